@@ -1,0 +1,84 @@
+/// Levenberg-Marquardt in a box. A parameter on a bound is held only while the gradient pushes it outward,
+/// so a start may lie on a bound.
+module internal Smfbmj.Core.LeastSquares
+
+open System.Threading
+
+[<NoEquality; NoComparison>]
+type Minimum = { Point: float[]; Cost: float; Converged: bool }
+
+/// JᵀJ and Jᵀr.
+let normalEquations (objective: Objective) (x: float[]) : float[,] * float[] =
+    let curvature, gradient, row = Array2D.zeroCreate x.Length x.Length, Array.zeroCreate x.Length, Array.zeroCreate x.Length
+    objective.Evaluate(x, Gradient)
+
+    for quote in 0 .. objective.Count - 1 do
+        for i in 0 .. x.Length - 1 do
+            row[i] <- objective.Slope(quote, i)
+            gradient[i] <- gradient[i] + row[i] * objective.Residual quote
+
+            for j in 0..i do
+                curvature[i, j] <- curvature[i, j] + row[i] * row[j]
+                curvature[j, i] <- curvature[i, j]
+
+    curvature, gradient
+
+/// Solves a small symmetric positive system.
+let solve (size: int) (entry: int -> int -> float) (right: float[]) : float[] =
+    let factor = Cholesky(size, entry)
+    let x = factor.Whiten right
+
+    for i in size - 1 .. -1 .. 0 do
+        let known = Seq.sum (seq { for j in i + 1 .. size - 1 -> factor.Rows[j][i] * x[j] })
+        x[i] <- if factor.Rows[i][i] > 0.0 then (x[i] - known) / factor.Rows[i][i] else 0.0
+
+    x[.. size - 1]
+
+/// The damped step. A parameter that would leave the box stops at its bound, and the others are solved for again.
+let private step (box: Box) (x: float[]) (curvature: float[,], gradient: float[]) (damping: float) : float[] =
+    let all, range = [| 0 .. x.Length - 1 |], Array.map2 (-) box.High box.Low
+    let largest = all |> Array.map (fun i -> curvature[i, i] * square range[i]) |> Array.max
+    let isHeld (i: int) = range[i] = 0.0 || (if gradient[i] > 0.0 then x[i] <= box.Low[i] else x[i] >= box.High[i])
+
+    let rec attempt (free: int[]) (target: float[]) =
+        let entry (a: int) (b: int) =
+            let i = free[a]
+            curvature[i, free[b]] + (if a = b then damping * (curvature[i, i] + 1e-9 * largest / square range[i]) else 0.0)
+
+        let pull (i: int) = -gradient[i] - (all |> Array.sumBy (fun j -> curvature[i, j] * (target[j] - x[j])))
+        let moved = Array.copy target
+        solve free.Length entry (Array.map pull free) |> Array.iteri (fun a move -> moved[free[a]] <- x[free[a]] + move)
+
+        match free |> Array.tryFind (fun i -> moved[i] < box.Low[i] || moved[i] > box.High[i]) with
+        | None -> moved
+        | Some i -> attempt (Array.filter ((<>) i) free) (Array.updateAt i (clamp box.Low[i] box.High[i] moved[i]) target)
+
+    attempt (Array.filter (isHeld >> not) all) x
+
+/// Stops when two steps running each gain less than `precision` of the cost, or no step gains at all.
+let minimise (cancellation: CancellationToken) (objective: Objective) (box: Box) (precision: float) (steps: int) (start: float[]) : Minimum =
+    let rec descend (x: float[]) (cost: float) (damping: float) (idle: int) (left: int) =
+        let equations = normalEquations objective x
+
+        let rec search (damping: float) =
+            cancellation.ThrowIfCancellationRequested()
+            let trial = box.Repair(objective, step box x equations damping)
+            let trialCost = if Array.forall System.Double.IsFinite trial then objective.Cost trial else infinity
+
+            if trialCost < cost then Some(trial, trialCost, damping)
+            elif damping > 1e7 || trial = x then None
+            else search (damping * 5.0)
+
+        match search damping with
+        | None -> { Point = x; Cost = cost; Converged = true }
+        | Some(next, nextCost, used) ->
+            let idle = if cost - nextCost < precision * cost then idle + 1 else 0
+
+            if idle = 2 || left = 1 then { Point = next; Cost = nextCost; Converged = idle = 2 }
+            else descend next nextCost (max 1e-12 (used / 4.0)) idle (left - 1)
+
+    let x = box.Repair(objective, start)
+
+    match objective.Cost x with
+    | cost when cost < infinity -> descend x cost 1e-2 0 steps
+    | cost -> { Point = x; Cost = cost; Converged = false }

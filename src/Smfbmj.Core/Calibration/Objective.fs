@@ -1,0 +1,111 @@
+namespace Smfbmj.Core
+
+open System
+
+/// What each price error is divided by. The façade's `Objective` has the same values.
+type internal Weighting =
+    | Price = 0
+    | Relative = 1
+    | Vega = 2
+    | Spread = 3
+
+module internal Fitted =
+    /// A model's parameters in the order of `Input`.
+    let parameters (model: Model) : float[] =
+        Array.append [| model.Sigma0; model.SigmaH; model.Hurst; model.Intensity |] (Jumps.parameters model.Law)
+
+    let model (template: Model) (x: float[]) : Model =
+        { template with Sigma0 = x[0]; SigmaH = x[1]; Hurst = x[2]; Intensity = x[3]; Law = Jumps.withParameters x[4..] template.Law }
+
+    let market (quote: CleanQuote) : Market =
+        let term = quote.Term
+        Curve(quote.Underlier, [| term.Time |], [| term.Forward |], [| term.Discount |]).At(quote.Underlier, term.Time)
+
+    /// Black's volatility of a price for this quote's option, if it has one.
+    let volatility (quote: CleanQuote) (price: float) : float option =
+        Black.impliedDeviation quote.Raw.Side quote.Term.Forward quote.Raw.Level (price / quote.Term.Discount)
+        |> Result.toOption
+        |> Option.map (fun deviation -> deviation / sqrt quote.Term.Time)
+
+    /// The floors keep a worthless option or a locked market from taking over the fit.
+    let weight (weighting: Weighting) (quote: CleanQuote) : float =
+        let raw, term = quote.Raw, quote.Term
+
+        match weighting with
+        | Weighting.Relative -> 1.0 / max raw.Mid (1e-8 * term.Forward)
+        | Weighting.Spread -> 1.0 / max (raw.Ask - raw.Bid) (1e-5 * term.Forward)
+        | Weighting.Vega ->
+            let deviation = max 1e-8 (defaultArg (volatility quote raw.Mid) 0.0 * sqrt term.Time)
+            1.0 / (term.Discount * sqrt term.Time * max (Black.vega term.Forward raw.Level deviation) (1e-3 * term.Forward))
+        | _ -> 1.0
+
+/// The weighted price errors of a set of quotes, and their Jacobian. A workspace: one thread at a time.
+[<Sealed>]
+type internal Objective(template: Model, quotes: CleanQuote[], weights: float[], tolerance: float) =
+    let engine, europeans, expiry = Europeans.EngineFor template, Europeans(), Expiry()
+    let order = Array.init quotes.Length id
+    let estimates, risks = Array.zeroCreate<Estimate> quotes.Length, Array.zeroCreate<Risk> quotes.Length
+
+    let jobs =
+        quotes |> Array.map (fun quote -> { Contract = Contracts.european quote.Raw.Side false quote.Raw.Level quote.Term.Time; Model = template; Market = Fitted.market quote })
+
+    let runs =
+        order |> Array.filter (fun i -> i = 0 || not (Europeans.ShareExpiry(engine, &jobs[i - 1], &jobs[i])))
+        |> fun starts -> Array.pairwise (Array.append starts [| jobs.Length |])
+
+    member _.Count: int = quotes.Length
+
+    /// Whether the fractional equation describes a process at every expiry.
+    member _.IsProcess(x: float[]) : bool =
+        let model = Fitted.model template x
+
+        let holds (first: int, _) =
+            expiry.Set(model, jobs[first].Market, jobs[first].Contract.Maturity)
+            expiry.SmallJumpRate >= 0.0
+
+        not template.Dynamics.IsFractional || model.SigmaH = 0.0 || (model.Sigma0 * model.SigmaH < 0.99 && Array.forall holds runs)
+
+    member _.Evaluate(x: float[], depth: Depth) : unit =
+        let model = Fitted.model template x
+
+        for first, last in runs do
+            for i in first .. last - 1 do
+                jobs[i] <- { jobs[i] with Model = model }
+
+            europeans.Run(engine, tolerance, depth, jobs, ReadOnlySpan(order, first, last - first), estimates, risks)
+
+    member _.Price(quote: int) : float = estimates[quote].Price
+    member _.Residual(quote: int) : float = weights[quote] * (estimates[quote].Price - quotes[quote].Raw.Mid)
+    member _.Slope(quote: int, parameter: int) : float = weights[quote] * risks[quote].Worth.By(enum parameter)
+
+    /// The sum of squares, or infinity where the model is not valid.
+    member this.Cost(x: float[]) : float =
+        if this.IsProcess x && x[3] * jobs[jobs.Length - 1].Contract.Maturity * max 1.0 (1.0 + Jumps.kappa (Fitted.model template x).Law) <= Selection.MostJumps then
+            this.Evaluate(x, PriceOnly)
+            let sum = order |> Array.sumBy (fun i -> square (this.Residual i))
+            if sum < infinity then sum else infinity
+        else
+            infinity
+
+/// The box that the parameters stay in. A fixed parameter has equal bounds.
+[<NoEquality; NoComparison>]
+type internal Box =
+    {
+        Low: float[]
+        High: float[]
+    }
+
+    /// Clamps a point into the box, then lowers σH until the model is a process, which it always is at 0.
+    member box.Repair(objective: Objective, point: float[]) : float[] =
+        let x = point |> Array.mapi (fun i value -> clamp box.Low[i] box.High[i] value)
+
+        if not (objective.IsProcess x) then
+            let mutable good, bad = box.Low[1], x[1]
+
+            for _ in 1..20 do
+                x[1] <- 0.5 * (good + bad)
+                if objective.IsProcess x then good <- x[1] else bad <- x[1]
+
+            x[1] <- good
+
+        x

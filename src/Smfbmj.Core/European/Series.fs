@@ -1,0 +1,171 @@
+namespace Smfbmj.Core
+
+open System.Runtime.Intrinsics
+
+/// Merton's Poisson mixture of Black prices, with the process's variance. The lanes hold the numbers of jumps.
+/// A workspace: `Set` prepares an expiry for any number of strikes, and allocates only to grow.
+[<Sealed>]
+type internal Series() =
+    // Weights sit one place to the right, so that each has its predecessor, which its derivative needs.
+    let mutable cashWeights: float[] = Array.zeroCreate 72
+    let mutable shareWeights: float[] = Array.zeroCreate 72
+    let mutable deviations: float[] = Array.zeroCreate 72
+    let mutable inverseDeviations: float[] = Array.zeroCreate 72
+    let mutable first = 0
+    let mutable terms = 0
+    let mutable law = Jumps.none
+    let mutable kappa = 0.0
+    let mutable growth = 0.0
+    let mutable jumpVariance = 0.0
+    let mutable drift = 0.0
+    let mutable discount = 0.0
+    let mutable shareDiscount = 0.0
+    let mutable rounding = 0.0
+
+    /// Poisson weights, outward from the mode because the first one may underflow.
+    let fillPoisson (weights: float[]) (mean: float) =
+        let mode = int mean - first
+        let mutable weight = 1.0
+        let mutable total = 1.0
+        weights[mode + 1] <- 1.0
+
+        for i in mode + 1 .. terms - 1 do
+            weight <- if weight < 1e-200 then 0.0 else weight * (mean / float (first + i))
+            weights[i + 1] <- weight
+            total <- total + weight
+
+        weight <- 1.0
+
+        for i in mode - 1 .. -1 .. 0 do
+            weight <- if weight < 1e-200 then 0.0 else weight * (float (first + i + 1) / mean)
+            weights[i + 1] <- weight
+            total <- total + weight
+
+        for i in 1..Lanes..terms do
+            store weights i (load weights i * (1.0 / total))
+
+    /// How far from its mean a Poisson weight falls below 1e-17.
+    let reach (mean: float) =
+        if mean < 0.02 then 7.0
+        elif mean < 0.6 then 15.0
+        else 8.6 * sqrt mean + 12.0
+
+    let counts (i: int) : Pack = Vector512.CreateSequence(float (first + i), 1.0)
+
+    /// d2 of the terms from i on.
+    let standardised (moneyness: float) (i: int) : Pack =
+        madd (counts i) (splat growth) (splat moneyness) * load inverseDeviations i - load deviations i * 0.5
+
+    member _.Set(model: Model, market: Market, maturity: float) : unit =
+        if not (obj.ReferenceEquals(law, model.Law)) then
+            law <- model.Law
+            kappa <- Jumps.kappa law
+            growth <- Jumps.cumulant law 1.0
+
+            match law with
+            | NormalJumps(_, volatility) -> jumpVariance <- square volatility
+            | KouJumps _ -> jumpVariance <- 0.0
+
+        let mean = model.Intensity * maturity
+        let shareMean = mean * (1.0 + kappa)
+        let least, most = min mean shareMean, max mean shareMean
+        first <- if least < 80.0 then 0 else int (max 0.0 (least - reach least))
+        terms <- padded (int (most + reach most) + 1 - first)
+
+        if terms + Lanes > deviations.Length then
+            cashWeights <- Array.zeroCreate (2 * terms)
+            shareWeights <- Array.zeroCreate (2 * terms)
+            deviations <- Array.zeroCreate (2 * terms)
+            inverseDeviations <- Array.zeroCreate (2 * terms)
+
+        fillPoisson cashWeights mean
+        fillPoisson shareWeights shareMean
+        let variance = max 1e-120 (Gaussian.variance model maturity)
+
+        for i in 0..Lanes .. terms - 1 do
+            let deviation = Vector512.Sqrt(madd (counts i) (splat jumpVariance) (splat variance))
+            store deviations i deviation
+            store inverseDeviations i (splat 1.0 / deviation)
+
+        drift <- (market.Rate - market.Dividend) * maturity - mean * kappa
+        discount <- exp (-market.Rate * maturity)
+        shareDiscount <- exp (-market.Dividend * maturity)
+        rounding <- Roundoff * (12.0 + 0.25 * sqrt most + (abs market.Rate + abs market.Dividend) * maturity)
+
+    /// The price and its error, which is all rounding.
+    member _.Price(contract: Contract, spot: float) : struct (float * float) =
+        let moneyness, sign = log (spot / contract.Strike) + drift, contract.Sign
+        let mutable cash = Pack.Zero
+        let mutable other = Pack.Zero
+
+        for i in 0..Lanes .. terms - 1 do
+            let d2 = standardised moneyness i * sign
+            let density = Normal.densities d2
+            cash <- madd (load cashWeights (i + 1)) (Normal.cdfs d2 density) cash
+
+            if contract.Digital then
+                other <- madd (load cashWeights (i + 1)) (density * load inverseDeviations i) other
+            else
+                let d1 = madd (load deviations i) (splat sign) d2
+                other <- madd (load shareWeights (i + 1)) (Normal.cdfs d1 (Normal.densities d1)) other
+
+        let paid = discount * Vector512.Sum cash
+
+        if contract.Digital then
+            // A digital also feels the rounding of its moneyness, through its density.
+            let shift = Roundoff * (1.0 + 2.0 * abs moneyness + 4.0 * abs drift)
+            struct (paid, rounding * (paid + 0.01) + discount * min 1.0 (shift * Vector512.Sum other))
+        else
+            let share, strike = spot * shareDiscount * Vector512.Sum other, contract.Strike * paid
+            struct (max 0.0 (sign * (share - strike)), rounding * (share + strike + 0.01 * spot))
+
+    /// The derivatives. Each term is a function U of its log forward y and its variance, and U_v = (U_yy − U_y)/2.
+    member _.Risk(expiry: Expiry, contract: Contract, spot: float) : Risk =
+        let moneyness, sign = log (spot / contract.Strike) + drift, contract.Sign
+        let share, strike = sign * spot * shareDiscount, sign * contract.Strike * discount
+        let mutable value, oneMoreJump, slope, slopeByCount = Pack.Zero, Pack.Zero, Pack.Zero, Pack.Zero
+        let mutable bend, bendByCount, bendSlope = Pack.Zero, Pack.Zero, Pack.Zero
+
+        for i in 0..Lanes .. terms - 1 do
+            let weight, inverse = load cashWeights (i + 1), load inverseDeviations i
+            let d2 = standardised moneyness i
+            let d1 = d2 + load deviations i
+            let density = Normal.densities d2
+            let exercised = Normal.cdfs (d2 * sign) density
+            let mutable termSlope = Pack.Zero
+            let mutable termBend = Pack.Zero
+
+            if contract.Digital then
+                termSlope <- weight * density * inverse * (sign * discount)
+                termBend <- -termSlope * d1 * inverse
+                value <- value + weight * exercised * discount
+                oneMoreJump <- oneMoreJump + load cashWeights i * exercised * discount
+                bendSlope <- bendSlope + (termSlope * d1 * d2 - termSlope) * inverse * inverse
+            else
+                let delivered = Normal.cdfs (d1 * sign) (Normal.densities d1) * share
+                termSlope <- load shareWeights (i + 1) * delivered
+                termBend <- weight * density * inverse * abs strike
+                value <- value + termSlope - weight * exercised * strike
+                oneMoreJump <- oneMoreJump + load shareWeights i * delivered * (1.0 + kappa) - load cashWeights i * exercised * strike
+                bendSlope <- bendSlope - termBend * d2 * inverse
+
+            slope <- slope + termSlope
+            slopeByCount <- madd termSlope (counts i) slopeByCount
+            bend <- bend + termBend
+            bendByCount <- madd termBend (counts i) bendByCount
+
+        let price, halfVariance = Vector512.Sum value, expiry.Diffusion * expiry.Clock
+        let byCount, byJumpVolatility = Vector512.Sum slopeByCount, sqrt jumpVariance
+        let byVolatility = byJumpVolatility * (byCount + Vector512.Sum bendByCount)
+
+        {
+            Worth =
+                (Jumps.withPartials price byCount byVolatility 0.0)
+                    .Following(Vector512.Sum slope, expiry.Carry * expiry.Clock)
+                    .Following(Vector512.Sum bend, halfVariance)
+                    .Following(Vector512.Sum oneMoreJump - price, expiry.Intensity * expiry.Clock)
+                    .Following(-price, expiry.Rate * expiry.Clock)
+            Delta = Vector512.Sum slope / spot
+            Gamma = Vector512.Sum bend / spot / spot
+            Vanna = Vector512.Sum bendSlope / spot * halfVariance.By Input.Sigma0
+        }

@@ -1,0 +1,117 @@
+namespace Smfbmj.Core
+
+open System
+open System.Numerics
+
+/// One end of the domain.
+type internal Edge =
+    {
+        At: float
+        /// A continuously watched barrier. Otherwise the value beyond is linear in the spot.
+        Absorbing: bool
+        /// The barrier on this side, continuous or not, unless it is too far to matter.
+        Barrier: float option
+    }
+
+type internal Domain = { Below: Edge; Above: Edge }
+
+/// Chooses the domain from Chernoff bounds on the model's own tails.
+module internal Domains =
+    /// Rounds up to a quarter power of two. Grids built from such numbers stay the same when an input is bumped.
+    let coarsen (x: float) : float = Double.Exp2(ceil (4.0 * Math.Log2 x - 0.37) / 4.0)
+
+    /// An upper bound on log φ(u) at all times up to maturity.
+    let private logMoment (problem: Problem) (u: float) : float =
+        let expiry = problem.Expiry
+        let model, clock = expiry.Model, expiry.Clock.Value
+        // The derivative by the intensity needs room for a jump even where there are none.
+        let spare = if problem.WantsGreeks && model.Intensity * clock < 1e-3 then 1e-3 else 0.0
+        let extra = if spare > 0.0 then spare * Jumps.realMoment model.Law u else 0.0
+        let z = expiry.Exponent(Complex(u, 0.0)).Real + extra
+
+        if model.Dynamics.IsFractional then
+            let tempering = model.Tempering * expiry.Maturity.Value
+            (max 0.0 z + tempering ** model.Hurst) ** (1.0 / model.Hurst) - tempering - log model.Hurst
+        else
+            let gaussian = clock * expiry.Diffusion.Value * u * (u - 1.0)
+            max 0.0 gaussian + max 0.0 (z - gaussian)
+
+    /// Usable exponents on one side, each with its bound.
+    let private tail (problem: Problem) (direction: float) : struct (float * float)[] =
+        let low, high = problem.Expiry.Strip
+        let lawLow, lawHigh = if problem.WantsGreeks then Jumps.strip problem.Expiry.Model.Law else low, high
+        let limit = if direction > 0.0 then min high lawHigh else -(max low lawLow)
+        let least = if direction > 0.0 then 1.0 else 0.0
+        let found = ResizeArray()
+
+        let tryAdd (u: float) =
+            let bound = logMoment problem (direction * u)
+
+            if bound < 1e7 then
+                found.Add(struct (u, bound))
+
+            bound
+
+        let mutable offset = 0.004
+
+        while least + offset < 0.9 * limit && offset < 1e7 && (tryAdd (least + offset) < 1e7) do
+            offset <- offset * (if offset < 1.0 then 2.0 else 1.3)
+
+        if limit < 1e7 then
+            for share in [| 0.5; 0.8; 0.95 |] do
+                tryAdd (least + share * (limit - least)) |> ignore
+
+        found.ToArray()
+
+    let create (problem: Problem) : Domain =
+        let contract, origin = problem.Contract, problem.Origin
+        let largest = if contract.Digital then 1.0 else max problem.Spot contract.Strike
+        let budget = log ((largest + abs contract.Rebate + abs problem.Deduction) / (0.05 * problem.SafeError))
+        let up, down = tail problem 1.0, tail problem -1.0
+
+        /// How far a path gets. A growing payoff is weighed by the share, which takes one off the exponent.
+        let reach (side: struct (float * float)[]) (growth: float) =
+            side |> Array.fold (fun least (struct (u, bound)) -> min least ((budget + bound) / (u - growth))) infinity
+
+        /// How far a path gets that must then come back to `feature` for the edge's value to be wrong.
+        let roundTrip (out: struct (float * float)[]) (back: struct (float * float)[]) (feature: float) =
+            let mutable least = infinity
+
+            for struct (u, outBound) in out do
+                for struct (v, backBound) in back do
+                    least <- min least ((budget + max outBound backBound + v * feature) / (u + v))
+
+            least
+
+        let grows = contract.Sign > 0.0 && not contract.Digital && contract.Upper < infinity
+        let reachUp, reachDown = reach up (if grows then 1.0 else 0.0), reach down 0.0
+        let shortest = 1e-5 + 0.02 * min 1.0 (max reachUp reachDown)
+
+        let edge (direction: float) (level: float) (oneWay: float) out back =
+            let barrier = log (level / contract.Strike)
+            let matters = direction * (barrier - origin) < oneWay
+
+            if matters && contract.Schedule.IsContinuous then
+                { At = barrier; Absorbing = true; Barrier = Some barrier }
+            else
+                let feature = max (max 0.0 (-direction * origin)) (if matters then direction * (barrier - origin) else 0.0)
+                let exercised = contract.American && direction = contract.Sign
+                let needed = if exercised then oneWay else min oneWay (max (feature + shortest) (roundTrip out back feature))
+                let distance = max shortest needed
+
+                if not (distance < 150.0) then
+                    Require.refuse "The model's tails are too wide for a grid: it would span over 150 units of log price."
+
+                let unit = coarsen distance / 8.0
+                let at = direction * unit * ceil ((direction * origin + distance) / unit)
+                { At = at; Absorbing = false; Barrier = if matters then Some barrier else None }
+
+        let above = edge 1.0 contract.Upper reachUp up down
+
+        {
+            Below = edge -1.0 contract.Lower reachDown down up
+            Above =
+                match problem.Scheme.HighestSpot with
+                | Some spot when above.Barrier.IsNone -> { above with At = log (spot / contract.Strike) }
+                | _ -> above
+        }

@@ -1,0 +1,122 @@
+namespace Smfbmj.Core
+
+/// Second ∂xx + First ∂x + Zeroth on the nodes that keep their equation, and single entries at the edges.
+[<NoEquality; NoComparison>]
+type internal Operator = { Second: Dual; First: Dual; Zeroth: Dual; Entries: (int * int * Dual)[] }
+
+/// The equation in space: Mass · D V = (a · Spread + Flow + λ J) V, where D is the time derivative and a is half the
+/// variance rate. These are linear elements with a lumped mass, which on a uniform mesh are centred differences.
+[<Sealed>]
+type internal Equation(problem: Problem, domain: Domain, mesh: Mesh, jumpOperator: Mesh -> IJumpOperator) =
+    let expiry, contract = problem.Expiry, problem.Contract
+    let size, last, one = State.size mesh, State.lastNode mesh, Dual.Constant 1.0
+    let overshoots = expiry.Model.Dynamics.IsFractional && domain.Above.Absorbing
+
+    // At ρ = 0 the last node's equation becomes V = rebate by penalty, and keeps its derivative by ρ.
+    let cross = if overshoots then Dual.atLeast 1e-11 expiry.Cross else expiry.Cross
+
+    // A trace of diffusion keeps the boundary conditions well posed where the model has none.
+    let trace = Dual.Constant(max 0.0 (1e-18 + 1e-9 * abs expiry.Carry.Value - expiry.Diffusion.Value))
+
+    let second, first, zeroth = Tridiagonal size, Tridiagonal size, Tridiagonal size
+    let product = State.create mesh
+
+    do
+        for row in State.FirstNode + 1 .. (if overshoots then last else last - 1) do
+            for side in -1 .. 2 .. 1 do
+                let width = State.cell mesh (row - State.FirstNode) side
+
+                if width > 0.0 then
+                    second.Add(row, row + side, 1.0 / width)
+                    second.Add(row, row, -1.0 / width)
+                    first.Add(row, row + side, 0.5 * float side)
+                    first.Add(row, row, -0.5 * float side)
+                    zeroth.Add(row, row, 0.5 * width)
+
+    /// The mass and flow entries of one end. Beyond a far edge the value is so many bonds and shares, each of which
+    /// obeys the equation by itself. A rebate is constant, and so is an option that is exercised there.
+    let edgeEntries (edge: Edge) (node: int) (side: int) =
+        let level, slope = node + side, node + 2 * side
+        let yieldOnExercise = contract.Sign * (expiry.Dividend.Value * exp edge.At - expiry.Rate.Value)
+        let constant = edge.Absorbing || (contract.American && yieldOnExercise > 0.0)
+        let exteriorMass = [ level, level, one; level, slope, -one; slope, slope, one ]
+
+        let exteriorFlow =
+            if constant then []
+            else [ level, level, -expiry.Rate; level, slope, expiry.Rate; slope, slope, -expiry.Dividend / (1.0 - cross) ]
+
+        if overshoots && side > 0 then
+            let leak = (expiry.Diffusion + trace) / cross + expiry.Carry - expiry.Diffusion
+            (node, node, cross) :: exteriorMass, [ node, node, -leak; node, level, leak - cross * expiry.Rate ]
+        else
+            (node, node, one) :: (node, level, -one) :: exteriorMass, exteriorFlow
+
+    let massBelow, flowBelow = edgeEntries domain.Below State.FirstNode -1
+    let massAbove, flowAbove = edgeEntries domain.Above last 1
+
+    let jumps =
+        lazy
+            let tail = if overshoots && cross.Value > 1e-7 then Overshoot.jumpRow mesh expiry.Model.Law cross else [||]
+            EdgeJumps(mesh, jumpOperator mesh, overshoots, tail) :> IJumpOperator
+
+    let form (shape: Tridiagonal) (y: float[]) (v: float[]) =
+        shape.Multiply(v, product)
+        Vectors.dot y product
+
+    member _.Problem: Problem = problem
+    member _.Domain: Domain = domain
+    member _.Mesh: Mesh = mesh
+    member _.Jumps: IJumpOperator = jumps.Value
+
+    /// 1 − ρ ∂x
+    member val Mass: Operator = { Second = Dual.Zero; First = -cross; Zeroth = one; Entries = List.toArray (massBelow @ massAbove) }
+
+    /// ∂xx − ∂x
+    member val Spread: Operator = { Second = one; First = -one; Zeroth = Dual.Zero; Entries = [||] }
+
+    /// (r − q − λκ) ∂x − r − λ
+    member val Flow: Operator =
+        { Second = trace; First = expiry.Carry; Zeroth = -expiry.Rate - expiry.Intensity; Entries = List.toArray (flowBelow @ flowAbove) }
+
+    member _.Assemble(operator: Operator) : Tridiagonal =
+        let matrix = Tridiagonal size
+        matrix.Combine(operator.Second.Value, second, operator.First.Value, first)
+        matrix.Combine(1.0, matrix, operator.Zeroth.Value, zeroth)
+
+        for row, column, entry in operator.Entries do
+            matrix.Add(row, column, entry.Value)
+
+        matrix
+
+    /// yᵀ A v, with its derivatives: the adjoint of `Assemble`.
+    member _.Pair(operator: Operator, y: float[], v: float[]) : Dual =
+        let mutable sum = form second y v * operator.Second + form first y v * operator.First + form zeroth y v * operator.Zeroth
+
+        for row, column, entry in operator.Entries do
+            sum <- sum + y[row] * v[column] * entry
+
+        sum
+
+    /// Mass · payoff, as a plain part plus ρ times a crossed one. It comes from the payoff's one-sided limits,
+    /// because the payoff need not meet the boundary condition, and a digital's derivative is a point mass.
+    member this.Load() : float[] * float[] =
+        let plain, crossed = State.create mesh, State.create mesh
+        let entries = this.Mass.Entries |> Array.filter (fun (row, _, _) -> not (overshoots && row = last))
+        this.Assemble({ this.Mass with First = Dual.Zero; Entries = entries }).Multiply(Payoff.initial problem domain mesh, plain)
+
+        for cell in 0 .. mesh.Nodes.Length - 2 do
+            let left = Payoff.limit problem domain mesh.Nodes[cell] 1
+            let right = Payoff.limit problem domain mesh.Nodes[cell + 1] -1
+            let row = State.FirstNode + cell
+            crossed[row] <- crossed[row] - 0.5 * (left + right)
+            crossed[row + 1] <- crossed[row + 1] + 0.5 * (left + right)
+
+            if overshoots && row + 1 = last then
+                plain[last] <- zeroth.Diagonal[last] * right
+
+        crossed[State.FirstNode] <- 0.0
+
+        if not overshoots then
+            crossed[last] <- 0.0
+
+        plain, crossed

@@ -1,0 +1,95 @@
+/// The implicit Grünwald-Letnikov scheme and its adjoint. Step n solves
+///     Mass Σ_k ω_k V^{n−k} − L V^n = c_n · Mass · payoff,     c_n = ω_0 + … + ω_{n−1} + ω_{n−1}/2,
+/// with V^0 = 0. That is the scheme on V^n − payoff; the last term, at order 2 only, is Jin, Li and Zhou's correction.
+/// In this form the first step holds V^1 + payoff/2, and L never meets the payoff.
+module internal Smfbmj.Core.FractionalMarch
+
+let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> float[] -> unit) : Marched =
+    let problem, mesh = equation.Problem, equation.Mesh
+    let expiry, scheme = problem.Expiry, problem.Scheme
+    let correction, intensity = (if scheme.TimeOrder = 2 then 0.5 else 0.0), expiry.Model.Intensity
+    let step = expiry.Maturity / float steps
+    let weights = GrunwaldLetnikov.temperedWeights scheme.TimeOrder expiry.Hurst step expiry.Model.Tempering steps
+    let leading = weights[0].Value
+    let running = Array.scan (+) Dual.Zero weights
+    let loading (n: int) = running[n + 1] + correction * weights[n]
+    let history (part: Dual -> float) = History(Array.map part weights, State.size mesh, scheme.DirectHistory)
+
+    let mass, system = equation.Assemble equation.Mass, equation.Assemble equation.Flow
+    system.Combine(-1.0, system, -expiry.Diffusion.Value, equation.Assemble equation.Spread)
+    system.Combine(1.0, system, leading, mass)
+
+    /// The adjoint of a convolution is a convolution backward in time, so one loop serves both.
+    let march (transposed: bool) (source: float[]) (strength: int -> float) (allowed: float) (visit: int -> float[] -> float[] -> unit) =
+        let solver, past = StepSolver(equation, transposed), history _.Value
+        let mass = if transposed then mass.Transposed() else mass
+        let memory, right, state = State.create mesh, State.create mesh, State.create mesh
+        let contraction = intensity / max 1e-300 (leading + intensity + expiry.Rate.Value)
+        solver.Factor(if transposed then system.Transposed() else system)
+
+        for n in 0 .. steps - 1 do
+            past.Sum memory
+            mass.Multiply(memory, right)
+            Vectors.combine (strength n) source -1.0 right right
+            solver.Solve(right, intensity, contraction, allowed / expiry.Clock.Value, None, state)
+
+            if n < 2 then
+                solver.Forget()
+
+            past.Add state
+            visit n state memory
+
+        past, solver.Settled
+
+    let plain, crossed = equation.Load()
+    let load = State.create mesh
+    Vectors.combine 1.0 plain expiry.Cross.Value crossed load
+    let derivatives = ResizeArray<float[]>()
+
+    let values, settled =
+        march false load (fun n -> (loading n).Value) accuracy (fun n state memory ->
+            if n > 0 || correction = 0.0 then
+                observe (step.Value * float (n + 1)) state
+
+            if problem.WantsGreeks then
+                derivatives.Add(State.create mesh)
+                Vectors.combine leading state 1.0 memory derivatives[n])
+
+    /// The derivative of each step's Mass Σ ω_k V^{n−k} through the weights alone.
+    let throughWeights (input: Input) =
+        let past, memory = history (fun weight -> weight.By input), State.create mesh
+
+        Array.init steps (fun n ->
+            let result = State.create mesh
+            past.Sum memory
+            Vectors.combine (weights[0].By input) values[n] 1.0 memory memory
+            mass.Multiply(memory, result)
+            past.Add values[n]
+            result)
+
+    // Each step's residual, paired with its adjoint, differentiated with both held fixed.
+    let adjoint (seed: float[]) (everything: bool) =
+        let byWeights = if everything then [| for input in [ Input.Hurst; Input.Maturity ] -> input, throughWeights input |] else [||]
+        let total = ref Dual.Zero
+        let allowed = 30.0 * accuracy / Contracts.scale problem.Contract problem.Spot 0.0 * (if everything then 0.01 else 1.0)
+
+        march true seed (fun n -> if n = 0 then 1.0 else 0.0) allowed (fun back y _ ->
+            let n = steps - 1 - back
+
+            let mutable residual =
+                expiry.Diffusion * equation.Pair(equation.Spread, y, values[n]) + equation.Pair(equation.Flow, y, values[n])
+                - equation.Pair(equation.Mass, y, derivatives[n])
+                + loading n * (Vectors.dot y plain + Vectors.dot y crossed * expiry.Cross)
+
+            if everything then
+                residual <- residual + expiry.Intensity * equation.Jumps.Pair(y, values[n])
+
+            for input, terms in byWeights do
+                residual <- residual.Following(-Vectors.dot y terms[n], Dual.Variable(input, 0.0))
+
+            total.Value <- total.Value + residual)
+        |> ignore
+
+        total.Value
+
+    { Final = values[steps - 1]; Exercised = [||]; Settled = settled; Adjoint = adjoint }

@@ -1,0 +1,94 @@
+namespace Smfbmj.Core
+
+/// The solution on one grid.
+[<NoEquality; NoComparison>]
+type internal Level =
+    {
+        Mesh: Mesh
+        State: float[]
+        Settled: bool
+        /// Whether the option is exercised at once.
+        Exercised: bool
+        /// The price, delta and gamma.
+        AtSpot: Risk
+        /// Runs the two reverse sweeps, for the derivatives by the inputs and for vanna. The price in it is zero.
+        Sensitivities: unit -> Risk
+    }
+
+/// The grids of one problem.
+[<Sealed>]
+type internal Grids(problem: Problem) =
+    let domain = Domains.create problem
+    let meshes = MeshFamily(problem, domain)
+    let model, contract = problem.Expiry.Model, problem.Contract
+    let mutable kernel: SplineKernel option = None
+
+    let jumpOperator (mesh: Mesh) : IJumpOperator =
+        match model.Law with
+        | KouJumps(upProbability, upRate, downRate) -> ExponentialJumps(mesh, upProbability, upRate, downRate)
+        | NormalJumps(mean, volatility) when problem.Scheme.HermiteJumps -> HermiteJumps(mesh, mean, volatility)
+        | NormalJumps(mean, volatility) ->
+            let spacing = SplineJumps.Spacing(mesh, mean, volatility)
+
+            if not (kernel |> Option.exists (fun known -> known.Spacing = spacing)) then
+                kernel <- Some(SplineKernel(mean, volatility, spacing))
+
+            SplineJumps(mesh, kernel.Value)
+
+    member _.Meshes: MeshFamily = meshes
+    member _.Domain: Domain = domain
+
+    /// The number of periods between monitoring dates, each of which takes the given steps.
+    member val Periods: int = (MarkovMarch.periods contract).Length
+
+    /// The steps of each period that suit the coarsest mesh.
+    member this.CoarsestSteps: int =
+        let expiry = problem.Expiry
+        let spread = sqrt (2.0 * expiry.Diffusion.Value * expiry.Clock.Value) + 1e-300
+        // A kink that drifts many times its own width needs steps to match, and so does plain iteration on jumps.
+        let travel = if model.Dynamics.IsFractional then 0.0 else min 16.0 (abs expiry.Carry.Value * expiry.Clock.Value / spread)
+        let jumps = if contract.American then min 500.0 (0.1 * model.Intensity * expiry.Clock.Value) else 0.0
+        max 3 (int ((4.3 + travel + jumps) / sqrt (float this.Periods)))
+
+    /// `observe` sees the mesh, the time to maturity and the state after each step.
+    member _.Solve(cells: int[], steps: int, observe: Mesh -> float -> float[] -> unit) : Level =
+        let mesh = meshes.Create cells
+        let march = if model.Dynamics.IsFractional then FractionalMarch.run else MarkovMarch.run
+        let marched = march (Equation(problem, domain, mesh, jumpOperator)) steps (0.1 * problem.SafeError) (observe mesh)
+        let readout, spot = Readouts.create problem mesh marched.Exercised, problem.Spot
+
+        {
+            Mesh = mesh
+            State = marched.Final
+            Settled = marched.Settled
+            Exercised = readout.IsNone
+            AtSpot =
+                match readout with
+                | None -> { Risk.Zero with Worth = Dual.Constant(Contracts.payoff contract spot); Delta = contract.Sign }
+                | Some weights ->
+                    let slope = Vectors.dot weights.Slope marched.Final
+
+                    { Risk.Zero with
+                        Worth = Dual.Constant(Vectors.dot weights.Level marched.Final)
+                        Delta = slope / spot
+                        Gamma = (Vectors.dot weights.Bend marched.Final - slope) / spot / spot
+                    }
+            Sensitivities =
+                fun () ->
+                    match readout with
+                    | None -> Risk.Zero
+                    | Some weights ->
+                        { Risk.Zero with
+                            Worth = { marched.Adjoint weights.Level true with Value = 0.0 }
+                            Vanna = (marched.Adjoint weights.Slope false).By Input.Sigma0 / spot
+                        }
+        }
+
+    member this.Solve(cells: int[], steps: int) : Level = this.Solve(cells, steps, (fun _ _ _ -> ()))
+
+    /// The cells and the steps of each period on the scheme's fixed grid; either may follow from the other.
+    member this.Fixed: int[] * int =
+        let scheme = problem.Scheme
+        let cells = scheme.Cells |> Option.defaultValue (scheme.Steps |> Option.fold (fun _ n -> max 40 (min 4000 (4 * n))) 400)
+        let steps = max 2 ((scheme.Steps |> Option.defaultValue (min 2000 (cells / 2))) / this.Periods)
+        meshes.Share cells, steps

@@ -1,0 +1,55 @@
+namespace Smfbmj.Core
+
+/// Weights on the state that give the value at the spot and its first two derivatives in x.
+[<NoEquality; NoComparison>]
+type internal Readout = { Level: float[]; Slope: float[]; Bend: float[] }
+
+/// Interpolates only among nodes where the value is smooth: not across a strike, a barrier or the exercise boundary.
+/// At a strike, where derivatives can jump, it takes the mean of the two sides.
+module internal Readouts =
+    let private addLagrange (mesh: Mesh) (origin: float) (share: float) (first: int) (last: int) (readout: Readout) : unit =
+        for node in first..last do
+            let mutable level, slope, bend = share, 0.0, 0.0
+
+            for other in first..last do
+                if other <> node then
+                    let inverse = 1.0 / (mesh.Nodes[node] - mesh.Nodes[other])
+                    let factor = (origin - mesh.Nodes[other]) * inverse
+                    bend <- bend * factor + 2.0 * slope * inverse
+                    slope <- slope * factor + level * inverse
+                    level <- level * factor
+
+            let i = State.FirstNode + node
+            readout.Level[i] <- readout.Level[i] + level
+            readout.Slope[i] <- readout.Slope[i] + slope
+            readout.Bend[i] <- readout.Bend[i] + bend
+
+    /// None if the spot is inside the exercise region.
+    let create (problem: Problem) (mesh: Mesh) (exercised: bool[]) : Readout option =
+        let nodes, origin = mesh.Nodes, problem.Origin
+        let readout = { Level = State.create mesh; Slope = State.create mesh; Bend = State.create mesh }
+        let segments = Array.pairwise mesh.Breaks |> Array.filter (fun (a, b) -> nodes[a] <= origin && origin <= nodes[b])
+        let isExercised (node: int) = problem.Contract.American && exercised[State.FirstNode + max 1 (min (nodes.Length - 2) node)]
+        let points = if problem.Contract.American then 6 else 8
+        let mutable held = true
+
+        for low, high in segments do
+            let mutable first = low
+
+            while first + 1 < high && nodes[first + 1] <= origin do
+                first <- first + 1
+
+            let mutable last = first + 1
+            held <- held && not (isExercised first && isExercised last)
+
+            for _ in 3..points do
+                let canFall, canRise = first > low && not (isExercised first), last < high && not (isExercised last)
+
+                if canFall && (not canRise || origin - nodes[first - 1] < nodes[last + 1] - origin) then
+                    first <- first - 1
+                elif canRise then
+                    last <- last + 1
+
+            addLagrange mesh origin (1.0 / float segments.Length) first last readout
+
+        if held then Some readout else None

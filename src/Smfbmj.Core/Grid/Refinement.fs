@@ -1,0 +1,113 @@
+/// Refines the grid until the tolerance is met, extrapolating to zero cell size and step.
+module internal Smfbmj.Core.Refinement
+
+open System
+
+/// Nodes times steps on the finest grid tried.
+[<Literal>]
+let MostWork = 3e7
+
+/// Grids are 2, 3, 4, 6, 8, 12, … times as fine as the coarsest: each costs about twice the last.
+let private fineness (index: int) : int = (2 + index % 2) <<< (index / 2)
+
+/// The powers of the cell size that make up the error, lowest first. A free boundary leaves only the first regular.
+let private errorPowers (problem: Problem) : int list =
+    let powers =
+        if problem.Scheme.TimeOrder = 1 then [ 1; 2; 3; 4 ]
+        elif problem.Expiry.Model.Dynamics.IsFractional then [ 2; 3; 4; 5 ]
+        else [ 2; 4; 5; 6 ]
+
+    if problem.Contract.American then List.take 1 powers else powers
+
+/// Richardson's extrapolation of values on grids of the given fineness, finest first: each power costs one value.
+let rec private extrapolate (values: Risk list) (errors: float list list) : Risk =
+    match values, errors with
+    | _ :: _ :: _, leading :: rest ->
+        let shares = List.pairwise leading |> List.map (fun (fine, coarse) -> coarse / (coarse - fine))
+        let eliminate mix items = List.map2 mix shares (List.pairwise items)
+
+        extrapolate
+            (values |> eliminate (fun share (fine, coarse) -> Risk.Mix(share, fine, 1.0 - share, coarse)))
+            (rest |> List.map (eliminate (fun share (fine, coarse) -> share * fine + (1.0 - share) * coarse)))
+    | _ -> values.Head
+
+let private limit (problem: Problem) (read: Level -> Risk) (levels: (int * Level) list) : Risk =
+    let powers = errorPowers problem
+
+    let used =
+        match levels with
+        // Grids twice as fine magnify the free boundary's noise less than neighbours do.
+        | fine :: _ :: coarse :: _ when problem.Contract.American -> [ fine; coarse ]
+        | _ -> List.truncate (powers.Length + 1) levels
+
+    extrapolate (used |> List.map (snd >> read)) [ for power in powers -> [ for scale, _ in used -> pown (float scale) -power ] ]
+
+/// The error of the newest extrapolated price, from how the last ones moved. One small move may be chance.
+let private error (problem: Problem) (prices: float list) : float =
+    let moves = prices |> List.truncate 4 |> List.pairwise |> List.map (fun (a, b) -> abs (a - b))
+
+    match moves with
+    | last :: before :: earlier :: _ when problem.Contract.American -> 2.0 * max last (max (0.6 * before) (0.3 * earlier))
+    | last :: before :: earlier :: _ -> max (1.5 * last) (before * clamp 0.05 1.0 (2.0 * before / (earlier + 1e-300)))
+    | _ -> 3.0 * List.fold max 0.0 moves
+
+let private greeks (problem: Problem) (levels: (int * Level) list) (best: Risk) : Risk =
+    let finest = snd levels.Head
+
+    if not problem.WantsGreeks then
+        best
+    elif finest.Exercised then
+        finest.AtSpot
+    elif problem.Contract.American then
+        // Extrapolation would mix grids that place the exercise boundary differently, and ripple gamma.
+        let convex = not (Contracts.hasBarrier problem.Contract)
+        let gamma = if convex then max 0.0 finest.AtSpot.Gamma else finest.AtSpot.Gamma
+        { finest.AtSpot with Worth = best.Worth; Gamma = gamma }.Plus((snd levels[1]).Sensitivities())
+    else
+        // The finest grid only confirmed that the others had converged, so the sweeps can skip it.
+        best.Plus(limit problem (fun level -> level.Sensitivities()) levels.Tail)
+
+let private conclude (problem: Problem) (allowed: float -> float) (settled: bool) (risk: Risk) (error: float) : Estimate * Risk =
+    let price = risk.Worth.Value
+    let estimate = Estimates.judged Engine.Grid (allowed price) price error
+    let estimate = if settled then estimate else Estimates.doubted "A linear solve did not converge." estimate
+    (if problem.Expiry.SmallJumpRate < 0.0 then Estimates.doubted Expiries.NoProcess estimate else estimate), risk
+
+let private refine (problem: Problem) (allowed: float -> float) : Estimate * Risk =
+    let grids = Grids problem
+    let cells, steps = grids.Meshes.Coarsest, grids.CoarsestSteps
+    let work (index: int) = float (Array.sum cells) * float steps * float grids.Periods * square (float (fineness index))
+    // What truncating the domain and stopping the iterations may leave, unseen by any comparison of grids.
+    let floor (price: float) = 0.02 * problem.SafeError + 1e-11 * Contracts.scale problem.Contract problem.Spot price
+    let fewest = if problem.Contract.American then 7 else 4
+
+    let rec next (index: int) (levels: (int * Level) list) (prices: float list) =
+        let scale = fineness index
+        let levels = (scale, grids.Solve(Array.map ((*) scale) cells, steps * scale)) :: List.truncate 5 levels
+        let best = limit problem _.AtSpot levels
+        let price = best.Worth.Value
+        let prices = price :: prices
+        let moving = error problem prices
+        let met = index + 1 >= fewest && moving <= max (allowed price - floor price) (floor price)
+
+        if met || (index >= 2 && work (index + 1) > MostWork) || (index >= 5 && not (Double.IsFinite price)) then
+            conclude problem allowed (snd levels.Head).Settled (greeks problem levels best) (moving + floor price)
+        else
+            next (index + 1) levels prices
+
+    next 0 [] []
+
+/// `allowed` gives the absolute error that meets the tolerance at a price.
+let price (problem: Problem) (allowed: float -> float) : Estimate * Risk =
+    let scheme = problem.Scheme
+
+    if scheme.Cells.IsNone && scheme.Steps.IsNone && not scheme.HermiteJumps && scheme.HighestSpot.IsNone && scheme.Mesh <> MeshKind.Geometric then
+        refine problem allowed
+    else
+        // A fixed grid's error is measured against the standard scheme, which also sees a short domain or a poor rule.
+        let grids = Grids problem
+        let cells, steps = grids.Fixed
+        let level = grids.Solve(cells, steps)
+        let standard, _ = refine { problem with Scheme = Schemes.standard; WantsGreeks = false } allowed
+        let risk = if problem.WantsGreeks then level.AtSpot.Plus(level.Sensitivities()) else level.AtSpot
+        conclude problem allowed level.Settled risk (abs (risk.Worth.Value - standard.Price) + standard.Error)

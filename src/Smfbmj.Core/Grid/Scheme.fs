@@ -1,0 +1,56 @@
+namespace Smfbmj.Core
+
+/// The façade's `MeshKind` has the same values.
+type internal MeshKind =
+    | Clustered = 0
+    | Uniform = 1
+    | Geometric = 2
+
+/// The choices within the grid engine. The paper's Algorithm 1 is one set of them.
+type internal Scheme =
+    {
+        /// Cells and steps of one fixed grid. With neither, the engine refines and extrapolates.
+        Cells: int option
+        Steps: int option
+        TimeOrder: int
+        Mesh: MeshKind
+        HermiteJumps: bool
+        AlwaysKrylov: bool
+        DirectHistory: bool
+        /// Where the domain ends above, if not at a barrier and not where the tolerance puts it.
+        HighestSpot: float option
+    }
+
+module internal Schemes =
+    let standard: Scheme =
+        {
+            Cells = None
+            Steps = None
+            TimeOrder = 2
+            Mesh = MeshKind.Clustered
+            HermiteJumps = false
+            AlwaysKrylov = false
+            DirectHistory = false
+            HighestSpot = None
+        }
+
+/// A knock-out, or an option with no barrier, as the grid solves it.
+[<NoEquality; NoComparison>]
+type internal Problem =
+    {
+        Contract: Contract
+        Spot: float
+        Expiry: Expiry
+        /// Taken off the payoff. A knock-in is its vanilla less the knock-out of the payoff less the rebate.
+        Deduction: float
+        Scheme: Scheme
+        Tolerance: float
+        WantsGreeks: bool
+        Cancellation: System.Threading.CancellationToken
+    }
+
+    /// The spot in the grid's coordinate x = log(S/K).
+    member problem.Origin: float = log (problem.Spot / problem.Contract.Strike)
+
+    /// The absolute error that meets the tolerance whatever the price.
+    member problem.SafeError: float = problem.Tolerance * Contracts.scale problem.Contract problem.Spot 0.0

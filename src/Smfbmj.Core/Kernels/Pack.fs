@@ -1,0 +1,67 @@
+namespace Smfbmj.Core
+
+open System
+open System.Runtime.InteropServices
+open System.Runtime.Intrinsics
+
+/// Eight doubles. One register with AVX-512; elsewhere the runtime splits it into the widest vectors it has.
+type internal Pack = Vector512<float>
+
+[<AutoOpen>]
+module internal Packs =
+    [<Literal>]
+    let Lanes = 8
+
+    /// The unit roundoff of a double.
+    [<Literal>]
+    let Roundoff = 1.1102230246251565e-16
+
+    let inline splat (x: float) : Pack = Vector512.Create x
+
+    /// a·b + c, fused where the hardware can.
+    let inline madd (a: Pack) (b: Pack) (c: Pack) : Pack = Vector512.MultiplyAddEstimate(a, b, c)
+
+    let inline select (mask: Pack) (whenSet: Pack) (otherwise: Pack) : Pack =
+        Vector512.ConditionalSelect(mask, whenSet, otherwise)
+
+    /// Only the first index is checked: arrays read this way are sized by `padded`.
+    let inline load (values: float[]) (index: int) : Pack = Vector512.LoadUnsafe(&values[index])
+
+    let inline store (values: float[]) (index: int) (pack: Pack) : unit =
+        Vector512.StoreUnsafe(pack, &values[index])
+
+    /// The least whole number of packs, in doubles, that holds `count`.
+    let inline padded (count: int) : int = (count + Lanes - 1) &&& -Lanes
+
+    let inline square (x: float) : float = x * x
+
+    let inline clamp (low: float) (high: float) (x: float) : float = max low (min high x)
+
+/// Arithmetic on arrays whose length is a whole number of packs.
+module internal Vectors =
+    let create (count: int) : float[] = Array.zeroCreate (padded count)
+
+    let dot (a: float[]) (b: float[]) : float =
+        let mutable sum = Pack.Zero
+
+        for i in 0..Lanes .. a.Length - 1 do
+            sum <- madd (load a i) (load b i) sum
+
+        Vector512.Sum sum
+
+    /// target ← a·x + b·y
+    let combine (a: float) (x: float[]) (b: float) (y: float[]) (target: float[]) : unit =
+        for i in 0..Lanes .. target.Length - 1 do
+            store target i (madd (splat a) (load x i) (load y i * b))
+
+    let copy (source: float[]) (target: float[]) : unit = Array.Copy(source, target, target.Length)
+
+/// Packs that start on a cache line: in a plain array each one would straddle two.
+[<Sealed>]
+type internal PackBuffer(count: int) =
+    let storage = GC.AllocateArray<float>((count + 1) * Lanes, pinned = true)
+    let offset = int (-Marshal.UnsafeAddrOfPinnedArrayElement(storage, 0) &&& 63n) / sizeof<float>
+
+    /// Lane l of pack i is at 8 i + l.
+    member _.Doubles: Span<float> = Span(storage, offset, count * Lanes)
+    member this.Packs: Span<Pack> = MemoryMarshal.Cast<float, Pack> this.Doubles

@@ -1,0 +1,41 @@
+namespace Smfbmj.Core
+
+open System
+open System.Threading
+
+/// How a long computation is steered from outside.
+[<NoEquality; NoComparison>]
+type internal Control = { Threads: int; Cancellation: CancellationToken; Report: Action<float> }
+
+module internal Controls =
+    let serial: Control = { Threads = 1; Cancellation = CancellationToken.None; Report = Action<float> ignore }
+
+    /// Runs `work state index` for each index, with one state for each thread. An exception passes through unwrapped.
+    let forEach (control: Control) (count: int) (createState: unit -> 'State) (work: 'State -> int -> unit) : unit =
+        let next = ref -1
+
+        let worker () =
+            let state = createState ()
+            let mutable index = Interlocked.Increment &next.contents
+
+            try
+                while index < count do
+                    control.Cancellation.ThrowIfCancellationRequested()
+                    work state index
+                    index <- Interlocked.Increment &next.contents
+            finally
+                next.Value <- count
+
+        match min control.Threads count with
+        | 0 -> ()
+        | 1 -> worker ()
+        | threads ->
+            try
+                Tasks.Parallel.For(0, threads, (fun _ -> worker ())) |> ignore
+            with :? AggregateException as failure ->
+                Runtime.ExceptionServices.ExceptionDispatchInfo.Throw failure.InnerExceptions[0]
+
+    let map (control: Control) (work: 'T -> 'U) (items: 'T[]) : 'U[] =
+        let results = Array.zeroCreate items.Length
+        forEach control items.Length ignore (fun () index -> results[index] <- work items[index])
+        results

@@ -1,0 +1,68 @@
+namespace Smfbmj.Core
+
+open System
+
+/// The façade's `PricingMethod` has the same values.
+type internal Engine =
+    | Auto = 0
+    | Exact = 1
+    | Series = 2
+    | Transform = 3
+    | Grid = 4
+    | Simulation = 5
+
+/// A price and its absolute error. `Doubt` says why it should not be trusted, and is null if it can be.
+[<Struct>]
+type internal Estimate = { Price: float; Error: float; Engine: Engine; Doubt: string | null }
+
+/// A price with its derivatives. All of it is linear in the price, so risks add and extrapolate as prices do.
+[<Struct; NoEquality; NoComparison>]
+type internal Risk =
+    {
+        Worth: Dual
+        Delta: float
+        Gamma: float
+        Vanna: float
+    }
+
+    static member Zero: Risk = Unchecked.defaultof<Risk>
+
+    /// p·a + q·b
+    static member Mix(p: float, a: Risk, q: float, b: Risk) : Risk =
+        {
+            Worth = p * a.Worth + q * b.Worth
+            Delta = p * a.Delta + q * b.Delta
+            Gamma = p * a.Gamma + q * b.Gamma
+            Vanna = p * a.Vanna + q * b.Vanna
+        }
+
+    member a.Plus(b: Risk) : Risk = Risk.Mix(1.0, a, 1.0, b)
+
+module internal Estimates =
+    let certain (price: float) : Estimate = { Price = price; Error = 0.0; Engine = Engine.Exact; Doubt = null }
+
+    let doubted (reason: string) (estimate: Estimate) : Estimate =
+        match estimate.Doubt with
+        | null -> { estimate with Doubt = reason }
+        | earlier -> { estimate with Doubt = $"{earlier} {reason}" }
+
+    /// An estimate that is in doubt unless its error is within `allowed`.
+    let judged (engine: Engine) (allowed: float) (price: float) (error: float) : Estimate =
+        let estimate = { Price = price; Error = error; Engine = engine; Doubt = null }
+
+        if error <= allowed then
+            estimate
+        else
+            let reason: FormattableString = $"The error {error:G2} is above the target {allowed:G2} at the work limit."
+            doubted (FormattableString.Invariant reason) estimate
+
+    let inputs: Input[] = Array.init 10 enum<Input>
+
+    /// Delta, gamma, vanna, then the derivative by each input.
+    let flatten (risk: Risk) : float[] =
+        Array.append [| risk.Delta; risk.Gamma; risk.Vanna |] (Array.map risk.Worth.By inputs)
+
+    let unflatten (price: float) (greeks: float[]) : Risk =
+        let follow (worth: Dual) (input: Input) = worth.Following(greeks[3 + int input], Dual.Variable(input, 0.0))
+        { Worth = Array.fold follow (Dual.Constant price) inputs; Delta = greeks[0]; Gamma = greeks[1]; Vanna = greeks[2] }
+

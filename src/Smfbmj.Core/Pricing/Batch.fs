@@ -1,0 +1,117 @@
+namespace Smfbmj.Core
+
+open System
+open System.Collections.Concurrent
+open System.Threading
+
+/// A book to price, and the places for its results. Many threads call it at once, never on the same index.
+type internal IBook =
+    abstract Count: int
+    abstract Job: index: int -> Job
+    abstract Method: index: int -> Engine
+    abstract Priced: index: int * estimate: Estimate -> unit
+    abstract Hedged: index: int * outcome: Outcome -> unit
+    abstract Failed: index: int * reason: string -> unit
+
+/// Prices the Europeans in one stretch of a book, sorted into runs that share an expiry, and sets the rest aside.
+[<Sealed>]
+type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: int, others: ConcurrentQueue<int>) =
+    let jobs, estimates = Array.zeroCreate<Job> capacity, Array.zeroCreate<Estimate> capacity
+    let risks = Array.zeroCreate<Risk> (if greeks then capacity else 0)
+    let bySeries, byTransform, keys = Array.zeroCreate<int> capacity, Array.zeroCreate<int> capacity, Array.zeroCreate<int> capacity
+    let europeans = Europeans()
+
+    let publish (start: int) (i: int) =
+        try
+            let estimate = Engines.finish &jobs[i] estimates[i]
+
+            if greeks then
+                Engines.requireFinite risks[i]
+                book.Hedged(start + i, { Estimate = estimate; Risk = risks[i]; Errors = None })
+            else
+                book.Priced(start + i, estimate)
+        with :? ArgumentException as refusal ->
+            book.Failed(start + i, refusal.Message)
+
+    let priceRuns (start: int) (engine: Engine) (order: int[]) (count: int) =
+        let mutable first = 0
+
+        while first < count do
+            let mutable length = 1
+
+            while first + length < count && Europeans.ShareExpiry(engine, &jobs[order[first]], &jobs[order[first + length]]) do
+                length <- length + 1
+
+            try
+                let tolerance = Selection.tolerance settings engine jobs[order[first]].Contract
+                europeans.Run(engine, tolerance, (if greeks then AllGreeks else PriceOnly), jobs, ReadOnlySpan(order, first, length), estimates, risks)
+
+                for place in first .. first + length - 1 do
+                    publish start order[place]
+            with :? ArgumentException as refusal ->
+                for place in first .. first + length - 1 do
+                    book.Failed(start + order[place], refusal.Message)
+
+            settings.Control.Cancellation.ThrowIfCancellationRequested()
+            first <- first + length
+
+    /// Returns how many options it has dealt with.
+    member _.Price(start: int) : int =
+        let count = min capacity (book.Count - start)
+        let mutable series, transforms, setAside = 0, 0, 0
+
+        for i in 0 .. count - 1 do
+            jobs[i] <- book.Job(start + i)
+            let job = &jobs[i]
+
+            try
+                let struct (engine, contract) = Selection.choose (book.Method(start + i)) &job
+
+                if not (obj.ReferenceEquals(contract, job.Contract) && (engine = Engine.Series || engine = Engine.Transform)) then
+                    others.Enqueue(start + i)
+                    setAside <- setAside + 1
+                elif engine = Engine.Series then
+                    bySeries[series] <- i
+                    series <- series + 1
+                else
+                    let band = Transform.Band(contract, job.Market.Spot)
+                    keys[transforms] <- HashCode.Combine(contract.Maturity, job.Market.Rate, job.Market.Dividend, job.Model.Sigma0, job.Model.Hurst, job.Model.Dynamics.IsFractional, contract.Digital, band)
+                    byTransform[transforms] <- i
+                    transforms <- transforms + 1
+            with :? ArgumentException as refusal ->
+                book.Failed(start + i, refusal.Message)
+
+        Array.Sort(keys, byTransform, 0, transforms)
+        priceRuns start Engine.Series bySeries series
+        priceRuns start Engine.Transform byTransform transforms
+        count - setAside
+
+module internal Batch =
+    [<Literal>]
+    let private StretchLength = 1024
+
+    let price (settings: Settings) (greeks: bool) (book: IBook) : unit =
+        let control, others, finished = settings.Control, ConcurrentQueue<int>(), ref 0
+        let advance (count: int) = control.Report.Invoke(float (Interlocked.Add(&finished.contents, count)) / float book.Count)
+        let newStretch () = Stretch(book, settings, greeks, min StretchLength book.Count, others)
+        Controls.forEach control ((book.Count + StretchLength - 1) / StretchLength) newStretch (fun stretch index -> advance (stretch.Price(index * StretchLength)))
+
+        let priceOne (threads: int) (index: int) =
+            try
+                let own = { settings with Method = book.Method index; Control = { control with Threads = threads; Report = Controls.serial.Report } }
+                let outcome = Engines.price own greeks (book.Job index)
+                if greeks then book.Hedged(index, outcome) else book.Priced(index, outcome.Estimate)
+            with :? ArgumentException as refusal ->
+                book.Failed(index, refusal.Message)
+
+            advance 1
+
+        // Threads share the paths of one simulation, but take whole grids.
+        let isSimulated (index: int) =
+            let job = book.Job index
+            let struct (engine, _) = Selection.choose (book.Method index) &job
+            engine = Engine.Simulation
+
+        let simulated, solved = others.ToArray() |> Array.partition isSimulated
+        Controls.forEach control solved.Length ignore (fun () i -> priceOne 1 solved[i])
+        Array.iter (priceOne control.Threads) simulated

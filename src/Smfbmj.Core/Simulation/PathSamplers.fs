@@ -1,0 +1,96 @@
+namespace Smfbmj.Core
+
+open System
+open System.Runtime.Intrinsics
+
+/// A caller's payoff, from the prices at the dates.
+type internal PathFunction = delegate of ReadOnlySpan<float> -> float
+
+/// Payoffs that are read off the path as it is.
+module internal PathSamplers =
+    /// The geometric mean's variance takes every pair of dates.
+    [<Literal>]
+    let private MostGeometricDates = 800
+
+    let private payoff (contract: Contract) (prices: Pack) : Pack =
+        let gain = (prices - splat contract.Strike) * contract.Sign
+        if contract.Digital then Vector512.GreaterThan(gain, Pack.Zero) &&& splat 1.0 else Vector512.Max(gain, Pack.Zero)
+
+    let private mean (packs: Span<Pack>) : Pack =
+        let mutable sum = Pack.Zero
+
+        for pack in packs do
+            sum <- sum + pack
+
+        sum / float packs.Length
+
+    let private best (sign: float) (packs: Span<Pack>) : Pack =
+        let mutable most = packs[0] * sign
+
+        for pack in packs do
+            most <- Vector512.MaxNative(most, pack * sign)
+
+        most * sign
+
+    let private meanForward (market: Market) (times: float[]) : float =
+        times |> Array.averageBy (fun t -> market.Spot * exp ((market.Rate - market.Dividend) * t))
+
+    /// Asians and lookbacks, and Europeans that are forced to simulate. The controls are the mean price, the vanilla,
+    /// and the option on the geometric mean less its value given the jumps.
+    let observed (scenario: Scenario) : Stage =
+        let contract, model, spot = scenario.Terms, scenario.Parameters, scenario.Rates.Spot
+        let european = contract.Underlying.IsLastPrice
+        let law = Stages.pathLaw scenario (if european then [| 1.0 |] else Contracts.fractions contract)
+        let times, discount = law.Times, Stages.discount scenario
+        let forward, lastTime = meanForward scenario.Rates times, Array.last times
+        let vanilla = Stages.vanilla { scenario with Terms = { contract with Maturity = lastTime } }
+        let vanillaForward = vanilla.Price * exp (scenario.Rates.Rate * lastTime)
+        let geometric = not european && times.Length <= MostGeometricDates
+        let centre, everywhere = log spot + Array.average law.Drifts, splat Lognormal.unbounded
+
+        let deviation =
+            let covariance (s: float) = times |> Array.averageBy (Gaussian.covariance model s)
+            if geometric then sqrt (max 1e-28 (Array.averageBy covariance times)) else 0.0
+
+        let stage =
+            Stages.single (if european then 1 elif geometric then 3 else 2) law.Cost (fun () ->
+                let paths = Paths law
+
+                fun draws values ->
+                    paths.Draw draws
+
+                    if geometric then
+                        let given = Lognormal.payoff contract deviation (paths.JumpMean + splat centre) -everywhere everywhere
+                        values[3] <- payoff contract (Vector512.Exp(mean paths.Levels.Packs) * spot) - given
+
+                    paths.ToPrices spot
+                    let prices = paths.Levels.Packs
+                    let average = mean prices
+                    values[0] <- payoff contract (if contract.Underlying.IsBestPrice then best contract.Sign prices else average) * discount
+                    values[1] <- average - splat forward
+
+                    if not european then
+                        values[2] <- payoff contract prices[prices.Length - 1] - splat vanillaForward)
+
+        { stage with Slack = vanilla.Error }
+
+    /// A caller's payoff, paid at the last date, with the mean and the last price as controls.
+    let custom (law: PathLaw) (market: Market) (pay: PathFunction) : Stage =
+        let times, discount = law.Times, exp (-market.Rate * Array.last law.Times)
+        let forward, lastForward = meanForward market times, meanForward market [| Array.last times |]
+
+        Stages.single 2 (2.0 * law.Cost) (fun () ->
+            let paths, path, paid = Paths law, Array.zeroCreate<float> times.Length, Vectors.create Lanes
+
+            fun draws values ->
+                paths.Draw draws
+                paths.ToPrices market.Spot
+
+                for lane in 0 .. Lanes - 1 do
+                    paths.CopyLane(lane, path.AsSpan())
+                    paid[lane] <- pay.Invoke(ReadOnlySpan path)
+
+                let prices = paths.Levels.Packs
+                values[0] <- load paid 0 * discount
+                values[1] <- mean prices - splat forward
+                values[2] <- prices[prices.Length - 1] - splat lastForward)

@@ -1,0 +1,85 @@
+namespace Smfbmj.Core
+
+open System.Numerics
+open System.Runtime.Intrinsics
+
+/// Writes the features of the eight paths that the draws stand at.
+type internal Sampler = Draws -> Pack[] -> unit
+
+/// One expectation to sample. A continuous barrier takes several: a coarse grid, and corrections on finer ones.
+[<NoEquality; NoComparison>]
+type internal Stage =
+    {
+        Outputs: int
+        /// Features after the outputs, each with mean zero.
+        Controls: int
+        /// The time of one path, in units of one date.
+        Cost: float
+        /// If this is the last correction: the sum of all later ones, as a multiple of it.
+        Remainder: float
+        /// What the controls' means may be off by.
+        Slack: float
+        /// Makes one thread's sampler.
+        Create: unit -> Sampler
+    }
+
+/// A knock-out, or an option with no barrier, as it is simulated.
+[<NoEquality; NoComparison>]
+type internal Scenario =
+    {
+        Terms: Contract
+        Parameters: Model
+        Rates: Market
+        /// As in `Problem.Deduction`.
+        Deducted: float
+        ExtraJump: bool
+    }
+
+module internal Stages =
+    let single (controls: int) (cost: float) (create: unit -> Sampler) : Stage =
+        { Outputs = 1; Controls = controls; Cost = cost; Remainder = 0.0; Slack = 0.0; Create = create }
+
+    let pathLaw (scenario: Scenario) (fractions: float[]) : PathLaw =
+        let times = fractions |> Array.map ((*) scenario.Terms.Maturity)
+        PathLaw(scenario.Parameters, scenario.Rates.Rate - scenario.Rates.Dividend, times, scenario.ExtraJump)
+
+    let discount (scenario: Scenario) : float = exp (-scenario.Rates.Rate * scenario.Terms.Maturity)
+
+    /// The price of the European option with the same payoff, for a control.
+    let vanilla (scenario: Scenario) : Estimate =
+        fst (Europeans.One({ Contract = Contracts.vanilla scenario.Terms; Model = scenario.Parameters; Market = scenario.Rates }, PriceOnly))
+
+    let empty (stage: Stage) : BigInteger[] = Tally.create (stage.Outputs + stage.Controls)
+
+    /// Tallies the blocks from `first` up to `last`, of a run of `paths` paths in all.
+    let sample (control: Control) (newDraws: unit -> Draws) (blockSize: int, paths: int64) (first: int64, last: int64) (stage: Stage) : BigInteger[] =
+        let features, tallies = stage.Outputs + stage.Controls, System.Collections.Concurrent.ConcurrentBag()
+        let finished = ref 0L
+
+        let start () =
+            let tally = empty stage
+            tallies.Add tally
+            stage.Create(), newDraws (), tally, Array.zeroCreate<Pack> features, Array.zeroCreate<float> (features + 1)
+
+        Controls.forEach control (int (last - first)) start (fun (sampler, draws, tally, values, block) index ->
+            let from = (first + int64 index) * int64 blockSize
+            let count = int (min (int64 blockSize) (paths - from))
+            System.Array.Clear block
+            block[0] <- float count
+
+            for offset in 0..Lanes .. count - 1 do
+                control.Cancellation.ThrowIfCancellationRequested()
+                draws.MoveTo(from + int64 offset)
+                sampler draws values
+                let live = Vector512.LessThan(Pack.Indices, splat (float (count - offset)))
+
+                for feature in 0 .. features - 1 do
+                    block[feature + 1] <- block[feature + 1] + Vector512.Sum(values[feature] &&& live)
+
+            Tally.add block tally
+            let count = System.Threading.Interlocked.Increment &finished.contents
+
+            if count % 64L = 0L then
+                control.Report.Invoke(float count / float (last - first)))
+
+        Seq.fold Tally.merge (empty stage) tallies

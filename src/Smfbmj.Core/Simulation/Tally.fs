@@ -1,0 +1,71 @@
+namespace Smfbmj.Core
+
+open System
+open System.Numerics
+
+/// A sample mean, and three of its standard errors (more on few blocks, by Student's law).
+[<Struct>]
+type internal Measured = { Mean: float; Margin: float }
+
+/// The sums and cross products of blocks of paths. A block is a vector: its number of paths, then each feature's sum.
+/// They are added as exact integers, so the result does not depend on the order, the threads or a split into parts.
+module internal Tally =
+    [<Literal>]
+    let private FractionBits = 400
+
+    let private toExact (x: float) : BigInteger =
+        if not (abs x < 1e150) then
+            Require.refuse "A simulated payoff is not a finite number below 1e70."
+
+        BigInteger(Math.ScaleB(x, FractionBits))
+
+    let private toFloat (x: BigInteger) : float = Math.ScaleB(float x, -FractionBits)
+
+    /// The first entry counts the blocks, and the next ones are the plain sums.
+    let private place (i: int) (j: int) (features: int) : int = 2 + features + max i j * (max i j + 1) / 2 + min i j
+
+    let create (features: int) : BigInteger[] = Array.zeroCreate (place features features features + 1)
+
+    let add (block: float[]) (tally: BigInteger[]) : unit =
+        let features = block.Length - 1
+        tally[0] <- tally[0] + toExact 1.0
+
+        for i in 0..features do
+            tally[1 + i] <- tally[1 + i] + toExact block[i]
+
+            for j in 0..i do
+                tally[place i j features] <- tally[place i j features] + toExact (block[i] * block[j])
+
+    let merge (a: BigInteger[]) (b: BigInteger[]) : BigInteger[] = Array.map2 (+) a b
+
+    let paths (tally: BigInteger[]) : int64 = int64 (toFloat tally[1])
+
+    /// The mean of each output, less its regression on the controls, which follow the outputs and have mean zero.
+    let measure (outputs: int) (controls: int) (tally: BigInteger[]) : Measured[] =
+        let features, sums = outputs + controls, Array.map toFloat tally
+        let blocks, count = sums[0], sums[1]
+        let means = Array.init features (fun i -> sums[2 + i] / count)
+        let raw (i: int) (j: int) = sums[place i j features]
+
+        let moments =
+            Array2D.init features features (fun i j ->
+                raw (i + 1) (j + 1) - means[i] * raw 0 (j + 1) - means[j] * raw 0 (i + 1) + means[i] * means[j] * raw 0 0)
+
+        let mutable freedom = blocks - 1.0
+
+        for pivot in features - 1 .. -1 .. outputs do
+            // A control that hardly varies, or is far from its known mean, has not yet seen the paths that matter.
+            let variance = moments[pivot, pivot]
+
+            if blocks >= 24.0 && variance > 1e-12 * raw (pivot + 1) (pivot + 1) && square (means[pivot] * count) < 50.0 * variance then
+                freedom <- freedom - 1.0
+
+                for i in 0 .. pivot - 1 do
+                    let slope = moments[i, pivot] / variance
+                    means[i] <- means[i] - slope * means[pivot]
+
+                    for j in 0 .. pivot - 1 do
+                        moments[i, j] <- moments[i, j] - slope * moments[pivot, j]
+
+        let factor = 3.0 * (1.0 + 2.5 / freedom + 12.0 / square freedom) * sqrt (blocks / freedom) / count
+        Array.init outputs (fun i -> { Mean = means[i]; Margin = factor * sqrt (max 0.0 moments[i, i]) })
