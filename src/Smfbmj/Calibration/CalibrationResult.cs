@@ -1,0 +1,72 @@
+namespace Smfbmj;
+
+/// <summary>A quote that was fitted.</summary>
+/// <param name="Chain">The index of its chain among those given.</param>
+/// <param name="Quote">The quote, with the forward and discount factor that were used.</param>
+/// <param name="ModelPrice">The fitted model's price.</param>
+/// <param name="MertonPrice">The price under the fitted Merton model.</param>
+public readonly record struct FittedQuote(int Chain, Quote Quote, double ModelPrice, double MertonPrice);
+
+/// <summary>The result of a calibration.</summary>
+public sealed class CalibrationResult
+{
+    private readonly Core.CleanQuote[] kept;
+
+    internal CalibrationResult(
+        IReadOnlyList<OptionChain> chains, Core.CleanChain[] cleaned, ModelFit fit, ModelFit merton,
+        IReadOnlyDictionary<DropReason, int> dropped)
+    {
+        (Fit, Merton, Dropped) = (fit, merton, dropped);
+        kept = [.. cleaned.SelectMany(chain => chain.Kept)];
+        Dates = [.. chains.Select(chain => chain.Date)];
+        int[] owners = [.. cleaned.SelectMany((chain, index) => chain.Kept.Select(_ => index))];
+        int latest = owners.Distinct().MaxBy(index => (chains[index].Date ?? DateOnly.MinValue, index));
+        Date = chains[latest].Date;
+        Market = Market.FromCurve(
+            cleaned[latest].UsedSpot, cleaned[latest].Terms.Select(term => new CurvePoint(term.Time, term.Forward, term.Discount)));
+        Quotes = [.. kept.Select((quote, i) =>
+            new FittedQuote(owners[i], ToQuote(quote), fit.Errors.Prices[i], merton.Errors.Prices[i]))];
+    }
+
+    /// <summary>The fitted model: that of <see cref="Fit"/>.</summary>
+    public Model Model => Fit.Model;
+
+    /// <summary>The spot and curve of the latest chain. With the model, it reproduces that chain's fitted prices.</summary>
+    public Market Market { get; }
+
+    /// <summary>The date of <see cref="Market"/>, if it is known.</summary>
+    public DateOnly? Date { get; }
+
+    /// <summary>The date of each chain that was given.</summary>
+    public IReadOnlyList<DateOnly?> Dates { get; }
+
+    /// <summary>The fit that was asked for.</summary>
+    public ModelFit Fit { get; }
+
+    /// <summary>Merton's model (the process with σH = 0 and normal jumps) on the same quotes and objective.</summary>
+    public ModelFit Merton { get; }
+
+    /// <summary>The quotes that were fitted, by chain, maturity and strike.</summary>
+    public IReadOnlyList<FittedQuote> Quotes { get; }
+
+    /// <summary>How many quotes were left out, by reason.</summary>
+    public IReadOnlyDictionary<DropReason, int> Dropped { get; }
+
+    /// <summary>
+    /// The price RMSE at each Hurst index (outer) and intensity (inner), the other parameters held at the fit.
+    /// Where a fractional model would be no process, σH is lowered until it is.
+    /// </summary>
+    public double[][] RmseSurface(
+        IReadOnlyList<double> hursts, IReadOnlyList<double> intensities, CancellationToken cancellationToken = default) =>
+        Core.Quality.surface(
+            PricingOptions.Control(null, null, cancellationToken), Model.Inner, kept,
+            [.. Guard.NotNull(hursts).Select(hurst => Guard.Between(hurst, 0.01, 0.999))],
+            [.. Guard.NotNull(intensities).Select(intensity => Guard.Between(intensity, 0, 1e4))]);
+
+    private static Quote ToQuote(Core.CleanQuote quote) =>
+        new(quote.Raw.Side > 0 ? OptionType.Call : OptionType.Put, quote.Raw.Level, quote.Term.Time, quote.Raw.Bid, quote.Raw.Ask)
+        {
+            Forward = quote.Term.Forward,
+            Discount = quote.Term.Discount,
+        };
+}

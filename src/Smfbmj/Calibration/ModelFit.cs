@@ -1,0 +1,49 @@
+namespace Smfbmj;
+
+/// <summary>A fitted parameter.</summary>
+/// <param name="Parameter">Which one.</param>
+/// <param name="Value">Its value.</param>
+/// <param name="StandardError">From the Jacobian, as if the errors were independent; 0 if it was fixed.</param>
+/// <param name="Bounds">The range it was fitted within.</param>
+/// <param name="OnBound">Whether it lies at an end of that range.</param>
+/// <param name="Identified">False if its standard error is a fifth of that range or more.</param>
+public sealed record FittedParameter(
+    Parameter Parameter, double Value, double StandardError, Bounds Bounds, bool OnBound, bool Identified);
+
+/// <summary>One model fitted to the quotes, with its root mean square errors.</summary>
+public sealed class ModelFit
+{
+    internal ModelFit(Core.Fit.Request request, Core.CleanQuote[] quotes, Core.LeastSquares.Minimum minimum)
+    {
+        Model = new Model(Core.Fitted.model(request.Template, minimum.Point));
+        Converged = minimum.Converged;
+        Errors = Core.Quality.errors(Model.Inner, quotes);
+        var certainty = Core.Quality.certainty(request, quotes, minimum);
+        Parameters = [.. Model.Parameters.Select((parameter, i) => new FittedParameter(
+            parameter.Key, parameter.Value, certainty[i].StandardError, new(request.Bounds.Low[i], request.Bounds.High[i]),
+            certainty[i].OnBound, certainty[i].Identified))];
+    }
+
+    /// <summary>The fitted model.</summary>
+    public Model Model { get; }
+
+    /// <summary>Each parameter, with how well it is known.</summary>
+    public IReadOnlyList<FittedParameter> Parameters { get; }
+
+    /// <summary>False if the least-squares polish was still improving at its step limit.</summary>
+    public bool Converged { get; }
+
+    /// <summary>The error in price.</summary>
+    public double Rmse => Errors.Rmse;
+
+    /// <summary>The error in percent of each quote.</summary>
+    public double RmsePercent => 100 * Errors.RelativeRmse;
+
+    /// <summary>The error in points of Black volatility, over the quotes where both prices have one.</summary>
+    public double RmseVolatilityPoints => 100 * Errors.VolatilityRmse;
+
+    /// <summary>The share of prices between bid and ask, from 0 to 1; null if no quote has a spread.</summary>
+    public double? InsideSpread => Errors.InsideSpread.ToNullable();
+
+    internal Core.Quality.Errors Errors { get; }
+}

@@ -1,0 +1,68 @@
+namespace Smfbmj;
+
+/// <summary>A market quote for a European call or put. With one price only, give it as both bid and ask.</summary>
+/// <param name="Type">Call or put.</param>
+/// <param name="Strike">The strike.</param>
+/// <param name="Maturity">In years. Quotes with the same maturity share a forward; 0 or less has expired.</param>
+/// <param name="Bid">The bid, or 0 if there is none.</param>
+/// <param name="Ask">The ask.</param>
+public readonly record struct Quote(OptionType Type, double Strike, double Maturity, double Bid, double Ask)
+{
+    /// <summary>The forward to the maturity, if it is known. Otherwise put-call parity gives it.</summary>
+    public double? Forward { get; init; }
+
+    /// <summary>The discount factor to the maturity, if it is known.</summary>
+    public double? Discount { get; init; }
+
+    /// <summary>Halfway between bid and ask.</summary>
+    public double Mid => 0.5 * (Bid + Ask);
+
+    internal Core.RawQuote ToRaw() => new(
+        Maturity <= 0 ? 0 : Guard.Between(Maturity, 1e-9, Limits.Years), Guard.Price(Strike), Black.Sign(Type),
+        Guard.Between(Bid, 0, 1e15), Guard.Between(Ask, 0, 1e15),
+        Forward is { } forward ? Guard.Price(forward, nameof(Forward)) : 0,
+        Discount is { } discount ? Guard.Between(discount, 1e-12, 1e6, nameof(Discount)) : 0);
+}
+
+/// <summary>A continuously compounded zero rate; 0.02 is 2% a year.</summary>
+/// <param name="Maturity">In years, above 0.</param>
+/// <param name="Rate">The rate to that maturity.</param>
+public readonly record struct ZeroRate(double Maturity, double Rate);
+
+/// <summary>The quotes of one market date, with what else is known of that date.</summary>
+/// <param name="Quotes">The quotes, good and bad: calibration cleans them.</param>
+public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
+{
+    /// <summary>The market date. In a panel, the latest chain gives the fitted market.</summary>
+    public DateOnly? Date { get; init; }
+
+    /// <summary>A spot to use as it is.</summary>
+    public double? Spot { get; init; }
+
+    /// <summary>A spot that may be stale. It is used only within 0.5% of the one that the forwards imply.</summary>
+    public double? QuotedSpot { get; init; }
+
+    /// <summary>Rates at increasing maturities, to use in place of those from put-call parity.</summary>
+    public IReadOnlyList<ZeroRate> Rates { get; init; } = [];
+
+    /// <summary>With a spot and rates, this gives the forward of an expiry that has only calls or only puts.</summary>
+    public double Dividend { get; init; }
+
+    /// <summary>Whether to fit every quote with a price, with no filter.</summary>
+    public bool UseAsGiven { get; init; }
+
+    /// <summary>How many quotes in the source could not be read, for the count of those dropped.</summary>
+    public int Unreadable { get; init; }
+
+    internal Core.RawChain ToRaw()
+    {
+        Guard.Between(Guard.NotNull(Quotes).Count, 0, Limits.Quotes, nameof(Quotes));
+        Market? rates = Guard.NotNull(Rates).Count == 0 ? null : Market.FromCurve(1, Rates.Select(
+            point => new CurvePoint(point.Maturity, 1, Math.Exp(-Guard.Rate(point.Rate, "rate") * point.Maturity))));
+        return new(
+            [.. Quotes.Select(quote => quote.ToRaw())], UseAsGiven,
+            QuotedSpot is { } quoted ? Guard.Price(quoted, nameof(QuotedSpot)) : null,
+            Spot is { } known ? Guard.Price(known, nameof(Spot)) : null,
+            rates is null ? null : new(rates.RateTo), Guard.Rate(Dividend));
+    }
+}

@@ -1,0 +1,13 @@
+namespace Smfbmj;
+
+/// <summary>The largest sizes accepted. Anything beyond is refused at once.</summary>
+internal static class Limits
+{
+    public const int Years = 200;
+    public const int Dates = 200_000;
+    public const int Cells = 200_000;
+    public const int Steps = 1_000_000;
+    public const int CellsTimesSteps = 100_000_000;
+    public const long Paths = 10_000_000_000;
+    public const int Quotes = 2_000_000;
+}

@@ -1,0 +1,69 @@
+namespace Smfbmj;
+
+/// <summary>Risk-neutral dynamics and parameters. Immutable; two models with the same values are equal.</summary>
+public sealed class Model
+{
+    internal Model(Core.Model inner) => Inner = inner;
+
+    /// <summary>Which model the parameters describe.</summary>
+    public Dynamics Dynamics => (Dynamics)Inner.Dynamics.Tag;
+
+    /// <summary>The volatility σ0 of the Brownian part.</summary>
+    public double Sigma0 => Inner.Sigma0;
+
+    /// <summary>The volatility σH of the part with memory.</summary>
+    public double SigmaH => Inner.SigmaH;
+
+    /// <summary>The Hurst index H.</summary>
+    public double Hurst => Inner.Hurst;
+
+    /// <summary>The expected number of jumps a year, λ.</summary>
+    public double Intensity => Inner.Intensity;
+
+    /// <summary>The law of a log jump.</summary>
+    public JumpLaw Jumps => JumpLaw.From(Inner.Law);
+
+    /// <summary>The rate θ at which the fractional memory fades; 0 if it does not.</summary>
+    public double Tempering => Inner.Tempering;
+
+    /// <summary>Whether the fractional model solves for the rates that reprice the market's bond and forward.</summary>
+    public bool MatchForward => Inner.MatchForward;
+
+    /// <summary>The parameters that this model's jump law gives it, with their values.</summary>
+    public IReadOnlyDictionary<Parameter, double> Parameters =>
+        ParametersOf(Inner.Law.IsKouJumps).Zip(Core.Fitted.parameters(Inner)).ToDictionary();
+
+    internal Core.Model Inner { get; }
+
+    /// <summary>Starts a model of the <see cref="Dynamics.Process"/> with no volatility, memory or jumps.</summary>
+    public static ModelBuilder Builder() =>
+        new(new Core.Model(Core.Dynamics.Process, 0, 0, 0.5, 0, Core.Jumps.none, 0, false));
+
+    /// <summary>Starts a model from this one.</summary>
+    public ModelBuilder ToBuilder() => new(Inner);
+
+    /// <summary>The covariance of the Gaussian part σ0 W + σH S^H of the log price at two times, in years.</summary>
+    /// <exception cref="ArgumentException">The dynamics is fractional, which has no such part.</exception>
+    public double Covariance(double s, double t) => Dynamics == Dynamics.Fractional
+        ? throw new ArgumentException("The fractional dynamics has no Gaussian part; use the process dynamics.")
+        : Core.Gaussian.covariance(Inner, Guard.Time(s), Guard.Time(t));
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => obj is Model other && Inner.Equals(other.Inner);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Inner.GetHashCode();
+
+    /// <inheritdoc/>
+    public override string ToString() =>
+        $"{Dynamics}({string.Join(", ", Parameters.Select(p => FormattableString.Invariant($"{p.Key} {p.Value:G6}")))})";
+
+    /// <summary>The parameters in the order that the core keeps them.</summary>
+    internal static Parameter[] ParametersOf(bool kou) =>
+    [
+        Parameter.Sigma0, Parameter.SigmaH, Parameter.Hurst, Parameter.Intensity,
+        .. kou
+            ? [Parameter.JumpUpProb, Parameter.JumpUpRate, Parameter.JumpDownRate]
+            : new[] { Parameter.JumpMean, Parameter.JumpVol },
+    ];
+}

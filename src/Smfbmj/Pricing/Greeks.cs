@@ -1,0 +1,125 @@
+namespace Smfbmj;
+
+/// <summary>How Greeks were found.</summary>
+public enum GreeksMethod
+{
+    /// <summary>Exact derivatives of the series, the transform or the payoff.</summary>
+    Analytic,
+
+    /// <summary>The discrete adjoint of the grid solver.</summary>
+    Adjoint,
+
+    /// <summary>Differences along the same simulated paths; for the intensity, the effect of one more jump.</summary>
+    CommonRandomNumbers,
+}
+
+/// <summary>
+/// The derivatives of a price, each per unit of its input. Those by the other jump law's parameters are 0.
+/// With a matched forward, rates are the market's and not the solved ones.
+/// </summary>
+public record Sensitivities
+{
+    /// <summary>∂/∂S</summary>
+    public double Delta { get; init; }
+
+    /// <summary>∂²/∂S². Where it jumps, as it can at the strike under fractional, the mean of both sides.</summary>
+    public double Gamma { get; init; }
+
+    /// <summary>∂/∂σ0</summary>
+    public double Vega0 { get; init; }
+
+    /// <summary>∂/∂σH</summary>
+    public double VegaH { get; init; }
+
+    /// <summary>∂²/∂S∂σ0</summary>
+    public double Vanna { get; init; }
+
+    /// <summary>−∂/∂T, a year. Monitoring dates keep their share of the maturity.</summary>
+    public double Theta { get; init; }
+
+    /// <summary>∂/∂r</summary>
+    public double Rho { get; init; }
+
+    /// <summary>∂/∂q</summary>
+    public double DDividend { get; init; }
+
+    /// <summary>∂/∂H</summary>
+    public double DHurst { get; init; }
+
+    /// <summary>∂/∂λ</summary>
+    public double DIntensity { get; init; }
+
+    /// <summary>The derivative by the mean of normal jumps.</summary>
+    public double DJumpMean { get; init; }
+
+    /// <summary>The derivative by the volatility of normal jumps.</summary>
+    public double DJumpVol { get; init; }
+
+    /// <summary>The derivative by the upward probability of Kou's jumps.</summary>
+    public double DJumpUpProb { get; init; }
+
+    /// <summary>The derivative by the upward rate of Kou's jumps.</summary>
+    public double DJumpUpRate { get; init; }
+
+    /// <summary>The derivative by the downward rate of Kou's jumps.</summary>
+    public double DJumpDownRate { get; init; }
+
+    internal static Sensitivities From(Core.Risk risk, bool kou)
+    {
+        double By(Core.Input input, bool applies = true) => applies ? risk.Worth.By(input) : 0;
+        return new()
+        {
+            Delta = risk.Delta,
+            Gamma = risk.Gamma,
+            Vega0 = By(Core.Input.Sigma0),
+            VegaH = By(Core.Input.SigmaH),
+            Vanna = risk.Vanna,
+            Theta = 0 - By(Core.Input.Maturity),
+            Rho = By(Core.Input.Rate),
+            DDividend = By(Core.Input.Dividend),
+            DHurst = By(Core.Input.Hurst),
+            DIntensity = By(Core.Input.Intensity),
+            DJumpMean = By(Core.Input.FirstJump, !kou),
+            DJumpVol = By(Core.Input.SecondJump, !kou),
+            DJumpUpProb = By(Core.Input.FirstJump, kou),
+            DJumpUpRate = By(Core.Input.SecondJump, kou),
+            DJumpDownRate = By(Core.Input.ThirdJump, kou),
+        };
+    }
+}
+
+/// <summary>A price with all its derivatives.</summary>
+public sealed record Greeks : Sensitivities
+{
+    private Greeks(Sensitivities values, Valuation valuation)
+        : base(values) => Valuation = valuation;
+
+    /// <summary>The price, its error and its status.</summary>
+    public Valuation Valuation { get; }
+
+    /// <summary>How the derivatives were found.</summary>
+    public GreeksMethod Method => Valuation.Method switch
+    {
+        PricingMethod.Grid => GreeksMethod.Adjoint,
+        PricingMethod.Simulation => GreeksMethod.CommonRandomNumbers,
+        _ => GreeksMethod.Analytic,
+    };
+
+    /// <summary>
+    /// The error of each simulated derivative: three standard errors plus the bias. Null if none was simulated.
+    /// On the grid only <see cref="Sensitivities.DHurst"/> is, under the process at H = ½.
+    /// </summary>
+    public Sensitivities? Errors { get; private init; }
+
+    internal static Greeks From(Core.Outcome outcome, Model model)
+    {
+        bool kou = model.Inner.Law.IsKouJumps;
+        Sensitivities? errors = outcome.Errors is { } some ? From(some.Value, kou) : null;
+        return new(From(outcome.Risk, kou), Valuation.From(outcome.Estimate))
+        {
+            Errors = errors is null ? null : errors with { Theta = Math.Abs(errors.Theta) },
+        };
+    }
+
+    internal static Greeks Failure(string reason) => new(new Sensitivities(), Valuation.Failure(reason));
+}

@@ -1,0 +1,52 @@
+namespace Smfbmj;
+
+/// <summary>How to price. Each property checks its value as it is set.</summary>
+public sealed record PricingOptions
+{
+    /// <summary>
+    /// The error allowed, as a share of the price or of 1% of the spot (of a digital's payout) if that is more;
+    /// from 1e-14 to 1. By default 1e-6 on grids, 1e-5 with early exercise and 5e-3 for simulation.
+    /// Europeans always reach 1e-12 by series and 1e-9 by transform.
+    /// </summary>
+    public double? Tolerance
+    {
+        get;
+        init => field = value is { } share ? Guard.Between(share, 1e-14, 1, nameof(Tolerance)) : null;
+    }
+
+    /// <summary>The engine to use.</summary>
+    public PricingMethod Method { get; init => field = Guard.Defined(value, nameof(Method)); }
+
+    /// <summary>
+    /// Simulates exactly this many paths, from 32 to ten billion, instead of running to the tolerance.
+    /// A continuous barrier takes this many on its coarsest grid, and fewer on each finer one.
+    /// </summary>
+    public long? Paths
+    {
+        get;
+        init => field = value is { } paths ? (long)Guard.Between(paths, 32, (double)Limits.Paths, nameof(Paths)) : null;
+    }
+
+    /// <summary>The seed of a simulation. The same seed gives the same digits on any number of threads.</summary>
+    public long Seed { get; init; }
+
+    /// <summary>The most threads to use, from 1 to 1024; by default one for each core.</summary>
+    public int? Threads
+    {
+        get;
+        init => field = value is { } threads ? Guard.Between(threads, 1, 1024, nameof(Threads)) : null;
+    }
+
+    /// <summary>Expert choices within the grid engine.</summary>
+    public GridOptions? Grid { get; init; }
+
+    internal static Core.Control Control(int? threads, IProgress<double>? progress, CancellationToken cancellation) =>
+        new(threads ?? Environment.ProcessorCount, cancellation,
+            progress is null ? Core.Controls.serial.Report : progress.Report);
+
+    internal static Core.Settings Settings(
+        PricingOptions? options, IProgress<double>? progress, CancellationToken cancellation) => new(
+        (Core.Engine)(options?.Method ?? PricingMethod.Auto), (options?.Tolerance).ToOption(), (options?.Paths).ToOption(),
+        (ulong)(options?.Seed ?? 0), options?.Grid?.ToScheme() ?? Core.Schemes.standard,
+        Control(options?.Threads, progress, cancellation));
+}

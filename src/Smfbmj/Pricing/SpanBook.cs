@@ -1,0 +1,34 @@
+namespace Smfbmj;
+
+// Threads reach the caller's spans through pointers to the span variables. Those live on the stack of the calling
+// thread, which waits for the others, so they do not move and the collector keeps their targets alive.
+#pragma warning disable CS8500
+
+/// <summary>A caller's spans as the core's book, with no copy.</summary>
+internal sealed unsafe class SpanBook<TItem, TResult>(
+    ReadOnlySpan<TItem>* items, Span<TResult>* results, Func<TItem, Trade> toTrade, Core.Engine method) : Core.IBook
+{
+    public int Count => items->Length;
+
+    public static void Price(
+        ReadOnlySpan<TItem> items, Func<TItem, Trade> toTrade, Span<TResult> results, Core.Settings settings)
+    {
+        Guard.SameLength(results.Length, items.Length, nameof(results));
+        var book = new SpanBook<TItem, TResult>(&items, &results, toTrade, settings.Method);
+        Core.Batch.price(settings, typeof(TResult) == typeof(Greeks), book);
+    }
+
+    public Core.Job Job(int index) => toTrade((*items)[index]).ToJob();
+
+    public Core.Engine Method(int index) =>
+        toTrade((*items)[index]).Method is var own and not PricingMethod.Auto ? (Core.Engine)own : method;
+
+    public void Priced(int index, Core.Estimate estimate) => (*results)[index] = (TResult)(object)Valuation.From(estimate);
+
+    public void Hedged(int index, Core.Outcome outcome) =>
+        (*results)[index] = (TResult)(object)Greeks.From(outcome, toTrade((*items)[index]).Model);
+
+    public void Failed(int index, string reason) => (*results)[index] = typeof(TResult) == typeof(Greeks)
+        ? (TResult)(object)Greeks.Failure(reason)
+        : (TResult)(object)Valuation.Failure(reason);
+}

@@ -1,0 +1,72 @@
+using System.Collections.Concurrent;
+
+namespace Smfbmj;
+
+/// <summary>A payoff from the prices at the dates. Many threads call it at once; the span is theirs to reuse.</summary>
+public delegate double PathPayoff(ReadOnlySpan<double> prices);
+
+/// <summary>
+/// Exact price paths at given times, under the process or markov dynamics. Equal steps cost O(n log n) a path;
+/// unequal ones with memory cost O(n²), and allow 2,500 dates. Safe to share between threads.
+/// </summary>
+public sealed class PathGenerator
+{
+    private readonly Core.PathLaw law;
+    private readonly Core.Market market;
+    private readonly ConcurrentBag<Core.Paths> workspaces = [];
+
+    /// <summary>Paths at increasing times after today, in years.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="market">The spot, and the rates to the last time.</param>
+    /// <param name="times">The dates; today is not one of them.</param>
+    /// <param name="growth">The growth rate μ of physical paths. By default r − q, for risk-neutral ones.</param>
+    public PathGenerator(Model model, Market market, ReadOnlySpan<double> times, double? growth = null)
+    {
+        double[] dates = Guard.Times(times);
+        this.market = Guard.NotNull(market).At(dates[^1]);
+        if (growth is { } physical)
+        {
+            double dividend = this.market.Rate - Guard.Rate(physical, nameof(growth));
+            this.market = new Core.Market(market.Spot, this.market.Rate, dividend, 0, 0);
+        }
+
+        law = new Core.PathLaw(Guard.NotNull(model).Inner, this.market.Rate - this.market.Dividend, dates, false);
+        Times = Array.AsReadOnly(dates);
+    }
+
+    /// <summary>The dates of each path.</summary>
+    public IReadOnlyList<double> Times { get; }
+
+    /// <summary>This many equally spaced times, the last at <paramref name="maturity"/>.</summary>
+    public static double[] EqualSteps(double maturity, int dates)
+    {
+        Guard.Between(maturity, 1e-8, Limits.Years);
+        return [.. Enumerable.Range(1, Guard.Between(dates, 1, Limits.Dates)).Select(i => (double)i / dates * maturity)];
+    }
+
+    /// <summary>
+    /// Fills a buffer with independent paths, one after another. A path depends on the seed and its number alone,
+    /// so a run can be cut anywhere by <paramref name="firstPath"/>.
+    /// </summary>
+    public void Fill(Span<double> prices, long seed = 0, long firstPath = 0, CancellationToken cancellationToken = default)
+    {
+        Guard.Between(firstPath, 0, 1e18);
+        if (prices.Length % Times.Count != 0)
+        {
+            throw Guard.OutOfRange(nameof(prices), prices.Length, $"a multiple of the {Times.Count} dates in length");
+        }
+
+        Core.Paths paths = workspaces.TryTake(out var spare) ? spare : new Core.Paths(law);
+        Core.Scenarios.fill(
+            paths, (ulong)seed, market.Spot, firstPath, Times.Count, prices, PricingOptions.Control(1, null, cancellationToken));
+        workspaces.Add(paths);
+    }
+
+    /// <summary>The discounted mean of a payoff that is paid at the last date, to the options' tolerance or paths.</summary>
+    /// <exception cref="ArgumentException">The payoff is not finite on some path.</exception>
+    public Valuation Price(
+        PathPayoff payoff, PricingOptions? options = null, IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default) =>
+        Valuation.From(Core.Engines.custom(
+            PricingOptions.Settings(options, progress, cancellationToken), law, market, Guard.NotNull(payoff).Invoke));
+}

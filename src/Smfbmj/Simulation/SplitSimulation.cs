@@ -1,0 +1,94 @@
+using System.Globalization;
+using System.Numerics;
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Smfbmj;
+
+/// <summary>
+/// A simulation of a fixed number of paths, cut into ranges that can run on different machines. Merged, the parts
+/// give the digits that <see cref="Pricer"/> gives for the same options. A part is one line of text.
+/// </summary>
+public sealed class SplitSimulation
+{
+    private const string Format = "smfbmj-part-1";
+
+    private readonly Core.Job job;
+    private readonly PricingOptions options;
+    private readonly string run;
+
+    /// <summary>Describes the run. The options must set <see cref="PricingOptions.Paths"/>.</summary>
+    public SplitSimulation(Contract contract, Model model, Market market, PricingOptions options)
+    {
+        job = new Trade(contract, model, market).ToJob();
+        this.options = Guard.NotNull(options);
+        Paths = options.Paths ?? throw new ArgumentException("A split run needs a fixed number of Paths.", nameof(options));
+
+        var terms = job.Contract;
+        double[] inputs =
+        [
+            (int)contract.Type, terms.Strike, terms.Maturity, terms.Lower, terms.Upper, terms.KnockIn ? 1 : 0, terms.Rebate,
+            terms.Underlying.Tag, .. Core.Contracts.fractions(terms), (int)model.Dynamics, .. model.Parameters.Values,
+            model.MatchForward ? 1 : 0, job.Market.Spot, job.Market.Rate, job.Market.Dividend, Paths,
+        ];
+        string text = string.Join(' ', inputs.Select(BitConverter.DoubleToInt64Bits).Append(options.Seed).Select(Hex));
+        run = Convert.ToHexString(SHA256.HashData(Encoding.ASCII.GetBytes(text)), 0, 8);
+    }
+
+    /// <summary>The number of paths in the whole run.</summary>
+    public long Paths { get; }
+
+    /// <summary>Simulates one range of the paths.</summary>
+    /// <returns>The part, to pass to <see cref="Merge"/> on any machine.</returns>
+    public string Run(
+        long firstPath, long count, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+    {
+        Guard.Between(firstPath, 0, (double)Paths);
+        Guard.Between(count, 0, (double)(Paths - firstPath));
+        var (range, _) = Core.Engines.split(PricingOptions.Settings(options, progress, cancellationToken), job);
+        var stages = range(firstPath, firstPath + count)
+            .Select(tally => string.Join(',', tally.Select(sum => sum.ToString("x", CultureInfo.InvariantCulture))));
+        return $"{Format} {run} {Hex(firstPath)} {Hex(firstPath + count)} {string.Join(' ', stages)}";
+    }
+
+    /// <summary>The price from parts that cover each path once, in any order.</summary>
+    /// <exception cref="ArgumentException">A part is damaged, missing, repeated or from another run.</exception>
+    public Valuation Merge(IEnumerable<string> parts)
+    {
+        long covered = 0;
+        var tallies = new List<BigInteger[][]>();
+        foreach (var (first, last, stages) in Guard.NotNull(parts).Select(Parse).OrderBy(part => (part.First, part.Last)))
+        {
+            covered = first == covered
+                ? last
+                : throw new ArgumentException($"The parts overlap or leave a gap at path {covered}.", nameof(parts));
+            tallies.Add(stages);
+        }
+
+        var (_, merge) = Core.Engines.split(PricingOptions.Settings(options, null, default), job);
+        return covered == Paths
+            ? Valuation.From(merge([.. tallies]))
+            : throw new ArgumentException($"The parts end at path {covered} of {Paths}.", nameof(parts));
+    }
+
+    private static string Hex(long value) => value.ToString("x", CultureInfo.InvariantCulture);
+
+    private (long First, long Last, BigInteger[][] Stages) Parse(string part)
+    {
+        string[] fields = (part ?? "").Trim().Split(' ');
+        if (fields.Length < 5 || fields[0] != Format || fields[1] != run)
+        {
+            throw new ArgumentException("A part is not from a run with this contract, model, market, seed and paths.", "parts");
+        }
+
+        try
+        {
+            return (Convert.ToInt64(fields[2], 16), Convert.ToInt64(fields[3], 16), [.. fields[4..].Select(tally =>
+                tally.Split(',').Select(sum => BigInteger.Parse(sum, NumberStyles.HexNumber, CultureInfo.InvariantCulture)).ToArray())]);
+        }
+        catch (Exception damage) when (damage is FormatException or OverflowException)
+        {
+            throw new ArgumentException("A part is damaged.", "parts", damage);
+        }
+    }
+}
