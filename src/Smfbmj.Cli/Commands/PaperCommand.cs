@@ -1,0 +1,51 @@
+using System.CommandLine;
+using Smfbmj.IO;
+
+namespace Smfbmj.Cli;
+
+internal sealed class PaperCommand : ToolCommand
+{
+    private const string Title =
+        "N. Karimi, \"Pricing Fractal Derivatives under Sub-Mixed Fractional Brownian Motion with Jumps\", recomputed";
+
+    public PaperCommand(Terminal terminal)
+        : base("paper", "Recompute the paper's tables and figures, and print its numbers beside ours.", terminal)
+    {
+        Add(new Argument<string[]>("CHAIN") { Description = "Chains for the RMSE surface (a made-up sample).", Arity = ArgumentArity.ZeroOrMore });
+        Flag("report", "FILE.html", "Save the tables with their plots.");
+    }
+
+    public override string[] Examples => ["paper --report paper.html"];
+
+    protected override int Run()
+    {
+        string[] paths = Call.GetValue<string[]>("CHAIN") ?? [];
+        string? report = OutputPath("report", paths);
+        var chains = ChainFile.Combine(paths.Length > 0
+            ? ReadChains(paths, new ChainOptions())
+            : [ChainFile.Read(typeof(PaperCommand).Assembly.GetManifestResourceStream("chain.csv")!)]);
+        var (prices, scheme) = (new PaperPrices(Terminal.Cancellation), new PaperScheme(Terminal.Cancellation));
+        Func<Finding>[] studies =
+        [
+            prices.Barrier, scheme.Convergence, scheme.Stability, prices.Europeans, prices.GreeksTable, prices.Vanna,
+            () => PaperFit.Surface(chains, paths.Length == 0, Terminal.Cancellation),
+        ];
+
+        var page = new Html(Title);
+        Terminal.Output.WriteLine(Title);
+        foreach (Finding finding in studies.Select(study => study()))
+        {
+            Terminal.Output.WriteLine($"\n{finding.Title}\n{finding.Setting}\n");
+            new TextTable(Terminal.Output).Write(finding.Rows);
+            Terminal.Output.Flush();
+            page.Heading(finding.Title).Paragraph(finding.Setting).Table(finding.Rows).Charts(finding.Charts);
+        }
+
+        if (report is not null)
+        {
+            AtomicFile.Write(report, page.ToString());
+        }
+
+        return 0;
+    }
+}

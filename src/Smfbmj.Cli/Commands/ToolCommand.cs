@@ -1,0 +1,121 @@
+using System.CommandLine;
+using Smfbmj.IO;
+
+namespace Smfbmj.Cli;
+
+/// <summary>A subcommand. Its flags are text, read as a book's cells are, so 2% and Put work as they do there.</summary>
+internal abstract class ToolCommand : Command
+{
+    private readonly Numbers numbers = new(pointByDefault: true);
+    private ParseResult? call;
+
+    protected ToolCommand(string name, string description, Terminal terminal)
+        : base(name, description)
+    {
+        Terminal = terminal;
+        SetAction(parsed =>
+        {
+            call = parsed;
+            return Run();
+        });
+    }
+
+    public abstract string[] Examples { get; }
+
+    protected Terminal Terminal { get; }
+
+    protected ParseResult Call => call!;
+
+    protected abstract int Run();
+
+    protected void Flag(string name, string value, string description) =>
+        Add(new Option<string>($"--{name}") { Description = description, HelpName = value });
+
+    protected string? Text(string name) => Call.GetValue<string>($"--{name}");
+
+    protected T? Read<T>(string name, Func<string, T> parse)
+        where T : struct => Text(name) is { } text ? Read(name, text, parse) : null;
+
+    protected static T Read<T>(string name, string text, Func<string, T> parse)
+    {
+        try
+        {
+            return parse(text);
+        }
+        catch (FormatException error)
+        {
+            throw new ArgumentException($"--{name}: {error.Message}", error);
+        }
+    }
+
+    protected double ParseNumber(string text) => numbers.Parse(text);
+
+    protected double? Number(string name) => Read(name, ParseNumber);
+
+    protected long? Whole(string name) => Read(name, text => long.TryParse(text, out long exact) ? exact
+        : ParseNumber(text) is var value && double.IsInteger(value) && Math.Abs(value) < 9e15 ? (long)value
+        : throw new FormatException($"{Names.Quote(text)} is not a whole number."));
+
+    protected int? Count(string name) => Whole(name) is { } count ? int.CreateSaturating(count) : null;
+
+    protected T Word<T>(string name, T otherwise)
+        where T : struct, Enum => Read(name, Names.Parse<T>) ?? otherwise;
+
+    /// <summary>A mistyped flag would otherwise be taken for a file's name.</summary>
+    protected string InputPath(string path) => path.StartsWith("--", StringComparison.Ordinal)
+        ? throw new ArgumentException($"There is no flag {Names.Quote(path)}. See smfbmj {Name} --help.")
+        : path;
+
+    /// <summary>A path to write to, checked before the long work so that none is lost and no input is overwritten.</summary>
+    protected string? OutputPath(string name, IEnumerable<string?> others) => Text(name) switch
+    {
+        null => null,
+        var path when path.Length == 0 || Directory.Exists(path) => throw new ArgumentException($"--{name} needs a file's name."),
+        var path when !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) =>
+            throw new ArgumentException($"--{name}: the folder of {path} does not exist."),
+        var path when others.Any(other => other is { Length: > 0 } && AtomicFile.RealPath(other) == AtomicFile.RealPath(path)) =>
+            throw new ArgumentException($"--{name}: {path} is also another file of this call, and would be overwritten."),
+        var path => path,
+    };
+
+    protected void ColumnFlags(IEnumerable<Column> columns)
+    {
+        Flag("model", "FILE", "A model file from calibrate. It fills whatever the cells and flags leave empty.");
+        foreach (Column column in columns)
+        {
+            var (value, description) = ColumnHelp.Of(column);
+            Add(new Option<string>($"--{FlagName(column)}")
+            {
+                Description = description,
+                HelpName = value,
+                Arity = column == Column.MatchForward ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne,
+            });
+        }
+    }
+
+    protected BookOptions ReadColumnFlags(IEnumerable<Column> columns)
+    {
+        Dictionary<string, string> defaults = [];
+        foreach (Column column in columns)
+        {
+            if (Call.GetResult($"--{FlagName(column)}") is not null)
+            {
+                defaults[Names.Of(column)] = Text(FlagName(column)) ?? "true";
+            }
+        }
+
+        return new() { Defaults = defaults, Model = Text("model") is { } path ? ModelFile.Load(path) : null, Warn = Terminal.Warn };
+    }
+
+    /// <summary>Reads chain files, and says what each turned out to be.</summary>
+    protected List<ChainFile> ReadChains(IEnumerable<string> paths, ChainOptions options) => [.. paths.Select(path =>
+    {
+        ChainFile file = InputPath(path) == "-" || Directory.Exists(path) ? ChainFile.Read(Terminal.Open(path), options) : ChainFile.Read(path, options);
+        string dates = string.Join(", ", file.Chains.Select(chain => chain.Date?.ToString("O")).OfType<string>().Take(4));
+        Terminal.Say($"{path}: {file.Layout} layout, {file.Chains.Sum(chain => chain.Quotes.Count)} quotes{(dates.Length > 0 ? $", {dates}" : "")}");
+        file.Warnings.ToList().ForEach(warning => Terminal.Warn($"{path}: {warning}"));
+        return file;
+    })];
+
+    private static string FlagName(Column column) => Names.Of(column).Replace('_', '-');
+}

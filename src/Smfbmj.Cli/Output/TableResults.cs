@@ -1,0 +1,40 @@
+using System.Globalization;
+using Smfbmj.IO;
+
+namespace Smfbmj.Cli;
+
+/// <summary>
+/// For reading: rounded numbers, and only the columns that tell the rows apart. The first rows decide which those are.
+/// </summary>
+internal sealed class TableResults(TextWriter output, ResultColumns columns) : ResultWriter
+{
+    private const int FewRows = 1000;
+
+    private readonly TextTable table = new(output);
+    private (string Name, Func<PricedRow, string> Text)[]? shown;
+
+    public override void Write(List<PricedRow> rows)
+    {
+        List<string[]> lines = [];
+        if (shown is null)
+        {
+            bool whole = rows.Count is > 0 and < FewRows;
+            bool Varies(int i) => rows.Exists(row => row.Source.Cells[i] != rows[0].Source.Cells[i]);
+            shown =
+            [
+                .. columns.Input.Index().Where(input => !whole || Varies(input.Index) || Names.Key(input.Item) is "type" or "strike" or "maturity")
+                    .Select(input => (input.Item, (Func<PricedRow, string>)(row => row.Source.Cells[input.Index]))),
+                .. columns.Added.OrderBy(column => column.Name == "message").Where(column => !whole || rows.Exists(row => Text(column, row).Length > 0))
+                    .Select(column => (column.Name, (Func<PricedRow, string>)(row => Text(column, row)))),
+            ];
+            lines.Add(Array.ConvertAll(shown, column => column.Name));
+        }
+
+        rows.ForEach(row => lines.Add(Array.ConvertAll(shown, column => column.Text(row))));
+        table.Write(lines);
+    }
+
+    private static string Text(ResultColumn column, PricedRow row) => column.Number?.Invoke(row)?.ToString(
+        column.Name == "price" ? "G9" : column.Name.EndsWith("error", StringComparison.Ordinal) ? "0.0e+0" : "G6", CultureInfo.InvariantCulture)
+        ?? column.Word?.Invoke(row) ?? "";
+}

@@ -1,0 +1,35 @@
+namespace Smfbmj.IO;
+
+/// <summary>What fills a book's empty cells, and who hears its warnings.</summary>
+public sealed record BookOptions
+{
+    /// <summary>Text for empty cells and absent columns, by column name.</summary>
+    public IReadOnlyDictionary<string, string> Defaults { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The model and market for whatever is still empty after the defaults.</summary>
+    public ModelFile? Model { get; init; }
+
+    /// <summary>Takes each warning about the file as a whole, such as a header that is nearly a known one.</summary>
+    public Action<string>? Warn { get; init; }
+
+    /// <summary>A parser with these defaults, which it has checked.</summary>
+    internal TradeParser CreateParser(int[]? places = null, Numbers? numbers = null)
+    {
+        string?[] defaults = new string?[Columns.All.Length];
+        TradeParser parser = new(places ?? Array.ConvertAll(Columns.All, _ => -1), numbers ?? new(true), defaults, Model);
+        try
+        {
+            foreach (var (name, text) in Defaults)
+            {
+                defaults[(int)Names.Parse<Column>(name)] = string.IsNullOrWhiteSpace(text) ? null : text.Trim();
+                parser.CheckDefaults();
+            }
+        }
+        catch (FormatException error)
+        {
+            throw new ArgumentException($"{Names.Of(parser.Current)}: {error.Message}", nameof(Defaults), error);
+        }
+
+        return parser;
+    }
+}

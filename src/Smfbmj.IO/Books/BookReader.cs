@@ -1,0 +1,104 @@
+namespace Smfbmj.IO;
+
+/// <summary>A row of a book: a trade, or the reason that it is none.</summary>
+/// <param name="Line">The line of the file on which it starts.</param>
+/// <param name="Cells">One for each column of the header. Numbers in known columns have decimal points.</param>
+/// <param name="Trade">Null if the row is bad.</param>
+/// <param name="Message">The line, column and reason of a bad row, or a warning about a good one.</param>
+public sealed record BookRow(long Line, IReadOnlyList<string> Cells, Trade? Trade, string? Message);
+
+/// <summary>Streams a book of options from delimited text or a workbook. One thread at a time.</summary>
+public sealed class BookReader : IDisposable
+{
+    private const int RowsSampledForNumbers = 1000;
+
+    private readonly Table? table;
+    private readonly IEnumerable<Row> rows;
+    private readonly TradeParser parser;
+    private readonly int lastKnown;
+
+    /// <summary>Reads the header from a stream, which the reader then owns.</summary>
+    /// <exception cref="InvalidDataException">There is no header, or a column that every row needs is absent.</exception>
+    public BookReader(Stream stream, BookOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        options ??= new BookOptions();
+        Action<string> warn = options.Warn ?? (_ => { });
+        try
+        {
+            table = new Table(stream, Columns.IsKnown, "columns such as type, spot, strike, maturity, sigma0", warn);
+            int[] places = Columns.Locate(table.Header, table.Keys, warn);
+            (Header, lastKnown, parser) = (table.Header, places.Max(), options.CreateParser(places, table.Numbers));
+            RequireColumns(options, column => places[(int)column] >= 0, warn);
+            rows = table.Rows(places[..((int)Column.Dates + 1)], RowsSampledForNumbers);
+        }
+        catch
+        {
+            stream.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>A book of the one option that the defaults describe.</summary>
+    internal BookReader(BookOptions options)
+    {
+        Header = [.. options.Defaults.Keys];
+        parser = options.CreateParser([.. Columns.All.Select(column => Header.ToList().IndexOf(Names.Of(column)))]);
+        RequireColumns(options, _ => false, options.Warn ?? (_ => { }));
+        rows = [new Row(1, [.. options.Defaults.Values])];
+    }
+
+    /// <summary>The names of the columns, as the file spells them.</summary>
+    public IReadOnlyList<string> Header { get; }
+
+    /// <summary>Opens a file and reads its header.</summary>
+    public static BookReader Open(string path, BookOptions? options = null) => new(File.OpenRead(path), options);
+
+    /// <summary>The rows, read as they are asked for, once. A bad row does not stop the others.</summary>
+    /// <exception cref="InvalidDataException">A line is over the length limit, or the workbook is damaged.</exception>
+    public IEnumerable<BookRow> Read() => rows.Select(Parse);
+
+    /// <inheritdoc/>
+    public void Dispose() => table?.Dispose();
+
+    private static void RequireColumns(BookOptions options, Func<Column, bool> inHeader, Action<string> warn)
+    {
+        bool Given(Column column) => inHeader(column) || options.Defaults.Keys.Any(name => Names.Parse<Column>(name) == column);
+        Column[] needed = options.Model is null
+            ? [Column.Type, Column.Spot, Column.Strike, Column.Maturity]
+            : [Column.Type, Column.Strike, Column.Maturity];
+        if (Array.FindAll(needed, column => !Given(column)) is { Length: > 0 } absent)
+        {
+            throw new InvalidDataException($"No column or flag gives the {string.Join(", ", absent.Select(Names.Of))}.");
+        }
+
+        if (options.Model is null && !Given(Column.Sigma0) && !Given(Column.SigmaH))
+        {
+            warn("No column, flag or model file gives sigma0 or sigma_h, so the volatility is 0.");
+        }
+    }
+
+    private BookRow Parse(Row row)
+    {
+        string[] cells = row.Cells.Length == Header.Count
+            ? row.Cells
+            : [.. row.Cells.Concat(Enumerable.Repeat("", Header.Count)).Take(Header.Count)];
+        if (row.Fault is { } fault)
+        {
+            return new(row.Line, cells, null, $"line {row.Line}: {fault}.");
+        }
+
+        try
+        {
+            Trade trade = parser.Parse(row with { Cells = cells });
+            string? warning = row.Cells.Length > lastKnown
+                ? parser.Warning
+                : $"it has only {row.Cells.Length} of {Header.Count} cells; the rest count as empty. {parser.Warning}".TrimEnd();
+            return new(row.Line, cells, trade, warning is null ? null : $"line {row.Line}: {warning}");
+        }
+        catch (Exception error) when (error is FormatException or ArgumentException)
+        {
+            return new(row.Line, cells, null, $"line {row.Line}, column {Names.Of(parser.Current)}: {Names.Reason(error)}");
+        }
+    }
+}

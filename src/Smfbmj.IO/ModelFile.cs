@@ -1,0 +1,146 @@
+using System.Globalization;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace Smfbmj.IO;
+
+/// <summary>A model with the market it was fitted in, as a versioned JSON file.</summary>
+/// <param name="Model">The dynamics and parameters.</param>
+/// <param name="Market">The spot, with its curve or flat rates.</param>
+/// <param name="Date">The market date, if it is known.</param>
+public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null)
+{
+    private const string Format = "smfbmj-model";
+    private const int Version = 1;
+    private const int MostCharacters = 16_000_000;
+
+    /// <summary>The model and market of a calibration.</summary>
+    public static ModelFile From(CalibrationResult result)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        return new(result.Model, result.Market, result.Date);
+    }
+
+    /// <summary>Reads a model file.</summary>
+    /// <exception cref="InvalidDataException">It is damaged, or of a newer version than this library knows.</exception>
+    public static ModelFile Load(string path)
+    {
+        using var text = new Lines(File.OpenRead(path), MostCharacters);
+        try
+        {
+            return Parse(text.ReadAll(MostCharacters));
+        }
+        catch (InvalidDataException error)
+        {
+            throw new InvalidDataException($"{path}: {error.Message}", error);
+        }
+    }
+
+    /// <summary>Reads the text of a model file.</summary>
+    /// <exception cref="InvalidDataException">It is damaged, or of a newer version than this library knows.</exception>
+    public static ModelFile Parse(string json)
+    {
+        ArgumentNullException.ThrowIfNull(json);
+        try
+        {
+            using var document = JsonDocument.Parse(json, new()
+            {
+                AllowTrailingCommas = true,
+                CommentHandling = JsonCommentHandling.Skip,
+                AllowDuplicateProperties = false,
+            });
+            return Read(document.RootElement);
+        }
+        catch (Exception error) when (error is JsonException or FormatException or ArgumentException or InvalidOperationException)
+        {
+            throw new InvalidDataException($"This is not a valid model file: {Names.Reason(error)}", error);
+        }
+    }
+
+    /// <summary>Writes the file whole or not at all.</summary>
+    public void Save(string path) => AtomicFile.Write(path, ToJson());
+
+    /// <summary>The text of the file, with every number in round-trip digits.</summary>
+    public string ToJson()
+    {
+        var root = new JsonObject
+        {
+            ["format"] = Format,
+            ["version"] = Version,
+            ["dynamics"] = Names.Of(Model.Dynamics),
+            ["parameters"] = ParametersJson(Model),
+            ["tempering"] = Model.Tempering,
+            ["match_forward"] = Model.MatchForward,
+            ["date"] = Date?.ToString("O", CultureInfo.InvariantCulture),
+            ["spot"] = Market.Spot,
+        };
+        if (Market.Curve.Count > 0)
+        {
+            root["expiries"] = CurveJson(Market);
+        }
+        else
+        {
+            (root["rate"], root["dividend"]) = (Market.RateTo(0), Market.DividendTo(0));
+        }
+
+        return Indented(root);
+    }
+
+    internal static string Indented(JsonNode node) => node.ToJsonString(new() { WriteIndented = true, NewLine = "\n" }) + "\n";
+
+    internal static JsonObject ParametersJson(Model model) =>
+        new(model.Parameters.Select(pair => KeyValuePair.Create(Names.Of(pair.Key), (JsonNode?)pair.Value)));
+
+    internal static JsonArray CurveJson(Market market) => new([.. market.Curve.Select(point => new JsonObject
+    {
+        ["maturity"] = point.Maturity,
+        ["forward"] = point.Forward,
+        ["discount"] = point.Discount,
+    })]);
+
+    private static ModelFile Read(JsonElement root)
+    {
+        if (Member(root, "format", JsonValueKind.String).GetString() != Format)
+        {
+            throw new FormatException($"its format is not {Format}.");
+        }
+
+        if (Number(root, "version") is var version and not Version)
+        {
+            throw new InvalidDataException(FormattableString.Invariant(
+                $"The model file has version {version}, and this Smfbmj reads version {Version}; a newer file needs a newer Smfbmj."));
+        }
+
+        JsonElement parameters = Member(root, "parameters", JsonValueKind.Object);
+        double Get(Parameter parameter) => Number(parameters, Names.Of(parameter));
+        JumpLaw law = parameters.TryGetProperty(Names.Of(Parameter.JumpUpProb), out _)
+            ? new KouJumps(Get(Parameter.JumpUpProb), Get(Parameter.JumpUpRate), Get(Parameter.JumpDownRate))
+            : new NormalJumps(Get(Parameter.JumpMean), Get(Parameter.JumpVol));
+        Model model = Model.Builder()
+            .WithDynamics(Names.Parse<Dynamics>(Member(root, "dynamics", JsonValueKind.String).GetString()!))
+            .WithDiffusion(Get(Parameter.Sigma0))
+            .WithMemory(Get(Parameter.SigmaH), Get(Parameter.Hurst))
+            .WithJumps(Get(Parameter.Intensity), law)
+            .WithTempering(Number(root, "tempering"))
+            .WithMatchedForward(Member(root, "match_forward", JsonValueKind.True, JsonValueKind.False).GetBoolean())
+            .Build();
+        if (parameters.GetPropertyCount() != model.Parameters.Count)
+        {
+            throw new FormatException($"its parameters must be just {string.Join(", ", model.Parameters.Keys.Select(Names.Of))}.");
+        }
+
+        Market market = root.TryGetProperty("rate", out _) && !root.TryGetProperty("expiries", out _)
+            ? new Market(Number(root, "spot"), Number(root, "rate"), Number(root, "dividend"))
+            : Market.FromCurve(Number(root, "spot"), Member(root, "expiries", JsonValueKind.Array).EnumerateArray().Select(
+                point => new CurvePoint(Number(point, "maturity"), Number(point, "forward"), Number(point, "discount"))));
+        string? date = root.TryGetProperty("date", out var stamp) ? stamp.GetString() : null;
+        return new(model, market, date is null ? null : DateOnly.ParseExact(date, "O", CultureInfo.InvariantCulture));
+    }
+
+    private static double Number(JsonElement parent, string name) => Member(parent, name, JsonValueKind.Number).GetDouble();
+
+    private static JsonElement Member(JsonElement parent, string name, params JsonValueKind[] kinds) =>
+        parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out var member) && kinds.Contains(member.ValueKind)
+            ? member
+            : throw new FormatException($"\"{name}\" is missing or is not a JSON {string.Join(" or ", kinds).ToLowerInvariant()}.");
+}

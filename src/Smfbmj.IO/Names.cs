@@ -1,0 +1,92 @@
+using System.Text.Json;
+
+namespace Smfbmj.IO;
+
+/// <summary>Names and words as files spell them.</summary>
+internal static class Names
+{
+    /// <summary>Lower-case letters and digits only, so that case, spacing and punctuation do not matter.</summary>
+    public static string Key(string text) => text.AsSpan().ContainsAnyExceptInRange('a', 'z')
+        ? string.Concat(text.Where(char.IsLetterOrDigit).Select(char.ToLowerInvariant))
+        : text;
+
+    /// <summary>A member's name in files: SigmaH is sigma_h.</summary>
+    public static string Of<T>(T value)
+        where T : struct, Enum => Spelling<T>.Names[value];
+
+    public static T Parse<T>(string text)
+        where T : struct, Enum => Spelling<T>.Values.TryGetValue(Key(text), out T value)
+        ? value
+        : throw new FormatException($"{Quote(text)} is not one of {string.Join(", ", Spelling<T>.Names.Values)}.");
+
+    public static OptionType ParseType(string text) => Key(text) switch
+    {
+        "call" or "c" or "calls" => OptionType.Call,
+        "put" or "p" or "puts" => OptionType.Put,
+        "digitalcall" or "binarycall" => OptionType.DigitalCall,
+        "digitalput" or "binaryput" => OptionType.DigitalPut,
+        _ => throw new FormatException($"{Quote(text)} is not one of call, put, digital-call, digital-put."),
+    };
+
+    public static bool ParseFlag(string text) => Key(text) switch
+    {
+        "true" or "yes" or "y" or "t" or "1" => true,
+        "false" or "no" or "n" or "f" or "0" => false,
+        _ => throw new FormatException($"{Quote(text)} is not true or false."),
+    };
+
+    /// <summary>A user's text, short and harmless enough to go in a message.</summary>
+    public static string Quote(string text) => $"'{Printable(text.Length > 40 ? text[..40] + "…" : text)}'";
+
+    /// <summary>Replaces what a terminal would obey rather than show.</summary>
+    public static string Printable(string text, bool keepLayout = false)
+    {
+        bool IsCommand(char c) => (char.IsControl(c) && !(keepLayout && c is '\n' or '\t'))
+            || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
+        return text.AsSpan().ContainsAnyExceptInRange(' ', '~')
+            ? string.Concat(text.Select(c => !IsCommand(c) ? c : char.IsWhiteSpace(c) ? ' ' : '\uFFFD'))
+            : text;
+    }
+
+    /// <summary>An argument error's message without the runtime's "(Parameter …)".</summary>
+    public static string Reason(Exception error) => error is ArgumentException { ParamName: { } name }
+        ? error.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal)
+        : error.Message;
+
+    /// <summary>The edits between two words: insertions, deletions, changes and swaps of neighbours.</summary>
+    public static int Distance(string a, string b)
+    {
+        int[,] cost = new int[a.Length + 1, b.Length + 1];
+        for (int i = 0; i <= a.Length; i++)
+        {
+            for (int j = 0; j <= b.Length; j++)
+            {
+                cost[i, j] = i == 0 || j == 0
+                    ? i + j
+                    : Math.Min(Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                {
+                    cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);
+                }
+            }
+        }
+
+        return cost[a.Length, b.Length];
+    }
+
+    private static class Spelling<T>
+        where T : struct, Enum
+    {
+        public static readonly Dictionary<T, string> Names = [];
+        public static readonly Dictionary<string, T> Values = [];
+
+        static Spelling()
+        {
+            foreach (T value in Enum.GetValues<T>())
+            {
+                Names[value] = JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
+                Values[Key(value.ToString())] = value;
+            }
+        }
+    }
+}

@@ -1,0 +1,111 @@
+using System.Globalization;
+using OxyPlot;
+using OxyPlot.Axes;
+using OxyPlot.Legends;
+using OxyPlot.Series;
+
+namespace Smfbmj.IO;
+
+/// <summary>A plot that becomes inline SVG. Series take the palette's colours by index.</summary>
+internal sealed class Chart
+{
+    // Okabe and Ito's colours, which stay apart for colour-blind readers; then a grey.
+    private static readonly OxyColor[] Palette =
+        [.. new[] { "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#8C939D" }.Select(OxyColor.Parse)];
+
+    private readonly PlotModel plot;
+    private readonly int width;
+
+    public Chart(string title, string across, string up, int width = 570, bool logarithmic = false)
+    {
+        this.width = width;
+        plot = new PlotModel { Title = title, TitleFontSize = 14, DefaultFont = "sans-serif", Culture = CultureInfo.InvariantCulture };
+        foreach (var (label, position) in new[] { (across, AxisPosition.Bottom), (up, AxisPosition.Left) })
+        {
+            Axis axis = logarithmic ? new LogarithmicAxis() : new LinearAxis();
+            (axis.Title, axis.Position, axis.AxisTitleDistance) = (label, position, 10);
+            (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, OxyColor.Parse("#E6E9EE"));
+            (axis.MinimumPadding, axis.MaximumPadding) = (0.03, 0.03);
+            plot.Axes.Add(axis);
+        }
+
+        plot.Legends.Add(new Legend
+        {
+            LegendPlacement = LegendPlacement.Outside,
+            LegendPosition = LegendPosition.BottomCenter,
+            LegendOrientation = LegendOrientation.Horizontal,
+        });
+    }
+
+    public Chart Line(string name, int colour, IEnumerable<(double X, double Y)> points, bool dashed = false, bool marked = false)
+    {
+        var series = new LineSeries
+        {
+            Title = name,
+            Color = Palette[colour],
+            LineStyle = dashed ? LineStyle.Dash : LineStyle.Solid,
+            MarkerType = marked ? MarkerType.Circle : MarkerType.None,
+            MarkerFill = Palette[colour],
+        };
+        series.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y)));
+        plot.Series.Add(series);
+        return this;
+    }
+
+    public Chart Dots(string name, int colour, IEnumerable<(double X, double Y)> points, double size = 1.6)
+    {
+        var series = new ScatterSeries { Title = name, MarkerType = MarkerType.Circle, MarkerSize = size, MarkerFill = Palette[colour] };
+        series.Points.AddRange(points.Select(point => new ScatterPoint(point.X, point.Y)));
+        plot.Series.Add(series);
+        return this;
+    }
+
+    /// <summary>Colours an evenly spaced grid; <paramref name="values"/> goes by x, then by y.</summary>
+    public Chart Surface(string name, double[] xs, double[] ys, double[][] values)
+    {
+        double[,] data = new double[xs.Length, ys.Length];
+        for (int i = 0; i < xs.Length; i++)
+        {
+            for (int j = 0; j < ys.Length; j++)
+            {
+                data[i, j] = double.IsFinite(values[i][j]) ? values[i][j] : double.NaN;
+            }
+        }
+
+        // A few huge errors in a corner would wash out the valley.
+        double[] sorted = [.. data.Cast<double>().Where(double.IsFinite).DefaultIfEmpty(0).Order()];
+        double top = Math.Max(sorted[sorted.Length * 3 / 4], (sorted[0] * 1.001) + 1e-12);
+        OxyPalette palette = OxyPalettes.Viridis(64);
+        plot.Axes.Add(new LinearColorAxis
+        {
+            Title = name,
+            Position = AxisPosition.Right,
+            AxisTitleDistance = 10,
+            Palette = palette,
+            Minimum = sorted[0],
+            Maximum = top,
+            HighColor = palette.Colors[^1],
+        });
+        plot.Series.Add(new HeatMapSeries
+        {
+            X0 = xs[0],
+            X1 = xs[^1],
+            Y0 = ys[0],
+            Y1 = ys[^1],
+            Data = data,
+            Interpolate = false,
+            RenderMethod = HeatMapRenderMethod.Rectangles,
+        });
+        return this;
+    }
+
+    public string ToSvg()
+    {
+        int height = Math.Max(330, width * 2 / 3);
+        string svg = SvgExporter.ExportToString(plot, width, height, isDocument: false);
+        // Charts share a page, so their clip paths need names of their own.
+        string name = $"clip{Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(svg)), 0, 4)}-";
+        return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..].Replace("<svg ", $"<svg viewBox=\"0 0 {width} {height}\" ")
+            .Replace("id=\"clipPath", $"id=\"{name}").Replace("url(#clipPath", $"url(#{name}");
+    }
+}

@@ -1,0 +1,75 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using static System.FormattableString;
+
+namespace Smfbmj.IO;
+
+/// <summary>A calibration as tables and as JSON. The first row of each table is its header.</summary>
+internal static class FitSummary
+{
+    public static string Headline(CalibrationResult result) => Invariant(
+        $"The {Names.Of(result.Model.Dynamics)} dynamics with {(result.Model.Jumps is KouJumps ? "Kou" : "normal")} jumps, fitted to ")
+        + Invariant($"{result.Quotes.Count} quotes on {result.Quotes.DistinctBy(quote => (quote.Chain, quote.Quote.Maturity)).Count()} expiries. ")
+        + Invariant($"Spot {result.Market.Spot:G7}{(result.Date is { } date ? Invariant($" on {date:O}") : "")}.")
+        + (result.Fit.Converged ? "" : " The fit was still improving at its step limit.");
+
+    public static IEnumerable<string[]> Errors(CalibrationResult result)
+    {
+        static string[] Line(string name, ModelFit fit) =>
+        [
+            name, Invariant($"{fit.Rmse:G6}"), Invariant($"{fit.RmsePercent:F2}"), Invariant($"{fit.RmseVolatilityPoints:F3}"),
+            fit.InsideSpread is { } share ? Invariant($"{100 * share:F1}%") : "no spreads",
+        ];
+        return [["model", "RMSE in price", "in percent", "in vol points", "inside spread"], Line(Names.Of(result.Model.Dynamics), result.Fit), Line("Merton", result.Merton)];
+    }
+
+    public static IEnumerable<string[]> Parameters(CalibrationResult result) => result.Fit.Parameters.Select(fitted => new[]
+    {
+        Names.Of(fitted.Parameter), Invariant($"{fitted.Value:G6}"), Invariant($"{fitted.StandardError:G2}"),
+        Invariant($"{fitted.Bounds.Low} to {fitted.Bounds.High}"),
+        fitted.Parameter != Parameter.Hurst && result.Merton.Model.Parameters.TryGetValue(fitted.Parameter, out double merton) ? Invariant($"{merton:G6}") : "",
+        string.Join(", ", new[] { IsFixed(fitted) ? "fixed" : fitted.OnBound ? "on a bound" : null, fitted.Identified ? null : "not identified" }.OfType<string>()),
+    }).Prepend(["parameter", "value", "std error", "bounds", "Merton", "note"]);
+
+    public static IEnumerable<string[]> Dropped(CalibrationResult result) =>
+        result.Dropped.Select(pair => new[] { Invariant($"{pair.Value}"), pair.Key.Describe() }).Prepend(["dropped", "reason"]);
+
+    public static IEnumerable<string[]> Curve(Market market) => market.Curve.Select(point => new[]
+    {
+        Invariant($"{point.Maturity:F4}"), Invariant($"{point.Forward:G7}"), Invariant($"{point.Discount:F6}"),
+        Invariant($"{100 * market.RateTo(point.Maturity):F2}%"),
+    }).Prepend(["maturity", "forward", "discount", "zero rate"]);
+
+    public static string ToJson(CalibrationResult result, IEnumerable<string> layouts)
+    {
+        JsonObject root = FitJson(result.Fit);
+        root.Insert(0, "dynamics", Names.Of(result.Model.Dynamics));
+        root.Insert(0, "quotes", result.Quotes.Count);
+        root["merton"] = FitJson(result.Merton);
+        root["layouts"] = new JsonArray([.. layouts.Select(layout => (JsonNode)layout)]);
+        root["date"] = result.Date?.ToString("O", CultureInfo.InvariantCulture);
+        root["spot"] = result.Market.Spot;
+        root["expiries"] = ModelFile.CurveJson(result.Market);
+        root["dropped"] = new JsonObject(result.Dropped.Select(pair => KeyValuePair.Create(Names.Of(pair.Key), (JsonNode?)pair.Value)));
+        return ModelFile.Indented(root);
+    }
+
+    private static bool IsFixed(FittedParameter fitted) => fitted.Bounds.Low == fitted.Bounds.High;
+
+    private static JsonObject FitJson(ModelFit fit)
+    {
+        JsonArray Those(Func<FittedParameter, bool> test) => new([.. fit.Parameters.Where(test).Select(p => (JsonNode)Names.Of(p.Parameter))]);
+        return new()
+        {
+            ["rmse"] = fit.Rmse,
+            ["rmse_percent"] = fit.RmsePercent,
+            ["rmse_vol_points"] = fit.RmseVolatilityPoints,
+            ["inside_spread"] = fit.InsideSpread,
+            ["converged"] = fit.Converged,
+            ["parameters"] = ModelFile.ParametersJson(fit.Model),
+            ["standard_errors"] = new JsonObject(fit.Parameters.Select(p => KeyValuePair.Create(Names.Of(p.Parameter), (JsonNode?)p.StandardError))),
+            ["on_bound"] = Those(p => p.OnBound && !IsFixed(p)),
+            ["not_identified"] = Those(p => !p.Identified),
+        };
+    }
+}

@@ -1,0 +1,46 @@
+using System.Net;
+using System.Text;
+
+namespace Smfbmj.IO;
+
+/// <summary>A self-contained page. All text is escaped on its way in; only charts are markup.</summary>
+internal sealed class Html(string title)
+{
+    private const string Style = """
+        body{font:15px/1.5 system-ui,sans-serif;color:#1c2430;background:#fff;max-width:1180px;margin:2rem auto;padding:0 1rem}
+        h1{font-size:1.6rem}h2{font-size:1.2rem;margin-top:2.2rem;border-bottom:1px solid #d8dde4}
+        table{border-collapse:collapse;font-variant-numeric:tabular-nums;margin:.8rem 0}
+        th,td{padding:.25rem .8rem;border-bottom:1px solid #e6e9ee;text-align:left}th{background:#f3f5f8}
+        .charts{display:flex;flex-wrap:wrap;gap:8px}svg{max-width:100%;height:auto}
+        """;
+
+    private readonly StringBuilder body = new();
+
+    public Html Heading(string text) => Append($"<h2>{Escape(text)}</h2>");
+
+    public Html Paragraph(string text) => Append($"<p>{Escape(text)}</p>");
+
+    /// <summary>The first row is the header.</summary>
+    public Html Table(IEnumerable<string[]> rows) => Append($"<table>{string.Concat(rows.Select((row, index) =>
+        $"<tr>{string.Concat(row.Select(cell => index == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"))}</tr>\n"))}</table>");
+
+    public Html Charts(IEnumerable<Chart> charts) =>
+        Append($"<div class=\"charts\">{string.Concat(charts.Select(chart => chart.ToSvg()))}</div>");
+
+    public override string ToString() => $"""
+        <!DOCTYPE html>
+        <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+        <title>{Escape(title)}</title><style>{Style}</style></head>
+        <body><h1>{Escape(title)}</h1>
+        {body}</body></html>
+
+        """;
+
+    private static string Escape(string text) => WebUtility.HtmlEncode(Names.Printable(text));
+
+    private Html Append(string markup)
+    {
+        body.Append(markup).Append('\n');
+        return this;
+    }
+}

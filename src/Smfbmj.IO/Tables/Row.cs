@@ -1,0 +1,10 @@
+namespace Smfbmj.IO;
+
+/// <summary>A row of a table, with the line it starts on, and what is wrong with it if it could not be split.</summary>
+internal readonly record struct Row(long Line, string[] Cells, string? Fault = null)
+{
+    public bool IsEmpty => Fault is null && Array.TrueForAll(Cells, string.IsNullOrWhiteSpace);
+
+    /// <summary>A cell's text, trimmed; empty for a column that is absent (−1) or beyond the row's end.</summary>
+    public string this[int column] => column >= 0 && column < Cells.Length ? Cells[column].Trim() : "";
+}

@@ -1,0 +1,102 @@
+namespace Smfbmj.IO;
+
+/// <summary>
+/// A table as people save it: text in any encoding with any delimiter, or a workbook, with title and empty rows.
+/// Rows stream; only the first ones are held, to learn how the file writes its numbers.
+/// </summary>
+internal sealed class Table : IDisposable
+{
+    /// <summary>A row with this many known names is the header. With fewer, the best of the first rows is.</summary>
+    private const int Convincing = 3;
+    private const int MostTitleRows = 100;
+
+    private readonly Lines lines;
+    private readonly IEnumerator<Row> source;
+    private readonly Queue<Row> held = new();
+    private readonly Action<string> warn;
+
+    /// <param name="stream">The file, which the table owns.</param>
+    /// <param name="isKnown">Whether a <see cref="Names.Key"/> names a column of this kind of file.</param>
+    /// <param name="expected">What such a header looks like, for the message if there is none.</param>
+    /// <param name="warn">Takes each warning.</param>
+    public Table(Stream stream, Func<string, bool> isKnown, string expected, Action<string> warn)
+    {
+        int Score(Row row) => row.Cells.Count(cell => cell.Length < 100 && isKnown(Names.Key(cell)));
+        this.warn = warn;
+        lines = new Lines(stream, DelimitedText.LongestLine);
+        bool commas = false;
+        if (Workbook.StartsWith(lines.Start))
+        {
+            source = Workbook.Rows(lines.Start.ToArray(), stream, row => Score(row) > 0, warn).GetEnumerator();
+        }
+        else
+        {
+            var text = new DelimitedText(lines);
+            text.FindDelimiter(Score, Convincing);
+            (source, commas) = (text.Rows().GetEnumerator(), text.Delimiter == ',');
+        }
+
+        List<Row> top = [];
+        while (top.Count < MostTitleRows && (top.Count == 0 || Score(top[^1]) < Convincing) && source.MoveNext())
+        {
+            top.Add(source.Current);
+        }
+
+        int at = top.Count == 0 ? -1 : top.IndexOf(top.MaxBy(Score));
+        if (at < 0 || Score(top[at]) == 0)
+        {
+            throw new InvalidDataException($"{(top.TrueForAll(row => row.IsEmpty) ? "There is no table" : "No header was found")}; expected {expected}.");
+        }
+
+        Title = top[..at];
+        Header = top[at].Cells[..(1 + Array.FindLastIndex(top[at].Cells, cell => !string.IsNullOrWhiteSpace(cell)))];
+        Keys = [.. Header.Select(Names.Key)];
+        Numbers = new Numbers(pointByDefault: commas);
+        top[(at + 1)..].ForEach(held.Enqueue);
+    }
+
+    /// <summary>The rows above the header.</summary>
+    public List<Row> Title { get; }
+
+    public string[] Header { get; }
+
+    public string[] Keys { get; }
+
+    public Numbers Numbers { get; }
+
+    /// <summary>The rows with anything in them. The first <paramref name="sample"/> show the number format of the columns.</summary>
+    public IEnumerable<Row> Rows(int[] numericColumns, int sample)
+    {
+        while (held.Count < sample && source.MoveNext())
+        {
+            held.Enqueue(source.Current);
+        }
+
+        foreach (Row row in held)
+        {
+            Array.ForEach(numericColumns, column => Numbers.Observe(row[column]));
+        }
+
+        while (held.Count > 0 || source.MoveNext())
+        {
+            Row row = held.Count > 0 ? held.Dequeue() : source.Current;
+            if (!row.IsEmpty && !row.Cells.AsSpan().StartsWith(Header))
+            {
+                yield return row.Fault is null && row.Cells.Length > Header.Length && !(row with { Cells = row.Cells[Header.Length..] }).IsEmpty
+                    ? row with { Fault = $"it has {row.Cells.Length} cells and the header has {Header.Length}; a cell that holds the delimiter needs quotes" }
+                    : row;
+            }
+        }
+
+        if (lines.UsedLegacyCodePage)
+        {
+            warn("The file is not UTF-8, so its accented text was read as Windows-1252.");
+        }
+    }
+
+    public void Dispose()
+    {
+        source.Dispose();
+        lines.Dispose();
+    }
+}
