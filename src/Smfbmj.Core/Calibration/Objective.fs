@@ -53,6 +53,8 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
         order |> Array.filter (fun i -> i = 0 || not (Europeans.ShareExpiry(engine, &jobs[i - 1], &jobs[i])))
         |> fun starts -> Array.pairwise (Array.append starts [| jobs.Length |])
 
+    let longest = quotes |> Array.map _.Term.Time |> Array.max
+
     member _.Count: int = quotes.Length
 
     /// Whether the fractional equation describes a process at every expiry.
@@ -80,7 +82,7 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
 
     /// The sum of squares, or infinity where the model is not valid.
     member this.Cost(x: float[]) : float =
-        if this.IsProcess x && x[3] * jobs[jobs.Length - 1].Contract.Maturity * max 1.0 (1.0 + Jumps.kappa (Fitted.model template x).Law) <= Selection.MostJumps then
+        if this.IsProcess x && not (Selection.hasTooManyJumps (Fitted.model template x) longest) then
             this.Evaluate(x, PriceOnly)
             let sum = order |> Array.sumBy (fun i -> square (this.Residual i))
             if sum < infinity then sum else infinity

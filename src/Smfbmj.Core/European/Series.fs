@@ -6,6 +6,8 @@ open System.Runtime.Intrinsics
 /// A workspace: `Set` prepares an expiry for any number of strikes, and allocates only to grow.
 [<Sealed>]
 type internal Series() =
+    static let inverseFactorials: float[] = Array.scan (fun inverse n -> inverse / n) 1.0 [| 1.0 .. 63.0 |]
+
     // Weights sit one place to the right, so that each has its predecessor, which its derivative needs.
     let mutable cashWeights: float[] = Array.zeroCreate 72
     let mutable shareWeights: float[] = Array.zeroCreate 72
@@ -22,8 +24,23 @@ type internal Series() =
     let mutable shareDiscount = 0.0
     let mutable rounding = 0.0
 
-    /// Poisson weights, outward from the mode because the first one may underflow.
-    let fillPoisson (weights: float[]) (mean: float) =
+    /// mean^n/n!, eight at a time, for a mean small enough not to overflow. Returns their sum.
+    let fillFromZero (weights: float[]) (mean: float) =
+        let squared = mean * mean
+        let fourth, table = squared * squared, inverseFactorials
+        let low = Vector256.Create(1.0, mean, squared, squared * mean)
+        let mutable powers = Vector512.Create(low, low * fourth)
+        let mutable total = Pack.Zero
+
+        for i in 0..Lanes .. terms - 1 do
+            store weights (i + 1) (powers * load table i)
+            total <- madd powers (load table i) total
+            powers <- powers * (fourth * fourth)
+
+        Vectors.total total
+
+    /// The same up to a factor, outward from the mode, for any mean.
+    let fillFromMode (weights: float[]) (mean: float) =
         let mode = int mean - first
         let mutable weight = 1.0
         let mutable total = 1.0
@@ -41,8 +58,13 @@ type internal Series() =
             weights[i + 1] <- weight
             total <- total + weight
 
+        total
+
+    let fillPoisson (weights: float[]) (mean: float) =
+        let share = 1.0 / (if terms <= inverseFactorials.Length && first = 0 then fillFromZero weights mean else fillFromMode weights mean)
+
         for i in 1..Lanes..terms do
-            store weights i (load weights i * (1.0 / total))
+            store weights i (load weights i * share)
 
     /// How far from its mean a Poisson weight falls below 1e-17.
     let reach (mean: float) =

@@ -66,7 +66,7 @@ module internal Domains =
     let create (problem: Problem) : Domain =
         let contract, origin = problem.Contract, problem.Origin
         let largest = if contract.Digital then 1.0 else max problem.Spot contract.Strike
-        let budget = log ((largest + abs contract.Rebate + abs problem.Deduction) / (0.05 * problem.SafeError))
+        let budget = log ((largest + abs contract.Rebate + abs problem.Deduction) / (0.02 * problem.SafeError))
         let up, down = tail problem 1.0, tail problem -1.0
 
         /// How far a path gets. A growing payoff is weighed by the share, which takes one off the exponent.

@@ -21,7 +21,7 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
 
     /// The adjoint of a convolution is a convolution backward in time, so one loop serves both.
     let march (transposed: bool) (source: float[]) (strength: int -> float) (allowed: float) (visit: int -> float[] -> float[] -> unit) =
-        let solver, past = StepSolver(equation, transposed), history _.Value
+        let solver, past = StepSolver(equation, transposed, 1), history _.Value
         let mass = if transposed then mass.Transposed() else mass
         let memory, right, state = State.create mesh, State.create mesh, State.create mesh
         let contraction = intensity / max 1e-300 (leading + intensity + expiry.Rate.Value)
@@ -71,7 +71,7 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
     let adjoint (seed: float[]) (everything: bool) =
         let byWeights = if everything then [| for input in [ Input.Hurst; Input.Maturity ] -> input, throughWeights input |] else [||]
         let total = ref Dual.Zero
-        let allowed = 30.0 * accuracy / Contracts.scale problem.Contract problem.Spot 0.0 * (if everything then 0.01 else 1.0)
+        let allowed = Marches.adjointAccuracy problem everything
 
         march true seed (fun n -> if n = 0 then 1.0 else 0.0) allowed (fun back y _ ->
             let n = steps - 1 - back

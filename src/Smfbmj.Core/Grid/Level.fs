@@ -28,7 +28,7 @@ type internal Grids(problem: Problem) =
         | KouJumps(upProbability, upRate, downRate) -> ExponentialJumps(mesh, upProbability, upRate, downRate)
         | NormalJumps(mean, volatility) when problem.Scheme.HermiteJumps -> HermiteJumps(mesh, mean, volatility)
         | NormalJumps(mean, volatility) ->
-            let spacing = SplineJumps.Spacing(mesh, mean, volatility)
+            let spacing = SplineKernel.SpacingFor(mesh, mean, volatility, problem.Tolerance)
 
             if not (kernel |> Option.exists (fun known -> known.Spacing = spacing)) then
                 kernel <- Some(SplineKernel(mean, volatility, spacing))
@@ -50,11 +50,18 @@ type internal Grids(problem: Problem) =
         let jumps = if contract.American then min 500.0 (0.1 * model.Intensity * expiry.Clock.Value) else 0.0
         max 3 (int ((4.3 + travel + jumps) / sqrt (float this.Periods)))
 
-    /// `observe` sees the mesh, the time to maturity and the state after each step.
-    member _.Solve(cells: int[], steps: int, observe: Mesh -> float -> float[] -> unit) : Level =
+    /// The time of one step, in units of one node's. Narrow normal jumps take many splines.
+    member _.StepCost(cells: int) : float =
+        match model.Law with
+        | NormalJumps(_, volatility) when model.Intensity > 0.0 ->
+            float cells + 2.0 * min (4.0 * float cells) ((domain.Above.At - domain.Below.At) / volatility)
+        | _ -> float cells
+
+    /// `allowed` is the price's absolute tolerance; `observe` sees the mesh, the time to maturity and the state after each step.
+    member _.Solve(cells: int[], steps: int, allowed: float, observe: Mesh -> float -> float[] -> unit) : Level =
         let mesh = meshes.Create cells
         let march = if model.Dynamics.IsFractional then FractionalMarch.run else MarkovMarch.run
-        let marched = march (Equation(problem, domain, mesh, jumpOperator)) steps (0.1 * problem.SafeError) (observe mesh)
+        let marched = march (Equation(problem, domain, mesh, jumpOperator)) steps (0.1 * allowed) (observe mesh)
         let readout, spot = Readouts.create problem mesh marched.Exercised, problem.Spot
 
         {
@@ -84,7 +91,7 @@ type internal Grids(problem: Problem) =
                         }
         }
 
-    member this.Solve(cells: int[], steps: int) : Level = this.Solve(cells, steps, (fun _ _ _ -> ()))
+    member this.Solve(cells: int[], steps: int, allowed: float) : Level = this.Solve(cells, steps, allowed, (fun _ _ _ -> ()))
 
     /// The cells and the steps of each period on the scheme's fixed grid; either may follow from the other.
     member this.Fixed: int[] * int =

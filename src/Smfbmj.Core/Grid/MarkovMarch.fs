@@ -8,7 +8,7 @@ module internal Smfbmj.Core.MarkovMarch
 type private Step = { From: float; Until: float; Implicit: float; AfterDate: bool }
 
 /// The power at which steps shrink toward t = 0: enough to make v smooth, and to damp the noise of early exercise.
-let endGrading (problem: Problem) : int =
+let private endGrading (problem: Problem) : int =
     let model = problem.Expiry.Model
 
     if model.SigmaH > 0.0 && model.Hurst <> 0.5 then min 24 (int (1.0 / model.Hurst + 0.937))  |> max 2
@@ -20,20 +20,32 @@ let periods (contract: Contract) : (float * float)[] =
     let inner = Contracts.fractions contract |> Array.filter (fun t -> t < 1.0) |> Array.rev
     Array.pairwise (Array.concat [ [| 1.0 |]; inner; [| 0.0 |] ])
 
-/// Each period starts from rough data, so its steps grow like s² and the first two are fully implicit.
+/// At order 2 a step is an implicit Euler step over this share of it, then a θ-step with the same implicit length.
+/// Their errors cancel, and unlike Crank-Nicolson the pair damps the ringing that kinks and barriers start.
+[<Literal>]
+let private EulerShare = 0.29289321881345254
+
+/// Steps are equal in a smooth coordinate s. An exercise boundary moves like √τ, so for it they start as s² does.
 let private schedule (problem: Problem) (perPeriod: int) : Step[] =
+    let american = problem.Contract.American
+
     [|
         for start, finish in periods problem.Contract do
             let grading = if finish = 0.0 then endGrading problem else 1
             let count = perPeriod * ((grading + 3) / 4)
-            let time (j: int) =
-                let s = float j / float count
-                finish + (start - finish) * pown (1.0 - s) grading * (1.0 + float grading * s)
 
-            for j in 0 .. count - 1 do
-                let closing = problem.Contract.American && finish = 0.0 && j >= count - 2
-                let damped = problem.Scheme.TimeOrder = 1 || j < 2 || closing
-                { From = time j; Until = time (j + 1); Implicit = (if damped then 1.0 else 0.5); AfterDate = j = 0 && start < 1.0 }
+            let time (j: float) =
+                let s = j / float count
+                finish + (start - finish) * pown (1.0 - s) grading * (if american then 1.0 + float grading * s else 1.0)
+
+            for j in 0.0 .. float (count - 1) do
+                let euler = { From = time j; Until = time (j + 1.0); Implicit = 1.0; AfterDate = j = 0.0 && start < 1.0 }
+
+                if problem.Scheme.TimeOrder = 1 || (american && finish = 0.0 && j >= float (count - 2)) then
+                    euler
+                else
+                    { euler with Until = time (j + EulerShare) }
+                    { euler with From = time (j + EulerShare); Implicit = EulerShare / (1.0 - EulerShare); AfterDate = false }
     |]
 
 let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float -> float[] -> unit) : Marched =
@@ -64,7 +76,7 @@ let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float 
         solver.Factor system
         solver.Solve(right, weight, weight / (1.0 + weight), allowed / float steps.Length, exercise, v)
 
-    let solver, state = StepSolver(equation, false), Payoff.initial problem domain mesh
+    let solver, state = StepSolver(equation, false, problem.Scheme.TimeOrder), Payoff.initial problem domain mesh
     let exercise = if problem.Contract.American then Some(system, Payoff.exercise problem domain mesh) else None
     // For the adjoint: the θ-mean of each step's two states, and its exercise region.
     let tape = ResizeArray<float[] * bool[]>()
@@ -87,8 +99,8 @@ let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float 
             tape.Add(before, (if exercise.IsSome then Array.copy solver.Pinned else [||]))
 
     let adjoint (seed: float[]) (everything: bool) =
-        let solver, transposes = StepSolver(equation, true), operators |> Array.map _.Transposed()
-        let allowed = 30.0 * accuracy / Contracts.scale problem.Contract problem.Spot 0.0 * (if everything then 0.01 else 1.0)
+        let solver, transposes = StepSolver(equation, true, problem.Scheme.TimeOrder), operators |> Array.map _.Transposed()
+        let allowed = Marches.adjointAccuracy problem everything
         let y = State.create mesh
         let mutable total = Dual.Zero
         let mutable earlierVariance = Dual.Zero

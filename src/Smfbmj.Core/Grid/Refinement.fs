@@ -3,21 +3,16 @@ module internal Smfbmj.Core.Refinement
 
 open System
 
-/// Nodes times steps on the finest grid tried.
+/// The cost, in nodes times steps, on the finest grid tried.
 [<Literal>]
-let MostWork = 3e7
+let MostWork = 5e7
 
 /// Grids are 2, 3, 4, 6, 8, 12, … times as fine as the coarsest: each costs about twice the last.
 let private fineness (index: int) : int = (2 + index % 2) <<< (index / 2)
 
 /// The powers of the cell size that make up the error, lowest first. A free boundary leaves only the first regular.
 let private errorPowers (problem: Problem) : int list =
-    let powers =
-        if problem.Scheme.TimeOrder = 1 then [ 1; 2; 3; 4 ]
-        elif problem.Expiry.Model.Dynamics.IsFractional then [ 2; 3; 4; 5 ]
-        else [ 2; 4; 5; 6 ]
-
-    if problem.Contract.American then List.take 1 powers else powers
+    List.init (if problem.Contract.American then 1 else 4) ((+) problem.Scheme.TimeOrder)
 
 /// Richardson's extrapolation of values on grids of the given fineness, finest first: each power costs one value.
 let rec private extrapolate (values: Risk list) (errors: float list list) : Risk =
@@ -48,7 +43,9 @@ let private error (problem: Problem) (prices: float list) : float =
 
     match moves with
     | last :: before :: earlier :: _ when problem.Contract.American -> 2.0 * max last (max (0.6 * before) (0.3 * earlier))
-    | last :: before :: earlier :: _ -> max (1.5 * last) (before * clamp 0.05 1.0 (2.0 * before / (earlier + 1e-300)))
+    // A run this long has not been converging regularly.
+    | last :: before :: _ when prices.Length > 8 -> 1.5 * max last (0.4 * before)
+    | last :: before :: earlier :: _ -> max last (before * clamp 0.03 1.0 (0.2 * before / (earlier + 1e-300)))
     | _ -> 3.0 * List.fold max 0.0 moves
 
 let private greeks (problem: Problem) (levels: (int * Level) list) (best: Risk) : Risk =
@@ -76,14 +73,15 @@ let private conclude (problem: Problem) (allowed: float -> float) (settled: bool
 let private refine (problem: Problem) (allowed: float -> float) : Estimate * Risk =
     let grids = Grids problem
     let cells, steps = grids.Meshes.Coarsest, grids.CoarsestSteps
-    let work (index: int) = float (Array.sum cells) * float steps * float grids.Periods * square (float (fineness index))
+    let work (index: int) = grids.StepCost(Array.sum cells * fineness index) * float (steps * fineness index) * float grids.Periods
     // What truncating the domain and stopping the iterations may leave, unseen by any comparison of grids.
-    let floor (price: float) = 0.02 * problem.SafeError + 1e-11 * Contracts.scale problem.Contract problem.Spot price
-    let fewest = if problem.Contract.American then 7 else 4
+    let floor (price: float) = 0.005 * problem.SafeError + 0.005 * allowed price + 1e-11 * Contracts.scale problem.Contract problem.Spot price
+    let fewest = if problem.Contract.American then 7 elif problem.Tolerance < 1e-5 then 5 else 4
 
     let rec next (index: int) (levels: (int * Level) list) (prices: float list) =
         let scale = fineness index
-        let levels = (scale, grids.Solve(Array.map ((*) scale) cells, steps * scale)) :: List.truncate 5 levels
+        let accuracy = if prices.IsEmpty then problem.SafeError else max problem.SafeError (allowed prices.Head)
+        let levels = (scale, grids.Solve(Array.map ((*) scale) cells, steps * scale, accuracy)) :: List.truncate 5 levels
         let best = limit problem _.AtSpot levels
         let price = best.Worth.Value
         let prices = price :: prices
@@ -107,7 +105,7 @@ let price (problem: Problem) (allowed: float -> float) : Estimate * Risk =
         // A fixed grid's error is measured against the standard scheme, which also sees a short domain or a poor rule.
         let grids = Grids problem
         let cells, steps = grids.Fixed
-        let level = grids.Solve(cells, steps)
+        let level = grids.Solve(cells, steps, problem.SafeError)
         let standard, _ = refine { problem with Scheme = Schemes.standard; WantsGreeks = false } allowed
         let risk = if problem.WantsGreeks then level.AtSpot.Plus(level.Sensitivities()) else level.AtSpot
         conclude problem allowed level.Settled risk (abs (risk.Worth.Value - standard.Price) + standard.Error)

@@ -5,8 +5,9 @@ open System.Runtime.Intrinsics
 
 /// Solves the systems (T − j J) v = right of one march, forward or transposed. The tridiagonal T preconditions:
 /// by plain iteration where jumps are a small part of a step, and by BiCGStab where they are not.
+/// Solves that lie `stride` apart are equally spaced in time.
 [<Sealed>]
-type internal StepSolver(equation: Equation, transposed: bool) =
+type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
     [<Literal>]
     let MostIterations = 400
 
@@ -17,7 +18,7 @@ type internal StepSolver(equation: Equation, transposed: bool) =
     let zero, total, guess, residual = vector (), vector (), vector (), vector ()
     let krylov = lazy Array.init 5 (fun _ -> vector ())
     // J v at the last steps, newest first.
-    let recent = Array.init 5 (fun _ -> vector ())
+    let recent = Array.init (3 * stride + 2) (fun _ -> vector ())
     let mutable known = 0
     let mutable settled = true
 
@@ -46,12 +47,13 @@ type internal StepSolver(equation: Equation, transposed: bool) =
 
     /// Extends the polynomial through the recent jump terms by one step.
     let predict () =
-        Array.Clear guess
-        let mutable coefficient = -1.0
+        let points = known / stride
+        let mutable coefficient = float points
+        Vectors.combine (max 1.0 coefficient) recent[if points = 0 then 0 else stride - 1] 0.0 zero guess
 
-        for back in 1..known do
-            coefficient <- -coefficient * float (known - back + 1) / float back
-            Vectors.combine 1.0 guess coefficient recent[back - 1] guess
+        for back in 2..points do
+            coefficient <- -coefficient * float (points - back + 1) / float back
+            Vectors.combine 1.0 guess coefficient recent[back * stride - 1] guess
 
         let oldest = Array.last recent
         Array.Copy(recent, 0, recent, 1, recent.Length - 1)
@@ -170,14 +172,3 @@ type internal StepSolver(equation: Equation, transposed: bool) =
                 settled <- settled && iterations < MostIterations
 
         solveTridiagonal ()
-
-/// A finished march: the state at maturity, and the means to differentiate it.
-[<NoEquality; NoComparison>]
-type internal Marched =
-    {
-        Final: float[]
-        Exercised: bool[]
-        Settled: bool
-        /// One reverse sweep: the derivatives of seedᵀ Final. The flag asks for all; without it only that by σ0 is right.
-        Adjoint: float[] -> bool -> Dual
-    }

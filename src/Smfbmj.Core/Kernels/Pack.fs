@@ -21,6 +21,9 @@ module internal Packs =
     /// a·b + c, fused where the hardware can.
     let inline madd (a: Pack) (b: Pack) (c: Pack) : Pack = Vector512.MultiplyAddEstimate(a, b, c)
 
+    /// One step of Horner's rule.
+    let inline horner (x: Pack) (higher: Pack) (coefficient: float) : Pack = madd higher x (splat coefficient)
+
     let inline select (mask: Pack) (whenSet: Pack) (otherwise: Pack) : Pack =
         Vector512.ConditionalSelect(mask, whenSet, otherwise)
 
@@ -41,13 +44,18 @@ module internal Packs =
 module internal Vectors =
     let create (count: int) : float[] = Array.zeroCreate (padded count)
 
+    /// The sum of the lanes, by halves: quicker than the runtime's, which keeps the order of the lanes.
+    let inline total (pack: Pack) : float =
+        let half = pack.GetLower() + pack.GetUpper()
+        Vector128.Sum(half.GetLower() + half.GetUpper())
+
     let dot (a: float[]) (b: float[]) : float =
         let mutable sum = Pack.Zero
 
         for i in 0..Lanes .. a.Length - 1 do
             sum <- madd (load a i) (load b i) sum
 
-        Vector512.Sum sum
+        total sum
 
     /// target ← a·x + b·y
     let combine (a: float) (x: float[]) (b: float) (y: float[]) (target: float[]) : unit =

@@ -79,7 +79,7 @@ module internal Engines =
 
     /// A twin control costs a grid price, which only a long run repays.
     let private plan (settings: Settings) (tolerance: float) (knockOut: KnockOut) : Plan =
-        let long = settings.Paths |> Option.fold (fun _ paths -> paths >= 200_000L) (tolerance <= 1e-3)
+        let long = settings.Paths |> Option.fold (fun _ paths -> paths >= 200_000L) (tolerance <= 2e-3)
         Plans.create settings.Control long knockOut.Scenario
 
     let simulate (settings: Settings) (allowed: float -> float) (plan: Plan) : Estimate * int64 =

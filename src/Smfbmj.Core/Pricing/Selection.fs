@@ -16,15 +16,19 @@ type internal Settings =
 module internal Selection =
     /// The most jumps that an option's life may be expected to hold.
     [<Literal>]
-    let MostJumps = 1e5
+    let private MostJumps = 1e5
 
     [<Literal>]
-    let MostGridDates = 10_000
+    let private MostGridDates = 10_000
+
+    let hasTooManyJumps (model: Model) (maturity: float) : bool =
+        let growth = Jumps.cumulant model.Law 1.0
+        model.Intensity * maturity * (if growth > 0.0 then exp growth else 1.0) > MostJumps
 
     let private requireSupported (contract: Contract) (model: Model) : unit =
         let discrete = Contracts.hasBarrier contract && not contract.Schedule.IsContinuous
 
-        if model.Intensity * contract.Maturity * max 1.0 (1.0 + Jumps.kappa model.Law) > MostJumps then
+        if hasTooManyJumps model contract.Maturity then
             Require.refuse "intensity × maturity (times the mean jump factor, if above 1) is over the limit of 100000."
 
         if not contract.Underlying.IsLastPrice then

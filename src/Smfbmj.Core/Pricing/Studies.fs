@@ -23,24 +23,24 @@ let private restore (job: Job) (spot: float) (value: float) : float =
 
 /// The spots and values of one fixed grid, and the price at the market's spot.
 let curve (settings: Settings) (job: Job) : float[] * float[] * float =
-    let _, grids = prepare settings job
+    let problem, grids = prepare settings job
     let cells, steps = grids.Fixed
-    let level = grids.Solve(cells, steps)
+    let level = grids.Solve(cells, steps, problem.SafeError)
     let spots = level.Mesh.Nodes |> Array.map (fun x -> job.Contract.Strike * exp x)
     let values = Array.map2 (restore job) spots (atNodes level.Mesh level.State)
     spots, checkedValues values, restore job job.Market.Spot level.AtSpot.Worth.Value
 
 /// Cells, steps and price on grids that double in space or in time, the other staying as the scheme fixes it.
 let convergence (settings: Settings) (job: Job) (inTime: bool) (count: int) : (int * int * float)[] =
-    let _, grids = prepare settings job
+    let problem, grids = prepare settings job
     let cells, steps = grids.Fixed
 
-    if float (Array.sum cells) * float (steps * grids.Periods) * pown 2.0 (count - 1) > 4.0 * Refinement.MostWork then
+    if float (Array.sum cells) * float (steps * grids.Periods) * pown 2.0 (count - 1) > 1.2e8 then
         Require.refuse "The finest grid of this study would have over 120 million cells × steps; start coarser or double less often."
 
     Array.init count (fun doublings ->
         let cells, steps = if inTime then cells, steps <<< doublings else Array.map (fun n -> n <<< doublings) cells, steps
-        let price = (checkedValues [| grids.Solve(cells, steps).AtSpot.Worth.Value |])[0]
+        let price = (checkedValues [| grids.Solve(cells, steps, 0.01 * problem.SafeError).AtSpot.Worth.Value |])[0]
         Array.sum cells, steps * grids.Periods, restore job job.Market.Spot price)
 
 /// The times to maturity, the norm at each, and the constant that bounds its growth.
@@ -49,7 +49,7 @@ let stability (settings: Settings) (job: Job) (weight: EnergyNorm.Weight) : floa
     let cells, steps = grids.Fixed
     let norm (mesh: Mesh) (state: float[]) = EnergyNorm.norm weight mesh.Nodes (atNodes mesh state)
     let history = ResizeArray()
-    let mesh = grids.Solve(cells, steps, (fun mesh time state -> history.Add(time, norm mesh state))).Mesh
+    let mesh = grids.Solve(cells, steps, problem.SafeError, (fun mesh time state -> history.Add(time, norm mesh state))).Mesh
     let times, norms = Array.unzip (Array.append [| 0.0, norm mesh (Payoff.initial problem grids.Domain mesh) |] (history.ToArray()))
     times, norms, EnergyNorm.bound weight problem.Expiry
 

@@ -31,8 +31,6 @@ module private Bits =
     let inline fractions (words: Words) : Pack =
         (right words 12 ||| Vector512.Create 0x3FF0000000000000UL).AsDouble() - splat (1.0 - Roundoff)
 
-    let inline private horner (x: Pack) (higher: Pack) (coefficient: float) : Pack = madd higher x (splat coefficient)
-
     /// √(−2 log u), with log m = 2 atanh((m − 1)/(m + 1)) on a mantissa m within √2 of 1.
     [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
     let radius (u: Pack) : Pack =

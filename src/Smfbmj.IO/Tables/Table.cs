@@ -7,7 +7,7 @@ namespace Smfbmj.IO;
 internal sealed class Table : IDisposable
 {
     /// <summary>A row with this many known names is the header. With fewer, the best of the first rows is.</summary>
-    private const int Convincing = 3;
+    private const int Convincing = 5;
     private const int MostTitleRows = 100;
 
     private readonly Lines lines;

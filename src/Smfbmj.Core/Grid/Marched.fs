@@ -1,0 +1,16 @@
+namespace Smfbmj.Core
+
+/// A finished march: the state at maturity, and the means to differentiate it.
+[<NoEquality; NoComparison>]
+type internal Marched =
+    {
+        Final: float[]
+        Exercised: bool[]
+        Settled: bool
+        /// One reverse sweep: the derivatives of seedᵀ Final. The flag asks for all; without it only that by σ0 is right.
+        Adjoint: float[] -> bool -> Dual
+    }
+
+module internal Marches =
+    /// How closely a reverse sweep solves its steps. The seed for vanna is a slope, so it is larger than the price's.
+    let adjointAccuracy (problem: Problem) (everything: bool) : float = problem.Tolerance * (if everything then 0.1 else 10.0)
