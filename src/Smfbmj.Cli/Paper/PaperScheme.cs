@@ -39,17 +39,17 @@ internal sealed class PaperScheme(CancellationToken cancellation)
                 // Wide corridors lose little at their barriers, which leaves the weight's own effect to be seen.
                 StabilityHistory worst = (
                     from type in new[] { OptionType.Call, OptionType.Put, OptionType.DigitalCall, OptionType.DigitalPut }
-                    from rate in new[] { 0, 0.02, 0.06 }
+                    from market in new Market[] { new(100), new(100, 0.06), new(100, 0, 0.4) }
                     select GridStudy.Stability(
-                        Contract.European(type, 100, 2).KnockOutOutside(4, 2500), BaseModel(dynamics).WithDiffusion(0.4).Build(),
-                        new Market(100, rate), weight, new GridOptions { TimeOrder = 1, Steps = 40, Cells = 600 }, cancellation))
+                        Contract.European(type, 100, 2).KnockOutOutside(4, 2500), BaseModel(dynamics).Build(),
+                        market, weight, new GridOptions { TimeOrder = 1, Steps = 40, Cells = 600 }, cancellation))
                     .MaxBy(history => history.Growth)!;
                 rows.Add([weight == NormWeight.Growing ? "1 + e^2x" : "1/(1 + S²)", Names.Of(dynamics), "1", $"{worst.Growth:F4}", $"{worst.Bound:F4}",
                     worst.Growth <= 1 + 1e-6 ? "holds here" : "does not hold"]);
             }
         }
 
-        return new("Stability", "The largest growth ‖Vⁿ‖/‖V⁰‖ over twelve two-year double knock-outs, with σ0 = 0.4.", rows);
+        return new("Stability", "The largest growth ‖Vⁿ‖/‖V⁰‖ over twelve two-year double knock-outs, with r − q of 0, 6% and −40%.", rows);
     }
 
     private (double Step, double Error)[] Errors(Model model, int order, bool coupled)

@@ -36,7 +36,7 @@ type private LewisIntegrands(expiry: Expiry) =
         values[1] <- byTerm * w * (w - 1.0)
         values[2] <- byTerm * w
         values[3] <- -byTerm
-        values[4] <- byTerm * (Jumps.moment model.Law w - 1.0)
+        values[4] <- byTerm * Jumps.momentLessOne model.Law w
         values[5] <- byCoefficient * z * w
         values[6] <- weight * relaxed.ByArgument * z / expiry.Clock.Value
         values[7] <- weight * relaxed.ByOrder
@@ -86,6 +86,8 @@ type private LewisIntegrands(expiry: Expiry) =
             | 13 -> if this.Digital then 1e-4 else 1e-6
             | 4 when this.Depth.IsAllGreeks -> 1e-7
             | _ -> infinity
+
+        member _.Rounding = 2e-14 + Roundoff * expiry.Model.Intensity * expiry.Clock.Value
 
         // Many jumps of nearly one size make φ rise again at each multiple of 2π over that size.
         member _.LongestPanel u =

@@ -89,7 +89,8 @@ module internal Domains =
 
         let edge (direction: float) (level: float) (oneWay: float) out back =
             let barrier = log (level / contract.Strike)
-            let matters = direction * (barrier - origin) < oneWay
+            // A fixed grid keeps its barriers however far they are: its whole curve may be wanted.
+            let matters = direction * (barrier - origin) < (if problem.Scheme.Cells.IsSome && contract.Schedule.IsContinuous then infinity else oneWay)
 
             if matters && contract.Schedule.IsContinuous then
                 { At = barrier; Absorbing = true; Barrier = Some barrier }

@@ -81,7 +81,8 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
                 - equation.Pair(equation.Mass, y, derivatives[n])
                 + loading n * (Vectors.dot y plain + Vectors.dot y crossed * expiry.Cross)
 
-            if everything then
+            // At an upper barrier the jump term depends on σ0 too, through ρ.
+            if everything || equation.Domain.Above.Absorbing then
                 residual <- residual + expiry.Intensity * equation.Jumps.Pair(y, values[n])
 
             for input, terms in byWeights do

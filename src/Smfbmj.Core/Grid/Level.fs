@@ -15,11 +15,11 @@ type internal Level =
         Sensitivities: unit -> Risk
     }
 
-/// The grids of one problem.
+/// The grids of one problem. `layout` shapes them; another problem there holds the grid still while an input moves.
 [<Sealed>]
-type internal Grids(problem: Problem) =
-    let domain = Domains.create problem
-    let meshes = MeshFamily(problem, domain)
+type internal Grids(problem: Problem, layout: Problem) =
+    let domain = Domains.create layout
+    let meshes = MeshFamily(layout, domain)
     let model, contract = problem.Expiry.Model, problem.Contract
     let mutable kernel: SplineKernel option = None
 
@@ -34,6 +34,8 @@ type internal Grids(problem: Problem) =
                 kernel <- Some(SplineKernel(mean, volatility, spacing))
 
             SplineJumps(mesh, kernel.Value)
+
+    new(problem: Problem) = Grids(problem, problem)
 
     member _.Meshes: MeshFamily = meshes
     member _.Domain: Domain = domain
@@ -96,6 +98,6 @@ type internal Grids(problem: Problem) =
     /// The cells and the steps of each period on the scheme's fixed grid; either may follow from the other.
     member this.Fixed: int[] * int =
         let scheme = problem.Scheme
-        let cells = scheme.Cells |> Option.defaultValue (scheme.Steps |> Option.fold (fun _ n -> max 40 (min 4000 (4 * n))) 400)
-        let steps = max 2 ((scheme.Steps |> Option.defaultValue (min 2000 (cells / 2))) / this.Periods)
+        let cells = Schemes.fixedCells scheme
+        let steps = max 2 ((scheme.Steps |> Option.defaultValue (min 500 (cells / 2))) / this.Periods)
         meshes.Share cells, steps

@@ -34,6 +34,13 @@ module internal Schemes =
             HighestSpot = None
         }
 
+    /// The cells of a fixed grid. If they are not given, they follow the steps.
+    let fixedCells (scheme: Scheme) : int =
+        match scheme.Cells, scheme.Steps with
+        | Some cells, _ -> cells
+        | None, Some steps when steps < 100 -> max 40 (4 * steps)
+        | None, steps -> min 400 (100_000_000 / defaultArg steps 1)
+
 /// A knock-out, or an option with no barrier, as the grid solves it.
 [<NoEquality; NoComparison>]
 type internal Problem =

@@ -11,6 +11,8 @@ type internal IIntegrands =
     abstract Evaluate: u: float * values: Complex[] -> unit
     /// The absolute error allowed in a function's integral: infinite for one that just follows the others.
     abstract Tolerance: index: int -> float
+    /// The relative noise in the values, below which shorter panels gain nothing.
+    abstract Rounding: float
     /// The longest panel that cannot step over a narrow peak at u: infinite once no peak lies ahead.
     abstract LongestPanel: u: float -> float
 
@@ -62,7 +64,7 @@ module private Legendre =
 
         if Vector512.AnyWhereAllBitsSet large then
             let inverse = splat 1.0 / select large omega (splat 1.0)
-            let struct (sine, cosine) = Vector512.SinCos omega
+            let struct (sine, cosine) = Trigonometry.sinCos omega
             let mutable below = cosine * inverse
             let mutable current = sine * inverse
 
@@ -130,7 +132,7 @@ type internal Filon() =
 
         for index in 0 .. count - 1 do
             let at = seriesAt panelCount index
-            let share = 0.1 * integrands.Tolerance index / float (panelCount + 8) + 2e-14 * size at 0
+            let share = 0.1 * integrands.Tolerance index / float (panelCount + 8) + integrands.Rounding * size at 0
             worst <- max worst (omitted at / share)
 
         worst
@@ -163,17 +165,19 @@ type internal Filon() =
                 let mutable settled = Double.IsInfinity(integrands.LongestPanel start)
 
                 for index in 0 .. count - 1 do
-                    settled <- settled && tail index (start / width) <= 0.1 * integrands.Tolerance index
+                    settled <- settled && tail index (max 2.0 start / width) <= 0.1 * integrands.Tolerance index
 
                 finished <- settled || Double.IsNaN ratio || panelCount + 1 = MostPanels || start > 1e17
 
                 for index in 0 .. count - 1 do
                     let at = seriesAt panelCount index
-                    let beyond = if finished then tail index (start / width) else 0.0
-                    errors[index] <- errors[index] + omitted at + 2e-14 * size at 0 + beyond
+                    let beyond = if finished then tail index (max 2.0 start / width) else 0.0
+                    errors[index] <- errors[index] + omitted at + integrands.Rounding * size at 0 + beyond
 
                 panelCount <- panelCount + 1
-                width <- min (4.0 * start) (width * clamp 0.8 4.0 (1.1 * ratio ** -0.07) * min 2.5 (start / max 0.2 (start - width)) ** 0.7)
+                // Power-law tails allow panels that grow in proportion to their distance.
+                let receding = clamp 1.0 2.5 (start / max 0.2 (start - width)) ** 0.7
+                width <- min (4.0 * start) (width * clamp 0.8 4.0 (1.1 * ratio ** -0.07) * receding)
 
     /// Writes one pack of integrals for each function.
     member _.Integrate(k: Pack, results: float[]) : unit =
@@ -182,7 +186,7 @@ type internal Filon() =
 
         for panel in 0 .. panelCount - 1 do
             Legendre.moments (k * panels[panel * stride () + 1]) moments
-            let struct (sine, cosine) = Vector512.SinCos(k * panels[panel * stride ()])
+            let struct (sine, cosine) = Trigonometry.sinCos(k * panels[panel * stride ()])
 
             for index in 0 .. count - 1 do
                 let re = seriesAt panel index

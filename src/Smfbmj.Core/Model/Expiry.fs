@@ -66,7 +66,7 @@ type internal Expiry() =
     /// z(w)
     member _.Exponent(w: Complex) : Complex =
         let local = w * (diffusion.Value * (w - 1.0) + carry.Value) - rate.Value
-        let jumps = if model.Intensity > 0.0 then model.Intensity * (Jumps.moment model.Law w - 1.0) else Complex.Zero
+        let jumps = if model.Intensity > 0.0 then model.Intensity * Jumps.momentLessOne model.Law w else Complex.Zero
         if cross.Value = 0.0 then clock.Value * (local + jumps) else clock.Value * (local + jumps) / (1.0 - cross.Value * w)
 
     /// φ(0), the model's bond.

@@ -68,13 +68,24 @@ module internal Jumps =
         | NormalJumps(mean, volatility) -> u * (mean + 0.5 * square volatility * u)
         | KouJumps _ -> log (realMoment law u)
 
-    /// κ = M(1) − 1, without the cancellation that thousands of small jumps would magnify.
-    let kappa (law: JumpLaw) : float =
+    /// M(w) − 1, without the cancellation that thousands of small jumps would magnify.
+    let momentLessOne (law: JumpLaw) (w: Complex) : Complex =
         match law with
-        | NormalJumps _ ->
-            let half = 0.5 * cumulant law 1.0
-            2.0 * exp half * sinh half
-        | KouJumps(p, up, down) -> p / (up - 1.0) - (1.0 - p) / (down + 1.0)
+        | NormalJumps(mean, volatility) ->
+            let exponent = w * (mean + 0.5 * square volatility * w)
+            let mutable sum = Complex.Zero
+
+            if abs exponent.Real + abs exponent.Imaginary > 0.25 then
+                moment law w - 1.0
+            else
+                for n in 13 .. -1 .. 1 do
+                    sum <- (sum + 1.0) * exponent * (1.0 / float n)
+
+                sum
+        | KouJumps(p, up, down) -> p * w / (up - w) - (1.0 - p) * w / (down + w)
+
+    /// κ = M(1) − 1
+    let kappa (law: JumpLaw) : float = (momentLessOne law Complex.One).Real
 
     let kappaDual (law: JumpLaw) : Dual =
         let struct (first, second, third) = momentPartials law Complex.One

@@ -10,7 +10,8 @@ let private prepare (settings: Settings) (job: Job) : Problem * Grids =
         Require.refuse "This option has expired or its barrier is already crossed, so there is no grid to study."
 
     let problem = KnockOut({ job with Contract = contract }, Selection.tolerance settings engine contract, false).Problem settings
-    problem, Grids problem
+    let sized = { problem with Scheme = { problem.Scheme with Cells = Some(Schemes.fixedCells problem.Scheme) } }
+    sized, Grids sized
 
 let private checkedValues (values: float[]) : float[] =
     if Array.forall Double.IsFinite values then values else Require.refuse "The solution overflows with these inputs."

@@ -43,19 +43,15 @@ module private Bits =
         let series = horner t (horner t (horner t (horner t high (1.0 / 7.0)) 0.2) (1.0 / 3.0)) 1.0
         Vector512.Sqrt(madd (s * series) (splat -4.0) (power * -1.3862943611198906))
 
-    /// The Box-Muller pair of two words. The angle comes from the series of a half angle within ±π/4, and a sign.
+    /// The Box-Muller pair of two words. The second gives a sign and an angle within ±π/2.
     [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
     let boxMuller (first: Words) (second: Words) (target: byref<Pack>) : unit =
         let sign = second &&& Vector512.Create 0x8000000000000000UL
         let length = radius (fractions first) ^^^ sign.AsDouble()
         let x = madd (fractions (left second 1)) (splat (Math.PI / 2.0)) (splat (-Math.PI / 4.0))
-        let t = x * x
-        let high = horner t (horner t (splat (1.0 / 6227020800.0)) (-1.0 / 39916800.0)) (1.0 / 362880.0)
-        let sine = x * horner t (horner t (horner t (horner t high (-1.0 / 5040.0)) (1.0 / 120.0)) (-1.0 / 6.0)) 1.0
-        let upper = horner t (horner t (splat (1.0 / 479001600.0)) (-1.0 / 3628800.0)) (1.0 / 40320.0)
-        let cosine = horner t (horner t (horner t (horner t upper (-1.0 / 720.0)) (1.0 / 24.0)) -0.5) 1.0
-        target <- length * madd (sine * sine) (splat -2.0) (splat 1.0)
-        Unsafe.Add(&target, 1) <- length * (sine + sine) * cosine
+        let struct (sine, cosine) = Trigonometry.ofTwice x
+        target <- length * cosine
+        Unsafe.Add(&target, 1) <- length * sine
 
 /// The random numbers of eight consecutive paths. They depend on the seed, the stream and each path's number alone,
 /// so any thread or machine can make any path, and asking twice gives the same numbers.

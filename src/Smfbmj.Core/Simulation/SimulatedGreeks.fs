@@ -47,9 +47,16 @@ let private movable (scenario: Scenario) (input: Input) : (float * (float * floa
             Some(jumps[index], (low, high), step, change)
 
 /// A derivative as weighted scenarios.
-let private difference (input: Input) (scenario: Scenario) : (float * Scenario) list =
+let rec private difference (input: Input) (scenario: Scenario) : (float * Scenario) list =
     match input, movable scenario input with
-    | Input.Intensity, _ -> [ scenario.Terms.Maturity, { scenario with ExtraJump = true }; -scenario.Terms.Maturity, scenario ]
+    | Input.Intensity, _ ->
+        [
+            scenario.Terms.Maturity, { scenario with ExtraJump = true }
+            -scenario.Terms.Maturity, scenario
+            // The compensator λκ lowers the drift as a dividend does.
+            for weight, moved in difference Input.Dividend scenario do
+                weight * Jumps.kappa scenario.Parameters.Law, moved
+        ]
     | _, None -> []
     | _, Some(value, (low, high), step, change) ->
         let down, up = max low (value - step), min high (value + step)
@@ -66,7 +73,7 @@ let private terms (scenario: Scenario) : (float * Scenario) list list =
     [
         delta
         [ 1.0 / square step, up; -2.0 / square step, scenario; 1.0 / square step, down ]
-        [ for weight, moved in delta do for inner, corner in difference Input.Sigma0 moved -> weight * inner, corner ]
+        delta |> List.collect (fun (weight, moved) -> [ for inner, corner in difference Input.Sigma0 moved -> weight * inner, corner ])
         for input in Estimates.inputs do
             difference input scenario
     ]

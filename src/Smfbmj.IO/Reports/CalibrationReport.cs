@@ -37,7 +37,7 @@ public static class CalibrationReport
         double[] intensities = [.. Enumerable.Range(0, 17).Select(i => i * Math.Max(0.1, result.Model.Intensity) / 8)];
         return new Chart("RMSE over H and λ", "Hurst index H", "intensity λ", width: 640)
             .Surface("RMSE in price", hursts, intensities, result.RmseSurface(hursts, intensities, cancellation))
-            .Dots("fit", 1, [(result.Model.Hurst, result.Model.Intensity)], size: 5);
+            .Line("fit", 1, [(result.Model.Hurst, result.Model.Intensity)], marked: true);
     }
 
     private static IEnumerable<T> Thin<T>(IReadOnlyCollection<T> items, int most) =>

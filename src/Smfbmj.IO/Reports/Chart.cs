@@ -26,6 +26,7 @@ internal sealed class Chart
             (axis.Title, axis.Position, axis.AxisTitleDistance) = (label, position, 10);
             (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, OxyColor.Parse("#E6E9EE"));
             (axis.MinimumPadding, axis.MaximumPadding) = (0.03, 0.03);
+            axis.IntervalLength = position == AxisPosition.Left ? 32 : 55;
             plot.Axes.Add(axis);
         }
 
@@ -41,20 +42,21 @@ internal sealed class Chart
     {
         var series = new LineSeries
         {
-            Title = name,
+            Title = Padded(name),
             Color = Palette[colour],
             LineStyle = dashed ? LineStyle.Dash : LineStyle.Solid,
             MarkerType = marked ? MarkerType.Circle : MarkerType.None,
             MarkerFill = Palette[colour],
+            MarkerSize = 4,
         };
         series.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y)));
         plot.Series.Add(series);
         return this;
     }
 
-    public Chart Dots(string name, int colour, IEnumerable<(double X, double Y)> points, double size = 1.6)
+    public Chart Dots(string name, int colour, IEnumerable<(double X, double Y)> points)
     {
-        var series = new ScatterSeries { Title = name, MarkerType = MarkerType.Circle, MarkerSize = size, MarkerFill = Palette[colour] };
+        var series = new ScatterSeries { Title = Padded(name), MarkerType = MarkerType.Circle, MarkerSize = 1.6, MarkerFill = Palette[colour] };
         series.Points.AddRange(points.Select(point => new ScatterPoint(point.X, point.Y)));
         plot.Series.Add(series);
         return this;
@@ -108,4 +110,7 @@ internal sealed class Chart
         return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..].Replace("<svg ", $"<svg viewBox=\"0 0 {width} {height}\" ")
             .Replace("id=\"clipPath", $"id=\"{name}").Replace("url(#clipPath", $"url(#{name}");
     }
+
+    /// <summary>Browsers' fonts run wider than the exporter's estimate, and the legend would clip them.</summary>
+    private static string Padded(string name) => name + new string('\u00A0', 2 + (name.Length / 6));
 }

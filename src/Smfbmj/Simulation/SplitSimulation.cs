@@ -31,8 +31,7 @@ public sealed class SplitSimulation
             terms.Underlying.Tag, .. Core.Contracts.fractions(terms), (int)model.Dynamics, .. model.Parameters.Values,
             model.MatchForward ? 1 : 0, job.Market.Spot, job.Market.Rate, job.Market.Dividend, Paths,
         ];
-        string text = string.Join(' ', inputs.Select(BitConverter.DoubleToInt64Bits).Append(options.Seed).Select(Hex));
-        run = Convert.ToHexString(SHA256.HashData(Encoding.ASCII.GetBytes(text)), 0, 8);
+        run = Digest(string.Join(' ', inputs.Select(BitConverter.DoubleToInt64Bits).Append(options.Seed).Select(Hex)));
     }
 
     /// <summary>The number of paths in the whole run.</summary>
@@ -48,7 +47,8 @@ public sealed class SplitSimulation
         var (range, _) = Core.Engines.split(PricingOptions.Settings(options, progress, cancellationToken), job);
         var stages = range(firstPath, firstPath + count)
             .Select(tally => string.Join(',', tally.Select(sum => sum.ToString("x", CultureInfo.InvariantCulture))));
-        return $"{Format} {run} {Hex(firstPath)} {Hex(firstPath + count)} {string.Join(' ', stages)}";
+        string sums = $"{Hex(firstPath)} {Hex(firstPath + count)} {string.Join(' ', stages)}";
+        return $"{Format} {run} {Digest(sums)} {sums}";
     }
 
     /// <summary>The price from parts that cover each path once, in any order.</summary>
@@ -73,22 +73,20 @@ public sealed class SplitSimulation
 
     private static string Hex(long value) => value.ToString("x", CultureInfo.InvariantCulture);
 
+    private static string Digest(string text) => Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 8);
+
+    private static BigInteger[] ParseTally(string tally) =>
+        Array.ConvertAll(tally.Split(','), sum => BigInteger.Parse(sum, NumberStyles.HexNumber, CultureInfo.InvariantCulture));
+
     private (long First, long Last, BigInteger[][] Stages) Parse(string part)
     {
-        string[] fields = (part ?? "").Trim().Split(' ');
-        if (fields.Length < 5 || fields[0] != Format || fields[1] != run)
+        if ((part ?? "").Trim().Split(' ', 4) is not [Format, var origin, var digest, var sums] || origin != run)
         {
             throw new ArgumentException("A part is not from a run with this contract, model, market, seed and paths.", "parts");
         }
 
-        try
-        {
-            return (Convert.ToInt64(fields[2], 16), Convert.ToInt64(fields[3], 16), [.. fields[4..].Select(tally =>
-                tally.Split(',').Select(sum => BigInteger.Parse(sum, NumberStyles.HexNumber, CultureInfo.InvariantCulture)).ToArray())]);
-        }
-        catch (Exception damage) when (damage is FormatException or OverflowException)
-        {
-            throw new ArgumentException("A part is damaged.", "parts", damage);
-        }
+        return digest == Digest(sums) && sums.Split(' ') is [var first, var last, .. var stages]
+            ? (Convert.ToInt64(first, 16), Convert.ToInt64(last, 16), Array.ConvertAll(stages, ParseTally))
+            : throw new ArgumentException("A part is damaged.", "parts");
     }
 }

@@ -1,0 +1,87 @@
+[<AutoOpen>]
+module internal Smfbmj.Core.Tests.Support
+
+open FsCheck
+open FsCheck.FSharp
+open Smfbmj.Core
+open global.Xunit
+
+/// Checks a property on `count` seeded cases.
+let forAll count (generator: Gen<'T>) (property: 'T -> unit) =
+    let config = Config.QuickThrowOnFailure.WithMaxTest(count).WithReplay(20260101UL, 7919UL).WithQuietOnSuccess(true)
+    Check.One(config, Prop.forAll (Arb.fromGen generator) property)
+
+/// Seeded cases, for a claim about a share of them.
+let samples count (generator: Gen<'T>) = Gen.sampleWithSeed (Rnd 20260101UL) 100 count generator
+
+let near (tolerance: float) (expected: float) (actual: float) =
+    Assert.True(abs (actual - expected) <= tolerance, $"expected {expected} ± {tolerance}, found {actual}")
+
+let atMost (limit: float) (actual: float) = Assert.True(actual <= limit, $"expected at most {limit}, found {actual}")
+
+let refuses (words: string) (action: unit -> 'T) =
+    Assert.Contains(words, Assert.ThrowsAny<System.ArgumentException>(fun () -> action () |> ignore).Message)
+
+let standard =
+    { Method = Engine.Auto; Tolerance = None; Paths = None; Seed = 1UL; Scheme = Schemes.standard; Control = Controls.serial }
+
+let onGrid = { standard with Method = Engine.Grid }
+
+let fixedGrid cells steps order =
+    { onGrid with Scheme = { Schemes.standard with Cells = Some cells; Steps = Some steps; TimeOrder = order } }
+
+let simulated paths = { standard with Method = Engine.Simulation; Paths = Some paths }
+
+let estimate settings job = (Engines.price settings false job).Estimate
+
+let price job = (estimate standard job).Price
+
+let risk settings job = (Engines.price settings true job).Risk
+
+let scale (job: Job) value = Contracts.scale job.Contract job.Market.Spot value
+
+let withTerms change (job: Job) = { job with Contract = change job.Contract }
+
+let withModel change (job: Job) = { job with Model = change job.Model }
+
+let atSpot spot (job: Job) = { job with Market = { job.Market with Spot = spot } }
+
+let flat spot rate dividend = { Spot = spot; Rate = rate; Dividend = dividend; RateSlope = 0.0; DividendSlope = 0.0 }
+
+let baseModel =
+    {
+        Dynamics = Process
+        Sigma0 = 0.14
+        SigmaH = 0.1
+        Hurst = 0.35
+        Intensity = 0.85
+        Law = NormalJumps(-0.04, 0.11)
+        Tempering = 0.0
+        MatchForward = false
+    }
+
+let baseBarrier dynamics =
+    {
+        Contract = { Contracts.european 1.0 false 4200.0 0.5 with Lower = 3800.0 }
+        Model = { baseModel with Dynamics = dynamics }
+        Market = flat 4050.0 0.02 0.0
+    }
+
+/// The job with one input moved.
+let bump (input: Input) (step: float) (job: Job) =
+    let market, x = job.Market, Fitted.parameters job.Model
+
+    match input with
+    | Input.Rate -> { job with Market = { market with Rate = market.Rate + step } }
+    | Input.Dividend -> { job with Market = { market with Dividend = market.Dividend + step } }
+    | Input.Maturity -> job |> withTerms (fun terms -> { terms with Maturity = terms.Maturity + step })
+    | _ when int input >= x.Length -> job
+    | _ -> { job with Model = Fitted.model job.Model (Array.updateAt (int input) (x[int input] + step) x) }
+
+/// A fourth-order central difference.
+let slope (step: float) (f: float -> float) =
+    (8.0 * (f step - f -step) - f (2.0 * step) + f (-2.0 * step)) / (12.0 * step)
+
+/// A third-order forward difference, for an input at the end of its range.
+let forwardSlope (step: float) (f: float -> float) =
+    (-11.0 * f 0.0 + 18.0 * f step - 9.0 * f (2.0 * step) + 2.0 * f (3.0 * step)) / (6.0 * step)

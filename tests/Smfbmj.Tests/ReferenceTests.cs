@@ -1,0 +1,51 @@
+namespace Smfbmj.Tests;
+
+public class ReferenceTests
+{
+    /// <summary>A tolerance of 0 stands for the Europeans' own: 1e-12 by series and 1e-9 by transform.</summary>
+    [Theory]
+    [InlineData("european", "", 0)]
+    [InlineData("digital", "", 0)]
+    [InlineData("european", " --method transform", 1e-9)]
+    [InlineData("european", " --method grid", 2e-6)]
+    [InlineData("digital", " --method grid", 2e-6)]
+    [InlineData("barrier", "", 2e-6)]
+    [InlineData("barrier", " --tolerance 1e-8", 2e-8)]
+    [InlineData("published", "", 2e-6)]
+    [InlineData("published", " --method grid", 2e-6)]
+    [InlineData("edge-cases", "", 1e-5)]
+    [InlineData("exact-law", " --tolerance 0.002", 0.002)]
+    public void The_tool_prices_the_table(string table, string flags, double tolerance)
+    {
+        ToolRun run = Smf($"price reference/{table}.csv --format json{flags}");
+        Assert.Equal(0, run.Exit);
+        Assert.Equal(File.ReadAllLines($"reference/{table}.csv").Length - 1, run.Rows.Length);
+        Assert.All(run.Rows, row =>
+        {
+            double expected = row.Number("expected");
+            double scale = Math.Max(expected, row.Text("type").StartsWith("digital") ? 0.01 : 0.01 * row.Number("spot"));
+            double share = row.Text("exercise") == "american" ? 1e-5 : tolerance > 0 ? tolerance : row.Text("engine") == "series" ? 1e-12 : 1e-9;
+            Assert.Equal("ok", row.Text("status"));
+            Assert.Equal(expected, row.Number("price"), (share * scale) + row.Number("expected_error"));
+        });
+    }
+
+    [Theory]
+    [InlineData("auto")]
+    [InlineData("grid")]
+    public void The_tool_gives_the_reference_Greeks(string method)
+    {
+        var rows = Smf($"price reference/greeks.csv --greeks --format json --method {method}").Rows;
+        Assert.Equal(16, rows.Length);
+        Assert.All(rows, row => Assert.All(row.EnumerateObject().Where(cell => cell.Name.StartsWith("expected_")), cell =>
+            Assert.Equal(1, row.Number(cell.Name["expected_".Length..]) / row.Number(cell.Name), 1e-3)));
+    }
+
+    [Fact]
+    public void The_continuous_barrier_under_the_process_is_131()
+    {
+        Valuation value = Pricer.Price(BaseBarrier, BaseModel(), BaseMarket);
+        Assert.Equal((PricingMethod.Simulation, PricingStatus.Ok), (value.Method, value.Status));
+        Assert.Equal(131.0, value.Price, 0.3 + value.Error);
+    }
+}
