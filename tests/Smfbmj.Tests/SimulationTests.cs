@@ -71,7 +71,7 @@ public class SimulationTests
     public void Simulated_Greeks_name_their_method_and_errors()
     {
         Greeks greeks = Pricer.Greeks(Contract.Call(4200, 0.5), BaseModel(), BaseMarket, new() { Method = PricingMethod.Simulation, Paths = 100_000 });
-        Assert.Equal(GreeksMethod.CommonRandomNumbers, greeks.Method);
+        Assert.Equal(GreeksMethod.Pathwise, greeks.Method);
         Assert.Equal(0.465023, greeks.Delta, greeks.Errors!.Delta);
         Assert.Equal(-253.772, greeks.Theta, greeks.Errors.Theta);
         Assert.Equal(-95.5771, greeks.DHurst, greeks.Errors.DHurst);

@@ -1,5 +1,6 @@
 namespace Smfbmj.Core
 
+open System.Runtime.CompilerServices
 open System.Runtime.Intrinsics
 
 /// Merton's Poisson mixture of Black prices, with the process's variance. The lanes hold the numbers of jumps.
@@ -66,10 +67,11 @@ type internal Series() =
         for i in 1..Lanes..terms do
             store weights i (load weights i * share)
 
-    /// How far from its mean a Poisson weight falls below 1e-17.
+    /// How far from its mean a Poisson weight falls below 1e-16.
     let reach (mean: float) =
-        if mean < 0.02 then 7.0
-        elif mean < 0.6 then 15.0
+        if mean < 0.035 then 7.0
+        elif mean < 0.7 then 15.0
+        elif mean < 1.99 then 22.0
         else 8.6 * sqrt mean + 12.0
 
     let counts (i: int) : Pack = Vector512.CreateSequence(float (first + i), 1.0)
@@ -114,32 +116,38 @@ type internal Series() =
         shareDiscount <- exp (-market.Dividend * maturity)
         rounding <- Roundoff * (12.0 + 0.25 * sqrt most + (abs market.Rate + abs market.Dividend) * maturity)
 
-    /// The price and its error, which is all rounding.
-    member _.Price(contract: Contract, spot: float) : struct (float * float) =
-        let moneyness, sign = log (spot / contract.Strike) + drift, contract.Sign
-        let mutable cash = Pack.Zero
-        let mutable other = Pack.Zero
+    /// A digital's price and its error. It also feels the rounding of its moneyness, through its density.
+    member private _.Digital(sign: float, moneyness: float) : struct (float * float) =
+        let mutable exercised = Pack.Zero
+        let mutable slope = Pack.Zero
 
         for i in 0..Lanes .. terms - 1 do
             let d2 = standardised moneyness i * sign
             let density = Normal.densities d2
-            cash <- madd (load cashWeights (i + 1)) (Normal.cdfs d2 density) cash
+            exercised <- madd (load cashWeights (i + 1)) (Normal.cdfs d2 density) exercised
+            slope <- madd (load cashWeights (i + 1)) (density * load inverseDeviations i) slope
 
-            if contract.Digital then
-                other <- madd (load cashWeights (i + 1)) (density * load inverseDeviations i) other
-            else
-                let d1 = madd (load deviations i) (splat sign) d2
-                other <- madd (load shareWeights (i + 1)) (Normal.cdfs d1 (Normal.densities d1)) other
+        let price, shift = discount * Vectors.total exercised, Roundoff * (1.0 + 2.0 * abs moneyness + 4.0 * abs drift)
+        struct (price, rounding * (price + 0.01) + discount * min 1.0 (shift * Vectors.total slope))
 
-        let paid = discount * Vector512.Sum cash
+    /// A call's or put's price and its error. The weighted densities at d1 and d2 are equal, so one exponential serves both.
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    member private _.Vanilla(sign: float, moneyness: float, spot: float, strike: float) : struct (float * float) =
+        let mutable shares = Pack.Zero
+        let mutable cash = Pack.Zero
 
-        if contract.Digital then
-            // A digital also feels the rounding of its moneyness, through its density.
-            let shift = Roundoff * (1.0 + 2.0 * abs moneyness + 4.0 * abs drift)
-            struct (paid, rounding * (paid + 0.01) + discount * min 1.0 (shift * Vector512.Sum other))
-        else
-            let share, strike = spot * shareDiscount * Vector512.Sum other, contract.Strike * paid
-            struct (max 0.0 (sign * (share - strike)), rounding * (share + strike + 0.01 * spot))
+        for i in 0..Lanes .. terms - 1 do
+            let d2, paid = standardised moneyness i * sign, load cashWeights (i + 1) * (strike * discount)
+            let d1, density = madd (load deviations i) (splat sign) d2, paid * Normal.densities d2
+            cash <- cash + Normal.weightedCdfs d2 paid density
+            shares <- shares + Normal.weightedCdfs d1 (load shareWeights (i + 1) * (spot * shareDiscount)) density
+
+        struct (max 0.0 (sign * Vectors.total (shares - cash)), rounding * (Vectors.total (shares + cash) + 0.01 * spot))
+
+    /// The price and its error, which is all rounding.
+    member this.Price(contract: Contract, spot: float) : struct (float * float) =
+        let moneyness = log (spot / contract.Strike) + drift
+        if contract.Digital then this.Digital(contract.Sign, moneyness) else this.Vanilla(contract.Sign, moneyness, spot, contract.Strike)
 
     /// The derivatives. Each term is a function U of its log forward y and its variance, and U_v = (U_yy − U_y)/2.
     member _.Risk(expiry: Expiry, contract: Contract, spot: float) : Risk =

@@ -12,22 +12,28 @@ type internal History(weights: float[], width: int, direct: bool) =
     let leaf = if direct then Int32.MaxValue else 128
     // A row holds its vector once that has arrived, and until then what the finished blocks add to its sum.
     let rows = Array.init count (fun _ -> Vectors.create width)
-    let spectra = Dictionary<int, Fourier * Pack[]>()
+    let spectra = Dictionary<int, Fourier * Pack[] * Pack[] * Pack[]>()
     let mutable arrived = 0
 
+    /// The transform of this size, the weights' spectrum, and two buffers.
     let spectrum (size: int) =
         if not (spectra.ContainsKey size) then
             let fourier = Fourier size
             let data = Array.init (2 * size) (fun i -> if i % 2 = 0 && i / 2 < count then splat (weights[i / 2] / float size) else Pack.Zero)
             fourier.Forward(data.AsSpan())
-            spectra[size] <- (fourier, data)
+            spectra[size] <- (fourier, data, Array.zeroCreate (2 * size), Array.zeroCreate (2 * size))
 
         spectra[size]
 
+    /// The last block may have few sums left to add to, and then a transform does not pay.
+    let spreadDirectly (block: int) =
+        for target in arrived .. count - 1 do
+            for source in arrived - block .. arrived - 1 do
+                Vectors.combine 1.0 rows[target] weights[target - source] rows[source] rows[target]
+
     /// The weights are real, so the real and imaginary parts carry two packs of columns at once.
     let spread (block: int) =
-        let fourier, kernel = spectrum (2 * block)
-        let data, product = Array.zeroCreate<Pack> (4 * block), Array.zeroCreate<Pack> (4 * block)
+        let fourier, kernel, data, product = spectrum (2 * block)
 
         for column in 0 .. 2 * Lanes .. rows[0].Length - 1 do
             let parts = min 2 ((rows[0].Length - column) / Lanes)
@@ -78,4 +84,4 @@ type internal History(weights: float[], width: int, direct: bool) =
         arrived <- arrived + 1
 
         if arrived % leaf = 0 && arrived < count then
-            spread (1 <<< BitOperations.TrailingZeroCount arrived)
+            (if count - arrived < 64 then spreadDirectly else spread) (1 <<< BitOperations.TrailingZeroCount arrived)

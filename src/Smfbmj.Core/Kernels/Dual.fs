@@ -3,7 +3,7 @@ namespace Smfbmj.Core
 open System.ComponentModel
 open System.Runtime.Intrinsics
 
-/// The inputs that a price is differentiated by, the spot aside.
+/// The inputs that a price is differentiated by.
 type internal Input =
     | Sigma0 = 0
     | SigmaH = 1
@@ -15,6 +15,8 @@ type internal Input =
     | Rate = 7
     | Dividend = 8
     | Maturity = 9
+    /// Only simulation carries this one: the other engines read the spot's derivatives off their solution.
+    | LogSpot = 10
 
 /// A number with its derivatives by every `Input`. Coefficients are written once in this type: an engine finds
 /// the price's sensitivity to each coefficient, and this arithmetic carries it back to the inputs.
@@ -22,7 +24,7 @@ type internal Input =
 [<Struct; NoEquality; NoComparison; EditorBrowsable(EditorBrowsableState.Never)>]
 type Dual =
     internal
-        { Value: float; A: Vector128<float>; B: Vector128<float>; C: Vector128<float>; D: Vector128<float>; E: Vector128<float> }
+        { Value: float; A: Vector128<float>; B: Vector128<float>; C: Vector128<float>; D: Vector128<float>; E: Vector128<float>; F: Vector128<float> }
 
     static member internal Constant(value: float) : Dual = { Unchecked.defaultof<Dual> with Value = value }
 
@@ -37,7 +39,8 @@ type Dual =
         | 1 -> { constant with B = unit }
         | 2 -> { constant with C = unit }
         | 3 -> { constant with D = unit }
-        | _ -> { constant with E = unit }
+        | 4 -> { constant with E = unit }
+        | _ -> { constant with F = unit }
 
     member internal x.By(input: Input) : float =
         let pair =
@@ -46,13 +49,14 @@ type Dual =
             | 1 -> x.B
             | 2 -> x.C
             | 3 -> x.D
-            | _ -> x.E
+            | 4 -> x.E
+            | _ -> x.F
 
         pair.GetElement(int input % 2)
 
     /// f(x), given f's value and slope at x.
     static member internal Chain(value: float, slope: float, x: Dual) : Dual =
-        { Value = value; A = x.A * slope; B = x.B * slope; C = x.C * slope; D = x.D * slope; E = x.E * slope }
+        { Value = value; A = x.A * slope; B = x.B * slope; C = x.C * slope; D = x.D * slope; E = x.E * slope; F = x.F * slope }
 
     /// f(x, y), given f's value and both slopes.
     static member internal Chain(value: float, byX: float, x: Dual, byY: float, y: Dual) : Dual =
@@ -63,6 +67,7 @@ type Dual =
             C = x.C * byX + y.C * byY
             D = x.D * byX + y.D * byY
             E = x.E * byX + y.E * byY
+            F = x.F * byX + y.F * byY
         }
 
     /// The same value, which also moves by `slope` for each unit that y moves.
@@ -91,6 +96,8 @@ module internal Dual =
         Dual.Chain(value, value, x)
 
     let log (x: Dual) : Dual = Dual.Chain(log x.Value, 1.0 / x.Value, x)
+
+    let sqrt (x: Dual) : Dual = if x.Value > 0.0 then Dual.Chain(sqrt x.Value, 0.5 / sqrt x.Value, x) else Dual.Zero
 
     /// x^y for x ≥ 0 and y > 0. Zero is a fixed point in time or an absent term, so it has no derivatives.
     let pow (x: Dual) (y: Dual) : Dual =

@@ -48,6 +48,8 @@ let cdf (x: float) : float =
     let tail = density x * mills (abs x)
     if x < 0.0 then tail else 1.0 - tail
 
+let cdfDual (x: Dual) : Dual = Dual.Chain(cdf x.Value, density x.Value, x)
+
 /// Zero beyond 37, where the density is below 1e-297. With that cut the exponential needs no special cases:
 /// it is 2^k times the series of a remainder within ±(log 2)/2.
 [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
@@ -65,11 +67,15 @@ let densities (x: Pack) : Pack =
     let value = (madd odd r even * PeakDensity).AsInt64() + Vector512.ShiftLeft(rounded.AsInt64(), 52)
     value.AsDouble() &&& Vector512.GreaterThan(exponent, splat -684.5)
 
+/// A weight times the distribution function at x, given that weight times the density there.
+[<MethodImpl(MethodImplOptions.AggressiveInlining)>]
+let weightedCdfs (x: Pack) (weight: Pack) (density: Pack) : Pack =
+    let tail = density * millsRatios (Vector512.Abs x)
+    select (Vector512.LessThan(x, Pack.Zero)) tail (weight - tail)
+
 /// The distribution function at x, given the density there.
 [<MethodImpl(MethodImplOptions.AggressiveInlining)>]
-let cdfs (x: Pack) (density: Pack) : Pack =
-    let tail = density * millsRatios (Vector512.Abs x)
-    select (Vector512.LessThan(x, Pack.Zero)) tail (splat 1.0 - tail)
+let cdfs (x: Pack) (density: Pack) : Pack = weightedCdfs x Pack.One density
 
 let quantile (probability: float) : float =
     MathNet.Numerics.Distributions.Normal.InvCDF(0.0, 1.0, probability)

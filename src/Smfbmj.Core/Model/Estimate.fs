@@ -46,15 +46,13 @@ module internal Estimates =
         | null -> { estimate with Doubt = reason }
         | earlier -> { estimate with Doubt = $"{earlier} {reason}" }
 
+    let private missed (allowed: float) (error: float) : string =
+        let reason: FormattableString = $"The error {error:G2} is above the target {allowed:G2} at the work limit."
+        FormattableString.Invariant reason
+
     /// An estimate that is in doubt unless its error is within `allowed`.
     let judged (engine: Engine) (allowed: float) (price: float) (error: float) : Estimate =
-        let estimate = { Price = price; Error = error; Engine = engine; Doubt = null }
-
-        if error <= allowed then
-            estimate
-        else
-            let reason: FormattableString = $"The error {error:G2} is above the target {allowed:G2} at the work limit."
-            doubted (FormattableString.Invariant reason) estimate
+        { Price = price; Error = error; Engine = engine; Doubt = (if error <= allowed then null else missed allowed error) }
 
     let inputs: Input[] = Array.init 10 enum<Input>
 

@@ -109,12 +109,18 @@ module internal Jumps =
         | NormalJumps(mean, volatility) -> mean + volatility * Normal.quantile level
         | KouJumps(p, up, down) -> if level < 1.0 - p then log (level / (1.0 - p)) / down else -log ((1.0 - level) / p) / up
 
+    let quantileDual (law: JumpLaw) (level: float) : Dual =
+        let jump = quantile law level
+
+        match law with
+        | NormalJumps _ -> withPartials jump 1.0 (Normal.quantile level) 0.0
+        | KouJumps(p, _, down) when level < 1.0 - p -> withPartials jump (1.0 / ((1.0 - p) * down)) 0.0 (-jump / down)
+        | KouJumps(p, up, _) -> withPartials jump (1.0 / (p * up)) (-jump / up) 0.0
+
     /// (z − mean)/volatility, with a floor that stands in for jumps of one size.
     let private standardised (mean: float) (volatility: float) (z: float) : Dual * Dual =
         let spread = Dual.atLeast 1e-12 (variable 1 volatility)
         (z - variable 0 mean) / spread, spread
-
-    let private normalCdf (x: Dual) : Dual = Dual.Chain(Normal.cdf x.Value, Normal.density x.Value, x)
 
     let private normalDensity (x: Dual) : Dual = Normal.PeakDensity * Dual.exp (-0.5 * x * x)
 
@@ -130,7 +136,7 @@ module internal Jumps =
                 let slope = if x.Value > 1e4 then -ratio * ratio else x.Value * ratio - 1.0
                 normalDensity d * Dual.Chain(ratio, slope, x)
             else
-                Dual.exp (u * (variable 0 mean - z + 0.5 * u * spread * spread)) * normalCdf -x
+                Dual.exp (u * (variable 0 mean - z + 0.5 * u * spread * spread)) * Normal.cdfDual -x
         | KouJumps(p, _, down) ->
             let rate = variable 2 down
             (1.0 - variable 0 p) * rate / (rate + u) * Dual.exp (rate * z)

@@ -55,12 +55,25 @@ module internal Gaussian =
     let isMarkov (model: Model) : bool =
         model.Dynamics = Markov || model.SigmaH = 0.0 || model.Hurst = 0.5
 
-    let subFractionalCovariance (hurst: float) (s: float) (t: float) : float =
-        let power (x: float) = x ** (2.0 * hurst)
-        power s + power t - 0.5 * (power (s + t) + power (abs (t - s)))
-
     let covariance (model: Model) (s: float) (t: float) : float =
+        let power (x: float) = x ** (2.0 * model.Hurst)
+
         if isMarkov model then
             variance model (min s t)
         else
-            square model.Sigma0 * min s t + square model.SigmaH * subFractionalCovariance model.Hurst s t
+            square model.Sigma0 * min s t + square model.SigmaH * (power s + power t - 0.5 * (power (s + t) + power (abs (t - s))))
+
+    /// σ0², σH² and 2H.
+    let coefficients (model: Model) : Dual * Dual * Dual =
+        let sigma0, sigmaH = Dual.Variable(Input.Sigma0, model.Sigma0), Dual.Variable(Input.SigmaH, model.SigmaH)
+        sigma0 * sigma0, sigmaH * sigmaH, 2.0 * Dual.Variable(Input.Hurst, model.Hurst)
+
+    /// For s ≤ t. At H = ½ the process is Markov, but its derivative by H is not the Markov one.
+    let covarianceDual (model: Model) (s: Dual) (t: Dual) : Dual =
+        let brownian, memory, twice = coefficients model
+        let power (x: Dual) = Dual.pow x twice
+
+        if model.Dynamics.IsMarkov then
+            varianceDual model s
+        else
+            brownian * s + memory * (power s + power t - 0.5 * (power (s + t) + power (t - s)))

@@ -22,7 +22,7 @@ type internal KnockOut(job: Job, tolerance: float, greeks: bool) =
             Estimates.certain 0.0, Risk.Zero
 
     member _.Scenario: Scenario =
-        { Terms = terms; Parameters = job.Model; Rates = job.Market; Deducted = deduction; ExtraJump = false }
+        { Terms = terms; Parameters = job.Model; Rates = job.Market; Deducted = deduction }
 
     member _.Problem(settings: Settings) : Problem =
         if settings.Scheme.HermiteJumps && job.Model.Law.IsKouJumps then
@@ -96,7 +96,7 @@ module internal Engines =
         let outcome = { Estimate = knockOut.Restore estimate; Risk = Risk.Zero; Errors = None }
 
         if greeks then
-            let risk, errors = SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome None knockOut.Scenario
+            let risk, errors = SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Scenario
             { outcome with Risk = knockOut.Restore risk; Errors = Some errors }
         else
             outcome
@@ -109,10 +109,11 @@ module internal Engines =
             { outcome with Estimate = Estimates.doubted "d_hurst is that of the markov dynamics: early exercise has no engine away from H = 0.5." outcome.Estimate }
         else
             let paths = defaultArg settings.Paths 1_000_000L
-            let risk, errors = SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome (Some Input.Hurst) knockOut.Scenario
+            let risk, errors = SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Scenario
             let change = (knockOut.Restore risk).Worth.By Input.Hurst - outcome.Risk.Worth.By Input.Hurst
             let worth = outcome.Risk.Worth.Following(change, Dual.Variable(Input.Hurst, 0.0))
-            { outcome with Risk = { outcome.Risk with Worth = worth }; Errors = Some errors }
+            let own = { Risk.Zero with Worth = Dual.Variable(Input.Hurst, 0.0) * errors.Worth.By Input.Hurst }
+            { outcome with Risk = { outcome.Risk with Worth = worth }; Errors = Some own }
 
     let private onGrid (settings: Settings) (job: Job) (greeks: bool) : Outcome =
         let knockOut = KnockOut(job, Selection.tolerance settings Engine.Grid job.Contract, greeks)

@@ -71,7 +71,7 @@ module internal Selection =
 
     /// The engine, and the contract that it prices: a knock-in that is already in is its vanilla, and so is a call
     /// that never pays to exercise early. `Exact` means that nothing is left to chance.
-    let choose (requested: Engine) (job: inref<Job>) : struct (Engine * Contract) =
+    let private chooseInGeneral (requested: Engine) (job: inref<Job>) : struct (Engine * Contract) =
         let contract, model, market = job.Contract, job.Model, job.Market
         requireSupported contract model
         let crossed = Contracts.isCrossed contract market.Spot
@@ -95,6 +95,15 @@ module internal Selection =
         | EqualSteps _ | OnDates _ when engine = Engine.Grid && (Contracts.fractions priced).Length > MostGridDates ->
             Require.refuse $"The grid takes at most {MostGridDates} monitoring dates; watch the barrier continuously, or use simulation."
         | _ -> struct (engine, priced)
+
+    /// The same, with the common case of a big book first.
+    let choose (requested: Engine) (job: inref<Job>) : struct (Engine * Contract) =
+        let contract = job.Contract
+
+        if requested = Engine.Auto && Contracts.isEuropean contract && contract.Maturity > 0.0 && not (hasTooManyJumps job.Model contract.Maturity) then
+            struct (Europeans.EngineFor job.Model, contract)
+        else
+            chooseInGeneral requested &job
 
     let tolerance (settings: Settings) (engine: Engine) (contract: Contract) : float =
         match settings.Tolerance, engine with

@@ -2,29 +2,6 @@ namespace Smfbmj.Core
 
 open System.Runtime.Intrinsics
 
-/// The payoff of a lognormal price e^{centre + G}, for a centred normal G, in closed form.
-module internal Lognormal =
-    let private cdf (x: Pack) : Pack = Normal.cdfs x (Normal.densities x)
-
-    /// P(low < G < high)
-    let probability (deviation: float) (low: Pack) (high: Pack) : Pack =
-        Vector512.Max(Pack.Zero, cdf (high / deviation) - cdf (low / deviation))
-
-    /// E[payoff; low < G < high]
-    let payoff (contract: Contract) (deviation: float) (centre: Pack) (low: Pack) (high: Pack) : Pack =
-        let strike, variance = splat (log contract.Strike) - centre, splat (square deviation)
-        let low = if contract.Sign > 0.0 then Vector512.Max(low, strike) else low
-        let high = if contract.Sign > 0.0 then high else Vector512.Min(high, strike)
-        let exercised = probability deviation low high
-
-        if contract.Digital then
-            exercised
-        else
-            let share = Vector512.Exp(centre + variance * 0.5) * probability deviation (low - variance) (high - variance)
-            (share - exercised * contract.Strike) * contract.Sign
-
-    let unbounded: float = 1e9
-
 /// Knock-outs on given dates, conditioned on all of the path but its terminal Gaussian value G. The path at date i
 /// moves by β_i for each unit of G, so each barrier is a bound on G, and the payoff integrates in closed form.
 [<Sealed>]
@@ -59,7 +36,44 @@ type internal BarrierSampler(scenario: Scenario, fractions: float[]) =
 
     let centre (paths: Paths) = paths.JumpSum + splat (log spot + Array.last law.Drifts)
 
+    /// E[e^{−rτ}; τ ≤ T] = e^{−rT} P(τ ≤ T) + ∫ r e^{−ru} P(τ ≤ u) du, and one random u samples the integral.
+    /// This is its share of the maturity, and the number of watched dates before it.
+    let knot (draws: Draws) =
+        let share = draws.Uniform(0, 1_000_000)
+        struct (share, min watched ~~~(min -1 (System.Array.BinarySearch(law.Times, share * maturity))))
+
+    let tangentLaw = lazy TangentLaw(law, Stages.expiry scenario)
+
+    let loadingsDual =
+        lazy
+            let time, last = GaussianPaths.scaledTime law.Times, law.Times.Length - 1
+            let total = Gaussian.varianceDual model (time last)
+            let loading (i: int) (inverse: float) = Dual.Chain(1.0 / inverse, 1.0, Gaussian.covarianceDual model (time i) (time last) / total)
+            Dual.atLeast deviation (Dual.sqrt total), (if variance > 0.0 then Array.mapi loading inverseLoadings else Array.create (last + 1) (Dual.Constant 1.0))
+
+    /// One barrier's bound on G in each lane, with its derivatives: those of the date that binds.
+    let boundsDual (tangents: Tangents) (dates: int) (stride: int) (side: float) (barrier: Dual) : int -> Dual =
+        let levels = tangents.Paths.Levels.Packs
+        let last, absent = levels.Length - 1, dates < stride || not (abs barrier.Value < Lognormal.unbounded)
+        let mutable tightest = splat -infinity
+        let mutable binding = Pack.Zero
+
+        for i in stride - 1 .. stride .. (if absent then -1 else dates - 1) do
+            let bound = (splat barrier.Value - levels[i]) * (side * inverseLoadings[i])
+            binding <- select (Vector512.GreaterThan(bound, tightest)) (splat (float i)) binding
+            tightest <- Vector512.MaxNative(bound, tightest)
+
+        let binding = binding
+
+        fun lane ->
+            if absent then
+                Dual.Constant(-side * Lognormal.unbounded)
+            else
+                let date = int binding[lane]
+                (barrier - tangents.Level(lane, date)) / (snd loadingsDual.Value)[date] + tangents.Level(lane, last) - tangents.Centre(lane, last)
+
     member _.Law: PathLaw = law
+    member _.Tangent: TangentLaw = tangentLaw.Value
 
     /// The conditional value, with the barriers moved `inward` in log price.
     member _.Value(paths: Paths, draws: Draws, stride: int, inward: float) : Pack =
@@ -69,11 +83,31 @@ type internal BarrierSampler(scenario: Scenario, fractions: float[]) =
         if contract.Rebate = 0.0 && scenario.Deducted = 0.0 then
             value
         else
-            // E[e^{−rτ}; τ ≤ T] = e^{−rT} P(τ ≤ T) + ∫ r e^{−ru} P(τ ≤ u) du, and one random u samples the integral.
-            let survives, u = Lognormal.probability deviation low high, maturity * draws.Uniform(0, 1_000_000)
-            let struct (earlyLow, earlyHigh) = bounds paths (min watched ~~~(min -1 (System.Array.BinarySearch(law.Times, u)))) stride inward
-            let early = (splat 1.0 - Lognormal.probability deviation earlyLow earlyHigh) * (rate * maturity * exp (-rate * u))
+            let survives, struct (share, dates) = Lognormal.probability deviation low high, knot draws
+            let struct (earlyLow, earlyHigh) = bounds paths dates stride inward
+            let early = (splat 1.0 - Lognormal.probability deviation earlyLow earlyHigh) * (rate * maturity * exp (-rate * maturity * share))
             value + ((splat 1.0 - survives) * discount + early) * contract.Rebate - survives * (discount * scenario.Deducted)
+
+    /// Adds `weight` times each lane's `Value`, with its derivatives, at a multiple of the spot.
+    member _.AddSlopes(tangents: Tangents, draws: Draws, stride: int, inward: Dual, multiple: float, weight: float, target: Dual[]) : unit =
+        let expiry, spread, logSpot = tangentLaw.Value.Expiry, fst loadingsDual.Value, Stages.logSpot scenario multiple
+        let interest, struct (share, early) = expiry.Rate * expiry.Maturity, knot draws
+        let bond, earlyWeight = Dual.exp -interest, interest * Dual.exp (-interest * share)
+        let lows (dates: int) = boundsDual tangents dates stride 1.0 (log contract.Lower + inward - logSpot)
+        let highs (dates: int) = boundsDual tangents dates stride -1.0 (log contract.Upper - inward - logSpot)
+        let low, high = lows watched, highs watched
+        let earlyLow, earlyHigh = if contract.Rebate = 0.0 then low, high else lows early, highs early
+
+        for lane in 0 .. Lanes - 1 do
+            let low, high = low lane, high lane
+            let mutable value = bond * Lognormal.payoffDual contract spread (logSpot + tangents.Centre(lane, law.Times.Length - 1)) low high
+
+            if contract.Rebate <> 0.0 || scenario.Deducted <> 0.0 then
+                let survives = Lognormal.probabilityDual spread low high
+                let hitEarly = 1.0 - Lognormal.probabilityDual spread (earlyLow lane) (earlyHigh lane)
+                value <- value + contract.Rebate * ((1.0 - survives) * bond + hitEarly * earlyWeight) - scenario.Deducted * survives * bond
+
+            target[lane] <- target[lane] + weight * value
 
     /// The vanilla's value given the jumps.
     member _.Vanilla(paths: Paths) : Pack =

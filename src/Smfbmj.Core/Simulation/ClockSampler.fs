@@ -32,7 +32,7 @@ let private survival (lower: float, upper: float) (variance: float) (x: float) (
 
 let stage (scenario: Scenario) : Stage =
     let contract, model, spot = scenario.Terms, scenario.Parameters, scenario.Rates.Spot
-    let expiry = Expiry(model, scenario.Rates, contract.Maturity)
+    let expiry = Stages.expiry scenario
     let cross, diffusion, rate = expiry.Cross.Value, expiry.Diffusion.Value, expiry.Rate.Value
     let events = model.Intensity + (if cross > 0.0 then expiry.SmallJumpRate else 0.0)
     let drift = if cross > 0.0 then -diffusion / cross else expiry.Carry.Value - diffusion

@@ -61,7 +61,7 @@ type internal Measure(physical: Model, growth: float, riskNeutralGrowth: float, 
     /// Physical paths, each with its density. The two drivers are drawn apart, as the density needs them so.
     member this.Sample(seed: uint64, spot: float, times: float[], first: int64, prices: Span<float>, densities: Span<float>, control: Control) : unit =
         let density = this.Density times
-        let laws = [| brownian; memory; { physical with Sigma0 = 0.0; SigmaH = 0.0 } |] |> Array.map (fun model -> PathLaw(model, 0.0, times, false))
+        let laws = [| brownian; memory; { physical with Sigma0 = 0.0; SigmaH = 0.0 } |] |> Array.map (fun model -> PathLaw(model, 0.0, times))
         let sources = laws |> Array.mapi (fun i law -> Paths law, Draws(seed, -1 - i, 1), Array.zeroCreate<float> times.Length)
         let variances = Array.map (Gaussian.variance physical) times
 

@@ -74,6 +74,49 @@ module internal PathSamplers =
 
         { stage with Slack = vanilla.Error }
 
+    /// The same options for their Greeks. A digital has no pathwise derivative, so it takes that of a narrow spread:
+    /// a difference in the strike on common random numbers.
+    let differentiable (scenario: Scenario) : Differentiable =
+        let contract, spot = scenario.Terms, scenario.Rates.Spot
+        let law = Stages.pathLaw scenario (if contract.Underlying.IsLastPrice then [| 1.0 |] else Contracts.fractions contract)
+        let tangent, dates, halfWidth = TangentLaw(law, Stages.expiry scenario), law.Times.Length, 0.5 * Stages.spotStep scenario * contract.Strike
+        let bond = Dual.exp (-tangent.Expiry.Rate * tangent.Expiry.Maturity)
+
+        let growth (tangents: Tangents) (lane: int) =
+            if contract.Underlying.IsBestPrice then
+                Dual.exp (tangents.Level(lane, Seq.maxBy (fun i -> contract.Sign * tangents.Paths.Levels.Doubles[i * Lanes + lane]) (seq { 0 .. dates - 1 })))
+            else
+                let mutable sum = Dual.Zero
+
+                for i in 0 .. dates - 1 do
+                    sum <- sum + Dual.exp (tangents.Level(lane, i))
+
+                sum / float dates
+
+        let pay (price: Dual) =
+            let gain = contract.Sign * (price - contract.Strike)
+
+            if not contract.Digital then (if gain.Value > 0.0 then gain else Dual.Zero)
+            elif abs gain.Value < halfWidth then 0.5 + gain / (2.0 * halfWidth)
+            else Dual.Constant(if gain.Value > 0.0 then 1.0 else 0.0)
+
+        {
+            Tangent = tangent
+            Values =
+                fun paths _ ->
+                    let levels = paths.Levels.Packs
+                    let mutable sum = Pack.Zero
+
+                    for level in levels do
+                        sum <- sum + Vector512.Exp level
+
+                    payoff contract ((if contract.Underlying.IsBestPrice then Vector512.Exp(best contract.Sign levels) else sum / float dates) * spot) * bond.Value
+            Slopes =
+                fun tangents _ multiple target ->
+                    for lane in 0 .. Lanes - 1 do
+                        target[lane] <- bond * pay (Dual.exp (Stages.logSpot scenario multiple) * growth tangents lane)
+        }
+
     /// A caller's payoff, paid at the last date, with the mean and the last price as controls.
     let custom (law: PathLaw) (market: Market) (pay: PathFunction) : Stage =
         let times, discount = law.Times, exp (-market.Rate * Array.last law.Times)

@@ -3,9 +3,8 @@ namespace Smfbmj.Core
 open System
 
 /// The law of log(S_t/S_0) at given times, for a given growth rate of the price. Immutable.
-/// `extraJump` adds one more jump to each path, for the derivative by the intensity.
 [<Sealed>]
-type internal PathLaw(model: Model, growth: float, times: float[], extraJump: bool) =
+type internal PathLaw(model: Model, growth: float, times: float[]) =
     let horizon = Array.last times
     let expectedJumps = model.Intensity * horizon
 
@@ -38,10 +37,10 @@ type internal PathLaw(model: Model, growth: float, times: float[], extraJump: bo
     member this.Cost: float = 0.5 * float this.GaussianPart.Normals + 16.0 + 12.0 * expectedJumps
 
     member _.JumpCount(draws: Draws, lane: int) : int =
-        (if poisson.Length = 0 then 0 else rank poisson (draws.Uniform(lane, 0))) + (if extraJump then 1 else 0)
+        if poisson.Length = 0 then 0 else rank poisson (draws.Uniform(lane, 0))
 
-    member _.JumpSize(draws: Draws, lane: int, jump: int) : float =
-        Jumps.quantile model.Law (draws.Uniform(lane, 2 * jump + 1))
+    /// The probability level that gives a jump its size.
+    member _.JumpLevel(draws: Draws, lane: int, jump: int) : float = draws.Uniform(lane, 2 * jump + 1)
 
     /// The first date that sees the jump, whose own time is exact: uniform, given the count.
     member _.JumpDate(draws: Draws, lane: int, jump: int) : int =
@@ -74,7 +73,7 @@ type internal Paths(law: PathLaw) =
             jumpMeans[lane] <- 0.0
 
             for jump in 0 .. law.JumpCount(draws, lane) - 1 do
-                let size, date = law.JumpSize(draws, lane, jump), law.JumpDate(draws, lane, jump)
+                let size, date = Jumps.quantile law.Model.Law (law.JumpLevel(draws, lane, jump)), law.JumpDate(draws, lane, jump)
                 doubles[date * Lanes + lane] <- doubles[date * Lanes + lane] + size
                 jumpSums[lane] <- jumpSums[lane] + size
                 jumpMeans[lane] <- jumpMeans[lane] + size * float (dates - date) / float dates
@@ -84,6 +83,21 @@ type internal Paths(law: PathLaw) =
         for i in 0 .. drifts.Length - 1 do
             sum <- sum + packs[i]
             packs[i] <- sum + splat drifts[i]
+
+    /// The increments that another generator makes of the normals last drawn.
+    member _.Redraw(generator: IGaussianPaths, target: Span<Pack>) : unit = generator.Increments(normals.Packs, scratch.Packs, target)
+
+    /// Gives each path one more jump.
+    member _.AddJump(draws: Draws) : unit =
+        let doubles = levels.Doubles
+
+        for lane in 0 .. Lanes - 1 do
+            let jump = law.JumpCount(draws, lane)
+            let size = Jumps.quantile law.Model.Law (law.JumpLevel(draws, lane, jump))
+            jumpSums[lane] <- jumpSums[lane] + size
+
+            for i in law.JumpDate(draws, lane, jump) .. dates - 1 do
+                doubles[i * Lanes + lane] <- doubles[i * Lanes + lane] + size
 
     /// Turns the levels into prices, in place.
     member _.ToPrices(spot: float) : unit =

@@ -11,25 +11,6 @@ type internal Plan =
     }
 
 module internal Plans =
-    /// Dates on the coarsest grid of a continuous barrier. Each correction has four times as many, up to 65,536.
-    [<Literal>]
-    let private CoarsestDates = 64
-
-    [<Literal>]
-    let private Corrections = 5
-
-    /// The gap between the extreme of a path and that of its values `step` apart. Each halving of the step finds
-    /// a share of the midpoint's own deviation; 0.3413 makes the sum Broadie, Glasserman and Kou's 0.5826 σ √step.
-    let private gap (model: Model) (maturity: float) (step: float) : float =
-        let brownian, memory =
-            if model.Dynamics.IsMarkov then
-                Gaussian.variance model maturity / maturity * step / 4.0, 0.0
-            else
-                square model.Sigma0 * step / 4.0, square model.SigmaH * step ** (2.0 * model.Hurst) * (4.0 ** -model.Hurst - 0.25)
-
-        let deviation (halvings: int) = sqrt (brownian * pown 0.5 halvings + memory * 4.0 ** (-model.Hurst * float halvings))
-        0.3413 * (Seq.sumBy deviation (seq { 0..199 }) + deviation 200 / (1.0 - 2.0 ** -model.Hurst))
-
     /// The same contract under Merton's model with the same terminal variance, driven by the same draws.
     /// The grid gives its mean, so it is a control that follows the barrier as well as the payoff.
     let private twin (control: Control) (scenario: Scenario) (fractions: float[]) : BarrierSampler * Estimate =
@@ -73,18 +54,11 @@ module internal Plans =
 
         { stage with Slack = twin |> Option.fold (fun slack (_, known) -> slack + 1.5 * known.Error) vanilla.Error }
 
-    /// Each grid moves the barriers inward by its gap, which leaves a small bias that is still in proportion to it.
     let private continuous (scenario: Scenario) : Lazy<Stage>[] =
-        let contract, spot = scenario.Terms, scenario.Rates.Spot
-        let dates (level: int) = CoarsestDates <<< (2 * level)
-        let fractions (level: int) = Contracts.fractions { contract with Schedule = EqualSteps(dates level) }
-        let gaps = Array.init (Corrections + 1) (fun level -> 1e-300 + gap scenario.Parameters contract.Maturity (contract.Maturity / float (dates level)))
-        // A move past the spot would knock out every path on every grid, and look like convergence.
-        let room = 0.5 * min (log (spot / contract.Lower)) (log (contract.Upper / spot))
-        let inward (level: int) = gaps[level] * tanh (room / gaps[2])
+        let grids = NestedGrids scenario
 
         let correction (level: int) =
-            let sampler = BarrierSampler(scenario, fractions level)
+            let sampler, fine, coarse = BarrierSampler(scenario, grids.Fractions level), grids.Inward level, grids.Inward(level - 1)
 
             let stage =
                 Stages.single 0 sampler.Law.Cost (fun () ->
@@ -92,11 +66,11 @@ module internal Plans =
 
                     fun draws values ->
                         paths.Draw draws
-                        values[0] <- sampler.Value(paths, draws, 1, inward level) - sampler.Value(paths, draws, 4, inward (level - 1)))
+                        values[0] <- sampler.Value(paths, draws, 1, fine.Value) - sampler.Value(paths, draws, NestedGrids.Ratio, coarse.Value))
 
-            { stage with Remainder = gaps[level] / max (1e-6 * gaps[level]) (gaps[level - 1] - gaps[level]) }
+            { stage with Remainder = grids.Remainder level }
 
-        Array.init (Corrections + 1) (fun level -> lazy (if level = 0 then knockOut scenario (fractions 0) (inward 0) None else correction level))
+        Array.init NestedGrids.Count (fun level -> lazy (if level = 0 then knockOut scenario (grids.Fractions 0) (grids.Inward 0).Value None else correction level))
 
     /// `long` says that the run is long enough to repay a grid price for the twin control.
     let create (control: Control) (long: bool) (scenario: Scenario) : Plan =

@@ -1,129 +1,87 @@
-/// Greeks along the same paths. Each is a weighted sum of scenarios that share their random numbers, sampled as one
-/// quantity, so it has its own error. Conditioning makes a barrier's value continuous along a path, so small
-/// differences are its pathwise derivative. The intensity needs no difference: ∂/∂λ = T · E[effect of one more jump].
+/// Pathwise Greeks: each path's value is differentiated with its random numbers held fixed, which conditioning makes
+/// valid for barriers too. Gamma and vanna are differences in the spot of the pathwise delta and vega on the same path.
+/// The number of jumps has no derivative; the mean's derivative by λT is instead the effect of one more jump.
 module internal Smfbmj.Core.SimulatedGreeks
 
-/// Paths times their cost, over all scenarios.
+/// Paths times their cost.
 [<Literal>]
 let private MostWork = 1.5e9
 
-/// An input's value, its range, its step, and the scenario with it changed.
-let private movable (scenario: Scenario) (input: Input) : (float * (float * float) * float * (float -> Scenario)) option =
-    let model, market, contract = scenario.Parameters, scenario.Rates, scenario.Terms
-    let jumps, positive, anywhere = Jumps.parameters model.Law, (0.0, infinity), (-infinity, infinity)
-    let volatilityStep = 0.01 * (model.Sigma0 + model.SigmaH) + 1e-6
+/// One stage whose outputs are the Greeks, in the order of `Estimates.flatten`.
+let private stage (scenario: Scenario) (payoff: Differentiable) : Stage =
+    let spot, step, expiry = scenario.Rates.Spot, Stages.spotStep scenario, payoff.Tangent.Expiry
+    let expectedJumps = expiry.Intensity * expiry.Maturity * (Array.last payoff.Tangent.Law.Times / expiry.Maturity.Value)
+    let outputs = 3 + Estimates.inputs.Length
+    let perDate = if scenario.Terms.Underlying.IsMeanPrice then 60.0 else 6.0
 
-    let withMaturity (maturity: float) =
-        let change = maturity - contract.Maturity
+    let create () : Sampler =
+        let tangents, lanes = Tangents payoff.Tangent, Vectors.create (outputs * Lanes)
+        let here, above, below = Array.zeroCreate<Dual> Lanes, Array.zeroCreate<Dual> Lanes, Array.zeroCreate<Dual> Lanes
 
-        { scenario with
-            Rates = { market with Rate = market.Rate + market.RateSlope * change; Dividend = market.Dividend + market.DividendSlope * change }
-            Terms =
-                { contract with
-                    Maturity = maturity
-                    Schedule =
-                        match contract.Schedule with
-                        | OnDates _ -> OnDates(Contracts.fractions contract |> Array.map ((*) maturity))
-                        | other -> other
-                }
-        }
+        fun draws values ->
+            tangents.Draw draws
+            payoff.Slopes tangents draws 1.0 here
+            payoff.Slopes tangents draws (1.0 + step) above
+            payoff.Slopes tangents draws (1.0 - step) below
+            let before = payoff.Values tangents.Paths draws
+            tangents.Paths.AddJump draws
+            let oneMoreJump = payoff.Values tangents.Paths draws - before
 
-    match input with
-    | Input.Sigma0 -> Some(model.Sigma0, positive, volatilityStep, (fun x -> { scenario with Parameters.Sigma0 = x }))
-    | Input.SigmaH -> Some(model.SigmaH, anywhere, volatilityStep, (fun x -> { scenario with Parameters.SigmaH = abs x }))
-    | Input.Hurst -> Some(model.Hurst, (0.005, 0.9999), 0.004, (fun x -> { scenario with Parameters.Hurst = x }))
-    | Input.Rate -> Some(market.Rate, anywhere, 1e-3, (fun x -> { scenario with Rates.Rate = x }))
-    | Input.Dividend -> Some(market.Dividend, anywhere, 1e-3, (fun x -> { scenario with Rates.Dividend = x }))
-    | Input.Maturity -> Some(contract.Maturity, positive, 0.01 * contract.Maturity, withMaturity)
-    | _ ->
-        let index = int input - int Input.FirstJump
+            for lane in 0 .. Lanes - 1 do
+                let worth, width = here[lane].Following(oneMoreJump[lane], expectedJumps), 2.0 * step * spot
+                lanes[lane] <- worth.By Input.LogSpot / spot
+                lanes[Lanes + lane] <- (above[lane].By Input.LogSpot / (1.0 + step) - below[lane].By Input.LogSpot / (1.0 - step)) / spot / width
+                lanes[2 * Lanes + lane] <- (above[lane].By Input.Sigma0 - below[lane].By Input.Sigma0) / width
 
-        if index < 0 || index >= jumps.Length || model.Intensity = 0.0 then
-            None
-        else
-            let low, high = (Jumps.ranges model.Law)[index]
-            let step = if model.Law.IsKouJumps && index > 0 then 0.01 * (jumps[index] - low) else 2e-3
-            let change (x: float) = { scenario with Parameters.Law = Jumps.withParameters (Array.updateAt index x jumps) model.Law }
-            Some(jumps[index], (low, high), step, change)
+                for input in Estimates.inputs do
+                    lanes[(3 + int input) * Lanes + lane] <- worth.By input
 
-/// A derivative as weighted scenarios.
-let rec private difference (input: Input) (scenario: Scenario) : (float * Scenario) list =
-    match input, movable scenario input with
-    | Input.Intensity, _ ->
-        [
-            scenario.Terms.Maturity, { scenario with ExtraJump = true }
-            -scenario.Terms.Maturity, scenario
-            // The compensator λκ lowers the drift as a dividend does.
-            for weight, moved in difference Input.Dividend scenario do
-                weight * Jumps.kappa scenario.Parameters.Law, moved
-        ]
-    | _, None -> []
-    | _, Some(value, (low, high), step, change) ->
-        let down, up = max low (value - step), min high (value + step)
-        [ 1.0 / (up - down), change up; -1.0 / (up - down), change down ]
+            for output in 0 .. outputs - 1 do
+                values[output] <- load lanes (output * Lanes)
 
-/// The terms of each Greek, in the order of `Estimates.flatten`.
-let private terms (scenario: Scenario) : (float * Scenario) list list =
-    let contract, spot = scenario.Terms, scenario.Rates.Spot
-    let natural = 0.08 * clamp 0.005 1.0 (sqrt (Gaussian.variance scenario.Parameters contract.Maturity)) * spot
-    let step = min natural (0.25 * min (spot - contract.Lower) (contract.Upper - spot))
-    let up, down = { scenario with Rates.Spot = spot + step }, { scenario with Rates.Spot = spot - step }
-    let delta = [ 0.5 / step, up; -0.5 / step, down ]
+    { Stages.single 0 (perDate * payoff.Tangent.Law.Cost + 1000.0) create with Outputs = outputs }
 
-    [
-        delta
-        [ 1.0 / square step, up; -2.0 / square step, scenario; 1.0 / square step, down ]
-        delta |> List.collect (fun (weight, moved) -> [ for inner, corner in difference Input.Sigma0 moved -> weight * inner, corner ])
-        for input in Estimates.inputs do
-            difference input scenario
-    ]
+/// A weighted sum of a knock-out's values, each on every `stride`-th date with its barriers moved inward.
+let private knockOut (scenario: Scenario) (fractions: float[]) (terms: (float * int * Dual) list) : Stage =
+    let sampler = BarrierSampler(scenario, fractions)
 
-/// One stage whose outputs are the Greeks. `boost` is for the last correction, whose remainder varies by scenario.
-let private combined (boost: Stage -> float) (weights: (float * int) list list) (stages: Stage[]) : Stage =
-    let weights = weights |> List.map List.toArray |> List.toArray
+    stage scenario {
+        Tangent = sampler.Tangent
+        Values = fun paths draws -> terms |> List.fold (fun sum (weight, stride, inward) -> sum + sampler.Value(paths, draws, stride, inward.Value) * weight) Pack.Zero
+        Slopes =
+            fun tangents draws multiple target ->
+                System.Array.Clear target
 
-    { stages[0] with
-        Outputs = weights.Length
-        Controls = 0
-        Cost = stages |> Array.sumBy _.Cost
-        Create =
-            fun () ->
-                let samplers, boosts = stages |> Array.map (fun stage -> stage.Create()), Array.map boost stages
-                let features, prices = Array.zeroCreate<Pack> 8, Array.zeroCreate<Pack> stages.Length
-
-                fun draws values ->
-                    for i in 0 .. samplers.Length - 1 do
-                        samplers[i] draws features
-                        prices[i] <- features[0] * boosts[i]
-
-                    for greek in 0 .. weights.Length - 1 do
-                        values[greek] <- Pack.Zero
-
-                        for weight, i in weights[greek] do
-                            values[greek] <- madd prices[i] (splat weight) values[greek]
+                for weight, stride, inward in terms do
+                    sampler.AddSlopes(tangents, draws, stride, inward, multiple, weight, target)
     }
 
-/// The Greeks and their errors. With `only`, the others are left at zero.
-let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (only: Input option) (scenario: Scenario) : Risk * Risk =
+let private stages (scenario: Scenario) : Stage[] =
+    let contract = scenario.Terms
+
     if scenario.Parameters.Dynamics.IsFractional then
         Require.refuse "Greeks of the fractional dynamics come from the grid or the transform, not from simulation."
+    elif not (Contracts.hasBarrier contract) then
+        [| stage scenario (PathSamplers.differentiable scenario) |]
+    elif not contract.Schedule.IsContinuous then
+        [| knockOut scenario (Contracts.fractions contract) [ 1.0, 1, Dual.Zero ] |]
+    else
+        // Derivatives grow noisier on finer grids faster than their bias falls, so these stop at 1,024 dates.
+        let grids = NestedGrids scenario
 
-    let wanted = terms scenario |> List.mapi (fun i greek -> if only |> Option.forall (fun input -> i = 3 + int input) then greek else [])
-    let scenarios = wanted |> List.concat |> List.map snd |> List.distinctBy (fun s -> s.Terms, s.Parameters, s.Rates, s.ExtraJump) |> List.toArray
-    let indexOf (s: Scenario) = scenarios |> Array.findIndex (fun t -> (s.Terms, s.Parameters, s.Rates, s.ExtraJump) = (t.Terms, t.Parameters, t.Rates, t.ExtraJump))
-    let weights = wanted |> List.map (List.map (fun (weight, s) -> weight, indexOf s))
-    let plans = scenarios |> Array.map (Plans.create control false)
-    let count = min 4 plans[0].Stages.Length
+        let correction (level: int) =
+            let terms = [ 1.0, 1, grids.Inward level; -1.0, NestedGrids.Ratio, grids.Inward(level - 1) ]
+            { knockOut scenario (grids.Fractions level) terms with Remainder = grids.Remainder level }
 
-    let stages =
-        Array.init count (fun level ->
-            let own = plans |> Array.map (fun plan -> plan.Stages[level].Value)
-            combined (fun stage -> if level = count - 1 then (1.0 + stage.Remainder) / (1.0 + own[0].Remainder) else 1.0) weights own)
+        [| knockOut scenario (grids.Fractions 0) [ 1.0, 1, grids.Inward 0 ]; correction 1; correction 2 |]
 
-    let affordable = int64 (MostWork / stages[0].Cost / (if count > 1 then 7.0 else 1.0))
-    let paths = if exactly then paths else max 512L (min (max paths 200_000L) affordable)
+/// The Greeks and their errors, on exactly `paths` paths or on what the work limit allows of at least that many.
+let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (scenario: Scenario) : Risk * Risk =
+    let stages = stages scenario
+    let affordable = int64 (MostWork / stages[0].Cost / float stages.Length)
+    let paths = if exactly then paths else max 512L (min (max paths 400_000L) affordable)
     let tallies = Run.range control seed paths (0L, paths) stages
-    let totals = Array.init weights.Length (Run.total stages tallies)
-    // A tenth of a percent covers the curvature that the steps ignore.
+    let totals = Array.init stages[0].Outputs (Run.total stages tallies)
+    // A tenth of a percent covers the curvature that the steps in spot and strike ignore.
     let error (total: Run.Total) = total.Noise + total.Bias + 1e-3 * abs total.Value
     Estimates.unflatten 0.0 (totals |> Array.map _.Value), Estimates.unflatten 0.0 (Array.map error totals)

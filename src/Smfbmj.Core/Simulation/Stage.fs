@@ -32,7 +32,6 @@ type internal Scenario =
         Rates: Market
         /// As in `Problem.Deduction`.
         Deducted: float
-        ExtraJump: bool
     }
 
 module internal Stages =
@@ -41,7 +40,17 @@ module internal Stages =
 
     let pathLaw (scenario: Scenario) (fractions: float[]) : PathLaw =
         let times = fractions |> Array.map ((*) scenario.Terms.Maturity)
-        PathLaw(scenario.Parameters, scenario.Rates.Rate - scenario.Rates.Dividend, times, scenario.ExtraJump)
+        PathLaw(scenario.Parameters, scenario.Rates.Rate - scenario.Rates.Dividend, times)
+
+    let expiry (scenario: Scenario) : Expiry = Expiry(scenario.Parameters, scenario.Rates, scenario.Terms.Maturity)
+
+    let logSpot (scenario: Scenario) (multiple: float) : Dual = Dual.Variable(Input.LogSpot, log (scenario.Rates.Spot * multiple))
+
+    /// Half the distance in the spot, as a share of it, over which second derivatives are taken.
+    let spotStep (scenario: Scenario) : float =
+        let contract, spot = scenario.Terms, scenario.Rates.Spot
+        let natural = 0.1 * clamp 0.005 1.0 (sqrt (Gaussian.variance scenario.Parameters contract.Maturity))
+        min natural (0.25 * min (1.0 - contract.Lower / spot) (contract.Upper / spot - 1.0))
 
     let discount (scenario: Scenario) : float = exp (-scenario.Rates.Rate * scenario.Terms.Maturity)
 

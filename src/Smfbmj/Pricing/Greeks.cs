@@ -9,7 +9,13 @@ public enum GreeksMethod
     /// <summary>The discrete adjoint of the grid solver.</summary>
     Adjoint,
 
-    /// <summary>Differences along the same simulated paths; for the intensity, the effect of one more jump.</summary>
+    /// <summary>
+    /// Derivatives along each simulated path. The intensity's is the effect of one more jump, and gamma and vanna
+    /// are differences in the spot of the pathwise delta and vega.
+    /// </summary>
+    Pathwise,
+
+    /// <summary>For a simulated digital with no barrier: the pathwise Greeks of a narrow spread on the same paths.</summary>
     CommonRandomNumbers,
 }
 
@@ -98,12 +104,7 @@ public sealed record Greeks : Sensitivities
     public Valuation Valuation { get; }
 
     /// <summary>How the derivatives were found.</summary>
-    public GreeksMethod Method => Valuation.Method switch
-    {
-        PricingMethod.Grid => GreeksMethod.Adjoint,
-        PricingMethod.Simulation => GreeksMethod.CommonRandomNumbers,
-        _ => GreeksMethod.Analytic,
-    };
+    public GreeksMethod Method { get; private init; }
 
     /// <summary>
     /// The error of each simulated derivative: three standard errors plus the bias. Null if none was simulated.
@@ -111,12 +112,20 @@ public sealed record Greeks : Sensitivities
     /// </summary>
     public Sensitivities? Errors { get; private init; }
 
-    internal static Greeks From(Core.Outcome outcome, Model model)
+    internal static Greeks From(Core.Outcome outcome, Trade trade)
     {
-        bool kou = model.Inner.Law.IsKouJumps;
+        bool kou = trade.Model.Inner.Law.IsKouJumps;
         Sensitivities? errors = outcome.Errors is { } some ? From(some.Value, kou) : null;
         return new(From(outcome.Risk, kou), Valuation.From(outcome.Estimate))
         {
+            Method = outcome.Estimate.Engine switch
+            {
+                Core.Engine.Grid => GreeksMethod.Adjoint,
+                Core.Engine.Simulation when trade.Contract is { Inner.Digital: true, Lower: null, Upper: null } =>
+                    GreeksMethod.CommonRandomNumbers,
+                Core.Engine.Simulation => GreeksMethod.Pathwise,
+                _ => GreeksMethod.Analytic,
+            },
             Errors = errors is null ? null : errors with { Theta = Math.Abs(errors.Theta) },
         };
     }

@@ -24,7 +24,7 @@ public static class Pricer
             Core.Engines.price(
                 PricingOptions.Settings(options, progress, cancellationToken), true,
                 new Trade(contract, model, market).ToJob()),
-            model);
+            new Trade(contract, model, market));
 
     /// <summary>
     /// Prices a book under one model into <paramref name="results"/>, on all cores. Europeans of one expiry share their

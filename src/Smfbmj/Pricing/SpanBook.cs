@@ -26,7 +26,7 @@ internal sealed unsafe class SpanBook<TItem, TResult>(
     public void Priced(int index, Core.Estimate estimate) => (*results)[index] = (TResult)(object)Valuation.From(estimate);
 
     public void Hedged(int index, Core.Outcome outcome) =>
-        (*results)[index] = (TResult)(object)Greeks.From(outcome, toTrade((*items)[index]).Model);
+        (*results)[index] = (TResult)(object)Greeks.From(outcome, toTrade((*items)[index]));
 
     public void Failed(int index, string reason) => (*results)[index] = typeof(TResult) == typeof(Greeks)
         ? (TResult)(object)Greeks.Failure(reason)

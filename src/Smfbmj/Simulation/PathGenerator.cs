@@ -7,7 +7,7 @@ public delegate double PathPayoff(ReadOnlySpan<double> prices);
 
 /// <summary>
 /// Exact price paths at given times, under the process or markov dynamics. Equal steps cost O(n log n) a path;
-/// unequal ones with memory cost O(n²), and allow 2,500 dates. Safe to share between threads.
+/// unequal ones under the process cost O(n²), and allow 2,500 dates. Safe to share between threads.
 /// </summary>
 public sealed class PathGenerator
 {
@@ -30,7 +30,7 @@ public sealed class PathGenerator
             this.market = new Core.Market(market.Spot, this.market.Rate, dividend, 0, 0);
         }
 
-        law = new Core.PathLaw(Guard.NotNull(model).Inner, this.market.Rate - this.market.Dividend, dates, false);
+        law = new Core.PathLaw(Guard.NotNull(model).Inner, this.market.Rate - this.market.Dividend, dates);
         Times = Array.AsReadOnly(dates);
     }
 

@@ -85,3 +85,18 @@ let ``with no jumps the simulated derivative by the intensity is still right`` (
     let error = outcome.Errors.Value.Worth.By Input.Intensity
     near error ((risk standard job).Worth.By Input.Intensity) (outcome.Risk.Worth.By Input.Intensity)
     atMost 3.0 error
+
+/// With memory nothing else prices these, so the check is a difference of prices on the same paths.
+[<Fact>]
+let ``pathwise Greeks under the process are the differences of its prices`` () =
+    let schedules = Gen.elements [ (fun _ -> EqualSteps 7); (fun maturity -> OnDates [| 0.1 * maturity; 0.45 * maturity; 0.8 * maturity |]) ]
+    let observed = Gen.map2 (fun underlying -> withTerms (fun terms -> { terms with Underlying = underlying })) (Gen.elements [ MeanPrice; BestPrice ]) (europeans [ Process ])
+
+    forAll 14 (Gen.zip (Gen.oneof [ barriers [ Process ]; observed ]) schedules) (fun (plain, schedule) ->
+        let dated = withTerms (fun terms -> { terms with Schedule = schedule terms.Maturity })
+        let outcome = Engines.price (simulated 40_000L) true (dated plain)
+
+        for input in [ Input.Sigma0; Input.SigmaH; Input.Hurst; Input.FirstJump; Input.Rate; Input.Maturity ] do
+            let moved h = (estimate (simulated 190_000L) (dated (bump input h plain))).Price
+            let expected = (moved 0.012 - moved -0.012) / 0.024
+            near (2.0 * outcome.Errors.Value.Worth.By input + 0.02 * (abs expected + outcome.Estimate.Price)) expected (outcome.Risk.Worth.By input))

@@ -1,0 +1,44 @@
+using System.Diagnostics;
+
+namespace Smfbmj.Benchmarks;
+
+internal static class Clock
+{
+    /// <summary>
+    /// Each action's steady-state seconds: the best of interleaved rounds after a warm-up,
+    /// so that a busy moment on the machine hits all of them alike.
+    /// </summary>
+    public static double[] Race(params Action[] actions)
+    {
+        Array.ForEach(actions, action => Mean(action, 1.5));
+        double[][] rounds = [.. Enumerable.Range(0, 8).Select(_ => Array.ConvertAll(actions, action => Mean(action, 0.1)))];
+        return [.. actions.Select((_, i) => rounds.Min(round => round[i]))];
+    }
+
+    /// <summary>For code that is already warm.</summary>
+    public static Timed Time(Func<double> price)
+    {
+        double value = 0, first = Mean(() => value = price(), 0.03);
+        return new(value, first > 0.3 ? first : Math.Min(first, Mean(() => price(), 0.03)));
+    }
+
+    public static string Show(double seconds) => seconds switch
+    {
+        < 1e-6 => $"{1e9 * seconds:F0} ns",
+        < 1e-3 => $"{1e6 * seconds:G3} µs",
+        < 1 => $"{1e3 * seconds:G3} ms",
+        _ => $"{seconds:G3} s",
+    };
+
+    private static double Mean(Action action, double atLeast)
+    {
+        var (watch, count) = (Stopwatch.StartNew(), 0);
+        do
+        {
+            action();
+            count++;
+        }
+        while (watch.Elapsed.TotalSeconds < atLeast);
+        return watch.Elapsed.TotalSeconds / count;
+    }
+}

@@ -1,0 +1,22 @@
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using Smfbmj.Benchmarks;
+
+switch (args)
+{
+    case []:
+        Comparison.Run(plotPath: null);
+        return 0;
+    case ["--plot", var path]:
+        Comparison.Run(path);
+        return 0;
+    case ["micro"]:
+        var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithIterationCount(8);
+        BenchmarkRunner.Run([typeof(EuropeanBatch), typeof(GridGreeks)], DefaultConfig.Instance.AddJob(job));
+        return 0;
+    default:
+        Console.Error.WriteLine("Give no arguments for the comparison, --plot FILE.svg to add its plot, or micro for BenchmarkDotNet.");
+        return 2;
+}

@@ -1,0 +1,41 @@
+namespace Smfbmj.Core
+
+open System.Runtime.Intrinsics
+
+/// The payoff of a lognormal price e^{centre + G}, for a centred normal G, in closed form.
+module internal Lognormal =
+    let private cdf (x: Pack) : Pack = Normal.cdfs x (Normal.densities x)
+
+    /// P(low < G < high)
+    let probability (deviation: float) (low: Pack) (high: Pack) : Pack =
+        Vector512.Max(Pack.Zero, cdf (high / deviation) - cdf (low / deviation))
+
+    /// E[payoff; low < G < high]
+    let payoff (contract: Contract) (deviation: float) (centre: Pack) (low: Pack) (high: Pack) : Pack =
+        let strike, variance = splat (log contract.Strike) - centre, splat (square deviation)
+        let low = if contract.Sign > 0.0 then Vector512.Max(low, strike) else low
+        let high = if contract.Sign > 0.0 then high else Vector512.Min(high, strike)
+        let exercised = probability deviation low high
+
+        if contract.Digital then
+            exercised
+        else
+            let share = Vector512.Exp(centre + variance * 0.5) * probability deviation (low - variance) (high - variance)
+            (share - exercised * contract.Strike) * contract.Sign
+
+    let probabilityDual (deviation: Dual) (low: Dual) (high: Dual) : Dual =
+        if high.Value > low.Value then Normal.cdfDual (high / deviation) - Normal.cdfDual (low / deviation) else Dual.Zero
+
+    let payoffDual (contract: Contract) (deviation: Dual) (centre: Dual) (low: Dual) (high: Dual) : Dual =
+        let strike, variance = log contract.Strike - centre, deviation * deviation
+        let low = if contract.Sign > 0.0 && strike.Value > low.Value then strike else low
+        let high = if contract.Sign < 0.0 && strike.Value < high.Value then strike else high
+        let exercised = probabilityDual deviation low high
+
+        if contract.Digital then
+            exercised
+        else
+            let share = Dual.exp (centre + 0.5 * variance) * probabilityDual deviation (low - variance) (high - variance)
+            contract.Sign * (share - contract.Strike * exercised)
+
+    let unbounded: float = 1e9
