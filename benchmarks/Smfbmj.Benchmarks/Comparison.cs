@@ -116,7 +116,8 @@ internal static class Comparison
             ("book", "100,000 options", Batch(Book(100_000, 20), Process, OneCore), Batch(Book(1_000_000, 20), Process, OneCore)),
             ("nodes", "1,000 × 100 steps", Grid(1000, 100), Grid(10_000, 100)),
             ("steps", "1,000 × 200 nodes", Grid(200, 1000), Grid(200, 10_000)),
-            ("dates", "500", Dates(500), Dates(5000)),
+            ("dates", "400 (transform 8 times as long)", Dates(400), Dates(4000)),
+            ("dates", "500 (transform 16 times as long)", Dates(500), Dates(5000)),
         })
         {
             double[] times = Race(small, large);

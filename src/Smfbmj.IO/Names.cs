@@ -1,4 +1,5 @@
-using System.Text.Json;
+using System.Runtime.CompilerServices;
+using System.Text;
 
 namespace Smfbmj.IO;
 
@@ -6,18 +7,25 @@ namespace Smfbmj.IO;
 internal static class Names
 {
     /// <summary>Lower-case letters and digits only, so that case, spacing and punctuation do not matter.</summary>
-    public static string Key(string text) => text.AsSpan().ContainsAnyExceptInRange('a', 'z')
-        ? string.Concat(text.Where(char.IsLetterOrDigit).Select(char.ToLowerInvariant))
-        : text;
+    public static string Key(string text)
+    {
+        var key = new StringBuilder(text.Length);
+        foreach (char c in text)
+        {
+            key.Append(char.ToLowerInvariant(c), char.IsLetterOrDigit(c) ? 1 : 0);
+        }
 
-    /// <summary>A member's name in files: SigmaH is sigma_h.</summary>
+        return key.ToString();
+    }
+
+    /// <summary>A member's name in files: SigmaH is sigma_h. Members must count up from 0.</summary>
     public static string Of<T>(T value)
-        where T : struct, Enum => Spelling<T>.Names[value];
+        where T : struct, Enum => Spelling<T>.Names[Unsafe.BitCast<T, int>(value)];
 
     public static T Parse<T>(string text)
-        where T : struct, Enum => Spelling<T>.Values.TryGetValue(Key(text), out T value)
-        ? value
-        : throw new FormatException($"{Quote(text)} is not one of {string.Join(", ", Spelling<T>.Names.Values)}.");
+        where T : struct, Enum => Array.IndexOf(Spelling<T>.Keys, Key(text)) is var index and >= 0
+        ? Unsafe.BitCast<int, T>(index)
+        : throw new FormatException($"{Quote(text)} is not one of {string.Join(", ", Spelling<T>.Names)}.");
 
     public static OptionType ParseType(string text) => Key(text) switch
     {
@@ -74,19 +82,21 @@ internal static class Names
         return cost[a.Length, b.Length];
     }
 
-    private static class Spelling<T>
-        where T : struct, Enum
+    private static string SnakeCase(string name)
     {
-        public static readonly Dictionary<T, string> Names = [];
-        public static readonly Dictionary<string, T> Values = [];
-
-        static Spelling()
+        var text = new StringBuilder();
+        foreach (char c in name)
         {
-            foreach (T value in Enum.GetValues<T>())
-            {
-                Names[value] = JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
-                Values[Key(value.ToString())] = value;
-            }
+            text.Append('_', char.IsUpper(c) && text.Length > 0 ? 1 : 0).Append(char.ToLowerInvariant(c));
         }
+
+        return text.ToString();
+    }
+
+    // Arrays of strings need no code compiled for each enum, which would slow the tool's start.
+    private static class Spelling<T>
+    {
+        public static readonly string[] Names = Array.ConvertAll(Enum.GetNames(typeof(T)), SnakeCase);
+        public static readonly string[] Keys = Array.ConvertAll(Names, Key);
     }
 }

@@ -7,7 +7,8 @@ open Smfbmj.Core
 let between (low: float) (high: float) =
     Gen.choose (0, 1_000_000) |> Gen.map (fun i -> low + (high - low) * float i / 1e6)
 
-let logBetween low high = between (log low) (log high) |> Gen.map exp
+let logBetween low high =
+    between (log low) (log high) |> Gen.map exp
 
 let normalLaws = Gen.map2 (fun mean volatility -> NormalJumps(mean, volatility)) (between -0.2 0.05) (between 0.05 0.25)
 
@@ -19,10 +20,20 @@ let models dynamics =
     gen {
         let! sigma0, sigmaH, hurst = Gen.zip3 (between 0.1 0.4) (between 0.02 0.2) (between 0.15 0.85)
         let! intensity, law = Gen.zip (between 0.1 3.0) laws
-        return { baseModel with Dynamics = dynamics; Sigma0 = sigma0; SigmaH = sigmaH; Hurst = hurst; Intensity = intensity; Law = law }
+
+        return
+            { baseModel with
+                Dynamics = dynamics
+                Sigma0 = sigma0
+                SigmaH = sigmaH
+                Hurst = hurst
+                Intensity = intensity
+                Law = law
+            }
     }
 
-let isProcess (job: Job) = Expiry(job.Model, job.Market, job.Contract.Maturity).SmallJumpRate > 0.5
+let isProcess (job: Job) =
+    Expiry(job.Model, job.Market, job.Contract.Maturity).SmallJumpRate > 0.5
 
 /// Calls, puts and digitals on a spot of 100, under one of the given dynamics; some fractional ones are tempered.
 let europeans (choices: Dynamics list) =
@@ -42,7 +53,8 @@ let europeans (choices: Dynamics list) =
     }
     |> Gen.where isProcess
 
-let callsAndPuts jobs = jobs |> Gen.map (withTerms (fun terms -> { terms with Digital = false }))
+let callsAndPuts jobs =
+    jobs |> Gen.map (withTerms (fun terms -> { terms with Digital = false }))
 
 /// Lower, upper and double knock-outs with no rebate.
 let knockOuts choices =
@@ -61,9 +73,14 @@ let barriers choices =
         (between 0.0 2.0)
 
 let onDates (counts: int list) jobs =
-    Gen.map2 (fun count -> withTerms (fun terms -> { terms with Schedule = EqualSteps count })) (Gen.elements counts) jobs
+    Gen.map2
+        (fun count -> withTerms (fun terms -> { terms with Schedule = EqualSteps count }))
+        (Gen.elements counts)
+        jobs
 
 let americans =
-    Gen.oneof [ europeans [ Markov ]; knockOuts [ Markov ] ] |> callsAndPuts |> Gen.map (withTerms (fun terms -> { terms with American = true }))
+    Gen.oneof [ europeans [ Markov ]; knockOuts [ Markov ] ]
+    |> callsAndPuts
+    |> Gen.map (withTerms (fun terms -> { terms with American = true }))
 
 let onGrids = [ Markov; Fractional ]

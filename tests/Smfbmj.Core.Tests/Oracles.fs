@@ -4,16 +4,22 @@ module internal Smfbmj.Core.Tests.Oracles
 open MathNet.Numerics
 open Smfbmj.Core
 
-let cdf x = 0.5 * SpecialFunctions.Erfc(-x / sqrt 2.0)
+let cdf x =
+    0.5 * SpecialFunctions.Erfc(-x / sqrt 2.0)
 
 let variance (model: Model) t =
-    model.Sigma0 ** 2.0 * t + model.SigmaH ** 2.0 * (2.0 - 2.0 ** (2.0 * model.Hurst - 1.0)) * t ** (2.0 * model.Hurst)
+    model.Sigma0 ** 2.0 * t
+    + model.SigmaH ** 2.0 * (2.0 - 2.0 ** (2.0 * model.Hurst - 1.0)) * t ** (2.0 * model.Hurst)
 
 /// The undiscounted value of a lognormal price.
 let black (terms: Contract) forward variance =
     let d2 = (log (forward / terms.Strike) - 0.5 * variance) / sqrt variance
     let exercised = cdf (terms.Sign * d2)
-    if terms.Digital then exercised else terms.Sign * (forward * cdf (terms.Sign * (d2 + sqrt variance)) - terms.Strike * exercised)
+
+    if terms.Digital then
+        exercised
+    else
+        terms.Sign * (forward * cdf (terms.Sign * (d2 + sqrt variance)) - terms.Strike * exercised)
 
 let merton (job: Job) =
     let t, market, model = job.Contract.Maturity, job.Market, job.Model
@@ -21,7 +27,10 @@ let merton (job: Job) =
     let growth, expected = jump[0] + 0.5 * jump[1] ** 2.0, model.Intensity * t
 
     let term n =
-        let forward = market.Spot * exp ((market.Rate - market.Dividend) * t - expected * (exp growth - 1.0) + float n * growth)
+        let forward =
+            market.Spot
+            * exp ((market.Rate - market.Dividend) * t - expected * (exp growth - 1.0) + float n * growth)
+
         let weight = if expected = 0.0 then 0.0 ** float n else Distributions.Poisson.PMF(expected, n)
         weight * black job.Contract forward (variance model t + float n * jump[1] ** 2.0)
 
@@ -32,5 +41,9 @@ let merton (job: Job) =
 let downAndOutCall (job: Job) =
     let terms, market = job.Contract, job.Market
     let total, carry = variance job.Model terms.Maturity, (market.Rate - market.Dividend) * terms.Maturity
-    let call spot = exp (-market.Rate * terms.Maturity) * black terms (spot * exp carry) total
-    call market.Spot - (terms.Lower / market.Spot) ** (2.0 * carry / total - 1.0) * call (terms.Lower ** 2.0 / market.Spot)
+
+    let call spot =
+        exp (-market.Rate * terms.Maturity) * black terms (spot * exp carry) total
+
+    call market.Spot
+    - (terms.Lower / market.Spot) ** (2.0 * carry / total - 1.0) * call (terms.Lower ** 2.0 / market.Spot)

@@ -12,41 +12,58 @@ let forAll count (generator: Gen<'T>) (property: 'T -> unit) =
     Check.One(config, Prop.forAll (Arb.fromGen generator) property)
 
 /// Seeded cases, for a claim about a share of them.
-let samples count (generator: Gen<'T>) = Gen.sampleWithSeed (Rnd 20260101UL) 100 count generator
+let samples count (generator: Gen<'T>) =
+    Gen.sampleWithSeed (Rnd 20260101UL) 100 count generator
 
 let near (tolerance: float) (expected: float) (actual: float) =
     Assert.True(abs (actual - expected) <= tolerance, $"expected {expected} ± {tolerance}, found {actual}")
 
-let atMost (limit: float) (actual: float) = Assert.True(actual <= limit, $"expected at most {limit}, found {actual}")
+let atMost (limit: float) (actual: float) =
+    Assert.True(actual <= limit, $"expected at most {limit}, found {actual}")
 
 let refuses (words: string) (action: unit -> 'T) =
     Assert.Contains(words, Assert.ThrowsAny<System.ArgumentException>(fun () -> action () |> ignore).Message)
 
 let standard =
-    { Method = Engine.Auto; Tolerance = None; Paths = None; Seed = 1UL; Scheme = Schemes.standard; Control = Controls.serial }
+    {
+        Method = Engine.Auto
+        Tolerance = None
+        Paths = None
+        Seed = 1UL
+        Scheme = Schemes.standard
+        Control = Controls.serial
+    }
 
 let onGrid = { standard with Method = Engine.Grid }
 
 let fixedGrid cells steps order =
-    { onGrid with Scheme = { Schemes.standard with Cells = Some cells; Steps = Some steps; TimeOrder = order } }
+    { onGrid with
+        Scheme = { Schemes.standard with Cells = Some cells; Steps = Some steps; TimeOrder = order }
+    }
 
-let simulated paths = { standard with Method = Engine.Simulation; Paths = Some paths }
+let simulated paths =
+    { standard with Method = Engine.Simulation; Paths = Some paths }
 
-let estimate settings job = (Engines.price settings false job).Estimate
+let estimate settings job =
+    (Engines.price settings false job).Estimate
 
 let price job = (estimate standard job).Price
 
 let risk settings job = (Engines.price settings true job).Risk
 
-let scale (job: Job) value = Contracts.scale job.Contract job.Market.Spot value
+let scale (job: Job) value =
+    Contracts.scale job.Contract job.Market.Spot value
 
-let withTerms change (job: Job) = { job with Contract = change job.Contract }
+let withTerms change (job: Job) =
+    { job with Contract = change job.Contract }
 
 let withModel change (job: Job) = { job with Model = change job.Model }
 
-let atSpot spot (job: Job) = { job with Market = { job.Market with Spot = spot } }
+let atSpot spot (job: Job) =
+    { job with Market = { job.Market with Spot = spot } }
 
-let flat spot rate dividend = { Spot = spot; Rate = rate; Dividend = dividend; RateSlope = 0.0; DividendSlope = 0.0 }
+let flat spot rate dividend =
+    { Spot = spot; Rate = rate; Dividend = dividend; RateSlope = 0.0; DividendSlope = 0.0 }
 
 let baseModel =
     {

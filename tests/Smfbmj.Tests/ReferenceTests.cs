@@ -14,20 +14,17 @@ public class ReferenceTests
     [InlineData("published", "", 2e-6)]
     [InlineData("published", " --method grid", 2e-6)]
     [InlineData("edge-cases", "", 1e-5)]
-    [InlineData("exact-law", " --tolerance 0.002", 0.002)]
-    public void The_tool_prices_the_table(string table, string flags, double tolerance)
+    public void The_tool_prices_the_table(string table, string flags, double tolerance) => AssertTable(table, flags, tolerance);
+
+    [Fact]
+    [Trait("Category", "Long")]
+    public void The_tool_prices_the_exact_law() => AssertTable("exact-law", " --tolerance 0.002", 0.002);
+
+    [Fact]
+    public void A_short_simulation_is_within_its_error()
     {
-        ToolRun run = Smf($"price reference/{table}.csv --format json{flags}");
-        Assert.Equal(0, run.Exit);
-        Assert.Equal(File.ReadAllLines($"reference/{table}.csv").Length - 1, run.Rows.Length);
-        Assert.All(run.Rows, row =>
-        {
-            double expected = row.Number("expected");
-            double scale = Math.Max(expected, row.Text("type").StartsWith("digital") ? 0.01 : 0.01 * row.Number("spot"));
-            double share = row.Text("exercise") == "american" ? 1e-5 : tolerance > 0 ? tolerance : row.Text("engine") == "series" ? 1e-12 : 1e-9;
-            Assert.Equal("ok", row.Text("status"));
-            Assert.Equal(expected, row.Number("price"), (share * scale) + row.Number("expected_error"));
-        });
+        Valuation value = Pricer.Price(BaseBarrier.OnDates(26), BaseModel(), BaseMarket, new() { Paths = 30_000 });
+        Assert.Equal(160.636, value.Price, 0.11 + value.Error);
     }
 
     [Theory]
@@ -42,10 +39,26 @@ public class ReferenceTests
     }
 
     [Fact]
+    [Trait("Category", "Long")]
     public void The_continuous_barrier_under_the_process_is_131()
     {
         Valuation value = Pricer.Price(BaseBarrier, BaseModel(), BaseMarket);
         Assert.Equal((PricingMethod.Simulation, PricingStatus.Ok), (value.Method, value.Status));
         Assert.Equal(131.0, value.Price, 0.3 + value.Error);
+    }
+
+    private static void AssertTable(string table, string flags, double tolerance)
+    {
+        ToolRun run = Smf($"price reference/{table}.csv --format json{flags}");
+        Assert.Equal(0, run.Exit);
+        Assert.Equal(File.ReadAllLines($"reference/{table}.csv").Length - 1, run.Rows.Length);
+        Assert.All(run.Rows, row =>
+        {
+            double expected = row.Number("expected");
+            double scale = Math.Max(expected, row.Text("type").StartsWith("digital") ? 0.01 : 0.01 * row.Number("spot"));
+            double share = row.Text("exercise") == "american" ? 1e-5 : tolerance > 0 ? tolerance : row.Text("engine") == "series" ? 1e-12 : 1e-9;
+            Assert.Equal("ok", row.Text("status"));
+            Assert.Equal(expected, row.Number("price"), (share * scale) + row.Number("expected_error"));
+        });
     }
 }

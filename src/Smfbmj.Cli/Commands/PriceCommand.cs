@@ -5,7 +5,7 @@ namespace Smfbmj.Cli;
 
 internal sealed class PriceCommand : ToolCommand
 {
-    private const int RowsAtOnce = 4096;
+    private const int RowsAtOnce = 2048;
     private const int CharactersAtOnce = 4_000_000;
     private const int MostMessages = 20;
 

@@ -11,7 +11,7 @@ internal sealed class TableResults(TextWriter output, ResultColumns columns) : R
     private const int FewRows = 1000;
 
     private readonly TextTable table = new(output);
-    private (string Name, Func<PricedRow, string> Text)[]? shown;
+    private Shown[]? shown;
 
     public override void Write(List<PricedRow> rows)
     {
@@ -20,12 +20,14 @@ internal sealed class TableResults(TextWriter output, ResultColumns columns) : R
         {
             bool whole = rows.Count is > 0 and < FewRows;
             bool Varies(int i) => rows.Exists(row => row.Source.Cells[i] != rows[0].Source.Cells[i]);
+            var added = columns.Added.Select(column => new Shown(column.Name, row => Text(column, row)))
+                .Where(column => !whole || rows.Exists(row => column.Text(row).Length > 0)).ToList();
             shown =
             [
-                .. columns.Input.Index().Where(input => !whole || Varies(input.Index) || Names.Key(input.Item) is "type" or "strike" or "maturity")
-                    .Select(input => (input.Item, (Func<PricedRow, string>)(row => row.Source.Cells[input.Index]))),
-                .. columns.Added.OrderBy(column => column.Name == "message").Where(column => !whole || rows.Exists(row => Text(column, row).Length > 0))
-                    .Select(column => (column.Name, (Func<PricedRow, string>)(row => Text(column, row)))),
+                .. columns.Input.Select((name, i) => new Shown(name, row => row.Source.Cells[i]))
+                    .Where((input, i) => !whole || Varies(i) || Names.Key(input.Name) is "type" or "strike" or "maturity"),
+                .. added.Where(column => column.Name != "message"),
+                .. added.Where(column => column.Name == "message"),
             ];
             lines.Add(Array.ConvertAll(shown, column => column.Name));
         }
@@ -37,4 +39,6 @@ internal sealed class TableResults(TextWriter output, ResultColumns columns) : R
     private static string Text(ResultColumn column, PricedRow row) => column.Number?.Invoke(row)?.ToString(
         column.Name == "price" ? "G9" : column.Name.EndsWith("error", StringComparison.Ordinal) ? "0.0e+0" : "G6", CultureInfo.InvariantCulture)
         ?? column.Word?.Invoke(row) ?? "";
+
+    private sealed record Shown(string Name, Func<PricedRow, string> Text);
 }

@@ -9,10 +9,12 @@ let search (seed: uint64) (dimension: int) (members: int) (generations: int) (co
     let random = Random(int (seed % uint64 Int32.MaxValue))
 
     // A Latin hypercube covers each parameter's range evenly.
-    let strata =
-        Array.init dimension (fun _ -> Array.randomShuffleWith random [| 0.0 .. float (members - 1) |])
+    let strata = Array.init dimension (fun _ -> Array.randomShuffleWith random [| 0.0 .. float (members - 1) |])
 
-    let population = Array.init members (fun i -> strata |> Array.map (fun cells -> (cells[i] + random.NextDouble()) / float members))
+    let population =
+        Array.init members (fun i ->
+            strata |> Array.map (fun cells -> (cells[i] + random.NextDouble()) / float members))
+
     let scores = costs population
 
     let breed (parent: int) =
@@ -22,6 +24,7 @@ let search (seed: uint64) (dimension: int) (members: int) (generations: int) (co
         population[parent]
         |> Array.mapi (fun d inherited ->
             let mutant = others[0][d] + stride * (others[1][d] - others[2][d])
+
             if d <> forced && random.NextDouble() > 0.9 then inherited
             elif mutant < 0.0 then 0.5 * inherited
             elif mutant > 1.0 then 0.5 * (inherited + 1.0)

@@ -20,7 +20,10 @@ type Request =
 /// About 160 quotes, spread over at most eight expiries.
 let private sample (quotes: CleanQuote[]) : CleanQuote[] =
     let spread (count: int) (items: 'T[]) =
-        if items.Length <= count then items else Array.init count (fun i -> items[(2 * i + 1) * items.Length / (2 * count)])
+        if items.Length <= count then
+            items
+        else
+            Array.init count (fun i -> items[(2 * i + 1) * items.Length / (2 * count)])
 
     let expiries = quotes |> Array.groupBy (fun quote -> quote.Term.Time, quote.Underlier) |> Array.map snd |> spread 8
     let total = expiries |> Array.sumBy _.Length
@@ -32,15 +35,26 @@ let private place (request: Request) (unit: float[]) : float[] =
 
     unit
     |> Array.mapi (fun i u ->
-        let power = if i = 2 || i = 4 then 1 elif i = 3 || (kou && i > 4) then 3 else 2
+        let power =
+            if i = 2 || i = 4 then 1
+            elif i = 3 || (kou && i > 4) then 3
+            else 2
+
         request.Bounds.Low[i] + (request.Bounds.High[i] - request.Bounds.Low[i]) * pown u power)
 
 let objective (request: Request) (quotes: CleanQuote[]) (tolerance: float) : Objective =
     Objective(request.Template, quotes, Array.map (Fitted.weight request.Weighting) quotes, tolerance)
 
-let private polish (control: Control) (request: Request) (create: unit -> Objective) (precision: float, steps: int) (starts: float[][]) : LeastSquares.Minimum[] =
+let private polish
+    (control: Control)
+    (request: Request)
+    (create: unit -> Objective)
+    (precision: float, steps: int)
+    (starts: float[][])
+    : LeastSquares.Minimum[] =
     starts
-    |> Controls.map control (fun start -> LeastSquares.minimise control.Cancellation (create ()) request.Bounds precision steps start)
+    |> Controls.map control (fun start ->
+        LeastSquares.minimise control.Cancellation (create ()) request.Bounds precision steps start)
     |> Array.sortBy _.Cost
 
 /// The best few distinct local minima on the sample.
@@ -50,7 +64,11 @@ let private basins (control: Control) (request: Request) (quotes: CleanQuote[]) 
     let members, generations, seen = 40, 25, ResizeArray<float[]>()
 
     let cost (unit: float[]) =
-        let own = match spare.TryTake() with | true, found -> found | _ -> create ()
+        let own =
+            match spare.TryTake() with
+            | true, found -> found
+            | _ -> create ()
+
         let value = own.Cost(request.Bounds.Repair(own, place request unit))
         spare.Add own
         value
@@ -67,18 +85,31 @@ let private basins (control: Control) (request: Request) (quotes: CleanQuote[]) 
         scores
 
     let last = Evolution.search request.RandomSeed request.Bounds.Low.Length members generations costs
-    let minima = Array.append (Array.take 8 last) (seen.ToArray()) |> Array.map (place request) |> polish control request create (1e-5, 60)
+
+    let minima =
+        Array.append (Array.take 8 last) (seen.ToArray())
+        |> Array.map (place request)
+        |> polish control request create (1e-5, 60)
+
     control.Report.Invoke 0.8
 
     minima
     |> Array.indexed
-    |> Array.filter (fun (i, minimum) -> i = 0 || (minimum.Cost > 1.002 * minima[i - 1].Cost && minimum.Cost < 1.5 * minima[0].Cost))
+    |> Array.filter (fun (i, minimum) ->
+        i = 0 || (minimum.Cost > 1.002 * minima[i - 1].Cost && minimum.Cost < 1.5 * minima[0].Cost))
     |> Array.truncate 4
     |> Array.map (fun (_, minimum) -> minimum.Point)
 
 let run (control: Control) (request: Request) (quotes: CleanQuote[]) : LeastSquares.Minimum =
     let found = if request.Searches then basins control request (sample quotes) else [||]
-    let best = (polish control request (fun () -> objective request quotes 1e-8) (1e-8, 300) (Array.append found request.Starts))[0]
+
+    let best =
+        (polish
+            control
+            request
+            (fun () -> objective request quotes 1e-8)
+            (1e-8, 300)
+            (Array.append found request.Starts))[0]
 
     if best.Cost = infinity then
         Require.refuse "No parameters within the bounds give a valid model: under fractional, let sigma_h go lower."

@@ -9,7 +9,9 @@ type Minimum = { Point: float[]; Cost: float; Converged: bool }
 
 /// JᵀJ and Jᵀr.
 let normalEquations (objective: Objective) (x: float[]) : float[,] * float[] =
-    let curvature, gradient, row = Array2D.zeroCreate x.Length x.Length, Array.zeroCreate x.Length, Array.zeroCreate x.Length
+    let curvature, gradient, row =
+        Array2D.zeroCreate x.Length x.Length, Array.zeroCreate x.Length, Array.zeroCreate x.Length
+
     objective.Evaluate(x, Gradient)
 
     for quote in 0 .. objective.Count - 1 do
@@ -38,25 +40,41 @@ let solve (size: int) (entry: int -> int -> float) (right: float[]) : float[] =
 let private step (box: Box) (x: float[]) (curvature: float[,], gradient: float[]) (damping: float) : float[] =
     let all, range = [| 0 .. x.Length - 1 |], Array.map2 (-) box.High box.Low
     let largest = all |> Array.map (fun i -> curvature[i, i] * square range[i]) |> Array.max
-    let isHeld (i: int) = range[i] = 0.0 || (if gradient[i] > 0.0 then x[i] <= box.Low[i] else x[i] >= box.High[i])
+
+    let isHeld (i: int) =
+        range[i] = 0.0 || (if gradient[i] > 0.0 then x[i] <= box.Low[i] else x[i] >= box.High[i])
 
     let rec attempt (free: int[]) (target: float[]) =
         let entry (a: int) (b: int) =
             let i = free[a]
-            curvature[i, free[b]] + (if a = b then damping * (curvature[i, i] + 1e-9 * largest / square range[i]) else 0.0)
 
-        let pull (i: int) = -gradient[i] - (all |> Array.sumBy (fun j -> curvature[i, j] * (target[j] - x[j])))
+            curvature[i, free[b]]
+            + (if a = b then damping * (curvature[i, i] + 1e-9 * largest / square range[i]) else 0.0)
+
+        let pull (i: int) =
+            -gradient[i] - (all |> Array.sumBy (fun j -> curvature[i, j] * (target[j] - x[j])))
+
         let moved = Array.copy target
-        solve free.Length entry (Array.map pull free) |> Array.iteri (fun a move -> moved[free[a]] <- x[free[a]] + move)
+
+        solve free.Length entry (Array.map pull free)
+        |> Array.iteri (fun a move -> moved[free[a]] <- x[free[a]] + move)
 
         match free |> Array.tryFind (fun i -> moved[i] < box.Low[i] || moved[i] > box.High[i]) with
         | None -> moved
-        | Some i -> attempt (Array.filter ((<>) i) free) (Array.updateAt i (clamp box.Low[i] box.High[i] moved[i]) target)
+        | Some i ->
+            attempt (Array.filter ((<>) i) free) (Array.updateAt i (clamp box.Low[i] box.High[i] moved[i]) target)
 
     attempt (Array.filter (isHeld >> not) all) x
 
 /// Stops when two steps running each gain less than `precision` of the cost, or no step gains at all.
-let minimise (cancellation: CancellationToken) (objective: Objective) (box: Box) (precision: float) (steps: int) (start: float[]) : Minimum =
+let minimise
+    (cancellation: CancellationToken)
+    (objective: Objective)
+    (box: Box)
+    (precision: float)
+    (steps: int)
+    (start: float[])
+    : Minimum =
     let rec descend (x: float[]) (cost: float) (damping: float) (idle: int) (left: int) =
         let equations = normalEquations objective x
 
@@ -74,8 +92,10 @@ let minimise (cancellation: CancellationToken) (objective: Objective) (box: Box)
         | Some(next, nextCost, used) ->
             let idle = if cost - nextCost < precision * cost then idle + 1 else 0
 
-            if idle = 2 || left = 1 then { Point = next; Cost = nextCost; Converged = idle = 2 }
-            else descend next nextCost (max 1e-12 (used / 4.0)) idle (left - 1)
+            if idle = 2 || left = 1 then
+                { Point = next; Cost = nextCost; Converged = idle = 2 }
+            else
+                descend next nextCost (max 1e-12 (used / 4.0)) idle (left - 1)
 
     let x = box.Repair(objective, start)
 

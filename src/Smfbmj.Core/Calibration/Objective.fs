@@ -15,7 +15,13 @@ module internal Fitted =
         Array.append [| model.Sigma0; model.SigmaH; model.Hurst; model.Intensity |] (Jumps.parameters model.Law)
 
     let model (template: Model) (x: float[]) : Model =
-        { template with Sigma0 = x[0]; SigmaH = x[1]; Hurst = x[2]; Intensity = x[3]; Law = Jumps.withParameters x[4..] template.Law }
+        { template with
+            Sigma0 = x[0]
+            SigmaH = x[1]
+            Hurst = x[2]
+            Intensity = x[3]
+            Law = Jumps.withParameters x[4..] template.Law
+        }
 
     let market (quote: CleanQuote) : Market =
         let term = quote.Term
@@ -36,7 +42,11 @@ module internal Fitted =
         | Weighting.Spread -> 1.0 / max (raw.Ask - raw.Bid) (1e-5 * term.Forward)
         | Weighting.Vega ->
             let deviation = max 1e-8 (defaultArg (volatility quote raw.Mid) 0.0 * sqrt term.Time)
-            1.0 / (term.Discount * sqrt term.Time * max (Black.vega term.Forward raw.Level deviation) (1e-3 * term.Forward))
+
+            1.0
+            / (term.Discount
+               * sqrt term.Time
+               * max (Black.vega term.Forward raw.Level deviation) (1e-3 * term.Forward))
         | _ -> 1.0
 
 /// The weighted price errors of a set of quotes, and their Jacobian. A workspace: one thread at a time.
@@ -47,10 +57,17 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
     let estimates, risks = Array.zeroCreate<Estimate> quotes.Length, Array.zeroCreate<Risk> quotes.Length
 
     let jobs =
-        quotes |> Array.map (fun quote -> { Contract = Contracts.european quote.Raw.Side false quote.Raw.Level quote.Term.Time; Model = template; Market = Fitted.market quote })
+        quotes
+        |> Array.map (fun quote ->
+            {
+                Contract = Contracts.european quote.Raw.Side false quote.Raw.Level quote.Term.Time
+                Model = template
+                Market = Fitted.market quote
+            })
 
     let runs =
-        order |> Array.filter (fun i -> i = 0 || not (Europeans.ShareExpiry(engine, &jobs[i - 1], &jobs[i])))
+        order
+        |> Array.filter (fun i -> i = 0 || not (Europeans.ShareExpiry(engine, &jobs[i - 1], &jobs[i])))
         |> fun starts -> Array.pairwise (Array.append starts [| jobs.Length |])
 
     let longest = quotes |> Array.map _.Term.Time |> Array.max
@@ -65,7 +82,9 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
             expiry.Set(model, jobs[first].Market, jobs[first].Contract.Maturity)
             expiry.SmallJumpRate >= 0.0
 
-        not template.Dynamics.IsFractional || model.SigmaH = 0.0 || (model.Sigma0 * model.SigmaH < 0.99 && Array.forall holds runs)
+        not template.Dynamics.IsFractional
+        || model.SigmaH = 0.0
+        || (model.Sigma0 * model.SigmaH < 0.99 && Array.forall holds runs)
 
     member _.Evaluate(x: float[], depth: Depth) : unit =
         let model = Fitted.model template x
@@ -77,8 +96,12 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
             europeans.Run(engine, tolerance, depth, jobs, ReadOnlySpan(order, first, last - first), estimates, risks)
 
     member _.Price(quote: int) : float = estimates[quote].Price
-    member _.Residual(quote: int) : float = weights[quote] * (estimates[quote].Price - quotes[quote].Raw.Mid)
-    member _.Slope(quote: int, parameter: int) : float = weights[quote] * risks[quote].Worth.By(enum parameter)
+
+    member _.Residual(quote: int) : float =
+        weights[quote] * (estimates[quote].Price - quotes[quote].Raw.Mid)
+
+    member _.Slope(quote: int, parameter: int) : float =
+        weights[quote] * risks[quote].Worth.By(enum parameter)
 
     /// The sum of squares, or infinity where the model is not valid.
     member this.Cost(x: float[]) : float =

@@ -16,7 +16,8 @@ type Errors =
 [<Struct>]
 type Certainty = { StandardError: float; OnBound: bool; Identified: bool }
 
-let private rootMeanSquare (values: float[]) : float = if values.Length = 0 then 0.0 else sqrt (Array.averageBy square values)
+let private rootMeanSquare (values: float[]) : float =
+    if values.Length = 0 then 0.0 else sqrt (Array.averageBy square values)
 
 let errors (model: Model) (quotes: CleanQuote[]) : Errors =
     let objective = Objective(model, quotes, Array.create quotes.Length 1.0, 1e-9)
@@ -24,14 +25,19 @@ let errors (model: Model) (quotes: CleanQuote[]) : Errors =
     let prices = Array.init quotes.Length objective.Price
     let pairs = Array.zip quotes prices
     let spreads = pairs |> Array.filter (fun (quote, _) -> quote.Raw.Ask > quote.Raw.Bid)
-    let inside (quote: CleanQuote, price: float) = if quote.Raw.Bid <= price && price <= quote.Raw.Ask then 1.0 else 0.0
+
+    let inside (quote: CleanQuote, price: float) =
+        if quote.Raw.Bid <= price && price <= quote.Raw.Ask then 1.0 else 0.0
 
     {
         Prices = prices
         Rmse = pairs |> Array.map (fun (quote, price) -> price - quote.Raw.Mid) |> rootMeanSquare
         RelativeRmse = pairs |> Array.map (fun (quote, price) -> price / quote.Raw.Mid - 1.0) |> rootMeanSquare
         VolatilityRmse =
-            pairs |> Array.choose (fun (quote, price) -> Option.map2 (-) (Fitted.volatility quote price) (Fitted.volatility quote quote.Raw.Mid)) |> rootMeanSquare
+            pairs
+            |> Array.choose (fun (quote, price) ->
+                Option.map2 (-) (Fitted.volatility quote price) (Fitted.volatility quote quote.Raw.Mid))
+            |> rootMeanSquare
         InsideSpread = if spreads.Length = 0 then None else Some(Array.averageBy inside spreads)
     }
 
@@ -41,20 +47,45 @@ let certainty (request: Fit.Request) (quotes: CleanQuote[]) (fit: LeastSquares.M
     let box, x, objective = request.Bounds, fit.Point, Fit.objective request quotes 1e-8
     let curvature, _ = LeastSquares.normalEquations objective x
     let range = Array.map2 (-) box.High box.Low
-    let onBound (i: int) = min (x[i] - box.Low[i]) (box.High[i] - x[i]) <= 1e-7 * range[i]
-    let size = quotes |> Array.averageBy (fun quote -> square (Fitted.weight request.Weighting quote * quote.Raw.Mid))
+
+    let onBound (i: int) =
+        min (x[i] - box.Low[i]) (box.High[i] - x[i]) <= 1e-7 * range[i]
+
+    let size =
+        quotes
+        |> Array.averageBy (fun quote -> square (Fitted.weight request.Weighting quote * quote.Raw.Mid))
+
     let variance = max (1e-12 * size) (fit.Cost / float (max 1 (quotes.Length - x.Length)))
 
     Array.init x.Length (fun i ->
         let free = [| 0 .. x.Length - 1 |] |> Array.filter (fun j -> j = i || not (onBound j))
-        let entry (a: int) (b: int) = curvature[free[a], free[b]] / variance + (if a = b then 1.0 / square range[free[a]] else 0.0)
+
+        let entry (a: int) (b: int) =
+            curvature[free[a], free[b]] / variance + (if a = b then 1.0 / square range[free[a]] else 0.0)
+
         let unit = free |> Array.map (fun j -> if j = i then 1.0 else 0.0)
-        let error = if range[i] = 0.0 then 0.0 else sqrt (Array.fold2 (fun sum a b -> sum + a * b) 0.0 unit (LeastSquares.solve free.Length entry unit))
-        { StandardError = error; OnBound = onBound i; Identified = range[i] = 0.0 || (error > 0.0 && error < 0.2 * range[i]) })
+
+        let error =
+            if range[i] = 0.0 then
+                0.0
+            else
+                sqrt (Array.fold2 (fun sum a b -> sum + a * b) 0.0 unit (LeastSquares.solve free.Length entry unit))
+
+        {
+            StandardError = error
+            OnBound = onBound i
+            Identified = range[i] = 0.0 || (error > 0.0 && error < 0.2 * range[i])
+        })
 
 /// The price RMSE at each Hurst index (rows) and intensity (columns), the other parameters held.
 /// Where that is no process, σH is lowered until it is.
-let surface (control: Control) (model: Model) (quotes: CleanQuote[]) (hursts: float[]) (intensities: float[]) : float[][] =
+let surface
+    (control: Control)
+    (model: Model)
+    (quotes: CleanQuote[])
+    (hursts: float[])
+    (intensities: float[])
+    : float[][] =
     hursts
     |> Controls.map control (fun hurst ->
         let objective = Objective(model, quotes, Array.create quotes.Length 1.0, 1e-5)
@@ -62,4 +93,8 @@ let surface (control: Control) (model: Model) (quotes: CleanQuote[]) (hursts: fl
         intensities
         |> Array.map (fun intensity ->
             let x = Fitted.parameters { model with Hurst = hurst; Intensity = intensity }
-            sqrt (objective.Cost({ Low = Array.updateAt 1 0.0 x; High = x }.Repair(objective, x)) / float quotes.Length)))
+
+            sqrt (
+                objective.Cost({ Low = Array.updateAt 1 0.0 x; High = x }.Repair(objective, x))
+                / float quotes.Length
+            )))

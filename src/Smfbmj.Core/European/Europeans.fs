@@ -18,9 +18,13 @@ type internal Europeans() =
 
     /// The engine that `Auto` stands for.
     static member EngineFor(model: Model) : Engine =
-        if model.Law.IsNormalJumps && not model.Dynamics.IsFractional then Engine.Series else Engine.Transform
+        if model.Law.IsNormalJumps && not model.Dynamics.IsFractional then
+            Engine.Series
+        else
+            Engine.Transform
 
-    static member DefaultTolerance(engine: Engine) : float = if engine = Engine.Series then 1e-12 else 1e-9
+    static member DefaultTolerance(engine: Engine) : float =
+        if engine = Engine.Series then 1e-12 else 1e-9
 
     /// Whether one call of `Run` can price both.
     static member ShareExpiry(engine: Engine, a: inref<Job>, b: inref<Job>) : bool =

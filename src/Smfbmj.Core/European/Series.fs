@@ -7,7 +7,7 @@ open System.Runtime.Intrinsics
 /// A workspace: `Set` prepares an expiry for any number of strikes, and allocates only to grow.
 [<Sealed>]
 type internal Series() =
-    static let inverseFactorials: float[] = Array.scan (fun inverse n -> inverse / n) 1.0 [| 1.0 .. 63.0 |]
+    static let inverseFactorials: float[] = Array.scan (/) 1.0 [| 1.0 .. 63.0 |]
 
     // Weights sit one place to the right, so that each has its predecessor, which its derivative needs.
     let mutable cashWeights: float[] = Array.zeroCreate 72
@@ -62,7 +62,12 @@ type internal Series() =
         total
 
     let fillPoisson (weights: float[]) (mean: float) =
-        let share = 1.0 / (if terms <= inverseFactorials.Length && first = 0 then fillFromZero weights mean else fillFromMode weights mean)
+        let share =
+            1.0
+            / (if terms <= inverseFactorials.Length && first = 0 then
+                   fillFromZero weights mean
+               else
+                   fillFromMode weights mean)
 
         for i in 1..Lanes..terms do
             store weights i (load weights i * share)
@@ -74,11 +79,13 @@ type internal Series() =
         elif mean < 1.99 then 22.0
         else 8.6 * sqrt mean + 12.0
 
-    let counts (i: int) : Pack = Vector512.CreateSequence(float (first + i), 1.0)
+    let counts (i: int) : Pack =
+        Vector512.CreateSequence(float (first + i), 1.0)
 
     /// d2 of the terms from i on.
     let standardised (moneyness: float) (i: int) : Pack =
-        madd (counts i) (splat growth) (splat moneyness) * load inverseDeviations i - load deviations i * 0.5
+        madd (counts i) (splat growth) (splat moneyness) * load inverseDeviations i
+        - load deviations i * 0.5
 
     member _.Set(model: Model, market: Market, maturity: float) : unit =
         if not (obj.ReferenceEquals(law, model.Law)) then
@@ -147,7 +154,11 @@ type internal Series() =
     /// The price and its error, which is all rounding.
     member this.Price(contract: Contract, spot: float) : struct (float * float) =
         let moneyness = log (spot / contract.Strike) + drift
-        if contract.Digital then this.Digital(contract.Sign, moneyness) else this.Vanilla(contract.Sign, moneyness, spot, contract.Strike)
+
+        if contract.Digital then
+            this.Digital(contract.Sign, moneyness)
+        else
+            this.Vanilla(contract.Sign, moneyness, spot, contract.Strike)
 
     /// The derivatives. Each term is a function U of its log forward y and its variance, and U_v = (U_yy − U_y)/2.
     member _.Risk(expiry: Expiry, contract: Contract, spot: float) : Risk =
@@ -176,7 +187,11 @@ type internal Series() =
                 termSlope <- load shareWeights (i + 1) * delivered
                 termBend <- weight * density * inverse * abs strike
                 value <- value + termSlope - weight * exercised * strike
-                oneMoreJump <- oneMoreJump + load shareWeights i * delivered * (1.0 + kappa) - load cashWeights i * exercised * strike
+
+                oneMoreJump <-
+                    oneMoreJump + load shareWeights i * delivered * (1.0 + kappa)
+                    - load cashWeights i * exercised * strike
+
                 bendSlope <- bendSlope - termBend * d2 * inverse
 
             slope <- slope + termSlope

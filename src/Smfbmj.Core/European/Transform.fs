@@ -26,7 +26,10 @@ type private LewisIntegrands(expiry: Expiry) =
     member _.Drift: float =
         let model = expiry.Model
 
-        if model.Dynamics.IsFractional && model.Hurst < 1.0 then 0.0 else expiry.Carry.Value * expiry.Clock.Value
+        if model.Dynamics.IsFractional && model.Hurst < 1.0 then
+            0.0
+        else
+            expiry.Carry.Value * expiry.Clock.Value
 
     member private _.Derivatives(w: Complex, z: Complex, weight: Complex, values: Complex[]) : unit =
         let model, relaxed = expiry.Model, expiry.Relax z
@@ -46,7 +49,10 @@ type private LewisIntegrands(expiry: Expiry) =
         values[11] <- byTerm * third * model.Intensity
         values[12] <- weight * relaxed.Level * w
         values[13] <- values[12] * (w - 1.0)
-        let inline bySigma0 (index: int) (coefficient: Dual) = values[index] * coefficient.By Input.Sigma0
+
+        let inline bySigma0 (index: int) (coefficient: Dual) =
+            values[index] * coefficient.By Input.Sigma0
+
         values[14] <- w * (bySigma0 1 expiry.Diffusion + bySigma0 2 expiry.Carry + bySigma0 5 expiry.Cross)
 
     /// Carries the integrals of the derivatives back to the inputs.
@@ -118,7 +124,10 @@ type internal Transform(expiry: Expiry) =
     let mutable share = Dual.Zero
 
     let factor (contract: Contract) (spot: float) =
-        if contract.Digital then sqrt (spot / contract.Strike) / Math.PI else sqrt spot * sqrt contract.Strike / Math.PI
+        if contract.Digital then
+            sqrt (spot / contract.Strike) / Math.PI
+        else
+            sqrt spot * sqrt contract.Strike / Math.PI
 
     /// The price is this much of the integral, plus so many bonds and shares.
     let holdings (contract: Contract) (spot: float) =
@@ -166,11 +175,14 @@ type internal Transform(expiry: Expiry) =
 
     /// Whether the derivatives reached their own tolerance.
     member _.GreeksSettled: bool =
-        not integrands.Depth.IsAllGreeks || filon.Error 13 <= 10.0 * (integrands :> IIntegrands).Tolerance 13
+        not integrands.Depth.IsAllGreeks
+        || filon.Error 13 <= 10.0 * (integrands :> IIntegrands).Tolerance 13
 
     member _.Risk(lane: int, contract: Contract, spot: float) : Risk =
         let struct (weight, bonds, shares) = holdings contract spot
-        let inline integral (index: int) = weight * integrals[index * Lanes + lane]
+
+        let inline integral (index: int) =
+            weight * integrals[index * Lanes + lane]
 
         {
             Worth = weight * integrands.Chain(integrals, lane) + bonds * bond + shares * share

@@ -18,7 +18,8 @@ type internal Domain = { Below: Edge; Above: Edge }
 /// Chooses the domain from Chernoff bounds on the model's own tails.
 module internal Domains =
     /// Rounds up to a quarter power of two. Grids built from such numbers stay the same when an input is bumped.
-    let coarsen (x: float) : float = Double.Exp2(ceil (4.0 * Math.Log2 x - 0.37) / 4.0)
+    let coarsen (x: float) : float =
+        Double.Exp2(ceil (4.0 * Math.Log2 x - 0.37) / 4.0)
 
     /// An upper bound on log φ(u) at all times up to maturity.
     let private logMoment (problem: Problem) (u: float) : float =
@@ -71,7 +72,8 @@ module internal Domains =
 
         /// How far a path gets. A growing payoff is weighed by the share, which takes one off the exponent.
         let reach (side: struct (float * float)[]) (growth: float) =
-            side |> Array.fold (fun least (struct (u, bound)) -> min least ((budget + bound) / (u - growth))) infinity
+            side
+            |> Array.fold (fun least (struct (u, bound)) -> min least ((budget + bound) / (u - growth))) infinity
 
         /// How far a path gets that must then come back to `feature` for the edge's value to be wrong.
         let roundTrip (out: struct (float * float)[]) (back: struct (float * float)[]) (feature: float) =
@@ -90,18 +92,26 @@ module internal Domains =
         let edge (direction: float) (level: float) (oneWay: float) out back =
             let barrier = log (level / contract.Strike)
             // A fixed grid keeps its barriers however far they are: its whole curve may be wanted.
-            let matters = direction * (barrier - origin) < (if problem.Scheme.Cells.IsSome && contract.Schedule.IsContinuous then infinity else oneWay)
+            let matters =
+                direction * (barrier - origin) <
+                    (if problem.Scheme.Cells.IsSome && contract.Schedule.IsContinuous then infinity else oneWay)
 
             if matters && contract.Schedule.IsContinuous then
                 { At = barrier; Absorbing = true; Barrier = Some barrier }
             else
-                let feature = max (max 0.0 (-direction * origin)) (if matters then direction * (barrier - origin) else 0.0)
+                let feature =
+                    max (max 0.0 (-direction * origin)) (if matters then direction * (barrier - origin) else 0.0)
+
                 let exercised = contract.American && direction = contract.Sign
-                let needed = if exercised then oneWay else min oneWay (max (feature + shortest) (roundTrip out back feature))
+
+                let needed =
+                    if exercised then oneWay else min oneWay (max (feature + shortest) (roundTrip out back feature))
+
                 let distance = max shortest needed
 
-                if not (distance < 150.0) then
-                    Require.refuse "The model's tails are too wide for a grid: it would span over 150 units of log price."
+                if Double.IsNaN distance || distance > 150.0 then
+                    Require.refuse
+                        "The model's tails are too wide for a grid: it would span over 150 units of log price."
 
                 let unit = coarsen distance / 8.0
                 let at = direction * unit * ceil ((direction * origin + distance) / unit)

@@ -18,15 +18,22 @@ let norm (weight: Weight) (nodes: float[]) (values: float[]) : float =
         Require.between (nameof nodes) nodes[i] (if i = 0 then -200.0 else nodes[i - 1]) 200.0
         Require.between (nameof values) values[i] -1e60 1e60
 
-    let term (i: int) = square values[i] * (if weight.IsGrowing then 1.0 + exp (2.0 * nodes[i]) else 0.5 / cosh nodes[i])
-    Seq.init (max 0 (nodes.Length - 1)) (fun i -> 0.5 * (nodes[i + 1] - nodes[i]) * (term i + term (i + 1))) |> Seq.sum |> sqrt
+    let term (i: int) =
+        square values[i] * (if weight.IsGrowing then 1.0 + exp (2.0 * nodes[i]) else 0.5 / cosh nodes[i])
+
+    Seq.init (max 0 (nodes.Length - 1)) (fun i -> 0.5 * (nodes[i + 1] - nodes[i]) * (term i + term (i + 1)))
+    |> Seq.sum
+    |> sqrt
 
 /// The C in ‖V(τ)‖ ≤ C ‖V(0)‖ for all τ up to maturity, when V is zero beyond the ends; infinite if there is none.
 /// V(τ) is a discounted mean of shifted payoffs, so Minkowski's inequality gives the growing weight's constant.
 /// Jensen's, with cosh x / cosh(x − y) at most a mixture of e^y and e^−y, gives the decaying one's.
 let internal bound (weight: Weight) (expiry: Expiry) : float =
     let moment (u: float) =
-        if u <= fst expiry.Strip then infinity else max 1.0 (expiry.RelaxLevel(expiry.Exponent(Complex(u, 0.0)))).Real
+        if u <= fst expiry.Strip then
+            infinity
+        else
+            max 1.0 (expiry.RelaxLevel(expiry.Exponent(Complex(u, 0.0)))).Real
 
     match weight with
     | Growing -> max (moment 0.0) (moment -1.0)

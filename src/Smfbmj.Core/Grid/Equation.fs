@@ -23,7 +23,7 @@ type internal Equation(problem: Problem, domain: Domain, mesh: Mesh, jumpOperato
 
     do
         for row in State.FirstNode + 1 .. (if overshoots then last else last - 1) do
-            for side in -1 .. 2 .. 1 do
+            for side in -1..2..1 do
                 let width = State.cell mesh (row - State.FirstNode) side
 
                 if width > 0.0 then
@@ -42,8 +42,14 @@ type internal Equation(problem: Problem, domain: Domain, mesh: Mesh, jumpOperato
         let exteriorMass = [ level, level, one; level, slope, -one; slope, slope, one ]
 
         let exteriorFlow =
-            if constant then []
-            else [ level, level, -expiry.Rate; level, slope, expiry.Rate; slope, slope, -expiry.Dividend / (1.0 - cross) ]
+            if constant then
+                []
+            else
+                [
+                    level, level, -expiry.Rate
+                    level, slope, expiry.Rate
+                    slope, slope, -expiry.Dividend / (1.0 - cross)
+                ]
 
         if overshoots && side > 0 then
             let leak = (expiry.Diffusion + trace) / cross + expiry.Carry - expiry.Diffusion
@@ -69,14 +75,20 @@ type internal Equation(problem: Problem, domain: Domain, mesh: Mesh, jumpOperato
     member _.Jumps: IJumpOperator = jumps.Value
 
     /// 1 − ρ ∂x
-    member val Mass: Operator = { Second = Dual.Zero; First = -cross; Zeroth = one; Entries = List.toArray (massBelow @ massAbove) }
+    member val Mass: Operator =
+        { Second = Dual.Zero; First = -cross; Zeroth = one; Entries = List.toArray (massBelow @ massAbove) }
 
     /// ∂xx − ∂x
     member val Spread: Operator = { Second = one; First = -one; Zeroth = Dual.Zero; Entries = [||] }
 
     /// (r − q − λκ) ∂x − r − λ
     member val Flow: Operator =
-        { Second = trace; First = expiry.Carry; Zeroth = -expiry.Rate - expiry.Intensity; Entries = List.toArray (flowBelow @ flowAbove) }
+        {
+            Second = trace
+            First = expiry.Carry
+            Zeroth = -expiry.Rate - expiry.Intensity
+            Entries = List.toArray (flowBelow @ flowAbove)
+        }
 
     member _.Assemble(operator: Operator) : Tridiagonal =
         let matrix = Tridiagonal size
@@ -90,7 +102,10 @@ type internal Equation(problem: Problem, domain: Domain, mesh: Mesh, jumpOperato
 
     /// yᵀ A v, with its derivatives: the adjoint of `Assemble`.
     member _.Pair(operator: Operator, y: float[], v: float[]) : Dual =
-        let mutable sum = form second y v * operator.Second + form first y v * operator.First + form zeroth y v * operator.Zeroth
+        let mutable sum =
+            form second y v * operator.Second
+            + form first y v * operator.First
+            + form zeroth y v * operator.Zeroth
 
         for row, column, entry in operator.Entries do
             sum <- sum + y[row] * v[column] * entry
@@ -102,7 +117,10 @@ type internal Equation(problem: Problem, domain: Domain, mesh: Mesh, jumpOperato
     member this.Load() : float[] * float[] =
         let plain, crossed = State.create mesh, State.create mesh
         let entries = this.Mass.Entries |> Array.filter (fun (row, _, _) -> not (overshoots && row = last))
-        this.Assemble({ this.Mass with First = Dual.Zero; Entries = entries }).Multiply(Payoff.initial problem domain mesh, plain)
+
+        this
+            .Assemble({ this.Mass with First = Dual.Zero; Entries = entries })
+            .Multiply(Payoff.initial problem domain mesh, plain)
 
         for cell in 0 .. mesh.Nodes.Length - 2 do
             let left = Payoff.limit problem domain mesh.Nodes[cell] 1

@@ -10,8 +10,13 @@ type private Sweep(mesh: Mesh, direction: int, rate: float) =
     let start = if direction > 0 then State.lastNode mesh else State.FirstNode
     let level, slope = start + direction, start + 2 * direction
     let slopeWeight = float direction / (rate - float direction)
-    let width (i: int) = State.cell mesh (i - State.FirstNode) direction
-    let table (entry: int -> float) = Array.init (State.size mesh) (fun i -> if i < State.FirstNode || i > State.lastNode mesh then 0.0 else entry i)
+
+    let width (i: int) =
+        State.cell mesh (i - State.FirstNode) direction
+
+    let table (entry: int -> float) =
+        Array.init (State.size mesh) (fun i -> if i < State.FirstNode || i > State.lastNode mesh then 0.0 else entry i)
+
     let decay = table (fun i -> exp (-rate * width i))
 
     /// The share of the next node's value in a jump that ends within the cell, over rate × width.

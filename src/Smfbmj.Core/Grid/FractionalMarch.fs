@@ -12,15 +12,25 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
     let weights = GrunwaldLetnikov.temperedWeights scheme.TimeOrder expiry.Hurst step expiry.Model.Tempering steps
     let leading = weights[0].Value
     let running = Array.scan (+) Dual.Zero weights
-    let loading (n: int) = running[n + 1] + correction * weights[n]
-    let history (part: Dual -> float) = History(Array.map part weights, State.size mesh, scheme.DirectHistory)
+
+    let loading (n: int) =
+        running[n + 1] + correction * weights[n]
+
+    let history (part: Dual -> float) =
+        History(Array.map part weights, State.size mesh, scheme.DirectHistory)
 
     let mass, system = equation.Assemble equation.Mass, equation.Assemble equation.Flow
     system.Combine(-1.0, system, -expiry.Diffusion.Value, equation.Assemble equation.Spread)
     system.Combine(1.0, system, leading, mass)
 
     /// The adjoint of a convolution is a convolution backward in time, so one loop serves both.
-    let march (transposed: bool) (source: float[]) (strength: int -> float) (allowed: float) (visit: int -> float[] -> float[] -> unit) =
+    let march
+        (transposed: bool)
+        (source: float[])
+        (strength: int -> float)
+        (allowed: float)
+        (visit: int -> float[] -> float[] -> unit)
+        =
         let solver, past = StepSolver(equation, transposed, 1), history _.Value
         let mass = if transposed then mass.Transposed() else mass
         let memory, right, state = State.create mesh, State.create mesh, State.create mesh
@@ -69,7 +79,12 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
 
     // Each step's residual, paired with its adjoint, differentiated with both held fixed.
     let adjoint (seed: float[]) (everything: bool) =
-        let byWeights = if everything then [| for input in [ Input.Hurst; Input.Maturity ] -> input, throughWeights input |] else [||]
+        let byWeights =
+            if everything then
+                [| for input in [ Input.Hurst; Input.Maturity ] -> input, throughWeights input |]
+            else
+                [||]
+
         let total = ref Dual.Zero
         let allowed = Marches.adjointAccuracy problem everything
 
@@ -77,7 +92,8 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
             let n = steps - 1 - back
 
             let mutable residual =
-                expiry.Diffusion * equation.Pair(equation.Spread, y, values[n]) + equation.Pair(equation.Flow, y, values[n])
+                expiry.Diffusion * equation.Pair(equation.Spread, y, values[n])
+                + equation.Pair(equation.Flow, y, values[n])
                 - equation.Pair(equation.Mass, y, derivatives[n])
                 + loading n * (Vectors.dot y plain + Vectors.dot y crossed * expiry.Cross)
 

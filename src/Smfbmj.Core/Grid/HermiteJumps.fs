@@ -15,7 +15,8 @@ type internal HermiteJumps(mesh: Mesh, mean: float, volatility: float) =
 
     /// The value at x as (index, weight, slope of the weight in x).
     let interpolate (x: float) =
-        let beyond level slope (edge: float) = [ level, 1.0, 0.0; slope, exp (x - edge) - 1.0, exp (x - edge) ]
+        let beyond level slope (edge: float) =
+            [ level, 1.0, 0.0; slope, exp (x - edge) - 1.0, exp (x - edge) ]
 
         if x <= nodes[0] then
             beyond State.LevelBelow State.SlopeBelow nodes[0]
@@ -26,7 +27,11 @@ type internal HermiteJumps(mesh: Mesh, mean: float, volatility: float) =
             let cell = if found >= 0 then found else ~~~found - 1
             let width = nodes[cell + 1] - nodes[cell]
             let share = (x - nodes[cell]) / width
-            [ State.FirstNode + cell, 1.0 - share, -1.0 / width; State.FirstNode + cell + 1, share, 1.0 / width ]
+
+            [
+                State.FirstNode + cell, 1.0 - share, -1.0 / width
+                State.FirstNode + cell + 1, share, 1.0 / width
+            ]
 
     let terms =
         [|
@@ -35,7 +40,13 @@ type internal HermiteJumps(mesh: Mesh, mean: float, volatility: float) =
                     let scale = probability * State.weight mesh node
 
                     for column, weight, slope in interpolate (nodes[node] + mean + volatility * deviate) do
-                        { Row = State.FirstNode + node; Column = column; Weight = scale * weight; Slope = scale * slope; Deviate = deviate }
+                        {
+                            Row = State.FirstNode + node
+                            Column = column
+                            Weight = scale * weight
+                            Slope = scale * slope
+                            Deviate = deviate
+                        }
         |]
 
     interface IJumpOperator with
@@ -52,5 +63,7 @@ type internal HermiteJumps(mesh: Mesh, mean: float, volatility: float) =
                 target[term.Column] <- target[term.Column] + term.Weight * y[term.Row]
 
         member _.Pair(y, v) =
-            let sum (coefficient: Landing -> float) = terms |> Array.sumBy (fun t -> y[t.Row] * coefficient t * v[t.Column])
+            let sum (coefficient: Landing -> float) =
+                terms |> Array.sumBy (fun t -> y[t.Row] * coefficient t * v[t.Column])
+
             Jumps.withPartials (sum _.Weight) (sum _.Slope) (sum (fun t -> t.Slope * t.Deviate)) 0.0

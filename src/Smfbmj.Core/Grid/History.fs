@@ -19,7 +19,11 @@ type internal History(weights: float[], width: int, direct: bool) =
     let spectrum (size: int) =
         if not (spectra.ContainsKey size) then
             let fourier = Fourier size
-            let data = Array.init (2 * size) (fun i -> if i % 2 = 0 && i / 2 < count then splat (weights[i / 2] / float size) else Pack.Zero)
+
+            let data =
+                Array.init (2 * size) (fun i ->
+                    if i % 2 = 0 && i / 2 < count then splat (weights[i / 2] / float size) else Pack.Zero)
+
             fourier.Forward(data.AsSpan())
             spectra[size] <- (fourier, data, Array.zeroCreate (2 * size), Array.zeroCreate (2 * size))
 
@@ -69,10 +73,15 @@ type internal History(weights: float[], width: int, direct: bool) =
         while j + 3 < arrived do
             let a, b, c, d = rows[j], rows[j + 1], rows[j + 2], rows[j + 3]
             let lag = arrived - j
-            let wa, wb, wc, wd = splat weights[lag], splat weights[lag - 1], splat weights[lag - 2], splat weights[lag - 3]
+
+            let wa, wb, wc, wd =
+                splat weights[lag], splat weights[lag - 1], splat weights[lag - 2], splat weights[lag - 3]
 
             for i in 0..Lanes .. target.Length - 1 do
-                store target i (madd wa (load a i) (madd wb (load b i) (load target i)) + madd wc (load c i) (wd * load d i))
+                store
+                    target
+                    i
+                    (madd wa (load a i) (madd wb (load b i) (load target i)) + madd wc (load c i) (wd * load d i))
 
             j <- j + 4
 

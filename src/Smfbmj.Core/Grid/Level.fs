@@ -48,7 +48,12 @@ type internal Grids(problem: Problem, layout: Problem) =
         let expiry = problem.Expiry
         let spread = sqrt (2.0 * expiry.Diffusion.Value * expiry.Clock.Value) + 1e-300
         // A kink that drifts many times its own width needs steps to match, and so does plain iteration on jumps.
-        let travel = if model.Dynamics.IsFractional then 0.0 else min 16.0 (abs expiry.Carry.Value * expiry.Clock.Value / spread)
+        let travel =
+            if model.Dynamics.IsFractional then
+                0.0
+            else
+                min 16.0 (abs expiry.Carry.Value * expiry.Clock.Value / spread)
+
         let jumps = if contract.American then min 500.0 (0.1 * model.Intensity * expiry.Clock.Value) else 0.0
         max 3 (int ((4.3 + travel + jumps) / sqrt (float this.Periods)))
 
@@ -73,7 +78,8 @@ type internal Grids(problem: Problem, layout: Problem) =
             Exercised = readout.IsNone
             AtSpot =
                 match readout with
-                | None -> { Risk.Zero with Worth = Dual.Constant(Contracts.payoff contract spot); Delta = contract.Sign }
+                | None ->
+                    { Risk.Zero with Worth = Dual.Constant(Contracts.payoff contract spot); Delta = contract.Sign }
                 | Some weights ->
                     let slope = Vectors.dot weights.Slope marched.Final
 
@@ -93,7 +99,8 @@ type internal Grids(problem: Problem, layout: Problem) =
                         }
         }
 
-    member this.Solve(cells: int[], steps: int, allowed: float) : Level = this.Solve(cells, steps, allowed, (fun _ _ _ -> ()))
+    member this.Solve(cells: int[], steps: int, allowed: float) : Level =
+        this.Solve(cells, steps, allowed, (fun _ _ _ -> ()))
 
     /// The cells and the steps of each period on the scheme's fixed grid; either may follow from the other.
     member this.Fixed: int[] * int =

@@ -13,4 +13,5 @@ type internal Marched =
 
 module internal Marches =
     /// How closely a reverse sweep solves its steps. The seed for vanna is a slope, so it is larger than the price's.
-    let adjointAccuracy (problem: Problem) (everything: bool) : float = problem.Tolerance * (if everything then 0.1 else 10.0)
+    let adjointAccuracy (problem: Problem) (everything: bool) : float =
+        problem.Tolerance * (if everything then 0.1 else 10.0)

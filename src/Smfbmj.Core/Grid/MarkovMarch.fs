@@ -11,7 +11,7 @@ type private Step = { From: float; Until: float; Implicit: float; AfterDate: boo
 let private endGrading (problem: Problem) : int =
     let model = problem.Expiry.Model
 
-    if model.SigmaH > 0.0 && model.Hurst <> 0.5 then min 24 (int (1.0 / model.Hurst + 0.937))  |> max 2
+    if model.SigmaH > 0.0 && model.Hurst <> 0.5 then min 24 (int (1.0 / model.Hurst + 0.937)) |> max 2
     elif problem.Contract.American then 2
     else 1
 
@@ -36,32 +36,49 @@ let private schedule (problem: Problem) (perPeriod: int) : Step[] =
 
             let time (j: float) =
                 let s = j / float count
-                finish + (start - finish) * pown (1.0 - s) grading * (if american then 1.0 + float grading * s else 1.0)
+
+                finish
+                + (start - finish) * pown (1.0 - s) grading * (if american then 1.0 + float grading * s else 1.0)
 
             for j in 0.0 .. float (count - 1) do
-                let euler = { From = time j; Until = time (j + 1.0); Implicit = 1.0; AfterDate = j = 0.0 && start < 1.0 }
+                let euler =
+                    { From = time j; Until = time (j + 1.0); Implicit = 1.0; AfterDate = j = 0.0 && start < 1.0 }
 
                 if problem.Scheme.TimeOrder = 1 || (american && finish = 0.0 && j >= float (count - 2)) then
                     euler
                 else
                     { euler with Until = time (j + EulerShare) }
-                    { euler with From = time (j + EulerShare); Implicit = EulerShare / (1.0 - EulerShare); AfterDate = false }
+
+                    { euler with
+                        From = time (j + EulerShare)
+                        Implicit = EulerShare / (1.0 - EulerShare)
+                        AfterDate = false
+                    }
     |]
 
 let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float -> float[] -> unit) : Marched =
     let problem, mesh, domain = equation.Problem, equation.Mesh, equation.Domain
     let expiry, size, steps = problem.Expiry, State.size mesh, schedule equation.Problem perPeriod
     let model, maturity = expiry.Model, expiry.Maturity
-    let keep, paid = if problem.Contract.Schedule.IsContinuous then [||], [||] else Payoff.monitoring problem domain mesh
+
+    let keep, paid =
+        if problem.Contract.Schedule.IsContinuous then [||], [||] else Payoff.monitoring problem domain mesh
+
     let operators = [| equation.Mass; equation.Spread; equation.Flow |] |> Array.map equation.Assemble
     let change, system, explicitPart = Tridiagonal size, Tridiagonal size, Tridiagonal size
     let right = State.create mesh
 
-    let duration (step: Step) = maturity.Value * (step.From - step.Until)
-    let jumpWeight (step: Step) = step.Implicit * duration step * model.Intensity
+    let duration (step: Step) =
+        maturity.Value * (step.From - step.Until)
+
+    let jumpWeight (step: Step) =
+        step.Implicit * duration step * model.Intensity
 
     let assemble (matrices: Tridiagonal[]) (step: Step) =
-        let variance = Gaussian.variance model (maturity.Value * step.From) - Gaussian.variance model (maturity.Value * step.Until)
+        let variance =
+            Gaussian.variance model (maturity.Value * step.From)
+            - Gaussian.variance model (maturity.Value * step.Until)
+
         change.Combine(0.5 * variance, matrices[1], duration step, matrices[2])
         system.Combine(1.0, matrices[0], -step.Implicit, change)
         explicitPart.Combine(1.0, matrices[0], 1.0 - step.Implicit, change)
@@ -71,7 +88,13 @@ let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float 
         explicitPart.Multiply(v, right)
         Vectors.combine 1.0 right ((1.0 - step.Implicit) * duration step * model.Intensity) solver.JumpTerm right
 
-    let solve (solver: StepSolver) (step: Step) (allowed: float) (exercise: (Tridiagonal * float[]) option) (v: float[]) =
+    let solve
+        (solver: StepSolver)
+        (step: Step)
+        (allowed: float)
+        (exercise: (Tridiagonal * float[]) option)
+        (v: float[])
+        =
         let weight = jumpWeight step
         solver.Factor system
         solver.Solve(right, weight, weight / (1.0 + weight), allowed / float steps.Length, exercise, v)
@@ -99,7 +122,9 @@ let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float 
             tape.Add(before, (if exercise.IsSome then Array.copy solver.Pinned else [||]))
 
     let adjoint (seed: float[]) (everything: bool) =
-        let solver, transposes = StepSolver(equation, true, problem.Scheme.TimeOrder), operators |> Array.map _.Transposed()
+        let solver, transposes =
+            StepSolver(equation, true, problem.Scheme.TimeOrder), operators |> Array.map _.Transposed()
+
         let allowed = Marches.adjointAccuracy problem everything
         let y = State.create mesh
         let mutable total = Dual.Zero

@@ -20,7 +20,10 @@ type internal MeshFamily(problem: Problem, domain: Domain) =
         let watched = barriers |> List.filter (fun x -> x > low && x < high)
         let fixedPoints = low :: high :: watched
         let strikeFits = low < 0.0 && 0.0 < high && fixedPoints |> List.forall (fun x -> abs x > 1e-10)
-        (if strikeFits && kind <> MeshKind.Geometric then 0.0 :: fixedPoints else fixedPoints) |> List.sort |> List.toArray
+
+        (if strikeFits && kind <> MeshKind.Geometric then 0.0 :: fixedPoints else fixedPoints)
+        |> List.sort
+        |> List.toArray
 
     /// Where the solution or its weight in the price is sharp, and over what width.
     let centres, widths =
@@ -28,7 +31,10 @@ type internal MeshFamily(problem: Problem, domain: Domain) =
         let diffusion, clock = expiry.Diffusion.Value, expiry.Clock.Value
         let spread = sqrt (2.0 * diffusion * clock)
         let drift = abs (expiry.Carry.Value - diffusion) + expiry.Cross.Value / clock
-        let sharp (length: float) = Domains.coarsen (max 1e-9 (min length (2.0 * diffusion / (drift + 1e-300))))
+
+        let sharp (length: float) =
+            Domains.coarsen (max 1e-9 (min length (2.0 * diffusion / (drift + 1e-300))))
+
         let dates = max 1 (Contracts.fractions problem.Contract).Length
         let spotWidth = Domains.coarsen (max spread (1e-3 * (high - low)))
 
@@ -90,7 +96,10 @@ type internal MeshFamily(problem: Problem, domain: Domain) =
 
     /// The cells of each segment on a mesh of `total` cells.
     member _.Share(total: int) : int[] =
-        let cells = lengths |> Array.mapi (fun i length -> max (fewest i) (int (float total * length / Array.sum lengths)))
+        let cells =
+            lengths
+            |> Array.mapi (fun i length -> max (fewest i) (int (float total * length / Array.sum lengths)))
+
         let largest = Array.IndexOf(cells, Array.max cells)
         cells[largest] <- max 3 (cells[largest] + total - Array.sum cells)
         cells
@@ -134,7 +143,11 @@ module internal State =
 
     /// The width of the cell to the left (side −1) or right (side 1) of a node; 0 beyond the ends.
     let cell (mesh: Mesh) (node: int) (side: int) : float =
-        if node + side < 0 || node + side >= mesh.Nodes.Length then 0.0 else abs (mesh.Nodes[node + side] - mesh.Nodes[node])
+        if node + side < 0 || node + side >= mesh.Nodes.Length then
+            0.0
+        else
+            abs (mesh.Nodes[node + side] - mesh.Nodes[node])
 
     /// The integral of a node's hat function.
-    let weight (mesh: Mesh) (node: int) : float = 0.5 * (cell mesh node -1 + cell mesh node 1)
+    let weight (mesh: Mesh) (node: int) : float =
+        0.5 * (cell mesh node -1 + cell mesh node 1)

@@ -6,7 +6,10 @@ module internal Overshoot =
     /// That tail's share of the jump term, ρ (E V(U + Y + Exp(ρ)) − rebate), as weights on the state.
     let jumpRow (mesh: Mesh) (law: JumpLaw) (cross: Dual) : Dual[] =
         let row = Array.create (State.size mesh) Dual.Zero
-        let add (index: int) (weight: Dual) = row[index] <- row[index] + cross * weight
+
+        let add (index: int) (weight: Dual) =
+            row[index] <- row[index] + cross * weight
+
         let gaps = mesh.Nodes |> Array.map (fun x -> x - Array.last mesh.Nodes)
         let damped = gaps |> Array.map (Jumps.lowerTail law (1.0 / cross))
         // The distribution function of Y + Exp(ρ), and its integral.

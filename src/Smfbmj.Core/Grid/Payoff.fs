@@ -21,9 +21,19 @@ let private isBeyond (domain: Domain) (x: float) (side: int) : bool =
 /// The value on being knocked out. An American holder who sees it coming exercises if that pays more.
 let private knocked (problem: Problem) (x: float) (side: int) : struct (float * float) =
     let (struct (level, _) as exercised) = gain problem x side
-    if problem.Contract.American && level > problem.Contract.Rebate then exercised else struct (problem.Contract.Rebate, 0.0)
 
-let private atExpiry (problem: Problem) (domain: Domain) (watched: bool) (x: float) (side: int) : struct (float * float) =
+    if problem.Contract.American && level > problem.Contract.Rebate then
+        exercised
+    else
+        struct (problem.Contract.Rebate, 0.0)
+
+let private atExpiry
+    (problem: Problem)
+    (domain: Domain)
+    (watched: bool)
+    (x: float)
+    (side: int)
+    : struct (float * float) =
     if watched && isBeyond domain x side then
         knocked problem x side
     else
@@ -31,7 +41,12 @@ let private atExpiry (problem: Problem) (domain: Domain) (watched: bool) (x: flo
         struct (level - problem.Deduction, slope)
 
 /// A state from a function's one-sided limits. Where it jumps a node takes their mean, weighted by the cells.
-let private sample (problem: Problem) (domain: Domain) (mesh: Mesh) (limit: float -> int -> struct (float * float)) : float[] =
+let private sample
+    (problem: Problem)
+    (domain: Domain)
+    (mesh: Mesh)
+    (limit: float -> int -> struct (float * float))
+    : float[] =
     let state = State.create mesh
 
     mesh.Nodes
@@ -63,10 +78,15 @@ let limit (problem: Problem) (domain: Domain) (x: float) (side: int) : float =
 let initial (problem: Problem) (domain: Domain) (mesh: Mesh) : float[] =
     sample problem domain mesh (atExpiry problem domain (isWatchedAtExpiry problem.Contract))
 
-let exercise (problem: Problem) (domain: Domain) (mesh: Mesh) : float[] = sample problem domain mesh (gain problem)
+let exercise (problem: Problem) (domain: Domain) (mesh: Mesh) : float[] =
+    sample problem domain mesh (gain problem)
 
 /// A monitoring date maps the state v to keep·v + paid, entry by entry.
 let monitoring (problem: Problem) (domain: Domain) (mesh: Mesh) : float[] * float[] =
-    let survives x side = if isBeyond domain x side then struct (0.0, 0.0) else struct (1.0, 1.0)
-    let paid x side = if isBeyond domain x side then knocked problem x side else struct (0.0, 0.0)
+    let survives x side =
+        if isBeyond domain x side then struct (0.0, 0.0) else struct (1.0, 1.0)
+
+    let paid x side =
+        if isBeyond domain x side then knocked problem x side else struct (0.0, 0.0)
+
     sample problem domain mesh survives, sample problem domain mesh paid

@@ -7,7 +7,14 @@ type internal Readout = { Level: float[]; Slope: float[]; Bend: float[] }
 /// Interpolates only among nodes where the value is smooth: not across a strike, a barrier or the exercise boundary.
 /// At a strike, where derivatives can jump, it takes the mean of the two sides.
 module internal Readouts =
-    let private addLagrange (mesh: Mesh) (origin: float) (share: float) (first: int) (last: int) (readout: Readout) : unit =
+    let private addLagrange
+        (mesh: Mesh)
+        (origin: float)
+        (share: float)
+        (first: int)
+        (last: int)
+        (readout: Readout)
+        : unit =
         for node in first..last do
             let mutable level, slope, bend = share, 0.0, 0.0
 
@@ -28,8 +35,13 @@ module internal Readouts =
     let create (problem: Problem) (mesh: Mesh) (exercised: bool[]) : Readout option =
         let nodes, origin = mesh.Nodes, problem.Origin
         let readout = { Level = State.create mesh; Slope = State.create mesh; Bend = State.create mesh }
-        let segments = Array.pairwise mesh.Breaks |> Array.filter (fun (a, b) -> nodes[a] <= origin && origin <= nodes[b])
-        let isExercised (node: int) = problem.Contract.American && exercised[State.FirstNode + max 1 (min (nodes.Length - 2) node)]
+
+        let segments =
+            Array.pairwise mesh.Breaks |> Array.filter (fun (a, b) -> nodes[a] <= origin && origin <= nodes[b])
+
+        let isExercised (node: int) =
+            problem.Contract.American && exercised[State.FirstNode + max 1 (min (nodes.Length - 2) node)]
+
         let points = if problem.Contract.American then 6 else 8
         let mutable held = true
 

@@ -19,7 +19,9 @@ let rec private extrapolate (values: Risk list) (errors: float list list) : Risk
     match values, errors with
     | _ :: _ :: _, leading :: rest ->
         let shares = List.pairwise leading |> List.map (fun (fine, coarse) -> coarse / (coarse - fine))
-        let eliminate mix items = List.map2 mix shares (List.pairwise items)
+
+        let eliminate mix items =
+            List.map2 mix shares (List.pairwise items)
 
         extrapolate
             (values |> eliminate (fun share (fine, coarse) -> Risk.Mix(share, fine, 1.0 - share, coarse)))
@@ -35,14 +37,17 @@ let private limit (problem: Problem) (read: Level -> Risk) (levels: (int * Level
         | fine :: _ :: coarse :: _ when problem.Contract.American -> [ fine; coarse ]
         | _ -> List.truncate (powers.Length + 1) levels
 
-    extrapolate (used |> List.map (snd >> read)) [ for power in powers -> [ for scale, _ in used -> pown (float scale) -power ] ]
+    extrapolate
+        (used |> List.map (snd >> read))
+        [ for power in powers -> [ for scale, _ in used -> pown (float scale) -power ] ]
 
 /// The error of the newest extrapolated price, from how the last ones moved. One small move may be chance.
 let private error (problem: Problem) (prices: float list) : float =
     let moves = prices |> List.truncate 4 |> List.pairwise |> List.map (fun (a, b) -> abs (a - b))
 
     match moves with
-    | last :: before :: earlier :: _ when problem.Contract.American -> 2.0 * max last (max (0.6 * before) (0.3 * earlier))
+    | last :: before :: earlier :: _ when problem.Contract.American ->
+        2.0 * max last (max (0.6 * before) (0.3 * earlier))
     // A run this long has not been converging regularly.
     | last :: before :: _ when prices.Length > 8 -> 1.5 * max last (0.4 * before)
     | last :: before :: earlier :: _ -> max last (before * clamp 0.03 1.0 (0.2 * before / (earlier + 1e-300)))
@@ -64,24 +69,49 @@ let private greeks (problem: Problem) (levels: (int * Level) list) (best: Risk) 
         // The finest grid only confirmed that the others had converged, so the sweeps can skip it.
         best.Plus(limit problem (fun level -> level.Sensitivities()) levels.Tail)
 
-let private conclude (problem: Problem) (allowed: float -> float) (settled: bool) (risk: Risk) (error: float) : Estimate * Risk =
+let private conclude
+    (problem: Problem)
+    (allowed: float -> float)
+    (settled: bool)
+    (risk: Risk)
+    (error: float)
+    : Estimate * Risk =
     let price = risk.Worth.Value
     let estimate = Estimates.judged Engine.Grid (allowed price) price error
     let estimate = if settled then estimate else Estimates.doubted "A linear solve did not converge." estimate
-    (if problem.Expiry.SmallJumpRate < 0.0 then Estimates.doubted Expiries.NoProcess estimate else estimate), risk
+
+    (if problem.Expiry.SmallJumpRate < 0.0 then
+         Estimates.doubted Expiries.NoProcess estimate
+     else
+         estimate),
+    risk
 
 let private refine (problem: Problem) (allowed: float -> float) : Estimate * Risk =
     let grids = Grids problem
     let cells, steps = grids.Meshes.Coarsest, grids.CoarsestSteps
-    let work (index: int) = grids.StepCost(Array.sum cells * fineness index) * float (steps * fineness index) * float grids.Periods
+
+    let work (index: int) =
+        grids.StepCost(Array.sum cells * fineness index)
+        * float (steps * fineness index)
+        * float grids.Periods
     // What truncating the domain and stopping the iterations may leave, unseen by any comparison of grids.
-    let floor (price: float) = 0.005 * problem.SafeError + 0.005 * allowed price + 1e-11 * Contracts.scale problem.Contract problem.Spot price
-    let fewest = if problem.Contract.American then 7 elif problem.Tolerance < 1e-5 then 5 else 4
+    let floor (price: float) =
+        0.005 * problem.SafeError
+        + 0.005 * allowed price
+        + 1e-11 * Contracts.scale problem.Contract problem.Spot price
+
+    let fewest =
+        if problem.Contract.American then 7
+        elif problem.Tolerance < 1e-5 then 5
+        else 4
 
     let rec next (index: int) (levels: (int * Level) list) (prices: float list) =
         let scale = fineness index
         let accuracy = if prices.IsEmpty then problem.SafeError else max problem.SafeError (allowed prices.Head)
-        let levels = (scale, grids.Solve(Array.map ((*) scale) cells, steps * scale, accuracy)) :: List.truncate 5 levels
+
+        let levels =
+            (scale, grids.Solve(Array.map ((*) scale) cells, steps * scale, accuracy)) :: List.truncate 5 levels
+
         let best = limit problem _.AtSpot levels
         let price = best.Worth.Value
         let prices = price :: prices
@@ -99,7 +129,13 @@ let private refine (problem: Problem) (allowed: float -> float) : Estimate * Ris
 let price (problem: Problem) (allowed: float -> float) : Estimate * Risk =
     let scheme = problem.Scheme
 
-    if scheme.Cells.IsNone && scheme.Steps.IsNone && not scheme.HermiteJumps && scheme.HighestSpot.IsNone && scheme.Mesh <> MeshKind.Geometric then
+    if
+        scheme.Cells.IsNone
+        && scheme.Steps.IsNone
+        && not scheme.HermiteJumps
+        && scheme.HighestSpot.IsNone
+        && scheme.Mesh <> MeshKind.Geometric
+    then
         refine problem allowed
     else
         // A fixed grid's error is measured against the standard scheme, which also sees a short domain or a poor rule.

@@ -9,12 +9,15 @@ open System.Runtime.Intrinsics
 type internal SplineBasis(mesh: Mesh, spacing: float, margin: int) =
     /// The eight splines' coefficients in powers of the position in the cell, highest first.
     static let splinePowers: float[] =
-        let choose n k = MathNet.Numerics.SpecialFunctions.Binomial(n, k)
+        let choose n k =
+            MathNet.Numerics.SpecialFunctions.Binomial(n, k)
 
         [|
-            for power in 7 .. -1 .. 0 do
+            for power in 7..-1..0 do
                 for lane in 0..7 do
-                    let term j = pown -1.0 j * choose 8 j * pown (float (7 - lane - j)) (7 - power)
+                    let term j =
+                        pown -1.0 j * choose 8 j * pown (float (7 - lane - j)) (7 - power)
+
                     choose 7 power * List.sumBy term [ 0 .. 7 - lane ] / 5040.0
         |]
 
@@ -25,7 +28,14 @@ type internal SplineBasis(mesh: Mesh, spacing: float, margin: int) =
     let cells = cellOf (Array.last nodes) + 1
 
     /// The integrals of the splines, and of the splines times `shape`, where a cell meets [left, right].
-    let integrate (cell: int) (left: float) (right: float) (shape: float -> float) (plain: byref<Pack>) (shaped: byref<Pack>) =
+    let integrate
+        (cell: int)
+        (left: float)
+        (right: float)
+        (shape: float -> float)
+        (plain: byref<Pack>)
+        (shaped: byref<Pack>)
+        =
         let start = nodes[0] + spacing * float cell
         let from = max left start
         let length = max 0.0 (min right (start + spacing) - from)
@@ -35,7 +45,10 @@ type internal SplineBasis(mesh: Mesh, spacing: float, margin: int) =
         for q in 0 .. points.Length - 1 do
             let x = from + length * points[q]
             let t = splat ((x - start) / spacing)
-            let pair (i: int) = madd (load powers (i * Lanes)) t (load powers (i * Lanes + Lanes))
+
+            let pair (i: int) =
+                madd (load powers (i * Lanes)) t (load powers (i * Lanes + Lanes))
+
             let splines = madd (madd (pair 0) (t * t) (pair 2)) (t * t * (t * t)) (madd (pair 4) (t * t) (pair 6))
             plain <- madd splines (splat (length * weights[q])) plain
             shaped <- madd splines (splat (length * weights[q] * shape x)) shaped
@@ -62,7 +75,8 @@ type internal SplineBasis(mesh: Mesh, spacing: float, margin: int) =
     member _.Count: int = cells + Lanes - 1
 
     /// Room for a coefficient of each spline, with the margin on both sides.
-    member _.Line() : float[] = Vectors.create (cells + Lanes + 2 * margin)
+    member _.Line() : float[] =
+        Vectors.create (cells + Lanes + 2 * margin)
 
     /// The projections of 1 and e^{x − edge} − 1 on [left, right], which lies beyond that edge.
     member this.Exterior(edge: float, left: float, right: float) : float[] * float[] =

@@ -14,14 +14,25 @@ type internal SplineJumps(mesh: Mesh, kernel: SplineKernel) =
     let span, source, test, convolved = basis.Count, basis.Line(), basis.Line(), basis.Line()
     let levelBelow, slopeBelow = basis.Exterior(low, low + spacing * float (shift - Lanes), low)
     let levelAbove, slopeAbove = basis.Exterior(high, high, low + spacing * float (span + shift + taps.Length))
-    let exterior = [| State.LevelBelow, levelBelow; State.SlopeBelow, slopeBelow; State.levelAbove mesh, levelAbove; State.slopeAbove mesh, slopeAbove |]
+
+    let exterior =
+        [|
+            State.LevelBelow, levelBelow
+            State.SlopeBelow, slopeBelow
+            State.levelAbove mesh, levelAbove
+            State.slopeAbove mesh, slopeAbove
+        |]
 
     let projectSource (v: float[]) =
         let a, b = splat v[State.LevelBelow], splat v[State.SlopeBelow]
         let c, d = splat v[State.levelAbove mesh], splat v[State.slopeAbove mesh]
 
         for i in 0..Lanes .. source.Length - 1 do
-            store source i (madd a (load levelBelow i) (b * load slopeBelow i) + madd c (load levelAbove i) (d * load slopeAbove i))
+            store
+                source
+                i
+                (madd a (load levelBelow i) (b * load slopeBelow i)
+                 + madd c (load levelAbove i) (d * load slopeAbove i))
 
         basis.AddProjection(v, source)
 

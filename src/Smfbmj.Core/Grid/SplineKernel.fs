@@ -26,17 +26,26 @@ type internal SplineKernel(mean: float, volatility: float, spacing: float) =
                 gram <- gram + overlap
 
                 if abs (u * volatility) < 10.0 then
-                    let term = overlap * Jumps.moment (NormalJumps(mean - float centre * spacing, volatility)) (Complex(0.0, u))
+                    let term =
+                        overlap
+                        * Jumps.moment (NormalJumps(mean - float centre * spacing, volatility)) (Complex(0.0, u))
+
                     value <- value + term
                     byMean <- byMean + term * Complex(0.0, u)
                     byVolatility <- byVolatility - term * (u * u * volatility)
 
             let weight = (if j = 0 || j = size / 2 then 1.0 else 2.0) / (square gram * float size * spacing)
             spectrum[2 * j] <- Vector512.Create(value.Real, byMean.Real, byVolatility.Real, 0, 0, 0, 0, 0.0) * weight
-            spectrum[2 * j + 1] <- Vector512.Create(value.Imaginary, byMean.Imaginary, byVolatility.Imaginary, 0, 0, 0, 0, 0.0) * weight
+
+            spectrum[2 * j + 1] <-
+                Vector512.Create(value.Imaginary, byMean.Imaginary, byVolatility.Imaginary, 0, 0, 0, 0, 0.0)
+                * weight
 
         fourier.Forward(spectrum.AsSpan())
-        let tap (lane: int) (m: int) = spectrum[2 * fourier.Reversed[(m + size) % size]].GetElement lane
+
+        let tap (lane: int) (m: int) =
+            spectrum[2 * fourier.Reversed[(m + size) % size]].GetElement lane
+
         let mutable half = size / 2 - 1
 
         while half > 1 && (abs (tap 0 (half - 1)) + abs (tap 0 (1 - half))) * spacing < 1e-13 do
@@ -52,4 +61,7 @@ type internal SplineKernel(mean: float, volatility: float, spacing: float) =
     /// Splines that resolve the law to the tolerance, but no finer than four to a node.
     static member SpacingFor(mesh: Mesh, mean: float, volatility: float, tolerance: float) : float =
         let width = Array.last mesh.Nodes - mesh.Nodes[0] + abs mean
-        Domains.coarsen (max (volatility / (if tolerance < 5e-7 then 4.0 else 2.5)) (width / (4.0 * float mesh.Nodes.Length)))
+
+        Domains.coarsen (
+            max (volatility / (if tolerance < 5e-7 then 4.0 else 2.5)) (width / (4.0 * float mesh.Nodes.Length))
+        )

@@ -28,7 +28,13 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
 
         for i in 0 .. size - 1 do
             let node = max 0 (min (mesh.Nodes.Length - 1) (i - State.FirstNode))
-            let growth = if problem.Contract.Sign > 0.0 && not problem.Contract.Digital then 1.0 + exp (mesh.Nodes[node] - problem.Origin) else 1.0
+
+            let growth =
+                if problem.Contract.Sign > 0.0 && not problem.Contract.Digital then
+                    1.0 + exp (mesh.Nodes[node] - problem.Origin)
+                else
+                    1.0
+
             weights[i] <- if transposed then growth else 1.0 / (growth * State.weight mesh node)
 
         weights
@@ -72,7 +78,9 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
             rounds <- rounds + 1
 
             for i in State.FirstNode + 1 .. State.lastNode mesh - 1 do
-                if (if pinned[i] then matrix.Row(i, v) < total[i] else obstacle[i] > 0.0 && v[i] < obstacle[i] - slack) then
+                if
+                    (if pinned[i] then matrix.Row(i, v) < total[i] else obstacle[i] > 0.0 && v[i] < obstacle[i] - slack)
+                then
                     pinned[i] <- not pinned[i]
                     changed <- true
 
@@ -83,7 +91,8 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
 
     /// BiCGStab on y − j J T⁻¹ y = right, from y = total with its residual in place.
     let stabilise (weight: float) (allowed: float) (v: float[]) =
-        let shadow, direction, image, second, scratch = krylov.Value[0], krylov.Value[1], krylov.Value[2], krylov.Value[3], krylov.Value[4]
+        let shadow, direction, image, second, scratch =
+            krylov.Value[0], krylov.Value[1], krylov.Value[2], krylov.Value[3], krylov.Value[4]
 
         let operate (y: float[]) (target: float[]) =
             factors.Solve(y, zero, v)
@@ -135,7 +144,15 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
 
     /// `weight` is j, and `contraction` how much one plain iteration shrinks the error.
     /// `exercise` is the factored matrix with the values to stay above; without it, pinned unknowns are zero.
-    member _.Solve(right: float[], weight: float, contraction: float, allowed: float, exercise: (Tridiagonal * float[]) option, v: float[]) : unit =
+    member _.Solve
+        (
+            right: float[],
+            weight: float,
+            contraction: float,
+            allowed: float,
+            exercise: (Tridiagonal * float[]) option,
+            v: float[]
+        ) : unit =
         problem.Cancellation.ThrowIfCancellationRequested()
 
         let solveTridiagonal () =

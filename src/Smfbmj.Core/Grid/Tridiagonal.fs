@@ -13,7 +13,11 @@ type internal Tridiagonal(size: int) =
     member _.Upper: float[] = upper
 
     member _.Add(row: int, column: int, value: float) : unit =
-        let band = if column < row then lower elif column = row then diagonal else upper
+        let band =
+            if column < row then lower
+            elif column = row then diagonal
+            else upper
+
         band[row] <- band[row] + value
 
     /// this ← a·x + b·y
@@ -30,7 +34,8 @@ type internal Tridiagonal(size: int) =
         result
 
     /// Row i of the product with v, for an inner row.
-    member _.Row(i: int, v: float[]) : float = lower[i] * v[i - 1] + diagonal[i] * v[i] + upper[i] * v[i + 1]
+    member _.Row(i: int, v: float[]) : float =
+        lower[i] * v[i - 1] + diagonal[i] * v[i] + upper[i] * v[i + 1]
 
     member this.Multiply(v: float[], target: float[]) : unit =
         target[0] <- diagonal[0] * v[0] + upper[0] * v[1]
@@ -70,7 +75,9 @@ type internal Factors(size: int) =
         let mutable carried = 0.0
 
         for i in 0 .. size - 1 do
-            carried <- Double.MultiplyAddEstimate(lower[i], carried, (if pinned[i] then given[i] else right[i] * pivots[i]))
+            carried <-
+                Double.MultiplyAddEstimate(lower[i], carried, (if pinned[i] then given[i] else right[i] * pivots[i]))
+
             target[i] <- carried
 
         for i in size - 2 .. -1 .. 0 do

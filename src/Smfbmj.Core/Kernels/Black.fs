@@ -18,7 +18,8 @@ let private priceOverVega (depth: float) (deviation: float) : float =
     if t > 0.25 then
         mills (y - t) - mills (y + t)
     else
-        t * Array.fold2 (fun sum x w -> sum + w * (1.0 - (y + t * x) * mills (y + t * x))) 0.0 rule.Nodes rule.Weights
+        t
+        * Array.fold2 (fun sum x w -> sum + w * (1.0 - (y + t * x) * mills (y + t * x))) 0.0 rule.Nodes rule.Weights
 
 /// The distance from the price to its upper bound, over its vega.
 let private roomOverVega (depth: float) (deviation: float) : float =
@@ -35,10 +36,12 @@ let price (sign: float) (forward: float) (strike: float) (deviation: float) : fl
     let depth = abs (log (forward / strike))
 
     let timeValue =
-        if deviation * 40.0 <= depth && deviation < 1.0 then 0.0
+        if deviation * 40.0 <= depth && deviation < 1.0 then
+            0.0
         elif square deviation > 2.0 * depth + 2.0 then
             min forward strike - vega forward strike deviation * roomOverVega depth deviation
-        else vega forward strike deviation * priceOverVega depth deviation
+        else
+            vega forward strike deviation * priceOverVega depth deviation
 
     intrinsic sign forward strike + timeValue
 

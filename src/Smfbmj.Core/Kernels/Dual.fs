@@ -24,9 +24,18 @@ type internal Input =
 [<Struct; NoEquality; NoComparison; EditorBrowsable(EditorBrowsableState.Never)>]
 type Dual =
     internal
-        { Value: float; A: Vector128<float>; B: Vector128<float>; C: Vector128<float>; D: Vector128<float>; E: Vector128<float>; F: Vector128<float> }
+        {
+            Value: float
+            A: Vector128<float>
+            B: Vector128<float>
+            C: Vector128<float>
+            D: Vector128<float>
+            E: Vector128<float>
+            F: Vector128<float>
+        }
 
-    static member internal Constant(value: float) : Dual = { Unchecked.defaultof<Dual> with Value = value }
+    static member internal Constant(value: float) : Dual =
+        { Unchecked.defaultof<Dual> with Value = value }
 
     static member internal Zero: Dual = Unchecked.defaultof<Dual>
 
@@ -56,7 +65,15 @@ type Dual =
 
     /// f(x), given f's value and slope at x.
     static member internal Chain(value: float, slope: float, x: Dual) : Dual =
-        { Value = value; A = x.A * slope; B = x.B * slope; C = x.C * slope; D = x.D * slope; E = x.E * slope; F = x.F * slope }
+        {
+            Value = value
+            A = x.A * slope
+            B = x.B * slope
+            C = x.C * slope
+            D = x.D * slope
+            E = x.E * slope
+            F = x.F * slope
+        }
 
     /// f(x, y), given f's value and both slopes.
     static member internal Chain(value: float, byX: float, x: Dual, byY: float, y: Dual) : Dual =
@@ -73,18 +90,28 @@ type Dual =
     /// The same value, which also moves by `slope` for each unit that y moves.
     member internal x.Following(slope: float, y: Dual) : Dual = Dual.Chain(x.Value, 1.0, x, slope, y)
 
-    static member (+)(x: Dual, y: Dual) : Dual = Dual.Chain(x.Value + y.Value, 1.0, x, 1.0, y)
+    static member (+)(x: Dual, y: Dual) : Dual =
+        Dual.Chain(x.Value + y.Value, 1.0, x, 1.0, y)
+
     static member (+)(x: Dual, c: float) : Dual = { x with Value = x.Value + c }
     static member (+)(c: float, x: Dual) : Dual = { x with Value = x.Value + c }
-    static member (-)(x: Dual, y: Dual) : Dual = Dual.Chain(x.Value - y.Value, 1.0, x, -1.0, y)
+
+    static member (-)(x: Dual, y: Dual) : Dual =
+        Dual.Chain(x.Value - y.Value, 1.0, x, -1.0, y)
+
     static member (-)(x: Dual, c: float) : Dual = { x with Value = x.Value - c }
     static member (-)(c: float, x: Dual) : Dual = Dual.Chain(c - x.Value, -1.0, x)
     static member (~-)(x: Dual) : Dual = Dual.Chain(-x.Value, -1.0, x)
-    static member (*)(x: Dual, y: Dual) : Dual = Dual.Chain(x.Value * y.Value, y.Value, x, x.Value, y)
+
+    static member (*)(x: Dual, y: Dual) : Dual =
+        Dual.Chain(x.Value * y.Value, y.Value, x, x.Value, y)
+
     static member (*)(x: Dual, c: float) : Dual = Dual.Chain(x.Value * c, c, x)
     static member (*)(c: float, x: Dual) : Dual = Dual.Chain(x.Value * c, c, x)
     static member (/)(x: Dual, c: float) : Dual = Dual.Chain(x.Value / c, 1.0 / c, x)
-    static member (/)(c: float, x: Dual) : Dual = Dual.Chain(c / x.Value, -c / x.Value / x.Value, x)
+
+    static member (/)(c: float, x: Dual) : Dual =
+        Dual.Chain(c / x.Value, -c / x.Value / x.Value, x)
 
     static member (/)(x: Dual, y: Dual) : Dual =
         let ratio = x.Value / y.Value
@@ -95,9 +122,11 @@ module internal Dual =
         let value = exp x.Value
         Dual.Chain(value, value, x)
 
-    let log (x: Dual) : Dual = Dual.Chain(log x.Value, 1.0 / x.Value, x)
+    let log (x: Dual) : Dual =
+        Dual.Chain(log x.Value, 1.0 / x.Value, x)
 
-    let sqrt (x: Dual) : Dual = if x.Value > 0.0 then Dual.Chain(sqrt x.Value, 0.5 / sqrt x.Value, x) else Dual.Zero
+    let sqrt (x: Dual) : Dual =
+        if x.Value > 0.0 then Dual.Chain(sqrt x.Value, 0.5 / sqrt x.Value, x) else Dual.Zero
 
     /// x^y for x ≥ 0 and y > 0. Zero is a fixed point in time or an absent term, so it has no derivatives.
     let pow (x: Dual) (y: Dual) : Dual =

@@ -47,7 +47,7 @@ module private Legendre =
             let mutable above = Pack.Zero
             let mutable current = splat 1.0
 
-            for n in 36 .. -1 .. 0 do
+            for n in 36..-1..0 do
                 if n < Terms then
                     store target (n * Lanes) current
 
@@ -96,10 +96,15 @@ type internal Filon() =
     let mutable count = 0
 
     let stride () = 2 + 2 * Terms * count
-    let seriesAt (panel: int) (index: int) = panel * stride () + 2 + 2 * Terms * index
+
+    let seriesAt (panel: int) (index: int) =
+        panel * stride () + 2 + 2 * Terms * index
 
     let size (at: int) (n: int) =
-        abs panels[at + n] + abs panels[at + n + 1] + abs panels[at + Terms + n] + abs panels[at + Terms + n + 1]
+        abs panels[at + n]
+        + abs panels[at + n + 1]
+        + abs panels[at + Terms + n]
+        + abs panels[at + Terms + n + 1]
 
     /// The first omitted coefficients, from the last ones and their rate of decay.
     let omitted (at: int) =
@@ -186,7 +191,7 @@ type internal Filon() =
 
         for panel in 0 .. panelCount - 1 do
             Legendre.moments (k * panels[panel * stride () + 1]) moments
-            let struct (sine, cosine) = Trigonometry.sinCos(k * panels[panel * stride ()])
+            let struct (sine, cosine) = Trigonometry.sinCos (k * panels[panel * stride ()])
 
             for index in 0 .. count - 1 do
                 let re = seriesAt panel index

@@ -27,8 +27,7 @@ let weights (order: int) (alpha: float) (count: int) : float[] =
     Require.between (nameof alpha) alpha -2.0 2.0
     Require.between (nameof count) count 0.0 1e6
 
-    temperedWeights order (Dual.Constant alpha) (Dual.Constant 1.0) 0.0 count
-    |> Array.map _.Value
+    temperedWeights order (Dual.Constant alpha) (Dual.Constant 1.0) 0.0 count |> Array.map _.Value
 
 /// The operator of order α on f − f(0), by the weights, plus `start` times its exact value on the constant f(0).
 let private apply (order: int) (alpha: float) (step: float) (start: float) (samples: float[]) : float[] =

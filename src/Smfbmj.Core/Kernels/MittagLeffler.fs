@@ -33,7 +33,13 @@ let private singularities (alpha: float) (z: Complex) : Complex list =
     |> List.filter (fun logRoot -> abs logRoot.Imaginary < Math.PI)
 
 /// Inverts s^−β (1 − z s^−α)^−γ by the trapezoid rule on the parabola s = μ (1 + iw)², with nodes at w = (j + shift) h.
-let private parabola (alpha: float) (beta: float) (gamma: float) (z: Complex) (mu: float, h: float, shift: float) : Sum =
+let private parabola
+    (alpha: float)
+    (beta: float)
+    (gamma: float)
+    (z: Complex)
+    (mu: float, h: float, shift: float)
+    : Sum =
     let reach = int (sqrt (1.0 + (45.0 + 2.0 * alpha * gamma) / mu) / h) + 1
     let mutable total = Complex.Zero
     let mutable size = 0.0
@@ -50,7 +56,8 @@ let private parabola (alpha: float) (beta: float) (gamma: float) (z: Complex) (m
     { Total = total; Rounding = (1.0 + mu) * Roundoff * size }
 
 /// The step at which a strip of this width around the real w axis leaves no visible error.
-let private step (strip: float) (strength: float) : float = Math.Tau * strip / (40.0 + 2.5 * strength)
+let private step (strip: float) (strength: float) : float =
+    Math.Tau * strip / (40.0 + 2.5 * strength)
 
 /// For γ = 1 the singularities are poles, and a pole's effect on the trapezoid rule is known exactly.
 /// So one contour serves every z, and only the nodes shift to keep clear of the poles.
@@ -74,7 +81,8 @@ let private withPoles (alpha: float) (beta: float) (z: Complex) : Complex =
         let pole = if alpha = 1.0 then z else Complex.Exp logPole
         Complex.Exp(pole + (1.0 - beta) * logPole) / alpha / gap shift logPole
 
-    poles |> List.fold (fun sum pole -> sum + residue pole) (parabola alpha beta 1.0 z (mu, h, shift)).Total
+    poles
+    |> List.fold (fun sum pole -> sum + residue pole) (parabola alpha beta 1.0 z (mu, h, shift)).Total
 
 /// Otherwise they are branch points, and the parabola widens to enclose them.
 let private withBranchPoints (alpha: float) (beta: float) (gamma: float) (z: Complex) : Sum =

@@ -48,7 +48,8 @@ let cdf (x: float) : float =
     let tail = density x * mills (abs x)
     if x < 0.0 then tail else 1.0 - tail
 
-let cdfDual (x: Dual) : Dual = Dual.Chain(cdf x.Value, density x.Value, x)
+let cdfDual (x: Dual) : Dual =
+    Dual.Chain(cdf x.Value, density x.Value, x)
 
 /// Zero beyond 37, where the density is below 1e-297. With that cut the exponential needs no special cases:
 /// it is 2^k times the series of a remainder within ±(log 2)/2.

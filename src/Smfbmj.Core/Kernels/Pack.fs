@@ -62,7 +62,8 @@ module internal Vectors =
         for i in 0..Lanes .. target.Length - 1 do
             store target i (madd (splat a) (load x i) (load y i * b))
 
-    let copy (source: float[]) (target: float[]) : unit = Array.Copy(source, target, target.Length)
+    let copy (source: float[]) (target: float[]) : unit =
+        Array.Copy(source, target, target.Length)
 
 /// Packs that start on a cache line: in a plain array each one would straddle two.
 [<Sealed>]

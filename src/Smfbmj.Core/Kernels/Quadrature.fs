@@ -13,7 +13,9 @@ let legendre (count: int) (low: float) (high: float) : Rule =
 
 /// The Gauss-Hermite rule for the standard normal density, from the eigenvectors of its Jacobi matrix.
 let hermite (count: int) : Rule =
-    let entry i j = if abs (i - j) = 1 then sqrt (float (max i j)) else 0.0
+    let entry i j =
+        if abs (i - j) = 1 then sqrt (float (max i j)) else 0.0
+
     let eigen = Matrix<float>.Build.Dense(count, count, entry).Evd(Symmetricity.Symmetric)
 
     {

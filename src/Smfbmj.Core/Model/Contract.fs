@@ -49,7 +49,8 @@ module internal Contracts =
             Underlying = LastPrice
         }
 
-    let hasBarrier (contract: Contract) : bool = contract.Lower > 0.0 || contract.Upper < infinity
+    let hasBarrier (contract: Contract) : bool =
+        contract.Lower > 0.0 || contract.Upper < infinity
 
     let isEuropean (contract: Contract) : bool =
         not (hasBarrier contract) && not contract.American && contract.Underlying.IsLastPrice
@@ -58,7 +59,8 @@ module internal Contracts =
     let vanilla (contract: Contract) : Contract =
         european contract.Sign contract.Digital contract.Strike contract.Maturity
 
-    let isCrossed (contract: Contract) (spot: float) : bool = spot <= contract.Lower || spot >= contract.Upper
+    let isCrossed (contract: Contract) (spot: float) : bool =
+        spot <= contract.Lower || spot >= contract.Upper
 
     /// At the strike itself a digital pays a half, which keeps parity.
     let payoff (contract: Contract) (price: float) : float =

@@ -24,4 +24,11 @@ type internal Curve(spot: float, maturities: float[], forwards: float[], discoun
     member _.At(atSpot: float, maturity: float) : Market =
         let struct (rate, rateSlope) = zeroRate interest maturity
         let struct (dividend, dividendSlope) = zeroRate yields maturity
-        { Spot = atSpot; Rate = rate; Dividend = dividend; RateSlope = rateSlope; DividendSlope = dividendSlope }
+
+        {
+            Spot = atSpot
+            Rate = rate
+            Dividend = dividend
+            RateSlope = rateSlope
+            DividendSlope = dividendSlope
+        }

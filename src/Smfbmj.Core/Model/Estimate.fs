@@ -39,7 +39,8 @@ type internal Risk =
     member a.Plus(b: Risk) : Risk = Risk.Mix(1.0, a, 1.0, b)
 
 module internal Estimates =
-    let certain (price: float) : Estimate = { Price = price; Error = 0.0; Engine = Engine.Exact; Doubt = null }
+    let certain (price: float) : Estimate =
+        { Price = price; Error = 0.0; Engine = Engine.Exact; Doubt = null }
 
     let doubted (reason: string) (estimate: Estimate) : Estimate =
         match estimate.Doubt with
@@ -52,7 +53,12 @@ module internal Estimates =
 
     /// An estimate that is in doubt unless its error is within `allowed`.
     let judged (engine: Engine) (allowed: float) (price: float) (error: float) : Estimate =
-        { Price = price; Error = error; Engine = engine; Doubt = (if error <= allowed then null else missed allowed error) }
+        {
+            Price = price
+            Error = error
+            Engine = engine
+            Doubt = (if error <= allowed then null else missed allowed error)
+        }
 
     let inputs: Input[] = Array.init 10 enum<Input>
 
@@ -61,6 +67,12 @@ module internal Estimates =
         Array.append [| risk.Delta; risk.Gamma; risk.Vanna |] (Array.map risk.Worth.By inputs)
 
     let unflatten (price: float) (greeks: float[]) : Risk =
-        let follow (worth: Dual) (input: Input) = worth.Following(greeks[3 + int input], Dual.Variable(input, 0.0))
-        { Worth = Array.fold follow (Dual.Constant price) inputs; Delta = greeks[0]; Gamma = greeks[1]; Vanna = greeks[2] }
+        let follow (worth: Dual) (input: Input) =
+            worth.Following(greeks[3 + int input], Dual.Variable(input, 0.0))
 
+        {
+            Worth = Array.fold follow (Dual.Constant price) inputs
+            Delta = greeks[0]
+            Gamma = greeks[1]
+            Vanna = greeks[2]
+        }

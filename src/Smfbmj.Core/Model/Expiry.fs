@@ -67,7 +67,11 @@ type internal Expiry() =
     member _.Exponent(w: Complex) : Complex =
         let local = w * (diffusion.Value * (w - 1.0) + carry.Value) - rate.Value
         let jumps = if model.Intensity > 0.0 then model.Intensity * Jumps.momentLessOne model.Law w else Complex.Zero
-        if cross.Value = 0.0 then clock.Value * (local + jumps) else clock.Value * (local + jumps) / (1.0 - cross.Value * w)
+
+        if cross.Value = 0.0 then
+            clock.Value * (local + jumps)
+        else
+            clock.Value * (local + jumps) / (1.0 - cross.Value * w)
 
     /// φ(0), the model's bond.
     member this.Bond: Dual = this.Relax(-clock * rate)
@@ -85,7 +89,9 @@ type internal Expiry() =
         if cross.Value = 0.0 then
             infinity
         else
-            (diffusion.Value / cross.Value + carry.Value - diffusion.Value) / cross.Value - rate.Value - model.Intensity
+            (diffusion.Value / cross.Value + carry.Value - diffusion.Value) / cross.Value
+            - rate.Value
+            - model.Intensity
 
     /// The z whose relaxation is e^target. Its logarithm is convex and rising, so Newton's method cannot overshoot twice.
     member private this.Unrelax(target: Dual) : Dual =
@@ -99,7 +105,7 @@ type internal Expiry() =
             z <- z - move
             steps <- steps + 1
 
-        if not (abs move <= 1e-9 * (1.0 + abs z)) then
+        if System.Double.IsNaN move || abs move > 1e-9 * (1.0 + abs z) then
             Require.refuse "No rate makes the fractional model match this forward: rate × maturity is too large."
 
         let slope = this.Relax(Complex(z, 0.0)).ByArgument.Real

@@ -78,7 +78,7 @@ module internal Jumps =
             if abs exponent.Real + abs exponent.Imaginary > 0.25 then
                 moment law w - 1.0
             else
-                for n in 13 .. -1 .. 1 do
+                for n in 13..-1..1 do
                     sum <- (sum + 1.0) * exponent * (1.0 / float n)
 
                 sum
@@ -107,7 +107,8 @@ module internal Jumps =
     let quantile (law: JumpLaw) (level: float) : float =
         match law with
         | NormalJumps(mean, volatility) -> mean + volatility * Normal.quantile level
-        | KouJumps(p, up, down) -> if level < 1.0 - p then log (level / (1.0 - p)) / down else -log ((1.0 - level) / p) / up
+        | KouJumps(p, up, down) ->
+            if level < 1.0 - p then log (level / (1.0 - p)) / down else -log((1.0 - level) / p) / up
 
     let quantileDual (law: JumpLaw) (level: float) : Dual =
         let jump = quantile law level
@@ -122,7 +123,8 @@ module internal Jumps =
         let spread = Dual.atLeast 1e-12 (variable 1 volatility)
         (z - variable 0 mean) / spread, spread
 
-    let private normalDensity (x: Dual) : Dual = Normal.PeakDensity * Dual.exp (-0.5 * x * x)
+    let private normalDensity (x: Dual) : Dual =
+        Normal.PeakDensity * Dual.exp (-0.5 * x * x)
 
     /// E[e^{u(Y − z)}; Y < z] for u ≥ 0 and z ≤ 0.
     let lowerTail (law: JumpLaw) (u: Dual) (z: float) : Dual =

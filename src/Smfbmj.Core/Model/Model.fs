@@ -27,7 +27,8 @@ type internal Market = { Spot: float; Rate: float; Dividend: float; RateSlope: f
 
 /// The Gaussian part σ0 W + σH S^H.
 module internal Gaussian =
-    let private memoryFactor (hurst: float) : float = 2.0 - System.Double.Exp2(2.0 * hurst - 1.0)
+    let private memoryFactor (hurst: float) : float =
+        2.0 - System.Double.Exp2(2.0 * hurst - 1.0)
 
     /// v(t)
     let variance (model: Model) (t: float) : float =
@@ -61,7 +62,8 @@ module internal Gaussian =
         if isMarkov model then
             variance model (min s t)
         else
-            square model.Sigma0 * min s t + square model.SigmaH * (power s + power t - 0.5 * (power (s + t) + power (abs (t - s))))
+            square model.Sigma0 * min s t
+            + square model.SigmaH * (power s + power t - 0.5 * (power (s + t) + power (abs (t - s))))
 
     /// σ0², σH² and 2H.
     let coefficients (model: Model) : Dual * Dual * Dual =

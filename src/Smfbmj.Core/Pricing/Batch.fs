@@ -17,8 +17,11 @@ type internal IBook =
 [<Sealed>]
 type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: int, others: ConcurrentQueue<int>) =
     let jobs, estimates = Array.zeroCreate<Job> capacity, Array.zeroCreate<Estimate> capacity
-    let risks = Array.zeroCreate<Risk> (if greeks then capacity else 0)
-    let bySeries, byTransform, keys = Array.zeroCreate<int> capacity, Array.zeroCreate<int> capacity, Array.zeroCreate<int> capacity
+    let risks = Array.zeroCreate<Risk>(if greeks then capacity else 0)
+
+    let bySeries, byTransform, keys =
+        Array.zeroCreate<int> capacity, Array.zeroCreate<int> capacity, Array.zeroCreate<int> capacity
+
     let europeans = Europeans()
 
     let publish (start: int) (i: int) =
@@ -39,12 +42,22 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
         while first < count do
             let mutable length = 1
 
-            while first + length < count && Europeans.ShareExpiry(engine, &jobs[order[first]], &jobs[order[first + length]]) do
+            while first + length < count
+                  && Europeans.ShareExpiry(engine, &jobs[order[first]], &jobs[order[first + length]]) do
                 length <- length + 1
 
             try
                 let tolerance = Selection.tolerance settings engine jobs[order[first]].Contract
-                europeans.Run(engine, tolerance, (if greeks then AllGreeks else PriceOnly), jobs, ReadOnlySpan(order, first, length), estimates, risks)
+
+                europeans.Run(
+                    engine,
+                    tolerance,
+                    (if greeks then AllGreeks else PriceOnly),
+                    jobs,
+                    ReadOnlySpan(order, first, length),
+                    estimates,
+                    risks
+                )
 
                 for place in first .. first + length - 1 do
                     publish start order[place]
@@ -67,7 +80,12 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
             try
                 let struct (engine, contract) = Selection.choose (book.Method(start + i)) &job
 
-                if not (obj.ReferenceEquals(contract, job.Contract) && (engine = Engine.Series || engine = Engine.Transform)) then
+                if
+                    not (
+                        obj.ReferenceEquals(contract, job.Contract)
+                        && (engine = Engine.Series || engine = Engine.Transform)
+                    )
+                then
                     others.Enqueue(start + i)
                     setAside <- setAside + 1
                 elif engine = Engine.Series then
@@ -75,7 +93,19 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
                     series <- series + 1
                 else
                     let band = Transform.Band(contract, job.Market.Spot)
-                    keys[transforms] <- HashCode.Combine(contract.Maturity, job.Market.Rate, job.Market.Dividend, job.Model.Sigma0, job.Model.Hurst, job.Model.Dynamics.IsFractional, contract.Digital, band)
+
+                    keys[transforms] <-
+                        HashCode.Combine(
+                            contract.Maturity,
+                            job.Market.Rate,
+                            job.Market.Dividend,
+                            job.Model.Sigma0,
+                            job.Model.Hurst,
+                            job.Model.Dynamics.IsFractional,
+                            contract.Digital,
+                            band
+                        )
+
                     byTransform[transforms] <- i
                     transforms <- transforms + 1
             with :? ArgumentException as refusal ->
@@ -92,13 +122,24 @@ module internal Batch =
 
     let price (settings: Settings) (greeks: bool) (book: IBook) : unit =
         let control, others, finished = settings.Control, ConcurrentQueue<int>(), ref 0
-        let advance (count: int) = control.Report.Invoke(float (Interlocked.Add(&finished.contents, count)) / float book.Count)
-        let newStretch () = Stretch(book, settings, greeks, min StretchLength book.Count, others)
-        Controls.forEach control ((book.Count + StretchLength - 1) / StretchLength) newStretch (fun stretch index -> advance (stretch.Price(index * StretchLength)))
+
+        let advance (count: int) =
+            control.Report.Invoke(float (Interlocked.Add(&finished.contents, count)) / float book.Count)
+
+        let newStretch () =
+            Stretch(book, settings, greeks, min StretchLength book.Count, others)
+
+        Controls.forEach control ((book.Count + StretchLength - 1) / StretchLength) newStretch (fun stretch index ->
+            advance (stretch.Price(index * StretchLength)))
 
         let priceOne (threads: int) (index: int) =
             try
-                let own = { settings with Method = book.Method index; Control = { control with Threads = threads; Report = Controls.serial.Report } }
+                let own =
+                    { settings with
+                        Method = book.Method index
+                        Control = { control with Threads = threads; Report = Controls.serial.Report }
+                    }
+
                 let outcome = Engines.price own greeks (book.Job index)
                 if greeks then book.Hedged(index, outcome) else book.Priced(index, outcome.Estimate)
             with :? ArgumentException as refusal ->

@@ -21,8 +21,7 @@ type internal KnockOut(job: Job, tolerance: float, greeks: bool) =
         else
             Estimates.certain 0.0, Risk.Zero
 
-    member _.Scenario: Scenario =
-        { Terms = terms; Parameters = job.Model; Rates = job.Market; Deducted = deduction }
+    member _.Scenario: Scenario = { Terms = terms; Parameters = job.Model; Rates = job.Market; Deducted = deduction }
 
     member _.Problem(settings: Settings) : Problem =
         if settings.Scheme.HermiteJumps && job.Model.Law.IsKouJumps then
@@ -47,17 +46,25 @@ type internal KnockOut(job: Job, tolerance: float, greeks: bool) =
         max 0.0 (tolerance * Contracts.scale contract spot (vanilla.Price + sign * price) - vanilla.Error)
 
     member _.Restore(estimate: Estimate) : Estimate =
-        { estimate with Price = vanilla.Price + sign * estimate.Price; Error = estimate.Error + vanilla.Error }
+        { estimate with
+            Price = vanilla.Price + sign * estimate.Price
+            Error = estimate.Error + vanilla.Error
+        }
 
     member _.Restore(risk: Risk) : Risk = Risk.Mix(1.0, vanillaRisk, sign, risk)
 
 module internal Engines =
     /// Moves a price that its own error took past a bound back onto it, and lets no overflow through.
     let finish (job: inref<Job>) (estimate: Estimate) : Estimate =
-        let least = if job.Contract.American && estimate.Engine <> Engine.Exact then Contracts.payoff job.Contract job.Market.Spot else 0.0
+        let least =
+            if job.Contract.American && estimate.Engine <> Engine.Exact then
+                Contracts.payoff job.Contract job.Market.Spot
+            else
+                0.0
 
         if not (Double.IsFinite(estimate.Price + estimate.Error)) then
-            Require.refuse "The price overflows with these inputs: check the rates, volatilities and jumps against the maturity."
+            Require.refuse
+                "The price overflows with these inputs: check the rates, volatilities and jumps against the maturity."
         elif estimate.Price >= least then
             estimate
         elif least - estimate.Price <= estimate.Error then
@@ -96,7 +103,9 @@ module internal Engines =
         let outcome = { Estimate = knockOut.Restore estimate; Risk = Risk.Zero; Errors = None }
 
         if greeks then
-            let risk, errors = SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Scenario
+            let risk, errors =
+                SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Scenario
+
             { outcome with Risk = knockOut.Restore risk; Errors = Some errors }
         else
             outcome
@@ -106,10 +115,18 @@ module internal Engines =
         if not (job.Model.Dynamics.IsProcess && job.Model.SigmaH > 0.0) || Contracts.isEuropean job.Contract then
             outcome
         elif job.Contract.American then
-            { outcome with Estimate = Estimates.doubted "d_hurst is that of the markov dynamics: early exercise has no engine away from H = 0.5." outcome.Estimate }
+            { outcome with
+                Estimate =
+                    Estimates.doubted
+                        "d_hurst is that of the markov dynamics: early exercise has no engine away from H = 0.5."
+                        outcome.Estimate
+            }
         else
             let paths = defaultArg settings.Paths 1_000_000L
-            let risk, errors = SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Scenario
+
+            let risk, errors =
+                SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Scenario
+
             let change = (knockOut.Restore risk).Worth.By Input.Hurst - outcome.Risk.Worth.By Input.Hurst
             let worth = outcome.Risk.Worth.Following(change, Dual.Variable(Input.Hurst, 0.0))
             let own = { Risk.Zero with Worth = Dual.Variable(Input.Hurst, 0.0) * errors.Worth.By Input.Hurst }
@@ -154,17 +171,25 @@ module internal Engines =
             let stages = Run.fixedStages plan
 
             let merge (parts: BigInteger[][][]) =
-                if parts |> Array.exists (fun part -> Array.map Array.length part <> Array.map (Stages.empty >> Array.length) stages) then
+                if
+                    parts
+                    |> Array.exists (fun part ->
+                        Array.map Array.length part <> Array.map (Stages.empty >> Array.length) stages)
+                then
                     Require.refuse "A part is damaged."
 
                 let tallies = Array.reduce (Array.map2 Tally.merge) parts
                 finish &job (knockOut.Restore(Run.estimate plan knockOut.Allowed stages tallies))
 
-            Func<_, _, _>(fun first last -> Run.range settings.Control settings.Seed paths (first, last) stages), Func<_, _> merge
+            Func<_, _, _>(fun first last -> Run.range settings.Control settings.Seed paths (first, last) stages),
+            Func<_, _> merge
         | _, None -> Require.refuse "A run that is split into parts needs a fixed number of paths."
-        | _ -> Require.refuse "This option has expired or its barrier is already crossed, so there is nothing to simulate."
+        | _ ->
+            Require.refuse "This option has expired or its barrier is already crossed, so there is nothing to simulate."
 
     /// A caller's own payoff.
     let custom (settings: Settings) (law: PathLaw) (market: Market) (payoff: PathFunction) : Estimate =
-        let allowed (price: float) = defaultArg settings.Tolerance 5e-3 * max (abs price) (0.01 * market.Spot)
+        let allowed (price: float) =
+            defaultArg settings.Tolerance 5e-3 * max (abs price) (0.01 * market.Spot)
+
         fst (simulate settings allowed { Stages = [| lazy (PathSamplers.custom law market payoff) |]; Stake = 0.0 })

@@ -35,18 +35,23 @@ module internal Selection =
             if contract.Schedule.IsContinuous then
                 Require.refuse "An Asian or lookback option needs its dates."
             elif contract.American || Contracts.hasBarrier contract then
-                Require.refuse "Asian and lookback options are priced with European exercise and no barrier; drop those terms."
+                Require.refuse
+                    "Asian and lookback options are priced with European exercise and no barrier; drop those terms."
             elif model.Dynamics.IsFractional then
                 Require.refuse "Asian and lookback options have no meaning under the fractional dynamics; use process."
         elif model.Dynamics.IsFractional && (contract.American || discrete) then
-            Require.refuse "Early exercise and discrete monitoring have no agreed meaning under the fractional dynamics; use markov."
+            Require.refuse
+                "Early exercise and discrete monitoring have no agreed meaning under the fractional dynamics; use markov."
         elif contract.American then
             if not (Gaussian.isMarkov model) then
-                Require.refuse "Early exercise has no engine under the process dynamics with memory; use markov, which has the same marginals."
+                Require.refuse
+                    "Early exercise has no engine under the process dynamics with memory; use markov, which has the same marginals."
             elif contract.Digital || contract.KnockIn then
-                Require.refuse "American exercise is for calls and puts, with or without a knock-out; use European exercise."
+                Require.refuse
+                    "American exercise is for calls and puts, with or without a knock-out; use European exercise."
             elif not contract.Schedule.IsContinuous && not discrete then
-                Require.refuse "Dates watch a barrier and do not limit exercise; drop them from an American option with no barrier."
+                Require.refuse
+                    "Dates watch a barrier and do not limit exercise; drop them from an American option with no barrier."
 
     let private natural (contract: Contract) (model: Model) : Engine =
         if Contracts.isEuropean contract then Europeans.EngineFor model
@@ -66,8 +71,15 @@ module internal Selection =
 
         if not fits then
             let name (engine: Engine) = (string engine).ToLowerInvariant()
-            let hint = if requested = Engine.Grid && contract.Underlying.IsLastPrice then ", or the markov dynamics" else ""
-            Require.refuse $"The {name requested} method does not price this option under this model; use {name best}{hint}."
+
+            let hint =
+                if requested = Engine.Grid && contract.Underlying.IsLastPrice then
+                    ", or the markov dynamics"
+                else
+                    ""
+
+            Require.refuse
+                $"The {name requested} method does not price this option under this model; use {name best}{hint}."
 
     /// The engine, and the contract that it prices: a knock-in that is already in is its vanilla, and so is a call
     /// that never pays to exercise early. `Exact` means that nothing is left to chance.
@@ -80,8 +92,11 @@ module internal Selection =
             requireFits requested contract model
 
         let neverExercised =
-            contract.American && requested = Engine.Auto && not (Contracts.hasBarrier contract)
-            && contract.Sign * market.Dividend <= 0.0 && contract.Sign * market.Rate >= 0.0
+            contract.American
+            && requested = Engine.Auto
+            && not (Contracts.hasBarrier contract)
+            && contract.Sign * market.Dividend <= 0.0
+            && contract.Sign * market.Rate >= 0.0
 
         let priced = if (crossed && contract.KnockIn) || neverExercised then Contracts.vanilla contract else contract
 
@@ -91,16 +106,24 @@ module internal Selection =
             else requested
 
         match priced.Schedule with
-        | _ when engine = Engine.Grid && not (Contracts.hasBarrier priced) -> struct (engine, { priced with Schedule = Continuous })
-        | EqualSteps _ | OnDates _ when engine = Engine.Grid && (Contracts.fractions priced).Length > MostGridDates ->
-            Require.refuse $"The grid takes at most {MostGridDates} monitoring dates; watch the barrier continuously, or use simulation."
+        | _ when engine = Engine.Grid && not (Contracts.hasBarrier priced) ->
+            struct (engine, { priced with Schedule = Continuous })
+        | EqualSteps _
+        | OnDates _ when engine = Engine.Grid && (Contracts.fractions priced).Length > MostGridDates ->
+            Require.refuse
+                $"The grid takes at most {MostGridDates} monitoring dates; watch the barrier continuously, or use simulation."
         | _ -> struct (engine, priced)
 
     /// The same, with the common case of a big book first.
     let choose (requested: Engine) (job: inref<Job>) : struct (Engine * Contract) =
         let contract = job.Contract
 
-        if requested = Engine.Auto && Contracts.isEuropean contract && contract.Maturity > 0.0 && not (hasTooManyJumps job.Model contract.Maturity) then
+        if
+            requested = Engine.Auto
+            && Contracts.isEuropean contract
+            && contract.Maturity > 0.0
+            && not (hasTooManyJumps job.Model contract.Maturity)
+        then
             struct (Europeans.EngineFor job.Model, contract)
         else
             chooseInGeneral requested &job

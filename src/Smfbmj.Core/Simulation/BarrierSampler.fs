@@ -8,13 +8,20 @@ open System.Runtime.Intrinsics
 type internal BarrierSampler(scenario: Scenario, fractions: float[]) =
     let contract, model, spot, rate = scenario.Terms, scenario.Parameters, scenario.Rates.Spot, scenario.Rates.Rate
     let watched = fractions.Length
-    let law = Stages.pathLaw scenario (if Array.last fractions < 1.0 then Array.append fractions [| 1.0 |] else fractions)
+
+    let law =
+        Stages.pathLaw scenario (if Array.last fractions < 1.0 then Array.append fractions [| 1.0 |] else fractions)
+
     let maturity, discount = contract.Maturity, Stages.discount scenario
     let variance = Gaussian.variance model maturity
     let deviation = max 1e-14 (sqrt variance)
 
     let inverseLoadings =
-        law.Times |> Array.map (fun t -> variance / Gaussian.covariance model t maturity) |> Array.map (fun x -> if x > 0.0 && x < 1e12 then x else 1.0)
+        law.Times
+        |> Array.map (fun t ->
+            // With no variance any loading is right.
+            let inverse = variance / Gaussian.covariance model t maturity
+            if inverse > 0.0 && inverse < 1e12 then inverse else 1.0)
 
     /// The bounds on G within which the path survives each `stride`-th of its first `dates` dates.
     let bounds (paths: Paths) (dates: int) (stride: int) (inward: float) =
@@ -34,7 +41,8 @@ type internal BarrierSampler(scenario: Scenario, fractions: float[]) =
         let terminal = levels[levels.Length - 1] - paths.JumpSum - splat (Array.last law.Drifts)
         struct (low + terminal, high + terminal)
 
-    let centre (paths: Paths) = paths.JumpSum + splat (log spot + Array.last law.Drifts)
+    let centre (paths: Paths) =
+        paths.JumpSum + splat (log spot + Array.last law.Drifts)
 
     /// E[e^{−rτ}; τ ≤ T] = e^{−rT} P(τ ≤ T) + ∫ r e^{−ru} P(τ ≤ u) du, and one random u samples the integral.
     /// This is its share of the maturity, and the number of watched dates before it.
@@ -48,13 +56,20 @@ type internal BarrierSampler(scenario: Scenario, fractions: float[]) =
         lazy
             let time, last = GaussianPaths.scaledTime law.Times, law.Times.Length - 1
             let total = Gaussian.varianceDual model (time last)
-            let loading (i: int) (inverse: float) = Dual.Chain(1.0 / inverse, 1.0, Gaussian.covarianceDual model (time i) (time last) / total)
-            Dual.atLeast deviation (Dual.sqrt total), (if variance > 0.0 then Array.mapi loading inverseLoadings else Array.create (last + 1) (Dual.Constant 1.0))
+
+            let loading (i: int) (inverse: float) =
+                Dual.Chain(1.0 / inverse, 1.0, Gaussian.covarianceDual model (time i) (time last) / total)
+
+            Dual.atLeast deviation (Dual.sqrt total),
+            (if variance > 0.0 then
+                 Array.mapi loading inverseLoadings
+             else
+                 Array.create (last + 1) (Dual.Constant 1.0))
 
     /// One barrier's bound on G in each lane, with its derivatives: those of the date that binds.
     let boundsDual (tangents: Tangents) (dates: int) (stride: int) (side: float) (barrier: Dual) : int -> Dual =
         let levels = tangents.Paths.Levels.Packs
-        let last, absent = levels.Length - 1, dates < stride || not (abs barrier.Value < Lognormal.unbounded)
+        let last, absent = levels.Length - 1, dates < stride || not (System.Double.IsFinite barrier.Value)
         let mutable tightest = splat -infinity
         let mutable binding = Pack.Zero
 
@@ -70,7 +85,9 @@ type internal BarrierSampler(scenario: Scenario, fractions: float[]) =
                 Dual.Constant(-side * Lognormal.unbounded)
             else
                 let date = int binding[lane]
-                (barrier - tangents.Level(lane, date)) / (snd loadingsDual.Value)[date] + tangents.Level(lane, last) - tangents.Centre(lane, last)
+
+                (barrier - tangents.Level(lane, date)) / (snd loadingsDual.Value)[date] + tangents.Level(lane, last)
+                - tangents.Centre(lane, last)
 
     member _.Law: PathLaw = law
     member _.Tangent: TangentLaw = tangentLaw.Value
@@ -85,30 +102,49 @@ type internal BarrierSampler(scenario: Scenario, fractions: float[]) =
         else
             let survives, struct (share, dates) = Lognormal.probability deviation low high, knot draws
             let struct (earlyLow, earlyHigh) = bounds paths dates stride inward
-            let early = (splat 1.0 - Lognormal.probability deviation earlyLow earlyHigh) * (rate * maturity * exp (-rate * maturity * share))
-            value + ((splat 1.0 - survives) * discount + early) * contract.Rebate - survives * (discount * scenario.Deducted)
+
+            let early =
+                (splat 1.0 - Lognormal.probability deviation earlyLow earlyHigh)
+                * (rate * maturity * exp (-rate * maturity * share))
+
+            value + ((splat 1.0 - survives) * discount + early) * contract.Rebate
+            - survives * (discount * scenario.Deducted)
 
     /// Adds `weight` times each lane's `Value`, with its derivatives, at a multiple of the spot.
-    member _.AddSlopes(tangents: Tangents, draws: Draws, stride: int, inward: Dual, multiple: float, weight: float, target: Dual[]) : unit =
+    member _.AddSlopes
+        (tangents: Tangents, draws: Draws, stride: int, inward: Dual, multiple: float, weight: float, target: Dual[])
+        : unit =
         let expiry, spread, logSpot = tangentLaw.Value.Expiry, fst loadingsDual.Value, Stages.logSpot scenario multiple
         let interest, struct (share, early) = expiry.Rate * expiry.Maturity, knot draws
         let bond, earlyWeight = Dual.exp -interest, interest * Dual.exp (-interest * share)
-        let lows (dates: int) = boundsDual tangents dates stride 1.0 (log contract.Lower + inward - logSpot)
-        let highs (dates: int) = boundsDual tangents dates stride -1.0 (log contract.Upper - inward - logSpot)
+
+        let lows (dates: int) =
+            boundsDual tangents dates stride 1.0 (log contract.Lower + inward - logSpot)
+
+        let highs (dates: int) =
+            boundsDual tangents dates stride -1.0 (log contract.Upper - inward - logSpot)
+
         let low, high = lows watched, highs watched
         let earlyLow, earlyHigh = if contract.Rebate = 0.0 then low, high else lows early, highs early
 
         for lane in 0 .. Lanes - 1 do
             let low, high = low lane, high lane
-            let mutable value = bond * Lognormal.payoffDual contract spread (logSpot + tangents.Centre(lane, law.Times.Length - 1)) low high
+
+            let mutable value =
+                bond
+                * Lognormal.payoffDual contract spread (logSpot + tangents.Centre(lane, law.Times.Length - 1)) low high
 
             if contract.Rebate <> 0.0 || scenario.Deducted <> 0.0 then
                 let survives = Lognormal.probabilityDual spread low high
                 let hitEarly = 1.0 - Lognormal.probabilityDual spread (earlyLow lane) (earlyHigh lane)
-                value <- value + contract.Rebate * ((1.0 - survives) * bond + hitEarly * earlyWeight) - scenario.Deducted * survives * bond
+
+                value <-
+                    value + contract.Rebate * ((1.0 - survives) * bond + hitEarly * earlyWeight)
+                    - scenario.Deducted * survives * bond
 
             target[lane] <- target[lane] + weight * value
 
     /// The vanilla's value given the jumps.
     member _.Vanilla(paths: Paths) : Pack =
-        Lognormal.payoff contract deviation (centre paths) (splat -Lognormal.unbounded) (splat Lognormal.unbounded) * discount
+        Lognormal.payoff contract deviation (centre paths) (splat -Lognormal.unbounded) (splat Lognormal.unbounded)
+        * discount

@@ -7,7 +7,9 @@ open System
 /// The inverse stable clock at time 1, from two uniform numbers, by Kanter's representation.
 let private inverseStable (hurst: float) (first: float) (second: float) : float =
     let angle = Math.PI * first
-    (-log second) ** (1.0 - hurst) * sin angle / (sin (hurst * angle) ** hurst * sin ((1.0 - hurst) * angle) ** (1.0 - hurst))
+
+    (-log second) ** (1.0 - hurst) * sin angle
+    / (sin (hurst * angle) ** hurst * sin ((1.0 - hurst) * angle) ** (1.0 - hurst))
 
 /// The chance that a Brownian bridge from x to y stays between the barriers, by the method of images.
 let private survival (lower: float, upper: float) (variance: float) (x: float) (y: float) : float =
@@ -71,7 +73,9 @@ let stage (scenario: Scenario) : Stage =
 
         let discount = exp (-rate * horizon)
         let rebate = (1.0 - alive) * discount + (1.0 - aliveAtKnot) * rate * horizon * exp (-rate * knot)
-        alive * discount * (Contracts.payoff contract (spot * exp level) - scenario.Deducted) + contract.Rebate * rebate
+
+        alive * discount * (Contracts.payoff contract (spot * exp level) - scenario.Deducted)
+        + contract.Rebate * rebate
 
     Stages.single 0 (60.0 + 20.0 * events * expiry.Clock.Value) (fun () ->
         let paid = Vectors.create Lanes

@@ -26,7 +26,8 @@ module private Bits =
         x ^^^ right x 31
 
     /// The top 52 bits as a number strictly between 0 and 1.
-    let fraction (word: uint64) : float = (float (int64 (word >>> 12)) + 0.5) * (2.0 * Roundoff)
+    let fraction (word: uint64) : float =
+        (float (int64 (word >>> 12)) + 0.5) * (2.0 * Roundoff)
 
     let inline fractions (words: Words) : Pack =
         (right words 12 ||| Vector512.Create 0x3FF0000000000000UL).AsDouble() - splat (1.0 - Roundoff)
@@ -36,7 +37,11 @@ module private Bits =
     let radius (u: Pack) : Pack =
         let exponent = right (u.AsUInt64() + Vector512.Create 0x00095F619980C433UL) 52
         let mantissa = (u.AsUInt64() - left exponent 52 + Vector512.Create 0x3FF0000000000000UL).AsDouble()
-        let power = (exponent ||| Vector512.Create 0x4330000000000000UL).AsDouble() - splat (4503599627370496.0 + 1023.0)
+
+        let power =
+            (exponent ||| Vector512.Create 0x4330000000000000UL).AsDouble()
+            - splat (4503599627370496.0 + 1023.0)
+
         let s = (mantissa - splat 1.0) / (mantissa + splat 1.0)
         let t = s * s
         let high = horner t (horner t (horner t (splat (1.0 / 15.0)) (1.0 / 13.0)) (1.0 / 11.0)) (1.0 / 9.0)
@@ -79,7 +84,8 @@ type internal Draws(seed: uint64, stream: int, blockSize: int) =
             block <- first / int64 blockSize
 
             for dimension in 0 .. Sobol.Dimensions - 1 do
-                shifts[dimension] <- Bits.mix (Bits.mix (~~~key + uint64 block * Bits.Golden) + uint64 dimension * Bits.Golden)
+                shifts[dimension] <-
+                    Bits.mix (Bits.mix (~~~key + uint64 block * Bits.Golden) + uint64 dimension * Bits.Golden)
 
     /// A path's uniform number at this index. Put what matters most first.
     member _.Uniform(lane: int, index: int) : float =
@@ -112,7 +118,9 @@ type internal Draws(seed: uint64, stream: int, blockSize: int) =
 
             for i in start .. leading - 1 do
                 let dimension = UniformDimensions + i
-                chunk[i] <- (Vector512.LoadUnsafe(&sobol[dimension][point]) ^^^ Vector512.Create shifts[dimension]).AsDouble()
+
+                chunk[i] <-
+                    (Vector512.LoadUnsafe(&sobol[dimension][point]) ^^^ Vector512.Create shifts[dimension]).AsDouble()
 
             for i in 0..2 .. chunk.Length - 2 do
                 Bits.boxMuller (chunk[i].AsUInt64()) (chunk[i + 1].AsUInt64()) &chunk[i]

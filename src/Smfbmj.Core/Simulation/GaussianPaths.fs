@@ -7,7 +7,8 @@ let private MostIrregularDates = 2500
 
 let factor (model: Model) (times: float[]) : Cholesky =
     if times.Length > MostIrregularDates then
-        Require.refuse $"There are {times.Length} dates; unequal steps under the process, and densities, allow {MostIrregularDates}."
+        Require.refuse
+            $"There are {times.Length} dates; unequal steps under the process, and densities, allow {MostIrregularDates}."
 
     Cholesky(times.Length, (fun i j -> Gaussian.covariance model times[i] times[j]))
 
@@ -48,7 +49,9 @@ let withTangents (model: Model) (times: float[]) (inputs: Input[]) : IGaussianPa
     let equal = times |> Array.indexed |> Array.forall (fun (i, t) -> abs (t - step * float (i + 1)) <= 1e-9 * step)
 
     if model.Dynamics.IsMarkov then
-        let variance (i: int) = if i < 0 then Dual.Zero else Gaussian.varianceDual model (time i)
+        let variance (i: int) =
+            if i < 0 then Dual.Zero else Gaussian.varianceDual model (time i)
+
         let deviations = Array.init times.Length (fun i -> Dual.sqrt (variance i - variance (i - 1)))
         let slopes = inputs |> Array.map (fun input -> deviations |> Array.map (fun deviation -> deviation.By input))
         Array.append [| deviations |> Array.map _.Value |] slopes |> Array.map independent
@@ -57,7 +60,12 @@ let withTangents (model: Model) (times: float[]) (inputs: Input[]) : IGaussianPa
         |> Array.map (fun amplitudes -> SinePaths(times.Length, amplitudes))
     else
         let root = factor model times
-        let slopes = inputs |> Array.map (fun input -> root.Tangent(fun i j -> (Gaussian.covarianceDual model (time j) (time i)).By input))
+
+        let slopes =
+            inputs
+            |> Array.map (fun input ->
+                root.Tangent(fun i j -> (Gaussian.covarianceDual model (time j) (time i)).By input))
+
         Array.append [| root.Rows |] slopes |> Array.map triangular
 
 let create (model: Model) (times: float[]) : IGaussianPaths = (withTangents model times [||])[0]

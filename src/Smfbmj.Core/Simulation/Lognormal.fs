@@ -20,11 +20,16 @@ module internal Lognormal =
         if contract.Digital then
             exercised
         else
-            let share = Vector512.Exp(centre + variance * 0.5) * probability deviation (low - variance) (high - variance)
+            let share =
+                Vector512.Exp(centre + variance * 0.5) * probability deviation (low - variance) (high - variance)
+
             (share - exercised * contract.Strike) * contract.Sign
 
     let probabilityDual (deviation: Dual) (low: Dual) (high: Dual) : Dual =
-        if high.Value > low.Value then Normal.cdfDual (high / deviation) - Normal.cdfDual (low / deviation) else Dual.Zero
+        if high.Value > low.Value then
+            Normal.cdfDual (high / deviation) - Normal.cdfDual (low / deviation)
+        else
+            Dual.Zero
 
     let payoffDual (contract: Contract) (deviation: Dual) (centre: Dual) (low: Dual) (high: Dual) : Dual =
         let strike, variance = log contract.Strike - centre, deviation * deviation
@@ -35,7 +40,9 @@ module internal Lognormal =
         if contract.Digital then
             exercised
         else
-            let share = Dual.exp (centre + 0.5 * variance) * probabilityDual deviation (low - variance) (high - variance)
+            let share =
+                Dual.exp (centre + 0.5 * variance) * probabilityDual deviation (low - variance) (high - variance)
+
             contract.Sign * (share - contract.Strike * exercised)
 
     let unbounded: float = 1e9

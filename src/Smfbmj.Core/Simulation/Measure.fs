@@ -8,10 +8,24 @@ type internal Piecewise = { Breaks: float[]; Levels: float[] }
 /// The change from the physical measure to a risk-neutral one: an Esscher tilt of the jumps, and a shift of each
 /// Gaussian driver by the integral of its market price of risk.
 [<Sealed>]
-type internal Measure(physical: Model, growth: float, riskNeutralGrowth: float, chosenTilt: float option, chosenMemoryRisk: Piecewise option) =
-    let tilt = chosenTilt |> Option.defaultWith (fun () -> if physical.Intensity > 0.0 then Esscher.root physical.Law else 0.0)
+type internal Measure
+    (
+        physical: Model,
+        growth: float,
+        riskNeutralGrowth: float,
+        chosenTilt: float option,
+        chosenMemoryRisk: Piecewise option
+    ) =
+    let tilt =
+        chosenTilt
+        |> Option.defaultWith (fun () -> if physical.Intensity > 0.0 then Esscher.root physical.Law else 0.0)
+
     let intensity, law = Esscher.tilt tilt physical.Intensity physical.Law
-    let excess = growth - physical.Intensity * Jumps.kappa physical.Law - (riskNeutralGrowth - intensity * Jumps.kappa law)
+
+    let excess =
+        growth
+        - physical.Intensity * Jumps.kappa physical.Law
+        - (riskNeutralGrowth - intensity * Jumps.kappa law)
 
     let memoryRisk =
         let forced = if physical.Sigma0 = 0.0 && physical.SigmaH > 0.0 then excess / physical.SigmaH else 0.0
@@ -21,9 +35,13 @@ type internal Measure(physical: Model, growth: float, riskNeutralGrowth: float, 
         let level (memory: float) =
             let rest = excess - physical.SigmaH * memory
 
-            if physical.Sigma0 > 1e-12 then rest / physical.Sigma0
-            elif abs rest <= 1e-12 then 0.0
-            else Require.refuse "With sigma0 = 0 the memory must carry the whole excess drift: give sigma_h above 0 and no price of its risk."
+            if physical.Sigma0 > 1e-12 then
+                rest / physical.Sigma0
+            elif abs rest <= 1e-12 then
+                0.0
+            else
+                Require.refuse
+                    "With sigma0 = 0 the memory must carry the whole excess drift: give sigma_h above 0 and no price of its risk."
 
         { memoryRisk with Levels = Array.map level memoryRisk.Levels }
 
@@ -31,7 +49,9 @@ type internal Measure(physical: Model, growth: float, riskNeutralGrowth: float, 
         let ends = Array.concat [ [| 0.0 |]; Array.map (min t) risk.Breaks; [| t |] ]
         Array.fold2 (fun sum (from, until) level -> sum + level * (until - from)) 0.0 (Array.pairwise ends) risk.Levels
 
-    let driver (sigma0: float) (sigmaH: float) = { physical with Dynamics = Process; Sigma0 = sigma0; SigmaH = sigmaH; Intensity = 0.0 }
+    let driver (sigma0: float) (sigmaH: float) =
+        { physical with Dynamics = Process; Sigma0 = sigma0; SigmaH = sigmaH; Intensity = 0.0 }
+
     let brownian, memory = driver 1.0 0.0, driver 0.0 1.0
 
     /// −m'C⁻¹G − ½ m'C⁻¹m, as a function of the driver's values G.
@@ -51,7 +71,8 @@ type internal Measure(physical: Model, growth: float, riskNeutralGrowth: float, 
 
     /// dQ/dP up to the last time, from W and S^H at the times and the sum of the log jumps.
     member _.Density(times: float[]) : Func<float[], float[], float, float> =
-        let byBrownian, byMemory = gaussianLogDensity brownian diffusionRisk times, gaussianLogDensity memory memoryRisk times
+        let byBrownian, byMemory =
+            gaussianLogDensity brownian diffusionRisk times, gaussianLogDensity memory memoryRisk times
 
         Func<_, _, _, _>(fun w s jumpSum ->
             let jumps = Esscher.logDensity tilt physical.Intensity physical.Law (Array.last times) jumpSum
@@ -59,10 +80,26 @@ type internal Measure(physical: Model, growth: float, riskNeutralGrowth: float, 
             if density < infinity then density else Require.refuse "The density overflows on this path.")
 
     /// Physical paths, each with its density. The two drivers are drawn apart, as the density needs them so.
-    member this.Sample(seed: uint64, spot: float, times: float[], first: int64, prices: Span<float>, densities: Span<float>, control: Control) : unit =
+    member this.Sample
+        (
+            seed: uint64,
+            spot: float,
+            times: float[],
+            first: int64,
+            prices: Span<float>,
+            densities: Span<float>,
+            control: Control
+        ) : unit =
         let density = this.Density times
-        let laws = [| brownian; memory; { physical with Sigma0 = 0.0; SigmaH = 0.0 } |] |> Array.map (fun model -> PathLaw(model, 0.0, times))
-        let sources = laws |> Array.mapi (fun i law -> Paths law, Draws(seed, -1 - i, 1), Array.zeroCreate<float> times.Length)
+
+        let laws =
+            [| brownian; memory; { physical with Sigma0 = 0.0; SigmaH = 0.0 } |]
+            |> Array.map (fun model -> PathLaw(model, 0.0, times))
+
+        let sources =
+            laws
+            |> Array.mapi (fun i law -> Paths law, Draws(seed, -1 - i, 1), Array.zeroCreate<float> times.Length)
+
         let variances = Array.map (Gaussian.variance physical) times
 
         for index in 0 .. densities.Length - 1 do
@@ -85,4 +122,6 @@ type internal Measure(physical: Model, growth: float, riskNeutralGrowth: float, 
             for i in 0 .. times.Length - 1 do
                 let drift = growth * times[i] + laws[2].Drifts[i] - 0.5 * variances[i]
                 let price = spot * exp (drift + physical.Sigma0 * w[i] + physical.SigmaH * s[i] + jumps[i])
-                prices[index * times.Length + i] <- if price < infinity then price else Require.refuse "A simulated price overflows."
+
+                prices[index * times.Length + i] <-
+                    if price < infinity then price else Require.refuse "A simulated price overflows."

@@ -13,8 +13,15 @@ type internal NestedGrids(scenario: Scenario) =
     let gap (level: int) =
         let step, (sigma0Squared, sigmaHSquared, twice) = maturity / float (dates level), Gaussian.coefficients model
         let shrink = Dual.pow (Dual.Constant 0.5) twice
-        let mutable brownian = (if model.Dynamics.IsMarkov then Gaussian.varianceDual model maturity / maturity else sigma0Squared) * step / 4.0
-        let mutable memory = if model.Dynamics.IsMarkov then Dual.Zero else sigmaHSquared * Dual.pow step twice * (shrink - 0.25)
+
+        let mutable brownian =
+            (if model.Dynamics.IsMarkov then Gaussian.varianceDual model maturity / maturity else sigma0Squared)
+            * step
+            / 4.0
+
+        let mutable memory =
+            if model.Dynamics.IsMarkov then Dual.Zero else sigmaHSquared * Dual.pow step twice * (shrink - 0.25)
+
         let mutable sum = Dual.Zero
 
         for _ in 1..100 do
@@ -32,7 +39,9 @@ type internal NestedGrids(scenario: Scenario) =
     static member Count: int = 6
     static member Ratio: int = 4
 
-    member _.Fractions(level: int) : float[] = Contracts.fractions { contract with Schedule = EqualSteps(dates level) }
+    member _.Fractions(level: int) : float[] =
+        Contracts.fractions { contract with Schedule = EqualSteps(dates level) }
+
     member _.Inward(level: int) : Dual = share * gaps[level]
 
     /// The sum of all finer corrections, as a multiple of this level's.

@@ -14,7 +14,11 @@ module internal PathSamplers =
 
     let private payoff (contract: Contract) (prices: Pack) : Pack =
         let gain = (prices - splat contract.Strike) * contract.Sign
-        if contract.Digital then Vector512.GreaterThan(gain, Pack.Zero) &&& splat 1.0 else Vector512.Max(gain, Pack.Zero)
+
+        if contract.Digital then
+            Vector512.GreaterThan(gain, Pack.Zero) &&& splat 1.0
+        else
+            Vector512.Max(gain, Pack.Zero)
 
     let private mean (packs: Span<Pack>) : Pack =
         let mutable sum = Pack.Zero
@@ -49,28 +53,48 @@ module internal PathSamplers =
         let centre, everywhere = log spot + Array.average law.Drifts, splat Lognormal.unbounded
 
         let deviation =
-            let covariance (s: float) = times |> Array.averageBy (Gaussian.covariance model s)
+            let covariance (s: float) =
+                times |> Array.averageBy (Gaussian.covariance model s)
+
             if geometric then sqrt (max 1e-28 (Array.averageBy covariance times)) else 0.0
 
         let stage =
-            Stages.single (if european then 1 elif geometric then 3 else 2) law.Cost (fun () ->
-                let paths = Paths law
+            Stages.single
+                (if european then 1
+                 elif geometric then 3
+                 else 2)
+                law.Cost
+                (fun () ->
+                    let paths = Paths law
 
-                fun draws values ->
-                    paths.Draw draws
+                    fun draws values ->
+                        paths.Draw draws
 
-                    if geometric then
-                        let given = Lognormal.payoff contract deviation (paths.JumpMean + splat centre) -everywhere everywhere
-                        values[3] <- payoff contract (Vector512.Exp(mean paths.Levels.Packs) * spot) - given
+                        if geometric then
+                            let given =
+                                Lognormal.payoff
+                                    contract
+                                    deviation
+                                    (paths.JumpMean + splat centre)
+                                    -everywhere
+                                    everywhere
 
-                    paths.ToPrices spot
-                    let prices = paths.Levels.Packs
-                    let average = mean prices
-                    values[0] <- payoff contract (if contract.Underlying.IsBestPrice then best contract.Sign prices else average) * discount
-                    values[1] <- average - splat forward
+                            values[3] <- payoff contract (Vector512.Exp(mean paths.Levels.Packs) * spot) - given
 
-                    if not european then
-                        values[2] <- payoff contract prices[prices.Length - 1] - splat vanillaForward)
+                        paths.ToPrices spot
+                        let prices = paths.Levels.Packs
+                        let average = mean prices
+
+                        values[0] <-
+                            payoff
+                                contract
+                                (if contract.Underlying.IsBestPrice then best contract.Sign prices else average)
+                            * discount
+
+                        values[1] <- average - splat forward
+
+                        if not european then
+                            values[2] <- payoff contract prices[prices.Length - 1] - splat vanillaForward)
 
         { stage with Slack = vanilla.Error }
 
@@ -78,13 +102,27 @@ module internal PathSamplers =
     /// a difference in the strike on common random numbers.
     let differentiable (scenario: Scenario) : Differentiable =
         let contract, spot = scenario.Terms, scenario.Rates.Spot
-        let law = Stages.pathLaw scenario (if contract.Underlying.IsLastPrice then [| 1.0 |] else Contracts.fractions contract)
-        let tangent, dates, halfWidth = TangentLaw(law, Stages.expiry scenario), law.Times.Length, 0.5 * Stages.spotStep scenario * contract.Strike
+
+        let law =
+            Stages.pathLaw
+                scenario
+                (if contract.Underlying.IsLastPrice then [| 1.0 |] else Contracts.fractions contract)
+
+        let tangent, dates, halfWidth =
+            TangentLaw(law, Stages.expiry scenario), law.Times.Length, 0.5 * Stages.spotStep scenario * contract.Strike
+
         let bond = Dual.exp (-tangent.Expiry.Rate * tangent.Expiry.Maturity)
 
         let growth (tangents: Tangents) (lane: int) =
             if contract.Underlying.IsBestPrice then
-                Dual.exp (tangents.Level(lane, Seq.maxBy (fun i -> contract.Sign * tangents.Paths.Levels.Doubles[i * Lanes + lane]) (seq { 0 .. dates - 1 })))
+                Dual.exp (
+                    tangents.Level(
+                        lane,
+                        Seq.maxBy
+                            (fun i -> contract.Sign * tangents.Paths.Levels.Doubles[i * Lanes + lane])
+                            (seq { 0 .. dates - 1 })
+                    )
+                )
             else
                 let mutable sum = Dual.Zero
 
@@ -110,7 +148,14 @@ module internal PathSamplers =
                     for level in levels do
                         sum <- sum + Vector512.Exp level
 
-                    payoff contract ((if contract.Underlying.IsBestPrice then Vector512.Exp(best contract.Sign levels) else sum / float dates) * spot) * bond.Value
+                    payoff
+                        contract
+                        ((if contract.Underlying.IsBestPrice then
+                              Vector512.Exp(best contract.Sign levels)
+                          else
+                              sum / float dates)
+                         * spot)
+                    * bond.Value
             Slopes =
                 fun tangents _ multiple target ->
                     for lane in 0 .. Lanes - 1 do

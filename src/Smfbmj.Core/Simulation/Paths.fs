@@ -12,7 +12,11 @@ type internal PathLaw(model: Model, growth: float, times: float[]) =
         if model.Dynamics.IsFractional then
             Require.refuse "The fractional dynamics has no paths in calendar time; use the process or markov dynamics."
 
-        Require.that (expectedJumps <= 1e4) "intensity" model.Intensity "at most 10000 over the maturity, for simulation"
+        Require.that
+            (expectedJumps <= 1e4)
+            "intensity"
+            model.Intensity
+            "at most 10000 over the maturity, for simulation"
 
     let drifts =
         let carry = growth - model.Intensity * Jumps.kappa model.Law
@@ -20,7 +24,10 @@ type internal PathLaw(model: Model, growth: float, times: float[]) =
 
     let poisson =
         let count = if expectedJumps = 0.0 then 0 else int (expectedJumps + 9.0 * sqrt expectedJumps + 20.0)
-        let logMass (n: int) = float n * log expectedJumps - expectedJumps - MathNet.Numerics.SpecialFunctions.FactorialLn n
+
+        let logMass (n: int) =
+            float n * log expectedJumps - expectedJumps - MathNet.Numerics.SpecialFunctions.FactorialLn n
+
         Array.init count (logMass >> exp) |> Array.scan (+) 0.0 |> Array.tail
 
     /// The index of the first entry that is not below the value.
@@ -73,7 +80,9 @@ type internal Paths(law: PathLaw) =
             jumpMeans[lane] <- 0.0
 
             for jump in 0 .. law.JumpCount(draws, lane) - 1 do
-                let size, date = Jumps.quantile law.Model.Law (law.JumpLevel(draws, lane, jump)), law.JumpDate(draws, lane, jump)
+                let size, date =
+                    Jumps.quantile law.Model.Law (law.JumpLevel(draws, lane, jump)), law.JumpDate(draws, lane, jump)
+
                 doubles[date * Lanes + lane] <- doubles[date * Lanes + lane] + size
                 jumpSums[lane] <- jumpSums[lane] + size
                 jumpMeans[lane] <- jumpMeans[lane] + size * float (dates - date) / float dates
@@ -85,7 +94,8 @@ type internal Paths(law: PathLaw) =
             packs[i] <- sum + splat drifts[i]
 
     /// The increments that another generator makes of the normals last drawn.
-    member _.Redraw(generator: IGaussianPaths, target: Span<Pack>) : unit = generator.Increments(normals.Packs, scratch.Packs, target)
+    member _.Redraw(generator: IGaussianPaths, target: Span<Pack>) : unit =
+        generator.Increments(normals.Packs, scratch.Packs, target)
 
     /// Gives each path one more jump.
     member _.AddJump(draws: Draws) : unit =

@@ -17,7 +17,8 @@ let FixedStages = 5
 type Total = { Value: float; Noise: float; Bias: float }
 
 /// The last correction also stands for all the finer ones.
-let private boost (stages: Stage[]) (index: int) : float = if index = stages.Length - 1 then 1.0 + stages[index].Remainder else 1.0
+let private boost (stages: Stage[]) (index: int) : float =
+    if index = stages.Length - 1 then 1.0 + stages[index].Remainder else 1.0
 
 let private measure (stages: Stage[]) (tallies: BigInteger[][]) : Measured[][] =
     Array.map2 (fun (stage: Stage) tally -> Tally.measure stage.Outputs stage.Controls tally) stages tallies
@@ -33,8 +34,11 @@ let total (stages: Stage[]) (tallies: BigInteger[][]) (output: int) : Total =
         Value = parts |> Array.mapi (fun i part -> boost stages i * part.Mean) |> Array.sum
         Noise = parts |> Array.mapi (fun i part -> square (boost stages i * part.Margin)) |> Array.sum |> sqrt
         Bias =
-            if last = 0 then 0.0
-            else abs (boost stages last * parts[last].Mean - stages[last - 1].Remainder * parts[last - 1].Mean) * max 1.0 (ratio / (1.0 - ratio))
+            if last = 0 then
+                0.0
+            else
+                abs (boost stages last * parts[last].Mean - stages[last - 1].Remainder * parts[last - 1].Mean)
+                * max 1.0 (ratio / (1.0 - ratio))
     }
 
 let estimate (plan: Plan) (allowed: float -> float) (stages: Stage[]) (tallies: BigInteger[][]) : Estimate =
@@ -43,26 +47,51 @@ let estimate (plan: Plan) (allowed: float -> float) (stages: Stage[]) (tallies: 
     Estimates.judged Engine.Simulation (allowed sum.Value) sum.Value (sum.Noise + sum.Bias + unseen)
 
 /// Larger blocks give Sobol points more to gain, and leave fewer blocks to estimate the error from.
-let private blockSize (paths: float) : int = 1 <<< BitOperations.Log2(uint32 (clamp (float Lanes) (float Sobol.Points) paths))
+let private blockSize (paths: float) : int =
+    1 <<< BitOperations.Log2(uint32 (clamp (float Lanes) (float Sobol.Points) paths))
 
-let private sampleStage (control: Control) (seed: uint64) (index: int) (size: int, paths: int64) (blocks: int64 * int64) (stage: Stage) : BigInteger[] =
+let private sampleStage
+    (control: Control)
+    (seed: uint64)
+    (index: int)
+    (size: int, paths: int64)
+    (blocks: int64 * int64)
+    (stage: Stage)
+    : BigInteger[] =
     Stages.sample control (fun () -> Draws(seed, index + 1, size)) (size, paths) blocks stage
 
 let private within (control: Control) (from: float) (share: float) : Control =
     { control with Report = Action<float>(fun part -> control.Report.Invoke(from + share * part)) }
 
-let fixedStages (plan: Plan) : Stage[] = plan.Stages |> Array.truncate FixedStages |> Array.map _.Value
+let fixedStages (plan: Plan) : Stage[] =
+    plan.Stages |> Array.truncate FixedStages |> Array.map _.Value
 
 /// The tallies of the paths from `first` up to `last`, out of `paths`. Each correction takes a quarter of the paths
 /// of the one before; a range takes the blocks that start in its share of each stage.
-let range (control: Control) (seed: uint64) (paths: int64) (first: int64, last: int64) (stages: Stage[]) : BigInteger[][] =
+let range
+    (control: Control)
+    (seed: uint64)
+    (paths: int64)
+    (first: int64, last: int64)
+    (stages: Stage[])
+    : BigInteger[][] =
     stages
     |> Array.mapi (fun index stage ->
         let count = if index = 0 then paths else max (min paths 256L) (paths >>> (2 * min index (stages.Length - 2)))
         let size = blockSize (float count / 128.0)
-        let blockOf (path: int64) = int64 ((BigInteger path * BigInteger count / BigInteger paths + BigInteger(size - 1)) / BigInteger size)
+
+        let blockOf (path: int64) =
+            int64 ((BigInteger path * BigInteger count / BigInteger paths + BigInteger(size - 1)) / BigInteger size)
+
         let share = 1.0 / float stages.Length
-        sampleStage (within control (share * float index) share) seed index (size, count) (blockOf first, blockOf last) stage)
+
+        sampleStage
+            (within control (share * float index) share)
+            seed
+            index
+            (size, count)
+            (blockOf first, blockOf last)
+            stage)
 
 /// Multilevel Monte Carlo: paths go where they cut the most variance for their cost, and a finer grid is added while
 /// the bias takes over a third of the tolerance. Each decision rests on exact tallies, so threads do not change it.
@@ -72,12 +101,21 @@ let toTolerance (control: Control) (seed: uint64) (allowed: float -> float) (pla
     let extend (control: Control) (index: int) (stage: Stage) (tally: BigInteger[]) (paths: float) =
         let size = sizeOf stage
         let blocks = Tally.paths tally / int64 size, int64 (ceil (paths / float size))
-        if snd blocks <= fst blocks then tally
-        else Tally.merge tally (sampleStage control seed index (size, Int64.MaxValue) blocks stage)
+
+        if snd blocks <= fst blocks then
+            tally
+        else
+            Tally.merge tally (sampleStage control seed index (size, Int64.MaxValue) blocks stage)
 
     let pilot (index: int) =
         let stage = plan.Stages[index].Value
-        extend { control with Report = Controls.serial.Report } index stage (Stages.empty stage) (48.0 * float (sizeOf stage))
+
+        extend
+            { control with Report = Controls.serial.Report }
+            index
+            stage
+            (Stages.empty stage)
+            (48.0 * float (sizeOf stage))
 
     let rec improve (tallies: BigInteger[][]) (shown: float) =
         let stages = Array.init tallies.Length (fun index -> plan.Stages[index].Value)
@@ -93,8 +131,13 @@ let toTolerance (control: Control) (seed: uint64) (allowed: float -> float) (pla
         elif biased && canRefine then
             improve (Array.append tallies [| pilot tallies.Length |]) shown
         else
-            let spreads = measure stages tallies |> Array.mapi (fun i parts -> boost stages i * parts[0].Margin * sqrt counts[i])
-            let effort = Array.fold2 (fun sum spread (stage: Stage) -> sum + spread * sqrt stage.Cost) 0.0 spreads stages
+            let spreads =
+                measure stages tallies
+                |> Array.mapi (fun i parts -> boost stages i * parts[0].Margin * sqrt counts[i])
+
+            let effort =
+                Array.fold2 (fun sum spread (stage: Stage) -> sum + spread * sqrt stage.Cost) 0.0 spreads stages
+
             let goal = min (0.85 * sum.Noise) (0.95 * max (0.4 * target) (target - (result.Error - sum.Noise))) + 1e-300
             let most = min 6.0 (MostWork / spent)
 
@@ -105,8 +148,16 @@ let toTolerance (control: Control) (seed: uint64) (allowed: float -> float) (pla
                     min (most * counts[i]) (max least optimal))
 
             let next = wanted |> Array.mapi (fun i count -> count * stages[i].Cost) |> Array.sum
-            let share = max 0.0 (min 0.95 (next / min MostWork (square (effort / goal) + 1.0)) - shown) / float stages.Length
-            let grown = tallies |> Array.mapi (fun i tally -> extend (within control (shown + share * float i) share) i stages[i] tally wanted[i])
+
+            let share =
+                max 0.0 (min 0.95 (next / min MostWork (square (effort / goal) + 1.0)) - shown)
+                / float stages.Length
+
+            let grown =
+                tallies
+                |> Array.mapi (fun i tally ->
+                    extend (within control (shown + share * float i) share) i stages[i] tally wanted[i])
+
             improve grown (shown + share * float stages.Length)
 
     improve (Array.init (min 4 plan.Stages.Length) pilot) 0.0

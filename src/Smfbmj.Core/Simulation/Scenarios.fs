@@ -4,7 +4,15 @@ module internal Smfbmj.Core.Scenarios
 open System
 
 /// Fills `prices` with whole paths, one after another, starting at path number `first`.
-let fill (paths: Paths) (seed: uint64) (spot: float) (first: int64) (dates: int) (prices: Span<float>) (control: Control) : unit =
+let fill
+    (paths: Paths)
+    (seed: uint64)
+    (spot: float)
+    (first: int64)
+    (dates: int)
+    (prices: Span<float>)
+    (control: Control)
+    : unit =
     let draws = Draws(seed, 0, 1)
 
     for index in 0 .. prices.Length / dates - 1 do
@@ -20,5 +28,6 @@ let fill (paths: Paths) (seed: uint64) (spot: float) (first: int64) (dates: int)
         paths.CopyLane(lane, path)
 
         for price in path do
-            if not (price < infinity) then
-                Require.refuse "A simulated price overflows: the growth, volatility or jumps are too large for this horizon."
+            if not (Double.IsFinite price) then
+                Require.refuse
+                    "A simulated price overflows: the growth, volatility or jumps are too large for this horizon."

@@ -10,13 +10,18 @@ let private MostWork = 1.5e9
 /// One stage whose outputs are the Greeks, in the order of `Estimates.flatten`.
 let private stage (scenario: Scenario) (payoff: Differentiable) : Stage =
     let spot, step, expiry = scenario.Rates.Spot, Stages.spotStep scenario, payoff.Tangent.Expiry
-    let expectedJumps = expiry.Intensity * expiry.Maturity * (Array.last payoff.Tangent.Law.Times / expiry.Maturity.Value)
+
+    let expectedJumps =
+        expiry.Intensity * expiry.Maturity * (Array.last payoff.Tangent.Law.Times / expiry.Maturity.Value)
+
     let outputs = 3 + Estimates.inputs.Length
     let perDate = if scenario.Terms.Underlying.IsMeanPrice then 60.0 else 6.0
 
     let create () : Sampler =
         let tangents, lanes = Tangents payoff.Tangent, Vectors.create (outputs * Lanes)
-        let here, above, below = Array.zeroCreate<Dual> Lanes, Array.zeroCreate<Dual> Lanes, Array.zeroCreate<Dual> Lanes
+
+        let here, above, below =
+            Array.zeroCreate<Dual> Lanes, Array.zeroCreate<Dual> Lanes, Array.zeroCreate<Dual> Lanes
 
         fun draws values ->
             tangents.Draw draws
@@ -30,7 +35,12 @@ let private stage (scenario: Scenario) (payoff: Differentiable) : Stage =
             for lane in 0 .. Lanes - 1 do
                 let worth, width = here[lane].Following(oneMoreJump[lane], expectedJumps), 2.0 * step * spot
                 lanes[lane] <- worth.By Input.LogSpot / spot
-                lanes[Lanes + lane] <- (above[lane].By Input.LogSpot / (1.0 + step) - below[lane].By Input.LogSpot / (1.0 - step)) / spot / width
+
+                lanes[Lanes + lane] <-
+                    (above[lane].By Input.LogSpot / (1.0 + step) - below[lane].By Input.LogSpot / (1.0 - step))
+                    / spot
+                    / width
+
                 lanes[2 * Lanes + lane] <- (above[lane].By Input.Sigma0 - below[lane].By Input.Sigma0) / width
 
                 for input in Estimates.inputs do
@@ -45,16 +55,24 @@ let private stage (scenario: Scenario) (payoff: Differentiable) : Stage =
 let private knockOut (scenario: Scenario) (fractions: float[]) (terms: (float * int * Dual) list) : Stage =
     let sampler = BarrierSampler(scenario, fractions)
 
-    stage scenario {
-        Tangent = sampler.Tangent
-        Values = fun paths draws -> terms |> List.fold (fun sum (weight, stride, inward) -> sum + sampler.Value(paths, draws, stride, inward.Value) * weight) Pack.Zero
-        Slopes =
-            fun tangents draws multiple target ->
-                System.Array.Clear target
+    stage
+        scenario
+        {
+            Tangent = sampler.Tangent
+            Values =
+                fun paths draws ->
+                    terms
+                    |> List.fold
+                        (fun sum (weight, stride, inward) ->
+                            sum + sampler.Value(paths, draws, stride, inward.Value) * weight)
+                        Pack.Zero
+            Slopes =
+                fun tangents draws multiple target ->
+                    System.Array.Clear target
 
-                for weight, stride, inward in terms do
-                    sampler.AddSlopes(tangents, draws, stride, inward, multiple, weight, target)
-    }
+                    for weight, stride, inward in terms do
+                        sampler.AddSlopes(tangents, draws, stride, inward, multiple, weight, target)
+        }
 
 let private stages (scenario: Scenario) : Stage[] =
     let contract = scenario.Terms
@@ -83,5 +101,7 @@ let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (scenar
     let tallies = Run.range control seed paths (0L, paths) stages
     let totals = Array.init stages[0].Outputs (Run.total stages tallies)
     // A tenth of a percent covers the curvature that the steps in spot and strike ignore.
-    let error (total: Run.Total) = total.Noise + total.Bias + 1e-3 * abs total.Value
+    let error (total: Run.Total) =
+        total.Noise + total.Bias + 1e-3 * abs total.Value
+
     Estimates.unflatten 0.0 (totals |> Array.map _.Value), Estimates.unflatten 0.0 (Array.map error totals)

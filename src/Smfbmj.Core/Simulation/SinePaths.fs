@@ -18,7 +18,8 @@ type internal SinePaths(steps: int, amplitudes: float[]) =
     let fourier = Fourier(m / 2)
 
     /// The four frequencies that make up input k of the half-size transform.
-    let frequencies (k: int) = struct (m - k, (if k = 0 then m else k), m / 2 - k, m / 2 + k)
+    let frequencies (k: int) =
+        struct (m - k, (if k = 0 then m else k), m / 2 - k, m / 2 + k)
 
     // Makhoul's reduction of a cosine transform to a real Fourier transform, and of that to a complex one of half
     // the size, multiplied out with the amplitudes: four complex coefficients for each input.
@@ -26,7 +27,10 @@ type internal SinePaths(steps: int, amplitudes: float[]) =
         [|
             for k in 0 .. m / 2 - 1 do
                 let turn = Complex.ImaginaryOne * Complex.FromPolarCoordinates(1.0, Math.Tau * float k / float m)
-                let half (j: int) = Complex.FromPolarCoordinates((if j = 0 then 1.0 else 0.5), Math.PI * float j / float (2 * m))
+
+                let half (j: int) =
+                    Complex.FromPolarCoordinates((if j = 0 then 1.0 else 0.5), Math.PI * float j / float (2 * m))
+
                 let low, high = (1.0 + turn) * half k, (1.0 - turn) * half (k + m / 2)
 
                 for c in
@@ -57,7 +61,9 @@ type internal SinePaths(steps: int, amplitudes: float[]) =
                 let p, q, r, s = normals[first - 1], normals[second - 1], normals[third - 1], normals[fourth - 1]
                 let at = 8 * k
                 scratch[2 * k] <- madd p (splat c[at]) (q * c[at + 2]) + madd r (splat c[at + 4]) (s * c[at + 6])
-                scratch[2 * k + 1] <- madd p (splat c[at + 1]) (q * c[at + 3]) + madd r (splat c[at + 5]) (s * c[at + 7])
+
+                scratch[2 * k + 1] <-
+                    madd p (splat c[at + 1]) (q * c[at + 3]) + madd r (splat c[at + 5]) (s * c[at + 7])
 
             fourier.Forward scratch
 
@@ -67,8 +73,14 @@ type internal SinePaths(steps: int, amplitudes: float[]) =
 module internal SineSpectrum =
     /// (|k + 1|^2H + |k − 1|^2H)/2 − k^2H. That cancels badly at long lags, where its binomial series takes over.
     let private secondDifferences (twice: Dual) : int -> Dual =
-        let binomials = [| 2.0..2.0..18.0 |] |> Array.scan (fun (c: Dual) n -> c * (twice - n + 2.0) * (twice - n + 1.0) / (n * (n - 1.0))) (Dual.Constant 1.0)
-        let power (k: int) = Dual.pow (Dual.Constant(float (abs k))) twice
+        let binomials =
+            [| 2.0..2.0..18.0 |]
+            |> Array.scan
+                (fun (c: Dual) n -> c * (twice - n + 2.0) * (twice - n + 1.0) / (n * (n - 1.0)))
+                (Dual.Constant 1.0)
+
+        let power (k: int) =
+            Dual.pow (Dual.Constant(float (abs k))) twice
 
         fun lag ->
             if lag < 8 then
@@ -87,7 +99,7 @@ module internal SineSpectrum =
         let m = max 4 (int (BitOperations.RoundUpToPowerOf2(uint32 (2 * steps))))
         let brownian, memory, twice = Gaussian.coefficients model
         let difference, size = secondDifferences twice, memory * Dual.pow step twice
-        let transform, data, lanes = Fourier(2 * m), Array.zeroCreate<Pack> (4 * m), Vectors.create Lanes
+        let transform, data, lanes = Fourier(2 * m), Array.zeroCreate<Pack>(4 * m), Vectors.create Lanes
 
         for lag in 0..m do
             let g = size * difference lag + (if lag = 0 then brownian * step else Dual.Zero)
@@ -97,7 +109,17 @@ module internal SineSpectrum =
             data[2 * ((2 * m - lag) % (2 * m))] <- load lanes 0
 
         transform.Forward(data.AsSpan())
-        let variance (lane: int) (k: int) = (if k = 0 then 0.0 elif k = m then 1.0 else 2.0) * data[2 * transform.Reversed[k]][lane] / float m
-        let values = Array.init (m + 1) (fun k -> sqrt (max 0.0 (variance 0 k)))
-        let slopes (lane: int) = values |> Array.mapi (fun k value -> if value > 0.0 then 0.5 * variance lane k / value else 0.0)
+
+        let variance (lane: int) (k: int) =
+            (if k = 0 then 0.0
+             elif k = m then 1.0
+             else 2.0)
+            * data[2 * transform.Reversed[k]][lane]
+            / float m
+
+        let values = Array.init (m + 1) (variance 0 >> max 0.0 >> sqrt)
+
+        let slopes (lane: int) =
+            values |> Array.mapi (fun k value -> if value > 0.0 then 0.5 * variance lane k / value else 0.0)
+
         Array.append [| values |] (Array.init inputs.Length (fun i -> slopes (i + 1)))

@@ -42,9 +42,11 @@ module internal Stages =
         let times = fractions |> Array.map ((*) scenario.Terms.Maturity)
         PathLaw(scenario.Parameters, scenario.Rates.Rate - scenario.Rates.Dividend, times)
 
-    let expiry (scenario: Scenario) : Expiry = Expiry(scenario.Parameters, scenario.Rates, scenario.Terms.Maturity)
+    let expiry (scenario: Scenario) : Expiry =
+        Expiry(scenario.Parameters, scenario.Rates, scenario.Terms.Maturity)
 
-    let logSpot (scenario: Scenario) (multiple: float) : Dual = Dual.Variable(Input.LogSpot, log (scenario.Rates.Spot * multiple))
+    let logSpot (scenario: Scenario) (multiple: float) : Dual =
+        Dual.Variable(Input.LogSpot, log (scenario.Rates.Spot * multiple))
 
     /// Half the distance in the spot, as a share of it, over which second derivatives are taken.
     let spotStep (scenario: Scenario) : float =
@@ -52,23 +54,40 @@ module internal Stages =
         let natural = 0.1 * clamp 0.005 1.0 (sqrt (Gaussian.variance scenario.Parameters contract.Maturity))
         min natural (0.25 * min (1.0 - contract.Lower / spot) (contract.Upper / spot - 1.0))
 
-    let discount (scenario: Scenario) : float = exp (-scenario.Rates.Rate * scenario.Terms.Maturity)
+    let discount (scenario: Scenario) : float =
+        exp (-scenario.Rates.Rate * scenario.Terms.Maturity)
 
     /// The price of the European option with the same payoff, for a control.
     let vanilla (scenario: Scenario) : Estimate =
-        fst (Europeans.One({ Contract = Contracts.vanilla scenario.Terms; Model = scenario.Parameters; Market = scenario.Rates }, PriceOnly))
+        fst (
+            Europeans.One(
+                {
+                    Contract = Contracts.vanilla scenario.Terms
+                    Model = scenario.Parameters
+                    Market = scenario.Rates
+                },
+                PriceOnly
+            )
+        )
 
-    let empty (stage: Stage) : BigInteger[] = Tally.create (stage.Outputs + stage.Controls)
+    let empty (stage: Stage) : BigInteger[] =
+        Tally.create (stage.Outputs + stage.Controls)
 
     /// Tallies the blocks from `first` up to `last`, of a run of `paths` paths in all.
-    let sample (control: Control) (newDraws: unit -> Draws) (blockSize: int, paths: int64) (first: int64, last: int64) (stage: Stage) : BigInteger[] =
+    let sample
+        (control: Control)
+        (newDraws: unit -> Draws)
+        (blockSize: int, paths: int64)
+        (first: int64, last: int64)
+        (stage: Stage)
+        : BigInteger[] =
         let features, tallies = stage.Outputs + stage.Controls, System.Collections.Concurrent.ConcurrentBag()
         let finished = ref 0L
 
         let start () =
             let tally = empty stage
             tallies.Add tally
-            stage.Create(), newDraws (), tally, Array.zeroCreate<Pack> features, Array.zeroCreate<float> (features + 1)
+            stage.Create(), newDraws (), tally, Array.zeroCreate<Pack> features, Array.zeroCreate<float>(features + 1)
 
         Controls.forEach control (int (last - first)) start (fun (sampler, draws, tally, values, block) index ->
             let from = (first + int64 index) * int64 blockSize

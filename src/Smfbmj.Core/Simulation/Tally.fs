@@ -14,7 +14,7 @@ module internal Tally =
     let private FractionBits = 400
 
     let private toExact (x: float) : BigInteger =
-        if not (abs x < 1e150) then
+        if Double.IsNaN x || abs x > 1e150 then
             Require.refuse "A simulated payoff is not a finite number below 1e70."
 
         BigInteger(Math.ScaleB(x, FractionBits))
@@ -22,9 +22,11 @@ module internal Tally =
     let private toFloat (x: BigInteger) : float = Math.ScaleB(float x, -FractionBits)
 
     /// The first entry counts the blocks, and the next ones are the plain sums.
-    let private place (i: int) (j: int) (features: int) : int = 2 + features + max i j * (max i j + 1) / 2 + min i j
+    let private place (i: int) (j: int) (features: int) : int =
+        2 + features + max i j * (max i j + 1) / 2 + min i j
 
-    let create (features: int) : BigInteger[] = Array.zeroCreate (place features features features + 1)
+    let create (features: int) : BigInteger[] =
+        Array.zeroCreate (place features features features + 1)
 
     let add (block: float[]) (tally: BigInteger[]) : unit =
         let features = block.Length - 1
@@ -49,7 +51,8 @@ module internal Tally =
 
         let moments =
             Array2D.init features features (fun i j ->
-                raw (i + 1) (j + 1) - means[i] * raw 0 (j + 1) - means[j] * raw 0 (i + 1) + means[i] * means[j] * raw 0 0)
+                raw (i + 1) (j + 1) - means[i] * raw 0 (j + 1) - means[j] * raw 0 (i + 1)
+                + means[i] * means[j] * raw 0 0)
 
         let mutable freedom = blocks - 1.0
 
@@ -57,7 +60,11 @@ module internal Tally =
             // A control that hardly varies, or is far from its known mean, has not yet seen the paths that matter.
             let variance = moments[pivot, pivot]
 
-            if blocks >= 24.0 && variance > 1e-12 * raw (pivot + 1) (pivot + 1) && square (means[pivot] * count) < 50.0 * variance then
+            if
+                blocks >= 24.0
+                && variance > 1e-12 * raw (pivot + 1) (pivot + 1)
+                && square (means[pivot] * count) < 50.0 * variance
+            then
                 freedom <- freedom - 1.0
 
                 for i in 0 .. pivot - 1 do

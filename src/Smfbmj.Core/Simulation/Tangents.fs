@@ -14,7 +14,10 @@ type internal TangentLaw(law: PathLaw, expiry: Expiry) =
     member _.Expiry: Expiry = expiry
 
     /// The Gaussian part's own inputs, each as the unit that its generator's output is in.
-    member val Directions: Dual[] = inputs |> Array.map (fun input -> Dual.Variable(input, 0.0) * (if input = Input.Maturity then stretch else 1.0))
+    member val Directions: Dual[] =
+        inputs
+        |> Array.map (fun input -> Dual.Variable(input, 0.0) * (if input = Input.Maturity then stretch else 1.0))
+
     member val Generators: IGaussianPaths[] = GaussianPaths.withTangents law.Model law.Times inputs |> Array.tail
     member val Drifts: Dual[] = Array.init law.Times.Length drift
 
@@ -41,7 +44,11 @@ type internal Tangents(tangentLaw: TangentLaw) =
             jumps[lane].Clear()
 
             for jump in 0 .. law.JumpCount(draws, lane) - 1 do
-                jumps[lane].Add(struct (law.JumpDate(draws, lane, jump), Jumps.quantileDual law.Model.Law (law.JumpLevel(draws, lane, jump))))
+                jumps[lane]
+                    .Add(
+                        struct (law.JumpDate(draws, lane, jump),
+                                Jumps.quantileDual law.Model.Law (law.JumpLevel(draws, lane, jump)))
+                    )
 
     /// The drift and the jumps up to a date.
     member _.Centre(lane: int, date: int) : Dual =

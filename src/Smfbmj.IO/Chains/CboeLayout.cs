@@ -54,8 +54,9 @@ internal static class CboeLayout
         double? spot = title.Select(row => Try(() => rows.Table.Numbers.Parse(row[1].Replace("Last:", "", StringComparison.OrdinalIgnoreCase).Trim())))
             .FirstOrDefault(value => value is > 1e-9 and < 1e12);
 
-        // An unquoted "January 7, 2024" spans two cells. The last stamp wins, as a user's own title stands above it.
-        DateOnly? date = title.Select(row => Try(() => rows.Dates.Parse($"{row[0]}, {row[1]}"))).LastOrDefault(value => value is not null);
-        return (spot, date);
+        // Cboe's own stamp outranks a date in a user's note. An unquoted "January 7, 2024" spans two cells.
+        List<Row> stamps = title.FindAll(row => row[0].Contains(" @ ", StringComparison.Ordinal) || Names.Key(row[1]).StartsWith("bid", StringComparison.Ordinal) || Names.Key(row[2]).StartsWith("bid", StringComparison.Ordinal));
+        DateOnly[] dates = [.. (stamps.Count > 0 ? stamps : title).Select(row => Try(() => rows.Dates.Parse($"{row[0]}, {row[1]}"))).OfType<DateOnly>().Distinct()];
+        return (spot, dates is [var only] ? only : null);
     }
 }

@@ -59,11 +59,13 @@ internal sealed class ListLayout
     public List<Listing> Read()
     {
         List<Row> all = rows.Load([strike, bid, ask, forward, discount, spot, maturity], [day, expiry, lastTrade, maturity]);
-        if (all.Count > 0 && (Name == "yfinance" || !IsYears(all[0][maturity])))
+        if (all.Count > 0 && !IsYears(all[0][maturity]))
         {
-            // The column holds dates, or was added by hand to a download whose symbols know better.
-            (expiry, maturity) = (expiry < 0 && Name != "yfinance" ? maturity : expiry, -1);
+            (expiry, maturity) = (expiry < 0 ? maturity : expiry, -1);
         }
+
+        // Years in a yfinance file were added by hand, and its symbols know better.
+        maturity = Name == "yfinance" ? -1 : maturity;
 
         int underlying = rows.Find("secid ticker underlyingsymbol");
         if (all.Where(row => row.Fault is null).Select(row => row[underlying]).Distinct().Count(name => name.Length > 0) > 1)
@@ -136,11 +138,12 @@ internal sealed class ListLayout
             throw new FormatException($"{Names.Quote(row[maturity])} is not a maturity in years.");
         }
 
-        DateOnly? due = code?.Expiry ?? (years is null ? rows.Date(row, expiry) : null);
+        DateOnly? due = years is not null ? null
+            : code?.Expiry ?? rows.Date(row, expiry) ?? throw new FormatException("it has no expiry, maturity or option symbol.");
         DateOnly? date = day >= 0 ? rows.Date(row, day) : lastTrade >= 0 ? rows.Date(row, lastTrade) : DateFromMaturity(row, years);
-        return due is null && years is null ? throw new FormatException("it has no expiry.") : new Listing(
+        return new Listing(
             new Quote(kind, level, years ?? 0, rows.Price(row, bid), rows.Price(row, ask)) { Forward = ahead, Discount = factor },
-            date, years is null ? due : null, code?.Root ?? "", code?.SettlesAtOpen ?? row[settlement] == "1", rows.Positive(row, spot));
+            date, due, code?.Root ?? "", code?.SettlesAtOpen ?? row[settlement] == "1", rows.Positive(row, spot));
     }
 
     /// <summary>Only a near expiry gives the market date whatever the table's day count.</summary>

@@ -63,6 +63,8 @@ internal sealed partial class Dates
 
     private (int Year, int Month, int Day)? Parts(string text)
     {
+        // A spreadsheet may have given 20240131 thousands separators.
+        text = text is ['1' or '2', _, ',' or '.' or ' ' or '\u00A0' or '\u202F', _, _, _, _, _, _, _] && text[6] == text[2] ? text.Replace(text[2..3], "") : text;
         if (YearFirst().Match(text) is { Success: true } iso)
         {
             int month = iso.Groups[2].Success ? 2 : 4;

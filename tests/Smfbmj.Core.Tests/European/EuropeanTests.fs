@@ -7,9 +7,14 @@ open Xunit
 
 let private byTransform = { standard with Method = Engine.Transform }
 
-let private withLaws laws jobs = Gen.map2 (fun law -> withModel (fun model -> { model with Law = law })) laws jobs
+let private withLaws laws jobs =
+    Gen.map2 (fun law -> withModel (fun model -> { model with Law = law })) laws jobs
 
-let private narrowLaws = Gen.map2 (fun mean volatility -> NormalJumps(mean, volatility)) (between -0.5 0.1) (Gen.elements [ 0.0; 1e-6; 1e-3; 0.01 ])
+let private narrowLaws =
+    Gen.map2
+        (fun mean volatility -> NormalJumps(mean, volatility))
+        (between -0.5 0.1)
+        (Gen.elements [ 0.0; 1e-6; 1e-3; 0.01 ])
 
 let private mertons = europeans [ Process; Markov ] |> withLaws (Gen.oneof [ normalLaws; narrowLaws ])
 
@@ -25,7 +30,11 @@ let ``series and transform are Merton's sum with the process's variance`` () =
 [<Fact>]
 let ``the transform finds the narrow peaks of many jumps of one size`` () =
     forAll 20 (Gen.zip mertons (between 20.0 2000.0)) (fun (plain, intensity) ->
-        let job = plain |> withModel (fun model -> { model with Sigma0 = 0.01; SigmaH = 0.0; Intensity = intensity; Law = NormalJumps(-0.03, 0.0) })
+        let job =
+            plain
+            |> withModel (fun model ->
+                { model with Sigma0 = 0.01; SigmaH = 0.0; Intensity = intensity; Law = NormalJumps(-0.03, 0.0) })
+
         let result = estimate byTransform job
         Assert.Null result.Doubt
         near (1e-9 * scale job (price job)) (price job) result.Price)
@@ -35,7 +44,11 @@ let ``the fractional equation of order 1 is Merton's model`` () =
     forAll 100 mertons (fun plain ->
         let job = plain |> withModel (fun model -> { model with SigmaH = 0.0 })
         let expected = Oracles.merton job
-        near (1e-9 * scale job expected) expected (price (job |> withModel (fun model -> { model with Dynamics = Fractional; Hurst = 1.0 }))))
+
+        near
+            (1e-9 * scale job expected)
+            expected
+            (price (job |> withModel (fun model -> { model with Dynamics = Fractional; Hurst = 1.0 }))))
 
 /// At H = ½ the clock is half normal, so the price is an integral of Merton prices. That covers jumps of one size.
 [<Fact>]
@@ -43,30 +56,69 @@ let ``the fractional price at one half is Merton's on a half-normal clock`` () =
     forAll 12 (callsAndPuts mertons) (fun plain ->
         let job = plain |> withModel (fun model -> { model with SigmaH = 0.0; Hurst = 0.5 })
         let t = job.Contract.Maturity
-        let weighted root = 2.0 * root * exp (-(root ** 4.0) / (4.0 * t)) * Oracles.merton (job |> withTerms (fun terms -> { terms with Maturity = root * root }))
-        let panel i = MathNet.Numerics.Integration.GaussLegendreRule.Integrate(weighted, 0.002 * i * i, 0.002 * (i + 1.0) ** 2.0, 12)
-        let expected = List.sumBy panel [ 0.0..47.0 ] / sqrt (System.Math.PI * t)
-        near (1e-9 * scale job expected) expected (price (job |> withModel (fun model -> { model with Dynamics = Fractional }))))
+
+        let weighted root =
+            2.0
+            * root
+            * exp (-(root ** 4.0) / (4.0 * t))
+            * Oracles.merton (job |> withTerms (fun terms -> { terms with Maturity = root * root }))
+
+        let panel i =
+            MathNet.Numerics.Integration.GaussLegendreRule.Integrate(
+                weighted,
+                0.002 * i * i,
+                0.002 * (i + 1.0) ** 2.0,
+                12
+            )
+
+        let expected = List.sumBy panel [ 0.0 .. 47.0 ] / sqrt (System.Math.PI * t)
+
+        near
+            (1e-9 * scale job expected)
+            expected
+            (price (job |> withModel (fun model -> { model with Dynamics = Fractional }))))
 
 [<Fact>]
 let ``put-call parity holds with each dynamics' own bond and share`` () =
-    forAll 200 (europeans [ Process; Markov; Fractional ] |> Gen.map (withModel (fun model -> { model with Tempering = 0.0 }))) (fun job ->
-        let model, t = job.Model, job.Contract.Maturity
-        let decay rate = if model.Dynamics.IsFractional then (MittagLeffler.oneParameter model.Hurst (Complex(-rate * t ** model.Hurst, 0.0))).Real else exp (-rate * t)
-        let cross = if model.Dynamics.IsFractional then model.Sigma0 * model.SigmaH else 0.0
-        let call, put = price (withTerms (fun terms -> { terms with Sign = 1.0 }) job), price (withTerms (fun terms -> { terms with Sign = -1.0 }) job)
+    forAll
+        200
+        (europeans [ Process; Markov; Fractional ]
+         |> Gen.map (withModel (fun model -> { model with Tempering = 0.0 })))
+        (fun job ->
+            let model, t = job.Model, job.Contract.Maturity
 
-        if job.Contract.Digital then
-            near 1e-10 (decay job.Market.Rate) (call + put)
-        else
-            near 1e-9 (100.0 * decay (job.Market.Dividend / (1.0 - cross)) - job.Contract.Strike * decay job.Market.Rate) (call - put))
+            let decay rate =
+                if model.Dynamics.IsFractional then
+                    (MittagLeffler.oneParameter model.Hurst (Complex(-rate * t ** model.Hurst, 0.0))).Real
+                else
+                    exp (-rate * t)
+
+            let cross = if model.Dynamics.IsFractional then model.Sigma0 * model.SigmaH else 0.0
+
+            let call, put =
+                price (withTerms (fun terms -> { terms with Sign = 1.0 }) job),
+                price (withTerms (fun terms -> { terms with Sign = -1.0 }) job)
+
+            if job.Contract.Digital then
+                near 1e-10 (decay job.Market.Rate) (call + put)
+            else
+                near
+                    1e-9
+                    (100.0 * decay (job.Market.Dividend / (1.0 - cross)) - job.Contract.Strike * decay job.Market.Rate)
+                    (call - put))
 
 [<Fact>]
 let ``a matched forward reprices the market's parity`` () =
     forAll 100 (callsAndPuts (europeans [ Fractional ])) (fun plain ->
         let job, t = plain |> withModel (fun model -> { model with MatchForward = true }), plain.Contract.Maturity
-        let side sign = price (withTerms (fun terms -> { terms with Sign = sign }) job)
-        near 1e-9 (100.0 * exp (-job.Market.Dividend * t) - job.Contract.Strike * exp (-job.Market.Rate * t)) (side 1.0 - side -1.0))
+
+        let side sign =
+            price (withTerms (fun terms -> { terms with Sign = sign }) job)
+
+        near
+            1e-9
+            (100.0 * exp (-job.Market.Dividend * t) - job.Contract.Strike * exp (-job.Market.Rate * t))
+            (side 1.0 - side -1.0))
 
 [<Fact>]
 let ``a fractional model that is no process is marked`` () =
@@ -76,17 +128,28 @@ let ``a fractional model that is no process is marked`` () =
 
 [<Fact>]
 let ``Greeks are the derivatives of the price`` () =
-    let matched = Gen.map2 (fun flag -> withModel (fun model -> { model with MatchForward = flag })) (Gen.elements [ true; false ])
+    let matched =
+        Gen.map2
+            (fun flag -> withModel (fun model -> { model with MatchForward = flag }))
+            (Gen.elements [ true; false ])
 
-    forAll 60 (europeans [ Process; Fractional ] |> matched |> Gen.where (fun job -> abs (job.Contract.Strike - 100.0) > 0.5)) (fun job ->
-        let greeks, unit = risk standard job, scale job (price job)
-        let delta (job: Job) = slope 0.05 (fun h -> price (atSpot (job.Market.Spot + h) job))
-        near (1e-6 * unit) (delta job) greeks.Delta
-        near (1e-6 * unit) (slope 0.05 (fun h -> delta (atSpot (100.0 + h) job))) greeks.Gamma
-        near (1e-5 * unit) (slope 1e-3 (fun h -> delta (bump Input.Sigma0 h job))) greeks.Vanna
+    forAll
+        60
+        (europeans [ Process; Fractional ]
+         |> matched
+         |> Gen.where (fun job -> abs (job.Contract.Strike - 100.0) > 0.5))
+        (fun job ->
+            let greeks, unit = risk standard job, scale job (price job)
 
-        for input in Estimates.inputs do
-            near (1e-5 * unit) (slope 1e-3 (fun h -> price (bump input h job))) (greeks.Worth.By input))
+            let delta (job: Job) =
+                slope 0.05 (fun h -> price (atSpot (job.Market.Spot + h) job))
+
+            near (1e-6 * unit) (delta job) greeks.Delta
+            near (1e-6 * unit) (slope 0.05 (fun h -> delta (atSpot (100.0 + h) job))) greeks.Gamma
+            near (1e-5 * unit) (slope 1e-3 (fun h -> delta (bump Input.Sigma0 h job))) greeks.Vanna
+
+            for input in Estimates.inputs do
+                near (1e-5 * unit) (slope 1e-3 (fun h -> price (bump input h job))) (greeks.Worth.By input))
 
 [<Fact>]
 let ``at the strike a gamma that jumps is the mean of its sides`` () =

@@ -6,7 +6,9 @@ open Xunit
 
 /// The problem on the job's own mesh, with the coefficients of another job.
 let private solveOn (scheme: Scheme) (job: Job) (moved: Job) =
-    let problem terms = KnockOut(terms, 1e-12, true).Problem { onGrid with Scheme = scheme }
+    let problem terms =
+        KnockOut(terms, 1e-12, true).Problem { onGrid with Scheme = scheme }
+
     let grids = Grids(problem moved, problem job)
     let cells, steps = grids.Fixed
     grids.Solve(cells, steps, 1e-12)
@@ -14,34 +16,57 @@ let private solveOn (scheme: Scheme) (job: Job) (moved: Job) =
 let private checkAgainstDifferences scheme (job: Job) =
     let level = solveOn scheme job job
     let found, unit = level.Sensitivities(), scale job level.AtSpot.Worth.Value
-    let difference input (read: Risk -> float) = slope 2e-6 (fun h -> read (solveOn scheme job (bump input h job)).AtSpot)
-    let agree expected actual = near (1e-6 * (abs expected + unit)) expected actual
+
+    let difference input (read: Risk -> float) =
+        slope 2e-6 (fun h -> read (solveOn scheme job (bump input h job)).AtSpot)
+
+    let agree expected actual =
+        near (1e-6 * (abs expected + unit)) expected actual
+
     agree (difference Input.Sigma0 _.Delta) found.Vanna
 
     for input in Estimates.inputs do
         agree (difference input _.Worth.Value) (found.Worth.By input)
 
-let private rebated jobs = jobs |> Gen.map (withTerms (fun terms -> { terms with Rebate = 0.7 }))
+let private rebated jobs =
+    jobs |> Gen.map (withTerms (fun terms -> { terms with Rebate = 0.7 }))
 
 [<Theory; InlineData 1; InlineData 2>]
 let ``the adjoint equals differences of the same fixed grid`` (order: int) =
     let matched = withModel (fun model -> { model with MatchForward = true })
 
     let jobs =
-        Gen.oneof [ europeans onGrids; rebated (knockOuts onGrids); Gen.map matched (knockOuts [ Fractional ]); knockOuts [ Markov ] |> rebated |> onDates [ 3 ]; americans ]
+        Gen.oneof
+            [
+                europeans onGrids
+                rebated (knockOuts onGrids)
+                Gen.map matched (knockOuts [ Fractional ])
+                knockOuts [ Markov ] |> rebated |> onDates [ 3 ]
+                americans
+            ]
 
     forAll 30 jobs (checkAgainstDifferences (fixedGrid 50 12 order).Scheme)
 
 [<Fact>]
 let ``so it does through the paper's choices and the fast history`` () =
-    let scheme = { (fixedGrid 40 140 1).Scheme with HermiteJumps = true; AlwaysKrylov = true; Mesh = MeshKind.Geometric }
+    let scheme =
+        { (fixedGrid 40 140 1).Scheme with
+            HermiteJumps = true
+            AlwaysKrylov = true
+            Mesh = MeshKind.Geometric
+        }
+
     checkAgainstDifferences scheme (baseBarrier Fractional)
 
 [<Fact>]
 let ``grid Greeks of Europeans are the transform's`` () =
     forAll 40 (europeans onGrids) (fun job ->
         let unit = scale job (price job)
-        Array.iter2 (fun a b -> near (1e-3 * abs a + 1e-5 * unit) a b) (Estimates.flatten (risk standard job)) (Estimates.flatten (risk onGrid job)))
+
+        Array.iter2
+            (fun a b -> near (1e-3 * abs a + 1e-5 * unit) a b)
+            (Estimates.flatten (risk standard job))
+            (Estimates.flatten (risk onGrid job)))
 
 [<Fact>]
 let ``Greeks are right where the model loses a term`` () =
@@ -55,11 +80,17 @@ let ``Greeks are right where the model loses a term`` () =
             let expected = forwardSlope 2e-3 (fun h -> (estimate precise (bump input h job)).Price)
             near (2e-3 * (abs expected + 0.1 * scale job greeks.Worth.Value)) expected (greeks.Worth.By input))
 
-let private gammas job spots = spots |> Array.map (fun spot -> (risk onGrid (atSpot spot job)).Gamma)
+let private gammas job spots =
+    spots |> Array.map (fun spot -> (risk onGrid (atSpot spot job)).Gamma)
 
 /// How often a sequence changes direction by more than the slack.
 let private turns (slack: float) (values: float[]) =
-    let moves = values |> Array.pairwise |> Array.map (fun (a, b) -> b - a) |> Array.filter (fun move -> abs move > slack)
+    let moves =
+        values
+        |> Array.pairwise
+        |> Array.map (fun (a, b) -> b - a)
+        |> Array.filter (fun move -> abs move > slack)
+
     moves |> Array.pairwise |> Array.filter (fun (a, b) -> a * b < 0.0) |> Array.length
 
 [<Fact>]
@@ -70,7 +101,10 @@ let ``gamma has no saw-tooth near a barrier or a strike`` () =
 
 [<Fact>]
 let ``an American put's gamma is zero, then one smooth hump`` () =
-    let job = baseBarrier Markov |> withTerms (fun _ -> { Contracts.european -1.0 false 4200.0 0.5 with American = true })
+    let job =
+        baseBarrier Markov
+        |> withTerms (fun _ -> { Contracts.european -1.0 false 4200.0 0.5 with American = true })
+
     let values = gammas { job with Market = flat 0.0 0.06 0.0 } [| 3000.0..20.0..4400.0 |]
     let held = values |> Array.skipWhile ((=) 0.0)
     Assert.InRange(held.Length, 20, values.Length - 3)
@@ -79,10 +113,19 @@ let ``an American put's gamma is zero, then one smooth hump`` () =
 
 [<Fact>]
 let ``at one half the process's derivative by H is not the Markov one`` () =
-    let job = baseBarrier Process |> withModel (fun model -> { model with Hurst = 0.5 }) |> withTerms (fun terms -> { terms with Schedule = EqualSteps 16 })
-    let outcome, markov = Engines.price standard true job, risk standard (withModel (fun model -> { model with Dynamics = Markov }) job)
+    let job =
+        baseBarrier Process
+        |> withModel (fun model -> { model with Hurst = 0.5 })
+        |> withTerms (fun terms -> { terms with Schedule = EqualSteps 16 })
+
+    let outcome, markov =
+        Engines.price standard true job, risk standard (withModel (fun model -> { model with Dynamics = Markov }) job)
+
     let found, error = outcome.Risk.Worth.By Input.Hurst, outcome.Errors.Value.Worth.By Input.Hurst
-    let moved h = (estimate (simulated 1_000_000L) (bump Input.Hurst h job)).Price
+
+    let moved h =
+        (estimate (simulated 1_000_000L) (bump Input.Hurst h job)).Price
+
     near (error + 2.0) ((moved 0.03 - moved -0.03) / 0.06) found
     atMost (abs (found - markov.Worth.By Input.Hurst)) (3.0 * error)
     near 1e-12 markov.Delta outcome.Risk.Delta

@@ -4,7 +4,8 @@ open FsCheck.FSharp
 open Smfbmj.Core
 open Xunit
 
-let private slack job = 3e-6 * scale job (price (withTerms Contracts.vanilla job))
+let private slack job =
+    3e-6 * scale job (price (withTerms Contracts.vanilla job))
 
 let private anyKnockOut = Gen.oneof [ knockOuts onGrids; knockOuts [ Markov ] |> onDates [ 1; 4; 12 ] ]
 
@@ -15,7 +16,8 @@ let private reflected =
 
         return
             {
-                Contract = { job.Contract with Sign = 1.0; Digital = false; Lower = lower * min 100.0 job.Contract.Strike }
+                Contract =
+                    { job.Contract with Sign = 1.0; Digital = false; Lower = lower * min 100.0 job.Contract.Strike }
                 Model = { job.Model with Intensity = 0.0; SigmaH = (if memory then job.Model.SigmaH else 0.0) }
                 Market = { job.Market with Dividend = (if memory then job.Market.Rate else job.Market.Dividend) }
             }
@@ -54,21 +56,42 @@ let ``in plus out is the vanilla, and each lies between nothing and it`` () =
 [<Fact>]
 let ``a barrier watched only at expiry cuts off the payoff`` () =
     forAll 40 (callsAndPuts (europeans [ Markov ])) (fun job ->
-        let call digital strike = price (withTerms (fun terms -> Contracts.european 1.0 digital strike terms.Maturity) job)
+        let call digital strike =
+            price (withTerms (fun terms -> Contracts.european 1.0 digital strike terms.Maturity) job)
+
         let strike = job.Contract.Strike
-        let barred = job |> withTerms (fun terms -> { terms with Sign = 1.0; Upper = 130.0; Rebate = 3.0; Schedule = EqualSteps 1 })
-        near (slack barred) (call false strike - call false 130.0 - (130.0 - strike - 3.0) * call true 130.0) (price barred))
+
+        let barred =
+            job
+            |> withTerms (fun terms -> { terms with Sign = 1.0; Upper = 130.0; Rebate = 3.0; Schedule = EqualSteps 1 })
+
+        near
+            (slack barred)
+            (call false strike - call false 130.0 - (130.0 - strike - 3.0) * call true 130.0)
+            (price barred))
 
 [<Fact>]
 let ``a knock-out gains as its barriers recede, and moves with its strike`` () =
     forAll 50 anyKnockOut (fun job ->
-        atMost (price (withTerms (fun terms -> { terms with Lower = terms.Lower * 0.97; Upper = terms.Upper * 1.03 }) job) + slack job) (price job)
-        atMost (price (withTerms (fun terms -> { terms with Strike = terms.Strike - 2.0 * terms.Sign }) job) + slack job) (price job))
+        atMost
+            (price (withTerms (fun terms -> { terms with Lower = terms.Lower * 0.97; Upper = terms.Upper * 1.03 }) job)
+             + slack job)
+            (price job)
+
+        atMost
+            (price (withTerms (fun terms -> { terms with Strike = terms.Strike - 2.0 * terms.Sign }) job)
+             + slack job)
+            (price job))
 
 [<Fact>]
 let ``scaling spot, strike and barriers scales the price`` () =
     forAll 40 (Gen.zip (callsAndPuts anyKnockOut) (logBetween 1e-3 1e3)) (fun (job, factor) ->
-        let scaled = job |> atSpot (100.0 * factor) |> withTerms (fun t -> { t with Strike = t.Strike * factor; Lower = t.Lower * factor; Upper = t.Upper * factor })
+        let scaled =
+            job
+            |> atSpot (100.0 * factor)
+            |> withTerms (fun t ->
+                { t with Strike = t.Strike * factor; Lower = t.Lower * factor; Upper = t.Upper * factor })
+
         near (slack job) (price job) (price scaled / factor))
 
 [<Fact>]
@@ -83,13 +106,22 @@ let ``an American option is worth its European and its intrinsic value`` () =
 let ``an American call is the American put with spot and strike, and the rates, exchanged`` () =
     forAll 20 (americans |> Gen.where (fun job -> not (Contracts.hasBarrier job.Contract))) (fun plain ->
         let job = plain |> withModel (fun model -> { model with Intensity = 0.0 })
-        let mirrored = { job with Contract = { job.Contract with Sign = -job.Contract.Sign; Strike = 100.0 }; Market = flat job.Contract.Strike job.Market.Dividend job.Market.Rate }
+
+        let mirrored =
+            { job with
+                Contract = { job.Contract with Sign = -job.Contract.Sign; Strike = 100.0 }
+                Market = flat job.Contract.Strike job.Market.Dividend job.Market.Rate
+            }
+
         near (10.0 * slack job) (estimate onGrid job).Price (estimate onGrid mirrored).Price)
 
 [<Fact>]
 let ``the fractional barrier of order 1 is the Markov one with no memory`` () =
     forAll 30 (barriers [ Markov ] |> Gen.map (withModel (fun model -> { model with SigmaH = 0.0 }))) (fun job ->
-        near (slack job + 3e-6) (price job) (price (job |> withModel (fun model -> { model with Dynamics = Fractional; Hurst = 1.0 }))))
+        near
+            (slack job + 3e-6)
+            (price job)
+            (price (job |> withModel (fun model -> { model with Dynamics = Fractional; Hurst = 1.0 }))))
 
 [<Fact>]
 let ``a tolerance beyond the work limit is reported`` () =

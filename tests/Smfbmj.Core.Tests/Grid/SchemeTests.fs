@@ -6,17 +6,24 @@ open Xunit
 
 /// The orders that random barriers show. A leading error term can vanish by chance, so claims are about most of them.
 let private orders settings inTime (jobs: Job[]) =
-    jobs |> Array.map (fun job -> Studies.observedOrder [| for _, _, value in Studies.convergence settings job inTime 3 -> value |] 2 |> Option.get)
+    jobs
+    |> Array.map (fun job ->
+        Studies.observedOrder [| for _, _, value in Studies.convergence settings job inTime 3 -> value |] 2
+        |> Option.get)
 
 let private live choices =
-    knockOuts choices |> Gen.where (fun job -> job.Contract.Lower + 5.0 < job.Contract.Strike && job.Contract.Strike < job.Contract.Upper - 5.0) |> samples 30
+    knockOuts choices
+    |> Gen.where (fun job ->
+        job.Contract.Lower + 5.0 < job.Contract.Strike && job.Contract.Strike < job.Contract.Upper - 5.0)
+    |> samples 30
 
 let private mostlyNear (expected: float) (observed: float[]) =
     let close = observed |> Array.filter (fun order -> abs (order - expected) < 0.1)
     Assert.True(close.Length * 10 >= observed.Length * 9, $"expected {expected}, found %A{observed}")
 
 [<Fact>]
-let ``the order in space is 2`` () = mostlyNear 2.0 (orders (fixedGrid 120 16 2) false (live onGrids))
+let ``the order in space is 2`` () =
+    mostlyNear 2.0 (orders (fixedGrid 120 16 2) false (live onGrids))
 
 [<Theory; InlineData 1; InlineData 2>]
 let ``the order in time is that of the scheme`` (order: int) =
@@ -27,14 +34,18 @@ let ``the paper's hypothesis of order 1 + H is rejected`` () =
     let jobs = live [ Fractional ]
 
     Array.zip jobs (orders (fixedGrid 60 64 1) true jobs)
-    |> Array.iter (fun (job, order) -> Assert.True(abs (order - 1.0) < abs (order - 1.0 - job.Model.Hurst), $"order {order} at H = {job.Model.Hurst}"))
+    |> Array.iter (fun (job, order) ->
+        Assert.True(abs (order - 1.0) < abs (order - 1.0 - job.Model.Hurst), $"order {order} at H = {job.Model.Hurst}"))
 
 let private growth settings job weight =
     let _, norms, bound = Studies.stability settings job weight
     Array.max norms / norms[0], bound
 
 let private corridors =
-    Gen.map2 (fun (lower, upper) -> withTerms (fun terms -> { terms with Lower = lower; Upper = upper })) (Gen.zip (logBetween 5.0 75.0) (logBetween 130.0 2000.0)) (europeans onGrids)
+    Gen.map2
+        (fun (lower, upper) -> withTerms (fun terms -> { terms with Lower = lower; Upper = upper }))
+        (Gen.zip (logBetween 5.0 75.0) (logBetween 130.0 2000.0))
+        (europeans onGrids)
 
 /// With 1,500 cells and 2 to 30 steps, Δt/Δx² is 10³ to 10⁷ times the paper's restriction.
 [<Fact>]
@@ -56,22 +67,35 @@ let ``the paper's constant of 1 fails for both of its weights`` () =
 
 [<Fact>]
 let ``the norm of a known function`` () =
-    let nodes = [| -1.0 .. 1e-4 .. 1.00005 |]
+    let nodes = [| -1.0 .. 1e-4..1.00005 |]
     near 1e-7 (sqrt (2.0 + sinh 2.0)) (EnergyNorm.norm EnergyNorm.Growing nodes (Array.create nodes.Length 1.0))
-    near 1e-7 (sqrt (atan (exp 1.0) - atan (exp -1.0))) (EnergyNorm.norm EnergyNorm.Decaying nodes (Array.create nodes.Length 1.0))
+
+    near
+        1e-7
+        (sqrt (atan (exp 1.0) - atan (exp -1.0)))
+        (EnergyNorm.norm EnergyNorm.Decaying nodes (Array.create nodes.Length 1.0))
 
 [<Fact>]
 let ``the fast history and plain iteration give what the direct sum and BiCGStab give`` () =
     forAll 8 (Gen.zip (barriers [ Fractional ]) (Gen.choose (129, 700))) (fun (job, steps) ->
         let fast = fixedGrid 37 steps 2
-        let _, expected, _ = Studies.curve { fast with Scheme = { fast.Scheme with DirectHistory = true; AlwaysKrylov = true } } job
+
+        let _, expected, _ =
+            Studies.curve { fast with Scheme = { fast.Scheme with DirectHistory = true; AlwaysKrylov = true } } job
+
         let _, found, _ = Studies.curve fast job
         Array.iter2 (fun a b -> near (1e-6 * (1.0 + abs a)) a b) expected found)
 
 [<Fact>]
 let ``the paper's algorithm comes near the base case and knows its error`` () =
     let paper =
-        { (fixedGrid 400 1000 1).Scheme with Mesh = MeshKind.Geometric; HermiteJumps = true; AlwaysKrylov = true; DirectHistory = true; HighestSpot = Some 8000.0 }
+        { (fixedGrid 400 1000 1).Scheme with
+            Mesh = MeshKind.Geometric
+            HermiteJumps = true
+            AlwaysKrylov = true
+            DirectHistory = true
+            HighestSpot = Some 8000.0
+        }
 
     let result = estimate { onGrid with Scheme = paper } (baseBarrier Fractional)
     near 0.05 155.304584 result.Price

@@ -15,12 +15,18 @@ let ``order 1 starts at one and stays negative, with the known partial sums`` ()
         let weights, n = GrunwaldLetnikov.weights 1 alpha count, float count
         Assert.Equal(1.0, weights[0])
         Assert.All(Array.tail weights, fun weight -> Assert.True(weight < 0.0))
-        near 1e-12 (SpecialFunctions.Gamma(n - alpha) / SpecialFunctions.Gamma n / SpecialFunctions.Gamma(1.0 - alpha)) (Array.sum weights))
+
+        near
+            1e-12
+            (SpecialFunctions.Gamma(n - alpha) / SpecialFunctions.Gamma n / SpecialFunctions.Gamma(1.0 - alpha))
+            (Array.sum weights))
 
 [<Fact>]
 let ``order 2 sums to its generating function`` () =
     forAll 100 (Gen.zip (between -1.5 1.5) (between -0.8 0.8)) (fun (alpha, zeta) ->
-        let sum = Array.foldBack (fun weight higher -> weight + zeta * higher) (GrunwaldLetnikov.weights 2 alpha 300) 0.0
+        let sum =
+            Array.foldBack (fun weight higher -> weight + zeta * higher) (GrunwaldLetnikov.weights 2 alpha 300) 0.0
+
         near 1e-12 ((1.5 - 2.0 * zeta + 0.5 * zeta * zeta) ** alpha) sum)
 
 [<Fact>]
@@ -34,10 +40,16 @@ let ``weights obey the semigroup law`` () =
 [<Fact>]
 let ``operators converge on powers at their order`` () =
     forAll 60 (Gen.zip3 orders fractions (between 2.5 4.0)) (fun (order, alpha, power) ->
-        let exact shift = SpecialFunctions.Gamma(power + 1.0) / SpecialFunctions.Gamma(power + 1.0 + shift)
+        let exact shift =
+            SpecialFunctions.Gamma(power + 1.0) / SpecialFunctions.Gamma(power + 1.0 + shift)
 
         let check operator expected =
-            let error steps = Array.last (operator order alpha (1.0 / steps) [| for i in 0.0..steps -> 2.0 + (i / steps) ** power |]) - expected
+            let error steps =
+                Array.last (
+                    operator order alpha (1.0 / steps) [| for i in 0.0 .. steps -> 2.0 + (i / steps) ** power |]
+                )
+                - expected
+
             near 0.15 (float order) (System.Math.Log2(error 200.0 / error 400.0))
 
         check GrunwaldLetnikov.caputo (exact -alpha)

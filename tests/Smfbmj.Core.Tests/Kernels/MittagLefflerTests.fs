@@ -8,9 +8,13 @@ open Smfbmj.Core
 open Xunit
 
 let private close (share: float) (expected: Complex) (actual: Complex) =
-    Assert.True((actual - expected).Magnitude <= share * expected.Magnitude + 1e-14, $"expected {expected}, found {actual}")
+    Assert.True(
+        (actual - expected).Magnitude <= share * expected.Magnitude + 1e-14,
+        $"expected {expected}, found {actual}"
+    )
 
-let private points radius = Gen.map2 (fun r angle -> Complex.FromPolarCoordinates(r, angle)) (logBetween 0.01 radius) (between -Math.PI Math.PI)
+let private points radius =
+    Gen.map2 (fun r angle -> Complex.FromPolarCoordinates(r, angle)) (logBetween 0.01 radius) (between -Math.PI Math.PI)
 
 [<Theory; InlineData "mittag-leffler"; InlineData "mittag-leffler-wide">]
 let ``matches the series summed in high precision`` (name: string) =
@@ -32,7 +36,10 @@ let ``order 2 is the hyperbolic cosine`` () =
 [<Fact>]
 let ``order one half is the scaled complementary error function`` () =
     forAll 200 (between -12.0 5.0) (fun x ->
-        close 1e-12 (Complex(exp (x * x) * SpecialFunctions.Erfc -x, 0.0)) (MittagLeffler.oneParameter 0.5 (Complex(x, 0.0))))
+        close
+            1e-12
+            (Complex(exp (x * x) * SpecialFunctions.Erfc -x, 0.0))
+            (MittagLeffler.oneParameter 0.5 (Complex(x, 0.0))))
 
 [<Fact>]
 let ``a small value does not overflow on the way`` () =
@@ -49,7 +56,8 @@ let ``the recurrence in beta holds`` () =
 [<Fact>]
 let ``it is completely monotone on the negative axis`` () =
     forAll 100 (Gen.zip (between 0.05 0.99) (between 0.0 8.0)) (fun (alpha, x) ->
-        let mutable differences = [ for i in 0.0..5.0 -> (MittagLeffler.oneParameter alpha (Complex(-x - 0.5 * i, 0.0))).Real ]
+        let mutable differences =
+            [ for i in 0.0 .. 5.0 -> (MittagLeffler.oneParameter alpha (Complex(-x - 0.5 * i, 0.0))).Real ]
 
         while not differences.IsEmpty do
             Assert.All(differences, fun value -> Assert.True(value > 0.0))

@@ -9,17 +9,25 @@ let private agrees settings (expected: float) job =
     let result = estimate settings job
     near (1.5 * result.Error + 1e-5) expected result.Price
 
-let private memoryless = withModel (fun model -> if model.Hurst < 0.5 then { model with SigmaH = 0.0 } else { model with Hurst = 0.5 })
+let private memoryless =
+    withModel (fun model -> if model.Hurst < 0.5 then { model with SigmaH = 0.0 } else { model with Hurst = 0.5 })
 
 [<Fact>]
 let ``discrete barriers agree with the grid where both apply`` () =
-    let jobs = Gen.oneof [ barriers [ Markov ]; barriers [ Process ] |> Gen.map memoryless ] |> onDates [ 1; 5; 12 ]
+    let jobs =
+        Gen.oneof [ barriers [ Markov ]; barriers [ Process ] |> Gen.map memoryless ]
+        |> onDates [ 1; 5; 12 ]
+
     forAll 40 jobs (fun job -> agrees (simulated 60_000L) (price job) job)
 
 [<Fact>]
 let ``irregular dates that end before expiry agree with the grid`` () =
     forAll 12 (barriers [ Markov ]) (fun plain ->
-        let job = plain |> withTerms (fun terms -> { terms with Schedule = OnDates(Array.map ((*) terms.Maturity) [| 0.02; 0.3; 0.35; 0.8 |]) })
+        let job =
+            plain
+            |> withTerms (fun terms ->
+                { terms with Schedule = OnDates(Array.map ((*) terms.Maturity) [| 0.02; 0.3; 0.35; 0.8 |]) })
+
         agrees (simulated 100_000L) (price job) job)
 
 [<Fact>]
@@ -28,8 +36,15 @@ let ``continuous barriers agree with the grid where both apply`` () =
 
 [<Fact>]
 let ``the inverse stable clock agrees with the grid and the transform`` () =
-    let untempered = withModel (fun model -> { model with Tempering = 0.0; SigmaH = (if model.SigmaH < 0.08 then 0.0 else model.SigmaH) })
-    forAll 40 (Gen.oneof [ europeans [ Fractional ]; barriers [ Fractional ]; barriers [ Fractional ] ] |> Gen.map untempered) (fun job -> agrees (simulated 30_000L) (price job) job)
+    let untempered =
+        withModel (fun model ->
+            { model with Tempering = 0.0; SigmaH = (if model.SigmaH < 0.08 then 0.0 else model.SigmaH) })
+
+    forAll
+        40
+        (Gen.oneof [ europeans [ Fractional ]; barriers [ Fractional ]; barriers [ Fractional ] ]
+         |> Gen.map untempered)
+        (fun job -> agrees (simulated 30_000L) (price job) job)
 
 [<Fact>]
 let ``forced to simulate, Europeans agree with their series and transform`` () =
@@ -37,9 +52,17 @@ let ``forced to simulate, Europeans agree with their series and transform`` () =
 
 [<Theory; InlineData 8; InlineData 0>]
 let ``the stated error covers the truth as three standard errors should`` (dates: int) =
-    let job = baseBarrier Process |> memoryless |> withTerms (fun terms -> { terms with Schedule = (if dates = 0 then Continuous else EqualSteps dates) })
+    let job =
+        baseBarrier Process
+        |> memoryless
+        |> withTerms (fun terms -> { terms with Schedule = (if dates = 0 then Continuous else EqualSteps dates) })
+
     let truth, runs = price job, (if dates = 0 then 40UL else 400UL)
-    let misses = [| for seed in 1UL .. runs -> estimate { simulated 4096L with Seed = seed } job |] |> Array.map (fun result -> abs (result.Price - truth) / result.Error)
+
+    let misses =
+        [| for seed in 1UL .. runs -> estimate { simulated 4096L with Seed = seed } job |]
+        |> Array.map (fun result -> abs (result.Price - truth) / result.Error)
+
     atMost (0.01 * float runs + 1.0) (misses |> Array.filter (fun miss -> miss > 1.0) |> Array.length |> float)
     atMost (Array.average misses) 0.1
 
@@ -54,33 +77,66 @@ let ``the twin control narrows the error and keeps the price`` () =
 let ``Asians and lookbacks match what can be known of them`` () =
     forAll 10 (callsAndPuts (europeans [ Process; Markov ])) (fun job ->
         let terms, market = job.Contract, job.Market
-        let observed underlying sign dates = { job with Contract = { terms with Sign = sign; Underlying = underlying; Schedule = EqualSteps dates } }
-        let run underlying sign dates = estimate (simulated 50_000L) (observed underlying sign dates)
+
+        let observed underlying sign dates =
+            { job with
+                Contract = { terms with Sign = sign; Underlying = underlying; Schedule = EqualSteps dates }
+            }
+
+        let run underlying sign dates =
+            estimate (simulated 50_000L) (observed underlying sign dates)
+
         agrees (simulated 5000L) (price job) (observed BestPrice terms.Sign 1)
-        let forward = [ 1.0..6.0 ] |> List.averageBy (fun i -> 100.0 * exp ((market.Rate - market.Dividend) * terms.Maturity * i / 6.0))
+
+        let forward =
+            [ 1.0 .. 6.0 ]
+            |> List.averageBy (fun i -> 100.0 * exp ((market.Rate - market.Dividend) * terms.Maturity * i / 6.0))
+
         let call, put = run MeanPrice 1.0 6, run MeanPrice -1.0 6
-        near (call.Error + put.Error) (exp (-market.Rate * terms.Maturity) * (forward - terms.Strike)) (call.Price - put.Price))
+
+        near
+            (call.Error + put.Error)
+            (exp (-market.Rate * terms.Maturity) * (forward - terms.Strike))
+            (call.Price - put.Price))
 
 /// A lookback call is the integral over levels of the chance to reach each, which the grid gives as digital knock-ins.
 [<Fact>]
 let ``a lookback is the integral of one-touch options`` () =
-    let job = baseBarrier Markov |> withTerms (fun terms -> { Contracts.vanilla terms with Schedule = EqualSteps 4 })
-    let touch level = price (job |> withTerms (fun terms -> { terms with Digital = true; Strike = 1.0; Upper = level; KnockIn = true }))
+    let job =
+        baseBarrier Markov
+        |> withTerms (fun terms -> { Contracts.vanilla terms with Schedule = EqualSteps 4 })
+
+    let touch level =
+        price (
+            job
+            |> withTerms (fun terms -> { terms with Digital = true; Strike = 1.0; Upper = level; KnockIn = true })
+        )
+
     let expected = MathNet.Numerics.Integration.GaussLegendreRule.Integrate(touch, 4200.0, 11000.0, 24)
     agrees (simulated 400_000L) expected (job |> withTerms (fun terms -> { terms with Underlying = BestPrice }))
 
 [<Theory; InlineData 6; InlineData 0>]
 let ``simulated Greeks agree with the adjoint within their errors`` (dates: int) =
-    let jobs = barriers [ Markov ] |> Gen.map (withTerms (fun terms -> { terms with Schedule = (if dates = 0 then Continuous else EqualSteps dates) }))
+    let jobs =
+        barriers [ Markov ]
+        |> Gen.map (
+            withTerms (fun terms -> { terms with Schedule = (if dates = 0 then Continuous else EqualSteps dates) })
+        )
 
     forAll (if dates = 0 then 2 else 10) jobs (fun job ->
         let outcome = Engines.price (simulated 20_000L) true job
         let found, errors = Estimates.flatten outcome.Risk, Estimates.flatten outcome.Errors.Value
-        Estimates.flatten (risk standard job) |> Array.iteri (fun i expected -> near (1.5 * errors[i] + 1e-6) expected found[i]))
+
+        Estimates.flatten (risk standard job)
+        |> Array.iteri (fun i expected -> near (1.5 * errors[i] + 1e-6) expected found[i]))
 
 [<Fact>]
 let ``with no jumps the simulated derivative by the intensity is still right`` () =
-    let job = baseBarrier Markov |> withModel (fun model -> { model with Intensity = 0.0 }) |> withTerms (fun terms -> { terms with Schedule = EqualSteps 5 })
+    let job =
+        baseBarrier Markov
+        |> withModel (fun model -> { model with Intensity = 0.0 })
+        |> withTerms (fun terms -> { terms with Schedule = EqualSteps 5 })
+
     let outcome = Engines.price (simulated 50_000L) true job
     let error = outcome.Errors.Value.Worth.By Input.Intensity
     near error ((risk standard job).Worth.By Input.Intensity) (outcome.Risk.Worth.By Input.Intensity)
@@ -89,14 +145,30 @@ let ``with no jumps the simulated derivative by the intensity is still right`` (
 /// With memory nothing else prices these, so the check is a difference of prices on the same paths.
 [<Fact>]
 let ``pathwise Greeks under the process are the differences of its prices`` () =
-    let schedules = Gen.elements [ (fun _ -> EqualSteps 7); (fun maturity -> OnDates [| 0.1 * maturity; 0.45 * maturity; 0.8 * maturity |]) ]
-    let observed = Gen.map2 (fun underlying -> withTerms (fun terms -> { terms with Underlying = underlying })) (Gen.elements [ MeanPrice; BestPrice ]) (europeans [ Process ])
+    let schedules =
+        Gen.elements
+            [
+                (fun _ -> EqualSteps 7)
+                (fun maturity -> OnDates [| 0.1 * maturity; 0.45 * maturity; 0.8 * maturity |])
+            ]
+
+    let observed =
+        Gen.map2
+            (fun underlying -> withTerms (fun terms -> { terms with Underlying = underlying }))
+            (Gen.elements [ MeanPrice; BestPrice ])
+            (europeans [ Process ])
 
     forAll 14 (Gen.zip (Gen.oneof [ barriers [ Process ]; observed ]) schedules) (fun (plain, schedule) ->
         let dated = withTerms (fun terms -> { terms with Schedule = schedule terms.Maturity })
         let outcome = Engines.price (simulated 40_000L) true (dated plain)
 
         for input in [ Input.Sigma0; Input.SigmaH; Input.Hurst; Input.FirstJump; Input.Rate; Input.Maturity ] do
-            let moved h = (estimate (simulated 190_000L) (dated (bump input h plain))).Price
+            let moved h =
+                (estimate (simulated 190_000L) (dated (bump input h plain))).Price
+
             let expected = (moved 0.012 - moved -0.012) / 0.024
-            near (2.0 * outcome.Errors.Value.Worth.By input + 0.02 * (abs expected + outcome.Estimate.Price)) expected (outcome.Risk.Worth.By input))
+
+            near
+                (2.0 * outcome.Errors.Value.Worth.By input + 0.02 * (abs expected + outcome.Estimate.Price))
+                expected
+                (outcome.Risk.Worth.By input))

@@ -16,7 +16,10 @@ let ``normal jumps have their closed-form root`` () =
 let ``the root equates the two moments, and the tilt shifts them`` () =
     forAll 200 kouLaws (fun law ->
         let x = Jumps.parameters law
-        let moment u = x[0] * x[1] / (x[1] - u) + (1.0 - x[0]) * x[2] / (x[2] + u)
+
+        let moment u =
+            x[0] * x[1] / (x[1] - u) + (1.0 - x[0]) * x[2] / (x[2] + u)
+
         let eta = Esscher.root law
         let intensity, tilted = Esscher.tilt eta 2.0 law
         near 1e-11 (moment eta) (moment (eta + 1.0))
@@ -32,8 +35,14 @@ let ``jumps that go one way have no root, and a tilt must keep the mean finite``
 
 [<Fact>]
 let ``weighted physical paths have mass one, the forward and the risk-neutral price`` () =
-    let choices = Gen.zip (Gen.elements [ None; Some -0.7 ]) (Gen.elements [ None; Some { Breaks = [| 0.3 |]; Levels = [| 0.4; -0.2 |] } ])
-    let mild = models Process |> Gen.where (fun model -> abs (Esscher.root model.Law) * sqrt (Jumps.meanSquare model.Law) < 0.7)
+    let choices =
+        Gen.zip
+            (Gen.elements [ None; Some -0.7 ])
+            (Gen.elements [ None; Some { Breaks = [| 0.3 |]; Levels = [| 0.4; -0.2 |] } ])
+
+    let mild =
+        models Process
+        |> Gen.where (fun model -> abs (Esscher.root model.Law) * sqrt (Jumps.meanSquare model.Law) < 0.7)
 
     forAll 10 (Gen.zip mild choices) (fun (model, (tilt, memoryRisk)) ->
         let measure, count = Measure(model, 0.09, 0.02, tilt, memoryRisk), 40_000
@@ -44,7 +53,13 @@ let ``weighted physical paths have mass one, the forward and the risk-neutral pr
             let values = densities |> Array.mapi (fun i density -> density * payoff prices[3 * i + 2])
             near (4.5 * values.StandardDeviation() / sqrt (float count)) expected (Array.average values)
 
-        let put = { Contract = Contracts.european -1.0 false 102.0 0.6; Model = measure.RiskNeutral; Market = flat 100.0 0.02 0.0 }
+        let put =
+            {
+                Contract = Contracts.european -1.0 false 102.0 0.6
+                Model = measure.RiskNeutral
+                Market = flat 100.0 0.02 0.0
+            }
+
         check 1.0 (fun _ -> 1.0)
         check (100.0 * exp 0.012) id
         check (price put * exp 0.012) (fun last -> max 0.0 (102.0 - last)))

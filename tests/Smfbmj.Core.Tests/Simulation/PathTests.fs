@@ -8,14 +8,22 @@ open Xunit
 
 let private covariance (model: Model) (s: float) (t: float) =
     let power (x: float) = x ** (2.0 * model.Hurst)
-    model.Sigma0 ** 2.0 * min s t + model.SigmaH ** 2.0 * (power s + power t - (power (s + t) + power (abs (t - s))) / 2.0)
+
+    model.Sigma0 ** 2.0 * min s t
+    + model.SigmaH ** 2.0 * (power s + power t - (power (s + t) + power (abs (t - s))) / 2.0)
 
 /// Each normal's effect on the path, which gives the generator's covariance with no sampling error.
 let private loadings (generator: IGaussianPaths) dates =
     Array.init generator.Normals (fun k ->
         let normals, increments = Array.zeroCreate<Pack> generator.Normals, Array.zeroCreate<Pack> dates
         normals[k] <- Pack.One
-        generator.Increments(normals.AsSpan(), (Array.zeroCreate<Pack> generator.Normals).AsSpan(), increments.AsSpan())
+
+        generator.Increments(
+            normals.AsSpan(),
+            (Array.zeroCreate<Pack> generator.Normals).AsSpan(),
+            increments.AsSpan()
+        )
+
         increments |> Array.scan (fun sum pack -> sum + pack[0]) 0.0 |> Array.tail)
 
 let private checkExact model (times: float[]) =
@@ -26,7 +34,11 @@ let private checkExact model (times: float[]) =
             near 1e-12 (covariance model times[i] times[j]) (effects |> Array.sumBy (fun path -> path[i] * path[j]))
 
 let private anyMemory =
-    Gen.map3 (fun model hurst sigma0 -> { model with Hurst = hurst; Sigma0 = sigma0 }) (models Process) (Gen.oneof [ between 0.01 0.99; Gen.elements [ 0.05; 0.95 ] ]) (Gen.elements [ 0.0; 0.2 ])
+    Gen.map3
+        (fun model hurst sigma0 -> { model with Hurst = hurst; Sigma0 = sigma0 })
+        (models Process)
+        (Gen.oneof [ between 0.01 0.99; Gen.elements [ 0.05; 0.95 ] ])
+        (Gen.elements [ 0.0; 0.2 ])
 
 [<Fact>]
 let ``equal steps have exactly the covariance, from one step to hundreds`` () =
@@ -35,7 +47,8 @@ let ``equal steps have exactly the covariance, from one step to hundreds`` () =
 
 [<Fact>]
 let ``irregular dates have exactly the covariance`` () =
-    forAll 40 (Gen.zip anyMemory (Gen.arrayOfLength 25 (logBetween 1e-6 0.2))) (fun (model, gaps) -> checkExact model (Array.scan (+) 0.01 gaps))
+    forAll 40 (Gen.zip anyMemory (Gen.arrayOfLength 25 (logBetween 1e-6 0.2))) (fun (model, gaps) ->
+        checkExact model (Array.scan (+) 0.01 gaps))
 
 let private draw model growth (times: float[]) count =
     let prices = Array.zeroCreate (count * times.Length)
@@ -44,7 +57,9 @@ let private draw model growth (times: float[]) count =
 
 [<Theory; InlineData 0.05; InlineData 0.35; InlineData 0.95>]
 let ``the sample covariance is the formula's`` (hurst: float) =
-    let model, times, count = { baseModel with Hurst = hurst; SigmaH = 0.3; Intensity = 0.0 }, [| 0.5; 1.0; 1.5 |], 200_000
+    let model, times, count =
+        { baseModel with Hurst = hurst; SigmaH = 0.3; Intensity = 0.0 }, [| 0.5; 1.0; 1.5 |], 200_000
+
     let logs = draw model 0.0 times count |> Array.map (Array.map log)
 
     for i, j in [ 0, 0; 0, 1; 0, 2; 1, 2; 2, 2 ] do
@@ -56,8 +71,14 @@ let ``the mean price is the forward, even under huge jumps`` () =
     for intensity, law in [ 2.0, NormalJumps(-0.9, 0.6); 1.0, KouJumps(0.4, 4.5, 0.7); 300.0, NormalJumps(0.01, 0.02) ] do
         let times = [| 0.3; 1.0 |]
 
-        Array.zip times (draw { baseModel with Intensity = intensity; Law = law } 0.05 times (int (4e5 / sqrt intensity)))
-        |> Array.iter (fun (t, prices) -> near (4.0 * prices.StandardDeviation() / sqrt (float prices.Length)) (exp (0.05 * t)) (Array.average prices))
+        Array.zip
+            times
+            (draw { baseModel with Intensity = intensity; Law = law } 0.05 times (int (4e5 / sqrt intensity)))
+        |> Array.iter (fun (t, prices) ->
+            near
+                (4.0 * prices.StandardDeviation() / sqrt (float prices.Length))
+                (exp (0.05 * t))
+                (Array.average prices))
 
 [<Fact>]
 let ``the normals are normal, out into the tails`` () =
@@ -66,9 +87,13 @@ let ``the normals are normal, out into the tails`` () =
     draws.Normals(packs.AsSpan())
     let values = packs |> Array.collect (fun pack -> Array.init Lanes (fun lane -> pack[lane]))
 
-    for x in -4.0 .. 0.5 .. 4.0 do
+    for x in -4.0 .. 0.5..4.0 do
         let p = Oracles.cdf x
-        near (4.0 * sqrt (p * (1.0 - p) / 2e6)) p (values |> Array.averageBy (fun value -> if value < x then 1.0 else 0.0))
+
+        near
+            (4.0 * sqrt (p * (1.0 - p) / 2e6))
+            p
+            (values |> Array.averageBy (fun value -> if value < x then 1.0 else 0.0))
 
     near 3e-3 0.0 (Correlation.Pearson(values[Lanes..], values[.. values.Length - Lanes - 1]))
 

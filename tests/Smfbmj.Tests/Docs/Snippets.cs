@@ -1,0 +1,113 @@
+using System.Numerics;
+
+namespace Smfbmj.Tests;
+
+/// <summary>The manual's C# code, run. <see cref="ManualTests"/> checks that the pages show this very text.</summary>
+public class Snippets
+{
+    private readonly Model model = BaseModel();
+    private readonly Market market = BaseMarket;
+    private readonly Contract contract = BaseBarrier;
+
+    [Fact]
+    public void First_example()
+    {
+        var model = Model.Builder()
+            .WithDiffusion(sigma: 0.14)
+            .WithMemory(sigma: 0.10, hurst: 0.35)
+            .WithNormalJumps(intensity: 0.85, mean: -0.04, volatility: 0.11)
+            .WithDynamics(Dynamics.Fractional)
+            .Build();
+        var market = new Market(spot: 4050, rate: 0.02);
+        var contract = Contract.Call(strike: 4200, maturity: 0.5).KnockOutBelow(3800);
+
+        Valuation v = Pricer.Price(contract, model, market, new PricingOptions { Tolerance = 1e-6 });
+        Greeks g = Pricer.Greeks(contract, model, market);
+
+        Assert.Equal(155.30458374, v.Price, v.Error);
+        Assert.Equal(1.68873, g.Vanna, 1e-4);
+    }
+
+    [Fact]
+    public void Contracts_and_batches()
+    {
+        Contract[] book =
+        [
+            Contract.DigitalPut(4000, 1).KnockInOutside(3500, 4600, rebate: 0.1),
+            Contract.Call(4200, 0.5).KnockOutAbove(4800).OnDates([0.1, 0.25, 0.5]),
+            Contract.Put(4200, 0.5).AsAmerican(),
+            Contract.Call(4200, 0.5).OnDates(26).AsAsian(),
+        ];
+        Model markov = model.ToBuilder().WithDynamics(Dynamics.Markov).Build();
+        var prices = new Valuation[book.Length];
+        Pricer.Price(book, markov, market, prices);
+
+        Assert.All(prices, price => Assert.Equal(PricingStatus.Ok, price.Status));
+    }
+
+    [Fact]
+    public void Grid_studies()
+    {
+        Model fractional = model.ToBuilder().WithDynamics(Dynamics.Fractional).Build();
+        Valuation paper = Pricer.Price(contract, fractional, market, new() { Grid = GridOptions.Paper });
+        ValueCurve curve = GridStudy.Curve(contract, fractional, market, new() { Cells = 800, Steps = 100 });
+        var orders = GridStudy.Convergence(contract, fractional, market, Refinement.Space);
+        var norms = GridStudy.Stability(contract.KnockOutAbove(5000), fractional, market, NormWeight.Growing);
+
+        Assert.Equal(curve.Price, paper.Price, 0.1);
+        Assert.Equal(2, orders[^1].Order!.Value, 0.05);
+        Assert.True(norms.Growth <= norms.Bound);
+    }
+
+    [Fact]
+    public void Paths()
+    {
+        var paths = new PathGenerator(model, market, PathGenerator.EqualSteps(maturity: 0.5, dates: 126));
+        double[] buffer = new double[1000 * 126];
+        paths.Fill(buffer, seed: 7);
+        Valuation forwardStart = paths.Price(s => Math.Max(0, s[^1] - s[62]), new() { Tolerance = 0.01 });
+
+        var options = new PricingOptions { Paths = 20_000, Seed = 7 };
+        var run = new SplitSimulation(contract.OnDates(26), model, market, options);
+        string here = run.Run(firstPath: 0, count: 5_000);
+        string elsewhere = run.Run(firstPath: 5_000, count: 15_000);
+        Valuation merged = run.Merge([here, elsewhere]);
+
+        Assert.Equal(buffer.Chunk(126).Average(s => Math.Max(0, s[^1] - s[62])), forwardStart.Price, 30);
+        Assert.Equal(160.636, merged.Price, merged.Error + 0.11);
+    }
+
+    [Fact]
+    public void Measures_and_kernels()
+    {
+        var change = new MeasureChange(physical: model, growth: 0.08, market);
+        Model riskNeutral = change.RiskNeutral;
+        double priceOfRisk = change.DiffusionRisk.At(0);
+
+        var z = new Complex(-35, 0);
+        Complex e = MittagLeffler.Evaluate(z, alpha: 0.35, beta: 1, gamma: 1);
+        double[] weights = GrunwaldLetnikov.Weights(alpha: 0.35, count: 100, order: 2);
+        ImpliedVolatility implied = Black.Implied(OptionType.Call, 4090, 4200, maturity: 0.5, price: 191.5);
+
+        Assert.Equal((0.14, change.ExcessDrift / 0.14), (riskNeutral.Sigma0, priceOfRisk));
+        Assert.Equal(1 / (35 * 1.38479), e.Real, 5e-4);
+        Assert.Equal(Math.Pow(1.5, 0.35), weights[0], 1e-14);
+        Assert.Equal(0.21, implied.Volatility!.Value, 0.005);
+    }
+
+    [Fact]
+    public void Calibration()
+    {
+        using var scratch = new Scratch();
+        var (modelPath, reportPath) = (scratch["model.json"], scratch["fit.html"]);
+
+        ChainFile file = ChainFile.Read("samples/chain.csv");
+        CalibrationResult fit = Calibrator.Calibrate(file.Chains, new() { Objective = Objective.Vega });
+        ModelFile.From(fit).Save(modelPath);
+        CalibrationReport.Save(fit, reportPath);
+        Valuation call = Pricer.Price(Contract.Call(4200, 0.5), fit.Model, fit.Market);
+
+        Assert.Equal(182.3, call.Price, 0.5);
+        Assert.Equal(["fit.html", "model.json"], scratch.Names);
+    }
+}

@@ -36,6 +36,7 @@ public class ChainTests
     [InlineData("21MAR2025")]
     [InlineData("\"Friday, March 21, 2025\"")]
     [InlineData("2025/3/21 16:00")]
+    [InlineData("20.250.321")]
     [InlineData("45737")]
     public void Dates_may_be_spelled_many_ways(string expiry) =>
         Assert.Equal(77 / 365.0, Read($"date,expiry,type,strike,bid,ask\n2025-01-03,{expiry},C,100,1,2").Chains[0].Quotes[0].Maturity);
@@ -56,6 +57,10 @@ public class ChainTests
             .Select(quote => Math.Round(365 * quote.Maturity, 3)).Distinct().Order().Take(2)];
         Assert.Equal([34.729, 35], days);
     }
+
+    [Fact]
+    public void A_dated_note_in_the_title_does_not_change_the_market_date() => Assert.Equal(
+        MadeUpFiles.Today, Read(MadeUpFiles.Text("Cboe").Replace("Expiration Date", "Exported,2019-05-06\nExpiration Date")).Chains[0].Date);
 
     [Fact]
     public void An_unreadable_row_is_counted_and_named()

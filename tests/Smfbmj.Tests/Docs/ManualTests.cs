@@ -1,0 +1,41 @@
+using System.Text.RegularExpressions;
+
+namespace Smfbmj.Tests;
+
+public partial class ManualTests
+{
+    [Theory]
+    [InlineData("csharp", "Snippets.cs")]
+    [InlineData("fsharp", "Snippets.fs")]
+    public void All_code_in_the_manual_is_in_a_test(string language, string file)
+    {
+        static string Bare(string code) => string.Concat(code.Where(c => !char.IsWhiteSpace(c)));
+        string tested = Bare(File.ReadAllText($"snippets/{file}"));
+        Assert.NotEmpty(Blocks(language));
+        Assert.All(Blocks(language), code => Assert.Contains(Bare(code.Replace("using Smfbmj;", "")), tested));
+    }
+
+    [Fact]
+    public void All_commands_of_the_tool_in_the_manual_run()
+    {
+        using var scratch = new Scratch();
+        File.Copy("model-version-1.json", scratch["model.json"]);
+        string[] commands = [.. Blocks("sh").SelectMany(block => block.Split('\n')).Where(line => line.StartsWith("smfbmj "))];
+        Assert.NotEmpty(commands);
+        Assert.All(commands, command =>
+        {
+            var words = command.Split(" > ")[0].Split(' ').Skip(1);
+            ToolRun run = Smf([.. words.Select(word => word.EndsWith(".json") || word.EndsWith(".html") ? scratch[word] : word)]);
+            Assert.True(run.Exit == 0, run.Errors);
+        });
+    }
+
+    private static string[] Blocks(string language) =>
+    [
+        .. Directory.GetFiles("manual").SelectMany(page => Fenced().Matches(File.ReadAllText(page)))
+            .Where(block => block.Groups[1].Value == language).Select(block => block.Groups[2].Value),
+    ];
+
+    [GeneratedRegex("```([a-z]+)\n(.*?)```", RegexOptions.Singleline)]
+    private static partial Regex Fenced();
+}
