@@ -9,15 +9,31 @@ internal static class Cases
     public static readonly Contract BaseBarrier = Contract.Call(4200, 0.5).KnockOutBelow(3800);
     public static readonly PricingOptions OneCore = new() { Threads = 1 };
 
-    public static Model Model(Dynamics dynamics) => Smfbmj.Model.Builder()
-        .WithDiffusion(0.14).WithMemory(0.1, 0.35).WithNormalJumps(0.85, -0.04, 0.11).WithDynamics(dynamics).Build();
+    public static Model Model(Dynamics dynamics) =>
+        Smfbmj
+            .Model.Builder()
+            .WithDiffusion(0.14)
+            .WithMemory(0.1, 0.35)
+            .WithNormalJumps(0.85, -0.04, 0.11)
+            .WithDynamics(dynamics)
+            .Build();
 
     /// <summary>The barrier's price by Chebyshev elements, from the reference tables.</summary>
-    public static double Exact(Dynamics dynamics) => dynamics == Dynamics.Fractional ? 155.30458373970285 : 153.3776447911869;
+    public static double Exact(Dynamics dynamics) =>
+        dynamics == Dynamics.Fractional ? 155.30458373970285 : 153.3776447911869;
 
     /// <summary>Calls within 20% of the spot, on expiries from a quarter to three quarters of a year.</summary>
-    public static Contract[] Book(int count, int expiries) => [.. Enumerable.Range(0, count).Select(i => Contract.Call(
-        3240 + (1620.0 * (i * 7919L % count) / count), 0.25 + (0.5 * (((long)i * expiries / count) + 0.5) / expiries)))];
+    public static Contract[] Book(int count, int expiries) =>
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(i =>
+                    Contract.Call(
+                        3240 + (1620.0 * (i * 7919L % count) / count),
+                        0.25 + (0.5 * (((long)i * expiries / count) + 0.5) / expiries)
+                    )
+                ),
+        ];
 
     /// <summary>Plain Black-Scholes, one option at a time.</summary>
     public static double ScalarBlack(Contract[] book)
@@ -25,10 +41,15 @@ internal static class Cases
         double sum = 0;
         foreach (Contract call in book)
         {
-            double deviation = 0.14 * Math.Sqrt(call.Maturity), strike = call.Strike * Math.Exp(-0.02 * call.Maturity);
+            double deviation = 0.14 * Math.Sqrt(call.Maturity),
+                strike = call.Strike * Math.Exp(-0.02 * call.Maturity);
             double d1 = (Math.Log(4050 / strike) / deviation) + (0.5 * deviation);
-            sum += 0.5 * ((4050 * SpecialFunctions.Erfc(-d1 * Constants.Sqrt1Over2))
-                - (strike * SpecialFunctions.Erfc((deviation - d1) * Constants.Sqrt1Over2)));
+            sum +=
+                0.5
+                * (
+                    (4050 * SpecialFunctions.Erfc(-d1 * Constants.Sqrt1Over2))
+                    - (strike * SpecialFunctions.Erfc((deviation - d1) * Constants.Sqrt1Over2))
+                );
         }
 
         return sum;

@@ -11,24 +11,29 @@ internal static class Clock
     public static double[] Race(params Action[] actions)
     {
         Array.ForEach(actions, action => Mean(action, 1.5));
-        double[][] rounds = [.. Enumerable.Range(0, 8).Select(_ => Array.ConvertAll(actions, action => Mean(action, 0.1)))];
+        double[][] rounds =
+        [
+            .. Enumerable.Range(0, 8).Select(_ => Array.ConvertAll(actions, action => Mean(action, 0.1))),
+        ];
         return [.. actions.Select((_, i) => rounds.Min(round => round[i]))];
     }
 
     /// <summary>For code that is already warm.</summary>
     public static Timed Time(Func<double> price)
     {
-        double value = 0, first = Mean(() => value = price(), 0.03);
+        double value = 0,
+            first = Mean(() => value = price(), 0.03);
         return new(value, first > 0.3 ? first : Math.Min(first, Mean(() => price(), 0.03)));
     }
 
-    public static string Show(double seconds) => seconds switch
-    {
-        < 1e-6 => $"{1e9 * seconds:F0} ns",
-        < 1e-3 => $"{1e6 * seconds:G3} µs",
-        < 1 => $"{1e3 * seconds:G3} ms",
-        _ => $"{seconds:G3} s",
-    };
+    public static string Show(double seconds) =>
+        seconds switch
+        {
+            < 1e-6 => $"{1e9 * seconds:F0} ns",
+            < 1e-3 => $"{1e6 * seconds:G3} µs",
+            < 1 => $"{1e3 * seconds:G3} ms",
+            _ => $"{seconds:G3} s",
+        };
 
     private static double Mean(Action action, double atLeast)
     {
@@ -37,8 +42,7 @@ internal static class Clock
         {
             action();
             count++;
-        }
-        while (watch.Elapsed.TotalSeconds < atLeast);
+        } while (watch.Elapsed.TotalSeconds < atLeast);
         return watch.Elapsed.TotalSeconds / count;
     }
 }

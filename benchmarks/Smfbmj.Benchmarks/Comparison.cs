@@ -6,7 +6,9 @@ namespace Smfbmj.Benchmarks;
 /// <summary>Prints the Markdown tables of the performance page. Nothing is reused between timed calls.</summary>
 internal static class Comparison
 {
-    private static readonly Model Process = Model(Dynamics.Process), Fractional = Model(Dynamics.Fractional), Markov = Model(Dynamics.Markov);
+    private static readonly Model Process = Model(Dynamics.Process),
+        Fractional = Model(Dynamics.Fractional),
+        Markov = Model(Dynamics.Markov);
     private static readonly Valuation[] Results = new Valuation[1_000_000];
 
     public static void Run(string? plotPath)
@@ -23,26 +25,36 @@ internal static class Comparison
         }
     }
 
-    private static void Faster(string work, double ours, string peer, double theirs, double? target) => Console.WriteLine(
-        $"| {work} | {Show(ours)} | {peer} | {Show(theirs)} | {theirs / ours:G3} × faster | {Verdict(target, theirs / ours >= target)} |");
+    private static void Faster(string work, double ours, string peer, double theirs, double? target) =>
+        Console.WriteLine(
+            $"| {work} | {Show(ours)} | {peer} | {Show(theirs)} | {theirs / ours:G3} × faster | {Verdict(target, theirs / ours >= target)} |"
+        );
 
-    private static void Costs(string work, double ours, string peer, double theirs, double target) => Console.WriteLine(
-        $"| {work} | {Show(ours)} | {peer} | {Show(theirs)} | {ours / theirs:G3} × its cost | {Verdict(target, ours / theirs <= target)} |");
+    private static void Costs(string work, double ours, string peer, double theirs, double target) =>
+        Console.WriteLine(
+            $"| {work} | {Show(ours)} | {peer} | {Show(theirs)} | {ours / theirs:G3} × its cost | {Verdict(target, ours / theirs <= target)} |"
+        );
 
-    private static string Verdict(double? target, bool met) => target is null ? "none" : $"{target}: {(met ? "met" : "missed")}";
+    private static string Verdict(double? target, bool met) =>
+        target is null ? "none" : $"{target}: {(met ? "met" : "missed")}";
 
     private static Action Batch(Contract[] book, Model model, PricingOptions options) =>
         () => Pricer.Price(book, model, BaseMarket, Results.AsSpan(0, book.Length), options);
 
-    private static Action Single(Contract contract, Model model, PricingOptions options) => () => Pricer.Price(contract, model, BaseMarket, options);
+    private static Action Single(Contract contract, Model model, PricingOptions options) =>
+        () => Pricer.Price(contract, model, BaseMarket, options);
 
     private static void Europeans()
     {
         var (shared, distinct, strikes) = (Book(10_000, 20), Book(10_000, 10_000), Book(100, 1));
         var peer = Peers.Book(Book(1000, 20));
         double[] times = Race(
-            Batch(shared, Process, OneCore), Batch(distinct, Process, OneCore), Batch(strikes, Fractional, OneCore),
-            () => ScalarBlack(distinct), () => Peers.Reprice(peer));
+            Batch(shared, Process, OneCore),
+            Batch(distinct, Process, OneCore),
+            Batch(strikes, Fractional, OneCore),
+            () => ScalarBlack(distinct),
+            () => Peers.Reprice(peer)
+        );
         double black = times[3] / 1e4;
         Costs("`process` European, 20 expiries", times[0] / 1e4, "scalar Black formula", black, 5);
         Costs("`process` European, no two expiries alike", times[1] / 1e4, "scalar Black formula", black, 5);
@@ -55,23 +67,37 @@ internal static class Comparison
         GridOptions paper = GridOptions.Paper with { HighestSpot = 8000 };
         static string Error(double price, Dynamics dynamics) => $"error {Math.Abs((price / Exact(dynamics)) - 1):0e0}";
         var race = new BarrierRace();
-        double[] times = Race(Single(BaseBarrier, Fractional, OneCore), Single(BaseBarrier, Markov, OneCore), () => GridStudy.Curve(BaseBarrier, Fractional, BaseMarket, paper));
+        double[] times = Race(
+            Single(BaseBarrier, Fractional, OneCore),
+            Single(BaseBarrier, Markov, OneCore),
+            () => GridStudy.Curve(BaseBarrier, Fractional, BaseMarket, paper)
+        );
         var (sound, lucky) = (race.Quickest(luck: false), race.Quickest(luck: true));
         foreach (var (model, time) in new[] { (Fractional, times[0]), (Markov, times[1]) })
         {
             string work = $"Down-and-out, `{model.Dynamics.ToString().ToLowerInvariant()}`";
-            Faster($"{work}, {Error(Pricer.Price(BaseBarrier, model, BaseMarket).Price, model.Dynamics)}", time, sound.Name, sound.Seconds, 10);
+            Faster(
+                $"{work}, {Error(Pricer.Price(BaseBarrier, model, BaseMarket).Price, model.Dynamics)}",
+                time,
+                sound.Name,
+                sound.Seconds,
+                10
+            );
             Faster(work, time, $"{lucky.Name}, errors cancelling", lucky.Seconds, null);
         }
 
-        string baseline = $"Algorithm 1, {Error(GridStudy.Curve(BaseBarrier, Fractional, BaseMarket, paper).Price, Dynamics.Fractional)}";
+        string baseline =
+            $"Algorithm 1, {Error(GridStudy.Curve(BaseBarrier, Fractional, BaseMarket, paper).Price, Dynamics.Fractional)}";
         Faster("Down-and-out, `fractional`", times[0], baseline, times[2], 100);
         return race;
     }
 
     private static void Paths()
     {
-        double[] times = Race(Single(BaseBarrier.OnDates(2000), Process, OneCore with { Paths = 20_000 }), () => Peers.MonteCarlo(2000, 200));
+        double[] times = Race(
+            Single(BaseBarrier.OnDates(2000), Process, OneCore with { Paths = 20_000 }),
+            () => Peers.MonteCarlo(2000, 200)
+        );
         Faster("Exact path, 2,000 dates", times[0] / 20_000, "QLNet Monte Carlo", times[1] / 200, 20);
         if (Peers.QuantLib(["mc:2000:1000"]) is [var quantLib])
         {
@@ -87,21 +113,34 @@ internal static class Comparison
     {
         foreach (Model model in new[] { Fractional, Markov })
         {
-            double[] times = Race(() => Pricer.Greeks(BaseBarrier, model, BaseMarket, OneCore), Single(BaseBarrier, model, OneCore));
-            Costs($"All Greeks on the grid, `{model.Dynamics.ToString().ToLowerInvariant()}`", times[0], "one price", times[1], 4);
+            double[] times = Race(
+                () => Pricer.Greeks(BaseBarrier, model, BaseMarket, OneCore),
+                Single(BaseBarrier, model, OneCore)
+            );
+            Costs(
+                $"All Greeks on the grid, `{model.Dynamics.ToString().ToLowerInvariant()}`",
+                times[0],
+                "one price",
+                times[1],
+                4
+            );
         }
 
         var (book, run) = (Book(Results.Length, 20), OneCore with { Paths = 50_000 });
         double[] cores = Race(
-            Batch(book, Process, new() { Threads = 2 }), Batch(book, Process, OneCore),
-            Single(BaseBarrier.OnDates(2000), Process, run with { Threads = 2 }), Single(BaseBarrier.OnDates(2000), Process, run));
+            Batch(book, Process, new() { Threads = 2 }),
+            Batch(book, Process, OneCore),
+            Single(BaseBarrier.OnDates(2000), Process, run with { Threads = 2 }),
+            Single(BaseBarrier.OnDates(2000), Process, run)
+        );
         Faster("A million Europeans, two cores", cores[0], "one core", cores[1], 1.8);
         Faster("50,000 paths, two cores", cores[2], "one core", cores[3], 1.8);
     }
 
     private static void Growth()
     {
-        static Action Grid(int cells, int steps) => () => GridStudy.Curve(BaseBarrier, Fractional, BaseMarket, new() { Cells = cells, Steps = steps });
+        static Action Grid(int cells, int steps) =>
+            () => GridStudy.Curve(BaseBarrier, Fractional, BaseMarket, new() { Cells = cells, Steps = steps });
         static Action Dates(int dates) => Single(BaseBarrier.OnDates(dates), Process, OneCore with { Paths = 4096 });
         static double Bytes(Action action)
         {
@@ -111,14 +150,21 @@ internal static class Comparison
         }
 
         Console.WriteLine("\n| Ten times the | From | Time grows | Allocation grows |\n|---|---|---|---|");
-        foreach (var (name, from, small, large) in new[]
-        {
-            ("book", "100,000 options", Batch(Book(100_000, 20), Process, OneCore), Batch(Book(1_000_000, 20), Process, OneCore)),
-            ("nodes", "1,000 × 100 steps", Grid(1000, 100), Grid(10_000, 100)),
-            ("steps", "1,000 × 200 nodes", Grid(200, 1000), Grid(200, 10_000)),
-            ("dates", "400 (transform 8 times as long)", Dates(400), Dates(4000)),
-            ("dates", "500 (transform 16 times as long)", Dates(500), Dates(5000)),
-        })
+        foreach (
+            var (name, from, small, large) in new[]
+            {
+                (
+                    "book",
+                    "100,000 options",
+                    Batch(Book(100_000, 20), Process, OneCore),
+                    Batch(Book(1_000_000, 20), Process, OneCore)
+                ),
+                ("nodes", "1,000 × 100 steps", Grid(1000, 100), Grid(10_000, 100)),
+                ("steps", "1,000 × 200 nodes", Grid(200, 1000), Grid(200, 10_000)),
+                ("dates", "400 (transform 8 times as long)", Dates(400), Dates(4000)),
+                ("dates", "500 (transform 16 times as long)", Dates(500), Dates(5000)),
+            }
+        )
         {
             double[] times = Race(small, large);
             Console.WriteLine($"| {name} | {from} | {times[1] / times[0]:F1} × | {Bytes(large) / Bytes(small):F1} × |");

@@ -11,7 +11,8 @@ public class EuropeanBatch
 
     private readonly Contract[] book = Book(Count, 20);
     private readonly Valuation[] results = new Valuation[Count];
-    private readonly Model process = Model(Dynamics.Process), fractional = Model(Dynamics.Fractional);
+    private readonly Model process = Model(Dynamics.Process),
+        fractional = Model(Dynamics.Fractional);
     private QLNet.VanillaOption[]? peer;
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Count)]

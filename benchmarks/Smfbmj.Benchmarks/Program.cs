@@ -17,6 +17,8 @@ switch (args)
         BenchmarkRunner.Run([typeof(EuropeanBatch), typeof(GridGreeks)], DefaultConfig.Instance.AddJob(job));
         return 0;
     default:
-        Console.Error.WriteLine("Give no arguments for the comparison, --plot FILE.svg to add its plot, or micro for BenchmarkDotNet.");
+        Console.Error.WriteLine(
+            "Give no arguments for the comparison, --plot FILE.svg to add its plot, or micro for BenchmarkDotNet."
+        );
         return 2;
 }

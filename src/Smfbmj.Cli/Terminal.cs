@@ -4,8 +4,12 @@ namespace Smfbmj.Cli;
 
 /// <summary>The tool's streams. Results go to the output; warnings and progress go to the error stream.</summary>
 internal sealed class Terminal(
-    Func<Stream> openInput, TextWriter output, TextWriter errors, bool showsProgress, CancellationToken cancellation)
-    : IProgress<double>
+    Func<Stream> openInput,
+    TextWriter output,
+    TextWriter errors,
+    bool showsProgress,
+    CancellationToken cancellation
+) : IProgress<double>
 {
     private readonly Lock gate = new();
     private long nextProgress = Environment.TickCount64 + 700;
@@ -21,7 +25,8 @@ internal sealed class Terminal(
     public CancellationToken Cancellation => cancellation;
 
     /// <summary>Opens a file, or standard input for "-".</summary>
-    public Stream Open(string path) => path == "-" ? openInput()
+    public Stream Open(string path) =>
+        path == "-" ? openInput()
         : Directory.Exists(path) ? throw new ArgumentException($"{path} is a folder, not a file.")
         : File.OpenRead(path);
 
@@ -42,7 +47,7 @@ internal sealed class Terminal(
         {
             if (showsProgress && Environment.TickCount64 >= nextProgress)
             {
-                errors.Write($"\r{100 * value,3:F0}%");
+                errors.Write($"\r{100 * value, 3:F0}%");
                 (progressShown, nextProgress) = (true, Environment.TickCount64 + 200);
             }
         }

@@ -35,8 +35,14 @@ internal static class Tool
         {
             return PipeClosed;
         }
-        catch (Exception error) when (
-            error is ArgumentException or FormatException or InvalidDataException or IOException or UnauthorizedAccessException)
+        catch (Exception error)
+            when (error
+                    is ArgumentException
+                        or FormatException
+                        or InvalidDataException
+                        or IOException
+                        or UnauthorizedAccessException
+            )
         {
             terminal.Say($"error: {Names.Reason(error)}");
             return WrongCall;
@@ -47,22 +53,40 @@ internal static class Tool
     {
         var root = new Command("smfbmj", "Option pricing when returns have both memory and jumps.")
         {
-            new HelpOption(), new VersionOption(),
-            new PriceCommand(terminal), new CalibrateCommand(terminal), new SimulateCommand(terminal), new PaperCommand(terminal),
+            new HelpOption(),
+            new VersionOption(),
+            new PriceCommand(terminal),
+            new CalibrateCommand(terminal),
+            new SimulateCommand(terminal),
+            new PaperCommand(terminal),
         };
         ParseResult call = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
         if (call.Errors.Count > 0)
         {
             string command = call.CommandResult.Command is ToolCommand known ? $" {known.Name}" : "";
-            throw new ArgumentException($"{string.Join(' ', call.Errors.Select(error => error.Message))} See smfbmj{command} --help.");
+            throw new ArgumentException(
+                $"{string.Join(' ', call.Errors.Select(error => error.Message))} See smfbmj{command} --help."
+            );
         }
 
-        int exit = call.Invoke(new() { Output = terminal.Output, Error = terminal.Errors, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+        int exit = call.Invoke(
+            new()
+            {
+                Output = terminal.Output,
+                Error = terminal.Errors,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+            }
+        );
         if (call.Action is HelpAction)
         {
             IEnumerable<Command> shown = call.CommandResult.Command is ToolCommand one ? [one] : root.Subcommands;
             terminal.Output.WriteLine("Examples:");
-            shown.Cast<ToolCommand>().SelectMany(command => command.Examples).ToList().ForEach(line => terminal.Output.WriteLine($"  smfbmj {line}"));
+            shown
+                .Cast<ToolCommand>()
+                .SelectMany(command => command.Examples)
+                .ToList()
+                .ForEach(line => terminal.Output.WriteLine($"  smfbmj {line}"));
         }
 
         return exit;

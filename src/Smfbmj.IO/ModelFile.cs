@@ -43,15 +43,19 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
         ArgumentNullException.ThrowIfNull(json);
         try
         {
-            using var document = JsonDocument.Parse(json, new()
-            {
-                AllowTrailingCommas = true,
-                CommentHandling = JsonCommentHandling.Skip,
-                AllowDuplicateProperties = false,
-            });
+            using var document = JsonDocument.Parse(
+                json,
+                new()
+                {
+                    AllowTrailingCommas = true,
+                    CommentHandling = JsonCommentHandling.Skip,
+                    AllowDuplicateProperties = false,
+                }
+            );
             return Read(document.RootElement);
         }
-        catch (Exception error) when (error is JsonException or FormatException or ArgumentException or InvalidOperationException)
+        catch (Exception error)
+            when (error is JsonException or FormatException or ArgumentException or InvalidOperationException)
         {
             throw new InvalidDataException($"This is not a valid model file: {Names.Reason(error)}", error);
         }
@@ -86,17 +90,21 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
         return Indented(root);
     }
 
-    internal static string Indented(JsonNode node) => node.ToJsonString(new() { WriteIndented = true, NewLine = "\n" }) + "\n";
+    internal static string Indented(JsonNode node) =>
+        node.ToJsonString(new() { WriteIndented = true, NewLine = "\n" }) + "\n";
 
     internal static JsonObject ParametersJson(Model model) =>
         new(model.Parameters.Select(pair => KeyValuePair.Create(Names.Of(pair.Key), (JsonNode?)pair.Value)));
 
-    internal static JsonArray CurveJson(Market market) => new([.. market.Curve.Select(point => new JsonObject
-    {
-        ["maturity"] = point.Maturity,
-        ["forward"] = point.Forward,
-        ["discount"] = point.Discount,
-    })]);
+    internal static JsonArray CurveJson(Market market) =>
+        new([
+            .. market.Curve.Select(point => new JsonObject
+            {
+                ["maturity"] = point.Maturity,
+                ["forward"] = point.Forward,
+                ["discount"] = point.Discount,
+            }),
+        ]);
 
     private static ModelFile Read(JsonElement root)
     {
@@ -107,8 +115,11 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
 
         if (Number(root, "version") is var version and not Version)
         {
-            throw new InvalidDataException(FormattableString.Invariant(
-                $"The model file has version {version}, and this Smfbmj reads version {Version}; a newer file needs a newer Smfbmj."));
+            throw new InvalidDataException(
+                FormattableString.Invariant(
+                    $"The model file has version {version}, and this Smfbmj reads version {Version}; a newer file needs a newer Smfbmj."
+                )
+            );
         }
 
         JsonElement parameters = Member(root, "parameters", JsonValueKind.Object);
@@ -116,7 +127,8 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
         JumpLaw law = parameters.TryGetProperty(Names.Of(Parameter.JumpUpProb), out _)
             ? new KouJumps(Get(Parameter.JumpUpProb), Get(Parameter.JumpUpRate), Get(Parameter.JumpDownRate))
             : new NormalJumps(Get(Parameter.JumpMean), Get(Parameter.JumpVol));
-        Model model = Model.Builder()
+        Model model = Model
+            .Builder()
             .WithDynamics(Names.Parse<Dynamics>(Member(root, "dynamics", JsonValueKind.String).GetString()!))
             .WithDiffusion(Get(Parameter.Sigma0))
             .WithMemory(Get(Parameter.SigmaH), Get(Parameter.Hurst))
@@ -126,21 +138,37 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
             .Build();
         if (parameters.GetPropertyCount() != model.Parameters.Count)
         {
-            throw new FormatException($"its parameters must be just {string.Join(", ", model.Parameters.Keys.Select(Names.Of))}.");
+            throw new FormatException(
+                $"its parameters must be just {string.Join(", ", model.Parameters.Keys.Select(Names.Of))}."
+            );
         }
 
-        Market market = root.TryGetProperty("rate", out _) && !root.TryGetProperty("expiries", out _)
-            ? new Market(Number(root, "spot"), Number(root, "rate"), Number(root, "dividend"))
-            : Market.FromCurve(Number(root, "spot"), Member(root, "expiries", JsonValueKind.Array).EnumerateArray().Select(
-                point => new CurvePoint(Number(point, "maturity"), Number(point, "forward"), Number(point, "discount"))));
+        Market market =
+            root.TryGetProperty("rate", out _) && !root.TryGetProperty("expiries", out _)
+                ? new Market(Number(root, "spot"), Number(root, "rate"), Number(root, "dividend"))
+                : Market.FromCurve(
+                    Number(root, "spot"),
+                    Member(root, "expiries", JsonValueKind.Array)
+                        .EnumerateArray()
+                        .Select(point => new CurvePoint(
+                            Number(point, "maturity"),
+                            Number(point, "forward"),
+                            Number(point, "discount")
+                        ))
+                );
         string? date = root.TryGetProperty("date", out var stamp) ? stamp.GetString() : null;
         return new(model, market, date is null ? null : DateOnly.ParseExact(date, "O", CultureInfo.InvariantCulture));
     }
 
-    private static double Number(JsonElement parent, string name) => Member(parent, name, JsonValueKind.Number).GetDouble();
+    private static double Number(JsonElement parent, string name) =>
+        Member(parent, name, JsonValueKind.Number).GetDouble();
 
     private static JsonElement Member(JsonElement parent, string name, params JsonValueKind[] kinds) =>
-        parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out var member) && kinds.Contains(member.ValueKind)
+        parent.ValueKind == JsonValueKind.Object
+        && parent.TryGetProperty(name, out var member)
+        && kinds.Contains(member.ValueKind)
             ? member
-            : throw new FormatException($"\"{name}\" is missing or is not a JSON {string.Join(" or ", kinds).ToLowerInvariant()}.");
+            : throw new FormatException(
+                $"\"{name}\" is missing or is not a JSON {string.Join(" or ", kinds).ToLowerInvariant()}."
+            );
 }

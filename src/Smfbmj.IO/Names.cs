@@ -23,25 +23,28 @@ internal static class Names
         where T : struct, Enum => Spelling<T>.Names[Unsafe.BitCast<T, int>(value)];
 
     public static T Parse<T>(string text)
-        where T : struct, Enum => Array.IndexOf(Spelling<T>.Keys, Key(text)) is var index and >= 0
-        ? Unsafe.BitCast<int, T>(index)
-        : throw new FormatException($"{Quote(text)} is not one of {string.Join(", ", Spelling<T>.Names)}.");
+        where T : struct, Enum =>
+        Array.IndexOf(Spelling<T>.Keys, Key(text)) is var index and >= 0
+            ? Unsafe.BitCast<int, T>(index)
+            : throw new FormatException($"{Quote(text)} is not one of {string.Join(", ", Spelling<T>.Names)}.");
 
-    public static OptionType ParseType(string text) => Key(text) switch
-    {
-        "call" or "c" or "calls" => OptionType.Call,
-        "put" or "p" or "puts" => OptionType.Put,
-        "digitalcall" or "binarycall" => OptionType.DigitalCall,
-        "digitalput" or "binaryput" => OptionType.DigitalPut,
-        _ => throw new FormatException($"{Quote(text)} is not one of call, put, digital-call, digital-put."),
-    };
+    public static OptionType ParseType(string text) =>
+        Key(text) switch
+        {
+            "call" or "c" or "calls" => OptionType.Call,
+            "put" or "p" or "puts" => OptionType.Put,
+            "digitalcall" or "binarycall" => OptionType.DigitalCall,
+            "digitalput" or "binaryput" => OptionType.DigitalPut,
+            _ => throw new FormatException($"{Quote(text)} is not one of call, put, digital-call, digital-put."),
+        };
 
-    public static bool ParseFlag(string text) => Key(text) switch
-    {
-        "true" or "yes" or "y" or "t" or "1" => true,
-        "false" or "no" or "n" or "f" or "0" => false,
-        _ => throw new FormatException($"{Quote(text)} is not true or false."),
-    };
+    public static bool ParseFlag(string text) =>
+        Key(text) switch
+        {
+            "true" or "yes" or "y" or "t" or "1" => true,
+            "false" or "no" or "n" or "f" or "0" => false,
+            _ => throw new FormatException($"{Quote(text)} is not true or false."),
+        };
 
     /// <summary>A user's text, short and harmless enough to go in a message.</summary>
     public static string Quote(string text) => $"'{Printable(text.Length > 40 ? text[..40] + "…" : text)}'";
@@ -49,17 +52,25 @@ internal static class Names
     /// <summary>Replaces what a terminal would obey rather than show.</summary>
     public static string Printable(string text, bool keepLayout = false)
     {
-        bool IsCommand(char c) => (char.IsControl(c) && !(keepLayout && c is '\n' or '\t'))
+        bool IsCommand(char c) =>
+            (char.IsControl(c) && !(keepLayout && c is '\n' or '\t'))
             || c is (>= '\u202A' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
         return text.AsSpan().ContainsAnyExceptInRange(' ', '~')
-            ? string.Concat(text.Select(c => !IsCommand(c) ? c : char.IsWhiteSpace(c) ? ' ' : '\uFFFD'))
+            ? string.Concat(
+                text.Select(c =>
+                    !IsCommand(c) ? c
+                    : char.IsWhiteSpace(c) ? ' '
+                    : '\uFFFD'
+                )
+            )
             : text;
     }
 
     /// <summary>An argument error's message without the runtime's "(Parameter …)".</summary>
-    public static string Reason(Exception error) => error is ArgumentException { ParamName: { } name }
-        ? error.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal)
-        : error.Message;
+    public static string Reason(Exception error) =>
+        error is ArgumentException { ParamName: { } name }
+            ? error.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal)
+            : error.Message;
 
     /// <summary>The edits between two words: insertions, deletions, changes and swaps of neighbours.</summary>
     public static int Distance(string a, string b)
@@ -69,9 +80,13 @@ internal static class Names
         {
             for (int j = 0; j <= b.Length; j++)
             {
-                cost[i, j] = i == 0 || j == 0
-                    ? i + j
-                    : Math.Min(Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                cost[i, j] =
+                    i == 0 || j == 0
+                        ? i + j
+                        : Math.Min(
+                            Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1,
+                            cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)
+                        );
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 {
                     cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);

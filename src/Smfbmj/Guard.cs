@@ -7,11 +7,21 @@ namespace Smfbmj;
 internal static class Guard
 {
     public static double Between(
-        double value, double low, double high, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        value >= low && value <= high ? value : throw OutOfRange(name, value, $"from {low:0.###############} to {high:0}");
+        double value,
+        double low,
+        double high,
+        [CallerArgumentExpression(nameof(value))] string name = ""
+    ) =>
+        value >= low && value <= high
+            ? value
+            : throw OutOfRange(name, value, $"from {low:0.###############} to {high:0}");
 
-    public static int Between(int value, int low, int high, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        (int)Between((double)value, low, high, name);
+    public static int Between(
+        int value,
+        int low,
+        int high,
+        [CallerArgumentExpression(nameof(value))] string name = ""
+    ) => (int)Between((double)value, low, high, name);
 
     public static double Price(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         value >= 1e-12 && value <= 1e15 ? value : throw OutOfRange(name, value, $"positive, from 1e-12 to 1e15");
@@ -30,14 +40,19 @@ internal static class Guard
         Enum.IsDefined(value)
             ? value
             : throw new ArgumentException(
-                $"{name} is {value}; it must be one of {string.Join(", ", Enum.GetNames<T>())}.", name);
+                $"{name} is {value}; it must be one of {string.Join(", ", Enum.GetNames<T>())}.",
+                name
+            );
 
     public static T NotNull<T>(T? value, [CallerArgumentExpression(nameof(value))] string name = "")
         where T : class => value ?? throw new ArgumentNullException(name);
 
     /// <summary>A copy of positive, increasing times up to <paramref name="last"/>.</summary>
     public static double[] Times(
-        ReadOnlySpan<double> times, double last = Limits.Years, [CallerArgumentExpression(nameof(times))] string name = "")
+        ReadOnlySpan<double> times,
+        double last = Limits.Years,
+        [CallerArgumentExpression(nameof(times))] string name = ""
+    )
     {
         if (times.Length is < 1 or > Limits.Dates)
         {
@@ -47,9 +62,10 @@ internal static class Guard
         double previous = 0;
         foreach (double time in times)
         {
-            previous = time >= previous + 1e-14 && time > previous && time <= last
-                ? time
-                : throw OutOfRange(name, time, $"increasing, so above {previous}, and at most {last}");
+            previous =
+                time >= previous + 1e-14 && time > previous && time <= last
+                    ? time
+                    : throw OutOfRange(name, time, $"increasing, so above {previous}, and at most {last}");
         }
 
         return times.ToArray();

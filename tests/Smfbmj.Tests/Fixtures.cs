@@ -36,7 +36,13 @@ internal static class Fixtures
     public static readonly Contract BaseBarrier = Contract.Call(4200, 0.5).KnockOutBelow(3800);
 
     public static Model BaseModel(Dynamics dynamics = Dynamics.Process) =>
-        Model.Builder().WithDiffusion(0.14).WithMemory(0.1, 0.35).WithNormalJumps(0.85, -0.04, 0.11).WithDynamics(dynamics).Build();
+        Model
+            .Builder()
+            .WithDiffusion(0.14)
+            .WithMemory(0.1, 0.35)
+            .WithNormalJumps(0.85, -0.04, 0.11)
+            .WithDynamics(dynamics)
+            .Build();
 
     public static MemoryStream Utf8(string text) => new(Encoding.UTF8.GetBytes(text));
 
@@ -45,15 +51,20 @@ internal static class Fixtures
     public static ToolRun Smf(string[] arguments, Stream? input = null, CancellationToken cancellation = default)
     {
         var (output, errors) = (new StringWriter { NewLine = "\n" }, new StringWriter());
-        int exit = Cli.Tool.Run(arguments, new Terminal(() => input ?? Stream.Null, output, errors, false, cancellation));
+        int exit = Cli.Tool.Run(
+            arguments,
+            new Terminal(() => input ?? Stream.Null, output, errors, false, cancellation)
+        );
         return new(exit, output.ToString(), errors.ToString());
     }
 
-    public static double Number(this JsonElement row, string name) => row.GetProperty(name) is { ValueKind: JsonValueKind.String } text
-        ? double.Parse(text.GetString()!, CultureInfo.InvariantCulture)
-        : row.GetProperty(name).GetDouble();
+    public static double Number(this JsonElement row, string name) =>
+        row.GetProperty(name) is { ValueKind: JsonValueKind.String } text
+            ? double.Parse(text.GetString()!, CultureInfo.InvariantCulture)
+            : row.GetProperty(name).GetDouble();
 
-    public static string Text(this JsonElement row, string name) => row.TryGetProperty(name, out var cell) ? cell.ToString() : "";
+    public static string Text(this JsonElement row, string name) =>
+        row.TryGetProperty(name, out var cell) ? cell.ToString() : "";
 
     public static void Refuses(string words, Func<object?> action) =>
         Assert.Contains(words, Assert.ThrowsAny<ArgumentException>(action).Message);
@@ -62,14 +73,22 @@ internal static class Fixtures
     public static OptionChain MadeUpChain(Model model, double spot = 100)
     {
         var market = new Market(spot, 0.03, 0.01);
-        return new([..
-            from maturity in new[] { 0.05, 0.15, 0.4, 0.9 }
+        return new([
+            .. from maturity in new[] { 0.05, 0.15, 0.4, 0.9 }
             from step in Enumerable.Range(-8, 17)
             let type = step < 1 ? OptionType.Put : OptionType.Call
             let strike = spot * (1 + (0.02 * step))
             let price = Pricer.Price(Contract.European(type, strike, maturity), model, market).Price
-            select new Quote(type, strike, maturity, price, price) { Forward = spot * Math.Exp(0.02 * maturity), Discount = Math.Exp(-0.03 * maturity) }])
-        { UseAsGiven = true, Spot = spot };
+            select new Quote(type, strike, maturity, price, price)
+            {
+                Forward = spot * Math.Exp(0.02 * maturity),
+                Discount = Math.Exp(-0.03 * maturity),
+            },
+        ])
+        {
+            UseAsGiven = true,
+            Spot = spot,
+        };
     }
 }
 

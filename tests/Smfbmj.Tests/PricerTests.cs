@@ -6,8 +6,14 @@ public class PricerTests
 {
     private static readonly Contract[] MixedBook =
     [
-        .. Enumerable.Range(0, 2500).Select(i => Contract.European((OptionType)(i % 4), 3000 + i, 0.25 * (1 + (i % 3)))),
-        Contract.Call(1, 1), Contract.Put(4200, 0), BaseBarrier, BaseBarrier.OnDates(4), Contract.Put(4200, 0.5).AsAmerican(),
+        .. Enumerable
+            .Range(0, 2500)
+            .Select(i => Contract.European((OptionType)(i % 4), 3000 + i, 0.25 * (1 + (i % 3)))),
+        Contract.Call(1, 1),
+        Contract.Put(4200, 0),
+        BaseBarrier,
+        BaseBarrier.OnDates(4),
+        Contract.Put(4200, 0.5).AsAmerican(),
     ];
 
     [Fact]
@@ -29,10 +35,28 @@ public class PricerTests
     {
         Refuses("dates is 200001", () => BaseBarrier.OnDates(200_001));
         Refuses("Paths", () => new PricingOptions { Paths = long.MaxValue });
-        Refuses("cells × steps", () => GridStudy.Curve(BaseBarrier, BaseModel(Dynamics.Markov), BaseMarket, new() { Cells = 100_000, Steps = 100_000 }));
-        Refuses("limit of 100000", () => Pricer.Price(BaseBarrier, BaseModel().ToBuilder().WithNormalJumps(1e6, 0, 0.001).Build(), BaseMarket));
-        Refuses("10000 monitoring dates", () => Pricer.Price(BaseBarrier.OnDates(20_000), BaseModel(Dynamics.Markov), BaseMarket));
-        Refuses("2500", () => new PathGenerator(BaseModel(), BaseMarket, [.. Enumerable.Range(1, 3000).Select(i => Math.Sqrt(i))]));
+        Refuses(
+            "cells × steps",
+            () =>
+                GridStudy.Curve(
+                    BaseBarrier,
+                    BaseModel(Dynamics.Markov),
+                    BaseMarket,
+                    new() { Cells = 100_000, Steps = 100_000 }
+                )
+        );
+        Refuses(
+            "limit of 100000",
+            () => Pricer.Price(BaseBarrier, BaseModel().ToBuilder().WithNormalJumps(1e6, 0, 0.001).Build(), BaseMarket)
+        );
+        Refuses(
+            "10000 monitoring dates",
+            () => Pricer.Price(BaseBarrier.OnDates(20_000), BaseModel(Dynamics.Markov), BaseMarket)
+        );
+        Refuses(
+            "2500",
+            () => new PathGenerator(BaseModel(), BaseMarket, [.. Enumerable.Range(1, 3000).Select(i => Math.Sqrt(i))])
+        );
     }
 
     [Fact]
@@ -42,8 +66,20 @@ public class PricerTests
         Refuses("use markov", () => Pricer.Price(american, BaseModel(), BaseMarket));
         Refuses("use markov", () => Pricer.Price(american, BaseModel(Dynamics.Fractional), BaseMarket));
         Refuses("use markov", () => Pricer.Price(BaseBarrier.OnDates(12), BaseModel(Dynamics.Fractional), BaseMarket));
-        Refuses("use simulation", () => Pricer.Price(BaseBarrier, BaseModel(), BaseMarket, new() { Method = PricingMethod.Grid }));
-        Refuses("use transform", () => Pricer.Price(Contract.Call(1, 1), BaseModel(Dynamics.Fractional), BaseMarket, new() { Method = PricingMethod.Series }));
+        Refuses(
+            "use simulation",
+            () => Pricer.Price(BaseBarrier, BaseModel(), BaseMarket, new() { Method = PricingMethod.Grid })
+        );
+        Refuses(
+            "use transform",
+            () =>
+                Pricer.Price(
+                    Contract.Call(1, 1),
+                    BaseModel(Dynamics.Fractional),
+                    BaseMarket,
+                    new() { Method = PricingMethod.Series }
+                )
+        );
     }
 
     [Theory]
@@ -51,11 +87,22 @@ public class PricerTests
     [InlineData(Dynamics.Fractional)]
     public void A_batch_gives_the_digits_of_single_calls_and_a_refused_option_fails_alone(Dynamics dynamics)
     {
-        var (model, prices, greeks) = (BaseModel(dynamics), new Valuation[MixedBook.Length], new Greeks[MixedBook.Length]);
+        var (model, prices, greeks) = (
+            BaseModel(dynamics),
+            new Valuation[MixedBook.Length],
+            new Greeks[MixedBook.Length]
+        );
         Pricer.Price(MixedBook, model, BaseMarket, prices);
         Pricer.Greeks(MixedBook, model, BaseMarket, greeks);
-        Assert.Equal(dynamics == Dynamics.Fractional ? 2 : 0, prices.Count(price => price.Status == PricingStatus.Failed));
-        foreach (int i in Enumerable.Range(0, MixedBook.Length).Where(i => (i % 97 == 0 || i >= 2500) && prices[i].Status != PricingStatus.Failed))
+        Assert.Equal(
+            dynamics == Dynamics.Fractional ? 2 : 0,
+            prices.Count(price => price.Status == PricingStatus.Failed)
+        );
+        foreach (
+            int i in Enumerable
+                .Range(0, MixedBook.Length)
+                .Where(i => (i % 97 == 0 || i >= 2500) && prices[i].Status != PricingStatus.Failed)
+        )
         {
             Assert.Equal(Pricer.Price(MixedBook[i], model, BaseMarket), prices[i]);
             Assert.Equal(Pricer.Greeks(MixedBook[i], model, BaseMarket), greeks[i]);
@@ -67,8 +114,15 @@ public class PricerTests
     [InlineData(Dynamics.Fractional, 4)]
     public void A_batch_of_Europeans_allocates_nothing_for_each_option(Dynamics dynamics, int expiries)
     {
-        Contract[] book = [.. Enumerable.Range(0, 40_000).Select(i => Contract.Call(3000 + (0.05 * i), 1 + (1e-5 * (i % expiries))))];
-        var (model, results, options) = (BaseModel(dynamics), new Valuation[book.Length], new PricingOptions { Threads = 1 });
+        Contract[] book =
+        [
+            .. Enumerable.Range(0, 40_000).Select(i => Contract.Call(3000 + (0.05 * i), 1 + (1e-5 * (i % expiries)))),
+        ];
+        var (model, results, options) = (
+            BaseModel(dynamics),
+            new Valuation[book.Length],
+            new PricingOptions { Threads = 1 }
+        );
         long Allocated(int count)
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
@@ -89,20 +143,31 @@ public class PricerTests
         {
             double[] path = new double[50];
             generator.Fill(path, seed: 1, firstPath: i);
-            return (Pricer.Price(BaseBarrier, models[1 + (i % 2)], BaseMarket), Pricer.Greeks(MixedBook[i], models[i % 3], BaseMarket), path[^1]);
+            return (
+                Pricer.Price(BaseBarrier, models[1 + (i % 2)], BaseMarket),
+                Pricer.Greeks(MixedBook[i], models[i % 3], BaseMarket),
+                path[^1]
+            );
         }
 
-        Assert.Equal(Enumerable.Range(0, 64).Select(Work), Enumerable.Range(0, 64).AsParallel().AsOrdered().WithDegreeOfParallelism(8).Select(Work));
+        Assert.Equal(
+            Enumerable.Range(0, 64).Select(Work),
+            Enumerable.Range(0, 64).AsParallel().AsOrdered().WithDegreeOfParallelism(8).Select(Work)
+        );
     }
 
     [Fact]
     public void A_curve_prices_as_the_flat_rates_to_the_maturity_and_theta_follows_it()
     {
         Market curve = Market.FromCurve(4050, [new(0.25, 4060, 0.995), new(1, 4150, 0.96)]);
-        double Price(OptionType type, double maturity) => Pricer.Price(Contract.European(type, 4100, maturity), BaseModel(), curve).Price;
+        double Price(OptionType type, double maturity) =>
+            Pricer.Price(Contract.European(type, 4100, maturity), BaseModel(), curve).Price;
         Assert.Equal(0.96 * (4150 - 4100), Price(OptionType.Call, 1) - Price(OptionType.Put, 1), 1e-9);
         Assert.Equal(
-            (Price(OptionType.Call, 0.4999) - Price(OptionType.Call, 0.5001)) / 2e-4, Pricer.Greeks(Contract.Call(4100, 0.5), BaseModel(), curve).Theta, 1e-4);
+            (Price(OptionType.Call, 0.4999) - Price(OptionType.Call, 0.5001)) / 2e-4,
+            Pricer.Greeks(Contract.Call(4100, 0.5), BaseModel(), curve).Theta,
+            1e-4
+        );
     }
 
     [Fact]
@@ -115,8 +180,19 @@ public class PricerTests
         Assert.Equal(0, curve.Values[0], 1e-9);
         Assert.Equal(3800, curve.Spots[0], 1e-9);
         Assert.Equal(curve.Values.Order(), curve.Values);
-        Assert.Equal(1, GridStudy.Convergence(BaseBarrier, model, BaseMarket, Refinement.Time, new() { TimeOrder = 1 })[^1].Order!.Value, 0.02);
-        StabilityHistory history = GridStudy.Stability(BaseBarrier.KnockOutAbove(5000), model, BaseMarket, NormWeight.Growing);
+        Assert.Equal(
+            1,
+            GridStudy
+                .Convergence(BaseBarrier, model, BaseMarket, Refinement.Time, new() { TimeOrder = 1 })[^1]
+                .Order!.Value,
+            0.02
+        );
+        StabilityHistory history = GridStudy.Stability(
+            BaseBarrier.KnockOutAbove(5000),
+            model,
+            BaseMarket,
+            NormWeight.Growing
+        );
         Assert.Equal(0.5, history.Times[^1], 1e-12);
         Assert.InRange(history.Norms[^1], 1e-3 * history.Norms[0], history.Bound * history.Norms[0]);
     }
@@ -126,7 +202,11 @@ public class PricerTests
     {
         Assert.Equal(Math.Cosh(2), MittagLeffler.Evaluate(4, alpha: 2).Real, 1e-12);
         Assert.Equal([1, -0.5, -0.125], GrunwaldLetnikov.Weights(0.5, 3));
-        Assert.Equal(2 / Math.Sqrt(Math.PI), GrunwaldLetnikov.Caputo([.. Enumerable.Range(0, 1001).Select(i => i / 1000.0)], 0.001, 0.5)[^1], 1e-5);
+        Assert.Equal(
+            2 / Math.Sqrt(Math.PI),
+            GrunwaldLetnikov.Caputo([.. Enumerable.Range(0, 1001).Select(i => i / 1000.0)], 0.001, 0.5)[^1],
+            1e-5
+        );
         Assert.Equal(0.2, Black.Implied(OptionType.Call, 100, 100, 1, 7.965567455405804).Volatility!.Value, 1e-14);
         Assert.Contains("intrinsic", Black.Implied(OptionType.Put, 100, 120, 1, 5).Reason);
     }
@@ -134,9 +214,17 @@ public class PricerTests
     [Fact]
     public void No_F_sharp_type_shows_in_a_public_signature()
     {
-        string?[] signatures = [.. new[] { typeof(Pricer), typeof(ModelFile) }.SelectMany(type => type.Assembly.GetExportedTypes())
-            .SelectMany(type => type.GetMembers(BindingFlags.Public | BindingFlags.Instance | BindingFlags.Static)).Select(member => member.ToString())];
+        string?[] signatures =
+        [
+            .. new[] { typeof(Pricer), typeof(ModelFile) }
+                .SelectMany(type => type.Assembly.GetExportedTypes())
+                .SelectMany(type => type.GetMembers(BindingFlags.Public | BindingFlags.Instance | BindingFlags.Static))
+                .Select(member => member.ToString()),
+        ];
         Assert.NotEmpty(signatures);
-        Assert.DoesNotContain(signatures, signature => signature!.Contains("FSharp") || signature.Contains("Smfbmj.Core"));
+        Assert.DoesNotContain(
+            signatures,
+            signature => signature!.Contains("FSharp") || signature.Contains("Smfbmj.Core")
+        );
     }
 }

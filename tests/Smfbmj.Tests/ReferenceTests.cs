@@ -14,7 +14,8 @@ public class ReferenceTests
     [InlineData("published", "", 2e-6)]
     [InlineData("published", " --method grid", 2e-6)]
     [InlineData("edge-cases", "", 1e-5)]
-    public void The_tool_prices_the_table(string table, string flags, double tolerance) => AssertTable(table, flags, tolerance);
+    public void The_tool_prices_the_table(string table, string flags, double tolerance) =>
+        AssertTable(table, flags, tolerance);
 
     [Fact]
     [Trait("Category", "Long")]
@@ -34,8 +35,14 @@ public class ReferenceTests
     {
         var rows = Smf($"price reference/greeks.csv --greeks --format json --method {method}").Rows;
         Assert.Equal(16, rows.Length);
-        Assert.All(rows, row => Assert.All(row.EnumerateObject().Where(cell => cell.Name.StartsWith("expected_")), cell =>
-            Assert.Equal(1, row.Number(cell.Name["expected_".Length..]) / row.Number(cell.Name), 1e-3)));
+        Assert.All(
+            rows,
+            row =>
+                Assert.All(
+                    row.EnumerateObject().Where(cell => cell.Name.StartsWith("expected_")),
+                    cell => Assert.Equal(1, row.Number(cell.Name["expected_".Length..]) / row.Number(cell.Name), 1e-3)
+                )
+        );
     }
 
     [Fact]
@@ -52,13 +59,23 @@ public class ReferenceTests
         ToolRun run = Smf($"price reference/{table}.csv --format json{flags}");
         Assert.Equal(0, run.Exit);
         Assert.Equal(File.ReadAllLines($"reference/{table}.csv").Length - 1, run.Rows.Length);
-        Assert.All(run.Rows, row =>
-        {
-            double expected = row.Number("expected");
-            double scale = Math.Max(expected, row.Text("type").StartsWith("digital") ? 0.01 : 0.01 * row.Number("spot"));
-            double share = row.Text("exercise") == "american" ? 1e-5 : tolerance > 0 ? tolerance : row.Text("engine") == "series" ? 1e-12 : 1e-9;
-            Assert.Equal("ok", row.Text("status"));
-            Assert.Equal(expected, row.Number("price"), (share * scale) + row.Number("expected_error"));
-        });
+        Assert.All(
+            run.Rows,
+            row =>
+            {
+                double expected = row.Number("expected");
+                double scale = Math.Max(
+                    expected,
+                    row.Text("type").StartsWith("digital") ? 0.01 : 0.01 * row.Number("spot")
+                );
+                double share =
+                    row.Text("exercise") == "american" ? 1e-5
+                    : tolerance > 0 ? tolerance
+                    : row.Text("engine") == "series" ? 1e-12
+                    : 1e-9;
+                Assert.Equal("ok", row.Text("status"));
+                Assert.Equal(expected, row.Number("price"), (share * scale) + row.Number("expected_error"));
+            }
+        );
     }
 }

@@ -8,20 +8,42 @@ internal sealed class CalibrateCommand : ToolCommand
     public CalibrateCommand(Terminal terminal)
         : base("calibrate", "Fit a model to option chains as they were downloaded.", terminal)
     {
-        Add(new Argument<string[]>("CHAIN") { Description = "CSV or Excel files, or - for standard input. Several make one fit.", Arity = ArgumentArity.OneOrMore });
+        Add(
+            new Argument<string[]>("CHAIN")
+            {
+                Description = "CSV or Excel files, or - for standard input. Several make one fit.",
+                Arity = ArgumentArity.OneOrMore,
+            }
+        );
         Flag("output", "MODEL.json", "Save the model, for price --model.");
         Flag("report", "FILE.html", "Save a report with smiles, residuals and the RMSE surface.");
         Flag("format", "table|json", "How to print (table).");
         Flag("dynamics", "process|markov|fractional", "The dynamics to fit (process).");
         Flag("jumps", "normal|kou", "The jump law to fit (normal).");
         Flag("objective", "price|relative|vega|spread", "What each error is measured in (price).");
-        Add(new Option<string[]>("--fix") { Description = "Hold a parameter, as hurst=0.35. Repeatable.", HelpName = "NAME=X" });
-        Add(new Option<string[]>("--bound") { Description = "Bound a parameter, as intensity=0:5. Repeatable.", HelpName = "NAME=LOW:HIGH" });
+        Add(
+            new Option<string[]>("--fix")
+            {
+                Description = "Hold a parameter, as hurst=0.35. Repeatable.",
+                HelpName = "NAME=X",
+            }
+        );
+        Add(
+            new Option<string[]>("--bound")
+            {
+                Description = "Bound a parameter, as intensity=0:5. Repeatable.",
+                HelpName = "NAME=LOW:HIGH",
+            }
+        );
         Flag("warm-start", "MODEL.json", "Start from this model and skip the global search.");
         Flag("spot", "X", "The spot (the file's, or the one that its forwards imply).");
         Flag("date", "YYYY-MM-DD", "The market date (the file's).");
         Flag("rate", "X", "A flat rate (those from put-call parity).");
-        Flag("dividend", "X", "With --spot and --rate, the dividend yield for a chain with only calls or only puts (0).");
+        Flag(
+            "dividend",
+            "X",
+            "With --spot and --rate, the dividend yield for a chain with only calls or only puts (0)."
+        );
         Flag("min-days", "N", "The shortest maturity to fit (7).");
         Flag("max-days", "N", "The longest maturity to fit (365).");
         Flag("min-moneyness", "X", "The least spot over strike to fit (0.8).");
@@ -30,13 +52,17 @@ internal sealed class CalibrateCommand : ToolCommand
         Flag("threads", "N", "The most threads to use (all cores).");
     }
 
-    private enum Format { Table, Json }
+    private enum Format
+    {
+        Table,
+        Json,
+    }
 
     public override string[] Examples =>
-    [
-        "calibrate spx_quotedata.csv --output model.json --report fit.html",
-        "calibrate today.csv --warm-start model.json --objective vega --fix hurst=0.35",
-    ];
+        [
+            "calibrate spx_quotedata.csv --output model.json --report fit.html",
+            "calibrate today.csv --warm-start model.json --objective vega --fix hurst=0.35",
+        ];
 
     protected override int Run()
     {
@@ -44,13 +70,16 @@ internal sealed class CalibrateCommand : ToolCommand
         string? output = OutputPath("output", paths);
         string? report = OutputPath("report", [.. paths, output, Text("warm-start")]);
         var (format, options) = (Word("format", Format.Table), ReadOptions());
-        List<ChainFile> files = ReadChains(paths, new ChainOptions
-        {
-            Spot = Number("spot"),
-            Date = Read("date", new Dates().Parse),
-            Rate = Number("rate"),
-            Dividend = Number("dividend") ?? 0,
-        });
+        List<ChainFile> files = ReadChains(
+            paths,
+            new ChainOptions
+            {
+                Spot = Number("spot"),
+                Date = Read("date", new Dates().Parse),
+                Rate = Number("rate"),
+                Dividend = Number("dividend") ?? 0,
+            }
+        );
         if (Math.Abs(Number("rate") ?? 0) > 0.5)
         {
             Terminal.Warn($"--rate is {Text("rate")} and may be in percent; write {Text("rate")}% if so.");
@@ -61,7 +90,9 @@ internal sealed class CalibrateCommand : ToolCommand
         Terminal.ClearProgress();
         if (chains is [{ Spot: null, QuotedSpot: { } quoted }] && quoted != result.Market.Spot)
         {
-            Terminal.Warn($"The file's spot {quoted} looks stale, so {result.Market.Spot:G7} from the forwards is used; --spot overrides both.");
+            Terminal.Warn(
+                $"The file's spot {quoted} looks stale, so {result.Market.Spot:G7} from the forwards is used; --spot overrides both."
+            );
         }
 
         if (output is not null)
@@ -71,7 +102,12 @@ internal sealed class CalibrateCommand : ToolCommand
 
         if (report is not null)
         {
-            CalibrationReport.Save(result, report, $"Fit to {string.Join(", ", paths.Select(Path.GetFileName))}", Terminal.Cancellation);
+            CalibrationReport.Save(
+                result,
+                report,
+                $"Fit to {string.Join(", ", paths.Select(Path.GetFileName))}",
+                Terminal.Cancellation
+            );
         }
 
         Print(result, format, files);
@@ -88,9 +124,12 @@ internal sealed class CalibrateCommand : ToolCommand
             foreach (string text in Call.GetValue<string[]>($"--{flag}") ?? [])
             {
                 string[] parts = text.Split('=', ':');
-                bounds[Read(flag, parts[0], Names.Parse<Parameter>)] = parts.Length == 1 + ends
-                    ? new Bounds(Read(flag, parts[1], ParseNumber), Read(flag, parts[^1], ParseNumber))
-                    : throw new ArgumentException($"--{flag}: write {Names.Quote(text)} as {(ends == 1 ? "hurst=0.35" : "intensity=0:5")}.");
+                bounds[Read(flag, parts[0], Names.Parse<Parameter>)] =
+                    parts.Length == 1 + ends
+                        ? new Bounds(Read(flag, parts[1], ParseNumber), Read(flag, parts[^1], ParseNumber))
+                        : throw new ArgumentException(
+                            $"--{flag}: write {Names.Quote(text)} as {(ends == 1 ? "hurst=0.35" : "intensity=0:5")}."
+                        );
             }
         }
 
@@ -119,7 +158,14 @@ internal sealed class CalibrateCommand : ToolCommand
         }
 
         Terminal.Output.WriteLine(FitSummary.Headline(result));
-        foreach (var table in new[] { FitSummary.Errors(result), FitSummary.Parameters(result), FitSummary.Dropped(result) }.Where(rows => rows.Count() > 1))
+        foreach (
+            var table in new[]
+            {
+                FitSummary.Errors(result),
+                FitSummary.Parameters(result),
+                FitSummary.Dropped(result),
+            }.Where(rows => rows.Count() > 1)
+        )
         {
             Terminal.Output.WriteLine();
             new TextTable(Terminal.Output).Write([.. table]);

@@ -11,7 +11,13 @@ internal sealed class PaperCommand : ToolCommand
     public PaperCommand(Terminal terminal)
         : base("paper", "Recompute the paper's tables and figures, and print its numbers beside ours.", terminal)
     {
-        Add(new Argument<string[]>("CHAIN") { Description = "Chains for the RMSE surface (a made-up sample).", Arity = ArgumentArity.ZeroOrMore });
+        Add(
+            new Argument<string[]>("CHAIN")
+            {
+                Description = "Chains for the RMSE surface (a made-up sample).",
+                Arity = ArgumentArity.ZeroOrMore,
+            }
+        );
         Flag("report", "FILE.html", "Save the tables with their plots.");
     }
 
@@ -21,13 +27,20 @@ internal sealed class PaperCommand : ToolCommand
     {
         string[] paths = Call.GetValue<string[]>("CHAIN") ?? [];
         string? report = OutputPath("report", paths);
-        var chains = ChainFile.Combine(paths.Length > 0
-            ? ReadChains(paths, new ChainOptions())
-            : [ChainFile.Read(typeof(PaperCommand).Assembly.GetManifestResourceStream("chain.csv")!)]);
+        var chains = ChainFile.Combine(
+            paths.Length > 0
+                ? ReadChains(paths, new ChainOptions())
+                : [ChainFile.Read(typeof(PaperCommand).Assembly.GetManifestResourceStream("chain.csv")!)]
+        );
         var (prices, scheme) = (new PaperPrices(Terminal.Cancellation), new PaperScheme(Terminal.Cancellation));
         Func<Finding>[] studies =
         [
-            prices.Barrier, scheme.Convergence, scheme.Stability, prices.Europeans, prices.GreeksTable, prices.Vanna,
+            prices.Barrier,
+            scheme.Convergence,
+            scheme.Stability,
+            prices.Europeans,
+            prices.GreeksTable,
+            prices.Vanna,
             () => PaperFit.Surface(chains, paths.Length == 0, Terminal.Cancellation),
         ];
 

@@ -9,38 +9,71 @@ internal sealed class PriceCommand : ToolCommand
     private const int CharactersAtOnce = 4_000_000;
     private const int MostMessages = 20;
 
-    private static readonly Column[] Flags = [Column.Type, .. Array.FindAll(Columns.All, column => column != Column.Type)];
+    private static readonly Column[] Flags =
+    [
+        Column.Type,
+        .. Array.FindAll(Columns.All, column => column != Column.Type),
+    ];
 
     private int messages;
 
     public PriceCommand(Terminal terminal)
         : base("price", "Price a book, or one option from flags. A column's flag fills the cells left empty.", terminal)
     {
-        Add(new Argument<string?>("BOOK") { Description = "A CSV or Excel file, or - for standard input.", Arity = ArgumentArity.ZeroOrOne });
+        Add(
+            new Argument<string?>("BOOK")
+            {
+                Description = "A CSV or Excel file, or - for standard input.",
+                Arity = ArgumentArity.ZeroOrOne,
+            }
+        );
         Add(new Option<bool>("--greeks") { Description = "Add every derivative." });
         Flag("format", "table|csv|json", "How to print (table).");
-        Flag("tolerance", "X", "The error allowed, as a share of the price (1e-6 on grids, 1e-5 American, 5e-3 simulated).");
+        Flag(
+            "tolerance",
+            "X",
+            "The error allowed, as a share of the price (1e-6 on grids, 1e-5 American, 5e-3 simulated)."
+        );
         Flag("paths", "N", "Simulate exactly this many paths.");
         Flag("seed", "N", "The seed of simulations (0).");
         Flag("threads", "N", "The most threads to use (all cores).");
         ColumnFlags(Flags);
     }
 
-    private enum Format { Table, Csv, Json }
+    private enum Format
+    {
+        Table,
+        Csv,
+        Json,
+    }
 
     public override string[] Examples =>
-    [
-        "price --type call --spot 4050 --strike 4200 --maturity 0.5 --rate 2% --sigma0 0.14",
-        "price book.csv --format csv > prices.csv",
-        "price book.xlsx --model model.json --greeks",
-    ];
+        [
+            "price --type call --spot 4050 --strike 4200 --maturity 0.5 --rate 2% --sigma0 0.14",
+            "price book.csv --format csv > prices.csv",
+            "price book.xlsx --model model.json --greeks",
+        ];
 
     protected override int Run()
     {
-        var options = new PricingOptions { Tolerance = Number("tolerance"), Paths = Whole("paths"), Seed = Whole("seed") ?? 0, Threads = Count("threads") };
-        var (format, greeks, defaults) = (Word("format", Format.Table), Call.GetValue<bool>("--greeks"), ReadColumnFlags(Flags));
-        string? path = Call.GetValue<string?>("BOOK") ?? (Terminal.HasPipedInput && !defaults.Defaults.ContainsKey("strike") ? "-" : null);
-        using BookReader book = path is null ? new BookReader(defaults) : new BookReader(Terminal.Open(InputPath(path)), defaults);
+        var options = new PricingOptions
+        {
+            Tolerance = Number("tolerance"),
+            Paths = Whole("paths"),
+            Seed = Whole("seed") ?? 0,
+            Threads = Count("threads"),
+        };
+        var (format, greeks, defaults) = (
+            Word("format", Format.Table),
+            Call.GetValue<bool>("--greeks"),
+            ReadColumnFlags(Flags)
+        );
+        string? path =
+            Call.GetValue<string?>("BOOK")
+            ?? (Terminal.HasPipedInput && !defaults.Defaults.ContainsKey("strike") ? "-" : null);
+        using BookReader book = path is null
+            ? new BookReader(defaults)
+            : new BookReader(Terminal.Open(InputPath(path)), defaults);
         var columns = new ResultColumns(book.Header, greeks);
         ResultWriter writer = format switch
         {
@@ -104,9 +137,11 @@ internal sealed class PriceCommand : ToolCommand
         }
 
         int next = -1;
-        return rows.ConvertAll(row => row.Trade is null
-            ? new PricedRow(row, default, null)
-            : new PricedRow(row, greeks[++next]?.Valuation ?? valuations[next], greeks[next]));
+        return rows.ConvertAll(row =>
+            row.Trade is null
+                ? new PricedRow(row, default, null)
+                : new PricedRow(row, greeks[++next]?.Valuation ?? valuations[next], greeks[next])
+        );
     }
 
     private void Mention(PricedRow row)

@@ -5,10 +5,18 @@ namespace Smfbmj.Cli;
 internal sealed class SimulateCommand : ToolCommand
 {
     private static readonly Column[] Flags =
-        [.. Columns.All.Where(column => column <= Column.JumpDownRate && column != Column.Strike), Column.Dates, Column.Dynamics];
+    [
+        .. Columns.All.Where(column => column <= Column.JumpDownRate && column != Column.Strike),
+        Column.Dates,
+        Column.Dynamics,
+    ];
 
     public SimulateCommand(Terminal terminal)
-        : base("simulate", "Write exact price paths as CSV: a row for each path, and a column for each time from 0.", terminal)
+        : base(
+            "simulate",
+            "Write exact price paths as CSV: a row for each path, and a column for each time from 0.",
+            terminal
+        )
     {
         Flag("paths", "N", "How many paths (10). --dates is 252 by default.");
         Flag("growth", "X", "Write physical paths, whose price grows at this rate. Without it they are risk-neutral.");
@@ -18,16 +26,18 @@ internal sealed class SimulateCommand : ToolCommand
     }
 
     public override string[] Examples =>
-    [
-        "simulate --spot 100 --maturity 1 --sigma0 0.14 --sigma-h 0.1 --hurst 0.35 --paths 1000 > paths.csv",
-        "simulate --model model.json --maturity 0.5 --dates 126 --growth 7%",
-    ];
+        [
+            "simulate --spot 100 --maturity 1 --sigma0 0.14 --sigma-h 0.1 --hurst 0.35 --paths 1000 > paths.csv",
+            "simulate --model model.json --maturity 0.5 --dates 126 --growth 7%",
+        ];
 
     protected override int Run()
     {
         double maturity = Number("maturity") ?? throw new ArgumentException("--maturity is needed.");
         double[] times = PathGenerator.EqualSteps(maturity, Count("dates") ?? 252);
-        long count = Whole("paths") ?? 10, first = Whole("first-path") ?? 0, seed = Whole("seed") ?? 0;
+        long count = Whole("paths") ?? 10,
+            first = Whole("first-path") ?? 0,
+            seed = Whole("seed") ?? 0;
         if (count is < 1 or > 10_000_000_000)
         {
             throw new ArgumentException($"--paths is {count}; it must be from 1 to 10000000000.");

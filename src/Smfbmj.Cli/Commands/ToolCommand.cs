@@ -52,9 +52,14 @@ internal abstract class ToolCommand : Command
 
     protected double? Number(string name) => Read(name, ParseNumber);
 
-    protected long? Whole(string name) => Read(name, text => long.TryParse(text, out long exact) ? exact
-        : ParseNumber(text) is var value && double.IsInteger(value) && Math.Abs(value) < 9e15 ? (long)value
-        : throw new FormatException($"{Names.Quote(text)} is not a whole number."));
+    protected long? Whole(string name) =>
+        Read(
+            name,
+            text =>
+                long.TryParse(text, out long exact) ? exact
+                : ParseNumber(text) is var value && double.IsInteger(value) && Math.Abs(value) < 9e15 ? (long)value
+                : throw new FormatException($"{Names.Quote(text)} is not a whole number.")
+        );
 
     protected int? Count(string name) => Whole(name) is { } count ? int.CreateSaturating(count) : null;
 
@@ -62,21 +67,29 @@ internal abstract class ToolCommand : Command
         where T : struct, Enum => Read(name, Names.Parse<T>) ?? otherwise;
 
     /// <summary>A mistyped flag would otherwise be taken for a file's name.</summary>
-    protected string InputPath(string path) => path.StartsWith("--", StringComparison.Ordinal)
-        ? throw new ArgumentException($"There is no flag {Names.Quote(path)}. See smfbmj {Name} --help.")
-        : path;
+    protected string InputPath(string path) =>
+        path.StartsWith("--", StringComparison.Ordinal)
+            ? throw new ArgumentException($"There is no flag {Names.Quote(path)}. See smfbmj {Name} --help.")
+            : path;
 
     /// <summary>A path to write to, checked before the long work so that none is lost and no input is overwritten.</summary>
-    protected string? OutputPath(string name, IEnumerable<string?> others) => Text(name) switch
-    {
-        null => null,
-        var path when path.Length == 0 || Directory.Exists(path) => throw new ArgumentException($"--{name} needs a file's name."),
-        var path when !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) =>
-            throw new ArgumentException($"--{name}: the folder of {path} does not exist."),
-        var path when others.Any(other => other is { Length: > 0 } && AtomicFile.RealPath(other) == AtomicFile.RealPath(path)) =>
-            throw new ArgumentException($"--{name}: {path} is also another file of this call, and would be overwritten."),
-        var path => path,
-    };
+    protected string? OutputPath(string name, IEnumerable<string?> others) =>
+        Text(name) switch
+        {
+            null => null,
+            var path when path.Length == 0 || Directory.Exists(path) => throw new ArgumentException(
+                $"--{name} needs a file's name."
+            ),
+            var path when !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) =>
+                throw new ArgumentException($"--{name}: the folder of {path} does not exist."),
+            var path
+                when others.Any(other =>
+                    other is { Length: > 0 } && AtomicFile.RealPath(other) == AtomicFile.RealPath(path)
+                ) => throw new ArgumentException(
+                $"--{name}: {path} is also another file of this call, and would be overwritten."
+            ),
+            var path => path,
+        };
 
     protected void ColumnFlags(IEnumerable<Column> columns)
     {
@@ -84,12 +97,14 @@ internal abstract class ToolCommand : Command
         foreach (Column column in columns)
         {
             var (value, description) = ColumnHelp.Of(column);
-            Add(new Option<string>($"--{FlagName(column)}")
-            {
-                Description = description,
-                HelpName = value,
-                Arity = column == Column.MatchForward ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne,
-            });
+            Add(
+                new Option<string>($"--{FlagName(column)}")
+                {
+                    Description = description,
+                    HelpName = value,
+                    Arity = column == Column.MatchForward ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne,
+                }
+            );
         }
     }
 
@@ -104,18 +119,34 @@ internal abstract class ToolCommand : Command
             }
         }
 
-        return new() { Defaults = defaults, Model = Text("model") is { } path ? ModelFile.Load(path) : null, Warn = Terminal.Warn };
+        return new()
+        {
+            Defaults = defaults,
+            Model = Text("model") is { } path ? ModelFile.Load(path) : null,
+            Warn = Terminal.Warn,
+        };
     }
 
     /// <summary>Reads chain files, and says what each turned out to be.</summary>
-    protected List<ChainFile> ReadChains(IEnumerable<string> paths, ChainOptions options) => [.. paths.Select(path =>
-    {
-        ChainFile file = InputPath(path) == "-" || Directory.Exists(path) ? ChainFile.Read(Terminal.Open(path), options) : ChainFile.Read(path, options);
-        string dates = string.Join(", ", file.Chains.Select(chain => chain.Date?.ToString("O")).OfType<string>().Take(4));
-        Terminal.Say($"{path}: {file.Layout} layout, {file.Chains.Sum(chain => chain.Quotes.Count)} quotes{(dates.Length > 0 ? $", {dates}" : "")}");
-        file.Warnings.ToList().ForEach(warning => Terminal.Warn($"{path}: {warning}"));
-        return file;
-    })];
+    protected List<ChainFile> ReadChains(IEnumerable<string> paths, ChainOptions options) =>
+        [
+            .. paths.Select(path =>
+            {
+                ChainFile file =
+                    InputPath(path) == "-" || Directory.Exists(path)
+                        ? ChainFile.Read(Terminal.Open(path), options)
+                        : ChainFile.Read(path, options);
+                string dates = string.Join(
+                    ", ",
+                    file.Chains.Select(chain => chain.Date?.ToString("O")).OfType<string>().Take(4)
+                );
+                Terminal.Say(
+                    $"{path}: {file.Layout} layout, {file.Chains.Sum(chain => chain.Quotes.Count)} quotes{(dates.Length > 0 ? $", {dates}" : "")}"
+                );
+                file.Warnings.ToList().ForEach(warning => Terminal.Warn($"{path}: {warning}"));
+                return file;
+            }),
+        ];
 
     private static string FlagName(Column column) => Names.Of(column).Replace('_', '-');
 }

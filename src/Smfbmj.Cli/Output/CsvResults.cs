@@ -15,7 +15,9 @@ internal sealed class CsvResults : ResultWriter
     public CsvResults(TextWriter output, ResultColumns columns)
     {
         (this.output, this.columns) = (output, columns);
-        output.WriteLine(string.Join(',', columns.Input.Concat(columns.Added.Select(column => column.Name)).Select(Cell)));
+        output.WriteLine(
+            string.Join(',', columns.Input.Concat(columns.Added.Select(column => column.Name)).Select(Cell))
+        );
     }
 
     public override void Write(List<PricedRow> rows)
@@ -26,7 +28,11 @@ internal sealed class CsvResults : ResultWriter
             foreach (ResultColumn column in columns.Added)
             {
                 output.Write(',');
-                output.Write(column.Number?.Invoke(row) is { } number ? Numbers.Text(number) : Cell(column.Word?.Invoke(row) ?? ""));
+                output.Write(
+                    column.Number?.Invoke(row) is { } number
+                        ? Numbers.Text(number)
+                        : Cell(column.Word?.Invoke(row) ?? "")
+                );
             }
 
             output.WriteLine();

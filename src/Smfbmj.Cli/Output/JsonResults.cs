@@ -7,7 +7,10 @@ namespace Smfbmj.Cli;
 /// <summary>An array with one object on each line. A book's numeric columns are numbers; its other cells stay text.</summary>
 internal sealed class JsonResults(TextWriter output, ResultColumns columns) : ResultWriter
 {
-    private readonly bool[] numeric = [.. columns.Input.Select(Names.Key).Select(key => Columns.IsKnown(key) && Names.Parse<Column>(key).IsNumeric())];
+    private readonly bool[] numeric =
+    [
+        .. columns.Input.Select(Names.Key).Select(key => Columns.IsKnown(key) && Names.Parse<Column>(key).IsNumeric()),
+    ];
     private readonly ArrayBufferWriter<byte> buffer = new();
     private bool started;
 
@@ -21,10 +24,18 @@ internal sealed class JsonResults(TextWriter output, ResultColumns columns) : Re
             json.WriteStartObject();
             foreach (var (i, cell) in row.Source.Cells.Index())
             {
-                Member(json, columns.Input[i], numeric[i] && Numbers.IsPlain(cell, out double value) ? value : null, numeric[i] && cell.Length == 0 ? null : cell);
+                Member(
+                    json,
+                    columns.Input[i],
+                    numeric[i] && Numbers.IsPlain(cell, out double value) ? value : null,
+                    numeric[i] && cell.Length == 0 ? null : cell
+                );
             }
 
-            Array.ForEach(columns.Added, column => Member(json, column.Name, column.Number?.Invoke(row), column.Word?.Invoke(row)));
+            Array.ForEach(
+                columns.Added,
+                column => Member(json, column.Name, column.Number?.Invoke(row), column.Word?.Invoke(row))
+            );
             json.WriteEndObject();
             json.Flush();
             output.Write($"{(started ? "," : "[")}\n  {System.Text.Encoding.UTF8.GetString(buffer.WrittenSpan)}");

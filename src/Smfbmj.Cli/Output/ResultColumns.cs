@@ -7,13 +7,18 @@ internal sealed record PricedRow(BookRow Source, Valuation Valuation, Greeks? Gr
 {
     public bool HasPrice => Valuation.Status != PricingStatus.Failed;
 
-    public string? Message => Valuation.Message is not { } doubt ? Source.Message
+    public string? Message =>
+        Valuation.Message is not { } doubt ? Source.Message
         : Source.Message is { } warning ? $"{warning} {doubt}"
         : $"line {Source.Line}: {doubt}";
 }
 
 /// <summary>A column that pricing adds: a number or a word, or neither where it does not apply.</summary>
-internal sealed record ResultColumn(string Name, Func<PricedRow, double?>? Number, Func<PricedRow, string?>? Word = null);
+internal sealed record ResultColumn(
+    string Name,
+    Func<PricedRow, double?>? Number,
+    Func<PricedRow, string?>? Word = null
+);
 
 /// <summary>The columns of the output: the book's own, then the added ones.</summary>
 internal sealed class ResultColumns
@@ -32,15 +37,18 @@ internal sealed class ResultColumns
 
         // An earlier run's price, say, keeps its values under a name that cannot be taken for the new one.
         HashSet<string> taken = [.. Added.Select(column => column.Name)];
-        Input = [.. header.Select(name =>
-        {
-            while (!taken.Add(name))
+        Input =
+        [
+            .. header.Select(name =>
             {
-                name = name.Length < 200 ? $"input_{name}" : $"input_{taken.Count}";
-            }
+                while (!taken.Add(name))
+                {
+                    name = name.Length < 200 ? $"input_{name}" : $"input_{taken.Count}";
+                }
 
-            return name;
-        })];
+                return name;
+            }),
+        ];
     }
 
     public string[] Input { get; }
@@ -51,16 +59,33 @@ internal sealed class ResultColumns
     {
         (string Name, Func<Sensitivities, double> Read)[] all =
         [
-            ("delta", g => g.Delta), ("gamma", g => g.Gamma), ("vega0", g => g.Vega0), ("vega_h", g => g.VegaH), ("vanna", g => g.Vanna),
-            ("theta", g => g.Theta), ("rho", g => g.Rho), ("d_dividend", g => g.DDividend), ("d_hurst", g => g.DHurst),
-            ("d_intensity", g => g.DIntensity), ("d_jump_mean", g => g.DJumpMean), ("d_jump_vol", g => g.DJumpVol),
-            ("d_jump_up_prob", g => g.DJumpUpProb), ("d_jump_up_rate", g => g.DJumpUpRate), ("d_jump_down_rate", g => g.DJumpDownRate),
+            ("delta", g => g.Delta),
+            ("gamma", g => g.Gamma),
+            ("vega0", g => g.Vega0),
+            ("vega_h", g => g.VegaH),
+            ("vanna", g => g.Vanna),
+            ("theta", g => g.Theta),
+            ("rho", g => g.Rho),
+            ("d_dividend", g => g.DDividend),
+            ("d_hurst", g => g.DHurst),
+            ("d_intensity", g => g.DIntensity),
+            ("d_jump_mean", g => g.DJumpMean),
+            ("d_jump_vol", g => g.DJumpVol),
+            ("d_jump_up_prob", g => g.DJumpUpProb),
+            ("d_jump_up_rate", g => g.DJumpUpRate),
+            ("d_jump_down_rate", g => g.DJumpDownRate),
         ];
         return
         [
-            .. all.Select(greek => new ResultColumn(greek.Name, row => row.HasPrice ? greek.Read(row.Greeks!) + 0.0 : null)),
+            .. all.Select(greek => new ResultColumn(
+                greek.Name,
+                row => row.HasPrice ? greek.Read(row.Greeks!) + 0.0 : null
+            )),
             new("greeks_method", null, row => row.HasPrice ? Names.Of(row.Greeks!.Method) : null),
-            .. all.Select(greek => new ResultColumn($"{greek.Name}_error", row => row.Greeks?.Errors is { } errors ? greek.Read(errors) : null)),
+            .. all.Select(greek => new ResultColumn(
+                $"{greek.Name}_error",
+                row => row.Greeks?.Errors is { } errors ? greek.Read(errors) : null
+            )),
         ];
     }
 }

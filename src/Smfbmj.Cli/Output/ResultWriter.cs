@@ -5,7 +5,5 @@ internal abstract class ResultWriter
 {
     public abstract void Write(List<PricedRow> rows);
 
-    public virtual void Finish()
-    {
-    }
+    public virtual void Finish() { }
 }

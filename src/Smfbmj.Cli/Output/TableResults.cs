@@ -20,12 +20,17 @@ internal sealed class TableResults(TextWriter output, ResultColumns columns) : R
         {
             bool whole = rows.Count is > 0 and < FewRows;
             bool Varies(int i) => rows.Exists(row => row.Source.Cells[i] != rows[0].Source.Cells[i]);
-            var added = columns.Added.Select(column => new Shown(column.Name, row => Text(column, row)))
-                .Where(column => !whole || rows.Exists(row => column.Text(row).Length > 0)).ToList();
+            var added = columns
+                .Added.Select(column => new Shown(column.Name, row => Text(column, row)))
+                .Where(column => !whole || rows.Exists(row => column.Text(row).Length > 0))
+                .ToList();
             shown =
             [
-                .. columns.Input.Select((name, i) => new Shown(name, row => row.Source.Cells[i]))
-                    .Where((input, i) => !whole || Varies(i) || Names.Key(input.Name) is "type" or "strike" or "maturity"),
+                .. columns
+                    .Input.Select((name, i) => new Shown(name, row => row.Source.Cells[i]))
+                    .Where(
+                        (input, i) => !whole || Varies(i) || Names.Key(input.Name) is "type" or "strike" or "maturity"
+                    ),
                 .. added.Where(column => column.Name != "message"),
                 .. added.Where(column => column.Name == "message"),
             ];
@@ -36,9 +41,17 @@ internal sealed class TableResults(TextWriter output, ResultColumns columns) : R
         table.Write(lines);
     }
 
-    private static string Text(ResultColumn column, PricedRow row) => column.Number?.Invoke(row)?.ToString(
-        column.Name == "price" ? "G9" : column.Name.EndsWith("error", StringComparison.Ordinal) ? "0.0e+0" : "G6", CultureInfo.InvariantCulture)
-        ?? column.Word?.Invoke(row) ?? "";
+    private static string Text(ResultColumn column, PricedRow row) =>
+        column
+            .Number?.Invoke(row)
+            ?.ToString(
+                column.Name == "price" ? "G9"
+                    : column.Name.EndsWith("error", StringComparison.Ordinal) ? "0.0e+0"
+                    : "G6",
+                CultureInfo.InvariantCulture
+            )
+        ?? column.Word?.Invoke(row)
+        ?? "";
 
     private sealed record Shown(string Name, Func<PricedRow, string> Text);
 }

@@ -9,7 +9,12 @@ internal sealed record Finding(string Title, string Setting, List<string[]> Rows
 
     /// <summary>The paper's calibrated parameters.</summary>
     public static ModelBuilder BaseModel(Dynamics dynamics) =>
-        Model.Builder().WithDynamics(dynamics).WithDiffusion(0.14).WithMemory(0.10, 0.35).WithNormalJumps(0.85, -0.04, 0.11);
+        Model
+            .Builder()
+            .WithDynamics(dynamics)
+            .WithDiffusion(0.14)
+            .WithMemory(0.10, 0.35)
+            .WithNormalJumps(0.85, -0.04, 0.11);
 
     public static Market BaseMarket => new(4050, 0.02);
 
@@ -18,7 +23,13 @@ internal sealed record Finding(string Title, string Setting, List<string[]> Rows
     public static string[] Header(string first) => [first, "paper", .. AllDynamics.Select(Names.Of), "verdict"];
 
     /// <summary>The paper's number beside ours for each dynamics. It holds where ours is within the slack.</summary>
-    public static string[] Compare(string label, double paper, double slack, IReadOnlyList<double> ours, string format = "G6")
+    public static string[] Compare(
+        string label,
+        double paper,
+        double slack,
+        IReadOnlyList<double> ours,
+        string format = "G6"
+    )
     {
         string[] agreeing = [.. AllDynamics.Where((_, i) => Math.Abs(ours[i] - paper) <= slack).Select(Names.Of)];
         string verdict = agreeing.Length == 0 ? "does not hold" : $"holds under {string.Join(", ", agreeing)}";

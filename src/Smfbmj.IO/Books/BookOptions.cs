@@ -16,7 +16,12 @@ public sealed record BookOptions
     internal TradeParser CreateParser(int[]? places = null, Numbers? numbers = null)
     {
         string?[] defaults = new string?[Columns.All.Length];
-        TradeParser parser = new(places ?? Array.ConvertAll(Columns.All, _ => -1), numbers ?? new(true), defaults, Model);
+        TradeParser parser = new(
+            places ?? Array.ConvertAll(Columns.All, _ => -1),
+            numbers ?? new(true),
+            defaults,
+            Model
+        );
         try
         {
             foreach (var (name, text) in Defaults)

@@ -63,13 +63,16 @@ public sealed class BookReader : IDisposable
 
     private static void RequireColumns(BookOptions options, Func<Column, bool> inHeader, Action<string> warn)
     {
-        bool Given(Column column) => inHeader(column) || options.Defaults.Keys.Any(name => Names.Parse<Column>(name) == column);
+        bool Given(Column column) =>
+            inHeader(column) || options.Defaults.Keys.Any(name => Names.Parse<Column>(name) == column);
         Column[] needed = options.Model is null
             ? [Column.Type, Column.Spot, Column.Strike, Column.Maturity]
             : [Column.Type, Column.Strike, Column.Maturity];
         if (Array.FindAll(needed, column => !Given(column)) is { Length: > 0 } absent)
         {
-            throw new InvalidDataException($"No column or flag gives the {string.Join(", ", absent.Select(Names.Of))}.");
+            throw new InvalidDataException(
+                $"No column or flag gives the {string.Join(", ", absent.Select(Names.Of))}."
+            );
         }
 
         if (options.Model is null && !Given(Column.Sigma0) && !Given(Column.SigmaH))
@@ -80,9 +83,10 @@ public sealed class BookReader : IDisposable
 
     private BookRow Parse(Row row)
     {
-        string[] cells = row.Cells.Length == Header.Count
-            ? row.Cells
-            : [.. row.Cells.Concat(Enumerable.Repeat("", Header.Count)).Take(Header.Count)];
+        string[] cells =
+            row.Cells.Length == Header.Count
+                ? row.Cells
+                : [.. row.Cells.Concat(Enumerable.Repeat("", Header.Count)).Take(Header.Count)];
         if (row.Fault is { } fault)
         {
             return new(row.Line, cells, null, $"line {row.Line}: {fault}.");
@@ -91,14 +95,20 @@ public sealed class BookReader : IDisposable
         try
         {
             Trade trade = parser.Parse(row with { Cells = cells });
-            string? warning = row.Cells.Length > lastKnown
-                ? parser.Warning
-                : $"it has only {row.Cells.Length} of {Header.Count} cells; the rest count as empty. {parser.Warning}".TrimEnd();
+            string? warning =
+                row.Cells.Length > lastKnown
+                    ? parser.Warning
+                    : $"it has only {row.Cells.Length} of {Header.Count} cells; the rest count as empty. {parser.Warning}".TrimEnd();
             return new(row.Line, cells, trade, warning is null ? null : $"line {row.Line}: {warning}");
         }
         catch (Exception error) when (error is FormatException or ArgumentException)
         {
-            return new(row.Line, cells, null, $"line {row.Line}, column {Names.Of(parser.Current)}: {Names.Reason(error)}");
+            return new(
+                row.Line,
+                cells,
+                null,
+                $"line {row.Line}, column {Names.Of(parser.Current)}: {Names.Reason(error)}"
+            );
         }
     }
 }

@@ -55,7 +55,9 @@ internal static class Columns
 
             if (!IsKnown(keys[i]) && Resembles(keys[i], places) is { } meant)
             {
-                warn($"The column {Names.Quote(header[i])} is only passed through; if it means {Names.Of(meant)}, rename it.");
+                warn(
+                    $"The column {Names.Quote(header[i])} is only passed through; if it means {Names.Of(meant)}, rename it."
+                );
             }
         }
 
@@ -79,11 +81,15 @@ internal static class Columns
             "style" => Column.Exercise,
             _ => null,
         };
-        int Distance(Column column) => key.StartsWith(Keys[(int)column], StringComparison.Ordinal) ? 1
+        int Distance(Column column) =>
+            key.StartsWith(Keys[(int)column], StringComparison.Ordinal) ? 1
             : key.Length is < 3 or > 30 ? int.MaxValue
             : Names.Distance(key, Keys[(int)column]) + (Math.Min(key.Length, Keys[(int)column].Length) > 5 ? 0 : 1) - 1;
         return synonym is { } named && places[(int)named] < 0
             ? named
-            : All.Where(column => places[(int)column] < 0 && Distance(column) <= 1).OrderBy(Distance).Cast<Column?>().FirstOrDefault();
+            : All.Where(column => places[(int)column] < 0 && Distance(column) <= 1)
+                .OrderBy(Distance)
+                .Cast<Column?>()
+                .FirstOrDefault();
     }
 }

@@ -13,11 +13,24 @@ internal sealed class TradeParser(int[] places, Numbers numbers, string?[] defau
     private Model? lastModel;
     private Market? lastMarket = file?.Market;
 
-    private enum Exercise { European, American }
+    private enum Exercise
+    {
+        European,
+        American,
+    }
 
-    private enum Knock { Out, In }
+    private enum Knock
+    {
+        Out,
+        In,
+    }
 
-    private enum Payoff { Vanilla, Asian, Lookback }
+    private enum Payoff
+    {
+        Vanilla,
+        Asian,
+        Lookback,
+    }
 
     /// <summary>The column last read: the one at fault if parsing threw.</summary>
     public Column Current { get; private set; }
@@ -31,8 +44,15 @@ internal sealed class TradeParser(int[] places, Numbers numbers, string?[] defau
         (row, Warning) = (new Row(0, []), null);
         ReadNumbers();
         _ = (Word(Column.Dynamics, Dynamics.Process), Word(Column.Method, PricingMethod.Auto));
-        _ = (Word(Column.Exercise, Exercise.European), Word(Column.Knock, Knock.Out), Word(Column.Payoff, Payoff.Vanilla));
-        _ = (Text(Column.Type) is { } type ? Names.ParseType(type) : default, Text(Column.MatchForward) is { } flag && Names.ParseFlag(flag));
+        _ = (
+            Word(Column.Exercise, Exercise.European),
+            Word(Column.Knock, Knock.Out),
+            Word(Column.Payoff, Payoff.Vanilla)
+        );
+        _ = (
+            Text(Column.Type) is { } type ? Names.ParseType(type) : default,
+            Text(Column.MatchForward) is { } flag && Names.ParseFlag(flag)
+        );
     }
 
     /// <summary>Also rewrites the row's numbers with decimal points and no separators.</summary>
@@ -54,17 +74,27 @@ internal sealed class TradeParser(int[] places, Numbers numbers, string?[] defau
         {
             Current = column;
             string cell = row[places[(int)column]];
-            double? value = values[(int)column] = cell.Length > 0 ? numbers.Parse(cell)
-                : defaults[(int)column] is { } given ? defaultNumbers.Parse(given) : null;
+            double? value = values[(int)column] =
+                cell.Length > 0 ? numbers.Parse(cell)
+                : defaults[(int)column] is { } given ? defaultNumbers.Parse(given)
+                : null;
             if (cell.Length > 0 && !(Numbers.IsPlain(cell, out double plain) && plain == value))
             {
                 row.Cells[places[(int)column]] = Numbers.Text(value!.Value);
             }
 
-            if (column switch { Column.Sigma0 or Column.SigmaH => value > 3, Column.Rate or Column.Dividend => value is > 0.5 or < -0.5, _ => false })
+            if (
+                column switch
+                {
+                    Column.Sigma0 or Column.SigmaH => value > 3,
+                    Column.Rate or Column.Dividend => value is > 0.5 or < -0.5,
+                    _ => false,
+                }
+            )
             {
                 Warning += FormattableString.Invariant(
-                    $"{(Warning is null ? "" : " ")}{Names.Of(column)} is {value} and may be in percent; {value}% is {value / 100:G12}.");
+                    $"{(Warning is null ? "" : " ")}{Names.Of(column)} is {value} and may be in percent; {value}% is {value / 100:G12}."
+                );
             }
         }
     }
@@ -94,9 +124,10 @@ internal sealed class TradeParser(int[] places, Numbers numbers, string?[] defau
 
         if (Number(Column.Dates) is { } dates)
         {
-            contract = double.IsInteger(dates) && Math.Abs(dates) < int.MaxValue
-                ? contract.OnDates((int)dates)
-                : throw new FormatException($"{Numbers.Text(dates)} is not a whole number of dates.");
+            contract =
+                double.IsInteger(dates) && Math.Abs(dates) < int.MaxValue
+                    ? contract.OnDates((int)dates)
+                    : throw new FormatException($"{Numbers.Text(dates)} is not a whole number of dates.");
         }
 
         contract = Word(Column.Exercise, Exercise.European) == Exercise.American ? contract.AsAmerican() : contract;
@@ -111,7 +142,8 @@ internal sealed class TradeParser(int[] places, Numbers numbers, string?[] defau
     /// <summary>Each step takes one new value, so that an error belongs to the column last read.</summary>
     public Model ParseModel()
     {
-        ModelBuilder builder = Model.Builder()
+        ModelBuilder builder = Model
+            .Builder()
             .WithDynamics(Word(Column.Dynamics, fallback.Dynamics))
             .WithDiffusion(Number(Column.Sigma0) ?? fallback.Sigma0)
             .WithMemory(Number(Column.SigmaH) ?? fallback.SigmaH, 0.5)
@@ -127,7 +159,12 @@ internal sealed class TradeParser(int[] places, Numbers numbers, string?[] defau
         }
         catch (ArgumentException error)
         {
-            Current = error.ParamName switch { "hurst" => Column.Hurst, "sigma" => Column.SigmaH, _ => Column.Tempering };
+            Current = error.ParamName switch
+            {
+                "hurst" => Column.Hurst,
+                "sigma" => Column.SigmaH,
+                _ => Column.Tempering,
+            };
             throw;
         }
     }
@@ -135,13 +172,19 @@ internal sealed class TradeParser(int[] places, Numbers numbers, string?[] defau
     private JumpLaw ParseLaw(bool needed)
     {
         // The row's own cells choose the family before the defaults do.
-        int Claim(Column[] family) => family.Max(column => HasCell(column) ? 2 : values[(int)column] is null ? 0 : 1);
+        int Claim(Column[] family) =>
+            family.Max(column =>
+                HasCell(column) ? 2
+                : values[(int)column] is null ? 0
+                : 1
+            );
         var (normal, kou) = (Claim(NormalColumns), Claim(KouColumns));
         Current = Column.JumpMean;
         if (normal == kou && needed && (normal > 0 || file is null))
         {
             throw new FormatException(
-                "jumps need either jump_mean and jump_vol, or jump_up_prob, jump_up_rate and jump_down_rate.");
+                "jumps need either jump_mean and jump_vol, or jump_up_prob, jump_up_rate and jump_down_rate."
+            );
         }
 
         if (normal > kou)
@@ -185,6 +228,12 @@ internal sealed class TradeParser(int[] places, Numbers numbers, string?[] defau
     private string? Text(Column column) => HasCell(Current = column) ? row[places[(int)column]] : defaults[(int)column];
 
     private T Word<T>(Column column, T otherwise, string prefix = "")
-        where T : struct, Enum => Text(column) is not { } text ? otherwise
-        : Names.Parse<T>(prefix.Length > 0 && Names.Key(text).StartsWith(prefix, StringComparison.Ordinal) ? Names.Key(text)[prefix.Length..] : text);
+        where T : struct, Enum =>
+        Text(column) is not { } text
+            ? otherwise
+            : Names.Parse<T>(
+                prefix.Length > 0 && Names.Key(text).StartsWith(prefix, StringComparison.Ordinal)
+                    ? Names.Key(text)[prefix.Length..]
+                    : text
+            );
 }

@@ -12,17 +12,28 @@ internal sealed partial record OptionSymbol(string Root, DateOnly Expiry, Option
     /// <summary>Reads SPXW240105C01200000, or the older "11 Jan 1075.00 (SPXW1128A1075-E)"; null if it is neither.</summary>
     public static OptionSymbol? Parse(string text)
     {
-        static double Number(Match match, int group) => double.Parse(match.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
+        static double Number(Match match, int group) =>
+            double.Parse(match.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
         static OptionSymbol? Create(Match match, double month, double day, bool call, double strike) =>
             month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(2000 + (int)Number(match, 2), (int)month)
-                ? new(match.Groups[1].Value, new(2000 + (int)Number(match, 2), (int)month, (int)day),
-                    call ? OptionType.Call : OptionType.Put, strike)
+                ? new(
+                    match.Groups[1].Value,
+                    new(2000 + (int)Number(match, 2), (int)month, (int)day),
+                    call ? OptionType.Call : OptionType.Put,
+                    strike
+                )
                 : null;
 
         text = text.ToUpperInvariant();
         if (Modern().Match(text) is { Success: true } modern)
         {
-            return Create(modern, Number(modern, 3), Number(modern, 4), modern.Groups[5].Value == "C", Number(modern, 6) / 1000);
+            return Create(
+                modern,
+                Number(modern, 3),
+                Number(modern, 4),
+                modern.Groups[5].Value == "C",
+                Number(modern, 6) / 1000
+            );
         }
 
         // The letter is the month: A to L for calls, M to X for puts.

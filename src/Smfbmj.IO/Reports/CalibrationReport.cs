@@ -9,24 +9,45 @@ public static class CalibrationReport
     private const int MostResiduals = 3000;
 
     /// <summary>Writes the page whole or not at all.</summary>
-    public static void Save(CalibrationResult result, string path, string title = "Calibration", CancellationToken cancellationToken = default) =>
-        AtomicFile.Write(path, ToHtml(result, title, cancellationToken));
+    public static void Save(
+        CalibrationResult result,
+        string path,
+        string title = "Calibration",
+        CancellationToken cancellationToken = default
+    ) => AtomicFile.Write(path, ToHtml(result, title, cancellationToken));
 
     /// <summary>The page. The title is shown as text, whatever it holds.</summary>
-    public static string ToHtml(CalibrationResult result, string title = "Calibration", CancellationToken cancellationToken = default)
+    public static string ToHtml(
+        CalibrationResult result,
+        string title = "Calibration",
+        CancellationToken cancellationToken = default
+    )
     {
         ArgumentNullException.ThrowIfNull(result);
         ArgumentNullException.ThrowIfNull(title);
-        var expiries = result.Quotes.GroupBy(quote => (quote.Chain, quote.Quote.Maturity)).Select(expiry => expiry.ToArray()).ToArray();
-        return new Html(title).Paragraph(FitSummary.Headline(result)).Table(FitSummary.Errors(result))
-            .Heading("Parameters").Table(FitSummary.Parameters(result))
-            .Paragraph("Standard errors treat the residuals as independent. They are not, so read these as lower bounds.")
-            .Heading("Residuals").Charts(Residuals(result))
-            .Heading("RMSE surface").Paragraph("The other parameters are held at the fit.").Charts([Surface(result, cancellationToken)])
+        var expiries = result
+            .Quotes.GroupBy(quote => (quote.Chain, quote.Quote.Maturity))
+            .Select(expiry => expiry.ToArray())
+            .ToArray();
+        return new Html(title)
+            .Paragraph(FitSummary.Headline(result))
+            .Table(FitSummary.Errors(result))
+            .Heading("Parameters")
+            .Table(FitSummary.Parameters(result))
+            .Paragraph(
+                "Standard errors treat the residuals as independent. They are not, so read these as lower bounds."
+            )
+            .Heading("Residuals")
+            .Charts(Residuals(result))
+            .Heading("RMSE surface")
+            .Paragraph("The other parameters are held at the fit.")
+            .Charts([Surface(result, cancellationToken)])
             .Heading(expiries.Length > MostSmiles ? $"Smiles (an even sample of {expiries.Length} expiries)" : "Smiles")
             .Charts(Thin(expiries, MostSmiles).Select(expiry => Smile(result, expiry)))
-            .Heading("Dropped quotes").Table(FitSummary.Dropped(result))
-            .Heading("Forwards and discount factors").Table(FitSummary.Curve(result.Market))
+            .Heading("Dropped quotes")
+            .Table(FitSummary.Dropped(result))
+            .Heading("Forwards and discount factors")
+            .Table(FitSummary.Curve(result.Market))
             .ToString();
     }
 
@@ -46,10 +67,23 @@ public static class CalibrationReport
     private static Chart[] Residuals(CalibrationResult result)
     {
         FittedQuote[] quotes = [.. Thin(result.Quotes, MostResiduals)];
-        Chart By(string name, Func<Quote, double> across) => new Chart($"Model less mid, by {name}", name, "price error")
-            .Dots("Merton", 1, quotes.Select(fitted => (across(fitted.Quote), fitted.MertonPrice - fitted.Quote.Mid)))
-            .Dots(Names.Of(result.Model.Dynamics), 0, quotes.Select(fitted => (across(fitted.Quote), fitted.ModelPrice - fitted.Quote.Mid)));
-        return [By("strike over forward", quote => quote.Strike / quote.Forward!.Value), By("maturity", quote => quote.Maturity)];
+        Chart By(string name, Func<Quote, double> across) =>
+            new Chart($"Model less mid, by {name}", name, "price error")
+                .Dots(
+                    "Merton",
+                    1,
+                    quotes.Select(fitted => (across(fitted.Quote), fitted.MertonPrice - fitted.Quote.Mid))
+                )
+                .Dots(
+                    Names.Of(result.Model.Dynamics),
+                    0,
+                    quotes.Select(fitted => (across(fitted.Quote), fitted.ModelPrice - fitted.Quote.Mid))
+                );
+        return
+        [
+            By("strike over forward", quote => quote.Strike / quote.Forward!.Value),
+            By("maturity", quote => quote.Maturity),
+        ];
     }
 
     private static Chart Smile(CalibrationResult result, FittedQuote[] expiry)
@@ -57,11 +91,23 @@ public static class CalibrationReport
         IEnumerable<(double, double)> Volatilities(Func<FittedQuote, double> price) =>
             from fitted in Thin(expiry, 150)
             let quote = fitted.Quote
-            let implied = Black.Implied(quote.Type, quote.Forward!.Value, quote.Strike, quote.Maturity, price(fitted), quote.Discount!.Value)
+            let implied = Black.Implied(
+                quote.Type,
+                quote.Forward!.Value,
+                quote.Strike,
+                quote.Maturity,
+                price(fitted),
+                quote.Discount!.Value
+            )
             where implied.Volatility > 0
             select (quote.Strike, 100 * implied.Volatility!.Value);
         string date = result.Dates.Count > 1 && result.Dates[expiry[0].Chain] is { } day ? Invariant($"{day:O}: ") : "";
-        return new Chart(Invariant($"{date}{365 * expiry[0].Quote.Maturity:0.#} days"), "strike", "volatility (%)", width: 385)
+        return new Chart(
+            Invariant($"{date}{365 * expiry[0].Quote.Maturity:0.#} days"),
+            "strike",
+            "volatility (%)",
+            width: 385
+        )
             .Dots("bid", 5, Volatilities(fitted => fitted.Quote.Bid))
             .Dots("ask", 2, Volatilities(fitted => fitted.Quote.Ask))
             .Line("Merton", 1, Volatilities(fitted => fitted.MertonPrice), dashed: true)

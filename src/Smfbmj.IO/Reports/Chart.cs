@@ -11,7 +11,9 @@ internal sealed class Chart
 {
     // Okabe and Ito's colours, which stay apart for colour-blind readers; then a grey.
     private static readonly OxyColor[] Palette =
-        [.. new[] { "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#8C939D" }.Select(OxyColor.Parse)];
+    [
+        .. new[] { "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#8C939D" }.Select(OxyColor.Parse),
+    ];
 
     private readonly PlotModel plot;
     private readonly int width;
@@ -19,7 +21,13 @@ internal sealed class Chart
     public Chart(string title, string across, string up, int width = 570, bool logarithmic = false)
     {
         this.width = width;
-        plot = new PlotModel { Title = title, TitleFontSize = 14, DefaultFont = "sans-serif", Culture = CultureInfo.InvariantCulture };
+        plot = new PlotModel
+        {
+            Title = title,
+            TitleFontSize = 14,
+            DefaultFont = "sans-serif",
+            Culture = CultureInfo.InvariantCulture,
+        };
         foreach (var (label, position) in new[] { (across, AxisPosition.Bottom), (up, AxisPosition.Left) })
         {
             Axis axis = logarithmic ? new LogarithmicAxis() : new LinearAxis();
@@ -30,15 +38,23 @@ internal sealed class Chart
             plot.Axes.Add(axis);
         }
 
-        plot.Legends.Add(new Legend
-        {
-            LegendPlacement = LegendPlacement.Outside,
-            LegendPosition = LegendPosition.BottomCenter,
-            LegendOrientation = LegendOrientation.Horizontal,
-        });
+        plot.Legends.Add(
+            new Legend
+            {
+                LegendPlacement = LegendPlacement.Outside,
+                LegendPosition = LegendPosition.BottomCenter,
+                LegendOrientation = LegendOrientation.Horizontal,
+            }
+        );
     }
 
-    public Chart Line(string name, int colour, IEnumerable<(double X, double Y)> points, bool dashed = false, bool marked = false)
+    public Chart Line(
+        string name,
+        int colour,
+        IEnumerable<(double X, double Y)> points,
+        bool dashed = false,
+        bool marked = false
+    )
     {
         var series = new LineSeries
         {
@@ -56,7 +72,13 @@ internal sealed class Chart
 
     public Chart Dots(string name, int colour, IEnumerable<(double X, double Y)> points)
     {
-        var series = new ScatterSeries { Title = Padded(name), MarkerType = MarkerType.Circle, MarkerSize = 1.6, MarkerFill = Palette[colour] };
+        var series = new ScatterSeries
+        {
+            Title = Padded(name),
+            MarkerType = MarkerType.Circle,
+            MarkerSize = 1.6,
+            MarkerFill = Palette[colour],
+        };
         series.Points.AddRange(points.Select(point => new ScatterPoint(point.X, point.Y)));
         plot.Series.Add(series);
         return this;
@@ -78,26 +100,30 @@ internal sealed class Chart
         double[] sorted = [.. data.Cast<double>().Where(double.IsFinite).DefaultIfEmpty(0).Order()];
         double top = Math.Max(sorted[sorted.Length * 3 / 4], (sorted[0] * 1.001) + 1e-12);
         OxyPalette palette = OxyPalettes.Viridis(64);
-        plot.Axes.Add(new LinearColorAxis
-        {
-            Title = name,
-            Position = AxisPosition.Right,
-            AxisTitleDistance = 10,
-            Palette = palette,
-            Minimum = sorted[0],
-            Maximum = top,
-            HighColor = palette.Colors[^1],
-        });
-        plot.Series.Add(new HeatMapSeries
-        {
-            X0 = xs[0],
-            X1 = xs[^1],
-            Y0 = ys[0],
-            Y1 = ys[^1],
-            Data = data,
-            Interpolate = false,
-            RenderMethod = HeatMapRenderMethod.Rectangles,
-        });
+        plot.Axes.Add(
+            new LinearColorAxis
+            {
+                Title = name,
+                Position = AxisPosition.Right,
+                AxisTitleDistance = 10,
+                Palette = palette,
+                Minimum = sorted[0],
+                Maximum = top,
+                HighColor = palette.Colors[^1],
+            }
+        );
+        plot.Series.Add(
+            new HeatMapSeries
+            {
+                X0 = xs[0],
+                X1 = xs[^1],
+                Y0 = ys[0],
+                Y1 = ys[^1],
+                Data = data,
+                Interpolate = false,
+                RenderMethod = HeatMapRenderMethod.Rectangles,
+            }
+        );
         return this;
     }
 
@@ -106,9 +132,12 @@ internal sealed class Chart
         int height = Math.Max(330, width * 2 / 3);
         string svg = SvgExporter.ExportToString(plot, width, height, isDocument: false);
         // Charts share a page, so their clip paths need names of their own.
-        string name = $"clip{Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(svg)), 0, 4)}-";
-        return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..].Replace("<svg ", $"<svg viewBox=\"0 0 {width} {height}\" ")
-            .Replace("id=\"clipPath", $"id=\"{name}").Replace("url(#clipPath", $"url(#{name}");
+        string name =
+            $"clip{Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(svg)), 0, 4)}-";
+        return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..]
+            .Replace("<svg ", $"<svg viewBox=\"0 0 {width} {height}\" ")
+            .Replace("id=\"clipPath", $"id=\"{name}")
+            .Replace("url(#clipPath", $"url(#{name}");
     }
 
     /// <summary>Browsers' fonts run wider than the exporter's estimate, and the legend would clip them.</summary>

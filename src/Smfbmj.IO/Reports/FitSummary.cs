@@ -7,38 +7,78 @@ namespace Smfbmj.IO;
 /// <summary>A calibration as tables and as JSON. The first row of each table is its header.</summary>
 internal static class FitSummary
 {
-    public static string Headline(CalibrationResult result) => Invariant(
-        $"The {Names.Of(result.Model.Dynamics)} dynamics with {(result.Model.Jumps is KouJumps ? "Kou" : "normal")} jumps, fitted to ")
-        + Invariant($"{result.Quotes.Count} quotes on {result.Quotes.DistinctBy(quote => (quote.Chain, quote.Quote.Maturity)).Count()} expiries. ")
+    public static string Headline(CalibrationResult result) =>
+        Invariant(
+            $"The {Names.Of(result.Model.Dynamics)} dynamics with {(result.Model.Jumps is KouJumps ? "Kou" : "normal")} jumps, fitted to "
+        )
+        + Invariant(
+            $"{result.Quotes.Count} quotes on {result.Quotes.DistinctBy(quote => (quote.Chain, quote.Quote.Maturity)).Count()} expiries. "
+        )
         + Invariant($"Spot {result.Market.Spot:G7}{(result.Date is { } date ? Invariant($" on {date:O}") : "")}.")
         + (result.Fit.Converged ? "" : " The fit was still improving at its step limit.");
 
     public static IEnumerable<string[]> Errors(CalibrationResult result)
     {
         static string[] Line(string name, ModelFit fit) =>
+            [
+                name,
+                Invariant($"{fit.Rmse:G6}"),
+                Invariant($"{fit.RmsePercent:F2}"),
+                Invariant($"{fit.RmseVolatilityPoints:F3}"),
+                fit.InsideSpread is { } share ? Invariant($"{100 * share:F1}%") : "no spreads",
+            ];
+        return
         [
-            name, Invariant($"{fit.Rmse:G6}"), Invariant($"{fit.RmsePercent:F2}"), Invariant($"{fit.RmseVolatilityPoints:F3}"),
-            fit.InsideSpread is { } share ? Invariant($"{100 * share:F1}%") : "no spreads",
+            ["model", "RMSE in price", "in percent", "in vol points", "inside spread"],
+            Line(Names.Of(result.Model.Dynamics), result.Fit),
+            Line("Merton", result.Merton),
         ];
-        return [["model", "RMSE in price", "in percent", "in vol points", "inside spread"], Line(Names.Of(result.Model.Dynamics), result.Fit), Line("Merton", result.Merton)];
     }
 
-    public static IEnumerable<string[]> Parameters(CalibrationResult result) => result.Fit.Parameters.Select(fitted => new[]
-    {
-        Names.Of(fitted.Parameter), Invariant($"{fitted.Value:G6}"), Invariant($"{fitted.StandardError:G2}"),
-        Invariant($"{fitted.Bounds.Low} to {fitted.Bounds.High}"),
-        fitted.Parameter != Parameter.Hurst && result.Merton.Model.Parameters.TryGetValue(fitted.Parameter, out double merton) ? Invariant($"{merton:G6}") : "",
-        string.Join(", ", new[] { IsFixed(fitted) ? "fixed" : fitted.OnBound ? "on a bound" : null, fitted.Identified ? null : "not identified" }.OfType<string>()),
-    }).Prepend(["parameter", "value", "std error", "bounds", "Merton", "note"]);
+    public static IEnumerable<string[]> Parameters(CalibrationResult result) =>
+        result
+            .Fit.Parameters.Select(fitted =>
+                new[]
+                {
+                    Names.Of(fitted.Parameter),
+                    Invariant($"{fitted.Value:G6}"),
+                    Invariant($"{fitted.StandardError:G2}"),
+                    Invariant($"{fitted.Bounds.Low} to {fitted.Bounds.High}"),
+                    fitted.Parameter != Parameter.Hurst
+                    && result.Merton.Model.Parameters.TryGetValue(fitted.Parameter, out double merton)
+                        ? Invariant($"{merton:G6}")
+                        : "",
+                    string.Join(
+                        ", ",
+                        new[]
+                        {
+                            IsFixed(fitted) ? "fixed"
+                            : fitted.OnBound ? "on a bound"
+                            : null,
+                            fitted.Identified ? null : "not identified",
+                        }.OfType<string>()
+                    ),
+                }
+            )
+            .Prepend(["parameter", "value", "std error", "bounds", "Merton", "note"]);
 
     public static IEnumerable<string[]> Dropped(CalibrationResult result) =>
-        result.Dropped.Select(pair => new[] { Invariant($"{pair.Value}"), pair.Key.Describe() }).Prepend(["dropped", "reason"]);
+        result
+            .Dropped.Select(pair => new[] { Invariant($"{pair.Value}"), pair.Key.Describe() })
+            .Prepend(["dropped", "reason"]);
 
-    public static IEnumerable<string[]> Curve(Market market) => market.Curve.Select(point => new[]
-    {
-        Invariant($"{point.Maturity:F4}"), Invariant($"{point.Forward:G7}"), Invariant($"{point.Discount:F6}"),
-        Invariant($"{100 * market.RateTo(point.Maturity):F2}%"),
-    }).Prepend(["maturity", "forward", "discount", "zero rate"]);
+    public static IEnumerable<string[]> Curve(Market market) =>
+        market
+            .Curve.Select(point =>
+                new[]
+                {
+                    Invariant($"{point.Maturity:F4}"),
+                    Invariant($"{point.Forward:G7}"),
+                    Invariant($"{point.Discount:F6}"),
+                    Invariant($"{100 * market.RateTo(point.Maturity):F2}%"),
+                }
+            )
+            .Prepend(["maturity", "forward", "discount", "zero rate"]);
 
     public static string ToJson(CalibrationResult result, IEnumerable<string> layouts)
     {
@@ -50,7 +90,9 @@ internal static class FitSummary
         root["date"] = result.Date?.ToString("O", CultureInfo.InvariantCulture);
         root["spot"] = result.Market.Spot;
         root["expiries"] = ModelFile.CurveJson(result.Market);
-        root["dropped"] = new JsonObject(result.Dropped.Select(pair => KeyValuePair.Create(Names.Of(pair.Key), (JsonNode?)pair.Value)));
+        root["dropped"] = new JsonObject(
+            result.Dropped.Select(pair => KeyValuePair.Create(Names.Of(pair.Key), (JsonNode?)pair.Value))
+        );
         return ModelFile.Indented(root);
     }
 
@@ -58,7 +100,8 @@ internal static class FitSummary
 
     private static JsonObject FitJson(ModelFit fit)
     {
-        JsonArray Those(Func<FittedParameter, bool> test) => new([.. fit.Parameters.Where(test).Select(p => (JsonNode)Names.Of(p.Parameter))]);
+        JsonArray Those(Func<FittedParameter, bool> test) =>
+            new([.. fit.Parameters.Where(test).Select(p => (JsonNode)Names.Of(p.Parameter))]);
         return new()
         {
             ["rmse"] = fit.Rmse,
@@ -67,7 +110,9 @@ internal static class FitSummary
             ["inside_spread"] = fit.InsideSpread,
             ["converged"] = fit.Converged,
             ["parameters"] = ModelFile.ParametersJson(fit.Model),
-            ["standard_errors"] = new JsonObject(fit.Parameters.Select(p => KeyValuePair.Create(Names.Of(p.Parameter), (JsonNode?)p.StandardError))),
+            ["standard_errors"] = new JsonObject(
+                fit.Parameters.Select(p => KeyValuePair.Create(Names.Of(p.Parameter), (JsonNode?)p.StandardError))
+            ),
             ["on_bound"] = Those(p => p.OnBound && !IsFixed(p)),
             ["not_identified"] = Those(p => !p.Identified),
         };

@@ -21,20 +21,24 @@ internal sealed class Html(string title)
     public Html Paragraph(string text) => Append($"<p>{Escape(text)}</p>");
 
     /// <summary>The first row is the header.</summary>
-    public Html Table(IEnumerable<string[]> rows) => Append($"<table>{string.Concat(rows.Select((row, index) =>
-        $"<tr>{string.Concat(row.Select(cell => index == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"))}</tr>\n"))}</table>");
+    public Html Table(IEnumerable<string[]> rows) =>
+        Append(
+            $"<table>{string.Concat(rows.Select((row, index) =>
+        $"<tr>{string.Concat(row.Select(cell => index == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"))}</tr>\n"))}</table>"
+        );
 
     public Html Charts(IEnumerable<Chart> charts) =>
         Append($"<div class=\"charts\">{string.Concat(charts.Select(chart => chart.ToSvg()))}</div>");
 
-    public override string ToString() => $"""
-        <!DOCTYPE html>
-        <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-        <title>{Escape(title)}</title><style>{Style}</style></head>
-        <body><h1>{Escape(title)}</h1>
-        {body}</body></html>
+    public override string ToString() =>
+        $"""
+            <!DOCTYPE html>
+            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+            <title>{Escape(title)}</title><style>{Style}</style></head>
+            <body><h1>{Escape(title)}</h1>
+            {body}</body></html>
 
-        """;
+            """;
 
     private static string Escape(string text) => WebUtility.HtmlEncode(Names.Printable(text));
 

@@ -9,9 +9,15 @@ namespace Smfbmj.IO;
 internal sealed partial class Dates
 {
     /// <summary>How each month's name starts in English, German, French, Spanish, Italian and Dutch.</summary>
-    private static readonly string[][] Months = [.. (
-        "jan ene gen,feb fév fev,mar mär mrz maa mrt,apr avr abr,may mai mag mei,jun juin giu,jul juil lug,"
-        + "aug aoû aou ago,sep set,oct okt ott,nov,dec dez déc dic").Split(',').Select(month => month.Split(' '))];
+    private static readonly string[][] Months =
+    [
+        .. (
+            "jan ene gen,feb fév fev,mar mär mrz maa mrt,apr avr abr,may mai mag mei,jun juin giu,jul juil lug,"
+            + "aug aoû aou ago,sep set,oct okt ott,nov,dec dez déc dic"
+        )
+            .Split(',')
+            .Select(month => month.Split(' ')),
+    ];
 
     private readonly Dictionary<string, DateOnly> known = [];
     private bool sawDayFirst;
@@ -35,9 +41,13 @@ internal sealed partial class Dates
         {
             var (year, month, day) = Parts(text) ?? (0, 0, 0);
             year += year < 100 ? (year < 70 ? 2000 : 1900) : 0;
-            known[text] = date = year is >= 1900 and <= 2300 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
-                ? new DateOnly(year, month, day)
-                : throw new FormatException($"{Names.Quote(text)} is not a date; write it as 2024-01-31.");
+            known[text] = date =
+                year is >= 1900 and <= 2300
+                && month is >= 1 and <= 12
+                && day >= 1
+                && day <= DateTime.DaysInMonth(year, month)
+                    ? new DateOnly(year, month, day)
+                    : throw new FormatException($"{Names.Quote(text)} is not a date; write it as 2024-01-31.");
         }
 
         return date;
@@ -46,10 +56,17 @@ internal sealed partial class Dates
     private static int Part(Match match, int group) =>
         int.Parse(match.Groups[group].ValueSpan, System.Globalization.CultureInfo.InvariantCulture);
 
-    private static int Month(Match match, int group) => 1 + Array.FindIndex(Months, starts =>
-        starts.Any(start => match.Groups[group].Value.StartsWith(start, StringComparison.OrdinalIgnoreCase)));
+    private static int Month(Match match, int group) =>
+        1
+        + Array.FindIndex(
+            Months,
+            starts =>
+                starts.Any(start => match.Groups[group].Value.StartsWith(start, StringComparison.OrdinalIgnoreCase))
+        );
 
-    [GeneratedRegex(@"(?<![0-9])((?:19|20|21)[0-9]{2})(?:[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})|([01][0-9])([0-3][0-9]))(?![0-9])")]
+    [GeneratedRegex(
+        @"(?<![0-9])((?:19|20|21)[0-9]{2})(?:[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})|([01][0-9])([0-3][0-9]))(?![0-9])"
+    )]
     private static partial Regex YearFirst();
 
     [GeneratedRegex(@"(?<![0-9])([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})(?![0-9])")]
@@ -58,13 +75,19 @@ internal sealed partial class Dates
     [GeneratedRegex(@"(\p{L}{3,10})\.? ([0-9]{1,2})(?:st|nd|rd|th)?,? +([0-9]{4})")]
     private static partial Regex MonthNameFirst();
 
-    [GeneratedRegex(@"(?<![0-9])([0-9]{1,2})(?:st|nd|rd|th)?\.?[- /]?(?:de )?(\p{L}{3,10})\.?,?[- /]?(?:de )?([0-9]{4}|[0-9]{2})(?![0-9])")]
+    [GeneratedRegex(
+        @"(?<![0-9])([0-9]{1,2})(?:st|nd|rd|th)?\.?[- /]?(?:de )?(\p{L}{3,10})\.?,?[- /]?(?:de )?([0-9]{4}|[0-9]{2})(?![0-9])"
+    )]
     private static partial Regex MonthNameSecond();
 
     private (int Year, int Month, int Day)? Parts(string text)
     {
         // A spreadsheet may have given 20240131 thousands separators.
-        text = text is ['1' or '2', _, ',' or '.' or ' ' or '\u00A0' or '\u202F', _, _, _, _, _, _, _] && text[6] == text[2] ? text.Replace(text[2..3], "") : text;
+        text =
+            text is ['1' or '2', _, ',' or '.' or ' ' or '\u00A0' or '\u202F', _, _, _, _, _, _, _]
+            && text[6] == text[2]
+                ? text.Replace(text[2..3], "")
+                : text;
         if (YearFirst().Match(text) is { Success: true } iso)
         {
             int month = iso.Groups[2].Success ? 2 : 4;
@@ -84,14 +107,29 @@ internal sealed partial class Dates
         if (YearLast().Match(text) is { Success: true } numeric)
         {
             var (first, second) = (Part(numeric, 1), Part(numeric, 3));
-            bool dayFirst = first > 12 || first == second || numeric.Groups[2].Value == "."
-                || (second <= 12 && (sawDayFirst != sawMonthFirst ? sawDayFirst : throw new FormatException(
-                    $"{Names.Quote(text)} may have its day or its month first; write it as 2024-01-31.")));
+            bool dayFirst =
+                first > 12
+                || first == second
+                || numeric.Groups[2].Value == "."
+                || (
+                    second <= 12
+                    && (
+                        sawDayFirst != sawMonthFirst
+                            ? sawDayFirst
+                            : throw new FormatException(
+                                $"{Names.Quote(text)} may have its day or its month first; write it as 2024-01-31."
+                            )
+                    )
+                );
             return dayFirst ? (Part(numeric, 4), second, first) : (Part(numeric, 4), first, second);
         }
 
         // A spreadsheet's day count, from a cell that lost its date format.
-        return Numbers.IsPlain(text, out double serial) && serial is > 25_000 and < 80_000
-            && DateTime.FromOADate(serial) is var counted ? (counted.Year, counted.Month, counted.Day) : null;
+        return
+            Numbers.IsPlain(text, out double serial)
+            && serial is > 25_000 and < 80_000
+            && DateTime.FromOADate(serial) is var counted
+            ? (counted.Year, counted.Month, counted.Day)
+            : null;
     }
 }

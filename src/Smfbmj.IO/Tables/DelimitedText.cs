@@ -45,7 +45,9 @@ internal sealed class DelimitedText(Lines lines)
 
             closed &= used == 1 || !SwallowsRows(used);
             ahead.RemoveRange(0, closed ? used : 1);
-            yield return closed ? new Row(number, [.. cells]) : new Row(number, first.Split(Delimiter), "a quote is never closed");
+            yield return closed
+                ? new Row(number, [.. cells])
+                : new Row(number, first.Split(Delimiter), "a quote is never closed");
         }
     }
 

@@ -99,8 +99,7 @@ internal sealed class Lines : IDisposable
             count = waiting > 0 ? waiting : stream.Read(bytes);
             (waiting, position) = (0, 0);
             length = decoder.GetChars(bytes, 0, count, chars, 0, flush: count == 0);
-        }
-        while (length == 0 && count > 0);
+        } while (length == 0 && count > 0);
         return length > 0;
     }
 

@@ -46,21 +46,29 @@ internal sealed partial class Numbers(bool pointByDefault)
 
         // Decimal arithmetic makes 14% the very same double as 0.14.
         return !(point || CommaDecimal().IsMatch(tidy)) || !IsPlain(digits, out double value)
-            ? throw new FormatException($"{Names.Quote(text)} is not a finite number.")
+                ? throw new FormatException($"{Names.Quote(text)} is not a finite number.")
             : !percent ? value
             : digits.AsSpan().ContainsAny('e', 'E') ? value / 100
             : double.Parse(digits + "e-2", CultureInfo.InvariantCulture);
     }
 
     private static bool IsAmbiguous(string text) =>
-        text.Length is >= 5 and <= 8 && text[^4] is '.' or ','
-        && text.AsSpan(text[0] is '-' or '+' ? 1 : 0) is [>= '1' and <= '9', ..] digits && digits.Length <= 7
-        && !digits[..^4].ContainsAnyExceptInRange('0', '9') && !digits[^3..].ContainsAnyExceptInRange('0', '9');
+        text.Length is >= 5 and <= 8
+        && text[^4] is '.' or ','
+        && text.AsSpan(text[0] is '-' or '+' ? 1 : 0) is [>= '1' and <= '9', ..] digits
+        && digits.Length <= 7
+        && !digits[..^4].ContainsAnyExceptInRange('0', '9')
+        && !digits[^3..].ContainsAnyExceptInRange('0', '9');
 
     /// <summary>Drops currency signs, a percent sign and grouping spaces, and makes each kind of minus a hyphen.</summary>
     private static string Tidy(string text, out bool percent)
     {
-        string tidy = text.Replace('−', '-').Replace('–', '-').Replace("$", "").Replace("€", "").Replace("£", "").Trim();
+        string tidy = text.Replace('−', '-')
+            .Replace('–', '-')
+            .Replace("$", "")
+            .Replace("€", "")
+            .Replace("£", "")
+            .Trim();
         tidy = tidy is ['(', .. var inner, ')'] ? "-" + inner.Trim() : tidy;
         percent = tidy.EndsWith('%');
         tidy = percent ? tidy[..^1].TrimEnd() : tidy;
@@ -90,6 +98,7 @@ internal sealed partial class Numbers(bool pointByDefault)
             : pointByDefault && tidy[^4] == '.' ? true
             : throw new FormatException(
                 $"{Names.Quote(text)} may have a decimal mark or a thousands separator, and the other numbers do not "
-                + $"settle which; write {tidy.Remove(tidy.Length - 4, 1)} or {tidy}0.");
+                    + $"settle which; write {tidy.Remove(tidy.Length - 4, 1)} or {tidy}0."
+            );
     }
 }

@@ -45,7 +45,9 @@ internal sealed class Table : IDisposable
         int at = top.Count == 0 ? -1 : top.IndexOf(top.MaxBy(Score));
         if (at < 0 || Score(top[at]) == 0)
         {
-            throw new InvalidDataException($"{(top.TrueForAll(row => row.IsEmpty) ? "There is no table" : "No header was found")}; expected {expected}.");
+            throw new InvalidDataException(
+                $"{(top.TrueForAll(row => row.IsEmpty) ? "There is no table" : "No header was found")}; expected {expected}."
+            );
         }
 
         Title = top[..at];
@@ -82,8 +84,14 @@ internal sealed class Table : IDisposable
             Row row = held.Count > 0 ? held.Dequeue() : source.Current;
             if (!row.IsEmpty && !row.Cells.AsSpan().StartsWith(Header))
             {
-                yield return row.Fault is null && row.Cells.Length > Header.Length && !(row with { Cells = row.Cells[Header.Length..] }).IsEmpty
-                    ? row with { Fault = $"it has {row.Cells.Length} cells and the header has {Header.Length}; a cell that holds the delimiter needs quotes" }
+                yield return row.Fault is null
+                && row.Cells.Length > Header.Length
+                && !(row with { Cells = row.Cells[Header.Length..] }).IsEmpty
+                    ? row with
+                    {
+                        Fault =
+                            $"it has {row.Cells.Length} cells and the header has {Header.Length}; a cell that holds the delimiter needs quotes",
+                    }
                     : row;
             }
         }

@@ -11,14 +11,17 @@ internal static partial class Workbook
 {
     private const int MostBytes = 200_000_000;
 
-    public static bool StartsWith(ReadOnlySpan<byte> start) => start is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
+    public static bool StartsWith(ReadOnlySpan<byte> start) =>
+        start is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
     /// <summary>The rows of the first sheet that has a header near its top.</summary>
     public static IEnumerable<Row> Rows(byte[] start, Stream rest, Func<Row, bool> isHeader, Action<string> warn)
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         using var whole = Buffer(start, rest);
-        using IExcelDataReader reader = Guarded(() => ExcelReaderFactory.CreateReader(start[0] == 0x50 ? ShowErrors(whole) : whole));
+        using IExcelDataReader reader = Guarded(() =>
+            ExcelReaderFactory.CreateReader(start[0] == 0x50 ? ShowErrors(whole) : whole)
+        );
         do
         {
             using var rows = Sheet(reader).GetEnumerator();
@@ -47,8 +50,7 @@ internal static partial class Workbook
 
                 yield break;
             }
-        }
-        while (Guarded(reader.NextResult));
+        } while (Guarded(reader.NextResult));
     }
 
     private static MemoryStream Buffer(byte[] start, Stream rest)
@@ -82,10 +84,15 @@ internal static partial class Workbook
                 throw new InvalidDataException($"it unpacks to over {2L * MostBytes} bytes; save it as CSV.");
             }
 
-            foreach (var sheet in zip.Entries.Where(entry => entry.FullName.Contains("worksheets/sheet", StringComparison.Ordinal)))
+            foreach (
+                var sheet in zip.Entries.Where(entry =>
+                    entry.FullName.Contains("worksheets/sheet", StringComparison.Ordinal)
+                )
+            )
             {
                 using Stream part = sheet.Open();
-                string xml = Uncalculated().Replace(new StreamReader(part).ReadToEnd(), "<c ${place} t=\"e\"><v>#UNCALCULATED</v></c>");
+                string xml = Uncalculated()
+                    .Replace(new StreamReader(part).ReadToEnd(), "<c ${place} t=\"e\"><v>#UNCALCULATED</v></c>");
                 part.SetLength(0);
                 part.Write(Encoding.UTF8.GetBytes(ErrorType().Replace(xml, "${start} t=\"str\"")));
             }
@@ -105,16 +112,23 @@ internal static partial class Workbook
     {
         for (long line = 1; Guarded(reader.Read); line++)
         {
-            yield return new Row(line, Guarded(() => Enumerable.Range(0, reader.FieldCount).Select(i => Text(reader, i)).ToArray()));
+            yield return new Row(
+                line,
+                Guarded(() => Enumerable.Range(0, reader.FieldCount).Select(i => Text(reader, i)).ToArray())
+            );
         }
     }
 
-    private static string Text(IExcelDataReader reader, int column) => reader.GetValue(column) switch
-    {
-        DateTime time => time.ToString(time.TimeOfDay == default ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
-        double number => Numbers.Unambiguous(number),
-        var other => Convert.ToString(other, CultureInfo.InvariantCulture) ?? "",
-    };
+    private static string Text(IExcelDataReader reader, int column) =>
+        reader.GetValue(column) switch
+        {
+            DateTime time => time.ToString(
+                time.TimeOfDay == default ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss",
+                CultureInfo.InvariantCulture
+            ),
+            double number => Numbers.Unambiguous(number),
+            var other => Convert.ToString(other, CultureInfo.InvariantCulture) ?? "",
+        };
 
     /// <summary>A damaged workbook fails in the zip, XML or Excel layer, each with exceptions of its own.</summary>
     private static T Guarded<T>(Func<T> read)

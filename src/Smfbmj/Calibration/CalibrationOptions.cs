@@ -71,9 +71,13 @@ public sealed record CalibrationOptions
     /// <summary>The most threads to use; by default one for each core.</summary>
     public int? Threads { get; init; }
 
-    internal Core.Filter ToFilter() => new(
-        Guard.Time(MinMaturity), Guard.Between(MaxMaturity, MinMaturity, Limits.Years),
-        Guard.Between(MinMoneyness, 0, 1e6), Guard.Between(MaxMoneyness, MinMoneyness, 1e6));
+    internal Core.Filter ToFilter() =>
+        new(
+            Guard.Time(MinMaturity),
+            Guard.Between(MaxMaturity, MinMaturity, Limits.Years),
+            Guard.Between(MinMoneyness, 0, 1e6),
+            Guard.Between(MaxMoneyness, MinMoneyness, 1e6)
+        );
 
     internal Core.Fit.Request ToRequest(IEnumerable<Model> starts)
     {
@@ -90,12 +94,20 @@ public sealed record CalibrationOptions
         }
 
         Bounds[] box = [.. parameters.Select(Range)];
-        Model template = Model.Builder().WithDynamics(Dynamics).WithMatchedForward(Dynamics == Dynamics.Fractional)
-            .WithJumps(0, kou ? new KouJumps(0.5, 2, 2) : new NormalJumps(0, 0)).Build();
+        Model template = Model
+            .Builder()
+            .WithDynamics(Dynamics)
+            .WithMatchedForward(Dynamics == Dynamics.Fractional)
+            .WithJumps(0, kou ? new KouJumps(0.5, 2, 2) : new NormalJumps(0, 0))
+            .Build();
         return new(
-            template.Inner, new Core.Box([.. box.Select(range => range.Low)], [.. box.Select(range => range.High)]),
-            (Core.Weighting)Guard.Defined(Objective), [.. starts.Select(start => Core.Fitted.parameters(start.Inner))],
-            WarmStart is null, (ulong)Seed);
+            template.Inner,
+            new Core.Box([.. box.Select(range => range.Low)], [.. box.Select(range => range.High)]),
+            (Core.Weighting)Guard.Defined(Objective),
+            [.. starts.Select(start => Core.Fitted.parameters(start.Inner))],
+            WarmStart is null,
+            (ulong)Seed
+        );
     }
 
     private Bounds Range(Parameter parameter)

@@ -13,8 +13,12 @@ public sealed class CalibrationResult
     private readonly Core.CleanQuote[] kept;
 
     internal CalibrationResult(
-        IReadOnlyList<OptionChain> chains, Core.CleanChain[] cleaned, ModelFit fit, ModelFit merton,
-        IReadOnlyDictionary<DropReason, int> dropped)
+        IReadOnlyList<OptionChain> chains,
+        Core.CleanChain[] cleaned,
+        ModelFit fit,
+        ModelFit merton,
+        IReadOnlyDictionary<DropReason, int> dropped
+    )
     {
         (Fit, Merton, Dropped) = (fit, merton, dropped);
         kept = [.. cleaned.SelectMany(chain => chain.Kept)];
@@ -23,9 +27,15 @@ public sealed class CalibrationResult
         int latest = owners.Distinct().MaxBy(index => (chains[index].Date ?? DateOnly.MinValue, index));
         Date = chains[latest].Date;
         Market = Market.FromCurve(
-            cleaned[latest].UsedSpot, cleaned[latest].Terms.Select(term => new CurvePoint(term.Time, term.Forward, term.Discount)));
-        Quotes = [.. kept.Select((quote, i) =>
-            new FittedQuote(owners[i], ToQuote(quote), fit.Errors.Prices[i], merton.Errors.Prices[i]))];
+            cleaned[latest].UsedSpot,
+            cleaned[latest].Terms.Select(term => new CurvePoint(term.Time, term.Forward, term.Discount))
+        );
+        Quotes =
+        [
+            .. kept.Select(
+                (quote, i) => new FittedQuote(owners[i], ToQuote(quote), fit.Errors.Prices[i], merton.Errors.Prices[i])
+            ),
+        ];
     }
 
     /// <summary>The fitted model: that of <see cref="Fit"/>.</summary>
@@ -57,14 +67,26 @@ public sealed class CalibrationResult
     /// Where a fractional model would be no process, σH is lowered until it is.
     /// </summary>
     public double[][] RmseSurface(
-        IReadOnlyList<double> hursts, IReadOnlyList<double> intensities, CancellationToken cancellationToken = default) =>
+        IReadOnlyList<double> hursts,
+        IReadOnlyList<double> intensities,
+        CancellationToken cancellationToken = default
+    ) =>
         Core.Quality.surface(
-            PricingOptions.Control(null, null, cancellationToken), Model.Inner, kept,
+            PricingOptions.Control(null, null, cancellationToken),
+            Model.Inner,
+            kept,
             [.. Guard.NotNull(hursts).Select(hurst => Guard.Between(hurst, 0.01, 0.999))],
-            [.. Guard.NotNull(intensities).Select(intensity => Guard.Between(intensity, 0, 1e4))]);
+            [.. Guard.NotNull(intensities).Select(intensity => Guard.Between(intensity, 0, 1e4))]
+        );
 
     private static Quote ToQuote(Core.CleanQuote quote) =>
-        new(quote.Raw.Side > 0 ? OptionType.Call : OptionType.Put, quote.Raw.Level, quote.Term.Time, quote.Raw.Bid, quote.Raw.Ask)
+        new(
+            quote.Raw.Side > 0 ? OptionType.Call : OptionType.Put,
+            quote.Raw.Level,
+            quote.Term.Time,
+            quote.Raw.Bid,
+            quote.Raw.Ask
+        )
         {
             Forward = quote.Term.Forward,
             Discount = quote.Term.Discount,

@@ -6,15 +6,21 @@ public static class Calibrator
     /// <summary>Cleans the chains and fits one model to all their quotes, and Merton's model for comparison.</summary>
     /// <exception cref="ArgumentException">An option is out of range, or too few quotes are usable; it says why.</exception>
     public static CalibrationResult Calibrate(
-        IReadOnlyList<OptionChain> chains, CalibrationOptions? options = null, IProgress<double>? progress = null,
-        CancellationToken cancellationToken = default)
+        IReadOnlyList<OptionChain> chains,
+        CalibrationOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         options ??= new CalibrationOptions();
         int? threads = new PricingOptions { Threads = options.Threads }.Threads;
         Core.Box box = options.ToRequest([]).Bounds;
         int free = box.Low.Zip(box.High).Count(ends => ends.First < ends.Second);
         Core.Filter filter = options.ToFilter();
-        Core.CleanChain[] cleaned = [.. Guard.NotNull(chains).Select(chain => Core.Cleaning.clean(filter, Guard.NotNull(chain).ToRaw()))];
+        Core.CleanChain[] cleaned =
+        [
+            .. Guard.NotNull(chains).Select(chain => Core.Cleaning.clean(filter, Guard.NotNull(chain).ToRaw())),
+        ];
         Core.CleanQuote[] quotes = [.. cleaned.SelectMany(chain => chain.Kept)];
         var dropped = CountDropped(chains, cleaned);
         RequireEnough(quotes, Math.Max(1, free), dropped, options.Objective);
@@ -23,23 +29,47 @@ public static class Calibrator
         {
             var request = wanted.ToRequest(starts);
             var control = new Core.Control(
-                threads ?? Environment.ProcessorCount, cancellationToken, part => progress?.Report(from + (share * part)));
+                threads ?? Environment.ProcessorCount,
+                cancellationToken,
+                part => progress?.Report(from + (share * part))
+            );
             return new ModelFit(request, quotes, Core.Fit.run(control, request, quotes));
         }
 
-        var noMemory = new Dictionary<Parameter, Bounds> { [Parameter.SigmaH] = Bounds.Fixed(0), [Parameter.Hurst] = Bounds.Fixed(0.5) };
-        ModelFit merton = Fit(new() { Objective = options.Objective, Seed = options.Seed, Bounds = noMemory }, [], 0, 0.2);
+        var noMemory = new Dictionary<Parameter, Bounds>
+        {
+            [Parameter.SigmaH] = Bounds.Fixed(0),
+            [Parameter.Hurst] = Bounds.Fixed(0.5),
+        };
+        ModelFit merton = Fit(
+            new()
+            {
+                Objective = options.Objective,
+                Seed = options.Seed,
+                Bounds = noMemory,
+            },
+            [],
+            0,
+            0.2
+        );
 
         // The process contains Merton's model, so starting there too means it never fits worse.
         bool nested = options.Dynamics != Dynamics.Fractional && options.Jumps == JumpFamily.Normal;
-        Model[] starts = options.WarmStart is { } warm ? [warm] : nested ? [merton.Model] : [];
+        Model[] starts =
+            options.WarmStart is { } warm ? [warm]
+            : nested ? [merton.Model]
+            : [];
         return new CalibrationResult(chains, cleaned, Fit(options, starts, 0.2, 0.8), merton, dropped);
     }
 
-    private static SortedDictionary<DropReason, int> CountDropped(IReadOnlyList<OptionChain> chains, Core.CleanChain[] cleaned)
+    private static SortedDictionary<DropReason, int> CountDropped(
+        IReadOnlyList<OptionChain> chains,
+        Core.CleanChain[] cleaned
+    )
     {
         var dropped = new SortedDictionary<DropReason, int>(
-            cleaned.SelectMany(chain => chain.Reasons).CountBy(reason => (DropReason)reason).ToDictionary());
+            cleaned.SelectMany(chain => chain.Reasons).CountBy(reason => (DropReason)reason).ToDictionary()
+        );
         if (chains.Sum(chain => (long)Math.Max(0, chain.Unreadable)) is var unreadable and > 0)
         {
             dropped[DropReason.Unreadable] = (int)Math.Min(int.MaxValue, unreadable);
@@ -49,20 +79,31 @@ public static class Calibrator
     }
 
     private static void RequireEnough(
-        Core.CleanQuote[] quotes, int needed, SortedDictionary<DropReason, int> dropped, Objective objective)
+        Core.CleanQuote[] quotes,
+        int needed,
+        SortedDictionary<DropReason, int> dropped,
+        Objective objective
+    )
     {
         if (quotes.Length < needed)
         {
-            var reasons = dropped.OrderByDescending(pair => pair.Value).Select(pair => $"{pair.Value} {pair.Key.Describe()}");
-            string hint = dropped.ContainsKey(DropReason.NoForward) ? " Without pairs, give the spot and the rate." : "";
+            var reasons = dropped
+                .OrderByDescending(pair => pair.Value)
+                .Select(pair => $"{pair.Value} {pair.Key.Describe()}");
+            string hint = dropped.ContainsKey(DropReason.NoForward)
+                ? " Without pairs, give the spot and the rate."
+                : "";
             throw new ArgumentException(
                 $"{quotes.Length} quotes are usable, and the fit needs at least {needed}."
-                + (dropped.Count > 0 ? $" Dropped: {string.Join("; ", reasons)}.{hint}" : ""));
+                    + (dropped.Count > 0 ? $" Dropped: {string.Join("; ", reasons)}.{hint}" : "")
+            );
         }
 
         if (objective == Objective.Spread && quotes.All(quote => quote.Raw.Ask <= quote.Raw.Bid))
         {
-            throw new ArgumentException("The spread objective needs bids and asks, and these quotes have one price each.");
+            throw new ArgumentException(
+                "The spread objective needs bids and asks, and these quotes have one price each."
+            );
         }
     }
 }

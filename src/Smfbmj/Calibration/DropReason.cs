@@ -38,17 +38,18 @@ public enum DropReason
 public static class DropReasons
 {
     /// <summary>A phrase to follow a count, such as "with a zero or missing bid".</summary>
-    public static string Describe(this DropReason reason) => reason switch
-    {
-        DropReason.Unreadable => "unreadable",
-        DropReason.Expired => "expired",
-        DropReason.TooShort => "below the shortest maturity",
-        DropReason.TooLong => "above the longest maturity",
-        DropReason.NoBid => "with a zero or missing bid",
-        DropReason.Crossed => "crossed (ask below bid)",
-        DropReason.NoForward => "with no call-put pair to give a forward",
-        DropReason.InTheMoney => "in the money",
-        DropReason.Moneyness => "too far from the money",
-        _ => "outside arbitrage bounds",
-    };
+    public static string Describe(this DropReason reason) =>
+        reason switch
+        {
+            DropReason.Unreadable => "unreadable",
+            DropReason.Expired => "expired",
+            DropReason.TooShort => "below the shortest maturity",
+            DropReason.TooLong => "above the longest maturity",
+            DropReason.NoBid => "with a zero or missing bid",
+            DropReason.Crossed => "crossed (ask below bid)",
+            DropReason.NoForward => "with no call-put pair to give a forward",
+            DropReason.InTheMoney => "in the money",
+            DropReason.Moneyness => "too far from the money",
+            _ => "outside arbitrage bounds",
+        };
 }

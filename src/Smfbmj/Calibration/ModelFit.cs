@@ -8,7 +8,13 @@ namespace Smfbmj;
 /// <param name="OnBound">Whether it lies at an end of that range.</param>
 /// <param name="Identified">False if its standard error is a fifth of that range or more.</param>
 public sealed record FittedParameter(
-    Parameter Parameter, double Value, double StandardError, Bounds Bounds, bool OnBound, bool Identified);
+    Parameter Parameter,
+    double Value,
+    double StandardError,
+    Bounds Bounds,
+    bool OnBound,
+    bool Identified
+);
 
 /// <summary>One model fitted to the quotes, with its root mean square errors.</summary>
 public sealed class ModelFit
@@ -19,9 +25,20 @@ public sealed class ModelFit
         Converged = minimum.Converged;
         Errors = Core.Quality.errors(Model.Inner, quotes);
         var certainty = Core.Quality.certainty(request, quotes, minimum);
-        Parameters = [.. Model.Parameters.Select((parameter, i) => new FittedParameter(
-            parameter.Key, parameter.Value, certainty[i].StandardError, new(request.Bounds.Low[i], request.Bounds.High[i]),
-            certainty[i].OnBound, certainty[i].Identified))];
+        Parameters =
+        [
+            .. Model.Parameters.Select(
+                (parameter, i) =>
+                    new FittedParameter(
+                        parameter.Key,
+                        parameter.Value,
+                        certainty[i].StandardError,
+                        new(request.Bounds.Low[i], request.Bounds.High[i]),
+                        certainty[i].OnBound,
+                        certainty[i].Identified
+                    )
+            ),
+        ];
     }
 
     /// <summary>The fitted model.</summary>

@@ -17,11 +17,16 @@ public readonly record struct Quote(OptionType Type, double Strike, double Matur
     /// <summary>Halfway between bid and ask.</summary>
     public double Mid => 0.5 * (Bid + Ask);
 
-    internal Core.RawQuote ToRaw() => new(
-        Maturity <= 0 ? 0 : Guard.Between(Maturity, 1e-9, Limits.Years), Guard.Price(Strike), Black.Sign(Type),
-        Guard.Between(Bid, 0, 1e15), Guard.Between(Ask, 0, 1e15),
-        Forward is { } forward ? Guard.Price(forward, nameof(Forward)) : 0,
-        Discount is { } discount ? Guard.Between(discount, 1e-12, 1e6, nameof(Discount)) : 0);
+    internal Core.RawQuote ToRaw() =>
+        new(
+            Maturity <= 0 ? 0 : Guard.Between(Maturity, 1e-9, Limits.Years),
+            Guard.Price(Strike),
+            Black.Sign(Type),
+            Guard.Between(Bid, 0, 1e15),
+            Guard.Between(Ask, 0, 1e15),
+            Forward is { } forward ? Guard.Price(forward, nameof(Forward)) : 0,
+            Discount is { } discount ? Guard.Between(discount, 1e-12, 1e6, nameof(Discount)) : 0
+        );
 }
 
 /// <summary>A continuously compounded zero rate; 0.02 is 2% a year.</summary>
@@ -57,12 +62,24 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
     internal Core.RawChain ToRaw()
     {
         Guard.Between(Guard.NotNull(Quotes).Count, 0, Limits.Quotes, nameof(Quotes));
-        Market? rates = Guard.NotNull(Rates).Count == 0 ? null : Market.FromCurve(1, Rates.Select(
-            point => new CurvePoint(point.Maturity, 1, Math.Exp(-Guard.Rate(point.Rate, "rate") * point.Maturity))));
+        Market? rates =
+            Guard.NotNull(Rates).Count == 0
+                ? null
+                : Market.FromCurve(
+                    1,
+                    Rates.Select(point => new CurvePoint(
+                        point.Maturity,
+                        1,
+                        Math.Exp(-Guard.Rate(point.Rate, "rate") * point.Maturity)
+                    ))
+                );
         return new(
-            [.. Quotes.Select(quote => quote.ToRaw())], UseAsGiven,
+            [.. Quotes.Select(quote => quote.ToRaw())],
+            UseAsGiven,
             QuotedSpot is { } quoted ? Guard.Price(quoted, nameof(QuotedSpot)) : null,
             Spot is { } known ? Guard.Price(known, nameof(Spot)) : null,
-            rates is null ? null : new(rates.RateTo), Guard.Rate(Dividend));
+            rates is null ? null : new(rates.RateTo),
+            Guard.Rate(Dividend)
+        );
     }
 }

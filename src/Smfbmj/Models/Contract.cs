@@ -35,9 +35,15 @@ public sealed class Contract
     internal Core.Contract Inner { get; }
 
     /// <summary>A European option of any type.</summary>
-    public static Contract European(OptionType type, double strike, double maturity) => new(Core.Contracts.european(
-        Guard.Defined(type) is OptionType.Call or OptionType.DigitalCall ? 1 : -1,
-        type is OptionType.DigitalCall or OptionType.DigitalPut, Guard.Price(strike), Guard.Time(maturity)));
+    public static Contract European(OptionType type, double strike, double maturity) =>
+        new(
+            Core.Contracts.european(
+                Guard.Defined(type) is OptionType.Call or OptionType.DigitalCall ? 1 : -1,
+                type is OptionType.DigitalCall or OptionType.DigitalPut,
+                Guard.Price(strike),
+                Guard.Time(maturity)
+            )
+        );
 
     /// <summary>A European call.</summary>
     public static Contract Call(double strike, double maturity) => European(OptionType.Call, strike, maturity);
@@ -60,7 +66,8 @@ public sealed class Contract
     public Contract KnockOutAbove(double barrier, double rebate = 0) => Barred(Lower, barrier, false, rebate);
 
     /// <summary>Ends the option when the price reaches either barrier, and pays the rebate then.</summary>
-    public Contract KnockOutOutside(double lower, double upper, double rebate = 0) => Barred(lower, upper, false, rebate);
+    public Contract KnockOutOutside(double lower, double upper, double rebate = 0) =>
+        Barred(lower, upper, false, rebate);
 
     /// <summary>Starts the option when the price falls to the barrier; otherwise pays the rebate at expiry.</summary>
     public Contract KnockInBelow(double barrier, double rebate = 0) => Barred(barrier, Upper, true, rebate);
@@ -72,7 +79,8 @@ public sealed class Contract
     public Contract KnockInOutside(double lower, double upper, double rebate = 0) => Barred(lower, upper, true, rebate);
 
     /// <summary>Watches barriers, or observes prices, on this many equally spaced dates, the last at expiry.</summary>
-    public Contract OnDates(int dates) => With(schedule: Core.Schedule.NewEqualSteps(Guard.Between(dates, 1, Limits.Dates)));
+    public Contract OnDates(int dates) =>
+        With(schedule: Core.Schedule.NewEqualSteps(Guard.Between(dates, 1, Limits.Dates)));
 
     /// <summary>Watches barriers, or observes prices, at increasing times after today and up to expiry.</summary>
     public Contract OnDates(ReadOnlySpan<double> times) =>
@@ -110,16 +118,42 @@ public sealed class Contract
         if (addsSecond && (knockIn != IsKnockIn || (rebate != Rebate && Rebate != 0)))
         {
             throw new ArgumentException(
-                "Two barriers must both knock out or both knock in, with the same rebate.", nameof(rebate));
+                "Two barriers must both knock out or both knock in, with the same rebate.",
+                nameof(rebate)
+            );
         }
 
-        return new(new Core.Contract(
-            Inner.Sign, Inner.Digital, Strike, Maturity, low, high, knockIn, Guard.Between(rebate, 0, 1e15),
-            Inner.Schedule, IsAmerican, Inner.Underlying));
+        return new(
+            new Core.Contract(
+                Inner.Sign,
+                Inner.Digital,
+                Strike,
+                Maturity,
+                low,
+                high,
+                knockIn,
+                Guard.Between(rebate, 0, 1e15),
+                Inner.Schedule,
+                IsAmerican,
+                Inner.Underlying
+            )
+        );
     }
 
     private Contract With(Core.Schedule? schedule = null, bool? american = null, Core.Underlying? underlying = null) =>
-        new(new Core.Contract(
-            Inner.Sign, Inner.Digital, Strike, Maturity, Inner.Lower, Inner.Upper, IsKnockIn, Rebate,
-            schedule ?? Inner.Schedule, american ?? IsAmerican, underlying ?? Inner.Underlying));
+        new(
+            new Core.Contract(
+                Inner.Sign,
+                Inner.Digital,
+                Strike,
+                Maturity,
+                Inner.Lower,
+                Inner.Upper,
+                IsKnockIn,
+                Rebate,
+                schedule ?? Inner.Schedule,
+                american ?? IsAmerican,
+                underlying ?? Inner.Underlying
+            )
+        );
 }

@@ -13,12 +13,13 @@ public abstract class JumpLaw
     /// <inheritdoc/>
     public override int GetHashCode() => Inner.GetHashCode();
 
-    internal static JumpLaw From(Core.JumpLaw law) => law switch
-    {
-        Core.JumpLaw.KouJumps kou => new KouJumps(kou.upProbability, kou.upRate, kou.downRate),
-        Core.JumpLaw.NormalJumps normal => new NormalJumps(normal.mean, normal.volatility),
-        _ => throw new System.Diagnostics.UnreachableException(),
-    };
+    internal static JumpLaw From(Core.JumpLaw law) =>
+        law switch
+        {
+            Core.JumpLaw.KouJumps kou => new KouJumps(kou.upProbability, kou.upRate, kou.downRate),
+            Core.JumpLaw.NormalJumps normal => new NormalJumps(normal.mean, normal.volatility),
+            _ => throw new System.Diagnostics.UnreachableException(),
+        };
 }
 
 /// <summary>Normal log jumps, as in Merton's model.</summary>
@@ -39,8 +40,13 @@ public sealed class NormalJumps(double mean, double volatility)
 /// <param name="upRate">Above 1, or the price would have no mean; at most a million.</param>
 /// <param name="downRate">From 0.01 to a million.</param>
 public sealed class KouJumps(double upProbability, double upRate, double downRate)
-    : JumpLaw(Core.JumpLaw.NewKouJumps(
-        Guard.Between(upProbability, 0, 1), Guard.Between(upRate, 1.000001, 1e6), Guard.Between(downRate, 0.01, 1e6)))
+    : JumpLaw(
+        Core.JumpLaw.NewKouJumps(
+            Guard.Between(upProbability, 0, 1),
+            Guard.Between(upRate, 1.000001, 1e6),
+            Guard.Between(downRate, 0.01, 1e6)
+        )
+    )
 {
     /// <summary>The probability that a jump is upward.</summary>
     public double UpProbability { get; } = upProbability;

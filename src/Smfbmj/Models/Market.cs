@@ -30,7 +30,8 @@ public sealed class Market
             spot,
             Guard.Times([.. points.Select(point => point.Maturity)], name: "maturity"),
             [.. points.Select(point => Guard.Price(point.Forward, "forward"))],
-            [.. points.Select(point => Guard.Between(point.Discount, 1e-12, 1e6, "discount"))]);
+            [.. points.Select(point => Guard.Between(point.Discount, 1e-12, 1e6, "discount"))]
+        );
     }
 
     /// <summary>The price of the underlying today.</summary>
@@ -47,9 +48,13 @@ public sealed class Market
         new(spot, Guard.NotNull(curve).ToArray());
 
     /// <summary>The same rates at another spot, so that every forward moves in proportion.</summary>
-    public Market WithSpot(double spot) => curve is null
-        ? new Market(spot, rate, dividend)
-        : FromCurve(Guard.Price(spot), Curve.Select(point => point with { Forward = point.Forward * (spot / Spot) }));
+    public Market WithSpot(double spot) =>
+        curve is null
+            ? new Market(spot, rate, dividend)
+            : FromCurve(
+                Guard.Price(spot),
+                Curve.Select(point => point with { Forward = point.Forward * (spot / Spot) })
+            );
 
     /// <summary>The continuously compounded zero rate to a maturity.</summary>
     public double RateTo(double maturity) => At(Guard.Time(maturity)).Rate;

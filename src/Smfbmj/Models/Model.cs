@@ -44,9 +44,10 @@ public sealed class Model
 
     /// <summary>The covariance of the Gaussian part σ0 W + σH S^H of the log price at two times, in years.</summary>
     /// <exception cref="ArgumentException">The dynamics is fractional, which has no such part.</exception>
-    public double Covariance(double s, double t) => Dynamics == Dynamics.Fractional
-        ? throw new ArgumentException("The fractional dynamics has no Gaussian part; use the process dynamics.")
-        : Core.Gaussian.covariance(Inner, Guard.Time(s), Guard.Time(t));
+    public double Covariance(double s, double t) =>
+        Dynamics == Dynamics.Fractional
+            ? throw new ArgumentException("The fractional dynamics has no Gaussian part; use the process dynamics.")
+            : Core.Gaussian.covariance(Inner, Guard.Time(s), Guard.Time(t));
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => obj is Model other && Inner.Equals(other.Inner);
@@ -60,10 +61,13 @@ public sealed class Model
 
     /// <summary>The parameters in the order that the core keeps them.</summary>
     internal static Parameter[] ParametersOf(bool kou) =>
-    [
-        Parameter.Sigma0, Parameter.SigmaH, Parameter.Hurst, Parameter.Intensity,
-        .. kou
-            ? [Parameter.JumpUpProb, Parameter.JumpUpRate, Parameter.JumpDownRate]
-            : new[] { Parameter.JumpMean, Parameter.JumpVol },
-    ];
+        [
+            Parameter.Sigma0,
+            Parameter.SigmaH,
+            Parameter.Hurst,
+            Parameter.Intensity,
+            .. kou
+                ? [Parameter.JumpUpProb, Parameter.JumpUpRate, Parameter.JumpDownRate]
+                : new[] { Parameter.JumpMean, Parameter.JumpVol },
+        ];
 }

@@ -29,12 +29,15 @@ public sealed class ModelBuilder
         With(intensity: Guard.Between(intensity, 0, 1e7), law: Guard.NotNull(law).Inner);
 
     /// <summary>Sets which model the parameters describe.</summary>
-    public ModelBuilder WithDynamics(Dynamics dynamics) => With(dynamics: Guard.Defined(dynamics) switch
-    {
-        Dynamics.Markov => Core.Dynamics.Markov,
-        Dynamics.Fractional => Core.Dynamics.Fractional,
-        _ => Core.Dynamics.Process,
-    });
+    public ModelBuilder WithDynamics(Dynamics dynamics) =>
+        With(
+            dynamics: Guard.Defined(dynamics) switch
+            {
+                Dynamics.Markov => Core.Dynamics.Markov,
+                Dynamics.Fractional => Core.Dynamics.Fractional,
+                _ => Core.Dynamics.Process,
+            }
+        );
 
     /// <summary>Makes the fractional memory fade at this rate a year, from 0 to 1000.</summary>
     public ModelBuilder WithTempering(double tempering) => With(tempering: Guard.Between(tempering, 0, 1000));
@@ -57,7 +60,11 @@ public sealed class ModelBuilder
 
         if (fractional && draft.Sigma0 * draft.SigmaH >= 1)
         {
-            throw Guard.OutOfRange("sigma", draft.SigmaH, $"such that sigma0 × sigma_h < 1 under the fractional dynamics");
+            throw Guard.OutOfRange(
+                "sigma",
+                draft.SigmaH,
+                $"such that sigma0 × sigma_h < 1 under the fractional dynamics"
+            );
         }
 
         return !fractional && draft.Tempering > 0
@@ -66,10 +73,25 @@ public sealed class ModelBuilder
     }
 
     private ModelBuilder With(
-        Core.Dynamics? dynamics = null, double? sigma0 = null, double? sigmaH = null, double? hurst = null,
-        double? intensity = null, Core.JumpLaw? law = null, double? tempering = null, bool? matchForward = null) =>
-        new(new Core.Model(
-            dynamics ?? draft.Dynamics, sigma0 ?? draft.Sigma0, sigmaH ?? draft.SigmaH, hurst ?? draft.Hurst,
-            intensity ?? draft.Intensity, law ?? draft.Law, tempering ?? draft.Tempering,
-            matchForward ?? draft.MatchForward));
+        Core.Dynamics? dynamics = null,
+        double? sigma0 = null,
+        double? sigmaH = null,
+        double? hurst = null,
+        double? intensity = null,
+        Core.JumpLaw? law = null,
+        double? tempering = null,
+        bool? matchForward = null
+    ) =>
+        new(
+            new Core.Model(
+                dynamics ?? draft.Dynamics,
+                sigma0 ?? draft.Sigma0,
+                sigmaH ?? draft.SigmaH,
+                hurst ?? draft.Hurst,
+                intensity ?? draft.Intensity,
+                law ?? draft.Law,
+                tempering ?? draft.Tempering,
+                matchForward ?? draft.MatchForward
+            )
+        );
 }

@@ -20,16 +20,17 @@ public enum MeshKind
 public sealed record GridOptions
 {
     /// <summary>The paper's Algorithm 1, corrected, on its 400 cells and 1000 steps.</summary>
-    public static GridOptions Paper { get; } = new()
-    {
-        Cells = 400,
-        Steps = 1000,
-        TimeOrder = 1,
-        Mesh = MeshKind.Geometric,
-        GaussHermiteJumps = true,
-        AlwaysBiCgStab = true,
-        DirectHistory = true,
-    };
+    public static GridOptions Paper { get; } =
+        new()
+        {
+            Cells = 400,
+            Steps = 1000,
+            TimeOrder = 1,
+            Mesh = MeshKind.Geometric,
+            GaussHermiteJumps = true,
+            AlwaysBiCgStab = true,
+            DirectHistory = true,
+        };
 
     /// <summary>The number of cells in space, from 12 to 200,000.</summary>
     public int? Cells
@@ -49,10 +50,18 @@ public sealed record GridOptions
     }
 
     /// <summary>The order of the time steps: 1, or by default 2.</summary>
-    public int TimeOrder { get; init => field = Guard.Between(value, 1, 2, nameof(TimeOrder)); } = 2;
+    public int TimeOrder
+    {
+        get;
+        init => field = Guard.Between(value, 1, 2, nameof(TimeOrder));
+    } = 2;
 
     /// <summary>How nodes are spaced.</summary>
-    public MeshKind Mesh { get; init => field = Guard.Defined(value, nameof(Mesh)); }
+    public MeshKind Mesh
+    {
+        get;
+        init => field = Guard.Defined(value, nameof(Mesh));
+    }
 
     /// <summary>Integrates normal jumps by a 20-point Gauss-Hermite rule with linear interpolation.</summary>
     public bool GaussHermiteJumps { get; init; }
@@ -70,9 +79,21 @@ public sealed record GridOptions
         init => field = value is { } spot ? Guard.Price(spot, nameof(HighestSpot)) : null;
     }
 
-    internal Core.Scheme ToScheme() => (double)(Cells ?? 0) * (Steps ?? 0) > Limits.CellsTimesSteps
-        ? throw Guard.OutOfRange(nameof(Steps), Steps ?? 0, $"such that cells × steps is at most {Limits.CellsTimesSteps}")
-        : new(
-            Cells.ToOption(), Steps.ToOption(), TimeOrder, (Core.MeshKind)Mesh, GaussHermiteJumps, AlwaysBiCgStab,
-            DirectHistory, HighestSpot.ToOption());
+    internal Core.Scheme ToScheme() =>
+        (double)(Cells ?? 0) * (Steps ?? 0) > Limits.CellsTimesSteps
+            ? throw Guard.OutOfRange(
+                nameof(Steps),
+                Steps ?? 0,
+                $"such that cells × steps is at most {Limits.CellsTimesSteps}"
+            )
+            : new(
+                Cells.ToOption(),
+                Steps.ToOption(),
+                TimeOrder,
+                (Core.MeshKind)Mesh,
+                GaussHermiteJumps,
+                AlwaysBiCgStab,
+                DirectHistory,
+                HighestSpot.ToOption()
+            );
 }

@@ -51,11 +51,17 @@ public static class GridStudy
 {
     /// <summary>The whole curve V(S) of one grid: by default 400 cells and 200 steps.</summary>
     public static ValueCurve Curve(
-        Contract contract, Model model, Market market, GridOptions? grid = null,
-        CancellationToken cancellationToken = default)
+        Contract contract,
+        Model model,
+        Market market,
+        GridOptions? grid = null,
+        CancellationToken cancellationToken = default
+    )
     {
-        var (spots, values, price) =
-            Core.Studies.curve(Settings(grid, cancellationToken), new Trade(contract, model, market).ToJob());
+        var (spots, values, price) = Core.Studies.curve(
+            Settings(grid, cancellationToken),
+            new Trade(contract, model, market).ToJob()
+        );
         return new(spots, values, price);
     }
 
@@ -64,27 +70,54 @@ public static class GridStudy
     /// By default the first has 60 cells and 16 steps.
     /// </summary>
     public static IReadOnlyList<ConvergencePoint> Convergence(
-        Contract contract, Model model, Market market, Refinement direction, GridOptions? grid = null, int grids = 5,
-        CancellationToken cancellationToken = default)
+        Contract contract,
+        Model model,
+        Market market,
+        Refinement direction,
+        GridOptions? grid = null,
+        int grids = 5,
+        CancellationToken cancellationToken = default
+    )
     {
         grid ??= new GridOptions();
         var points = Core.Studies.convergence(
             Settings(grid with { Cells = grid.Cells ?? 60, Steps = grid.Steps ?? 16 }, cancellationToken),
-            new Trade(contract, model, market).ToJob(), Guard.Defined(direction) == Refinement.Time,
-            Guard.Between(grids, 3, 12));
+            new Trade(contract, model, market).ToJob(),
+            Guard.Defined(direction) == Refinement.Time,
+            Guard.Between(grids, 3, 12)
+        );
         double[] prices = [.. points.Select(point => point.Item3)];
-        return [.. points.Select((point, i) =>
-            new ConvergencePoint(point.Item1, point.Item2, point.Item3, Core.Studies.observedOrder(prices, i).ToNullable()))];
+        return
+        [
+            .. points.Select(
+                (point, i) =>
+                    new ConvergencePoint(
+                        point.Item1,
+                        point.Item2,
+                        point.Item3,
+                        Core.Studies.observedOrder(prices, i).ToNullable()
+                    )
+            ),
+        ];
     }
 
     /// <summary>The energy norm after each step. The fractional scheme of order 2 leaves out its first step.</summary>
     public static StabilityHistory Stability(
-        Contract contract, Model model, Market market, NormWeight weight, GridOptions? grid = null,
-        CancellationToken cancellationToken = default)
+        Contract contract,
+        Model model,
+        Market market,
+        NormWeight weight,
+        GridOptions? grid = null,
+        CancellationToken cancellationToken = default
+    )
     {
         var (times, norms, bound) = Core.Studies.stability(
-            Settings(grid, cancellationToken), new Trade(contract, model, market).ToJob(),
-            Guard.Defined(weight) == NormWeight.Growing ? Core.EnergyNorm.Weight.Growing : Core.EnergyNorm.Weight.Decaying);
+            Settings(grid, cancellationToken),
+            new Trade(contract, model, market).ToJob(),
+            Guard.Defined(weight) == NormWeight.Growing
+                ? Core.EnergyNorm.Weight.Growing
+                : Core.EnergyNorm.Weight.Decaying
+        );
         return new(times, norms, bound);
     }
 

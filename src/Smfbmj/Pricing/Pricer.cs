@@ -9,55 +9,104 @@ public static class Pricer
     /// <summary>Prices one option.</summary>
     /// <exception cref="ArgumentException">No engine prices this; the message names the nearest that does.</exception>
     public static Valuation Price(
-        Contract contract, Model model, Market market, PricingOptions? options = null,
-        IProgress<double>? progress = null, CancellationToken cancellationToken = default) =>
-        Valuation.From(Core.Engines.price(
-            PricingOptions.Settings(options, progress, cancellationToken), false,
-            new Trade(contract, model, market).ToJob()).Estimate);
+        Contract contract,
+        Model model,
+        Market market,
+        PricingOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        Valuation.From(
+            Core.Engines.price(
+                PricingOptions.Settings(options, progress, cancellationToken),
+                false,
+                new Trade(contract, model, market).ToJob()
+            ).Estimate
+        );
 
     /// <summary>Prices one option, with all its derivatives.</summary>
     /// <exception cref="ArgumentException">No engine prices this; the message names the nearest that does.</exception>
     public static Greeks Greeks(
-        Contract contract, Model model, Market market, PricingOptions? options = null,
-        IProgress<double>? progress = null, CancellationToken cancellationToken = default) =>
+        Contract contract,
+        Model model,
+        Market market,
+        PricingOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
         Smfbmj.Greeks.From(
             Core.Engines.price(
-                PricingOptions.Settings(options, progress, cancellationToken), true,
-                new Trade(contract, model, market).ToJob()),
-            new Trade(contract, model, market));
+                PricingOptions.Settings(options, progress, cancellationToken),
+                true,
+                new Trade(contract, model, market).ToJob()
+            ),
+            new Trade(contract, model, market)
+        );
 
     /// <summary>
     /// Prices a book under one model into <paramref name="results"/>, on all cores. Europeans of one expiry share their
     /// work and allocate nothing. An option that no engine prices fails alone.
     /// </summary>
     public static void Price(
-        ReadOnlySpan<Contract> contracts, Model model, Market market, Span<Valuation> results,
+        ReadOnlySpan<Contract> contracts,
+        Model model,
+        Market market,
+        Span<Valuation> results,
         PricingOptions? options = null,
-        IProgress<double>? progress = null, CancellationToken cancellationToken = default) =>
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
         SpanBook<Contract, Valuation>.Price(
-            contracts, contract => new Trade(contract, model, market), results,
-            PricingOptions.Settings(options, progress, cancellationToken));
+            contracts,
+            contract => new Trade(contract, model, market),
+            results,
+            PricingOptions.Settings(options, progress, cancellationToken)
+        );
 
     /// <summary>Prices a book whose lines have their own models and markets.</summary>
     public static void Price(
-        ReadOnlySpan<Trade> trades, Span<Valuation> results, PricingOptions? options = null,
-        IProgress<double>? progress = null, CancellationToken cancellationToken = default) =>
+        ReadOnlySpan<Trade> trades,
+        Span<Valuation> results,
+        PricingOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
         SpanBook<Trade, Valuation>.Price(
-            trades, trade => trade, results, PricingOptions.Settings(options, progress, cancellationToken));
+            trades,
+            trade => trade,
+            results,
+            PricingOptions.Settings(options, progress, cancellationToken)
+        );
 
     /// <summary>Prices a book under one model, with all derivatives. An option that no engine prices fails alone.</summary>
     public static void Greeks(
-        ReadOnlySpan<Contract> contracts, Model model, Market market, Span<Greeks> results,
+        ReadOnlySpan<Contract> contracts,
+        Model model,
+        Market market,
+        Span<Greeks> results,
         PricingOptions? options = null,
-        IProgress<double>? progress = null, CancellationToken cancellationToken = default) =>
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
         SpanBook<Contract, Greeks>.Price(
-            contracts, contract => new Trade(contract, model, market), results,
-            PricingOptions.Settings(options, progress, cancellationToken));
+            contracts,
+            contract => new Trade(contract, model, market),
+            results,
+            PricingOptions.Settings(options, progress, cancellationToken)
+        );
 
     /// <summary>Prices a book whose lines have their own models and markets, with all derivatives.</summary>
     public static void Greeks(
-        ReadOnlySpan<Trade> trades, Span<Greeks> results, PricingOptions? options = null,
-        IProgress<double>? progress = null, CancellationToken cancellationToken = default) =>
+        ReadOnlySpan<Trade> trades,
+        Span<Greeks> results,
+        PricingOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
         SpanBook<Trade, Greeks>.Price(
-            trades, trade => trade, results, PricingOptions.Settings(options, progress, cancellationToken));
+            trades,
+            trade => trade,
+            results,
+            PricingOptions.Settings(options, progress, cancellationToken)
+        );
 }

@@ -15,7 +15,11 @@ public sealed record PricingOptions
     }
 
     /// <summary>The engine to use.</summary>
-    public PricingMethod Method { get; init => field = Guard.Defined(value, nameof(Method)); }
+    public PricingMethod Method
+    {
+        get;
+        init => field = Guard.Defined(value, nameof(Method));
+    }
 
     /// <summary>
     /// Simulates exactly this many paths, from 32 to ten billion, instead of running to the tolerance.
@@ -41,12 +45,23 @@ public sealed record PricingOptions
     public GridOptions? Grid { get; init; }
 
     internal static Core.Control Control(int? threads, IProgress<double>? progress, CancellationToken cancellation) =>
-        new(threads ?? Environment.ProcessorCount, cancellation,
-            progress is null ? Core.Controls.serial.Report : progress.Report);
+        new(
+            threads ?? Environment.ProcessorCount,
+            cancellation,
+            progress is null ? Core.Controls.serial.Report : progress.Report
+        );
 
     internal static Core.Settings Settings(
-        PricingOptions? options, IProgress<double>? progress, CancellationToken cancellation) => new(
-        (Core.Engine)(options?.Method ?? PricingMethod.Auto), (options?.Tolerance).ToOption(), (options?.Paths).ToOption(),
-        (ulong)(options?.Seed ?? 0), options?.Grid?.ToScheme() ?? Core.Schemes.standard,
-        Control(options?.Threads, progress, cancellation));
+        PricingOptions? options,
+        IProgress<double>? progress,
+        CancellationToken cancellation
+    ) =>
+        new(
+            (Core.Engine)(options?.Method ?? PricingMethod.Auto),
+            (options?.Tolerance).ToOption(),
+            (options?.Paths).ToOption(),
+            (ulong)(options?.Seed ?? 0),
+            options?.Grid?.ToScheme() ?? Core.Schemes.standard,
+            Control(options?.Threads, progress, cancellation)
+        );
 }

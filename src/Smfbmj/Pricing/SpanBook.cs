@@ -6,12 +6,20 @@ namespace Smfbmj;
 
 /// <summary>A caller's spans as the core's book, with no copy.</summary>
 internal sealed unsafe class SpanBook<TItem, TResult>(
-    ReadOnlySpan<TItem>* items, Span<TResult>* results, Func<TItem, Trade> toTrade, Core.Engine method) : Core.IBook
+    ReadOnlySpan<TItem>* items,
+    Span<TResult>* results,
+    Func<TItem, Trade> toTrade,
+    Core.Engine method
+) : Core.IBook
 {
     public int Count => items->Length;
 
     public static void Price(
-        ReadOnlySpan<TItem> items, Func<TItem, Trade> toTrade, Span<TResult> results, Core.Settings settings)
+        ReadOnlySpan<TItem> items,
+        Func<TItem, Trade> toTrade,
+        Span<TResult> results,
+        Core.Settings settings
+    )
     {
         Guard.SameLength(results.Length, items.Length, nameof(results));
         var book = new SpanBook<TItem, TResult>(&items, &results, toTrade, settings.Method);
@@ -23,12 +31,15 @@ internal sealed unsafe class SpanBook<TItem, TResult>(
     public Core.Engine Method(int index) =>
         toTrade((*items)[index]).Method is var own and not PricingMethod.Auto ? (Core.Engine)own : method;
 
-    public void Priced(int index, Core.Estimate estimate) => (*results)[index] = (TResult)(object)Valuation.From(estimate);
+    public void Priced(int index, Core.Estimate estimate) =>
+        (*results)[index] = (TResult)(object)Valuation.From(estimate);
 
     public void Hedged(int index, Core.Outcome outcome) =>
         (*results)[index] = (TResult)(object)Greeks.From(outcome, toTrade((*items)[index]));
 
-    public void Failed(int index, string reason) => (*results)[index] = typeof(TResult) == typeof(Greeks)
-        ? (TResult)(object)Greeks.Failure(reason)
-        : (TResult)(object)Valuation.Failure(reason);
+    public void Failed(int index, string reason) =>
+        (*results)[index] =
+            typeof(TResult) == typeof(Greeks)
+                ? (TResult)(object)Greeks.Failure(reason)
+                : (TResult)(object)Valuation.Failure(reason);
 }

@@ -5,9 +5,17 @@ namespace Smfbmj;
 /// <param name="Model">Its model.</param>
 /// <param name="Market">Its market.</param>
 /// <param name="Method">An engine for this line, in place of the one in the options.</param>
-public readonly record struct Trade(Contract Contract, Model Model, Market Market, PricingMethod Method = PricingMethod.Auto)
+public readonly record struct Trade(
+    Contract Contract,
+    Model Model,
+    Market Market,
+    PricingMethod Method = PricingMethod.Auto
+)
 {
-    internal Core.Job ToJob() => new(
-        Guard.NotNull(Contract, "contract").Inner, Guard.NotNull(Model, "model").Inner,
-        Guard.NotNull(Market, "market").At(Contract.Maturity));
+    internal Core.Job ToJob() =>
+        new(
+            Guard.NotNull(Contract, "contract").Inner,
+            Guard.NotNull(Model, "model").Inner,
+            Guard.NotNull(Market, "market").At(Contract.Maturity)
+        );
 }

@@ -56,14 +56,15 @@ public readonly record struct Valuation
     /// <summary>Why the status is not <see cref="PricingStatus.Ok"/>; null if it is.</summary>
     public string? Message { get; init; }
 
-    internal static Valuation From(in Core.Estimate estimate) => new()
-    {
-        Price = estimate.Price,
-        Error = estimate.Error,
-        Method = (PricingMethod)estimate.Engine,
-        Status = estimate.Doubt is null ? PricingStatus.Ok : PricingStatus.Inexact,
-        Message = estimate.Doubt,
-    };
+    internal static Valuation From(in Core.Estimate estimate) =>
+        new()
+        {
+            Price = estimate.Price,
+            Error = estimate.Error,
+            Method = (PricingMethod)estimate.Engine,
+            Status = estimate.Doubt is null ? PricingStatus.Ok : PricingStatus.Inexact,
+            Message = estimate.Doubt,
+        };
 
     internal static Valuation Failure(string reason) => new() { Error = double.PositiveInfinity, Message = reason };
 }

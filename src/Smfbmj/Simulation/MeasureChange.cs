@@ -5,10 +5,12 @@ public sealed class PiecewiseConstant
 {
     /// <summary>A function that takes each level up to the next break, and the last level after them all.</summary>
     public PiecewiseConstant(ReadOnlySpan<double> breaks, ReadOnlySpan<double> levels)
-        : this(new Core.Piecewise(
-            breaks.IsEmpty ? [] : Guard.Times(breaks),
-            [.. levels.ToArray().Select(level => Guard.Between(level, -1e6, 1e6, "levels"))])) =>
-        Guard.SameLength(levels.Length, breaks.Length + 1, nameof(levels));
+        : this(
+            new Core.Piecewise(
+                breaks.IsEmpty ? [] : Guard.Times(breaks),
+                [.. levels.ToArray().Select(level => Guard.Between(level, -1e6, 1e6, "levels"))]
+            )
+        ) => Guard.SameLength(levels.Length, breaks.Length + 1, nameof(levels));
 
     internal PiecewiseConstant(Core.Piecewise inner) => Inner = inner;
 
@@ -37,7 +39,13 @@ public sealed class MeasureChange
     /// <param name="tilt">The Esscher parameter η. By default the root of M(η + 1) = M(η).</param>
     /// <param name="memoryRisk">The market price θH of the memory's risk. By default 0, unless σ0 is 0.</param>
     /// <exception cref="ArgumentException">There is no root, or no driver can take the excess drift.</exception>
-    public MeasureChange(Model physical, double growth, Market market, double? tilt = null, PiecewiseConstant? memoryRisk = null)
+    public MeasureChange(
+        Model physical,
+        double growth,
+        Market market,
+        double? tilt = null,
+        PiecewiseConstant? memoryRisk = null
+    )
     {
         if (Guard.NotNull(physical).Dynamics != Dynamics.Process || Guard.NotNull(market).Curve.Count > 0)
         {
@@ -46,10 +54,16 @@ public sealed class MeasureChange
 
         spot = market.Spot;
         measure = new Core.Measure(
-            physical.Inner, Guard.Rate(growth), market.RateTo(0) - market.DividendTo(0), tilt.ToOption(),
-            memoryRisk is null ? null : new(memoryRisk.Inner));
-        RiskNeutral = physical.ToBuilder()
-            .WithJumps(measure.RiskNeutral.Intensity, JumpLaw.From(measure.RiskNeutral.Law)).Build();
+            physical.Inner,
+            Guard.Rate(growth),
+            market.RateTo(0) - market.DividendTo(0),
+            tilt.ToOption(),
+            memoryRisk is null ? null : new(memoryRisk.Inner)
+        );
+        RiskNeutral = physical
+            .ToBuilder()
+            .WithJumps(measure.RiskNeutral.Intensity, JumpLaw.From(measure.RiskNeutral.Law))
+            .Build();
     }
 
     /// <summary>The Esscher parameter η.</summary>
@@ -76,23 +90,48 @@ public sealed class MeasureChange
     /// <param name="brownian">The standard Brownian motion W at each.</param>
     /// <param name="memory">The standard sub-fractional Brownian motion at each.</param>
     /// <param name="jumpSum">The sum of the log jumps up to the last date.</param>
-    public double Density(ReadOnlySpan<double> times, ReadOnlySpan<double> brownian, ReadOnlySpan<double> memory, double jumpSum)
+    public double Density(
+        ReadOnlySpan<double> times,
+        ReadOnlySpan<double> brownian,
+        ReadOnlySpan<double> memory,
+        double jumpSum
+    )
     {
         Guard.SameLength(brownian.Length, times.Length, nameof(brownian));
         Guard.SameLength(memory.Length, times.Length, nameof(memory));
-        static double[] Checked(double[] values, string name) => [.. values.Select(x => Guard.Between(x, -1e6, 1e6, name))];
+        static double[] Checked(double[] values, string name) =>
+            [.. values.Select(x => Guard.Between(x, -1e6, 1e6, name))];
         return measure.Density(Guard.Times(times))(
-            Checked(brownian.ToArray(), nameof(brownian)), Checked(memory.ToArray(), nameof(memory)), jumpSum);
+            Checked(brownian.ToArray(), nameof(brownian)),
+            Checked(memory.ToArray(), nameof(memory)),
+            jumpSum
+        );
     }
 
     /// <summary>Fills <paramref name="prices"/> with physical paths, one after another, and gives each its density.</summary>
     public void Simulate(
-        ReadOnlySpan<double> times, Span<double> prices, Span<double> densities, long seed = 0, long firstPath = 0,
-        CancellationToken cancellationToken = default)
+        ReadOnlySpan<double> times,
+        Span<double> prices,
+        Span<double> densities,
+        long seed = 0,
+        long firstPath = 0,
+        CancellationToken cancellationToken = default
+    )
     {
-        Guard.SameLength(prices.Length, (int)Math.Min(int.MaxValue, (long)densities.Length * times.Length), nameof(prices));
+        Guard.SameLength(
+            prices.Length,
+            (int)Math.Min(int.MaxValue, (long)densities.Length * times.Length),
+            nameof(prices)
+        );
         Guard.Between(firstPath, 0, 1e18);
         measure.Sample(
-            (ulong)seed, spot, Guard.Times(times), firstPath, prices, densities, PricingOptions.Control(1, null, cancellationToken));
+            (ulong)seed,
+            spot,
+            Guard.Times(times),
+            firstPath,
+            prices,
+            densities,
+            PricingOptions.Control(1, null, cancellationToken)
+        );
     }
 }

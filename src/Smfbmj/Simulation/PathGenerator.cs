@@ -41,14 +41,22 @@ public sealed class PathGenerator
     public static double[] EqualSteps(double maturity, int dates)
     {
         Guard.Between(maturity, 1e-8, Limits.Years);
-        return [.. Enumerable.Range(1, Guard.Between(dates, 1, Limits.Dates)).Select(i => (double)i / dates * maturity)];
+        return
+        [
+            .. Enumerable.Range(1, Guard.Between(dates, 1, Limits.Dates)).Select(i => (double)i / dates * maturity),
+        ];
     }
 
     /// <summary>
     /// Fills a buffer with independent paths, one after another. A path depends on the seed and its number alone,
     /// so a run can be cut anywhere by <paramref name="firstPath"/>.
     /// </summary>
-    public void Fill(Span<double> prices, long seed = 0, long firstPath = 0, CancellationToken cancellationToken = default)
+    public void Fill(
+        Span<double> prices,
+        long seed = 0,
+        long firstPath = 0,
+        CancellationToken cancellationToken = default
+    )
     {
         Guard.Between(firstPath, 0, 1e18);
         if (prices.Length % Times.Count != 0)
@@ -58,15 +66,31 @@ public sealed class PathGenerator
 
         Core.Paths paths = workspaces.TryTake(out var spare) ? spare : new Core.Paths(law);
         Core.Scenarios.fill(
-            paths, (ulong)seed, market.Spot, firstPath, Times.Count, prices, PricingOptions.Control(1, null, cancellationToken));
+            paths,
+            (ulong)seed,
+            market.Spot,
+            firstPath,
+            Times.Count,
+            prices,
+            PricingOptions.Control(1, null, cancellationToken)
+        );
         workspaces.Add(paths);
     }
 
     /// <summary>The discounted mean of a payoff that is paid at the last date, to the options' tolerance or paths.</summary>
     /// <exception cref="ArgumentException">The payoff is not finite on some path.</exception>
     public Valuation Price(
-        PathPayoff payoff, PricingOptions? options = null, IProgress<double>? progress = null,
-        CancellationToken cancellationToken = default) =>
-        Valuation.From(Core.Engines.custom(
-            PricingOptions.Settings(options, progress, cancellationToken), law, market, Guard.NotNull(payoff).Invoke));
+        PathPayoff payoff,
+        PricingOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        Valuation.From(
+            Core.Engines.custom(
+                PricingOptions.Settings(options, progress, cancellationToken),
+                law,
+                market,
+                Guard.NotNull(payoff).Invoke
+            )
+        );
 }

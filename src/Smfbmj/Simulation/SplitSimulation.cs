@@ -22,14 +22,28 @@ public sealed class SplitSimulation
     {
         job = new Trade(contract, model, market).ToJob();
         this.options = Guard.NotNull(options);
-        Paths = options.Paths ?? throw new ArgumentException("A split run needs a fixed number of Paths.", nameof(options));
+        Paths =
+            options.Paths ?? throw new ArgumentException("A split run needs a fixed number of Paths.", nameof(options));
 
         var terms = job.Contract;
         double[] inputs =
         [
-            (int)contract.Type, terms.Strike, terms.Maturity, terms.Lower, terms.Upper, terms.KnockIn ? 1 : 0, terms.Rebate,
-            terms.Underlying.Tag, .. Core.Contracts.fractions(terms), (int)model.Dynamics, .. model.Parameters.Values,
-            model.MatchForward ? 1 : 0, job.Market.Spot, job.Market.Rate, job.Market.Dividend, Paths,
+            (int)contract.Type,
+            terms.Strike,
+            terms.Maturity,
+            terms.Lower,
+            terms.Upper,
+            terms.KnockIn ? 1 : 0,
+            terms.Rebate,
+            terms.Underlying.Tag,
+            .. Core.Contracts.fractions(terms),
+            (int)model.Dynamics,
+            .. model.Parameters.Values,
+            model.MatchForward ? 1 : 0,
+            job.Market.Spot,
+            job.Market.Rate,
+            job.Market.Dividend,
+            Paths,
         ];
         run = Digest(string.Join(' ', inputs.Select(BitConverter.DoubleToInt64Bits).Append(options.Seed).Select(Hex)));
     }
@@ -40,7 +54,11 @@ public sealed class SplitSimulation
     /// <summary>Simulates one range of the paths.</summary>
     /// <returns>The part, to pass to <see cref="Merge"/> on any machine.</returns>
     public string Run(
-        long firstPath, long count, IProgress<double>? progress = null, CancellationToken cancellationToken = default)
+        long firstPath,
+        long count,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    )
     {
         Guard.Between(firstPath, 0, (double)Paths);
         Guard.Between(count, 0, (double)(Paths - firstPath));
@@ -57,11 +75,17 @@ public sealed class SplitSimulation
     {
         long covered = 0;
         var tallies = new List<BigInteger[][]>();
-        foreach (var (first, last, stages) in Guard.NotNull(parts).Select(Parse).OrderBy(part => (part.First, part.Last)))
+        foreach (
+            var (first, last, stages) in Guard.NotNull(parts).Select(Parse).OrderBy(part => (part.First, part.Last))
+        )
         {
-            covered = first == covered
-                ? last
-                : throw new ArgumentException($"The parts overlap or leave a gap at path {covered}.", nameof(parts));
+            covered =
+                first == covered
+                    ? last
+                    : throw new ArgumentException(
+                        $"The parts overlap or leave a gap at path {covered}.",
+                        nameof(parts)
+                    );
             tallies.Add(stages);
         }
 
@@ -73,16 +97,23 @@ public sealed class SplitSimulation
 
     private static string Hex(long value) => value.ToString("x", CultureInfo.InvariantCulture);
 
-    private static string Digest(string text) => Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 8);
+    private static string Digest(string text) =>
+        Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 8);
 
     private static BigInteger[] ParseTally(string tally) =>
-        Array.ConvertAll(tally.Split(','), sum => BigInteger.Parse(sum, NumberStyles.HexNumber, CultureInfo.InvariantCulture));
+        Array.ConvertAll(
+            tally.Split(','),
+            sum => BigInteger.Parse(sum, NumberStyles.HexNumber, CultureInfo.InvariantCulture)
+        );
 
     private (long First, long Last, BigInteger[][] Stages) Parse(string part)
     {
         if ((part ?? "").Trim().Split(' ', 4) is not [Format, var origin, var digest, var sums] || origin != run)
         {
-            throw new ArgumentException("A part is not from a run with this contract, model, market, seed and paths.", "parts");
+            throw new ArgumentException(
+                "A part is not from a run with this contract, model, market, seed and paths.",
+                "parts"
+            );
         }
 
         return digest == Digest(sums) && sums.Split(' ') is [var first, var last, .. var stages]

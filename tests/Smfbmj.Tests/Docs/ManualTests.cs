@@ -20,21 +20,32 @@ public partial class ManualTests
     {
         using var scratch = new Scratch();
         File.Copy("model-version-1.json", scratch["model.json"]);
-        string[] commands = [.. Blocks("sh").SelectMany(block => block.Split('\n')).Where(line => line.StartsWith("smfbmj "))];
+        string[] commands =
+        [
+            .. Blocks("sh").SelectMany(block => block.Split('\n')).Where(line => line.StartsWith("smfbmj ")),
+        ];
         Assert.NotEmpty(commands);
-        Assert.All(commands, command =>
-        {
-            var words = command.Split(" > ")[0].Split(' ').Skip(1);
-            ToolRun run = Smf([.. words.Select(word => word.EndsWith(".json") || word.EndsWith(".html") ? scratch[word] : word)]);
-            Assert.True(run.Exit == 0, run.Errors);
-        });
+        Assert.All(
+            commands,
+            command =>
+            {
+                var words = command.Split(" > ")[0].Split(' ').Skip(1);
+                ToolRun run = Smf([
+                    .. words.Select(word => word.EndsWith(".json") || word.EndsWith(".html") ? scratch[word] : word),
+                ]);
+                Assert.True(run.Exit == 0, run.Errors);
+            }
+        );
     }
 
     private static string[] Blocks(string language) =>
-    [
-        .. Directory.GetFiles("manual").SelectMany(page => Fenced().Matches(File.ReadAllText(page)))
-            .Where(block => block.Groups[1].Value == language).Select(block => block.Groups[2].Value),
-    ];
+        [
+            .. Directory
+                .GetFiles("manual")
+                .SelectMany(page => Fenced().Matches(File.ReadAllText(page)))
+                .Where(block => block.Groups[1].Value == language)
+                .Select(block => block.Groups[2].Value),
+        ];
 
     [GeneratedRegex("```([a-z]+)\n(.*?)```", RegexOptions.Singleline)]
     private static partial Regex Fenced();

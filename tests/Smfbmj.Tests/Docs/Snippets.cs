@@ -73,7 +73,7 @@ public class Snippets
         string elsewhere = run.Run(firstPath: 5_000, count: 15_000);
         Valuation merged = run.Merge([here, elsewhere]);
 
-        Assert.Equal(buffer.Chunk(126).Average(s => Math.Max(0, s[^1] - s[62])), forwardStart.Price, 30);
+        Assert.Equal(buffer.Chunk(126).Average(s => Math.Max(0, s[^1] - s[62])), forwardStart.Price, 30.0);
         Assert.Equal(160.636, merged.Price, merged.Error + 0.11);
     }
 

@@ -9,17 +9,17 @@ public class BookTests
     private const string Plain = Header + "put,4050,4200.5,0.5,0.02,0.14,café\n";
 
     public static TheoryData<string> Spellings =>
-    [
-        Plain.Replace("\n", "\r\n"),
-        Plain.Replace("\n", "\r"),
-        Plain.Replace(',', '\t'),
-        "sep=;\n" + Plain.Replace(',', ';').Replace('.', ','),
-        "My book\n\n,,,\n TYPE , Spot,STRIKE,Maturity ,Rate,Sigma 0,note\n\nP,4050,4200.5,.5,2%,14 %,café\n,,,,,,\n",
-        Header + "\"Put\",\"4,050\",\"4,200.50\",5e-1,0.02,0.14,\"café\",,\n",
-        Header + "put,4050,\"4200,5\",\"0,5\",\"2,0%\",\"0,14\",café",
-        "type;spot;strike;maturity;rate;sigma0;note\nput;4.050;4.200,5;0,5;0,02;0,14;café",
-        "type|spot|strike|maturity|rate|sigma0|note\nput|4'050|$4\u00A0200.5|0.5|0.02|0.14|café",
-    ];
+        [
+            Plain.Replace("\n", "\r\n"),
+            Plain.Replace("\n", "\r"),
+            Plain.Replace(',', '\t'),
+            "sep=;\n" + Plain.Replace(',', ';').Replace('.', ','),
+            "My book\n\n,,,\n TYPE , Spot,STRIKE,Maturity ,Rate,Sigma 0,note\n\nP,4050,4200.5,.5,2%,14 %,café\n,,,,,,\n",
+            Header + "\"Put\",\"4,050\",\"4,200.50\",5e-1,0.02,0.14,\"café\",,\n",
+            Header + "put,4050,\"4200,5\",\"0,5\",\"2,0%\",\"0,14\",café",
+            "type;spot;strike;maturity;rate;sigma0;note\nput;4.050;4.200,5;0,5;0,02;0,14;café",
+            "type|spot|strike|maturity|rate|sigma0|note\nput|4'050|$4\u00A0200.5|0.5|0.02|0.14|café",
+        ];
 
     [Theory]
     [MemberData(nameof(Spellings))]
@@ -76,7 +76,10 @@ public class BookTests
 
     [Fact]
     public void A_number_that_could_be_two_is_refused() =>
-        Assert.Contains("write 4050 or 4.0500", Read(Utf8("type;spot;strike;maturity;sigma0\ncall;4.050;4000;1;20%"))[0].Message);
+        Assert.Contains(
+            "write 4050 or 4.0500",
+            Read(Utf8("type;spot;strike;maturity;sigma0\ncall;4.050;4000;1;20%"))[0].Message
+        );
 
     [Fact]
     public void A_cell_may_span_lines_and_later_rows_keep_their_numbers()
@@ -118,7 +121,10 @@ public class BookTests
 
     [Fact]
     public void An_endless_line_is_refused() =>
-        Assert.Contains("longer than the limit", Assert.Throws<InvalidDataException>(() => Read(Utf8(Plain + new string('x', 1_100_000)))).Message);
+        Assert.Contains(
+            "longer than the limit",
+            Assert.Throws<InvalidDataException>(() => Read(Utf8(Plain + new string('x', 1_100_000)))).Message
+        );
 
     private static BookRow[] Read(Stream stream)
     {
@@ -132,6 +138,9 @@ public class BookTests
         Assert.Null(row.Message);
         Trade trade = row.Trade!.Value;
         Assert.Equal(Contract.Put(4200.5, 0.5), trade.Contract);
-        Assert.Equal((4050, 0.02, 0.14, "café"), (trade.Market.Spot, trade.Market.RateTo(1), trade.Model.Sigma0, row.Cells[^1]));
+        Assert.Equal(
+            (4050, 0.02, 0.14, "café"),
+            (trade.Market.Spot, trade.Market.RateTo(1), trade.Model.Sigma0, row.Cells[^1])
+        );
     }
 }

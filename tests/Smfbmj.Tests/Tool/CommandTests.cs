@@ -16,7 +16,8 @@ public class CommandTests
     {
         var rows = Smf(
             "price - --model model-version-1.json --spot 100 --sigma0 0.2 --sigma-h 0 --intensity 0 --rate 0 --dividend 0 --format json",
-            "type,strike,maturity,sigma0\ncall,100,1,\ncall,100,4,0.1\n").Rows;
+            "type,strike,maturity,sigma0\ncall,100,1,\ncall,100,4,0.1\n"
+        ).Rows;
         Assert.Equal(2, rows.Length);
         Assert.All(rows, row => Assert.Equal(AtTheMoney, row.Number("price"), 1e-12));
     }
@@ -24,7 +25,10 @@ public class CommandTests
     [Fact]
     public void Csv_repeats_each_row_with_decimal_points_and_a_bad_row_gives_exit_1()
     {
-        ToolRun run = Smf("price - --format csv", "id;type;spot;strike;maturity;sigma0;price\na,b;call;100;100;1,0;20%;3\nc;call;100;x;1;0,2;4");
+        ToolRun run = Smf(
+            "price - --format csv",
+            "id;type;spot;strike;maturity;sigma0;price\na,b;call;100;100;1,0;20%;3\nc;call;100;x;1;0,2;4"
+        );
         string[] lines = run.Output.Split('\n');
         Assert.Equal(1, run.Exit);
         Assert.Equal("id,type,spot,strike,maturity,sigma0,input_price,price,error,engine,status,message", lines[0]);
@@ -39,10 +43,18 @@ public class CommandTests
     [InlineData("json")]
     public void Passed_through_text_cannot_become_a_formula_or_terminal_markup(string format)
     {
-        ToolRun run = Smf($"price - {Flags} --format {format}", "rate,=head,sum\n0,=cmd|calc,-2\n\u001b[2J,\u001b]0;x\u0007,@SUM(A1)\n");
+        ToolRun run = Smf(
+            $"price - {Flags} --format {format}",
+            "rate,=head,sum\n0,=cmd|calc,-2\n\u001b[2J,\u001b]0;x\u0007,@SUM(A1)\n"
+        );
         Assert.Contains("cmd|calc", run.Output);
         Assert.DoesNotContain(run.Output + run.Errors, c => c is '\u001b' or '\u0007');
-        Assert.Equal(format == "csv", run.Output.Contains("rate,'=head") && run.Output.Contains("0,'=cmd|calc,-2,") && run.Output.Contains("'@SUM"));
+        Assert.Equal(
+            format == "csv",
+            run.Output.Contains("rate,'=head")
+                && run.Output.Contains("0,'=cmd|calc,-2,")
+                && run.Output.Contains("'@SUM")
+        );
     }
 
     [Theory]
@@ -66,20 +78,34 @@ public class CommandTests
     }
 
     [Fact]
-    public void Help_shows_examples() => Assert.Contains("smfbmj price book.csv --format csv", Smf("price --help").Output);
+    public void Help_shows_examples() =>
+        Assert.Contains("smfbmj price book.csv --format csv", Smf("price --help").Output);
 
     [Fact]
     public void A_day_is_calibrate_then_price()
     {
         using var scratch = new Scratch();
-        var fit = Smf(["calibrate", "samples/chain.csv", "--output", scratch["m.json"], "--report", scratch["r.html"], "--format", "json"]).Json;
+        var fit = Smf([
+            "calibrate",
+            "samples/chain.csv",
+            "--output",
+            scratch["m.json"],
+            "--report",
+            scratch["r.html"],
+            "--format",
+            "json",
+        ]).Json;
         Assert.Equal(196, fit.Number("quotes"));
         Assert.Equal(0.35, fit.GetProperty("parameters").Number("hurst"), 0.01);
         Assert.True(fit.GetProperty("merton").Number("rmse") > 10 * fit.Number("rmse"));
         Assert.Equal(Math.Exp(-0.02 * 350 / 365), fit.GetProperty("expiries")[5].Number("discount"), 1e-3);
 
         var rows = Smf(["price", "samples/positions.csv", "--model", scratch["m.json"], "--format", "json"]).Rows;
-        Assert.Equal(Pricer.Price(Contract.Call(4200, 0.5), BaseModel(), new Market(4050, 0.02, 0.01)).Price, rows[0].Number("price"), 0.2);
+        Assert.Equal(
+            Pricer.Price(Contract.Call(4200, 0.5), BaseModel(), new Market(4050, 0.02, 0.01)).Price,
+            rows[0].Number("price"),
+            0.2
+        );
         Assert.Equal(["m.json", "r.html"], scratch.Names);
     }
 
@@ -87,7 +113,11 @@ public class CommandTests
     public void An_interrupted_run_keeps_the_old_file()
     {
         using var scratch = new Scratch();
-        ToolRun run = Smf(["calibrate", "samples/chain.csv", "--output", scratch.Write("m.json", "old")], null, new CancellationToken(canceled: true));
+        ToolRun run = Smf(
+            ["calibrate", "samples/chain.csv", "--output", scratch.Write("m.json", "old")],
+            null,
+            new CancellationToken(canceled: true)
+        );
         Assert.Equal((130, "old"), (run.Exit, File.ReadAllText(scratch["m.json"])));
     }
 
@@ -96,9 +126,17 @@ public class CommandTests
     [InlineData(" --growth 10%", 0.1)]
     public void Simulated_paths_grow_at_the_right_rate(string flag, double growth)
     {
-        string[] lines = Smf($"simulate --spot 100 --rate 0.03 --sigma-h 0.1 --hurst 0.3 --maturity 1 --dates 2 --paths 4001{flag}").Output.TrimEnd().Split('\n');
+        string[] lines = Smf(
+            $"simulate --spot 100 --rate 0.03 --sigma-h 0.1 --hurst 0.3 --maturity 1 --dates 2 --paths 4001{flag}"
+        )
+            .Output.TrimEnd()
+            .Split('\n');
         Assert.Equal(("path,0,0.5,1", 4002), (lines[0], lines.Length));
-        Assert.Equal(100 * Math.Exp(growth), lines[1..].Average(line => double.Parse(line.Split(',')[^1], CultureInfo.InvariantCulture)), 0.7);
+        Assert.Equal(
+            100 * Math.Exp(growth),
+            lines[1..].Average(line => double.Parse(line.Split(',')[^1], CultureInfo.InvariantCulture)),
+            0.7
+        );
     }
 
     [Fact]

@@ -27,7 +27,11 @@ public class ProcessTests
 
     private static async Task<Process> Start()
     {
-        var start = new ProcessStartInfo("dotnet", $"Smfbmj.Cli.dll {Endless}") { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo("dotnet", $"Smfbmj.Cli.dll {Endless}")
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         Process tool = Process.Start(start)!;
         Assert.StartsWith("path,", await tool.StandardOutput.ReadLineAsync());
         return tool;
