@@ -12,13 +12,16 @@ switch (args)
     case ["--plot", var path]:
         Comparison.Run(path);
         return 0;
+    case ["accuracy"]:
+        Accuracy.Run();
+        return 0;
     case ["micro"]:
         var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithIterationCount(8);
         BenchmarkRunner.Run([typeof(EuropeanBatch), typeof(GridGreeks)], DefaultConfig.Instance.AddJob(job));
         return 0;
     default:
         Console.Error.WriteLine(
-            "Give no arguments for the comparison, --plot FILE.svg to add its plot, or micro for BenchmarkDotNet."
+            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, or micro for BenchmarkDotNet."
         );
         return 2;
 }
