@@ -58,7 +58,7 @@ internal sealed class BarrierRace
         var plot = new PlotModel
         {
             Title = "Down-and-out call: error against time",
-            DefaultFont = "sans-serif",
+            DefaultFont = "Arial",
             Background = OxyColors.White,
         };
         plot.Axes.Add(
@@ -77,15 +77,21 @@ internal sealed class BarrierRace
                 Title = "relative error",
                 MajorGridlineStyle = LineStyle.Solid,
                 StringFormat = "0e0",
+                AxisTitleDistance = 14,
                 MinimumPadding = 0.04,
             }
         );
         plot.Legends.Add(
-            new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop }
+            new Legend
+            {
+                LegendPlacement = LegendPlacement.Outside,
+                LegendPosition = LegendPosition.RightTop,
+                LegendLineSpacing = 8,
+            }
         );
         void Add(string name, IEnumerable<Timed> runs, double truth)
         {
-            var line = new LineSeries { Title = name + "\u00A0\u00A0\u00A0\u00A0", MarkerType = MarkerType.Circle };
+            var line = new LineSeries { Title = name, MarkerType = MarkerType.Circle };
             line.Points.AddRange(
                 runs.Select(run => new DataPoint(1e3 * run.Seconds, Math.Abs((run.Price / truth) - 1)))
             );

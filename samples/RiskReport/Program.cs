@@ -46,4 +46,4 @@ Print("total", total.Select(x => $"{x:G6}"));
 return 0;
 
 static void Print(string label, IEnumerable<string> cells) =>
-    Console.WriteLine($"{label, -24}{string.Concat(cells.Select(cell => $"{cell, 13}"))}");
+    Console.WriteLine($"{label,-24}{string.Concat(cells.Select(cell => $"{cell,13}"))}");

@@ -44,6 +44,7 @@ let private step (box: Box) (x: float[]) (curvature: float[,], gradient: float[]
     let isHeld (i: int) =
         range[i] = 0.0 || (if gradient[i] > 0.0 then x[i] <= box.Low[i] else x[i] >= box.High[i])
 
+    // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec attempt (free: int[]) (target: float[]) =
         let entry (a: int) (b: int) =
             let i = free[a]
@@ -75,9 +76,11 @@ let minimise
     (steps: int)
     (start: float[])
     : Minimum =
+    // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec descend (x: float[]) (cost: float) (damping: float) (idle: int) (left: int) =
         let equations = normalEquations objective x
 
+        // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
         let rec search (damping: float) =
             cancellation.ThrowIfCancellationRequested()
             let trial = box.Repair(objective, step box x equations damping)

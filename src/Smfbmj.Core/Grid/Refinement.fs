@@ -15,6 +15,7 @@ let private errorPowers (problem: Problem) : int list =
     List.init (if problem.Contract.American then 1 else 4) ((+) problem.Scheme.TimeOrder)
 
 /// Richardson's extrapolation of values on grids of the given fineness, finest first: each power costs one value.
+[<TailCall>]
 let rec private extrapolate (values: Risk list) (errors: float list list) : Risk =
     match values, errors with
     | _ :: _ :: _, leading :: rest ->
@@ -105,6 +106,7 @@ let private refine (problem: Problem) (allowed: float -> float) : Estimate * Ris
         elif problem.Tolerance < 1e-5 then 5
         else 4
 
+    // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec next (index: int) (levels: (int * Level) list) (prices: float list) =
         let scale = fineness index
         let accuracy = if prices.IsEmpty then problem.SafeError else max problem.SafeError (allowed prices.Head)

@@ -14,6 +14,7 @@ let private accurate (sum: Sum) : bool =
     Complex.IsFinite sum.Total && sum.Rounding <= 1e-12 * sum.Total.Magnitude + 1e-14
 
 let private series (alpha: float) (beta: float) (gamma: float) (z: Complex) : Sum =
+    // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec add (k: int) (power: Complex) (previous: float) (sum: Sum) =
         let argument = alpha * float k + beta
         let term = power / SpecialFunctions.Gamma argument

@@ -25,6 +25,7 @@ let root (law: JumpLaw) : float =
     let edge = if growth start > 0.0 then low else high
 
     // The growth rises with η. Step toward the edge, doubling but never more than halfway, until its sign turns.
+    // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec bracket (inner: float) (stride: float) (tries: int) =
         let outer = inner + clamp -stride stride (0.5 * (edge - inner))
 

@@ -117,6 +117,7 @@ let toTolerance (control: Control) (seed: uint64) (allowed: float -> float) (pla
             (Stages.empty stage)
             (48.0 * float (sizeOf stage))
 
+    // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec improve (tallies: BigInteger[][]) (shown: float) =
         let stages = Array.init tallies.Length (fun index -> plan.Stages[index].Value)
         let result, sum = estimate plan allowed stages tallies, total stages tallies 0
@@ -124,7 +125,7 @@ let toTolerance (control: Control) (seed: uint64) (allowed: float -> float) (pla
         let spent = Array.fold2 (fun work count (stage: Stage) -> work + count * stage.Cost) 0.0 counts stages
         let biased, canRefine = sum.Bias > max (target / 3.0) sum.Noise, stages.Length < plan.Stages.Length
         // More paths are pointless once their noise is small beside what they cannot remove.
-        let stuck = result.Error - sum.Noise > target && sum.Noise < 0.2 * (sum.Bias + stages[0].Slack)
+        let stuck = result.Error - sum.Noise > target && sum.Noise < 0.5 * (sum.Bias + stages[0].Slack)
 
         if result.Error <= target || spent > 0.9 * MostWork || (stuck && not canRefine) then
             result, Tally.paths tallies[0]

@@ -25,7 +25,7 @@ internal sealed class Chart
         {
             Title = title,
             TitleFontSize = 14,
-            DefaultFont = "sans-serif",
+            DefaultFont = "Arial",
             Culture = CultureInfo.InvariantCulture,
         };
         foreach (var (label, position) in new[] { (across, AxisPosition.Bottom), (up, AxisPosition.Left) })
@@ -58,7 +58,7 @@ internal sealed class Chart
     {
         var series = new LineSeries
         {
-            Title = Padded(name),
+            Title = name,
             Color = Palette[colour],
             LineStyle = dashed ? LineStyle.Dash : LineStyle.Solid,
             MarkerType = marked ? MarkerType.Circle : MarkerType.None,
@@ -74,7 +74,7 @@ internal sealed class Chart
     {
         var series = new ScatterSeries
         {
-            Title = Padded(name),
+            Title = name,
             MarkerType = MarkerType.Circle,
             MarkerSize = 1.6,
             MarkerFill = Palette[colour],
@@ -135,11 +135,9 @@ internal sealed class Chart
         string name =
             $"clip{Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(svg)), 0, 4)}-";
         return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..]
+            .Replace("\"Arial\"", "\"Arial, Helvetica, sans-serif\"")
             .Replace("<svg ", $"<svg viewBox=\"0 0 {width} {height}\" ")
             .Replace("id=\"clipPath", $"id=\"{name}")
             .Replace("url(#clipPath", $"url(#{name}");
     }
-
-    /// <summary>Browsers' fonts run wider than the exporter's estimate, and the legend would clip them.</summary>
-    private static string Padded(string name) => name + new string('\u00A0', 2 + (name.Length / 6));
 }

@@ -129,3 +129,31 @@ let ``a tolerance beyond the work limit is reported`` () =
     let result = estimate { standard with Tolerance = Some 1e-14 } job
     Assert.Contains("above the target", result.Doubt)
     near 1e-4 (price job) result.Price
+
+/// The expected value is that of a uniform mesh, which shares no clustering with the default one.
+[<Fact>]
+let ``a thin exercise layer beside a barrier is not missed`` () =
+    let job =
+        {
+            Contract =
+                { Contracts.european 1.0 false 78.435 1.64375 with
+                    Lower = 73.638
+                    Upper = 104.826
+                    Rebate = 1.143
+                    American = true
+                }
+            Model =
+                { baseModel with
+                    Dynamics = Markov
+                    Sigma0 = 0.240762
+                    SigmaH = 0.185945
+                    Hurst = 0.49656
+                    Intensity = 2.92491
+                    Law = NormalJumps(-0.0676563, 0.0792534)
+                }
+            Market = flat 100.0 0.00052 0.0417
+        }
+
+    let fine = fixedGrid 3000 1000 2
+    let _, _, expected = Studies.curve { fine with Scheme = { fine.Scheme with Mesh = MeshKind.Uniform } } job
+    near (1e-5 * expected) expected (price job)
