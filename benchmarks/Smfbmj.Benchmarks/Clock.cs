@@ -13,7 +13,7 @@ internal static class Clock
         Array.ForEach(actions, action => Mean(action, 1.5));
         double[][] rounds =
         [
-            .. Enumerable.Range(0, 8).Select(_ => Array.ConvertAll(actions, action => Mean(action, 0.1))),
+            .. Enumerable.Range(0, 12).Select(_ => Array.ConvertAll(actions, action => Mean(action, 0.1))),
         ];
         return [.. actions.Select((_, i) => rounds.Min(round => round[i]))];
     }

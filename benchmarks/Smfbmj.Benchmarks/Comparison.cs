@@ -131,10 +131,12 @@ internal static class Comparison
             Batch(book, Process, new() { Threads = 2 }),
             Batch(book, Process, OneCore),
             Single(BaseBarrier.OnDates(2000), Process, run with { Threads = 2 }),
-            Single(BaseBarrier.OnDates(2000), Process, run)
+            Single(BaseBarrier.OnDates(2000), Process, run),
+            () => Parallel.For(0, 2, _ => Single(BaseBarrier.OnDates(2000), Process, run)())
         );
         Faster("A million Europeans, two cores", cores[0], "one core", cores[1], 1.8);
         Faster("50,000 paths, two cores", cores[2], "one core", cores[3], 1.8);
+        Faster("Control: two separate such runs at once", cores[4], "one after the other", 2 * cores[3], null);
     }
 
     private static void Growth()

@@ -110,6 +110,24 @@ public class PricerTests
     }
 
     [Theory]
+    [InlineData(0)]
+    [InlineData(0.85)]
+    [InlineData(900)]
+    public void The_strikes_of_one_expiry_give_the_digits_of_single_calls(double intensity)
+    {
+        Model model = BaseModel().ToBuilder().WithNormalJumps(intensity, -0.004, 0.01).Build();
+        Contract[] book =
+        [
+            .. Enumerable
+                .Range(0, 43)
+                .Select(i => Contract.European((OptionType)(i == 20 ? 2 : i % 2), 2000 + (100 * i), 0.5)),
+        ];
+        var prices = new Valuation[book.Length];
+        Pricer.Price(book, model, BaseMarket, prices);
+        Assert.Equal(book.Select(contract => Pricer.Price(contract, model, BaseMarket)), prices);
+    }
+
+    [Theory]
     [InlineData(Dynamics.Process, 40_000)]
     [InlineData(Dynamics.Fractional, 4)]
     public void A_batch_of_Europeans_allocates_nothing_for_each_option(Dynamics dynamics, int expiries)

@@ -11,6 +11,7 @@ type internal Job = { Contract: Contract; Model: Model; Market: Market }
 type internal Europeans() =
     let series = Series()
     let expiry = Expiry()
+    let mutable moneyness: float[] = [||]
     let transform = lazy Transform(expiry)
 
     let judge (engine: Engine) (tolerance: float) (job: Job) (price: float) (error: float) =
@@ -57,9 +58,18 @@ type internal Europeans() =
         if engine = Engine.Series then
             series.Set(lead.Model, lead.Market, lead.Contract.Maturity)
 
-            for index in order do
+            if moneyness.Length < order.Length then
+                moneyness <- Array.zeroCreate jobs.Length
+
+            // In a loop of their own the logarithms overlap; inside the next one, each sum would wait for one.
+            for place in 0 .. order.Length - 1 do
+                let job = &jobs[order[place]]
+                moneyness[place] <- series.Moneyness(job.Contract, job.Market.Spot)
+
+            for place in 0 .. order.Length - 1 do
+                let index = order[place]
                 let job = &jobs[index]
-                let struct (price, error) = series.Price(job.Contract, job.Market.Spot)
+                let struct (price, error) = series.Price(job.Contract, job.Market.Spot, moneyness[place])
                 estimates[index] <- judge engine tolerance job price error
 
                 if not depth.IsPriceOnly then
