@@ -68,7 +68,7 @@ type internal Grids(problem: Problem, layout: Problem) =
     member _.Solve(cells: int[], steps: int, allowed: float, observe: Mesh -> float -> float[] -> unit) : Level =
         let mesh = meshes.Create cells
         let march = if model.Dynamics.IsFractional then FractionalMarch.run else MarkovMarch.run
-        let marched = march (Equation(problem, domain, mesh, jumpOperator)) steps (0.1 * allowed) (observe mesh)
+        let marched = march (Equation(problem, domain, mesh, jumpOperator)) steps (0.2 * allowed) (observe mesh)
         let readout, spot = Readouts.create problem mesh marched.Exercised, problem.Spot
 
         {

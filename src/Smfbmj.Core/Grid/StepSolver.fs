@@ -46,7 +46,8 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
             let term = Vector512.Abs(load rows i * load importance i)
             sum <- if transposed then sum + term else Vector512.Max(sum, term)
 
-        Vector512.Sum sum
+        let half = Vector256.Max(sum.GetLower(), sum.GetUpper())
+        if transposed then Vectors.total sum else max (max half[0] half[1]) (max half[2] half[3])
 
     let applyJumps (v: float[]) (target: float[]) =
         if transposed then equation.Jumps.ApplyTransposed(v, target) else equation.Jumps.Apply(v, target)
