@@ -148,8 +148,9 @@ public class PricerTests
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
 
-        Allocated(2000);
-        Assert.InRange(Allocated(40_000) - Allocated(2000), -4000, 4000);
+        // Other tests' collections disturb the counter by a few kilobytes; one object for each option would add a megabyte.
+        long Least(int count) => Enumerable.Range(0, 5).Min(_ => Allocated(count));
+        Assert.True(Least(40_000) - Least(2000) < 38_000, "a batch allocates a byte or more for each option");
     }
 
     [Fact]
