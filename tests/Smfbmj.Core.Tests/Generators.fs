@@ -32,8 +32,8 @@ let models dynamics =
             }
     }
 
-let isProcess (job: Job) =
-    Expiry(job.Model, job.Market, job.Contract.Maturity).SmallJumpRate > 0.5
+let isProcess (trade: Trade) =
+    Expiry(trade.Model, trade.Market, trade.Contract.Maturity).SmallJumpRate > 0.5
 
 /// Calls, puts and digitals on a spot of 100, under one of the given dynamics; some fractional ones are tempered.
 let europeans (choices: Dynamics list) =
@@ -53,30 +53,31 @@ let europeans (choices: Dynamics list) =
     }
     |> Gen.where isProcess
 
-let callsAndPuts jobs =
-    jobs |> Gen.map (withTerms (fun terms -> { terms with Digital = false }))
+let callsAndPuts trades =
+    trades |> Gen.map (withTerms (fun terms -> { terms with Digital = false }))
 
 /// Lower, upper and double knock-outs with no rebate.
 let knockOuts choices =
     gen {
-        let! job, lower, upper = Gen.zip3 (europeans choices) (between 70.0 97.0) (between 103.0 140.0)
+        let! trade, lower, upper = Gen.zip3 (europeans choices) (between 70.0 97.0) (between 103.0 140.0)
         let! lower, upper = Gen.elements [ lower, infinity; 0.0, upper; lower, upper ]
-        return job |> withTerms (fun terms -> { terms with Lower = lower; Upper = upper })
+        return trade |> withTerms (fun terms -> { terms with Lower = lower; Upper = upper })
     }
 
 /// Knock-outs and knock-ins, with rebates.
 let barriers choices =
     Gen.map3
-        (fun job knockIn rebate -> job |> withTerms (fun terms -> { terms with KnockIn = knockIn; Rebate = rebate }))
+        (fun trade knockIn rebate ->
+            trade |> withTerms (fun terms -> { terms with KnockIn = knockIn; Rebate = rebate }))
         (knockOuts choices)
         (Gen.elements [ false; true ])
         (between 0.0 2.0)
 
-let onDates (counts: int list) jobs =
+let onDates (counts: int list) trades =
     Gen.map2
         (fun count -> withTerms (fun terms -> { terms with Schedule = EqualSteps count }))
         (Gen.elements counts)
-        jobs
+        trades
 
 let americans =
     Gen.oneof [ europeans [ Markov ]; knockOuts [ Markov ] ]

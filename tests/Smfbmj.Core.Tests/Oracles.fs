@@ -21,8 +21,8 @@ let black (terms: Contract) forward variance =
     else
         terms.Sign * (forward * cdf (terms.Sign * (d2 + sqrt variance)) - terms.Strike * exercised)
 
-let merton (job: Job) =
-    let t, market, model = job.Contract.Maturity, job.Market, job.Model
+let merton (trade: Trade) =
+    let t, market, model = trade.Contract.Maturity, trade.Market, trade.Model
     let jump = Jumps.parameters model.Law
     let growth, expected = jump[0] + 0.5 * jump[1] ** 2.0, model.Intensity * t
 
@@ -32,15 +32,15 @@ let merton (job: Job) =
             * exp ((market.Rate - market.Dividend) * t - expected * (exp growth - 1.0) + float n * growth)
 
         let weight = if expected = 0.0 then 0.0 ** float n else Distributions.Poisson.PMF(expected, n)
-        weight * black job.Contract forward (variance model t + float n * jump[1] ** 2.0)
+        weight * black trade.Contract forward (variance model t + float n * jump[1] ** 2.0)
 
     exp (-market.Rate * t) * List.sumBy term [ 0..150 ]
 
 /// A down-and-out call with its barrier below its strike and no jumps, by reflection.
 /// With memory it holds under `markov` when r = q, where memory only changes the clock.
-let downAndOutCall (job: Job) =
-    let terms, market = job.Contract, job.Market
-    let total, carry = variance job.Model terms.Maturity, (market.Rate - market.Dividend) * terms.Maturity
+let downAndOutCall (trade: Trade) =
+    let terms, market = trade.Contract, trade.Market
+    let total, carry = variance trade.Model terms.Maturity, (market.Rate - market.Dividend) * terms.Maturity
 
     let call spot =
         exp (-market.Rate * terms.Maturity) * black terms (spot * exp carry) total

@@ -44,23 +44,25 @@ let fixedGrid cells steps order =
 let simulated paths =
     { standard with Method = Engine.Simulation; Paths = Some paths }
 
-let estimate settings job =
-    (Engines.price settings false job).Estimate
+let estimate settings trade =
+    (Engines.price settings false trade).Estimate
 
-let price job = (estimate standard job).Price
+let price trade = (estimate standard trade).Price
 
-let risk settings job = (Engines.price settings true job).Risk
+let risk settings trade =
+    (Engines.price settings true trade).Risk
 
-let scale (job: Job) value =
-    Contracts.scale job.Contract job.Market.Spot value
+let scale (trade: Trade) value =
+    Contracts.scale trade.Contract trade.Market.Spot value
 
-let withTerms change (job: Job) =
-    { job with Contract = change job.Contract }
+let withTerms change (trade: Trade) =
+    { trade with Contract = change trade.Contract }
 
-let withModel change (job: Job) = { job with Model = change job.Model }
+let withModel change (trade: Trade) =
+    { trade with Model = change trade.Model }
 
-let atSpot spot (job: Job) =
-    { job with Market = { job.Market with Spot = spot } }
+let atSpot spot (trade: Trade) =
+    { trade with Market = { trade.Market with Spot = spot } }
 
 let flat spot rate dividend =
     { Spot = spot; Rate = rate; Dividend = dividend; RateSlope = 0.0; DividendSlope = 0.0 }
@@ -84,16 +86,16 @@ let baseBarrier dynamics =
         Market = flat 4050.0 0.02 0.0
     }
 
-/// The job with one input moved.
-let bump (input: Input) (step: float) (job: Job) =
-    let market, x = job.Market, Fitted.parameters job.Model
+/// The trade with one input moved.
+let bump (input: Input) (step: float) (trade: Trade) =
+    let market, x = trade.Market, Fitted.parameters trade.Model
 
     match input with
-    | Input.Rate -> { job with Market = { market with Rate = market.Rate + step } }
-    | Input.Dividend -> { job with Market = { market with Dividend = market.Dividend + step } }
-    | Input.Maturity -> job |> withTerms (fun terms -> { terms with Maturity = terms.Maturity + step })
-    | _ when int input >= x.Length -> job
-    | _ -> { job with Model = Fitted.model job.Model (Array.updateAt (int input) (x[int input] + step) x) }
+    | Input.Rate -> { trade with Market = { market with Rate = market.Rate + step } }
+    | Input.Dividend -> { trade with Market = { market with Dividend = market.Dividend + step } }
+    | Input.Maturity -> trade |> withTerms (fun terms -> { terms with Maturity = terms.Maturity + step })
+    | _ when int input >= x.Length -> trade
+    | _ -> { trade with Model = Fitted.model trade.Model (Array.updateAt (int input) (x[int input] + step) x) }
 
 /// A fourth-order central difference.
 let slope (step: float) (f: float -> float) =

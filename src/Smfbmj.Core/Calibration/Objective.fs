@@ -56,7 +56,7 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
     let order = Array.init quotes.Length id
     let estimates, risks = Array.zeroCreate<Estimate> quotes.Length, Array.zeroCreate<Risk> quotes.Length
 
-    let jobs =
+    let trades =
         quotes
         |> Array.map (fun quote ->
             {
@@ -67,8 +67,8 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
 
     let runs =
         order
-        |> Array.filter (fun i -> i = 0 || not (Europeans.ShareExpiry(engine, &jobs[i - 1], &jobs[i])))
-        |> fun starts -> Array.pairwise (Array.append starts [| jobs.Length |])
+        |> Array.filter (fun i -> i = 0 || not (Europeans.ShareExpiry(engine, &trades[i - 1], &trades[i])))
+        |> fun starts -> Array.pairwise (Array.append starts [| trades.Length |])
 
     let longest = quotes |> Array.map _.Term.Time |> Array.max
 
@@ -79,7 +79,7 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
         let model = Fitted.model template x
 
         let holds (first: int, _) =
-            expiry.Set(model, jobs[first].Market, jobs[first].Contract.Maturity)
+            expiry.Set(model, trades[first].Market, trades[first].Contract.Maturity)
             expiry.SmallJumpRate >= 0.0
 
         not template.Dynamics.IsFractional
@@ -91,9 +91,9 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
 
         for first, last in runs do
             for i in first .. last - 1 do
-                jobs[i] <- { jobs[i] with Model = model }
+                trades[i] <- { trades[i] with Model = model }
 
-            europeans.Run(engine, tolerance, depth, jobs, ReadOnlySpan(order, first, last - first), estimates, risks)
+            europeans.Run(engine, tolerance, depth, trades, ReadOnlySpan(order, first, last - first), estimates, risks)
 
     member _.Price(quote: int) : float = estimates[quote].Price
 

@@ -7,7 +7,7 @@ open System.Threading
 /// A book to price, and the places for its results. Many threads call it at once, never on the same index.
 type internal IBook =
     abstract Count: int
-    abstract Job: index: int -> Job
+    abstract Trade: index: int -> Trade
     abstract Method: index: int -> Engine
     abstract Priced: index: int * estimate: Estimate -> unit
     abstract Hedged: index: int * outcome: Outcome -> unit
@@ -16,7 +16,7 @@ type internal IBook =
 /// Prices the Europeans in one stretch of a book, sorted into runs that share an expiry, and sets the rest aside.
 [<Sealed>]
 type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: int, others: ConcurrentQueue<int>) =
-    let jobs, estimates = Array.zeroCreate<Job> capacity, Array.zeroCreate<Estimate> capacity
+    let trades, estimates = Array.zeroCreate<Trade> capacity, Array.zeroCreate<Estimate> capacity
     let risks = Array.zeroCreate<Risk>(if greeks then capacity else 0)
 
     let bySeries, byTransform, keys =
@@ -26,7 +26,7 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
 
     let publish (start: int) (i: int) =
         try
-            let estimate = Engines.finish &jobs[i] estimates[i]
+            let estimate = Engines.finish &trades[i] estimates[i]
 
             if greeks then
                 Engines.requireFinite risks[i]
@@ -43,17 +43,17 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
             let mutable length = 1
 
             while first + length < count
-                  && Europeans.ShareExpiry(engine, &jobs[order[first]], &jobs[order[first + length]]) do
+                  && Europeans.ShareExpiry(engine, &trades[order[first]], &trades[order[first + length]]) do
                 length <- length + 1
 
             try
-                let tolerance = Selection.tolerance settings engine jobs[order[first]].Contract
+                let tolerance = Selection.tolerance settings engine trades[order[first]].Contract
 
                 europeans.Run(
                     engine,
                     tolerance,
                     (if greeks then AllGreeks else PriceOnly),
-                    jobs,
+                    trades,
                     ReadOnlySpan(order, first, length),
                     estimates,
                     risks
@@ -74,15 +74,15 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
         let mutable series, transforms, setAside = 0, 0, 0
 
         for i in 0 .. count - 1 do
-            jobs[i] <- book.Job(start + i)
-            let job = &jobs[i]
+            trades[i] <- book.Trade(start + i)
+            let trade = &trades[i]
 
             try
-                let struct (engine, contract) = Selection.choose (book.Method(start + i)) &job
+                let struct (engine, contract) = Selection.choose (book.Method(start + i)) &trade
 
                 if
                     not (
-                        obj.ReferenceEquals(contract, job.Contract)
+                        obj.ReferenceEquals(contract, trade.Contract)
                         && (engine = Engine.Series || engine = Engine.Transform)
                     )
                 then
@@ -92,16 +92,16 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
                     bySeries[series] <- i
                     series <- series + 1
                 else
-                    let band = Transform.Band(contract, job.Market.Spot)
+                    let band = Transform.Band(contract, trade.Market.Spot)
 
                     keys[transforms] <-
                         HashCode.Combine(
                             contract.Maturity,
-                            job.Market.Rate,
-                            job.Market.Dividend,
-                            job.Model.Sigma0,
-                            job.Model.Hurst,
-                            job.Model.Dynamics.IsFractional,
+                            trade.Market.Rate,
+                            trade.Market.Dividend,
+                            trade.Model.Sigma0,
+                            trade.Model.Hurst,
+                            trade.Model.Dynamics.IsFractional,
                             contract.Digital,
                             band
                         )
@@ -140,7 +140,7 @@ module internal Batch =
                         Control = { control with Threads = threads; Report = Controls.serial.Report }
                     }
 
-                let outcome = Engines.price own greeks (book.Job index)
+                let outcome = Engines.price own greeks (book.Trade index)
                 if greeks then book.Hedged(index, outcome) else book.Priced(index, outcome.Estimate)
             with :? ArgumentException as refusal ->
                 book.Failed(index, refusal.Message)
@@ -149,8 +149,8 @@ module internal Batch =
 
         // Threads share the paths of one simulation, but take whole grids.
         let isSimulated (index: int) =
-            let job = book.Job index
-            let struct (engine, _) = Selection.choose (book.Method index) &job
+            let trade = book.Trade index
+            let struct (engine, _) = Selection.choose (book.Method index) &trade
             engine = Engine.Simulation
 
         let simulated, solved = others.ToArray() |> Array.partition isSimulated

@@ -7,24 +7,27 @@ open System.Numerics
 [<NoEquality; NoComparison>]
 type internal Outcome = { Estimate: Estimate; Risk: Risk; Errors: Risk option }
 
-/// A job as the grid and the simulation see it: always a knock-out. A knock-in is its vanilla,
+/// A trade as the grid and the simulation see it: always a knock-out. A knock-in is its vanilla,
 /// less the knock-out of its payoff less its rebate.
 [<Sealed>]
-type internal KnockOut(job: Job, tolerance: float, greeks: bool) =
-    let contract, spot = job.Contract, job.Market.Spot
+type internal KnockOut(trade: Trade, tolerance: float, greeks: bool) =
+    let contract, spot = trade.Contract, trade.Market.Spot
     let terms = if contract.KnockIn then { contract with KnockIn = false; Rebate = 0.0 } else contract
     let deduction, sign = if contract.KnockIn then contract.Rebate, -1.0 else 0.0, 1.0
 
     let vanilla, vanillaRisk =
         if contract.KnockIn then
-            Europeans.One({ job with Contract = Contracts.vanilla contract }, (if greeks then AllGreeks else PriceOnly))
+            Europeans.One(
+                { trade with Contract = Contracts.vanilla contract },
+                (if greeks then AllGreeks else PriceOnly)
+            )
         else
             Estimates.certain 0.0, Risk.Zero
 
-    member _.Scenario: Scenario = { Terms = terms; Parameters = job.Model; Rates = job.Market; Deducted = deduction }
+    member _.Claim: Claim = { Terms = terms; Parameters = trade.Model; Rates = trade.Market; Deducted = deduction }
 
-    member _.Problem(settings: Settings) : Problem =
-        if settings.Scheme.HermiteJumps && job.Model.Law.IsKouJumps then
+    member _.Pde(settings: Settings) : Pde =
+        if settings.Scheme.HermiteJumps && trade.Model.Law.IsKouJumps then
             Require.refuse "Gauss-Hermite quadrature is for normal jumps; use the default jump rule for Kou's."
 
         if settings.Scheme.HighestSpot |> Option.exists (fun highest -> highest <= max spot contract.Strike) then
@@ -33,7 +36,7 @@ type internal KnockOut(job: Job, tolerance: float, greeks: bool) =
         {
             Contract = terms
             Spot = spot
-            Expiry = Expiry(job.Model, job.Market, contract.Maturity)
+            Expiry = Expiry(trade.Model, trade.Market, contract.Maturity)
             Deduction = deduction
             Scheme = settings.Scheme
             Tolerance = tolerance
@@ -55,10 +58,10 @@ type internal KnockOut(job: Job, tolerance: float, greeks: bool) =
 
 module internal Engines =
     /// Moves a price that its own error took past a bound back onto it, and lets no overflow through.
-    let finish (job: inref<Job>) (estimate: Estimate) : Estimate =
+    let finish (trade: inref<Trade>) (estimate: Estimate) : Estimate =
         let least =
-            if job.Contract.American && estimate.Engine <> Engine.Exact then
-                Contracts.payoff job.Contract job.Market.Spot
+            if trade.Contract.American && estimate.Engine <> Engine.Exact then
+                Contracts.payoff trade.Contract trade.Market.Spot
             else
                 0.0
 
@@ -76,8 +79,8 @@ module internal Engines =
         if not (Array.forall Double.IsFinite (Estimates.flatten risk)) then
             Require.refuse "A Greek overflows with these inputs."
 
-    let private exact (job: Job) : Outcome =
-        let contract, spot = job.Contract, job.Market.Spot
+    let private exact (trade: Trade) : Outcome =
+        let contract, spot = trade.Contract, trade.Market.Spot
         let paysRebate = Contracts.hasBarrier contract && (Contracts.isCrossed contract spot <> contract.KnockIn)
         let inTheMoney = Contracts.payoff { contract with Digital = true } spot
         let delta = if paysRebate || contract.Digital then 0.0 else contract.Sign * inTheMoney
@@ -85,36 +88,45 @@ module internal Engines =
         { Estimate = Estimates.certain price; Risk = { Risk.Zero with Delta = delta }; Errors = None }
 
     /// A twin control costs a grid price, which only a long run repays.
-    let private plan (settings: Settings) (tolerance: float) (knockOut: KnockOut) : Plan =
+    let private multilevel (settings: Settings) (tolerance: float) (knockOut: KnockOut) : Multilevel =
         let long = settings.Paths |> Option.fold (fun _ paths -> paths >= 200_000L) (tolerance <= 2e-3)
-        Plans.create settings.Control long knockOut.Scenario
+        Multilevels.create settings.Control long knockOut.Claim
 
-    let simulate (settings: Settings) (allowed: float -> float) (plan: Plan) : Estimate * int64 =
+    let simulate (settings: Settings) (allowed: float -> float) (multilevel: Multilevel) : Estimate * int64 =
         match settings.Paths with
-        | None -> Run.toTolerance settings.Control settings.Seed allowed plan
+        | None -> MonteCarlo.toTolerance settings.Control settings.Seed allowed multilevel
         | Some paths ->
-            let stages = Run.fixedStages plan
-            Run.estimate plan allowed stages (Run.range settings.Control settings.Seed paths (0L, paths) stages), paths
+            let estimators = MonteCarlo.fixedLevels multilevel
 
-    let private simulated (settings: Settings) (job: Job) (greeks: bool) : Outcome =
-        let tolerance = Selection.tolerance settings Engine.Simulation job.Contract
-        let knockOut = KnockOut(job, tolerance, greeks)
-        let estimate, paths = simulate settings knockOut.Allowed (plan settings tolerance knockOut)
+            MonteCarlo.estimate
+                multilevel
+                allowed
+                estimators
+                (MonteCarlo.range settings.Control settings.Seed paths (0L, paths) estimators),
+            paths
+
+    let private simulated (settings: Settings) (trade: Trade) (greeks: bool) : Outcome =
+        let tolerance = Selection.tolerance settings Engine.Simulation trade.Contract
+        let knockOut = KnockOut(trade, tolerance, greeks)
+        let estimate, paths = simulate settings knockOut.Allowed (multilevel settings tolerance knockOut)
         let outcome = { Estimate = knockOut.Restore estimate; Risk = Risk.Zero; Errors = None }
 
         if greeks then
             let risk, errors =
-                SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Scenario
+                SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Claim
 
             { outcome with Risk = knockOut.Restore risk; Errors = Some errors }
         else
             outcome
 
     /// At H = ½ the process is Markov, but a step away from ½ it is not, so the grid has the wrong derivative by H.
-    let private mendHurst (settings: Settings) (job: Job) (knockOut: KnockOut) (outcome: Outcome) : Outcome =
-        if not (job.Model.Dynamics.IsProcess && job.Model.SigmaH > 0.0) || Contracts.isEuropean job.Contract then
+    let private mendHurst (settings: Settings) (trade: Trade) (knockOut: KnockOut) (outcome: Outcome) : Outcome =
+        if
+            not (trade.Model.Dynamics.IsProcess && trade.Model.SigmaH > 0.0)
+            || Contracts.isEuropean trade.Contract
+        then
             outcome
-        elif job.Contract.American then
+        elif trade.Contract.American then
             { outcome with
                 Estimate =
                     Estimates.doubted
@@ -125,35 +137,35 @@ module internal Engines =
             let paths = defaultArg settings.Paths 1_000_000L
 
             let risk, errors =
-                SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Scenario
+                SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Claim
 
             let change = (knockOut.Restore risk).Worth.By Input.Hurst - outcome.Risk.Worth.By Input.Hurst
             let worth = outcome.Risk.Worth.Following(change, Dual.Variable(Input.Hurst, 0.0))
             let own = { Risk.Zero with Worth = Dual.Variable(Input.Hurst, 0.0) * errors.Worth.By Input.Hurst }
             { outcome with Risk = { outcome.Risk with Worth = worth }; Errors = Some own }
 
-    let private onGrid (settings: Settings) (job: Job) (greeks: bool) : Outcome =
-        let knockOut = KnockOut(job, Selection.tolerance settings Engine.Grid job.Contract, greeks)
-        let estimate, risk = Refinement.price (knockOut.Problem settings) knockOut.Allowed
+    let private onGrid (settings: Settings) (trade: Trade) (greeks: bool) : Outcome =
+        let knockOut = KnockOut(trade, Selection.tolerance settings Engine.Grid trade.Contract, greeks)
+        let estimate, risk = Refinement.price (knockOut.Pde settings) knockOut.Allowed
         let outcome = { Estimate = knockOut.Restore estimate; Risk = knockOut.Restore risk; Errors = None }
-        if greeks then mendHurst settings job knockOut outcome else outcome
+        if greeks then mendHurst settings trade knockOut outcome else outcome
 
-    let price (settings: Settings) (greeks: bool) (asked: Job) : Outcome =
+    let price (settings: Settings) (greeks: bool) (asked: Trade) : Outcome =
         settings.Control.Cancellation.ThrowIfCancellationRequested()
         let struct (engine, contract) = Selection.choose settings.Method &asked
-        let job = { asked with Contract = contract }
+        let trade = { asked with Contract = contract }
 
         let outcome =
             match engine with
-            | Engine.Exact -> exact job
-            | Engine.Grid -> onGrid settings job greeks
-            | Engine.Simulation -> simulated settings job greeks
+            | Engine.Exact -> exact trade
+            | Engine.Grid -> onGrid settings trade greeks
+            | Engine.Simulation -> simulated settings trade greeks
             | _ ->
                 let depth = if greeks then AllGreeks else PriceOnly
-                let estimate, risk = Europeans.One(job, depth, engine, Selection.tolerance settings engine contract)
+                let estimate, risk = Europeans.One(trade, depth, engine, Selection.tolerance settings engine contract)
                 { Estimate = estimate; Risk = risk; Errors = None }
 
-        let estimate = finish &job outcome.Estimate
+        let estimate = finish &trade outcome.Estimate
 
         if greeks then
             requireFinite outcome.Risk
@@ -162,26 +174,30 @@ module internal Engines =
         { outcome with Estimate = estimate }
 
     /// A simulation of a fixed size, as the function that tallies a range of paths and the one that merges parts.
-    let split (settings: Settings) (job: Job) : Func<int64, int64, BigInteger[][]> * Func<BigInteger[][][], Estimate> =
-        match Selection.choose Engine.Simulation &job, settings.Paths with
+    let split
+        (settings: Settings)
+        (trade: Trade)
+        : Func<int64, int64, BigInteger[][]> * Func<BigInteger[][][], Estimate> =
+        match Selection.choose Engine.Simulation &trade, settings.Paths with
         | struct (Engine.Simulation, _), Some paths ->
-            let tolerance = Selection.tolerance settings Engine.Simulation job.Contract
-            let knockOut = KnockOut(job, tolerance, false)
-            let plan = plan settings tolerance knockOut
-            let stages = Run.fixedStages plan
+            let tolerance = Selection.tolerance settings Engine.Simulation trade.Contract
+            let knockOut = KnockOut(trade, tolerance, false)
+            let multilevel = multilevel settings tolerance knockOut
+            let estimators = MonteCarlo.fixedLevels multilevel
 
             let merge (parts: BigInteger[][][]) =
                 if
                     parts
                     |> Array.exists (fun part ->
-                        Array.map Array.length part <> Array.map (Stages.empty >> Array.length) stages)
+                        Array.map Array.length part <> Array.map (Estimators.empty >> Array.length) estimators)
                 then
                     Require.refuse "A part is damaged."
 
                 let tallies = Array.reduce (Array.map2 Tally.merge) parts
-                finish &job (knockOut.Restore(Run.estimate plan knockOut.Allowed stages tallies))
+                finish &trade (knockOut.Restore(MonteCarlo.estimate multilevel knockOut.Allowed estimators tallies))
 
-            Func<_, _, _>(fun first last -> Run.range settings.Control settings.Seed paths (first, last) stages),
+            Func<_, _, _>(fun first last ->
+                MonteCarlo.range settings.Control settings.Seed paths (first, last) estimators),
             Func<_, _> merge
         | _, None -> Require.refuse "A run that is split into parts needs a fixed number of paths."
         | _ ->
@@ -192,4 +208,4 @@ module internal Engines =
         let allowed (price: float) =
             defaultArg settings.Tolerance 5e-3 * max (abs price) (0.01 * market.Spot)
 
-        fst (simulate settings allowed { Stages = [| lazy (PathSamplers.custom law market payoff) |]; Stake = 0.0 })
+        fst (simulate settings allowed { Levels = [| lazy (PathSamplers.custom law market payoff) |]; Stake = 0.0 })

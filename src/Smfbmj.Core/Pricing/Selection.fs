@@ -83,8 +83,8 @@ module internal Selection =
 
     /// The engine, and the contract that it prices: a knock-in that is already in is its vanilla, and so is a call
     /// that never pays to exercise early. `Exact` means that nothing is left to chance.
-    let private chooseInGeneral (requested: Engine) (job: inref<Job>) : struct (Engine * Contract) =
-        let contract, model, market = job.Contract, job.Model, job.Market
+    let private chooseInGeneral (requested: Engine) (trade: inref<Trade>) : struct (Engine * Contract) =
+        let contract, model, market = trade.Contract, trade.Model, trade.Market
         requireSupported contract model
         let crossed = Contracts.isCrossed contract market.Spot
 
@@ -115,18 +115,18 @@ module internal Selection =
         | _ -> struct (engine, priced)
 
     /// The same, with the common case of a big book first.
-    let choose (requested: Engine) (job: inref<Job>) : struct (Engine * Contract) =
-        let contract = job.Contract
+    let choose (requested: Engine) (trade: inref<Trade>) : struct (Engine * Contract) =
+        let contract = trade.Contract
 
         if
             requested = Engine.Auto
             && Contracts.isEuropean contract
             && contract.Maturity > 0.0
-            && not (hasTooManyJumps job.Model contract.Maturity)
+            && not (hasTooManyJumps trade.Model contract.Maturity)
         then
-            struct (Europeans.EngineFor job.Model, contract)
+            struct (Europeans.EngineFor trade.Model, contract)
         else
-            chooseInGeneral requested &job
+            chooseInGeneral requested &trade
 
     let tolerance (settings: Settings) (engine: Engine) (contract: Contract) : float =
         match settings.Tolerance, engine with

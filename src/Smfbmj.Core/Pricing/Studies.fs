@@ -3,17 +3,17 @@ module internal Smfbmj.Core.Studies
 
 open System
 
-let private prepare (settings: Settings) (job: Job) : Problem * Grids =
-    let struct (engine, contract) = Selection.choose Engine.Grid &job
+let private prepare (settings: Settings) (trade: Trade) : Pde * GridFamily =
+    let struct (engine, contract) = Selection.choose Engine.Grid &trade
 
     if engine <> Engine.Grid then
         Require.refuse "This option has expired or its barrier is already crossed, so there is no grid to study."
 
-    let problem =
-        KnockOut({ job with Contract = contract }, Selection.tolerance settings engine contract, false).Problem settings
+    let pde =
+        KnockOut({ trade with Contract = contract }, Selection.tolerance settings engine contract, false).Pde settings
 
-    let sized = { problem with Scheme = { problem.Scheme with Cells = Some(Schemes.fixedCells problem.Scheme) } }
-    sized, Grids sized
+    let sized = { pde with Scheme = { pde.Scheme with Cells = Some(Schemes.fixedCells pde.Scheme) } }
+    sized, GridFamily sized
 
 let private checkedValues (values: float[]) : float[] =
     if Array.forall Double.IsFinite values then
@@ -25,21 +25,23 @@ let private atNodes (mesh: Mesh) (state: float[]) : float[] =
     checkedValues state[State.FirstNode .. State.lastNode mesh]
 
 /// Undoes the knock-out form of a knock-in, at any spot.
-let private restore (job: Job) (spot: float) (value: float) : float =
-    KnockOut({ job with Market = { job.Market with Spot = spot } }, 1.0, false).Restore(Estimates.certain value).Price
+let private restore (trade: Trade) (spot: float) (value: float) : float =
+    KnockOut({ trade with Market = { trade.Market with Spot = spot } }, 1.0, false)
+        .Restore(Estimates.certain value)
+        .Price
 
 /// The spots and values of one fixed grid, and the price at the market's spot.
-let curve (settings: Settings) (job: Job) : float[] * float[] * float =
-    let problem, grids = prepare settings job
+let curve (settings: Settings) (trade: Trade) : float[] * float[] * float =
+    let pde, grids = prepare settings trade
     let cells, steps = grids.Fixed
-    let level = grids.Solve(cells, steps, problem.SafeError)
-    let spots = level.Mesh.Nodes |> Array.map (fun x -> job.Contract.Strike * exp x)
-    let values = Array.map2 (restore job) spots (atNodes level.Mesh level.State)
-    spots, checkedValues values, restore job job.Market.Spot level.AtSpot.Worth.Value
+    let level = grids.Solve(cells, steps, pde.SafeError)
+    let spots = level.Mesh.Nodes |> Array.map (fun x -> trade.Contract.Strike * exp x)
+    let values = Array.map2 (restore trade) spots (atNodes level.Mesh level.State)
+    spots, checkedValues values, restore trade trade.Market.Spot level.AtSpot.Worth.Value
 
 /// Cells, steps and price on grids that double in space or in time, the other staying as the scheme fixes it.
-let convergence (settings: Settings) (job: Job) (inTime: bool) (count: int) : (int * int * float)[] =
-    let problem, grids = prepare settings job
+let convergence (settings: Settings) (trade: Trade) (inTime: bool) (count: int) : (int * int * float)[] =
+    let pde, grids = prepare settings trade
     let cells, steps = grids.Fixed
 
     if float (Array.sum cells) * float (steps * grids.Periods) * pown 2.0 (count - 1) > 1.2e8 then
@@ -50,12 +52,12 @@ let convergence (settings: Settings) (job: Job) (inTime: bool) (count: int) : (i
         let cells, steps =
             if inTime then cells, steps <<< doublings else Array.map (fun n -> n <<< doublings) cells, steps
 
-        let price = (checkedValues [| grids.Solve(cells, steps, 0.01 * problem.SafeError).AtSpot.Worth.Value |])[0]
-        Array.sum cells, steps * grids.Periods, restore job job.Market.Spot price)
+        let price = (checkedValues [| grids.Solve(cells, steps, 0.01 * pde.SafeError).AtSpot.Worth.Value |])[0]
+        Array.sum cells, steps * grids.Periods, restore trade trade.Market.Spot price)
 
 /// The times to maturity, the norm at each, and the constant that bounds its growth.
-let stability (settings: Settings) (job: Job) (weight: EnergyNorm.Weight) : float[] * float[] * float =
-    let problem, grids = prepare settings job
+let stability (settings: Settings) (trade: Trade) (weight: EnergyNorm.Weight) : float[] * float[] * float =
+    let pde, grids = prepare settings trade
     let cells, steps = grids.Fixed
 
     let norm (mesh: Mesh) (state: float[]) =
@@ -64,12 +66,12 @@ let stability (settings: Settings) (job: Job) (weight: EnergyNorm.Weight) : floa
     let history = ResizeArray()
 
     let mesh =
-        grids.Solve(cells, steps, problem.SafeError, (fun mesh time state -> history.Add(time, norm mesh state))).Mesh
+        grids.Solve(cells, steps, pde.SafeError, (fun mesh time state -> history.Add(time, norm mesh state))).Mesh
 
     let times, norms =
-        Array.unzip (Array.append [| 0.0, norm mesh (Payoff.initial problem grids.Domain mesh) |] (history.ToArray()))
+        Array.unzip (Array.append [| 0.0, norm mesh (Payoff.initial pde grids.Domain mesh) |] (history.ToArray()))
 
-    times, norms, EnergyNorm.bound weight problem.Expiry
+    times, norms, EnergyNorm.bound weight pde.Expiry
 
 /// The order that a price shows with the two before it, on grids that double.
 let observedOrder (prices: float[]) (index: int) : float option =

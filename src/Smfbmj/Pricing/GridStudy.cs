@@ -60,7 +60,7 @@ public static class GridStudy
     {
         var (spots, values, price) = Core.Studies.curve(
             Settings(grid, cancellationToken),
-            new Trade(contract, model, market).ToJob()
+            new Trade(contract, model, market).ToCore()
         );
         return new(spots, values, price);
     }
@@ -82,7 +82,7 @@ public static class GridStudy
         grid ??= new GridOptions();
         var points = Core.Studies.convergence(
             Settings(grid with { Cells = grid.Cells ?? 60, Steps = grid.Steps ?? 16 }, cancellationToken),
-            new Trade(contract, model, market).ToJob(),
+            new Trade(contract, model, market).ToCore(),
             Guard.Defined(direction) == Refinement.Time,
             Guard.Between(grids, 3, 12)
         );
@@ -113,7 +113,7 @@ public static class GridStudy
     {
         var (times, norms, bound) = Core.Studies.stability(
             Settings(grid, cancellationToken),
-            new Trade(contract, model, market).ToJob(),
+            new Trade(contract, model, market).ToCore(),
             Guard.Defined(weight) == NormWeight.Growing
                 ? Core.EnergyNorm.Weight.Growing
                 : Core.EnergyNorm.Weight.Decaying

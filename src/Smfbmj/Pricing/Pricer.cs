@@ -20,7 +20,7 @@ public static class Pricer
             Core.Engines.price(
                 PricingOptions.Settings(options, progress, cancellationToken),
                 false,
-                new Trade(contract, model, market).ToJob()
+                new Trade(contract, model, market).ToCore()
             ).Estimate
         );
 
@@ -38,7 +38,7 @@ public static class Pricer
             Core.Engines.price(
                 PricingOptions.Settings(options, progress, cancellationToken),
                 true,
-                new Trade(contract, model, market).ToJob()
+                new Trade(contract, model, market).ToCore()
             ),
             new Trade(contract, model, market)
         );

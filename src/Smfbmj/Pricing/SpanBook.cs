@@ -26,7 +26,7 @@ internal sealed unsafe class SpanBook<TItem, TResult>(
         Core.Batch.price(settings, typeof(TResult) == typeof(Greeks), book);
     }
 
-    public Core.Job Job(int index) => toTrade((*items)[index]).ToJob();
+    public Core.Trade Trade(int index) => toTrade((*items)[index]).ToCore();
 
     public Core.Engine Method(int index) =>
         toTrade((*items)[index]).Method is var own and not PricingMethod.Auto ? (Core.Engine)own : method;

@@ -12,7 +12,7 @@ public readonly record struct Trade(
     PricingMethod Method = PricingMethod.Auto
 )
 {
-    internal Core.Job ToJob() =>
+    internal Core.Trade ToCore() =>
         new(
             Guard.NotNull(Contract, "contract").Inner,
             Guard.NotNull(Model, "model").Inner,

@@ -65,7 +65,7 @@ public sealed class PathGenerator
         }
 
         Core.Paths paths = workspaces.TryTake(out var spare) ? spare : new Core.Paths(law);
-        Core.Scenarios.fill(
+        Core.PathExport.fill(
             paths,
             (ulong)seed,
             market.Spot,

@@ -13,19 +13,19 @@ public sealed class SplitSimulation
 {
     private const string Format = "smfbmj-part-1";
 
-    private readonly Core.Job job;
+    private readonly Core.Trade trade;
     private readonly PricingOptions options;
     private readonly string run;
 
     /// <summary>Describes the run. The options must set <see cref="PricingOptions.Paths"/>.</summary>
     public SplitSimulation(Contract contract, Model model, Market market, PricingOptions options)
     {
-        job = new Trade(contract, model, market).ToJob();
+        trade = new Trade(contract, model, market).ToCore();
         this.options = Guard.NotNull(options);
         Paths =
             options.Paths ?? throw new ArgumentException("A split run needs a fixed number of Paths.", nameof(options));
 
-        var terms = job.Contract;
+        var terms = trade.Contract;
         double[] inputs =
         [
             (int)contract.Type,
@@ -40,9 +40,9 @@ public sealed class SplitSimulation
             (int)model.Dynamics,
             .. model.Parameters.Values,
             model.MatchForward ? 1 : 0,
-            job.Market.Spot,
-            job.Market.Rate,
-            job.Market.Dividend,
+            trade.Market.Spot,
+            trade.Market.Rate,
+            trade.Market.Dividend,
             Paths,
         ];
         run = Digest(string.Join(' ', inputs.Select(BitConverter.DoubleToInt64Bits).Append(options.Seed).Select(Hex)));
@@ -62,7 +62,7 @@ public sealed class SplitSimulation
     {
         Guard.Between(firstPath, 0, (double)Paths);
         Guard.Between(count, 0, (double)(Paths - firstPath));
-        var (range, _) = Core.Engines.split(PricingOptions.Settings(options, progress, cancellationToken), job);
+        var (range, _) = Core.Engines.split(PricingOptions.Settings(options, progress, cancellationToken), trade);
         var stages = range(firstPath, firstPath + count)
             .Select(tally => string.Join(',', tally.Select(sum => sum.ToString("x", CultureInfo.InvariantCulture))));
         string sums = $"{Hex(firstPath)} {Hex(firstPath + count)} {string.Join(' ', stages)}";
@@ -89,7 +89,7 @@ public sealed class SplitSimulation
             tallies.Add(stages);
         }
 
-        var (_, merge) = Core.Engines.split(PricingOptions.Settings(options, null, default), job);
+        var (_, merge) = Core.Engines.split(PricingOptions.Settings(options, null, default), trade);
         return covered == Paths
             ? Valuation.From(merge([.. tallies]))
             : throw new ArgumentException($"The parts end at path {covered} of {Paths}.", nameof(parts));

@@ -7,8 +7,8 @@ open Xunit
 
 let private byTransform = { standard with Method = Engine.Transform }
 
-let private withLaws laws jobs =
-    Gen.map2 (fun law -> withModel (fun model -> { model with Law = law })) laws jobs
+let private withLaws laws trades =
+    Gen.map2 (fun law -> withModel (fun model -> { model with Law = law })) laws trades
 
 let private narrowLaws =
     Gen.map2
@@ -20,48 +20,48 @@ let private mertons = europeans [ Process; Markov ] |> withLaws (Gen.oneof [ nor
 
 [<Fact>]
 let ``series and transform are Merton's sum with the process's variance`` () =
-    forAll 200 mertons (fun job ->
-        let expected = Oracles.merton job
-        near (1e-12 * scale job expected) expected (price job)
-        let transformed = estimate byTransform job
+    forAll 200 mertons (fun trade ->
+        let expected = Oracles.merton trade
+        near (1e-12 * scale trade expected) expected (price trade)
+        let transformed = estimate byTransform trade
         Assert.Null transformed.Doubt
         near (transformed.Error + 1e-13) expected transformed.Price)
 
 [<Fact>]
 let ``the transform finds the narrow peaks of many jumps of one size`` () =
     forAll 20 (Gen.zip mertons (between 20.0 2000.0)) (fun (plain, intensity) ->
-        let job =
+        let trade =
             plain
             |> withModel (fun model ->
                 { model with Sigma0 = 0.01; SigmaH = 0.0; Intensity = intensity; Law = NormalJumps(-0.03, 0.0) })
 
-        let result = estimate byTransform job
+        let result = estimate byTransform trade
         Assert.Null result.Doubt
-        near (1e-9 * scale job (price job)) (price job) result.Price)
+        near (1e-9 * scale trade (price trade)) (price trade) result.Price)
 
 [<Fact>]
 let ``the fractional equation of order 1 is Merton's model`` () =
     forAll 100 mertons (fun plain ->
-        let job = plain |> withModel (fun model -> { model with SigmaH = 0.0 })
-        let expected = Oracles.merton job
+        let trade = plain |> withModel (fun model -> { model with SigmaH = 0.0 })
+        let expected = Oracles.merton trade
 
         near
-            (1e-9 * scale job expected)
+            (1e-9 * scale trade expected)
             expected
-            (price (job |> withModel (fun model -> { model with Dynamics = Fractional; Hurst = 1.0 }))))
+            (price (trade |> withModel (fun model -> { model with Dynamics = Fractional; Hurst = 1.0 }))))
 
 /// At H = ½ the clock is half normal, so the price is an integral of Merton prices. That covers jumps of one size.
 [<Fact>]
 let ``the fractional price at one half is Merton's on a half-normal clock`` () =
     forAll 12 (callsAndPuts mertons) (fun plain ->
-        let job = plain |> withModel (fun model -> { model with SigmaH = 0.0; Hurst = 0.5 })
-        let t = job.Contract.Maturity
+        let trade = plain |> withModel (fun model -> { model with SigmaH = 0.0; Hurst = 0.5 })
+        let t = trade.Contract.Maturity
 
         let weighted root =
             2.0
             * root
             * exp (-(root ** 4.0) / (4.0 * t))
-            * Oracles.merton (job |> withTerms (fun terms -> { terms with Maturity = root * root }))
+            * Oracles.merton (trade |> withTerms (fun terms -> { terms with Maturity = root * root }))
 
         let panel i =
             MathNet.Numerics.Integration.GaussLegendreRule.Integrate(
@@ -74,9 +74,9 @@ let ``the fractional price at one half is Merton's on a half-normal clock`` () =
         let expected = List.sumBy panel [ 0.0 .. 47.0 ] / sqrt (System.Math.PI * t)
 
         near
-            (1e-9 * scale job expected)
+            (1e-9 * scale trade expected)
             expected
-            (price (job |> withModel (fun model -> { model with Dynamics = Fractional }))))
+            (price (trade |> withModel (fun model -> { model with Dynamics = Fractional }))))
 
 [<Fact>]
 let ``put-call parity holds with each dynamics' own bond and share`` () =
@@ -84,8 +84,8 @@ let ``put-call parity holds with each dynamics' own bond and share`` () =
         200
         (europeans [ Process; Markov; Fractional ]
          |> Gen.map (withModel (fun model -> { model with Tempering = 0.0 })))
-        (fun job ->
-            let model, t = job.Model, job.Contract.Maturity
+        (fun trade ->
+            let model, t = trade.Model, trade.Contract.Maturity
 
             let decay rate =
                 if model.Dynamics.IsFractional then
@@ -96,35 +96,36 @@ let ``put-call parity holds with each dynamics' own bond and share`` () =
             let cross = if model.Dynamics.IsFractional then model.Sigma0 * model.SigmaH else 0.0
 
             let call, put =
-                price (withTerms (fun terms -> { terms with Sign = 1.0 }) job),
-                price (withTerms (fun terms -> { terms with Sign = -1.0 }) job)
+                price (withTerms (fun terms -> { terms with Sign = 1.0 }) trade),
+                price (withTerms (fun terms -> { terms with Sign = -1.0 }) trade)
 
-            if job.Contract.Digital then
-                near 1e-10 (decay job.Market.Rate) (call + put)
+            if trade.Contract.Digital then
+                near 1e-10 (decay trade.Market.Rate) (call + put)
             else
                 near
                     1e-9
-                    (100.0 * decay (job.Market.Dividend / (1.0 - cross)) - job.Contract.Strike * decay job.Market.Rate)
+                    (100.0 * decay (trade.Market.Dividend / (1.0 - cross))
+                     - trade.Contract.Strike * decay trade.Market.Rate)
                     (call - put))
 
 [<Fact>]
 let ``a matched forward reprices the market's parity`` () =
     forAll 100 (callsAndPuts (europeans [ Fractional ])) (fun plain ->
-        let job, t = plain |> withModel (fun model -> { model with MatchForward = true }), plain.Contract.Maturity
+        let trade, t = plain |> withModel (fun model -> { model with MatchForward = true }), plain.Contract.Maturity
 
         let side sign =
-            price (withTerms (fun terms -> { terms with Sign = sign }) job)
+            price (withTerms (fun terms -> { terms with Sign = sign }) trade)
 
         near
             1e-9
-            (100.0 * exp (-job.Market.Dividend * t) - job.Contract.Strike * exp (-job.Market.Rate * t))
+            (100.0 * exp (-trade.Market.Dividend * t) - trade.Contract.Strike * exp (-trade.Market.Rate * t))
             (side 1.0 - side -1.0))
 
 [<Fact>]
 let ``a fractional model that is no process is marked`` () =
-    let job = baseBarrier Fractional |> withModel (fun model -> { model with SigmaH = 0.9; Intensity = 5.0 })
-    Assert.Contains("no process", (estimate standard job).Doubt)
-    Assert.Contains("no process", (estimate standard (withTerms Contracts.vanilla job)).Doubt)
+    let trade = baseBarrier Fractional |> withModel (fun model -> { model with SigmaH = 0.9; Intensity = 5.0 })
+    Assert.Contains("no process", (estimate standard trade).Doubt)
+    Assert.Contains("no process", (estimate standard (withTerms Contracts.vanilla trade)).Doubt)
 
 [<Fact>]
 let ``Greeks are the derivatives of the price`` () =
@@ -137,26 +138,29 @@ let ``Greeks are the derivatives of the price`` () =
         60
         (europeans [ Process; Fractional ]
          |> matched
-         |> Gen.where (fun job -> abs (job.Contract.Strike - 100.0) > 0.5))
-        (fun job ->
-            let greeks, unit = risk standard job, scale job (price job)
+         |> Gen.where (fun trade -> abs (trade.Contract.Strike - 100.0) > 0.5))
+        (fun trade ->
+            let greeks, unit = risk standard trade, scale trade (price trade)
 
-            let delta (job: Job) =
-                slope 0.05 (fun h -> price (atSpot (job.Market.Spot + h) job))
+            let delta (trade: Trade) =
+                slope 0.05 (fun h -> price (atSpot (trade.Market.Spot + h) trade))
 
-            near (1e-6 * unit) (delta job) greeks.Delta
-            near (1e-6 * unit) (slope 0.05 (fun h -> delta (atSpot (100.0 + h) job))) greeks.Gamma
-            near (1e-5 * unit) (slope 1e-3 (fun h -> delta (bump Input.Sigma0 h job))) greeks.Vanna
+            near (1e-6 * unit) (delta trade) greeks.Delta
+            near (1e-6 * unit) (slope 0.05 (fun h -> delta (atSpot (100.0 + h) trade))) greeks.Gamma
+            near (1e-5 * unit) (slope 1e-3 (fun h -> delta (bump Input.Sigma0 h trade))) greeks.Vanna
 
             for input in Estimates.inputs do
-                near (1e-5 * unit) (slope 1e-3 (fun h -> price (bump input h job))) (greeks.Worth.By input))
+                near (1e-5 * unit) (slope 1e-3 (fun h -> price (bump input h trade))) (greeks.Worth.By input))
 
 [<Fact>]
 let ``at the strike a gamma that jumps is the mean of its sides`` () =
     for digital in [ false; true ] do
-        let job = baseBarrier Fractional |> withTerms (fun _ -> Contracts.european 1.0 digital 4050.0 0.5)
-        let gamma spot = (risk standard (atSpot spot job)).Gamma
+        let trade = baseBarrier Fractional |> withTerms (fun _ -> Contracts.european 1.0 digital 4050.0 0.5)
+
+        let gamma spot =
+            (risk standard (atSpot spot trade)).Gamma
+
         let below, above = gamma 4049.0, gamma 4051.0
         Assert.True(abs (above - below) > 0.1 * abs above)
         near (0.01 * abs (above - below)) (0.5 * (below + above)) (gamma 4050.0)
-        near (0.01 * abs (above - below)) (gamma 4050.0) (risk onGrid job).Gamma
+        near (0.01 * abs (above - below)) (gamma 4050.0) (risk onGrid trade).Gamma

@@ -4,25 +4,25 @@ open FsCheck.FSharp
 open Smfbmj.Core
 open Xunit
 
-/// The problem on the job's own mesh, with the coefficients of another job.
-let private solveOn (scheme: Scheme) (job: Job) (moved: Job) =
-    let problem terms =
-        KnockOut(terms, 1e-12, true).Problem { onGrid with Scheme = scheme }
+/// The equation on the trade's own mesh, with the coefficients of another trade.
+let private solveOn (scheme: Scheme) (trade: Trade) (moved: Trade) =
+    let pde terms =
+        KnockOut(terms, 1e-12, true).Pde { onGrid with Scheme = scheme }
 
-    let grids = Grids(problem moved, problem job)
+    let grids = GridFamily(pde moved, pde trade)
     let cells, steps = grids.Fixed
     grids.Solve(cells, steps, 1e-12)
 
-let private checkAgainstDifferences scheme (job: Job) =
-    let level = solveOn scheme job job
-    let found, unit = level.Sensitivities(), scale job level.AtSpot.Worth.Value
+let private checkAgainstDifferences scheme (trade: Trade) =
+    let level = solveOn scheme trade trade
+    let found, unit = level.Sensitivities(), scale trade level.AtSpot.Worth.Value
 
     // A fixed grid's American price has a kink wherever a node joins the exercise region; one side is clear of it.
     let agree input (read: Risk -> float) actual =
         let moved h =
-            read (solveOn scheme job (bump input h job)).AtSpot
+            read (solveOn scheme trade (bump input h trade)).AtSpot
 
-        let sides = if job.Contract.American then [ forwardSlope 2e-6 moved; forwardSlope -2e-6 moved ] else []
+        let sides = if trade.Contract.American then [ forwardSlope 2e-6 moved; forwardSlope -2e-6 moved ] else []
         let expected = slope 2e-6 moved :: sides |> List.minBy (fun difference -> abs (difference - actual))
         near (1e-6 * (abs expected + unit)) expected actual
 
@@ -31,14 +31,14 @@ let private checkAgainstDifferences scheme (job: Job) =
     for input in Estimates.inputs do
         agree input _.Worth.Value (found.Worth.By input)
 
-let private rebated jobs =
-    jobs |> Gen.map (withTerms (fun terms -> { terms with Rebate = 0.7 }))
+let private rebated trades =
+    trades |> Gen.map (withTerms (fun terms -> { terms with Rebate = 0.7 }))
 
 [<Theory; InlineData 1; InlineData 2>]
 let ``the adjoint equals differences of the same fixed grid`` (order: int) =
     let matched = withModel (fun model -> { model with MatchForward = true })
 
-    let jobs =
+    let trades =
         Gen.oneof
             [
                 europeans onGrids
@@ -48,7 +48,7 @@ let ``the adjoint equals differences of the same fixed grid`` (order: int) =
                 americans
             ]
 
-    forAll 30 jobs (checkAgainstDifferences (fixedGrid 50 12 order).Scheme)
+    forAll 30 trades (checkAgainstDifferences (fixedGrid 50 12 order).Scheme)
 
 [<Fact>]
 let ``so it does through the paper's choices and the fast history`` () =
@@ -63,28 +63,28 @@ let ``so it does through the paper's choices and the fast history`` () =
 
 [<Fact>]
 let ``grid Greeks of Europeans are the transform's`` () =
-    forAll 40 (europeans onGrids) (fun job ->
-        let unit = scale job (price job)
+    forAll 40 (europeans onGrids) (fun trade ->
+        let unit = scale trade (price trade)
 
         Array.iter2
             (fun a b -> near (1e-3 * abs a + 1e-5 * unit) a b)
-            (Estimates.flatten (risk standard job))
-            (Estimates.flatten (risk onGrid job)))
+            (Estimates.flatten (risk standard trade))
+            (Estimates.flatten (risk onGrid trade)))
 
 [<Fact>]
 let ``Greeks are right where the model loses a term`` () =
     let precise = { standard with Tolerance = Some 1e-8 }
     let bare = withModel (fun model -> { model with SigmaH = 0.0; Intensity = 0.0 })
 
-    forAll 24 (Gen.oneof [ europeans onGrids; rebated (knockOuts onGrids) ] |> Gen.map bare) (fun job ->
-        let greeks = risk standard job
+    forAll 24 (Gen.oneof [ europeans onGrids; rebated (knockOuts onGrids) ] |> Gen.map bare) (fun trade ->
+        let greeks = risk standard trade
 
         for input in [ Input.SigmaH; Input.Intensity ] do
-            let expected = forwardSlope 2e-3 (fun h -> (estimate precise (bump input h job)).Price)
-            near (2e-3 * (abs expected + 0.1 * scale job greeks.Worth.Value)) expected (greeks.Worth.By input))
+            let expected = forwardSlope 2e-3 (fun h -> (estimate precise (bump input h trade)).Price)
+            near (2e-3 * (abs expected + 0.1 * scale trade greeks.Worth.Value)) expected (greeks.Worth.By input))
 
-let private gammas job spots =
-    spots |> Array.map (fun spot -> (risk onGrid (atSpot spot job)).Gamma)
+let private gammas trade spots =
+    spots |> Array.map (fun spot -> (risk onGrid (atSpot spot trade)).Gamma)
 
 /// How often a sequence changes direction by more than the slack.
 let private turns (slack: float) (values: float[]) =
@@ -104,11 +104,11 @@ let ``gamma has no saw-tooth near a barrier or a strike`` () =
 
 [<Fact>]
 let ``an American put's gamma is zero, then one smooth hump`` () =
-    let job =
+    let trade =
         baseBarrier Markov
         |> withTerms (fun _ -> { Contracts.european -1.0 false 4200.0 0.5 with American = true })
 
-    let values = gammas { job with Market = flat 0.0 0.06 0.0 } [| 3000.0..20.0..4400.0 |]
+    let values = gammas { trade with Market = flat 0.0 0.06 0.0 } [| 3000.0..20.0..4400.0 |]
     let held = values |> Array.skipWhile ((=) 0.0)
     Assert.InRange(held.Length, 20, values.Length - 3)
     Assert.All(held, fun gamma -> Assert.True(gamma > 0.0))
@@ -116,18 +116,19 @@ let ``an American put's gamma is zero, then one smooth hump`` () =
 
 [<Fact>]
 let ``at one half the process's derivative by H is not the Markov one`` () =
-    let job =
+    let trade =
         baseBarrier Process
         |> withModel (fun model -> { model with Hurst = 0.5 })
         |> withTerms (fun terms -> { terms with Schedule = EqualSteps 16 })
 
     let outcome, markov =
-        Engines.price standard true job, risk standard (withModel (fun model -> { model with Dynamics = Markov }) job)
+        Engines.price standard true trade,
+        risk standard (withModel (fun model -> { model with Dynamics = Markov }) trade)
 
     let found, error = outcome.Risk.Worth.By Input.Hurst, outcome.Errors.Value.Worth.By Input.Hurst
 
     let moved h =
-        (estimate (simulated 1_000_000L) (bump Input.Hurst h job)).Price
+        (estimate (simulated 1_000_000L) (bump Input.Hurst h trade)).Price
 
     near (error + 2.0) ((moved 0.03 - moved -0.03) / 0.06) found
     atMost (abs (found - markov.Worth.By Input.Hurst)) (3.0 * error)

@@ -4,22 +4,22 @@ open FsCheck.FSharp
 open Smfbmj.Core
 open Xunit
 
-let private slack job =
-    3e-6 * scale job (price (withTerms Contracts.vanilla job))
+let private slack trade =
+    3e-6 * scale trade (price (withTerms Contracts.vanilla trade))
 
 let private anyKnockOut = Gen.oneof [ knockOuts onGrids; knockOuts [ Markov ] |> onDates [ 1; 4; 12 ] ]
 
 /// Down-and-out calls that reflection prices: Black-Scholes ones, and those with memory and no carry.
 let private reflected =
     gen {
-        let! job, lower, memory = Gen.zip3 (europeans [ Markov ]) (between 0.7 0.99) (Gen.elements [ true; false ])
+        let! trade, lower, memory = Gen.zip3 (europeans [ Markov ]) (between 0.7 0.99) (Gen.elements [ true; false ])
 
         return
             {
                 Contract =
-                    { job.Contract with Sign = 1.0; Digital = false; Lower = lower * min 100.0 job.Contract.Strike }
-                Model = { job.Model with Intensity = 0.0; SigmaH = (if memory then job.Model.SigmaH else 0.0) }
-                Market = { job.Market with Dividend = (if memory then job.Market.Rate else job.Market.Dividend) }
+                    { trade.Contract with Sign = 1.0; Digital = false; Lower = lower * min 100.0 trade.Contract.Strike }
+                Model = { trade.Model with Intensity = 0.0; SigmaH = (if memory then trade.Model.SigmaH else 0.0) }
+                Market = { trade.Market with Dividend = (if memory then trade.Market.Rate else trade.Market.Dividend) }
             }
     }
 
@@ -27,13 +27,13 @@ let private reflected =
 let ``the error covers the true one, and is not far too large`` () =
     let cases =
         [|
-            for job in samples 150 reflected -> job, Oracles.downAndOutCall job
-            for job in samples 150 (europeans onGrids) -> job, price job
+            for trade in samples 150 reflected -> trade, Oracles.downAndOutCall trade
+            for trade in samples 150 (europeans onGrids) -> trade, price trade
         |]
-        |> Array.map (fun (job, truth) ->
-            let result = estimate onGrid job
+        |> Array.map (fun (trade, truth) ->
+            let result = estimate onGrid trade
             Assert.Null result.Doubt
-            near (2e-6 * scale job truth) truth result.Price
+            near (2e-6 * scale trade truth) truth result.Price
             result.Error / abs (result.Price - truth))
         |> Array.sort
 
@@ -43,26 +43,26 @@ let ``the error covers the true one, and is not far too large`` () =
 [<Fact>]
 let ``narrow jumps and jumps of one size agree with the transform`` () =
     forAll 12 (Gen.zip (europeans onGrids) (Gen.elements [ 0.0; 0.002; 0.01 ])) (fun (plain, volatility) ->
-        let job = plain |> withModel (fun model -> { model with Law = NormalJumps(-0.08, volatility) })
-        near (slack job) (price job) (estimate onGrid job).Price)
+        let trade = plain |> withModel (fun model -> { model with Law = NormalJumps(-0.08, volatility) })
+        near (slack trade) (price trade) (estimate onGrid trade).Price)
 
 [<Fact>]
 let ``in plus out is the vanilla, and each lies between nothing and it`` () =
-    forAll 60 anyKnockOut (fun job ->
-        let out, vanilla = price job, price (withTerms Contracts.vanilla job)
-        near (slack job) vanilla (out + price (withTerms (fun terms -> { terms with KnockIn = true }) job))
-        Assert.InRange(out, 0.0, vanilla + slack job))
+    forAll 60 anyKnockOut (fun trade ->
+        let out, vanilla = price trade, price (withTerms Contracts.vanilla trade)
+        near (slack trade) vanilla (out + price (withTerms (fun terms -> { terms with KnockIn = true }) trade))
+        Assert.InRange(out, 0.0, vanilla + slack trade))
 
 [<Fact>]
 let ``a barrier watched only at expiry cuts off the payoff`` () =
-    forAll 40 (callsAndPuts (europeans [ Markov ])) (fun job ->
+    forAll 40 (callsAndPuts (europeans [ Markov ])) (fun trade ->
         let call digital strike =
-            price (withTerms (fun terms -> Contracts.european 1.0 digital strike terms.Maturity) job)
+            price (withTerms (fun terms -> Contracts.european 1.0 digital strike terms.Maturity) trade)
 
-        let strike = job.Contract.Strike
+        let strike = trade.Contract.Strike
 
         let barred =
-            job
+            trade
             |> withTerms (fun terms -> { terms with Sign = 1.0; Upper = 130.0; Rebate = 3.0; Schedule = EqualSteps 1 })
 
         near
@@ -72,68 +72,74 @@ let ``a barrier watched only at expiry cuts off the payoff`` () =
 
 [<Fact>]
 let ``a knock-out gains as its barriers recede, and moves with its strike`` () =
-    forAll 50 anyKnockOut (fun job ->
+    forAll 50 anyKnockOut (fun trade ->
         atMost
-            (price (withTerms (fun terms -> { terms with Lower = terms.Lower * 0.97; Upper = terms.Upper * 1.03 }) job)
-             + slack job)
-            (price job)
+            (price (
+                withTerms (fun terms -> { terms with Lower = terms.Lower * 0.97; Upper = terms.Upper * 1.03 }) trade
+             )
+             + slack trade)
+            (price trade)
 
         atMost
-            (price (withTerms (fun terms -> { terms with Strike = terms.Strike - 2.0 * terms.Sign }) job)
-             + slack job)
-            (price job))
+            (price (withTerms (fun terms -> { terms with Strike = terms.Strike - 2.0 * terms.Sign }) trade)
+             + slack trade)
+            (price trade))
 
 [<Fact>]
 let ``scaling spot, strike and barriers scales the price`` () =
-    forAll 40 (Gen.zip (callsAndPuts anyKnockOut) (logBetween 1e-3 1e3)) (fun (job, factor) ->
+    forAll 40 (Gen.zip (callsAndPuts anyKnockOut) (logBetween 1e-3 1e3)) (fun (trade, factor) ->
         let scaled =
-            job
+            trade
             |> atSpot (100.0 * factor)
             |> withTerms (fun t ->
                 { t with Strike = t.Strike * factor; Lower = t.Lower * factor; Upper = t.Upper * factor })
 
-        near (slack job) (price job) (price scaled / factor))
+        near (slack trade) (price trade) (price scaled / factor))
 
 [<Fact>]
 let ``an American option is worth its European and its intrinsic value`` () =
-    forAll 40 americans (fun job ->
-        let result = estimate onGrid job
+    forAll 40 americans (fun trade ->
+        let result = estimate onGrid trade
         Assert.Null result.Doubt
-        atMost (result.Price + 10.0 * slack job) (price (withTerms (fun terms -> { terms with American = false }) job))
-        atMost result.Price (Contracts.payoff job.Contract 100.0))
+
+        atMost
+            (result.Price + 10.0 * slack trade)
+            (price (withTerms (fun terms -> { terms with American = false }) trade))
+
+        atMost result.Price (Contracts.payoff trade.Contract 100.0))
 
 [<Fact>]
 let ``an American call is the American put with spot and strike, and the rates, exchanged`` () =
-    forAll 20 (americans |> Gen.where (fun job -> not (Contracts.hasBarrier job.Contract))) (fun plain ->
-        let job = plain |> withModel (fun model -> { model with Intensity = 0.0 })
+    forAll 20 (americans |> Gen.where (fun trade -> not (Contracts.hasBarrier trade.Contract))) (fun plain ->
+        let trade = plain |> withModel (fun model -> { model with Intensity = 0.0 })
 
         let mirrored =
-            { job with
-                Contract = { job.Contract with Sign = -job.Contract.Sign; Strike = 100.0 }
-                Market = flat job.Contract.Strike job.Market.Dividend job.Market.Rate
+            { trade with
+                Contract = { trade.Contract with Sign = -trade.Contract.Sign; Strike = 100.0 }
+                Market = flat trade.Contract.Strike trade.Market.Dividend trade.Market.Rate
             }
 
-        near (10.0 * slack job) (estimate onGrid job).Price (estimate onGrid mirrored).Price)
+        near (10.0 * slack trade) (estimate onGrid trade).Price (estimate onGrid mirrored).Price)
 
 [<Fact>]
 let ``the fractional barrier of order 1 is the Markov one with no memory`` () =
-    forAll 30 (barriers [ Markov ] |> Gen.map (withModel (fun model -> { model with SigmaH = 0.0 }))) (fun job ->
+    forAll 30 (barriers [ Markov ] |> Gen.map (withModel (fun model -> { model with SigmaH = 0.0 }))) (fun trade ->
         near
-            (slack job + 3e-6)
-            (price job)
-            (price (job |> withModel (fun model -> { model with Dynamics = Fractional; Hurst = 1.0 }))))
+            (slack trade + 3e-6)
+            (price trade)
+            (price (trade |> withModel (fun model -> { model with Dynamics = Fractional; Hurst = 1.0 }))))
 
 [<Fact>]
 let ``a tolerance beyond the work limit is reported`` () =
-    let job = baseBarrier Markov |> withModel (fun model -> { model with Intensity = 0.0 })
-    let result = estimate { standard with Tolerance = Some 1e-14 } job
+    let trade = baseBarrier Markov |> withModel (fun model -> { model with Intensity = 0.0 })
+    let result = estimate { standard with Tolerance = Some 1e-14 } trade
     Assert.Contains("above the target", result.Doubt)
-    near 1e-4 (price job) result.Price
+    near 1e-4 (price trade) result.Price
 
 /// The expected value is that of a uniform mesh, which shares no clustering with the default one.
 [<Fact>]
 let ``a thin exercise layer beside a barrier is not missed`` () =
-    let job =
+    let trade =
         {
             Contract =
                 { Contracts.european 1.0 false 78.435 1.64375 with
@@ -155,5 +161,5 @@ let ``a thin exercise layer beside a barrier is not missed`` () =
         }
 
     let fine = fixedGrid 3000 1000 2
-    let _, _, expected = Studies.curve { fine with Scheme = { fine.Scheme with Mesh = MeshKind.Uniform } } job
-    near (1e-5 * expected) expected (price job)
+    let _, _, expected = Studies.curve { fine with Scheme = { fine.Scheme with Mesh = MeshKind.Uniform } } trade
+    near (1e-5 * expected) expected (price trade)

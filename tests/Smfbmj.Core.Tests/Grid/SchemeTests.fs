@@ -5,16 +5,17 @@ open Smfbmj.Core
 open Xunit
 
 /// The orders that random barriers show. A leading error term can vanish by chance, so claims are about most of them.
-let private orders settings inTime (jobs: Job[]) =
-    jobs
-    |> Array.map (fun job ->
-        Studies.observedOrder [| for _, _, value in Studies.convergence settings job inTime 3 -> value |] 2
+let private orders settings inTime (trades: Trade[]) =
+    trades
+    |> Array.map (fun trade ->
+        Studies.observedOrder [| for _, _, value in Studies.convergence settings trade inTime 3 -> value |] 2
         |> Option.get)
 
 let private live choices =
     knockOuts choices
-    |> Gen.where (fun job ->
-        job.Contract.Lower + 5.0 < job.Contract.Strike && job.Contract.Strike < job.Contract.Upper - 5.0)
+    |> Gen.where (fun trade ->
+        trade.Contract.Lower + 5.0 < trade.Contract.Strike
+        && trade.Contract.Strike < trade.Contract.Upper - 5.0)
     |> samples 30
 
 let private mostlyNear (expected: float) (observed: float[]) =
@@ -31,14 +32,17 @@ let ``the order in time is that of the scheme`` (order: int) =
 
 [<Fact>]
 let ``the paper's hypothesis of order 1 + H is rejected`` () =
-    let jobs = live [ Fractional ]
+    let trades = live [ Fractional ]
 
-    Array.zip jobs (orders (fixedGrid 60 64 1) true jobs)
-    |> Array.iter (fun (job, order) ->
-        Assert.True(abs (order - 1.0) < abs (order - 1.0 - job.Model.Hurst), $"order {order} at H = {job.Model.Hurst}"))
+    Array.zip trades (orders (fixedGrid 60 64 1) true trades)
+    |> Array.iter (fun (trade, order) ->
+        Assert.True(
+            abs (order - 1.0) < abs (order - 1.0 - trade.Model.Hurst),
+            $"order {order} at H = {trade.Model.Hurst}"
+        ))
 
-let private growth settings job weight =
-    let _, norms, bound = Studies.stability settings job weight
+let private growth settings trade weight =
+    let _, norms, bound = Studies.stability settings trade weight
     Array.max norms / norms[0], bound
 
 let private corridors =
@@ -50,9 +54,9 @@ let private corridors =
 /// With 1,500 cells and 2 to 30 steps, Δt/Δx² is 10³ to 10⁷ times the paper's restriction.
 [<Fact>]
 let ``the energy norm stays within the model's bound at any ratio of step to cell`` () =
-    forAll 60 (Gen.zip3 corridors (Gen.elements [ 2; 5; 30 ]) (Gen.elements [ 1; 2 ])) (fun (job, steps, order) ->
+    forAll 60 (Gen.zip3 corridors (Gen.elements [ 2; 5; 30 ]) (Gen.elements [ 1; 2 ])) (fun (trade, steps, order) ->
         for weight in [ EnergyNorm.Decaying; EnergyNorm.Growing ] do
-            let found, bound = growth (fixedGrid 1500 steps order) job weight
+            let found, bound = growth (fixedGrid 1500 steps order) trade weight
             atMost (1.02 * bound) found)
 
 [<Fact>]
@@ -60,10 +64,10 @@ let ``the paper's constant of 1 fails for both of its weights`` () =
     let corridor = { Contracts.european -1.0 true 100.0 2.0 with Lower = 4.0; Upper = 2500.0 }
 
     for dynamics in onGrids do
-        let job = { Contract = corridor; Model = { baseModel with Dynamics = dynamics }; Market = flat 100.0 0.0 0.4 }
+        let trade = { Contract = corridor; Model = { baseModel with Dynamics = dynamics }; Market = flat 100.0 0.0 0.4 }
 
         for weight in [ EnergyNorm.Decaying; EnergyNorm.Growing ] do
-            atMost (fst (growth (fixedGrid 1000 50 1) job weight)) 1.01
+            atMost (fst (growth (fixedGrid 1000 50 1) trade weight)) 1.01
 
 [<Fact>]
 let ``the norm of a known function`` () =
@@ -77,13 +81,13 @@ let ``the norm of a known function`` () =
 
 [<Fact>]
 let ``the fast history and plain iteration give what the direct sum and BiCGStab give`` () =
-    forAll 8 (Gen.zip (barriers [ Fractional ]) (Gen.choose (129, 700))) (fun (job, steps) ->
+    forAll 8 (Gen.zip (barriers [ Fractional ]) (Gen.choose (129, 700))) (fun (trade, steps) ->
         let fast = fixedGrid 37 steps 2
 
         let _, expected, _ =
-            Studies.curve { fast with Scheme = { fast.Scheme with DirectHistory = true; AlwaysKrylov = true } } job
+            Studies.curve { fast with Scheme = { fast.Scheme with DirectHistory = true; AlwaysKrylov = true } } trade
 
-        let _, found, _ = Studies.curve fast job
+        let _, found, _ = Studies.curve fast trade
         Array.iter2 (fun a b -> near (1e-6 * (1.0 + abs a)) a b) expected found)
 
 [<Fact>]

@@ -5,8 +5,8 @@ open Smfbmj.Core
 open Xunit
 
 /// The stated error is three standard errors; half as much again keeps a seeded suite of many cases clear of chance.
-let private agrees settings (expected: float) job =
-    let result = estimate settings job
+let private agrees settings (expected: float) trade =
+    let result = estimate settings trade
     near (1.5 * result.Error + 1e-5) expected result.Price
 
 let private memoryless =
@@ -14,25 +14,25 @@ let private memoryless =
 
 [<Fact>]
 let ``discrete barriers agree with the grid where both apply`` () =
-    let jobs =
+    let trades =
         Gen.oneof [ barriers [ Markov ]; barriers [ Process ] |> Gen.map memoryless ]
         |> onDates [ 1; 5; 12 ]
 
-    forAll 40 jobs (fun job -> agrees (simulated 60_000L) (price job) job)
+    forAll 40 trades (fun trade -> agrees (simulated 60_000L) (price trade) trade)
 
 [<Fact>]
 let ``irregular dates that end before expiry agree with the grid`` () =
     forAll 12 (barriers [ Markov ]) (fun plain ->
-        let job =
+        let trade =
             plain
             |> withTerms (fun terms ->
                 { terms with Schedule = OnDates(Array.map ((*) terms.Maturity) [| 0.02; 0.3; 0.35; 0.8 |]) })
 
-        agrees (simulated 100_000L) (price job) job)
+        agrees (simulated 100_000L) (price trade) trade)
 
 [<Fact>]
 let ``continuous barriers agree with the grid where both apply`` () =
-    forAll 14 (barriers [ Process ] |> Gen.map memoryless) (fun job -> agrees (simulated 60_000L) (price job) job)
+    forAll 14 (barriers [ Process ] |> Gen.map memoryless) (fun trade -> agrees (simulated 60_000L) (price trade) trade)
 
 [<Fact>]
 let ``the inverse stable clock agrees with the grid and the transform`` () =
@@ -44,23 +44,23 @@ let ``the inverse stable clock agrees with the grid and the transform`` () =
         40
         (Gen.oneof [ europeans [ Fractional ]; barriers [ Fractional ]; barriers [ Fractional ] ]
          |> Gen.map untempered)
-        (fun job -> agrees (simulated 30_000L) (price job) job)
+        (fun trade -> agrees (simulated 30_000L) (price trade) trade)
 
 [<Fact>]
 let ``forced to simulate, Europeans agree with their series and transform`` () =
-    forAll 30 (europeans [ Process ]) (fun job -> agrees (simulated 50_000L) (price job) job)
+    forAll 30 (europeans [ Process ]) (fun trade -> agrees (simulated 50_000L) (price trade) trade)
 
 [<Theory; InlineData 8; InlineData 0>]
 let ``the stated error covers the truth as three standard errors should`` (dates: int) =
-    let job =
+    let trade =
         baseBarrier Process
         |> memoryless
         |> withTerms (fun terms -> { terms with Schedule = (if dates = 0 then Continuous else EqualSteps dates) })
 
-    let truth, runs = price job, (if dates = 0 then 40UL else 400UL)
+    let truth, runs = price trade, (if dates = 0 then 40UL else 400UL)
 
     let misses =
-        [| for seed in 1UL .. runs -> estimate { simulated 4096L with Seed = seed } job |]
+        [| for seed in 1UL .. runs -> estimate { simulated 4096L with Seed = seed } trade |]
         |> Array.map (fun result -> abs (result.Price - truth) / result.Error)
 
     atMost (0.01 * float runs + 1.0) (misses |> Array.filter (fun miss -> miss > 1.0) |> Array.length |> float)
@@ -68,25 +68,25 @@ let ``the stated error covers the truth as three standard errors should`` (dates
 
 [<Fact>]
 let ``the twin control narrows the error and keeps the price`` () =
-    let job = baseBarrier Process |> withTerms (fun terms -> { terms with Schedule = EqualSteps 26 })
-    let plain, twinned = estimate (simulated 199_999L) job, estimate (simulated 200_000L) job
+    let trade = baseBarrier Process |> withTerms (fun terms -> { terms with Schedule = EqualSteps 26 })
+    let plain, twinned = estimate (simulated 199_999L) trade, estimate (simulated 200_000L) trade
     atMost (0.6 * plain.Error) twinned.Error
     near (twinned.Error + 0.11) 160.636 twinned.Price
 
 [<Fact>]
 let ``Asians and lookbacks match what can be known of them`` () =
-    forAll 10 (callsAndPuts (europeans [ Process; Markov ])) (fun job ->
-        let terms, market = job.Contract, job.Market
+    forAll 10 (callsAndPuts (europeans [ Process; Markov ])) (fun trade ->
+        let terms, market = trade.Contract, trade.Market
 
         let observed underlying sign dates =
-            { job with
+            { trade with
                 Contract = { terms with Sign = sign; Underlying = underlying; Schedule = EqualSteps dates }
             }
 
         let run underlying sign dates =
             estimate (simulated 50_000L) (observed underlying sign dates)
 
-        agrees (simulated 5000L) (price job) (observed BestPrice terms.Sign 1)
+        agrees (simulated 5000L) (price trade) (observed BestPrice terms.Sign 1)
 
         let forward =
             [ 1.0 .. 6.0 ]
@@ -102,44 +102,44 @@ let ``Asians and lookbacks match what can be known of them`` () =
 /// A lookback call is the integral over levels of the chance to reach each, which the grid gives as digital knock-ins.
 [<Fact>]
 let ``a lookback is the integral of one-touch options`` () =
-    let job =
+    let trade =
         baseBarrier Markov
         |> withTerms (fun terms -> { Contracts.vanilla terms with Schedule = EqualSteps 4 })
 
     let touch level =
         price (
-            job
+            trade
             |> withTerms (fun terms -> { terms with Digital = true; Strike = 1.0; Upper = level; KnockIn = true })
         )
 
     let expected = MathNet.Numerics.Integration.GaussLegendreRule.Integrate(touch, 4200.0, 11000.0, 24)
-    agrees (simulated 400_000L) expected (job |> withTerms (fun terms -> { terms with Underlying = BestPrice }))
+    agrees (simulated 400_000L) expected (trade |> withTerms (fun terms -> { terms with Underlying = BestPrice }))
 
 [<Theory; InlineData 6; InlineData 0>]
 let ``simulated Greeks agree with the adjoint within their errors`` (dates: int) =
-    let jobs =
+    let trades =
         barriers [ Markov ]
         |> Gen.map (
             withTerms (fun terms -> { terms with Schedule = (if dates = 0 then Continuous else EqualSteps dates) })
         )
 
-    forAll (if dates = 0 then 2 else 10) jobs (fun job ->
-        let outcome = Engines.price (simulated 20_000L) true job
+    forAll (if dates = 0 then 2 else 10) trades (fun trade ->
+        let outcome = Engines.price (simulated 20_000L) true trade
         let found, errors = Estimates.flatten outcome.Risk, Estimates.flatten outcome.Errors.Value
 
-        Estimates.flatten (risk standard job)
+        Estimates.flatten (risk standard trade)
         |> Array.iteri (fun i expected -> near (1.5 * errors[i] + 1e-6) expected found[i]))
 
 [<Fact>]
 let ``with no jumps the simulated derivative by the intensity is still right`` () =
-    let job =
+    let trade =
         baseBarrier Markov
         |> withModel (fun model -> { model with Intensity = 0.0 })
         |> withTerms (fun terms -> { terms with Schedule = EqualSteps 5 })
 
-    let outcome = Engines.price (simulated 50_000L) true job
+    let outcome = Engines.price (simulated 50_000L) true trade
     let error = outcome.Errors.Value.Worth.By Input.Intensity
-    near error ((risk standard job).Worth.By Input.Intensity) (outcome.Risk.Worth.By Input.Intensity)
+    near error ((risk standard trade).Worth.By Input.Intensity) (outcome.Risk.Worth.By Input.Intensity)
     atMost 3.0 error
 
 /// With memory nothing else prices these, so the check is a difference of prices on the same paths.

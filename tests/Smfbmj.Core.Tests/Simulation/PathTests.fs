@@ -52,7 +52,7 @@ let ``irregular dates have exactly the covariance`` () =
 
 let private draw model growth (times: float[]) count =
     let prices = Array.zeroCreate (count * times.Length)
-    Scenarios.fill (Paths(PathLaw(model, growth, times))) 3UL 1.0 0L times.Length (prices.AsSpan()) Controls.serial
+    PathExport.fill (Paths(PathLaw(model, growth, times))) 3UL 1.0 0L times.Length (prices.AsSpan()) Controls.serial
     Array.chunkBySize times.Length prices |> Array.transpose
 
 [<Theory; InlineData 0.05; InlineData 0.35; InlineData 0.95>]

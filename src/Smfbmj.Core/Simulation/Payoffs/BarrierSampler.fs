@@ -5,14 +5,14 @@ open System.Runtime.Intrinsics
 /// Knock-outs on given dates, conditioned on all of the path but its terminal Gaussian value G. The path at date i
 /// moves by β_i for each unit of G, so each barrier is a bound on G, and the payoff integrates in closed form.
 [<Sealed>]
-type internal BarrierSampler(scenario: Scenario, fractions: float[]) =
-    let contract, model, spot, rate = scenario.Terms, scenario.Parameters, scenario.Rates.Spot, scenario.Rates.Rate
+type internal BarrierSampler(claim: Claim, fractions: float[]) =
+    let contract, model, spot, rate = claim.Terms, claim.Parameters, claim.Rates.Spot, claim.Rates.Rate
     let watched = fractions.Length
 
     let law =
-        Stages.pathLaw scenario (if Array.last fractions < 1.0 then Array.append fractions [| 1.0 |] else fractions)
+        Estimators.pathLaw claim (if Array.last fractions < 1.0 then Array.append fractions [| 1.0 |] else fractions)
 
-    let maturity, discount = contract.Maturity, Stages.discount scenario
+    let maturity, discount = contract.Maturity, Estimators.discount claim
     let variance = Gaussian.variance model maturity
     let deviation = max 1e-14 (sqrt variance)
 
@@ -50,7 +50,7 @@ type internal BarrierSampler(scenario: Scenario, fractions: float[]) =
         let share = draws.Uniform(0, 1_000_000)
         struct (share, min watched ~~~(min -1 (System.Array.BinarySearch(law.Times, share * maturity))))
 
-    let tangentLaw = lazy TangentLaw(law, Stages.expiry scenario)
+    let tangentLaw = lazy TangentLaw(law, Estimators.expiry claim)
 
     let loadingsDual =
         lazy
@@ -97,7 +97,7 @@ type internal BarrierSampler(scenario: Scenario, fractions: float[]) =
         let struct (low, high) = bounds paths watched stride inward
         let value = Lognormal.payoff contract deviation (centre paths) low high * discount
 
-        if contract.Rebate = 0.0 && scenario.Deducted = 0.0 then
+        if contract.Rebate = 0.0 && claim.Deducted = 0.0 then
             value
         else
             let survives, struct (share, dates) = Lognormal.probability deviation low high, knot draws
@@ -108,13 +108,13 @@ type internal BarrierSampler(scenario: Scenario, fractions: float[]) =
                 * (rate * maturity * exp (-rate * maturity * share))
 
             value + ((splat 1.0 - survives) * discount + early) * contract.Rebate
-            - survives * (discount * scenario.Deducted)
+            - survives * (discount * claim.Deducted)
 
     /// Adds `weight` times each lane's `Value`, with its derivatives, at a multiple of the spot.
     member _.AddSlopes
         (tangents: Tangents, draws: Draws, stride: int, inward: Dual, multiple: float, weight: float, target: Dual[])
         : unit =
-        let expiry, spread, logSpot = tangentLaw.Value.Expiry, fst loadingsDual.Value, Stages.logSpot scenario multiple
+        let expiry, spread, logSpot = tangentLaw.Value.Expiry, fst loadingsDual.Value, Estimators.logSpot claim multiple
         let interest, struct (share, early) = expiry.Rate * expiry.Maturity, knot draws
         let bond, earlyWeight = Dual.exp -interest, interest * Dual.exp (-interest * share)
 
@@ -134,13 +134,13 @@ type internal BarrierSampler(scenario: Scenario, fractions: float[]) =
                 bond
                 * Lognormal.payoffDual contract spread (logSpot + tangents.Centre(lane, law.Times.Length - 1)) low high
 
-            if contract.Rebate <> 0.0 || scenario.Deducted <> 0.0 then
+            if contract.Rebate <> 0.0 || claim.Deducted <> 0.0 then
                 let survives = Lognormal.probabilityDual spread low high
                 let hitEarly = 1.0 - Lognormal.probabilityDual spread (earlyLow lane) (earlyHigh lane)
 
                 value <-
                     value + contract.Rebate * ((1.0 - survives) * bond + hitEarly * earlyWeight)
-                    - scenario.Deducted * survives * bond
+                    - claim.Deducted * survives * bond
 
             target[lane] <- target[lane] + weight * value
 

@@ -1,5 +1,5 @@
 /// Paths for the caller's own use: independent, and each the same however the run is cut.
-module internal Smfbmj.Core.Scenarios
+module internal Smfbmj.Core.PathExport
 
 open System
 

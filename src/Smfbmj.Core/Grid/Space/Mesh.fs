@@ -9,11 +9,11 @@ type internal Mesh = { Nodes: float[]; Breaks: int[] }
 /// A family of meshes. Each is uniform in one smooth coordinate between the same break points,
 /// so its error is a series in the square of the cell size and extrapolates.
 [<Sealed>]
-type internal MeshFamily(problem: Problem, domain: Domain) =
+type internal MeshFamily(pde: Pde, domain: Domain) =
     /// The paper shrinks each of 400 cells by 0.97; other counts keep that overall ratio.
     let geometricRate = -400.0 * log 0.97
 
-    let kind, low, high = problem.Scheme.Mesh, domain.Below.At, domain.Above.At
+    let kind, low, high = pde.Scheme.Mesh, domain.Below.At, domain.Above.At
     let barriers = List.choose id [ domain.Below.Barrier; domain.Above.Barrier ]
 
     let breaks =
@@ -27,7 +27,7 @@ type internal MeshFamily(problem: Problem, domain: Domain) =
 
     /// Where the solution or its weight in the price is sharp, and over what width.
     let centres, widths =
-        let expiry = problem.Expiry
+        let expiry = pde.Expiry
         let diffusion, clock = expiry.Diffusion.Value, expiry.Clock.Value
         let spread = sqrt (2.0 * diffusion * clock)
         let drift = abs (expiry.Carry.Value - diffusion) + expiry.Cross.Value / clock
@@ -35,16 +35,16 @@ type internal MeshFamily(problem: Problem, domain: Domain) =
         let sharp (length: float) =
             Domains.coarsen (max 1e-9 (min length (2.0 * diffusion / (drift + 1e-300))))
 
-        let dates = max 1 (Contracts.fractions problem.Contract).Length
+        let dates = max 1 (Contracts.fractions pde.Contract).Length
         let spotWidth = Domains.coarsen (max spread (1e-3 * (high - low)))
 
         [|
-            spotWidth * Math.Round(2.0 * problem.Origin / spotWidth) / 2.0, spotWidth
+            spotWidth * Math.Round(2.0 * pde.Origin / spotWidth) / 2.0, spotWidth
             if low < 0.0 && 0.0 < high then
                 0.0, sharp spread
             for barrier in barriers do
                 // A holder who would lose by the knock-out exercises in a layer beside the barrier, which can be thin.
-                let contract = problem.Contract
+                let contract = pde.Contract
 
                 let forfeits =
                     contract.American && Contracts.payoff contract (contract.Strike * exp barrier) > contract.Rebate
@@ -95,7 +95,7 @@ type internal MeshFamily(problem: Problem, domain: Domain) =
 
     /// The spot's segment needs enough nodes to interpolate on.
     let fewest (segment: int) =
-        if breaks[segment] <= problem.Origin && problem.Origin <= breaks[segment + 1] then 3 else 1
+        if breaks[segment] <= pde.Origin && pde.Origin <= breaks[segment + 1] then 3 else 1
 
     /// The cells of each segment on the coarsest useful mesh.
     member _.Coarsest: int[] =

@@ -11,7 +11,7 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
     [<Literal>]
     let MostIterations = 400
 
-    let mesh, problem = equation.Mesh, equation.Problem
+    let mesh, pde = equation.Mesh, equation.Pde
     let size = State.size mesh
     let vector () = State.create mesh
     let factors = Factors size
@@ -30,8 +30,8 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
             let node = max 0 (min (mesh.Nodes.Length - 1) (i - State.FirstNode))
 
             let growth =
-                if problem.Contract.Sign > 0.0 && not problem.Contract.Digital then
-                    1.0 + exp (mesh.Nodes[node] - problem.Origin)
+                if pde.Contract.Sign > 0.0 && not pde.Contract.Digital then
+                    1.0 + exp (mesh.Nodes[node] - pde.Origin)
                 else
                     1.0
 
@@ -69,7 +69,7 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
 
     /// Policy iteration for min(T v − total, v − obstacle) = 0, from the last step's exercise region.
     let solveWithObstacle (matrix: Tridiagonal) (obstacle: float[]) (v: float[]) =
-        let pinned, slack = factors.Pinned, 1e-13 * problem.Contract.Strike
+        let pinned, slack = factors.Pinned, 1e-13 * pde.Contract.Strike
         let mutable rounds = 0
         let mutable changed = true
 
@@ -154,7 +154,7 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
             exercise: (Tridiagonal * float[]) option,
             v: float[]
         ) : unit =
-        problem.Cancellation.ThrowIfCancellationRequested()
+        pde.Cancellation.ThrowIfCancellationRequested()
 
         let solveTridiagonal () =
             match exercise with
@@ -174,7 +174,7 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
             iterate ()
             let allowed = allowed + 3e-14 * weight * norm recent[0]
 
-            if exercise.IsNone && (problem.Scheme.AlwaysKrylov || contraction > 0.3) then
+            if exercise.IsNone && (pde.Scheme.AlwaysKrylov || contraction > 0.3) then
                 stabilise weight allowed v
                 Vectors.combine (1.0 / weight) total (-1.0 / weight) right recent[0]
             else

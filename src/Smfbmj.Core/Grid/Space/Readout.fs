@@ -32,17 +32,17 @@ module internal Readouts =
             readout.Bend[i] <- readout.Bend[i] + bend
 
     /// None if the spot is inside the exercise region.
-    let create (problem: Problem) (mesh: Mesh) (exercised: bool[]) : Readout option =
-        let nodes, origin = mesh.Nodes, problem.Origin
+    let create (pde: Pde) (mesh: Mesh) (exercised: bool[]) : Readout option =
+        let nodes, origin = mesh.Nodes, pde.Origin
         let readout = { Level = State.create mesh; Slope = State.create mesh; Bend = State.create mesh }
 
         let segments =
             Array.pairwise mesh.Breaks |> Array.filter (fun (a, b) -> nodes[a] <= origin && origin <= nodes[b])
 
         let isExercised (node: int) =
-            problem.Contract.American && exercised[State.FirstNode + max 1 (min (nodes.Length - 2) node)]
+            pde.Contract.American && exercised[State.FirstNode + max 1 (min (nodes.Length - 2) node)]
 
-        let points = if problem.Contract.American then 6 else 8
+        let points = if pde.Contract.American then 6 else 8
         let mutable held = true
 
         for low, high in segments do

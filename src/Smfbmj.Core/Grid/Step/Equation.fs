@@ -7,8 +7,8 @@ type internal Operator = { Second: Dual; First: Dual; Zeroth: Dual; Entries: (in
 /// The equation in space: Mass · D V = (a · Spread + Flow + λ J) V, where D is the time derivative and a is half the
 /// variance rate. These are linear elements with a lumped mass, which on a uniform mesh are centred differences.
 [<Sealed>]
-type internal Equation(problem: Problem, domain: Domain, mesh: Mesh, jumpOperator: Mesh -> IJumpOperator) =
-    let expiry, contract = problem.Expiry, problem.Contract
+type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh -> IJumpOperator) =
+    let expiry, contract = pde.Expiry, pde.Contract
     let size, last, one = State.size mesh, State.lastNode mesh, Dual.Constant 1.0
     let overshoots = expiry.Model.Dynamics.IsFractional && domain.Above.Absorbing
 
@@ -69,7 +69,7 @@ type internal Equation(problem: Problem, domain: Domain, mesh: Mesh, jumpOperato
         shape.Multiply(v, product)
         Vectors.dot y product
 
-    member _.Problem: Problem = problem
+    member _.Pde: Pde = pde
     member _.Domain: Domain = domain
     member _.Mesh: Mesh = mesh
     member _.Jumps: IJumpOperator = jumps.Value
@@ -120,11 +120,11 @@ type internal Equation(problem: Problem, domain: Domain, mesh: Mesh, jumpOperato
 
         this
             .Assemble({ this.Mass with First = Dual.Zero; Entries = entries })
-            .Multiply(Payoff.initial problem domain mesh, plain)
+            .Multiply(Payoff.initial pde domain mesh, plain)
 
         for cell in 0 .. mesh.Nodes.Length - 2 do
-            let left = Payoff.limit problem domain mesh.Nodes[cell] 1
-            let right = Payoff.limit problem domain mesh.Nodes[cell + 1] -1
+            let left = Payoff.limit pde domain mesh.Nodes[cell] 1
+            let right = Payoff.limit pde domain mesh.Nodes[cell + 1] -1
             let row = State.FirstNode + cell
             crossed[row] <- crossed[row] - 0.5 * (left + right)
             crossed[row + 1] <- crossed[row + 1] + 0.5 * (left + right)

@@ -8,11 +8,11 @@ module internal Smfbmj.Core.MarkovMarch
 type private Step = { From: float; Until: float; Implicit: float; AfterDate: bool }
 
 /// The power at which steps shrink toward t = 0: enough to make v smooth, and to damp the noise of early exercise.
-let private endGrading (problem: Problem) : int =
-    let model = problem.Expiry.Model
+let private endGrading (pde: Pde) : int =
+    let model = pde.Expiry.Model
 
     if model.SigmaH > 0.0 && model.Hurst <> 0.5 then min 24 (int (1.0 / model.Hurst + 0.937)) |> max 2
-    elif problem.Contract.American then 2
+    elif pde.Contract.American then 2
     else 1
 
 /// The ends of the periods between monitoring dates, from expiry back to today.
@@ -26,12 +26,12 @@ let periods (contract: Contract) : (float * float)[] =
 let private EulerShare = 0.29289321881345254
 
 /// Steps are equal in a smooth coordinate s. An exercise boundary moves like √τ, so for it they start as s² does.
-let private schedule (problem: Problem) (perPeriod: int) : Step[] =
-    let american = problem.Contract.American
+let private schedule (pde: Pde) (perPeriod: int) : Step[] =
+    let american = pde.Contract.American
 
     [|
-        for start, finish in periods problem.Contract do
-            let grading = if finish = 0.0 then endGrading problem else 1
+        for start, finish in periods pde.Contract do
+            let grading = if finish = 0.0 then endGrading pde else 1
             let count = perPeriod * ((grading + 3) / 4)
 
             let time (j: float) =
@@ -44,7 +44,7 @@ let private schedule (problem: Problem) (perPeriod: int) : Step[] =
                 let euler =
                     { From = time j; Until = time (j + 1.0); Implicit = 1.0; AfterDate = j = 0.0 && start < 1.0 }
 
-                if problem.Scheme.TimeOrder = 1 || (american && finish = 0.0 && j >= float (count - 2)) then
+                if pde.Scheme.TimeOrder = 1 || (american && finish = 0.0 && j >= float (count - 2)) then
                     euler
                 else
                     { euler with Until = time (j + EulerShare) }
@@ -56,13 +56,12 @@ let private schedule (problem: Problem) (perPeriod: int) : Step[] =
                     }
     |]
 
-let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float -> float[] -> unit) : Marched =
-    let problem, mesh, domain = equation.Problem, equation.Mesh, equation.Domain
-    let expiry, size, steps = problem.Expiry, State.size mesh, schedule equation.Problem perPeriod
+let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float -> float[] -> unit) : Rollback =
+    let pde, mesh, domain = equation.Pde, equation.Mesh, equation.Domain
+    let expiry, size, steps = pde.Expiry, State.size mesh, schedule equation.Pde perPeriod
     let model, maturity = expiry.Model, expiry.Maturity
 
-    let keep, paid =
-        if problem.Contract.Schedule.IsContinuous then [||], [||] else Payoff.monitoring problem domain mesh
+    let keep, paid = if pde.Contract.Schedule.IsContinuous then [||], [||] else Payoff.monitoring pde domain mesh
 
     let operators = [| equation.Mass; equation.Spread; equation.Flow |] |> Array.map equation.Assemble
     let change, system, explicitPart = Tridiagonal size, Tridiagonal size, Tridiagonal size
@@ -99,8 +98,8 @@ let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float 
         solver.Factor system
         solver.Solve(right, weight, weight / (1.0 + weight), allowed / float steps.Length, exercise, v)
 
-    let solver, state = StepSolver(equation, false, problem.Scheme.TimeOrder), Payoff.initial problem domain mesh
-    let exercise = if problem.Contract.American then Some(system, Payoff.exercise problem domain mesh) else None
+    let solver, state = StepSolver(equation, false, pde.Scheme.TimeOrder), Payoff.initial pde domain mesh
+    let exercise = if pde.Contract.American then Some(system, Payoff.exercise pde domain mesh) else None
     // For the adjoint: the θ-mean of each step's two states, and its exercise region.
     let tape = ResizeArray<float[] * bool[]>()
 
@@ -111,21 +110,20 @@ let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float 
             for i in 0 .. size - 1 do
                 state[i] <- keep[i] * state[i] + paid[i]
 
-        let before = if problem.WantsGreeks then Array.copy state else state
+        let before = if pde.WantsGreeks then Array.copy state else state
         assemble operators step
         carryForward solver step state
         solve solver step accuracy exercise state
         observe (maturity.Value * (1.0 - step.Until)) state
 
-        if problem.WantsGreeks then
+        if pde.WantsGreeks then
             Vectors.combine (1.0 - step.Implicit) before step.Implicit state before
             tape.Add(before, (if exercise.IsSome then Array.copy solver.Pinned else [||]))
 
     let adjoint (seed: float[]) (everything: bool) =
-        let solver, transposes =
-            StepSolver(equation, true, problem.Scheme.TimeOrder), operators |> Array.map _.Transposed()
+        let solver, transposes = StepSolver(equation, true, pde.Scheme.TimeOrder), operators |> Array.map _.Transposed()
 
-        let allowed = Marches.adjointAccuracy problem everything
+        let allowed = Rollbacks.adjointAccuracy pde everything
         let y = State.create mesh
         let mutable total = Dual.Zero
         let mutable earlierVariance = Dual.Zero

@@ -2,8 +2,8 @@
 module internal Smfbmj.Core.Payoff
 
 /// The level and the slope in e^x, at x, of the option's gain on one side of x.
-let private gain (problem: Problem) (x: float) (side: int) : struct (float * float) =
-    let contract = problem.Contract
+let private gain (pde: Pde) (x: float) (side: int) : struct (float * float) =
+    let contract = pde.Contract
     let above = if abs x <= 1e-10 then side > 0 else x > 0.0
 
     if above <> (contract.Sign > 0.0) then
@@ -19,34 +19,23 @@ let private isBeyond (domain: Domain) (x: float) (side: int) : bool =
     || domain.Above.Barrier |> Option.exists (fun barrier -> x > barrier || (x = barrier && side > 0))
 
 /// The value on being knocked out. An American holder who sees it coming exercises if that pays more.
-let private knocked (problem: Problem) (x: float) (side: int) : struct (float * float) =
-    let (struct (level, _) as exercised) = gain problem x side
+let private knocked (pde: Pde) (x: float) (side: int) : struct (float * float) =
+    let (struct (level, _) as exercised) = gain pde x side
 
-    if problem.Contract.American && level > problem.Contract.Rebate then
+    if pde.Contract.American && level > pde.Contract.Rebate then
         exercised
     else
-        struct (problem.Contract.Rebate, 0.0)
+        struct (pde.Contract.Rebate, 0.0)
 
-let private atExpiry
-    (problem: Problem)
-    (domain: Domain)
-    (watched: bool)
-    (x: float)
-    (side: int)
-    : struct (float * float) =
+let private atExpiry (pde: Pde) (domain: Domain) (watched: bool) (x: float) (side: int) : struct (float * float) =
     if watched && isBeyond domain x side then
-        knocked problem x side
+        knocked pde x side
     else
-        let struct (level, slope) = gain problem x side
-        struct (level - problem.Deduction, slope)
+        let struct (level, slope) = gain pde x side
+        struct (level - pde.Deduction, slope)
 
 /// A state from a function's one-sided limits. Where it jumps a node takes their mean, weighted by the cells.
-let private sample
-    (problem: Problem)
-    (domain: Domain)
-    (mesh: Mesh)
-    (limit: float -> int -> struct (float * float))
-    : float[] =
+let private sample (pde: Pde) (domain: Domain) (mesh: Mesh) (limit: float -> int -> struct (float * float)) : float[] =
     let state = State.create mesh
 
     mesh.Nodes
@@ -60,7 +49,7 @@ let private sample
     for edge, node, side in [ domain.Below, State.FirstNode, -1; domain.Above, State.lastNode mesh, 1 ] do
         let struct (level, slope) = limit edge.At side
         state[node] <- level
-        state[node + side] <- if edge.Absorbing then problem.Contract.Rebate else level
+        state[node + side] <- if edge.Absorbing then pde.Contract.Rebate else level
         state[node + 2 * side] <- if edge.Absorbing then 0.0 else slope
 
     state
@@ -71,22 +60,21 @@ let private isWatchedAtExpiry (contract: Contract) : bool =
     | _ -> true
 
 /// The payoff's limit at a node from one side.
-let limit (problem: Problem) (domain: Domain) (x: float) (side: int) : float =
-    let struct (level, _) = atExpiry problem domain true x side
+let limit (pde: Pde) (domain: Domain) (x: float) (side: int) : float =
+    let struct (level, _) = atExpiry pde domain true x side
     level
 
-let initial (problem: Problem) (domain: Domain) (mesh: Mesh) : float[] =
-    sample problem domain mesh (atExpiry problem domain (isWatchedAtExpiry problem.Contract))
+let initial (pde: Pde) (domain: Domain) (mesh: Mesh) : float[] =
+    sample pde domain mesh (atExpiry pde domain (isWatchedAtExpiry pde.Contract))
 
-let exercise (problem: Problem) (domain: Domain) (mesh: Mesh) : float[] =
-    sample problem domain mesh (gain problem)
+let exercise (pde: Pde) (domain: Domain) (mesh: Mesh) : float[] = sample pde domain mesh (gain pde)
 
 /// A monitoring date maps the state v to keep·v + paid, entry by entry.
-let monitoring (problem: Problem) (domain: Domain) (mesh: Mesh) : float[] * float[] =
+let monitoring (pde: Pde) (domain: Domain) (mesh: Mesh) : float[] * float[] =
     let survives x side =
         if isBeyond domain x side then struct (0.0, 0.0) else struct (1.0, 1.0)
 
     let paid x side =
-        if isBeyond domain x side then knocked problem x side else struct (0.0, 0.0)
+        if isBeyond domain x side then knocked pde x side else struct (0.0, 0.0)
 
-    sample problem domain mesh survives, sample problem domain mesh paid
+    sample pde domain mesh survives, sample pde domain mesh paid

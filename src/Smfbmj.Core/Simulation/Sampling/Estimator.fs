@@ -8,7 +8,7 @@ type internal Sampler = Draws -> Pack[] -> unit
 
 /// One expectation to sample. A continuous barrier takes several: a coarse grid, and corrections on finer ones.
 [<NoEquality; NoComparison>]
-type internal Stage =
+type internal Estimator =
     {
         Outputs: int
         /// Features after the outputs, each with mean zero.
@@ -25,53 +25,49 @@ type internal Stage =
 
 /// A knock-out, or an option with no barrier, as it is simulated.
 [<NoEquality; NoComparison>]
-type internal Scenario =
+type internal Claim =
     {
         Terms: Contract
         Parameters: Model
         Rates: Market
-        /// As in `Problem.Deduction`.
+        /// As in `Pde.Deduction`.
         Deducted: float
     }
 
-module internal Stages =
-    let single (controls: int) (cost: float) (create: unit -> Sampler) : Stage =
+module internal Estimators =
+    let single (controls: int) (cost: float) (create: unit -> Sampler) : Estimator =
         { Outputs = 1; Controls = controls; Cost = cost; Remainder = 0.0; Slack = 0.0; Create = create }
 
-    let pathLaw (scenario: Scenario) (fractions: float[]) : PathLaw =
-        let times = fractions |> Array.map ((*) scenario.Terms.Maturity)
-        PathLaw(scenario.Parameters, scenario.Rates.Rate - scenario.Rates.Dividend, times)
+    let pathLaw (claim: Claim) (fractions: float[]) : PathLaw =
+        let times = fractions |> Array.map ((*) claim.Terms.Maturity)
+        PathLaw(claim.Parameters, claim.Rates.Rate - claim.Rates.Dividend, times)
 
-    let expiry (scenario: Scenario) : Expiry =
-        Expiry(scenario.Parameters, scenario.Rates, scenario.Terms.Maturity)
+    let expiry (claim: Claim) : Expiry =
+        Expiry(claim.Parameters, claim.Rates, claim.Terms.Maturity)
 
-    let logSpot (scenario: Scenario) (multiple: float) : Dual =
-        Dual.Variable(Input.LogSpot, log (scenario.Rates.Spot * multiple))
+    let logSpot (claim: Claim) (multiple: float) : Dual =
+        Dual.Variable(Input.LogSpot, log (claim.Rates.Spot * multiple))
 
     /// Half the distance in the spot, as a share of it, over which second derivatives are taken.
-    let spotStep (scenario: Scenario) : float =
-        let contract, spot = scenario.Terms, scenario.Rates.Spot
-        let natural = 0.1 * clamp 0.005 1.0 (sqrt (Gaussian.variance scenario.Parameters contract.Maturity))
+    let spotStep (claim: Claim) : float =
+        let contract, spot = claim.Terms, claim.Rates.Spot
+        let natural = 0.1 * clamp 0.005 1.0 (sqrt (Gaussian.variance claim.Parameters contract.Maturity))
         min natural (0.25 * min (1.0 - contract.Lower / spot) (contract.Upper / spot - 1.0))
 
-    let discount (scenario: Scenario) : float =
-        exp (-scenario.Rates.Rate * scenario.Terms.Maturity)
+    let discount (claim: Claim) : float =
+        exp (-claim.Rates.Rate * claim.Terms.Maturity)
 
     /// The price of the European option with the same payoff, for a control.
-    let vanilla (scenario: Scenario) : Estimate =
+    let vanilla (claim: Claim) : Estimate =
         fst (
             Europeans.One(
-                {
-                    Contract = Contracts.vanilla scenario.Terms
-                    Model = scenario.Parameters
-                    Market = scenario.Rates
-                },
+                { Contract = Contracts.vanilla claim.Terms; Model = claim.Parameters; Market = claim.Rates },
                 PriceOnly
             )
         )
 
-    let empty (stage: Stage) : BigInteger[] =
-        Tally.create (stage.Outputs + stage.Controls)
+    let empty (estimator: Estimator) : BigInteger[] =
+        Tally.create (estimator.Outputs + estimator.Controls)
 
     /// Tallies the blocks from `first` up to `last`, of a run of `paths` paths in all.
     let sample
@@ -79,15 +75,20 @@ module internal Stages =
         (newDraws: unit -> Draws)
         (blockSize: int, paths: int64)
         (first: int64, last: int64)
-        (stage: Stage)
+        (estimator: Estimator)
         : BigInteger[] =
-        let features, tallies = stage.Outputs + stage.Controls, System.Collections.Concurrent.ConcurrentBag()
+        let features, tallies = estimator.Outputs + estimator.Controls, System.Collections.Concurrent.ConcurrentBag()
         let finished = ref 0L
 
         let start () =
-            let tally = empty stage
+            let tally = empty estimator
             tallies.Add tally
-            stage.Create(), newDraws (), tally, Array.zeroCreate<Pack> features, Array.zeroCreate<float>(features + 1)
+
+            estimator.Create(),
+            newDraws (),
+            tally,
+            Array.zeroCreate<Pack> features,
+            Array.zeroCreate<float>(features + 1)
 
         Controls.forEach control (int (last - first)) start (fun (sampler, draws, tally, values, block) index ->
             let from = (first + int64 index) * int64 blockSize
@@ -110,4 +111,4 @@ module internal Stages =
             if count % 64L = 0L then
                 control.Report.Invoke(float count / float (last - first)))
 
-        Seq.fold Tally.merge (empty stage) tallies
+        Seq.fold Tally.merge (empty estimator) tallies

@@ -4,9 +4,9 @@
 /// In this form the first step holds V^1 + payoff/2, and L never meets the payoff.
 module internal Smfbmj.Core.FractionalMarch
 
-let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> float[] -> unit) : Marched =
-    let problem, mesh = equation.Problem, equation.Mesh
-    let expiry, scheme = problem.Expiry, problem.Scheme
+let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> float[] -> unit) : Rollback =
+    let pde, mesh = equation.Pde, equation.Mesh
+    let expiry, scheme = pde.Expiry, pde.Scheme
     let correction, intensity = (if scheme.TimeOrder = 2 then 0.5 else 0.0), expiry.Model.Intensity
     let step = expiry.Maturity / float steps
     let weights = GrunwaldLetnikov.temperedWeights scheme.TimeOrder expiry.Hurst step expiry.Model.Tempering steps
@@ -61,7 +61,7 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
             if n > 0 || correction = 0.0 then
                 observe (step.Value * float (n + 1)) state
 
-            if problem.WantsGreeks then
+            if pde.WantsGreeks then
                 derivatives.Add(State.create mesh)
                 Vectors.combine leading state 1.0 memory derivatives[n])
 
@@ -86,7 +86,7 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
                 [||]
 
         let total = ref Dual.Zero
-        let allowed = Marches.adjointAccuracy problem everything
+        let allowed = Rollbacks.adjointAccuracy pde everything
 
         march true seed (fun n -> if n = 0 then 1.0 else 0.0) allowed (fun back y _ ->
             let n = steps - 1 - back

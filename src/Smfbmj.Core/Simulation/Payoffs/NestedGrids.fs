@@ -3,8 +3,8 @@ namespace Smfbmj.Core
 /// The grids that stand in for a continuous barrier: 64 dates, 256, and so on to 65,536. Each moves the barriers
 /// inward by the gap between a path's extreme and that of its dates, which leaves a small bias in proportion to it.
 [<Sealed>]
-type internal NestedGrids(scenario: Scenario) =
-    let contract, model, spot = scenario.Terms, scenario.Parameters, scenario.Rates.Spot
+type internal NestedGrids(claim: Claim) =
+    let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
     let maturity = Dual.Variable(Input.Maturity, contract.Maturity)
     let dates (level: int) = 64 * pown NestedGrids.Ratio level
 

@@ -11,8 +11,8 @@ let MostWork = 5e7
 let private fineness (index: int) : int = (2 + index % 2) <<< (index / 2)
 
 /// The powers of the cell size that make up the error, lowest first. A free boundary leaves only the first regular.
-let private errorPowers (problem: Problem) : int list =
-    List.init (if problem.Contract.American then 1 else 4) ((+) problem.Scheme.TimeOrder)
+let private errorPowers (pde: Pde) : int list =
+    List.init (if pde.Contract.American then 1 else 4) ((+) pde.Scheme.TimeOrder)
 
 /// Richardson's extrapolation of values on grids of the given fineness, finest first: each power costs one value.
 [<TailCall>]
@@ -29,13 +29,13 @@ let rec private extrapolate (values: Risk list) (errors: float list list) : Risk
             (rest |> List.map (eliminate (fun share (fine, coarse) -> share * fine + (1.0 - share) * coarse)))
     | _ -> values.Head
 
-let private limit (problem: Problem) (read: Level -> Risk) (levels: (int * Level) list) : Risk =
-    let powers = errorPowers problem
+let private limit (pde: Pde) (read: GridSolution -> Risk) (levels: (int * GridSolution) list) : Risk =
+    let powers = errorPowers pde
 
     let used =
         match levels with
         // Grids twice as fine magnify the free boundary's noise less than neighbours do.
-        | fine :: _ :: coarse :: _ when problem.Contract.American -> [ fine; coarse ]
+        | fine :: _ :: coarse :: _ when pde.Contract.American -> [ fine; coarse ]
         | _ -> List.truncate (powers.Length + 1) levels
 
     extrapolate
@@ -43,35 +43,34 @@ let private limit (problem: Problem) (read: Level -> Risk) (levels: (int * Level
         [ for power in powers -> [ for scale, _ in used -> pown (float scale) -power ] ]
 
 /// The error of the newest extrapolated price, from how the last ones moved. One small move may be chance.
-let private error (problem: Problem) (prices: float list) : float =
+let private error (pde: Pde) (prices: float list) : float =
     let moves = prices |> List.truncate 4 |> List.pairwise |> List.map (fun (a, b) -> abs (a - b))
 
     match moves with
-    | last :: before :: earlier :: _ when problem.Contract.American ->
-        2.0 * max last (max (0.6 * before) (0.3 * earlier))
+    | last :: before :: earlier :: _ when pde.Contract.American -> 2.0 * max last (max (0.6 * before) (0.3 * earlier))
     // A run this long has not been converging regularly.
     | last :: before :: _ when prices.Length > 8 -> 1.5 * max last (0.4 * before)
     | last :: before :: earlier :: _ -> max last (before * clamp 0.03 1.0 (0.2 * before / (earlier + 1e-300)))
     | _ -> 3.0 * List.fold max 0.0 moves
 
-let private greeks (problem: Problem) (levels: (int * Level) list) (best: Risk) : Risk =
+let private greeks (pde: Pde) (levels: (int * GridSolution) list) (best: Risk) : Risk =
     let finest = snd levels.Head
 
-    if not problem.WantsGreeks then
+    if not pde.WantsGreeks then
         best
     elif finest.Exercised then
         finest.AtSpot
-    elif problem.Contract.American then
+    elif pde.Contract.American then
         // Extrapolation would mix grids that place the exercise boundary differently, and ripple gamma.
-        let convex = not (Contracts.hasBarrier problem.Contract)
+        let convex = not (Contracts.hasBarrier pde.Contract)
         let gamma = if convex then max 0.0 finest.AtSpot.Gamma else finest.AtSpot.Gamma
         { finest.AtSpot with Worth = best.Worth; Gamma = gamma }.Plus((snd levels[1]).Sensitivities())
     else
         // The finest grid only confirmed that the others had converged, so the sweeps can skip it.
-        best.Plus(limit problem (fun level -> level.Sensitivities()) levels.Tail)
+        best.Plus(limit pde (fun level -> level.Sensitivities()) levels.Tail)
 
 let private conclude
-    (problem: Problem)
+    (pde: Pde)
     (allowed: float -> float)
     (settled: bool)
     (risk: Risk)
@@ -81,14 +80,10 @@ let private conclude
     let estimate = Estimates.judged Engine.Grid (allowed price) price error
     let estimate = if settled then estimate else Estimates.doubted "A linear solve did not converge." estimate
 
-    (if problem.Expiry.SmallJumpRate < 0.0 then
-         Estimates.doubted Expiries.NoProcess estimate
-     else
-         estimate),
-    risk
+    (if pde.Expiry.SmallJumpRate < 0.0 then Estimates.doubted Expiries.NoProcess estimate else estimate), risk
 
-let private refine (problem: Problem) (allowed: float -> float) : Estimate * Risk =
-    let grids = Grids problem
+let private refine (pde: Pde) (allowed: float -> float) : Estimate * Risk =
+    let grids = GridFamily pde
     let cells, steps = grids.Meshes.Coarsest, grids.CoarsestSteps
 
     let work (index: int) =
@@ -97,39 +92,37 @@ let private refine (problem: Problem) (allowed: float -> float) : Estimate * Ris
         * float grids.Periods
     // What truncating the domain and stopping the iterations may leave, unseen by any comparison of grids.
     let floor (price: float) =
-        0.005 * problem.SafeError
-        + 0.005 * allowed price
-        + 1e-11 * Contracts.scale problem.Contract problem.Spot price
+        0.005 * pde.SafeError + 0.005 * allowed price + 1e-11 * Contracts.scale pde.Contract pde.Spot price
 
     let fewest =
-        if problem.Contract.American then 7
-        elif problem.Tolerance < 1e-5 then 5
+        if pde.Contract.American then 7
+        elif pde.Tolerance < 1e-5 then 5
         else 4
 
     // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
-    let rec next (index: int) (levels: (int * Level) list) (prices: float list) =
+    let rec next (index: int) (levels: (int * GridSolution) list) (prices: float list) =
         let scale = fineness index
-        let accuracy = if prices.IsEmpty then problem.SafeError else max problem.SafeError (allowed prices.Head)
+        let accuracy = if prices.IsEmpty then pde.SafeError else max pde.SafeError (allowed prices.Head)
 
         let levels =
             (scale, grids.Solve(Array.map ((*) scale) cells, steps * scale, accuracy)) :: List.truncate 5 levels
 
-        let best = limit problem _.AtSpot levels
+        let best = limit pde _.AtSpot levels
         let price = best.Worth.Value
         let prices = price :: prices
-        let moving = error problem prices
+        let moving = error pde prices
         let met = index + 1 >= fewest && moving <= max (allowed price - floor price) (floor price)
 
         if met || (index >= 2 && work (index + 1) > MostWork) || (index >= 5 && not (Double.IsFinite price)) then
-            conclude problem allowed (snd levels.Head).Settled (greeks problem levels best) (moving + floor price)
+            conclude pde allowed (snd levels.Head).Settled (greeks pde levels best) (moving + floor price)
         else
             next (index + 1) levels prices
 
     next 0 [] []
 
 /// `allowed` gives the absolute error that meets the tolerance at a price.
-let price (problem: Problem) (allowed: float -> float) : Estimate * Risk =
-    let scheme = problem.Scheme
+let price (pde: Pde) (allowed: float -> float) : Estimate * Risk =
+    let scheme = pde.Scheme
 
     if
         scheme.Cells.IsNone
@@ -138,12 +131,12 @@ let price (problem: Problem) (allowed: float -> float) : Estimate * Risk =
         && scheme.HighestSpot.IsNone
         && scheme.Mesh <> MeshKind.Geometric
     then
-        refine problem allowed
+        refine pde allowed
     else
         // A fixed grid's error is measured against the standard scheme, which also sees a short domain or a poor rule.
-        let grids = Grids problem
+        let grids = GridFamily pde
         let cells, steps = grids.Fixed
-        let level = grids.Solve(cells, steps, problem.SafeError)
-        let standard, _ = refine { problem with Scheme = Schemes.standard; WantsGreeks = false } allowed
-        let risk = if problem.WantsGreeks then level.AtSpot.Plus(level.Sensitivities()) else level.AtSpot
-        conclude problem allowed level.Settled risk (abs (risk.Worth.Value - standard.Price) + standard.Error)
+        let level = grids.Solve(cells, steps, pde.SafeError)
+        let standard, _ = refine { pde with Scheme = Schemes.standard; WantsGreeks = false } allowed
+        let risk = if pde.WantsGreeks then level.AtSpot.Plus(level.Sensitivities()) else level.AtSpot
+        conclude pde allowed level.Settled risk (abs (risk.Worth.Value - standard.Price) + standard.Error)

@@ -43,7 +43,7 @@ module internal Schemes =
 
 /// A knock-out, or an option with no barrier, as the grid solves it.
 [<NoEquality; NoComparison>]
-type internal Problem =
+type internal Pde =
     {
         Contract: Contract
         Spot: float
@@ -57,7 +57,7 @@ type internal Problem =
     }
 
     /// The spot in the grid's coordinate x = log(S/K).
-    member problem.Origin: float = log (problem.Spot / problem.Contract.Strike)
+    member pde.Origin: float = log (pde.Spot / pde.Contract.Strike)
 
     /// The absolute error that meets the tolerance whatever the price.
-    member problem.SafeError: float = problem.Tolerance * Contracts.scale problem.Contract problem.Spot 0.0
+    member pde.SafeError: float = pde.Tolerance * Contracts.scale pde.Contract pde.Spot 0.0

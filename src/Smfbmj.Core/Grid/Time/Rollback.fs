@@ -2,7 +2,7 @@ namespace Smfbmj.Core
 
 /// A finished march: the state at maturity, and the means to differentiate it.
 [<NoEquality; NoComparison>]
-type internal Marched =
+type internal Rollback =
     {
         Final: float[]
         Exercised: bool[]
@@ -11,7 +11,7 @@ type internal Marched =
         Adjoint: float[] -> bool -> Dual
     }
 
-module internal Marches =
+module internal Rollbacks =
     /// How closely a reverse sweep solves its steps. The seed for vanna is a slope, so it is larger than the price's.
-    let adjointAccuracy (problem: Problem) (everything: bool) : float =
-        problem.Tolerance * (if everything then 0.1 else 10.0)
+    let adjointAccuracy (pde: Pde) (everything: bool) : float =
+        pde.Tolerance * (if everything then 0.1 else 10.0)

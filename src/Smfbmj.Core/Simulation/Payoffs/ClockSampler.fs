@@ -32,9 +32,9 @@ let private survival (lower: float, upper: float) (variance: float) (x: float) (
 
         sum
 
-let stage (scenario: Scenario) : Stage =
-    let contract, model, spot = scenario.Terms, scenario.Parameters, scenario.Rates.Spot
-    let expiry = Stages.expiry scenario
+let estimator (claim: Claim) : Estimator =
+    let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
+    let expiry = Estimators.expiry claim
     let cross, diffusion, rate = expiry.Cross.Value, expiry.Diffusion.Value, expiry.Rate.Value
     let events = model.Intensity + (if cross > 0.0 then expiry.SmallJumpRate else 0.0)
     let drift = if cross > 0.0 then -diffusion / cross else expiry.Carry.Value - diffusion
@@ -74,10 +74,10 @@ let stage (scenario: Scenario) : Stage =
         let discount = exp (-rate * horizon)
         let rebate = (1.0 - alive) * discount + (1.0 - aliveAtKnot) * rate * horizon * exp (-rate * knot)
 
-        alive * discount * (Contracts.payoff contract (spot * exp level) - scenario.Deducted)
+        alive * discount * (Contracts.payoff contract (spot * exp level) - claim.Deducted)
         + contract.Rebate * rebate
 
-    Stages.single 0 (60.0 + 20.0 * events * expiry.Clock.Value) (fun () ->
+    Estimators.single 0 (60.0 + 20.0 * events * expiry.Clock.Value) (fun () ->
         let paid = Vectors.create Lanes
 
         fun draws values ->

@@ -2,7 +2,7 @@ namespace Smfbmj.Core
 
 /// The solution on one grid.
 [<NoEquality; NoComparison>]
-type internal Level =
+type internal GridSolution =
     {
         Mesh: Mesh
         State: float[]
@@ -15,27 +15,27 @@ type internal Level =
         Sensitivities: unit -> Risk
     }
 
-/// The grids of one problem. `layout` shapes them; another problem there holds the grid still while an input moves.
+/// The grids of one equation. `layout` shapes them; another equation there holds the grid still while an input moves.
 [<Sealed>]
-type internal Grids(problem: Problem, layout: Problem) =
+type internal GridFamily(pde: Pde, layout: Pde) =
     let domain = Domains.create layout
     let meshes = MeshFamily(layout, domain)
-    let model, contract = problem.Expiry.Model, problem.Contract
+    let model, contract = pde.Expiry.Model, pde.Contract
     let mutable kernel: SplineKernel option = None
 
     let jumpOperator (mesh: Mesh) : IJumpOperator =
         match model.Law with
         | KouJumps(upProbability, upRate, downRate) -> ExponentialJumps(mesh, upProbability, upRate, downRate)
-        | NormalJumps(mean, volatility) when problem.Scheme.HermiteJumps -> HermiteJumps(mesh, mean, volatility)
+        | NormalJumps(mean, volatility) when pde.Scheme.HermiteJumps -> HermiteJumps(mesh, mean, volatility)
         | NormalJumps(mean, volatility) ->
-            let spacing = SplineKernel.SpacingFor(mesh, mean, volatility, problem.Tolerance)
+            let spacing = SplineKernel.SpacingFor(mesh, mean, volatility, pde.Tolerance)
 
             if not (kernel |> Option.exists (fun known -> known.Spacing = spacing)) then
                 kernel <- Some(SplineKernel(mean, volatility, spacing))
 
             SplineJumps(mesh, kernel.Value)
 
-    new(problem: Problem) = Grids(problem, problem)
+    new(pde: Pde) = GridFamily(pde, pde)
 
     member _.Meshes: MeshFamily = meshes
     member _.Domain: Domain = domain
@@ -45,7 +45,7 @@ type internal Grids(problem: Problem, layout: Problem) =
 
     /// The steps of each period that suit the coarsest mesh.
     member this.CoarsestSteps: int =
-        let expiry = problem.Expiry
+        let expiry = pde.Expiry
         let spread = sqrt (2.0 * expiry.Diffusion.Value * expiry.Clock.Value) + 1e-300
         // A kink that drifts many times its own width needs steps to match, and so does plain iteration on jumps.
         let travel =
@@ -65,28 +65,28 @@ type internal Grids(problem: Problem, layout: Problem) =
         | _ -> float cells
 
     /// `allowed` is the price's absolute tolerance; `observe` sees the mesh, the time to maturity and the state after each step.
-    member _.Solve(cells: int[], steps: int, allowed: float, observe: Mesh -> float -> float[] -> unit) : Level =
+    member _.Solve(cells: int[], steps: int, allowed: float, observe: Mesh -> float -> float[] -> unit) : GridSolution =
         let mesh = meshes.Create cells
         let march = if model.Dynamics.IsFractional then FractionalMarch.run else MarkovMarch.run
-        let marched = march (Equation(problem, domain, mesh, jumpOperator)) steps (0.2 * allowed) (observe mesh)
-        let readout, spot = Readouts.create problem mesh marched.Exercised, problem.Spot
+        let rollback = march (Equation(pde, domain, mesh, jumpOperator)) steps (0.2 * allowed) (observe mesh)
+        let readout, spot = Readouts.create pde mesh rollback.Exercised, pde.Spot
 
         {
             Mesh = mesh
-            State = marched.Final
-            Settled = marched.Settled
+            State = rollback.Final
+            Settled = rollback.Settled
             Exercised = readout.IsNone
             AtSpot =
                 match readout with
                 | None ->
                     { Risk.Zero with Worth = Dual.Constant(Contracts.payoff contract spot); Delta = contract.Sign }
                 | Some weights ->
-                    let slope = Vectors.dot weights.Slope marched.Final
+                    let slope = Vectors.dot weights.Slope rollback.Final
 
                     { Risk.Zero with
-                        Worth = Dual.Constant(Vectors.dot weights.Level marched.Final)
+                        Worth = Dual.Constant(Vectors.dot weights.Level rollback.Final)
                         Delta = slope / spot
-                        Gamma = (Vectors.dot weights.Bend marched.Final - slope) / spot / spot
+                        Gamma = (Vectors.dot weights.Bend rollback.Final - slope) / spot / spot
                     }
             Sensitivities =
                 fun () ->
@@ -94,17 +94,17 @@ type internal Grids(problem: Problem, layout: Problem) =
                     | None -> Risk.Zero
                     | Some weights ->
                         { Risk.Zero with
-                            Worth = { marched.Adjoint weights.Level true with Value = 0.0 }
-                            Vanna = (marched.Adjoint weights.Slope false).By Input.Sigma0 / spot
+                            Worth = { rollback.Adjoint weights.Level true with Value = 0.0 }
+                            Vanna = (rollback.Adjoint weights.Slope false).By Input.Sigma0 / spot
                         }
         }
 
-    member this.Solve(cells: int[], steps: int, allowed: float) : Level =
+    member this.Solve(cells: int[], steps: int, allowed: float) : GridSolution =
         this.Solve(cells, steps, allowed, (fun _ _ _ -> ()))
 
     /// The cells and the steps of each period on the scheme's fixed grid; either may follow from the other.
     member this.Fixed: int[] * int =
-        let scheme = problem.Scheme
+        let scheme = pde.Scheme
         let cells = Schemes.fixedCells scheme
         let steps = max 2 ((scheme.Steps |> Option.defaultValue (min 500 (cells / 2))) / this.Periods)
         meshes.Share cells, steps

@@ -22,11 +22,11 @@ module internal Domains =
         Double.Exp2(ceil (4.0 * Math.Log2 x - 0.37) / 4.0)
 
     /// An upper bound on log φ(u) at all times up to maturity.
-    let private logMoment (problem: Problem) (u: float) : float =
-        let expiry = problem.Expiry
+    let private logMoment (pde: Pde) (u: float) : float =
+        let expiry = pde.Expiry
         let model, clock = expiry.Model, expiry.Clock.Value
         // The derivative by the intensity needs room for a jump even where there are none.
-        let spare = if problem.WantsGreeks && model.Intensity * clock < 1e-3 then 1e-3 else 0.0
+        let spare = if pde.WantsGreeks && model.Intensity * clock < 1e-3 then 1e-3 else 0.0
         let extra = if spare > 0.0 then spare * Jumps.realMoment model.Law u else 0.0
         let z = expiry.Exponent(Complex(u, 0.0)).Real + extra
 
@@ -38,15 +38,15 @@ module internal Domains =
             max 0.0 gaussian + max 0.0 (z - gaussian)
 
     /// Usable exponents on one side, each with its bound.
-    let private tail (problem: Problem) (direction: float) : struct (float * float)[] =
-        let low, high = problem.Expiry.Strip
-        let lawLow, lawHigh = if problem.WantsGreeks then Jumps.strip problem.Expiry.Model.Law else low, high
+    let private tail (pde: Pde) (direction: float) : struct (float * float)[] =
+        let low, high = pde.Expiry.Strip
+        let lawLow, lawHigh = if pde.WantsGreeks then Jumps.strip pde.Expiry.Model.Law else low, high
         let limit = if direction > 0.0 then min high lawHigh else -(max low lawLow)
         let least = if direction > 0.0 then 1.0 else 0.0
         let found = ResizeArray()
 
         let tryAdd (u: float) =
-            let bound = logMoment problem (direction * u)
+            let bound = logMoment pde (direction * u)
 
             if bound < 1e7 then
                 found.Add(struct (u, bound))
@@ -64,11 +64,11 @@ module internal Domains =
 
         found.ToArray()
 
-    let create (problem: Problem) : Domain =
-        let contract, origin = problem.Contract, problem.Origin
-        let largest = if contract.Digital then 1.0 else max problem.Spot contract.Strike
-        let budget = log ((largest + abs contract.Rebate + abs problem.Deduction) / (0.02 * problem.SafeError))
-        let up, down = tail problem 1.0, tail problem -1.0
+    let create (pde: Pde) : Domain =
+        let contract, origin = pde.Contract, pde.Origin
+        let largest = if contract.Digital then 1.0 else max pde.Spot contract.Strike
+        let budget = log ((largest + abs contract.Rebate + abs pde.Deduction) / (0.02 * pde.SafeError))
+        let up, down = tail pde 1.0, tail pde -1.0
 
         /// How far a path gets. A growing payoff is weighed by the share, which takes one off the exponent.
         let reach (side: struct (float * float)[]) (growth: float) =
@@ -94,7 +94,7 @@ module internal Domains =
             // A fixed grid keeps its barriers however far they are: its whole curve may be wanted.
             let matters =
                 direction * (barrier - origin) <
-                    (if problem.Scheme.Cells.IsSome && contract.Schedule.IsContinuous then infinity else oneWay)
+                    (if pde.Scheme.Cells.IsSome && contract.Schedule.IsContinuous then infinity else oneWay)
 
             if matters && contract.Schedule.IsContinuous then
                 { At = barrier; Absorbing = true; Barrier = Some barrier }
@@ -122,7 +122,7 @@ module internal Domains =
         {
             Below = edge -1.0 contract.Lower reachDown down up
             Above =
-                match problem.Scheme.HighestSpot with
+                match pde.Scheme.HighestSpot with
                 | Some spot when above.Barrier.IsNone -> { above with At = log (spot / contract.Strike) }
                 | _ -> above
         }

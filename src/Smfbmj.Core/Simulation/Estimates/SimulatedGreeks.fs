@@ -7,15 +7,15 @@ module internal Smfbmj.Core.SimulatedGreeks
 [<Literal>]
 let private MostWork = 1.5e9
 
-/// One stage whose outputs are the Greeks, in the order of `Estimates.flatten`.
-let private stage (scenario: Scenario) (payoff: Differentiable) : Stage =
-    let spot, step, expiry = scenario.Rates.Spot, Stages.spotStep scenario, payoff.Tangent.Expiry
+/// One estimator whose outputs are the Greeks, in the order of `Estimates.flatten`.
+let private estimator (claim: Claim) (payoff: Differentiable) : Estimator =
+    let spot, step, expiry = claim.Rates.Spot, Estimators.spotStep claim, payoff.Tangent.Expiry
 
     let expectedJumps =
         expiry.Intensity * expiry.Maturity * (Array.last payoff.Tangent.Law.Times / expiry.Maturity.Value)
 
     let outputs = 3 + Estimates.inputs.Length
-    let perDate = if scenario.Terms.Underlying.IsMeanPrice then 60.0 else 6.0
+    let perDate = if claim.Terms.Underlying.IsMeanPrice then 60.0 else 6.0
 
     let create () : Sampler =
         let tangents, lanes = Tangents payoff.Tangent, Vectors.create (outputs * Lanes)
@@ -49,14 +49,14 @@ let private stage (scenario: Scenario) (payoff: Differentiable) : Stage =
             for output in 0 .. outputs - 1 do
                 values[output] <- load lanes (output * Lanes)
 
-    { Stages.single 0 (perDate * payoff.Tangent.Law.Cost + 1000.0) create with Outputs = outputs }
+    { Estimators.single 0 (perDate * payoff.Tangent.Law.Cost + 1000.0) create with Outputs = outputs }
 
 /// A weighted sum of a knock-out's values, each on every `stride`-th date with its barriers moved inward.
-let private knockOut (scenario: Scenario) (fractions: float[]) (terms: (float * int * Dual) list) : Stage =
-    let sampler = BarrierSampler(scenario, fractions)
+let private knockOut (claim: Claim) (fractions: float[]) (terms: (float * int * Dual) list) : Estimator =
+    let sampler = BarrierSampler(claim, fractions)
 
-    stage
-        scenario
+    estimator
+        claim
         {
             Tangent = sampler.Tangent
             Values =
@@ -74,34 +74,34 @@ let private knockOut (scenario: Scenario) (fractions: float[]) (terms: (float * 
                         sampler.AddSlopes(tangents, draws, stride, inward, multiple, weight, target)
         }
 
-let private stages (scenario: Scenario) : Stage[] =
-    let contract = scenario.Terms
+let private estimators (claim: Claim) : Estimator[] =
+    let contract = claim.Terms
 
-    if scenario.Parameters.Dynamics.IsFractional then
+    if claim.Parameters.Dynamics.IsFractional then
         Require.refuse "Greeks of the fractional dynamics come from the grid or the transform, not from simulation."
     elif not (Contracts.hasBarrier contract) then
-        [| stage scenario (PathSamplers.differentiable scenario) |]
+        [| estimator claim (PathSamplers.differentiable claim) |]
     elif not contract.Schedule.IsContinuous then
-        [| knockOut scenario (Contracts.fractions contract) [ 1.0, 1, Dual.Zero ] |]
+        [| knockOut claim (Contracts.fractions contract) [ 1.0, 1, Dual.Zero ] |]
     else
         // Derivatives grow noisier on finer grids faster than their bias falls, so these stop at 1,024 dates.
-        let grids = NestedGrids scenario
+        let grids = NestedGrids claim
 
         let correction (level: int) =
             let terms = [ 1.0, 1, grids.Inward level; -1.0, NestedGrids.Ratio, grids.Inward(level - 1) ]
-            { knockOut scenario (grids.Fractions level) terms with Remainder = grids.Remainder level }
+            { knockOut claim (grids.Fractions level) terms with Remainder = grids.Remainder level }
 
-        [| knockOut scenario (grids.Fractions 0) [ 1.0, 1, grids.Inward 0 ]; correction 1; correction 2 |]
+        [| knockOut claim (grids.Fractions 0) [ 1.0, 1, grids.Inward 0 ]; correction 1; correction 2 |]
 
 /// The Greeks and their errors, on exactly `paths` paths or on what the work limit allows of at least that many.
-let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (scenario: Scenario) : Risk * Risk =
-    let stages = stages scenario
-    let affordable = int64 (MostWork / stages[0].Cost / float stages.Length)
+let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (claim: Claim) : Risk * Risk =
+    let estimators = estimators claim
+    let affordable = int64 (MostWork / estimators[0].Cost / float estimators.Length)
     let paths = if exactly then paths else max 512L (min (max paths 400_000L) affordable)
-    let tallies = Run.range control seed paths (0L, paths) stages
-    let totals = Array.init stages[0].Outputs (Run.total stages tallies)
+    let tallies = MonteCarlo.range control seed paths (0L, paths) estimators
+    let totals = Array.init estimators[0].Outputs (MonteCarlo.total estimators tallies)
     // A tenth of a percent covers the curvature that the steps in spot and strike ignore.
-    let error (total: Run.Total) =
+    let error (total: MonteCarlo.Total) =
         total.Noise + total.Bias + 1e-3 * abs total.Value
 
     Estimates.unflatten 0.0 (totals |> Array.map _.Value), Estimates.unflatten 0.0 (Array.map error totals)

@@ -41,14 +41,14 @@ module internal PathSamplers =
 
     /// Asians and lookbacks, and Europeans that are forced to simulate. The controls are the mean price, the vanilla,
     /// and the option on the geometric mean less its value given the jumps.
-    let observed (scenario: Scenario) : Stage =
-        let contract, model, spot = scenario.Terms, scenario.Parameters, scenario.Rates.Spot
+    let observed (claim: Claim) : Estimator =
+        let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
         let european = contract.Underlying.IsLastPrice
-        let law = Stages.pathLaw scenario (if european then [| 1.0 |] else Contracts.fractions contract)
-        let times, discount = law.Times, Stages.discount scenario
-        let forward, lastTime = meanForward scenario.Rates times, Array.last times
-        let vanilla = Stages.vanilla { scenario with Terms = { contract with Maturity = lastTime } }
-        let vanillaForward = vanilla.Price * exp (scenario.Rates.Rate * lastTime)
+        let law = Estimators.pathLaw claim (if european then [| 1.0 |] else Contracts.fractions contract)
+        let times, discount = law.Times, Estimators.discount claim
+        let forward, lastTime = meanForward claim.Rates times, Array.last times
+        let vanilla = Estimators.vanilla { claim with Terms = { contract with Maturity = lastTime } }
+        let vanillaForward = vanilla.Price * exp (claim.Rates.Rate * lastTime)
         let geometric = not european && times.Length <= MostGeometricDates
         let centre, everywhere = log spot + Array.average law.Drifts, splat Lognormal.unbounded
 
@@ -58,8 +58,8 @@ module internal PathSamplers =
 
             if geometric then sqrt (max 1e-28 (Array.averageBy covariance times)) else 0.0
 
-        let stage =
-            Stages.single
+        let estimator =
+            Estimators.single
                 (if european then 1
                  elif geometric then 3
                  else 2)
@@ -96,20 +96,22 @@ module internal PathSamplers =
                         if not european then
                             values[2] <- payoff contract prices[prices.Length - 1] - splat vanillaForward)
 
-        { stage with Slack = vanilla.Error }
+        { estimator with Slack = vanilla.Error }
 
     /// The same options for their Greeks. A digital has no pathwise derivative, so it takes that of a narrow spread:
     /// a difference in the strike on common random numbers.
-    let differentiable (scenario: Scenario) : Differentiable =
-        let contract, spot = scenario.Terms, scenario.Rates.Spot
+    let differentiable (claim: Claim) : Differentiable =
+        let contract, spot = claim.Terms, claim.Rates.Spot
 
         let law =
-            Stages.pathLaw
-                scenario
+            Estimators.pathLaw
+                claim
                 (if contract.Underlying.IsLastPrice then [| 1.0 |] else Contracts.fractions contract)
 
         let tangent, dates, halfWidth =
-            TangentLaw(law, Stages.expiry scenario), law.Times.Length, 0.5 * Stages.spotStep scenario * contract.Strike
+            TangentLaw(law, Estimators.expiry claim),
+            law.Times.Length,
+            0.5 * Estimators.spotStep claim * contract.Strike
 
         let bond = Dual.exp (-tangent.Expiry.Rate * tangent.Expiry.Maturity)
 
@@ -159,15 +161,15 @@ module internal PathSamplers =
             Slopes =
                 fun tangents _ multiple target ->
                     for lane in 0 .. Lanes - 1 do
-                        target[lane] <- bond * pay (Dual.exp (Stages.logSpot scenario multiple) * growth tangents lane)
+                        target[lane] <- bond * pay (Dual.exp (Estimators.logSpot claim multiple) * growth tangents lane)
         }
 
     /// A caller's payoff, paid at the last date, with the mean and the last price as controls.
-    let custom (law: PathLaw) (market: Market) (pay: PathFunction) : Stage =
+    let custom (law: PathLaw) (market: Market) (pay: PathFunction) : Estimator =
         let times, discount = law.Times, exp (-market.Rate * Array.last law.Times)
         let forward, lastForward = meanForward market times, meanForward market [| Array.last times |]
 
-        Stages.single 2 (2.0 * law.Cost) (fun () ->
+        Estimators.single 2 (2.0 * law.Cost) (fun () ->
             let paths, path, paid = Paths law, Array.zeroCreate<float> times.Length, Vectors.create Lanes
 
             fun draws values ->
