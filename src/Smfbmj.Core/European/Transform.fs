@@ -1,111 +1,6 @@
 namespace Smfbmj.Core
 
 open System
-open System.Numerics
-
-/// How much of a risk is wanted.
-type internal Depth =
-    | PriceOnly
-    /// The derivatives by the inputs, as a Jacobian needs them.
-    | Gradient
-    | AllGreeks
-
-/// The integrands of Lewis's formula on w = ½ + iu: φ(w)/(w (1 − w)) for a call, φ(w)/w for a digital.
-/// After the price's come its derivatives by each coefficient of `Expiry`, then those by the log spot.
-[<Sealed>]
-type private LewisIntegrands(expiry: Expiry) =
-    /// Derivatives decay slowly or not at all, so they are those of the price smoothed over this much log spot.
-    [<Literal>]
-    let Smoothing = 1e-5
-
-    member val Digital = false with get, set
-    member val Depth = PriceOnly with get, set
-    member val PriceTolerance = 0.0 with get, set
-
-    /// The drift that turns φ's phase for ever; it is moved from φ into the moneyness.
-    member _.Drift: float =
-        let model = expiry.Model
-
-        if model.Dynamics.IsFractional && model.Hurst < 1.0 then
-            0.0
-        else
-            expiry.Carry.Value * expiry.Clock.Value
-
-    member private _.Derivatives(w: Complex, z: Complex, weight: Complex, values: Complex[]) : unit =
-        let model, relaxed = expiry.Model, expiry.Relax z
-        let byCoefficient = weight * relaxed.ByArgument / (1.0 - expiry.Cross.Value * w)
-        let byTerm = byCoefficient * expiry.Clock.Value
-        let struct (first, second, third) = Jumps.momentPartials model.Law w
-        values[1] <- byTerm * w * (w - 1.0)
-        values[2] <- byTerm * w
-        values[3] <- -byTerm
-        values[4] <- byTerm * Jumps.momentLessOne model.Law w
-        values[5] <- byCoefficient * z * w
-        values[6] <- weight * relaxed.ByArgument * z / expiry.Clock.Value
-        values[7] <- weight * relaxed.ByOrder
-        values[8] <- weight * relaxed.ByLogTempering / expiry.Maturity.Value
-        values[9] <- byTerm * first * model.Intensity
-        values[10] <- byTerm * second * model.Intensity
-        values[11] <- byTerm * third * model.Intensity
-        values[12] <- weight * relaxed.Level * w
-        values[13] <- values[12] * (w - 1.0)
-
-        let inline bySigma0 (index: int) (coefficient: Dual) =
-            values[index] * coefficient.By Input.Sigma0
-
-        values[14] <- w * (bySigma0 1 expiry.Diffusion + bySigma0 2 expiry.Carry + bySigma0 5 expiry.Cross)
-
-    /// Carries the integrals of the derivatives back to the inputs.
-    member _.Chain(integrals: float[], lane: int) : Dual =
-        let inline by (index: int) = integrals[index * Lanes + lane]
-
-        (Jumps.withPartials (by 0) (by 9) (by 10) (by 11))
-            .Following(by 1, expiry.Diffusion)
-            .Following(by 2, expiry.Carry)
-            .Following(by 3, expiry.Rate)
-            .Following(by 4, expiry.Intensity)
-            .Following(by 5, expiry.Cross)
-            .Following(by 6, expiry.Clock)
-            .Following(by 7, expiry.Hurst)
-            .Following(by 8, expiry.Maturity)
-
-    interface IIntegrands with
-        member this.Count =
-            match this.Depth with
-            | PriceOnly -> 1
-            | Gradient -> 12
-            | AllGreeks -> 15
-
-        member this.Evaluate(u, values) =
-            let w, drift = Complex(0.5, u), this.Drift
-            let payoff = if this.Digital then Complex(0.5, -u) / (u * u + 0.25) else Complex(1.0 / (u * u + 0.25), 0.0)
-            let weight = if drift = 0.0 then payoff else payoff * Complex.FromPolarCoordinates(1.0, -u * drift)
-            let z = expiry.Exponent w
-            values[0] <- weight * expiry.RelaxLevel z
-
-            if not this.Depth.IsPriceOnly then
-                this.Derivatives(w, z, weight * exp (-0.5 * square (u * Smoothing)), values)
-
-        member this.Tolerance index =
-            match index with
-            | 0 -> this.PriceTolerance
-            | 13 -> if this.Digital then 1e-4 else 1e-6
-            | 4 when this.Depth.IsAllGreeks -> 1e-7
-            | _ -> infinity
-
-        member _.Rounding = 2e-14 + Roundoff * expiry.Model.Intensity * expiry.Clock.Value
-
-        // Many jumps of nearly one size make φ rise again at each multiple of 2π over that size.
-        member _.LongestPanel u =
-            let model, clock = expiry.Model, expiry.Clock.Value
-
-            match model.Law with
-            | NormalJumps(mean, volatility) when abs mean > volatility ->
-                let jumps = model.Intensity * clock * exp (-0.5 * square (volatility * u))
-                let sharp = not model.Dynamics.IsFractional || model.Hurst > 0.99
-                let alive = expiry.Diffusion.Value * clock * u * u < 35.0
-                if sharp && alive && jumps > 3.0 then 8.0 / (abs mean * sqrt jumps) else infinity
-            | _ -> infinity
 
 /// European prices from the characteristic function, for any dynamics and jump law. One fit of the integrand
 /// serves all strikes of an expiry, eight at a time. A workspace: one thread at a time.
@@ -116,6 +11,7 @@ type internal Transform(expiry: Expiry) =
     let Clearance = 1e-4
 
     let integrands = LewisIntegrands expiry
+    let gamma = int Integrand.Gamma
     let filon = Filon()
     let moneyness: float[] = Array.zeroCreate Lanes
     let integrals: float[] = Array.zeroCreate (16 * Lanes)
@@ -163,30 +59,30 @@ type internal Transform(expiry: Expiry) =
                 if abs moneyness[lane] < Clearance then
                     let above = 0.5 + 0.5 * float (Math.Sign moneyness[lane])
                     filon.Integrate(splat Clearance, aside)
-                    let right = aside[13 * Lanes]
+                    let right = aside[gamma * Lanes]
                     filon.Integrate(splat -Clearance, aside)
-                    integrals[13 * Lanes + lane] <- above * right + (1.0 - above) * aside[13 * Lanes]
+                    integrals[gamma * Lanes + lane] <- above * right + (1.0 - above) * aside[gamma * Lanes]
 
     /// The price and its error.
     member _.Price(lane: int, contract: Contract, spot: float) : struct (float * float) =
         let struct (weight, bonds, shares) = holdings contract spot
         let held = bonds * bond.Value + shares * share.Value
-        struct (held + weight * integrals[lane], abs weight * filon.Error 0 + 5e-14 * abs held)
+        struct (held + weight * integrals[lane], abs weight * filon.Error(int Integrand.Price) + 5e-14 * abs held)
 
     /// Whether the derivatives reached their own tolerance.
     member _.GreeksSettled: bool =
         not integrands.Depth.IsAllGreeks
-        || filon.Error 13 <= 10.0 * (integrands :> IIntegrands).Tolerance 13
+        || filon.Error gamma <= 10.0 * (integrands :> IIntegrands).Tolerance gamma
 
     member _.Risk(lane: int, contract: Contract, spot: float) : Risk =
         let struct (weight, bonds, shares) = holdings contract spot
 
-        let inline integral (index: int) =
-            weight * integrals[index * Lanes + lane]
+        let inline integral (term: Integrand) =
+            weight * integrals[int term * Lanes + lane]
 
         {
             Worth = weight * integrands.Chain(integrals, lane) + bonds * bond + shares * share
-            Delta = (integral 12 + shares * share.Value) / spot
-            Gamma = integral 13 / spot / spot
-            Vanna = (integral 14 + shares * share.By Input.Sigma0) / spot
+            Delta = (integral Integrand.Delta + shares * share.Value) / spot
+            Gamma = integral Integrand.Gamma / spot / spot
+            Vanna = (integral Integrand.Vanna + shares * share.By Input.Sigma0) / spot
         }

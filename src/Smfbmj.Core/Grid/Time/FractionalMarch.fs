@@ -34,14 +34,22 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
         let solver, past = StepSolver(equation, transposed, 1), history _.Value
         let mass = if transposed then mass.Transposed() else mass
         let memory, right, state = State.create mesh, State.create mesh, State.create mesh
-        let contraction = intensity / max 1e-300 (leading + intensity + expiry.Rate.Value)
+
+        let step =
+            {
+                JumpWeight = intensity
+                Contraction = intensity / max 1e-300 (leading + intensity + expiry.Rate.Value)
+                Allowed = allowed / expiry.Clock.Value
+                Obstacle = None
+            }
+
         solver.Factor(if transposed then system.Transposed() else system)
 
         for n in 0 .. steps - 1 do
             past.Sum memory
             mass.Multiply(memory, right)
             Vectors.combine (strength n) source -1.0 right right
-            solver.Solve(right, intensity, contraction, allowed / expiry.Clock.Value, None, state)
+            solver.Solve(step, right, state)
 
             if n < 2 then
                 solver.Forget()

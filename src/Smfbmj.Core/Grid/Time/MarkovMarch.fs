@@ -87,19 +87,28 @@ let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float 
         explicitPart.Multiply(v, right)
         Vectors.combine 1.0 right ((1.0 - step.Implicit) * duration step * model.Intensity) solver.JumpTerm right
 
-    let solve
-        (solver: StepSolver)
-        (step: Step)
-        (allowed: float)
-        (exercise: (Tridiagonal * float[]) option)
-        (v: float[])
-        =
+    let solve (solver: StepSolver) (step: Step) (allowed: float) (exercise: Obstacle option) (v: float[]) =
         let weight = jumpWeight step
         solver.Factor system
-        solver.Solve(right, weight, weight / (1.0 + weight), allowed / float steps.Length, exercise, v)
+
+        solver.Solve(
+            {
+                JumpWeight = weight
+                Contraction = weight / (1.0 + weight)
+                Allowed = allowed / float steps.Length
+                Obstacle = exercise
+            },
+            right,
+            v
+        )
 
     let solver, state = StepSolver(equation, false, pde.Scheme.TimeOrder), Payoff.initial pde domain mesh
-    let exercise = if pde.Contract.American then Some(system, Payoff.exercise pde domain mesh) else None
+
+    let exercise =
+        if pde.Contract.American then
+            Some { Matrix = system; Least = Payoff.exercise pde domain mesh; Slack = 1e-13 * pde.Contract.Strike }
+        else
+            None
     // For the adjoint: the θ-mean of each step's two states, and its exercise region.
     let tape = ResizeArray<float[] * bool[]>()
 

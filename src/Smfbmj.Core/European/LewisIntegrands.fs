@@ -1,0 +1,133 @@
+namespace Smfbmj.Core
+
+open System
+open System.Numerics
+
+/// How much of a risk is wanted.
+type internal Depth =
+    | PriceOnly
+    /// The derivatives by the inputs, as a Jacobian needs them.
+    | Gradient
+    | AllGreeks
+
+/// The price's integrand, then its derivatives by each coefficient of `Expiry`, then those by the log spot.
+type internal Integrand =
+    | Price = 0
+    | ByDiffusion = 1
+    | ByCarry = 2
+    | ByRate = 3
+    | ByIntensity = 4
+    | ByCross = 5
+    | ByClock = 6
+    | ByHurst = 7
+    | ByTempering = 8
+    | ByFirstJump = 9
+    | BySecondJump = 10
+    | ByThirdJump = 11
+    | Delta = 12
+    | Gamma = 13
+    | Vanna = 14
+
+/// The integrands of Lewis's formula on w = ½ + iu: φ(w)/(w (1 − w)) for a call, φ(w)/w for a digital.
+[<Sealed>]
+type internal LewisIntegrands(expiry: Expiry) =
+    /// Derivatives decay slowly or not at all, so they are those of the price smoothed over this much log spot.
+    [<Literal>]
+    let Smoothing = 1e-5
+
+    member val Digital = false with get, set
+    member val Depth = PriceOnly with get, set
+    member val PriceTolerance = 0.0 with get, set
+
+    /// The drift that turns φ's phase for ever; it is moved from φ into the moneyness.
+    member _.Drift: float =
+        let model = expiry.Model
+
+        if model.Dynamics.IsFractional && model.Hurst < 1.0 then
+            0.0
+        else
+            expiry.Carry.Value * expiry.Clock.Value
+
+    member private _.Derivatives(w: Complex, z: Complex, weight: Complex, values: Complex[]) : unit =
+        let model, relaxed = expiry.Model, expiry.Relax z
+        let byCoefficient = weight * relaxed.ByArgument / (1.0 - expiry.Cross.Value * w)
+        let byTerm = byCoefficient * expiry.Clock.Value
+        let struct (first, second, third) = Jumps.momentPartials model.Law w
+        values[int Integrand.ByDiffusion] <- byTerm * w * (w - 1.0)
+        values[int Integrand.ByCarry] <- byTerm * w
+        values[int Integrand.ByRate] <- -byTerm
+        values[int Integrand.ByIntensity] <- byTerm * Jumps.momentLessOne model.Law w
+        values[int Integrand.ByCross] <- byCoefficient * z * w
+        values[int Integrand.ByClock] <- weight * relaxed.ByArgument * z / expiry.Clock.Value
+        values[int Integrand.ByHurst] <- weight * relaxed.ByOrder
+        values[int Integrand.ByTempering] <- weight * relaxed.ByLogTempering / expiry.Maturity.Value
+        values[int Integrand.ByFirstJump] <- byTerm * first * model.Intensity
+        values[int Integrand.BySecondJump] <- byTerm * second * model.Intensity
+        values[int Integrand.ByThirdJump] <- byTerm * third * model.Intensity
+        values[int Integrand.Delta] <- weight * relaxed.Level * w
+        values[int Integrand.Gamma] <- values[int Integrand.Delta] * (w - 1.0)
+
+        let inline bySigma0 (term: Integrand) (coefficient: Dual) =
+            values[int term] * coefficient.By Input.Sigma0
+
+        values[int Integrand.Vanna] <-
+            w
+            * (bySigma0 Integrand.ByDiffusion expiry.Diffusion
+               + bySigma0 Integrand.ByCarry expiry.Carry
+               + bySigma0 Integrand.ByCross expiry.Cross)
+
+    /// Carries the integrals of the derivatives back to the inputs.
+    member _.Chain(integrals: float[], lane: int) : Dual =
+        let inline by (term: Integrand) = integrals[int term * Lanes + lane]
+
+        (Jumps.withPartials
+            (by Integrand.Price)
+            (by Integrand.ByFirstJump)
+            (by Integrand.BySecondJump)
+            (by Integrand.ByThirdJump))
+            .Following(by Integrand.ByDiffusion, expiry.Diffusion)
+            .Following(by Integrand.ByCarry, expiry.Carry)
+            .Following(by Integrand.ByRate, expiry.Rate)
+            .Following(by Integrand.ByIntensity, expiry.Intensity)
+            .Following(by Integrand.ByCross, expiry.Cross)
+            .Following(by Integrand.ByClock, expiry.Clock)
+            .Following(by Integrand.ByHurst, expiry.Hurst)
+            .Following(by Integrand.ByTempering, expiry.Maturity)
+
+    interface IIntegrands with
+        member this.Count =
+            match this.Depth with
+            | PriceOnly -> int Integrand.Price + 1
+            | Gradient -> int Integrand.ByThirdJump + 1
+            | AllGreeks -> int Integrand.Vanna + 1
+
+        member this.Evaluate(u, values) =
+            let w, drift = Complex(0.5, u), this.Drift
+            let payoff = if this.Digital then Complex(0.5, -u) / (u * u + 0.25) else Complex(1.0 / (u * u + 0.25), 0.0)
+            let weight = if drift = 0.0 then payoff else payoff * Complex.FromPolarCoordinates(1.0, -u * drift)
+            let z = expiry.Exponent w
+            values[int Integrand.Price] <- weight * expiry.RelaxLevel z
+
+            if not this.Depth.IsPriceOnly then
+                this.Derivatives(w, z, weight * exp (-0.5 * square (u * Smoothing)), values)
+
+        member this.Tolerance index =
+            match enum<Integrand> index with
+            | Integrand.Price -> this.PriceTolerance
+            | Integrand.Gamma -> if this.Digital then 1e-4 else 1e-6
+            | Integrand.ByIntensity when this.Depth.IsAllGreeks -> 1e-7
+            | _ -> infinity
+
+        member _.Rounding = 2e-14 + Roundoff * expiry.Model.Intensity * expiry.Clock.Value
+
+        // Many jumps of nearly one size make φ rise again at each multiple of 2π over that size.
+        member _.LongestPanel u =
+            let model, clock = expiry.Model, expiry.Clock.Value
+
+            match model.Law with
+            | NormalJumps(mean, volatility) when abs mean > volatility ->
+                let jumps = model.Intensity * clock * exp (-0.5 * square (volatility * u))
+                let sharp = not model.Dynamics.IsFractional || model.Hurst > 0.99
+                let alive = expiry.Diffusion.Value * clock * u * u < 35.0
+                if sharp && alive && jumps > 3.0 then 8.0 / (abs mean * sqrt jumps) else infinity
+            | _ -> infinity
