@@ -106,6 +106,25 @@ type internal Europeans() =
         Europeans().Run(engine, tolerance, depth, [| trade |], ReadOnlySpan [| 0 |], estimates, risks)
         estimates[0], risks[0]
 
+    /// One option's price at each of many spots.
+    static member AtSpots(trade: Trade, spots: float[]) : float[] =
+        let engine, europeans = Europeans.EngineFor trade.Model, Europeans()
+        let trades = spots |> Array.map (fun spot -> { trade with Market = { trade.Market with Spot = spot } })
+        let estimates = Array.zeroCreate spots.Length
+
+        for _, run in Array.init spots.Length id |> Array.groupBy (fun i -> Transform.Band(trade.Contract, spots[i])) do
+            europeans.Run(
+                engine,
+                Europeans.DefaultTolerance engine,
+                PriceOnly,
+                trades,
+                ReadOnlySpan run,
+                estimates,
+                [||]
+            )
+
+        estimates |> Array.map _.Price
+
     static member One(trade: Trade, depth: Depth) : Estimate * Risk =
         let engine = Europeans.EngineFor trade.Model
         Europeans.One(trade, depth, engine, Europeans.DefaultTolerance engine)

@@ -7,15 +7,19 @@ open System.Threading
 /// A book to price, and the places for its results. Many threads call it at once, never on the same index.
 type internal IBook =
     abstract Count: int
-    abstract Trade: index: int -> Trade
-    abstract Method: index: int -> Engine
+    /// A line's trade, and the engine that is asked for.
+    abstract Line: index: int -> struct (Trade * Engine)
     abstract Priced: index: int * estimate: Estimate -> unit
     abstract Hedged: index: int * outcome: Outcome -> unit
     abstract Failed: index: int * reason: string -> unit
 
+/// A line that is priced by itself, with the engine and the contract that were chosen for it.
+[<Struct; NoEquality; NoComparison>]
+type private SetAside = { Index: int; Engine: Engine; Chosen: Trade }
+
 /// Prices the Europeans in one stretch of a book, sorted into runs that share an expiry, and sets the rest aside.
 [<Sealed>]
-type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: int, others: ConcurrentQueue<int>) =
+type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: int, others: ConcurrentQueue<SetAside>) =
     let trades, estimates = Array.zeroCreate<Trade> capacity, Array.zeroCreate<Estimate> capacity
     let risks = Array.zeroCreate<Risk>(if greeks then capacity else 0)
 
@@ -74,11 +78,12 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
         let mutable series, transforms, setAside = 0, 0, 0
 
         for i in 0 .. count - 1 do
-            trades[i] <- book.Trade(start + i)
+            let struct (line, requested) = book.Line(start + i)
+            trades[i] <- line
             let trade = &trades[i]
 
             try
-                let struct (engine, contract) = Selection.choose (book.Method(start + i)) &trade
+                let struct (engine, contract) = Selection.choose requested &trade
 
                 if
                     not (
@@ -86,7 +91,7 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
                         && (engine = Engine.Series || engine = Engine.Transform)
                     )
                 then
-                    others.Enqueue(start + i)
+                    others.Enqueue { Index = start + i; Engine = engine; Chosen = { trade with Contract = contract } }
                     setAside <- setAside + 1
                 elif engine = Engine.Series then
                     bySeries[series] <- i
@@ -121,7 +126,7 @@ module internal Batch =
     let private StretchLength = 1024
 
     let price (settings: Settings) (greeks: bool) (book: IBook) : unit =
-        let control, others, finished = settings.Control, ConcurrentQueue<int>(), ref 0
+        let control, others, finished = settings.Control, ConcurrentQueue<SetAside>(), ref 0
 
         let advance (count: int) =
             control.Report.Invoke(float (Interlocked.Add(&finished.contents, count)) / float book.Count)
@@ -132,27 +137,19 @@ module internal Batch =
         Controls.forEach control ((book.Count + StretchLength - 1) / StretchLength) newStretch (fun stretch index ->
             advance (stretch.Price(index * StretchLength)))
 
-        let priceOne (threads: int) (index: int) =
+        let priceOne (threads: int) (line: SetAside) =
             try
                 let own =
-                    { settings with
-                        Method = book.Method index
-                        Control = { control with Threads = threads; Report = Controls.serial.Report }
-                    }
+                    { settings with Control = { control with Threads = threads; Report = Controls.serial.Report } }
 
-                let outcome = Engines.price own greeks (book.Trade index)
-                if greeks then book.Hedged(index, outcome) else book.Priced(index, outcome.Estimate)
+                let outcome = Engines.priceWith line.Engine own greeks line.Chosen
+                if greeks then book.Hedged(line.Index, outcome) else book.Priced(line.Index, outcome.Estimate)
             with :? ArgumentException as refusal ->
-                book.Failed(index, refusal.Message)
+                book.Failed(line.Index, refusal.Message)
 
             advance 1
 
         // Threads share the paths of one simulation, but take whole grids.
-        let isSimulated (index: int) =
-            let trade = book.Trade index
-            let struct (engine, _) = Selection.choose (book.Method index) &trade
-            engine = Engine.Simulation
-
-        let simulated, solved = others.ToArray() |> Array.partition isSimulated
+        let simulated, solved = others.ToArray() |> Array.partition (fun line -> line.Engine = Engine.Simulation)
         Controls.forEach control solved.Length ignore (fun () i -> priceOne 1 solved[i])
         Array.iter (priceOne control.Threads) simulated

@@ -150,10 +150,9 @@ module internal Engines =
         let outcome = { Estimate = knockOut.Restore estimate; Risk = knockOut.Restore risk; Errors = None }
         if greeks then mendHurst settings trade knockOut outcome else outcome
 
-    let price (settings: Settings) (greeks: bool) (asked: Trade) : Outcome =
+    /// Prices a trade as `Selection` chose it.
+    let priceWith (engine: Engine) (settings: Settings) (greeks: bool) (trade: Trade) : Outcome =
         settings.Control.Cancellation.ThrowIfCancellationRequested()
-        let struct (engine, contract) = Selection.choose settings.Method &asked
-        let trade = { asked with Contract = contract }
 
         let outcome =
             match engine with
@@ -162,7 +161,10 @@ module internal Engines =
             | Engine.Simulation -> simulated settings trade greeks
             | _ ->
                 let depth = if greeks then AllGreeks else PriceOnly
-                let estimate, risk = Europeans.One(trade, depth, engine, Selection.tolerance settings engine contract)
+
+                let estimate, risk =
+                    Europeans.One(trade, depth, engine, Selection.tolerance settings engine trade.Contract)
+
                 { Estimate = estimate; Risk = risk; Errors = None }
 
         let estimate = finish &trade outcome.Estimate
@@ -172,6 +174,10 @@ module internal Engines =
 
         settings.Control.Report.Invoke 1.0
         { outcome with Estimate = estimate }
+
+    let price (settings: Settings) (greeks: bool) (asked: Trade) : Outcome =
+        let struct (engine, contract) = Selection.choose settings.Method &asked
+        priceWith engine settings greeks { asked with Contract = contract }
 
     /// A simulation of a fixed size, as the function that tallies a range of paths and the one that merges parts.
     let split
@@ -205,7 +211,9 @@ module internal Engines =
 
     /// A caller's own payoff.
     let custom (settings: Settings) (law: PathLaw) (market: Market) (payoff: PathFunction) : Estimate =
+        let likeCall = Contracts.european 1.0 false market.Spot (Array.last law.Times)
+
         let allowed (price: float) =
-            defaultArg settings.Tolerance 5e-3 * max (abs price) (0.01 * market.Spot)
+            Selection.tolerance settings Engine.Simulation likeCall * Contracts.scale likeCall market.Spot price
 
         fst (simulate settings allowed { Levels = [| lazy (PathSamplers.custom law market payoff) |]; Stake = 0.0 })

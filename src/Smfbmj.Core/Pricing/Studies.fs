@@ -24,11 +24,15 @@ let private checkedValues (values: float[]) : float[] =
 let private atNodes (mesh: Mesh) (state: float[]) : float[] =
     checkedValues state[State.FirstNode .. State.lastNode mesh]
 
-/// Undoes the knock-out form of a knock-in, at any spot.
+/// Undoes the knock-out form of a knock-in, at each of the spots.
+let private restoreAll (trade: Trade) (spots: float[]) (values: float[]) : float[] =
+    if trade.Contract.KnockIn then
+        Array.map2 (-) (Europeans.AtSpots({ trade with Contract = Contracts.vanilla trade.Contract }, spots)) values
+    else
+        values
+
 let private restore (trade: Trade) (spot: float) (value: float) : float =
-    KnockOut({ trade with Market = { trade.Market with Spot = spot } }, 1.0, false)
-        .Restore(Estimates.certain value)
-        .Price
+    (restoreAll trade [| spot |] [| value |])[0]
 
 /// The spots and values of one fixed grid, and the price at the market's spot.
 let curve (settings: Settings) (trade: Trade) : float[] * float[] * float =
@@ -36,7 +40,7 @@ let curve (settings: Settings) (trade: Trade) : float[] * float[] * float =
     let cells, steps = grids.Fixed
     let level = grids.Solve(cells, steps, pde.SafeError)
     let spots = level.Mesh.Nodes |> Array.map (fun x -> trade.Contract.Strike * exp x)
-    let values = Array.map2 (restore trade) spots (atNodes level.Mesh level.State)
+    let values = restoreAll trade spots (atNodes level.Mesh level.State)
     spots, checkedValues values, restore trade trade.Market.Spot level.AtSpot.Worth.Value
 
 /// Cells, steps and price on grids that double in space or in time, the other staying as the scheme fixes it.

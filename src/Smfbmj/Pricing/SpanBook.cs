@@ -26,10 +26,11 @@ internal sealed unsafe class SpanBook<TItem, TResult>(
         Core.Batch.price(settings, typeof(TResult) == typeof(Greeks), book);
     }
 
-    public Core.Trade Trade(int index) => toTrade((*items)[index]).ToCore();
-
-    public Core.Engine Method(int index) =>
-        toTrade((*items)[index]).Method is var own and not PricingMethod.Auto ? (Core.Engine)own : method;
+    public (Core.Trade, Core.Engine) Line(int index)
+    {
+        Trade trade = toTrade((*items)[index]);
+        return (trade.ToCore(), trade.Method == PricingMethod.Auto ? method : (Core.Engine)trade.Method);
+    }
 
     public void Priced(int index, Core.Estimate estimate) =>
         (*results)[index] = (TResult)(object)Valuation.From(estimate);
