@@ -123,16 +123,11 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
         }
 
         JsonElement parameters = Member(root, "parameters", JsonValueKind.Object);
-        double Get(Parameter parameter) => Number(parameters, Names.Of(parameter));
-        JumpLaw law = parameters.TryGetProperty(Names.Of(Parameter.JumpUpProb), out _)
-            ? new KouJumps(Get(Parameter.JumpUpProb), Get(Parameter.JumpUpRate), Get(Parameter.JumpDownRate))
-            : new NormalJumps(Get(Parameter.JumpMean), Get(Parameter.JumpVol));
-        Model model = Model
-            .Builder()
+        bool kou = parameters.TryGetProperty(Names.Of(Parameter.JumpUpProb), out _);
+        Model model = ParameterInfo
+            .All.Where(info => info.Family != (kou ? JumpFamily.Normal : JumpFamily.Kou))
+            .Aggregate(Model.Builder(), (builder, info) => builder.With(info.Parameter, Number(parameters, info.Name)))
             .WithDynamics(Names.Parse<Dynamics>(Member(root, "dynamics", JsonValueKind.String).GetString()!))
-            .WithDiffusion(Get(Parameter.Sigma0))
-            .WithMemory(Get(Parameter.SigmaH), Get(Parameter.Hurst))
-            .WithJumps(Get(Parameter.Intensity), law)
             .WithTempering(Number(root, "tempering"))
             .WithMatchedForward(Member(root, "match_forward", JsonValueKind.True, JsonValueKind.False).GetBoolean())
             .Build();

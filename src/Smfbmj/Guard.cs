@@ -23,6 +23,9 @@ internal static class Guard
         [CallerArgumentExpression(nameof(value))] string name = ""
     ) => (int)Between((double)value, low, high, name);
 
+    public static double Within(Parameter parameter, double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
+        Between(value, ParameterInfo.Of(parameter).Range.Low, ParameterInfo.Of(parameter).Range.High, name);
+
     public static double Price(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         value >= 1e-12 && value <= 1e15 ? value : throw OutOfRange(name, value, $"positive, from 1e-12 to 1e15");
 

@@ -24,10 +24,10 @@ let models dynamics =
         return
             { baseModel with
                 Dynamics = dynamics
-                Sigma0 = sigma0
+                Sigma0 = Piecewise.Flat sigma0
                 SigmaH = sigmaH
                 Hurst = hurst
-                Intensity = intensity
+                Intensity = Piecewise.Flat intensity
                 Law = law
             }
     }

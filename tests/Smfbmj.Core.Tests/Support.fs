@@ -64,16 +64,15 @@ let withModel change (trade: Trade) =
 let atSpot spot (trade: Trade) =
     { trade with Market = { trade.Market with Spot = spot } }
 
-let flat spot rate dividend =
-    { Spot = spot; Rate = rate; Dividend = dividend; RateSlope = 0.0; DividendSlope = 0.0 }
+let flat = Markets.flat
 
 let baseModel =
     {
         Dynamics = Process
-        Sigma0 = 0.14
+        Sigma0 = Piecewise.Flat 0.14
         SigmaH = 0.1
         Hurst = 0.35
-        Intensity = 0.85
+        Intensity = Piecewise.Flat 0.85
         Law = NormalJumps(-0.04, 0.11)
         Tempering = 0.0
         MatchForward = false
@@ -88,14 +87,23 @@ let baseBarrier dynamics =
 
 /// The trade with one input moved.
 let bump (input: Input) (step: float) (trade: Trade) =
-    let market, x = trade.Market, Fitted.parameters trade.Model
+    let market, model, terms = trade.Market, trade.Model, trade.Contract
+
+    let shifted (curve: ZeroCurve) =
+        ZeroCurve(curve.Times, Array.map ((+) step) curve.Rates)
 
     match input with
-    | Input.Rate -> { trade with Market = { market with Rate = market.Rate + step } }
-    | Input.Dividend -> { trade with Market = { market with Dividend = market.Dividend + step } }
-    | Input.Maturity -> trade |> withTerms (fun terms -> { terms with Maturity = terms.Maturity + step })
-    | _ when int input >= x.Length -> trade
-    | _ -> { trade with Model = Fitted.model trade.Model (Array.updateAt (int input) (x[int input] + step) x) }
+    | Input.Rate -> { trade with Market = { market with Rate = shifted market.Rate } }
+    | Input.Dividend -> { trade with Market = { market with Yield = shifted market.Yield } }
+    | Input.Maturity
+    | Input.Calendar -> { trade with Contract = { terms with Maturity = terms.Maturity + step } }
+    | _ ->
+        match Parameters.ofModel model |> Array.tryFind (fun parameter -> Parameters.input parameter = input) with
+        | Some parameter ->
+            { trade with
+                Model = Parameters.write parameter ((Parameters.read parameter model).Map((+) step)) model
+            }
+        | None -> trade
 
 /// A fourth-order central difference.
 let slope (step: float) (f: float -> float) =

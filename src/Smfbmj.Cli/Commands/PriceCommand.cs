@@ -9,12 +9,6 @@ internal sealed class PriceCommand : ToolCommand
     private const int CharactersAtOnce = 4_000_000;
     private const int MostMessages = 20;
 
-    private static readonly Column[] Flags =
-    [
-        Column.Type,
-        .. Array.FindAll(Columns.All, column => column != Column.Type),
-    ];
-
     private int messages;
 
     public PriceCommand(Terminal terminal)
@@ -37,7 +31,7 @@ internal sealed class PriceCommand : ToolCommand
         Flag("paths", "N", "Simulate exactly this many paths.");
         Flag("seed", "N", "The seed of simulations (0).");
         Flag("threads", "N", "The most threads to use (all cores).");
-        ColumnFlags(Flags);
+        ColumnFlags(Column.All);
     }
 
     private enum Format
@@ -66,7 +60,7 @@ internal sealed class PriceCommand : ToolCommand
         var (format, greeks, defaults) = (
             Word("format", Format.Table),
             Call.GetValue<bool>("--greeks"),
-            ReadColumnFlags(Flags)
+            ReadColumnFlags(Column.All)
         );
         string? path =
             Call.GetValue<string?>("BOOK")

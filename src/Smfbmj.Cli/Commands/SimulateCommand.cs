@@ -6,7 +6,11 @@ internal sealed class SimulateCommand : ToolCommand
 {
     private static readonly Column[] Flags =
     [
-        .. Columns.All.Where(column => column <= Column.JumpDownRate && column != Column.Strike),
+        Column.Spot,
+        Column.Maturity,
+        Column.Rate,
+        Column.Dividend,
+        .. Column.Parameters,
         Column.Dates,
         Column.Dynamics,
     ];
@@ -71,16 +75,16 @@ internal sealed class SimulateCommand : ToolCommand
         try
         {
             parser.CheckDefaults();
-            if (parser.Warning is { } warning)
+            if (parser.Cells.Warning is { } warning)
             {
                 Terminal.Warn(warning);
             }
 
-            return (parser.ParseModel(), parser.ParseMarket(maturity));
+            return (parser.Models.Parse(), parser.ParseMarket(maturity));
         }
         catch (Exception error) when (error is FormatException or ArgumentException)
         {
-            throw new ArgumentException($"{Names.Of(parser.Current)}: {Names.Reason(error)}", error);
+            throw new ArgumentException($"{parser.Cells.Current.Name}: {Names.Reason(error)}", error);
         }
     }
 

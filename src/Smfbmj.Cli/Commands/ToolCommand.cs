@@ -96,13 +96,12 @@ internal abstract class ToolCommand : Command
         Flag("model", "FILE", "A model file from calibrate. It fills whatever the cells and flags leave empty.");
         foreach (Column column in columns)
         {
-            var (value, description) = ColumnHelp.Of(column);
             Add(
                 new Option<string>($"--{FlagName(column)}")
                 {
-                    Description = description,
-                    HelpName = value,
-                    Arity = column == Column.MatchForward ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne,
+                    Description = column.Description,
+ HelpName = column.Form,
+ Arity = column == Column.MatchForward ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne,
                 }
             );
         }
@@ -115,7 +114,7 @@ internal abstract class ToolCommand : Command
         {
             if (Call.GetResult($"--{FlagName(column)}") is not null)
             {
-                defaults[Names.Of(column)] = Text(FlagName(column)) ?? "true";
+                defaults[column.Name] = Text(FlagName(column)) ?? "true";
             }
         }
 
@@ -148,5 +147,5 @@ internal abstract class ToolCommand : Command
             }),
         ];
 
-    private static string FlagName(Column column) => Names.Of(column).Replace('_', '-');
+    private static string FlagName(Column column) => column.Name.Replace('_', '-');
 }

@@ -9,7 +9,7 @@ internal sealed class JsonResults(TextWriter output, ResultColumns columns) : Re
 {
     private readonly bool[] numeric =
     [
-        .. columns.Input.Select(Names.Key).Select(key => Columns.IsKnown(key) && Names.Parse<Column>(key).IsNumeric()),
+        .. columns.Input.Select(Names.Key).Select(key => Column.Find(key) is { IsNumeric: true }),
     ];
     private readonly ArrayBufferWriter<byte> buffer = new();
     private bool started;

@@ -57,23 +57,22 @@ internal sealed class ResultColumns
 
     private static ResultColumn[] GreekColumns()
     {
+        (string Name, Func<Sensitivities, double> Read)[] parameters =
+        [
+            .. ParameterInfo.All.Select(info => (info.GreekName, (Func<Sensitivities, double>)(g => g.By(info.Parameter)))),
+        ];
+
+        // The two vegas stand among the market's Greeks.
         (string Name, Func<Sensitivities, double> Read)[] all =
         [
             ("delta", g => g.Delta),
             ("gamma", g => g.Gamma),
-            ("vega0", g => g.Vega0),
-            ("vega_h", g => g.VegaH),
+            .. parameters[..2],
             ("vanna", g => g.Vanna),
             ("theta", g => g.Theta),
             ("rho", g => g.Rho),
             ("d_dividend", g => g.DDividend),
-            ("d_hurst", g => g.DHurst),
-            ("d_intensity", g => g.DIntensity),
-            ("d_jump_mean", g => g.DJumpMean),
-            ("d_jump_vol", g => g.DJumpVol),
-            ("d_jump_up_prob", g => g.DJumpUpProb),
-            ("d_jump_up_rate", g => g.DJumpUpRate),
-            ("d_jump_down_rate", g => g.DJumpDownRate),
+            .. parameters[2..],
         ];
         return
         [

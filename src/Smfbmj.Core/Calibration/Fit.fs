@@ -31,16 +31,10 @@ let private sample (quotes: CleanQuote[]) : CleanQuote[] =
 
 /// Maps the unit cube to the box. Volatilities, intensities and rates get more room near their low end.
 let private place (request: Request) (unit: float[]) : float[] =
-    let kou = request.Template.Law.IsKouJumps
+    let parameters, box = Parameters.ofModel request.Template, request.Bounds
 
     unit
-    |> Array.mapi (fun i u ->
-        let power =
-            if i = 2 || i = 4 then 1
-            elif i = 3 || (kou && i > 4) then 3
-            else 2
-
-        request.Bounds.Low[i] + (request.Bounds.High[i] - request.Bounds.Low[i]) * pown u power)
+    |> Array.mapi (fun i u -> box.Low[i] + (box.High[i] - box.Low[i]) * pown u parameters[i].Crowding)
 
 let objective (request: Request) (quotes: CleanQuote[]) (tolerance: float) : Objective =
     Objective(request.Template, quotes, Array.map (Fitted.weight request.Weighting) quotes, tolerance)

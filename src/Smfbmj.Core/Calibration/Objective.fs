@@ -10,22 +10,9 @@ type internal Weighting =
     | Spread = 3
 
 module internal Fitted =
-    /// A model's parameters in the order of `Input`.
-    let parameters (model: Model) : float[] =
-        Array.append [| model.Sigma0; model.SigmaH; model.Hurst; model.Intensity |] (Jumps.parameters model.Law)
-
-    let model (template: Model) (x: float[]) : Model =
-        { template with
-            Sigma0 = x[0]
-            SigmaH = x[1]
-            Hurst = x[2]
-            Intensity = x[3]
-            Law = Jumps.withParameters x[4..] template.Law
-        }
-
     let market (quote: CleanQuote) : Market =
         let term = quote.Term
-        Curve(quote.Underlier, [| term.Time |], [| term.Forward |], [| term.Discount |]).At(quote.Underlier, term.Time)
+        Markets.ofForwards quote.Underlier [| term.Time |] [| term.Forward |] [| term.Discount |]
 
     /// Black's volatility of a price for this quote's option, if it has one.
     let volatility (quote: CleanQuote) (price: float) : float option =
@@ -53,6 +40,7 @@ module internal Fitted =
 [<Sealed>]
 type internal Objective(template: Model, quotes: CleanQuote[], weights: float[], tolerance: float) =
     let engine, europeans, expiry = Europeans.EngineFor template, Europeans(), Expiry()
+    let inputs = Parameters.ofModel template |> Array.map Parameters.input
     let order = Array.init quotes.Length id
     let estimates, risks = Array.zeroCreate<Estimate> quotes.Length, Array.zeroCreate<Risk> quotes.Length
 
@@ -76,7 +64,7 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
 
     /// Whether the fractional equation describes a process at every expiry.
     member _.IsProcess(x: float[]) : bool =
-        let model = Fitted.model template x
+        let model = Parameters.withValues x template
 
         let holds (first: int, _) =
             expiry.Set(model, trades[first].Market, trades[first].Contract.Maturity)
@@ -84,10 +72,10 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
 
         not template.Dynamics.IsFractional
         || model.SigmaH = 0.0
-        || (model.Sigma0 * model.SigmaH < 0.99 && Array.forall holds runs)
+        || (model.Sigma0.Today * model.SigmaH < 0.99 && Array.forall holds runs)
 
     member _.Evaluate(x: float[], depth: Depth) : unit =
-        let model = Fitted.model template x
+        let model = Parameters.withValues x template
 
         for first, last in runs do
             for i in first .. last - 1 do
@@ -101,11 +89,11 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
         weights[quote] * (estimates[quote].Price - quotes[quote].Raw.Mid)
 
     member _.Slope(quote: int, parameter: int) : float =
-        weights[quote] * risks[quote].Worth.By(enum parameter)
+        weights[quote] * risks[quote].Worth.By inputs[parameter]
 
     /// The sum of squares, or infinity where the model is not valid.
     member this.Cost(x: float[]) : float =
-        if this.IsProcess x && not (Selection.hasTooManyJumps (Fitted.model template x) longest) then
+        if this.IsProcess x && not (Selection.hasTooManyJumps (Parameters.withValues x template) longest) then
             this.Evaluate(x, PriceOnly)
             let sum = order |> Array.sumBy (fun i -> square (this.Residual i))
             if sum < infinity then sum else infinity

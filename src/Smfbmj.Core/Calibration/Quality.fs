@@ -21,7 +21,7 @@ let private rootMeanSquare (values: float[]) : float =
 
 let errors (model: Model) (quotes: CleanQuote[]) : Errors =
     let objective = Objective(model, quotes, Array.create quotes.Length 1.0, 1e-9)
-    objective.Evaluate(Fitted.parameters model, PriceOnly)
+    objective.Evaluate(Parameters.values model, PriceOnly)
     let prices = Array.init quotes.Length objective.Price
     let pairs = Array.zip quotes prices
     let spreads = pairs |> Array.filter (fun (quote, _) -> quote.Raw.Ask > quote.Raw.Bid)
@@ -92,7 +92,7 @@ let surface
 
         intensities
         |> Array.map (fun intensity ->
-            let x = Fitted.parameters { model with Hurst = hurst; Intensity = intensity }
+            let x = Parameters.values { model with Hurst = hurst; Intensity = Piecewise.Flat intensity }
 
             sqrt (
                 objective.Cost({ Low = Array.updateAt 1 0.0 x; High = x }.Repair(objective, x))

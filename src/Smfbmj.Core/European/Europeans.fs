@@ -2,10 +2,6 @@ namespace Smfbmj.Core
 
 open System
 
-/// One option to price.
-[<Struct; NoEquality; NoComparison>]
-type internal Trade = { Contract: Contract; Model: Model; Market: Market }
-
 /// Prices runs of European options that share an expiry, by series or transform. A workspace: one thread at a time.
 [<Sealed>]
 type internal Europeans() =
@@ -30,10 +26,8 @@ type internal Europeans() =
     /// Whether one call of `Run` can price both.
     static member ShareExpiry(engine: Engine, a: inref<Trade>, b: inref<Trade>) : bool =
         a.Contract.Maturity = b.Contract.Maturity
-        && a.Market.Rate = b.Market.Rate
-        && a.Market.Dividend = b.Market.Dividend
-        && a.Market.RateSlope = b.Market.RateSlope
-        && a.Market.DividendSlope = b.Market.DividendSlope
+        && (obj.ReferenceEquals(a.Market, b.Market)
+            || (a.Market.Rate.Equals b.Market.Rate && a.Market.Yield.Equals b.Market.Yield))
         && (obj.ReferenceEquals(a.Model, b.Model) || a.Model = b.Model)
         && (engine = Engine.Series
             || (a.Contract.Digital = b.Contract.Digital

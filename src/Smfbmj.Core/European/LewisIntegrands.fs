@@ -61,9 +61,9 @@ type internal LewisIntegrands(expiry: Expiry) =
         values[int Integrand.ByClock] <- weight * relaxed.ByArgument * z / expiry.Clock.Value
         values[int Integrand.ByHurst] <- weight * relaxed.ByOrder
         values[int Integrand.ByTempering] <- weight * relaxed.ByLogTempering / expiry.Maturity.Value
-        values[int Integrand.ByFirstJump] <- byTerm * first * model.Intensity
-        values[int Integrand.BySecondJump] <- byTerm * second * model.Intensity
-        values[int Integrand.ByThirdJump] <- byTerm * third * model.Intensity
+        values[int Integrand.ByFirstJump] <- byTerm * first * expiry.Intensity.Value
+        values[int Integrand.BySecondJump] <- byTerm * second * expiry.Intensity.Value
+        values[int Integrand.ByThirdJump] <- byTerm * third * expiry.Intensity.Value
         values[int Integrand.Delta] <- weight * relaxed.Level * w
         values[int Integrand.Gamma] <- values[int Integrand.Delta] * (w - 1.0)
 
@@ -118,7 +118,7 @@ type internal LewisIntegrands(expiry: Expiry) =
             | Integrand.ByIntensity when this.Depth.IsAllGreeks -> 1e-7
             | _ -> infinity
 
-        member _.Rounding = 2e-14 + Roundoff * expiry.Model.Intensity * expiry.Clock.Value
+        member _.Rounding = 2e-14 + Roundoff * expiry.Intensity.Value * expiry.Clock.Value
 
         // Many jumps of nearly one size make φ rise again at each multiple of 2π over that size.
         member _.LongestPanel u =
@@ -126,7 +126,7 @@ type internal LewisIntegrands(expiry: Expiry) =
 
             match model.Law with
             | NormalJumps(mean, volatility) when abs mean > volatility ->
-                let jumps = model.Intensity * clock * exp (-0.5 * square (volatility * u))
+                let jumps = expiry.Intensity.Value * clock * exp (-0.5 * square (volatility * u))
                 let sharp = not model.Dynamics.IsFractional || model.Hurst > 0.99
                 let alive = expiry.Diffusion.Value * clock * u * u < 35.0
                 if sharp && alive && jumps > 3.0 then 8.0 / (abs mean * sqrt jumps) else infinity

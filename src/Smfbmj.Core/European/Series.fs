@@ -97,7 +97,7 @@ type internal Series() =
             | NormalJumps(_, volatility) -> jumpVariance <- square volatility
             | KouJumps _ -> jumpVariance <- 0.0
 
-        let mean = model.Intensity * maturity
+        let mean = model.Intensity.Integral maturity
         let shareMean = mean * (1.0 + kappa)
         let least, most = min mean shareMean, max mean shareMean
         first <- if least < 80.0 then 0 else int (max 0.0 (least - reach least))
@@ -118,10 +118,11 @@ type internal Series() =
             store deviations i deviation
             store inverseDeviations i (splat 1.0 / deviation)
 
-        drift <- (market.Rate - market.Dividend) * maturity - mean * kappa
-        discount <- exp (-market.Rate * maturity)
-        shareDiscount <- exp (-market.Dividend * maturity)
-        rounding <- Roundoff * (12.0 + 0.25 * sqrt most + (abs market.Rate + abs market.Dividend) * maturity)
+        let rate, dividend = market.Rate.To maturity, market.Yield.To maturity
+        drift <- (rate - dividend) * maturity - mean * kappa
+        discount <- exp (-rate * maturity)
+        shareDiscount <- exp (-dividend * maturity)
+        rounding <- Roundoff * (12.0 + 0.25 * sqrt most + (abs rate + abs dividend) * maturity)
 
     /// A digital's price and its error. It also feels the rounding of its moneyness, through its density.
     member private _.Digital(sign: float, moneyness: float) : struct (float * float) =

@@ -60,18 +60,16 @@ module internal Estimates =
             Doubt = (if error <= allowed then null else missed allowed error)
         }
 
-    let inputs: Input[] = Array.init 10 enum<Input>
-
-    /// Delta, gamma, vanna, then the derivative by each input.
-    let flatten (risk: Risk) : float[] =
+    /// Delta, gamma, vanna, then the derivative by each of the inputs.
+    let flatten (inputs: Input[]) (risk: Risk) : float[] =
         Array.append [| risk.Delta; risk.Gamma; risk.Vanna |] (Array.map risk.Worth.By inputs)
 
-    let unflatten (price: float) (greeks: float[]) : Risk =
-        let follow (worth: Dual) (input: Input) =
-            worth.Following(greeks[3 + int input], Dual.Variable(input, 0.0))
-
+    let unflatten (inputs: Input[]) (greeks: float[]) : Risk =
         {
-            Worth = Array.fold follow (Dual.Constant price) inputs
+            Worth =
+                { Dual.weightedSum greeks[3..] (inputs |> Array.map (fun input -> Dual.Variable(input, 0.0))) with
+                    Value = 0.0
+                }
             Delta = greeks[0]
             Gamma = greeks[1]
             Vanna = greeks[2]

@@ -2,7 +2,7 @@ namespace Smfbmj.Core
 
 open System.Numerics
 
-/// A model and a market at one maturity T: the coefficients that the transform and the grid share.
+/// A model and a market at one maturity T: the means of their coefficients, which are all that a European sees.
 /// The discounted moment φ(w) = E[discount · (S_T/S)^w] is exp(z), or under `Fractional` the relaxation of z, with
 /// z = Clock · (Diffusion w (w − 1) + Carry w − Rate + Intensity (M(w) − 1)) / (1 − Cross w).
 /// A workspace: `Set` moves it to another expiry, with no allocation while the Hurst index stays the same.
@@ -17,6 +17,7 @@ type internal Expiry() =
     let mutable cross = Dual.Zero
     let mutable rate = Dual.Zero
     let mutable dividend = Dual.Zero
+    let mutable intensity = Dual.Zero
 
     new(model: Model, market: Market, maturity: float) as this =
         Expiry()
@@ -25,7 +26,9 @@ type internal Expiry() =
     member _.Model: Model = model
     member _.Maturity: Dual = maturity
     member _.Hurst: Dual = Dual.Variable(Input.Hurst, model.Hurst)
-    member _.Intensity: Dual = Dual.Variable(Input.Intensity, model.Intensity)
+
+    /// Its mean over the life.
+    member _.Intensity: Dual = intensity
 
     /// T, or T^H under `Fractional`.
     member _.Clock: Dual = clock
@@ -66,7 +69,7 @@ type internal Expiry() =
     /// z(w)
     member _.Exponent(w: Complex) : Complex =
         let local = w * (diffusion.Value * (w - 1.0) + carry.Value) - rate.Value
-        let jumps = if model.Intensity > 0.0 then model.Intensity * Jumps.momentLessOne model.Law w else Complex.Zero
+        let jumps = if intensity.Value > 0.0 then intensity.Value * Jumps.momentLessOne model.Law w else Complex.Zero
 
         if cross.Value = 0.0 then
             clock.Value * (local + jumps)
@@ -81,7 +84,7 @@ type internal Expiry() =
 
     /// The open interval of real w on which φ is finite.
     member _.Strip: float * float =
-        let low, high = if model.Intensity > 0.0 then Jumps.strip model.Law else -infinity, infinity
+        let low, high = if intensity.Value > 0.0 then Jumps.strip model.Law else -infinity, infinity
         low, min high (1.0 / cross.Value)
 
     /// R, the rate of the small upward jumps of the process behind `Fractional`. Below 0 there is no such process.
@@ -91,7 +94,7 @@ type internal Expiry() =
         else
             (diffusion.Value / cross.Value + carry.Value - diffusion.Value) / cross.Value
             - rate.Value
-            - model.Intensity
+            - intensity.Value
 
     /// The z whose relaxation is e^target. Its logarithm is convex and rising, so Newton's method cannot overshoot twice.
     member private this.Unrelax(target: Dual) : Dual =
@@ -113,12 +116,13 @@ type internal Expiry() =
 
     member this.Set(newModel: Model, market: Market, newMaturity: float) : unit =
         model <- newModel
-        maturity <- Dual.Variable(Input.Maturity, newMaturity)
-        rate <- Dual.Variable(Input.Rate, market.Rate).Following(market.RateSlope, maturity)
-        dividend <- Dual.Variable(Input.Dividend, market.Dividend).Following(market.DividendSlope, maturity)
+        maturity <- Dual.Variable(Input.Maturity, newMaturity) + Dual.Variable(Input.Calendar, 0.0)
+        rate <- market.Rate.To(Input.Rate, maturity)
+        dividend <- market.Yield.To(Input.Dividend, maturity)
+        intensity <- model.Intensity.Mean(Input.Intensity, maturity)
 
         if model.Dynamics.IsFractional then
-            let sigma0, tempering = Dual.Variable(Input.Sigma0, model.Sigma0), model.Tempering * newMaturity
+            let sigma0, tempering = Dual.Variable(Input.Sigma0, model.Sigma0.Today), model.Tempering * newMaturity
 
             match relaxation with
             | NonNull kernel when kernel.Order = model.Hurst && kernel.Tempering = tempering -> ()
@@ -137,7 +141,7 @@ type internal Expiry() =
             diffusion <- 0.5 * Gaussian.varianceDual model maturity / maturity
             cross <- Dual.Zero
 
-        carry <- rate - dividend - this.Intensity * Jumps.kappaDual model.Law
+        carry <- rate - dividend - intensity * Jumps.kappaDual model.Law
 
 module internal Expiries =
     [<Literal>]

@@ -18,16 +18,8 @@ module internal Jumps =
         | NormalJumps(mean, volatility) -> [| mean; volatility |]
         | KouJumps(p, up, down) -> [| p; up; down |]
 
-    let withParameters (values: float[]) (law: JumpLaw) : JumpLaw =
-        match law with
-        | NormalJumps _ -> NormalJumps(values[0], values[1])
-        | KouJumps _ -> KouJumps(values[0], values[1], values[2])
-
-    /// The interval that each parameter lies in.
-    let ranges (law: JumpLaw) : (float * float)[] =
-        match law with
-        | NormalJumps _ -> [| -infinity, infinity; 0.0, infinity |]
-        | KouJumps _ -> [| 0.0, 1.0; 1.0, infinity; 0.0, infinity |]
+    let ofParameters (kou: bool) (values: float[]) : JumpLaw =
+        if kou then KouJumps(values[0], values[1], values[2]) else NormalJumps(values[0], values[1])
 
     let input (index: int) : Input = enum (int Input.FirstJump + index)
 

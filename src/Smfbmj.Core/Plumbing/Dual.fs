@@ -3,88 +3,86 @@ namespace Smfbmj.Core
 open System.ComponentModel
 open System.Runtime.Intrinsics
 
-/// The inputs that a price is differentiated by.
-type internal Input =
-    | Sigma0 = 0
-    | SigmaH = 1
-    | Hurst = 2
-    | Intensity = 3
-    | FirstJump = 4
-    | SecondJump = 5
-    | ThirdJump = 6
-    | Rate = 7
-    | Dividend = 8
-    | Maturity = 9
-    /// Only simulation carries this one: the other engines read the spot's derivatives off their solution.
-    | LogSpot = 10
+/// Derivatives by the points of curves and lists. Any that an array is too short for are zero.
+module internal PointSlopes =
+    /// a·x + b·y
+    let combine (a: float) (x: float[] | null) (b: float) (y: float[] | null) : float[] =
+        let length (slopes: float[] | null) =
+            match slopes with
+            | null -> 0
+            | some -> some.Length
 
-/// A number with its derivatives by every `Input`. Coefficients are written once in this type: an engine finds
+        let result = Vectors.create (max (length x) (length y))
+
+        let add (factor: float) (slopes: float[] | null) =
+            match slopes with
+            | null -> ()
+            | some -> Vectors.addTo factor some result
+
+        add a x
+        add b y
+        result
+
+/// A number with its derivatives by any number of inputs. Coefficients are written once in this type: an engine finds
 /// the price's sensitivity to each coefficient, and this arithmetic carries it back to the inputs.
+/// Those below `Inputs.FirstPoint` are held inline, so nothing is allocated until a curve's points are tracked.
 /// Not part of the API: it is visible only because F# finds no operators on an internal type.
 [<Struct; NoEquality; NoComparison; EditorBrowsable(EditorBrowsableState.Never)>]
 type Dual =
     internal
         {
             Value: float
-            A: Vector128<float>
-            B: Vector128<float>
-            C: Vector128<float>
-            D: Vector128<float>
-            E: Vector128<float>
-            F: Vector128<float>
+            Low: Vector512<float>
+            High: Vector512<float>
+            Points: float[] | null
         }
 
     static member internal Constant(value: float) : Dual =
-        { Unchecked.defaultof<Dual> with Value = value }
+        { Value = value; Low = Pack.Zero; High = Pack.Zero; Points = null }
 
     static member internal Zero: Dual = Unchecked.defaultof<Dual>
 
-    static member internal Variable(input: Input, value: float) : Dual =
-        let unit = if int input % 2 = 0 then Vector128.Create(1.0, 0.0) else Vector128.Create(0.0, 1.0)
-        let constant = Dual.Constant value
+    /// Zero, with these derivatives by the points from `first` on.
+    static member internal OfPoints(first: int, slopes: float[]) : Dual =
+        let points = Vectors.create (first + slopes.Length)
+        slopes.CopyTo(points, first)
+        { Dual.Zero with Points = points }
 
-        match int input / 2 with
-        | 0 -> { constant with A = unit }
-        | 1 -> { constant with B = unit }
-        | 2 -> { constant with C = unit }
-        | 3 -> { constant with D = unit }
-        | 4 -> { constant with E = unit }
-        | _ -> { constant with F = unit }
+    static member internal Variable(input: Input, value: float) : Dual =
+        let place = splat (float (int input))
+
+        if int input >= Inputs.FirstPoint then
+            { Dual.OfPoints(int input - Inputs.FirstPoint, [| 1.0 |]) with Value = value }
+        else
+            {
+                Value = value
+                Low = Vector512.Equals(Pack.Indices, place) &&& Pack.One
+                High = Vector512.Equals(Pack.Indices + splat (float Lanes), place) &&& Pack.One
+                Points = null
+            }
 
     member internal x.By(input: Input) : float =
-        let pair =
-            match int input / 2 with
-            | 0 -> x.A
-            | 1 -> x.B
-            | 2 -> x.C
-            | 3 -> x.D
-            | 4 -> x.E
-            | _ -> x.F
-
-        pair.GetElement(int input % 2)
+        match int input, x.Points with
+        | place, _ when place < Lanes -> x.Low.GetElement place
+        | place, _ when place < Inputs.FirstPoint -> x.High.GetElement(place - Lanes)
+        | place, NonNull points when place - Inputs.FirstPoint < points.Length -> points[place - Inputs.FirstPoint]
+        | _ -> 0.0
 
     /// f(x), given f's value and slope at x.
     static member internal Chain(value: float, slope: float, x: Dual) : Dual =
-        {
-            Value = value
-            A = x.A * slope
-            B = x.B * slope
-            C = x.C * slope
-            D = x.D * slope
-            E = x.E * slope
-            F = x.F * slope
-        }
+        let points: float[] | null = if isNull x.Points then null else PointSlopes.combine slope x.Points 0.0 null
+        { Value = value; Low = x.Low * slope; High = x.High * slope; Points = points }
 
     /// f(x, y), given f's value and both slopes.
     static member internal Chain(value: float, byX: float, x: Dual, byY: float, y: Dual) : Dual =
+        let points: float[] | null =
+            if isNull x.Points && isNull y.Points then null else PointSlopes.combine byX x.Points byY y.Points
+
         {
             Value = value
-            A = x.A * byX + y.A * byY
-            B = x.B * byX + y.B * byY
-            C = x.C * byX + y.C * byY
-            D = x.D * byX + y.D * byY
-            E = x.E * byX + y.E * byY
-            F = x.F * byX + y.F * byY
+            Low = x.Low * byX + y.Low * byY
+            High = x.High * byX + y.High * byY
+            Points = points
         }
 
     /// The same value, which also moves by `slope` for each unit that y moves.
@@ -138,3 +136,21 @@ module internal Dual =
 
     /// Raises the value to `floor` and keeps the derivatives, which are then the limits from above.
     let atLeast (floor: float) (x: Dual) : Dual = { x with Value = max floor x.Value }
+
+    /// Σ weights[i] · terms[i], with one allocation at most.
+    let weightedSum (weights: float[]) (terms: Dual[]) : Dual =
+        let mutable value, low, high = 0.0, Pack.Zero, Pack.Zero
+        let mutable points: float[] | null = null
+
+        for i in 0 .. terms.Length - 1 do
+            let term, weight = terms[i], weights[i]
+            value <- value + weight * term.Value
+            low <- madd term.Low (splat weight) low
+            high <- madd term.High (splat weight) high
+
+            match points, term.Points with
+            | _, Null -> ()
+            | NonNull sum, NonNull slopes when sum.Length >= slopes.Length -> Vectors.addTo weight slopes sum
+            | _ -> points <- PointSlopes.combine 1.0 points weight term.Points
+
+        { Value = value; Low = low; High = high; Points = points }

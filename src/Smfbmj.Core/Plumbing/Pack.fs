@@ -40,6 +40,17 @@ module internal Packs =
 
     let inline clamp (low: float) (high: float) (x: float) : float = max low (min high x)
 
+module internal Sorted =
+    /// The index of the first entry that is not below the value.
+    let rank (sorted: float[]) (value: float) : int =
+        let mutable low, high = 0, sorted.Length
+
+        while low < high do
+            let middle = (low + high) >>> 1
+            if sorted[middle] < value then low <- middle + 1 else high <- middle
+
+        low
+
 /// Arithmetic on arrays whose length is a whole number of packs.
 module internal Vectors =
     let create (count: int) : float[] = Array.zeroCreate (padded count)
@@ -61,6 +72,11 @@ module internal Vectors =
     let combine (a: float) (x: float[]) (b: float) (y: float[]) (target: float[]) : unit =
         for i in 0..Lanes .. target.Length - 1 do
             store target i (madd (splat a) (load x i) (load y i * b))
+
+    /// target ← target + a·x, where x may be the shorter.
+    let addTo (a: float) (x: float[]) (target: float[]) : unit =
+        for i in 0..Lanes .. x.Length - 1 do
+            store target i (madd (splat a) (load x i) (load target i))
 
     let copy (source: float[]) (target: float[]) : unit =
         Array.Copy(source, target, target.Length)

@@ -102,9 +102,9 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
                     keys[transforms] <-
                         HashCode.Combine(
                             contract.Maturity,
-                            trade.Market.Rate,
-                            trade.Market.Dividend,
-                            trade.Model.Sigma0,
+                            trade.Market.Rate.To contract.Maturity,
+                            trade.Market.Yield.To contract.Maturity,
+                            trade.Model.Sigma0.Today,
                             trade.Model.Hurst,
                             trade.Model.Dynamics.IsFractional,
                             contract.Digital,

@@ -76,7 +76,7 @@ module internal Engines =
             Estimates.doubted "The price is below its lower bound." estimate
 
     let requireFinite (risk: Risk) : unit =
-        if not (Array.forall Double.IsFinite (Estimates.flatten risk)) then
+        if not (Array.forall Double.IsFinite (Estimates.flatten Inputs.whole risk)) then
             Require.refuse "A Greek overflows with these inputs."
 
     let private exact (trade: Trade) : Outcome =

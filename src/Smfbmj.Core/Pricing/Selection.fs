@@ -23,7 +23,7 @@ module internal Selection =
 
     let hasTooManyJumps (model: Model) (maturity: float) : bool =
         let growth = Jumps.cumulant model.Law 1.0
-        model.Intensity * maturity * (if growth > 0.0 then exp growth else 1.0) > MostJumps
+        model.Intensity.Integral maturity * (if growth > 0.0 then exp growth else 1.0) > MostJumps
 
     let private requireSupported (contract: Contract) (model: Model) : unit =
         let discrete = Contracts.hasBarrier contract && not contract.Schedule.IsContinuous
@@ -95,8 +95,8 @@ module internal Selection =
             contract.American
             && requested = Engine.Auto
             && not (Contracts.hasBarrier contract)
-            && contract.Sign * market.Dividend <= 0.0
-            && contract.Sign * market.Rate >= 0.0
+            && contract.Sign * market.Yield.To contract.Maturity <= 0.0
+            && contract.Sign * market.Rate.To contract.Maturity >= 0.0
 
         let priced = if (crossed && contract.KnockIn) || neverExercised then Contracts.vanilla contract else contract
 

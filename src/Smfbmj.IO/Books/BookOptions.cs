@@ -15,24 +15,19 @@ public sealed record BookOptions
     /// <summary>A parser with these defaults, which it has checked.</summary>
     internal TradeParser CreateParser(int[]? places = null, Numbers? numbers = null)
     {
-        string?[] defaults = new string?[Columns.All.Length];
-        TradeParser parser = new(
-            places ?? Array.ConvertAll(Columns.All, _ => -1),
-            numbers ?? new(true),
-            defaults,
-            Model
-        );
+        string?[] defaults = new string?[Column.All.Length];
+        TradeParser parser = new(new(places ?? Array.ConvertAll(Column.All, _ => -1), numbers ?? new(true), defaults), Model);
         try
         {
             foreach (var (name, text) in Defaults)
             {
-                defaults[(int)Names.Parse<Column>(name)] = string.IsNullOrWhiteSpace(text) ? null : text.Trim();
+                defaults[Column.Parse(name).Index] = string.IsNullOrWhiteSpace(text) ? null : text.Trim();
                 parser.CheckDefaults();
             }
         }
         catch (FormatException error)
         {
-            throw new ArgumentException($"{Names.Of(parser.Current)}: {error.Message}", nameof(Defaults), error);
+            throw new ArgumentException($"{parser.Cells.Current.Name}: {error.Message}", nameof(Defaults), error);
         }
 
         return parser;

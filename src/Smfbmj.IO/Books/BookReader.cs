@@ -26,11 +26,11 @@ public sealed class BookReader : IDisposable
         Action<string> warn = options.Warn ?? (_ => { });
         try
         {
-            table = new Table(stream, Columns.IsKnown, "columns such as type, spot, strike, maturity, sigma0", warn);
-            int[] places = Columns.Locate(table.Header, table.Keys, warn);
+            table = new Table(stream, BookHeader.IsKnown, "columns such as type, spot, strike, maturity, sigma0", warn);
+            int[] places = BookHeader.Locate(table.Header, table.Keys, warn);
             (Header, lastKnown, parser) = (table.Header, places.Max(), options.CreateParser(places, table.Numbers));
-            RequireColumns(options, column => places[(int)column] >= 0, warn);
-            rows = table.Rows(places[..((int)Column.Dates + 1)], RowsSampledForNumbers);
+            RequireColumns(options, column => places[column.Index] >= 0, warn);
+            rows = table.Rows([.. Column.All.Where(column => column.IsNumeric).Select(column => places[column.Index])], RowsSampledForNumbers);
         }
         catch
         {
@@ -43,7 +43,7 @@ public sealed class BookReader : IDisposable
     internal BookReader(BookOptions options)
     {
         Header = [.. options.Defaults.Keys];
-        parser = options.CreateParser([.. Columns.All.Select(column => Header.ToList().IndexOf(Names.Of(column)))]);
+        parser = options.CreateParser([.. Column.All.Select(column => Header.ToList().IndexOf(column.Name))]);
         RequireColumns(options, _ => false, options.Warn ?? (_ => { }));
         rows = [new Row(1, [.. options.Defaults.Values])];
     }
@@ -64,18 +64,18 @@ public sealed class BookReader : IDisposable
     private static void RequireColumns(BookOptions options, Func<Column, bool> inHeader, Action<string> warn)
     {
         bool Given(Column column) =>
-            inHeader(column) || options.Defaults.Keys.Any(name => Names.Parse<Column>(name) == column);
+            inHeader(column) || options.Defaults.Keys.Any(name => Column.Parse(name) == column);
         Column[] needed = options.Model is null
             ? [Column.Type, Column.Spot, Column.Strike, Column.Maturity]
             : [Column.Type, Column.Strike, Column.Maturity];
         if (Array.FindAll(needed, column => !Given(column)) is { Length: > 0 } absent)
         {
             throw new InvalidDataException(
-                $"No column or flag gives the {string.Join(", ", absent.Select(Names.Of))}."
+                $"No column or flag gives the {string.Join(", ", absent.Select(column => column.Name))}."
             );
         }
 
-        if (options.Model is null && !Given(Column.Sigma0) && !Given(Column.SigmaH))
+        if (options.Model is null && !Given(Column.Of(Parameter.Sigma0)) && !Given(Column.Of(Parameter.SigmaH)))
         {
             warn("No column, flag or model file gives sigma0 or sigma_h, so the volatility is 0.");
         }
@@ -97,8 +97,8 @@ public sealed class BookReader : IDisposable
             Trade trade = parser.Parse(row with { Cells = cells });
             string? warning =
                 row.Cells.Length > lastKnown
-                    ? parser.Warning
-                    : $"it has only {row.Cells.Length} of {Header.Count} cells; the rest count as empty. {parser.Warning}".TrimEnd();
+                    ? parser.Cells.Warning
+                    : $"it has only {row.Cells.Length} of {Header.Count} cells; the rest count as empty. {parser.Cells.Warning}".TrimEnd();
             return new(row.Line, cells, trade, warning is null ? null : $"line {row.Line}: {warning}");
         }
         catch (Exception error) when (error is FormatException or ArgumentException)
@@ -107,7 +107,7 @@ public sealed class BookReader : IDisposable
                 row.Line,
                 cells,
                 null,
-                $"line {row.Line}, column {Names.Of(parser.Current)}: {Names.Reason(error)}"
+                $"line {row.Line}, column {parser.Cells.Current.Name}: {Names.Reason(error)}"
             );
         }
     }

@@ -1,95 +1,68 @@
 namespace Smfbmj.IO;
 
-/// <summary>The columns of a book. The numeric ones come first.</summary>
-internal enum Column
+/// <summary>A column of a book, which is also a flag. The model's parameters bring their own.</summary>
+/// <param name="name">Its name in files.</param>
+/// <param name="form">What a value looks like, for the flag's help.</param>
+/// <param name="description">What it means, with its default.</param>
+internal sealed class Column(string name, string form, string description)
 {
-    Spot,
-    Strike,
-    Maturity,
-    Rate,
-    Dividend,
-    Sigma0,
-    SigmaH,
-    Hurst,
-    Intensity,
-    JumpMean,
-    JumpVol,
-    JumpUpProb,
-    JumpUpRate,
-    JumpDownRate,
-    Tempering,
-    Lower,
-    Upper,
-    Rebate,
-    Dates,
-    Type,
-    Dynamics,
-    MatchForward,
-    Exercise,
-    Knock,
-    Payoff,
-    Method,
-}
+    // Each column joins this list as it is declared, so it must come first.
+    private static readonly List<Column> Declared = [];
 
-/// <summary>Finds the columns in a header.</summary>
-internal static class Columns
-{
-    public static readonly Column[] All = Enum.GetValues<Column>();
+    public static readonly Column Type = Word("type", "call|put|digital-call|digital-put", "What the option pays.");
+    public static readonly Column Spot = Number("spot", "X", "The price of the underlying.");
+    public static readonly Column Strike = Number("strike", "X", "The strike.");
+    public static readonly Column Maturity = Number("maturity", "YEARS", "The time to expiry.");
+    public static readonly Column Rate = Number("rate", "X", "The continuous interest rate, as 0.02 or 2% (0).");
+    public static readonly Column Dividend = Number("dividend", "X", "The continuous dividend yield (0).");
+    public static readonly Column[] Parameters = [.. ParameterInfo.All.Select(OfParameter)];
+    public static readonly Column Tempering = Number("tempering", "X", "How fast the fractional memory fades (0).");
+    public static readonly Column Lower = Number("lower", "X", "The lower barrier.");
+    public static readonly Column Upper = Number("upper", "X", "The upper barrier.");
+    public static readonly Column Rebate = Number("rebate", "X", "Paid at the hit by a knock-out, at expiry by a knock-in (0).");
+    public static readonly Column Dates = Number("dates", "N", "Equally spaced dates, the last at expiry.");
+    public static readonly Column Dynamics = Word("dynamics", "process|markov|fractional", "Which model the parameters describe (process).");
+    public static readonly Column MatchForward = Word("match_forward", "true|false", "Make the fractional model reprice the bond and the forward (false).");
+    public static readonly Column Exercise = Word("exercise", "european|american", "When it can be exercised (european).");
+    public static readonly Column Knock = Word("knock", "out|in", "What a hit does (out).");
+    public static readonly Column Payoff = Word("payoff", "vanilla|asian|lookback", "The last, mean or best price over the dates (vanilla).");
+    public static readonly Column Method = Word("method", "auto|series|transform|grid|simulation", "The engine (auto).");
 
-    private static readonly string[] Keys = Array.ConvertAll(All, column => Names.Key(Names.Of(column)));
+    public static readonly Column[] All = [.. Declared];
 
-    public static bool IsNumeric(this Column column) => column <= Column.Dates;
+    /// <summary>Its place in <see cref="All"/>.</summary>
+    public int Index { get; } = Declared.Count;
 
-    public static bool IsKnown(string key) => Array.IndexOf(Keys, key) >= 0;
+    public string Name { get; } = name;
 
-    /// <summary>Each column's place in the header, or −1. A name that resembles an absent column gets a warning.</summary>
-    public static int[] Locate(string[] header, string[] keys, Action<string> warn)
+    public string Key { get; } = Names.Key(name);
+
+    public string Form { get; } = form;
+
+    public string Description { get; } = description;
+
+    public bool IsNumeric { get; private init; }
+
+    public static Column Of(Parameter parameter) => Parameters[(int)parameter];
+
+    /// <summary>The column that a <see cref="Names.Key"/> stands for, if any.</summary>
+    public static Column? Find(string key) => Array.Find(All, column => column.Key == key);
+
+    public static Column Parse(string name) =>
+        Find(Names.Key(name))
+        ?? throw new FormatException($"{Names.Quote(name)} is not one of {string.Join(", ", All.Select(column => column.Name))}.");
+
+    private static Column Declare(Column column)
     {
-        int[] places = Array.ConvertAll(Keys, key => Array.IndexOf(keys, key));
-        for (int i = 0; i < keys.Length; i++)
-        {
-            if (IsKnown(keys[i]) && Array.IndexOf(keys, keys[i]) < i)
-            {
-                throw new InvalidDataException($"The header has the column {Names.Quote(header[i])} twice.");
-            }
-
-            if (!IsKnown(keys[i]) && Resembles(keys[i], places) is { } meant)
-            {
-                warn(
-                    $"The column {Names.Quote(header[i])} is only passed through; if it means {Names.Of(meant)}, rename it."
-                );
-            }
-        }
-
-        return places;
+        Declared.Add(column);
+        return column;
     }
 
-    private static Column? Resembles(string key, int[] places)
-    {
-        Column? synonym = key switch
-        {
-            "s" or "s0" or "underlyingprice" => Column.Spot,
-            "k" => Column.Strike,
-            "t" or "expiry" or "tenor" or "ttm" => Column.Maturity,
-            "r" or "interest" or "interestrate" or "riskfree" or "riskfreerate" => Column.Rate,
-            "q" or "div" or "yield" or "divyield" => Column.Dividend,
-            "vol" or "volatility" => Column.Sigma0,
-            "h" => Column.Hurst,
-            "lambda" or "jumpintensity" => Column.Intensity,
-            "barrier" => Column.Lower,
-            "cp" or "callput" or "optiontype" => Column.Type,
-            "style" => Column.Exercise,
-            _ => null,
-        };
-        int Distance(Column column) =>
-            key.StartsWith(Keys[(int)column], StringComparison.Ordinal) ? 1
-            : key.Length is < 3 or > 30 ? int.MaxValue
-            : Names.Distance(key, Keys[(int)column]) + (Math.Min(key.Length, Keys[(int)column].Length) > 5 ? 0 : 1) - 1;
-        return synonym is { } named && places[(int)named] < 0
-            ? named
-            : All.Where(column => places[(int)column] < 0 && Distance(column) <= 1)
-                .OrderBy(Distance)
-                .Cast<Column?>()
-                .FirstOrDefault();
-    }
+    private static Column Word(string name, string form, string description) => Declare(new(name, form, description));
+
+    private static Column Number(string name, string form, string description) =>
+        Declare(new(name, form, description) { IsNumeric = true });
+
+    private static Column OfParameter(ParameterInfo info) =>
+        Number(info.Name, "X", info.Default is { } usual ? $"{info.Description} ({Numbers.Text(usual)})." : $"{info.Description}.");
 }

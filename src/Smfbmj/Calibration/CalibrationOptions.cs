@@ -82,7 +82,7 @@ public sealed record CalibrationOptions
     internal Core.Fit.Request ToRequest(IEnumerable<Model> starts)
     {
         bool kou = Guard.Defined(Jumps) == JumpFamily.Kou;
-        Parameter[] parameters = Model.ParametersOf(kou);
+        Parameter[] parameters = [.. ParameterInfo.WithJumps(kou).Select(info => info.Parameter)];
         if (Guard.NotNull(Bounds).Keys.Except(parameters).ToArray() is [var stray, ..])
         {
             throw new ArgumentException($"{stray} is not a parameter of a model with {Jumps} jumps.", nameof(Bounds));
@@ -104,7 +104,7 @@ public sealed record CalibrationOptions
             template.Inner,
             new Core.Box([.. box.Select(range => range.Low)], [.. box.Select(range => range.High)]),
             (Core.Weighting)Guard.Defined(Objective),
-            [.. starts.Select(start => Core.Fitted.parameters(start.Inner))],
+            [.. starts.Select(start => Core.Parameters.values(start.Inner))],
             WarmStart is null,
             (ulong)Seed
         );
@@ -112,21 +112,10 @@ public sealed record CalibrationOptions
 
     private Bounds Range(Parameter parameter)
     {
-        (Bounds usual, Bounds widest) = parameter switch
-        {
-            Parameter.Sigma0 => (new Bounds(0.01, 1), new Bounds(0, 10)),
-            Parameter.SigmaH => (new(0, 1), new(0, 10)),
-            Parameter.Hurst => (new(0.05, 0.95), new(0.01, 0.999)),
-            Parameter.Intensity => (new(0, 20), new(0, 1000)),
-            Parameter.JumpMean => (new(-1, 0.5), new(-5, 2)),
-            Parameter.JumpVol => (new(0.01, 1), new(0, 2)),
-            Parameter.JumpUpProb => (new(0, 1), new(0, 1)),
-            Parameter.JumpUpRate => (new(1.5, 100), new(1.01, 1e4)),
-            _ => (new Bounds(0.5, 100), new Bounds(0.01, 1e4)),
-        };
-        Bounds range = Bounds.GetValueOrDefault(parameter, usual);
-        Guard.Between(range.Low, widest.Low, widest.High, $"The lower bound of {parameter}");
-        Guard.Between(range.High, range.Low, widest.High, $"The upper bound of {parameter}");
+        ParameterInfo info = ParameterInfo.Of(parameter);
+        Bounds range = Bounds.GetValueOrDefault(parameter, info.CalibrationBounds);
+        Guard.Between(range.Low, info.Inner.Widest.Least, info.Inner.Widest.Most, $"The lower bound of {parameter}");
+        Guard.Between(range.High, range.Low, info.Inner.Widest.Most, $"The upper bound of {parameter}");
         return range;
     }
 }

@@ -21,7 +21,7 @@ public sealed class ModelFit
 {
     internal ModelFit(Core.Fit.Request request, Core.CleanQuote[] quotes, Core.LeastSquares.Minimum minimum)
     {
-        Model = new Model(Core.Fitted.model(request.Template, minimum.Point));
+        Model = new Model(Core.Parameters.withValues(minimum.Point, request.Template));
         Converged = minimum.Converged;
         Errors = Core.Quality.errors(Model.Inner, quotes);
         var certainty = Core.Quality.certainty(request, quotes, minimum);

@@ -26,7 +26,7 @@ public abstract class JumpLaw
 /// <param name="mean">From −20 to 5.</param>
 /// <param name="volatility">From 0, which gives jumps of one size, to 3.</param>
 public sealed class NormalJumps(double mean, double volatility)
-    : JumpLaw(Core.JumpLaw.NewNormalJumps(Guard.Between(mean, -20, 5), Guard.Between(volatility, 0, 3)))
+    : JumpLaw(Core.JumpLaw.NewNormalJumps(Guard.Within(Parameter.JumpMean, mean), Guard.Within(Parameter.JumpVol, volatility)))
 {
     /// <summary>The mean of a log jump.</summary>
     public double Mean { get; } = mean;
@@ -42,9 +42,9 @@ public sealed class NormalJumps(double mean, double volatility)
 public sealed class KouJumps(double upProbability, double upRate, double downRate)
     : JumpLaw(
         Core.JumpLaw.NewKouJumps(
-            Guard.Between(upProbability, 0, 1),
-            Guard.Between(upRate, 1.000001, 1e6),
-            Guard.Between(downRate, 0.01, 1e6)
+            Guard.Within(Parameter.JumpUpProb, upProbability),
+            Guard.Within(Parameter.JumpUpRate, upRate),
+            Guard.Within(Parameter.JumpDownRate, downRate)
         )
     )
 {

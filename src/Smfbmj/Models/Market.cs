@@ -9,25 +9,18 @@ public readonly record struct CurvePoint(double Maturity, double Forward, double
 /// <summary>A spot with flat rates or with a curve. An option sees the curve as the flat rates to its maturity.</summary>
 public sealed class Market
 {
-    private readonly Core.Curve? curve;
-    private readonly double rate;
-    private readonly double dividend;
-
     /// <summary>A market with a flat rate and dividend yield, continuously compounded; 0.02 is 2% a year.</summary>
     public Market(double spot, double rate = 0, double dividend = 0)
     {
-        Spot = Guard.Price(spot);
-        this.rate = Guard.Rate(rate);
-        this.dividend = Guard.Rate(dividend);
+        Inner = Core.Markets.flat(Guard.Price(spot), Guard.Rate(rate), Guard.Rate(dividend));
         Curve = [];
     }
 
     private Market(double spot, CurvePoint[] points)
     {
-        Spot = Guard.Price(spot);
         Curve = Array.AsReadOnly(points);
-        curve = new Core.Curve(
-            spot,
+        Inner = Core.Markets.ofForwards(
+            Guard.Price(spot),
             Guard.Times([.. points.Select(point => point.Maturity)], name: "maturity"),
             [.. points.Select(point => Guard.Price(point.Forward, "forward"))],
             [.. points.Select(point => Guard.Between(point.Discount, 1e-12, 1e6, "discount"))]
@@ -35,7 +28,7 @@ public sealed class Market
     }
 
     /// <summary>The price of the underlying today.</summary>
-    public double Spot { get; }
+    public double Spot => Inner.Spot;
 
     /// <summary>The points of the curve; none if the rates are flat.</summary>
     public IReadOnlyList<CurvePoint> Curve { get; }
@@ -49,19 +42,18 @@ public sealed class Market
 
     /// <summary>The same rates at another spot, so that every forward moves in proportion.</summary>
     public Market WithSpot(double spot) =>
-        curve is null
-            ? new Market(spot, rate, dividend)
+        Curve.Count == 0
+ ? new Market(spot, RateTo(0), DividendTo(0))
             : FromCurve(
                 Guard.Price(spot),
                 Curve.Select(point => point with { Forward = point.Forward * (spot / Spot) })
             );
 
     /// <summary>The continuously compounded zero rate to a maturity.</summary>
-    public double RateTo(double maturity) => At(Guard.Time(maturity)).Rate;
+    public double RateTo(double maturity) => Inner.Rate.To(Guard.Time(maturity));
 
     /// <summary>The continuously compounded dividend yield to a maturity.</summary>
-    public double DividendTo(double maturity) => At(Guard.Time(maturity)).Dividend;
+    public double DividendTo(double maturity) => Inner.Yield.To(Guard.Time(maturity));
 
-    internal Core.Market At(double maturity) =>
-        curve is null ? new Core.Market(Spot, rate, dividend, 0, 0) : curve.At(Spot, maturity);
+    internal Core.Market Inner { get; }
 }

@@ -9,7 +9,7 @@ public sealed class Model
     public Dynamics Dynamics => (Dynamics)Inner.Dynamics.Tag;
 
     /// <summary>The volatility σ0 of the Brownian part.</summary>
-    public double Sigma0 => Inner.Sigma0;
+    public double Sigma0 => Inner.Sigma0.Today;
 
     /// <summary>The volatility σH of the part with memory.</summary>
     public double SigmaH => Inner.SigmaH;
@@ -18,7 +18,7 @@ public sealed class Model
     public double Hurst => Inner.Hurst;
 
     /// <summary>The expected number of jumps a year, λ.</summary>
-    public double Intensity => Inner.Intensity;
+    public double Intensity => Inner.Intensity.Today;
 
     /// <summary>The law of a log jump.</summary>
     public JumpLaw Jumps => JumpLaw.From(Inner.Law);
@@ -31,13 +31,12 @@ public sealed class Model
 
     /// <summary>The parameters that this model's jump law gives it, with their values.</summary>
     public IReadOnlyDictionary<Parameter, double> Parameters =>
-        ParametersOf(Inner.Law.IsKouJumps).Zip(Core.Fitted.parameters(Inner)).ToDictionary();
+        ParameterInfo.WithJumps(Inner.Law.IsKouJumps).Select(info => info.Parameter).Zip(Core.Parameters.values(Inner)).ToDictionary();
 
     internal Core.Model Inner { get; }
 
     /// <summary>Starts a model of the <see cref="Dynamics.Process"/> with no volatility, memory or jumps.</summary>
-    public static ModelBuilder Builder() =>
-        new(new Core.Model(Core.Dynamics.Process, 0, 0, 0.5, 0, Core.Jumps.none, 0, false));
+    public static ModelBuilder Builder() => new(Core.Parameters.plain);
 
     /// <summary>Starts a model from this one.</summary>
     public ModelBuilder ToBuilder() => new(Inner);
@@ -58,16 +57,4 @@ public sealed class Model
     /// <inheritdoc/>
     public override string ToString() =>
         $"{Dynamics}({string.Join(", ", Parameters.Select(p => FormattableString.Invariant($"{p.Key} {p.Value:G6}")))})";
-
-    /// <summary>The parameters in the order that the core keeps them.</summary>
-    internal static Parameter[] ParametersOf(bool kou) =>
-        [
-            Parameter.Sigma0,
-            Parameter.SigmaH,
-            Parameter.Hurst,
-            Parameter.Intensity,
-            .. kou
-                ? [Parameter.JumpUpProb, Parameter.JumpUpRate, Parameter.JumpDownRate]
-                : new[] { Parameter.JumpMean, Parameter.JumpVol },
-        ];
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Smfbmj;
 
 /// <summary>Builds a <see cref="Model"/>. Each step checks its own arguments and returns a new builder.</summary>
@@ -8,13 +10,13 @@ public sealed class ModelBuilder
     internal ModelBuilder(Core.Model draft) => this.draft = draft;
 
     /// <summary>Sets the volatility σ0 of the Brownian part, from 0 to 100; 0.2 is 20% a year.</summary>
-    public ModelBuilder WithDiffusion(double sigma) => With(sigma0: Guard.Between(sigma, 0, 100));
+    public ModelBuilder WithDiffusion(double sigma) => Set(Parameter.Sigma0, sigma);
 
     /// <summary>Sets the part with memory.</summary>
     /// <param name="sigma">Its volatility σH, from 0 to 100.</param>
     /// <param name="hurst">From 0.01 to below 1. The fractional dynamics with σH = 0 also allows 1.</param>
     public ModelBuilder WithMemory(double sigma, double hurst) =>
-        With(sigmaH: Guard.Between(sigma, 0, 100), hurst: Guard.Between(hurst, 0.01, 1));
+        Set(Parameter.SigmaH, sigma).Set(Parameter.Hurst, hurst);
 
     /// <summary>Sets normal log jumps, arriving <paramref name="intensity"/> times a year on average.</summary>
     public ModelBuilder WithNormalJumps(double intensity, double mean, double volatility) =>
@@ -26,7 +28,10 @@ public sealed class ModelBuilder
 
     /// <summary>Sets jumps of a given law, arriving <paramref name="intensity"/> times a year on average.</summary>
     public ModelBuilder WithJumps(double intensity, JumpLaw law) =>
-        With(intensity: Guard.Between(intensity, 0, 1e7), law: Guard.NotNull(law).Inner);
+        Set(Parameter.Intensity, intensity).With(law: Guard.NotNull(law).Inner);
+
+    /// <summary>Sets any one parameter. One that belongs to the other jump law brings that law in.</summary>
+    public ModelBuilder With(Parameter parameter, double value) => Set(parameter, value, ParameterInfo.Of(parameter).Name);
 
     /// <summary>Sets which model the parameters describe.</summary>
     public ModelBuilder WithDynamics(Dynamics dynamics) =>
@@ -52,13 +57,18 @@ public sealed class ModelBuilder
     /// <exception cref="ArgumentException">They do not.</exception>
     public Model Build()
     {
+        if (draft.Law is Core.JumpLaw.KouJumps kou && double.IsNaN(kou.upProbability + kou.upRate + kou.downRate))
+        {
+            throw new ArgumentException("Kou jumps need all of jump_up_prob, jump_up_rate and jump_down_rate.");
+        }
+
         bool fractional = draft.Dynamics.IsFractional;
         if (draft.Hurst == 1 && !(fractional && draft.SigmaH == 0))
         {
             throw Guard.OutOfRange("hurst", 1, $"below 1, except under the fractional dynamics with sigma_h = 0");
         }
 
-        if (fractional && draft.Sigma0 * draft.SigmaH >= 1)
+        if (fractional && draft.Sigma0.Today * draft.SigmaH >= 1)
         {
             throw Guard.OutOfRange(
                 "sigma",
@@ -72,12 +82,11 @@ public sealed class ModelBuilder
             : new Model(draft);
     }
 
+    private ModelBuilder Set(Parameter parameter, double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
+        new(Core.Parameters.write(ParameterInfo.Of(parameter).Inner, Core.Piecewise.Flat(Guard.Within(parameter, value, name)), draft));
+
     private ModelBuilder With(
         Core.Dynamics? dynamics = null,
-        double? sigma0 = null,
-        double? sigmaH = null,
-        double? hurst = null,
-        double? intensity = null,
         Core.JumpLaw? law = null,
         double? tempering = null,
         bool? matchForward = null
@@ -85,10 +94,10 @@ public sealed class ModelBuilder
         new(
             new Core.Model(
                 dynamics ?? draft.Dynamics,
-                sigma0 ?? draft.Sigma0,
-                sigmaH ?? draft.SigmaH,
-                hurst ?? draft.Hurst,
-                intensity ?? draft.Intensity,
+                draft.Sigma0,
+                draft.SigmaH,
+                draft.Hurst,
+                draft.Intensity,
                 law ?? draft.Law,
                 tempering ?? draft.Tempering,
                 matchForward ?? draft.MatchForward

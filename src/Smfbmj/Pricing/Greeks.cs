@@ -70,26 +70,44 @@ public record Sensitivities
     /// <summary>The derivative by the downward rate of Kou's jumps.</summary>
     public double DJumpDownRate { get; init; }
 
+    /// <summary>The derivative by a parameter; if that has steps, by all of them together.</summary>
+    public double By(Parameter parameter) =>
+        Guard.Defined(parameter) switch
+        {
+            Parameter.Sigma0 => Vega0,
+            Parameter.SigmaH => VegaH,
+            Parameter.Hurst => DHurst,
+            Parameter.Intensity => DIntensity,
+            Parameter.JumpMean => DJumpMean,
+            Parameter.JumpVol => DJumpVol,
+            Parameter.JumpUpProb => DJumpUpProb,
+            Parameter.JumpUpRate => DJumpUpRate,
+            _ => DJumpDownRate,
+        };
+
     internal static Sensitivities From(Core.Risk risk, bool kou)
     {
-        double By(Core.Input input, bool applies = true) => applies ? risk.Worth.By(input) : 0;
+        double Of(Parameter parameter) =>
+            ParameterInfo.Of(parameter).Inner is var known && Core.Parameters.belongs(kou, known)
+                ? risk.Worth.By(Core.Parameters.input(known))
+                : 0;
         return new()
         {
             Delta = risk.Delta,
             Gamma = risk.Gamma,
-            Vega0 = By(Core.Input.Sigma0),
-            VegaH = By(Core.Input.SigmaH),
             Vanna = risk.Vanna,
-            Theta = 0 - By(Core.Input.Maturity),
-            Rho = By(Core.Input.Rate),
-            DDividend = By(Core.Input.Dividend),
-            DHurst = By(Core.Input.Hurst),
-            DIntensity = By(Core.Input.Intensity),
-            DJumpMean = By(Core.Input.FirstJump, !kou),
-            DJumpVol = By(Core.Input.SecondJump, !kou),
-            DJumpUpProb = By(Core.Input.FirstJump, kou),
-            DJumpUpRate = By(Core.Input.SecondJump, kou),
-            DJumpDownRate = By(Core.Input.ThirdJump, kou),
+            Theta = 0 - risk.Worth.By(Core.Input.Maturity),
+            Rho = risk.Worth.By(Core.Input.Rate),
+            DDividend = risk.Worth.By(Core.Input.Dividend),
+            Vega0 = Of(Parameter.Sigma0),
+            VegaH = Of(Parameter.SigmaH),
+            DHurst = Of(Parameter.Hurst),
+            DIntensity = Of(Parameter.Intensity),
+            DJumpMean = Of(Parameter.JumpMean),
+            DJumpVol = Of(Parameter.JumpVol),
+            DJumpUpProb = Of(Parameter.JumpUpProb),
+            DJumpUpRate = Of(Parameter.JumpUpRate),
+            DJumpDownRate = Of(Parameter.JumpDownRate),
         };
     }
 }

@@ -16,6 +16,6 @@ public readonly record struct Trade(
         new(
             Guard.NotNull(Contract, "contract").Inner,
             Guard.NotNull(Model, "model").Inner,
-            Guard.NotNull(Market, "market").At(Contract.Maturity)
+            Guard.NotNull(Market, "market").Inner
         );
 }

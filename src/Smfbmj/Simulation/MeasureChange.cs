@@ -20,7 +20,7 @@ public sealed class PiecewiseConstant
     public static PiecewiseConstant Constant(double level) => new([], [level]);
 
     /// <summary>The level at a time.</summary>
-    public double At(double time) => Inner.Levels[Inner.Breaks.Count(point => point < Guard.Time(time))];
+    public double At(double time) => Inner.At(Guard.Time(time));
 }
 
 /// <summary>
@@ -62,7 +62,7 @@ public sealed class MeasureChange
         );
         RiskNeutral = physical
             .ToBuilder()
-            .WithJumps(measure.RiskNeutral.Intensity, JumpLaw.From(measure.RiskNeutral.Law))
+            .WithJumps(measure.RiskNeutral.Intensity.Today, JumpLaw.From(measure.RiskNeutral.Law))
             .Build();
     }
 

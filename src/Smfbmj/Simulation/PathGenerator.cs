@@ -23,14 +23,10 @@ public sealed class PathGenerator
     public PathGenerator(Model model, Market market, ReadOnlySpan<double> times, double? growth = null)
     {
         double[] dates = Guard.Times(times);
-        this.market = Guard.NotNull(market).At(dates[^1]);
-        if (growth is { } physical)
-        {
-            double dividend = this.market.Rate - Guard.Rate(physical, nameof(growth));
-            this.market = new Core.Market(market.Spot, this.market.Rate, dividend, 0, 0);
-        }
-
-        law = new Core.PathLaw(Guard.NotNull(model).Inner, this.market.Rate - this.market.Dividend, dates);
+        double rate = Guard.NotNull(market).RateTo(dates[^1]);
+        double dividend = growth is { } physical ? rate - Guard.Rate(physical, nameof(growth)) : market.DividendTo(dates[^1]);
+        this.market = Core.Markets.flat(market.Spot, rate, dividend);
+        law = new Core.PathLaw(Guard.NotNull(model).Inner, rate - dividend, dates);
         Times = Array.AsReadOnly(dates);
     }
 

@@ -41,8 +41,8 @@ public sealed class SplitSimulation
             .. model.Parameters.Values,
             model.MatchForward ? 1 : 0,
             trade.Market.Spot,
-            trade.Market.Rate,
-            trade.Market.Dividend,
+            market.RateTo(terms.Maturity),
+            market.DividendTo(terms.Maturity),
             Paths,
         ];
         run = Digest(string.Join(' ', inputs.Select(BitConverter.DoubleToInt64Bits).Append(options.Seed).Select(Hex)));

@@ -33,7 +33,12 @@ let ``the transform finds the narrow peaks of many jumps of one size`` () =
         let trade =
             plain
             |> withModel (fun model ->
-                { model with Sigma0 = 0.01; SigmaH = 0.0; Intensity = intensity; Law = NormalJumps(-0.03, 0.0) })
+                { model with
+                    Sigma0 = Piecewise.Flat 0.01
+                    SigmaH = 0.0
+                    Intensity = Piecewise.Flat intensity
+                    Law = NormalJumps(-0.03, 0.0)
+                })
 
         let result = estimate byTransform trade
         Assert.Null result.Doubt
@@ -93,19 +98,19 @@ let ``put-call parity holds with each dynamics' own bond and share`` () =
                 else
                     exp (-rate * t)
 
-            let cross = if model.Dynamics.IsFractional then model.Sigma0 * model.SigmaH else 0.0
+            let cross = if model.Dynamics.IsFractional then model.Sigma0.Today * model.SigmaH else 0.0
 
             let call, put =
                 price (withTerms (fun terms -> { terms with Sign = 1.0 }) trade),
                 price (withTerms (fun terms -> { terms with Sign = -1.0 }) trade)
 
             if trade.Contract.Digital then
-                near 1e-10 (decay trade.Market.Rate) (call + put)
+                near 1e-10 (decay trade.Market.Rate.Rates[0]) (call + put)
             else
                 near
                     1e-9
-                    (100.0 * decay (trade.Market.Dividend / (1.0 - cross))
-                     - trade.Contract.Strike * decay trade.Market.Rate)
+                    (100.0 * decay (trade.Market.Yield.Rates[0] / (1.0 - cross))
+                     - trade.Contract.Strike * decay trade.Market.Rate.Rates[0])
                     (call - put))
 
 [<Fact>]
@@ -118,12 +123,16 @@ let ``a matched forward reprices the market's parity`` () =
 
         near
             1e-9
-            (100.0 * exp (-trade.Market.Dividend * t) - trade.Contract.Strike * exp (-trade.Market.Rate * t))
+            (100.0 * exp (-trade.Market.Yield.Rates[0] * t)
+             - trade.Contract.Strike * exp (-trade.Market.Rate.Rates[0] * t))
             (side 1.0 - side -1.0))
 
 [<Fact>]
 let ``a fractional model that is no process is marked`` () =
-    let trade = baseBarrier Fractional |> withModel (fun model -> { model with SigmaH = 0.9; Intensity = 5.0 })
+    let trade =
+        baseBarrier Fractional
+        |> withModel (fun model -> { model with SigmaH = 0.9; Intensity = Piecewise.Flat 5.0 })
+
     Assert.Contains("no process", (estimate standard trade).Doubt)
     Assert.Contains("no process", (estimate standard (withTerms Contracts.vanilla trade)).Doubt)
 
@@ -149,7 +158,7 @@ let ``Greeks are the derivatives of the price`` () =
             near (1e-6 * unit) (slope 0.05 (fun h -> delta (atSpot (100.0 + h) trade))) greeks.Gamma
             near (1e-5 * unit) (slope 1e-3 (fun h -> delta (bump Input.Sigma0 h trade))) greeks.Vanna
 
-            for input in Estimates.inputs do
+            for input in Inputs.whole do
                 near (1e-5 * unit) (slope 1e-3 (fun h -> price (bump input h trade))) (greeks.Worth.By input))
 
 [<Fact>]

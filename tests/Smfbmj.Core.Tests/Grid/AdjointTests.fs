@@ -28,7 +28,7 @@ let private checkAgainstDifferences scheme (trade: Trade) =
 
     agree Input.Sigma0 _.Delta found.Vanna
 
-    for input in Estimates.inputs do
+    for input in Inputs.whole do
         agree input _.Worth.Value (found.Worth.By input)
 
 let private rebated trades =
@@ -68,13 +68,13 @@ let ``grid Greeks of Europeans are the transform's`` () =
 
         Array.iter2
             (fun a b -> near (1e-3 * abs a + 1e-5 * unit) a b)
-            (Estimates.flatten (risk standard trade))
-            (Estimates.flatten (risk onGrid trade)))
+            (Estimates.flatten Inputs.whole (risk standard trade))
+            (Estimates.flatten Inputs.whole (risk onGrid trade)))
 
 [<Fact>]
 let ``Greeks are right where the model loses a term`` () =
     let precise = { standard with Tolerance = Some 1e-8 }
-    let bare = withModel (fun model -> { model with SigmaH = 0.0; Intensity = 0.0 })
+    let bare = withModel (fun model -> { model with SigmaH = 0.0; Intensity = Piecewise.Flat 0.0 })
 
     forAll 24 (Gen.oneof [ europeans onGrids; rebated (knockOuts onGrids) ] |> Gen.map bare) (fun trade ->
         let greeks = risk standard trade

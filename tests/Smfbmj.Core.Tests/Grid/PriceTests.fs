@@ -18,8 +18,12 @@ let private reflected =
             {
                 Contract =
                     { trade.Contract with Sign = 1.0; Digital = false; Lower = lower * min 100.0 trade.Contract.Strike }
-                Model = { trade.Model with Intensity = 0.0; SigmaH = (if memory then trade.Model.SigmaH else 0.0) }
-                Market = { trade.Market with Dividend = (if memory then trade.Market.Rate else trade.Market.Dividend) }
+                Model =
+                    { trade.Model with
+                        Intensity = Piecewise.Flat 0.0
+                        SigmaH = (if memory then trade.Model.SigmaH else 0.0)
+                    }
+                Market = { trade.Market with Yield = (if memory then trade.Market.Rate else trade.Market.Yield) }
             }
     }
 
@@ -111,12 +115,12 @@ let ``an American option is worth its European and its intrinsic value`` () =
 [<Fact>]
 let ``an American call is the American put with spot and strike, and the rates, exchanged`` () =
     forAll 20 (americans |> Gen.where (fun trade -> not (Contracts.hasBarrier trade.Contract))) (fun plain ->
-        let trade = plain |> withModel (fun model -> { model with Intensity = 0.0 })
+        let trade = plain |> withModel (fun model -> { model with Intensity = Piecewise.Flat 0.0 })
 
         let mirrored =
             { trade with
                 Contract = { trade.Contract with Sign = -trade.Contract.Sign; Strike = 100.0 }
-                Market = flat trade.Contract.Strike trade.Market.Dividend trade.Market.Rate
+                Market = flat trade.Contract.Strike trade.Market.Yield.Rates[0] trade.Market.Rate.Rates[0]
             }
 
         near (10.0 * slack trade) (estimate onGrid trade).Price (estimate onGrid mirrored).Price)
@@ -131,7 +135,7 @@ let ``the fractional barrier of order 1 is the Markov one with no memory`` () =
 
 [<Fact>]
 let ``a tolerance beyond the work limit is reported`` () =
-    let trade = baseBarrier Markov |> withModel (fun model -> { model with Intensity = 0.0 })
+    let trade = baseBarrier Markov |> withModel (fun model -> { model with Intensity = Piecewise.Flat 0.0 })
     let result = estimate { standard with Tolerance = Some 1e-14 } trade
     Assert.Contains("above the target", result.Doubt)
     near 1e-4 (price trade) result.Price
@@ -151,10 +155,10 @@ let ``a thin exercise layer beside a barrier is not missed`` () =
             Model =
                 { baseModel with
                     Dynamics = Markov
-                    Sigma0 = 0.240762
+                    Sigma0 = Piecewise.Flat 0.240762
                     SigmaH = 0.185945
                     Hurst = 0.49656
-                    Intensity = 2.92491
+                    Intensity = Piecewise.Flat 2.92491
                     Law = NormalJumps(-0.0676563, 0.0792534)
                 }
             Market = flat 100.0 0.00052 0.0417

@@ -90,13 +90,14 @@ let ``Asians and lookbacks match what can be known of them`` () =
 
         let forward =
             [ 1.0 .. 6.0 ]
-            |> List.averageBy (fun i -> 100.0 * exp ((market.Rate - market.Dividend) * terms.Maturity * i / 6.0))
+            |> List.averageBy (fun i ->
+                100.0 * exp ((market.Rate.Rates[0] - market.Yield.Rates[0]) * terms.Maturity * i / 6.0))
 
         let call, put = run MeanPrice 1.0 6, run MeanPrice -1.0 6
 
         near
             (call.Error + put.Error)
-            (exp (-market.Rate * terms.Maturity) * (forward - terms.Strike))
+            (exp (-market.Rate.Rates[0] * terms.Maturity) * (forward - terms.Strike))
             (call.Price - put.Price))
 
 /// A lookback call is the integral over levels of the chance to reach each, which the grid gives as digital knock-ins.
@@ -125,16 +126,18 @@ let ``simulated Greeks agree with the adjoint within their errors`` (dates: int)
 
     forAll (if dates = 0 then 2 else 10) trades (fun trade ->
         let outcome = Engines.price (simulated 20_000L) true trade
-        let found, errors = Estimates.flatten outcome.Risk, Estimates.flatten outcome.Errors.Value
 
-        Estimates.flatten (risk standard trade)
+        let found, errors =
+            Estimates.flatten Inputs.whole outcome.Risk, Estimates.flatten Inputs.whole outcome.Errors.Value
+
+        Estimates.flatten Inputs.whole (risk standard trade)
         |> Array.iteri (fun i expected -> near (1.5 * errors[i] + 1e-6) expected found[i]))
 
 [<Fact>]
 let ``with no jumps the simulated derivative by the intensity is still right`` () =
     let trade =
         baseBarrier Markov
-        |> withModel (fun model -> { model with Intensity = 0.0 })
+        |> withModel (fun model -> { model with Intensity = Piecewise.Flat 0.0 })
         |> withTerms (fun terms -> { terms with Schedule = EqualSteps 5 })
 
     let outcome = Engines.price (simulated 50_000L) true trade

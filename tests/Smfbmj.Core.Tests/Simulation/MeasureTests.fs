@@ -36,9 +36,7 @@ let ``jumps that go one way have no root, and a tilt must keep the mean finite``
 [<Fact>]
 let ``weighted physical paths have mass one, the forward and the risk-neutral price`` () =
     let choices =
-        Gen.zip
-            (Gen.elements [ None; Some -0.7 ])
-            (Gen.elements [ None; Some { Breaks = [| 0.3 |]; Levels = [| 0.4; -0.2 |] } ])
+        Gen.zip (Gen.elements [ None; Some -0.7 ]) (Gen.elements [ None; Some(Piecewise([| 0.3 |], [| 0.4; -0.2 |])) ])
 
     let mild =
         models Process

@@ -9,7 +9,7 @@ open Xunit
 let private covariance (model: Model) (s: float) (t: float) =
     let power (x: float) = x ** (2.0 * model.Hurst)
 
-    model.Sigma0 ** 2.0 * min s t
+    model.Sigma0.Today ** 2.0 * min s t
     + model.SigmaH ** 2.0 * (power s + power t - (power (s + t) + power (abs (t - s))) / 2.0)
 
 /// Each normal's effect on the path, which gives the generator's covariance with no sampling error.
@@ -35,7 +35,7 @@ let private checkExact model (times: float[]) =
 
 let private anyMemory =
     Gen.map3
-        (fun model hurst sigma0 -> { model with Hurst = hurst; Sigma0 = sigma0 })
+        (fun model hurst sigma0 -> { model with Hurst = hurst; Sigma0 = Piecewise.Flat sigma0 })
         (models Process)
         (Gen.oneof [ between 0.01 0.99; Gen.elements [ 0.05; 0.95 ] ])
         (Gen.elements [ 0.0; 0.2 ])
@@ -58,7 +58,7 @@ let private draw model growth (times: float[]) count =
 [<Theory; InlineData 0.05; InlineData 0.35; InlineData 0.95>]
 let ``the sample covariance is the formula's`` (hurst: float) =
     let model, times, count =
-        { baseModel with Hurst = hurst; SigmaH = 0.3; Intensity = 0.0 }, [| 0.5; 1.0; 1.5 |], 200_000
+        { baseModel with Hurst = hurst; SigmaH = 0.3; Intensity = Piecewise.Flat 0.0 }, [| 0.5; 1.0; 1.5 |], 200_000
 
     let logs = draw model 0.0 times count |> Array.map (Array.map log)
 
@@ -73,7 +73,11 @@ let ``the mean price is the forward, even under huge jumps`` () =
 
         Array.zip
             times
-            (draw { baseModel with Intensity = intensity; Law = law } 0.05 times (int (4e5 / sqrt intensity)))
+            (draw
+                { baseModel with Intensity = Piecewise.Flat intensity; Law = law }
+                0.05
+                times
+                (int (4e5 / sqrt intensity)))
         |> Array.iter (fun (t, prices) ->
             near
                 (4.0 * prices.StandardDeviation() / sqrt (float prices.Length))

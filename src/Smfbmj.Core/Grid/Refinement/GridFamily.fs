@@ -54,13 +54,13 @@ type internal GridFamily(pde: Pde, layout: Pde) =
             else
                 min 16.0 (abs expiry.Carry.Value * expiry.Clock.Value / spread)
 
-        let jumps = if contract.American then min 500.0 (0.1 * model.Intensity * expiry.Clock.Value) else 0.0
+        let jumps = if contract.American then min 500.0 (0.1 * pde.Expiry.Intensity.Value * expiry.Clock.Value) else 0.0
         max 3 (int ((4.3 + travel + jumps) / sqrt (float this.Periods)))
 
     /// The time of one step, in units of one node's. Narrow normal jumps take many splines.
     member _.StepCost(cells: int) : float =
         match model.Law with
-        | NormalJumps(_, volatility) when model.Intensity > 0.0 ->
+        | NormalJumps(_, volatility) when pde.Expiry.Intensity.Value > 0.0 ->
             float cells + 2.0 * min (4.0 * float cells) ((domain.Above.At - domain.Below.At) / volatility)
         | _ -> float cells
 

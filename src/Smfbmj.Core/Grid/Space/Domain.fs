@@ -26,7 +26,7 @@ module internal Domains =
         let expiry = pde.Expiry
         let model, clock = expiry.Model, expiry.Clock.Value
         // The derivative by the intensity needs room for a jump even where there are none.
-        let spare = if pde.WantsGreeks && model.Intensity * clock < 1e-3 then 1e-3 else 0.0
+        let spare = if pde.WantsGreeks && expiry.Intensity.Value * clock < 1e-3 then 1e-3 else 0.0
         let extra = if spare > 0.0 then spare * Jumps.realMoment model.Law u else 0.0
         let z = expiry.Exponent(Complex(u, 0.0)).Real + extra
 

@@ -7,7 +7,7 @@ module internal Smfbmj.Core.FractionalMarch
 let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> float[] -> unit) : Rollback =
     let pde, mesh = equation.Pde, equation.Mesh
     let expiry, scheme = pde.Expiry, pde.Scheme
-    let correction, intensity = (if scheme.TimeOrder = 2 then 0.5 else 0.0), expiry.Model.Intensity
+    let correction, intensity = (if scheme.TimeOrder = 2 then 0.5 else 0.0), expiry.Intensity.Value
     let step = expiry.Maturity / float steps
     let weights = GrunwaldLetnikov.temperedWeights scheme.TimeOrder expiry.Hurst step expiry.Model.Tempering steps
     let leading = weights[0].Value
@@ -89,7 +89,7 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
     let adjoint (seed: float[]) (everything: bool) =
         let byWeights =
             if everything then
-                [| for input in [ Input.Hurst; Input.Maturity ] -> input, throughWeights input |]
+                [| expiry.Hurst, throughWeights Input.Hurst; expiry.Maturity, throughWeights Input.Maturity |]
             else
                 [||]
 
@@ -109,8 +109,8 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
             if everything || equation.Domain.Above.Absorbing then
                 residual <- residual + expiry.Intensity * equation.Jumps.Pair(y, values[n])
 
-            for input, terms in byWeights do
-                residual <- residual.Following(-Vectors.dot y terms[n], Dual.Variable(input, 0.0))
+            for direction, terms in byWeights do
+                residual <- residual.Following(-Vectors.dot y terms[n], direction)
 
             total.Value <- total.Value + residual)
         |> ignore

@@ -71,7 +71,7 @@ let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float 
         maturity.Value * (step.From - step.Until)
 
     let jumpWeight (step: Step) =
-        step.Implicit * duration step * model.Intensity
+        step.Implicit * duration step * expiry.Intensity.Value
 
     let assemble (matrices: Tridiagonal[]) (step: Step) =
         let variance =
@@ -85,7 +85,7 @@ let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float 
     /// right ← (Mass + (1 − θ) E) v, where v is what the solver last found.
     let carryForward (solver: StepSolver) (step: Step) (v: float[]) =
         explicitPart.Multiply(v, right)
-        Vectors.combine 1.0 right ((1.0 - step.Implicit) * duration step * model.Intensity) solver.JumpTerm right
+        Vectors.combine 1.0 right ((1.0 - step.Implicit) * duration step * expiry.Intensity.Value) solver.JumpTerm right
 
     let solve (solver: StepSolver) (step: Step) (allowed: float) (exercise: Obstacle option) (v: float[]) =
         let weight = jumpWeight step

@@ -18,7 +18,7 @@ module internal Multilevels =
 
         let merton =
             { model with
-                Sigma0 = sqrt (Gaussian.variance model contract.Maturity / contract.Maturity)
+                Sigma0 = Piecewise.Flat(sqrt (Gaussian.variance model contract.Maturity / contract.Maturity))
                 SigmaH = 0.0
             }
 
@@ -97,7 +97,7 @@ module internal Multilevels =
     let create (control: Control) (long: bool) (claim: Claim) : Multilevel =
         let contract, model = claim.Terms, claim.Parameters
         let variance = Gaussian.variance model contract.Maturity
-        let spread = sqrt (variance + model.Intensity * contract.Maturity * Jumps.meanSquare model.Law)
+        let spread = sqrt (variance + model.Intensity.Integral contract.Maturity * Jumps.meanSquare model.Law)
 
         let discrete () =
             let fractions = Contracts.fractions contract

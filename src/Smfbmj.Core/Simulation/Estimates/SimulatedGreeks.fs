@@ -14,7 +14,7 @@ let private estimator (claim: Claim) (payoff: Differentiable) : Estimator =
     let expectedJumps =
         expiry.Intensity * expiry.Maturity * (Array.last payoff.Tangent.Law.Times / expiry.Maturity.Value)
 
-    let outputs = 3 + Estimates.inputs.Length
+    let outputs = 3 + Inputs.whole.Length
     let perDate = if claim.Terms.Underlying.IsMeanPrice then 60.0 else 6.0
 
     let create () : Sampler =
@@ -43,7 +43,7 @@ let private estimator (claim: Claim) (payoff: Differentiable) : Estimator =
 
                 lanes[2 * Lanes + lane] <- (above[lane].By Input.Sigma0 - below[lane].By Input.Sigma0) / width
 
-                for input in Estimates.inputs do
+                for input in Inputs.whole do
                     lanes[(3 + int input) * Lanes + lane] <- worth.By input
 
             for output in 0 .. outputs - 1 do
@@ -104,4 +104,5 @@ let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (claim:
     let error (total: MonteCarlo.Total) =
         total.Noise + total.Bias + 1e-3 * abs total.Value
 
-    Estimates.unflatten 0.0 (totals |> Array.map _.Value), Estimates.unflatten 0.0 (Array.map error totals)
+    Estimates.unflatten Inputs.whole (totals |> Array.map _.Value),
+    Estimates.unflatten Inputs.whole (Array.map error totals)

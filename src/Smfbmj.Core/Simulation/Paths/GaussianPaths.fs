@@ -41,7 +41,11 @@ let private independent (deviations: float[]) : IGaussianPaths =
 
 /// A time that moves in proportion to the last one, which is the maturity.
 let scaledTime (times: float[]) (index: int) : Dual =
-    Dual.Chain(times[index], times[index] / Array.last times, Dual.Variable(Input.Maturity, 0.0))
+    Dual.Chain(
+        times[index],
+        times[index] / Array.last times,
+        Dual.Variable(Input.Maturity, 0.0) + Dual.Variable(Input.Calendar, 0.0)
+    )
 
 /// The generator, then for each input the one that turns the same normals into the path's derivative by it.
 let withTangents (model: Model) (times: float[]) (inputs: Input[]) : IGaussianPaths[] =

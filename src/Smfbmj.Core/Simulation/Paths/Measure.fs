@@ -2,9 +2,6 @@ namespace Smfbmj.Core
 
 open System
 
-/// A function of time that is constant between breaks. `Levels` has one entry more than `Breaks`.
-type internal Piecewise = { Breaks: float[]; Levels: float[] }
-
 /// The change from the physical measure to a risk-neutral one: an Esscher tilt of the jumps, and a shift of each
 /// Gaussian driver by the integral of its market price of risk.
 [<Sealed>]
@@ -18,39 +15,40 @@ type internal Measure
     ) =
     let tilt =
         chosenTilt
-        |> Option.defaultWith (fun () -> if physical.Intensity > 0.0 then Esscher.root physical.Law else 0.0)
+        |> Option.defaultWith (fun () -> if physical.Intensity.Today > 0.0 then Esscher.root physical.Law else 0.0)
 
-    let intensity, law = Esscher.tilt tilt physical.Intensity physical.Law
+    let intensity, law = Esscher.tilt tilt physical.Intensity.Today physical.Law
 
     let excess =
         growth
-        - physical.Intensity * Jumps.kappa physical.Law
+        - physical.Intensity.Today * Jumps.kappa physical.Law
         - (riskNeutralGrowth - intensity * Jumps.kappa law)
 
     let memoryRisk =
-        let forced = if physical.Sigma0 = 0.0 && physical.SigmaH > 0.0 then excess / physical.SigmaH else 0.0
-        defaultArg chosenMemoryRisk { Breaks = [||]; Levels = [| forced |] }
+        let forced = if physical.Sigma0.Today = 0.0 && physical.SigmaH > 0.0 then excess / physical.SigmaH else 0.0
+        defaultArg chosenMemoryRisk (Piecewise.Flat forced)
 
     let diffusionRisk =
         let level (memory: float) =
             let rest = excess - physical.SigmaH * memory
 
-            if physical.Sigma0 > 1e-12 then
-                rest / physical.Sigma0
+            if physical.Sigma0.Today > 1e-12 then
+                rest / physical.Sigma0.Today
             elif abs rest <= 1e-12 then
                 0.0
             else
                 Require.refuse
                     "With sigma0 = 0 the memory must carry the whole excess drift: give sigma_h above 0 and no price of its risk."
 
-        { memoryRisk with Levels = Array.map level memoryRisk.Levels }
-
-    let integral (risk: Piecewise) (t: float) =
-        let ends = Array.concat [ [| 0.0 |]; Array.map (min t) risk.Breaks; [| t |] ]
-        Array.fold2 (fun sum (from, until) level -> sum + level * (until - from)) 0.0 (Array.pairwise ends) risk.Levels
+        memoryRisk.Map level
 
     let driver (sigma0: float) (sigmaH: float) =
-        { physical with Dynamics = Process; Sigma0 = sigma0; SigmaH = sigmaH; Intensity = 0.0 }
+        { physical with
+            Dynamics = Process
+            Sigma0 = Piecewise.Flat sigma0
+            SigmaH = sigmaH
+            Intensity = Piecewise.Flat 0.0
+        }
 
     let brownian, memory = driver 1.0 0.0, driver 0.0 1.0
 
@@ -60,12 +58,12 @@ type internal Measure
             fun _ -> 0.0
         else
             let factor = GaussianPaths.factor model times
-            let shift = factor.Whiten(Array.map (integral risk) times)
+            let shift = factor.Whiten(times |> Array.map risk.Integral)
             fun values -> -Vectors.dot shift (factor.Whiten values) - 0.5 * Vectors.dot shift shift
 
     member _.Tilt: float = tilt
     member _.ExcessDrift: float = excess
-    member _.RiskNeutral: Model = { physical with Intensity = intensity; Law = law }
+    member _.RiskNeutral: Model = { physical with Intensity = Piecewise.Flat intensity; Law = law }
     member _.DiffusionRisk: Piecewise = diffusionRisk
     member _.MemoryRisk: Piecewise = memoryRisk
 
@@ -75,7 +73,7 @@ type internal Measure
             gaussianLogDensity brownian diffusionRisk times, gaussianLogDensity memory memoryRisk times
 
         Func<_, _, _, _>(fun w s jumpSum ->
-            let jumps = Esscher.logDensity tilt physical.Intensity physical.Law (Array.last times) jumpSum
+            let jumps = Esscher.logDensity tilt physical.Intensity.Today physical.Law (Array.last times) jumpSum
             let density = exp (byBrownian w + byMemory s + jumps)
             if density < infinity then density else Require.refuse "The density overflows on this path.")
 
@@ -93,7 +91,7 @@ type internal Measure
         let density = this.Density times
 
         let laws =
-            [| brownian; memory; { physical with Sigma0 = 0.0; SigmaH = 0.0 } |]
+            [| brownian; memory; { physical with Sigma0 = Piecewise.Flat 0.0; SigmaH = 0.0 } |]
             |> Array.map (fun model -> PathLaw(model, 0.0, times))
 
         let sources =
@@ -121,7 +119,7 @@ type internal Measure
 
             for i in 0 .. times.Length - 1 do
                 let drift = growth * times[i] + laws[2].Drifts[i] - 0.5 * variances[i]
-                let price = spot * exp (drift + physical.Sigma0 * w[i] + physical.SigmaH * s[i] + jumps[i])
+                let price = spot * exp (drift + physical.Sigma0.Today * w[i] + physical.SigmaH * s[i] + jumps[i])
 
                 prices[index * times.Length + i] <-
                     if price < infinity then price else Require.refuse "A simulated price overflows."

@@ -6,7 +6,7 @@ open System
 [<Sealed>]
 type internal PathLaw(model: Model, growth: float, times: float[]) =
     let horizon = Array.last times
-    let expectedJumps = model.Intensity * horizon
+    let expectedJumps = model.Intensity.Today * horizon
 
     do
         if model.Dynamics.IsFractional then
@@ -15,11 +15,11 @@ type internal PathLaw(model: Model, growth: float, times: float[]) =
         Require.that
             (expectedJumps <= 1e4)
             "intensity"
-            model.Intensity
+            model.Intensity.Today
             "at most 10000 over the maturity, for simulation"
 
     let drifts =
-        let carry = growth - model.Intensity * Jumps.kappa model.Law
+        let carry = growth - model.Intensity.Today * Jumps.kappa model.Law
         times |> Array.map (fun t -> carry * t - 0.5 * Gaussian.variance model t)
 
     let poisson =

@@ -97,7 +97,7 @@ module internal SineSpectrum =
     /// then their derivatives by each of up to seven inputs, which ride in the other lanes of the same transform.
     let amplitudes (model: Model) (steps: int) (step: Dual) (inputs: Input[]) : float[][] =
         let m = max 4 (int (BitOperations.RoundUpToPowerOf2(uint32 (2 * steps))))
-        let brownian, memory, twice = Gaussian.coefficients model
+        let brownian, memory, twice = Gaussian.coefficients model 0.0
         let difference, size = secondDifferences twice, memory * Dual.pow step twice
         let transform, data, lanes = Fourier(2 * m), Array.zeroCreate<Pack>(4 * m), Vectors.create Lanes
 

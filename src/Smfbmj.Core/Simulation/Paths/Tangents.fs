@@ -16,7 +16,8 @@ type internal TangentLaw(law: PathLaw, expiry: Expiry) =
     /// The Gaussian part's own inputs, each as the unit that its generator's output is in.
     member val Directions: Dual[] =
         inputs
-        |> Array.map (fun input -> Dual.Variable(input, 0.0) * (if input = Input.Maturity then stretch else 1.0))
+        |> Array.map (fun input ->
+            if input = Input.Maturity then expiry.Maturity * stretch else Dual.Variable(input, 0.0))
 
     member val Generators: IGaussianPaths[] = GaussianPaths.withTangents law.Model law.Times inputs |> Array.tail
     member val Drifts: Dual[] = Array.init law.Times.Length drift

@@ -6,7 +6,9 @@ open System.Runtime.Intrinsics
 /// moves by β_i for each unit of G, so each barrier is a bound on G, and the payoff integrates in closed form.
 [<Sealed>]
 type internal BarrierSampler(claim: Claim, fractions: float[]) =
-    let contract, model, spot, rate = claim.Terms, claim.Parameters, claim.Rates.Spot, claim.Rates.Rate
+    let contract, model, spot, rate =
+        claim.Terms, claim.Parameters, claim.Rates.Spot, claim.Rates.Rate.To claim.Terms.Maturity
+
     let watched = fractions.Length
 
     let law =

@@ -36,7 +36,7 @@ let estimator (claim: Claim) : Estimator =
     let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
     let expiry = Estimators.expiry claim
     let cross, diffusion, rate = expiry.Cross.Value, expiry.Diffusion.Value, expiry.Rate.Value
-    let events = model.Intensity + (if cross > 0.0 then expiry.SmallJumpRate else 0.0)
+    let events = expiry.Intensity.Value + (if cross > 0.0 then expiry.SmallJumpRate else 0.0)
     let drift = if cross > 0.0 then -diffusion / cross else expiry.Carry.Value - diffusion
     let varianceRate = if cross > 0.0 then 0.0 else 2.0 * diffusion
     let barriers = log (contract.Lower / spot), log (contract.Upper / spot)
@@ -62,7 +62,7 @@ let estimator (claim: Claim) : Estimator =
             time <- min arrival stop
 
             if arrival < stop then
-                let large = draws.Uniform(lane, next + 2) * events < model.Intensity
+                let large = draws.Uniform(lane, next + 2) * events < expiry.Intensity.Value
                 let jump = if large then Jumps.quantile model.Law (draws.Uniform(lane, next + 3)) else 0.0
                 level <- level + jump - cross * log (draws.Uniform(lane, next + 4))
                 alive <- alive * survival barriers 0.0 level level

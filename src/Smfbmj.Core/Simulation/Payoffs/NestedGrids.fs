@@ -5,13 +5,15 @@ namespace Smfbmj.Core
 [<Sealed>]
 type internal NestedGrids(claim: Claim) =
     let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
-    let maturity = Dual.Variable(Input.Maturity, contract.Maturity)
+    let maturity = (Estimators.expiry claim).Maturity
     let dates (level: int) = 64 * pown NestedGrids.Ratio level
 
     /// Each halving of the step finds a share of the midpoint's own deviation.
     /// 0.3413 makes the sum Broadie, Glasserman and Kou's 0.5826 σ √step for a Brownian motion.
     let gap (level: int) =
-        let step, (sigma0Squared, sigmaHSquared, twice) = maturity / float (dates level), Gaussian.coefficients model
+        let step, (sigma0Squared, sigmaHSquared, twice) =
+            maturity / float (dates level), Gaussian.coefficients model 0.0
+
         let shrink = Dual.pow (Dual.Constant 0.5) twice
 
         let mutable brownian =

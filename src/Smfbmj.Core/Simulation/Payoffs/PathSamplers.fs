@@ -37,7 +37,7 @@ module internal PathSamplers =
         most * sign
 
     let private meanForward (market: Market) (times: float[]) : float =
-        times |> Array.averageBy (fun t -> market.Spot * exp ((market.Rate - market.Dividend) * t))
+        times |> Array.averageBy (fun t -> market.Spot * exp (Markets.growth market t))
 
     /// Asians and lookbacks, and Europeans that are forced to simulate. The controls are the mean price, the vanilla,
     /// and the option on the geometric mean less its value given the jumps.
@@ -48,7 +48,7 @@ module internal PathSamplers =
         let times, discount = law.Times, Estimators.discount claim
         let forward, lastTime = meanForward claim.Rates times, Array.last times
         let vanilla = Estimators.vanilla { claim with Terms = { contract with Maturity = lastTime } }
-        let vanillaForward = vanilla.Price * exp (claim.Rates.Rate * lastTime)
+        let vanillaForward = vanilla.Price / Markets.discount claim.Rates lastTime
         let geometric = not european && times.Length <= MostGeometricDates
         let centre, everywhere = log spot + Array.average law.Drifts, splat Lognormal.unbounded
 
@@ -166,7 +166,7 @@ module internal PathSamplers =
 
     /// A caller's payoff, paid at the last date, with the mean and the last price as controls.
     let custom (law: PathLaw) (market: Market) (pay: PathFunction) : Estimator =
-        let times, discount = law.Times, exp (-market.Rate * Array.last law.Times)
+        let times, discount = law.Times, Markets.discount market (Array.last law.Times)
         let forward, lastForward = meanForward market times, meanForward market [| Array.last times |]
 
         Estimators.single 2 (2.0 * law.Cost) (fun () ->

@@ -40,7 +40,7 @@ module internal Estimators =
 
     let pathLaw (claim: Claim) (fractions: float[]) : PathLaw =
         let times = fractions |> Array.map ((*) claim.Terms.Maturity)
-        PathLaw(claim.Parameters, claim.Rates.Rate - claim.Rates.Dividend, times)
+        PathLaw(claim.Parameters, Markets.growth claim.Rates claim.Terms.Maturity / claim.Terms.Maturity, times)
 
     let expiry (claim: Claim) : Expiry =
         Expiry(claim.Parameters, claim.Rates, claim.Terms.Maturity)
@@ -55,7 +55,7 @@ module internal Estimators =
         min natural (0.25 * min (1.0 - contract.Lower / spot) (contract.Upper / spot - 1.0))
 
     let discount (claim: Claim) : float =
-        exp (-claim.Rates.Rate * claim.Terms.Maturity)
+        Markets.discount claim.Rates claim.Terms.Maturity
 
     /// The price of the European option with the same payoff, for a control.
     let vanilla (claim: Claim) : Estimate =

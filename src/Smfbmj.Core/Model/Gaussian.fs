@@ -1,0 +1,65 @@
+/// The Gaussian part ∫σ0 dW + σH S^H.
+module internal Smfbmj.Core.Gaussian
+
+let private memoryFactor (hurst: float) : float =
+    2.0 - System.Double.Exp2(2.0 * hurst - 1.0)
+
+/// The part of v(t) that comes from σH.
+let memoryVariance (model: Model) (t: float) : float =
+    if model.SigmaH = 0.0 then
+        0.0
+    else
+        square model.SigmaH * memoryFactor model.Hurst * t ** (2.0 * model.Hurst)
+
+/// v(t)
+let variance (model: Model) (t: float) : float =
+    model.Sigma0.SquareIntegral t + memoryVariance model t
+
+let varianceDual (model: Model) (t: Dual) : Dual =
+    if t.Value = 0.0 then
+        Dual.Zero
+    else
+        let factor = memoryFactor model.Hurst
+        let bySigmaH = 2.0 * model.SigmaH * factor * t.Value ** (2.0 * model.Hurst)
+        let memory = 0.5 * model.SigmaH * bySigmaH
+        let byHurst = 2.0 * memory * (log t.Value - log 2.0 * (2.0 - factor) / factor)
+
+        Dual
+            .Chain(
+                variance model t.Value,
+                1.0,
+                model.Sigma0.SquareIntegral(Input.Sigma0, t),
+                2.0 * model.Hurst * memory / t.Value,
+                t
+            )
+            .Following(bySigmaH, Dual.Variable(Input.SigmaH, 0.0))
+            .Following(byHurst, Dual.Variable(Input.Hurst, 0.0))
+
+/// Whether increments are independent, so that the grid prices the process itself.
+let isMarkov (model: Model) : bool =
+    model.Dynamics = Markov || model.SigmaH = 0.0 || model.Hurst = 0.5
+
+let covariance (model: Model) (s: float) (t: float) : float =
+    let power (x: float) = x ** (2.0 * model.Hurst)
+
+    if isMarkov model then
+        variance model (min s t)
+    else
+        model.Sigma0.SquareIntegral(min s t)
+        + square model.SigmaH * (power s + power t - 0.5 * (power (s + t) + power (abs (t - s))))
+
+/// σ0² just before t, σH² and 2H.
+let coefficients (model: Model) (t: float) : Dual * Dual * Dual =
+    let sigma0, sigmaH = model.Sigma0.At(Input.Sigma0, t), Dual.Variable(Input.SigmaH, model.SigmaH)
+    sigma0 * sigma0, sigmaH * sigmaH, 2.0 * Dual.Variable(Input.Hurst, model.Hurst)
+
+/// For s ≤ t. At H = ½ the process is Markov, but its derivative by H is not the Markov one.
+let covarianceDual (model: Model) (s: Dual) (t: Dual) : Dual =
+    let _, memory, twice = coefficients model s.Value
+    let power (x: Dual) = Dual.pow x twice
+
+    if model.Dynamics.IsMarkov then
+        varianceDual model s
+    else
+        model.Sigma0.SquareIntegral(Input.Sigma0, s)
+        + memory * (power s + power t - 0.5 * (power (s + t) + power (t - s)))

@@ -1,0 +1,37 @@
+namespace Smfbmj.Core
+
+/// What a price is differentiated by. For a curve or a list it is the move of all values together;
+/// single points take the numbers from `Inputs.FirstPoint` on.
+type internal Input =
+    | Sigma0 = 0
+    | SigmaH = 1
+    | Hurst = 2
+    | Intensity = 3
+    | FirstJump = 4
+    | SecondJump = 5
+    | ThirdJump = 6
+    | Rate = 7
+    | Dividend = 8
+    /// The trade's dates keep their share of the maturity.
+    | Maturity = 9
+    /// The expiry, the trade's dates and the dividends all move by the same time.
+    | Calendar = 10
+    | CashDividends = 11
+    /// Only simulation carries this one: the other engines read the spot's derivatives off their solution.
+    | LogSpot = 12
+
+module internal Inputs =
+    [<Literal>]
+    let FirstPoint = 16
+
+    /// Marks a list whose points have no derivatives of their own.
+    [<Literal>]
+    let Untracked = -1
+
+    let point (index: int) : Input = enum (FirstPoint + index)
+
+    /// Those that every risk reports.
+    let whole: Input[] = Array.init (int Input.LogSpot) enum<Input>
+
+    let withPoints (count: int) : Input[] =
+        Array.append whole (Array.init count point)

@@ -1,0 +1,80 @@
+namespace Smfbmj.IO;
+
+/// <summary>Reads a row's model. Each step takes one new value, so that an error belongs to the column last read.</summary>
+internal sealed class ModelParser(BookCells cells, Model? saved)
+{
+    private static readonly ParameterInfo[] Common = OfFamily(null);
+    private static readonly ParameterInfo[] Normal = OfFamily(JumpFamily.Normal);
+    private static readonly ParameterInfo[] Kou = OfFamily(JumpFamily.Kou);
+
+    private readonly Model fallback = saved ?? Model.Builder().Build();
+    private Model? last;
+
+    public void CheckDefaults() => _ = (cells.Word(Column.Dynamics, Dynamics.Process), MatchesForward());
+
+    public Model Parse()
+    {
+        ModelBuilder builder = fallback
+            .ToBuilder()
+            .WithDynamics(cells.Word(Column.Dynamics, fallback.Dynamics))
+            .WithMatchedForward(MatchesForward());
+        builder = WithValues(WithValues(builder, Common), JumpParameters());
+        builder = builder.WithTempering(cells.Number(Column.Tempering) ?? fallback.Tempering);
+        try
+        {
+            // Rows that share one object are quicker to price together.
+            return last = builder.Build() is var model && model.Equals(last) ? last : model;
+        }
+        catch (ArgumentException error)
+        {
+            cells.Current = error.ParamName == "sigma" ? Column.Of(Parameter.SigmaH) : Column.Find(Names.Key(error.ParamName ?? "")) ?? cells.Current;
+            throw;
+        }
+    }
+
+    private static ParameterInfo[] OfFamily(JumpFamily? family) => [.. ParameterInfo.All.Where(info => info.Family == family)];
+
+    private bool MatchesForward() => cells.Text(Column.MatchForward) is { } flag ? Names.ParseFlag(flag) : fallback.MatchForward;
+
+    private ModelBuilder WithValues(ModelBuilder builder, ParameterInfo[] parameters)
+    {
+        foreach (ParameterInfo info in parameters)
+        {
+            bool inherited = info.Family is null || (info.Family == JumpFamily.Kou) == (fallback.Jumps is KouJumps);
+            builder =
+                cells.Number(Column.Of(info.Parameter)) is { } value ? builder.With(info.Parameter, value)
+                : inherited || info.Default is not null ? builder
+                : throw BookCells.Missing();
+        }
+
+        return builder;
+    }
+
+    /// <summary>Those of the law that the row asks for; none if it keeps the model file's.</summary>
+    private ParameterInfo[] JumpParameters()
+    {
+        double? Value(ParameterInfo info) => cells.Number(Column.Of(info.Parameter));
+
+        // The row's own cells choose the family before the defaults do.
+        int Claim(ParameterInfo[] family) =>
+            family.Max(info =>
+                cells.HasCell(Column.Of(info.Parameter)) ? 2
+                : Value(info) is null ? 0
+                : 1
+            );
+        bool needed = (cells.Number(Column.Of(Parameter.Intensity)) ?? fallback.Intensity) > 0;
+        var (normal, kou) = (Claim(Normal), Claim(Kou));
+        if (normal == kou && needed && (normal > 0 || saved is null))
+        {
+            cells.Current = Column.Of(Parameter.JumpMean);
+            throw new FormatException(
+                "jumps need either jump_mean and jump_vol, or jump_up_prob, jump_up_rate and jump_down_rate."
+            );
+        }
+
+        bool placeholders = !needed && fallback.Jumps is not KouJumps && Array.Exists(Kou, info => Value(info) is null or 0);
+        return normal > kou ? Normal
+            : normal == kou || placeholders ? []
+            : Kou;
+    }
+}

@@ -1,0 +1,47 @@
+namespace Smfbmj;
+
+/// <summary>What is known of a <see cref="Smfbmj.Parameter"/>: its names, range, default and calibration bounds.</summary>
+public sealed class ParameterInfo
+{
+    private ParameterInfo(Parameter parameter) => (Parameter, Inner) = (parameter, Core.Parameters.all[(int)parameter]);
+
+    /// <summary>Every parameter, in the order of the enumeration.</summary>
+    public static IReadOnlyList<ParameterInfo> All { get; } =
+        Array.AsReadOnly(Enumerable.Range(0, Core.Parameters.all.Length).Select(i => new ParameterInfo((Parameter)i)).ToArray());
+
+    /// <summary>Which parameter this is.</summary>
+    public Parameter Parameter { get; }
+
+    /// <summary>Its name in books and model files, such as sigma_h.</summary>
+    public string Name => Inner.Name;
+
+    /// <summary>What it means, in a few words.</summary>
+    public string Description => Inner.Meaning;
+
+    /// <summary>The name of the derivative by it in the tool's output, such as vega_h.</summary>
+    public string GreekName => Inner.Greek;
+
+    /// <summary>The values that a model accepts.</summary>
+    public Bounds Range => new(Inner.Range.Least, Inner.Range.Most);
+
+    /// <summary>Its value if none is given; null if it must be.</summary>
+    public double? Default => Inner.Default.ToNullable();
+
+    /// <summary>The range that it is fitted within by default.</summary>
+    public Bounds CalibrationBounds => new(Inner.Usual.Least, Inner.Usual.Most);
+
+    /// <summary>The jump law that it belongs to; null if every model has it.</summary>
+    public JumpFamily? Family => Inner.Place is Core.Place.JumpField jump ? (jump.kou ? JumpFamily.Kou : JumpFamily.Normal) : null;
+
+    /// <summary>Whether it may change in steps over time.</summary>
+    public bool AllowsSteps => Inner.Place.IsSteps;
+
+    internal Core.Parameter Inner { get; }
+
+    /// <summary>What is known of one parameter.</summary>
+    public static ParameterInfo Of(Parameter parameter) =>
+        All[(int)((uint)parameter < All.Count ? parameter : Guard.Defined(parameter))];
+
+    /// <summary>The parameters of a model with these jumps.</summary>
+    internal static ParameterInfo[] WithJumps(bool kou) => [.. All.Where(info => Core.Parameters.belongs(kou, info.Inner))];
+}

@@ -1,0 +1,31 @@
+namespace Smfbmj.Tests;
+
+public class ParameterTests
+{
+    public static TheoryData<Parameter> Each => [.. Enum.GetValues<Parameter>()];
+
+    [Theory]
+    [MemberData(nameof(Each))]
+    public void A_parameter_has_its_check_flag_file_entry_and_Greek(Parameter parameter)
+    {
+        ParameterInfo info = ParameterInfo.Of(parameter);
+        Assert.Equal(parameter.ToString().ToLowerInvariant(), info.Name.Replace("_", ""));
+        ModelBuilder builder = BaseModel().ToBuilder();
+        builder = info.Family == JumpFamily.Kou ? builder.WithKouJumps(1, 0.3, 9, 7) : builder;
+        Refuses($"{info.Name} is", () => builder.With(parameter, info.Range.High * 2));
+
+        double value = info.CalibrationBounds.Low + (0.3 * (info.CalibrationBounds.High - info.CalibrationBounds.Low));
+        double Price(double x) => Pricer.Price(Contract.Call(4200, 0.5), builder.With(parameter, x).Build(), BaseMarket).Price;
+        using var scratch = new Scratch();
+        new ModelFile(builder.Build(), BaseMarket).Save(scratch["m.json"]);
+        var row = Smf(FormattableString.Invariant(
+                $"price --model {scratch["m.json"]} --type call --strike 4200 --maturity 0.5 --{info.Name.Replace('_', '-')} {value:F6} --greeks --format json"
+            )).Rows.Single();
+        Assert.Equal(Price(value), row.Number("price"), 1e-9);
+        Assert.Equal(1, (Price(value + 1e-3) - Price(value - 1e-3)) / 2e-3 / row.Number(info.GreekName), 1e-3);
+    }
+
+    [Fact]
+    public void Half_of_a_Kou_law_is_refused() =>
+        Refuses("Kou jumps need all", () => Model.Builder().With(Parameter.JumpUpRate, 9).Build());
+}
