@@ -23,8 +23,11 @@ internal static class Guard
         [CallerArgumentExpression(nameof(value))] string name = ""
     ) => (int)Between((double)value, low, high, name);
 
-    public static double Within(Parameter parameter, double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        Between(value, ParameterInfo.Of(parameter).Range.Low, ParameterInfo.Of(parameter).Range.High, name);
+    public static double Within(
+        Parameter parameter,
+        double value,
+        [CallerArgumentExpression(nameof(value))] string name = ""
+    ) => Between(value, ParameterInfo.Of(parameter).Range.Low, ParameterInfo.Of(parameter).Range.High, name);
 
     public static double Price(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         value >= 1e-12 && value <= 1e15 ? value : throw OutOfRange(name, value, $"positive, from 1e-12 to 1e15");
@@ -73,6 +76,45 @@ internal static class Guard
 
         return times.ToArray();
     }
+
+    /// <summary>A copy of from <paramref name="fewest"/> to <paramref name="most"/> increasing times, past ones too.</summary>
+    public static double[] Increasing(
+        ReadOnlySpan<double> times,
+        int fewest,
+        int most,
+        [CallerArgumentExpression(nameof(times))] string name = ""
+    )
+    {
+        if (times.Length < fewest || times.Length > most)
+        {
+            throw new ArgumentException(
+                $"There are {times.Length} {name}; there must be from {fewest} to {most}.",
+                name
+            );
+        }
+
+        for (int i = 0; i < times.Length; i++)
+        {
+            Between(times[i], -Limits.Years, Limits.Years, "A time in years");
+            if (i > 0 && times[i] <= times[i - 1])
+            {
+                throw new ArgumentException(
+                    $"The {name} are out of order: number {i + 1} is not after number {i}.",
+                    name
+                );
+            }
+        }
+
+        return times.ToArray();
+    }
+
+    public static double[] Years(ReadOnlySpan<DateOnly> dates, DateOnly today) =>
+        Array.ConvertAll(dates.ToArray(), date => DayCount.Years(today, date));
+
+    public static double Maturity(DateOnly expiry, DateOnly today) =>
+        expiry >= today
+            ? Time(DayCount.Years(today, expiry), "maturity")
+            : throw new ArgumentException($"The expiry {expiry:O} is before the date {today:O}.", nameof(expiry));
 
     public static void SameLength(int length, int expected, string name)
     {

@@ -5,6 +5,8 @@ internal static class Limits
 {
     public const int Years = 200;
     public const int Dates = 200_000;
+    public const int Points = 1000;
+    public const int TrackedPoints = 5000;
     public const int Cells = 200_000;
     public const int Steps = 1_000_000;
     public const int CellsTimesSteps = 100_000_000;

@@ -82,6 +82,58 @@ let onDates (counts: int list) trades =
 let americans =
     Gen.oneof [ europeans [ Markov ]; knockOuts [ Markov ] ]
     |> callsAndPuts
-    |> Gen.map (withTerms (fun terms -> { terms with American = true }))
+    |> Gen.map (withTerms (fun terms -> { terms with Exercise = AnyTime }))
 
 let onGrids = [ Markov; Fractional ]
+
+let private increasing count (low: float) (high: float) =
+    Gen.arrayOfLength count (between low high) |> Gen.map (Array.distinct >> Array.sort)
+
+let private curves (maturity: float) low high =
+    gen {
+        let! times = increasing 3 (0.05 * maturity) (1.3 * maturity)
+        let! forwards = Gen.arrayOfLength times.Length (between low high)
+        let starts = Array.append [| 0.0 |] times
+        let accrued = times |> Array.mapi (fun i t -> forwards[i] * (t - starts[i])) |> Array.scan (+) 0.0 |> Array.tail
+        return ZeroCurve(times, Array.map2 (/) accrued times)
+    }
+
+let private steps (maturity: float) low high =
+    gen {
+        let! breaks = increasing 2 (0.05 * maturity) maturity
+        let! levels = Gen.arrayOfLength (breaks.Length + 1) (between low high)
+        return Piecewise(breaks, levels)
+    }
+
+/// The trades, with curves of rates and yields and with steps in σ0 and λ.
+let withCurves trades =
+    gen {
+        let! (trade: Trade) = trades
+        let maturity = trade.Contract.Maturity
+        let! rate, dividend = Gen.zip (curves maturity -0.02 0.12) (curves maturity 0.0 0.08)
+        let! sigma0, intensity = Gen.zip (steps maturity 0.1 0.4) (steps maturity 0.0 3.0)
+
+        return
+            { trade with
+                Model = { trade.Model with Sigma0 = sigma0; Intensity = intensity }
+                Market = { trade.Market with Rate = rate; Yield = dividend }
+            }
+    }
+
+let withCash trades =
+    gen {
+        let! (trade: Trade) = trades
+        let! times = increasing 3 (0.03 * trade.Contract.Maturity) (1.1 * trade.Contract.Maturity)
+        let! amounts = Gen.arrayOfLength times.Length (between 0.3 4.0)
+        return trade |> paying (Array.zip times amounts)
+    }
+
+let bermudans trades =
+    gen {
+        let! (trade: Trade) = trades
+        let! times = increasing 4 (0.05 * trade.Contract.Maturity) trade.Contract.Maturity
+
+        return
+            trade
+            |> withTerms (fun terms -> { terms with Digital = false; Exercise = OnSchedule(OnDates times) })
+    }

@@ -85,6 +85,25 @@ let baseBarrier dynamics =
         Market = flat 4050.0 0.02 0.0
     }
 
+/// The trade with its expiry and its dates moved.
+let retimed (move: float -> float) (trade: Trade) =
+    let terms = trade.Contract
+
+    let moved schedule =
+        if schedule = Continuous then
+            schedule
+        else
+            OnDates(Contracts.timesOf terms.Maturity schedule |> Array.map move)
+
+    let exercise =
+        match terms.Exercise with
+        | OnSchedule schedule -> OnSchedule(moved schedule)
+        | other -> other
+
+    { trade with
+        Contract = { terms with Maturity = move terms.Maturity; Schedule = moved terms.Schedule; Exercise = exercise }
+    }
+
 /// The trade with one input moved.
 let bump (input: Input) (step: float) (trade: Trade) =
     let market, model, terms = trade.Market, trade.Model, trade.Contract
@@ -95,8 +114,17 @@ let bump (input: Input) (step: float) (trade: Trade) =
     match input with
     | Input.Rate -> { trade with Market = { market with Rate = shifted market.Rate } }
     | Input.Dividend -> { trade with Market = { market with Yield = shifted market.Yield } }
-    | Input.Maturity
-    | Input.Calendar -> { trade with Contract = { terms with Maturity = terms.Maturity + step } }
+    | Input.CashDividends ->
+        { trade with
+            Market = { market with Cash = { market.Cash with Amounts = Array.map ((+) step) market.Cash.Amounts } }
+        }
+    | Input.Maturity -> retimed (fun t -> t * (1.0 + step / terms.Maturity)) trade
+    | Input.Calendar ->
+        let later = retimed ((+) step) trade
+
+        { later with
+            Market = { market with Cash = { market.Cash with ExTimes = Array.map ((+) step) market.Cash.ExTimes } }
+        }
     | _ ->
         match Parameters.ofModel model |> Array.tryFind (fun parameter -> Parameters.input parameter = input) with
         | Some parameter ->
@@ -112,3 +140,17 @@ let slope (step: float) (f: float -> float) =
 /// A third-order forward difference, for an input at the end of its range.
 let forwardSlope (step: float) (f: float -> float) =
     (-11.0 * f 0.0 + 18.0 * f step - 9.0 * f (2.0 * step) + 2.0 * f (3.0 * step)) / (6.0 * step)
+
+let paying (dividends: (float * float) seq) (trade: Trade) =
+    let times, amounts = Array.unzip (Seq.toArray dividends)
+
+    { trade with
+        Market = { trade.Market with Cash = { Markets.noCash with ExTimes = times; Amounts = amounts } }
+    }
+
+let blackScholes sigma rate (terms: Contract) =
+    {
+        Contract = terms
+        Model = { Parameters.plain with Sigma0 = Piecewise.Flat sigma }
+        Market = flat 100.0 rate 0.0
+    }

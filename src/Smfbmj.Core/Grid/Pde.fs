@@ -46,8 +46,8 @@ module internal Schemes =
 type internal Pde =
     {
         Contract: Contract
-        Spot: float
         Expiry: Expiry
+        Timeline: Timeline
         /// Taken off the payoff. A knock-in is its vanilla less the knock-out of the payoff less the rebate.
         Deduction: float
         Scheme: Scheme
@@ -55,6 +55,8 @@ type internal Pde =
         WantsGreeks: bool
         Cancellation: System.Threading.CancellationToken
     }
+
+    member pde.Spot: float = pde.Timeline.Market.Spot
 
     /// The spot in the grid's coordinate x = log(S/K).
     member pde.Origin: float = log (pde.Spot / pde.Contract.Strike)

@@ -2,21 +2,42 @@
 module Smfbmj.Core.GrunwaldLetnikov
 
 /// The series of (δ(ζ)/Δt + θ)^α − θ^α, where δ is 1 − ζ at order 1 and 3/2 − 2ζ + ζ²/2 at order 2.
-let internal temperedWeights (order: int) (alpha: Dual) (step: Dual) (tempering: float) (count: int) : Dual[] =
+/// It is written once for plain numbers and for duals: `affine a b x` is a·x + b.
+let inline private series
+    ([<InlineIfLambda>] affine: float -> float -> 'T -> 'T)
+    (pow: 'T -> 'T -> 'T)
+    (order: int)
+    (alpha: 'T)
+    (step: 'T)
+    (tempering: float)
+    (count: int)
+    : 'T[] =
     let first, second, third = if order = 1 then 1.0, -1.0, 0.0 else 1.5, -2.0, 0.5
-    let leading = first + tempering * step
-    let series = Array.create count (Dual.pow (leading / step) alpha)
+    let leading = affine tempering first step
+    let terms: 'T[] = Array.create count (pow (leading / step) alpha)
 
     // Miller's recurrence for the power of a polynomial.
     for k in 1 .. count - 1 do
-        let near = second * (alpha - float (k - 1)) * series[k - 1]
-        let far = if k > 1 then third * (2.0 * alpha - float (k - 2)) * series[k - 2] else Dual.Zero
-        series[k] <- (near + far) / (leading * float k)
+        let near: 'T = affine second (second * float (1 - k)) alpha * terms[k - 1]
 
-    if count > 0 then
-        series[0] <- series[0] - Dual.pow (Dual.Constant tempering) alpha
+        let sum: 'T =
+            if k > 1 then
+                near + (affine (2.0 * third) (third * float (2 - k)) alpha * terms[k - 2]: 'T)
+            else
+                near
 
-    series
+        terms[k] <- sum / affine (float k) 0.0 leading
+
+    if count > 0 && tempering > 0.0 then
+        terms[0] <- terms[0] - pow (affine 0.0 tempering step) alpha
+
+    terms
+
+let internal tempered (order: int) (alpha: float) (step: float) (tempering: float) (count: int) : float[] =
+    series (fun a b x -> a * x + b) ( ** ) order alpha step tempering count
+
+let internal temperedDual (order: int) (alpha: Dual) (step: Dual) (tempering: float) (count: int) : Dual[] =
+    series (fun a b (x: Dual) -> a * x + b) Dual.pow order alpha step tempering count
 
 /// <summary>The first coefficients of (1 − ζ)^α at order 1, or of (3/2 − 2ζ + ζ²/2)^α at order 2.</summary>
 /// <param name="order">1 or 2.</param>
@@ -27,7 +48,7 @@ let weights (order: int) (alpha: float) (count: int) : float[] =
     Require.between (nameof alpha) alpha -2.0 2.0
     Require.between (nameof count) count 0.0 1e6
 
-    temperedWeights order (Dual.Constant alpha) (Dual.Constant 1.0) 0.0 count |> Array.map _.Value
+    tempered order alpha 1.0 0.0 count
 
 /// The operator of order α on f − f(0), by the weights, plus `start` times its exact value on the constant f(0).
 let private apply (order: int) (alpha: float) (step: float) (start: float) (samples: float[]) : float[] =

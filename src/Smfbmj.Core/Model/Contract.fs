@@ -7,10 +7,18 @@ type internal Schedule =
     | Continuous
     /// Equal steps, the last at expiry.
     | EqualSteps of count: int
-    /// Increasing times in (0, T].
+    /// Increasing times in (0, T]. There are none if all have passed.
     | OnDates of times: float[]
 
-/// What the strike is set against.
+type internal Exercise =
+    | AtExpiry
+    | AnyTime
+    /// On these dates, and at expiry.
+    | OnSchedule of Schedule
+    /// What `AnyTime` comes to for a call that gains nothing else by it.
+    | BeforeDividends
+
+/// What the strike is set against, or for a floating strike what the last price is.
 type internal Underlying =
     | LastPrice
     | MeanPrice
@@ -28,10 +36,20 @@ type internal Contract =
         Upper: float
         KnockIn: bool
         Rebate: float
+        /// Whether a barrier has been hit. None if the spot decides.
+        Hit: bool option
         Schedule: Schedule
-        American: bool
+        Exercise: Exercise
         Underlying: Underlying
+        /// The mean price, or the best to have traded at, takes the place of the strike.
+        Floating: bool
+        /// The prices on dates that have passed.
+        Fixings: float[]
+        /// How many dates have passed, if the schedule listed them.
+        Passed: int option
     }
+
+    member contract.American: bool = contract.Exercise.IsAnyTime
 
 module internal Contracts =
     let european (sign: float) (digital: bool) (strike: float) (maturity: float) : Contract =
@@ -44,16 +62,46 @@ module internal Contracts =
             Upper = infinity
             KnockIn = false
             Rebate = 0.0
+            Hit = None
             Schedule = Continuous
-            American = false
+            Exercise = AtExpiry
             Underlying = LastPrice
+            Floating = false
+            Fixings = [||]
+            Passed = None
         }
+
+    let floating (sign: float) (maturity: float) : Contract =
+        { european sign false 0.0 maturity with Floating = true }
+
+    // C# has no expression that copies a record, so the façade's builders call these three.
+    let barred (lower: float) (upper: float) (knockIn: bool) (rebate: float) (contract: Contract) : Contract =
+        { contract with Lower = lower; Upper = upper; KnockIn = knockIn; Rebate = rebate }
+
+    let observed (schedule: Schedule) (passed: int option) (contract: Contract) : Contract =
+        { contract with Schedule = schedule; Passed = passed }
+
+    let amended
+        (exercise: Exercise)
+        (underlying: Underlying)
+        (hit: bool option)
+        (fixings: float[])
+        (contract: Contract)
+        : Contract =
+        { contract with Exercise = exercise; Underlying = underlying; Hit = hit; Fixings = fixings }
+
+    let requireAllFixings (contract: Contract) : unit =
+        match contract.Passed with
+        | Some passed when passed <> contract.Fixings.Length ->
+            Require.refuse
+                $"The number of fixings is {contract.Fixings.Length}, but that of the dates up to today is {passed}."
+        | _ -> ()
 
     let hasBarrier (contract: Contract) : bool =
         contract.Lower > 0.0 || contract.Upper < infinity
 
     let isEuropean (contract: Contract) : bool =
-        not (hasBarrier contract) && not contract.American && contract.Underlying.IsLastPrice
+        not (hasBarrier contract) && contract.Exercise.IsAtExpiry && contract.Underlying.IsLastPrice
 
     /// The European option with the same payoff.
     let vanilla (contract: Contract) : Contract =
@@ -62,17 +110,38 @@ module internal Contracts =
     let isCrossed (contract: Contract) (spot: float) : bool =
         spot <= contract.Lower || spot >= contract.Upper
 
+    let isHit (contract: Contract) (spot: float) : bool =
+        hasBarrier contract && defaultArg contract.Hit (isCrossed contract spot)
+
     /// At the strike itself a digital pays a half, which keeps parity.
     let payoff (contract: Contract) (price: float) : float =
         let gain = contract.Sign * (price - contract.Strike)
         if contract.Digital then 0.5 + 0.5 * float (Math.Sign gain) else max 0.0 gain
 
-    /// The schedule's times as fractions of the maturity.
-    let fractions (contract: Contract) : float[] =
-        match contract.Schedule with
+    /// 1 if a lookback takes the highest price, and −1 if the lowest.
+    let bestSide (contract: Contract) : float =
+        if contract.Floating then -contract.Sign else contract.Sign
+
+    /// The best of the past fixings; with none, worse than any price.
+    let bestFixing (contract: Contract) : float =
+        let side = bestSide contract
+        side * Array.fold (fun most price -> max most (side * price)) -infinity contract.Fixings
+
+    let timesOf (maturity: float) (schedule: Schedule) : float[] =
+        match schedule with
         | Continuous -> [||]
-        | EqualSteps count -> Array.init count (fun i -> float (i + 1) / float count)
-        | OnDates times -> times |> Array.map (fun t -> t / contract.Maturity)
+        | EqualSteps count -> Array.init count (fun i -> float (i + 1) / float count * maturity)
+        | OnDates times -> times
+
+    /// When the barriers are watched, or prices observed.
+    let dates (contract: Contract) : float[] =
+        timesOf contract.Maturity contract.Schedule
+
+    /// The dates of a Bermudan before its expiry.
+    let earlyDates (contract: Contract) : float[] =
+        match contract.Exercise with
+        | OnSchedule schedule -> timesOf contract.Maturity schedule |> Array.filter (fun t -> t < contract.Maturity)
+        | _ -> [||]
 
     /// What a tolerance is a share of: the price, or 1% of the spot (of the payout, for a digital) if that is more.
     let scale (contract: Contract) (spot: float) (price: float) : float =

@@ -12,8 +12,9 @@ type internal Engine =
     | Simulation = 5
 
 /// A price and its absolute error. `Doubt` says why it should not be trusted, and is null if it can be.
+/// `Note` says how an input was read, where a user might expect otherwise.
 [<Struct>]
-type internal Estimate = { Price: float; Error: float; Engine: Engine; Doubt: string | null }
+type internal Estimate = { Price: float; Error: float; Engine: Engine; Doubt: string | null; Note: string | null }
 
 /// A price with its derivatives. All of it is linear in the price, so risks add and extrapolate as prices do.
 [<Struct; NoEquality; NoComparison>]
@@ -40,7 +41,7 @@ type internal Risk =
 
 module internal Estimates =
     let certain (price: float) : Estimate =
-        { Price = price; Error = 0.0; Engine = Engine.Exact; Doubt = null }
+        { Price = price; Error = 0.0; Engine = Engine.Exact; Doubt = null; Note = null }
 
     let doubted (reason: string) (estimate: Estimate) : Estimate =
         match estimate.Doubt with
@@ -58,6 +59,7 @@ module internal Estimates =
             Error = error
             Engine = engine
             Doubt = (if error <= allowed then null else missed allowed error)
+            Note = null
         }
 
     /// Delta, gamma, vanna, then the derivative by each of the inputs.

@@ -2,6 +2,16 @@ namespace Smfbmj.Core
 
 open System.Numerics
 
+module internal Expiries =
+    [<Literal>]
+    let NoProcess =
+        "With these parameters the fractional equation describes no process (its jump rate R is negative), \
+         so prices may be negative; lower sigma_h or the intensity."
+
+    /// A maturity with its derivatives.
+    let maturity (years: float) : Dual =
+        Dual.Variable(Input.Maturity, years) + Dual.Variable(Input.Calendar, 0.0)
+
 /// A model and a market at one maturity T: the means of their coefficients, which are all that a European sees.
 /// The discounted moment φ(w) = E[discount · (S_T/S)^w] is exp(z), or under `Fractional` the relaxation of z, with
 /// z = Clock · (Diffusion w (w − 1) + Carry w − Rate + Intensity (M(w) − 1)) / (1 − Cross w).
@@ -45,6 +55,9 @@ type internal Expiry() =
     /// The rate in the equation: with `MatchForward`, the one that reprices the market's discount factor.
     member _.Rate: Dual = rate
     member _.Dividend: Dual = dividend
+
+    member _.Coefficients: Coefficients =
+        { Rate = rate; Yield = dividend; Intensity = intensity; Carry = carry; Diffusion = diffusion }
 
     /// The map from z to φ, with its derivatives.
     member _.Relax(z: Complex) : Relaxed =
@@ -116,7 +129,7 @@ type internal Expiry() =
 
     member this.Set(newModel: Model, market: Market, newMaturity: float) : unit =
         model <- newModel
-        maturity <- Dual.Variable(Input.Maturity, newMaturity) + Dual.Variable(Input.Calendar, 0.0)
+        maturity <- Expiries.maturity newMaturity
         rate <- market.Rate.To(Input.Rate, maturity)
         dividend <- market.Yield.To(Input.Dividend, maturity)
         intensity <- model.Intensity.Mean(Input.Intensity, maturity)
@@ -142,9 +155,3 @@ type internal Expiry() =
             cross <- Dual.Zero
 
         carry <- rate - dividend - intensity * Jumps.kappaDual model.Law
-
-module internal Expiries =
-    [<Literal>]
-    let NoProcess =
-        "With these parameters the fractional equation describes no process (its jump rate R is negative), \
-         so prices may be negative; lower sigma_h or the intensity."

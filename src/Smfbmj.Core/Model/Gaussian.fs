@@ -15,8 +15,8 @@ let memoryVariance (model: Model) (t: float) : float =
 let variance (model: Model) (t: float) : float =
     model.Sigma0.SquareIntegral t + memoryVariance model t
 
-let varianceDual (model: Model) (t: Dual) : Dual =
-    if t.Value = 0.0 then
+let memoryVarianceDual (model: Model) (t: Dual) : Dual =
+    if t.Value = 0.0 || model.SigmaH = 0.0 then
         Dual.Zero
     else
         let factor = memoryFactor model.Hurst
@@ -25,15 +25,11 @@ let varianceDual (model: Model) (t: Dual) : Dual =
         let byHurst = 2.0 * memory * (log t.Value - log 2.0 * (2.0 - factor) / factor)
 
         Dual
-            .Chain(
-                variance model t.Value,
-                1.0,
-                model.Sigma0.SquareIntegral(Input.Sigma0, t),
-                2.0 * model.Hurst * memory / t.Value,
-                t
-            )
-            .Following(bySigmaH, Dual.Variable(Input.SigmaH, 0.0))
+            .Chain(memory, 2.0 * model.Hurst * memory / t.Value, t, bySigmaH, Dual.Variable(Input.SigmaH, 0.0))
             .Following(byHurst, Dual.Variable(Input.Hurst, 0.0))
+
+let varianceDual (model: Model) (t: Dual) : Dual =
+    model.Sigma0.SquareIntegral(Input.Sigma0, t) + memoryVarianceDual model t
 
 /// Whether increments are independent, so that the grid prices the process itself.
 let isMarkov (model: Model) : bool =

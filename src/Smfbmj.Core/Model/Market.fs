@@ -8,6 +8,10 @@ type internal CashDividends = { ExTimes: float[]; Amounts: float[]; FirstPoint: 
 type internal Market = { Spot: float; Rate: ZeroCurve; Yield: ZeroCurve; Cash: CashDividends }
 
 module internal Markets =
+    /// Times this close, as a share of the maturity, differ by rounding alone.
+    [<Literal>]
+    let SameTime = 1e-12
+
     let noCash: CashDividends = { ExTimes = [||]; Amounts = [||]; FirstPoint = Inputs.Untracked }
 
     let flat (spot: float) (rate: float) (dividend: float) : Market =
@@ -21,6 +25,19 @@ module internal Markets =
 
     let atSpot (spot: float) (market: Market) : Market = { market with Spot = spot }
 
+    /// How many cash dividends count for this maturity: those before it.
+    let cashBefore (market: Market) (maturity: float) : int =
+        Sorted.rank market.Cash.ExTimes (maturity * (1.0 - SameTime))
+
+    /// A dividend's amount.
+    let cashDual (market: Market) (index: int) : Dual =
+        let whole = Dual.Variable(Input.CashDividends, market.Cash.Amounts[index])
+
+        if market.Cash.FirstPoint = Inputs.Untracked then
+            whole
+        else
+            whole + Dual.OfPoints(market.Cash.FirstPoint + index, [| 1.0 |])
+
     let discount (market: Market) (t: float) : float = exp -(market.Rate.Accrued t)
 
     let discountDual (market: Market) (t: Dual) : Dual =
@@ -29,6 +46,28 @@ module internal Markets =
     /// ∫(r − q) from today to t.
     let growth (market: Market) (t: float) : float =
         (market.Rate.To t - market.Yield.To t) * t
+
+    /// The spot less what the cash dividends before t take from it: the forward is this times the growth.
+    let spotLessCash (market: Market) (t: float) : float =
+        let cash = market.Cash
+        let mutable left = market.Spot
+
+        for i in 0 .. cashBefore market t - 1 do
+            left <- left - cash.Amounts[i] * exp -(growth market cash.ExTimes[i])
+
+        left
+
+    /// The same rates, with the yield at which the price grows at this rate between cash dividends.
+    let growingAt (rate: float) (market: Market) : Market =
+        { market with
+            Yield = ZeroCurve(market.Rate.Times, market.Rate.Rates |> Array.map (fun zero -> zero - rate))
+        }
+
+    let forward (market: Market) (t: float) : float =
+        max 0.0 (spotLessCash market t) * exp (growth market t)
+
+    let cashPoints (market: Market) : Input[] =
+        Inputs.points market.Cash.FirstPoint market.Cash.Amounts.Length
 
     let growthDual (market: Market) (t: Dual) : Dual =
         market.Rate.Accrued(Input.Rate, t) - market.Yield.Accrued(Input.Dividend, t)

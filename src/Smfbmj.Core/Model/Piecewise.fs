@@ -50,6 +50,8 @@ type internal Piecewise(breaks: float[], levels: float[], firstPoint: int) =
     /// A single level has no point of its own.
     member _.PointCount: int = if breaks.Length = 0 then 0 else levels.Length
 
+    member this.Points: Input[] = Inputs.points firstPoint this.PointCount
+
     member this.Tracked(first: int) : Piecewise =
         if this.PointCount = 0 then this else Piecewise(breaks, levels, first)
 

@@ -3,3 +3,51 @@ namespace Smfbmj.Core
 /// One option to price.
 [<Struct; NoEquality; NoComparison>]
 type internal Trade = { Contract: Contract; Model: Model; Market: Market }
+
+module internal Trades =
+    let hasCash (trade: inref<Trade>) : bool =
+        trade.Market.Cash.ExTimes.Length > 0 && Markets.cashBefore trade.Market trade.Contract.Maturity > 0
+
+    /// Whether the price depends on nothing but the means of the coefficients up to expiry.
+    let isPlainEuropean (trade: inref<Trade>) : bool =
+        Contracts.isEuropean trade.Contract && not (hasCash &trade)
+
+    /// The same trade, with derivatives by each point of its curves, steps and dividends.
+    let tracked (trade: Trade) : Trade =
+        let model, market = trade.Model, trade.Market
+
+        let counts =
+            [
+                market.Rate.Times.Length
+                market.Yield.Times.Length
+                model.Sigma0.PointCount
+                model.Intensity.PointCount
+            ]
+
+        let first = List.scan (+) 0 counts
+
+        { trade with
+            Model = { model with Sigma0 = model.Sigma0.Tracked first[2]; Intensity = model.Intensity.Tracked first[3] }
+            Market =
+                { market with
+                    Rate = market.Rate.Tracked first[0]
+                    Yield = market.Yield.Tracked first[1]
+                    Cash = { market.Cash with FirstPoint = first[4] }
+                }
+        }
+
+    /// All that a price is differentiated by.
+    let inputs (model: Model) (market: Market) : Input[] =
+        Array.concat
+            [
+                Inputs.whole
+                market.Rate.Points
+                market.Yield.Points
+                model.Sigma0.Points
+                model.Intensity.Points
+                Markets.cashPoints market
+            ]
+
+    /// Whether a simulation reads a digital's payoff off the path, with nothing to smooth it.
+    let isDigitalOnPath (trade: Trade) : bool =
+        trade.Contract.Digital && (isPlainEuropean &trade || not trade.Contract.Underlying.IsLastPrice)

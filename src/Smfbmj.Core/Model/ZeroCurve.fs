@@ -40,6 +40,8 @@ type internal ZeroCurve(times: float[], rates: float[], firstPoint: int) =
     member _.Rates: float[] = rates
     member _.Varies: bool = varies
 
+    member _.Points: Input[] = Inputs.points firstPoint times.Length
+
     member this.Tracked(first: int) : ZeroCurve =
         if times.Length = 0 then this else ZeroCurve(times, rates, first)
 

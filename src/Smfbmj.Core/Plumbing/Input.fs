@@ -28,10 +28,8 @@ module internal Inputs =
     [<Literal>]
     let Untracked = -1
 
-    let point (index: int) : Input = enum (FirstPoint + index)
-
     /// Those that every risk reports.
     let whole: Input[] = Array.init (int Input.LogSpot) enum<Input>
 
-    let withPoints (count: int) : Input[] =
-        Array.append whole (Array.init count point)
+    let points (first: int) (count: int) : Input[] =
+        if first = Untracked then [||] else Array.init count (fun i -> enum (FirstPoint + first + i))

@@ -3,59 +3,6 @@ namespace Smfbmj.Core
 open System
 open System.Numerics
 
-/// A price with its Greeks, and their errors if any were sampled.
-[<NoEquality; NoComparison>]
-type internal Outcome = { Estimate: Estimate; Risk: Risk; Errors: Risk option }
-
-/// A trade as the grid and the simulation see it: always a knock-out. A knock-in is its vanilla,
-/// less the knock-out of its payoff less its rebate.
-[<Sealed>]
-type internal KnockOut(trade: Trade, tolerance: float, greeks: bool) =
-    let contract, spot = trade.Contract, trade.Market.Spot
-    let terms = if contract.KnockIn then { contract with KnockIn = false; Rebate = 0.0 } else contract
-    let deduction, sign = if contract.KnockIn then contract.Rebate, -1.0 else 0.0, 1.0
-
-    let vanilla, vanillaRisk =
-        if contract.KnockIn then
-            Europeans.One(
-                { trade with Contract = Contracts.vanilla contract },
-                (if greeks then AllGreeks else PriceOnly)
-            )
-        else
-            Estimates.certain 0.0, Risk.Zero
-
-    member _.Claim: Claim = { Terms = terms; Parameters = trade.Model; Rates = trade.Market; Deducted = deduction }
-
-    member _.Pde(settings: Settings) : Pde =
-        if settings.Scheme.HermiteJumps && trade.Model.Law.IsKouJumps then
-            Require.refuse "Gauss-Hermite quadrature is for normal jumps; use the default jump rule for Kou's."
-
-        if settings.Scheme.HighestSpot |> Option.exists (fun highest -> highest <= max spot contract.Strike) then
-            Require.refuse "The grid's highest spot must be above both the spot and the strike."
-
-        {
-            Contract = terms
-            Spot = spot
-            Expiry = Expiry(trade.Model, trade.Market, contract.Maturity)
-            Deduction = deduction
-            Scheme = settings.Scheme
-            Tolerance = tolerance
-            WantsGreeks = greeks
-            Cancellation = settings.Control.Cancellation
-        }
-
-    /// The error that the knock-out may have at this price.
-    member _.Allowed(price: float) : float =
-        max 0.0 (tolerance * Contracts.scale contract spot (vanilla.Price + sign * price) - vanilla.Error)
-
-    member _.Restore(estimate: Estimate) : Estimate =
-        { estimate with
-            Price = vanilla.Price + sign * estimate.Price
-            Error = estimate.Error + vanilla.Error
-        }
-
-    member _.Restore(risk: Risk) : Risk = Risk.Mix(1.0, vanillaRisk, sign, risk)
-
 module internal Engines =
     /// Moves a price that its own error took past a bound back onto it, and lets no overflow through.
     let finish (trade: inref<Trade>) (estimate: Estimate) : Estimate =
@@ -79,17 +26,9 @@ module internal Engines =
         if not (Array.forall Double.IsFinite (Estimates.flatten Inputs.whole risk)) then
             Require.refuse "A Greek overflows with these inputs."
 
-    let private exact (trade: Trade) : Outcome =
-        let contract, spot = trade.Contract, trade.Market.Spot
-        let paysRebate = Contracts.hasBarrier contract && (Contracts.isCrossed contract spot <> contract.KnockIn)
-        let inTheMoney = Contracts.payoff { contract with Digital = true } spot
-        let delta = if paysRebate || contract.Digital then 0.0 else contract.Sign * inTheMoney
-        let price = if paysRebate then contract.Rebate else Contracts.payoff contract spot
-        { Estimate = Estimates.certain price; Risk = { Risk.Zero with Delta = delta }; Errors = None }
-
     /// A twin control costs a grid price, which only a long run repays.
-    let private multilevel (settings: Settings) (tolerance: float) (knockOut: KnockOut) : Multilevel =
-        let long = settings.Paths |> Option.fold (fun _ paths -> paths >= 200_000L) (tolerance <= 2e-3)
+    let private multilevel (settings: Settings) (knockOut: KnockOut) : Multilevel =
+        let long = settings.Paths |> Option.fold (fun _ paths -> paths >= 200_000L) (knockOut.Tolerance <= 2e-3)
         Multilevels.create settings.Control long knockOut.Claim
 
     let simulate (settings: Settings) (allowed: float -> float) (multilevel: Multilevel) : Estimate * int64 =
@@ -105,28 +44,25 @@ module internal Engines =
                 (MonteCarlo.range settings.Control settings.Seed paths (0L, paths) estimators),
             paths
 
-    let private simulated (settings: Settings) (trade: Trade) (greeks: bool) : Outcome =
-        let tolerance = Selection.tolerance settings Engine.Simulation trade.Contract
-        let knockOut = KnockOut(trade, tolerance, greeks)
-        let estimate, paths = simulate settings knockOut.Allowed (multilevel settings tolerance knockOut)
-        let outcome = { Estimate = knockOut.Restore estimate; Risk = Risk.Zero; Errors = None }
+    let private simulatedGreeks (settings: Settings) (paths: int64) (knockOut: KnockOut) : Risk * Risk =
+        SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Claim
+
+    let private simulated (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
+        let estimate, paths = simulate settings allowed (multilevel settings knockOut)
 
         if greeks then
-            let risk, errors =
-                SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Claim
-
-            { outcome with Risk = knockOut.Restore risk; Errors = Some errors }
+            let risk, errors = simulatedGreeks settings paths knockOut
+            { Estimate = estimate; Risk = risk; Errors = Some errors }
         else
-            outcome
+            { Estimate = estimate; Risk = Risk.Zero; Errors = None }
 
     /// At H = ½ the process is Markov, but a step away from ½ it is not, so the grid has the wrong derivative by H.
-    let private mendHurst (settings: Settings) (trade: Trade) (knockOut: KnockOut) (outcome: Outcome) : Outcome =
-        if
-            not (trade.Model.Dynamics.IsProcess && trade.Model.SigmaH > 0.0)
-            || Contracts.isEuropean trade.Contract
-        then
+    let private mendHurst (settings: Settings) (knockOut: KnockOut) (outcome: Outcome) : Outcome =
+        let trade = knockOut.Trade
+
+        if not (trade.Model.Dynamics.IsProcess && trade.Model.SigmaH > 0.0) || Trades.isPlainEuropean &trade then
             outcome
-        elif trade.Contract.American then
+        elif not trade.Contract.Exercise.IsAtExpiry then
             { outcome with
                 Estimate =
                     Estimates.doubted
@@ -134,21 +70,63 @@ module internal Engines =
                         outcome.Estimate
             }
         else
-            let paths = defaultArg settings.Paths 1_000_000L
-
-            let risk, errors =
-                SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Claim
-
-            let change = (knockOut.Restore risk).Worth.By Input.Hurst - outcome.Risk.Worth.By Input.Hurst
+            let risk, errors = simulatedGreeks settings (defaultArg settings.Paths 1_000_000L) knockOut
+            let change = risk.Worth.By Input.Hurst - outcome.Risk.Worth.By Input.Hurst
             let worth = outcome.Risk.Worth.Following(change, Dual.Variable(Input.Hurst, 0.0))
             let own = { Risk.Zero with Worth = Dual.Variable(Input.Hurst, 0.0) * errors.Worth.By Input.Hurst }
             { outcome with Risk = { outcome.Risk with Worth = worth }; Errors = Some own }
 
-    let private onGrid (settings: Settings) (trade: Trade) (greeks: bool) : Outcome =
-        let knockOut = KnockOut(trade, Selection.tolerance settings Engine.Grid trade.Contract, greeks)
-        let estimate, risk = Refinement.price (knockOut.Pde settings) knockOut.Allowed
-        let outcome = { Estimate = knockOut.Restore estimate; Risk = knockOut.Restore risk; Errors = None }
-        if greeks then mendHurst settings trade knockOut outcome else outcome
+    let private onGrid (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
+        let estimate, risk = Refinement.price (knockOut.Pde settings) allowed
+        let outcome = { Estimate = estimate; Risk = risk; Errors = None }
+        if greeks then mendHurst settings knockOut outcome else outcome
+
+    /// A knock-in's vanilla. With cash dividends it needs an engine of its own, and a share of the least error allowed.
+    let private vanillaOf (settings: Settings) (greeks: bool) (tolerance: float) (knockIn: Trade) : Outcome =
+        let trade = { knockIn with Contract = Contracts.vanilla knockIn.Contract }
+
+        let quiet =
+            { settings with
+                Scheme = Schemes.standard
+                Control = { settings.Control with Report = Controls.serial.Report }
+            }
+
+        let allowed (share: float) (_: float) =
+            0.3 * share * Contracts.scale trade.Contract trade.Market.Spot 0.0
+
+        match Selection.natural trade with
+        | Engine.Grid ->
+            onGrid quiet greeks (KnockOut(trade, min tolerance 1e-4, greeks, None)) (allowed (min tolerance 1e-4))
+        | Engine.Simulation -> simulated quiet greeks (KnockOut(trade, tolerance, greeks, None)) (allowed tolerance)
+        | _ ->
+            let estimate, risk = Europeans.One(trade, (if greeks then AllGreeks else PriceOnly))
+            { Estimate = estimate; Risk = risk; Errors = None }
+
+    let private asKnockOut (settings: Settings) (greeks: bool) (engine: Engine) (trade: Trade) : KnockOut =
+        let tolerance = Selection.tolerance settings engine trade.Contract
+
+        KnockOut(
+            trade,
+            tolerance,
+            greeks,
+            (if trade.Contract.KnockIn then Some(vanillaOf settings greeks tolerance trade) else None)
+        )
+
+    let private noteFlattening (trade: Trade) (estimate: Estimate) : Estimate =
+        let bends (curve: ZeroCurve) =
+            curve.Varies && curve.Times[0] < trade.Contract.Maturity
+
+        if
+            trade.Model.Dynamics.IsFractional
+            && Contracts.hasBarrier trade.Contract
+            && (bends trade.Market.Rate || bends trade.Market.Yield)
+        then
+            { estimate with
+                Note =
+                    "The fractional dynamics has one clock for rates and returns, so it took the curve as the flat rates to maturity."
+            }
+        else
+            estimate
 
     /// Prices a trade as `Selection` chose it.
     let priceWith (engine: Engine) (settings: Settings) (greeks: bool) (trade: Trade) : Outcome =
@@ -156,9 +134,17 @@ module internal Engines =
 
         let outcome =
             match engine with
-            | Engine.Exact -> exact trade
-            | Engine.Grid -> onGrid settings trade greeks
-            | Engine.Simulation -> simulated settings trade greeks
+            | Engine.Exact ->
+                let risk = Settlement.risk trade
+                { Estimate = Estimates.certain risk.Worth.Value; Risk = risk; Errors = None }
+            | Engine.Grid
+            | Engine.Simulation ->
+                let knockOut = asKnockOut settings greeks engine trade
+
+                let solved =
+                    (if engine = Engine.Grid then onGrid else simulated) settings greeks knockOut knockOut.Allowed
+
+                knockOut.Restore { solved with Estimate = noteFlattening trade solved.Estimate }
             | _ ->
                 let depth = if greeks then AllGreeks else PriceOnly
 
@@ -185,10 +171,9 @@ module internal Engines =
         (trade: Trade)
         : Func<int64, int64, BigInteger[][]> * Func<BigInteger[][][], Estimate> =
         match Selection.choose Engine.Simulation &trade, settings.Paths with
-        | struct (Engine.Simulation, _), Some paths ->
-            let tolerance = Selection.tolerance settings Engine.Simulation trade.Contract
-            let knockOut = KnockOut(trade, tolerance, false)
-            let multilevel = multilevel settings tolerance knockOut
+        | struct (Engine.Simulation, contract), Some paths ->
+            let knockOut = asKnockOut settings false Engine.Simulation { trade with Contract = contract }
+            let multilevel = multilevel settings knockOut
             let estimators = MonteCarlo.fixedLevels multilevel
 
             let merge (parts: BigInteger[][][]) =
@@ -200,7 +185,9 @@ module internal Engines =
                     Require.refuse "A part is damaged."
 
                 let tallies = Array.reduce (Array.map2 Tally.merge) parts
-                finish &trade (knockOut.Restore(MonteCarlo.estimate multilevel knockOut.Allowed estimators tallies))
+                let estimate = MonteCarlo.estimate multilevel knockOut.Allowed estimators tallies
+                let priced = knockOut.Trade
+                finish &priced (knockOut.Restore(noteFlattening priced estimate))
 
             Func<_, _, _>(fun first last ->
                 MonteCarlo.range settings.Control settings.Seed paths (first, last) estimators),
@@ -210,10 +197,11 @@ module internal Engines =
             Require.refuse "This option has expired or its barrier is already crossed, so there is nothing to simulate."
 
     /// A caller's own payoff.
-    let custom (settings: Settings) (law: PathLaw) (market: Market) (payoff: PathFunction) : Estimate =
+    let custom (settings: Settings) (law: PathLaw) (payoff: PathFunction) : Estimate =
+        let market = law.Timeline.Market
         let likeCall = Contracts.european 1.0 false market.Spot (Array.last law.Times)
 
         let allowed (price: float) =
             Selection.tolerance settings Engine.Simulation likeCall * Contracts.scale likeCall market.Spot price
 
-        fst (simulate settings allowed { Levels = [| lazy (PathSamplers.custom law market payoff) |]; Stake = 0.0 })
+        fst (simulate settings allowed { Levels = [| lazy (PathSamplers.custom law payoff) |]; Stake = 0.0 })

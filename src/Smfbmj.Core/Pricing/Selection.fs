@@ -25,55 +25,49 @@ module internal Selection =
         let growth = Jumps.cumulant model.Law 1.0
         model.Intensity.Integral maturity * (if growth > 0.0 then exp growth else 1.0) > MostJumps
 
-    let private requireSupported (contract: Contract) (model: Model) : unit =
-        let discrete = Contracts.hasBarrier contract && not contract.Schedule.IsContinuous
+    let private requireSupported (trade: Trade) : unit =
+        let contract, model = trade.Contract, trade.Model
+
+        let discrete, early =
+            Contracts.hasBarrier contract && not contract.Schedule.IsContinuous, not contract.Exercise.IsAtExpiry
 
         if hasTooManyJumps model contract.Maturity then
             Require.refuse "intensity × maturity (times the mean jump factor, if above 1) is over the limit of 100000."
 
-        if not contract.Underlying.IsLastPrice then
-            if contract.Schedule.IsContinuous then
-                Require.refuse "An Asian or lookback option needs its dates."
-            elif contract.American || Contracts.hasBarrier contract then
-                Require.refuse
-                    "Asian and lookback options are priced with European exercise and no barrier; drop those terms."
-            elif model.Dynamics.IsFractional then
-                Require.refuse "Asian and lookback options have no meaning under the fractional dynamics; use process."
-        elif model.Dynamics.IsFractional && (contract.American || discrete) then
-            Require.refuse
-                "Early exercise and discrete monitoring have no agreed meaning under the fractional dynamics; use markov."
-        elif contract.American then
-            if not (Gaussian.isMarkov model) then
+        if not model.Dynamics.IsFractional then
+            if early && not (Gaussian.isMarkov model) then
                 Require.refuse
                     "Early exercise has no engine under the process dynamics with memory; use markov, which has the same marginals."
-            elif contract.Digital || contract.KnockIn then
-                Require.refuse
-                    "American exercise is for calls and puts, with or without a knock-out; use European exercise."
-            elif not contract.Schedule.IsContinuous && not discrete then
-                Require.refuse
-                    "Dates watch a barrier and do not limit exercise; drop them from an American option with no barrier."
+        elif not contract.Underlying.IsLastPrice then
+            Require.refuse "Asian and lookback options have no meaning under the fractional dynamics; use process."
+        elif early || discrete then
+            Require.refuse
+                "Early exercise and discrete monitoring have no agreed meaning under the fractional dynamics; use markov."
+        elif Trades.hasCash &trade then
+            Require.refuse
+                "The fractional dynamics has no calendar time for cash dividends to fall in; give them as a yield."
 
-    let private natural (contract: Contract) (model: Model) : Engine =
-        if Contracts.isEuropean contract then Europeans.EngineFor model
-        elif not contract.Underlying.IsLastPrice then Engine.Simulation
-        elif model.Dynamics.IsFractional || Gaussian.isMarkov model then Engine.Grid
+    let natural (trade: Trade) : Engine =
+        if Trades.isPlainEuropean &trade then Europeans.EngineFor trade.Model
+        elif not trade.Contract.Underlying.IsLastPrice then Engine.Simulation
+        elif trade.Model.Dynamics.IsFractional || Gaussian.isMarkov trade.Model then Engine.Grid
         else Engine.Simulation
 
-    let private requireFits (requested: Engine) (contract: Contract) (model: Model) : unit =
-        let best = natural contract model
+    let private requireFits (requested: Engine) (trade: Trade) : unit =
+        let best = natural trade
 
         let fits =
             match requested with
             | Engine.Series -> best = Engine.Series
-            | Engine.Transform -> Contracts.isEuropean contract
+            | Engine.Transform -> Trades.isPlainEuropean &trade
             | Engine.Grid -> best <> Engine.Simulation
-            | _ -> requested = Engine.Simulation && not contract.American
+            | _ -> requested = Engine.Simulation && trade.Contract.Exercise.IsAtExpiry
 
         if not fits then
             let name (engine: Engine) = (string engine).ToLowerInvariant()
 
             let hint =
-                if requested = Engine.Grid && contract.Underlying.IsLastPrice then
+                if requested = Engine.Grid && trade.Contract.Underlying.IsLastPrice then
                     ", or the markov dynamics"
                 else
                     ""
@@ -81,38 +75,38 @@ module internal Selection =
             Require.refuse
                 $"The {name requested} method does not price this option under this model; use {name best}{hint}."
 
-    /// The engine, and the contract that it prices: a knock-in that is already in is its vanilla, and so is a call
-    /// that never pays to exercise early. `Exact` means that nothing is left to chance.
-    let private chooseInGeneral (requested: Engine) (trade: inref<Trade>) : struct (Engine * Contract) =
-        let contract, model, market = trade.Contract, trade.Model, trade.Market
-        requireSupported contract model
-        let crossed = Contracts.isCrossed contract market.Spot
+    /// The engine, and the contract that it prices. `Exact` means that nothing is left to chance.
+    let private chooseInGeneral (requested: Engine) (asked: Trade) : struct (Engine * Contract) =
+        let simple = { asked with Contract = Reduction.simplify &asked }
+        let hit = Contracts.isHit simple.Contract asked.Market.Spot
+        let knockedIn = asked.Contract.KnockIn && not simple.Contract.KnockIn
+        // A knock-in that is already in takes the methods that it would have taken before.
+        let judged = if knockedIn then asked else simple
+        requireSupported judged
 
         if requested <> Engine.Auto then
-            requireFits requested contract model
+            requireFits requested judged
 
-        let neverExercised =
-            contract.American
-            && requested = Engine.Auto
-            && not (Contracts.hasBarrier contract)
-            && contract.Sign * market.Yield.To contract.Maturity <= 0.0
-            && contract.Sign * market.Rate.To contract.Maturity >= 0.0
+        let isFixed = not simple.Contract.Underlying.IsLastPrice && simple.Contract.Schedule = OnDates [||]
 
-        let priced = if (crossed && contract.KnockIn) || neverExercised then Contracts.vanilla contract else contract
+        if simple.Contract.Maturity = 0.0 || hit || isFixed then
+            struct (Engine.Exact, simple.Contract)
+        else
+            let priced = if requested = Engine.Auto then Reduction.exerciseThatPays simple else simple.Contract
 
-        let engine =
-            if contract.Maturity = 0.0 || (crossed && not contract.KnockIn) then Engine.Exact
-            elif requested = Engine.Auto || crossed then natural priced model
-            else requested
+            let engine =
+                if requested = Engine.Auto || knockedIn then natural { asked with Contract = priced } else requested
 
-        match priced.Schedule with
-        | _ when engine = Engine.Grid && not (Contracts.hasBarrier priced) ->
-            struct (engine, { priced with Schedule = Continuous })
-        | EqualSteps _
-        | OnDates _ when engine = Engine.Grid && (Contracts.fractions priced).Length > MostGridDates ->
-            Require.refuse
-                $"The grid takes at most {MostGridDates} monitoring dates; watch the barrier continuously, or use simulation."
-        | _ -> struct (engine, priced)
+            if engine <> Engine.Grid then
+                struct (engine, priced)
+            else
+                let solved = if Contracts.hasBarrier priced then priced else { priced with Schedule = Continuous }
+
+                if max (Contracts.dates solved).Length (Contracts.earlyDates solved).Length > MostGridDates then
+                    Require.refuse
+                        $"The grid takes at most {MostGridDates} monitoring dates, and as many exercise dates; watch the barrier or allow exercise continuously, or use simulation."
+
+                struct (engine, solved)
 
     /// The same, with the common case of a big book first.
     let choose (requested: Engine) (trade: inref<Trade>) : struct (Engine * Contract) =
@@ -120,13 +114,15 @@ module internal Selection =
 
         if
             requested = Engine.Auto
-            && Contracts.isEuropean contract
+            && Trades.isPlainEuropean &trade
+            && contract.Hit.IsNone
+            && contract.Fixings.Length = 0
             && contract.Maturity > 0.0
             && not (hasTooManyJumps trade.Model contract.Maturity)
         then
             struct (Europeans.EngineFor trade.Model, contract)
         else
-            chooseInGeneral requested &trade
+            chooseInGeneral requested trade
 
     let tolerance (settings: Settings) (engine: Engine) (contract: Contract) : float =
         match settings.Tolerance, engine with

@@ -9,8 +9,12 @@ let private prepare (settings: Settings) (trade: Trade) : Pde * GridFamily =
     if engine <> Engine.Grid then
         Require.refuse "This option has expired or its barrier is already crossed, so there is no grid to study."
 
+    if contract.KnockIn && Trades.hasCash &trade then
+        Require.refuse "With cash dividends a knock-in takes two grids; study its vanilla and its knock-out."
+
     let pde =
-        KnockOut({ trade with Contract = contract }, Selection.tolerance settings engine contract, false).Pde settings
+        KnockOut({ trade with Contract = contract }, Selection.tolerance settings engine contract, false, None).Pde
+            settings
 
     let sized = { pde with Scheme = { pde.Scheme with Cells = Some(Schemes.fixedCells pde.Scheme) } }
     sized, GridFamily sized
@@ -48,16 +52,19 @@ let convergence (settings: Settings) (trade: Trade) (inTime: bool) (count: int) 
     let pde, grids = prepare settings trade
     let cells, steps = grids.Fixed
 
-    if float (Array.sum cells) * float (steps * grids.Periods) * pown 2.0 (count - 1) > 1.2e8 then
+    if float (Array.sum cells) * float (Array.sum steps) * pown 2.0 (count - 1) > 1.2e8 then
         Require.refuse
             "The finest grid of this study would have over 120 million cells × steps; start coarser or double less often."
 
     Array.init count (fun doublings ->
         let cells, steps =
-            if inTime then cells, steps <<< doublings else Array.map (fun n -> n <<< doublings) cells, steps
+            if inTime then
+                cells, Array.map (fun n -> n <<< doublings) steps
+            else
+                Array.map (fun n -> n <<< doublings) cells, steps
 
         let price = (checkedValues [| grids.Solve(cells, steps, 0.01 * pde.SafeError).AtSpot.Worth.Value |])[0]
-        Array.sum cells, steps * grids.Periods, restore trade trade.Market.Spot price)
+        Array.sum cells, Array.sum steps, restore trade trade.Market.Spot price)
 
 /// The times to maturity, the norm at each, and the constant that bounds its growth.
 let stability (settings: Settings) (trade: Trade) (weight: EnergyNorm.Weight) : float[] * float[] * float =

@@ -1,17 +1,20 @@
+using System.Runtime.CompilerServices;
+
 namespace Smfbmj;
 
 /// <summary>
 /// An option's terms. Immutable: each method returns a new contract. Times are in years from today.
-/// Barriers are watched continuously unless dates are given, and a spot at or past a barrier counts as a hit.
+/// Barriers are watched continuously unless dates are given, and a spot at or past a barrier counts as a hit
+/// unless <see cref="WithHit"/> says otherwise.
 /// </summary>
-public sealed class Contract
+public sealed partial class Contract
 {
-    private Contract(Core.Contract inner) => Inner = inner;
+    private Contract(Core.Contract inner, DateOnly? today = null) => (Inner, Today) = (inner, today);
 
     /// <summary>What the option pays.</summary>
     public OptionType Type => (OptionType)((Inner.Digital ? 2 : 0) + (Inner.Sign < 0 ? 1 : 0));
 
-    /// <summary>The strike.</summary>
+    /// <summary>The strike; 0 if it floats.</summary>
     public double Strike => Inner.Strike;
 
     /// <summary>The time to expiry, in years.</summary>
@@ -31,6 +34,9 @@ public sealed class Contract
 
     /// <summary>Whether the option can be exercised at any time.</summary>
     public bool IsAmerican => Inner.American;
+
+    /// <summary>Whether the option can be exercised on given dates.</summary>
+    public bool IsBermudan => Inner.Exercise.IsOnSchedule;
 
     internal Core.Contract Inner { get; }
 
@@ -59,6 +65,12 @@ public sealed class Contract
     public static Contract DigitalPut(double strike, double maturity) =>
         European(OptionType.DigitalPut, strike, maturity);
 
+    /// <summary>A call or put on the last price, whose strike is the mean of the prices on its dates.</summary>
+    public static Contract AverageStrike(OptionType type, double maturity) => Floating(type, maturity).AsAsian();
+
+    /// <summary>The right to buy at the lowest of the prices on its dates, or to sell at the highest, at expiry.</summary>
+    public static Contract FloatingLookback(OptionType type, double maturity) => Floating(type, maturity).AsLookback();
+
     /// <summary>Ends the option when the price falls to the barrier, and pays the rebate then.</summary>
     public Contract KnockOutBelow(double barrier, double rebate = 0) => Barred(barrier, Upper, false, rebate);
 
@@ -79,15 +91,44 @@ public sealed class Contract
     public Contract KnockInOutside(double lower, double upper, double rebate = 0) => Barred(lower, upper, true, rebate);
 
     /// <summary>Watches barriers, or observes prices, on this many equally spaced dates, the last at expiry.</summary>
-    public Contract OnDates(int dates) =>
-        With(schedule: Core.Schedule.NewEqualSteps(Guard.Between(dates, 1, Limits.Dates)));
+    public Contract OnDates(int dates) => Observed(EqualSteps(dates), null);
 
     /// <summary>Watches barriers, or observes prices, at increasing times after today and up to expiry.</summary>
+    [OverloadResolutionPriority(1)]
     public Contract OnDates(ReadOnlySpan<double> times) =>
-        With(schedule: Core.Schedule.NewOnDates(Guard.Times(times, Maturity)));
+        Observed(Core.Schedule.NewOnDates(Guard.Times(times, Maturity)), null);
 
-    /// <summary>Allows exercise at any time. For calls and puts, with or without a knock-out.</summary>
-    public Contract AsAmerican() => With(american: true);
+    /// <summary>Watches barriers, or observes prices, on a schedule's dates.</summary>
+    public Contract OnDates(Schedule schedule) => Observed(Guard.NotNull(schedule).UpTo(Maturity), schedule.Passed);
+
+    /// <summary>Says whether a barrier has been hit. If not, the spot may be past a barrier that is watched on dates.</summary>
+    public Contract WithHit(bool hit) => With(hit: hit);
+
+    /// <summary>The prices of an Asian or lookback on the dates that have passed, today's among them.</summary>
+    /// <exception cref="ArgumentException">The dates were listed, and another number of them has passed.</exception>
+    public Contract WithFixings(ReadOnlySpan<double> fixings)
+    {
+        Guard.Between(fixings.Length, 0, Limits.Dates, "The number of fixings");
+        Contract live = With(fixings: Array.ConvertAll(fixings.ToArray(), price => Guard.Price(price, "A fixing")));
+        Core.Contracts.requireAllFixings(live.Inner);
+        return live;
+    }
+
+    /// <summary>
+    /// Allows exercise at any time. For calls and puts, with or without a knock-out. A digital becomes a one-touch,
+    /// which pays 1 as soon as the price reaches the strike.
+    /// </summary>
+    public Contract AsAmerican() => With(exercise: Core.Exercise.AnyTime);
+
+    /// <summary>Allows exercise on this many equally spaced dates, the last at expiry.</summary>
+    public Contract AsBermudan(int dates) => With(exercise: Core.Exercise.NewOnSchedule(EqualSteps(dates)));
+
+    /// <summary>Allows exercise at increasing times, and at expiry.</summary>
+    public Contract AsBermudan(ReadOnlySpan<double> times) => AsBermudan(Schedule.AtTimes(times));
+
+    /// <summary>Allows exercise on a schedule's dates, and at expiry.</summary>
+    public Contract AsBermudan(Schedule schedule) =>
+        With(exercise: Core.Exercise.NewOnSchedule(Guard.NotNull(schedule).UpTo(Maturity)));
 
     /// <summary>Sets the strike against the arithmetic mean of the prices on the option's dates.</summary>
     public Contract AsAsian() => With(underlying: Core.Underlying.MeanPrice);
@@ -103,6 +144,17 @@ public sealed class Contract
 
     /// <inheritdoc/>
     public override string ToString() => FormattableString.Invariant($"{Type}(strike {Strike}, maturity {Maturity})");
+
+    private static Core.Schedule EqualSteps(int dates) =>
+        Core.Schedule.NewEqualSteps(Guard.Between(dates, 1, Limits.Dates));
+
+    private static Contract Floating(OptionType type, double maturity) =>
+        type is OptionType.Call or OptionType.Put
+            ? new(Core.Contracts.floating(type == OptionType.Call ? 1 : -1, Guard.Time(maturity)))
+            : throw new ArgumentException($"A floating strike is for calls and puts, not for a {type}.", nameof(type));
+
+    private Contract Observed(Core.Schedule schedule, int? passed) =>
+        new(Core.Contracts.observed(schedule, passed.ToOption(), Inner), Today);
 
     private Contract Barred(double? lower, double? upper, bool knockIn, double rebate)
     {
@@ -123,37 +175,23 @@ public sealed class Contract
             );
         }
 
-        return new(
-            new Core.Contract(
-                Inner.Sign,
-                Inner.Digital,
-                Strike,
-                Maturity,
-                low,
-                high,
-                knockIn,
-                Guard.Between(rebate, 0, 1e15),
-                Inner.Schedule,
-                IsAmerican,
-                Inner.Underlying
-            )
-        );
+        return new(Core.Contracts.barred(low, high, knockIn, Guard.Between(rebate, 0, 1e15), Inner), Today);
     }
 
-    private Contract With(Core.Schedule? schedule = null, bool? american = null, Core.Underlying? underlying = null) =>
+    private Contract With(
+        Core.Exercise? exercise = null,
+        Core.Underlying? underlying = null,
+        bool? hit = null,
+        double[]? fixings = null
+    ) =>
         new(
-            new Core.Contract(
-                Inner.Sign,
-                Inner.Digital,
-                Strike,
-                Maturity,
-                Inner.Lower,
-                Inner.Upper,
-                IsKnockIn,
-                Rebate,
-                schedule ?? Inner.Schedule,
-                american ?? IsAmerican,
-                underlying ?? Inner.Underlying
-            )
+            Core.Contracts.amended(
+                exercise ?? Inner.Exercise,
+                underlying ?? Inner.Underlying,
+                hit.ToOption() ?? Inner.Hit,
+                fixings ?? Inner.Fixings,
+                Inner
+            ),
+            Today
         );
 }

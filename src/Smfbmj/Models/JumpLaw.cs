@@ -26,7 +26,9 @@ public abstract class JumpLaw
 /// <param name="mean">From −20 to 5.</param>
 /// <param name="volatility">From 0, which gives jumps of one size, to 3.</param>
 public sealed class NormalJumps(double mean, double volatility)
-    : JumpLaw(Core.JumpLaw.NewNormalJumps(Guard.Within(Parameter.JumpMean, mean), Guard.Within(Parameter.JumpVol, volatility)))
+    : JumpLaw(
+        Core.JumpLaw.NewNormalJumps(Guard.Within(Parameter.JumpMean, mean), Guard.Within(Parameter.JumpVol, volatility))
+    )
 {
     /// <summary>The mean of a log jump.</summary>
     public double Mean { get; } = mean;

@@ -6,54 +6,145 @@ namespace Smfbmj;
 /// <param name="Discount">The price today of 1 paid at the maturity.</param>
 public readonly record struct CurvePoint(double Maturity, double Forward, double Discount);
 
-/// <summary>A spot with flat rates or with a curve. An option sees the curve as the flat rates to its maturity.</summary>
+/// <summary>
+/// A spot, its interest rates and its dividends: a yield, cash amounts, or both. Engines follow the curves along the
+/// path, except under <see cref="Dynamics.Fractional"/>, which takes the flat rates to maturity. Immutable.
+/// </summary>
 public sealed class Market
 {
+    // The points that were given, if the market was made from forwards.
+    private readonly CurvePoint[]? forwards;
+
     /// <summary>A market with a flat rate and dividend yield, continuously compounded; 0.02 is 2% a year.</summary>
     public Market(double spot, double rate = 0, double dividend = 0)
-    {
-        Inner = Core.Markets.flat(Guard.Price(spot), Guard.Rate(rate), Guard.Rate(dividend));
-        Curve = [];
-    }
+        : this(Core.Markets.flat(Guard.Price(spot), Guard.Rate(rate), Guard.Rate(dividend)), null) { }
 
-    private Market(double spot, CurvePoint[] points)
-    {
-        Curve = Array.AsReadOnly(points);
-        Inner = Core.Markets.ofForwards(
-            Guard.Price(spot),
-            Guard.Times([.. points.Select(point => point.Maturity)], name: "maturity"),
-            [.. points.Select(point => Guard.Price(point.Forward, "forward"))],
-            [.. points.Select(point => Guard.Between(point.Discount, 1e-12, 1e6, "discount"))]
-        );
-    }
+    /// <summary>A market with curves of interest and of dividend yield, which is 0 by default.</summary>
+    public Market(double spot, ZeroCurve rates, ZeroCurve? yields = null)
+        : this(
+            new Core.Market(
+                Guard.Price(spot),
+                Guard.NotNull(rates).Inner,
+                (yields ?? ZeroCurve.Flat(0)).Inner,
+                Core.Markets.noCash
+            ),
+            null
+        ) { }
+
+    private Market(Core.Market inner, CurvePoint[]? forwards) => (Inner, this.forwards) = (inner, forwards);
 
     /// <summary>The price of the underlying today.</summary>
     public double Spot => Inner.Spot;
 
-    /// <summary>The points of the curve; none if the rates are flat.</summary>
-    public IReadOnlyList<CurvePoint> Curve { get; }
+    /// <summary>The forward, net of cash dividends, and the discount factor at each point; none if the rates are flat.</summary>
+    public IReadOnlyList<CurvePoint> Curve => Array.AsReadOnly(forwards ?? PointsOf(Inner));
+
+    /// <summary>Whether it was made from forwards, which then already hold any cash dividends that are added.</summary>
+    public bool IsFromForwards => forwards is not null;
+
+    /// <summary>The interest rates.</summary>
+    public ZeroCurve Rates => new(Inner.Rate);
+
+    /// <summary>The dividend yield, which the cash dividends add to.</summary>
+    public ZeroCurve Yields => new(Inner.Yield);
+
+    /// <summary>The cash dividends still to come.</summary>
+    public IReadOnlyList<CashDividend> CashDividends =>
+        [.. Inner.Cash.ExTimes.Zip(Inner.Cash.Amounts, (time, amount) => new CashDividend(time, amount))];
+
+    internal Core.Market Inner { get; }
 
     /// <summary>
     /// A market through points at increasing maturities. The logarithms of forward and discount factor are linear
     /// between them, and the zero rates are flat beyond both ends.
     /// </summary>
-    public static Market FromCurve(double spot, IEnumerable<CurvePoint> curve) =>
-        new(spot, Guard.NotNull(curve).ToArray());
-
-    /// <summary>The same rates at another spot, so that every forward moves in proportion.</summary>
-    public Market WithSpot(double spot) =>
-        Curve.Count == 0
- ? new Market(spot, RateTo(0), DividendTo(0))
-            : FromCurve(
+    public static Market FromCurve(double spot, IEnumerable<CurvePoint> curve)
+    {
+        CurvePoint[] points = [.. Guard.NotNull(curve)];
+        return new(
+            Core.Markets.ofForwards(
                 Guard.Price(spot),
-                Curve.Select(point => point with { Forward = point.Forward * (spot / Spot) })
-            );
+                Guard.Times([.. points.Select(point => point.Maturity)], name: "maturity"),
+                [.. points.Select(point => Guard.Price(point.Forward, "forward"))],
+                [.. points.Select(point => Guard.Between(point.Discount, 1e-12, 1e6, "discount"))]
+            ),
+            points
+        );
+    }
+
+    /// <summary>The same rates, yields and cash dividends at another spot. With no cash, forwards move in proportion.</summary>
+    public Market WithSpot(double spot)
+    {
+        Core.Market moved = Core.Markets.atSpot(Guard.Price(spot), Inner);
+        if (moved.Cash.Amounts.Length == 0)
+        {
+            return forwards is null
+                ? new(moved, null)
+                : FromCurve(spot, forwards.Select(point => point with { Forward = point.Forward * (spot / Spot) }));
+        }
+
+        RequireWithinSpot(moved.Cash, spot);
+        return new(
+            moved,
+            forwards is not null && PointsOf(moved) is var points && points.All(point => point.Forward > 1e-12)
+                ? points
+                : null
+        );
+    }
+
+    /// <summary>Other interest rates, with the same yield and cash dividends.</summary>
+    public Market WithRates(ZeroCurve rates) =>
+        new(new Core.Market(Spot, Guard.NotNull(rates).Inner, Inner.Yield, Inner.Cash), null);
+
+    /// <summary>Another dividend yield, with the same interest rates and cash dividends.</summary>
+    public Market WithYields(ZeroCurve yields) =>
+        new(new Core.Market(Spot, Inner.Rate, Guard.NotNull(yields).Inner, Inner.Cash), null);
+
+    /// <summary>
+    /// Sets up to 1,000 cash dividends, at increasing times; past ones are dropped. They add to a yield. A market made
+    /// from forwards keeps them at its points instead, by solving for the yield in between. That does not keep a fit:
+    /// a drop changes an option's price even at the same forward.
+    /// </summary>
+    public Market WithCashDividends(IEnumerable<CashDividend> dividends)
+    {
+        CashDividend[] all = [.. Guard.NotNull(dividends)];
+        Guard.Increasing([.. all.Select(dividend => dividend.ExTime)], 0, Limits.Points, "ex-times");
+        Array.ForEach(all, dividend => Guard.Between(dividend.Amount, 0, 1e15, "amount"));
+        CashDividend[] coming = Array.FindAll(all, dividend => dividend.ExTime > 0);
+        var cash = new Core.CashDividends(
+            coming.Length > 0 ? Guard.Times([.. coming.Select(dividend => dividend.ExTime)], name: "ex-time") : [],
+            [.. coming.Select(dividend => dividend.Amount)],
+            Core.Inputs.Untracked
+        );
+        RequireWithinSpot(cash, Spot);
+        return forwards is null ? new(new Core.Market(Spot, Inner.Rate, Inner.Yield, cash), null)
+            : coming.Length == 0 ? FromCurve(Spot, forwards)
+            : new(Core.ForwardCurve.withCash(cash, [.. forwards.Select(point => point.Forward)], Inner), forwards);
+    }
 
     /// <summary>The continuously compounded zero rate to a maturity.</summary>
     public double RateTo(double maturity) => Inner.Rate.To(Guard.Time(maturity));
 
-    /// <summary>The continuously compounded dividend yield to a maturity.</summary>
+    /// <summary>The continuously compounded dividend yield to a maturity, beside any cash dividends.</summary>
     public double DividendTo(double maturity) => Inner.Yield.To(Guard.Time(maturity));
 
-    internal Core.Market Inner { get; }
+    private static CurvePoint[] PointsOf(Core.Market market) =>
+        [
+            .. market
+                .Rate.Times.Union(market.Yield.Times)
+                .Order()
+                .Select(time => new CurvePoint(
+                    time,
+                    Core.Markets.forward(market, time),
+                    Core.Markets.discount(market, time)
+                )),
+        ];
+
+    private static void RequireWithinSpot(Core.CashDividends cash, double spot)
+    {
+        if (cash.Amounts.Length > 0 && cash.Amounts.Max() is var largest && largest > spot)
+        {
+            throw Guard.OutOfRange("A cash dividend", largest, $"at most the spot {spot}");
+        }
+    }
 }

@@ -8,7 +8,7 @@ public sealed class Model
     /// <summary>Which model the parameters describe.</summary>
     public Dynamics Dynamics => (Dynamics)Inner.Dynamics.Tag;
 
-    /// <summary>The volatility σ0 of the Brownian part.</summary>
+    /// <summary>The volatility σ0 of the Brownian part; today's, if it has steps.</summary>
     public double Sigma0 => Inner.Sigma0.Today;
 
     /// <summary>The volatility σH of the part with memory.</summary>
@@ -17,7 +17,7 @@ public sealed class Model
     /// <summary>The Hurst index H.</summary>
     public double Hurst => Inner.Hurst;
 
-    /// <summary>The expected number of jumps a year, λ.</summary>
+    /// <summary>The expected number of jumps a year, λ; today's, if it has steps.</summary>
     public double Intensity => Inner.Intensity.Today;
 
     /// <summary>The law of a log jump.</summary>
@@ -29,9 +29,13 @@ public sealed class Model
     /// <summary>Whether the fractional model solves for the rates that reprice the market's bond and forward.</summary>
     public bool MatchForward => Inner.MatchForward;
 
-    /// <summary>The parameters that this model's jump law gives it, with their values.</summary>
+    /// <summary>The parameters that this model's jump law gives it, with their values today.</summary>
     public IReadOnlyDictionary<Parameter, double> Parameters =>
-        ParameterInfo.WithJumps(Inner.Law.IsKouJumps).Select(info => info.Parameter).Zip(Core.Parameters.values(Inner)).ToDictionary();
+        ParameterInfo
+            .WithJumps(Inner.Law.IsKouJumps)
+            .Select(info => info.Parameter)
+            .Zip(Core.Parameters.values(Inner))
+            .ToDictionary();
 
     internal Core.Model Inner { get; }
 
@@ -40,6 +44,16 @@ public sealed class Model
 
     /// <summary>Starts a model from this one.</summary>
     public ModelBuilder ToBuilder() => new(Inner);
+
+    /// <summary>A parameter over time: one level, unless it has steps.</summary>
+    /// <exception cref="ArgumentException">It belongs to the other jump law.</exception>
+    public PiecewiseConstant StepsOf(Parameter parameter) =>
+        ParameterInfo.Of(parameter).Inner is var known && Core.Parameters.belongs(Inner.Law.IsKouJumps, known)
+            ? new(Core.Parameters.read(known, Inner))
+            : throw new ArgumentException(
+                $"{known.Name} is not a parameter of this model's jump law.",
+                nameof(parameter)
+            );
 
     /// <summary>The covariance of the Gaussian part σ0 W + σH S^H of the log price at two times, in years.</summary>
     /// <exception cref="ArgumentException">The dynamics is fractional, which has no such part.</exception>
@@ -56,5 +70,8 @@ public sealed class Model
 
     /// <inheritdoc/>
     public override string ToString() =>
-        $"{Dynamics}({string.Join(", ", Parameters.Select(p => FormattableString.Invariant($"{p.Key} {p.Value:G6}")))})";
+        $"{Dynamics}({string.Join(", ", Parameters.Select(p => $"{p.Key} {LevelsText(p.Key)}"))})";
+
+    private string LevelsText(Parameter parameter) =>
+        string.Join(" then ", StepsOf(parameter).Levels.Select(level => FormattableString.Invariant($"{level:G6}")));
 }

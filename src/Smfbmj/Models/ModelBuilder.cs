@@ -12,6 +12,9 @@ public sealed class ModelBuilder
     /// <summary>Sets the volatility σ0 of the Brownian part, from 0 to 100; 0.2 is 20% a year.</summary>
     public ModelBuilder WithDiffusion(double sigma) => Set(Parameter.Sigma0, sigma);
 
+    /// <summary>Sets σ0 in steps over time. An earnings day is a short, high step.</summary>
+    public ModelBuilder WithDiffusion(PiecewiseConstant sigma) => With(Parameter.Sigma0, sigma);
+
     /// <summary>Sets the part with memory.</summary>
     /// <param name="sigma">Its volatility σH, from 0 to 100.</param>
     /// <param name="hurst">From 0.01 to below 1. The fractional dynamics with σH = 0 also allows 1.</param>
@@ -30,8 +33,23 @@ public sealed class ModelBuilder
     public ModelBuilder WithJumps(double intensity, JumpLaw law) =>
         Set(Parameter.Intensity, intensity).With(law: Guard.NotNull(law).Inner);
 
+    /// <summary>Sets jumps of a given law, whose intensity changes in steps over time.</summary>
+    public ModelBuilder WithJumps(PiecewiseConstant intensity, JumpLaw law) =>
+        With(Parameter.Intensity, intensity).With(law: Guard.NotNull(law).Inner);
+
+    /// <summary>Sets a parameter that <see cref="ParameterInfo.AllowsSteps"/>, to up to 1,000 levels.</summary>
+    public ModelBuilder With(Parameter parameter, PiecewiseConstant steps)
+    {
+        ParameterInfo info = ParameterInfo.Of(parameter);
+        double[] levels = Guard.NotNull(steps).Inner.Levels;
+        Guard.Between(levels.Length, 1, info.AllowsSteps ? Limits.Points : 1, $"The number of levels of {info.Name}");
+        Array.ForEach(levels, level => Guard.Within(parameter, level, info.Name));
+        return new(Core.Parameters.write(info.Inner, steps.Inner, draft));
+    }
+
     /// <summary>Sets any one parameter. One that belongs to the other jump law brings that law in.</summary>
-    public ModelBuilder With(Parameter parameter, double value) => Set(parameter, value, ParameterInfo.Of(parameter).Name);
+    public ModelBuilder With(Parameter parameter, double value) =>
+        Set(parameter, value, ParameterInfo.Of(parameter).Name);
 
     /// <summary>Sets which model the parameters describe.</summary>
     public ModelBuilder WithDynamics(Dynamics dynamics) =>
@@ -68,6 +86,14 @@ public sealed class ModelBuilder
             throw Guard.OutOfRange("hurst", 1, $"below 1, except under the fractional dynamics with sigma_h = 0");
         }
 
+        if (fractional && (draft.Sigma0.Varies || draft.Intensity.Varies))
+        {
+            throw new ArgumentException(
+                "The fractional dynamics has no calendar time for steps to fall in; give one value.",
+                draft.Sigma0.Varies ? "sigma0" : "intensity"
+            );
+        }
+
         if (fractional && draft.Sigma0.Today * draft.SigmaH >= 1)
         {
             throw Guard.OutOfRange(
@@ -82,8 +108,18 @@ public sealed class ModelBuilder
             : new Model(draft);
     }
 
-    private ModelBuilder Set(Parameter parameter, double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        new(Core.Parameters.write(ParameterInfo.Of(parameter).Inner, Core.Piecewise.Flat(Guard.Within(parameter, value, name)), draft));
+    private ModelBuilder Set(
+        Parameter parameter,
+        double value,
+        [CallerArgumentExpression(nameof(value))] string name = ""
+    ) =>
+        new(
+            Core.Parameters.write(
+                ParameterInfo.Of(parameter).Inner,
+                Core.Piecewise.Flat(Guard.Within(parameter, value, name)),
+                draft
+            )
+        );
 
     private ModelBuilder With(
         Core.Dynamics? dynamics = null,

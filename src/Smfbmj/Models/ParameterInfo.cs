@@ -7,7 +7,9 @@ public sealed class ParameterInfo
 
     /// <summary>Every parameter, in the order of the enumeration.</summary>
     public static IReadOnlyList<ParameterInfo> All { get; } =
-        Array.AsReadOnly(Enumerable.Range(0, Core.Parameters.all.Length).Select(i => new ParameterInfo((Parameter)i)).ToArray());
+        Array.AsReadOnly(
+            Enumerable.Range(0, Core.Parameters.all.Length).Select(i => new ParameterInfo((Parameter)i)).ToArray()
+        );
 
     /// <summary>Which parameter this is.</summary>
     public Parameter Parameter { get; }
@@ -31,7 +33,8 @@ public sealed class ParameterInfo
     public Bounds CalibrationBounds => new(Inner.Usual.Least, Inner.Usual.Most);
 
     /// <summary>The jump law that it belongs to; null if every model has it.</summary>
-    public JumpFamily? Family => Inner.Place is Core.Place.JumpField jump ? (jump.kou ? JumpFamily.Kou : JumpFamily.Normal) : null;
+    public JumpFamily? Family =>
+        Inner.Place is Core.Place.JumpField jump ? (jump.kou ? JumpFamily.Kou : JumpFamily.Normal) : null;
 
     /// <summary>Whether it may change in steps over time.</summary>
     public bool AllowsSteps => Inner.Place.IsSteps;
@@ -43,5 +46,6 @@ public sealed class ParameterInfo
         All[(int)((uint)parameter < All.Count ? parameter : Guard.Defined(parameter))];
 
     /// <summary>The parameters of a model with these jumps.</summary>
-    internal static ParameterInfo[] WithJumps(bool kou) => [.. All.Where(info => Core.Parameters.belongs(kou, info.Inner))];
+    internal static ParameterInfo[] WithJumps(bool kou) =>
+        [.. All.Where(info => Core.Parameters.belongs(kou, info.Inner))];
 }

@@ -21,7 +21,8 @@ public enum GreeksMethod
 
 /// <summary>
 /// The derivatives of a price, each per unit of its input. Those by the other jump law's parameters are 0.
-/// With a matched forward, rates are the market's and not the solved ones.
+/// With a matched forward, rates are the market's and not the solved ones. The derivative by a curve or by steps
+/// is that of moving all their values together.
 /// </summary>
 public record Sensitivities
 {
@@ -40,8 +41,17 @@ public record Sensitivities
     /// <summary>∂²/∂S∂σ0</summary>
     public double Vanna { get; init; }
 
-    /// <summary>−∂/∂T, a year. Monitoring dates keep their share of the maturity.</summary>
+    /// <summary>−∂/∂T, a year. The trade's dates keep their share of the maturity, and dividends stay.</summary>
     public double Theta { get; init; }
+
+    /// <summary>
+    /// The change a year as days pass: the expiry, the trade's dates and the dividends all come nearer, while the
+    /// model's steps and the curves keep their tenors.
+    /// </summary>
+    public double CalendarTheta { get; init; }
+
+    /// <summary>The derivative by the amounts of all cash dividends together, at the same yield.</summary>
+    public double DCashDividends { get; init; }
 
     /// <summary>∂/∂r</summary>
     public double Rho { get; init; }
@@ -97,6 +107,8 @@ public record Sensitivities
             Gamma = risk.Gamma,
             Vanna = risk.Vanna,
             Theta = 0 - risk.Worth.By(Core.Input.Maturity),
+            CalendarTheta = 0 - risk.Worth.By(Core.Input.Calendar),
+            DCashDividends = risk.Worth.By(Core.Input.CashDividends),
             Rho = risk.Worth.By(Core.Input.Rate),
             DDividend = risk.Worth.By(Core.Input.Dividend),
             Vega0 = Of(Parameter.Sigma0),
@@ -139,12 +151,18 @@ public sealed record Greeks : Sensitivities
             Method = outcome.Estimate.Engine switch
             {
                 Core.Engine.Grid => GreeksMethod.Adjoint,
-                Core.Engine.Simulation when trade.Contract is { Inner.Digital: true, Lower: null, Upper: null } =>
+                Core.Engine.Simulation when Core.Trades.isDigitalOnPath(trade.ToCore()) =>
                     GreeksMethod.CommonRandomNumbers,
                 Core.Engine.Simulation => GreeksMethod.Pathwise,
                 _ => GreeksMethod.Analytic,
             },
-            Errors = errors is null ? null : errors with { Theta = Math.Abs(errors.Theta) },
+            Errors = errors is null
+                ? null
+                : errors with
+                {
+                    Theta = Math.Abs(errors.Theta),
+                    CalendarTheta = Math.Abs(errors.CalendarTheta),
+                },
         };
     }
 

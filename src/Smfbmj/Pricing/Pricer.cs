@@ -44,6 +44,32 @@ public static class Pricer
         );
 
     /// <summary>
+    /// The Greeks, and the risk to each point of the curves, each step and each dividend. On the grid one reverse sweep
+    /// gives them all.
+    /// </summary>
+    /// <exception cref="ArgumentException">No engine prices this, or there are over 5,000 points.</exception>
+    public static PointRisks PointRisks(
+        Contract contract,
+        Model model,
+        Market market,
+        PricingOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        var trade = new Trade(contract, model, market);
+        Core.Trade tracked = Core.Trades.tracked(trade.ToCore());
+        int points = Core.Trades.inputs(tracked.Model, tracked.Market).Length - Core.Inputs.whole.Length;
+        Guard.Between(points, 0, Limits.TrackedPoints, "The number of points");
+        Core.Outcome outcome = Core.Engines.price(
+            PricingOptions.Settings(options, progress, cancellationToken),
+            true,
+            tracked
+        );
+        return new(outcome, tracked, Smfbmj.Greeks.From(outcome, trade));
+    }
+
+    /// <summary>
     /// Prices a book under one model into <paramref name="results"/>, on all cores. Europeans of one expiry share their
     /// work and allocate nothing. An option that no engine prices fails alone.
     /// </summary>

@@ -53,7 +53,7 @@ public readonly record struct Valuation
     /// <summary>Whether the price met its tolerance.</summary>
     public PricingStatus Status { get; init; }
 
-    /// <summary>Why the status is not <see cref="PricingStatus.Ok"/>; null if it is.</summary>
+    /// <summary>Why the status is not <see cref="PricingStatus.Ok"/>. If it is, null, or how an input was read.</summary>
     public string? Message { get; init; }
 
     internal static Valuation From(in Core.Estimate estimate) =>
@@ -63,7 +63,7 @@ public readonly record struct Valuation
             Error = estimate.Error,
             Method = (PricingMethod)estimate.Engine,
             Status = estimate.Doubt is null ? PricingStatus.Ok : PricingStatus.Inexact,
-            Message = estimate.Doubt,
+            Message = estimate.Note is null ? estimate.Doubt : $"{estimate.Doubt} {estimate.Note}".TrimStart(),
         };
 
     internal static Valuation Failure(string reason) => new() { Error = double.PositiveInfinity, Message = reason };

@@ -1,28 +1,5 @@
 namespace Smfbmj;
 
-/// <summary>A function of time that is constant between breaks.</summary>
-public sealed class PiecewiseConstant
-{
-    /// <summary>A function that takes each level up to the next break, and the last level after them all.</summary>
-    public PiecewiseConstant(ReadOnlySpan<double> breaks, ReadOnlySpan<double> levels)
-        : this(
-            new Core.Piecewise(
-                breaks.IsEmpty ? [] : Guard.Times(breaks),
-                [.. levels.ToArray().Select(level => Guard.Between(level, -1e6, 1e6, "levels"))]
-            )
-        ) => Guard.SameLength(levels.Length, breaks.Length + 1, nameof(levels));
-
-    internal PiecewiseConstant(Core.Piecewise inner) => Inner = inner;
-
-    internal Core.Piecewise Inner { get; }
-
-    /// <summary>The same level at all times.</summary>
-    public static PiecewiseConstant Constant(double level) => new([], [level]);
-
-    /// <summary>The level at a time.</summary>
-    public double At(double time) => Inner.At(Guard.Time(time));
-}
-
 /// <summary>
 /// The change from the physical measure to a risk-neutral one: an Esscher tilt of the jumps,
 /// and a shift of each Gaussian driver by the integral of its market price of risk.
@@ -50,6 +27,13 @@ public sealed class MeasureChange
         if (Guard.NotNull(physical).Dynamics != Dynamics.Process || Guard.NotNull(market).Curve.Count > 0)
         {
             throw new ArgumentException("A change of measure needs the process dynamics and a market with flat rates.");
+        }
+
+        if (physical.Inner.Sigma0.Varies || physical.Inner.Intensity.Varies || market.CashDividends.Count > 0)
+        {
+            throw new ArgumentException(
+                "A change of measure takes no steps in sigma0 or the intensity, and no cash dividends."
+            );
         }
 
         spot = market.Spot;

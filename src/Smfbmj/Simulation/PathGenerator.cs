@@ -6,27 +6,32 @@ namespace Smfbmj;
 public delegate double PathPayoff(ReadOnlySpan<double> prices);
 
 /// <summary>
-/// Exact price paths at given times, under the process or markov dynamics. Equal steps cost O(n log n) a path;
-/// unequal ones under the process cost O(n²), and allow 2,500 dates. Safe to share between threads.
+/// Exact price paths at given times, under the process or markov dynamics. They follow the curves, the steps and the cash
+/// dividends. Equal steps and daily dates cost O(n log n) a path; other times under the process cost O(n²), and allow
+/// 2,500 dates. Safe to share between threads.
 /// </summary>
 public sealed class PathGenerator
 {
     private readonly Core.PathLaw law;
-    private readonly Core.Market market;
+    private readonly double spot;
     private readonly ConcurrentBag<Core.Paths> workspaces = [];
 
     /// <summary>Paths at increasing times after today, in years.</summary>
     /// <param name="model">The model.</param>
-    /// <param name="market">The spot, and the rates to the last time.</param>
+    /// <param name="market">The spot, rates and dividends. A price at an ex-time is the one before the drop.</param>
     /// <param name="times">The dates; today is not one of them.</param>
     /// <param name="growth">The growth rate μ of physical paths. By default r − q, for risk-neutral ones.</param>
     public PathGenerator(Model model, Market market, ReadOnlySpan<double> times, double? growth = null)
     {
         double[] dates = Guard.Times(times);
-        double rate = Guard.NotNull(market).RateTo(dates[^1]);
-        double dividend = growth is { } physical ? rate - Guard.Rate(physical, nameof(growth)) : market.DividendTo(dates[^1]);
-        this.market = Core.Markets.flat(market.Spot, rate, dividend);
-        law = new Core.PathLaw(Guard.NotNull(model).Inner, rate - dividend, dates);
+        spot = Guard.NotNull(market).Spot;
+        law = new Core.PathLaw(
+            Guard.NotNull(model).Inner,
+            growth is { } physical
+                ? Core.Markets.growingAt(Guard.Rate(physical, nameof(growth)), market.Inner)
+                : market.Inner,
+            dates
+        );
         Times = Array.AsReadOnly(dates);
     }
 
@@ -64,7 +69,7 @@ public sealed class PathGenerator
         Core.PathExport.fill(
             paths,
             (ulong)seed,
-            market.Spot,
+            spot,
             firstPath,
             Times.Count,
             prices,
@@ -85,7 +90,6 @@ public sealed class PathGenerator
             Core.Engines.custom(
                 PricingOptions.Settings(options, progress, cancellationToken),
                 law,
-                market,
                 Guard.NotNull(payoff).Invoke
             )
         );

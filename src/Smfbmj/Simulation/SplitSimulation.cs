@@ -36,7 +36,9 @@ public sealed class SplitSimulation
             terms.KnockIn ? 1 : 0,
             terms.Rebate,
             terms.Underlying.Tag,
-            .. Core.Contracts.fractions(terms),
+            .. terms.Schedule is Core.Schedule.EqualSteps equal
+                ? Core.Contracts.timesOf(1, equal)
+                : Core.Contracts.dates(terms).Select(time => time / terms.Maturity),
             (int)model.Dynamics,
             .. model.Parameters.Values,
             model.MatchForward ? 1 : 0,
@@ -44,6 +46,7 @@ public sealed class SplitSimulation
             market.RateTo(terms.Maturity),
             market.DividendTo(terms.Maturity),
             Paths,
+            .. TermsInTime(trade),
         ];
         run = Digest(string.Join(' ', inputs.Select(BitConverter.DoubleToInt64Bits).Append(options.Seed).Select(Hex)));
     }
@@ -93,6 +96,24 @@ public sealed class SplitSimulation
         return covered == Paths
             ? Valuation.From(merge([.. tallies]))
             : throw new ArgumentException($"The parts end at path {covered} of {Paths}.", nameof(parts));
+    }
+
+    /// <summary>Nothing for a trade on flat inputs, so that its parts from any version belong to the same run.</summary>
+    private static IEnumerable<double> TermsInTime(Core.Trade trade)
+    {
+        var (terms, model, market) = (trade.Contract, trade.Model, trade.Market);
+        double[][] lists =
+        [
+            market.Rate.Varies ? [.. market.Rate.Times, .. market.Rate.Rates] : [],
+            market.Yield.Varies ? [.. market.Yield.Times, .. market.Yield.Rates] : [],
+            model.Sigma0.Breaks.Length > 0 ? [.. model.Sigma0.Breaks, .. model.Sigma0.Levels] : [],
+            model.Intensity.Breaks.Length > 0 ? [.. model.Intensity.Breaks, .. model.Intensity.Levels] : [],
+            [.. market.Cash.ExTimes, .. market.Cash.Amounts],
+            terms.Fixings,
+            terms.Hit is { } hit ? [hit.Value ? 1 : 0] : [],
+            terms.Exercise.IsAtExpiry ? [] : [terms.Exercise.Tag, .. Core.Contracts.earlyDates(terms)],
+        ];
+        return lists.SelectMany((list, kind) => list.Length == 0 ? [] : list.Prepend(list.Length).Prepend(kind));
     }
 
     private static string Hex(long value) => value.ToString("x", CultureInfo.InvariantCulture);

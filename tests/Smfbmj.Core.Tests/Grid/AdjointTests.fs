@@ -7,7 +7,7 @@ open Xunit
 /// The equation on the trade's own mesh, with the coefficients of another trade.
 let private solveOn (scheme: Scheme) (trade: Trade) (moved: Trade) =
     let pde terms =
-        KnockOut(terms, 1e-12, true).Pde { onGrid with Scheme = scheme }
+        KnockOut(terms, 1e-12, true, None).Pde { onGrid with Scheme = scheme }
 
     let grids = GridFamily(pde moved, pde trade)
     let cells, steps = grids.Fixed
@@ -106,7 +106,7 @@ let ``gamma has no saw-tooth near a barrier or a strike`` () =
 let ``an American put's gamma is zero, then one smooth hump`` () =
     let trade =
         baseBarrier Markov
-        |> withTerms (fun _ -> { Contracts.european -1.0 false 4200.0 0.5 with American = true })
+        |> withTerms (fun _ -> { Contracts.european -1.0 false 4200.0 0.5 with Exercise = AnyTime })
 
     let values = gammas { trade with Market = flat 0.0 0.06 0.0 } [| 3000.0..20.0..4400.0 |]
     let held = values |> Array.skipWhile ((=) 0.0)

@@ -108,7 +108,7 @@ let ``an American option is worth its European and its intrinsic value`` () =
 
         atMost
             (result.Price + 10.0 * slack trade)
-            (price (withTerms (fun terms -> { terms with American = false }) trade))
+            (price (withTerms (fun terms -> { terms with Exercise = AtExpiry }) trade))
 
         atMost result.Price (Contracts.payoff trade.Contract 100.0))
 
@@ -150,7 +150,7 @@ let ``a thin exercise layer beside a barrier is not missed`` () =
                     Lower = 73.638
                     Upper = 104.826
                     Rebate = 1.143
-                    American = true
+                    Exercise = AnyTime
                 }
             Model =
                 { baseModel with

@@ -13,21 +13,21 @@ let private covariance (model: Model) (s: float) (t: float) =
     + model.SigmaH ** 2.0 * (power s + power t - (power (s + t) + power (abs (t - s))) / 2.0)
 
 /// Each normal's effect on the path, which gives the generator's covariance with no sampling error.
-let private loadings (generator: IGaussianPaths) dates =
+let internal loadings (generator: IGaussianPaths) dates =
     Array.init generator.Normals (fun k ->
         let normals, increments = Array.zeroCreate<Pack> generator.Normals, Array.zeroCreate<Pack> dates
         normals[k] <- Pack.One
 
         generator.Increments(
             normals.AsSpan(),
-            (Array.zeroCreate<Pack> generator.Normals).AsSpan(),
+            (Array.zeroCreate<Pack> generator.Scratch).AsSpan(),
             increments.AsSpan()
         )
 
         increments |> Array.scan (fun sum pack -> sum + pack[0]) 0.0 |> Array.tail)
 
 let private checkExact model (times: float[]) =
-    let effects = loadings (GaussianPaths.create model times) times.Length
+    let effects = loadings (PathLaw(model, flat 1.0 0.0 0.0, times).GaussianPart) times.Length
 
     for i in times.Length - 1 .. -(1 + times.Length / 9) .. 0 do
         for j in 0 .. 1 + times.Length / 11 .. i do
@@ -52,7 +52,16 @@ let ``irregular dates have exactly the covariance`` () =
 
 let private draw model growth (times: float[]) count =
     let prices = Array.zeroCreate (count * times.Length)
-    PathExport.fill (Paths(PathLaw(model, growth, times))) 3UL 1.0 0L times.Length (prices.AsSpan()) Controls.serial
+
+    PathExport.fill
+        (Paths(PathLaw(model, flat 1.0 growth 0.0, times)))
+        3UL
+        1.0
+        0L
+        times.Length
+        (prices.AsSpan())
+        Controls.serial
+
     Array.chunkBySize times.Length prices |> Array.transpose
 
 [<Theory; InlineData 0.05; InlineData 0.35; InlineData 0.95>]

@@ -21,6 +21,7 @@ type internal GridFamily(pde: Pde, layout: Pde) =
     let domain = Domains.create layout
     let meshes = MeshFamily(layout, domain)
     let model, contract = pde.Expiry.Model, pde.Contract
+    let times = TimeSteps layout
     let mutable kernel: SplineKernel option = None
 
     let jumpOperator (mesh: Mesh) : IJumpOperator =
@@ -40,11 +41,12 @@ type internal GridFamily(pde: Pde, layout: Pde) =
     member _.Meshes: MeshFamily = meshes
     member _.Domain: Domain = domain
 
-    /// The number of periods between monitoring dates, each of which takes the given steps.
-    member val Periods: int = (MarkovMarch.periods contract).Length
+    /// The steps of each period, given those between two dates. `Fractional` has one period, whatever the curves.
+    member private _.Share(perLeg: int) : int[] =
+        if model.Dynamics.IsFractional then [| perLeg |] else times.Share perLeg
 
     /// The steps of each period that suit the coarsest mesh.
-    member this.CoarsestSteps: int =
+    member this.CoarsestSteps: int[] =
         let expiry = pde.Expiry
         let spread = sqrt (2.0 * expiry.Diffusion.Value * expiry.Clock.Value) + 1e-300
         // A kink that drifts many times its own width needs steps to match, and so does plain iteration on jumps.
@@ -55,7 +57,7 @@ type internal GridFamily(pde: Pde, layout: Pde) =
                 min 16.0 (abs expiry.Carry.Value * expiry.Clock.Value / spread)
 
         let jumps = if contract.American then min 500.0 (0.1 * pde.Expiry.Intensity.Value * expiry.Clock.Value) else 0.0
-        max 3 (int ((4.3 + travel + jumps) / sqrt (float this.Periods)))
+        this.Share(max 3 (int ((4.3 + travel + jumps) / sqrt (float times.Legs))))
 
     /// The time of one step, in units of one node's. Narrow normal jumps take many splines.
     member _.StepCost(cells: int) : float =
@@ -65,10 +67,22 @@ type internal GridFamily(pde: Pde, layout: Pde) =
         | _ -> float cells
 
     /// `allowed` is the price's absolute tolerance; `observe` sees the mesh, the time to maturity and the state after each step.
-    member _.Solve(cells: int[], steps: int, allowed: float, observe: Mesh -> float -> float[] -> unit) : GridSolution =
+    member _.Solve
+        (cells: int[], steps: int[], allowed: float, observe: Mesh -> float -> float[] -> unit)
+        : GridSolution =
         let mesh = meshes.Create cells
-        let march = if model.Dynamics.IsFractional then FractionalMarch.run else MarkovMarch.run
-        let rollback = march (Equation(pde, domain, mesh, jumpOperator)) steps (0.2 * allowed) (observe mesh)
+        let equation = Equation(pde, domain, mesh, jumpOperator)
+
+        let rollback =
+            if model.Dynamics.IsFractional then
+                FractionalMarch.run equation steps[0] (0.2 * allowed) (observe mesh)
+            else
+                MarkovMarch.run
+                    equation
+                    (steps |> Array.mapi (fun i count -> times.Of(i, count)))
+                    (0.2 * allowed)
+                    (observe mesh)
+
         let readout, spot = Readouts.create pde mesh rollback.Exercised, pde.Spot
 
         {
@@ -99,12 +113,12 @@ type internal GridFamily(pde: Pde, layout: Pde) =
                         }
         }
 
-    member this.Solve(cells: int[], steps: int, allowed: float) : GridSolution =
+    member this.Solve(cells: int[], steps: int[], allowed: float) : GridSolution =
         this.Solve(cells, steps, allowed, (fun _ _ _ -> ()))
 
     /// The cells and the steps of each period on the scheme's fixed grid; either may follow from the other.
-    member this.Fixed: int[] * int =
+    member this.Fixed: int[] * int[] =
         let scheme = pde.Scheme
         let cells = Schemes.fixedCells scheme
-        let steps = max 2 ((scheme.Steps |> Option.defaultValue (min 500 (cells / 2))) / this.Periods)
-        meshes.Share cells, steps
+        let steps = max 2 ((scheme.Steps |> Option.defaultValue (min 500 (cells / 2))) / times.Legs)
+        meshes.Share cells, this.Share steps

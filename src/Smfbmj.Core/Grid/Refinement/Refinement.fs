@@ -11,8 +11,13 @@ let MostWork = 5e7
 let private fineness (index: int) : int = (2 + index % 2) <<< (index / 2)
 
 /// The powers of the cell size that make up the error, lowest first. A free boundary leaves only the first regular.
+/// A dividend's drop lands between nodes, and more powers would magnify the noise of that.
 let private errorPowers (pde: Pde) : int list =
-    List.init (if pde.Contract.American then 1 else 4) ((+) pde.Scheme.TimeOrder)
+    let leading = pde.Scheme.TimeOrder
+
+    if pde.Contract.American then [ leading ]
+    elif pde.Timeline.HasCash && leading = 2 && pde.Contract.Exercise.IsAtExpiry then [ 2; 4 ]
+    else List.init 4 ((+) leading)
 
 /// Richardson's extrapolation of values on grids of the given fineness, finest first: each power costs one value.
 [<TailCall>]
@@ -48,8 +53,10 @@ let private error (pde: Pde) (prices: float list) : float =
 
     match moves with
     | last :: before :: earlier :: _ when pde.Contract.American -> 2.0 * max last (max (0.6 * before) (0.3 * earlier))
-    // A run this long has not been converging regularly.
-    | last :: before :: _ when prices.Length > 8 -> 1.5 * max last (0.4 * before)
+    // A run this long has not been converging regularly, and a kink on an exercise date never quite does.
+    | last :: before :: _ when prices.Length > 8 || not pde.Contract.Exercise.IsAtExpiry ->
+        1.5 * max last (0.4 * before)
+    | last :: before :: _ when pde.Timeline.HasCash -> 1.5 * max last (0.2 * before)
     | last :: before :: earlier :: _ -> max last (before * clamp 0.03 1.0 (0.2 * before / (earlier + 1e-300)))
     | _ -> 3.0 * List.fold max 0.0 moves
 
@@ -87,9 +94,7 @@ let private refine (pde: Pde) (allowed: float -> float) : Estimate * Risk =
     let cells, steps = grids.Meshes.Coarsest, grids.CoarsestSteps
 
     let work (index: int) =
-        grids.StepCost(Array.sum cells * fineness index)
-        * float (steps * fineness index)
-        * float grids.Periods
+        grids.StepCost(Array.sum cells * fineness index) * float (Array.sum steps * fineness index)
     // What truncating the domain and stopping the iterations may leave, unseen by any comparison of grids.
     let floor (price: float) =
         0.005 * pde.SafeError + 0.005 * allowed price + 1e-11 * Contracts.scale pde.Contract pde.Spot price
@@ -105,7 +110,8 @@ let private refine (pde: Pde) (allowed: float -> float) : Estimate * Risk =
         let accuracy = if prices.IsEmpty then pde.SafeError else max pde.SafeError (allowed prices.Head)
 
         let levels =
-            (scale, grids.Solve(Array.map ((*) scale) cells, steps * scale, accuracy)) :: List.truncate 5 levels
+            (scale, grids.Solve(Array.map ((*) scale) cells, Array.map ((*) scale) steps, accuracy))
+            :: List.truncate 5 levels
 
         let best = limit pde _.AtSpot levels
         let price = best.Worth.Value

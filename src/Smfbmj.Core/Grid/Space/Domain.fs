@@ -22,23 +22,31 @@ module internal Domains =
         Double.Exp2(ceil (4.0 * Math.Log2 x - 0.37) / 4.0)
 
     /// An upper bound on log φ(u) at all times up to maturity.
-    let private logMoment (pde: Pde) (u: float) : float =
+    let private logMoment (pde: Pde) (spans: (float * Coefficients)[]) (u: float) : float =
         let expiry = pde.Expiry
         let model, clock = expiry.Model, expiry.Clock.Value
         // The derivative by the intensity needs room for a jump even where there are none.
         let spare = if pde.WantsGreeks && expiry.Intensity.Value * clock < 1e-3 then 1e-3 else 0.0
         let extra = if spare > 0.0 then spare * Jumps.realMoment model.Law u else 0.0
-        let z = expiry.Exponent(Complex(u, 0.0)).Real + extra
 
         if model.Dynamics.IsFractional then
+            let z = expiry.Exponent(Complex(u, 0.0)).Real + extra
             let tempering = model.Tempering * expiry.Maturity.Value
             (max 0.0 z + tempering ** model.Hurst) ** (1.0 / model.Hurst) - tempering - log model.Hurst
         else
             let gaussian = clock * expiry.Diffusion.Value * u * (u - 1.0)
-            max 0.0 gaussian + max 0.0 (z - gaussian)
+
+            let jumps =
+                if expiry.Intensity.Value > 0.0 then (Jumps.momentLessOne model.Law (Complex(u, 0.0))).Real else 0.0
+
+            let rise (length: float, held: Coefficients) =
+                let rate = held.Carry.Value * u - held.Rate.Value + held.Intensity.Value * jumps + extra / clock
+                max 0.0 (length * rate)
+
+            max 0.0 gaussian + Array.sumBy rise spans
 
     /// Usable exponents on one side, each with its bound.
-    let private tail (pde: Pde) (direction: float) : struct (float * float)[] =
+    let private tail (pde: Pde) (spans: (float * Coefficients)[]) (direction: float) : struct (float * float)[] =
         let low, high = pde.Expiry.Strip
         let lawLow, lawHigh = if pde.WantsGreeks then Jumps.strip pde.Expiry.Model.Law else low, high
         let limit = if direction > 0.0 then min high lawHigh else -(max low lawLow)
@@ -46,7 +54,7 @@ module internal Domains =
         let found = ResizeArray()
 
         let tryAdd (u: float) =
-            let bound = logMoment pde (direction * u)
+            let bound = logMoment pde spans (direction * u)
 
             if bound < 1e7 then
                 found.Add(struct (u, bound))
@@ -68,7 +76,8 @@ module internal Domains =
         let contract, origin = pde.Contract, pde.Origin
         let largest = if contract.Digital then 1.0 else max pde.Spot contract.Strike
         let budget = log ((largest + abs contract.Rebate + abs pde.Deduction) / (0.02 * pde.SafeError))
-        let up, down = tail pde 1.0, tail pde -1.0
+        let spans, cash = pde.Timeline.Spans, pde.Timeline.Cash
+        let up, down = tail pde spans 1.0, tail pde spans -1.0
 
         /// How far a path gets. A growing payoff is weighed by the share, which takes one off the exponent.
         let reach (side: struct (float * float)[]) (growth: float) =
@@ -89,23 +98,50 @@ module internal Domains =
         let reachUp, reachDown = reach up (if grows then 1.0 else 0.0), reach down 0.0
         let shortest = 1e-5 + 0.02 * min 1.0 (max reachUp reachDown)
 
+        let paidOut = Array.sum cash / pde.Spot
+
+        // Drops can take the price to 0. Far below the least of them the value is linear again.
+        let reachDown =
+            if cash.Length = 0 then
+                reachDown
+            else
+                let least = min contract.Strike (max pde.SafeError (Array.min cash))
+                let floor = max 0.0 (log (pde.Spot / least))
+                let beyond = clamp (floor + shortest) (floor + reachUp + shortest) (roundTrip down up floor)
+                min -(log (max 0.0 (exp -reachDown - paidOut))) (max reachDown beyond)
+
+        // A fixed grid keeps its barriers however far they are: its whole curve may be wanted.
+        let matters (direction: float) (level: float) (oneWay: float) =
+            direction * log (level / pde.Spot) <
+                (if pde.Scheme.Cells.IsSome && contract.Schedule.IsContinuous then infinity else oneWay)
+
+        // Where the value bends: the strike, and each barrier in reach.
+        let features =
+            [
+                contract.Strike
+                if matters -1.0 contract.Lower reachDown then
+                    contract.Lower
+                if matters 1.0 contract.Upper reachUp then
+                    contract.Upper
+            ]
+
         let edge (direction: float) (level: float) (oneWay: float) out back =
-            let barrier = log (level / contract.Strike)
-            // A fixed grid keeps its barriers however far they are: its whole curve may be wanted.
-            let matters =
-                direction * (barrier - origin) <
-                    (if pde.Scheme.Cells.IsSome && contract.Schedule.IsContinuous then infinity else oneWay)
+            let barrier, matters = log (level / contract.Strike), matters direction level oneWay
 
             if matters && contract.Schedule.IsContinuous then
                 { At = barrier; Absorbing = true; Barrier = Some barrier }
             else
                 let feature =
-                    max (max 0.0 (-direction * origin)) (if matters then direction * (barrier - origin) else 0.0)
+                    features
+                    |> List.fold (fun most price -> max most (direction * log (price / pde.Spot + paidOut))) 0.0
 
-                let exercised = contract.American && direction = contract.Sign
+                // The holder may exercise, or the price stop at 0, anywhere out there.
+                let bendsFarOut =
+                    (not contract.Exercise.IsAtExpiry && direction = contract.Sign)
+                    || (cash.Length > 0 && direction < 0.0)
 
                 let needed =
-                    if exercised then oneWay else min oneWay (max (feature + shortest) (roundTrip out back feature))
+                    if bendsFarOut then oneWay else min oneWay (max (feature + shortest) (roundTrip out back feature))
 
                 let distance = max shortest needed
 

@@ -2,7 +2,7 @@ namespace Smfbmj.Core
 
 open System
 
-/// Nodes in x = log(S/K). `Breaks` are the indices of the ends and of each strike or barrier between them.
+/// Nodes in x = log(S/K). `Breaks` are the indices of the ends and of each strike, barrier or kink between them.
 [<NoEquality; NoComparison>]
 type internal Mesh = { Nodes: float[]; Breaks: int[] }
 
@@ -21,37 +21,17 @@ type internal MeshFamily(pde: Pde, domain: Domain) =
         let fixedPoints = low :: high :: watched
         let strikeFits = low < 0.0 && 0.0 < high && fixedPoints |> List.forall (fun x -> abs x > 1e-10)
 
-        (if strikeFits && kind <> MeshKind.Geometric then 0.0 :: fixedPoints else fixedPoints)
-        |> List.sort
-        |> List.toArray
+        let own = if strikeFits && kind <> MeshKind.Geometric then 0.0 :: fixedPoints else fixedPoints
 
-    /// Where the solution or its weight in the price is sharp, and over what width.
-    let centres, widths =
-        let expiry = pde.Expiry
-        let diffusion, clock = expiry.Diffusion.Value, expiry.Clock.Value
-        let spread = sqrt (2.0 * diffusion * clock)
-        let drift = abs (expiry.Carry.Value - diffusion) + expiry.Cross.Value / clock
+        let add (points: float list) (x: float) =
+            if low < x && x < high && points |> List.forall (fun other -> abs (x - other) > 1e-10) then
+                x :: points
+            else
+                points
 
-        let sharp (length: float) =
-            Domains.coarsen (max 1e-9 (min length (2.0 * diffusion / (drift + 1e-300))))
+        Option.fold add own (Clusters.exerciseKink pde.Contract) |> List.sort |> List.toArray
 
-        let dates = max 1 (Contracts.fractions pde.Contract).Length
-        let spotWidth = Domains.coarsen (max spread (1e-3 * (high - low)))
-
-        [|
-            spotWidth * Math.Round(2.0 * pde.Origin / spotWidth) / 2.0, spotWidth
-            if low < 0.0 && 0.0 < high then
-                0.0, sharp spread
-            for barrier in barriers do
-                // A holder who would lose by the knock-out exercises in a layer beside the barrier, which can be thin.
-                let contract = pde.Contract
-
-                let forfeits =
-                    contract.American && Contracts.payoff contract (contract.Strike * exp barrier) > contract.Rebate
-
-                barrier, sharp (spread / sqrt (float dates) * (if forfeits && dates = 1 then 0.03 else 1.0))
-        |]
-        |> Array.unzip
+    let centres, widths = Array.unzip (Clusters.find pde domain)
 
     let stretch (x: float) =
         let mutable sum = x
@@ -130,32 +110,3 @@ type internal MeshFamily(pde: Pde, domain: Domain) =
                         advance nodes[starts[segment] + j - 1] right step (start + step * float j)
 
         { Nodes = nodes; Breaks = starts }
-
-/// Where things are in the vector that the engine marches. Beyond each end the value is level + slope (e^{x − end} − 1).
-/// Those four numbers are unknowns like the nodes' values, which leaves one homogeneous system with no boundary data.
-module internal State =
-    [<Literal>]
-    let SlopeBelow = 0
-
-    [<Literal>]
-    let LevelBelow = 1
-
-    [<Literal>]
-    let FirstNode = 2
-
-    let lastNode (mesh: Mesh) : int = mesh.Nodes.Length + 1
-    let levelAbove (mesh: Mesh) : int = mesh.Nodes.Length + 2
-    let slopeAbove (mesh: Mesh) : int = mesh.Nodes.Length + 3
-    let size (mesh: Mesh) : int = mesh.Nodes.Length + 4
-    let create (mesh: Mesh) : float[] = Vectors.create (size mesh)
-
-    /// The width of the cell to the left (side −1) or right (side 1) of a node; 0 beyond the ends.
-    let cell (mesh: Mesh) (node: int) (side: int) : float =
-        if node + side < 0 || node + side >= mesh.Nodes.Length then
-            0.0
-        else
-            abs (mesh.Nodes[node + side] - mesh.Nodes[node])
-
-    /// The integral of a node's hat function.
-    let weight (mesh: Mesh) (node: int) : float =
-        0.5 * (cell mesh node -1 + cell mesh node 1)

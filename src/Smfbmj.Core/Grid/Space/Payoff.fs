@@ -18,18 +18,15 @@ let private isBeyond (domain: Domain) (x: float) (side: int) : bool =
     domain.Below.Barrier |> Option.exists (fun barrier -> x < barrier || (x = barrier && side < 0))
     || domain.Above.Barrier |> Option.exists (fun barrier -> x > barrier || (x = barrier && side > 0))
 
-/// The value on being knocked out. An American holder who sees it coming exercises if that pays more.
-let private knocked (pde: Pde) (x: float) (side: int) : struct (float * float) =
+/// The value on being knocked out. A holder who may exercise first does so if that pays more.
+let private knocked (pde: Pde) (mayExercise: bool) (x: float) (side: int) : struct (float * float) =
     let (struct (level, _) as exercised) = gain pde x side
 
-    if pde.Contract.American && level > pde.Contract.Rebate then
-        exercised
-    else
-        struct (pde.Contract.Rebate, 0.0)
+    if mayExercise && level > pde.Contract.Rebate then exercised else struct (pde.Contract.Rebate, 0.0)
 
 let private atExpiry (pde: Pde) (domain: Domain) (watched: bool) (x: float) (side: int) : struct (float * float) =
     if watched && isBeyond domain x side then
-        knocked pde x side
+        knocked pde pde.Contract.American x side
     else
         let struct (level, slope) = gain pde x side
         struct (level - pde.Deduction, slope)
@@ -54,10 +51,13 @@ let private sample (pde: Pde) (domain: Domain) (mesh: Mesh) (limit: float -> int
 
     state
 
-let private isWatchedAtExpiry (contract: Contract) : bool =
-    match contract.Schedule with
-    | OnDates times -> Array.last times = contract.Maturity
-    | _ -> true
+let private isWatchedAtExpiry (pde: Pde) : bool =
+    pde.Contract.Schedule.IsContinuous || (Array.last pde.Timeline.Moments).Has Events.Observation
+
+/// The value on being knocked out by a drop from x.
+let droppedOut (pde: Pde) (x: float) : float =
+    let struct (level, _) = knocked pde pde.Contract.American x -1
+    level
 
 /// The payoff's limit at a node from one side.
 let limit (pde: Pde) (domain: Domain) (x: float) (side: int) : float =
@@ -65,16 +65,16 @@ let limit (pde: Pde) (domain: Domain) (x: float) (side: int) : float =
     level
 
 let initial (pde: Pde) (domain: Domain) (mesh: Mesh) : float[] =
-    sample pde domain mesh (atExpiry pde domain (isWatchedAtExpiry pde.Contract))
+    sample pde domain mesh (atExpiry pde domain (isWatchedAtExpiry pde))
 
 let exercise (pde: Pde) (domain: Domain) (mesh: Mesh) : float[] = sample pde domain mesh (gain pde)
 
 /// A monitoring date maps the state v to keep·v + paid, entry by entry.
-let monitoring (pde: Pde) (domain: Domain) (mesh: Mesh) : float[] * float[] =
+let monitoring (pde: Pde) (domain: Domain) (mesh: Mesh) (mayExercise: bool) : float[] * float[] =
     let survives x side =
         if isBeyond domain x side then struct (0.0, 0.0) else struct (1.0, 1.0)
 
     let paid x side =
-        if isBeyond domain x side then knocked pde x side else struct (0.0, 0.0)
+        if isBeyond domain x side then knocked pde mayExercise x side else struct (0.0, 0.0)
 
     sample pde domain mesh survives, sample pde domain mesh paid

@@ -16,7 +16,9 @@ type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh 
     let cross = if overshoots then Dual.atLeast 1e-11 expiry.Cross else expiry.Cross
 
     // A trace of diffusion keeps the boundary conditions well posed where the model has none.
-    let trace = Dual.Constant(max 0.0 (1e-18 + 1e-9 * abs expiry.Carry.Value - expiry.Diffusion.Value))
+    let trace (held: Coefficients) =
+        let diffusion = if expiry.Model.SigmaH > 0.0 then expiry.Diffusion else held.Diffusion
+        Dual.Constant(max 0.0 (1e-18 + 1e-9 * abs held.Carry.Value - diffusion.Value))
 
     let second, first, zeroth = Tridiagonal size, Tridiagonal size, Tridiagonal size
     let product = State.create mesh
@@ -33,32 +35,28 @@ type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh 
                     first.Add(row, row, -0.5 * float side)
                     zeroth.Add(row, row, 0.5 * width)
 
-    /// The mass and flow entries of one end. Beyond a far edge the value is so many bonds and shares, each of which
-    /// obeys the equation by itself. A rebate is constant, and so is an option that is exercised there.
-    let edgeEntries (edge: Edge) (node: int) (side: int) =
+    /// Beyond a far edge the value is so many bonds and shares, each of which obeys the equation by itself.
+    let edgeMass (node: int) (side: int) =
         let level, slope = node + side, node + 2 * side
-        let yieldOnExercise = contract.Sign * (expiry.Dividend.Value * exp edge.At - expiry.Rate.Value)
-        let constant = edge.Absorbing || (contract.American && yieldOnExercise > 0.0)
-        let exteriorMass = [ level, level, one; level, slope, -one; slope, slope, one ]
-
-        let exteriorFlow =
-            if constant then
-                []
-            else
-                [
-                    level, level, -expiry.Rate
-                    level, slope, expiry.Rate
-                    slope, slope, -expiry.Dividend / (1.0 - cross)
-                ]
+        let exterior = [ level, level, one; level, slope, -one; slope, slope, one ]
 
         if overshoots && side > 0 then
-            let leak = (expiry.Diffusion + trace) / cross + expiry.Carry - expiry.Diffusion
-            (node, node, cross) :: exteriorMass, [ node, node, -leak; node, level, leak - cross * expiry.Rate ]
+            (node, node, cross) :: exterior
         else
-            (node, node, one) :: (node, level, -one) :: exteriorMass, exteriorFlow
+            (node, node, one) :: (node, level, -one) :: exterior
 
-    let massBelow, flowBelow = edgeEntries domain.Below State.FirstNode -1
-    let massAbove, flowAbove = edgeEntries domain.Above last 1
+    /// A rebate is constant, and so is an option that is exercised out there.
+    let edgeFlow (held: Coefficients) (edge: Edge) (node: int) (side: int) =
+        let level, slope = node + side, node + 2 * side
+        let yieldOnExercise = contract.Sign * (held.Yield.Value * exp edge.At - held.Rate.Value)
+
+        if overshoots && side > 0 then
+            let leak = (held.Diffusion + trace held) / cross + held.Carry - held.Diffusion
+            [ node, node, -leak; node, level, leak - cross * held.Rate ]
+        elif edge.Absorbing || (contract.American && yieldOnExercise > 0.0) then
+            []
+        else
+            [ level, level, -held.Rate; level, slope, held.Rate; slope, slope, -held.Yield / (1.0 - cross) ]
 
     let jumps =
         lazy
@@ -76,28 +74,35 @@ type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh 
 
     /// 1 − ρ ∂x
     member val Mass: Operator =
-        { Second = Dual.Zero; First = -cross; Zeroth = one; Entries = List.toArray (massBelow @ massAbove) }
+        {
+            Second = Dual.Zero
+            First = -cross
+            Zeroth = one
+            Entries = List.toArray (edgeMass State.FirstNode -1 @ edgeMass last 1)
+        }
 
     /// ∂xx − ∂x
     member val Spread: Operator = { Second = one; First = -one; Zeroth = Dual.Zero; Entries = [||] }
 
     /// (r − q − λκ) ∂x − r − λ
-    member val Flow: Operator =
+    member _.Flow(held: Coefficients) : Operator =
         {
-            Second = trace
-            First = expiry.Carry
-            Zeroth = -expiry.Rate - expiry.Intensity
-            Entries = List.toArray (flowBelow @ flowAbove)
+            Second = trace held
+            First = held.Carry
+            Zeroth = -held.Rate - held.Intensity
+            Entries = List.toArray (edgeFlow held domain.Below State.FirstNode -1 @ edgeFlow held domain.Above last 1)
         }
 
-    member _.Assemble(operator: Operator) : Tridiagonal =
-        let matrix = Tridiagonal size
+    member _.Assemble(operator: Operator, matrix: Tridiagonal) : unit =
         matrix.Combine(operator.Second.Value, second, operator.First.Value, first)
         matrix.Combine(1.0, matrix, operator.Zeroth.Value, zeroth)
 
         for row, column, entry in operator.Entries do
             matrix.Add(row, column, entry.Value)
 
+    member this.Assemble(operator: Operator) : Tridiagonal =
+        let matrix = Tridiagonal size
+        this.Assemble(operator, matrix)
         matrix
 
     /// yᵀ A v, with its derivatives: the adjoint of `Assemble`.

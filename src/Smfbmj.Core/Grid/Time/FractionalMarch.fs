@@ -9,17 +9,16 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
     let expiry, scheme = pde.Expiry, pde.Scheme
     let correction, intensity = (if scheme.TimeOrder = 2 then 0.5 else 0.0), expiry.Intensity.Value
     let step = expiry.Maturity / float steps
-    let weights = GrunwaldLetnikov.temperedWeights scheme.TimeOrder expiry.Hurst step expiry.Model.Tempering steps
-    let leading = weights[0].Value
-    let running = Array.scan (+) Dual.Zero weights
+    let weights = GrunwaldLetnikov.tempered scheme.TimeOrder expiry.Hurst.Value step.Value expiry.Model.Tempering steps
+    let leading, running = weights[0], Array.scan (+) 0.0 weights
 
-    let loading (n: int) =
-        running[n + 1] + correction * weights[n]
+    let history (weights: float[]) =
+        History(weights, State.size mesh, scheme.DirectHistory)
 
-    let history (part: Dual -> float) =
-        History(Array.map part weights, State.size mesh, scheme.DirectHistory)
+    let duals = lazy (GrunwaldLetnikov.temperedDual scheme.TimeOrder expiry.Hurst step expiry.Model.Tempering steps)
 
-    let mass, system = equation.Assemble equation.Mass, equation.Assemble equation.Flow
+    let flow = equation.Flow expiry.Coefficients
+    let mass, system = equation.Assemble equation.Mass, equation.Assemble flow
     system.Combine(-1.0, system, -expiry.Diffusion.Value, equation.Assemble equation.Spread)
     system.Combine(1.0, system, leading, mass)
 
@@ -31,7 +30,7 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
         (allowed: float)
         (visit: int -> float[] -> float[] -> unit)
         =
-        let solver, past = StepSolver(equation, transposed, 1), history _.Value
+        let solver, past = StepSolver(equation, transposed, 1), history weights
         let mass = if transposed then mass.Transposed() else mass
         let memory, right, state = State.create mesh, State.create mesh, State.create mesh
 
@@ -65,7 +64,7 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
     let derivatives = ResizeArray<float[]>()
 
     let values, settled =
-        march false load (fun n -> (loading n).Value) accuracy (fun n state memory ->
+        march false load (fun n -> running[n + 1] + correction * weights[n]) accuracy (fun n state memory ->
             if n > 0 || correction = 0.0 then
                 observe (step.Value * float (n + 1)) state
 
@@ -75,12 +74,13 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
 
     /// The derivative of each step's Mass Σ ω_k V^{n−k} through the weights alone.
     let throughWeights (input: Input) =
-        let past, memory = history (fun weight -> weight.By input), State.create mesh
+        let slopes = duals.Value |> Array.map _.By(input)
+        let past, memory = history slopes, State.create mesh
 
         Array.init steps (fun n ->
             let result = State.create mesh
             past.Sum memory
-            Vectors.combine (weights[0].By input) values[n] 1.0 memory memory
+            Vectors.combine slopes[0] values[n] 1.0 memory memory
             mass.Multiply(memory, result)
             past.Add values[n]
             result)
@@ -93,17 +93,17 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
             else
                 [||]
 
-        let total = ref Dual.Zero
+        let total, sums = ref Dual.Zero, Array.scan (+) Dual.Zero duals.Value
         let allowed = Rollbacks.adjointAccuracy pde everything
 
         march true seed (fun n -> if n = 0 then 1.0 else 0.0) allowed (fun back y _ ->
             let n = steps - 1 - back
 
             let mutable residual =
-                expiry.Diffusion * equation.Pair(equation.Spread, y, values[n])
-                + equation.Pair(equation.Flow, y, values[n])
+                expiry.Diffusion * equation.Pair(equation.Spread, y, values[n]) + equation.Pair(flow, y, values[n])
                 - equation.Pair(equation.Mass, y, derivatives[n])
-                + loading n * (Vectors.dot y plain + Vectors.dot y crossed * expiry.Cross)
+                + (sums[n + 1] + correction * duals.Value[n])
+                  * (Vectors.dot y plain + Vectors.dot y crossed * expiry.Cross)
 
             // At an upper barrier the jump term depends on σ0 too, through ρ.
             if everything || equation.Domain.Above.Absorbing then

@@ -3,164 +3,165 @@
 /// in the rows where the option is not exercised. Exact differences of v keep clear of its infinite slope at t = 0.
 module internal Smfbmj.Core.MarkovMarch
 
-/// A step back in time, between two fractions of the maturity.
-[<Struct>]
-type private Step = { From: float; Until: float; Implicit: float; AfterDate: bool }
+/// Takes steps in one direction: the values' back from expiry, or transposed the adjoint's forward from today.
+[<Sealed>]
+type private Stepper(equation: Equation, transposed: bool, allowed: float) =
+    let pde, size = equation.Pde, State.size equation.Mesh
 
-/// The power at which steps shrink toward t = 0: enough to make v smooth, and to damp the noise of early exercise.
-let private endGrading (pde: Pde) : int =
-    let model = pde.Expiry.Model
+    let oriented (matrix: Tridiagonal) =
+        if transposed then matrix.Transposed() else matrix
 
-    if model.SigmaH > 0.0 && model.Hurst <> 0.5 then min 24 (int (1.0 / model.Hurst + 0.937)) |> max 2
-    elif pde.Contract.American then 2
-    else 1
+    let mass, spread = oriented (equation.Assemble equation.Mass), oriented (equation.Assemble equation.Spread)
+    let change, system, explicitPart, plainFlow = Tridiagonal size, Tridiagonal size, Tridiagonal size, Tridiagonal size
+    let solver, right = StepSolver(equation, transposed, pde.Scheme.TimeOrder), State.create equation.Mesh
+    let mutable flowMatrix = plainFlow
+    let mutable flowOf: Operator option = None
+    let mutable jumps = 0.0
 
-/// The ends of the periods between monitoring dates, from expiry back to today.
-let periods (contract: Contract) : (float * float)[] =
-    let inner = Contracts.fractions contract |> Array.filter (fun t -> t < 1.0) |> Array.rev
-    Array.pairwise (Array.concat [ [| 1.0 |]; inner; [| 0.0 |] ])
+    let obstacle =
+        if pde.Contract.American && not transposed then
+            Some
+                {
+                    Matrix = system
+                    Least = Payoff.exercise pde equation.Domain equation.Mesh
+                    Slack = 1e-13 * pde.Contract.Strike
+                }
+        else
+            None
 
-/// At order 2 a step is an implicit Euler step over this share of it, then a θ-step with the same implicit length.
-/// Their errors cancel, and unlike Crank-Nicolson the pair damps the ringing that kinks and barriers start.
-[<Literal>]
-let private EulerShare = 0.29289321881345254
+    member _.Solver: StepSolver = solver
+    member _.Right: float[] = right
 
-/// Steps are equal in a smooth coordinate s. An exercise boundary moves like √τ, so for it they start as s² does.
-let private schedule (pde: Pde) (perPeriod: int) : Step[] =
-    let american = pde.Contract.American
+    member _.Enter(flow: Operator) : unit =
+        solver.Forget()
 
-    [|
-        for start, finish in periods pde.Contract do
-            let grading = if finish = 0.0 then endGrading pde else 1
-            let count = perPeriod * ((grading + 3) / 4)
+        if not (flowOf |> Option.exists (fun known -> obj.ReferenceEquals(known, flow))) then
+            flowOf <- Some flow
+            equation.Assemble(flow, plainFlow)
+            flowMatrix <- oriented plainFlow
 
-            let time (j: float) =
-                let s = j / float count
+    member _.Assemble(period: Period, step: TimeStep) : unit =
+        let memory (share: float) =
+            Gaussian.memoryVariance pde.Expiry.Model (period.Start.Time + share * period.Length)
 
-                finish
-                + (start - finish) * pown (1.0 - s) grading * (if american then 1.0 + float grading * s else 1.0)
+        let duration, held = period.Length * (step.From - step.Until), period.Coefficients
+        jumps <- duration * held.Intensity.Value
 
-            for j in 0.0 .. float (count - 1) do
-                let euler =
-                    { From = time j; Until = time (j + 1.0); Implicit = 1.0; AfterDate = j = 0.0 && start < 1.0 }
+        change.Combine(
+            held.Diffusion.Value * duration + 0.5 * (memory step.From - memory step.Until),
+            spread,
+            duration,
+            flowMatrix
+        )
 
-                if pde.Scheme.TimeOrder = 1 || (american && finish = 0.0 && j >= float (count - 2)) then
-                    euler
-                else
-                    { euler with Until = time (j + EulerShare) }
+        system.Combine(1.0, mass, -step.Implicit, change)
+        explicitPart.Combine(1.0, mass, 1.0 - step.Implicit, change)
 
-                    { euler with
-                        From = time (j + EulerShare)
-                        Implicit = EulerShare / (1.0 - EulerShare)
-                        AfterDate = false
-                    }
-    |]
-
-let run (equation: Equation) (perPeriod: int) (accuracy: float) (observe: float -> float[] -> unit) : Rollback =
-    let pde, mesh, domain = equation.Pde, equation.Mesh, equation.Domain
-    let expiry, size, steps = pde.Expiry, State.size mesh, schedule equation.Pde perPeriod
-    let model, maturity = expiry.Model, expiry.Maturity
-
-    let keep, paid = if pde.Contract.Schedule.IsContinuous then [||], [||] else Payoff.monitoring pde domain mesh
-
-    let operators = [| equation.Mass; equation.Spread; equation.Flow |] |> Array.map equation.Assemble
-    let change, system, explicitPart = Tridiagonal size, Tridiagonal size, Tridiagonal size
-    let right = State.create mesh
-
-    let duration (step: Step) =
-        maturity.Value * (step.From - step.Until)
-
-    let jumpWeight (step: Step) =
-        step.Implicit * duration step * expiry.Intensity.Value
-
-    let assemble (matrices: Tridiagonal[]) (step: Step) =
-        let variance =
-            Gaussian.variance model (maturity.Value * step.From)
-            - Gaussian.variance model (maturity.Value * step.Until)
-
-        change.Combine(0.5 * variance, matrices[1], duration step, matrices[2])
-        system.Combine(1.0, matrices[0], -step.Implicit, change)
-        explicitPart.Combine(1.0, matrices[0], 1.0 - step.Implicit, change)
-
-    /// right ← (Mass + (1 − θ) E) v, where v is what the solver last found.
-    let carryForward (solver: StepSolver) (step: Step) (v: float[]) =
+    /// Right ← (Mass + (1 − θ) E) v, where v is what the solver last found.
+    member _.Carry(step: TimeStep, v: float[]) : unit =
         explicitPart.Multiply(v, right)
-        Vectors.combine 1.0 right ((1.0 - step.Implicit) * duration step * expiry.Intensity.Value) solver.JumpTerm right
+        Vectors.combine 1.0 right ((1.0 - step.Implicit) * jumps) solver.JumpTerm right
 
-    let solve (solver: StepSolver) (step: Step) (allowed: float) (exercise: Obstacle option) (v: float[]) =
-        let weight = jumpWeight step
+    member _.Solve(step: TimeStep, v: float[]) : unit =
+        let weight = step.Implicit * jumps
         solver.Factor system
 
         solver.Solve(
             {
                 JumpWeight = weight
                 Contraction = weight / (1.0 + weight)
-                Allowed = allowed / float steps.Length
-                Obstacle = exercise
+                Allowed = allowed
+                Obstacle = obstacle
             },
             right,
             v
         )
 
-    let solver, state = StepSolver(equation, false, pde.Scheme.TimeOrder), Payoff.initial pde domain mesh
+/// The flow of each period: one object for all that have the same coefficients.
+let private flows (equation: Equation) (periods: Period[]) : Operator[] =
+    let found = Array.zeroCreate periods.Length
 
-    let exercise =
-        if pde.Contract.American then
-            Some { Matrix = system; Least = Payoff.exercise pde domain mesh; Slack = 1e-13 * pde.Contract.Strike }
-        else
-            None
-    // For the adjoint: the θ-mean of each step's two states, and its exercise region.
-    let tape = ResizeArray<float[] * bool[]>()
+    for i in 0 .. periods.Length - 1 do
+        let same = i > 0 && obj.ReferenceEquals(periods[i].Coefficients, periods[i - 1].Coefficients)
+        found[i] <- if same then found[i - 1] else equation.Flow periods[i].Coefficients
 
-    for step in steps do
-        if step.AfterDate then
-            solver.Forget()
+    found
 
-            for i in 0 .. size - 1 do
-                state[i] <- keep[i] * state[i] + paid[i]
+/// `steps` holds those of each period of the timeline.
+let run (equation: Equation) (steps: TimeStep[][]) (accuracy: float) (observe: float -> float[] -> unit) : Rollback =
+    let pde, mesh = equation.Pde, equation.Mesh
+    let timeline, count = pde.Timeline, steps |> Array.sumBy _.Length
+    let periods, events = timeline.Periods, DateEvents(pde, equation.Domain, mesh)
+    let flows, stepper = flows equation periods, Stepper(equation, false, accuracy / float count)
+    let state = Payoff.initial pde equation.Domain mesh
+    // For the adjoint: the θ-mean of each step's two states, its exercise region, and what each date did.
+    let tape, dates = ResizeArray<float[] * bool[]>(), Array.zeroCreate<DateRecord> periods.Length
 
-        let before = if pde.WantsGreeks then Array.copy state else state
-        assemble operators step
-        carryForward solver step state
-        solve solver step accuracy exercise state
-        observe (maturity.Value * (1.0 - step.Until)) state
+    for index in periods.Length - 1 .. -1 .. 0 do
+        let period = periods[index]
+        stepper.Enter flows[index]
 
-        if pde.WantsGreeks then
-            Vectors.combine (1.0 - step.Implicit) before step.Implicit state before
-            tape.Add(before, (if exercise.IsSome then Array.copy solver.Pinned else [||]))
+        if index < periods.Length - 1 then
+            dates[index] <- events.Apply(period.End, state)
+
+        for step in steps[index] do
+            let before = if pde.WantsGreeks then Array.copy state else state
+            stepper.Assemble(period, step)
+            stepper.Carry(step, state)
+            stepper.Solve(step, state)
+            observe (timeline.Maturity - period.Start.Time - step.Until * period.Length) state
+
+            if pde.WantsGreeks then
+                Vectors.combine (1.0 - step.Implicit) before step.Implicit state before
+                tape.Add(before, (if pde.Contract.American then Array.copy stepper.Solver.Pinned else [||]))
 
     let adjoint (seed: float[]) (everything: bool) =
-        let solver, transposes = StepSolver(equation, true, pde.Scheme.TimeOrder), operators |> Array.map _.Transposed()
+        let stepper, y =
+            Stepper(equation, true, Rollbacks.adjointAccuracy pde everything / float count), State.create mesh
 
-        let allowed = Rollbacks.adjointAccuracy pde everything
-        let y = State.create mesh
-        let mutable total = Dual.Zero
-        let mutable earlierVariance = Dual.Zero
-        Vectors.copy seed right
+        let mutable total, earlierMemory, taped = Dual.Zero, Dual.Zero, tape.Count
+        Vectors.copy seed stepper.Right
 
-        for n in steps.Length - 1 .. -1 .. 0 do
-            let step, (mean, exercised) = steps[n], tape[n]
-            exercised.CopyTo(solver.Pinned, 0)
-            assemble transposes step
-            solve solver step allowed None y
+        for index in 0 .. periods.Length - 1 do
+            let period, flow = periods[index], flows[index]
+            let start = timeline.Clock period.Start
+            let length = timeline.Clock period.End - start
+            let mutable bySpread, byFlow, byJumps = 0.0, Dual.Zero, Dual.Zero
+            stepper.Enter flow
 
-            // The step's residual, paired with its adjoint, differentiated with both held fixed.
-            let variance = Gaussian.varianceDual model (maturity * step.From)
-            total <- total + 0.5 * (variance - earlierVariance) * equation.Pair(equation.Spread, y, mean)
-            earlierVariance <- variance
+            for step in Array.rev steps[index] do
+                taped <- taped - 1
+                let (mean, exercised), share = tape[taped], step.From - step.Until
+                exercised.CopyTo(stepper.Solver.Pinned, 0)
+                stepper.Assemble(period, step)
+                stepper.Solve(step, y)
 
-            if everything then
-                let flow = equation.Pair(equation.Flow, y, mean) + expiry.Intensity * equation.Jumps.Pair(y, mean)
-                total <- total + maturity * (step.From - step.Until) * flow
+                // The step's residual, paired with its adjoint, differentiated with both held fixed.
+                let spread = equation.Pair(equation.Spread, y, mean).Value
+                bySpread <- bySpread + share * spread
 
-            carryForward solver step y
+                if everything then
+                    let memory = Gaussian.memoryVarianceDual timeline.Model (start + step.From * length)
+                    total <- total + 0.5 * spread * (memory - earlierMemory)
+                    earlierMemory <- memory
+                    byFlow <- byFlow + share * equation.Pair(flow, y, mean)
+                    byJumps <- byJumps + share * equation.Jumps.Pair(y, mean)
 
-            if step.AfterDate then
-                solver.Forget()
+                stepper.Carry(step, y)
 
-                for i in 0 .. size - 1 do
-                    right[i] <- keep[i] * right[i]
+            total <-
+                total
+                + length
+                  * (bySpread * period.Coefficients.Diffusion + byFlow + period.Coefficients.Intensity * byJumps)
+
+            if index < periods.Length - 1 then
+                total <- total + events.Reverse(period.End, dates[index], stepper.Right)
 
         total
 
-    { Final = state; Exercised = solver.Pinned; Settled = solver.Settled; Adjoint = adjoint }
+    {
+        Final = state
+        Exercised = stepper.Solver.Pinned
+        Settled = stepper.Solver.Settled
+        Adjoint = adjoint
+    }

@@ -20,16 +20,13 @@ type Total = { Value: float; Noise: float; Bias: float }
 let private boost (estimators: Estimator[]) (index: int) : float =
     if index = estimators.Length - 1 then 1.0 + estimators[index].Remainder else 1.0
 
-let private measure (estimators: Estimator[]) (tallies: BigInteger[][]) : Measured[][] =
-    Array.map2
-        (fun (estimator: Estimator) tally -> Tally.measure estimator.Outputs estimator.Controls tally)
-        estimators
-        tallies
+let private measure (estimators: Estimator[]) (tallies: BigInteger[][]) (output: int) : Measured[] =
+    Array.map2 (fun (estimator: Estimator) tally -> Tally.measure output estimator.Controls tally) estimators tallies
 
 /// Adds up the levels. The bias is what the last correction changed in the extrapolated sum: later ones change less,
 /// by the square of the corrections' own ratio.
 let total (estimators: Estimator[]) (tallies: BigInteger[][]) (output: int) : Total =
-    let parts = measure estimators tallies |> Array.map (fun outputs -> outputs[output])
+    let parts = measure estimators tallies output
     let last = estimators.Length - 1
     let ratio = square (estimators[last].Remainder / boost estimators last)
 
@@ -154,8 +151,8 @@ let toTolerance
             improve (Array.append tallies [| pilot tallies.Length |]) shown
         else
             let spreads =
-                measure estimators tallies
-                |> Array.mapi (fun i parts -> boost estimators i * parts[0].Margin * sqrt counts[i])
+                measure estimators tallies 0
+                |> Array.mapi (fun i part -> boost estimators i * part.Margin * sqrt counts[i])
 
             let effort =
                 Array.fold2

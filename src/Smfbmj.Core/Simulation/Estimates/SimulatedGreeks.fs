@@ -1,6 +1,6 @@
 /// Pathwise Greeks: each path's value is differentiated with its random numbers held fixed, which conditioning makes
 /// valid for barriers too. Gamma and vanna are differences in the spot of the pathwise delta and vega on the same path.
-/// The number of jumps has no derivative; the mean's derivative by λT is instead the effect of one more jump.
+/// The number of jumps has no derivative; the mean's derivative by ∫λ over a step is the effect of one more jump there.
 module internal Smfbmj.Core.SimulatedGreeks
 
 /// Paths times their cost.
@@ -8,32 +8,25 @@ module internal Smfbmj.Core.SimulatedGreeks
 let private MostWork = 1.5e9
 
 /// One estimator whose outputs are the Greeks, in the order of `Estimates.flatten`.
-let private estimator (claim: Claim) (payoff: Differentiable) : Estimator =
-    let spot, step, expiry = claim.Rates.Spot, Estimators.spotStep claim, payoff.Tangent.Expiry
-
-    let expectedJumps =
-        expiry.Intensity * expiry.Maturity * (Array.last payoff.Tangent.Law.Times / expiry.Maturity.Value)
-
-    let outputs = 3 + Inputs.whole.Length
-    let perDate = if claim.Terms.Underlying.IsMeanPrice then 60.0 else 6.0
+let private estimator (claim: Claim) (inputs: Input[]) (payoff: Differentiable) : Estimator =
+    let spot, step, outputs = claim.Rates.Spot, Claims.spotStep claim, 3 + inputs.Length
+    let multiples, width = [| 1.0; 1.0 + step; 1.0 - step |], 2.0 * step * spot
 
     let create () : Sampler =
-        let tangents, lanes = Tangents payoff.Tangent, Vectors.create (outputs * Lanes)
-
-        let here, above, below =
-            Array.zeroCreate<Dual> Lanes, Array.zeroCreate<Dual> Lanes, Array.zeroCreate<Dual> Lanes
+        let tangents, own, lanes = Tangents payoff.Tangent, payoff.Create(), Vectors.create (outputs * Lanes)
+        let slopes = multiples |> Array.map (fun _ -> Array.zeroCreate<Dual> Lanes)
+        let here, above, below = slopes[0], slopes[1], slopes[2]
 
         fun draws values ->
             tangents.Draw draws
-            payoff.Slopes tangents draws 1.0 here
-            payoff.Slopes tangents draws (1.0 + step) above
-            payoff.Slopes tangents draws (1.0 - step) below
-            let before = payoff.Values tangents.Paths draws
+            own.Slopes tangents draws multiples slopes
+            let before = own.Values tangents.Paths draws
             tangents.Paths.AddJump draws
-            let oneMoreJump = payoff.Values tangents.Paths draws - before
+            let oneMoreJump = own.Values tangents.Paths draws - before
 
             for lane in 0 .. Lanes - 1 do
-                let worth, width = here[lane].Following(oneMoreJump[lane], expectedJumps), 2.0 * step * spot
+                let expectedJumps = payoff.Tangent.SpareWeight(payoff.Tangent.Law.SpareJumpDate(draws, lane))
+                let worth = here[lane].Following(oneMoreJump[lane], expectedJumps)
                 lanes[lane] <- worth.By Input.LogSpot / spot
 
                 lanes[Lanes + lane] <-
@@ -43,59 +36,86 @@ let private estimator (claim: Claim) (payoff: Differentiable) : Estimator =
 
                 lanes[2 * Lanes + lane] <- (above[lane].By Input.Sigma0 - below[lane].By Input.Sigma0) / width
 
-                for input in Inputs.whole do
-                    lanes[(3 + int input) * Lanes + lane] <- worth.By input
+                for k in 0 .. inputs.Length - 1 do
+                    lanes[(3 + k) * Lanes + lane] <- worth.By inputs[k]
 
             for output in 0 .. outputs - 1 do
                 values[output] <- load lanes (output * Lanes)
 
-    { Estimators.single 0 (perDate * payoff.Tangent.Law.Cost + 1000.0) create with Outputs = outputs }
+    let points = float (inputs.Length - Inputs.whole.Length)
+    let withDuals = 1000.0 * float (1 + payoff.Tangent.Law.Drops.Length) * (1.0 + points / 16.0)
+    let cost = payoff.Cost * (1.0 + float claim.Parameters.Sigma0.Points.Length / 6.0) + withDuals
+    { Estimators.single 0 cost create with Outputs = outputs }
 
 /// A weighted sum of a knock-out's values, each on every `stride`-th date with its barriers moved inward.
-let private knockOut (claim: Claim) (fractions: float[]) (terms: (float * int * Dual) list) : Estimator =
-    let sampler = BarrierSampler(claim, fractions)
+let private knockOut
+    (claim: Claim)
+    (dates: Observations)
+    (terms: (float * int * (float -> Dual)) list)
+    : Differentiable =
+    let sampler = BarrierSampler(claim, dates)
+    let watches = [ for weight, stride, inward in terms -> weight, Watches.create claim sampler.Law stride inward ]
 
-    estimator
-        claim
+    let differentiator =
         {
-            Tangent = sampler.Tangent
             Values =
                 fun paths draws ->
-                    terms
+                    watches
                     |> List.fold
-                        (fun sum (weight, stride, inward) ->
-                            sum + sampler.Value(paths, draws, stride, inward.Value) * weight)
+                        (fun sum (weight, watch) -> sum + sampler.Value(paths, draws, watch) * weight)
                         Pack.Zero
             Slopes =
-                fun tangents draws multiple target ->
-                    System.Array.Clear target
+                fun tangents draws multiples targets ->
+                    for k in 0 .. multiples.Length - 1 do
+                        System.Array.Clear targets[k]
 
-                    for weight, stride, inward in terms do
-                        sampler.AddSlopes(tangents, draws, stride, inward, multiple, weight, target)
+                        for weight, watch in watches do
+                            sampler.AddSlopes(tangents, draws, watch, multiples[k], weight, targets[k])
         }
 
-let private estimators (claim: Claim) : Estimator[] =
-    let contract = claim.Terms
+    { Tangent = sampler.Tangent; Cost = 6.0 * sampler.Cost; Create = fun () -> differentiator }
+
+/// A dividend that falls on a lattice's point, but on none of the trade's dates, would move with the lattice.
+/// A hair earlier it moves by itself.
+let private offTheLattice (claim: Claim) : Claim =
+    let moments, cash = (Claims.timeline claim (TradeDates(Contracts.dates claim.Terms))).Moments, claim.Rates.Cash
+    let times = Array.copy cash.ExTimes
+
+    for i in 0 .. moments.Length - 2 do
+        if moments[i].Events = Events.Dividend then
+            let time = moments[i].Time
+            let room = min (time - (if i = 0 then 0.0 else moments[i - 1].Time)) (moments[i + 1].Time - time)
+            times[moments[i].Dividend] <- time - min (1e-4 * claim.Terms.Maturity) (0.01 * room)
+
+    { claim with Rates = { claim.Rates with Cash = { cash with ExTimes = times } } }
+
+let private estimators (claim: Claim) (inputs: Input[]) : Estimator[] =
+    let contract, estimator = claim.Terms, estimator claim inputs
 
     if claim.Parameters.Dynamics.IsFractional then
         Require.refuse "Greeks of the fractional dynamics come from the grid or the transform, not from simulation."
-    elif not (Contracts.hasBarrier contract) then
-        [| estimator claim (PathSamplers.differentiable claim) |]
-    elif not contract.Schedule.IsContinuous then
-        [| knockOut claim (Contracts.fractions contract) [ 1.0, 1, Dual.Zero ] |]
+    elif not (Claims.isConditioned claim) then
+        [| estimator (FixingSlopes.differentiable claim) |]
+    elif not (Contracts.hasBarrier contract && contract.Schedule.IsContinuous) then
+        [| estimator (knockOut claim (Claims.watchedDates claim) [ 1.0, 1, (fun _ -> Dual.Zero) ]) |]
     else
         // Derivatives grow noisier on finer grids faster than their bias falls, so these stop at 1,024 dates.
         let grids = NestedGrids claim
 
         let correction (level: int) =
             let terms = [ 1.0, 1, grids.Inward level; -1.0, NestedGrids.Ratio, grids.Inward(level - 1) ]
-            { knockOut claim (grids.Fractions level) terms with Remainder = grids.Remainder level }
+            { estimator (knockOut claim (grids.Dates level) terms) with Remainder = grids.Remainder level }
 
-        [| knockOut claim (grids.Fractions 0) [ 1.0, 1, grids.Inward 0 ]; correction 1; correction 2 |]
+        [|
+            estimator (knockOut claim (grids.Dates 0) [ 1.0, 1, grids.Inward 0 ])
+            correction 1
+            correction 2
+        |]
 
 /// The Greeks and their errors, on exactly `paths` paths or on what the work limit allows of at least that many.
 let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (claim: Claim) : Risk * Risk =
-    let estimators = estimators claim
+    let inputs = Trades.inputs claim.Parameters claim.Rates
+    let estimators = estimators (offTheLattice claim) inputs
     let affordable = int64 (MostWork / estimators[0].Cost / float estimators.Length)
     let paths = if exactly then paths else max 512L (min (max paths 400_000L) affordable)
     let tallies = MonteCarlo.range control seed paths (0L, paths) estimators
@@ -104,5 +124,4 @@ let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (claim:
     let error (total: MonteCarlo.Total) =
         total.Noise + total.Bias + 1e-3 * abs total.Value
 
-    Estimates.unflatten Inputs.whole (totals |> Array.map _.Value),
-    Estimates.unflatten Inputs.whole (Array.map error totals)
+    Estimates.unflatten inputs (totals |> Array.map _.Value), Estimates.unflatten inputs (Array.map error totals)

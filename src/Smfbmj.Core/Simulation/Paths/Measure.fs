@@ -92,7 +92,7 @@ type internal Measure
 
         let laws =
             [| brownian; memory; { physical with Sigma0 = Piecewise.Flat 0.0; SigmaH = 0.0 } |]
-            |> Array.map (fun model -> PathLaw(model, 0.0, times))
+            |> Array.map (fun model -> PathLaw(model, Markets.flat 1.0 0.0 0.0, times))
 
         let sources =
             laws

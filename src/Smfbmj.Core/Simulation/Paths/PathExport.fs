@@ -22,7 +22,7 @@ let fill
             control.Cancellation.ThrowIfCancellationRequested()
             draws.MoveTo(first + int64 (index - lane))
             paths.Draw draws
-            paths.ToPrices spot
+            paths.Prices(spot, paths.Levels.Packs) |> ignore
 
         let path = prices.Slice(index * dates, dates)
         paths.CopyLane(lane, path)

@@ -1,71 +1,25 @@
 namespace Smfbmj.Core
 
 open System
+open System.Runtime.Intrinsics
 
-/// The law of log(S_t/S_0) at given times, for a given growth rate of the price. Immutable.
-[<Sealed>]
-type internal PathLaw(model: Model, growth: float, times: float[]) =
-    let horizon = Array.last times
-    let expectedJumps = model.Intensity.Today * horizon
-
-    do
-        if model.Dynamics.IsFractional then
-            Require.refuse "The fractional dynamics has no paths in calendar time; use the process or markov dynamics."
-
-        Require.that
-            (expectedJumps <= 1e4)
-            "intensity"
-            model.Intensity.Today
-            "at most 10000 over the maturity, for simulation"
-
-    let drifts =
-        let carry = growth - model.Intensity.Today * Jumps.kappa model.Law
-        times |> Array.map (fun t -> carry * t - 0.5 * Gaussian.variance model t)
-
-    let poisson =
-        let count = if expectedJumps = 0.0 then 0 else int (expectedJumps + 9.0 * sqrt expectedJumps + 20.0)
-
-        let logMass (n: int) =
-            float n * log expectedJumps - expectedJumps - MathNet.Numerics.SpecialFunctions.FactorialLn n
-
-        Array.init count (logMass >> exp) |> Array.scan (+) 0.0 |> Array.tail
-
-    /// The index of the first entry that is not below the value.
-    let rank (sorted: float[]) (value: float) =
-        let found = Array.BinarySearch<float>(sorted, value)
-        if found >= 0 then found else ~~~found
-
-    member _.Model: Model = model
-    member _.Times: float[] = times
-    member _.Drifts: float[] = drifts
-    member val GaussianPart: IGaussianPaths = GaussianPaths.create model times
-
-    /// The time of one path, in units of one date.
-    member this.Cost: float = 0.5 * float this.GaussianPart.Normals + 16.0 + 12.0 * expectedJumps
-
-    member _.JumpCount(draws: Draws, lane: int) : int =
-        if poisson.Length = 0 then 0 else rank poisson (draws.Uniform(lane, 0))
-
-    /// The probability level that gives a jump its size.
-    member _.JumpLevel(draws: Draws, lane: int, jump: int) : float = draws.Uniform(lane, 2 * jump + 1)
-
-    /// The first date that sees the jump, whose own time is exact: uniform, given the count.
-    member _.JumpDate(draws: Draws, lane: int, jump: int) : int =
-        min (times.Length - 1) (rank times (horizon * draws.Uniform(lane, 2 * jump + 2)))
+/// What `Paths.Prices` gives beside the observed prices. The pure ones leave the cash dividends out.
+[<Struct; NoEquality; NoComparison>]
+type internal PathSummary = { Last: Pack; PureLast: Pack; PureMean: Pack }
 
 /// Eight exact paths at a time. A workspace: one thread at a time.
 [<Sealed>]
 type internal Paths(law: PathLaw) =
     let dates = law.Times.Length
-    let normals, scratch = PackBuffer law.GaussianPart.Normals, PackBuffer law.GaussianPart.Normals
+    let normals, scratch = PackBuffer law.GaussianPart.Normals, PackBuffer law.GaussianPart.Scratch
     let levels = PackBuffer dates
     let jumpSums, jumpMeans = Vectors.create Lanes, Vectors.create Lanes
 
-    /// log(S_t/S_0) at each date.
+    /// X at each of the times.
     member _.Levels: PackBuffer = levels
     member _.JumpSum: Pack = load jumpSums 0
 
-    /// The jumps' part of the mean of the levels.
+    /// The jumps' part of the mean of the observed levels.
     member _.JumpMean: Pack = load jumpMeans 0
 
     member _.Draw(draws: Draws) : unit =
@@ -85,7 +39,7 @@ type internal Paths(law: PathLaw) =
 
                 doubles[date * Lanes + lane] <- doubles[date * Lanes + lane] + size
                 jumpSums[lane] <- jumpSums[lane] + size
-                jumpMeans[lane] <- jumpMeans[lane] + size * float (dates - date) / float dates
+                jumpMeans[lane] <- jumpMeans[lane] + size * law.ShareSeeing[date]
 
         let mutable sum = Pack.Zero
 
@@ -106,18 +60,32 @@ type internal Paths(law: PathLaw) =
             let size = Jumps.quantile law.Model.Law (law.JumpLevel(draws, lane, jump))
             jumpSums[lane] <- jumpSums[lane] + size
 
-            for i in law.JumpDate(draws, lane, jump) .. dates - 1 do
+            for i in law.SpareJumpDate(draws, lane) .. dates - 1 do
                 doubles[i * Lanes + lane] <- doubles[i * Lanes + lane] + size
 
-    /// Turns the levels into prices, in place.
-    member _.ToPrices(spot: float) : unit =
+    /// Writes the observed prices to the start of `target`, which may be the levels themselves.
+    member _.Prices(spot: float, target: Span<Pack>) : PathSummary =
         let packs = levels.Packs
+        let observed, drops = law.Observed, law.Drops
+        let mutable left, growth, sum = splat spot, Pack.One, Pack.Zero
+        let mutable seen, drop = 0, 0
 
-        for i in 0 .. packs.Length - 1 do
-            packs[i] <- System.Runtime.Intrinsics.Vector512.Exp packs[i] * spot
+        for i in 0 .. dates - 1 do
+            growth <- Vector512.Exp packs[i]
+
+            if seen < observed.Length && observed[seen] = i then
+                target[seen] <- growth * left
+                sum <- sum + growth
+                seen <- seen + 1
+
+            if drop < drops.Length && drops[drop] = i then
+                left <- Vector512.MaxNumber(Pack.Zero, left - splat law.Amounts[drop] / growth)
+                drop <- drop + 1
+
+        { Last = growth * left; PureLast = growth * spot; PureMean = sum * (spot / float (max 1 seen)) }
 
     member _.CopyLane(lane: int, target: Span<float>) : unit =
         let doubles = levels.Doubles
 
-        for i in 0 .. dates - 1 do
+        for i in 0 .. target.Length - 1 do
             target[i] <- doubles[i * Lanes + lane]

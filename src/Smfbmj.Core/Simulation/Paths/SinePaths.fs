@@ -6,8 +6,12 @@ open System.Numerics
 /// A linear map from standard normals to the increments of the Gaussian part, with exactly their covariance.
 /// Immutable: threads bring their own buffers.
 type internal IGaussianPaths =
-    /// How many normals a path takes: an even number. `scratch` is as long.
+    /// How many normals a path takes: an even number.
     abstract Normals: int
+    /// The least length of `scratch`.
+    abstract Scratch: int
+    /// The time of one path, in units of one date.
+    abstract Cost: float
     abstract Increments: normals: Span<Pack> * scratch: Span<Pack> * target: Span<Pack> -> unit
 
 /// Equal steps in O(n log n): increment i is Σ_k c_k sin(π (i + ½) k / m) Z_k, by one complex transform of size m/2.
@@ -52,6 +56,8 @@ type internal SinePaths(steps: int, amplitudes: float[]) =
 
     interface IGaussianPaths with
         member _.Normals = m
+        member _.Scratch = m
+        member _.Cost = 0.5 * float m
 
         member _.Increments(normals, scratch, target) =
             let c, places = coefficients, places
@@ -65,61 +71,7 @@ type internal SinePaths(steps: int, amplitudes: float[]) =
                 scratch[2 * k + 1] <-
                     madd p (splat c[at + 1]) (q * c[at + 3]) + madd r (splat c[at + 5]) (s * c[at + 7])
 
-            fourier.Forward scratch
+            fourier.Forward(scratch.Slice(0, m))
 
             for i in 0 .. places.Length - 1 do
                 target[i] <- scratch[places[i]] * float (1 - 2 * ((places[i] ^^^ i) &&& 1))
-
-module internal SineSpectrum =
-    /// (|k + 1|^2H + |k − 1|^2H)/2 − k^2H. That cancels badly at long lags, where its binomial series takes over.
-    let private secondDifferences (twice: Dual) : int -> Dual =
-        let binomials =
-            [| 2.0..2.0..18.0 |]
-            |> Array.scan
-                (fun (c: Dual) n -> c * (twice - n + 2.0) * (twice - n + 1.0) / (n * (n - 1.0)))
-                (Dual.Constant 1.0)
-
-        let power (k: int) =
-            Dual.pow (Dual.Constant(float (abs k))) twice
-
-        fun lag ->
-            if lag < 8 then
-                0.5 * (power (lag + 1) + power (lag - 1)) - power lag
-            else
-                let mutable sum = Dual.Zero
-
-                for j in (if lag < 512 then 9 else 3) .. -1 .. 1 do
-                    sum <- (sum + binomials[j]) / square (float lag)
-
-                sum * power lag
-
-    /// The amplitudes, from the spectrum of the autocovariance g made even around 0 and m;
-    /// then their derivatives by each of up to seven inputs, which ride in the other lanes of the same transform.
-    let amplitudes (model: Model) (steps: int) (step: Dual) (inputs: Input[]) : float[][] =
-        let m = max 4 (int (BitOperations.RoundUpToPowerOf2(uint32 (2 * steps))))
-        let brownian, memory, twice = Gaussian.coefficients model 0.0
-        let difference, size = secondDifferences twice, memory * Dual.pow step twice
-        let transform, data, lanes = Fourier(2 * m), Array.zeroCreate<Pack>(4 * m), Vectors.create Lanes
-
-        for lag in 0..m do
-            let g = size * difference lag + (if lag = 0 then brownian * step else Dual.Zero)
-            lanes[0] <- g.Value
-            inputs |> Array.iteri (fun i input -> lanes[i + 1] <- g.By input)
-            data[2 * lag] <- load lanes 0
-            data[2 * ((2 * m - lag) % (2 * m))] <- load lanes 0
-
-        transform.Forward(data.AsSpan())
-
-        let variance (lane: int) (k: int) =
-            (if k = 0 then 0.0
-             elif k = m then 1.0
-             else 2.0)
-            * data[2 * transform.Reversed[k]][lane]
-            / float m
-
-        let values = Array.init (m + 1) (variance 0 >> max 0.0 >> sqrt)
-
-        let slopes (lane: int) =
-            values |> Array.mapi (fun k value -> if value > 0.0 then 0.5 * variance lane k / value else 0.0)
-
-        Array.append [| values |] (Array.init inputs.Length (fun i -> slopes (i + 1)))

@@ -1,26 +1,36 @@
 namespace Smfbmj.Core
 
-/// What it takes to differentiate the paths of a law. Its dates keep their share of the maturity. Immutable.
+/// What it takes to differentiate the paths of a law. Immutable.
 [<Sealed>]
-type internal TangentLaw(law: PathLaw, expiry: Expiry) =
-    let inputs = [| Input.Sigma0; Input.SigmaH; Input.Hurst; Input.Maturity |]
-    let stretch = Array.last law.Times / expiry.Maturity.Value
+type internal TangentLaw(law: PathLaw) =
+    let model, timeline, count = law.Model, law.Timeline, law.Times.Length
+
+    let inputs =
+        Array.append [| Input.Sigma0; Input.SigmaH; Input.Hurst; Input.Maturity; Input.Calendar |] model.Sigma0.Points
+
+    let jumpsBy, kappa =
+        Array.init count (fun i -> model.Intensity.Integral(Input.Intensity, law.Clock i)), Jumps.kappaDual model.Law
 
     let drift (i: int) =
-        let time = expiry.Maturity * (law.Times[i] / expiry.Maturity.Value)
-        expiry.Carry * time - 0.5 * Gaussian.varianceDual law.Model time
+        Markets.growthDual timeline.Market (law.Clock i)
+        - jumpsBy[i] * kappa
+        - 0.5 * Gaussian.varianceDual model (law.Clock i)
 
     member _.Law: PathLaw = law
-    member _.Expiry: Expiry = expiry
 
-    /// The Gaussian part's own inputs, each as the unit that its generator's output is in.
-    member val Directions: Dual[] =
-        inputs
-        |> Array.map (fun input ->
-            if input = Input.Maturity then expiry.Maturity * stretch else Dual.Variable(input, 0.0))
+    /// The discount factor to expiry.
+    member val Bond: Dual = Markets.discountDual timeline.Market (timeline.Clock(Array.last timeline.Moments))
 
-    member val Generators: IGaussianPaths[] = GaussianPaths.withTangents law.Model law.Times inputs |> Array.tail
-    member val Drifts: Dual[] = Array.init law.Times.Length drift
+    /// The Gaussian part's own inputs.
+    member val Directions: Dual[] = inputs |> Array.map (fun input -> Dual.Variable(input, 0.0))
+
+    member val Generators: IGaussianPaths[] = GaussianPaths.withTangents timeline law.Moments inputs |> Array.tail
+    member val Drifts: Dual[] = Array.init count drift
+
+    /// The jumps expected just before a date, over the chance that the spare jump falls there.
+    member _.SpareWeight(date: int) : Dual =
+        let before, start = if date = 0 then Dual.Zero, 0.0 else jumpsBy[date - 1], law.Times[date - 1]
+        (jumpsBy[date] - before) * (Array.last law.Times / (law.Times[date] - start))
 
 /// The derivatives of eight paths by every input, with their random numbers held fixed. One thread at a time.
 [<Sealed>]
@@ -29,6 +39,9 @@ type internal Tangents(tangentLaw: TangentLaw) =
     let slopes = tangentLaw.Generators |> Array.map (fun _ -> PackBuffer law.Times.Length)
     let jumps = Array.init Lanes (fun _ -> ResizeArray<struct (int * Dual)>())
 
+    let factors: float[] = Array.zeroCreate slopes.Length
+
+    member _.Law: TangentLaw = tangentLaw
     member _.Paths: Paths = paths
 
     member _.Draw(draws: Draws) : unit =
@@ -61,21 +74,44 @@ type internal Tangents(tangentLaw: TangentLaw) =
 
         sum
 
-    /// log(S_t/S_0) at a date.
+    /// X at a date.
     member this.Level(lane: int, date: int) : Dual =
-        let mutable sum = { this.Centre(lane, date) with Value = paths.Levels.Doubles[date * Lanes + lane] }
-
         for k in 0 .. slopes.Length - 1 do
-            sum <- sum.Following(slopes[k].Doubles[date * Lanes + lane], tangentLaw.Directions[k])
+            factors[k] <- slopes[k].Doubles[date * Lanes + lane]
+
+        let sum = this.Centre(lane, date) + Dual.weightedSum factors tangentLaw.Directions
+        { sum with Value = paths.Levels.Doubles[date * Lanes + lane] }
+
+    /// The derivatives of a weighted sum of the levels.
+    member _.Combine(lane: int, weights: float[]) : Dual =
+        for k in 0 .. slopes.Length - 1 do
+            let doubles = slopes[k].Doubles
+            factors[k] <- 0.0
+
+            for i in 0 .. weights.Length - 1 do
+                factors[k] <- factors[k] + weights[i] * doubles[i * Lanes + lane]
+
+        let mutable sum = Dual.weightedSum weights tangentLaw.Drifts + Dual.weightedSum factors tangentLaw.Directions
+
+        for struct (seen, size) in jumps[lane] do
+            sum <- sum.Following(Array.sum weights[seen..], size)
 
         sum
 
-/// A path's value, and the same with its derivatives.
+/// One thread's means to value a path, and to differentiate that value.
+[<NoEquality; NoComparison>]
+type internal Differentiator =
+    {
+        Values: Paths -> Draws -> Pack
+        /// For each multiple of the market's spot, fills in each lane's value.
+        Slopes: Tangents -> Draws -> float[] -> Dual[][] -> unit
+    }
+
 [<NoEquality; NoComparison>]
 type internal Differentiable =
     {
         Tangent: TangentLaw
-        Values: Paths -> Draws -> Pack
-        /// Fills in each lane's value when the spot is the given multiple of the market's.
-        Slopes: Tangents -> Draws -> float -> Dual[] -> unit
+        /// The time of one path with its derivatives, in units of one date.
+        Cost: float
+        Create: unit -> Differentiator
     }

@@ -1,152 +1,103 @@
 namespace Smfbmj.Core
 
-open System.Runtime.Intrinsics
-
-/// Knock-outs on given dates, conditioned on all of the path but its terminal Gaussian value G. The path at date i
-/// moves by β_i for each unit of G, so each barrier is a bound on G, and the payoff integrates in closed form.
+/// Knock-outs on given dates, conditioned on all of the path but its terminal Gaussian value G. Each barrier is then
+/// a bound on G, and the payoff integrates in closed form. With no dates it prices a European with cash dividends.
 [<Sealed>]
-type internal BarrierSampler(claim: Claim, fractions: float[]) =
-    let contract, model, spot, rate =
-        claim.Terms, claim.Parameters, claim.Rates.Spot, claim.Rates.Rate.To claim.Terms.Maturity
+type internal BarrierSampler(claim: Claim, observations: Observations) =
+    let contract, market = claim.Terms, claim.Rates
+    let law = PathLaw(Claims.timeline claim observations, true)
+    let terminal, tangentLaw = TerminalValue law, lazy TangentLaw law
 
-    let watched = fractions.Length
+    let deviation, discount, equalForward =
+        terminal.Deviation, Claims.discount claim, Claims.equalForwardSpot claim contract.Maturity
 
-    let law =
-        Estimators.pathLaw claim (if Array.last fractions < 1.0 then Array.append fractions [| 1.0 |] else fractions)
+    let conditioning: IConditioning =
+        if law.Drops.Length = 0 then
+            PlainConditioning(claim, law, terminal)
+        else
+            DividendConditioning(claim, law, terminal)
 
-    let maturity, discount = contract.Maturity, Estimators.discount claim
-    let variance = Gaussian.variance model maturity
-    let deviation = max 1e-14 (sqrt variance)
+    let observedTimes = law.Observed |> Array.map (Array.get law.Times)
 
-    let inverseLoadings =
-        law.Times
-        |> Array.map (fun t ->
-            // With no variance any loading is right.
-            let inverse = variance / Gaussian.covariance model t maturity
-            if inverse > 0.0 && inverse < 1e12 then inverse else 1.0)
-
-    /// The bounds on G within which the path survives each `stride`-th of its first `dates` dates.
-    let bounds (paths: Paths) (dates: int) (stride: int) (inward: float) =
-        let levels = paths.Levels.Packs
-        let inverse = inverseLoadings
-        let lower = splat (max -Lognormal.unbounded (log (contract.Lower / spot) + inward))
-        let upper = splat (min Lognormal.unbounded (log (contract.Upper / spot) - inward))
-        let mutable low = splat -Lognormal.unbounded
-        let mutable high = splat Lognormal.unbounded
-        let mutable i = stride - 1
-
-        while i < dates do
-            low <- Vector512.MaxNative(low, (lower - levels[i]) * inverse[i])
-            high <- Vector512.MinNative(high, (upper - levels[i]) * inverse[i])
-            i <- i + stride
-
-        let terminal = levels[levels.Length - 1] - paths.JumpSum - splat (Array.last law.Drifts)
-        struct (low + terminal, high + terminal)
-
-    let centre (paths: Paths) =
-        paths.JumpSum + splat (log spot + Array.last law.Drifts)
-
-    /// E[e^{−rτ}; τ ≤ T] = e^{−rT} P(τ ≤ T) + ∫ r e^{−ru} P(τ ≤ u) du, and one random u samples the integral.
-    /// This is its share of the maturity, and the number of watched dates before it.
+    /// With P the discount factor, E[P(τ); τ ≤ T] = P(T) Pr(τ ≤ T) + Σ (P(t_i) − P(t_{i+1})) Pr(τ ≤ t_i), and one
+    /// uniform time picks a term of the sum. This is the number of observations before that time, the indices of
+    /// the two times around it, and the inverse of that pick's chance.
     let knot (draws: Draws) =
-        let share = draws.Uniform(0, 1_000_000)
-        struct (share, min watched ~~~(min -1 (System.Array.BinarySearch(law.Times, share * maturity))))
+        let count = Sorted.rank observedTimes (contract.Maturity * draws.Uniform(0, 1_000_000))
 
-    let tangentLaw = lazy TangentLaw(law, Estimators.expiry claim)
+        if count = 0 then
+            struct (0, 0, 0, 0.0)
+        else
+            let before, after =
+                law.Observed[count - 1], if count < observedTimes.Length then law.Observed[count] else terminal.Last
 
-    let loadingsDual =
-        lazy
-            let time, last = GaussianPaths.scaledTime law.Times, law.Times.Length - 1
-            let total = Gaussian.varianceDual model (time last)
-
-            let loading (i: int) (inverse: float) =
-                Dual.Chain(1.0 / inverse, 1.0, Gaussian.covarianceDual model (time i) (time last) / total)
-
-            Dual.atLeast deviation (Dual.sqrt total),
-            (if variance > 0.0 then
-                 Array.mapi loading inverseLoadings
-             else
-                 Array.create (last + 1) (Dual.Constant 1.0))
-
-    /// One barrier's bound on G in each lane, with its derivatives: those of the date that binds.
-    let boundsDual (tangents: Tangents) (dates: int) (stride: int) (side: float) (barrier: Dual) : int -> Dual =
-        let levels = tangents.Paths.Levels.Packs
-        let last, absent = levels.Length - 1, dates < stride || not (System.Double.IsFinite barrier.Value)
-        let mutable tightest = splat -infinity
-        let mutable binding = Pack.Zero
-
-        for i in stride - 1 .. stride .. (if absent then -1 else dates - 1) do
-            let bound = (splat barrier.Value - levels[i]) * (side * inverseLoadings[i])
-            binding <- select (Vector512.GreaterThan(bound, tightest)) (splat (float i)) binding
-            tightest <- Vector512.MaxNative(bound, tightest)
-
-        let binding = binding
-
-        fun lane ->
-            if absent then
-                Dual.Constant(-side * Lognormal.unbounded)
-            else
-                let date = int binding[lane]
-
-                (barrier - tangents.Level(lane, date)) / (snd loadingsDual.Value)[date] + tangents.Level(lane, last)
-                - tangents.Centre(lane, last)
+            struct (count, before, after, contract.Maturity / max 1e-300 (law.Times[after] - law.Times[before]))
 
     member _.Law: PathLaw = law
     member _.Tangent: TangentLaw = tangentLaw.Value
 
-    /// The conditional value, with the barriers moved `inward` in log price.
-    member _.Value(paths: Paths, draws: Draws, stride: int, inward: float) : Pack =
-        let struct (low, high) = bounds paths watched stride inward
-        let value = Lognormal.payoff contract deviation (centre paths) low high * discount
+    /// The time of one path, in units of one date. Dividends make each bound a root to find.
+    member _.Cost: float =
+        if law.Drops.Length = 0 then
+            law.Cost
+        else
+            law.Cost + 0.4 * float law.Times.Length + 15.0 * float (law.Drops.Length + 2)
+
+    /// The conditional value.
+    member _.Value(paths: Paths, draws: Draws, watch: Watch) : Pack =
+        let struct (low, high) = conditioning.Bounds(paths, watch, watch.Dates.Length)
+        let value = conditioning.Payoff(paths, low, high) * discount
 
         if contract.Rebate = 0.0 && claim.Deducted = 0.0 then
             value
         else
-            let survives, struct (share, dates) = Lognormal.probability deviation low high, knot draws
-            let struct (earlyLow, earlyHigh) = bounds paths dates stride inward
-
-            let early =
-                (splat 1.0 - Lognormal.probability deviation earlyLow earlyHigh)
-                * (rate * maturity * exp (-rate * maturity * share))
+            let survives, struct (count, before, after, odds) = Lognormal.probability deviation low high, knot draws
+            let struct (earlyLow, earlyHigh) = conditioning.Bounds(paths, watch, count / watch.Stride)
+            let weight = odds * (Markets.discount market law.Times[before] - Markets.discount market law.Times[after])
+            let early = (splat 1.0 - Lognormal.probability deviation earlyLow earlyHigh) * weight
 
             value + ((splat 1.0 - survives) * discount + early) * contract.Rebate
             - survives * (discount * claim.Deducted)
 
     /// Adds `weight` times each lane's `Value`, with its derivatives, at a multiple of the spot.
     member _.AddSlopes
-        (tangents: Tangents, draws: Draws, stride: int, inward: Dual, multiple: float, weight: float, target: Dual[])
+        (tangents: Tangents, draws: Draws, watch: Watch, multiple: float, weight: float, target: Dual[])
         : unit =
-        let expiry, spread, logSpot = tangentLaw.Value.Expiry, fst loadingsDual.Value, Estimators.logSpot claim multiple
-        let interest, struct (share, early) = expiry.Rate * expiry.Maturity, knot draws
-        let bond, earlyWeight = Dual.exp -interest, interest * Dual.exp (-interest * share)
+        let spread, logSpot, bond = terminal.DeviationDual, Claims.logSpot claim multiple, tangents.Law.Bond
 
-        let lows (dates: int) =
-            boundsDual tangents dates stride 1.0 (log contract.Lower + inward - logSpot)
+        let bound (count: int) (side: float) =
+            conditioning.BoundDual(tangents, watch, count, side, logSpot)
 
-        let highs (dates: int) =
-            boundsDual tangents dates stride -1.0 (log contract.Upper - inward - logSpot)
+        let low, high, payoff =
+            bound watch.Dates.Length 1.0, bound watch.Dates.Length -1.0, conditioning.PayoffDual(tangents, logSpot)
 
-        let low, high = lows watched, highs watched
-        let earlyLow, earlyHigh = if contract.Rebate = 0.0 then low, high else lows early, highs early
+        let early =
+            if contract.Rebate = 0.0 then
+                fun _ -> Dual.Zero
+            else
+                let struct (count, before, after, odds) = knot draws
+                let low, high = bound (count / watch.Stride) 1.0, bound (count / watch.Stride) -1.0
+
+                let gain =
+                    Markets.discountDual market (law.Clock before) - Markets.discountDual market (law.Clock after)
+
+                fun lane -> odds * gain * (1.0 - Lognormal.probabilityDual spread (low lane) (high lane))
 
         for lane in 0 .. Lanes - 1 do
             let low, high = low lane, high lane
-
-            let mutable value =
-                bond
-                * Lognormal.payoffDual contract spread (logSpot + tangents.Centre(lane, law.Times.Length - 1)) low high
+            let mutable value = bond * payoff lane low high
 
             if contract.Rebate <> 0.0 || claim.Deducted <> 0.0 then
                 let survives = Lognormal.probabilityDual spread low high
-                let hitEarly = 1.0 - Lognormal.probabilityDual spread (earlyLow lane) (earlyHigh lane)
 
                 value <-
-                    value + contract.Rebate * ((1.0 - survives) * bond + hitEarly * earlyWeight)
-                    - claim.Deducted * survives * bond
+                    value + contract.Rebate * ((1.0 - survives) * bond + early lane) - claim.Deducted * survives * bond
 
             target[lane] <- target[lane] + weight * value
 
-    /// The vanilla's value given the jumps.
+    /// Given the jumps, the value of the vanilla with the same forward and no cash dividends.
     member _.Vanilla(paths: Paths) : Pack =
-        Lognormal.payoff contract deviation (centre paths) (splat -Lognormal.unbounded) (splat Lognormal.unbounded)
+        let everywhere = splat Lognormal.unbounded
+
+        Lognormal.payoff contract deviation (terminal.Centre(paths, equalForward)) -everywhere everywhere
         * discount

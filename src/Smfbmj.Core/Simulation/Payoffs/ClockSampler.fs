@@ -34,7 +34,7 @@ let private survival (lower: float, upper: float) (variance: float) (x: float) (
 
 let estimator (claim: Claim) : Estimator =
     let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
-    let expiry = Estimators.expiry claim
+    let expiry = Claims.expiry claim
     let cross, diffusion, rate = expiry.Cross.Value, expiry.Diffusion.Value, expiry.Rate.Value
     let events = expiry.Intensity.Value + (if cross > 0.0 then expiry.SmallJumpRate else 0.0)
     let drift = if cross > 0.0 then -diffusion / cross else expiry.Carry.Value - diffusion

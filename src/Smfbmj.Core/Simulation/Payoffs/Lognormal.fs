@@ -10,9 +10,14 @@ module internal Lognormal =
     let probability (deviation: float) (low: Pack) (high: Pack) : Pack =
         Vector512.Max(Pack.Zero, cdf (high / deviation) - cdf (low / deviation))
 
+    /// E[e^{centre + power · G}; low < G < high]
+    let partialMean (deviation: float) (power: float) (centre: Pack) (low: Pack) (high: Pack) : Pack =
+        let tilt = splat (power * square deviation)
+        Vector512.Exp(centre + tilt * (0.5 * power)) * probability deviation (low - tilt) (high - tilt)
+
     /// E[payoff; low < G < high]
     let payoff (contract: Contract) (deviation: float) (centre: Pack) (low: Pack) (high: Pack) : Pack =
-        let strike, variance = splat (log contract.Strike) - centre, splat (square deviation)
+        let strike = splat (log contract.Strike) - centre
         let low = if contract.Sign > 0.0 then Vector512.Max(low, strike) else low
         let high = if contract.Sign > 0.0 then high else Vector512.Min(high, strike)
         let exercised = probability deviation low high
@@ -20,10 +25,7 @@ module internal Lognormal =
         if contract.Digital then
             exercised
         else
-            let share =
-                Vector512.Exp(centre + variance * 0.5) * probability deviation (low - variance) (high - variance)
-
-            (share - exercised * contract.Strike) * contract.Sign
+            (partialMean deviation 1.0 centre low high - exercised * contract.Strike) * contract.Sign
 
     let probabilityDual (deviation: Dual) (low: Dual) (high: Dual) : Dual =
         if high.Value > low.Value then
@@ -31,8 +33,12 @@ module internal Lognormal =
         else
             Dual.Zero
 
+    let partialMeanDual (deviation: Dual) (power: Dual) (centre: Dual) (low: Dual) (high: Dual) : Dual =
+        let tilt = power * deviation * deviation
+        Dual.exp (centre + 0.5 * power * tilt) * probabilityDual deviation (low - tilt) (high - tilt)
+
     let payoffDual (contract: Contract) (deviation: Dual) (centre: Dual) (low: Dual) (high: Dual) : Dual =
-        let strike, variance = log contract.Strike - centre, deviation * deviation
+        let strike = log contract.Strike - centre
         let low = if contract.Sign > 0.0 && strike.Value > low.Value then strike else low
         let high = if contract.Sign < 0.0 && strike.Value < high.Value then strike else high
         let exercised = probabilityDual deviation low high
@@ -40,9 +46,7 @@ module internal Lognormal =
         if contract.Digital then
             exercised
         else
-            let share =
-                Dual.exp (centre + 0.5 * variance) * probabilityDual deviation (low - variance) (high - variance)
-
-            contract.Sign * (share - contract.Strike * exercised)
+            contract.Sign
+            * (partialMeanDual deviation (Dual.Constant 1.0) centre low high - contract.Strike * exercised)
 
     let unbounded: float = 1e9

@@ -5,19 +5,22 @@ namespace Smfbmj.Core
 [<Sealed>]
 type internal NestedGrids(claim: Claim) =
     let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
-    let maturity = (Estimators.expiry claim).Maturity
+    let maturity = Expiries.maturity contract.Maturity
     let dates (level: int) = 64 * pown NestedGrids.Ratio level
 
     /// Each halving of the step finds a share of the midpoint's own deviation.
     /// 0.3413 makes the sum Broadie, Glasserman and Kou's 0.5826 σ √step for a Brownian motion.
-    let gap (level: int) =
+    let gap (level: int) (time: float) =
         let step, (sigma0Squared, sigmaHSquared, twice) =
-            maturity / float (dates level), Gaussian.coefficients model 0.0
+            maturity / float (dates level), Gaussian.coefficients model time
 
         let shrink = Dual.pow (Dual.Constant 0.5) twice
 
         let mutable brownian =
-            (if model.Dynamics.IsMarkov then Gaussian.varianceDual model maturity / maturity else sigma0Squared)
+            (if model.Dynamics.IsMarkov then
+                 sigma0Squared + Gaussian.memoryVarianceDual model maturity / maturity
+             else
+                 sigma0Squared)
             * step
             / 4.0
 
@@ -33,7 +36,12 @@ type internal NestedGrids(claim: Claim) =
 
         0.3413 * (sum + Dual.sqrt memory / (1.0 - Dual.sqrt shrink)) + 1e-300
 
-    let gaps = Array.init NestedGrids.Count gap
+    // The gap is local in time: these are the ends of the steps in σ0.
+    let ends =
+        Array.append (model.Sigma0.Breaks |> Array.filter (fun t -> t < contract.Maturity)) [| contract.Maturity |]
+
+    let widest = ends |> Array.maxBy (fun t -> model.Sigma0.At t)
+    let gaps = Array.init NestedGrids.Count (fun level -> gap level widest)
 
     // A move past the spot would knock out every path on every grid, and look like convergence.
     let share = tanh (0.5 * min (log (spot / contract.Lower)) (log (contract.Upper / spot)) / gaps[2].Value)
@@ -41,10 +49,13 @@ type internal NestedGrids(claim: Claim) =
     static member Count: int = 6
     static member Ratio: int = 4
 
-    member _.Fractions(level: int) : float[] =
-        Contracts.fractions { contract with Schedule = EqualSteps(dates level) }
+    member _.Dates(level: int) : Observations =
+        MeshDates(Contracts.timesOf contract.Maturity (EqualSteps(dates level)))
 
-    member _.Inward(level: int) : Dual = share * gaps[level]
+    /// How far the barriers move at each time.
+    member _.Inward(level: int) : float -> Dual =
+        let moves = ends |> Array.map (fun t -> share * gap level t)
+        fun time -> moves[min (Sorted.rank ends time) (ends.Length - 1)]
 
     /// The sum of all finer corrections, as a multiple of this level's.
     member _.Remainder(level: int) : float =

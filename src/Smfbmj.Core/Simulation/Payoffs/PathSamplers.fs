@@ -6,181 +6,87 @@ open System.Runtime.Intrinsics
 /// A caller's payoff, from the prices at the dates.
 type internal PathFunction = delegate of ReadOnlySpan<float> -> float
 
-/// Payoffs that are read off the path as it is.
+/// Payoffs that are read off the path as it is. Controls leave the cash dividends out, so that their means are known.
 module internal PathSamplers =
     /// The geometric mean's variance takes every pair of dates.
     [<Literal>]
     let private MostGeometricDates = 800
 
-    let private payoff (contract: Contract) (prices: Pack) : Pack =
-        let gain = (prices - splat contract.Strike) * contract.Sign
-
-        if contract.Digital then
-            Vector512.GreaterThan(gain, Pack.Zero) &&& splat 1.0
-        else
-            Vector512.Max(gain, Pack.Zero)
-
-    let private mean (packs: Span<Pack>) : Pack =
-        let mutable sum = Pack.Zero
-
-        for pack in packs do
-            sum <- sum + pack
-
-        sum / float packs.Length
-
-    let private best (sign: float) (packs: Span<Pack>) : Pack =
-        let mutable most = packs[0] * sign
-
-        for pack in packs do
-            most <- Vector512.MaxNative(most, pack * sign)
-
-        most * sign
-
     let private meanForward (market: Market) (times: float[]) : float =
         times |> Array.averageBy (fun t -> market.Spot * exp (Markets.growth market t))
 
-    /// Asians and lookbacks, and Europeans that are forced to simulate. The controls are the mean price, the vanilla,
-    /// and the option on the geometric mean less its value given the jumps.
+    /// The option on the geometric mean, less its value given the jumps.
+    let private geometric (claim: Claim) (law: PathLaw) (terms: Contract) : Paths -> Pack =
+        let times = law.Observed |> Array.map (Array.get law.Times)
+        let logSpot = times |> Array.averageBy (Claims.equalForwardSpot claim >> log)
+
+        let centre, everywhere =
+            logSpot + Array.averageBy (Array.get law.Drifts) law.Observed, splat Lognormal.unbounded
+
+        let covariance (s: float) =
+            times |> Array.averageBy (Gaussian.covariance claim.Parameters s)
+
+        let deviation = sqrt (max 1e-28 (Array.averageBy covariance times))
+
+        fun paths ->
+            let levels = paths.Levels.Packs
+            let mutable sum = Pack.Zero
+
+            for i in law.Observed do
+                sum <- sum + levels[i]
+
+            Fixings.exercised terms (Vector512.Exp(sum / float times.Length + splat logSpot) - splat terms.Strike)
+            - Lognormal.payoff terms deviation (paths.JumpMean + splat centre) -everywhere everywhere
+
+    /// Asians and lookbacks, and Europeans that are forced to simulate. The controls are the mean price, the vanilla
+    /// and the option on the geometric mean.
     let observed (claim: Claim) : Estimator =
-        let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
-        let european = contract.Underlying.IsLastPrice
-        let law = Estimators.pathLaw claim (if european then [| 1.0 |] else Contracts.fractions contract)
-        let times, discount = law.Times, Estimators.discount claim
-        let forward, lastTime = meanForward claim.Rates times, Array.last times
-        let vanilla = Estimators.vanilla { claim with Terms = { contract with Maturity = lastTime } }
-        let vanillaForward = vanilla.Price / Markets.discount claim.Rates lastTime
-        let geometric = not european && times.Length <= MostGeometricDates
-        let centre, everywhere = log spot + Array.average law.Drifts, splat Lognormal.unbounded
+        let contract, spot, law = claim.Terms, claim.Rates.Spot, Fixings.law claim
+        let dates, lastTime, european = law.Observed.Length, Array.last law.Times, contract.Underlying.IsLastPrice
+        let forward = meanForward claim.Rates (law.Observed |> Array.map (Array.get law.Times))
+        let ahead = { contract with Strike = Fixings.strikeAhead contract spot dates; Maturity = lastTime }
+        let vanilla, discount = Claims.vanilla claim ahead, Claims.discount claim
 
-        let deviation =
-            let covariance (s: float) =
-                times |> Array.averageBy (Gaussian.covariance model s)
+        let vanillaForward, equalForward =
+            vanilla.Price / Markets.discount claim.Rates lastTime, Claims.equalForwardSpot claim lastTime / spot
 
-            if geometric then sqrt (max 1e-28 (Array.averageBy covariance times)) else 0.0
+        let onGeometric = if european || dates > MostGeometricDates then None else Some(geometric claim law ahead)
 
         let estimator =
-            Estimators.single
-                (if european then 1
-                 elif geometric then 3
-                 else 2)
-                law.Cost
-                (fun () ->
-                    let paths = Paths law
+            Estimators.single (if european then 1 else 2 + Option.count onGeometric) law.Cost (fun () ->
+                let paths = Paths law
 
-                    fun draws values ->
-                        paths.Draw draws
+                fun draws values ->
+                    paths.Draw draws
+                    onGeometric |> Option.iter (fun control -> values[3] <- control paths)
+                    let seen = paths.Prices(spot, paths.Levels.Packs)
+                    values[0] <- Fixings.payoff contract (paths.Levels.Packs.Slice(0, dates)) seen.Last * discount
+                    values[1] <- seen.PureMean - splat forward
 
-                        if geometric then
-                            let given =
-                                Lognormal.payoff
-                                    contract
-                                    deviation
-                                    (paths.JumpMean + splat centre)
-                                    -everywhere
-                                    everywhere
-
-                            values[3] <- payoff contract (Vector512.Exp(mean paths.Levels.Packs) * spot) - given
-
-                        paths.ToPrices spot
-                        let prices = paths.Levels.Packs
-                        let average = mean prices
-
-                        values[0] <-
-                            payoff
-                                contract
-                                (if contract.Underlying.IsBestPrice then best contract.Sign prices else average)
-                            * discount
-
-                        values[1] <- average - splat forward
-
-                        if not european then
-                            values[2] <- payoff contract prices[prices.Length - 1] - splat vanillaForward)
+                    if not european then
+                        values[2] <-
+                            Fixings.exercised ahead (seen.PureLast * equalForward - splat ahead.Strike)
+                            - splat vanillaForward)
 
         { estimator with Slack = vanilla.Error }
 
-    /// The same options for their Greeks. A digital has no pathwise derivative, so it takes that of a narrow spread:
-    /// a difference in the strike on common random numbers.
-    let differentiable (claim: Claim) : Differentiable =
-        let contract, spot = claim.Terms, claim.Rates.Spot
-
-        let law =
-            Estimators.pathLaw
-                claim
-                (if contract.Underlying.IsLastPrice then [| 1.0 |] else Contracts.fractions contract)
-
-        let tangent, dates, halfWidth =
-            TangentLaw(law, Estimators.expiry claim),
-            law.Times.Length,
-            0.5 * Estimators.spotStep claim * contract.Strike
-
-        let bond = Dual.exp (-tangent.Expiry.Rate * tangent.Expiry.Maturity)
-
-        let growth (tangents: Tangents) (lane: int) =
-            if contract.Underlying.IsBestPrice then
-                Dual.exp (
-                    tangents.Level(
-                        lane,
-                        Seq.maxBy
-                            (fun i -> contract.Sign * tangents.Paths.Levels.Doubles[i * Lanes + lane])
-                            (seq { 0 .. dates - 1 })
-                    )
-                )
-            else
-                let mutable sum = Dual.Zero
-
-                for i in 0 .. dates - 1 do
-                    sum <- sum + Dual.exp (tangents.Level(lane, i))
-
-                sum / float dates
-
-        let pay (price: Dual) =
-            let gain = contract.Sign * (price - contract.Strike)
-
-            if not contract.Digital then (if gain.Value > 0.0 then gain else Dual.Zero)
-            elif abs gain.Value < halfWidth then 0.5 + gain / (2.0 * halfWidth)
-            else Dual.Constant(if gain.Value > 0.0 then 1.0 else 0.0)
-
-        {
-            Tangent = tangent
-            Values =
-                fun paths _ ->
-                    let levels = paths.Levels.Packs
-                    let mutable sum = Pack.Zero
-
-                    for level in levels do
-                        sum <- sum + Vector512.Exp level
-
-                    payoff
-                        contract
-                        ((if contract.Underlying.IsBestPrice then
-                              Vector512.Exp(best contract.Sign levels)
-                          else
-                              sum / float dates)
-                         * spot)
-                    * bond.Value
-            Slopes =
-                fun tangents _ multiple target ->
-                    for lane in 0 .. Lanes - 1 do
-                        target[lane] <- bond * pay (Dual.exp (Estimators.logSpot claim multiple) * growth tangents lane)
-        }
-
     /// A caller's payoff, paid at the last date, with the mean and the last price as controls.
-    let custom (law: PathLaw) (market: Market) (pay: PathFunction) : Estimator =
-        let times, discount = law.Times, Markets.discount market (Array.last law.Times)
+    let custom (law: PathLaw) (pay: PathFunction) : Estimator =
+        let market, times = law.Timeline.Market, law.Observed |> Array.map (Array.get law.Times)
         let forward, lastForward = meanForward market times, meanForward market [| Array.last times |]
+        let discount = Markets.discount market (Array.last times)
 
         Estimators.single 2 (2.0 * law.Cost) (fun () ->
             let paths, path, paid = Paths law, Array.zeroCreate<float> times.Length, Vectors.create Lanes
 
             fun draws values ->
                 paths.Draw draws
-                paths.ToPrices market.Spot
+                let seen = paths.Prices(market.Spot, paths.Levels.Packs)
 
                 for lane in 0 .. Lanes - 1 do
                     paths.CopyLane(lane, path.AsSpan())
                     paid[lane] <- pay.Invoke(ReadOnlySpan path)
 
-                let prices = paths.Levels.Packs
                 values[0] <- load paid 0 * discount
-                values[1] <- mean prices - splat forward
-                values[2] <- prices[prices.Length - 1] - splat lastForward)
+                values[1] <- seen.PureMean - splat forward
+                values[2] <- seen.PureLast - splat lastForward)

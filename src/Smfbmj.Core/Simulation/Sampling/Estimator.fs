@@ -23,51 +23,12 @@ type internal Estimator =
         Create: unit -> Sampler
     }
 
-/// A knock-out, or an option with no barrier, as it is simulated.
-[<NoEquality; NoComparison>]
-type internal Claim =
-    {
-        Terms: Contract
-        Parameters: Model
-        Rates: Market
-        /// As in `Pde.Deduction`.
-        Deducted: float
-    }
-
 module internal Estimators =
     let single (controls: int) (cost: float) (create: unit -> Sampler) : Estimator =
         { Outputs = 1; Controls = controls; Cost = cost; Remainder = 0.0; Slack = 0.0; Create = create }
 
-    let pathLaw (claim: Claim) (fractions: float[]) : PathLaw =
-        let times = fractions |> Array.map ((*) claim.Terms.Maturity)
-        PathLaw(claim.Parameters, Markets.growth claim.Rates claim.Terms.Maturity / claim.Terms.Maturity, times)
-
-    let expiry (claim: Claim) : Expiry =
-        Expiry(claim.Parameters, claim.Rates, claim.Terms.Maturity)
-
-    let logSpot (claim: Claim) (multiple: float) : Dual =
-        Dual.Variable(Input.LogSpot, log (claim.Rates.Spot * multiple))
-
-    /// Half the distance in the spot, as a share of it, over which second derivatives are taken.
-    let spotStep (claim: Claim) : float =
-        let contract, spot = claim.Terms, claim.Rates.Spot
-        let natural = 0.1 * clamp 0.005 1.0 (sqrt (Gaussian.variance claim.Parameters contract.Maturity))
-        min natural (0.25 * min (1.0 - contract.Lower / spot) (contract.Upper / spot - 1.0))
-
-    let discount (claim: Claim) : float =
-        Markets.discount claim.Rates claim.Terms.Maturity
-
-    /// The price of the European option with the same payoff, for a control.
-    let vanilla (claim: Claim) : Estimate =
-        fst (
-            Europeans.One(
-                { Contract = Contracts.vanilla claim.Terms; Model = claim.Parameters; Market = claim.Rates },
-                PriceOnly
-            )
-        )
-
     let empty (estimator: Estimator) : BigInteger[] =
-        Tally.create (estimator.Outputs + estimator.Controls)
+        Tally.create estimator.Outputs estimator.Controls
 
     /// Tallies the blocks from `first` up to `last`, of a run of `paths` paths in all.
     let sample
@@ -105,7 +66,7 @@ module internal Estimators =
                 for feature in 0 .. features - 1 do
                     block[feature + 1] <- block[feature + 1] + Vector512.Sum(values[feature] &&& live)
 
-            Tally.add block tally
+            Tally.add estimator.Outputs block tally
             let count = System.Threading.Interlocked.Increment &finished.contents
 
             if count % 64L = 0L then

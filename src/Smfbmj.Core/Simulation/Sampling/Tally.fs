@@ -9,6 +9,7 @@ type internal Measured = { Mean: float; Margin: float }
 
 /// The sums and cross products of blocks of paths. A block is a vector: its number of paths, then each feature's sum.
 /// They are added as exact integers, so the result does not depend on the order, the threads or a split into parts.
+/// Each output has a stretch of its own, whose features are that output and the controls.
 module internal Tally =
     [<Literal>]
     let private FractionBits = 400
@@ -25,26 +26,40 @@ module internal Tally =
     let private place (i: int) (j: int) (features: int) : int =
         2 + features + max i j * (max i j + 1) / 2 + min i j
 
-    let create (features: int) : BigInteger[] =
-        Array.zeroCreate (place features features features + 1)
+    let private stretch (controls: int) : int =
+        place (controls + 1) (controls + 1) (controls + 1) + 1
 
-    let add (block: float[]) (tally: BigInteger[]) : unit =
-        let features = block.Length - 1
-        tally[0] <- tally[0] + toExact 1.0
+    let create (outputs: int) (controls: int) : BigInteger[] =
+        Array.zeroCreate (outputs * stretch controls)
 
-        for i in 0..features do
-            tally[1 + i] <- tally[1 + i] + toExact block[i]
+    let add (outputs: int) (block: float[]) (tally: BigInteger[]) : unit =
+        let features = block.Length - outputs
 
-            for j in 0..i do
-                tally[place i j features] <- tally[place i j features] + toExact (block[i] * block[j])
+        for output in 0 .. outputs - 1 do
+            let entry (i: int) =
+                block[if i < 2 then i * (output + 1) else i + outputs - 1]
+
+            let accumulate (at: int) (x: float) =
+                let index = output * stretch (features - 1) + at
+                tally[index] <- tally[index] + toExact x
+
+            accumulate 0 1.0
+
+            for i in 0..features do
+                accumulate (1 + i) (entry i)
+
+                for j in 0..i do
+                    accumulate (place i j features) (entry i * entry j)
 
     let merge (a: BigInteger[]) (b: BigInteger[]) : BigInteger[] = Array.map2 (+) a b
 
     let paths (tally: BigInteger[]) : int64 = int64 (toFloat tally[1])
 
-    /// The mean of each output, less its regression on the controls, which follow the outputs and have mean zero.
-    let measure (outputs: int) (controls: int) (tally: BigInteger[]) : Measured[] =
-        let features, sums = outputs + controls, Array.map toFloat tally
+    /// The mean of an output, less its regression on the controls, which have mean zero.
+    let measure (output: int) (controls: int) (tally: BigInteger[]) : Measured =
+        let features, sums =
+            1 + controls, Array.sub tally (output * stretch controls) (stretch controls) |> Array.map toFloat
+
         let blocks, count = sums[0], sums[1]
         let means = Array.init features (fun i -> sums[2 + i] / count)
         let raw (i: int) (j: int) = sums[place i j features]
@@ -56,7 +71,7 @@ module internal Tally =
 
         let mutable freedom = blocks - 1.0
 
-        for pivot in features - 1 .. -1 .. outputs do
+        for pivot in features - 1 .. -1 .. 1 do
             // A control that hardly varies, or is far from its known mean, has not yet seen the paths that matter.
             let variance = moments[pivot, pivot]
 
@@ -75,4 +90,4 @@ module internal Tally =
                         moments[i, j] <- moments[i, j] - slope * moments[pivot, j]
 
         let factor = 3.0 * (1.0 + 2.5 / freedom + 12.0 / square freedom) * sqrt (blocks / freedom) / count
-        Array.init outputs (fun i -> { Mean = means[i]; Margin = factor * sqrt (max 0.0 moments[i, i]) })
+        { Mean = means[0]; Margin = factor * sqrt (max 0.0 moments[0, 0]) }

@@ -1,0 +1,77 @@
+/// Where a mesh needs its nodes.
+module internal Smfbmj.Core.Clusters
+
+let private beforeDrop (pde: Pde) (amount: float) (x: float) : float =
+    log (exp x + amount / pde.Contract.Strike)
+
+/// A kink that needs a node: where exercise, on a date of a knock-out, starts to pay more than the rebate.
+let exerciseKink (contract: Contract) : float option =
+    let level, watched = contract.Strike + contract.Sign * contract.Rebate, not contract.Schedule.IsContinuous
+
+    if watched && not contract.Exercise.IsAtExpiry && level > 0.0 && Contracts.isCrossed contract level then
+        Some(log (level / contract.Strike))
+    else
+        None
+
+/// A dividend shortly before a date finds that date's kinks still sharp, and carries them to higher prices.
+let private carriedKinks (pde: Pde) (barriers: float list) (spread: float) : (float * float)[] =
+    let timeline = pde.Timeline
+
+    let variance (moment: Moment) =
+        Gaussian.variance timeline.Model moment.Time
+
+    [|
+        for drop, next in Array.pairwise timeline.Moments do
+            if drop.Has Events.Dividend && next.Has(Events.Observation ||| Events.Expiry) then
+                let width = max (0.01 * spread) (sqrt (variance next - variance drop))
+
+                for x in (if next.Has Events.Expiry then 0.0 :: barriers else barriers) do
+                    if width < 0.25 * spread then
+                        x, width
+                        beforeDrop pde timeline.Market.Cash.Amounts[drop.Dividend] x, width
+    |]
+
+/// Where the solution or its weight in the price is sharp, and over what width.
+let find (pde: Pde) (domain: Domain) : (float * float)[] =
+    let expiry, contract, low, high = pde.Expiry, pde.Contract, domain.Below.At, domain.Above.At
+    let barriers = List.choose id [ domain.Below.Barrier; domain.Above.Barrier ]
+    let diffusion, clock = expiry.Diffusion.Value, expiry.Clock.Value
+    let spread = sqrt (2.0 * diffusion * clock)
+    let drift = abs (expiry.Carry.Value - diffusion) + expiry.Cross.Value / clock
+
+    let sharp (length: float) =
+        Domains.coarsen (max 1e-9 (min length (2.0 * diffusion / (drift + 1e-300))))
+
+    let dates = max 1 (Contracts.dates contract).Length
+    let spotWidth = Domains.coarsen (max spread (1e-3 * (high - low)))
+
+    // Where σ0 has steps, the thinnest layer is that of the calmest one.
+    let layer =
+        let levels = expiry.Model.Sigma0.Levels
+        0.03 * max 0.1 (square ((Array.min levels + 1e-9) / (Array.max levels + 1e-9)))
+
+    let own =
+        [|
+            spotWidth * System.Math.Round(2.0 * pde.Origin / spotWidth) / 2.0, spotWidth
+            if low < 0.0 && 0.0 < high then
+                0.0, sharp spread
+            for barrier in barriers do
+                // A holder who would lose by the knock-out exercises in a layer beside the barrier, which can be thin.
+                let forfeits =
+                    contract.American && Contracts.payoff contract (contract.Strike * exp barrier) > contract.Rebate
+
+                barrier, sharp (spread / sqrt (float dates) * (if forfeits && dates = 1 then layer else 1.0))
+        |]
+
+    let add (clusters: (float * float)[]) (x: float, length: float) =
+        let width = sharp length
+
+        let resolves (centre: float, known: float) =
+            square (x - centre) + square known < square (3.0 * width)
+
+        if x < low || x > high || Array.exists resolves clusters then
+            clusters
+        else
+            Array.append clusters [| width * System.Math.Round(x / width), width |]
+
+    if pde.Timeline.HasCash then Array.fold add own (carriedKinks pde barriers spread) else own

@@ -1,0 +1,210 @@
+namespace Smfbmj.Core
+
+open System
+
+/// What happens at one time. The holder decides and the price is observed before it drops.
+[<Flags>]
+type internal Events =
+    /// Today, or only a change of the coefficients.
+    | Nothing = 0
+    /// A barrier is watched or a fixing taken.
+    | Observation = 1
+    | Exercise = 2
+    | Dividend = 4
+    | Expiry = 8
+
+[<Struct; NoEquality; NoComparison>]
+type internal Moment =
+    {
+        Time: float
+        Events: Events
+        /// Which of the market's cash dividends it is, if it is one.
+        Dividend: int
+    }
+
+    member moment.Has(events: Events) : bool =
+        moment.Events &&& events <> Events.Nothing
+
+/// The coefficients of the pricing equation, over a time in which they stay the same.
+[<NoEquality; NoComparison>]
+type internal Coefficients =
+    {
+        Rate: Dual
+        Yield: Dual
+        Intensity: Dual
+        /// r − q − λκ
+        Carry: Dual
+        /// ½σ0²
+        Diffusion: Dual
+    }
+
+/// The time between two moments. One of no length lies between an event and a change of coefficients at the same
+/// time: it opens as the event moves earlier, so it holds that derivative.
+[<Struct; NoEquality; NoComparison>]
+type internal Period =
+    {
+        Start: Moment
+        End: Moment
+        Coefficients: Coefficients
+    }
+
+    member period.Length: float = period.End.Time - period.Start.Time
+
+/// Whose the observation times are, which decides how they move as days pass.
+type internal Observations =
+    | TradeDates of float[]
+    /// An engine's stand-in for watching all the time.
+    | MeshDates of float[]
+
+/// All that happens between today and an expiry, and the coefficients in between: what every engine walks along.
+[<Sealed>]
+type internal Timeline(model: Model, market: Market, maturity: float, observations: Observations, exercise: Exercise) =
+    let slack = Markets.SameTime * maturity
+
+    let plain (events: Events) (time: float) =
+        { Time = time; Events = events; Dividend = -1 }
+
+    /// Joins two increasing lists. Where they meet, the first one's time stands.
+    let merge (first: Moment[]) (second: Moment[]) =
+        let merged = ResizeArray(first.Length + second.Length)
+        let mutable next = 0
+
+        for moment in first do
+            while next < second.Length && second[next].Time < moment.Time - slack do
+                merged.Add second[next]
+                next <- next + 1
+
+            if next < second.Length && second[next].Time <= moment.Time + slack then
+                let other = second[next]
+
+                merged.Add
+                    { moment with
+                        Events = moment.Events ||| other.Events
+                        Dividend = max moment.Dividend other.Dividend
+                    }
+
+                next <- next + 1
+            else
+                merged.Add moment
+
+        merged.AddRange second[next..]
+        merged.ToArray()
+
+    let moments =
+        let (TradeDates observed | MeshDates observed) = observations
+        let dates = Array.map (plain Events.Observation) observed
+        let beforeDrop = if exercise.IsAnyTime || exercise.IsBeforeDividends then Events.Exercise else Events.Nothing
+
+        let early =
+            match exercise with
+            | OnSchedule schedule -> Contracts.timesOf maturity schedule |> Array.filter (fun t -> t < maturity - slack)
+            | _ -> [||]
+
+        let dividend (index: int) =
+            { Time = market.Cash.ExTimes[index]; Events = Events.Dividend ||| beforeDrop; Dividend = index }
+
+        let ending = merge [| plain Events.Expiry maturity |] dates[max 0 (dates.Length - 1) ..]
+
+        [
+            Array.map (plain Events.Exercise) early
+            Array.init (Markets.cashBefore market maturity) dividend
+        ]
+        |> List.fold merge (Array.append dates[.. dates.Length - 2] ending)
+
+    let coefficientsAt (t: float) =
+        let rate, dividend = market.Rate.At(Input.Rate, t), market.Yield.At(Input.Dividend, t)
+        let sigma0, intensity = model.Sigma0.At(Input.Sigma0, t), model.Intensity.At(Input.Intensity, t)
+
+        {
+            Rate = rate
+            Yield = dividend
+            Intensity = intensity
+            Carry = rate - dividend - intensity * Jumps.kappaDual model.Law
+            Diffusion = 0.5 * sigma0 * sigma0
+        }
+
+    let cut () =
+        let changes =
+            Array.concat [ market.Rate.Changes; market.Yield.Changes; model.Sigma0.Changes; model.Intensity.Changes ]
+            |> Array.filter (fun t -> t < maturity - slack)
+            |> Array.distinct
+            |> Array.sort
+
+        let found, until = ResizeArray<Period>(), Array.append changes [| maturity - slack |]
+        let mutable next = 0
+        let mutable coefficients = coefficientsAt until[0]
+
+        let close (finish: Moment) (held: Coefficients) =
+            let start = if found.Count = 0 then plain Events.Nothing 0.0 else found[found.Count - 1].End
+
+            let time =
+                if finish.Events = Events.Nothing && finish.Time <= start.Time + slack then
+                    start.Time
+                else
+                    finish.Time
+
+            found.Add { Start = start; End = { finish with Time = time }; Coefficients = held }
+
+        for moment in moments do
+            while next < changes.Length && changes[next] < moment.Time - slack do
+                close (plain Events.Nothing changes[next]) coefficients
+                next <- next + 1
+                coefficients <- coefficientsAt until[next]
+
+            close moment coefficients
+
+        found.ToArray()
+
+    let periods = lazy (cut ())
+
+    new(trade: Trade) =
+        Timeline(
+            trade.Model,
+            trade.Market,
+            trade.Contract.Maturity,
+            TradeDates(Contracts.dates trade.Contract),
+            trade.Contract.Exercise
+        )
+
+    member _.Model: Model = model
+    member _.Market: Market = market
+    member _.Maturity: float = maturity
+
+    /// The times at which something happens, in order. The last is the expiry.
+    member _.Moments: Moment[] = moments
+
+    /// From today to expiry, cut at the moments and wherever a coefficient changes.
+    member _.Periods: Period[] = periods.Value
+
+    /// How long each set of coefficients holds.
+    member this.Spans: (float * Coefficients)[] =
+        this.Periods
+        |> Array.groupBy (fun period -> period.Coefficients :> obj)
+        |> Array.map (fun (_, same) -> same |> Array.sumBy _.Length, same[0].Coefficients)
+
+    member _.HasCash: bool = Markets.cashBefore market maturity > 0
+
+    /// The amounts of the dividends that count.
+    member _.Cash: float[] = market.Cash.Amounts[.. Markets.cashBefore market maturity - 1]
+
+    /// Whether the observation times are dates of the calendar.
+    member _.IsDated: bool = observations.IsTradeDates
+
+    /// A moment's time, with its derivatives. Dates keep their share of a maturity that moves, and take a dividend
+    /// on the same date with them; other dividends stay. As days pass, dates and dividends come nearer alike.
+    member _.Clock(moment: Moment) : Dual =
+        let share, own = moment.Time / maturity, moment.Events &&& ~~~Events.Dividend
+        let isDate = own <> Events.Nothing && (own <> Events.Exercise || exercise.IsOnSchedule)
+
+        let byCalendar =
+            if moment.Events = Events.Nothing then 0.0
+            elif isDate && observations.IsMeshDates then share
+            else 1.0
+
+        Dual.Chain(
+            moment.Time,
+            (if isDate then share else 0.0),
+            Dual.Variable(Input.Maturity, 0.0),
+            byCalendar,
+            Dual.Variable(Input.Calendar, 0.0)
+        )

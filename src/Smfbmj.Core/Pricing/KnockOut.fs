@@ -1,0 +1,61 @@
+namespace Smfbmj.Core
+
+/// A price with its Greeks, and their errors if any were sampled.
+[<NoEquality; NoComparison>]
+type internal Outcome = { Estimate: Estimate; Risk: Risk; Errors: Risk option }
+
+/// A trade as the grid and the simulation see it: always a knock-out. A knock-in is its vanilla,
+/// less the knock-out of its payoff less its rebate. `vanilla` is None for any other trade.
+[<Sealed>]
+type internal KnockOut(trade: Trade, tolerance: float, greeks: bool, vanilla: Outcome option) =
+    let contract, spot = trade.Contract, trade.Market.Spot
+    let terms = if contract.KnockIn then { contract with KnockIn = false; Rebate = 0.0 } else contract
+    let deduction, sign = if contract.KnockIn then contract.Rebate, -1.0 else 0.0, 1.0
+
+    let vanilla = defaultArg vanilla { Estimate = Estimates.certain 0.0; Risk = Risk.Zero; Errors = None }
+
+    member _.Trade: Trade = trade
+    member _.Tolerance: float = tolerance
+
+    member _.Claim: Claim = { Terms = terms; Parameters = trade.Model; Rates = trade.Market; Deducted = deduction }
+
+    member _.Pde(settings: Settings) : Pde =
+        if settings.Scheme.HermiteJumps && trade.Model.Law.IsKouJumps then
+            Require.refuse "Gauss-Hermite quadrature is for normal jumps; use the default jump rule for Kou's."
+
+        if settings.Scheme.HighestSpot |> Option.exists (fun highest -> highest <= max spot contract.Strike) then
+            Require.refuse "The grid's highest spot must be above both the spot and the strike."
+
+        {
+            Contract = terms
+            Expiry = Expiry(trade.Model, trade.Market, contract.Maturity)
+            Timeline = Timeline trade
+            Deduction = deduction
+            Scheme = settings.Scheme
+            Tolerance = tolerance
+            WantsGreeks = greeks
+            Cancellation = settings.Control.Cancellation
+        }
+
+    /// The error that the knock-out may have at this price.
+    member _.Allowed(price: float) : float =
+        max
+            0.0
+            (tolerance * Contracts.scale contract spot (vanilla.Estimate.Price + sign * price)
+             - vanilla.Estimate.Error)
+
+    member _.Restore(estimate: Estimate) : Estimate =
+        { estimate with
+            Price = vanilla.Estimate.Price + sign * estimate.Price
+            Error = estimate.Error + vanilla.Estimate.Error
+        }
+
+    member this.Restore(outcome: Outcome) : Outcome =
+        {
+            Estimate = this.Restore outcome.Estimate
+            Risk = Risk.Mix(1.0, vanilla.Risk, sign, outcome.Risk)
+            Errors =
+                match outcome.Errors, vanilla.Errors with
+                | Some own, Some other -> Some(own.Plus other)
+                | own, other -> Option.orElse other own
+        }

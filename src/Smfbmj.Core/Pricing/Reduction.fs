@@ -1,0 +1,103 @@
+/// Rewrites a contract as a simpler one of the same value, or refuses terms that do not go together.
+module internal Smfbmj.Core.Reduction
+
+let private requireFixings (contract: Contract) : unit =
+    if contract.Schedule.IsContinuous then
+        Require.refuse "An Asian or lookback option needs its dates."
+    elif not contract.Exercise.IsAtExpiry || Contracts.hasBarrier contract then
+        Require.refuse "Asian and lookback options are priced with European exercise and no barrier; drop those terms."
+
+    Contracts.requireAllFixings contract
+
+    if contract.Fixings.Length = 0 && contract.Schedule = OnDates [||] then
+        Require.refuse "No date is still to come, and there are no fixings."
+
+let private requireConsistent (contract: Contract) : unit =
+    let early, barred = not contract.Exercise.IsAtExpiry, Contracts.hasBarrier contract
+
+    if not contract.Underlying.IsLastPrice then
+        requireFixings contract
+    elif contract.Fixings.Length > 0 then
+        Require.refuse "Fixings are for Asian and lookback options; drop them from this one."
+    elif early && (contract.KnockIn || (contract.Digital && barred)) then
+        Require.refuse
+            "Early exercise is for calls and puts, with or without a knock-out, and for digitals with no barrier; use European exercise."
+    elif early && not barred && not contract.Schedule.IsContinuous then
+        Require.refuse
+            "Dates watch a barrier and do not limit exercise; drop them from an option with no barrier, or give them as a Bermudan's exercise dates."
+
+    if contract.Hit.IsSome && not (barred || (early && contract.Digital)) then
+        Require.refuse "Only a barrier or a one-touch can have been hit; drop that from this option."
+
+/// A digital that may be exercised early pays 1 on touching its strike: a knock-out there, with that rebate.
+let private oneTouch (contract: Contract) : Contract =
+    let dates = Array.append (Contracts.earlyDates contract) [| contract.Maturity |]
+
+    { contract with
+        Exercise = AtExpiry
+        Rebate = 1.0
+        Lower = (if contract.Sign < 0.0 then contract.Strike else 0.0)
+        Upper = (if contract.Sign > 0.0 then contract.Strike else infinity)
+        Schedule = (if contract.American then Continuous else OnDates dates)
+        // Today is not one of a Bermudan's dates.
+        Hit = (if contract.American then contract.Hit else Option.orElse (Some false) contract.Hit)
+    }
+
+let private withoutIdleTerms (contract: Contract) : Contract =
+    let isPast = contract.Schedule = OnDates [||]
+
+    if
+        contract.Exercise.IsOnSchedule
+        && (Contracts.earlyDates contract).Length = 0
+        && contract.Hit <> Some true
+    then
+        { contract with Exercise = AtExpiry }
+    elif contract.Digital && not contract.Exercise.IsAtExpiry then
+        oneTouch contract
+    elif contract.Floating && isPast then
+        let strike =
+            if contract.Underlying.IsMeanPrice then
+                Array.average contract.Fixings
+            else
+                Contracts.bestFixing contract
+
+        Contracts.european contract.Sign contract.Digital strike contract.Maturity
+    else
+        contract
+
+/// The same contract if nothing simpler is known, so that a caller can tell by reference.
+let simplify (trade: inref<Trade>) : Contract =
+    requireConsistent trade.Contract
+    let contract = withoutIdleTerms trade.Contract
+
+    if
+        contract.Hit = Some false
+        && contract.Schedule.IsContinuous
+        && Contracts.isCrossed contract trade.Market.Spot
+    then
+        Require.refuse "The spot is past a barrier that is watched all the time, so it has been hit."
+
+    if contract.KnockIn && Contracts.isHit contract trade.Market.Spot then
+        Contracts.vanilla contract
+    else
+        contract
+
+/// An American that only loses by exercise between dividends is a European, or a call exercised just before them.
+let exerciseThatPays (trade: Trade) : Contract =
+    let contract = trade.Contract
+
+    let waits (_, held: Coefficients) =
+        contract.Sign * held.Yield.Value <= 0.0 && contract.Sign * held.Rate.Value >= 0.0
+
+    if
+        not contract.American
+        || Contracts.hasBarrier contract
+        || not (Array.forall waits (Timeline trade).Spans)
+    then
+        contract
+    elif not (Trades.hasCash &trade) then
+        Contracts.vanilla contract
+    elif contract.Sign > 0.0 then
+        { contract with Exercise = BeforeDividends }
+    else
+        contract

@@ -1,0 +1,168 @@
+namespace Smfbmj.Core
+
+open System
+
+/// Equal steps that hold most of a path's times.
+[<NoEquality; NoComparison>]
+type internal Lattice =
+    {
+        Step: float
+        /// For each time, the lattice point at or before it.
+        Anchors: int[]
+        /// The indices of the times that lie between points.
+        Strays: int[]
+    }
+
+    member lattice.Steps: int = Array.last lattice.Anchors + min 1 lattice.Strays.Length
+
+/// Paths at any times on or near a lattice, in O(n log n): business days among calendar days, and ex-dividend times.
+module internal LatticePaths =
+    let fit (step: float) (times: float[]) : Lattice =
+        let isOn (t: float) =
+            t > 0.5 * step && abs (t / step - round (t / step)) <= 1e-9
+
+        {
+            Step = step
+            Anchors =
+                times |> Array.map (fun t -> int (min 1e9 (if isOn t then round (t / step) else floor (t / step))))
+            Strays =
+                [|
+                    for i in 0 .. times.Length - 1 do
+                        if not (isOn times[i]) then
+                            i
+                |]
+        }
+
+    let private weigh (weights: float[]) (normals: Span<Pack>) : Pack =
+        let mutable even, odd = Pack.Zero, Pack.Zero
+
+        for k in 0..2 .. weights.Length - 2 do
+            even <- madd normals[k] (splat weights[k]) even
+            odd <- madd normals[k + 1] (splat weights[k + 1]) odd
+
+        if weights.Length % 2 = 1 then
+            madd normals[weights.Length - 1] (splat (Array.last weights)) (even + odd)
+        else
+            even + odd
+
+    let private even (count: int) : int = count + count % 2
+
+    /// Reads the times' increments off a path on the lattice.
+    let private gathered (lattice: Lattice) (whole: IGaussianPaths) (loadings: float[][]) : IGaussianPaths =
+        let anchors, strays, steps = lattice.Anchors, lattice.Strays, lattice.Steps
+
+        { new IGaussianPaths with
+            member _.Normals = even (whole.Normals + strays.Length)
+            member _.Scratch = whole.Scratch + steps
+            member _.Cost = whole.Cost + 0.02 * float (strays.Length * whole.Normals)
+
+            member _.Increments(normals, scratch, target) =
+                let increments = scratch.Slice(whole.Scratch, steps)
+                whole.Increments(normals, scratch.Slice(0, whole.Scratch), increments)
+                let mutable point = 0
+
+                for i in 0 .. anchors.Length - 1 do
+                    let mutable sum = Pack.Zero
+
+                    while point < anchors[i] do
+                        sum <- sum + increments[point]
+                        point <- point + 1
+
+                    target[i] <- sum
+
+                for stray in 0 .. strays.Length - 1 do
+                    let i, move = strays[stray], weigh loadings[stray] normals
+                    target[i] <- target[i] + move
+
+                    if i + 1 < anchors.Length then
+                        target[i + 1] <- target[i + 1] - move
+        }
+
+    /// Each term adds its increments times its weighted sum of the normals.
+    let private lowRank (like: IGaussianPaths) (terms: (float[] * float[])[]) : IGaussianPaths =
+        { new IGaussianPaths with
+            member _.Normals = like.Normals
+            member _.Scratch = 0
+            member _.Cost = like.Cost
+
+            member _.Increments(normals, _, target) =
+                target.Clear()
+
+                for increments, weights in terms do
+                    let size = weigh weights normals
+
+                    for i in 0 .. increments.Length - 1 do
+                        target[i] <- madd size (splat increments[i]) target[i]
+        }
+
+    let private shifted
+        (lattice: Lattice)
+        (times: float[])
+        (kernel: float -> float -> float)
+        (offLattice: OffLattice)
+        : (float[] * float[])[] =
+        let steps, strays = lattice.Steps, lattice.Strays
+
+        let points =
+            Array.append (Array.init steps (fun i -> lattice.Step * float (i + 1))) (Array.map (Array.get times) strays)
+
+        let differences (levels: float[]) =
+            levels |> Array.mapi (fun i level -> if i = 0 then level else level - levels[i - 1])
+
+        [|
+            for u, v in DateShift.factorise kernel points do
+                let atAnchor (values: float[]) (i: int) =
+                    if lattice.Anchors[i] = 0 then 0.0 else values[lattice.Anchors[i] - 1]
+
+                let levels = Array.init times.Length (atAnchor u)
+                strays |> Array.iteri (fun stray i -> levels[i] <- u[steps + stray])
+                let moves = strays |> Array.mapi (fun stray i -> v[steps + stray] - atAnchor v i)
+                Array.map ((*) 0.5) (differences levels), offLattice.Normals(differences v[.. steps - 1], moves)
+        |]
+
+    /// The generator of σH S^H plus a Brownian motion of this variance rate, then its derivative by each input.
+    let withTangents
+        (timeline: Timeline)
+        (moments: Moment[])
+        (lattice: Lattice)
+        (brownian: Dual)
+        (inputs: Input[])
+        : IGaussianPaths[] =
+        let model, times = timeline.Model, moments |> Array.map _.Time
+        let own = inputs |> Array.filter (fun input -> int input < Inputs.FirstPoint)
+        let step = timeline.Clock(Array.last timeline.Moments) * (lattice.Step / timeline.Maturity)
+
+        let spectrum =
+            SineSpectrum(
+                model,
+                brownian,
+                lattice.Steps,
+                { step with Value = lattice.Step },
+                lattice.Strays.Length > 0,
+                own
+            )
+
+        let offLattice =
+            OffLattice(
+                spectrum,
+                lattice.Strays
+                |> Array.map (fun i -> { At = timeline.Clock moments[i]; Anchor = lattice.Anchors[i] })
+            )
+
+        let generator (lane: int) =
+            let whole = SinePaths(lattice.Steps, spectrum.Amplitudes[lane]) :> IGaussianPaths
+            let isWhole = lattice.Strays.Length = 0 && lattice.Anchors = [| 1 .. times.Length |]
+            if isWhole then whole else gathered lattice whole (offLattice.Loadings lane)
+
+        let path = generator 0
+
+        [|
+            path
+            for input in inputs do
+                if input = Input.Calendar && timeline.IsDated then
+                    lowRank path (shifted lattice times (DateShift.kernel brownian.Value model) offLattice)
+                elif int input < Inputs.FirstPoint then
+                    generator (1 + Array.IndexOf(own, input))
+                else
+                    lowRank path [||]
+        |]

@@ -1,0 +1,100 @@
+namespace Smfbmj.Core
+
+/// The law of X = log(S_t/S_0) at a timeline's moments, as it would be with no cash dividends. Immutable.
+/// With them the price is e^{X_t} (S_0 − Σ D e^{−X_ex}) over those gone by, or 0 if that is less.
+[<Sealed>]
+type internal PathLaw(timeline: Timeline, untilExpiry: bool) =
+    let model, market = timeline.Model, timeline.Market
+
+    let moments =
+        if untilExpiry then
+            timeline.Moments
+        else
+            timeline.Moments[.. timeline.Moments |> Array.findIndexBack _.Has(Events.Observation)]
+
+    let times = moments |> Array.map _.Time
+    let horizon, jumpsBy = Array.last times, times |> Array.map (fun t -> model.Intensity.Integral t)
+    let expectedJumps = Array.last jumpsBy
+
+    let those (events: Events) =
+        [|
+            for i in 0 .. moments.Length - 1 do
+                if moments[i].Has events then
+                    i
+        |]
+
+    let observed, drops =
+        those Events.Observation, those Events.Dividend |> Array.filter (fun i -> i < times.Length - 1)
+
+    do
+        if model.Dynamics.IsFractional then
+            Require.refuse "The fractional dynamics has no paths in calendar time; use the process or markov dynamics."
+
+        Require.that
+            (expectedJumps <= 1e4)
+            "intensity"
+            (expectedJumps / horizon)
+            "at most 10000 over the maturity, for simulation"
+
+    let drifts =
+        let kappa = Jumps.kappa model.Law
+
+        Array.map2
+            (fun t jumps -> Markets.growth market t - jumps * kappa - 0.5 * Gaussian.variance model t)
+            times
+            jumpsBy
+
+    let poisson =
+        let count = if expectedJumps = 0.0 then 0 else int (expectedJumps + 9.0 * sqrt expectedJumps + 20.0)
+
+        let logMass (n: int) =
+            float n * log expectedJumps - expectedJumps - MathNet.Numerics.SpecialFunctions.FactorialLn n
+
+        Array.init count (logMass >> exp) |> Array.scan (+) 0.0 |> Array.tail
+
+    let dateOf (accrued: float[]) (draws: Draws) (lane: int) (jump: int) =
+        min (times.Length - 1) (Sorted.rank accrued (Array.last accrued * draws.Uniform(lane, 2 * jump + 2)))
+
+    /// Prices at these times.
+    new(model: Model, market: Market, times: float[]) =
+        PathLaw(Timeline(model, market, Array.last times, TradeDates times, AtExpiry), true)
+
+    member _.Timeline: Timeline = timeline
+    member _.Model: Model = model
+    member _.Moments: Moment[] = moments
+    member _.Times: float[] = times
+    member _.Drifts: float[] = drifts
+
+    /// The indices of the times at which the price is observed, and of those after which it drops.
+    member _.Observed: int[] = observed
+    member _.Drops: int[] = drops
+    member val Amounts: float[] = drops |> Array.map (fun i -> market.Cash.Amounts[moments[i].Dividend])
+
+    /// The share of the observations that see a jump at each time.
+    member val ShareSeeing: float[] =
+        let shares, each = Array.zeroCreate (times.Length + 1), 1.0 / float (max 1 observed.Length)
+
+        for i in times.Length - 1 .. -1 .. 0 do
+            shares[i] <- shares[i + 1] + (if moments[i].Has Events.Observation then each else 0.0)
+
+        shares
+
+    member val GaussianPart: IGaussianPaths = (GaussianPaths.withTangents timeline moments [||])[0]
+
+    /// The time of one path, in units of one date.
+    member this.Cost: float = this.GaussianPart.Cost + 16.0 + 12.0 * expectedJumps
+
+    member _.Clock(index: int) : Dual = timeline.Clock moments[index]
+
+    member _.JumpCount(draws: Draws, lane: int) : int =
+        if poisson.Length = 0 then 0 else Sorted.rank poisson (draws.Uniform(lane, 0))
+
+    /// The probability level that gives a jump its size.
+    member _.JumpLevel(draws: Draws, lane: int, jump: int) : float = draws.Uniform(lane, 2 * jump + 1)
+
+    /// The first date that sees the jump, whose own time is exact: given the count, uniform in ∫λ.
+    member _.JumpDate(draws: Draws, lane: int, jump: int) : int = dateOf jumpsBy draws lane jump
+
+    /// The same for one jump more than the path has, at a time that is uniform whatever the intensity.
+    member this.SpareJumpDate(draws: Draws, lane: int) : int =
+        dateOf times draws lane (this.JumpCount(draws, lane))

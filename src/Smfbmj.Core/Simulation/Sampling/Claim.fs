@@ -1,0 +1,61 @@
+namespace Smfbmj.Core
+
+/// A knock-out, or an option with no barrier, as it is simulated.
+[<NoEquality; NoComparison>]
+type internal Claim =
+    {
+        Terms: Contract
+        Parameters: Model
+        Rates: Market
+        /// As in `Pde.Deduction`.
+        Deducted: float
+    }
+
+module internal Claims =
+    let timeline (claim: Claim) (observations: Observations) : Timeline =
+        Timeline(claim.Parameters, claim.Rates, claim.Terms.Maturity, observations, AtExpiry)
+
+    let expiry (claim: Claim) : Expiry =
+        Expiry(claim.Parameters, claim.Rates, claim.Terms.Maturity)
+
+    let logSpot (claim: Claim) (multiple: float) : Dual =
+        Dual.Variable(Input.LogSpot, log (claim.Rates.Spot * multiple))
+
+    /// Half the distance in the spot, as a share of it, over which second derivatives are taken.
+    let spotStep (claim: Claim) : float =
+        let contract, spot = claim.Terms, claim.Rates.Spot
+
+        let natural (t: float) =
+            0.1 * clamp 0.005 1.0 (sqrt (Gaussian.variance claim.Parameters t))
+
+        // A barrier that has not been hit, though the spot may be past it, is first felt on its next date.
+        match contract.Hit, Contracts.dates contract with
+        | Some false, dates when dates.Length > 0 -> natural dates[0]
+        | _ ->
+            min
+                (natural contract.Maturity)
+                (0.25 * min (abs (1.0 - contract.Lower / spot)) (abs (contract.Upper / spot - 1.0)) + 1e-12)
+
+    let discount (claim: Claim) : float =
+        Markets.discount claim.Rates claim.Terms.Maturity
+
+    /// The spot from which a price with no cash dividends has the same forward at t.
+    let equalForwardSpot (claim: Claim) (t: float) : float =
+        max (0.01 * claim.Rates.Spot) (Markets.spotLessCash claim.Rates t)
+
+    /// The price of the European option with these terms, that forward and no cash dividends, for a control.
+    let vanilla (claim: Claim) (terms: Contract) : Estimate =
+        let market = { claim.Rates with Spot = equalForwardSpot claim terms.Maturity; Cash = Markets.noCash }
+
+        fst (
+            Europeans.One({ Contract = Contracts.vanilla terms; Model = claim.Parameters; Market = market }, PriceOnly)
+        )
+
+    /// Whether its path is conditioned on the terminal value, as barriers and cash dividends are.
+    let isConditioned (claim: Claim) : bool =
+        Contracts.hasBarrier claim.Terms
+        || (claim.Terms.Underlying.IsLastPrice && Markets.cashBefore claim.Rates claim.Terms.Maturity > 0)
+
+    /// The dates on which its barrier is watched: none if it has no barrier.
+    let watchedDates (claim: Claim) : Observations =
+        TradeDates(if Contracts.hasBarrier claim.Terms then Contracts.dates claim.Terms else [||])

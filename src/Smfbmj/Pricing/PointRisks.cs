@@ -1,0 +1,58 @@
+namespace Smfbmj;
+
+/// <summary>The derivative of a price by one point of a curve, one step or one dividend.</summary>
+/// <param name="Time">The point's maturity, the step's end (infinite for the last) or the dividend's ex-time.</param>
+/// <param name="Risk">Per unit of the zero rate, level or amount, with all the other points held.</param>
+/// <param name="Error">Its sampling error; null if it was not simulated.</param>
+public readonly record struct PointRisk(double Time, double Risk, double? Error);
+
+/// <summary>
+/// The risk to each point of the inputs that are lists. Each list adds up to the matching Greek; it is empty
+/// where the input is one number.
+/// </summary>
+public sealed class PointRisks
+{
+    internal PointRisks(Core.Outcome outcome, Core.Trade tracked, Greeks greeks)
+    {
+        bool sampled = outcome.Errors is not null && outcome.Estimate.Engine == Core.Engine.Simulation;
+        PointRisk[] Read(IEnumerable<double> times, Core.Input[] points) =>
+            [
+                .. times.Zip(
+                    points,
+                    (time, point) =>
+                        new PointRisk(
+                            time,
+                            outcome.Risk.Worth.By(point),
+                            sampled ? outcome.Errors!.Value.Worth.By(point) : null
+                        )
+                ),
+            ];
+        PointRisk[] ReadSteps(Core.Piecewise steps) => Read(steps.Breaks.Append(double.PositiveInfinity), steps.Points);
+
+        Core.Market market = tracked.Market;
+        Greeks = greeks;
+        Rates = Read(market.Rate.Times, market.Rate.Points);
+        Yields = Read(market.Yield.Times, market.Yield.Points);
+        Sigma0 = ReadSteps(tracked.Model.Sigma0);
+        Intensity = ReadSteps(tracked.Model.Intensity);
+        CashDividends = Read(market.Cash.ExTimes, Core.Markets.cashPoints(market));
+    }
+
+    /// <summary>The price and its Greeks, from the same run.</summary>
+    public Greeks Greeks { get; }
+
+    /// <summary>By each zero rate of <see cref="Market.Rates"/>.</summary>
+    public IReadOnlyList<PointRisk> Rates { get; }
+
+    /// <summary>By each zero yield of <see cref="Market.Yields"/>.</summary>
+    public IReadOnlyList<PointRisk> Yields { get; }
+
+    /// <summary>By each step of σ0.</summary>
+    public IReadOnlyList<PointRisk> Sigma0 { get; }
+
+    /// <summary>By each step of the intensity.</summary>
+    public IReadOnlyList<PointRisk> Intensity { get; }
+
+    /// <summary>By the amount of each cash dividend.</summary>
+    public IReadOnlyList<PointRisk> CashDividends { get; }
+}
