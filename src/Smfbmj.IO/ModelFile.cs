@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using static Smfbmj.IO.ListJson;
 
 namespace Smfbmj.IO;
 
@@ -11,7 +12,7 @@ namespace Smfbmj.IO;
 public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null)
 {
     private const string Format = "smfbmj-model";
-    private const int Version = 1;
+    private const int LatestVersion = 2;
     private const int MostCharacters = 16_000_000;
 
     /// <summary>The model and market of a calibration.</summary>
@@ -64,13 +65,13 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
     /// <summary>Writes the file whole or not at all.</summary>
     public void Save(string path) => AtomicFile.Write(path, ToJson());
 
-    /// <summary>The text of the file, with every number in round-trip digits.</summary>
+    /// <summary>The text of the file, with every number in round-trip digits. It is of version 1 if that can hold it.</summary>
     public string ToJson()
     {
         var root = new JsonObject
         {
             ["format"] = Format,
-            ["version"] = Version,
+            ["version"] = NeedsVersionTwo() ? 2 : 1,
             ["dynamics"] = Names.Of(Model.Dynamics),
             ["parameters"] = ParametersJson(Model),
             ["tempering"] = Model.Tempering,
@@ -78,13 +79,18 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
             ["date"] = Date?.ToString("O", CultureInfo.InvariantCulture),
             ["spot"] = Market.Spot,
         };
-        if (Market.Curve.Count > 0)
+        if (Market.IsFromForwards)
         {
             root["expiries"] = CurveJson(Market);
         }
         else
         {
-            (root["rate"], root["dividend"]) = (Market.RateTo(0), Market.DividendTo(0));
+            (root["rate"], root["dividend"]) = (ListJson.Of(Market.Rates), ListJson.Of(Market.Yields));
+        }
+
+        if (Market.CashDividends.Count > 0)
+        {
+            root["cash_dividends"] = ListJson.Of(Market.CashDividends);
         }
 
         return Indented(root);
@@ -94,7 +100,11 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
         node.ToJsonString(new() { WriteIndented = true, NewLine = "\n" }) + "\n";
 
     internal static JsonObject ParametersJson(Model model) =>
-        new(model.Parameters.Select(pair => KeyValuePair.Create(Names.Of(pair.Key), (JsonNode?)pair.Value)));
+        new(
+            model.Parameters.Keys.Select(key =>
+                KeyValuePair.Create(Names.Of(key), (JsonNode?)ListJson.Of(model.StepsOf(key)))
+            )
+        );
 
     internal static JsonArray CurveJson(Market market) =>
         new([
@@ -113,20 +123,28 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
             throw new FormatException($"its format is not {Format}.");
         }
 
-        if (Number(root, "version") is var version and not Version)
+        double version = Number(root, "version");
+        if (version is not (1 or LatestVersion))
         {
             throw new InvalidDataException(
                 FormattableString.Invariant(
-                    $"The model file has version {version}, and this Smfbmj reads version {Version}; a newer file needs a newer Smfbmj."
+                    $"The model file has version {version}, and this Smfbmj reads versions up to {LatestVersion}; a newer file needs a newer Smfbmj."
                 )
             );
         }
 
         JsonElement parameters = Member(root, "parameters", JsonValueKind.Object);
+        bool lists = version >= 2;
         bool kou = parameters.TryGetProperty(Names.Of(Parameter.JumpUpProb), out _);
         Model model = ParameterInfo
             .All.Where(info => info.Family != (kou ? JumpFamily.Normal : JumpFamily.Kou))
-            .Aggregate(Model.Builder(), (builder, info) => builder.With(info.Parameter, Number(parameters, info.Name)))
+            .Aggregate(
+                Model.Builder(),
+                (builder, info) =>
+                    lists && info.AllowsSteps
+                        ? builder.With(info.Parameter, ListJson.Steps(parameters, info.Name))
+                        : builder.With(info.Parameter, Number(parameters, info.Name))
+            )
             .WithDynamics(Names.Parse<Dynamics>(Member(root, "dynamics", JsonValueKind.String).GetString()!))
             .WithTempering(Number(root, "tempering"))
             .WithMatchedForward(Member(root, "match_forward", JsonValueKind.True, JsonValueKind.False).GetBoolean())
@@ -138,9 +156,10 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
             );
         }
 
+        ZeroCurve Curve(string name) => lists ? ListJson.Curve(root, name) : ZeroCurve.Flat(Number(root, name));
         Market market =
             root.TryGetProperty("rate", out _) && !root.TryGetProperty("expiries", out _)
-                ? new Market(Number(root, "spot"), Number(root, "rate"), Number(root, "dividend"))
+                ? new Market(Number(root, "spot"), Curve("rate"), Curve("dividend"))
                 : Market.FromCurve(
                     Number(root, "spot"),
                     Member(root, "expiries", JsonValueKind.Array)
@@ -151,19 +170,16 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
                             Number(point, "discount")
                         ))
                 );
+        market =
+            lists && root.TryGetProperty("cash_dividends", out _)
+                ? market.WithCashDividends(ListJson.Dividends(root, "cash_dividends"))
+                : market;
         string? date = root.TryGetProperty("date", out var stamp) ? stamp.GetString() : null;
         return new(model, market, date is null ? null : DateOnly.ParseExact(date, "O", CultureInfo.InvariantCulture));
     }
 
-    private static double Number(JsonElement parent, string name) =>
-        Member(parent, name, JsonValueKind.Number).GetDouble();
-
-    private static JsonElement Member(JsonElement parent, string name, params JsonValueKind[] kinds) =>
-        parent.ValueKind == JsonValueKind.Object
-        && parent.TryGetProperty(name, out var member)
-        && kinds.Contains(member.ValueKind)
-            ? member
-            : throw new FormatException(
-                $"\"{name}\" is missing or is not a JSON {string.Join(" or ", kinds).ToLowerInvariant()}."
-            );
+    private bool NeedsVersionTwo() =>
+        Market.CashDividends.Count > 0
+        || (!Market.IsFromForwards && Market.Curve.Count > 0)
+        || Model.Parameters.Keys.Any(key => Model.StepsOf(key).Breaks.Count > 0);
 }

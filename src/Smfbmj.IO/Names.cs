@@ -39,11 +39,14 @@ internal static class Names
         };
 
     public static bool ParseFlag(string text) =>
+        Flag(text) ?? throw new FormatException($"{Quote(text)} is not true or false.");
+
+    public static bool? Flag(string text) =>
         Key(text) switch
         {
             "true" or "yes" or "y" or "t" or "1" => true,
             "false" or "no" or "n" or "f" or "0" => false,
-            _ => throw new FormatException($"{Quote(text)} is not true or false."),
+            _ => null,
         };
 
     /// <summary>A user's text, short and harmless enough to go in a message.</summary>

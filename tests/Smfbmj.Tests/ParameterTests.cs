@@ -15,12 +15,16 @@ public class ParameterTests
         Refuses($"{info.Name} is", () => builder.With(parameter, info.Range.High * 2));
 
         double value = info.CalibrationBounds.Low + (0.3 * (info.CalibrationBounds.High - info.CalibrationBounds.Low));
-        double Price(double x) => Pricer.Price(Contract.Call(4200, 0.5), builder.With(parameter, x).Build(), BaseMarket).Price;
+        double Price(double x) =>
+            Pricer.Price(Contract.Call(4200, 0.5), builder.With(parameter, x).Build(), BaseMarket).Price;
         using var scratch = new Scratch();
         new ModelFile(builder.Build(), BaseMarket).Save(scratch["m.json"]);
-        var row = Smf(FormattableString.Invariant(
+        var row = Smf(
+            FormattableString.Invariant(
                 $"price --model {scratch["m.json"]} --type call --strike 4200 --maturity 0.5 --{info.Name.Replace('_', '-')} {value:F6} --greeks --format json"
-            )).Rows.Single();
+            )
+        )
+            .Rows.Single();
         Assert.Equal(Price(value), row.Number("price"), 1e-9);
         Assert.Equal(1, (Price(value + 1e-3) - Price(value - 1e-3)) / 2e-3 / row.Number(info.GreekName), 1e-3);
     }

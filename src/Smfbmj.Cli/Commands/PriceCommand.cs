@@ -46,6 +46,7 @@ internal sealed class PriceCommand : ToolCommand
             "price --type call --spot 4050 --strike 4200 --maturity 0.5 --rate 2% --sigma0 0.14",
             "price book.csv --format csv > prices.csv",
             "price book.xlsx --model model.json --greeks",
+            "price --model model.json --type call --strike 4200 --expiry 2025-06-20 --lower 3800 --dates daily --calendar nyse",
         ];
 
     protected override int Run()
@@ -64,11 +65,17 @@ internal sealed class PriceCommand : ToolCommand
         );
         string? path =
             Call.GetValue<string?>("BOOK")
-            ?? (Terminal.HasPipedInput && !defaults.Defaults.ContainsKey("strike") ? "-" : null);
+            ?? (Terminal.HasPipedInput && !DescribesOneOption(defaults.Defaults) ? "-" : null);
         using BookReader book = path is null
             ? new BookReader(defaults)
             : new BookReader(Terminal.Open(InputPath(path)), defaults);
-        var columns = new ResultColumns(book.Header, greeks);
+        var columns = new ResultColumns(
+            book.Header,
+            greeks,
+            withCash: book.Header.Concat(defaults.Defaults.Keys)
+                .Any(name => Names.Key(name) == Column.CashDividends.Key)
+                || defaults.Model?.Market.CashDividends.Count > 0
+        );
         ResultWriter writer = format switch
         {
             Format.Csv => new CsvResults(Terminal.Output, columns),
@@ -95,6 +102,15 @@ internal sealed class PriceCommand : ToolCommand
 
         return failed ? Tool.SomeRowsFailed : 0;
     }
+
+    /// <summary>Flags that give a strike, or a whole option whose strike floats, need no book.</summary>
+    private static bool DescribesOneOption(IReadOnlyDictionary<string, string> flags) =>
+        flags.ContainsKey(Column.Strike.Name)
+        || (
+            Names.Key(flags.GetValueOrDefault(Column.Payoff.Name, "")) is "averagestrike" or "floatinglookback"
+            && flags.ContainsKey(Column.Type.Name)
+            && (flags.ContainsKey(Column.Maturity.Name) || flags.ContainsKey(Column.Expiry.Name))
+        );
 
     private IEnumerable<List<BookRow>> Batches(BookReader book)
     {

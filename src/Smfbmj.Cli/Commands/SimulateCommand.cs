@@ -13,6 +13,10 @@ internal sealed class SimulateCommand : ToolCommand
         .. Column.Parameters,
         Column.Dates,
         Column.Dynamics,
+        Column.Date,
+        Column.Expiry,
+        Column.CashDividends,
+        Column.Calendar,
     ];
 
     public SimulateCommand(Terminal terminal)
@@ -33,12 +37,12 @@ internal sealed class SimulateCommand : ToolCommand
         [
             "simulate --spot 100 --maturity 1 --sigma0 0.14 --sigma-h 0.1 --hurst 0.35 --paths 1000 > paths.csv",
             "simulate --model model.json --maturity 0.5 --dates 126 --growth 7%",
+            "simulate --model model.json --expiry 2025-12-19 --dates daily --calendar nyse",
         ];
 
     protected override int Run()
     {
-        double maturity = Number("maturity") ?? throw new ArgumentException("--maturity is needed.");
-        double[] times = PathGenerator.EqualSteps(maturity, Count("dates") ?? 252);
+        var (model, market, times) = ReadInputs();
         long count = Whole("paths") ?? 10,
             first = Whole("first-path") ?? 0,
             seed = Whole("seed") ?? 0;
@@ -47,7 +51,6 @@ internal sealed class SimulateCommand : ToolCommand
             throw new ArgumentException($"--paths is {count}; it must be from 1 to 10000000000.");
         }
 
-        var (model, market) = ReadModel(maturity);
         var generator = new PathGenerator(model, market, times, Number("growth"));
         double[] prices = new double[8 * times.Length];
         for (long done = 0; done < count; done += 8)
@@ -69,23 +72,46 @@ internal sealed class SimulateCommand : ToolCommand
         return 0;
     }
 
-    private (Model Model, Market Market) ReadModel(double maturity)
+    private (Model Model, Market Market, double[] Times) ReadInputs()
     {
         TradeParser parser = ReadColumnFlags(Flags).CreateParser();
         try
         {
             parser.CheckDefaults();
+            parser.ReadGivenDate();
+            var inputs = (parser.Models.Parse(), parser.Markets.Parse(), ReadTimes(parser));
             if (parser.Cells.Warning is { } warning)
             {
                 Terminal.Warn(warning);
             }
 
-            return (parser.Models.Parse(), parser.ParseMarket(maturity));
+            return inputs;
         }
         catch (Exception error) when (error is FormatException or ArgumentException)
         {
             throw new ArgumentException($"{parser.Cells.Current.Name}: {Names.Reason(error)}", error);
         }
+    }
+
+    private static double[] ReadTimes(TradeParser parser)
+    {
+        double? maturity = parser.Schedules.Maturity();
+        if (
+            parser.Schedules.Count(Column.Dates) is var count
+            && (count is not null || parser.Cells.Text(Column.Dates) is null)
+        )
+        {
+            parser.Cells.Current = maturity is > 0 ? Column.Dates : Column.Maturity;
+            return PathGenerator.EqualSteps(
+                maturity ?? throw new FormatException("--maturity is needed, or --expiry."),
+                count ?? 252
+            );
+        }
+
+        double[] times = [.. parser.Schedules.Dates(Column.Dates, maturity)!.Times];
+        return times.Length == 0 ? throw new FormatException("none of them is after today.")
+            : times[^1] > maturity ? throw new FormatException("the last is after the expiry.")
+            : times;
     }
 
     private void WriteRow(string label, double start, ReadOnlySpan<double> values)

@@ -100,8 +100,8 @@ internal abstract class ToolCommand : Command
                 new Option<string>($"--{FlagName(column)}")
                 {
                     Description = column.Description,
- HelpName = column.Form,
- Arity = column == Column.MatchForward ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne,
+                    HelpName = column.Form,
+                    Arity = column == Column.MatchForward ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne,
                 }
             );
         }

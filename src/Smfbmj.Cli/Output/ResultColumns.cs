@@ -5,6 +5,14 @@ namespace Smfbmj.Cli;
 /// <summary>A book's row with its result.</summary>
 internal sealed record PricedRow(BookRow Source, Valuation Valuation, Greeks? Greeks)
 {
+    public Valuation Valuation { get; } =
+        Source.IsDoubtful && Valuation.Status == PricingStatus.Ok
+            ? Valuation with
+            {
+                Status = PricingStatus.Inexact,
+            }
+            : Valuation;
+
     public bool HasPrice => Valuation.Status != PricingStatus.Failed;
 
     public string? Message =>
@@ -23,7 +31,7 @@ internal sealed record ResultColumn(
 /// <summary>The columns of the output: the book's own, then the added ones.</summary>
 internal sealed class ResultColumns
 {
-    public ResultColumns(IReadOnlyList<string> header, bool greeks)
+    public ResultColumns(IReadOnlyList<string> header, bool greeks, bool withCash)
     {
         Added =
         [
@@ -32,7 +40,7 @@ internal sealed class ResultColumns
             new("engine", null, row => row.HasPrice ? Names.Of(row.Valuation.Method) : null),
             new("status", null, row => Names.Of(row.Valuation.Status)),
             new("message", null, row => row.Message),
-            .. greeks ? GreekColumns() : [],
+            .. greeks ? GreekColumns(withCash) : [],
         ];
 
         // An earlier run's price, say, keeps its values under a name that cannot be taken for the new one.
@@ -55,11 +63,13 @@ internal sealed class ResultColumns
 
     public ResultColumn[] Added { get; }
 
-    private static ResultColumn[] GreekColumns()
+    private static ResultColumn[] GreekColumns(bool withCash)
     {
         (string Name, Func<Sensitivities, double> Read)[] parameters =
         [
-            .. ParameterInfo.All.Select(info => (info.GreekName, (Func<Sensitivities, double>)(g => g.By(info.Parameter)))),
+            .. ParameterInfo.All.Select(info =>
+                (info.GreekName, (Func<Sensitivities, double>)(g => g.By(info.Parameter)))
+            ),
         ];
 
         // The two vegas stand among the market's Greeks.
@@ -74,17 +84,27 @@ internal sealed class ResultColumns
             ("d_dividend", g => g.DDividend),
             .. parameters[2..],
         ];
+        (string Name, Func<Sensitivities, double> Read)[] later =
+        [
+            ("calendar_theta", g => g.CalendarTheta),
+            ("d_cash_dividends", g => g.DCashDividends),
+        ];
+        later = withCash ? later : later[..1];
+
+        // Released columns keep their places, so later ones follow all of them.
         return
         [
-            .. all.Select(greek => new ResultColumn(
-                greek.Name,
-                row => row.HasPrice ? greek.Read(row.Greeks!) + 0.0 : null
-            )),
+            .. all.Select(Value),
             new("greeks_method", null, row => row.HasPrice ? Names.Of(row.Greeks!.Method) : null),
-            .. all.Select(greek => new ResultColumn(
-                $"{greek.Name}_error",
-                row => row.Greeks?.Errors is { } errors ? greek.Read(errors) : null
-            )),
+            .. all.Select(Error),
+            .. later.Select(Value),
+            .. later.Select(Error),
         ];
     }
+
+    private static ResultColumn Value((string Name, Func<Sensitivities, double> Read) greek) =>
+        new(greek.Name, row => row.HasPrice ? greek.Read(row.Greeks!) + 0.0 : null);
+
+    private static ResultColumn Error((string Name, Func<Sensitivities, double> Read) greek) =>
+        new($"{greek.Name}_error", row => row.Greeks?.Errors is { } errors ? greek.Read(errors) : null);
 }

@@ -29,7 +29,8 @@ internal sealed class TableResults(TextWriter output, ResultColumns columns) : R
                 .. columns
                     .Input.Select((name, i) => new Shown(name, row => row.Source.Cells[i]))
                     .Where(
-                        (input, i) => !whole || Varies(i) || Names.Key(input.Name) is "type" or "strike" or "maturity"
+                        (input, i) =>
+                            !whole || Varies(i) || Names.Key(input.Name) is "type" or "strike" or "maturity" or "expiry"
                     ),
                 .. added.Where(column => column.Name != "message"),
                 .. added.Where(column => column.Name == "message"),

@@ -16,7 +16,10 @@ public sealed record BookOptions
     internal TradeParser CreateParser(int[]? places = null, Numbers? numbers = null)
     {
         string?[] defaults = new string?[Column.All.Length];
-        TradeParser parser = new(new(places ?? Array.ConvertAll(Column.All, _ => -1), numbers ?? new(true), defaults), Model);
+        TradeParser parser = new(
+            new(places ?? Array.ConvertAll(Column.All, _ => -1), numbers ?? new(true), defaults, Model?.Date),
+            Model
+        );
         try
         {
             foreach (var (name, text) in Defaults)

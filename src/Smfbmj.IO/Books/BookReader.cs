@@ -5,7 +5,14 @@ namespace Smfbmj.IO;
 /// <param name="Cells">One for each column of the header. Numbers in known columns have decimal points.</param>
 /// <param name="Trade">Null if the row is bad.</param>
 /// <param name="Message">The line, column and reason of a bad row, or a warning about a good one.</param>
-public sealed record BookRow(long Line, IReadOnlyList<string> Cells, Trade? Trade, string? Message);
+public sealed record BookRow(long Line, IReadOnlyList<string> Cells, Trade? Trade, string? Message)
+{
+    /// <summary>
+    /// Whether the trade leaves out a cell that it needed, because that holds something else altogether. Its price
+    /// should count as inexact, and the message names the cell.
+    /// </summary>
+    public bool IsDoubtful { get; init; }
+}
 
 /// <summary>Streams a book of options from delimited text or a workbook. One thread at a time.</summary>
 public sealed class BookReader : IDisposable
@@ -26,11 +33,21 @@ public sealed class BookReader : IDisposable
         Action<string> warn = options.Warn ?? (_ => { });
         try
         {
-            table = new Table(stream, BookHeader.IsKnown, "columns such as type, spot, strike, maturity, sigma0", warn);
+            table = new Table(
+                stream,
+                BookHeader.IsKnown,
+                "columns such as type, spot, strike, maturity, sigma0",
+                warn,
+                BookHeader.IsOnDemand
+            );
             int[] places = BookHeader.Locate(table.Header, table.Keys, warn);
             (Header, lastKnown, parser) = (table.Header, places.Max(), options.CreateParser(places, table.Numbers));
             RequireColumns(options, column => places[column.Index] >= 0, warn);
-            rows = table.Rows([.. Column.All.Where(column => column.IsNumeric).Select(column => places[column.Index])], RowsSampledForNumbers);
+            rows = table.Rows(
+                [.. Column.All.Where(column => column.IsNumeric).Select(column => places[column.Index])],
+                RowsSampledForNumbers,
+                parser.Cells.Observe
+            );
         }
         catch
         {
@@ -68,7 +85,9 @@ public sealed class BookReader : IDisposable
         Column[] needed = options.Model is null
             ? [Column.Type, Column.Spot, Column.Strike, Column.Maturity]
             : [Column.Type, Column.Strike, Column.Maturity];
-        if (Array.FindAll(needed, column => !Given(column)) is { Length: > 0 } absent)
+        bool Replaced(Column column) =>
+            (column == Column.Maturity && Given(Column.Expiry)) || (column == Column.Strike && Given(Column.Payoff));
+        if (Array.FindAll(needed, column => !Given(column) && !Replaced(column)) is { Length: > 0 } absent)
         {
             throw new InvalidDataException(
                 $"No column or flag gives the {string.Join(", ", absent.Select(column => column.Name))}."
@@ -99,7 +118,10 @@ public sealed class BookReader : IDisposable
                 row.Cells.Length > lastKnown
                     ? parser.Cells.Warning
                     : $"it has only {row.Cells.Length} of {Header.Count} cells; the rest count as empty. {parser.Cells.Warning}".TrimEnd();
-            return new(row.Line, cells, trade, warning is null ? null : $"line {row.Line}: {warning}");
+            return new(row.Line, cells, trade, warning is null ? null : $"line {row.Line}: {warning}")
+            {
+                IsDoubtful = parser.Cells.IsDoubtful,
+            };
         }
         catch (Exception error) when (error is FormatException or ArgumentException)
         {

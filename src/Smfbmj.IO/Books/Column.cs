@@ -6,27 +6,97 @@ namespace Smfbmj.IO;
 /// <param name="description">What it means, with its default.</param>
 internal sealed class Column(string name, string form, string description)
 {
+    private const string Schedules = "N|LIST|daily|weekly|monthly";
+
     // Each column joins this list as it is declared, so it must come first.
     private static readonly List<Column> Declared = [];
 
     public static readonly Column Type = Word("type", "call|put|digital-call|digital-put", "What the option pays.");
     public static readonly Column Spot = Number("spot", "X", "The price of the underlying.");
     public static readonly Column Strike = Number("strike", "X", "The strike.");
-    public static readonly Column Maturity = Number("maturity", "YEARS", "The time to expiry.");
-    public static readonly Column Rate = Number("rate", "X", "The continuous interest rate, as 0.02 or 2% (0).");
-    public static readonly Column Dividend = Number("dividend", "X", "The continuous dividend yield (0).");
+    public static readonly Column Maturity = NumberOrMore(
+        "maturity",
+        "YEARS",
+        "The time to expiry. It wins over expiry."
+    );
+    public static readonly Column Rate = NumberOrMore(
+        "rate",
+        "X|LIST",
+        "The continuous interest rate, as 0.02 or 2%, or a list of maturity=zero rate (0)."
+    );
+    public static readonly Column Dividend = NumberOrMore(
+        "dividend",
+        "X|LIST",
+        "The continuous dividend yield, or a list of maturity=zero yield (0)."
+    );
     public static readonly Column[] Parameters = [.. ParameterInfo.All.Select(OfParameter)];
     public static readonly Column Tempering = Number("tempering", "X", "How fast the fractional memory fades (0).");
     public static readonly Column Lower = Number("lower", "X", "The lower barrier.");
     public static readonly Column Upper = Number("upper", "X", "The upper barrier.");
-    public static readonly Column Rebate = Number("rebate", "X", "Paid at the hit by a knock-out, at expiry by a knock-in (0).");
-    public static readonly Column Dates = Number("dates", "N", "Equally spaced dates, the last at expiry.");
-    public static readonly Column Dynamics = Word("dynamics", "process|markov|fractional", "Which model the parameters describe (process).");
-    public static readonly Column MatchForward = Word("match_forward", "true|false", "Make the fractional model reprice the bond and the forward (false).");
-    public static readonly Column Exercise = Word("exercise", "european|american", "When it can be exercised (european).");
+    public static readonly Column Rebate = Number(
+        "rebate",
+        "X",
+        "Paid at the hit by a knock-out, at expiry by a knock-in (0)."
+    );
+    public static readonly Column Dates = NumberOrMore(
+        "dates",
+        Schedules,
+        "A count of equal steps, a list of times or dates, or business days counted back from the expiry."
+    );
+    public static readonly Column Dynamics = Word(
+        "dynamics",
+        "process|markov|fractional",
+        "Which model the parameters describe (process)."
+    );
+    public static readonly Column MatchForward = Word(
+        "match_forward",
+        "true|false",
+        "Make the fractional model reprice the bond and the forward (false)."
+    );
+    public static readonly Column Exercise = Word(
+        "exercise",
+        "european|american|bermudan",
+        "When it can be exercised (european)."
+    );
     public static readonly Column Knock = Word("knock", "out|in", "What a hit does (out).");
-    public static readonly Column Payoff = Word("payoff", "vanilla|asian|lookback", "The last, mean or best price over the dates (vanilla).");
-    public static readonly Column Method = Word("method", "auto|series|transform|grid|simulation", "The engine (auto).");
+    public static readonly Column Payoff = Word(
+        "payoff",
+        "vanilla|asian|lookback|average-strike|floating-lookback",
+        "The last, mean or best price over the dates; or the last against the mean or best (vanilla)."
+    );
+    public static readonly Column Method = Word(
+        "method",
+        "auto|series|transform|grid|simulation",
+        "The engine (auto)."
+    );
+
+    public static readonly Column Date = OnDemand("date", "DATE", "The valuation date (the model file's).");
+    public static readonly Column Expiry = OnDemand("expiry", "DATE", "The expiry date, in place of a maturity.");
+    public static readonly Column CashDividends = OnDemand(
+        "cash_dividends",
+        "LIST",
+        "A list of ex-time=amount, such as \"0.25=1.5 2027-06-18=1.5\"."
+    );
+    public static readonly Column Calendar = OnDemand(
+        "calendar",
+        "weekdays|nyse|FILE",
+        "The business days of daily, weekly and monthly; a file lists holidays (weekdays)."
+    );
+    public static readonly Column ExerciseDates = OnDemand(
+        "exercise_dates",
+        Schedules,
+        "A Bermudan's dates. Expiry is always one."
+    );
+    public static readonly Column Hit = OnDemand(
+        "hit",
+        "yes|no",
+        "Whether a barrier has been hit (if the spot is past it)."
+    );
+    public static readonly Column Fixings = OnDemand(
+        "fixings",
+        "LIST",
+        "The prices already fixed, for an Asian or lookback."
+    );
 
     public static readonly Column[] All = [.. Declared];
 
@@ -43,6 +113,12 @@ internal sealed class Column(string name, string form, string description)
 
     public bool IsNumeric { get; private init; }
 
+    /// <summary>Whether a numeric column may hold a list, a date or a word instead.</summary>
+    public bool TakesMore { get; private init; }
+
+    /// <summary>Whether it is read only where a row needs it, because books may use its name for data of their own.</summary>
+    public bool IsOnDemand { get; private init; }
+
     public static Column Of(Parameter parameter) => Parameters[(int)parameter];
 
     /// <summary>The column that a <see cref="Names.Key"/> stands for, if any.</summary>
@@ -50,7 +126,9 @@ internal sealed class Column(string name, string form, string description)
 
     public static Column Parse(string name) =>
         Find(Names.Key(name))
-        ?? throw new FormatException($"{Names.Quote(name)} is not one of {string.Join(", ", All.Select(column => column.Name))}.");
+        ?? throw new FormatException(
+            $"{Names.Quote(name)} is not one of {string.Join(", ", All.Select(column => column.Name))}."
+        );
 
     private static Column Declare(Column column)
     {
@@ -63,6 +141,17 @@ internal sealed class Column(string name, string form, string description)
     private static Column Number(string name, string form, string description) =>
         Declare(new(name, form, description) { IsNumeric = true });
 
-    private static Column OfParameter(ParameterInfo info) =>
-        Number(info.Name, "X", info.Default is { } usual ? $"{info.Description} ({Numbers.Text(usual)})." : $"{info.Description}.");
+    private static Column NumberOrMore(string name, string form, string description) =>
+        Declare(new(name, form, description) { IsNumeric = true, TakesMore = true });
+
+    private static Column OnDemand(string name, string form, string description) =>
+        Declare(new(name, form, description) { IsOnDemand = true });
+
+    private static Column OfParameter(ParameterInfo info)
+    {
+        string usual = info.Default is { } value ? $" ({Numbers.Text(value)})" : "";
+        return info.AllowsSteps
+            ? NumberOrMore(info.Name, "X|LIST", $"{info.Description}, or a list of until=value{usual}.")
+            : Number(info.Name, "X", $"{info.Description}{usual}.");
+    }
 }

@@ -1,12 +1,13 @@
 namespace Smfbmj.IO;
 
 /// <summary>Reads a row's contract.</summary>
-internal sealed class ContractParser(BookCells cells)
+internal sealed class ContractParser(BookCells cells, Schedules schedules)
 {
     private enum Exercise
     {
         European,
         American,
+        Bermudan,
     }
 
     private enum Knock
@@ -20,19 +21,63 @@ internal sealed class ContractParser(BookCells cells)
         Vanilla,
         Asian,
         Lookback,
+        AverageStrike,
+        FloatingLookback,
     }
 
     public void CheckDefaults()
     {
         _ = (cells.Word(Column.Exercise, Exercise.European), cells.Word(Column.Knock, Knock.Out));
-        _ = (cells.Word(Column.Payoff, Payoff.Vanilla), cells.Text(Column.Type) is { } type ? Names.ParseType(type) : default);
+        _ = (
+            cells.Word(Column.Payoff, Payoff.Vanilla),
+            cells.Text(Column.Type) is { } type ? Names.ParseType(type) : default
+        );
+        _ = cells.Text(Column.Hit) is { } hit && Names.ParseFlag(hit);
+        _ = cells.Text(Column.Fixings) is { } fixings
+            ? Array.ConvertAll(ListText.Items(fixings), cells.Lists(Column.Fixings).Numbers.Parse)
+            : null;
     }
 
-    public Contract Parse()
+    /// <param name="spot">Gives the row's spot, which only fixings need.</param>
+    public Contract Parse(Func<double> spot)
+    {
+        Payoff payoff = cells.Word(Column.Payoff, Payoff.Vanilla);
+        Contract contract = WithExercise(WithDates(WithBarriers(Plain(payoff))));
+        bool oneTouch = contract.Type > OptionType.Put && (contract.IsAmerican || contract.IsBermudan);
+        if ((oneTouch || (contract.Lower ?? contract.Upper) is not null) && cells.Text(Column.Hit) is { } hit)
+        {
+            contract = WithHit(contract, hit);
+        }
+
+        return payoff == Payoff.Vanilla ? contract : WithFixings(contract, spot());
+    }
+
+    private Contract Plain(Payoff payoff)
     {
         OptionType type = Names.ParseType(cells.Text(Column.Type) ?? throw BookCells.Missing());
-        Contract contract = Contract.European(type, cells.Required(Column.Strike), 0);
-        contract = Contract.European(type, contract.Strike, cells.Required(Column.Maturity));
+        bool floating = payoff is Payoff.AverageStrike or Payoff.FloatingLookback;
+        if (floating && cells.HasCell(Column.Strike))
+        {
+            cells.Warn("The strike floats, so the one given is not used.");
+        }
+
+        // The terms are tried with no maturity first, so that an error belongs to the column last read.
+        double strike = floating
+            ? Contract.AverageStrike(type, 0).Strike
+            : Contract.European(type, cells.Required(Column.Strike), 0).Strike;
+        double maturity = schedules.Maturity() ?? throw BookCells.Missing();
+        return payoff switch
+        {
+            Payoff.AverageStrike => Contract.AverageStrike(type, maturity),
+            Payoff.FloatingLookback => Contract.FloatingLookback(type, maturity),
+            Payoff.Asian => Contract.European(type, strike, maturity).AsAsian(),
+            Payoff.Lookback => Contract.European(type, strike, maturity).AsLookback(),
+            _ => Contract.European(type, strike, maturity),
+        };
+    }
+
+    private Contract WithBarriers(Contract contract)
+    {
         bool knockIn = cells.Word(Column.Knock, Knock.Out, "knock") == Knock.In;
         double rebate = cells.Number(Column.Rebate) ?? 0;
         if (cells.Number(Column.Lower) is { } lower)
@@ -51,20 +96,44 @@ internal sealed class ContractParser(BookCells cells)
             throw new FormatException("a knock-in needs a lower or an upper barrier.");
         }
 
-        if (cells.Number(Column.Dates) is { } dates)
+        return contract;
+    }
+
+    private Contract WithDates(Contract contract) =>
+        schedules.Count(Column.Dates) is { } count ? contract.OnDates(count)
+        : schedules.Dates(Column.Dates, contract.Maturity) is { } dates ? contract.OnDates(dates)
+        : contract;
+
+    private Contract WithExercise(Contract contract) =>
+        cells.Word(Column.Exercise, Exercise.European) switch
         {
-            contract =
-                double.IsInteger(dates) && Math.Abs(dates) < int.MaxValue
-                    ? contract.OnDates((int)dates)
-                    : throw new FormatException($"{Numbers.Text(dates)} is not a whole number of dates.");
+            Exercise.European => contract,
+            Exercise.American => contract.AsAmerican(),
+            _ when schedules.Count(Column.ExerciseDates) is { } count => contract.AsBermudan(count),
+            _ => contract.AsBermudan(
+                schedules.Dates(Column.ExerciseDates, contract.Maturity) ?? throw BookCells.Missing()
+            ),
+        };
+
+    private Contract WithHit(Contract contract, string text)
+    {
+        if (Names.Flag(text) is { } hit)
+        {
+            return contract.WithHit(hit);
         }
 
-        contract = cells.Word(Column.Exercise, Exercise.European) == Exercise.American ? contract.AsAmerican() : contract;
-        return cells.Word(Column.Payoff, Payoff.Vanilla) switch
+        cells.Doubt(Column.Hit, "yes or no");
+        return contract;
+    }
+
+    private Contract WithFixings(Contract contract, double spot)
+    {
+        double[]? prices = Fixings.Read(cells, spot);
+        if (prices is null)
         {
-            Payoff.Asian => contract.AsAsian(),
-            Payoff.Lookback => contract.AsLookback(),
-            _ => contract,
-        };
+            cells.Doubt(Column.Fixings, "a list of prices");
+        }
+
+        return contract.WithFixings(prices);
     }
 }

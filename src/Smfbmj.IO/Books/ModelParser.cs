@@ -8,6 +8,7 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
     private static readonly ParameterInfo[] Kou = OfFamily(JumpFamily.Kou);
 
     private readonly Model fallback = saved ?? Model.Builder().Build();
+    private readonly bool savedJumps = saved?.StepsOf(Parameter.Intensity).Levels.Max() > 0;
     private Model? last;
 
     public void CheckDefaults() => _ = (cells.Word(Column.Dynamics, Dynamics.Process), MatchesForward());
@@ -18,7 +19,8 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
             .ToBuilder()
             .WithDynamics(cells.Word(Column.Dynamics, fallback.Dynamics))
             .WithMatchedForward(MatchesForward());
-        builder = WithValues(WithValues(builder, Common), JumpParameters());
+        builder = WithValues(builder, Common);
+        builder = WithValues(builder, JumpParameters());
         builder = builder.WithTempering(cells.Number(Column.Tempering) ?? fallback.Tempering);
         try
         {
@@ -27,14 +29,19 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
         }
         catch (ArgumentException error)
         {
-            cells.Current = error.ParamName == "sigma" ? Column.Of(Parameter.SigmaH) : Column.Find(Names.Key(error.ParamName ?? "")) ?? cells.Current;
+            cells.Current =
+                error.ParamName == "sigma"
+                    ? Column.Of(Parameter.SigmaH)
+                    : Column.Find(Names.Key(error.ParamName ?? "")) ?? cells.Current;
             throw;
         }
     }
 
-    private static ParameterInfo[] OfFamily(JumpFamily? family) => [.. ParameterInfo.All.Where(info => info.Family == family)];
+    private static ParameterInfo[] OfFamily(JumpFamily? family) =>
+        [.. ParameterInfo.All.Where(info => info.Family == family)];
 
-    private bool MatchesForward() => cells.Text(Column.MatchForward) is { } flag ? Names.ParseFlag(flag) : fallback.MatchForward;
+    private bool MatchesForward() =>
+        cells.Text(Column.MatchForward) is { } flag ? Names.ParseFlag(flag) : fallback.MatchForward;
 
     private ModelBuilder WithValues(ModelBuilder builder, ParameterInfo[] parameters)
     {
@@ -43,6 +50,8 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
             bool inherited = info.Family is null || (info.Family == JumpFamily.Kou) == (fallback.Jumps is KouJumps);
             builder =
                 cells.Number(Column.Of(info.Parameter)) is { } value ? builder.With(info.Parameter, value)
+                : cells.Pairs(Column.Of(info.Parameter)) is { } steps
+                    ? builder.With(info.Parameter, PiecewiseConstant.Until(steps))
                 : inherited || info.Default is not null ? builder
                 : throw BookCells.Missing();
         }
@@ -62,7 +71,12 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
                 : Value(info) is null ? 0
                 : 1
             );
-        bool needed = (cells.Number(Column.Of(Parameter.Intensity)) ?? fallback.Intensity) > 0;
+        Column intensity = Column.Of(Parameter.Intensity);
+        bool needed =
+            cells.Number(intensity) is { } flat ? flat > 0
+            : cells.More(intensity) is { } list
+                ? Array.Exists(cells.Lists(intensity).Pairs(list), step => step.Value > 0)
+            : savedJumps;
         var (normal, kou) = (Claim(Normal), Claim(Kou));
         if (normal == kou && needed && (normal > 0 || saved is null))
         {
@@ -72,7 +86,8 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
             );
         }
 
-        bool placeholders = !needed && fallback.Jumps is not KouJumps && Array.Exists(Kou, info => Value(info) is null or 0);
+        bool placeholders =
+            !needed && fallback.Jumps is not KouJumps && Array.Exists(Kou, info => Value(info) is null or 0);
         return normal > kou ? Normal
             : normal == kou || placeholders ? []
             : Kou;

@@ -1,21 +1,46 @@
 namespace Smfbmj.IO;
 
 /// <summary>Turns a book's row into a trade. An empty cell takes the caller's default, then the model file's value.</summary>
-internal sealed class TradeParser(BookCells cells, ModelFile? file)
+internal sealed class TradeParser
 {
-    private readonly ContractParser contracts = new(cells);
-    private Market? lastMarket = file?.Market;
+    private readonly BookCells cells;
+    private readonly ContractParser contracts;
+
+    public TradeParser(BookCells cells, ModelFile? file)
+    {
+        (this.cells, Schedules, Models, Markets) = (
+            cells,
+            new(cells),
+            new(cells, file?.Model),
+            new(cells, file?.Market)
+        );
+        contracts = new(cells, Schedules);
+    }
 
     public BookCells Cells => cells;
 
-    public ModelParser Models { get; } = new(cells, file?.Model);
+    public Schedules Schedules { get; }
+
+    public ModelParser Models { get; }
+
+    public MarketParser Markets { get; }
 
     /// <summary>Throws if a default could not serve any row.</summary>
     public void CheckDefaults()
     {
         cells.Start(new Row(0, []));
         Models.CheckDefaults();
+        Markets.CheckDefaults();
+        Schedules.CheckDefaults();
         contracts.CheckDefaults();
+        foreach (
+            Column column in Column.All.Where(column =>
+                column.TakesMore && column != Column.Dates && column != Column.Maturity
+            )
+        )
+        {
+            _ = cells.More(column) is { } list ? cells.Lists(column).Pairs(list) : null;
+        }
         _ = cells.Word(Column.Method, PricingMethod.Auto);
     }
 
@@ -25,19 +50,15 @@ internal sealed class TradeParser(BookCells cells, ModelFile? file)
     public Trade Parse(Row row)
     {
         cells.Start(row);
-        Contract contract = contracts.Parse();
-        return new Trade(contract, Models.Parse(), ParseMarket(contract.Maturity), cells.Word(Column.Method, PricingMethod.Auto));
+        ReadGivenDate();
+        return new Trade(
+            contracts.Parse(Markets.Spot),
+            Models.Parse(),
+            Markets.Parse(),
+            cells.Word(Column.Method, PricingMethod.Auto)
+        );
     }
 
-    public Market ParseMarket(double maturity)
-    {
-        double spot = new Market(cells.Required(Column.Spot, file?.Market.Spot)).Spot;
-        if (file is not null && cells.Number(Column.Rate) is null && cells.Number(Column.Dividend) is null)
-        {
-            return lastMarket = lastMarket!.Spot == spot ? lastMarket : file.Market.WithSpot(spot);
-        }
-
-        double rate = new Market(spot, cells.Number(Column.Rate) ?? file?.Market.RateTo(maturity) ?? 0).RateTo(0);
-        return new Market(spot, rate, cells.Number(Column.Dividend) ?? file?.Market.DividendTo(maturity) ?? 0);
-    }
+    /// <summary>A date that the caller gave is set against the model's even if nothing is counted from it.</summary>
+    public void ReadGivenDate() => _ = cells.IsDefault(Column.Date) ? cells.Today() : default;
 }

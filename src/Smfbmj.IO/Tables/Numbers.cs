@@ -22,6 +22,18 @@ internal sealed partial class Numbers(bool pointByDefault)
     public static bool IsPlain(string text, out double value) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
 
+    /// <summary>Whether a point is the decimal mark when nothing shows otherwise.</summary>
+    public bool PointByDefault => pointByDefault;
+
+    /// <summary>Whether the text is written as one number, under either convention.</summary>
+    public static bool IsOne(string text) =>
+        IsPlain(text, out _)
+        || (
+            Tidy(text, out _) is var tidy
+            && tidy.AsSpan().ContainsAnyInRange('0', '9')
+            && (PointDecimal().IsMatch(tidy) || CommaDecimal().IsMatch(tidy))
+        );
+
     /// <summary>Notes which decimal mark a cell shows, if it is a number and shows one.</summary>
     public void Observe(string text)
     {

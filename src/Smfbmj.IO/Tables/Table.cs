@@ -7,7 +7,10 @@ namespace Smfbmj.IO;
 internal sealed class Table : IDisposable
 {
     /// <summary>A row with this many known names is the header. With fewer, the best of the first rows is.</summary>
-    private const int Convincing = 5;
+    private const int Convincing = 5 * Known;
+
+    /// <summary>What a known name adds to a row's score. One that title rows use too adds 1.</summary>
+    private const int Known = 1000;
     private const int MostTitleRows = 100;
 
     private readonly Lines lines;
@@ -19,15 +22,26 @@ internal sealed class Table : IDisposable
     /// <param name="isKnown">Whether a <see cref="Names.Key"/> names a column of this kind of file.</param>
     /// <param name="expected">What such a header looks like, for the message if there is none.</param>
     /// <param name="warn">Takes each warning.</param>
-    public Table(Stream stream, Func<string, bool> isKnown, string expected, Action<string> warn)
+    /// <param name="isCommon">Whether it names a column, but is a word that title rows use too.</param>
+    public Table(
+        Stream stream,
+        Func<string, bool> isKnown,
+        string expected,
+        Action<string> warn,
+        Func<string, bool>? isCommon = null
+    )
     {
-        int Score(Row row) => row.Cells.Count(cell => cell.Length < 100 && isKnown(Names.Key(cell)));
+        int Weight(string key) =>
+            isKnown(key) ? Known
+            : isCommon?.Invoke(key) == true ? 1
+            : 0;
+        int Score(Row row) => row.Cells.Sum(cell => cell.Length < 100 ? Weight(Names.Key(cell)) : 0);
         this.warn = warn;
         lines = new Lines(stream, DelimitedText.LongestLine);
         bool commas = false;
         if (Workbook.StartsWith(lines.Start))
         {
-            source = Workbook.Rows(lines.Start.ToArray(), stream, row => Score(row) > 0, warn).GetEnumerator();
+            source = Workbook.Rows(lines.Start.ToArray(), stream, row => Score(row) >= Known, warn).GetEnumerator();
         }
         else
         {
@@ -67,7 +81,7 @@ internal sealed class Table : IDisposable
     public Numbers Numbers { get; }
 
     /// <summary>The rows with anything in them. The first <paramref name="sample"/> show the number format of the columns.</summary>
-    public IEnumerable<Row> Rows(int[] numericColumns, int sample)
+    public IEnumerable<Row> Rows(int[] numericColumns, int sample, Action<Row>? observe = null)
     {
         while (held.Count < sample && source.MoveNext())
         {
@@ -77,6 +91,7 @@ internal sealed class Table : IDisposable
         foreach (Row row in held)
         {
             Array.ForEach(numericColumns, column => Numbers.Observe(row[column]));
+            observe?.Invoke(row);
         }
 
         while (held.Count > 0 || source.MoveNext())

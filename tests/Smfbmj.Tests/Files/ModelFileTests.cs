@@ -36,7 +36,7 @@ public class ModelFileTests
     }
 
     [Theory]
-    [InlineData("\"version\": 1", "\"version\": 2", "needs a newer Smfbmj")]
+    [InlineData("\"version\": 1", "\"version\": 3", "needs a newer Smfbmj")]
     [InlineData("\"hurst\"", "\"hurts\"", "\"hurst\" is missing")]
     [InlineData("\"hurst\": 0", "\"hurst\": 7", "hurst is 7.35")]
     [InlineData("\"hurst\"", "\"extra\": 1, \"hurst\"", "must be just")]

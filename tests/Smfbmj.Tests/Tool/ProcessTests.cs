@@ -21,7 +21,11 @@ public class ProcessTests
         using Process tool = await Start();
         // A test host may start children with Ctrl-C ignored, so this sends the other signal of the same handler.
         using Process kill = Process.Start("sh", ["-c", $"kill -TERM {tool.Id}"]);
-        _ = tool.StandardOutput.BaseStream.CopyToAsync(Stream.Null);
+        // On a thread of its own: a busy pool could leave the tool blocked on a full pipe.
+        _ = Task.Factory.StartNew(
+            () => tool.StandardOutput.BaseStream.CopyTo(Stream.Null),
+            TaskCreationOptions.LongRunning
+        );
         Assert.Equal((130, "Interrupted.\n"), await End(tool));
     }
 

@@ -1,0 +1,123 @@
+using System.Text.RegularExpressions;
+
+namespace Smfbmj.IO;
+
+/// <summary>Reads a row's maturity and its schedules.</summary>
+internal sealed partial class Schedules(BookCells cells)
+{
+    private readonly Dictionary<string, BusinessCalendar> calendars = [];
+
+    /// <summary>Whether text such as 1,2 is more likely two times than one, in a file that has decimal points.</summary>
+    public static bool IsCommaList(string text, ListText lists) =>
+        lists.Numbers.PointByDefault && TwoWholeNumbers().IsMatch(text);
+
+    public void CheckDefaults()
+    {
+        _ = (cells.Date(Column.Date), cells.Date(Column.Expiry), Calendar());
+        foreach (Column column in new[] { Column.Dates, Column.ExerciseDates })
+        {
+            _ =
+                cells.Text(column) is { } text && Word(text) is null && !Numbers.IsOne(text)
+                    ? cells.Lists(column).Times(text)
+                    : null;
+        }
+    }
+
+    /// <summary>Null if the row gives neither a maturity nor an expiry.</summary>
+    public double? Maturity()
+    {
+        if (cells.Number(Column.Maturity) is { } years)
+        {
+            return years;
+        }
+
+        if ((cells.Date(Column.Maturity) ?? cells.Date(Column.Expiry)) is not { } expiry)
+        {
+            cells.Current = Column.Maturity;
+            return null;
+        }
+
+        return expiry >= cells.Today()
+            ? DayCount.Years(cells.Today(), expiry)
+            : throw new FormatException($"the expiry {expiry:O} is before the date {cells.Today():O}.");
+    }
+
+    /// <summary>The count of equal steps, if that is what the column holds.</summary>
+    public int? Count(Column column)
+    {
+        if (cells.Text(column) is not { } text || !Numbers.IsOne(text) || IsCommaList(text, cells.Lists(column)))
+        {
+            return null;
+        }
+
+        double number = cells.Lists(column).Numbers.Parse(text);
+        return double.IsInteger(number) ? int.CreateSaturating(number) : null;
+    }
+
+    /// <summary>The dates of a column that holds no count; null if it is empty.</summary>
+    public Schedule? Dates(Column column, double? maturity)
+    {
+        if (cells.Text(column) is not { } text)
+        {
+            return null;
+        }
+
+        if (Word(text) is { } frequency)
+        {
+            var (today, calendar) = (cells.Today(), Calendar());
+            cells.Current = maturity is null ? Column.Maturity : column;
+            return Schedule.Every(frequency, maturity ?? throw BookCells.Missing(), today, calendar);
+        }
+
+        if (IsCommaList(text, cells.Lists(column)))
+        {
+            throw new FormatException(
+                $"{Names.Quote(text)} may be one time or two; use a decimal point, and spaces between times."
+            );
+        }
+
+        double[] times = Array.ConvertAll(cells.Lists(column).Times(text), cells.Years);
+        cells.Normalise(column);
+
+        // A list that was printed with fewer digits than the maturity still ends on it.
+        times[^1] = maturity is { } end && Math.Abs(times[^1] - end) < 1e-9 * end ? end : times[^1];
+        return Schedule.AtTimes(times);
+    }
+
+    [GeneratedRegex("^[1-9][0-9]?,[1-9][0-9]?$")]
+    private static partial Regex TwoWholeNumbers();
+
+    private static Frequency? Word(string text) =>
+        !char.IsLetter(text[0]) ? null
+        : Names.Key(text) is "daily" or "weekly" or "monthly" ? Names.Parse<Frequency>(text)
+        : throw new FormatException(
+            $"{Names.Quote(text)} is not a count, a list of times, or one of daily, weekly, monthly."
+        );
+
+    private BusinessCalendar Calendar()
+    {
+        string name = cells.Text(Column.Calendar) ?? "weekdays";
+        return calendars.TryGetValue(name, out var known) ? known : calendars[name] = Find(name);
+    }
+
+    private static BusinessCalendar Find(string name)
+    {
+        try
+        {
+            return Names.Key(name) switch
+            {
+                "weekdays" => BusinessCalendar.Weekdays,
+                "nyse" => Calendars.Nyse,
+
+                // A device or a pipe has no length, and could keep the reader waiting.
+                _ when new FileInfo(name) is { Exists: true } file
+                        && (file.ResolveLinkTarget(true) as FileInfo ?? file).Length > 0 => Calendars.Load(name),
+                _ => throw new FormatException($"{Names.Quote(name)} is not weekdays, nyse or a file of holidays."),
+            };
+        }
+        catch (Exception error) when (error is IOException or InvalidDataException or UnauthorizedAccessException)
+        {
+            throw new FormatException(error.Message, error);
+        }
+    }
+}
