@@ -9,6 +9,12 @@ internal static class Cases
     public static readonly Contract BaseBarrier = Contract.Call(4200, 0.5).KnockOutBelow(3800);
     public static readonly PricingOptions OneCore = new() { Threads = 1 };
 
+    /// <summary>Zero rates at ten points within the barrier's life, and four dividends of unequal size.</summary>
+    public static readonly Market DeskMarket = new Market(
+        4050,
+        new ZeroCurve(Enumerable.Range(1, 10).Select(i => new ZeroRate(0.048 * i, 0.02 + (0.004 * Math.Sin(i)))))
+    ).WithCashDividends([new(0.07, 15), new(0.19, 16), new(0.31, 17), new(0.44, 18)]);
+
     public static Model Model(Dynamics dynamics) =>
         Smfbmj
             .Model.Builder()

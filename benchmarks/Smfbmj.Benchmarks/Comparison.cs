@@ -16,6 +16,7 @@ internal static class Comparison
         Console.WriteLine("| Work | Smfbmj | Against | Its time | Ratio | Target |\n|---|---|---|---|---|---|");
         Europeans();
         BarrierRace race = Barriers();
+        Curves();
         Paths();
         GreeksAndCores();
         Growth();
@@ -90,6 +91,17 @@ internal static class Comparison
             $"Algorithm 1, {Error(GridStudy.Curve(BaseBarrier, Fractional, BaseMarket, paper).Price, Dynamics.Fractional)}";
         Faster("Down-and-out, `fractional`", times[0], baseline, times[2], 100);
         return race;
+    }
+
+    private static void Curves()
+    {
+        double[] times = Race(
+            Single(BaseBarrier, Markov, OneCore),
+            () => Pricer.Price(BaseBarrier, Markov, DeskMarket, OneCore),
+            () => Pricer.PointRisks(BaseBarrier, Markov, DeskMarket, OneCore)
+        );
+        Costs("Down-and-out, `markov`, ten-point curve and four dividends", times[1], "flat inputs", times[0], 5);
+        Costs("Its Greeks and the risk to all 14 points", times[2], "one price", times[1], 4);
     }
 
     private static void Paths()
