@@ -1,6 +1,3 @@
-using System.Collections.Concurrent;
-using PublicHoliday;
-
 namespace Smfbmj.IO;
 
 /// <summary>Exchanges' business days.</summary>
@@ -8,11 +5,8 @@ public static class Calendars
 {
     private const int MostHolidays = 100_000;
 
-    private static readonly ConcurrentDictionary<int, HashSet<DateOnly>> NyseYears = new();
-
     /// <summary>The New York Stock Exchange: its regular holidays, and its unplanned closures from 2001 to 2025.</summary>
-    public static BusinessCalendar Nyse { get; } =
-        new(date => NyseYears.GetOrAdd(date.Year, NyseHolidays).Contains(date));
+    public static BusinessCalendar Nyse { get; } = new(NyseHolidays.Contains);
 
     /// <summary>
     /// Reads a file with a holiday on each line, and perhaps its name beside it. A header, empty lines and lines that
@@ -53,7 +47,4 @@ public static class Calendars
             throw new InvalidDataException($"{place}: {error.Message}", error);
         }
     }
-
-    private static HashSet<DateOnly> NyseHolidays(int year) =>
-        [.. new USANewYorkStockExchangeHoliday().PublicHolidays(year).Select(DateOnly.FromDateTime)];
 }

@@ -266,6 +266,71 @@ public class HostileInputTests
         );
 
     [Fact]
+    public void Mutated_dated_books_and_lists_give_an_exit_code() =>
+        ForSeeds(
+            150,
+            (_, random, stop) =>
+            {
+                using var scratch = new Scratch();
+                byte[] model = File.ReadAllBytes("model-version-2.json");
+                byte[] book = Encoding.UTF8.GetBytes(
+                    "type,strike,expiry,rate,intensity,cash_dividends,lower,dates,hit,payoff,fixings\n"
+                        + "put,99,2025-03-21,0.1=2% 2025-06-20=3%,0.1=1 1=2,2025-02-07=1 0.15=2,80,monthly,no,,\n"
+                        + "call,99,2025-03-21,,,,,2024-12-20 0.1 2025-03-21,,asian,98.5\n"
+                );
+                bool spoilModel = random.Next(3) == 0;
+                File.WriteAllBytes(scratch["m.json"], spoilModel ? Mutate(model, random) : model);
+                ToolRun run = Smf(
+                    ["price", "-", "--model", scratch["m.json"], "--tolerance", "0.01", "--paths", "512"],
+                    new MemoryStream(spoilModel ? book : Mutate(book, random)),
+                    stop
+                );
+                Assert.True(run.Exit == 0 || (run.Exit <= 2 && run.Errors.Contains("error: ")), run.Errors);
+            }
+        );
+
+    [Fact]
+    public void Trades_on_curves_steps_and_dividends_are_finite_or_refused() =>
+        ForSeeds(
+            120,
+            (draw, random, stop) =>
+            {
+                Model model = Builder(draw, random)
+                    .WithDynamics((Dynamics)random.Next(2))
+                    .WithTempering(0)
+                    .WithDiffusion(new PiecewiseConstant([draw(0.3)], [draw(0.3), draw(0.2)]))
+                    .Build();
+                Market market = new Market(
+                    draw(100),
+                    new ZeroCurve([new(draw(0.2), draw(0.02)), new(1, draw(0.04))])
+                ).WithCashDividends([new(draw(0.25), draw(2))]);
+                Contract plain = Contract.European((OptionType)random.Next(4), draw(100), draw(0.5));
+                Contract contract = random.Next(5) switch
+                {
+                    0 => plain,
+                    1 => plain.KnockOutBelow(draw(90), draw(1)).OnDates(3).WithHit(false),
+                    2 => plain.AsBermudan([draw(0.2)]),
+                    3 => plain.OnDates(4).AsAsian().WithFixings([draw(99)]),
+                    _ => Contract.FloatingLookback(OptionType.Put, draw(0.5)).OnDates(4),
+                };
+                PointRisks risks = Pricer.PointRisks(
+                    contract,
+                    model,
+                    market,
+                    new() { Tolerance = 0.01, Paths = 256 },
+                    null,
+                    stop
+                );
+                Finite([
+                    risks.Greeks.Valuation.Price,
+                    risks.Greeks.Valuation.Error,
+                    risks.Greeks.CalendarTheta,
+                    .. risks.Rates.Concat(risks.CashDividends).Select(point => point.Risk),
+                ]);
+            }
+        );
+
+    [Fact]
     public void Mutated_chains_are_read_or_refused() =>
         ForSeeds(
             400,

@@ -22,6 +22,10 @@ public class ReferenceTests
     public void The_tool_prices_the_exact_law() => AssertTable("exact-law", " --tolerance 0.002", 0.002);
 
     [Fact]
+    [Trait("Category", "Long")]
+    public void The_tool_prices_a_desks_book() => AssertTable("desk", "", 2e-6);
+
+    [Fact]
     public void A_short_simulation_is_within_its_error()
     {
         Valuation value = Pricer.Price(BaseBarrier.OnDates(26), BaseModel(), BaseMarket, new() { Paths = 30_000 });

@@ -46,6 +46,24 @@ public class Snippets
     }
 
     [Fact]
+    public void Dates_and_curves()
+    {
+        var today = new DateOnly(2025, 1, 3);
+        Market desk = new Market(4050, new ZeroCurve([new(0.25, 0.043), new(1, 0.041)]))
+            .WithCashDividends([CashDividend.On(new DateOnly(2025, 3, 21), 15, today)]);
+        Model earnings = model.ToBuilder().WithDynamics(Dynamics.Markov)
+            .WithDiffusion(PiecewiseConstant.Until([(0.1, 0.14), (0.103, 0.6), (1, 0.14)]))
+            .Build();
+        Contract trade = Contract.Call(4200, new DateOnly(2025, 6, 20), today)
+            .KnockOutBelow(3800)
+            .OnDates(Frequency.Daily, Calendars.Nyse);
+        PointRisks risks = Pricer.PointRisks(trade, earnings, desk);
+
+        Assert.Equal(risks.Greeks.Rho, risks.Rates.Sum(point => point.Risk), 1e-6);
+        Assert.Equal((2, 3, 1), (risks.Rates.Count, risks.Sigma0.Count, risks.CashDividends.Count));
+    }
+
+    [Fact]
     public void Grid_studies()
     {
         Model fractional = model.ToBuilder().WithDynamics(Dynamics.Fractional).Build();

@@ -17,6 +17,28 @@ public class ModelFileTests
     }
 
     [Fact]
+    public void A_version_2_file_opens_whole()
+    {
+        ModelFile file = ModelFile.Load("model-version-2.json");
+        Assert.Equal([0.3, 0.2], file.Model.StepsOf(Parameter.Sigma0).Levels);
+        Assert.Equal([new(0.5, 0.02), new ZeroRate(2, 0.035)], file.Market.Rates.Points);
+        Assert.Equal([new CashDividend(0.4, 1.5)], file.Market.CashDividends);
+        Assert.Equal(File.ReadAllText("model-version-2.json"), file.ToJson());
+    }
+
+    [Fact]
+    public void Forwards_with_cash_dividends_survive_a_round_trip()
+    {
+        Market market = Market
+            .FromCurve(100, [new(0.5, 99, 0.99), new(1, 98.5, 0.97)])
+            .WithCashDividends([new(0.3, 2)]);
+        Market loaded = ModelFile.Parse(new ModelFile(BaseModel(), market).ToJson()).Market;
+        Assert.Equal(market.Curve, loaded.Curve);
+        Assert.Equal(market.CashDividends, loaded.CashDividends);
+        Assert.Equal(market.DividendTo(0.7), loaded.DividendTo(0.7));
+    }
+
+    [Fact]
     public void Every_setting_survives_a_round_trip_and_no_draft_is_left()
     {
         using var scratch = new Scratch();
