@@ -17,6 +17,7 @@ internal static class Comparison
         Europeans();
         BarrierRace race = Barriers();
         Curves();
+        Americans();
         Paths();
         GreeksAndCores();
         Growth();
@@ -102,6 +103,40 @@ internal static class Comparison
         );
         Costs("Down-and-out, `markov`, ten-point curve and four dividends", times[1], "flat inputs", times[0], 5);
         Costs("Its Greeks and the risk to all 14 points", times[2], "one price", times[1], 4);
+    }
+
+    /// <summary>Both sides on plain Black-Scholes. An error is the root mean square against QuantLib's finest scheme.</summary>
+    private static void Americans()
+    {
+        (int Strike, int Days)[] terms =
+        [
+            .. Enumerable.Range(0, 45).Select(i => (3700 + (100 * (i % 9)), 45 << (i / 9))),
+        ];
+        Contract[] puts = Array.ConvertAll(terms, term => Contract.Put(term.Strike, term.Days / 360.0).AsAmerican());
+        Model plain = Smfbmj.Model.Builder().WithDiffusion(0.14).Build();
+        Timed[]? Peer(string scheme) => Peers.QuantLib(terms.Select(term => $"{scheme}:{term.Strike}:{term.Days}"));
+        if (Peer("highPrecision") is not { } truth)
+        {
+            return;
+        }
+
+        string Error(IEnumerable<double> prices) =>
+            $"error {Math.Sqrt(prices.Zip(truth, (price, right) => Math.Pow((price - right.Price) / Math.Max(40.5, right.Price), 2)).Average()):0e0}";
+        double ours =
+            Race(() => Array.ForEach(puts, put => Pricer.Price(put, plain, BaseMarket, OneCore)))[0] / puts.Length;
+        string work =
+            $"Black-Scholes American, {Error(puts.Select(put => Pricer.Price(put, plain, BaseMarket).Price))}";
+        foreach (string scheme in new[] { "fast", "accurate" })
+        {
+            Timed[] theirs = Peer(scheme)!;
+            Faster(
+                work,
+                ours,
+                $"QuantLib QdFp, {scheme}, {Error(theirs.Select(one => one.Price))}",
+                theirs.Average(one => one.Seconds),
+                1
+            );
+        }
     }
 
     private static void Paths()

@@ -1,6 +1,7 @@
-"""Times QuantLib on the base down-and-out call with no jumps or memory.
+"""Times QuantLib on the base down-and-out call with no jumps or memory, and on American puts.
 
-Each argument is "fd:STEPS:NODES" or "mc:DATES:PATHS". Each answer is a line: the price and the best time in seconds.
+Each argument is "fd:STEPS:NODES", "mc:DATES:PATHS", or "fast:STRIKE:DAYS" for an American put, with "accurate" or
+"highPrecision" for the other schemes. Each answer is a line: the price and the best time in seconds.
 """
 import sys
 import time
@@ -16,7 +17,19 @@ process = ql.BlackScholesProcess(
 )
 
 
+def american(scheme, strike, days):
+    option = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Put, strike), ql.AmericanExercise(today, today + days))
+    option.setPricingEngine(ql.QdFpAmericanEngine(process, getattr(ql.QdFpAmericanEngine, scheme + "Scheme")()))
+    repeats = 1 if scheme == "highPrecision" else 30
+    start = time.perf_counter()
+    for _ in range(repeats):
+        option.recalculate()
+    return option.NPV(), (time.perf_counter() - start) / repeats
+
+
 def timed(kind, first, second):
+    if kind not in ("fd", "mc"):
+        return american(kind, first, second)
     option = ql.BarrierOption(
         ql.Barrier.DownOut, 3800, 0, ql.PlainVanillaPayoff(ql.Option.Call, 4200), ql.EuropeanExercise(today + 180)
     )

@@ -14,6 +14,8 @@ public class ReferenceTests
     [InlineData("published", "", 2e-6)]
     [InlineData("published", " --method grid", 2e-6)]
     [InlineData("edge-cases", "", 1e-5)]
+    [InlineData("american", "", 1e-5)]
+    [InlineData("american", " --method integral --tolerance 1e-8", 1e-8)]
     public void The_tool_prices_the_table(string table, string flags, double tolerance) =>
         AssertTable(table, flags, tolerance);
 
@@ -73,7 +75,7 @@ public class ReferenceTests
                     row.Text("type").StartsWith("digital") ? 0.01 : 0.01 * row.Number("spot")
                 );
                 double share =
-                    row.Text("exercise") == "american" ? 1e-5
+                    row.Text("exercise") == "american" && table != "american" ? 1e-5
                     : tolerance > 0 ? tolerance
                     : row.Text("engine") == "series" ? 1e-12
                     : 1e-9;

@@ -10,6 +10,7 @@ type internal Engine =
     | Transform = 3
     | Grid = 4
     | Simulation = 5
+    | Integral = 6
 
 /// A price and its absolute error. `Doubt` says why it should not be trusted, and is null if it can be.
 /// `Note` says how an input was read, where a user might expect otherwise.

@@ -128,6 +128,32 @@ module internal Engines =
         else
             estimate
 
+    /// The grid takes over where it was set up by the caller, or where the equation does worse than it would.
+    /// It also gives the derivatives that lead out of Black-Scholes.
+    let private byIntegral (settings: Settings) (greeks: bool) (trade: Trade) : Outcome =
+        let grid () =
+            let knockOut = asKnockOut settings greeks Engine.Grid trade
+            onGrid settings greeks knockOut knockOut.Allowed
+
+        let isGood (estimate: Estimate) =
+            isNull estimate.Doubt
+            || estimate.Error < 1e-7 * Contracts.scale trade.Contract trade.Market.Spot estimate.Price
+
+        match Americans.Own.Price(trade, Selection.tolerance settings Engine.Integral trade.Contract, greeks) with
+        | Some(estimate, risk) when isGood estimate && settings.Scheme = Schemes.standard ->
+            if greeks && (trade.Model.SigmaH > 0.0 || trade.Model.Law <> Parameters.plain.Law) then
+                let other = grid ()
+                let doubted = other.Estimate.Doubt |> Option.ofObj |> Option.foldBack Estimates.doubted
+
+                let mend (worth: Dual) (input: Input) =
+                    worth.Following(other.Risk.Worth.By input - worth.By input, Dual.Variable(input, 0.0))
+
+                let worth = List.fold mend risk.Worth [ Input.Hurst; Input.Intensity ]
+                { Estimate = doubted estimate; Risk = { risk with Worth = worth }; Errors = None }
+            else
+                { Estimate = estimate; Risk = risk; Errors = None }
+        | _ -> grid ()
+
     /// Prices a trade as `Selection` chose it.
     let priceWith (engine: Engine) (settings: Settings) (greeks: bool) (trade: Trade) : Outcome =
         settings.Control.Cancellation.ThrowIfCancellationRequested()
@@ -137,6 +163,7 @@ module internal Engines =
             | Engine.Exact ->
                 let risk = Settlement.risk trade
                 { Estimate = Estimates.certain risk.Worth.Value; Risk = risk; Errors = None }
+            | Engine.Integral -> byIntegral settings greeks trade
             | Engine.Grid
             | Engine.Simulation ->
                 let knockOut = asKnockOut settings greeks engine trade

@@ -86,18 +86,14 @@ let simplify (trade: inref<Trade>) : Contract =
 let exerciseThatPays (trade: Trade) : Contract =
     let contract = trade.Contract
 
-    let waits (_, held: Coefficients) =
-        contract.Sign * held.Yield.Value <= 0.0 && contract.Sign * held.Rate.Value >= 0.0
+    let waitsAt (rate: float) (payout: float) =
+        contract.Sign * payout <= 0.0 && contract.Sign * rate >= 0.0
 
-    if
-        not contract.American
-        || Contracts.hasBarrier contract
-        || not (Array.forall waits (Timeline trade).Spans)
-    then
-        contract
-    elif not (Trades.hasCash &trade) then
-        Contracts.vanilla contract
-    elif contract.Sign > 0.0 then
-        { contract with Exercise = BeforeDividends }
-    else
-        contract
+    let waits () =
+        waitsAt (trade.Market.Rate.At 0.0) (trade.Market.Yield.At 0.0)
+        && (Timeline trade).Spans |> Array.forall (fun (_, held) -> waitsAt held.Rate.Value held.Yield.Value)
+
+    if not contract.American || Contracts.hasBarrier contract || not (waits ()) then contract
+    elif not (Trades.hasCash &trade) then Contracts.vanilla contract
+    elif contract.Sign > 0.0 then { contract with Exercise = BeforeDividends }
+    else contract

@@ -50,6 +50,7 @@ module internal Selection =
     let natural (trade: Trade) : Engine =
         if Trades.isPlainEuropean &trade then Europeans.EngineFor trade.Model
         elif not trade.Contract.Underlying.IsLastPrice then Engine.Simulation
+        elif Americans.Applies trade then Engine.Integral
         elif trade.Model.Dynamics.IsFractional || Gaussian.isMarkov trade.Model then Engine.Grid
         else Engine.Simulation
 
@@ -58,7 +59,8 @@ module internal Selection =
 
         let fits =
             match requested with
-            | Engine.Series -> best = Engine.Series
+            | Engine.Series
+            | Engine.Integral -> best = requested
             | Engine.Transform -> Trades.isPlainEuropean &trade
             | Engine.Grid -> best <> Engine.Simulation
             | _ -> requested = Engine.Simulation && trade.Contract.Exercise.IsAtExpiry
@@ -126,9 +128,9 @@ module internal Selection =
 
     let tolerance (settings: Settings) (engine: Engine) (contract: Contract) : float =
         match settings.Tolerance, engine with
-        | Some given, (Engine.Grid | Engine.Simulation) -> given
+        | Some given, (Engine.Grid | Engine.Simulation | Engine.Integral) -> given
         // Europeans cost the same at any looser tolerance, so they keep their digits.
         | Some given, _ -> min given (Europeans.DefaultTolerance engine)
         | None, Engine.Simulation -> 5e-3
-        | None, Engine.Grid -> if contract.American then 1e-5 else 1e-6
+        | None, (Engine.Grid | Engine.Integral) -> if contract.American then 1e-5 else 1e-6
         | None, _ -> Europeans.DefaultTolerance engine

@@ -66,7 +66,7 @@ internal sealed class Column(string name, string form, string description)
     );
     public static readonly Column Method = Word(
         "method",
-        "auto|series|transform|grid|simulation",
+        "auto|series|transform|grid|simulation|integral",
         "The engine (auto)."
     );
 

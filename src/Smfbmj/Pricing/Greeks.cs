@@ -17,6 +17,11 @@ public enum GreeksMethod
 
     /// <summary>For a simulated digital with no barrier: the pathwise Greeks of a narrow spread on the same paths.</summary>
     CommonRandomNumbers,
+
+    /// <summary>
+    /// For the integral equation: exact delta and gamma, and for the rest differences of its smooth solution.
+    /// </summary>
+    Differences,
 }
 
 /// <summary>
@@ -151,6 +156,7 @@ public sealed record Greeks : Sensitivities
             Method = outcome.Estimate.Engine switch
             {
                 Core.Engine.Grid => GreeksMethod.Adjoint,
+                Core.Engine.Integral => GreeksMethod.Differences,
                 Core.Engine.Simulation when Core.Trades.isDigitalOnPath(trade.ToCore()) =>
                     GreeksMethod.CommonRandomNumbers,
                 Core.Engine.Simulation => GreeksMethod.Pathwise,

@@ -20,6 +20,9 @@ public enum PricingMethod
 
     /// <summary>Exact paths: path-dependent options under the process.</summary>
     Simulation,
+
+    /// <summary>The integral equation of the exercise boundary: Americans under plain Black-Scholes.</summary>
+    Integral,
 }
 
 /// <summary>Whether a price can be used.</summary>

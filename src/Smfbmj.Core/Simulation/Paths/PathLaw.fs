@@ -13,7 +13,7 @@ type internal PathLaw(timeline: Timeline, untilExpiry: bool) =
             timeline.Moments[.. timeline.Moments |> Array.findIndexBack _.Has(Events.Observation)]
 
     let times = moments |> Array.map _.Time
-    let horizon, jumpsBy = Array.last times, times |> Array.map (fun t -> model.Intensity.Integral t)
+    let horizon, jumpsBy = Array.last times, times |> Array.map model.Intensity.Integral
     let expectedJumps = Array.last jumpsBy
 
     let those (events: Events) =
