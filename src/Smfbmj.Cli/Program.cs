@@ -1,14 +1,13 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using Microsoft.Win32.SafeHandles;
 using Smfbmj.Cli;
 
 using var interrupted = new CancellationTokenSource();
 using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
 var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
-var output = new StreamWriter(OpenOutput(), utf8, 65536) { NewLine = "\n" };
-var errors = new StreamWriter(Console.OpenStandardError(), utf8) { AutoFlush = true };
+var output = new StreamWriter(StandardStream.Output(), utf8, 65536) { NewLine = "\n" };
+var errors = new StreamWriter(StandardStream.Errors(), utf8) { AutoFlush = true };
 return Tool.Run(
     args,
     new Terminal(Console.OpenStandardInput, output, errors, !Console.IsErrorRedirected, interrupted.Token)
@@ -24,10 +23,3 @@ void Stop(PosixSignalContext signal)
     interrupted.Cancel();
     _ = Task.Delay(1500).ContinueWith(_ => Environment.Exit(Tool.Interrupted), TaskScheduler.Default);
 }
-
-// The console's own stream hides a closed pipe, and would price a whole book for nobody.
-static Stream OpenOutput() =>
-    !OperatingSystem.IsWindows()
-    && new FileStream(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, 0) is { CanSeek: false } pipe
-        ? pipe
-        : Console.OpenStandardOutput();

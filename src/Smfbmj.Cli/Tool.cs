@@ -31,9 +31,14 @@ internal static class Tool
             terminal.Say("Interrupted.");
             return Interrupted;
         }
-        catch (IOException error) when ((error.HResult & 0xFFFF) == (OperatingSystem.IsWindows() ? 232 : 32))
+        catch (IOException error) when (IsClosedPipe(error))
         {
             return PipeClosed;
+        }
+        catch (OutOfMemoryException)
+        {
+            terminal.Say("error: There is not enough memory for this input; split the file, or allow the tool more.");
+            return WrongCall;
         }
         catch (Exception error)
             when (error
@@ -49,6 +54,20 @@ internal static class Tool
         }
     }
 
+    public static bool IsClosedPipe(IOException error) =>
+        (error.HResult & 0xFFFF) == (OperatingSystem.IsWindows() ? 232 : 32);
+
+    /// <summary>--match-forward may stand alone, and then what follows it is not its value.</summary>
+    private static string[] WithSwitchesSet(string[] args) =>
+        [
+            .. args.Select(
+                (arg, i) =>
+                    arg == "--match-forward" && Names.Flag(args.ElementAtOrDefault(i + 1) ?? "") is null
+                        ? $"{arg}=true"
+                        : arg
+            ),
+        ];
+
     private static int Invoke(string[] args, Terminal terminal)
     {
         var root = new Command("smfbmj", "Option pricing when returns have both memory and jumps.")
@@ -60,7 +79,10 @@ internal static class Tool
             new SimulateCommand(terminal),
             new PaperCommand(terminal),
         };
-        ParseResult call = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+        ParseResult call = root.Parse(
+            args.Length == 0 ? ["--help"] : WithSwitchesSet(args),
+            new() { ResponseFileTokenReplacer = null }
+        );
         if (call.Errors.Count > 0)
         {
             string command = call.CommandResult.Command is ToolCommand known ? $" {known.Name}" : "";

@@ -52,6 +52,16 @@ internal static class Names
     /// <summary>A user's text, short and harmless enough to go in a message.</summary>
     public static string Quote(string text) => $"'{Printable(text.Length > 40 ? text[..40] + "…" : text)}'";
 
+    /// <summary>Some of a user's texts, for a message.</summary>
+    public static string List(IEnumerable<string> texts)
+    {
+        string[] all =
+        [
+            .. texts.Where(text => !string.IsNullOrWhiteSpace(text)).Select(text => text.Trim()).Distinct(),
+        ];
+        return string.Join(", ", all.Take(40).Select(Quote)) + (all.Length > 40 ? $" and {all.Length - 40} more" : "");
+    }
+
     /// <summary>Replaces what a terminal would obey rather than show.</summary>
     public static string Printable(string text, bool keepLayout = false)
     {

@@ -76,8 +76,8 @@ internal sealed class CalibrateCommand : ToolCommand
             {
                 Spot = Number("spot"),
                 Date = Read("date", new Dates().Parse),
-                Rate = Number("rate"),
-                Dividend = Number("dividend") ?? 0,
+                Rate = Rate("rate"),
+                Dividend = Rate("dividend") ?? 0,
             }
         );
         if (Math.Abs(Number("rate") ?? 0) > 0.5)
@@ -97,16 +97,18 @@ internal sealed class CalibrateCommand : ToolCommand
 
         if (output is not null)
         {
-            ModelFile.From(result).Save(output);
+            Save(output, ModelFile.From(result).ToJson());
         }
 
         if (report is not null)
         {
-            CalibrationReport.Save(
-                result,
+            Save(
                 report,
-                $"Fit to {string.Join(", ", paths.Select(Path.GetFileName))}",
-                Terminal.Cancellation
+                CalibrationReport.ToHtml(
+                    result,
+                    $"Fit to {string.Join(", ", paths.Select(Path.GetFileName))}",
+                    Terminal.Cancellation
+                )
             );
         }
 

@@ -56,7 +56,7 @@ internal sealed class PaperCommand : ToolCommand
 
         if (report is not null)
         {
-            AtomicFile.Write(report, page.ToString());
+            Save(report, page.ToString());
         }
 
         return 0;

@@ -52,6 +52,8 @@ internal abstract class ToolCommand : Command
 
     protected double? Number(string name) => Read(name, ParseNumber);
 
+    protected double? Rate(string name) => Read(name, text => ParseNumber(Numbers.NotMoney(text)));
+
     protected long? Whole(string name) =>
         Read(
             name,
@@ -73,23 +75,59 @@ internal abstract class ToolCommand : Command
             : path;
 
     /// <summary>A path to write to, checked before the long work so that none is lost and no input is overwritten.</summary>
-    protected string? OutputPath(string name, IEnumerable<string?> others) =>
-        Text(name) switch
+    protected string? OutputPath(string name, IEnumerable<string?> others)
+    {
+        string? path = Text(name);
+        if (path is null || IsStandardOutput(path))
         {
-            null => null,
-            var path when path.Length == 0 || Directory.Exists(path) => throw new ArgumentException(
-                $"--{name} needs a file's name."
-            ),
-            var path when !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) =>
-                throw new ArgumentException($"--{name}: the folder of {path} does not exist."),
-            var path
-                when others.Any(other =>
-                    other is { Length: > 0 } && AtomicFile.RealPath(other) == AtomicFile.RealPath(path)
-                ) => throw new ArgumentException(
+            return path;
+        }
+
+        if (path.Length == 0 || Directory.Exists(path))
+        {
+            throw new ArgumentException($"--{name} needs a file's name.");
+        }
+
+        if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
+        {
+            throw new ArgumentException($"--{name}: the folder of {path} does not exist.");
+        }
+
+        if (
+            path != "/dev/null"
+            && others.Any(other =>
+                other is { Length: > 0 } && AtomicFile.AreSame(other == "-" ? "/dev/stdin" : other, path)
+            )
+        )
+        {
+            throw new ArgumentException(
                 $"--{name}: {path} is also another file of this call, and would be overwritten."
-            ),
-            var path => path,
-        };
+            );
+        }
+
+        try
+        {
+            AtomicFile.CheckWritable(path);
+            return path;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new ArgumentException($"--{name}: the folder of {path} cannot be written to. {error.Message}", error);
+        }
+    }
+
+    /// <summary>Standard output has one writer, so that what is saved there and what is printed do not overlap.</summary>
+    protected void Save(string path, string text)
+    {
+        if (IsStandardOutput(path))
+        {
+            Terminal.Output.Write(text);
+        }
+        else
+        {
+            AtomicFile.Write(path, text);
+        }
+    }
 
     protected void ColumnFlags(IEnumerable<Column> columns)
     {
@@ -146,6 +184,8 @@ internal abstract class ToolCommand : Command
                 return file;
             }),
         ];
+
+    private static bool IsStandardOutput(string path) => path is "/dev/stdout" or "/dev/fd/1" or "/proc/self/fd/1";
 
     private static string FlagName(Column column) => column.Name.Replace('_', '-');
 }

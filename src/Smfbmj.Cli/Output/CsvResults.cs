@@ -43,7 +43,7 @@ internal sealed class CsvResults : ResultWriter
     private static string Cell(string text)
     {
         text = Names.Printable(text, keepLayout: true);
-        bool formula = text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', _, ..] && !Numbers.IsPlain(text, out _);
+        bool formula = text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', _, ..] && !Numbers.IsOne(text);
         text = formula ? "'" + text : text;
         return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
     }

@@ -137,6 +137,7 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
 
     private double? ReadNumber(Column column, string text)
     {
+        text = column == Column.Rate || column == Column.Dividend ? Numbers.NotMoney(text) : text;
         bool more =
             column == Column.Dates ? !Numbers.IsOne(text) || Schedules.IsCommaList(text, Lists(column))
             : column == Column.Maturity ? ListText.IsDate(text)

@@ -6,14 +6,14 @@ namespace Smfbmj.IO;
 /// Splits delimited text. A quote that is never closed fails its own row; the CSV libraries tried (Sep and Sylvan)
 /// drop all the rows after it or stop the file.
 /// </summary>
-internal sealed class DelimitedText(Lines lines)
+internal sealed class DelimitedText(Lines lines, Action<string> warn)
 {
     public const int LongestLine = 1_000_000;
-    private const int MostLinesInCell = 50;
     private const int MostTitleLines = 100;
 
     private readonly List<(long Number, string Text)> ahead = [];
     private readonly List<string> cells = [];
+    private int taken;
 
     public char Delimiter { get; private set; } = ',';
 
@@ -35,34 +35,72 @@ internal sealed class DelimitedText(Lines lines)
     {
         while (Peek(0) is { } first)
         {
-            (long number, string text, int used) = (ahead[0].Number, first, 1);
-            bool closed = TrySplit(text, Delimiter);
-            while (!closed && used < MostLinesInCell && text.Length < LongestLine && Peek(used) is { } next)
+            long number = ahead[taken].Number;
+            int? used = TrySplit(first, Delimiter) ? 1 : SpanLines(first);
+            taken += used ?? 1;
+            if (2 * taken >= ahead.Count)
             {
-                (text, used) = ($"{text}\n{next}", used + 1);
-                closed = TrySplit(text, Delimiter);
+                ahead.RemoveRange(0, taken);
+                taken = 0;
             }
 
-            closed &= used == 1 || !SwallowsRows(used);
-            ahead.RemoveRange(0, closed ? used : 1);
-            yield return closed
-                ? new Row(number, [.. cells])
-                : new Row(number, first.Split(Delimiter), "a quote is never closed");
+            yield return used is null
+                ? new Row(number, first.Split(Delimiter), "a quote is never closed")
+                : new Row(number, [.. cells]);
         }
     }
 
-    /// <summary>Whether the lines that a quoted cell spans each have the cells of a whole row.</summary>
-    private bool SwallowsRows(int used) =>
-        cells.Count > 2 && ahead.Take(used).Count(line => line.Text.Count(Delimiter) >= cells.Count - 1) > 1;
+    /// <summary>
+    /// Splits a row whose first line ends inside quotes, and returns how many lines it takes.
+    /// Null if it is not valid by RFC 4180: then its quote is a stray one, and the next lines are rows.
+    /// </summary>
+    private int? SpanLines(string first)
+    {
+        var text = new StringBuilder(first);
+        for (int used = 1; text.Length < LongestLine && Peek(used) is { } line; used++)
+        {
+            text.Append('\n').Append(line);
+            string rest = line.Replace("\"\"", "");
+            int closing = rest.IndexOf('"');
+            if (closing >= 0 && rest.AsSpan(closing + 1).TrimStart(' ') is [var next, ..] && next != Delimiter)
+            {
+                return null;
+            }
+
+            if (closing >= 0 && !EndsInQuotes($"\"{line}") && TrySplit(text.ToString(), Delimiter))
+            {
+                WarnIfLikeRows(first.Split(Delimiter), used);
+                return used + 1;
+            }
+        }
+
+        return null;
+    }
+
+    private bool EndsInQuotes(string line) => !TrySplit(line, Delimiter);
+
+    private void WarnIfLikeRows(string[] opening, int last)
+    {
+        bool IsLikeOpening(string[] line) =>
+            line.Length == cells.Count
+            && line.Length > 2
+            && line.Zip(opening).Any(pair => pair.First.Length > 0 && pair.First == pair.Second);
+        if (Enumerable.Range(1, last).Any(i => IsLikeOpening(Peek(i)!.Split(Delimiter))))
+        {
+            warn(
+                $"A quoted cell runs from line {ahead[taken].Number} to line {ahead[taken + last].Number}, over what look like rows; if they are, remove the stray quotes."
+            );
+        }
+    }
 
     private string? Peek(int index)
     {
-        while (ahead.Count <= index && lines.Read() is { } line)
+        while (ahead.Count <= taken + index && lines.Read() is { } line)
         {
             ahead.Add((lines.Number, line));
         }
 
-        return index < ahead.Count ? ahead[index].Text : null;
+        return taken + index < ahead.Count ? ahead[taken + index].Text : null;
     }
 
     /// <summary>Fills <see cref="cells"/>; false if the text ends inside quotes.</summary>

@@ -24,7 +24,7 @@ internal sealed class Lines : IDisposable
     {
         (this.stream, this.longest) = (stream, longest);
         waiting = stream.ReadAtLeast(bytes, 4, throwOnEndOfStream: false);
-        Encoding encoding = Start switch
+        Encoding encoding = bytes.AsSpan(0, waiting) switch
         {
             [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
             [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
@@ -33,9 +33,6 @@ internal sealed class Lines : IDisposable
         };
         decoder = encoding.GetDecoder();
     }
-
-    /// <summary>The bytes read to find the encoding. Valid until the first line is read.</summary>
-    public ReadOnlySpan<byte> Start => bytes.AsSpan(0, waiting);
 
     /// <summary>The number of the line last read.</summary>
     public long Number { get; private set; }

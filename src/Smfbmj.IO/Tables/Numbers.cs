@@ -34,6 +34,15 @@ internal sealed partial class Numbers(bool pointByDefault)
             && (PointDecimal().IsMatch(tidy) || CommaDecimal().IsMatch(tidy))
         );
 
+    /// <summary>The text of a rate or a yield, which a sum of money cannot be.</summary>
+    /// <exception cref="FormatException">It has a currency sign.</exception>
+    public static string NotMoney(string text) =>
+        text.AsSpan().ContainsAny('$', '€', '£')
+            ? throw new FormatException(
+                $"{Names.Quote(text)} is money, but this is a rate a year, such as 2%. A dividend's amount goes in cash_dividends, as ex-time=amount."
+            )
+            : text;
+
     /// <summary>Notes which decimal mark a cell shows, if it is a number and shows one.</summary>
     public void Observe(string text)
     {

@@ -13,7 +13,8 @@ internal sealed class Table : IDisposable
     private const int Known = 1000;
     private const int MostTitleRows = 100;
 
-    private readonly Lines lines;
+    private readonly PeekedStream stream;
+    private readonly Lines? lines;
     private readonly IEnumerator<Row> source;
     private readonly Queue<Row> held = new();
     private readonly Action<string> warn;
@@ -23,12 +24,14 @@ internal sealed class Table : IDisposable
     /// <param name="expected">What such a header looks like, for the message if there is none.</param>
     /// <param name="warn">Takes each warning.</param>
     /// <param name="isCommon">Whether it names a column, but is a word that title rows use too.</param>
+    /// <param name="takesJson">Whether the file may be JSON.</param>
     public Table(
         Stream stream,
         Func<string, bool> isKnown,
         string expected,
         Action<string> warn,
-        Func<string, bool>? isCommon = null
+        Func<string, bool>? isCommon = null,
+        bool takesJson = false
     )
     {
         int Weight(string key) =>
@@ -37,15 +40,19 @@ internal sealed class Table : IDisposable
             : 0;
         int Score(Row row) => row.Cells.Sum(cell => cell.Length < 100 ? Weight(Names.Key(cell)) : 0);
         this.warn = warn;
-        lines = new Lines(stream, DelimitedText.LongestLine);
+        this.stream = PeekedStream.Of(stream);
         bool commas = false;
-        if (Workbook.StartsWith(lines.Start))
+        if (Workbook.StartsWith(this.stream.Start))
         {
-            source = Workbook.Rows(lines.Start.ToArray(), stream, row => Score(row) >= Known, warn).GetEnumerator();
+            source = Workbook.Rows(this.stream, Score, Convincing, warn).GetEnumerator();
+        }
+        else if (takesJson && JsonTable.StartsWith(this.stream.Start))
+        {
+            (source, commas, IsJson) = (JsonTable.Rows(this.stream, isKnown).GetEnumerator(), true, true);
         }
         else
         {
-            var text = new DelimitedText(lines);
+            var text = new DelimitedText(lines = new Lines(this.stream, DelimitedText.LongestLine), warn);
             text.FindDelimiter(Score, Convincing);
             (source, commas) = (text.Rows().GetEnumerator(), text.Delimiter == ',');
         }
@@ -59,8 +66,11 @@ internal sealed class Table : IDisposable
         int at = top.Count == 0 ? -1 : top.IndexOf(top.MaxBy(Score));
         if (at < 0 || Score(top[at]) == 0)
         {
+            source.Dispose();
             throw new InvalidDataException(
-                $"{(top.TrueForAll(row => row.IsEmpty) ? "There is no table" : "No header was found")}; expected {expected}."
+                top.TrueForAll(row => row.IsEmpty)
+                    ? $"There is no table; expected {expected}."
+                    : $"No header was found: its fullest row has {Names.List(top.MaxBy(row => row.Cells.Count(cell => cell.Length > 0)).Cells)}. Expected {expected}."
             );
         }
 
@@ -74,21 +84,29 @@ internal sealed class Table : IDisposable
     /// <summary>The rows above the header.</summary>
     public List<Row> Title { get; }
 
+    public bool IsJson { get; }
+
     public string[] Header { get; }
 
     public string[] Keys { get; }
 
     public Numbers Numbers { get; }
 
-    /// <summary>The rows with anything in them. The first <paramref name="sample"/> show the number format of the columns.</summary>
-    public IEnumerable<Row> Rows(int[] numericColumns, int sample, Action<Row>? observe = null)
+    /// <summary>The first rows, which are still to be read.</summary>
+    public IReadOnlyCollection<Row> Peek(int count)
     {
-        while (held.Count < sample && source.MoveNext())
+        while (held.Count < count && source.MoveNext())
         {
             held.Enqueue(source.Current);
         }
 
-        foreach (Row row in held)
+        return held;
+    }
+
+    /// <summary>The rows with anything in them. The first <paramref name="sample"/> show the number format of the columns.</summary>
+    public IEnumerable<Row> Rows(int[] numericColumns, int sample, Action<Row>? observe = null)
+    {
+        foreach (Row row in Peek(sample))
         {
             Array.ForEach(numericColumns, column => Numbers.Observe(row[column]));
             observe?.Invoke(row);
@@ -111,7 +129,7 @@ internal sealed class Table : IDisposable
             }
         }
 
-        if (lines.UsedLegacyCodePage)
+        if (lines is { UsedLegacyCodePage: true })
         {
             warn("The file is not UTF-8, so its accented text was read as Windows-1252.");
         }
@@ -120,6 +138,6 @@ internal sealed class Table : IDisposable
     public void Dispose()
     {
         source.Dispose();
-        lines.Dispose();
+        stream.Dispose();
     }
 }

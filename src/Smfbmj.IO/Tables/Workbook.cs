@@ -1,121 +1,92 @@
 using System.Globalization;
-using System.IO.Compression;
 using System.Text;
-using System.Text.RegularExpressions;
 using ExcelDataReader;
 
 namespace Smfbmj.IO;
 
 /// <summary>The rows of an Excel workbook, as text.</summary>
-internal static partial class Workbook
+internal static class Workbook
 {
-    private const int MostBytes = 200_000_000;
+    public const int MostBytes = 200_000_000;
+    private const long MostCells = 200_000_000;
+    private const int TopRows = 100;
 
     public static bool StartsWith(ReadOnlySpan<byte> start) =>
         start is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
-    /// <summary>The rows of the first sheet that has a header near its top.</summary>
-    public static IEnumerable<Row> Rows(byte[] start, Stream rest, Func<Row, bool> isHeader, Action<string> warn)
+    /// <summary>The rows of the first sheet with a convincing header near its top, or else of the one that comes nearest.</summary>
+    public static IEnumerable<Row> Rows(
+        PeekedStream stream,
+        Func<Row, int> headerScore,
+        int convincing,
+        Action<string> warn
+    )
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        using var whole = Buffer(start, rest);
-        using IExcelDataReader reader = Guarded(() =>
-            ExcelReaderFactory.CreateReader(start[0] == 0x50 ? ShowErrors(whole) : whole)
-        );
+        bool zipped = stream.Start[0] == 0x50;
+        using Stream whole = stream.Whole(MostBytes, "workbook");
+        using Stream plain = zipped ? Guarded(() => SheetXml.Clean(whole, 2L * MostBytes)) : whole;
+        using IExcelDataReader reader = Guarded(() => ExcelReaderFactory.CreateReader(plain));
+        List<int> scores = [];
         do
         {
-            using var rows = Sheet(reader).GetEnumerator();
-            List<Row> top = [];
-            while (top.Count < 100 && rows.MoveNext())
-            {
-                top.Add(rows.Current);
-            }
+            scores.Add(Sheet(reader).Take(TopRows).Select(headerScore).DefaultIfEmpty().Max());
+        } while (scores[^1] < convincing && Guarded(reader.NextResult));
 
-            if (top.Exists(row => isHeader(row)))
-            {
-                if (reader.ResultsCount > 1)
-                {
-                    warn($"The workbook has {reader.ResultsCount} sheets; only {Names.Quote(reader.Name)} is read.");
-                }
-
-                foreach (Row row in top)
-                {
-                    yield return row;
-                }
-
-                while (rows.MoveNext())
-                {
-                    yield return rows.Current;
-                }
-
-                yield break;
-            }
-        } while (Guarded(reader.NextResult));
-    }
-
-    private static MemoryStream Buffer(byte[] start, Stream rest)
-    {
-        var whole = new MemoryStream();
-        whole.Write(start);
-        byte[] chunk = new byte[65536];
-        while (rest.Read(chunk) is var count and > 0)
+        reader.Reset();
+        for (int skipped = scores.IndexOf(scores.Max()); skipped > 0; skipped--)
         {
-            whole.Write(chunk, 0, count);
-            if (whole.Length > MostBytes)
-            {
-                throw new InvalidDataException($"The workbook is over the limit of {MostBytes} bytes; save it as CSV.");
-            }
+            Guarded(reader.NextResult);
         }
 
-        whole.Position = 0;
-        return whole;
-    }
-
-    /// <summary>
-    /// The reader gives an error such as #DIV/0!, or a formula that was never calculated, as an empty cell,
-    /// which would take a default. This turns both into text first.
-    /// </summary>
-    private static MemoryStream ShowErrors(MemoryStream workbook)
-    {
-        using (var zip = new ZipArchive(workbook, ZipArchiveMode.Update, leaveOpen: true))
+        if (reader.ResultsCount > 1)
         {
-            if (zip.Entries.Sum(entry => entry.Length) > 2L * MostBytes)
-            {
-                throw new InvalidDataException($"it unpacks to over {2L * MostBytes} bytes; save it as CSV.");
-            }
-
-            foreach (
-                var sheet in zip.Entries.Where(entry =>
-                    entry.FullName.Contains("worksheets/sheet", StringComparison.Ordinal)
-                )
-            )
-            {
-                using Stream part = sheet.Open();
-                string xml = Uncalculated()
-                    .Replace(new StreamReader(part).ReadToEnd(), "<c ${place} t=\"e\"><v>#UNCALCULATED</v></c>");
-                part.SetLength(0);
-                part.Write(Encoding.UTF8.GetBytes(ErrorType().Replace(xml, "${start} t=\"str\"")));
-            }
+            warn($"The workbook has {reader.ResultsCount} sheets; only {Names.Quote(reader.Name)} is read.");
         }
 
-        workbook.Position = 0;
-        return workbook;
+        if (!zipped)
+        {
+            warn(
+                "An error such as #N/A in an .xls file reads as an empty cell, which takes its default; save it as .xlsx or CSV to have those rows fail."
+            );
+        }
+
+        foreach (Row row in Sheet(reader))
+        {
+            yield return row;
+        }
     }
-
-    [GeneratedRegex("""<c (?<place>r="\w+")(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<>]*</f>(<v ?/>|<v></v>)?</c>""")]
-    private static partial Regex Uncalculated();
-
-    [GeneratedRegex(@"(?<start><(\w+:)?c\b[^<>]*) t=""e""")]
-    private static partial Regex ErrorType();
 
     private static IEnumerable<Row> Sheet(IExcelDataReader reader)
     {
-        for (long line = 1; Guarded(reader.Read); line++)
+        if ((long)reader.RowCount * reader.FieldCount > MostCells)
         {
-            yield return new Row(
-                line,
-                Guarded(() => Enumerable.Range(0, reader.FieldCount).Select(i => Text(reader, i)).ToArray())
+            throw new InvalidDataException(
+                $"The sheet {Names.Quote(reader.Name)} reaches row {reader.RowCount} and column {reader.FieldCount}, over the limit of {MostCells} cells; clear what lies outside its table."
             );
+        }
+
+        ILookup<int, CellRange> merges = (reader.MergeCells ?? []).ToLookup(range => range.FromRow);
+        List<(CellRange Range, string Text)> open = [];
+        for (int line = 0; Guarded(reader.Read); line++)
+        {
+            string[] cells = Guarded(() =>
+                Enumerable.Range(0, reader.FieldCount).Select(i => Text(reader, i)).ToArray()
+            );
+            open.RemoveAll(merge => merge.Range.ToRow < line);
+            open.AddRange(
+                merges[line]
+                    .Where(range => range.FromColumn < cells.Length)
+                    .Select(range => (range, cells[range.FromColumn]))
+            );
+            foreach (var (range, text) in open)
+            {
+                // Words that span columns are a title, and belong to none of them.
+                int last = Numbers.IsOne(text) ? Math.Min(range.ToColumn, cells.Length - 1) : range.FromColumn;
+                cells.AsSpan(range.FromColumn..(last + 1)).Fill(text);
+            }
+
+            yield return new Row(line + 1, cells);
         }
     }
 

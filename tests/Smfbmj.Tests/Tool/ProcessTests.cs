@@ -29,6 +29,64 @@ public class ProcessTests
         Assert.Equal((130, "Interrupted.\n"), await End(tool));
     }
 
+    [UnixFact]
+    public void An_output_through_a_linked_folder_does_not_replace_the_input()
+    {
+        using var scratch = new Scratch();
+        Directory.CreateDirectory(scratch["data"]);
+        Directory.CreateSymbolicLink(scratch["latest"], "data");
+        File.Copy("samples/chain.csv", scratch["data/c.csv"]);
+        Assert.Contains(
+            "would be overwritten",
+            Smf(["calibrate", scratch["data/c.csv"], "--output", scratch["latest/c.csv"]]).Errors
+        );
+        Assert.Equal(File.ReadAllText("samples/chain.csv"), File.ReadAllText(scratch["data/c.csv"]));
+    }
+
+    [UnixFact]
+    public void A_folder_that_cannot_be_written_is_found_before_the_chain_is_read() =>
+        Assert.Contains(
+            "cannot be written",
+            Smf($"calibrate missing.csv --output /{(OperatingSystem.IsLinux() ? "proc" : "System")}/m.json").Errors
+        );
+
+    [UnixFact]
+    public async Task Saving_to_a_descriptor_or_a_named_pipe_destroys_nothing()
+    {
+        using var scratch = new Scratch();
+        string output = await Shell(
+            $"cd '{scratch[""]}'; echo old > log; mkfifo pipe; cat pipe > page & "
+                + $"smf calibrate '{Path.GetFullPath("samples/chain.csv")}' --output /dev/stdout --report pipe >> log; wait; test -p pipe && head -n 3 log; grep -c '</html>' page"
+        );
+        Assert.Equal("old\n{\n  \"format\": \"smfbmj-model\",\n1\n", output);
+    }
+
+    [UnixFact]
+    public async Task A_pipe_that_does_not_block_and_a_full_error_stream_cost_no_output()
+    {
+        const string NonBlocking = "perl -MFcntl -e 'fcntl(STDOUT, F_SETFL, O_NONBLOCK)'";
+        string full = File.Exists("/dev/full") ? "2>/dev/full" : "2>&-";
+        string output = await Shell(
+            $"({NonBlocking}; smf simulate --spot 1 --sigma0 4 --maturity 1 --paths 200 {full}) | (sleep 2; wc -l)"
+        );
+        Assert.Equal("201", output.Trim());
+    }
+
+    private static async Task<string> Shell(string script)
+    {
+        var start = new ProcessStartInfo(
+            "sh",
+            ["-c", $"smf() {{ dotnet '{Path.GetFullPath("Smfbmj.Cli.dll")}' \"$@\"; }}; {script}"]
+        )
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        using Process shell = Process.Start(start)!;
+        await End(shell);
+        return await shell.StandardOutput.ReadToEndAsync();
+    }
+
     private static async Task<Process> Start()
     {
         var start = new ProcessStartInfo("dotnet", $"Smfbmj.Cli.dll {Endless}")
@@ -50,7 +108,7 @@ public class ProcessTests
         }
         finally
         {
-            tool.Kill();
+            tool.Kill(entireProcessTree: true);
         }
     }
 
