@@ -167,6 +167,57 @@ public class CalibrationTests
         );
     }
 
+    [Theory]
+    [InlineData(Dynamics.Markov, 1e-3)]
+    [InlineData(Dynamics.Process, 0.02)]
+    public void A_fit_with_cash_dividends_takes_their_drops_and_saves_them(Dynamics dynamics, double tolerance)
+    {
+        Model truth = BaseModel(dynamics);
+        Market market = new Market(100, 0.03).WithCashDividends([new(0.3, 2), new(0.8, 4)]);
+        double Price(Quote quote, Model model, Market on) =>
+            Pricer
+                .Price(
+                    Contract.European(quote.Type, quote.Strike, quote.Maturity),
+                    model,
+                    on,
+                    new()
+                    {
+                        Tolerance = 1e-4,
+                        Paths = 50_000,
+                        Seed = 1,
+                    }
+                )
+                .Price;
+        Quote Priced(Quote quote) =>
+            Price(quote, truth, market) is var price
+                ? new(quote.Type, quote.Strike, quote.Maturity, price, price)
+                : default;
+        Quote[] quotes =
+        [
+            .. Chain
+                .Quotes.Where(quote => quote.Strike % 4 < 1e-9)
+                .SelectMany(quote =>
+                    new[] { OptionType.Call, OptionType.Put }.Select(type => Priced(quote with { Type = type }))
+                ),
+        ];
+        var chain = new OptionChain(quotes)
+        {
+            Spot = 100,
+            CashDividends = market.CashDividends,
+            Exercise = ExerciseStyle.European,
+        };
+
+        CalibrationResult result = Calibrator.Calibrate([chain], new() { Dynamics = dynamics, WarmStart = truth });
+        ModelFile saved = ModelFile.Parse(ModelFile.From(result).ToJson());
+        Assert.Equal(market.CashDividends, saved.Market.CashDividends);
+        Assert.All(
+            result.Quotes,
+            fitted => Assert.Equal(fitted.Quote.Mid, Price(fitted.Quote, saved.Model, saved.Market), 3 * tolerance)
+        );
+        Assert.InRange(result.Fit.Rmse, 0, tolerance);
+        Refuses("cash dividends", () => Calibrator.Calibrate([chain], new() { Dynamics = Dynamics.Fractional }));
+    }
+
     [Fact]
     public void A_chain_with_nothing_usable_says_why() =>
         Refuses(

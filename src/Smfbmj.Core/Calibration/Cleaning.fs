@@ -1,10 +1,6 @@
 /// Turns a raw chain into the quotes worth fitting, and says why each of the others went.
 module internal Smfbmj.Core.Cleaning
 
-/// A header's spot is believed while it is this near the one that the forwards imply.
-[<Literal>]
-let private StaleSpot = 0.005
-
 let private isWithinBounds (quote: RawQuote) (term: Term) : bool =
     let undiscounted = quote.Mid / term.Discount
 
@@ -15,29 +11,43 @@ let private screen
     (filter: Filter)
     (asGiven: bool)
     (spot: float)
-    (term: Term option)
+    (term: Result<Term, Dropped>)
     (quote: RawQuote)
     : Result<CleanQuote, Dropped> =
+    let keep (term: Term) =
+        Ok { Raw = quote; Term = term; Underlier = spot; Premium = 0.0; DropEffect = 0.0 }
+
     match term with
     | _ when quote.Expiry <= 0.0 -> Error Dropped.Expired
-    | Some term when asGiven ->
+    | Ok term when asGiven ->
         let forward = if quote.GivenForward > 0.0 then quote.GivenForward else term.Forward
         let discount = if quote.GivenDiscount > 0.0 then quote.GivenDiscount else term.Discount
 
         if quote.Mid > 0.0 then
-            Ok { Raw = quote; Term = { term with Forward = forward; Discount = discount }; Underlier = spot }
+            keep { term with Forward = forward; Discount = discount }
         else
             Error Dropped.NoBid
     | _ when quote.Expiry < filter.Shortest && not asGiven -> Error Dropped.TooShort
     | _ when quote.Expiry > filter.Longest && not asGiven -> Error Dropped.TooLong
     | _ when quote.Bid <= 0.0 -> Error Dropped.NoBid
     | _ when quote.Ask < quote.Bid -> Error Dropped.Crossed
-    | None -> Error Dropped.NoForward
-    | Some term when (quote.Level >= term.Forward) <> (quote.Side > 0.0) -> Error Dropped.InTheMoney
-    | Some _ when not (spot / quote.Level > filter.LeastMoneyness && spot / quote.Level < filter.MostMoneyness) ->
+    | Error reason -> Error reason
+    | Ok term when (quote.Level >= term.Forward) <> (quote.Side > 0.0) -> Error Dropped.InTheMoney
+    | Ok _ when not (spot / quote.Level > filter.LeastMoneyness && spot / quote.Level < filter.MostMoneyness) ->
         Error Dropped.Moneyness
-    | Some term when not (isWithinBounds quote term) -> Error Dropped.Arbitrage
-    | Some term -> Ok { Raw = quote; Term = term; Underlier = spot }
+    | Ok term when not (isWithinBounds quote term) -> Error Dropped.Arbitrage
+    | Ok term -> keep term
+
+/// The same quote as a European's. A bid that the premium would use up leaves nothing to fit.
+let private withoutPremium (rule: Premiums.Rule) (quote: CleanQuote) : Result<CleanQuote, Dropped> =
+    match Premiums.settle rule quote.Term quote.Raw with
+    | Some(_, premium) when premium < quote.Raw.Bid ->
+        Ok
+            { quote with
+                Raw = { quote.Raw with Bid = quote.Raw.Bid - premium; Ask = quote.Raw.Ask - premium }
+                Premium = premium
+            }
+    | _ -> Error Dropped.Arbitrage
 
 /// One wing's quotes, from the money outward, without those that make a spread free against most of their neighbours.
 let private consistent (wing: CleanQuote[]) : CleanQuote[] =
@@ -55,16 +65,47 @@ let private consistent (wing: CleanQuote[]) : CleanQuote[] =
 
     sorted |> Array.indexed |> Array.filter (fst >> isStale >> not) |> Array.map snd
 
-let clean (filter: Filter) (chain: RawChain) : CleanChain =
-    let terms = Forwards.terms chain
-    let implied = if terms.Length > 0 then Forwards.impliedSpot terms else 0.0
-    let believed = chain.HeaderSpot |> Option.filter (fun header -> abs (header - implied) <= StaleSpot * implied)
-    let spot = chain.KnownSpot |> Option.orElse believed |> Option.defaultValue implied
-    let byTime = terms |> Array.map (fun term -> term.Time, term) |> Map
+/// The terms to fit on, and those whose forwards stand apart.
+let private curve (filter: Filter) (chain: RawChain) (reading: Forwards.Reading) : Term[] * Term[] =
+    let own = reading.Observed |> Array.map _.Own
+
+    if chain.AsGiven then
+        own, [||]
+    else
+        let strays, sound =
+            Array.zip (Plausibility.strays chain.Dividends own) reading.Observed
+            |> Array.filter (fun (_, one) -> one.Own.Time >= filter.Shortest && one.Own.Time <= filter.Longest)
+            |> Array.partition fst
+
+        Forwards.smooth reading.Price chain.Dividends (Array.map snd sound),
+        strays |> Array.map (fun (_, one) -> one.Own)
+
+let clean (control: Control) (filter: Filter) (chain: RawChain) : CleanChain =
+    let reading = Forwards.read control filter.Longest chain
+    let spot, (terms, strays) = reading.Price, curve filter chain reading
+
+    let byTime =
+        Map
+            [
+                for term in terms do
+                    term.Time, Ok term
+                for term in strays do
+                    term.Time, Error Dropped.StrayForward
+            ]
+
+    let termOf (quote: RawQuote) =
+        defaultArg (byTime.TryFind quote.Expiry) (Error Dropped.NoForward)
+
+    let listed = chain.Quotes |> Array.map (fun quote -> screen filter chain.AsGiven spot (termOf quote) quote)
 
     let screened =
-        chain.Quotes
-        |> Array.map (fun quote -> screen filter chain.AsGiven spot (byTime.TryFind quote.Expiry) quote)
+        if reading.Style.IsAmericanStyle then
+            listed
+            |> Controls.map
+                control
+                (Result.bind (fun quote -> withoutPremium (Premiums.rule spot chain.Dividends quote.Term) quote))
+        else
+            listed
 
     let passed = screened |> Array.choose Result.toOption
 
@@ -76,6 +117,13 @@ let clean (filter: Filter) (chain: RawChain) : CleanChain =
             |> Array.groupBy (fun quote -> quote.Raw.Expiry, quote.Raw.Side)
             |> Array.collect (snd >> consistent)
 
+    let fitted = kept |> Array.map _.Term.Time |> Set
+    let used = terms |> Array.filter (fun term -> fitted.Contains term.Time)
+
+    let onCurve =
+        chain.Quotes
+        |> Array.choose (fun quote -> termOf quote |> Result.toOption |> Option.map (fun term -> quote, term))
+
     {
         Kept = kept |> Array.sortBy (fun quote -> quote.Raw.Expiry, quote.Raw.Level)
         Reasons =
@@ -86,6 +134,14 @@ let clean (filter: Filter) (chain: RawChain) : CleanChain =
                     | Ok _ -> ()
                 yield! Array.create (passed.Length - kept.Length) Dropped.Arbitrage
             |]
-        Terms = terms |> Array.filter (fun term -> kept |> Array.exists (fun quote -> quote.Term.Time = term.Time))
+        Terms = used
         UsedSpot = spot
+        Paid = chain.Dividends
+        WasAmerican = reading.Style.IsAmericanStyle
+        StyleShown = reading.Style.IsShown
+        Warnings =
+            reading.Remarks
+            @ Plausibility.ofStrays strays
+            @ Plausibility.ofCurve chain.HeaderSpot spot chain.Dividends terms
+            @ Plausibility.ofQuotes (not chain.AsGiven) spot onCurve
     }

@@ -19,15 +19,16 @@ type Request =
 
 /// About 160 quotes, spread over at most eight expiries.
 let private sample (quotes: CleanQuote[]) : CleanQuote[] =
-    let spread (count: int) (items: 'T[]) =
-        if items.Length <= count then
-            items
-        else
-            Array.init count (fun i -> items[(2 * i + 1) * items.Length / (2 * count)])
+    let expiries =
+        quotes
+        |> Array.groupBy (fun quote -> quote.Term.Time, quote.Underlier)
+        |> Array.map snd
+        |> Samples.spread 8
 
-    let expiries = quotes |> Array.groupBy (fun quote -> quote.Term.Time, quote.Underlier) |> Array.map snd |> spread 8
     let total = expiries |> Array.sumBy _.Length
-    expiries |> Array.collect (fun expiry -> spread (max 3 (160 * expiry.Length / total)) expiry)
+
+    expiries
+    |> Array.collect (fun expiry -> Samples.spread (max 3 (160 * expiry.Length / total)) expiry)
 
 /// Maps the unit cube to the box. Volatilities, intensities and rates get more room near their low end.
 let private place (request: Request) (unit: float[]) : float[] =

@@ -1,101 +1,207 @@
-/// Forwards and discount factors from put-call parity, C − P = D (F − K), by medians so that stale quotes do no harm.
+/// A chain's spot, rates and forwards, and whether it is American, which they depend on.
 module internal Smfbmj.Core.Forwards
 
-open MathNet.Numerics.Statistics
+open System
 
-/// How far an expiry's rate may be expected to lie from the chain's common one.
+/// A header's spot is believed while it is this near the one that the forwards imply.
 [<Literal>]
-let private RateSpread = 0.003
+let private StaleSpot = 0.005
 
-/// Strike and C − P of the pairs nearest the money. Repeated quotes pair up in their order.
-let private parities (quotes: RawQuote[]) : (float * float)[] =
-    [|
-        for strike, both in quotes |> Array.groupBy _.Level do
-            let calls, puts = both |> Array.partition (fun quote -> quote.Side > 0.0)
+/// Beyond this error a rate is poorly determined.
+[<Literal>]
+let private PoorRate = 0.002
 
-            for call, put in Seq.zip calls puts do
-                if call.IsTwoSided && put.IsTwoSided then
-                    strike, call.Mid - put.Mid
-    |]
-    |> Array.sortBy (snd >> abs)
-    |> Array.truncate 120
+/// The share of the bid-ask spread by which smoothing may move a forward.
+[<Literal>]
+let private SpreadShare = 0.15
 
-/// The rate from Siegel's repeated-median slope, and its standard error.
-let private impliedRate (maturity: float) (pairs: (float * float)[]) : (float * float) option =
-    let strikes = Array.map fst pairs
+/// An expiry's own forward, and how far its quotes let the logarithm of that move.
+[<NoEquality; NoComparison>]
+type Observed = { Own: Term; Margin: float }
 
-    if (Array.distinct strikes).Length < 3 then
-        None
+[<NoEquality; NoComparison>]
+type Reading = { Observed: Observed[]; Price: float; Style: Exercises.Finding; Remarks: string list }
+
+let private say (text: FormattableString) : string = FormattableString.Invariant text
+
+/// The rates to use, and what should be said of them.
+let private rates (chain: RawChain) (american: bool) (estimates: RateEstimate[]) : (float -> float) * string list =
+    match chain.ZeroRate, chain.QuotedRate with
+    | Some known, _ -> known.Invoke, []
+    | None, Some quoted when estimates.Length = 0 -> quoted.Invoke, []
+    | None, None when estimates.Length = 0 ->
+        (fun _ -> 0.0),
+        [
+            "Nothing gives the interest rate, so it is assumed to be 0; give the rate (--rate) if you know it."
+        ]
+    | None, quoted ->
+        let curve = if american then RateCurve.fit 0.003 0.007 estimates else RateCurve.fit 0.0003 0.03 estimates
+        let error, surest = RateCurve.uncertainty curve estimates, (estimates |> Array.minBy _.StandardError).Until
+
+        match quoted with
+        | Some quoted when abs (quoted.Invoke surest - curve surest) <= 3.0 * error + (if american then 0.01 else 0.0) ->
+            quoted.Invoke, []
+        | Some quoted when abs (quoted.Invoke surest - curve surest) > 0.01 ->
+            curve,
+            [
+                say
+                    $"The file gives a rate of {100.0 * quoted.Invoke surest:F2}%%, but its quotes show {100.0 * curve surest:F2}%%, which is used."
+            ]
+        | _ when error > PoorRate ->
+            curve,
+            [
+                say
+                    $"The rate is poorly determined by these quotes, as {100.0 * curve surest:F1}%% ± {200.0 * error:F1}; give the rate (--rate) if you know it."
+            ]
+        | _ -> curve, []
+
+let private observe
+    (chain: RawChain)
+    (rate: float -> float)
+    (byParity: Slice -> float -> float)
+    (slice: Slice)
+    : Observed option =
+    let discount = if slice.StatedDiscount > 0.0 then slice.StatedDiscount else exp (-rate slice.Years * slice.Years)
+
+    let forward, margin =
+        match Option.orElse chain.HeaderSpot chain.KnownSpot with
+        | _ when slice.StatedForward > 0.0 ->
+            let near =
+                slice.Listed
+                |> Array.sortBy (fun quote -> abs (quote.Level - slice.StatedForward))
+                |> Array.truncate 4
+
+            slice.StatedForward,
+            SpreadShare
+            * Samples.median (near |> Array.map (fun quote -> if quote.IsTwoSided then quote.Ask - quote.Bid else 0.0))
+            / slice.StatedForward
+        | _ when AmericanParity.Serves slice ->
+            let forward = byParity slice discount
+            forward, SpreadShare * Samples.median (Parity.nearest slice |> Array.map _.Slack) / forward
+        | Some spot when chain.ZeroRate.IsSome || chain.QuotedRate.IsSome ->
+            Markets.forward
+                { Markets.flat spot (-log discount / slice.Years) chain.DividendYield with Cash = chain.Dividends }
+                slice.Years,
+            0.0
+        | _ -> 0.0, 0.0
+
+    if forward > 1e-12 && forward < 1e15 && discount > 1e-12 && discount < 1e6 then
+        Some { Own = { Time = slice.Years; Forward = forward; Discount = discount }; Margin = margin }
     else
-        let slopesFrom (k: float, y: float) =
-            pairs |> Array.choose (fun (l, z) -> if l = k then None else Some((y - z) / (l - k)))
-
-        let discount = pairs |> Array.map (slopesFrom >> Statistics.Median) |> Statistics.Median
-        let levels = pairs |> Array.map (fun (k, y) -> y + discount * k)
-        let centre = Statistics.Median levels
-
-        let noise =
-            1.5 * Statistics.Median(levels |> Array.map (fun level -> abs (level - centre)))
-            + 1e-10 * abs centre
-        // Neighbouring quotes err together, so their number is not allowed to shrink the error much.
-        let error = noise / (2.0 * Statistics.StandardDeviation strikes * maturity)
-
-        if discount > 0.0 && abs (log discount / maturity) < 1.0 then
-            Some(-log discount / maturity, error)
-        else
-            None
-
-let private weightedMedian (estimates: (float * float)[]) : float =
-    let sorted = estimates |> Array.sortBy fst
-    let weights = sorted |> Array.map (fun (_, error) -> 1.0 / (square error + square RateSpread))
-    let running = Array.scan (+) 0.0 weights |> Array.tail
-    fst sorted[running |> Array.findIndex (fun sum -> sum >= 0.5 * Array.last running)]
-
-/// The term of each expiry that has one. A short expiry says little about rates, so each expiry's own rate is drawn
-/// toward the chain's common one according to its error.
-let terms (chain: RawChain) : Term[] =
-    let expiries =
-        chain.Quotes
-        |> Array.filter (fun quote -> quote.Expiry > 0.0)
-        |> Array.groupBy _.Expiry
-        |> Array.sortBy fst
-
-    let pairs = expiries |> Array.map (snd >> parities)
-    let own = Array.map2 (fun (maturity, _) -> impliedRate maturity) expiries pairs
-    let common = if Array.exists Option.isSome own then weightedMedian (Array.choose id own) else 0.0
-
-    let rate (maturity: float) (estimate: (float * float) option) =
-        match chain.ZeroRate, estimate with
-        | Some known, _ -> known.Invoke maturity
-        | None, Some(rate, error) when abs (rate - common) < 0.05 ->
-            common + (rate - common) * square RateSpread / (square RateSpread + square error)
-        | _ -> common
-
-    [|
-        for (maturity, quotes), pairs, estimate in Array.zip3 expiries pairs own do
-            let given (field: RawQuote -> float) =
-                quotes |> Array.map field |> Array.tryFind (fun value -> value > 0.0)
-
-            let discount = defaultArg (given _.GivenDiscount) (exp (-rate maturity estimate * maturity))
-
-            let forward =
-                match given _.GivenForward, Option.orElse chain.HeaderSpot chain.KnownSpot with
-                | Some known, _ -> known
-                | _ when pairs.Length > 0 ->
-                    pairs |> Array.truncate 15 |> Array.map (fun (k, y) -> k + y / discount) |> Statistics.Median
-                | _, Some spot when chain.ZeroRate.IsSome -> spot * exp (-chain.DividendYield * maturity) / discount
-                | _ -> 0.0
-
-            if forward > 0.0 && forward < infinity && discount > 0.0 && discount < infinity then
-                { Time = maturity; Forward = forward; Discount = discount }
-    |]
+        None
 
 /// The nearest forward, carried back to today at the rate that the first half year of forwards shows.
-let impliedSpot (terms: Term[]) : float =
+let private impliedSpot (cash: CashDividends) (terms: Term[]) : float =
+    let gross (term: Term) =
+        term.Forward
+        + Seq.sum (Seq.map2 (fun t amount -> if t < term.Time then amount else 0.0) cash.ExTimes cash.Amounts)
+
     let first = terms[0]
     let later = terms |> Array.filter (fun term -> term.Time > first.Time + 0.02)
     let near = later |> Array.filter (fun term -> term.Time <= max 0.5 later[0].Time)
-    let carries = near |> Array.map (fun term -> log (term.Forward / first.Forward) / (term.Time - first.Time))
+    let carries = near |> Array.map (fun term -> log (gross term / gross first) / (term.Time - first.Time))
 
-    first.Forward
-    * (if near.Length = 0 then first.Discount else exp (-Statistics.Median carries * first.Time))
+    gross first
+    * (if near.Length = 0 then first.Discount else exp (-Samples.median carries * first.Time))
+
+let private spotOf (chain: RawChain) (observed: Observed[]) : float =
+    let terms = observed |> Array.map _.Own
+
+    let sound =
+        Array.map2
+            (fun term stray -> if stray then None else Some term)
+            terms
+            (Plausibility.strays chain.Dividends terms)
+        |> Array.choose id
+
+    let implied = if sound.Length > 0 then impliedSpot chain.Dividends sound else 0.0
+
+    // One forward cannot tell a stale spot from a dividend.
+    let allowed =
+        if sound.Length > 0 && Array.last(sound).Time <= sound[0].Time + 0.02 then
+            StaleSpot + 0.05 * sound[0].Time
+        else
+            StaleSpot
+
+    let believed = chain.HeaderSpot |> Option.filter (fun header -> abs (header - implied) <= allowed * implied)
+    chain.KnownSpot |> Option.orElse believed |> Option.defaultValue implied
+
+let private unknownDividends (chain: RawChain) (spot: float) (observed: Observed[]) : string list =
+    match Array.tryLast observed with
+    | Some { Own = term } when chain.Dividends.ExTimes.Length = 0 && term.Forward * term.Discount < 0.997 * spot ->
+        [
+            "The forwards show dividends, which are taken as a yield. That misses what a call gains by exercise just before an ex-date; give them (--cash-dividends) if you can."
+        ]
+    | _ -> []
+
+let read (control: Control) (longest: float) (chain: RawChain) : Reading =
+    let slices = Parity.slices chain.Quotes
+
+    let slopes =
+        slices
+        |> Array.choose (fun slice -> Parity.discount slice |> Option.map (fun slope -> slice.Years, slope))
+
+    let ratesFrom (american: bool) (estimates: RateEstimate[]) =
+        let rate, remarks = rates chain american estimates
+        rate, (if slices |> Array.forall (fun slice -> slice.StatedDiscount > 0.0) then [] else remarks)
+
+    if not chain.AsGiven then
+        Plausibility.requireOneUnit (slopes |> Array.map (fun (years, (slope, _)) -> years, slope))
+
+    let rate, remarks = ratesFrom false (slopes |> Array.choose (fun (years, slope) -> Parity.rate years slope))
+    let european = slices |> Array.choose (observe chain rate (fun slice discount -> Parity.forward discount slice))
+    let spot = spotOf chain european
+
+    let style =
+        Exercises.find
+            control
+            (if chain.AsGiven && chain.IsAmerican.IsNone || european.Length = 0 then
+                 { chain with IsAmerican = Some false }
+             else
+                 chain)
+            spot
+            slices
+            (european |> Array.map _.Own)
+
+    if style.IsAmericanStyle then
+        let rate, remarks = ratesFrom true style.Rates
+
+        let observeAt (spot: float) =
+            let byParity (slice: Slice) (discount: float) =
+                AmericanParity(slice, Premiums.rule spot chain.Dividends).Forward(-log discount / slice.Years)
+
+            slices
+            |> Array.filter (fun slice -> slice.Years <= max (max 0.5 longest) slices[0].Years)
+            |> Controls.map control (observe chain rate byParity)
+            |> Array.choose id
+
+        // A spot that came from the forwards moves with them.
+        let first = observeAt spot
+        let again = spotOf chain first
+        let observed = if abs (again / spot - 1.0) > 1e-4 then observeAt again else first
+
+        {
+            Observed = observed
+            Price = again
+            Style = style
+            Remarks = remarks @ unknownDividends chain again observed
+        }
+    else
+        { Observed = european; Price = spot; Style = style; Remarks = remarks }
+
+/// The forwards that are as smooth as their margins allow, apart from the drops of known dividends.
+let smooth (spot: float) (cash: CashDividends) (observed: Observed[]) : Term[] =
+    let level (term: Term) =
+        log (term.Forward * term.Discount / spot) + Plausibility.dropsBefore cash spot term.Time
+
+    let levels = observed |> Array.map (fun one -> level one.Own)
+    let fromToday (values: float[]) = Array.append [| 0.0 |] values
+
+    let heights =
+        TautString.through
+            (fromToday (observed |> Array.map _.Own.Time))
+            (fromToday levels)
+            (fromToday (observed |> Array.map _.Margin))
+
+    observed
+    |> Array.mapi (fun i one -> { one.Own with Forward = one.Own.Forward * exp (heights[i + 1] - levels[i]) })

@@ -25,17 +25,6 @@ let normalEquations (objective: Objective) (x: float[]) : float[,] * float[] =
 
     curvature, gradient
 
-/// Solves a small symmetric positive system.
-let solve (size: int) (entry: int -> int -> float) (right: float[]) : float[] =
-    let factor = Cholesky(size, entry)
-    let x = factor.Whiten right
-
-    for i in size - 1 .. -1 .. 0 do
-        let known = Seq.sum (seq { for j in i + 1 .. size - 1 -> factor.Rows[j][i] * x[j] })
-        x[i] <- if factor.Rows[i][i] > 0.0 then (x[i] - known) / factor.Rows[i][i] else 0.0
-
-    x[.. size - 1]
-
 /// The damped step. A parameter that would leave the box stops at its bound, and the others are solved for again.
 let private step (box: Box) (x: float[]) (curvature: float[,], gradient: float[]) (damping: float) : float[] =
     let all, range = [| 0 .. x.Length - 1 |], Array.map2 (-) box.High box.Low
@@ -57,7 +46,7 @@ let private step (box: Box) (x: float[]) (curvature: float[,], gradient: float[]
 
         let moved = Array.copy target
 
-        solve free.Length entry (Array.map pull free)
+        Cholesky(free.Length, entry).Solve(Array.map pull free)
         |> Array.iteri (fun a move -> moved[free[a]] <- x[free[a]] + move)
 
         match free |> Array.tryFind (fun i -> moved[i] < box.Low[i] || moved[i] > box.High[i]) with

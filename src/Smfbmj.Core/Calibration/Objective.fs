@@ -11,8 +11,7 @@ type internal Weighting =
 
 module internal Fitted =
     let market (quote: CleanQuote) : Market =
-        let term = quote.Term
-        Markets.ofForwards quote.Underlier [| term.Time |] [| term.Forward |] [| term.Discount |]
+        Terms.market quote.Underlier Markets.noCash [| quote.Term |]
 
     /// Black's volatility of a price for this quote's option, if it has one.
     let volatility (quote: CleanQuote) (price: float) : float option =
@@ -83,10 +82,11 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
 
             europeans.Run(engine, tolerance, depth, trades, ReadOnlySpan(order, first, last - first), estimates, risks)
 
-    member _.Price(quote: int) : float = estimates[quote].Price
+    member _.Price(quote: int) : float =
+        estimates[quote].Price + quotes[quote].DropEffect
 
-    member _.Residual(quote: int) : float =
-        weights[quote] * (estimates[quote].Price - quotes[quote].Raw.Mid)
+    member this.Residual(quote: int) : float =
+        weights[quote] * (this.Price quote - quotes[quote].Raw.Mid)
 
     member _.Slope(quote: int, parameter: int) : float =
         weights[quote] * risks[quote].Worth.By inputs[parameter]

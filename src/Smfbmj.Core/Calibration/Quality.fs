@@ -69,7 +69,7 @@ let certainty (request: Fit.Request) (quotes: CleanQuote[]) (fit: LeastSquares.M
             if range[i] = 0.0 then
                 0.0
             else
-                sqrt (Array.fold2 (fun sum a b -> sum + a * b) 0.0 unit (LeastSquares.solve free.Length entry unit))
+                sqrt (Array.fold2 (fun sum a b -> sum + a * b) 0.0 unit (Cholesky(free.Length, entry).Solve unit))
 
         {
             StandardError = error

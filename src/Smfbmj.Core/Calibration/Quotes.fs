@@ -33,6 +33,12 @@ type internal RawChain =
         KnownSpot: float option
         /// The zero rate at a maturity, if it is known from elsewhere.
         ZeroRate: System.Func<float, float> option
+        /// The one that came with the quotes, which they may overrule.
+        QuotedRate: System.Func<float, float> option
+        /// None if the quotes are to tell, and then what to take if they cannot.
+        IsAmerican: bool option
+        IsLikelyAmerican: bool
+        Dividends: CashDividends
         /// With a spot and a rate, this gives the forward of an expiry that parity says nothing about.
         DividendYield: float
     }
@@ -49,13 +55,53 @@ type internal Dropped =
     | InTheMoney = 7
     | Moneyness = 8
     | Arbitrage = 9
+    | NonStandard = 10
+    | StrayForward = 11
 
 [<NoEquality; NoComparison>]
 type internal Filter = { Shortest: float; Longest: float; LeastMoneyness: float; MostMoneyness: float }
 
-/// A quote to fit.
+/// A quote to fit, as a European's.
 [<NoEquality; NoComparison>]
-type internal CleanQuote = { Raw: RawQuote; Term: Term; Underlier: float }
+type internal CleanQuote =
+    {
+        Raw: RawQuote
+        Term: Term
+        Underlier: float
+        /// What was taken out of the bid and the ask for early exercise.
+        Premium: float
+        /// What the drops of cash dividends add to the model's price at the same forward.
+        DropEffect: float
+    }
 
 [<NoEquality; NoComparison>]
-type internal CleanChain = { Kept: CleanQuote[]; Reasons: Dropped[]; Terms: Term[]; UsedSpot: float }
+type internal CleanChain =
+    {
+        Kept: CleanQuote[]
+        Reasons: Dropped[]
+        Terms: Term[]
+        UsedSpot: float
+        Paid: CashDividends
+        WasAmerican: bool
+        /// Whether the quotes showed that.
+        StyleShown: bool
+        Warnings: string list
+    }
+
+module internal Terms =
+    /// The market through these terms. It keeps their forwards, with the dividends or without.
+    let market (spot: float) (cash: CashDividends) (terms: Term[]) : Market =
+        let forwards = terms |> Array.map _.Forward
+        let plain = Markets.ofForwards spot (terms |> Array.map _.Time) forwards (terms |> Array.map _.Discount)
+        if cash.ExTimes.Length = 0 then plain else ForwardCurve.withCash cash forwards plain
+
+module internal Samples =
+    /// At most `count` of the items, evenly spread.
+    let spread (count: int) (items: 'T[]) : 'T[] =
+        if items.Length <= count then
+            items
+        else
+            Array.init count (fun i -> items[(2 * i + 1) * items.Length / (2 * count)])
+
+    let median (values: float[]) : float =
+        MathNet.Numerics.Statistics.Statistics.Median values

@@ -40,3 +40,13 @@ type internal Cholesky(size: int, covariance: int -> int -> float) =
                 result[i] <- (v[i] - Vectors.dot rows[i] result) / rows[i][i]
 
         result
+
+    /// Solves the matrix's own system.
+    member this.Solve(right: float[]) : float[] =
+        let x = this.Whiten right
+
+        for i in size - 1 .. -1 .. 0 do
+            let known = Seq.sum (seq { for j in i + 1 .. size - 1 -> this.Rows[j][i] * x[j] })
+            x[i] <- if this.Rows[i][i] > 0.0 then (x[i] - known) / this.Rows[i][i] else 0.0
+
+        x[.. size - 1]

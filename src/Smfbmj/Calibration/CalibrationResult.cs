@@ -5,7 +5,11 @@ namespace Smfbmj;
 /// <param name="Quote">The quote, with the forward and discount factor that were used.</param>
 /// <param name="ModelPrice">The fitted model's price.</param>
 /// <param name="MertonPrice">The price under the fitted Merton model.</param>
-public readonly record struct FittedQuote(int Chain, Quote Quote, double ModelPrice, double MertonPrice);
+public readonly record struct FittedQuote(int Chain, Quote Quote, double ModelPrice, double MertonPrice)
+{
+    /// <summary>What was taken out of an American's bid and ask to make the quote a European's; otherwise 0.</summary>
+    public double EarlyExercisePremium { get; init; }
+}
 
 /// <summary>The result of a calibration.</summary>
 public sealed class CalibrationResult
@@ -26,14 +30,30 @@ public sealed class CalibrationResult
         int[] owners = [.. cleaned.SelectMany((chain, index) => chain.Kept.Select(_ => index))];
         int latest = owners.Distinct().MaxBy(index => (chains[index].Date ?? DateOnly.MinValue, index));
         Date = chains[latest].Date;
-        Market = Market.FromCurve(
-            cleaned[latest].UsedSpot,
-            cleaned[latest].Terms.Select(term => new CurvePoint(term.Time, term.Forward, term.Discount))
-        );
+        Market = Market
+            .FromCurve(
+                cleaned[latest].UsedSpot,
+                cleaned[latest].Terms.Select(term => new CurvePoint(term.Time, term.Forward, term.Discount))
+            )
+            .WithCashDividends(chains[latest].CashDividends);
+        Exercise = cleaned[latest].WasAmerican ? ExerciseStyle.American : ExerciseStyle.European;
+        ExerciseReason =
+            chains[latest].Exercise != ExerciseStyle.Auto ? chains[latest].ExerciseReason ?? "as given"
+            : cleaned[latest].StyleShown ? "as the quotes show"
+            : chains[latest].UseAsGiven ? "as given"
+            : cleaned[latest].WasAmerican ? "as a stock's options are; the quotes cannot tell"
+            : "by default; the quotes cannot tell";
+        string Label(int chain) =>
+            chains.Count == 1 ? "" : $"{chains[chain].Date?.ToString("O") ?? $"Chain {chain + 1}"}: ";
+        Warnings = [.. cleaned.SelectMany((chain, index) => chain.Warnings.Select(warning => Label(index) + warning))];
         Quotes =
         [
             .. kept.Select(
-                (quote, i) => new FittedQuote(owners[i], ToQuote(quote), fit.Errors.Prices[i], merton.Errors.Prices[i])
+                (quote, i) =>
+                    new FittedQuote(owners[i], ToQuote(quote), fit.Errors.Prices[i], merton.Errors.Prices[i])
+                    {
+                        EarlyExercisePremium = quote.Premium,
+                    }
             ),
         ];
     }
@@ -46,6 +66,15 @@ public sealed class CalibrationResult
 
     /// <summary>The date of <see cref="Market"/>, if it is known.</summary>
     public DateOnly? Date { get; }
+
+    /// <summary>The style in which the latest chain's quotes were taken.</summary>
+    public ExerciseStyle Exercise { get; }
+
+    /// <summary>Why, as a phrase such as "as the quotes show".</summary>
+    public string ExerciseReason { get; }
+
+    /// <summary>What was assumed, is poorly determined or is hard to believe. Read these before using the fit.</summary>
+    public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The date of each chain that was given.</summary>
     public IReadOnlyList<DateOnly?> Dates { get; }

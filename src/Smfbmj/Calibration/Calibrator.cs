@@ -17,13 +17,18 @@ public static class Calibrator
         Core.Box box = options.ToRequest([]).Bounds;
         int free = box.Low.Zip(box.High).Count(ends => ends.First < ends.Second);
         Core.Filter filter = options.ToFilter();
-        Core.CleanChain[] cleaned =
-        [
-            .. Guard.NotNull(chains).Select(chain => Core.Cleaning.clean(filter, Guard.NotNull(chain).ToRaw())),
-        ];
+        RequireOneMarket(Guard.NotNull(chains), options);
+        Core.Control quiet = PricingOptions.Control(threads, null, cancellationToken);
+        Core.CleanChain[] cleaned = [.. chains.Select(chain => Core.Cleaning.clean(quiet, filter, chain.ToRaw()))];
         Core.CleanQuote[] quotes = [.. cleaned.SelectMany(chain => chain.Kept)];
         var dropped = CountDropped(chains, cleaned);
-        RequireEnough(quotes, Math.Max(1, free), dropped, options.Objective);
+        RequireEnough(
+            quotes,
+            Math.Max(1, free),
+            dropped,
+            options.Objective,
+            cleaned.SelectMany(chain => chain.Warnings)
+        );
 
         ModelFit Fit(CalibrationOptions wanted, IEnumerable<Model> starts, double from, double share)
         {
@@ -33,7 +38,8 @@ public static class Calibrator
                 cancellationToken,
                 part => progress?.Report(from + (share * part))
             );
-            return new ModelFit(request, quotes, Core.Fit.run(control, request, quotes));
+            var (minimum, fitted) = Core.DropEffects.fit(control, request, cleaned);
+            return new ModelFit(request, fitted, minimum);
         }
 
         var noMemory = new Dictionary<Parameter, Bounds>
@@ -62,6 +68,35 @@ public static class Calibrator
         return new CalibrationResult(chains, cleaned, Fit(options, starts, 0.2, 0.8), merton, dropped);
     }
 
+    private static void RequireOneMarket(IReadOnlyList<OptionChain> chains, CalibrationOptions options)
+    {
+        if (
+            chains
+                .Select(chain => Guard.NotNull(chain).Underlying)
+                .OfType<string>()
+                .Where(name => name.Any(char.IsLetter))
+                .Distinct()
+                .ToArray()
+            is [_, _, ..] names
+        )
+        {
+            throw new ArgumentException(
+                $"The chains have several underlyings, {string.Join(", ", names)}; fit each by itself.",
+                nameof(chains)
+            );
+        }
+
+        if (
+            options.Dynamics == Dynamics.Fractional
+            && chains.Any(chain => Guard.NotNull(chain.CashDividends).Count > 0)
+        )
+        {
+            throw new ArgumentException(
+                "The fractional dynamics has no calendar time for cash dividends to fall in; leave them out, and the forwards hold them."
+            );
+        }
+    }
+
     private static SortedDictionary<DropReason, int> CountDropped(
         IReadOnlyList<OptionChain> chains,
         Core.CleanChain[] cleaned
@@ -70,10 +105,16 @@ public static class Calibrator
         var dropped = new SortedDictionary<DropReason, int>(
             cleaned.SelectMany(chain => chain.Reasons).CountBy(reason => (DropReason)reason).ToDictionary()
         );
-        if (chains.Sum(chain => (long)Math.Max(0, chain.Unreadable)) is var unreadable and > 0)
+        void Add(DropReason reason, Func<OptionChain, int> count)
         {
-            dropped[DropReason.Unreadable] = (int)Math.Min(int.MaxValue, unreadable);
+            if (chains.Sum(chain => (long)Math.Max(0, count(chain))) is var total and > 0)
+            {
+                dropped[reason] = (int)Math.Min(int.MaxValue, total);
+            }
         }
+
+        Add(DropReason.Unreadable, chain => chain.Unreadable);
+        Add(DropReason.NonStandard, chain => chain.NonStandard);
 
         return dropped;
     }
@@ -82,7 +123,8 @@ public static class Calibrator
         Core.CleanQuote[] quotes,
         int needed,
         SortedDictionary<DropReason, int> dropped,
-        Objective objective
+        Objective objective,
+        IEnumerable<string> warnings
     )
     {
         if (quotes.Length < needed)
@@ -96,6 +138,7 @@ public static class Calibrator
             throw new ArgumentException(
                 $"{quotes.Length} quotes are usable, and the fit needs at least {needed}."
                     + (dropped.Count > 0 ? $" Dropped: {string.Join("; ", reasons)}.{hint}" : "")
+                    + string.Concat(warnings.Take(3).Select(warning => $" {warning}"))
             );
         }
 

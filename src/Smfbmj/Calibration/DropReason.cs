@@ -32,6 +32,12 @@ public enum DropReason
 
     /// <summary>It is outside its price bounds, or makes a free spread against its neighbours.</summary>
     Arbitrage,
+
+    /// <summary>It has an adjusted root, or settles or delivers otherwise than the rest.</summary>
+    NonStandard,
+
+    /// <summary>Its expiry's forward is far off those of its neighbours.</summary>
+    StrayForward,
 }
 
 /// <summary>Words for a <see cref="DropReason"/>.</summary>
@@ -50,6 +56,8 @@ public static class DropReasons
             DropReason.NoForward => "with no call-put pair to give a forward",
             DropReason.InTheMoney => "in the money",
             DropReason.Moneyness => "too far from the money",
+            DropReason.NonStandard => "with an adjusted root or other non-standard terms",
+            DropReason.StrayForward => "on an expiry whose forward is far off its neighbours",
             _ => "outside arbitrage bounds",
         };
 }

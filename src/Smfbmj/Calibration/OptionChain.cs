@@ -1,6 +1,6 @@
 namespace Smfbmj;
 
-/// <summary>A market quote for a European call or put. With one price only, give it as both bid and ask.</summary>
+/// <summary>A market quote for a call or put. With one price only, give it as both bid and ask.</summary>
 /// <param name="Type">Call or put.</param>
 /// <param name="Strike">The strike.</param>
 /// <param name="Maturity">In years. Quotes with the same maturity share a forward; 0 or less has expired.</param>
@@ -50,6 +50,24 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
     /// <summary>Rates at increasing maturities, to use in place of those from put-call parity.</summary>
     public IReadOnlyList<ZeroRate> Rates { get; init; } = [];
 
+    /// <summary>Rates that came with the quotes. They are used unless put-call parity clearly shows others.</summary>
+    public IReadOnlyList<ZeroRate> QuotedRates { get; init; } = [];
+
+    /// <summary>The name of the underlying. Chains with different names are not fitted together.</summary>
+    public string? Underlying { get; init; }
+
+    /// <summary>The options' style. By default the quotes tell.</summary>
+    public ExerciseStyle Exercise { get; init; }
+
+    /// <summary>How <see cref="Exercise"/> is known, as a phrase for the result such as "as the file says".</summary>
+    public string? ExerciseReason { get; init; }
+
+    /// <summary>Whether to take the options as American where the quotes cannot tell, as for a stock.</summary>
+    public bool IsLikelyAmerican { get; init; }
+
+    /// <summary>The cash dividends, if they are known. The fit then takes their drops into account, and its market has them.</summary>
+    public IReadOnlyList<CashDividend> CashDividends { get; init; } = [];
+
     /// <summary>With a spot and rates, this gives the forward of an expiry that has only calls or only puts.</summary>
     public double Dividend { get; init; }
 
@@ -59,27 +77,41 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
     /// <summary>How many quotes in the source could not be read, for the count of those dropped.</summary>
     public int Unreadable { get; init; }
 
+    /// <summary>How many quotes in the source had an adjusted root or other non-standard terms, for the same count.</summary>
+    public int NonStandard { get; init; }
+
     internal Core.RawChain ToRaw()
     {
         Guard.Between(Guard.NotNull(Quotes).Count, 0, Limits.Quotes, nameof(Quotes));
-        Market? rates =
-            Guard.NotNull(Rates).Count == 0
-                ? null
-                : Market.FromCurve(
-                    1,
-                    Rates.Select(point => new CurvePoint(
-                        point.Maturity,
-                        1,
-                        Math.Exp(-Guard.Rate(point.Rate, "rate") * point.Maturity)
-                    ))
-                );
         return new(
             [.. Quotes.Select(quote => quote.ToRaw())],
             UseAsGiven,
             QuotedSpot is { } quoted ? Guard.Price(quoted, nameof(QuotedSpot)) : null,
             Spot is { } known ? Guard.Price(known, nameof(Spot)) : null,
-            rates is null ? null : new(rates.RateTo),
+            Curve(Guard.NotNull(Rates))!,
+            Curve(Guard.NotNull(QuotedRates))!,
+            Guard.Defined(Exercise) == ExerciseStyle.Auto ? null : Exercise == ExerciseStyle.American,
+            IsLikelyAmerican,
+            new Market(Spot ?? QuotedSpot ?? Quotes.Select(quote => quote.Strike).DefaultIfEmpty(1e15).Max())
+                .WithCashDividends(CashDividends)
+                .Inner.Cash,
             Guard.Rate(Dividend)
         );
     }
+
+    private static Microsoft.FSharp.Core.FSharpOption<Func<double, double>>? Curve(IReadOnlyList<ZeroRate> rates) =>
+        rates.Count == 0
+            ? null
+            : new(
+                Market
+                    .FromCurve(
+                        1,
+                        rates.Select(point => new CurvePoint(
+                            point.Maturity,
+                            1,
+                            Math.Exp(-Guard.Rate(point.Rate, "rate") * point.Maturity)
+                        ))
+                    )
+                    .RateTo
+            );
 }
