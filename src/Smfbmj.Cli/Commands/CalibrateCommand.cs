@@ -11,7 +11,8 @@ internal sealed class CalibrateCommand : ToolCommand
         Add(
             new Argument<string[]>("CHAIN")
             {
-                Description = "CSV or Excel files, or - for standard input. Several make one fit.",
+                Description =
+                    "CSV, Excel or JSON files, also in gzip or zip, or - for standard input. Several make one fit.",
                 Arity = ArgumentArity.OneOrMore,
             }
         );
@@ -21,23 +22,20 @@ internal sealed class CalibrateCommand : ToolCommand
         Flag("dynamics", "process|markov|fractional", "The dynamics to fit (process).");
         Flag("jumps", "normal|kou", "The jump law to fit (normal).");
         Flag("objective", "price|relative|vega|spread", "What each error is measured in (price).");
-        Add(
-            new Option<string[]>("--fix")
-            {
-                Description = "Hold a parameter, as hurst=0.35. Repeatable.",
-                HelpName = "NAME=X",
-            }
-        );
-        Add(
-            new Option<string[]>("--bound")
-            {
-                Description = "Bound a parameter, as intensity=0:5. Repeatable.",
-                HelpName = "NAME=LOW:HIGH",
-            }
-        );
+        Repeatable("fix", "NAME=X", "Hold a parameter, as hurst=0.35.");
+        Repeatable("bound", "NAME=LOW:HIGH", "Bound a parameter, as intensity=0:5.");
         Flag("warm-start", "MODEL.json", "Start from this model and skip the global search.");
         Flag("spot", "X", "The spot (the file's, or the one that its forwards imply).");
         Flag("date", "YYYY-MM-DD", "The market date (the file's).");
+        Flag("expiry", "YYYY-MM-DD", "The expiry of a file that shows none, or the one expiry to fit.");
+        Flag("underlying", "NAME", "The underlying to fit, from a file that has several.");
+        Repeatable("column", "FIELD=HEADER", "Name a column, as strike=Basispreis, call_bid=Geld or ask=#4.");
+        Flag("exercise", "auto|european|american", "The options' style (from the file, the root or the quotes).");
+        Flag(
+            "cash-dividends",
+            "LIST",
+            "The known dividends, as \"2027-03-19=1.8 2027-06-18=1.8\". They are fitted with, and saved."
+        );
         Flag("rate", "X", "A flat rate (those from put-call parity).");
         Flag(
             "dividend",
@@ -61,6 +59,7 @@ internal sealed class CalibrateCommand : ToolCommand
     public override string[] Examples =>
         [
             "calibrate spx_quotedata.csv --output model.json --report fit.html",
+            "calibrate aapl.csv.gz --cash-dividends \"2027-02-08=0.27 2027-05-10=0.28\" --column expiry=Verfall",
             "calibrate today.csv --warm-start model.json --objective vega --fix hurst=0.35",
         ];
 
@@ -78,6 +77,9 @@ internal sealed class CalibrateCommand : ToolCommand
                 Date = Read("date", new Dates().Parse),
                 Rate = Rate("rate"),
                 Dividend = Rate("dividend") ?? 0,
+                Expiry = Read("expiry", new Dates().Parse),
+                Underlying = Text("underlying"),
+                Columns = ReadColumns(),
             }
         );
         if (Math.Abs(Number("rate") ?? 0) > 0.5)
@@ -85,9 +87,10 @@ internal sealed class CalibrateCommand : ToolCommand
             Terminal.Warn($"--rate is {Text("rate")} and may be in percent; write {Text("rate")}% if so.");
         }
 
-        IReadOnlyList<OptionChain> chains = ChainFile.Combine(files);
+        IReadOnlyList<OptionChain> chains = [.. ChainFile.Combine(files).Select(WithFlags)];
         CalibrationResult result = Calibrator.Calibrate(chains, options, Terminal, Terminal.Cancellation);
         Terminal.ClearProgress();
+        result.Warnings.ToList().ForEach(Terminal.Warn);
         if (chains is [{ Spot: null, QuotedSpot: { } quoted }] && quoted != result.Market.Spot)
         {
             Terminal.Warn(
@@ -114,6 +117,59 @@ internal sealed class CalibrateCommand : ToolCommand
 
         Print(result, format, files);
         return 0;
+    }
+
+    private void Repeatable(string name, string value, string description) =>
+        Add(new Option<string[]>($"--{name}") { Description = $"{description} Repeatable.", HelpName = value });
+
+    private Dictionary<string, string> ReadColumns()
+    {
+        Dictionary<string, string> columns = [];
+        foreach (string text in Call.GetValue<string[]>("--column") ?? [])
+        {
+            if (
+                text.Split('=', 2) is not [{ Length: > 0 } field, { Length: > 0 } header]
+                || !columns.TryAdd(field, header)
+            )
+            {
+                throw new ArgumentException(
+                    $"--column: write {Names.Quote(text)} as FIELD=HEADER, once for each field."
+                );
+            }
+        }
+
+        return columns;
+    }
+
+    private OptionChain WithFlags(OptionChain chain)
+    {
+        ExerciseStyle style = Word("exercise", ExerciseStyle.Auto);
+        CashDividend Dated((ListTime Time, double Amount) pair) =>
+            pair.Time.Date is not { } date
+                ? new(pair.Time.Years, pair.Amount)
+                : CashDividend.On(
+                    date,
+                    pair.Amount,
+                    chain.Date ?? throw new FormatException("calendar dates need the market date; give --date.")
+                );
+        chain =
+            style == ExerciseStyle.Auto
+                ? chain
+                : chain with
+                {
+                    Exercise = style,
+                    ExerciseReason = "as --exercise says",
+                };
+        return Text("cash-dividends") is { } list
+            ? chain with
+            {
+                CashDividends = Read(
+                    "cash-dividends",
+                    list,
+                    text => Array.ConvertAll(new ListText(new(pointByDefault: true)).Pairs(text), Dated)
+                ),
+            }
+            : chain;
     }
 
     private CalibrationOptions ReadOptions()
@@ -155,7 +211,9 @@ internal sealed class CalibrateCommand : ToolCommand
     {
         if (format == Format.Json)
         {
-            Terminal.Output.Write(FitSummary.ToJson(result, files.Select(file => file.Layout)));
+            Terminal.Output.Write(
+                FitSummary.ToJson(result, files.Select(file => file.Layout), files.SelectMany(file => file.Warnings))
+            );
             return;
         }
 
@@ -166,6 +224,7 @@ internal sealed class CalibrateCommand : ToolCommand
                 FitSummary.Errors(result),
                 FitSummary.Parameters(result),
                 FitSummary.Dropped(result),
+                FitSummary.Curve(result.Market),
             }.Where(rows => rows.Count() > 1)
         )
         {

@@ -1,83 +1,52 @@
 namespace Smfbmj.IO;
 
-/// <summary>What a chain file may not say itself.</summary>
-public sealed record ChainOptions
-{
-    /// <summary>The spot, in place of the file's or the one that its forwards imply. For a single market date.</summary>
-    public double? Spot { get; init; }
-
-    /// <summary>The market date, in place of the file's.</summary>
-    public DateOnly? Date { get; init; }
-
-    /// <summary>A flat rate, in place of those from put-call parity.</summary>
-    public double? Rate { get; init; }
-
-    /// <summary>With a spot and a rate, the dividend yield for expiries that have only calls or only puts.</summary>
-    public double Dividend { get; init; }
-}
-
 /// <summary>
-/// An option chain file as it was downloaded: from Cboe, yfinance or OptionMetrics, a table of implied volatilities,
-/// the plain format, or any table of bids and asks. A table of zero rates can go beside them.
+/// An option chain file as it was downloaded, from any vendor: text, a workbook or JSON, also in gzip or zip.
+/// A table of zero rates can go beside one.
 /// </summary>
 public sealed class ChainFile
 {
-    private const double DaysInYear = 365;
-    private const double TradingDay = 6.5 / 24;
+    private const int SampleRows = 200;
 
     private readonly List<string> warnings = [];
-    private readonly ILookup<DateOnly?, ZeroRate>? rates;
+    private readonly List<string> layouts = [];
+    private readonly List<ILookup<DateOnly?, ZeroRate>> rates = [];
+    private readonly List<Snapshot> snapshots = [];
+    private readonly ChainOptions options;
 
     private ChainFile(Stream stream, ChainOptions options)
     {
-        using var table = new Table(
-            stream,
-            ListLayout.IsKnown,
-            "an option chain with strikes, expiries, bids and asks",
-            warnings.Add
-        );
-        var rows = new ChainRows(table, warnings.Add);
-        if (rows.Find("days") >= 0 && rows.Find("rate") >= 0 && rows.Find("strike strikeprice") < 0)
+        this.options = options;
+        ArgumentNullException.ThrowIfNull(options.Columns);
+        var names = new HeaderKeys(options.Columns);
+        InvalidDataException? refusal = null;
+        foreach (var (name, file) in Packed.Files(stream))
         {
-            (Layout, rates) = ("zero rates in percent", ReadRates(rows));
-            return;
+            try
+            {
+                ReadTable(
+                    file,
+                    names,
+                    warning => warnings.Add(name.Length == 0 ? warning : $"{Names.Quote(name)}: {warning}")
+                );
+            }
+            catch (InvalidDataException error) when (name.Length > 0)
+            {
+                // An archive may hold a licence or other tables beside its chain.
+                warnings.Add($"Skipped {Names.Quote(name)}: {error.Message}");
+                refusal = refusal?.Message.Length > error.Message.Length ? refusal : error;
+            }
         }
 
-        ListLayout? list = CboeLayout.Matches(rows) ? null : new ListLayout(rows);
-        (Layout, List<Listing> listings) = list is null ? CboeLayout.Read(rows) : (list.Name, list.Read());
-        Func<Quote, Quote> price = list?.Pricing(listings) ?? (quote => quote);
-        var days = listings.GroupBy(listing => listing.Date).OrderBy(day => day.Key).ToList();
-        if (days.Count > 1 && (options.Date is not null || options.Spot is not null))
-        {
-            throw new InvalidDataException(
-                $"The file has {days.Count} market dates, so one date or spot cannot be given for it."
-            );
-        }
-
-        if (
-            Layout == "implied-volatility table"
-            && options.Rate is null
-            && listings.Exists(listing => listing.Quote.Discount is null)
-        )
-        {
-            warnings.Add(
-                "The table has no discount factors, so the rate is taken as 0; give the rate (--rate) if you know it."
-            );
-        }
-
-        Chains =
-        [
-            .. days.Select(
-                (day, index) => Assemble(day, options, price) with { Unreadable = index == 0 ? rows.Unreadable : 0 }
-            ),
-        ];
+        Layout = layouts.Count > 0 ? string.Join(", ", layouts.Distinct()) : throw refusal!;
+        Chains = [.. Joining.Join(snapshots).Select(snapshot => new ChainAssembly(snapshot, options, Warn).Build())];
     }
 
     /// <summary>The layout that was recognised, in words.</summary>
     public string Layout { get; }
 
     /// <summary>One chain for each market date; none for a table of rates.</summary>
-    public IReadOnlyList<OptionChain> Chains { get; } = [];
+    public IReadOnlyList<OptionChain> Chains { get; }
 
     /// <summary>What was skipped or assumed.</summary>
     public IReadOnlyList<string> Warnings => warnings;
@@ -111,132 +80,49 @@ public sealed class ChainFile
     /// The chains of several files, for one fit. Files of one date that hold different options, such as its calls
     /// and its puts, become one chain, and a table of zero rates serves the chains of its dates.
     /// </summary>
-    /// <exception cref="InvalidDataException">There is no chain, or a table of rates serves none.</exception>
+    /// <exception cref="InvalidDataException">They have several underlyings, or a table of rates serves no chain.</exception>
     public static IReadOnlyList<OptionChain> Combine(IReadOnlyList<ChainFile> files)
     {
         ArgumentNullException.ThrowIfNull(files);
-        static IEnumerable<(OptionType, double)> Kinds(OptionChain chain) =>
-            chain.Quotes.Select(quote => (quote.Type, quote.Maturity));
-        List<OptionChain> chains = [];
-        foreach (OptionChain chain in files.SelectMany(file => file.Chains))
-        {
-            int at = chains.FindIndex(other =>
-                other.Date is not null
-                && other.Date == chain.Date
-                && other.UseAsGiven == chain.UseAsGiven
-                && !Kinds(other).Intersect(Kinds(chain)).Any()
+        ChainFile Owner(Snapshot joined) =>
+            files.First(file =>
+                file.snapshots.Exists(own => ReferenceEquals(own.Listings[0].Series, joined.Listings[0].Series))
             );
-            if (at < 0)
-            {
-                chains.Add(chain);
-            }
-            else
-            {
-                chains[at] = chains[at] with
-                {
-                    Quotes = [.. chains[at].Quotes, .. chain.Quotes],
-                    Unreadable = chains[at].Unreadable + chain.Unreadable,
-                };
-            }
-        }
-
-        foreach (var table in files.Select(file => file.rates).OfType<ILookup<DateOnly?, ZeroRate>>())
-        {
-            ZeroRate[] For(OptionChain chain) =>
-                [
-                    .. table[chain.Date]
-                        .Concat(table[null])
-                        .DistinctBy(rate => rate.Maturity)
-                        .OrderBy(rate => rate.Maturity),
-                ];
-            chains = chains.Exists(chain => For(chain).Length > 0)
-                ? chains.ConvertAll(chain => For(chain) is { Length: > 0 } curve ? chain with { Rates = curve } : chain)
-                : throw new InvalidDataException(
-                    "A table of zero rates holds no quotes; give it together with a chain of the same date."
-                );
-        }
-
-        return chains;
+        List<OptionChain> chains = files is [var only]
+            ? [.. only.Chains]
+            :
+            [
+                .. Joining
+                    .Join(files.SelectMany(file => file.snapshots))
+                    .Select(joined => new ChainAssembly(joined, Owner(joined).options, _ => { }).Build()),
+            ];
+        return files.SelectMany(file => file.rates).Aggregate(chains, RateTable.Serve);
     }
 
-    private static ILookup<DateOnly?, ZeroRate> ReadRates(ChainRows rows)
+    private void Warn(string warning) =>
+        warnings.AddRange(warnings.Contains(warning) || warnings.Count > 50 ? [] : [warning]);
+
+    private void ReadTable(Stream file, HeaderKeys names, Action<string> warn)
     {
-        var (date, days, rate) = (rows.Find("date"), rows.Find("days"), rows.Find("rate"));
-        return rows.Read(
-                rows.Load([days, rate], [date]),
-                row =>
-                    new[]
-                    {
-                        (
-                            Date: rows.Date(row, date),
-                            Rate: new ZeroRate(
-                                rows.Required(row, days) / DaysInYear,
-                                (rows.Number(row, rate) ?? throw new FormatException("it needs a rate."))
-                                    / (row[rate].EndsWith('%') ? 1 : 100)
-                            )
-                        ),
-                    }
-            )
-            .ToLookup(point => point.Date, point => point.Rate);
-    }
-
-    /// <summary>A file saved at the weekend shows Friday's market, and an old Saturday expiry settled on Friday.</summary>
-    private static DateOnly Weekday(DateOnly date) =>
-        date.AddDays(
-            date.DayOfWeek switch
-            {
-                DayOfWeek.Saturday => -1,
-                DayOfWeek.Sunday => -2,
-                _ => 0,
-            }
-        );
-
-    private OptionChain Assemble(IGrouping<DateOnly?, Listing> day, ChainOptions options, Func<Quote, Quote> price)
-    {
-        // Only exchanges' own downloads keep to the working week.
-        bool exchange = Layout.StartsWith("Cboe", StringComparison.Ordinal) || Layout is "yfinance" or "OptionMetrics";
-        DateOnly Traded(DateOnly date) => exchange ? Weekday(date) : date;
-        DateOnly? date = options.Date ?? (day.Key is { } stamp ? Traded(stamp) : null);
-        var series = day.Where(listing => listing.Expiry is not null)
-            .Select(listing => (listing.Expiry, listing.SettlesAtOpen, listing.Root))
-            .Distinct()
-            .Order()
-            .ToLookup(kind => (kind.Expiry, kind.SettlesAtOpen), kind => kind.Root);
-
-        Quote Dated(Listing listing)
+        using (file)
         {
-            Quote quote = listing.Quote;
-            if (listing.Expiry is { } expiry)
-            {
-                double days =
-                    Traded(expiry).DayNumber
-                    - (listing.SettlesAtOpen ? TradingDay : 0)
-                    - (
-                        date
-                        ?? throw new InvalidDataException(
-                            "The file does not show its market date; give it, as --date 2024-01-31."
-                        )
-                    ).DayNumber;
-
-                // A second root on one expiry may deliver something else, so a second's difference gives it its own forward.
-                int earlier = series[(expiry, listing.SettlesAtOpen)].TakeWhile(root => root != listing.Root).Count();
-                quote = quote with { Maturity = Math.Min(200, (days - (earlier / 86400.0)) / DaysInYear) };
-            }
-
-            bool needsDiscount = Layout == "implied-volatility table" && quote is { Discount: null, Maturity: > 0 };
-            return price(
-                needsDiscount ? quote with { Discount = Math.Exp(-(options.Rate ?? 0) * quote.Maturity) } : quote
+            using var table = new Table(
+                file,
+                names.IsKnown,
+                "an option chain with strikes, expiries, bids and asks; name other headers with --column FIELD=HEADER",
+                warn,
+                takesJson: true
             );
-        }
+            if (RateTable.Matches(table.Keys) && options.Columns.Count == 0)
+            {
+                rates.Add(RateTable.Read(table, warn));
+                layouts.Add("zero rates in percent");
+                return;
+            }
 
-        return new OptionChain([.. day.Select(Dated)])
-        {
-            Date = date,
-            Spot = options.Spot,
-            QuotedSpot = day.First().Spot,
-            Rates = options.Rate is { } rate ? [new ZeroRate(1, rate)] : [],
-            Dividend = options.Dividend,
-            UseAsGiven = Layout == "plain",
-        };
+            var columns = new ChainColumns(table, names, table.Peek(SampleRows));
+            snapshots.AddRange(new ChainReader(table, columns, options, warn).Read());
+            layouts.Add(columns.Layout.Name);
+        }
     }
 }

@@ -1,21 +1,14 @@
 namespace Smfbmj.IO;
 
-/// <summary>A quote as its row has it. It has an expiry date, or else its quote has a maturity.</summary>
-internal sealed record Listing(
-    Quote Quote,
-    DateOnly? Date,
-    DateOnly? Expiry,
-    string Root,
-    bool SettlesAtOpen,
-    double? Spot = null
-);
-
-/// <summary>The rows of a chain file, with what every layout needs to read them.</summary>
-internal sealed class ChainRows(Table table, Action<string> warn)
+/// <summary>The rows of a chain file. Only the columns in use are held, and each text once.</summary>
+internal sealed class ChainRows(Table table, IEnumerable<int> used, Action<string> warn)
 {
     public const int MostRows = 1_000_000;
     private const int MostRowWarnings = 5;
+    private const int MostSharedTexts = 200_000;
 
+    private readonly int[] kept = [.. used.Where(place => place >= 0).Distinct().Order()];
+    private readonly Dictionary<(string Date, string Time, bool Utc), Stamp> stamps = [];
     private string? firstFault;
     private int column = -1;
 
@@ -23,31 +16,76 @@ internal sealed class ChainRows(Table table, Action<string> warn)
 
     public Dates Dates { get; } = new();
 
+    public string LastNote { get; private set; } = "";
+
     public int Unreadable { get; private set; }
 
-    public Action<string> Warn => warn;
+    /// <summary>Whether a cell is empty, or has one of the usual marks of a missing value.</summary>
+    public static bool IsMissing(string text) =>
+        text is not [>= '0' and <= '9', ..] && Names.Key(text) is "" or "na" or "nan" or "null" or "none" or "nat";
 
-    /// <summary>The first column with one of these space-separated keys, in their order of preference; or −1.</summary>
-    public int Find(string keys, int from = 0) =>
-        keys.Split(' ')
-            .Select(key => Array.IndexOf(table.Keys, key, Math.Min(from, table.Keys.Length)))
-            .FirstOrDefault(at => at >= 0, -1);
-
-    /// <summary>All the rows, after learning from them how the file writes numbers and dates.</summary>
-    public List<Row> Load(int[] numberColumns, int[] dateColumns)
+    /// <summary>A cell that the quote can do without does not cost the quote.</summary>
+    public static T? Lenient<T>(Func<T?> read, bool strict = false)
+        where T : struct
     {
-        List<Row> rows = [.. table.Rows(numberColumns, MostRows).Take(MostRows + 1)];
-        rows.ForEach(row => Array.ForEach(dateColumns, at => Dates.Observe(row[at])));
-        return rows.Count <= MostRows
-            ? rows
-            : throw new InvalidDataException($"The chain has more than the limit of {MostRows} rows.");
+        try
+        {
+            return read();
+        }
+        catch (FormatException) when (!strict)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>The rows that are wanted, after learning from them how the file writes numbers and dates.</summary>
+    public Queue<Row> Load(IEnumerable<int> numberColumns, IEnumerable<int> dateColumns, Func<Row, bool> isWanted)
+    {
+        var (numbers, dates) = (numberColumns.ToArray(), dateColumns.ToArray());
+        Queue<Row> rows = [];
+        HashSet<string> texts = [];
+        string Shared(string text)
+        {
+            if (texts.Count < MostSharedTexts)
+            {
+                texts.Add(text);
+            }
+
+            return texts.TryGetValue(text, out string? same) ? same : text;
+        }
+
+        bool IsData(Row row)
+        {
+            // A row with one cell is a heading or a footnote.
+            bool isNote = row.Cells.Count(cell => !string.IsNullOrWhiteSpace(cell)) < 2;
+            LastNote = isNote ? row[0] : LastNote;
+            return !isNote;
+        }
+
+        foreach (Row row in table.Rows([], 0).Where(row => IsData(row) && isWanted(row)))
+        {
+            Array.ForEach(numbers, at => table.Numbers.Observe(row[at]));
+            Array.ForEach(dates, at => Dates.Observe(row[at]));
+            rows.Enqueue(
+                rows.Count < MostRows
+                    ? row with
+                    {
+                        Cells = Array.ConvertAll(kept, at => Shared(row[at])),
+                    }
+                    : throw new InvalidDataException(
+                        $"The chain has more than the limit of {MostRows} rows; split it by date, or choose one --underlying."
+                    )
+            );
+        }
+
+        return rows;
     }
 
     /// <summary>Reads each row, and counts those that cannot be read.</summary>
-    public List<T> Read<T>(List<Row> rows, Func<Row, IEnumerable<T>> read, int quotesPerRow = 1)
+    public List<T> Read<T>(Queue<Row> rows, Func<Row, IEnumerable<T>> read, int quotesPerRow = 1)
     {
         List<T> found = [];
-        foreach (Row row in rows)
+        while (rows.TryDequeue(out Row row))
         {
             try
             {
@@ -57,7 +95,7 @@ internal sealed class ChainRows(Table table, Action<string> warn)
             catch (Exception error) when (error is FormatException or ArgumentException)
             {
                 string place = column < 0 ? "" : $", column {Names.Quote(table.Header[column])}";
-                string message = $"line {row.Line}{place}: {Names.Reason(error)}";
+                string message = $"{(table.IsJson ? "record" : "line")} {row.Line}{place}: {Names.Reason(error)}";
                 firstFault ??= message;
                 if ((Unreadable += quotesPerRow) <= MostRowWarnings * quotesPerRow)
                 {
@@ -79,28 +117,33 @@ internal sealed class ChainRows(Table table, Action<string> warn)
     public string Text(Row row, int at)
     {
         column = at;
-        return row[at];
+        return row[Array.BinarySearch(kept, at)];
     }
 
     /// <summary>A number, or null for an empty cell and the usual marks of a missing one.</summary>
     public double? Number(Row row, int at) =>
-        Text(row, at) is var text && Names.Key(text) is "" or "na" or "nan" or "null" or "none"
-            ? null
-            : table.Numbers.Parse(text);
+        Text(row, at) is var text && IsMissing(text) ? null : table.Numbers.Parse(text);
 
     public double? Positive(Row row, int at) =>
         Number(row, at) switch
         {
             null or 0 => null,
             >= 1e-9 and <= 1e12 and var value => value,
-            _ => throw new FormatException($"{Names.Quote(row[at])} is not a positive number below 1e12."),
+            _ => throw new FormatException($"{Names.Quote(Text(row, at))} is not a positive number below 1e12."),
         };
 
     public double Required(Row row, int at) =>
         Positive(row, at) ?? throw new FormatException("it needs a positive number.");
 
     /// <summary>A bid or an ask; 0 if there is none, which some vendors mark with a negative number.</summary>
-    public double Price(Row row, int at) => Number(row, at) > 1e-300 ? Math.Min(Number(row, at)!.Value, 1e15) : 0;
+    public double Price(Row row, int at) => Number(row, at) is > 1e-300 and var price ? Math.Min(price, 1e15) : 0;
 
-    public DateOnly? Date(Row row, int at) => Text(row, at) is { Length: > 0 } text ? Dates.Parse(text) : null;
+    public Stamp? Stamp(Row row, int at, bool utc = false, int timeAt = -1)
+    {
+        string time = Text(row, timeAt),
+            text = Text(row, at);
+        return IsMissing(text) ? null
+            : stamps.TryGetValue((text, time, utc), out Stamp known) ? known
+            : stamps[(text, time, utc)] = IO.Stamp.Parse($"{text} {time}".TrimEnd(), Dates, utc);
+    }
 }

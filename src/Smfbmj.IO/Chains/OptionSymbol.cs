@@ -4,47 +4,75 @@ using System.Text.RegularExpressions;
 namespace Smfbmj.IO;
 
 /// <summary>What an exchange's option symbol says.</summary>
-internal sealed partial record OptionSymbol(string Root, DateOnly Expiry, OptionType Type, double Strike)
+internal sealed partial record OptionSymbol(
+    string Root,
+    DateOnly Expiry,
+    OptionType Type,
+    double Strike,
+    Exchange Exchange
+)
 {
-    /// <summary>These index roots settle at the opening of their expiry day; all others at its close.</summary>
-    public bool SettlesAtOpen => Root is "SPX" or "NDX" or "RUT" or "DJX" or "VIX" or "VIXW";
+    private const string Months = "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC";
 
-    /// <summary>Reads SPXW240105C01200000, or the older "11 Jan 1075.00 (SPXW1128A1075-E)"; null if it is neither.</summary>
+    /// <summary>
+    /// Reads OCC's SPXW240105C01200000, Barchart's SPY|20210115|25.00C, Deribit's BTC-28JUN24-54000-C,
+    /// or Cboe's old SPXW1128A1075; null if it is none of them.
+    /// </summary>
     public static OptionSymbol? Parse(string text)
     {
-        static double Number(Match match, int group) =>
-            double.Parse(match.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
-        static OptionSymbol? Create(Match match, double month, double day, bool call, double strike) =>
-            month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(2000 + (int)Number(match, 2), (int)month)
-                ? new(
-                    match.Groups[1].Value,
-                    new(2000 + (int)Number(match, 2), (int)month, (int)day),
-                    call ? OptionType.Call : OptionType.Put,
-                    strike
-                )
-                : null;
-
         text = text.ToUpperInvariant();
-        if (Modern().Match(text) is { Success: true } modern)
+        return text.Length > 200
+            ? null
+            : Read(Occ(), text) ?? Read(Barred(), text) ?? Read(Crypto(), text) ?? Read(OldCboe(), text);
+    }
+
+    private static OptionSymbol? Read(Regex form, string text)
+    {
+        if (form.Match(text) is not { Success: true } match)
         {
-            return Create(
-                modern,
-                Number(modern, 3),
-                Number(modern, 4),
-                modern.Groups[5].Value == "C",
-                Number(modern, 6) / 1000
-            );
+            return null;
         }
 
-        // The letter is the month: A to L for calls, M to X for puts.
-        return Old().Match(text) is { Success: true } old && old.Groups[4].Value[0] - 'A' is var letter
-            ? Create(old, (letter % 12) + 1, Number(old, 3), letter < 12, Number(old, 5))
+        string Part(string name) => match.Groups[name].Value;
+        double Number(string name) => double.Parse(Part(name).Replace('D', '.'), CultureInfo.InvariantCulture);
+
+        // The old form's letter is the month: A to L for calls, M to X for puts.
+        int letter = Part("letter") is [var code] ? code - 'A' : -1;
+        int month =
+            letter >= 0 ? (letter % 12) + 1
+            : Part("month").Length == 3
+                ? (Months.IndexOf(Part("month"), StringComparison.Ordinal) is var at && at % 3 == 0 ? (at / 3) + 1 : 0)
+            : (int)Number("month");
+        var (year, day) = ((int)Number("year"), (int)Number("day"));
+        year += year < 90 ? 2000 : 1900;
+        return month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
+            ? new(
+                Part("root"),
+                new(year, month, day),
+                Part("side") == "C" || letter is >= 0 and < 12 ? OptionType.Call : OptionType.Put,
+                Part("mills").Length > 0 ? Number("mills") / 1000 : Number("strike"),
+                form == Crypto() ? Exchange.Crypto : Exchange.NewYork
+            )
             : null;
     }
 
-    [GeneratedRegex(@"([A-Z]{1,6}[0-9]?) *([0-9]{2})([0-9]{2})([0-9]{2})([CP])([0-9]{1,8})(?![0-9])")]
-    private static partial Regex Modern();
+    [GeneratedRegex(
+        @"(?<root>(?<![A-Z0-9])[0-9]?[A-Z][A-Z.]{0,5}[0-9]?)[ _]*(?<year>[0-9]{2})(?<month>[0-9]{2})(?<day>[0-9]{2})(?<side>[CP])((?<mills>[0-9]{6,8})|(?<strike>[0-9]{1,5}(\.[0-9]+)?))(?![0-9])"
+    )]
+    private static partial Regex Occ();
 
-    [GeneratedRegex(@"\(([A-Z]{1,6}[0-9]?)([0-9]{2})([0-9]{2})([A-X])([0-9]{1,6}(?:\.[0-9]+)?)")]
-    private static partial Regex Old();
+    [GeneratedRegex(
+        @"(?<root>[A-Z][A-Z.]{0,5}[0-9]?)\|20(?<year>[0-9]{2})(?<month>[0-9]{2})(?<day>[0-9]{2})\|(?<strike>[0-9]{1,6}(\.[0-9]+)?)W?(?<side>[CP])"
+    )]
+    private static partial Regex Barred();
+
+    [GeneratedRegex(
+        @"^(?<root>[A-Z]{2,8}([-_]USD[CT]?)?)-((?<day>[0-9]{1,2})(?<month>[A-Z]{3})(?<year>[0-9]{2})|(?<year>[0-9]{2})(?<month>[0-9]{2})(?<day>[0-9]{2}))-(?<strike>[0-9]{1,9}([.D][0-9]+)?)-(?<side>[CP])\b"
+    )]
+    private static partial Regex Crypto();
+
+    [GeneratedRegex(
+        @"(^|\()(?<root>[A-Z]{1,6}[0-9]?)(?<year>[0-9]{2})(?<day>[0-9]{2})(?<letter>[A-X])(?<strike>[0-9]{1,6}(\.[0-9]+)?)(?![0-9A-Z])"
+    )]
+    private static partial Regex OldCboe();
 }

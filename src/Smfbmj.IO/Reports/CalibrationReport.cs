@@ -29,8 +29,11 @@ public static class CalibrationReport
             .Quotes.GroupBy(quote => (quote.Chain, quote.Quote.Maturity))
             .Select(expiry => expiry.ToArray())
             .ToArray();
-        return new Html(title)
-            .Paragraph(FitSummary.Headline(result))
+        return result
+            .Warnings.Aggregate(
+                new Html(title).Paragraph(FitSummary.Headline(result)),
+                (page, warning) => page.Paragraph($"Warning: {warning}")
+            )
             .Table(FitSummary.Errors(result))
             .Heading("Parameters")
             .Table(FitSummary.Parameters(result))
@@ -46,7 +49,7 @@ public static class CalibrationReport
             .Charts(Thin(expiries, MostSmiles).Select(expiry => Smile(result, expiry)))
             .Heading("Dropped quotes")
             .Table(FitSummary.Dropped(result))
-            .Heading("Forwards and discount factors")
+            .Heading("Rates and forwards")
             .Table(FitSummary.Curve(result.Market))
             .ToString();
     }

@@ -15,6 +15,7 @@ internal static class FitSummary
             $"{result.Quotes.Count} quotes on {result.Quotes.DistinctBy(quote => (quote.Chain, quote.Quote.Maturity)).Count()} expiries. "
         )
         + Invariant($"Spot {result.Market.Spot:G7}{(result.Date is { } date ? Invariant($" on {date:O}") : "")}.")
+        + $" The quotes are taken as {result.Exercise}, {result.ExerciseReason}."
         + (result.Fit.Converged ? "" : " The fit was still improving at its step limit.");
 
     public static IEnumerable<string[]> Errors(CalibrationResult result)
@@ -67,20 +68,31 @@ internal static class FitSummary
             .Dropped.Select(pair => new[] { Invariant($"{pair.Value}"), pair.Key.Describe() })
             .Prepend(["dropped", "reason"]);
 
+    /// <summary>The last two columns are the instantaneous ones since the expiry before, which engines walk along.</summary>
     public static IEnumerable<string[]> Curve(Market market) =>
         market
-            .Curve.Select(point =>
-                new[]
+            .Curve.Zip(
+                market.Curve.Select(point => point.Maturity).Prepend(0),
+                (point, before) =>
                 {
-                    Invariant($"{point.Maturity:F4}"),
-                    Invariant($"{point.Forward:G7}"),
-                    Invariant($"{point.Discount:F6}"),
-                    Invariant($"{100 * market.RateTo(point.Maturity):F2}%"),
+                    string Since(Func<double, double> zero) =>
+                        Invariant(
+                            $"{100 * ((zero(point.Maturity) * point.Maturity) - (zero(before) * before)) / (point.Maturity - before):F2}%"
+                        );
+                    return new[]
+                    {
+                        Invariant($"{365 * point.Maturity:0.##}"),
+                        Invariant($"{point.Forward:G7}"),
+                        Invariant($"{point.Discount:F6}"),
+                        Invariant($"{100 * market.RateTo(point.Maturity):F2}%"),
+                        Since(market.RateTo),
+                        Since(market.DividendTo),
+                    };
                 }
             )
-            .Prepend(["maturity", "forward", "discount", "zero rate"]);
+            .Prepend(["days", "forward", "discount", "zero rate", "forward rate", "forward yield"]);
 
-    public static string ToJson(CalibrationResult result, IEnumerable<string> layouts)
+    public static string ToJson(CalibrationResult result, IEnumerable<string> layouts, IEnumerable<string> fileWarnings)
     {
         JsonObject root = FitJson(result.Fit);
         root.Insert(0, "dynamics", Names.Of(result.Model.Dynamics));
@@ -93,6 +105,11 @@ internal static class FitSummary
         root["dropped"] = new JsonObject(
             result.Dropped.Select(pair => KeyValuePair.Create(Names.Of(pair.Key), (JsonNode?)pair.Value))
         );
+        root["exercise"] = Names.Of(result.Exercise);
+        root["exercise_reason"] = result.ExerciseReason;
+        root["warnings"] = new JsonArray([
+            .. fileWarnings.Concat(result.Warnings).Select(warning => (JsonNode)warning),
+        ]);
         return ModelFile.Indented(root);
     }
 

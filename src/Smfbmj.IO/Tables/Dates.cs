@@ -23,6 +23,9 @@ internal sealed partial class Dates
     private bool sawDayFirst;
     private bool sawMonthFirst;
 
+    /// <summary>Whether the month comes first where the file's dates cannot tell, as its vendor writes them.</summary>
+    public bool MonthFirstByDefault { get; set; }
+
     public void Observe(string text)
     {
         if (text.Contains('/') || text.Contains('-'))
@@ -114,11 +117,11 @@ internal sealed partial class Dates
                 || (
                     second <= 12
                     && (
-                        sawDayFirst != sawMonthFirst
-                            ? sawDayFirst
-                            : throw new FormatException(
-                                $"{Names.Quote(text)} may have its day or its month first; write it as 2024-01-31."
-                            )
+                        sawDayFirst != sawMonthFirst ? sawDayFirst
+                        : MonthFirstByDefault && !sawDayFirst ? false
+                        : throw new FormatException(
+                            $"{Names.Quote(text)} may have its day or its month first; write it as 2024-01-31."
+                        )
                     )
                 );
             return dayFirst ? (Part(numeric, 4), second, first) : (Part(numeric, 4), first, second);

@@ -76,18 +76,21 @@ internal sealed class JsonTable
 
     private static bool IsSide(string name) => Names.Key(name) is "call" or "calls" or "put" or "puts" or "ce" or "pe";
 
-    /// <summary>An object's own values, then those of the plain objects in it.</summary>
+    /// <summary>An object's own values, then those of the objects in it.</summary>
     private static IEnumerable<(string Name, string Text)> Values(JsonElement item) =>
-        item.EnumerateObject()
-            .OrderBy(member => Text(member.Value) is null)
-            .SelectMany(member =>
-                Text(member.Value) is { } text ? [(member.Name, text)]
-                : member.Value.ValueKind == JsonValueKind.Object
-                && !IsSide(member.Name)
-                && Items(member.Value).All(inner => Text(inner) is not null)
-                    ? Values(member.Value)
-                : []
-            );
+        (IsMap(item) ? [] : item.EnumerateObject().AsEnumerable())
+            .Where(member =>
+                member.Value.ValueKind == JsonValueKind.Object && Text(member.Value) is null && !IsSide(member.Name)
+            )
+            .Select(member => member.Value)
+            .Prepend(item)
+            .SelectMany(holder => holder.EnumerateObject())
+            .Where(member => Text(member.Value) is not null)
+            .Select(member => (member.Name, Text(member.Value)!));
+
+    /// <summary>Whether an object lists its items under keys, as an array would without.</summary>
+    private static bool IsMap(JsonElement item) =>
+        item.GetPropertyCount() > 4 && Items(item).All(inner => Text(inner) is null);
 
     private void Read(PeekedStream stream)
     {
@@ -134,11 +137,16 @@ internal sealed class JsonTable
         }
 
         int before = records.Count;
+        bool isMap = IsMap(value);
         List<(string Name, string Text)> own = [.. Values(value)],
             inner = [.. own, .. around];
         foreach (JsonProperty member in value.EnumerateObject().Where(member => Text(member.Value) is null))
         {
-            Visit(member.Value, IsSide(member.Name) ? [("type", member.Name), .. inner] : inner, IsSide(member.Name));
+            Visit(
+                member.Value,
+                IsSide(member.Name) ? [("type", member.Name), .. inner] : inner,
+                isMap || IsSide(member.Name)
+            );
         }
 
         if (records.Count == before && isItem && own.Count(cell => isKnown(Names.Key(cell.Name))) >= 2)

@@ -46,7 +46,7 @@ internal static class MadeUpFiles
                     )
             ),
             "Cboe (symbols only)" => Table(
-                "XYZ (MADE-UP INDEX),2000.0,+7.24,\nJan 03 2025 @ 14:03 ET,\nCalls,Last Sale,Bid,Ask,Puts,Last Sale,Bid,Ask,",
+                "XYZ (MADE-UP INDEX),2000.0,+7.24,\nJan 03 2025 @ 16:03 ET,\nCalls,Last Sale,Bid,Ask,Puts,Last Sale,Bid,Ask,",
                 (day, strike) =>
                     string.Concat(
                         "CP".Select(side =>

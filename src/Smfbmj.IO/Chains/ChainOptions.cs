@@ -1,0 +1,26 @@
+namespace Smfbmj.IO;
+
+/// <summary>What a chain file may not say itself.</summary>
+public sealed record ChainOptions
+{
+    /// <summary>The spot, in place of the file's or the one that its forwards imply. For a single market date.</summary>
+    public double? Spot { get; init; }
+
+    /// <summary>The market date, in place of the file's.</summary>
+    public DateOnly? Date { get; init; }
+
+    /// <summary>A flat rate, in place of those from put-call parity.</summary>
+    public double? Rate { get; init; }
+
+    /// <summary>With a spot and a rate, the dividend yield for expiries that have only calls or only puts.</summary>
+    public double Dividend { get; init; }
+
+    /// <summary>The expiry of a file that shows none. From a file that has several, it picks one.</summary>
+    public DateOnly? Expiry { get; init; }
+
+    /// <summary>The underlying to read from a file that has several, or the name of one that the file leaves out.</summary>
+    public string? Underlying { get; init; }
+
+    /// <summary>Headers that the reader does not know, by the name of their field, such as strike or call_bid. #3 is the third column.</summary>
+    public IReadOnlyDictionary<string, string> Columns { get; init; } = new Dictionary<string, string>();
+}

@@ -1,0 +1,86 @@
+namespace Smfbmj.IO;
+
+/// <summary>
+/// Converts prices that are quoted in the underlying coin. Such a price is the mean payoff over the forward,
+/// and since a coin pays nothing, the discount factor is the spot over the forward.
+/// </summary>
+internal static class CoinPrices
+{
+    /// <exception cref="InvalidDataException">Nothing gives the coin's price.</exception>
+    public static Quote[] Convert(
+        Listing[] listings,
+        Quote[] quotes,
+        ref double? spot,
+        ChainOptions options,
+        Action<string> warn
+    )
+    {
+        SortedDictionary<double, double> forwards = [];
+        foreach (
+            var expiry in listings
+                .Zip(quotes)
+                .GroupBy(pair => pair.Second.Maturity, pair => pair.First)
+                .Where(expiry => expiry.Key > 0)
+        )
+        {
+            double? forward =
+                ParityLine.Median(expiry.Select(listing => listing.Series.Forward).OfType<double>())
+                ?? ParityLine.Median(
+                    ParityLine
+                        .Gaps(expiry)
+                        .Where(pair => pair.Gap < 0.9)
+                        .OrderBy(pair => Math.Abs(pair.Gap))
+                        .Take(9)
+                        .Select(pair => pair.Strike / (1 - pair.Gap))
+                );
+            if (forward is { } known)
+            {
+                forwards[expiry.Key] = known;
+            }
+        }
+
+        double index = options.Spot ?? spot ?? Implied([.. forwards], options.Rate, warn);
+        spot = index;
+        warn(FormattableString.Invariant($"The prices are in coin, and are converted at {index:G7}."));
+        return Array.ConvertAll(
+            quotes,
+            quote =>
+            {
+                double? forward = forwards.TryGetValue(quote.Maturity, out double found) ? found : null;
+                double? discount = options.Rate is { } rate ? Math.Exp(-rate * quote.Maturity) : index / forward;
+                double unit = forward * discount ?? index;
+                return quote with
+                {
+                    Bid = Math.Min(1e15, unit * quote.Bid),
+                    Ask = Math.Min(1e15, unit * quote.Ask),
+                    Forward = forward,
+                    Discount = discount,
+                };
+            }
+        );
+    }
+
+    /// <summary>The nearest forward, carried back to today.</summary>
+    private static double Implied(KeyValuePair<double, double>[] forwards, double? rate, Action<string> warn)
+    {
+        if (forwards is not [var (time, near), ..])
+        {
+            throw new InvalidDataException(
+                "The prices are in coin, and nothing gives the coin's own price; give it with --spot."
+            );
+        }
+
+        rate ??= forwards
+            .Where(later => later.Key > time + 0.02)
+            .Select(later => (double?)(Math.Log(later.Value / near) / (later.Key - time)))
+            .FirstOrDefault();
+        if (rate is null)
+        {
+            warn(
+                "The file has no spot and one forward, so the rate is taken as 0; give --spot or --rate if you know it."
+            );
+        }
+
+        return near * Math.Exp(-(rate ?? 0) * time);
+    }
+}

@@ -1,0 +1,147 @@
+namespace Smfbmj.IO;
+
+/// <summary>Finds when a file's quotes were taken, from the best evidence that it has.</summary>
+internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnly? given, Action<string> warn)
+{
+    private const double RecentHours = 0.5;
+
+    /// <summary>The quotes of each market date, in order. The moment is null if nothing shows it.</summary>
+    /// <exception cref="InvalidDataException">A date was given for a file that has several.</exception>
+    public List<(Moment? Taken, bool ByTrades, Listing[] Listings)> Split(
+        List<Listing> listings,
+        Stamp? title,
+        IReadOnlyCollection<Stamp> trades
+    )
+    {
+        Dictionary<Series, Moment?> stated = listings
+            .Select(listing => listing.Series)
+            .Distinct()
+            .ToDictionary(series => series, Stated);
+        bool repeats = listings.DistinctBy(listing => listing.Identity).Count() < 0.75 * listings.Count;
+        Moment? last = stated.Values.Max(),
+            only = stated.Values.Select(moment => moment?.Date).OfType<DateOnly>().Distinct().Count() == 1
+                ? last
+                : null;
+        if (
+            only is null
+            && last is not null
+            && !repeats
+            && stated.Keys.All(series => series.Date is null && series.Expiry >= last.Value.Date)
+        )
+        {
+            // Such stamps say when each option was listed or last changed.
+            warn(
+                $"Each option is there once, with stamps of several dates; all are taken as quoted on the last, {last.Value.Date:O}."
+            );
+            stated = stated.Keys.ToDictionary(series => series, _ => last);
+        }
+        var days = listings
+            .GroupBy(listing => (stated[listing.Series] ?? only)?.Date ?? (repeats ? FromDays(listing.Series) : null))
+            .OrderBy(day => day.Key)
+            .ToList();
+        if (days.Count > 1 && given is not null)
+        {
+            throw new InvalidDataException(
+                $"The file has {days.Count} market dates, so one date or spot cannot be given for it."
+            );
+        }
+
+        return days.ConvertAll(day =>
+        {
+            Listing[] latest = Latest([.. day]);
+            Moment? firm =
+                latest.Max(listing => stated[listing.Series])
+                ?? (title is { } stamp ? exchange.At(stamp) : Commonest(latest, FromDays));
+            Moment? taken = firm ?? FromTrades(trades) ?? Commonest(latest, FromYears);
+            return (
+                given is { } date && date != taken?.Date ? new Moment(date) : taken,
+                given is null && firm is null && trades.Count > 0,
+                latest
+            );
+        });
+    }
+
+    private static DateOnly? FromDays(Series series) =>
+        series.Days is >= 0 and < 80_000 and var days ? series.Expiry?.AddDays(-(int)Math.Round(days)) : null;
+
+    /// <summary>Only a near expiry gives the market date whatever the table's day count.</summary>
+    private static DateOnly? FromYears(Series series) =>
+        series.Years is > 0 and < 0.1 and var years ? series.Expiry?.AddDays(-(int)Math.Round(365.25 * years)) : null;
+
+    private Moment? Commonest(Listing[] listings, Func<Series, DateOnly?> date) =>
+        listings
+            .Select(listing => date(listing.Series))
+            .OfType<DateOnly>()
+            .CountBy(day => day)
+            .OrderByDescending(pair => (pair.Value, pair.Key))
+            .Select(pair => (Moment?)new Moment(exchange.Traded(pair.Key)))
+            .FirstOrDefault();
+
+    /// <summary>A date column outranks a stamp, which may be that of the download.</summary>
+    private Moment? Stated(Series series)
+    {
+        Moment? date = series.Date is { } day ? exchange.At(day) : null,
+            stamp = series.Stamp is { } time ? exchange.At(time) : null;
+        return date is null || (stamp?.Date == date.Value.Date && series.Date!.Value.Hour is null) ? stamp : date;
+    }
+
+    /// <summary>The last trade gives the hour only at night, or if trading was still busy then, well before the close.</summary>
+    private Moment? FromTrades(IReadOnlyCollection<Stamp> trades)
+    {
+        Moment[] moments =
+        [
+            .. trades
+                .Select(trade => exchange.At(trade, tradesAtNight && trade.Offset is not null))
+                .OrderDescending()
+                .Take(10),
+        ];
+        return moments is not [var last, ..] ? null
+            : last.HoursLeft < 0 || last.HoursLeft > exchange.Settles - exchange.Opens ? last
+            : moments.Count(moment => moment.Date == last.Date && moment.HoursLeft < last.HoursLeft + RecentHours) == 10
+            && last.HoursLeft > 2 * RecentHours
+                ? last
+            : new(last.Date);
+    }
+
+    /// <summary>Where a day quotes its options at several times, the last round of quotes.</summary>
+    private Listing[] Latest(Listing[] day)
+    {
+        static DateTime Time(Listing listing) =>
+            (listing.Series.Date is { Hour: not null } ? listing.Series.Date : listing.Series.Stamp)?.Clock ?? default;
+        if (day.DistinctBy(Time).Take(2).Count() < 2)
+        {
+            return day;
+        }
+
+        DateTime[][] repeated =
+        [
+            .. day.GroupBy(listing => listing.Identity, Time)
+                .Select(times => times.Distinct().OrderDescending().Take(2).ToArray()),
+        ];
+        if (2 * repeated.Count(times => times.Length > 1) <= repeated.Length)
+        {
+            return day;
+        }
+
+        Dictionary<(DateOnly?, double?, string, bool, OptionType?, double), DateTime> last = day.GroupBy(
+                listing => listing.Identity,
+                Time
+            )
+            .ToDictionary(times => times.Key, times => times.Max());
+        DateTime before = repeated
+            .Where(times => times.Length > 1)
+            .Select(times => times[1])
+            .Order()
+            .ElementAt(repeated.Count(times => times.Length > 1) / 2);
+        Listing[] latest = Array.FindAll(
+            day,
+            listing => Time(listing) > before && Time(listing) == last[listing.Identity]
+        );
+        warn(
+            FormattableString.Invariant(
+                $"The options are quoted at several times of one day; those of {day.Max(Time):yyyy-MM-dd HH:mm} are used, and {day.Length - latest.Length} earlier quotes are not."
+            )
+        );
+        return latest;
+    }
+}

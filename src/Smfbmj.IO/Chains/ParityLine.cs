@@ -1,0 +1,57 @@
+namespace Smfbmj.IO;
+
+/// <summary>
+/// Call less put as Level − Slope · strike, in the middle of a chain's expiries. In one unit the slope is the discount
+/// factor; in coin the level is 1. So it shows a file's units, and which of two unlabelled sides is the call.
+/// </summary>
+internal readonly record struct ParityLine(double Level, double Slope)
+{
+    public bool IsInOneUnit => Slope is > 0.3 and < 2;
+
+    public bool IsInCoin => Math.Abs(Level - 1) < 0.15 && Slope is > 0 and <= 0.3;
+
+    /// <summary>Null if no expiry has both a call and a put at two strikes.</summary>
+    public static ParityLine? Of(IEnumerable<Listing> listings)
+    {
+        ParityLine[] lines =
+        [
+            .. listings
+                .GroupBy(listing =>
+                    (listing.Series.Expiry, listing.Series.Years, listing.Series.Date?.Date, listing.Series.Stamp?.Date)
+                )
+                .Take(200)
+                .Select(OfExpiry)
+                .OfType<ParityLine>(),
+        ];
+        return lines.Length == 0
+            ? null
+            : new(Median(lines.Select(line => line.Level))!.Value, Median(lines.Select(line => line.Slope))!.Value);
+    }
+
+    /// <summary>Call less put at each strike that has both.</summary>
+    public static (double Strike, double Gap)[] Gaps(IEnumerable<Listing> expiry) =>
+        [
+            .. from both in expiry
+                .Where(listing => listing.Bid > 0 && listing.Ask >= listing.Bid)
+                .GroupBy(listing => listing.Strike)
+            let call = both.FirstOrDefault(listing => listing.Type == OptionType.Call)
+            let put = both.FirstOrDefault(listing => listing.Type == OptionType.Put)
+            where call.Bid > 0 && put.Bid > 0
+            orderby both.Key
+            select (both.Key, call.Mid - put.Mid),
+        ];
+
+    public static double? Median(IEnumerable<double> values) =>
+        values.Order().ToArray() is [_, ..] sorted ? sorted[sorted.Length / 2] : null;
+
+    private static ParityLine? OfExpiry(IEnumerable<Listing> expiry)
+    {
+        var gaps = Gaps(expiry);
+        double? slope = Median(
+            gaps.Zip(gaps.Skip((gaps.Length + 1) / 2), (low, high) => (low.Gap - high.Gap) / (high.Strike - low.Strike))
+        );
+        return slope is { } found
+            ? new(Median(gaps.Select(pair => pair.Gap + (found * pair.Strike)))!.Value, found)
+            : null;
+    }
+}
