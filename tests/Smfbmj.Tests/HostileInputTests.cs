@@ -337,9 +337,11 @@ public class HostileInputTests
             (_, random, stop) =>
             {
                 byte[] chain = Mutate(
-                    Encoding.UTF8.GetBytes(
-                        MadeUpFiles.Text(MadeUpFiles.Layouts[random.Next(MadeUpFiles.Layouts.Length)])
-                    ),
+                    random.Next(3) == 0
+                        ? Encoding.UTF8.GetBytes(
+                            MadeUpFiles.Text(MadeUpFiles.Layouts[random.Next(MadeUpFiles.Layouts.Length)])
+                        )
+                        : File.ReadAllBytes(random.GetItems([.. Directory.GetFiles("inputs/chains").Order()], 1)[0]),
                     random
                 );
                 // Most runs stop after the reading, at a bound that is refused.
@@ -349,7 +351,7 @@ public class HostileInputTests
                         "-",
                         "--format",
                         "json",
-                        .. random.Next(20) == 0 ? Array.Empty<string>() : ["--bound", "hurst=2:3"],
+                        .. random.Next(6) == 0 ? Array.Empty<string>() : ["--bound", "hurst=2:3"],
                     ],
                     new MemoryStream(chain),
                     stop
