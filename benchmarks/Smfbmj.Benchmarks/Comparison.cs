@@ -18,6 +18,7 @@ internal static class Comparison
         BarrierRace race = Barriers();
         Curves();
         Americans();
+        Smiles();
         Paths();
         GreeksAndCores();
         Growth();
@@ -137,6 +138,27 @@ internal static class Comparison
                 1
             );
         }
+    }
+
+    /// <summary>Every call solves the Riccati equation again, weights and all, as a new model would.</summary>
+    private static void Smiles()
+    {
+        Contract[] smile = Book(50, 1);
+        Model rough = Smfbmj.Model.Builder().WithVariance(0.04, 0.04, 0.3, 0.4, -0.7, hurst: 0.1).Build();
+        var peer = Peers.Book(smile, heston: true);
+        double[] times = Race(
+            Batch(smile, rough, OneCore),
+            () => Peers.Reprice(peer),
+            () => Pricer.Greeks(smile[0], rough, BaseMarket, OneCore),
+            Single(smile[0], rough, OneCore)
+        );
+        if (Peers.QuantLib(["heston:50:180"]) is [var quantLib])
+        {
+            Faster("Rough Heston smile, 50 strikes", times[0], "QuantLib, plain Heston", quantLib.Seconds, 2);
+        }
+
+        Faster("Rough Heston smile, 50 strikes", times[0], "QLNet, plain Heston", times[1], null);
+        Costs("All Greeks of a rough European", times[2], "one price", times[3], 4);
     }
 
     private static void Paths()

@@ -21,10 +21,26 @@ internal static class Peers
     public static double ExactBarrier => Barrier(new AnalyticBarrierEngine(Process));
 
     /// <summary>The options are built once, so that only their pricing is timed.</summary>
-    public static VanillaOption[] Book(Contract[] book)
+    public static VanillaOption[] Book(Contract[] book, bool heston = false)
     {
         Settings.setEvaluationDate(Today);
-        var engine = new AnalyticEuropeanEngine(Process);
+        IPricingEngine engine = heston
+            ? new AnalyticHestonEngine(
+                new HestonModel(
+                    new HestonProcess(
+                        Process.riskFreeRate(),
+                        Process.dividendYield(),
+                        Process.stateVariable(),
+                        0.04,
+                        0.3,
+                        0.04,
+                        0.4,
+                        -0.7
+                    )
+                ),
+                144
+            )
+            : new AnalyticEuropeanEngine(Process);
         return Array.ConvertAll(
             book,
             call =>

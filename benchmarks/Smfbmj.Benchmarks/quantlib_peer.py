@@ -1,6 +1,6 @@
-"""Times QuantLib on the base down-and-out call with no jumps or memory, and on American puts.
+"""Times QuantLib on the base down-and-out call with no jumps or memory, on American puts, and on a Heston smile.
 
-Each argument is "fd:STEPS:NODES", "mc:DATES:PATHS", or "fast:STRIKE:DAYS" for an American put, with "accurate" or
+Each argument is "fd:STEPS:NODES", "mc:DATES:PATHS", "heston:STRIKES:DAYS", or "fast:STRIKE:DAYS" for an American put, with "accurate" or
 "highPrecision" for the other schemes. Each answer is a line: the price and the best time in seconds.
 """
 import sys
@@ -27,7 +27,26 @@ def american(scheme, strike, days):
     return option.NPV(), (time.perf_counter() - start) / repeats
 
 
+def heston(strikes, days):
+    rates = process.riskFreeRate()
+    model = ql.HestonModel(ql.HestonProcess(rates, process.dividendYield(), process.stateVariable(), 0.04, 0.3, 0.04, 0.4, -0.7))
+    engine = ql.AnalyticHestonEngine(model)
+    options = []
+    for i in range(strikes):
+        options.append(ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Call, 3240 + 1620 * i / strikes), ql.EuropeanExercise(today + days)))
+        options[-1].setPricingEngine(engine)
+    times = []
+    for _ in range(100):
+        start = time.perf_counter()
+        for option in options:
+            option.recalculate()
+        times.append(time.perf_counter() - start)
+    return options[0].NPV(), min(times)
+
+
 def timed(kind, first, second):
+    if kind == "heston":
+        return heston(first, second)
     if kind not in ("fd", "mc"):
         return american(kind, first, second)
     option = ql.BarrierOption(

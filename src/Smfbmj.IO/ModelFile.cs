@@ -135,9 +135,12 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
 
         JsonElement parameters = Member(root, "parameters", JsonValueKind.Object);
         bool lists = version >= 2;
+        bool variance = lists && parameters.TryGetProperty(Names.Of(Parameter.Variance0), out _);
         bool kou = parameters.TryGetProperty(Names.Of(Parameter.JumpUpProb), out _);
         Model model = ParameterInfo
-            .All.Where(info => info.Family != (kou ? JumpFamily.Normal : JumpFamily.Kou))
+            .All.Where(info =>
+                info.Family != (kou ? JumpFamily.Normal : JumpFamily.Kou) && (variance || !info.IsOfVariance)
+            )
             .Aggregate(
                 Model.Builder(),
                 (builder, info) =>
@@ -149,7 +152,11 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
             .WithTempering(Number(root, "tempering"))
             .WithMatchedForward(Member(root, "match_forward", JsonValueKind.True, JsonValueKind.False).GetBoolean())
             .Build();
-        if (parameters.GetPropertyCount() != model.Parameters.Count)
+        if (
+            parameters.GetPropertyCount()
+            != model.Parameters.Keys.Count(key => !ParameterInfo.Of(key).IsOfVariance)
+                + (variance ? ParameterInfo.All.Count(info => info.IsOfVariance) : 0)
+        )
         {
             throw new FormatException(
                 $"its parameters must be just {string.Join(", ", model.Parameters.Keys.Select(Names.Of))}."
@@ -181,5 +188,5 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
     private bool NeedsVersionTwo() =>
         Market.CashDividends.Count > 0
         || (!Market.IsFromForwards && Market.Curve.Count > 0)
-        || Model.Parameters.Keys.Any(key => Model.StepsOf(key).Breaks.Count > 0);
+        || Model.Parameters.Keys.Any(key => Model.StepsOf(key).Breaks.Count > 0 || ParameterInfo.Of(key).IsOfVariance);
 }

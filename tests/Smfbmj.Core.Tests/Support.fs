@@ -76,6 +76,8 @@ let baseModel =
         Law = NormalJumps(-0.04, 0.11)
         Tempering = 0.0
         MatchForward = false
+        Variance = Models.noVariance
+        HasVariance = false
     }
 
 let baseBarrier dynamics =

@@ -331,6 +331,35 @@ public class HostileInputTests
         );
 
     [Fact]
+    public void Stochastic_variance_is_finite_and_within_bounds_or_refused() =>
+        ForSeeds(
+            200,
+            (draw, random, stop) =>
+            {
+                Model model = Builder(draw, random)
+                    .WithDynamics(Dynamics.Process)
+                    .WithTempering(0)
+                    .WithDiffusion(random.Next(2) * draw(0.1))
+                    .WithMemory(0, 0.5)
+                    .WithVariance(draw(0.04), draw(0.05), draw(2), draw(0.5), draw(-0.7), draw(0.2))
+                    .Build();
+                Contract contract = Contract.European((OptionType)random.Next(4), draw(100), draw(0.5));
+                Greeks greeks = Pricer.Greeks(contract, model, new Market(100), null, null, stop);
+                Finite([
+                    greeks.Valuation.Price,
+                    greeks.Valuation.Error,
+                    greeks.Gamma,
+                    .. Enum.GetValues<Parameter>().Select(greeks.By),
+                ]);
+                Assert.InRange(
+                    greeks.Valuation.Price,
+                    0,
+                    (1.000001 * Math.Max(100, contract.Strike)) + greeks.Valuation.Error
+                );
+            }
+        );
+
+    [Fact]
     public void Mutated_chains_are_read_or_refused() =>
         ForSeeds(
             400,

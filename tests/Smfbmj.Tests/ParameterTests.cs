@@ -12,6 +12,7 @@ public class ParameterTests
         Assert.Equal(parameter.ToString().ToLowerInvariant(), info.Name.Replace("_", ""));
         ModelBuilder builder = BaseModel().ToBuilder();
         builder = info.Family == JumpFamily.Kou ? builder.WithKouJumps(1, 0.3, 9, 7) : builder;
+        builder = info.IsOfVariance ? builder.WithVariance(0.04, 0.05, 1, 0.5, -0.7, 0.2) : builder;
         Refuses($"{info.Name} is", () => builder.With(parameter, info.Range.High * 2));
 
         double value = info.CalibrationBounds.Low + (0.3 * (info.CalibrationBounds.High - info.CalibrationBounds.Low));

@@ -15,6 +15,7 @@ public class ReferenceTests
     [InlineData("published", " --method grid", 2e-6)]
     [InlineData("edge-cases", "", 1e-5)]
     [InlineData("american", "", 1e-5)]
+    [InlineData("variance", "", 1e-7)]
     [InlineData("american", " --method integral --tolerance 1e-8", 1e-8)]
     public void The_tool_prices_the_table(string table, string flags, double tolerance) =>
         AssertTable(table, flags, tolerance);

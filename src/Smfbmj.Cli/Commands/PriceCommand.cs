@@ -69,12 +69,16 @@ internal sealed class PriceCommand : ToolCommand
         using BookReader book = path is null
             ? new BookReader(defaults)
             : new BookReader(Terminal.Open(InputPath(path)), defaults);
+        Column[] given =
+        [
+            .. book.Header.Concat(defaults.Defaults.Keys).Select(name => Column.Find(Names.Key(name))).OfType<Column>(),
+        ];
         var columns = new ResultColumns(
             book.Header,
             greeks,
-            withCash: book.Header.Concat(defaults.Defaults.Keys)
-                .Any(name => Names.Key(name) == Column.CashDividends.Key)
-                || defaults.Model?.Market.CashDividends.Count > 0
+            withCash: given.Contains(Column.CashDividends) || defaults.Model?.Market.CashDividends.Count > 0,
+            withVariance: ParameterInfo.All.Any(info => info.IsOfVariance && given.Contains(Column.Of(info.Parameter)))
+                || defaults.Model?.Model.HasVariance == true
         );
         ResultWriter writer = format switch
         {

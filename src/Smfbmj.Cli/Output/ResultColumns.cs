@@ -31,7 +31,7 @@ internal sealed record ResultColumn(
 /// <summary>The columns of the output: the book's own, then the added ones.</summary>
 internal sealed class ResultColumns
 {
-    public ResultColumns(IReadOnlyList<string> header, bool greeks, bool withCash)
+    public ResultColumns(IReadOnlyList<string> header, bool greeks, bool withCash, bool withVariance)
     {
         Added =
         [
@@ -40,7 +40,7 @@ internal sealed class ResultColumns
             new("engine", null, row => row.HasPrice ? Names.Of(row.Valuation.Method) : null),
             new("status", null, row => Names.Of(row.Valuation.Status)),
             new("message", null, row => row.Message),
-            .. greeks ? GreekColumns(withCash) : [],
+            .. greeks ? GreekColumns(withCash, withVariance) : [],
         ];
 
         // An earlier run's price, say, keeps its values under a name that cannot be taken for the new one.
@@ -63,13 +63,13 @@ internal sealed class ResultColumns
 
     public ResultColumn[] Added { get; }
 
-    private static ResultColumn[] GreekColumns(bool withCash)
+    private static ResultColumn[] GreekColumns(bool withCash, bool withVariance)
     {
         (string Name, Func<Sensitivities, double> Read)[] parameters =
         [
-            .. ParameterInfo.All.Select(info =>
-                (info.GreekName, (Func<Sensitivities, double>)(g => g.By(info.Parameter)))
-            ),
+            .. ParameterInfo
+                .All.Where(info => !info.IsOfVariance)
+                .Select(info => (info.GreekName, (Func<Sensitivities, double>)(g => g.By(info.Parameter)))),
         ];
 
         // The two vegas stand among the market's Greeks.
@@ -99,8 +99,17 @@ internal sealed class ResultColumns
             .. all.Select(Error),
             .. later.Select(Value),
             .. later.Select(Error),
+            .. ParameterInfo.All.Where(info => withVariance && info.IsOfVariance).Select(ByVariance),
         ];
     }
+
+    /// <summary>Empty for a row whose model has no variance to move.</summary>
+    private static ResultColumn ByVariance(ParameterInfo info) =>
+        new(
+            info.GreekName,
+            row =>
+                row.HasPrice && row.Source.Trade!.Value.Model.HasVariance ? row.Greeks!.By(info.Parameter) + 0.0 : null
+        );
 
     private static ResultColumn Value((string Name, Func<Sensitivities, double> Read) greek) =>
         new(greek.Name, row => row.HasPrice ? greek.Read(row.Greeks!) + 0.0 : null);

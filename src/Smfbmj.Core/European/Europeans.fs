@@ -15,13 +15,18 @@ type internal Europeans() =
 
     /// The engine that `Auto` stands for.
     static member EngineFor(model: Model) : Engine =
-        if model.Law.IsNormalJumps && not model.Dynamics.IsFractional then
+        if model.Law.IsNormalJumps && not (model.Dynamics.IsFractional || model.HasVariance) then
             Engine.Series
         else
             Engine.Transform
 
-    static member DefaultTolerance(engine: Engine) : float =
-        if engine = Engine.Series then 1e-12 else 1e-9
+    static member DefaultTolerance(engine: Engine, model: Model) : float =
+        if engine = Engine.Series then 1e-12
+        elif model.HasVariance then Transform.Checked
+        else 1e-9
+
+    /// Says how long the longest of the runs to come is.
+    member _.Expect(longest: float) : unit = transform.Value.Expect longest
 
     /// Whether one call of `Run` can price both.
     static member ShareExpiry(engine: Engine, a: inref<Trade>, b: inref<Trade>) : bool =
@@ -109,7 +114,7 @@ type internal Europeans() =
         for _, run in Array.init spots.Length id |> Array.groupBy (fun i -> Transform.Band(trade.Contract, spots[i])) do
             europeans.Run(
                 engine,
-                Europeans.DefaultTolerance engine,
+                Europeans.DefaultTolerance(engine, trade.Model),
                 PriceOnly,
                 trades,
                 ReadOnlySpan run,
@@ -121,4 +126,4 @@ type internal Europeans() =
 
     static member One(trade: Trade, depth: Depth) : Estimate * Risk =
         let engine = Europeans.EngineFor trade.Model
-        Europeans.One(trade, depth, engine, Europeans.DefaultTolerance engine)
+        Europeans.One(trade, depth, engine, Europeans.DefaultTolerance(engine, trade.Model))

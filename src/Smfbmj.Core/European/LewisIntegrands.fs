@@ -27,6 +27,8 @@ type internal Integrand =
     | Delta = 12
     | Gamma = 13
     | Vanna = 14
+    /// The derivatives by the stochastic variance follow.
+    | FirstOfVariance = 15
 
 /// The integrands of Lewis's formula on w = ½ + iu: φ(w)/(w (1 − w)) for a call, φ(w)/w for a digital.
 [<Sealed>]
@@ -35,20 +37,34 @@ type internal LewisIntegrands(expiry: Expiry) =
     [<Literal>]
     let Smoothing = 1e-5
 
+    member val Variance: VarianceExponent option = None with get, set
     member val Digital = false with get, set
     member val Depth = PriceOnly with get, set
     member val PriceTolerance = 0.0 with get, set
 
     /// The drift that turns φ's phase for ever; it is moved from φ into the moneyness.
-    member _.Drift: float =
+    member this.Drift: float =
         let model = expiry.Model
 
         if model.Dynamics.IsFractional && model.Hurst < 1.0 then
             0.0
         else
             expiry.Carry.Value * expiry.Clock.Value
+            + (match this.Variance with
+               | Some exponent -> exponent.Drift
+               | None -> 0.0)
 
-    member private _.Derivatives(w: Complex, z: Complex, weight: Complex, values: Complex[]) : unit =
+    member private this.Payoff(u: float) : Complex =
+        if this.Digital then Complex(0.5, -u) / (u * u + 0.25) else Complex(1.0 / (u * u + 0.25), 0.0)
+
+    /// The error that the variance's exponent leaves in the price's integral, once that has been fitted.
+    member this.VarianceError(exponent: VarianceExponent) : float =
+        let size (u: float) (value: Complex) =
+            (this.Payoff u).Magnitude * exp (value.Real + (expiry.Exponent(Complex(0.5, u))).Real)
+
+        exponent.Error(size, 0.01 * this.PriceTolerance)
+
+    member private this.Derivatives(w: Complex, z: Complex, weight: Complex, values: Complex[]) : unit =
         let model, relaxed = expiry.Model, expiry.Relax z
         let byCoefficient = weight * relaxed.ByArgument / (1.0 - expiry.Cross.Value * w)
         let byTerm = byCoefficient * expiry.Clock.Value
@@ -67,6 +83,11 @@ type internal LewisIntegrands(expiry: Expiry) =
         values[int Integrand.Delta] <- weight * relaxed.Level * w
         values[int Integrand.Gamma] <- values[int Integrand.Delta] * (w - 1.0)
 
+        match this.Variance with
+        | Some exponent ->
+            exponent.Derivatives(w.Imaginary, weight * relaxed.Level, values, int Integrand.FirstOfVariance)
+        | None -> ()
+
         let inline bySigma0 (term: Integrand) (coefficient: Dual) =
             values[int term] * coefficient.By Input.Sigma0
 
@@ -77,7 +98,22 @@ type internal LewisIntegrands(expiry: Expiry) =
                + bySigma0 Integrand.ByCross expiry.Cross)
 
     /// Carries the integrals of the derivatives back to the inputs.
-    member _.Chain(integrals: float[], lane: int) : Dual =
+    member this.Chain(integrals: float[], lane: int) : Dual =
+        let rest = this.ChainCoefficients(integrals, lane)
+
+        match this.Variance with
+        | None -> rest
+        | Some exponent ->
+            let inputs = exponent.Inputs
+
+            let by (index: int) =
+                integrals[(int Integrand.FirstOfVariance + index) * Lanes + lane]
+
+            let slopes = Array.zeroCreate (int (Array.last inputs) - Inputs.FirstPoint + 1)
+            inputs |> Array.iteri (fun index input -> slopes[int input - Inputs.FirstPoint] <- by index)
+            rest.Following(by inputs.Length, expiry.Maturity) + Dual.OfPoints(0, slopes)
+
+    member private _.ChainCoefficients(integrals: float[], lane: int) : Dual =
         let inline by (term: Integrand) = integrals[int term * Lanes + lane]
 
         (Jumps.withPartials
@@ -96,15 +132,21 @@ type internal LewisIntegrands(expiry: Expiry) =
 
     interface IIntegrands with
         member this.Count =
-            match this.Depth with
-            | PriceOnly -> int Integrand.Price + 1
-            | Gradient -> int Integrand.ByThirdJump + 1
-            | AllGreeks -> int Integrand.Vanna + 1
+            match this.Depth, this.Variance with
+            | PriceOnly, _ -> int Integrand.Price + 1
+            | _, Some exponent -> int Integrand.FirstOfVariance + exponent.Inputs.Length + 1
+            | Gradient, None -> int Integrand.ByThirdJump + 1
+            | AllGreeks, None -> int Integrand.Vanna + 1
 
         member this.Evaluate(u, values) =
             let w, drift = Complex(0.5, u), this.Drift
-            let payoff = if this.Digital then Complex(0.5, -u) / (u * u + 0.25) else Complex(1.0 / (u * u + 0.25), 0.0)
-            let weight = if drift = 0.0 then payoff else payoff * Complex.FromPolarCoordinates(1.0, -u * drift)
+
+            let weight =
+                match this.Variance with
+                | Some exponent -> this.Payoff u * Complex.Exp(exponent.At u - Complex(0.0, u * drift))
+                | None when drift = 0.0 -> this.Payoff u
+                | None -> this.Payoff u * Complex.FromPolarCoordinates(1.0, -u * drift)
+
             let z = expiry.Exponent w
             values[int Integrand.Price] <- weight * expiry.RelaxLevel z
 
@@ -114,20 +156,31 @@ type internal LewisIntegrands(expiry: Expiry) =
         member this.Tolerance index =
             match enum<Integrand> index with
             | Integrand.Price -> this.PriceTolerance
-            | Integrand.Gamma -> if this.Digital then 1e-4 else 1e-6
+            | Integrand.Gamma when this.Depth.IsAllGreeks -> if this.Digital then 1e-4 else 1e-6
             | Integrand.ByIntensity when this.Depth.IsAllGreeks -> 1e-7
             | _ -> infinity
 
-        member _.Rounding = 2e-14 + Roundoff * expiry.Intensity.Value * expiry.Clock.Value
+        member this.Rounding =
+            2e-14
+            + Roundoff * expiry.Intensity.Value * expiry.Clock.Value
+            + (match this.Variance with
+               | Some exponent -> exponent.Rounding
+               | None -> 0.0)
 
         // Many jumps of nearly one size make φ rise again at each multiple of 2π over that size.
-        member _.LongestPanel u =
+        member this.LongestPanel u =
             let model, clock = expiry.Model, expiry.Clock.Value
 
             match model.Law with
             | NormalJumps(mean, volatility) when abs mean > volatility ->
                 let jumps = expiry.Intensity.Value * clock * exp (-0.5 * square (volatility * u))
                 let sharp = not model.Dynamics.IsFractional || model.Hurst > 0.99
-                let alive = expiry.Diffusion.Value * clock * u * u < 35.0
+
+                let fading =
+                    match this.Variance with
+                    | Some exponent -> -(exponent.At u).Real
+                    | None -> 0.0
+
+                let alive = expiry.Diffusion.Value * clock * u * u + fading < 35.0
                 if sharp && alive && jumps > 3.0 then 8.0 / (abs mean * sqrt jumps) else infinity
             | _ -> infinity

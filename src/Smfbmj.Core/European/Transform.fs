@@ -14,8 +14,11 @@ type internal Transform(expiry: Expiry) =
     let gamma = int Integrand.Gamma
     let filon = Filon()
     let moneyness: float[] = Array.zeroCreate Lanes
-    let integrals: float[] = Array.zeroCreate (16 * Lanes)
-    let aside: float[] = Array.zeroCreate (16 * Lanes)
+    let mutable integrals: float[] = Array.zeroCreate (16 * Lanes)
+    let mutable aside: float[] = Array.zeroCreate (16 * Lanes)
+    let spectra: VarianceSpectrum option[] = Array.create Resolutions.all.Length None
+    let mutable varianceError = 0.0
+    let mutable horizon = 0.0
     let mutable bond = Dual.Zero
     let mutable share = Dual.Zero
 
@@ -33,16 +36,68 @@ type internal Transform(expiry: Expiry) =
         | false, true -> struct (-factor contract spot, 0.0, spot)
         | false, false -> struct (-factor contract spot, contract.Strike, 0.0)
 
+    /// Expiries share a solution while they can. Its panels depend on neither the order nor the others in a book.
+    let exponentAt (level: int) =
+        let variance, maturity, derivatives =
+            expiry.Model.Variance, expiry.Maturity.Value, not integrands.Depth.IsPriceOnly
+
+        let shortest = 8.0 ** floor (log (min maturity 0.02) / log 8.0)
+
+        if not (spectra[level] |> Option.exists _.Serves(variance, level, shortest, maturity, derivatives)) then
+            let ratio = Resolutions.all[level].Panels.Value.Ratio
+
+            spectra[level] <-
+                Some(
+                    VarianceSpectrum(
+                        variance,
+                        level,
+                        shortest,
+                        ratio ** ceil (log (max maturity horizon) / log ratio),
+                        derivatives
+                    )
+                )
+
+        VarianceExponent(variance, spectra[level].Value, maturity, derivatives)
+
+    /// A search takes the coarsest resolution unchecked. Otherwise it is raised until its error is within the tolerance.
+    let fitWithVariance (isSearch: bool) =
+        let mutable level = if isSearch then 0 else 1
+        varianceError <- infinity
+
+        while level < Resolutions.all.Length - 1 && not (varianceError <= 0.8 * integrands.PriceTolerance) do
+            let exponent = exponentAt level
+            integrands.Variance <- Some exponent
+            filon.Fit integrands
+            varianceError <- if isSearch then 0.0 else integrands.VarianceError exponent
+            level <- level + 1
+
+    /// The default tolerance with stochastic variance. Only a calibration asks for a looser one, and gets no check.
+    static member Checked: float = 1e-7
+
     /// Options far from the money magnify the integral's error, so each band of moneyness has its own fit.
     static member Band(contract: Contract, spot: float) : int =
         int (abs (log (spot / contract.Strike)) / log 16.0)
+
+    /// Says how long the expiries still to come are, so that one solve serves them all.
+    member _.Expect(longest: float) : unit = horizon <- longest
 
     /// Fits the expiry as it is now set.
     member _.Fit(digital: bool, band: int, tolerance: float, depth: Depth) : unit =
         integrands.Digital <- digital
         integrands.Depth <- depth
         integrands.PriceTolerance <- max 1e-14 (0.01 * tolerance * Math.PI / pown 4.0 (band + 1))
-        filon.Fit integrands
+
+        if expiry.Model.HasVariance then
+            fitWithVariance (tolerance > Transform.Checked)
+        else
+            integrands.Variance <- None
+            varianceError <- 0.0
+            filon.Fit integrands
+
+        if integrals.Length < (integrands :> IIntegrands).Count * Lanes then
+            integrals <- Vectors.create ((integrands :> IIntegrands).Count * Lanes)
+            aside <- Vectors.create integrals.Length
+
         bond <- expiry.Bond
         share <- expiry.Share
 
@@ -67,7 +122,9 @@ type internal Transform(expiry: Expiry) =
     member _.Price(lane: int, contract: Contract, spot: float) : struct (float * float) =
         let struct (weight, bonds, shares) = holdings contract spot
         let held = bonds * bond.Value + shares * share.Value
-        struct (held + weight * integrals[lane], abs weight * filon.Error(int Integrand.Price) + 5e-14 * abs held)
+
+        struct (held + weight * integrals[lane],
+                abs weight * (filon.Error(int Integrand.Price) + varianceError) + 5e-14 * abs held)
 
     /// Whether the derivatives reached their own tolerance.
     member _.GreeksSettled: bool =

@@ -84,11 +84,9 @@ type internal Filon() =
     [<Literal>]
     let MostPanels = 20_000
 
-    [<Literal>]
-    let MostIntegrands = 16
-
-    let values: Complex[] = Array.zeroCreate MostIntegrands
-    let errors: float[] = Array.zeroCreate MostIntegrands
+    // With room for functions that are written but not wanted.
+    let mutable values: Complex[] = Array.zeroCreate 16
+    let mutable errors: float[] = Array.zeroCreate 16
     let moments: float[] = Array.zeroCreate (Terms * Lanes)
     // A panel is its centre, its half width, and each function's real and then imaginary coefficients.
     let mutable panels: float[] = Array.zeroCreate 2048
@@ -153,6 +151,11 @@ type internal Filon() =
     member _.Fit(integrands: IIntegrands) : unit =
         count <- integrands.Count
         panelCount <- 0
+
+        if values.Length < count then
+            values <- Array.zeroCreate count
+            errors <- Array.zeroCreate count
+
         Array.Clear errors
         let mutable start = 0.0
         let mutable width = 0.3

@@ -135,6 +135,102 @@ module internal Parameters =
                 Widest = between 0.01 1e4
                 Crowding = 3
             }
+            {
+                Name = "variance0"
+                Meaning = "The stochastic variance today"
+                Greek = "d_variance0"
+                Place =
+                    Number(
+                        Input.Variance0,
+                        _.Variance.Initial,
+                        (fun x -> Models.withVariance (fun v -> { v with Initial = x }))
+                    )
+                Range = between 0.0 100.0
+                Default = Some 0.0
+                Usual = between 0.0001 2.0
+                Widest = between 0.0 100.0
+                Crowding = 3
+            }
+            {
+                Name = "variance_mean"
+                Meaning = "The level that the variance reverts to"
+                Greek = "d_variance_mean"
+                Place =
+                    Steps(
+                        Input.VarianceMean,
+                        _.Variance.Mean,
+                        (fun x -> Models.withVariance (fun v -> { v with Mean = x }))
+                    )
+                Range = between 0.0 1e4
+                Default = Some 0.0
+                Usual = between 0.0 2.0
+                Widest = between 0.0 100.0
+                Crowding = 3
+            }
+            {
+                Name = "variance_reversion"
+                Meaning = "The rate at which it reverts"
+                Greek = "d_variance_reversion"
+                Place =
+                    Number(
+                        Input.VarianceReversion,
+                        _.Variance.Reversion,
+                        (fun x -> Models.withVariance (fun v -> { v with Reversion = x }))
+                    )
+                Range = between 0.0 1000.0
+                Default = Some 0.0
+                Usual = between 0.05 20.0
+                Widest = between 0.0 1000.0
+                Crowding = 3
+            }
+            {
+                Name = "variance_vol"
+                Meaning = "The volatility of the variance"
+                Greek = "d_variance_vol"
+                Place =
+                    Number(
+                        Input.VarianceVol,
+                        _.Variance.Volatility,
+                        (fun x -> Models.withVariance (fun v -> { v with Volatility = x }))
+                    )
+                Range = between 0.0 100.0
+                Default = Some 0.0
+                Usual = between 0.01 5.0
+                Widest = between 0.0 100.0
+                Crowding = 2
+            }
+            {
+                Name = "variance_corr"
+                Meaning = "The variance's correlation with the price"
+                Greek = "d_variance_corr"
+                Place =
+                    Number(
+                        Input.VarianceCorr,
+                        _.Variance.Correlation,
+                        (fun x -> Models.withVariance (fun v -> { v with Correlation = x }))
+                    )
+                Range = between -1.0 1.0
+                Default = Some 0.0
+                Usual = between -0.999 0.999
+                Widest = between -1.0 1.0
+                Crowding = 2
+            }
+            {
+                Name = "variance_hurst"
+                Meaning = "The Hurst index of the variance: 0.5 is Heston's model, and less is rough"
+                Greek = "d_variance_hurst"
+                Place =
+                    Number(
+                        Input.VarianceHurst,
+                        _.Variance.Roughness,
+                        (fun x -> Models.withVariance (fun v -> { v with Roughness = x }))
+                    )
+                Range = between 1e-6 0.5
+                Default = Some 0.5
+                Usual = between 0.03 0.5
+                Widest = between 0.001 0.5
+                Crowding = 1
+            }
         |]
 
     let input (parameter: Parameter) : Input =
@@ -148,12 +244,21 @@ module internal Parameters =
         | JumpField(ofKou, _) -> ofKou = kou
         | _ -> true
 
-    let private withKou: Parameter[] = Array.filter (belongs true) all
-    let private withNormal: Parameter[] = Array.filter (belongs false) all
+    let isOfVariance (parameter: Parameter) : bool = input parameter >= Input.Variance0
 
-    /// Those of a model with this jump law.
+    let private kinds: Parameter[][] =
+        [|
+            for variance in [ false; true ] do
+                for kou in [ false; true ] ->
+                    all |> Array.filter (fun one -> belongs kou one && (variance || not (isOfVariance one)))
+        |]
+
+    let ofKind (kou: bool) (variance: bool) : Parameter[] =
+        kinds[(if variance then 2 else 0) + (if kou then 1 else 0)]
+
+    /// Those of its jump law, and those of the variance if any is set.
     let ofModel (model: Model) : Parameter[] =
-        if model.Law.IsKouJumps then withKou else withNormal
+        ofKind model.Law.IsKouJumps (model.HasVariance || not (model.Variance.Equals Models.noVariance))
 
     let read (parameter: Parameter) (model: Model) : Piecewise =
         match parameter.Place with
@@ -201,6 +306,8 @@ module internal Parameters =
                 Law = Jumps.none
                 Tempering = 0.0
                 MatchForward = false
+                Variance = Models.noVariance
+                HasVariance = false
             }
 
-        withValues (withNormal |> Array.map _.Default.Value) blank
+        withValues (ofKind false false |> Array.map _.Default.Value) blank

@@ -22,12 +22,18 @@ module internal Trades =
                 market.Yield.Times.Length
                 model.Sigma0.PointCount
                 model.Intensity.PointCount
+                market.Cash.Amounts.Length
             ]
 
-        let first = List.scan (+) 0 counts
+        let first = List.scan (+) Inputs.variance.Length counts
 
         { trade with
-            Model = { model with Sigma0 = model.Sigma0.Tracked first[2]; Intensity = model.Intensity.Tracked first[3] }
+            Model =
+                { model with
+                    Sigma0 = model.Sigma0.Tracked first[2]
+                    Intensity = model.Intensity.Tracked first[3]
+                    Variance = { model.Variance with Mean = model.Variance.Mean.Tracked first[5] }
+                }
             Market =
                 { market with
                     Rate = market.Rate.Tracked first[0]
@@ -46,6 +52,7 @@ module internal Trades =
                 model.Sigma0.Points
                 model.Intensity.Points
                 Markets.cashPoints market
+                (if model.HasVariance then Array.append Inputs.variance model.Variance.Mean.Points else [||])
             ]
 
     /// Whether a simulation reads a digital's payoff off the path, with nothing to smooth it.

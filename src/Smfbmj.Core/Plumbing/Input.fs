@@ -1,7 +1,7 @@
 namespace Smfbmj.Core
 
 /// What a price is differentiated by. For a curve or a list it is the move of all values together;
-/// single points take the numbers from `Inputs.FirstPoint` on.
+/// single points take the numbers after the last of these.
 type internal Input =
     | Sigma0 = 0
     | SigmaH = 1
@@ -19,6 +19,13 @@ type internal Input =
     | CashDividends = 11
     /// Only simulation carries this one: the other engines read the spot's derivatives off their solution.
     | LogSpot = 12
+    /// These six are held with the points, so that a model without them allocates nothing.
+    | Variance0 = 16
+    | VarianceMean = 17
+    | VarianceReversion = 18
+    | VarianceVol = 19
+    | VarianceCorr = 20
+    | VarianceHurst = 21
 
 module internal Inputs =
     [<Literal>]
@@ -30,6 +37,8 @@ module internal Inputs =
 
     /// Those that every risk reports.
     let whole: Input[] = Array.init (int Input.LogSpot) enum<Input>
+
+    let variance: Input[] = Array.init 6 (fun i -> Input.Variance0 + enum i)
 
     let points (first: int) (count: int) : Input[] =
         if first = Untracked then [||] else Array.init count (fun i -> enum (FirstPoint + first + i))

@@ -51,7 +51,7 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
                 length <- length + 1
 
             try
-                let tolerance = Selection.tolerance settings engine trades[order[first]].Contract
+                let tolerance = Selection.tolerance settings engine trades[order[first]]
 
                 europeans.Run(
                     engine,
@@ -75,7 +75,7 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
     /// Returns how many options it has dealt with.
     member _.Price(start: int) : int =
         let count = min capacity (book.Count - start)
-        let mutable series, transforms, setAside = 0, 0, 0
+        let mutable series, transforms, setAside, longest = 0, 0, 0, 0.0
 
         for i in 0 .. count - 1 do
             let struct (line, requested) = book.Line(start + i)
@@ -110,6 +110,10 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
                             contract.Digital,
                             band
                         )
+
+                    if trade.Model.HasVariance then
+                        longest <- max longest contract.Maturity
+                        europeans.Expect longest
 
                     byTransform[transforms] <- i
                     transforms <- transforms + 1

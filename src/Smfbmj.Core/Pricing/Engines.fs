@@ -23,7 +23,7 @@ module internal Engines =
             Estimates.doubted "The price is below its lower bound." estimate
 
     let requireFinite (risk: Risk) : unit =
-        if not (Array.forall Double.IsFinite (Estimates.flatten Inputs.whole risk)) then
+        if not (Array.forall Double.IsFinite (Estimates.flatten (Array.append Inputs.whole Inputs.variance) risk)) then
             Require.refuse "A Greek overflows with these inputs."
 
     /// A twin control costs a grid price, which only a long run repays.
@@ -103,7 +103,7 @@ module internal Engines =
             { Estimate = estimate; Risk = risk; Errors = None }
 
     let private asKnockOut (settings: Settings) (greeks: bool) (engine: Engine) (trade: Trade) : KnockOut =
-        let tolerance = Selection.tolerance settings engine trade.Contract
+        let tolerance = Selection.tolerance settings engine trade
 
         KnockOut(
             trade,
@@ -139,7 +139,7 @@ module internal Engines =
             isNull estimate.Doubt
             || estimate.Error < 1e-7 * Contracts.scale trade.Contract trade.Market.Spot estimate.Price
 
-        match Americans.Own.Price(trade, Selection.tolerance settings Engine.Integral trade.Contract, greeks) with
+        match Americans.Own.Price(trade, Selection.tolerance settings Engine.Integral trade, greeks) with
         | Some(estimate, risk) when isGood estimate && settings.Scheme = Schemes.standard ->
             if greeks && (trade.Model.SigmaH > 0.0 || trade.Model.Law <> Parameters.plain.Law) then
                 let other = grid ()
@@ -175,8 +175,7 @@ module internal Engines =
             | _ ->
                 let depth = if greeks then AllGreeks else PriceOnly
 
-                let estimate, risk =
-                    Europeans.One(trade, depth, engine, Selection.tolerance settings engine trade.Contract)
+                let estimate, risk = Europeans.One(trade, depth, engine, Selection.tolerance settings engine trade)
 
                 { Estimate = estimate; Risk = risk; Errors = None }
 
@@ -229,6 +228,7 @@ module internal Engines =
         let likeCall = Contracts.european 1.0 false market.Spot (Array.last law.Times)
 
         let allowed (price: float) =
-            Selection.tolerance settings Engine.Simulation likeCall * Contracts.scale likeCall market.Spot price
+            Selection.tolerance settings Engine.Simulation { Contract = likeCall; Model = law.Model; Market = market }
+            * Contracts.scale likeCall market.Spot price
 
         fst (simulate settings allowed { Levels = [| lazy (PathSamplers.custom law payoff) |]; Stake = 0.0 })

@@ -34,7 +34,11 @@ module internal Selection =
         if hasTooManyJumps model contract.Maturity then
             Require.refuse "intensity × maturity (times the mean jump factor, if above 1) is over the limit of 100000."
 
-        if not model.Dynamics.IsFractional then
+        if model.HasVariance then
+            if not (Trades.isPlainEuropean &trade) then
+                Require.refuse
+                    "With stochastic variance only European and digital options without cash dividends have an engine; for this one, use a model without it."
+        elif not model.Dynamics.IsFractional then
             if early && not (Gaussian.isMarkov model) then
                 Require.refuse
                     "Early exercise has no engine under the process dynamics with memory; use markov, which has the same marginals."
@@ -62,6 +66,7 @@ module internal Selection =
             | Engine.Series
             | Engine.Integral -> best = requested
             | Engine.Transform -> Trades.isPlainEuropean &trade
+            | _ when trade.Model.HasVariance -> false
             | Engine.Grid -> best <> Engine.Simulation
             | _ -> requested = Engine.Simulation && trade.Contract.Exercise.IsAtExpiry
 
@@ -69,7 +74,7 @@ module internal Selection =
             let name (engine: Engine) = (string engine).ToLowerInvariant()
 
             let hint =
-                if requested = Engine.Grid && trade.Contract.Underlying.IsLastPrice then
+                if requested = Engine.Grid && trade.Contract.Underlying.IsLastPrice && not trade.Model.HasVariance then
                     ", or the markov dynamics"
                 else
                     ""
@@ -126,11 +131,11 @@ module internal Selection =
         else
             chooseInGeneral requested trade
 
-    let tolerance (settings: Settings) (engine: Engine) (contract: Contract) : float =
+    let tolerance (settings: Settings) (engine: Engine) (trade: Trade) : float =
         match settings.Tolerance, engine with
         | Some given, (Engine.Grid | Engine.Simulation | Engine.Integral) -> given
         // Europeans cost the same at any looser tolerance, so they keep their digits.
-        | Some given, _ -> min given (Europeans.DefaultTolerance engine)
+        | Some given, _ -> min given (Europeans.DefaultTolerance(engine, trade.Model))
         | None, Engine.Simulation -> 5e-3
-        | None, (Engine.Grid | Engine.Integral) -> if contract.American then 1e-5 else 1e-6
-        | None, _ -> Europeans.DefaultTolerance engine
+        | None, (Engine.Grid | Engine.Integral) -> if trade.Contract.American then 1e-5 else 1e-6
+        | None, _ -> Europeans.DefaultTolerance(engine, trade.Model)

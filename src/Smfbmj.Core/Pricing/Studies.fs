@@ -13,7 +13,7 @@ let private prepare (settings: Settings) (trade: Trade) : Pde * GridFamily =
         Require.refuse "With cash dividends a knock-in takes two grids; study its vanilla and its knock-out."
 
     let pde =
-        KnockOut({ trade with Contract = contract }, Selection.tolerance settings engine contract, false, None).Pde
+        KnockOut({ trade with Contract = contract }, Selection.tolerance settings engine trade, false, None).Pde
             settings
 
     let sized = { pde with Scheme = { pde.Scheme with Cells = Some(Schemes.fixedCells pde.Scheme) } }

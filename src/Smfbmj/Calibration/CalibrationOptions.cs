@@ -82,7 +82,7 @@ public sealed record CalibrationOptions
     internal Core.Fit.Request ToRequest(IEnumerable<Model> starts)
     {
         bool kou = Guard.Defined(Jumps) == JumpFamily.Kou;
-        Parameter[] parameters = [.. ParameterInfo.WithJumps(kou).Select(info => info.Parameter)];
+        Parameter[] parameters = [.. ParameterInfo.OfKind(kou, false).Select(info => info.Parameter)];
         if (Guard.NotNull(Bounds).Keys.Except(parameters).ToArray() is [var stray, ..])
         {
             throw new ArgumentException($"{stray} is not a parameter of a model with {Jumps} jumps.", nameof(Bounds));

@@ -29,10 +29,13 @@ public sealed class Model
     /// <summary>Whether the fractional model solves for the rates that reprice the market's bond and forward.</summary>
     public bool MatchForward => Inner.MatchForward;
 
-    /// <summary>The parameters that this model's jump law gives it, with their values today.</summary>
+    /// <summary>Whether it has a stochastic variance that is ever above 0.</summary>
+    public bool HasVariance => Inner.HasVariance;
+
+    /// <summary>Its parameters with their values today: those of its jump law, and of the variance if any is set.</summary>
     public IReadOnlyDictionary<Parameter, double> Parameters =>
         ParameterInfo
-            .WithJumps(Inner.Law.IsKouJumps)
+            .Of(Core.Parameters.ofModel(Inner))
             .Select(info => info.Parameter)
             .Zip(Core.Parameters.values(Inner))
             .ToDictionary();
@@ -61,6 +64,9 @@ public sealed class Model
         Dynamics == Dynamics.Fractional
             ? throw new ArgumentException("The fractional dynamics has no Gaussian part; use the process dynamics.")
             : Core.Gaussian.covariance(Inner, Guard.Time(s), Guard.Time(t));
+
+    /// <summary>The mean of the stochastic variance at a time: its forward variance.</summary>
+    public double ForwardVariance(double time) => Core.ForwardVariance.at(Inner.Variance, Guard.Time(time));
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => obj is Model other && Inner.Equals(other.Inner);

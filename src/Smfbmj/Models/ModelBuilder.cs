@@ -37,6 +37,28 @@ public sealed class ModelBuilder
     public ModelBuilder WithJumps(PiecewiseConstant intensity, JumpLaw law) =>
         With(Parameter.Intensity, intensity).With(law: Guard.NotNull(law).Inner);
 
+    /// <summary>Adds stochastic variance: Heston's, or rough Heston's with a Hurst index below ½.</summary>
+    /// <param name="initial">The variance today, V_0; 0.04 is a volatility of 20%.</param>
+    /// <param name="mean">The level θ that it reverts to. <see cref="Parameter.VarianceMean"/> also takes steps.</param>
+    /// <param name="reversion">The rate κ at which it reverts.</param>
+    /// <param name="volatility">Its volatility ν.</param>
+    /// <param name="correlation">Its correlation ρ with the price.</param>
+    /// <param name="hurst">Above 0 and at most ½.</param>
+    public ModelBuilder WithVariance(
+        double initial,
+        double mean,
+        double reversion,
+        double volatility,
+        double correlation,
+        double hurst = 0.5
+    ) =>
+        Set(Parameter.Variance0, initial)
+            .Set(Parameter.VarianceMean, mean)
+            .Set(Parameter.VarianceReversion, reversion)
+            .Set(Parameter.VarianceVol, volatility)
+            .Set(Parameter.VarianceCorr, correlation)
+            .Set(Parameter.VarianceHurst, hurst);
+
     /// <summary>Sets a parameter that <see cref="ParameterInfo.AllowsSteps"/>, to up to 1,000 levels.</summary>
     public ModelBuilder With(Parameter parameter, PiecewiseConstant steps)
     {
@@ -84,6 +106,14 @@ public sealed class ModelBuilder
         if (draft.Hurst == 1 && !(fractional && draft.SigmaH == 0))
         {
             throw Guard.OutOfRange("hurst", 1, $"below 1, except under the fractional dynamics with sigma_h = 0");
+        }
+
+        if (fractional && draft.HasVariance)
+        {
+            throw new ArgumentException(
+                "The fractional dynamics has no stochastic variance; use process or markov.",
+                "dynamics"
+            );
         }
 
         if (fractional && (draft.Sigma0.Varies || draft.Intensity.Varies))
@@ -136,7 +166,9 @@ public sealed class ModelBuilder
                 draft.Intensity,
                 law ?? draft.Law,
                 tempering ?? draft.Tempering,
-                matchForward ?? draft.MatchForward
+                matchForward ?? draft.MatchForward,
+                draft.Variance,
+                draft.HasVariance
             )
         );
 }

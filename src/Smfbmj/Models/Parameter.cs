@@ -29,4 +29,22 @@ public enum Parameter
 
     /// <summary>The rate of a downward Kou jump.</summary>
     JumpDownRate,
+
+    /// <summary>The stochastic variance today, V_0.</summary>
+    Variance0,
+
+    /// <summary>The level θ that the variance reverts to.</summary>
+    VarianceMean,
+
+    /// <summary>The rate κ at which it reverts.</summary>
+    VarianceReversion,
+
+    /// <summary>The volatility ν of the variance.</summary>
+    VarianceVol,
+
+    /// <summary>The variance's correlation ρ with the price.</summary>
+    VarianceCorr,
+
+    /// <summary>The Hurst index of the variance: ½ is Heston's model, and less is rough.</summary>
+    VarianceHurst,
 }

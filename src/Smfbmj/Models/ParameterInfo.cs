@@ -32,9 +32,12 @@ public sealed class ParameterInfo
     /// <summary>The range that it is fitted within by default.</summary>
     public Bounds CalibrationBounds => new(Inner.Usual.Least, Inner.Usual.Most);
 
-    /// <summary>The jump law that it belongs to; null if every model has it.</summary>
+    /// <summary>The jump law that it belongs to; null if it is of neither.</summary>
     public JumpFamily? Family =>
         Inner.Place is Core.Place.JumpField jump ? (jump.kou ? JumpFamily.Kou : JumpFamily.Normal) : null;
+
+    /// <summary>Whether it belongs to the stochastic variance, which a model need not have.</summary>
+    public bool IsOfVariance => Core.Parameters.isOfVariance(Inner);
 
     /// <summary>Whether it may change in steps over time.</summary>
     public bool AllowsSteps => Inner.Place.IsSteps;
@@ -45,7 +48,9 @@ public sealed class ParameterInfo
     public static ParameterInfo Of(Parameter parameter) =>
         All[(int)((uint)parameter < All.Count ? parameter : Guard.Defined(parameter))];
 
-    /// <summary>The parameters of a model with these jumps.</summary>
-    internal static ParameterInfo[] WithJumps(bool kou) =>
-        [.. All.Where(info => Core.Parameters.belongs(kou, info.Inner))];
+    /// <summary>The parameters of a model with these jumps, with or without stochastic variance.</summary>
+    internal static ParameterInfo[] OfKind(bool kou, bool variance) => Of(Core.Parameters.ofKind(kou, variance));
+
+    internal static ParameterInfo[] Of(Core.Parameter[] parameters) =>
+        Array.ConvertAll(parameters, known => All[Array.IndexOf(Core.Parameters.all, known)]);
 }

@@ -25,7 +25,8 @@ public enum GreeksMethod
 }
 
 /// <summary>
-/// The derivatives of a price, each per unit of its input. Those by the other jump law's parameters are 0.
+/// The derivatives of a price, each per unit of its input. Those by the other jump law's parameters are 0,
+/// and so are those by the variance's in a model without one.
 /// With a matched forward, rates are the market's and not the solved ones. The derivative by a curve or by steps
 /// is that of moving all their values together.
 /// </summary>
@@ -85,6 +86,24 @@ public record Sensitivities
     /// <summary>The derivative by the downward rate of Kou's jumps.</summary>
     public double DJumpDownRate { get; init; }
 
+    /// <summary>The derivative by <see cref="Parameter.Variance0"/>.</summary>
+    public double DVariance0 { get; init; }
+
+    /// <summary>The derivative by <see cref="Parameter.VarianceMean"/>.</summary>
+    public double DVarianceMean { get; init; }
+
+    /// <summary>The derivative by <see cref="Parameter.VarianceReversion"/>.</summary>
+    public double DVarianceReversion { get; init; }
+
+    /// <summary>The derivative by <see cref="Parameter.VarianceVol"/>.</summary>
+    public double DVarianceVol { get; init; }
+
+    /// <summary>The derivative by <see cref="Parameter.VarianceCorr"/>.</summary>
+    public double DVarianceCorr { get; init; }
+
+    /// <summary>The derivative by <see cref="Parameter.VarianceHurst"/>.</summary>
+    public double DVarianceHurst { get; init; }
+
     /// <summary>The derivative by a parameter; if that has steps, by all of them together.</summary>
     public double By(Parameter parameter) =>
         Guard.Defined(parameter) switch
@@ -97,7 +116,13 @@ public record Sensitivities
             Parameter.JumpVol => DJumpVol,
             Parameter.JumpUpProb => DJumpUpProb,
             Parameter.JumpUpRate => DJumpUpRate,
-            _ => DJumpDownRate,
+            Parameter.JumpDownRate => DJumpDownRate,
+            Parameter.Variance0 => DVariance0,
+            Parameter.VarianceMean => DVarianceMean,
+            Parameter.VarianceReversion => DVarianceReversion,
+            Parameter.VarianceVol => DVarianceVol,
+            Parameter.VarianceCorr => DVarianceCorr,
+            _ => DVarianceHurst,
         };
 
     internal static Sensitivities From(Core.Risk risk, bool kou)
@@ -125,6 +150,12 @@ public record Sensitivities
             DJumpUpProb = Of(Parameter.JumpUpProb),
             DJumpUpRate = Of(Parameter.JumpUpRate),
             DJumpDownRate = Of(Parameter.JumpDownRate),
+            DVariance0 = Of(Parameter.Variance0),
+            DVarianceMean = Of(Parameter.VarianceMean),
+            DVarianceReversion = Of(Parameter.VarianceReversion),
+            DVarianceVol = Of(Parameter.VarianceVol),
+            DVarianceCorr = Of(Parameter.VarianceCorr),
+            DVarianceHurst = Of(Parameter.VarianceHurst),
         };
     }
 }

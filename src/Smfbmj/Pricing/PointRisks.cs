@@ -35,6 +35,7 @@ public sealed class PointRisks
         Yields = Read(market.Yield.Times, market.Yield.Points);
         Sigma0 = ReadSteps(tracked.Model.Sigma0);
         Intensity = ReadSteps(tracked.Model.Intensity);
+        VarianceMean = ReadSteps(tracked.Model.Variance.Mean);
         CashDividends = Read(market.Cash.ExTimes, Core.Markets.cashPoints(market));
     }
 
@@ -52,6 +53,9 @@ public sealed class PointRisks
 
     /// <summary>By each step of the intensity.</summary>
     public IReadOnlyList<PointRisk> Intensity { get; }
+
+    /// <summary>By each step of the level that the variance reverts to.</summary>
+    public IReadOnlyList<PointRisk> VarianceMean { get; }
 
     /// <summary>By the amount of each cash dividend.</summary>
     public IReadOnlyList<PointRisk> CashDividends { get; }

@@ -29,10 +29,15 @@ public sealed class MeasureChange
             throw new ArgumentException("A change of measure needs the process dynamics and a market with flat rates.");
         }
 
-        if (physical.Inner.Sigma0.Varies || physical.Inner.Intensity.Varies || market.CashDividends.Count > 0)
+        if (
+            physical.Inner.Sigma0.Varies
+            || physical.Inner.Intensity.Varies
+            || physical.HasVariance
+            || market.CashDividends.Count > 0
+        )
         {
             throw new ArgumentException(
-                "A change of measure takes no steps in sigma0 or the intensity, and no cash dividends."
+                "A change of measure takes no steps in sigma0 or the intensity, no stochastic variance and no cash dividends."
             );
         }
 

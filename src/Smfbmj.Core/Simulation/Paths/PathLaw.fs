@@ -27,6 +27,9 @@ type internal PathLaw(timeline: Timeline, untilExpiry: bool) =
         those Events.Observation, those Events.Dividend |> Array.filter (fun i -> i < times.Length - 1)
 
     do
+        if model.HasVariance then
+            Require.refuse "There are no paths with stochastic variance; use a model without it."
+
         if model.Dynamics.IsFractional then
             Require.refuse "The fractional dynamics has no paths in calendar time; use the process or markov dynamics."
 
