@@ -57,7 +57,7 @@ public class CalibrationTests
     [Fact]
     public void Each_objective_is_best_at_its_own_measure()
     {
-        var chains = ChainFile.Read("samples/chain.csv").Chains;
+        var chains = ChainFile.Read("samples/paper-chain.csv").Chains;
         ModelFit Fit(Objective objective) => Calibrator.Calibrate(chains, new() { Objective = objective }).Merton;
         var (price, relative, vega, spread) = (
             Fit(Objective.Price),

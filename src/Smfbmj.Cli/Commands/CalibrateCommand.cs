@@ -19,6 +19,18 @@ internal sealed class CalibrateCommand : ToolCommand
         Flag("output", "MODEL.json", "Save the model, for price --model.");
         Flag("report", "FILE.html", "Save a report with smiles, residuals and the RMSE surface.");
         Flag("format", "table|json", "How to print (table).");
+        Flag(
+            "preset",
+            "paper|market",
+            "The paper's model, or one that fits inside the spread: rough variance, term structures, Kou jumps, the spread objective (paper, or the kind of the warm start)."
+        );
+        Flag("variance", "none|heston|rough", "The stochastic variance to fit (none).");
+        Add(
+            new Option<bool>("--term-structure")
+            {
+                Description = "Give sigma0, the intensity and variance_mean steps, at up to ten expiries.",
+            }
+        );
         Flag("dynamics", "process|markov|fractional", "The dynamics to fit (process).");
         Flag("jumps", "normal|kou", "The jump law to fit (normal).");
         Flag("objective", "price|relative|vega|spread", "What each error is measured in (price).");
@@ -58,7 +70,7 @@ internal sealed class CalibrateCommand : ToolCommand
 
     public override string[] Examples =>
         [
-            "calibrate spx_quotedata.csv --output model.json --report fit.html",
+            "calibrate spx_quotedata.csv --preset market --output model.json --report fit.html",
             "calibrate aapl.csv.gz --cash-dividends \"2027-02-08=0.27 2027-05-10=0.28\" --column expiry=Verfall",
             "calibrate today.csv --warm-start model.json --objective vega --fix hurst=0.35",
         ];
@@ -191,11 +203,8 @@ internal sealed class CalibrateCommand : ToolCommand
             }
         }
 
-        return new()
+        return ReadKind(warm) with
         {
-            Dynamics = Word("dynamics", warm?.Dynamics ?? usual.Dynamics),
-            Jumps = Word("jumps", warm?.Jumps is KouJumps ? JumpFamily.Kou : JumpFamily.Normal),
-            Objective = Word("objective", usual.Objective),
             Bounds = bounds,
             WarmStart = warm,
             MinMaturity = Number("min-days") / 365 ?? usual.MinMaturity,
@@ -204,6 +213,47 @@ internal sealed class CalibrateCommand : ToolCommand
             MaxMoneyness = Number("max-moneyness") ?? usual.MaxMoneyness,
             Seed = Whole("seed") ?? 0,
             Threads = Count("threads"),
+        };
+    }
+
+    /// <summary>Flags win over a preset. With none, a warm start is fitted again as the kind of model that it is.</summary>
+    private CalibrationOptions ReadKind(Model? warm)
+    {
+        Preset? preset = Read("preset", Names.Parse<Preset>);
+        VarianceFamily? variance = Read("variance", Names.Parse<VarianceFamily>);
+        bool? steps = Call.GetResult("--term-structure") is System.CommandLine.Parsing.OptionResult { Implicit: false }
+            ? Call.GetValue<bool>("--term-structure")
+            : null;
+        var options = new CalibrationOptions { Preset = preset ?? Preset.Paper };
+        if (preset is null && warm is not null)
+        {
+            bool stepped = warm.Parameters.Keys.Any(key => warm.StepsOf(key).Breaks.Count > 0);
+            options = new()
+            {
+                Preset = warm is { HasVariance: true, SigmaH: 0 } && stepped ? Preset.Market : Preset.Paper,
+                Jumps = warm.Jumps is KouJumps ? JumpFamily.Kou : JumpFamily.Normal,
+                Variance = warm.HasVariance ? VarianceFamily.Rough : VarianceFamily.None,
+                TermStructure = stepped,
+            };
+        }
+
+        options = options with
+        {
+            Jumps = Word("jumps", options.Jumps),
+            Variance = variance ?? options.Variance,
+            TermStructure = steps ?? options.TermStructure,
+        };
+        options = Read("objective", Names.Parse<Objective>) is { } objective
+            ? options with
+            {
+                Objective = objective,
+            }
+            : options;
+        bool inherits =
+            warm?.Dynamics != Dynamics.Fractional || options is { Variance: VarianceFamily.None, TermStructure: false };
+        return options with
+        {
+            Dynamics = Word("dynamics", inherits && warm is not null ? warm.Dynamics : Dynamics.Process),
         };
     }
 
@@ -223,6 +273,7 @@ internal sealed class CalibrateCommand : ToolCommand
             {
                 FitSummary.Errors(result),
                 FitSummary.Parameters(result),
+                FitSummary.Steps(result.Model),
                 FitSummary.Dropped(result),
                 FitSummary.Curve(result.Market),
             }.Where(rows => rows.Count() > 1)

@@ -27,15 +27,9 @@ let private priced (control: Control) (model: Model) (market: Market) (quote: Cl
 let private ofExpiry (control: Control) (model: Model) (market: Market) (quotes: CleanQuote[]) : CleanQuote[] =
     let term = quotes[0].Term
 
-    let bare =
-        Objective(
-            model,
-            quotes |> Array.map (fun quote -> { quote with DropEffect = 0.0 }),
-            Array.create quotes.Length 1.0,
-            1e-8
-        )
+    let bare = Objective(model, quotes |> Array.map (fun quote -> { quote with DropEffect = 0.0 }), 1e-8)
 
-    bare.Evaluate(Parameters.values model, PriceOnly)
+    bare.Evaluate(Unknowns.values model model, PriceOnly)
     let deviations = quotes |> Array.mapi (fun i quote -> Premiums.deviation term quote.Raw (bare.Price i))
 
     let strikes =
@@ -86,46 +80,42 @@ let under (control: Control) (model: Model) (chains: CleanChain[]) : CleanQuote[
             quotes)
     |> Array.concat
 
-/// The fit, and the quotes with the effects under its own model.
-let fit (control: Control) (request: Fit.Request) (chains: CleanChain[]) : LeastSquares.Minimum * CleanQuote[] =
+/// The fit with the request that it ended on, and the quotes with the effects under its own model.
+let fit
+    (control: Control)
+    (request: Fit.Request)
+    (chains: CleanChain[])
+    : Fit.Request * LeastSquares.Minimum * CleanQuote[] =
     let quotes = chains |> Array.collect _.Kept
 
-    let effects (fit: LeastSquares.Minimum) =
-        under control (Parameters.withValues fit.Point request.Template) chains
+    let modelOf (fit: LeastSquares.Minimum) =
+        Unknowns.model request.Template fit.Point
+
+    // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
+    let rec settle (start: Model) (held: CleanQuote[]) (left: int) =
+        let used, fit =
+            StagedFit.ofAnyKind
+                { control with Report = Controls.serial.Report }
+                { request with Starts = [| start |]; Searches = false }
+                held
+
+        let found = under control (modelOf fit) chains
+        let changes = Array.map2 (fun before after -> before, abs (after.DropEffect - before.DropEffect)) held found
+
+        let settled =
+            changes
+            |> Array.sumBy (fun (quote, change) -> square (Fitted.weight request.Weighting quote * change))
+            <= 0.01 * fit.Cost
+            || changes |> Array.forall (fun (quote, change) -> change < 1e-6 * quote.Underlier)
+
+        if settled || left = 0 then
+            used, { fit with Converged = fit.Converged && settled }, found
+        else
+            settle (modelOf fit) found (left - 1)
+
+    let used, first = StagedFit.ofAnyKind control request quotes
 
     if chains |> Array.forall (fun chain -> chain.Paid.ExTimes.Length = 0) then
-        Fit.run control request quotes, quotes
+        used, first, quotes
     else
-        // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
-        let rec settle (start: LeastSquares.Minimum) (held: CleanQuote[]) (left: int) =
-            let fit =
-                Fit.run
-                    { control with Report = Controls.serial.Report }
-                    { request with Starts = [| start.Point |]; Searches = false }
-                    held
-
-            let found = effects fit
-
-            let moved =
-                Array.sum (
-                    Array.map2
-                        (fun before after ->
-                            square (Fitted.weight request.Weighting before * (after.DropEffect - before.DropEffect)))
-                        held
-                        found
-                )
-
-            let settled =
-                moved <= 0.01 * fit.Cost
-                || Array.forall2
-                    (fun before after -> abs (after.DropEffect - before.DropEffect) < 1e-6 * before.Underlier)
-                    held
-                    found
-
-            if settled || left = 0 then
-                { fit with Converged = fit.Converged && settled }, found
-            else
-                settle fit found (left - 1)
-
-        let first = Fit.run control request quotes
-        settle first (effects first) 5
+        settle (modelOf first) (under control (modelOf first) chains) 5

@@ -6,29 +6,30 @@ open System
 [<NoEquality; NoComparison>]
 type Request =
     {
-        /// The dynamics and the kind of jump law.
+        /// The kind of model, and the times of its steps.
         Template: Model
         Bounds: Box
         Weighting: Weighting
         /// Points to polish in any case.
-        Starts: float[][]
+        Starts: Model[]
+        Penalties: Penalty[]
         /// Whether to search globally as well.
         Searches: bool
         RandomSeed: uint64
     }
 
-/// About 160 quotes, spread over at most eight expiries.
-let private sample (quotes: CleanQuote[]) : CleanQuote[] =
+/// About `count` quotes, spread over at most `mostExpiries` expiries.
+let sample (count: int) (mostExpiries: int) (quotes: CleanQuote[]) : CleanQuote[] =
     let expiries =
         quotes
         |> Array.groupBy (fun quote -> quote.Term.Time, quote.Underlier)
         |> Array.map snd
-        |> Samples.spread 8
+        |> Samples.spread mostExpiries
 
     let total = expiries |> Array.sumBy _.Length
 
     expiries
-    |> Array.collect (fun expiry -> Samples.spread (max 3 (160 * expiry.Length / total)) expiry)
+    |> Array.collect (fun expiry -> Samples.spread (max 3 (count * expiry.Length / total)) expiry)
 
 /// Maps the unit cube to the box. Volatilities, intensities and rates get more room near their low end.
 let private place (request: Request) (unit: float[]) : float[] =
@@ -38,9 +39,15 @@ let private place (request: Request) (unit: float[]) : float[] =
     |> Array.mapi (fun i u -> box.Low[i] + (box.High[i] - box.Low[i]) * pown u parameters[i].Crowding)
 
 let objective (request: Request) (quotes: CleanQuote[]) (tolerance: float) : Objective =
-    Objective(request.Template, quotes, Array.map (Fitted.weight request.Weighting) quotes, tolerance)
+    Objective(
+        request.Template,
+        quotes,
+        Array.map (Fitted.weight request.Weighting) quotes,
+        request.Penalties,
+        tolerance
+    )
 
-let private polish
+let polish
     (control: Control)
     (request: Request)
     (create: unit -> Objective)
@@ -96,7 +103,7 @@ let private basins (control: Control) (request: Request) (quotes: CleanQuote[]) 
     |> Array.map (fun (_, minimum) -> minimum.Point)
 
 let run (control: Control) (request: Request) (quotes: CleanQuote[]) : LeastSquares.Minimum =
-    let found = if request.Searches then basins control request (sample quotes) else [||]
+    let found = if request.Searches then basins control request (sample 160 8 quotes) else [||]
 
     let best =
         (polish
@@ -104,7 +111,7 @@ let run (control: Control) (request: Request) (quotes: CleanQuote[]) : LeastSqua
             request
             (fun () -> objective request quotes 1e-8)
             (1e-8, 300)
-            (Array.append found request.Starts))[0]
+            (Array.append found (Array.map (Unknowns.values request.Template) request.Starts)))[0]
 
     if best.Cost = infinity then
         Require.refuse "No parameters within the bounds give a valid model: under fractional, let sigma_h go lower."

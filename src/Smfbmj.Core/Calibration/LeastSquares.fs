@@ -9,21 +9,18 @@ type Minimum = { Point: float[]; Cost: float; Converged: bool }
 
 /// JᵀJ and Jᵀr.
 let normalEquations (objective: Objective) (x: float[]) : float[,] * float[] =
-    let curvature, gradient, row =
-        Array2D.zeroCreate x.Length x.Length, Array.zeroCreate x.Length, Array.zeroCreate x.Length
-
+    let rows = Array.init x.Length (fun _ -> Vectors.create x.Length)
+    let gradient, row = Vectors.create x.Length, Vectors.create x.Length
     objective.Evaluate(x, Gradient)
 
-    for quote in 0 .. objective.Count - 1 do
+    for residual in 0 .. objective.Count - 1 do
+        objective.Slopes(residual, row)
+        Vectors.addTo (objective.Residual residual) row gradient
+
         for i in 0 .. x.Length - 1 do
-            row[i] <- objective.Slope(quote, i)
-            gradient[i] <- gradient[i] + row[i] * objective.Residual quote
+            Vectors.addTo row[i] row rows[i]
 
-            for j in 0..i do
-                curvature[i, j] <- curvature[i, j] + row[i] * row[j]
-                curvature[j, i] <- curvature[i, j]
-
-    curvature, gradient
+    Array2D.init x.Length x.Length (fun i j -> rows[i][j]), gradient[.. x.Length - 1]
 
 /// The damped step. A parameter that would leave the box stops at its bound, and the others are solved for again.
 let private step (box: Box) (x: float[]) (curvature: float[,], gradient: float[]) (damping: float) : float[] =

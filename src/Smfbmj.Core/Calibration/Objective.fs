@@ -37,9 +37,10 @@ module internal Fitted =
 
 /// The weighted price errors of a set of quotes, and their Jacobian. A workspace: one thread at a time.
 [<Sealed>]
-type internal Objective(template: Model, quotes: CleanQuote[], weights: float[], tolerance: float) =
+type internal Objective(template: Model, quotes: CleanQuote[], weights: float[], penalties: Penalty[], tolerance: float)
+    =
     let engine, europeans, expiry = Europeans.EngineFor template, Europeans(), Expiry()
-    let inputs = Parameters.ofModel template |> Array.map Parameters.input
+    let inputs = Unknowns.inputs template
     let order = Array.init quotes.Length id
     let estimates, risks = Array.zeroCreate<Estimate> quotes.Length, Array.zeroCreate<Risk> quotes.Length
 
@@ -59,11 +60,28 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
 
     let longest = quotes |> Array.map _.Term.Time |> Array.max
 
-    member _.Count: int = quotes.Length
+    let mutable point: float[] = [||]
+
+    let penalised (penalty: Penalty) =
+        penalty.Weight
+        * (point[penalty.Index]
+           - penalty.Target
+           - (if penalty.Previous < 0 then 0.0 else point[penalty.Previous]))
+
+    do
+        if template.HasVariance then
+            europeans.Expect longest
+
+    /// The plain price errors.
+    new(model: Model, quotes: CleanQuote[], tolerance: float) =
+        Objective(model, quotes, Array.create quotes.Length 1.0, [||], tolerance)
+
+    /// Of the residuals: the quotes', then the penalties'.
+    member _.Count: int = quotes.Length + penalties.Length
 
     /// Whether the fractional equation describes a process at every expiry.
     member _.IsProcess(x: float[]) : bool =
-        let model = Parameters.withValues x template
+        let model = Unknowns.model template x
 
         let holds (first: int, _) =
             expiry.Set(model, trades[first].Market, trades[first].Contract.Maturity)
@@ -74,7 +92,8 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
         || (model.Sigma0.Today * model.SigmaH < 0.99 && Array.forall holds runs)
 
     member _.Evaluate(x: float[], depth: Depth) : unit =
-        let model = Parameters.withValues x template
+        let model = if depth.IsPriceOnly then Unknowns.model template x else Unknowns.tracked template x
+        point <- x
 
         for first, last in runs do
             for i in first .. last - 1 do
@@ -85,17 +104,32 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
     member _.Price(quote: int) : float =
         estimates[quote].Price + quotes[quote].DropEffect
 
-    member this.Residual(quote: int) : float =
-        weights[quote] * (this.Price quote - quotes[quote].Raw.Mid)
+    member this.Residual(index: int) : float =
+        if index < quotes.Length then
+            weights[index] * (this.Price index - quotes[index].Raw.Mid)
+        else
+            penalised penalties[index - quotes.Length]
 
-    member _.Slope(quote: int, parameter: int) : float =
-        weights[quote] * risks[quote].Worth.By inputs[parameter]
+    /// Writes a residual's derivatives.
+    member _.Slopes(index: int, row: float[]) : unit =
+        if index < quotes.Length then
+            let worth = &risks[index].Worth
+
+            for i in 0 .. inputs.Length - 1 do
+                row[i] <- weights[index] * worth.By inputs[i]
+        else
+            let penalty = penalties[index - quotes.Length]
+            Array.Clear row
+            row[penalty.Index] <- penalty.Weight
+
+            if penalty.Previous >= 0 then
+                row[penalty.Previous] <- -penalty.Weight
 
     /// The sum of squares, or infinity where the model is not valid.
     member this.Cost(x: float[]) : float =
-        if this.IsProcess x && not (Selection.hasTooManyJumps (Parameters.withValues x template) longest) then
+        if this.IsProcess x && not (Selection.hasTooManyJumps (Unknowns.model template x) longest) then
             this.Evaluate(x, PriceOnly)
-            let sum = order |> Array.sumBy (fun i -> square (this.Residual i))
+            let sum = Array.sum (Array.init this.Count (this.Residual >> square))
             if sum < infinity then sum else infinity
         else
             infinity

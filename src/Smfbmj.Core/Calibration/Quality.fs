@@ -20,8 +20,8 @@ let private rootMeanSquare (values: float[]) : float =
     if values.Length = 0 then 0.0 else sqrt (Array.averageBy square values)
 
 let errors (model: Model) (quotes: CleanQuote[]) : Errors =
-    let objective = Objective(model, quotes, Array.create quotes.Length 1.0, 1e-9)
-    objective.Evaluate(Parameters.values model, PriceOnly)
+    let objective = Objective(model, quotes, Europeans.DefaultTolerance(Engine.Transform, model))
+    objective.Evaluate(Unknowns.values model model, PriceOnly)
     let prices = Array.init quotes.Length objective.Price
     let pairs = Array.zip quotes prices
     let spreads = pairs |> Array.filter (fun (quote, _) -> quote.Raw.Ask > quote.Raw.Bid)
@@ -44,7 +44,9 @@ let errors (model: Model) (quotes: CleanQuote[]) : Errors =
 /// Standard errors from s² (JᵀJ)⁻¹ over the parameters off their bounds, with the box as a weak prior so that the
 /// inverse exists. A parameter is not identified if the quotes leave it a fifth of its range or more.
 let certainty (request: Fit.Request) (quotes: CleanQuote[]) (fit: LeastSquares.Minimum) : Certainty[] =
-    let box, x, objective = request.Bounds, fit.Point, Fit.objective request quotes 1e-8
+    let box, x, objective =
+        request.Bounds, fit.Point, Fit.objective request quotes (if request.Template.HasVariance then 1e-5 else 1e-8)
+
     let curvature, _ = LeastSquares.normalEquations objective x
     let range = Array.map2 (-) box.High box.Low
 
@@ -77,6 +79,28 @@ let certainty (request: Fit.Request) (quotes: CleanQuote[]) (fit: LeastSquares.M
             Identified = range[i] = 0.0 || (error > 0.0 && error < 0.2 * range[i])
         })
 
+/// With a low Hurst index, paths move far more from one day to the next than the options' variance suggests.
+let roughPaths (model: Model) : string option =
+    let day = 1.0 / 365.0
+
+    let step =
+        sqrt (
+            max
+                0.0
+                (Gaussian.variance model (1.0 + day) + Gaussian.variance model 1.0
+                 - 2.0 * Gaussian.covariance model 1.0 (1.0 + day))
+        )
+
+    let usual = sqrt ((Gaussian.variance model 1.0 + ForwardVariance.at model.Variance 1.0) * day)
+
+    let warning: System.FormattableString =
+        $"With hurst at {model.Hurst:F2}, paths still move {100.0 * step:F1}%% a day a year from now, which barriers will feel. The fit is imitating a falling term structure; --term-structure fits that itself."
+
+    if model.Dynamics.IsProcess && model.Hurst < 0.5 && step > 3.0 * usual then
+        Some(System.FormattableString.Invariant warning)
+    else
+        None
+
 /// The price RMSE at each Hurst index (rows) and intensity (columns), the other parameters held.
 /// Where that is no process, σH is lowered until it is.
 let surface
@@ -88,11 +112,12 @@ let surface
     : float[][] =
     hursts
     |> Controls.map control (fun hurst ->
-        let objective = Objective(model, quotes, Array.create quotes.Length 1.0, 1e-5)
+        let template = { model with Hurst = hurst; Intensity = Piecewise.Flat 0.0 }
+        let objective = Objective(template, quotes, 1e-5)
 
         intensities
         |> Array.map (fun intensity ->
-            let x = Parameters.values { model with Hurst = hurst; Intensity = Piecewise.Flat intensity }
+            let x = Unknowns.values template { template with Intensity = Piecewise.Flat intensity }
 
             sqrt (
                 objective.Cost({ Low = Array.updateAt 1 0.0 x; High = x }.Repair(objective, x))

@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace Smfbmj.IO;
 
-/// <summary>A calibration as one self-contained HTML page: parameters, smiles, residuals and the RMSE surface.</summary>
+/// <summary>A calibration as one self-contained HTML page: parameters, smiles, residuals, and the RMSE surface or the steps.</summary>
 public static class CalibrationReport
 {
     private const int MostSmiles = 60;
@@ -26,27 +26,35 @@ public static class CalibrationReport
         ArgumentNullException.ThrowIfNull(result);
         ArgumentNullException.ThrowIfNull(title);
         var expiries = result
-            .Quotes.GroupBy(quote => (quote.Chain, quote.Quote.Maturity))
+            .Quotes.Index()
+            .GroupBy(quote => (quote.Item.Chain, quote.Item.Quote.Maturity), quote => quote.Index)
             .Select(expiry => expiry.ToArray())
             .ToArray();
-        return result
+        bool isRicher = result.Model.HasVariance || FitSummary.Stepped(result.Model).Length > 0;
+        ModelFit? paper = isRicher ? result.FitPaperModel(cancellationToken) : null;
+        Html page = result
             .Warnings.Aggregate(
                 new Html(title).Paragraph(FitSummary.Headline(result)),
-                (page, warning) => page.Paragraph($"Warning: {warning}")
+                (start, warning) => start.Paragraph($"Warning: {warning}")
             )
-            .Table(FitSummary.Errors(result))
+            .Table(FitSummary.Errors(result, paper))
             .Heading("Parameters")
             .Table(FitSummary.Parameters(result))
             .Paragraph(
                 "Standard errors treat the residuals as independent. They are not, so read these as lower bounds."
             )
             .Heading("Residuals")
-            .Charts(Residuals(result))
-            .Heading("RMSE surface")
-            .Paragraph("The other parameters are held at the fit.")
-            .Charts([Surface(result, cancellationToken)])
-            .Heading(expiries.Length > MostSmiles ? $"Smiles (an even sample of {expiries.Length} expiries)" : "Smiles")
-            .Charts(Thin(expiries, MostSmiles).Select(expiry => Smile(result, expiry)))
+            .Charts(Residuals(result, paper));
+        page = isRicher
+            ? page.Heading("The model in time")
+                .Charts(TimeCharts.Of(result.Model, 1.1 * result.Market.Curve[^1].Maturity))
+            : page.Heading("RMSE surface")
+                .Paragraph("The other parameters are held at the fit.")
+                .Charts([Surface(result, cancellationToken)]);
+        return page.Heading(
+                expiries.Length > MostSmiles ? $"Smiles (an even sample of {expiries.Length} expiries)" : "Smiles"
+            )
+            .Charts(Thin(expiries, MostSmiles).Select(expiry => Smile(result, paper, expiry)))
             .Heading("Dropped quotes")
             .Table(FitSummary.Dropped(result))
             .Heading("Rates and forwards")
@@ -67,20 +75,28 @@ public static class CalibrationReport
     private static IEnumerable<T> Thin<T>(IReadOnlyCollection<T> items, int most) =>
         items.Where((_, index) => index % ((items.Count + most - 1) / most) == 0);
 
-    private static Chart[] Residuals(CalibrationResult result)
+    /// <summary>Each model with its colour, the fit last so that it is drawn on top.</summary>
+    private static (string Name, int Colour, ModelFit Fit)[] Models(CalibrationResult result, ModelFit? paper) =>
+        paper is null
+            ? [("Merton", 1, result.Merton), (Names.Of(result.Model.Dynamics), 0, result.Fit)]
+            : [("Merton", 1, result.Merton), ("paper", 3, paper), ("fit", 0, result.Fit)];
+
+    private static Chart[] Residuals(CalibrationResult result, ModelFit? paper)
     {
-        FittedQuote[] quotes = [.. Thin(result.Quotes, MostResiduals)];
+        (int Index, Quote Quote)[] quotes =
+        [
+            .. Thin([.. result.Quotes.Select(fitted => fitted.Quote).Index()], MostResiduals),
+        ];
         Chart By(string name, Func<Quote, double> across) =>
-            new Chart($"Model less mid, by {name}", name, "price error")
-                .Dots(
-                    "Merton",
-                    1,
-                    quotes.Select(fitted => (across(fitted.Quote), fitted.MertonPrice - fitted.Quote.Mid))
-                )
-                .Dots(
-                    Names.Of(result.Model.Dynamics),
-                    0,
-                    quotes.Select(fitted => (across(fitted.Quote), fitted.ModelPrice - fitted.Quote.Mid))
+            Models(result, paper)
+                .Aggregate(
+                    new Chart($"Model less mid, by {name}", name, "price error"),
+                    (chart, model) =>
+                        chart.Dots(
+                            model.Name,
+                            model.Colour,
+                            quotes.Select(one => (across(one.Quote), model.Fit.Prices[one.Index] - one.Quote.Mid))
+                        )
                 );
         return
         [
@@ -89,31 +105,42 @@ public static class CalibrationReport
         ];
     }
 
-    private static Chart Smile(CalibrationResult result, FittedQuote[] expiry)
+    /// <summary>The expiry is given as places among the result's quotes.</summary>
+    private static Chart Smile(CalibrationResult result, ModelFit? paper, int[] expiry)
     {
-        IEnumerable<(double, double)> Volatilities(Func<FittedQuote, double> price) =>
-            from fitted in Thin(expiry, 150)
-            let quote = fitted.Quote
+        IEnumerable<(double, double)> Volatilities(Func<int, double> price) =>
+            from index in Thin(expiry, 150)
+            let quote = result.Quotes[index].Quote
             let implied = Black.Implied(
                 quote.Type,
                 quote.Forward!.Value,
                 quote.Strike,
                 quote.Maturity,
-                price(fitted),
+                price(index),
                 quote.Discount!.Value
             )
             where implied.Volatility > 0
             select (quote.Strike, 100 * implied.Volatility!.Value);
-        string date = result.Dates.Count > 1 && result.Dates[expiry[0].Chain] is { } day ? Invariant($"{day:O}: ") : "";
-        return new Chart(
-            Invariant($"{date}{365 * expiry[0].Quote.Maturity:0.#} days"),
+        FittedQuote first = result.Quotes[expiry[0]];
+        string date = result.Dates.Count > 1 && result.Dates[first.Chain] is { } day ? Invariant($"{day:O}: ") : "";
+        Chart quoted = new Chart(
+            Invariant($"{date}{365 * first.Quote.Maturity:0.#} days"),
             "strike",
             "volatility (%)",
             width: 385
         )
-            .Dots("bid", 5, Volatilities(fitted => fitted.Quote.Bid))
-            .Dots("ask", 2, Volatilities(fitted => fitted.Quote.Ask))
-            .Line("Merton", 1, Volatilities(fitted => fitted.MertonPrice), dashed: true)
-            .Line(Names.Of(result.Model.Dynamics), 0, Volatilities(fitted => fitted.ModelPrice));
+            .Dots("bid", 5, Volatilities(index => result.Quotes[index].Quote.Bid))
+            .Dots("ask", 2, Volatilities(index => result.Quotes[index].Quote.Ask));
+        return Models(result, paper)
+            .Aggregate(
+                quoted,
+                (chart, model) =>
+                    chart.Line(
+                        model.Name,
+                        model.Colour,
+                        Volatilities(index => model.Fit.Prices[index]),
+                        dashed: model.Colour > 0
+                    )
+            );
     }
 }

@@ -9,7 +9,7 @@ internal static class FitSummary
 {
     public static string Headline(CalibrationResult result) =>
         Invariant(
-            $"The {Names.Of(result.Model.Dynamics)} dynamics with {(result.Model.Jumps is KouJumps ? "Kou" : "normal")} jumps, fitted to "
+            $"The {Names.Of(result.Model.Dynamics)} dynamics with {(result.Model.Jumps is KouJumps ? "Kou" : "normal")} jumps{(result.Model.HasVariance ? " and stochastic variance" : "")}, fitted to "
         )
         + Invariant(
             $"{result.Quotes.Count} quotes on {result.Quotes.DistinctBy(quote => (quote.Chain, quote.Quote.Maturity)).Count()} expiries. "
@@ -18,7 +18,7 @@ internal static class FitSummary
         + $" The quotes are taken as {result.Exercise}, {result.ExerciseReason}."
         + (result.Fit.Converged ? "" : " The fit was still improving at its step limit.");
 
-    public static IEnumerable<string[]> Errors(CalibrationResult result)
+    public static IEnumerable<string[]> Errors(CalibrationResult result, ModelFit? paper = null)
     {
         static string[] Line(string name, ModelFit fit) =>
             [
@@ -32,6 +32,7 @@ internal static class FitSummary
         [
             ["model", "RMSE in price", "in percent", "in vol points", "inside spread"],
             Line(Names.Of(result.Model.Dynamics), result.Fit),
+            .. paper is null ? [] : new[] { Line("the paper's model", paper) },
             Line("Merton", result.Merton),
         ];
     }
@@ -53,6 +54,7 @@ internal static class FitSummary
                         ", ",
                         new[]
                         {
+                            result.Model.StepsOf(fitted.Parameter).Breaks.Count > 0 ? "first step" : null,
                             IsFixed(fitted) ? "fixed"
                             : fitted.OnBound ? "on a bound"
                             : null,
@@ -62,6 +64,22 @@ internal static class FitSummary
                 }
             )
             .Prepend(["parameter", "value", "std error", "bounds", "Merton", "note"]);
+
+    public static Parameter[] Stepped(Model model) =>
+        [.. model.Parameters.Keys.Where(key => model.StepsOf(key).Breaks.Count > 0)];
+
+    /// <summary>A fit's steps, which all end at the same times.</summary>
+    public static IEnumerable<string[]> Steps(Model model)
+    {
+        Parameter[] stepped = Stepped(model);
+        string[] ends = stepped is [var first, ..]
+            ? [.. model.StepsOf(first).Breaks.Select(time => Invariant($"{365 * time:0.##}")), "ever"]
+            : [];
+        return ends.Select(
+                (end, i) => (string[])[end, .. stepped.Select(key => Invariant($"{model.StepsOf(key).Levels[i]:G4}"))]
+            )
+            .Prepend(["until day", .. stepped.Select(Names.Of)]);
+    }
 
     public static IEnumerable<string[]> Dropped(CalibrationResult result) =>
         result
@@ -105,6 +123,7 @@ internal static class FitSummary
         root["dropped"] = new JsonObject(
             result.Dropped.Select(pair => KeyValuePair.Create(Names.Of(pair.Key), (JsonNode?)pair.Value))
         );
+        root["objective"] = Names.Of(result.Objective);
         root["exercise"] = Names.Of(result.Exercise);
         root["exercise_reason"] = result.ExerciseReason;
         root["warnings"] = new JsonArray([

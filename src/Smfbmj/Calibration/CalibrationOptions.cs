@@ -38,19 +38,52 @@ public readonly record struct Bounds(double Low, double High)
 /// <summary>What to fit, and how.</summary>
 public sealed record CalibrationOptions
 {
+    private readonly JumpFamily? jumps;
+    private readonly Objective? objective;
+    private readonly VarianceFamily? variance;
+    private readonly bool? termStructure;
+
+    /// <summary>What the options that are not set default to.</summary>
+    public Preset Preset { get; init; }
+
     /// <summary>The dynamics. A fractional fit matches each forward and keeps the jump rate R at 0 or above.</summary>
     public Dynamics Dynamics { get; init; }
 
     /// <summary>The family of the jump law.</summary>
-    public JumpFamily Jumps { get; init; }
+    public JumpFamily Jumps
+    {
+        get => jumps ?? (Preset == Preset.Market ? JumpFamily.Kou : JumpFamily.Normal);
+        init => jumps = value;
+    }
 
     /// <summary>What to minimise.</summary>
-    public Objective Objective { get; init; }
+    public Objective Objective
+    {
+        get => objective ?? (Preset == Preset.Market ? Objective.Spread : Objective.Price);
+        init => objective = value;
+    }
+
+    /// <summary>The stochastic variance.</summary>
+    public VarianceFamily Variance
+    {
+        get => variance ?? (Preset == Preset.Market ? VarianceFamily.Rough : VarianceFamily.None);
+        init => variance = value;
+    }
+
+    /// <summary>Whether σ0, the intensity and the variance's mean have steps, at up to ten of the expiries.</summary>
+    public bool TermStructure
+    {
+        get => termStructure ?? Preset == Preset.Market;
+        init => termStructure = value;
+    }
 
     /// <summary>Ranges in place of the default ones. The comparison with Merton's model keeps the defaults.</summary>
     public IReadOnlyDictionary<Parameter, Bounds> Bounds { get; init; } = new Dictionary<Parameter, Bounds>();
 
-    /// <summary>A model to start from, such as yesterday's, which skips the global search. Its jump family must match.</summary>
+    /// <summary>
+    /// A model to start from, such as yesterday's. It skips the global search if it has the same jump family, and a
+    /// variance where one is fitted.
+    /// </summary>
     public Model? WarmStart { get; init; }
 
     /// <summary>The shortest maturity to fit, in years: by default 7 days.</summary>
@@ -79,33 +112,50 @@ public sealed record CalibrationOptions
             Guard.Between(MaxMoneyness, MinMoneyness, 1e6)
         );
 
+    /// <summary>The same, with the objective that a preset falls back on where the quotes have no spreads.</summary>
+    internal CalibrationOptions For(bool hasSpreads) =>
+        objective is null && Preset == Preset.Market && !hasSpreads ? this with { Objective = Objective.Vega } : this;
+
+    /// <summary>The request with no steps. It also starts from the given models.</summary>
     internal Core.Fit.Request ToRequest(IEnumerable<Model> starts)
     {
-        bool kou = Guard.Defined(Jumps) == JumpFamily.Kou;
-        Parameter[] parameters = [.. ParameterInfo.OfKind(kou, false).Select(info => info.Parameter)];
+        Guard.Defined(Preset);
+        var (kou, stochastic) = (
+            Guard.Defined(Jumps) == JumpFamily.Kou,
+            Guard.Defined(Variance) != VarianceFamily.None
+        );
+        Parameter[] parameters = [.. ParameterInfo.OfKind(kou, stochastic).Select(info => info.Parameter)];
         if (Guard.NotNull(Bounds).Keys.Except(parameters).ToArray() is [var stray, ..])
         {
-            throw new ArgumentException($"{stray} is not a parameter of a model with {Jumps} jumps.", nameof(Bounds));
+            throw new ArgumentException(
+                $"{stray} is not a parameter of a model with {Jumps} jumps{(stochastic ? "" : " and no stochastic variance")}.",
+                nameof(Bounds)
+            );
         }
 
-        if (WarmStart is not null && WarmStart.Jumps is KouJumps != kou)
+        if (Dynamics == Dynamics.Fractional && (stochastic || TermStructure))
         {
-            throw new ArgumentException($"The warm start's jumps are not of the {Jumps} family.", nameof(WarmStart));
+            throw new ArgumentException(
+                "The fractional dynamics has no stochastic variance or term structure; use process or markov.",
+                nameof(Dynamics)
+            );
         }
 
         Bounds[] box = [.. parameters.Select(Range)];
-        Model template = Model
+        ModelBuilder template = Model
             .Builder()
             .WithDynamics(Dynamics)
             .WithMatchedForward(Dynamics == Dynamics.Fractional)
-            .WithJumps(0, kou ? new KouJumps(0.5, 2, 2) : new NormalJumps(0, 0))
-            .Build();
+            .WithJumps(0, kou ? new KouJumps(0.5, 2, 2) : new NormalJumps(0, 0));
+        bool isWarm =
+            WarmStart is not null && WarmStart.Jumps is KouJumps == kou && WarmStart.HasVariance == stochastic;
         return new(
-            template.Inner,
+            (stochastic ? template.With(Parameter.Variance0, 1) : template).Build().Inner,
             new Core.Box([.. box.Select(range => range.Low)], [.. box.Select(range => range.High)]),
             (Core.Weighting)Guard.Defined(Objective),
-            [.. starts.Select(start => Core.Parameters.values(start.Inner))],
-            WarmStart is null,
+            [.. (isWarm ? [WarmStart!] : starts).Select(start => start.Inner)],
+            [],
+            !isWarm,
             (ulong)Seed
         );
     }
@@ -113,7 +163,24 @@ public sealed record CalibrationOptions
     private Bounds Range(Parameter parameter)
     {
         ParameterInfo info = ParameterInfo.Of(parameter);
-        Bounds range = Bounds.GetValueOrDefault(parameter, info.CalibrationBounds);
+        bool noMemory = Preset == Preset.Market && !Bounds.ContainsKey(Parameter.SigmaH);
+        Bounds range = Bounds.GetValueOrDefault(
+            parameter,
+            parameter switch
+            {
+                Parameter.SigmaH when noMemory => new(0, 0),
+                Parameter.Hurst when noMemory => new(0.5, 0.5),
+                Parameter.VarianceHurst when Variance == VarianceFamily.Heston => new(0.5, 0.5),
+
+                // Beside a variance, a free tail turns into a rare ruin or windfall that no quote sees.
+                Parameter.JumpUpRate when Variance != VarianceFamily.None => info.CalibrationBounds with { Low = 4 },
+                Parameter.JumpDownRate when Variance != VarianceFamily.None => info.CalibrationBounds with
+                {
+                    Low = 1.5,
+                },
+                _ => info.CalibrationBounds,
+            }
+        );
         Guard.Between(range.Low, info.Inner.Widest.Least, info.Inner.Widest.Most, $"The lower bound of {parameter}");
         Guard.Between(range.High, range.Low, info.Inner.Widest.Most, $"The upper bound of {parameter}");
         return range;

@@ -15,16 +15,19 @@ public readonly record struct FittedQuote(int Chain, Quote Quote, double ModelPr
 public sealed class CalibrationResult
 {
     private readonly Core.CleanQuote[] kept;
+    private readonly Core.CleanChain[] cleaned;
+    private readonly CalibrationOptions options;
 
     internal CalibrationResult(
         IReadOnlyList<OptionChain> chains,
         Core.CleanChain[] cleaned,
+        CalibrationOptions options,
         ModelFit fit,
         ModelFit merton,
         IReadOnlyDictionary<DropReason, int> dropped
     )
     {
-        (Fit, Merton, Dropped) = (fit, merton, dropped);
+        (Fit, Merton, Dropped, this.cleaned, this.options) = (fit, merton, dropped, cleaned, options);
         kept = [.. cleaned.SelectMany(chain => chain.Kept)];
         Dates = [.. chains.Select(chain => chain.Date)];
         int[] owners = [.. cleaned.SelectMany((chain, index) => chain.Kept.Select(_ => index))];
@@ -45,7 +48,11 @@ public sealed class CalibrationResult
             : "by default; the quotes cannot tell";
         string Label(int chain) =>
             chains.Count == 1 ? "" : $"{chains[chain].Date?.ToString("O") ?? $"Chain {chain + 1}"}: ";
-        Warnings = [.. cleaned.SelectMany((chain, index) => chain.Warnings.Select(warning => Label(index) + warning))];
+        Warnings =
+        [
+            .. cleaned.SelectMany((chain, index) => chain.Warnings.Select(warning => Label(index) + warning)),
+            .. Doubts(),
+        ];
         Quotes =
         [
             .. kept.Select(
@@ -75,6 +82,9 @@ public sealed class CalibrationResult
 
     /// <summary>What was assumed, is poorly determined or is hard to believe. Read these before using the fit.</summary>
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>What was minimised.</summary>
+    public Objective Objective => options.Objective;
 
     /// <summary>The date of each chain that was given.</summary>
     public IReadOnlyList<DateOnly?> Dates { get; }
@@ -107,6 +117,39 @@ public sealed class CalibrationResult
             [.. Guard.NotNull(hursts).Select(hurst => Guard.Between(hurst, 0.01, 0.999))],
             [.. Guard.NotNull(intensities).Select(intensity => Guard.Between(intensity, 0, 1e4))]
         );
+
+    /// <summary>
+    /// Fits the paper's model (the process with normal jumps, no variance and no steps) to the same quotes and objective,
+    /// for comparison.
+    /// </summary>
+    public ModelFit FitPaperModel(CancellationToken cancellationToken = default) =>
+        Calibrator.Fit(
+            new() { Objective = Objective, Seed = options.Seed },
+            [Merton.Model],
+            cleaned,
+            PricingOptions.Control(options.Threads, null, cancellationToken)
+        );
+
+    private IEnumerable<string> Doubts()
+    {
+        if (Fit.InsideSpread is < 0.5 and var share)
+        {
+            bool isBest = options is { Variance: not VarianceFamily.None, TermStructure: true };
+            yield return FormattableString.Invariant(
+                $"The fit leaves {100 * (1 - share):F0}% of the quotes outside their spreads"
+            )
+                + (
+                    isBest
+                        ? ", though it has the variance and the steps of --preset market."
+                        : "; --preset market usually fits inside them."
+                );
+        }
+
+        if (Core.Quality.roughPaths(Model.Inner) is { } rough)
+        {
+            yield return rough.Value;
+        }
+    }
 
     private static Quote ToQuote(Core.CleanQuote quote) =>
         new(

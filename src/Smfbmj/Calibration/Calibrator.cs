@@ -22,6 +22,7 @@ public static class Calibrator
         Core.CleanChain[] cleaned = [.. chains.Select(chain => Core.Cleaning.clean(quiet, filter, chain.ToRaw()))];
         Core.CleanQuote[] quotes = [.. cleaned.SelectMany(chain => chain.Kept)];
         var dropped = CountDropped(chains, cleaned);
+        options = options.For(hasSpreads: Array.Exists(quotes, quote => quote.Raw.Ask > quote.Raw.Bid));
         RequireEnough(
             quotes,
             Math.Max(1, free),
@@ -30,18 +31,8 @@ public static class Calibrator
             cleaned.SelectMany(chain => chain.Warnings)
         );
 
-        ModelFit Fit(CalibrationOptions wanted, IEnumerable<Model> starts, double from, double share)
-        {
-            var request = wanted.ToRequest(starts);
-            var control = new Core.Control(
-                threads ?? Environment.ProcessorCount,
-                cancellationToken,
-                part => progress?.Report(from + (share * part))
-            );
-            var (minimum, fitted) = Core.DropEffects.fit(control, request, cleaned);
-            return new ModelFit(request, fitted, minimum);
-        }
-
+        Core.Control Share(double from, double share) =>
+            new(quiet.Threads, cancellationToken, part => progress?.Report(from + (share * part)));
         var noMemory = new Dictionary<Parameter, Bounds>
         {
             [Parameter.SigmaH] = Bounds.Fixed(0),
@@ -55,17 +46,36 @@ public static class Calibrator
                 Bounds = noMemory,
             },
             [],
-            0,
-            0.2
+            cleaned,
+            Share(0, 0.2)
         );
 
         // The process contains Merton's model, so starting there too means it never fits worse.
-        bool nested = options.Dynamics != Dynamics.Fractional && options.Jumps == JumpFamily.Normal;
-        Model[] starts =
-            options.WarmStart is { } warm ? [warm]
-            : nested ? [merton.Model]
-            : [];
-        return new CalibrationResult(chains, cleaned, Fit(options, starts, 0.2, 0.8), merton, dropped);
+        bool nested =
+            options is { Dynamics: not Dynamics.Fractional, Jumps: JumpFamily.Normal, Variance: VarianceFamily.None };
+        return new CalibrationResult(
+            chains,
+            cleaned,
+            options,
+            Fit(options, nested ? [merton.Model] : [], cleaned, Share(0.2, 0.8)),
+            merton,
+            dropped
+        );
+    }
+
+    internal static ModelFit Fit(
+        CalibrationOptions options,
+        Model[] starts,
+        Core.CleanChain[] cleaned,
+        Core.Control control
+    )
+    {
+        Core.Fit.Request request = options.ToRequest(starts);
+        request = options.TermStructure
+            ? Core.StagedFit.withSteps(Core.StagedFit.breaks([.. cleaned.SelectMany(chain => chain.Kept)]), request)
+            : request;
+        var (used, minimum, quotes) = Core.DropEffects.fit(control, request, cleaned);
+        return new ModelFit(used, quotes, minimum);
     }
 
     private static void RequireOneMarket(IReadOnlyList<OptionChain> chains, CalibrationOptions options)
@@ -87,12 +97,12 @@ public static class Calibrator
         }
 
         if (
-            options.Dynamics == Dynamics.Fractional
+            (options.Dynamics == Dynamics.Fractional || options.Variance != VarianceFamily.None)
             && chains.Any(chain => Guard.NotNull(chain.CashDividends).Count > 0)
         )
         {
             throw new ArgumentException(
-                "The fractional dynamics has no calendar time for cash dividends to fall in; leave them out, and the forwards hold them."
+                "No engine takes cash dividends under the fractional dynamics or with stochastic variance; leave them out, and the forwards hold them."
             );
         }
     }

@@ -1,6 +1,6 @@
 namespace Smfbmj;
 
-/// <summary>A fitted parameter.</summary>
+/// <summary>A fitted parameter. Of one with steps, the first; <see cref="Model.StepsOf"/> has them all.</summary>
 /// <param name="Parameter">Which one.</param>
 /// <param name="Value">Its value.</param>
 /// <param name="StandardError">From the Jacobian, as if the errors were independent; 0 if it was fixed.</param>
@@ -21,22 +21,22 @@ public sealed class ModelFit
 {
     internal ModelFit(Core.Fit.Request request, Core.CleanQuote[] quotes, Core.LeastSquares.Minimum minimum)
     {
-        Model = new Model(Core.Parameters.withValues(minimum.Point, request.Template));
+        Model = new Model(Core.Unknowns.model(request.Template, minimum.Point));
         Converged = minimum.Converged;
         Errors = Core.Quality.errors(Model.Inner, quotes);
         var certainty = Core.Quality.certainty(request, quotes, minimum);
         Parameters =
         [
-            .. Model.Parameters.Select(
-                (parameter, i) =>
-                    new FittedParameter(
-                        parameter.Key,
-                        parameter.Value,
-                        certainty[i].StandardError,
-                        new(request.Bounds.Low[i], request.Bounds.High[i]),
-                        certainty[i].OnBound,
-                        certainty[i].Identified
-                    )
+            .. from unknown in Core.Unknowns.ofTemplate(request.Template).Index()
+            where unknown.Item.Level == 0
+            let i = unknown.Index
+            select new FittedParameter(
+                ParameterInfo.Of([unknown.Item.Of])[0].Parameter,
+                minimum.Point[i],
+                certainty[i].StandardError,
+                new(request.Bounds.Low[i], request.Bounds.High[i]),
+                certainty[i].OnBound,
+                certainty[i].Identified
             ),
         ];
     }
@@ -61,6 +61,9 @@ public sealed class ModelFit
 
     /// <summary>The share of prices between bid and ask, from 0 to 1; null if no quote has a spread.</summary>
     public double? InsideSpread => Errors.InsideSpread.ToNullable();
+
+    /// <summary>Its price for each of <see cref="CalibrationResult.Quotes"/>.</summary>
+    public IReadOnlyList<double> Prices => Array.AsReadOnly(Errors.Prices);
 
     internal Core.Quality.Errors Errors { get; }
 }

@@ -64,6 +64,19 @@ public class Snippets
     }
 
     [Fact]
+    public void Stochastic_variance()
+    {
+        Model rough = Model.Builder()
+            .WithVariance(initial: 0.04, mean: 0.04, reversion: 0.3, volatility: 0.4, correlation: -0.7, hurst: 0.1)
+            .Build();
+        Greeks smile = Pricer.Greeks(Contract.Call(100, 0.25), rough, new Market(100, 0.03));
+        RiccatiValue h = FractionalRiccati.Solve(0.1, 0.3, 0.4, -0.7, powers: [new(0.5, 10)], times: [0.25])[0][0];
+
+        Assert.Equal(3.793313, smile.Valuation.Price, 2e-6);
+        Assert.True(smile.DVariance0 > 0 && h.RateIntegral.Real < 0);
+    }
+
+    [Fact]
     public void Grid_studies()
     {
         Model fractional = model.ToBuilder().WithDynamics(Dynamics.Fractional).Build();
@@ -120,12 +133,12 @@ public class Snippets
         var (modelPath, reportPath) = (scratch["model.json"], scratch["fit.html"]);
 
         ChainFile file = ChainFile.Read("samples/chain.csv");
-        CalibrationResult fit = Calibrator.Calibrate(file.Chains, new() { Objective = Objective.Vega });
+        CalibrationResult fit = Calibrator.Calibrate(file.Chains, new() { Preset = Preset.Market });
         ModelFile.From(fit).Save(modelPath);
         CalibrationReport.Save(fit, reportPath);
         Valuation call = Pricer.Price(Contract.Call(4200, 0.5), fit.Model, fit.Market);
 
-        Assert.Equal(182.3, call.Price, 0.5);
+        Assert.Equal(114.9, call.Price, 0.7);
         Assert.Equal(["fit.html", "model.json"], scratch.Names);
     }
 }

@@ -87,7 +87,7 @@ public class CommandTests
         using var scratch = new Scratch();
         var fit = Smf([
             "calibrate",
-            "samples/chain.csv",
+            "samples/paper-chain.csv",
             "--output",
             scratch["m.json"],
             "--report",

@@ -1,0 +1,26 @@
+namespace Smfbmj.Core
+
+/// One more residual: Weight · (x[Index] − Target), less x[Previous] if that is not −1.
+[<Struct>]
+type internal Penalty = { Weight: float; Index: int; Previous: int; Target: float }
+
+/// What keeps steps smooth, since they will price paths, and chooses the plainer of two near-equal fits.
+module internal Penalties =
+    /// `misfit` is the root of the cost so far. One unit of any penalty adds about 0.1% to that cost, so they are as light on
+    /// exact quotes as on noisy ones. `volatility` is that of the quotes.
+    let create (template: Model) (volatility: float) (misfit: float) : Penalty[] =
+        [|
+            for index, unknown in Array.indexed (Unknowns.ofTemplate template) do
+                let pull (unit: float) (previous: int) (target: float) =
+                    { Weight = 0.03 * misfit / unit; Index = index; Previous = previous; Target = target }
+
+                match Parameters.input unknown.Of with
+                | Input.Sigma0 when unknown.Level > 0 -> pull (0.15 * volatility) (index - 1) 0.0
+                | Input.VarianceMean when unknown.Level > 0 -> pull (square volatility) (index - 1) 0.0
+                | Input.Intensity when unknown.Level > 0 -> pull (0.5 + 12.0 * square volatility) (index - 1) 0.0
+                | Input.Intensity -> pull (2.0 + 25.0 * square volatility) -1 0.0
+                | Input.SigmaH -> pull (0.2 * volatility) -1 0.0
+                | Input.Hurst
+                | Input.VarianceHurst -> pull 0.15 -1 0.5
+                | _ -> ()
+        |]

@@ -1,0 +1,198 @@
+/// Fits with stochastic variance or steps. They have too many unknowns for evolution, so they grow in stages: the model
+/// with no steps from several starts on a few quotes, the best of those with their steps on more, and then one on all.
+module internal Smfbmj.Core.StagedFit
+
+open System
+
+/// The times between steps: expiries, at most ten of them, about evenly spread in the square root of time.
+let breaks (quotes: CleanQuote[]) : float[] =
+    let expiries = quotes |> Array.map _.Term.Time |> Array.distinct |> Array.sort
+    let first, last = sqrt expiries[0], sqrt (Array.last expiries)
+
+    let nearest (k: int) =
+        expiries |> Array.minBy (fun t -> abs (sqrt t - first - (last - first) * float k / 9.0))
+
+    let apart (t: float) (kept: float list) =
+        if t < 0.9 * kept.Head then t :: kept else kept
+
+    let tenors = if expiries.Length <= 10 then expiries else Array.init 10 nearest
+    let kept = Array.foldBack apart tenors [ Array.last expiries ] |> List.toArray
+    // The last level holds for ever.
+    kept[.. kept.Length - 2]
+
+/// Gives steps to each parameter that can have them and is not fixed.
+let withSteps (times: float[]) (request: Fit.Request) : Fit.Request =
+    let parameters, box = Parameters.ofModel request.Template, request.Bounds
+
+    let stepped (model: Model) (i: int, parameter: Parameter) =
+        if parameter.Place.IsSteps && box.Low[i] < box.High[i] then
+            Parameters.write
+                parameter
+                (Piecewise(times, Array.create (times.Length + 1) (Parameters.read parameter model).Today))
+                model
+        else
+            model
+
+    let template = Array.indexed parameters |> Array.fold stepped request.Template
+
+    let each (ends: float[]) =
+        Unknowns.ofTemplate template
+        |> Array.map (fun unknown -> ends[parameters |> Array.findIndex (fun one -> one.Name = unknown.Of.Name)])
+
+    { request with Template = template; Bounds = { Low = each box.Low; High = each box.High } }
+
+let private withoutSteps (request: Fit.Request) : Fit.Request =
+    let firsts (ends: float[]) =
+        Array.zip (Unknowns.ofTemplate request.Template) ends
+        |> Array.choose (fun (unknown, value) -> if unknown.Level = 0 then Some value else None)
+
+    { request with
+        Template = Parameters.withValues (Parameters.values request.Template) request.Template
+        Bounds = { Low = firsts request.Bounds.Low; High = firsts request.Bounds.High }
+    }
+
+/// Near the money, at the first expiry and the last.
+let private volatilities (quotes: CleanQuote[]) : float * float =
+    let ofExpiry (time: float) =
+        quotes
+        |> Array.filter (fun quote -> quote.Term.Time = time)
+        |> Array.sortBy (fun quote -> abs (quote.Raw.Level - quote.Term.Forward))
+        |> Array.tryPick (fun quote -> Fitted.volatility quote quote.Raw.Mid)
+        |> Option.fold (fun _ -> clamp 0.02 5.0) 0.2
+
+    let times = quotes |> Array.map _.Term.Time
+    ofExpiry (Array.min times), ofExpiry (Array.max times)
+
+/// Shapes that markets have: an index's, a crash's, a rough one, a coin's. The seed draws two more.
+let private guesses (request: Fit.Request) (short: float, long: float) : Model[] =
+    let random = Random(int (request.RandomSeed % uint64 Int32.MaxValue))
+
+    let draw (low: float) (high: float) =
+        low + (high - low) * random.NextDouble()
+
+    [|
+        1.5, 3.0, -0.75, 0.3, 0.2
+        1.0, 5.0, -0.95, 0.5, 0.5
+        0.5, 2.0, -0.7, 0.1, 0.1
+        3.0, 3.0, 0.1, 0.4, 1.0
+        for _ in 1..2 do
+            draw 0.3 5.0, draw 1.0 6.0, draw -1.0 0.0, draw 0.05 0.5, draw 0.05 2.0
+    |]
+    |> Array.map (fun (reversion, wildness, correlation, roughness, intensity) ->
+        { request.Template with
+            Sigma0 = Piecewise.Flat(0.3 * min short long)
+            SigmaH = 0.1 * long
+            Intensity = Piecewise.Flat intensity
+            Law = if request.Template.Law.IsKouJumps then KouJumps(0.2, 20.0, 7.0) else NormalJumps(-0.1, 0.12)
+        }
+        |> Models.withVariance (fun _ ->
+            {
+                Initial = 0.8 * square short
+                Mean = Piecewise.Flat(square long)
+                Reversion = reversion
+                Volatility = wildness * long
+                Correlation = correlation
+                Roughness = roughness
+            }))
+
+/// Ways out of a local minimum: a variance that is smooth or very rough, and a fresh start for the jumps or for σ0.
+let private shakes (fresh: Model) (model: Model) : Model[] =
+    [|
+        model
+        |> Models.withVariance (fun v ->
+            { v with Roughness = 0.5; Reversion = 0.5 * v.Reversion; Volatility = 1.3 * v.Volatility })
+        model
+        |> Models.withVariance (fun v ->
+            { v with Roughness = 0.15; Reversion = 0.3 * v.Reversion; Volatility = 0.6 * v.Volatility })
+        { model with Law = fresh.Law; Intensity = fresh.Intensity }
+        { model with Sigma0 = fresh.Sigma0 }
+        |> Models.withVariance (fun v -> { v with Correlation = 0.7 * v.Correlation })
+    |]
+
+/// The request with the penalties that it ended on, and its fit.
+let run (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.Request * LeastSquares.Minimum =
+    let levels = volatilities quotes
+
+    /// The penalties follow the best start's misfit.
+    let stage (progress: float) (wanted: Fit.Request) (some: CleanQuote[]) (limits: float * int) (starts: Model[]) =
+        let points, plain =
+            Array.map (Unknowns.values wanted.Template) starts, Fit.objective { wanted with Penalties = [||] } some 1e-5
+
+        let misfit = points |> Array.map (fun x -> plain.Cost(wanted.Bounds.Repair(plain, x))) |> Array.min |> sqrt
+
+        let penalised =
+            { wanted with
+                Penalties =
+                    if misfit < infinity then
+                        Penalties.create wanted.Template (0.5 * (fst levels + snd levels)) misfit
+                    else
+                        [||]
+            }
+
+        let minima = Fit.polish control penalised (fun () -> Fit.objective penalised some 1e-5) limits points
+        control.Report.Invoke progress
+        penalised, minima
+
+    let best (count: int) (wanted: Fit.Request, minima: LeastSquares.Minimum[]) =
+        minima
+        |> Array.indexed
+        |> Array.filter (fun (i, minimum) ->
+            i = 0 || (minimum.Cost > 1.02 * minima[i - 1].Cost && minimum.Cost < 4.0 * minima[0].Cost))
+        |> Array.truncate count
+        |> Array.map (fun (_, minimum) -> Unknowns.model wanted.Template minimum.Point)
+
+    let searched () =
+        let flat = withoutSteps request
+
+        let starts =
+            if flat.Template.HasVariance then
+                guesses flat levels
+            else
+                [|
+                    Unknowns.model
+                        flat.Template
+                        (Fit.run { control with Report = Controls.serial.Report } flat (Fit.sample 160 8 quotes)).Point
+                |]
+
+        let settled =
+            stage 0.15 flat (Fit.sample 160 8 quotes) (1e-3, 20) (Array.truncate 4 (Array.rev starts)) |> best 2
+
+        let some, more = Fit.sample 320 12 quotes, Fit.sample 800 20 quotes
+
+        // With no steps most starts end alike, so the guesses go on too.
+        let stepped =
+            stage
+                0.45
+                request
+                some
+                (1e-3, 25)
+                (Array.append settled (Array.truncate (if flat.Template.HasVariance then 4 else 0) starts))
+            |> best 2
+
+        let shaken =
+            stage
+                0.7
+                request
+                some
+                (1e-3, 25)
+                (Array.append stepped (if flat.Template.HasVariance then shakes starts[0] stepped[0] else [||]))
+            |> best 2
+
+        stage 0.85 request more (3e-4, 40) shaken |> best 1
+
+    let final, minima = stage 1.0 request quotes (3e-4, 60) (if request.Searches then searched () else request.Starts)
+
+    if minima[0].Cost = infinity then
+        Require.refuse "No parameters within the bounds give a valid model."
+
+    final, minima[0]
+
+/// Any fit.
+let ofAnyKind (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.Request * LeastSquares.Minimum =
+    if
+        request.Template.HasVariance
+        || request.Bounds.Low.Length > (Parameters.ofModel request.Template).Length
+    then
+        run control request quotes
+    else
+        request, Fit.run control request quotes
