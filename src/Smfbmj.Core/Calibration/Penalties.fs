@@ -11,8 +11,15 @@ module internal Penalties =
     let create (template: Model) (volatility: float) (misfit: float) : Penalty[] =
         [|
             for index, unknown in Array.indexed (Unknowns.ofTemplate template) do
+                // The last step holds for ever, and few quotes see it.
+                let firmness =
+                    if unknown.Level > 0 && unknown.Level = (Parameters.read unknown.Of template).Breaks.Length then
+                        5.0
+                    else
+                        1.0
+
                 let pull (unit: float) (previous: int) (target: float) =
-                    { Weight = 0.03 * misfit / unit; Index = index; Previous = previous; Target = target }
+                    { Weight = 0.03 * firmness * misfit / unit; Index = index; Previous = previous; Target = target }
 
                 match Parameters.input unknown.Of with
                 | Input.Sigma0 when unknown.Level > 0 -> pull (0.15 * volatility) (index - 1) 0.0

@@ -150,8 +150,11 @@ internal sealed class Column(string name, string form, string description)
     private static Column OfParameter(ParameterInfo info)
     {
         string usual = info.Default is { } value ? $" ({Numbers.Text(value)})" : "";
-        return info.AllowsSteps
-            ? NumberOrMore(info.Name, "X|LIST", $"{info.Description}, or a list of until=value{usual}.")
-            : Number(info.Name, "X", $"{info.Description}{usual}.");
+        var (form, description) = info.AllowsSteps
+            ? ("X|LIST", $"{info.Description}, or a list of until=value{usual}.")
+            : ("X", $"{info.Description}{usual}.");
+        return info.IsOfVariance ? OnDemand(info.Name, form, description)
+            : info.AllowsSteps ? NumberOrMore(info.Name, form, description)
+            : Number(info.Name, form, description);
     }
 }

@@ -7,11 +7,25 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
     private static readonly ParameterInfo[] Normal = OfFamily(JumpFamily.Normal);
     private static readonly ParameterInfo[] Kou = OfFamily(JumpFamily.Kou);
 
+    private static readonly ParameterInfo[] Variance = [.. ParameterInfo.All.Where(info => info.IsOfVariance)];
+
     private readonly Model fallback = saved ?? Model.Builder().Build();
     private readonly bool savedJumps = saved?.StepsOf(Parameter.Intensity).Levels.Max() > 0;
     private Model? last;
 
-    public void CheckDefaults() => _ = (cells.Word(Column.Dynamics, Dynamics.Process), MatchesForward());
+    public void CheckDefaults()
+    {
+        _ = (cells.Word(Column.Dynamics, Dynamics.Process), MatchesForward());
+        foreach (
+            Column column in Variance
+                .Select(info => Column.Of(info.Parameter))
+                .Where(column => cells.Text(column) is not null)
+        )
+        {
+            string text = cells.Text(column)!;
+            _ = text.Contains('=') ? cells.Lists(column).Pairs(text).Length : cells.Lists(column).Numbers.Parse(text);
+        }
+    }
 
     public Model Parse()
     {
@@ -21,6 +35,7 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
             .WithMatchedForward(MatchesForward());
         builder = WithValues(builder, Common);
         builder = WithValues(builder, JumpParameters());
+        builder = NeedsVariance() ? Variance.Aggregate(builder, WithVariance) : builder;
         builder = builder.WithTempering(cells.Number(Column.Tempering) ?? fallback.Tempering);
         try
         {
@@ -38,7 +53,7 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
     }
 
     private static ParameterInfo[] OfFamily(JumpFamily? family) =>
-        [.. ParameterInfo.All.Where(info => info.Family == family)];
+        [.. ParameterInfo.All.Where(info => info.Family == family && !info.IsOfVariance)];
 
     private bool MatchesForward() =>
         cells.Text(Column.MatchForward) is { } flag ? Names.ParseFlag(flag) : fallback.MatchForward;
@@ -56,6 +71,44 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
                 : throw BookCells.Missing();
         }
 
+        return builder;
+    }
+
+    /// <summary>A variance needs a start, or a level and a pull toward it. Otherwise its columns may be the book's own.</summary>
+    private bool NeedsVariance()
+    {
+        bool Has(Parameter parameter) =>
+            cells.Text(Column.Of(parameter)) is { } text && !(Numbers.IsPlain(text, out double value) && value == 0);
+        return fallback.HasVariance
+            || Has(Parameter.Variance0)
+            || (
+                Has(Parameter.VarianceMean)
+                && (Has(Parameter.VarianceReversion) || fallback.StepsOf(Parameter.VarianceReversion).Levels[0] > 0)
+            );
+    }
+
+    private ModelBuilder WithVariance(ModelBuilder builder, ParameterInfo info)
+    {
+        Column column = Column.Of(info.Parameter);
+        if (cells.Text(column) is not { } text)
+        {
+            return builder;
+        }
+
+        if (text.Contains('='))
+        {
+            return builder.With(info.Parameter, PiecewiseConstant.Until(cells.Pairs(column)));
+        }
+
+        // Text that starts as a number is a damaged one.
+        if (text is not [(>= '0' and <= '9') or '.' or '-' or '+', ..] && !Numbers.IsOne(text))
+        {
+            cells.Doubt(column, "a number");
+            return builder;
+        }
+
+        builder = builder.With(info.Parameter, cells.Lists(column).Numbers.Parse(text));
+        cells.Normalise(column);
         return builder;
     }
 

@@ -31,7 +31,7 @@ internal static class FitSummary
         return
         [
             ["model", "RMSE in price", "in percent", "in vol points", "inside spread"],
-            Line(Names.Of(result.Model.Dynamics), result.Fit),
+            Line(paper is null ? Names.Of(result.Model.Dynamics) : "this fit", result.Fit),
             .. paper is null ? [] : new[] { Line("the paper's model", paper) },
             Line("Merton", result.Merton),
         ];

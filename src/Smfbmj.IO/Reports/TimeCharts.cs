@@ -22,12 +22,12 @@ internal static class TimeCharts
             PiecewiseConstant sigma0 = model.StepsOf(Parameter.Sigma0);
             yield return new Chart("Forward variance", "days", "variance a year")
                 .Line(
-                    "with sigma0 squared",
+                    "with σ0²",
                     2,
                     times.Select(time => (365 * time, model.ForwardVariance(time) + Math.Pow(sigma0.At(time), 2))),
                     dashed: true
                 )
-                .Line("stochastic part", 0, times.Select(time => (365 * time, model.ForwardVariance(time))));
+                .Line("mean V", 0, times.Select(time => (365 * time, model.ForwardVariance(time))));
         }
     }
 }

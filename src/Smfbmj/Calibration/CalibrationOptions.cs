@@ -104,6 +104,12 @@ public sealed record CalibrationOptions
     /// <summary>The most threads to use; by default one for each core.</summary>
     public int? Threads { get; init; }
 
+    /// <summary>Whether the warm start is of the kind that is fitted, so that it can stand in for the search.</summary>
+    internal bool IsWarm =>
+        WarmStart is not null
+        && WarmStart.Jumps is KouJumps == (Jumps == JumpFamily.Kou)
+        && WarmStart.HasVariance == (Variance != VarianceFamily.None);
+
     internal Core.Filter ToFilter() =>
         new(
             Guard.Time(MinMaturity),
@@ -147,15 +153,13 @@ public sealed record CalibrationOptions
             .WithDynamics(Dynamics)
             .WithMatchedForward(Dynamics == Dynamics.Fractional)
             .WithJumps(0, kou ? new KouJumps(0.5, 2, 2) : new NormalJumps(0, 0));
-        bool isWarm =
-            WarmStart is not null && WarmStart.Jumps is KouJumps == kou && WarmStart.HasVariance == stochastic;
         return new(
             (stochastic ? template.With(Parameter.Variance0, 1) : template).Build().Inner,
             new Core.Box([.. box.Select(range => range.Low)], [.. box.Select(range => range.High)]),
             (Core.Weighting)Guard.Defined(Objective),
-            [.. (isWarm ? [WarmStart!] : starts).Select(start => start.Inner)],
+            [.. (IsWarm ? [WarmStart!] : starts).Select(start => start.Inner)],
             [],
-            !isWarm,
+            !IsWarm,
             (ulong)Seed
         );
     }

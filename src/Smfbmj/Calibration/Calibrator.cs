@@ -38,17 +38,36 @@ public static class Calibrator
             [Parameter.SigmaH] = Bounds.Fixed(0),
             [Parameter.Hurst] = Bounds.Fixed(0.5),
         };
-        ModelFit merton = Fit(
-            new()
-            {
-                Objective = options.Objective,
-                Seed = options.Seed,
-                Bounds = noMemory,
-            },
-            [],
-            cleaned,
-            Share(0, 0.2)
-        );
+        ModelFit FitMerton(Core.Control control) =>
+            Fit(
+                new()
+                {
+                    Objective = options.Objective,
+                    Seed = options.Seed,
+                    Bounds = noMemory,
+                },
+                [],
+                cleaned,
+                control
+            );
+        if (options.IsWarm && quiet.Threads > 1)
+        {
+            // One start keeps only one thread busy.
+            Task<ModelFit> aside = Task.Run(
+                () => FitMerton(PricingOptions.Control(quiet.Threads - 1, null, cancellationToken)),
+                cancellationToken
+            );
+            return new CalibrationResult(
+                chains,
+                cleaned,
+                options,
+                Fit(options, [], cleaned, Share(0, 1)),
+                aside.GetAwaiter().GetResult(),
+                dropped
+            );
+        }
+
+        ModelFit merton = FitMerton(Share(0, 0.2));
 
         // The process contains Merton's model, so starting there too means it never fits worse.
         bool nested =

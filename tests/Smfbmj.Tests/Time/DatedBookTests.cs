@@ -14,6 +14,8 @@ public class DatedBookTests
     [InlineData("maturity;sigma0\n1;0,5=0,1 1=0,7", "maturity,sigma0\n1,0.5")]
     [InlineData("maturity,lower,dates\n1,90,0.5 1", "maturity,lower,dates\n1,90,2")]
     [InlineData("maturity,lower,dates,date\n0.2,90,2025-01-01 2025-03-17,2025-01-03", "maturity,lower,dates\n0.2,90,1")]
+    [InlineData("maturity,variance_vol,variance_corr,variance_mean\n1,n.a.,7,-3", "maturity\n1")]
+    [InlineData("maturity;sigma0;variance0\n1;0;0,04", "maturity\n1")]
     [InlineData("maturity,cash_dividends\n1,0=2 1=2 3=2", "maturity\n1")]
     [InlineData("maturity,lower,knock,hit\n1,90,in,yes", "maturity\n1")]
     [InlineData("maturity,date,expiry,hit,calendar,fixings\n1,soon,Q4,maybe,Target,4pm", "maturity\n1")]
@@ -33,6 +35,8 @@ public class DatedBookTests
     [InlineData("maturity,cash_dividends\n1,0.5:1 0.75:1", "cash_dividends")]
     [InlineData("date,expiry\n2025-01-03,2025-01-02", "expiry")]
     [InlineData("expiry\n2025-01-02", "date")]
+    [InlineData("maturity,variance0,variance_corr\n1,0.04,-1.5", "variance_corr")]
+    [InlineData("maturity,variance0,variance_mean\n1,0.04,0.5:0.03", "variance_mean")]
     [InlineData("maturity,lower,dates\n1,90,0.5 0.25", "dates")]
     [InlineData("maturity,lower,dates,date,calendar\n1,90,daily,2025-01-03,mars", "calendar")]
     [InlineData("maturity,exercise\n1,bermudan", "exercise_dates")]
@@ -57,6 +61,7 @@ public class DatedBookTests
     [InlineData("maturity,payoff,dates", "1,asian,4", "fixings", "4pm")]
     [InlineData("maturity,lower", "1,90", "hit", "12%")]
     [InlineData("maturity", "1", "cash_dividends", "quarterly")]
+    [InlineData("maturity,lower", "1,90", "variance0", "high")]
     public void An_old_books_own_column_leaves_the_price_but_doubts_it(
         string header,
         string cells,
