@@ -115,6 +115,22 @@ public class VarianceTests
     }
 
     [Fact]
+    public void A_warm_start_far_from_the_quotes_ends_as_near_as_a_cold_one()
+    {
+        var chains = ChainFile.Read("samples/chain.csv").Chains;
+        ModelFit cold = Calibrator.Calibrate(chains, new() { Preset = Preset.Market }).Fit;
+        Model yesterday = cold
+            .Model.ToBuilder()
+            .With(Parameter.Variance0, 2 * cold.Model.Parameters[Parameter.Variance0])
+            .Build();
+        Assert.InRange(
+            Calibrator.Calibrate(chains, new() { Preset = Preset.Market, WarmStart = yesterday }).Fit.Rmse / cold.Rmse,
+            0.9,
+            1.1
+        );
+    }
+
+    [Fact]
     public void A_known_Heston_model_is_recovered_and_single_prices_take_the_vega_objective()
     {
         Model truth = Model.Builder().WithDiffusion(0.05).WithVariance(0.03, 0.06, 2, 0.7, -0.6).Build();

@@ -3,7 +3,7 @@ using Smfbmj.IO;
 
 namespace Smfbmj.Cli;
 
-internal sealed class CalibrateCommand : ToolCommand
+internal sealed partial class CalibrateCommand : ToolCommand
 {
     public CalibrateCommand(Terminal terminal)
         : base("calibrate", "Fit a model to option chains as they were downloaded.", terminal)
@@ -103,13 +103,6 @@ internal sealed class CalibrateCommand : ToolCommand
         CalibrationResult result = Calibrator.Calibrate(chains, options, Terminal, Terminal.Cancellation);
         Terminal.ClearProgress();
         result.Warnings.ToList().ForEach(Terminal.Warn);
-        if (chains is [{ Spot: null, QuotedSpot: { } quoted }] && quoted != result.Market.Spot)
-        {
-            Terminal.Warn(
-                $"The file's spot {quoted} looks stale, so {result.Market.Spot:G7} from the forwards is used; --spot overrides both."
-            );
-        }
-
         if (output is not null)
         {
             Save(output, ModelFile.From(result).ToJson());
@@ -133,129 +126,6 @@ internal sealed class CalibrateCommand : ToolCommand
 
     private void Repeatable(string name, string value, string description) =>
         Add(new Option<string[]>($"--{name}") { Description = $"{description} Repeatable.", HelpName = value });
-
-    private Dictionary<string, string> ReadColumns()
-    {
-        Dictionary<string, string> columns = [];
-        foreach (string text in Call.GetValue<string[]>("--column") ?? [])
-        {
-            if (
-                text.Split('=', 2) is not [{ Length: > 0 } field, { Length: > 0 } header]
-                || !columns.TryAdd(field, header)
-            )
-            {
-                throw new ArgumentException(
-                    $"--column: write {Names.Quote(text)} as FIELD=HEADER, once for each field."
-                );
-            }
-        }
-
-        return columns;
-    }
-
-    private OptionChain WithFlags(OptionChain chain)
-    {
-        ExerciseStyle style = Word("exercise", ExerciseStyle.Auto);
-        CashDividend Dated((ListTime Time, double Amount) pair) =>
-            pair.Time.Date is not { } date
-                ? new(pair.Time.Years, pair.Amount)
-                : CashDividend.On(
-                    date,
-                    pair.Amount,
-                    chain.Date ?? throw new FormatException("calendar dates need the market date; give --date.")
-                );
-        chain =
-            style == ExerciseStyle.Auto
-                ? chain
-                : chain with
-                {
-                    Exercise = style,
-                    ExerciseReason = "as --exercise says",
-                };
-        return Text("cash-dividends") is { } list
-            ? chain with
-            {
-                CashDividends = Read(
-                    "cash-dividends",
-                    list,
-                    text => Array.ConvertAll(new ListText(new(pointByDefault: true)).Pairs(text), Dated)
-                ),
-            }
-            : chain;
-    }
-
-    private CalibrationOptions ReadOptions()
-    {
-        Model? warm = Text("warm-start") is { } path ? ModelFile.Load(path).Model : null;
-        var usual = new CalibrationOptions();
-        Dictionary<Parameter, Bounds> bounds = [];
-        foreach (var (flag, ends) in new[] { ("bound", 2), ("fix", 1) })
-        {
-            foreach (string text in Call.GetValue<string[]>($"--{flag}") ?? [])
-            {
-                string[] parts = text.Split('=', ':');
-                bounds[Read(flag, parts[0], Names.Parse<Parameter>)] =
-                    parts.Length == 1 + ends
-                        ? new Bounds(Read(flag, parts[1], ParseNumber), Read(flag, parts[^1], ParseNumber))
-                        : throw new ArgumentException(
-                            $"--{flag}: write {Names.Quote(text)} as {(ends == 1 ? "hurst=0.35" : "intensity=0:5")}."
-                        );
-            }
-        }
-
-        return ReadKind(warm) with
-        {
-            Bounds = bounds,
-            WarmStart = warm,
-            MinMaturity = Number("min-days") / 365 ?? usual.MinMaturity,
-            MaxMaturity = Number("max-days") / 365 ?? usual.MaxMaturity,
-            MinMoneyness = Number("min-moneyness") ?? usual.MinMoneyness,
-            MaxMoneyness = Number("max-moneyness") ?? usual.MaxMoneyness,
-            Seed = Whole("seed") ?? 0,
-            Threads = Count("threads"),
-        };
-    }
-
-    /// <summary>Flags win over a preset. With none, a warm start is fitted again as the kind of model that it is.</summary>
-    private CalibrationOptions ReadKind(Model? warm)
-    {
-        Preset? preset = Read("preset", Names.Parse<Preset>);
-        VarianceFamily? variance = Read("variance", Names.Parse<VarianceFamily>);
-        bool? steps = Call.GetResult("--term-structure") is System.CommandLine.Parsing.OptionResult { Implicit: false }
-            ? Call.GetValue<bool>("--term-structure")
-            : null;
-        var options = new CalibrationOptions { Preset = preset ?? Preset.Paper };
-        if (preset is null && warm is not null)
-        {
-            bool stepped = warm.Parameters.Keys.Any(key => warm.StepsOf(key).Breaks.Count > 0);
-            options = new()
-            {
-                Preset = warm is { HasVariance: true, SigmaH: 0 } && stepped ? Preset.Market : Preset.Paper,
-                Jumps = warm.Jumps is KouJumps ? JumpFamily.Kou : JumpFamily.Normal,
-                Variance = warm.HasVariance ? VarianceFamily.Rough : VarianceFamily.None,
-                TermStructure = stepped,
-            };
-        }
-
-        options = options with
-        {
-            Jumps = Word("jumps", options.Jumps),
-            Variance = variance ?? options.Variance,
-            TermStructure = steps ?? options.TermStructure,
-        };
-        options = Read("objective", Names.Parse<Objective>) is { } objective
-            ? options with
-            {
-                Objective = objective,
-            }
-            : options;
-        bool inherits =
-            warm?.Dynamics != Dynamics.Fractional || options is { Variance: VarianceFamily.None, TermStructure: false };
-        return options with
-        {
-            Dynamics = Word("dynamics", inherits && warm is not null ? warm.Dynamics : Dynamics.Process),
-        };
-    }
 
     private void Print(CalibrationResult result, Format format, List<ChainFile> files)
     {

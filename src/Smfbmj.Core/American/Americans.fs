@@ -36,7 +36,8 @@ type internal Americans() =
         let plain = (ExercisePremium.european put moneyness).Level
         let mutable value, error, level = (solveAfresh 0 false put moneyness).Level, infinity, 0
 
-        while level < boundaries.Length - 1 && not (error <= tolerance * max leastScale value) do
+        while level < boundaries.Length - 1
+              && (Double.IsNaN error || error > tolerance * max leastScale value || level = 0) do
             level <- level + 1
             let finer = (solveAfresh level (Double.IsFinite value) put moneyness).Level
             error <- abs (finer - value) + 1e-4 * pown 0.01 level * abs (finer - plain) + 1e-14 * (1.0 + moneyness)

@@ -47,7 +47,7 @@ let private roughness (rule: Premiums.Rule) (term: Term) (slice: Slice) : float 
             let off = deviation - Array.sum (smile |> Array.mapi (fun i weight -> weight * power i quote))
             off * Black.vega term.Forward quote.Level deviation / (quote.Ask - quote.Bid + 2e-5 * term.Forward)
 
-        Some(sqrt (Array.average (Array.map2 miss quotes deviations |> Array.map square) + 0.01))
+        Some(sqrt (Array.averageBy square (Array.map2 miss quotes deviations) + 0.01))
 
 /// From each expiry's loss as European and as American.
 let private verdict (losses: (float * float)[]) : bool option =

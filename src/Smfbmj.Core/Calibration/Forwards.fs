@@ -1,8 +1,6 @@
 /// A chain's spot, rates and forwards, and whether it is American, which they depend on.
 module internal Smfbmj.Core.Forwards
 
-open System
-
 /// A header's spot is believed while it is this near the one that the forwards imply.
 [<Literal>]
 let private StaleSpot = 0.005
@@ -21,8 +19,6 @@ type Observed = { Own: Term; Margin: float }
 
 [<NoEquality; NoComparison>]
 type Reading = { Observed: Observed[]; Price: float; Style: Exercises.Finding; Remarks: string list }
-
-let private say (text: FormattableString) : string = FormattableString.Invariant text
 
 /// The rates to use, and what should be said of them.
 let private rates (chain: RawChain) (american: bool) (estimates: RateEstimate[]) : (float -> float) * string list =
@@ -126,6 +122,14 @@ let private spotOf (chain: RawChain) (observed: Observed[]) : float =
     let believed = chain.HeaderSpot |> Option.filter (fun header -> abs (header - implied) <= allowed * implied)
     chain.KnownSpot |> Option.orElse believed |> Option.defaultValue implied
 
+let private staleSpot (chain: RawChain) (spot: float) : string list =
+    match chain.KnownSpot, chain.HeaderSpot with
+    | None, Some quoted when quoted <> spot && spot > 0.0 ->
+        [
+            say $"The file's spot {quoted} looks stale, so {spot:G7} from the forwards is used; --spot overrides both."
+        ]
+    | _ -> []
+
 let private unknownDividends (chain: RawChain) (spot: float) (observed: Observed[]) : string list =
     match Array.tryLast observed with
     | Some { Own = term } when chain.Dividends.ExTimes.Length = 0 && term.Forward * term.Discount < 0.997 * spot ->
@@ -184,10 +188,10 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
             Observed = observed
             Price = again
             Style = style
-            Remarks = remarks @ unknownDividends chain again observed
+            Remarks = remarks @ unknownDividends chain again observed @ staleSpot chain again
         }
     else
-        { Observed = european; Price = spot; Style = style; Remarks = remarks }
+        { Observed = european; Price = spot; Style = style; Remarks = remarks @ staleSpot chain spot }
 
 /// The forwards that are as smooth as their margins allow, apart from the drops of known dividends.
 let smooth (spot: float) (cash: CashDividends) (observed: Observed[]) : Term[] =

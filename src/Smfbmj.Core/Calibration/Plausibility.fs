@@ -1,17 +1,13 @@
 /// The last guard: whatever the file's layout, what was read from it must look like one market.
 module internal Smfbmj.Core.Plausibility
 
-open System
-
-let private say (text: FormattableString) : string = FormattableString.Invariant text
-
 /// About how far the dividends before t take the logarithm of the price down.
 let dropsBefore (cash: CashDividends) (spot: float) (t: float) : float =
     Seq.sum (Seq.map2 (fun time amount -> if time < t then amount / spot else 0.0) cash.ExTimes cash.Amounts)
 
 /// Takes each expiry's years and the slope of its put less call in the strike.
 let requireOneUnit (slopes: (float * float)[]) : unit =
-    let wild = slopes |> Array.filter (fun (years, slope) -> not (abs (log slope) < 0.2 + years))
+    let wild = slopes |> Array.filter (fun (years, slope) -> slope <= 0.0 || abs (log slope) > 0.2 + years)
 
     if 2 * wild.Length > slopes.Length then
         Require.refuse (

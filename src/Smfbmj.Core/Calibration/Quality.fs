@@ -93,13 +93,11 @@ let roughPaths (model: Model) : string option =
 
     let usual = sqrt ((Gaussian.variance model 1.0 + ForwardVariance.at model.Variance 1.0) * day)
 
-    let warning: System.FormattableString =
-        $"With hurst at {model.Hurst:F2}, paths still move {100.0 * step:F1}%% a day a year from now, which barriers will feel. The fit is imitating a falling term structure; --term-structure fits that itself."
+    let warning =
+        say
+            $"With hurst at {model.Hurst:F2}, paths still move {100.0 * step:F1}%% a day a year from now, which barriers will feel. The fit is imitating a falling term structure; --term-structure fits that itself."
 
-    if model.Dynamics.IsProcess && model.Hurst < 0.5 && step > 3.0 * usual then
-        Some(System.FormattableString.Invariant warning)
-    else
-        None
+    if model.Dynamics.IsProcess && model.Hurst < 0.5 && step > 3.0 * usual then Some warning else None
 
 /// The price RMSE at each Hurst index (rows) and intensity (columns), the other parameters held.
 /// Where that is no process, σH is lowered until it is.

@@ -180,7 +180,11 @@ let run (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.R
 
         stage 0.85 request more (3e-4, 40) shaken |> best 1
 
-    let final, minima = stage 1.0 request quotes (3e-4, 60) (if request.Searches then searched () else request.Starts)
+    // Yesterday's model misfits today's quotes, so its first penalties are too heavy to end on.
+    let warmed () =
+        stage 0.5 request (Fit.sample 800 20 quotes) (1e-2, 20) request.Starts |> best 1
+
+    let final, minima = stage 1.0 request quotes (1e-3, 60) (if request.Searches then searched () else warmed ())
 
     if minima[0].Cost = infinity then
         Require.refuse "No parameters within the bounds give a valid model."

@@ -64,7 +64,8 @@ type internal Transform(expiry: Expiry) =
         let mutable level = if isSearch then 0 else 1
         varianceError <- infinity
 
-        while level < Resolutions.all.Length - 1 && not (varianceError <= 0.8 * integrands.PriceTolerance) do
+        while level < Resolutions.all.Length - 1
+              && (varianceError > 0.8 * integrands.PriceTolerance || Double.IsNaN varianceError) do
             let exponent = exponentAt level
             integrands.Variance <- Some exponent
             filon.Fit integrands

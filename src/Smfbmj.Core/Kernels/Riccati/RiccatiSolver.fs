@@ -24,8 +24,6 @@ type internal RiccatiSolver(panels: RadauPanels, alpha: float, precision: float)
         (factor: float)
         (target: float[])
         =
-        let order = order
-
         for i in 0..4 .. order - 1 do
             let mutable a, b, c, d = real 0.0, real 0.0, real 0.0, real 0.0
 

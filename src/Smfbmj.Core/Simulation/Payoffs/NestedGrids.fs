@@ -40,7 +40,7 @@ type internal NestedGrids(claim: Claim) =
     let ends =
         Array.append (model.Sigma0.Breaks |> Array.filter (fun t -> t < contract.Maturity)) [| contract.Maturity |]
 
-    let widest = ends |> Array.maxBy (fun t -> model.Sigma0.At t)
+    let widest = ends |> Array.maxBy model.Sigma0.At
     let gaps = Array.init NestedGrids.Count (fun level -> gap level widest)
 
     // A move past the spot would knock out every path on every grid, and look like convergence.
