@@ -76,7 +76,8 @@ internal static class AtomicFile
         string full = Path.GetFullPath(path),
             real = Path.GetPathRoot(full)!;
         Stack<string> left = new(Enumerable.Reverse(Parts(full)));
-        for (int links = 0; left.TryPop(out string? part); )
+        int links = 0;
+        while (left.TryPop(out string? part))
         {
             string next = Path.GetFullPath(Path.Combine(real, part));
             if (left.Count == 0)

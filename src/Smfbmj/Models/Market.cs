@@ -29,7 +29,10 @@ public sealed class Market
                 Core.Markets.noCash
             ),
             null
-        ) { }
+        )
+    {
+        // The curves hold all that there is to know.
+    }
 
     private Market(Core.Market inner, CurvePoint[]? forwards) => (Inner, this.forwards) = (inner, forwards);
 
