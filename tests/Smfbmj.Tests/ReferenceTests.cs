@@ -28,6 +28,12 @@ public class ReferenceTests
     [Trait("Category", "Long")]
     public void The_tool_prices_a_desks_book() => AssertTable("desk", "", 2e-6);
 
+    [Theory]
+    [Trait("Category", "Long")]
+    [InlineData("variance", " --method simulation --tolerance 0.02", 0.02)]
+    public void The_tool_simulates_the_table(string table, string flags, double tolerance) =>
+        AssertTable(table, flags, tolerance);
+
     [Fact]
     public void A_short_simulation_is_within_its_error()
     {

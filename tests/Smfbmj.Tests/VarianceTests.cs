@@ -12,21 +12,13 @@ public class VarianceTests
     {
         Contract call = Contract.Call(100, 1);
         Assert.All(
-            [
-                call.KnockOutBelow(90),
-                call.KnockInBelow(90),
-                call.AsAmerican(),
-                call.AsBermudan(4),
-                call.OnDates(4).AsAsian(),
-            ],
-            contract => Refuses("stochastic variance", () => Pricer.Price(contract, Rough, Market))
-        );
-        Assert.All(
-            [PricingMethod.Series, PricingMethod.Grid, PricingMethod.Simulation, PricingMethod.Integral],
+            [PricingMethod.Series, PricingMethod.Grid, PricingMethod.Integral],
             method => Refuses("use transform", () => Pricer.Price(call, Rough, Market, new() { Method = method }))
         );
-        Refuses("stochastic variance", () => Pricer.Price(call, Rough, Market.WithCashDividends([new(0.5, 1)])));
-        Refuses("stochastic variance", () => new PathGenerator(Rough, Market, [1.0]));
+        Refuses(
+            "use simulation",
+            () => Pricer.Price(call.KnockOutBelow(90), Rough, Market, new() { Method = PricingMethod.Grid })
+        );
         Refuses("stochastic variance", () => new MeasureChange(Rough, 0.05, Market));
         Refuses("stochastic variance", () => Rough.ToBuilder().WithDynamics(Dynamics.Fractional).Build());
         Refuses("use transform", () => GridStudy.Curve(call, Rough, Market, new()));
@@ -74,7 +66,10 @@ public class VarianceTests
 
         // With no reversion or volatility, V_0 is the square of a Black-Scholes volatility.
         Assert.Equal(rows[1].Number("vega0") / (2 * 0.2), rows[0].Number("d_variance0"), 1e-5);
-        Assert.Equal(("d_variance_hurst", ""), (rows[0].EnumerateObject().Last().Name, rows[1].Text("d_variance0")));
+        Assert.Equal(
+            ("d_variance_hurst_error", ""),
+            (rows[0].EnumerateObject().Last().Name, rows[1].Text("d_variance0"))
+        );
     }
 
     [Fact]

@@ -52,6 +52,13 @@ internal sealed class SimulateCommand : ToolCommand
         }
 
         var generator = new PathGenerator(model, market, times, Number("growth"));
+        if (generator.VarianceSteps > 0)
+        {
+            Terminal.Warn(
+                $"These paths are not exact: their stochastic variance takes {generator.VarianceSteps} steps, which leave a small bias."
+            );
+        }
+
         double[] prices = new double[8 * times.Length];
         for (long done = 0; done < count; done += 8)
         {

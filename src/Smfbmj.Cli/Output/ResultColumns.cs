@@ -90,6 +90,7 @@ internal sealed class ResultColumns
             ("d_cash_dividends", g => g.DCashDividends),
         ];
         later = withCash ? later : later[..1];
+        ParameterInfo[] ofVariance = [.. ParameterInfo.All.Where(info => withVariance && info.IsOfVariance)];
 
         // Released columns keep their places, so later ones follow all of them.
         return
@@ -99,16 +100,19 @@ internal sealed class ResultColumns
             .. all.Select(Error),
             .. later.Select(Value),
             .. later.Select(Error),
-            .. ParameterInfo.All.Where(info => withVariance && info.IsOfVariance).Select(ByVariance),
+            .. ofVariance.Select(info => ByVariance(info, "", greeks => greeks)),
+            .. ofVariance.Select(info => ByVariance(info, "_error", greeks => greeks.Errors)),
         ];
     }
 
     /// <summary>Empty for a row whose model has no variance to move.</summary>
-    private static ResultColumn ByVariance(ParameterInfo info) =>
+    private static ResultColumn ByVariance(ParameterInfo info, string suffix, Func<Greeks, Sensitivities?> part) =>
         new(
-            info.GreekName,
+            info.GreekName + suffix,
             row =>
-                row.HasPrice && row.Source.Trade!.Value.Model.HasVariance ? row.Greeks!.By(info.Parameter) + 0.0 : null
+                row.HasPrice && row.Source.Trade!.Value.Model.HasVariance
+                    ? part(row.Greeks!)?.By(info.Parameter) + 0.0
+                    : null
         );
 
     private static ResultColumn Value((string Name, Func<Sensitivities, double> Read) greek) =>

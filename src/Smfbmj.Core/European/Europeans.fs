@@ -100,9 +100,9 @@ type internal Europeans() =
                     if not depth.IsPriceOnly then
                         risks[index] <- transform.Risk(lane, trade.Contract, trade.Market.Spot)
 
-    static member One(trade: Trade, depth: Depth, engine: Engine, tolerance: float) : Estimate * Risk =
+    member this.One(trade: Trade, depth: Depth, engine: Engine, tolerance: float) : Estimate * Risk =
         let estimates, risks = Array.zeroCreate 1, [| Risk.Zero |]
-        Europeans().Run(engine, tolerance, depth, [| trade |], ReadOnlySpan [| 0 |], estimates, risks)
+        this.Run(engine, tolerance, depth, [| trade |], ReadOnlySpan [| 0 |], estimates, risks)
         estimates[0], risks[0]
 
     /// One option's price at each of many spots.
@@ -124,6 +124,6 @@ type internal Europeans() =
 
         estimates |> Array.map _.Price
 
-    static member One(trade: Trade, depth: Depth) : Estimate * Risk =
+    member this.One(trade: Trade, depth: Depth) : Estimate * Risk =
         let engine = Europeans.EngineFor trade.Model
-        Europeans.One(trade, depth, engine, Europeans.DefaultTolerance(engine, trade.Model))
+        this.One(trade, depth, engine, Europeans.DefaultTolerance(engine, trade.Model))

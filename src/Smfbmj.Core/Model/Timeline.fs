@@ -170,6 +170,10 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
     member _.Market: Market = market
     member _.Maturity: float = maturity
 
+    /// The same events under another model.
+    member _.Under(other: Model) : Timeline =
+        Timeline(other, market, maturity, observations, exercise)
+
     /// The times at which something happens, in order. The last is the expiry.
     member _.Moments: Moment[] = moments
 

@@ -129,6 +129,10 @@ module internal Batch =
     [<Literal>]
     let private StretchLength = 1024
 
+    /// The lines that ride on one set of paths, which bounds the memory of their tallies.
+    [<Literal>]
+    let private MostTogether = 256
+
     let price (settings: Settings) (greeks: bool) (book: IBook) : unit =
         let control, others, finished = settings.Control, ConcurrentQueue<SetAside>(), ref 0
 
@@ -141,19 +145,35 @@ module internal Batch =
         Controls.forEach control ((book.Count + StretchLength - 1) / StretchLength) newStretch (fun stretch index ->
             advance (stretch.Price(index * StretchLength)))
 
-        let priceOne (threads: int) (line: SetAside) =
-            try
-                let own =
-                    { settings with Control = { control with Threads = threads; Report = Controls.serial.Report } }
+        let using (threads: int) =
+            { settings with Control = { control with Threads = threads; Report = Controls.serial.Report } }
 
-                let outcome = Engines.priceWith line.Engine own greeks line.Chosen
+        let publish (line: SetAside) (price: unit -> Outcome) =
+            try
+                let outcome = price ()
                 if greeks then book.Hedged(line.Index, outcome) else book.Priced(line.Index, outcome.Estimate)
             with :? ArgumentException as refusal ->
                 book.Failed(line.Index, refusal.Message)
 
             advance 1
 
+        let priceOne (threads: int) (line: SetAside) =
+            publish line (fun () -> Engines.priceWith line.Engine (using threads) greeks line.Chosen)
+
+        /// A refusal may be one line's alone, so then each is priced by itself, to the same digits.
+        let priceTogether (lines: SetAside[]) =
+            try
+                Engines.priceTogether (using control.Threads) greeks (lines |> Array.map _.Chosen)
+                |> Array.iter2 publish lines
+            with :? ArgumentException ->
+                Array.iter (priceOne control.Threads) lines
+
         // Threads share the paths of one simulation, but take whole grids.
         let simulated, solved = others.ToArray() |> Array.partition (fun line -> line.Engine = Engine.Simulation)
         Controls.forEach control solved.Length ignore (fun () i -> priceOne 1 solved[i])
-        Array.iter (priceOne control.Threads) simulated
+
+        for key, lines in simulated |> Array.groupBy (fun line -> Engines.pathsKey line.Chosen) do
+            if key.IsSome then
+                lines |> Array.chunkBySize MostTogether |> Array.iter priceTogether
+            else
+                lines |> Array.iter (priceOne control.Threads)

@@ -26,6 +26,14 @@ module internal Engines =
         if not (Array.forall Double.IsFinite (Estimates.flatten (Array.append Inputs.whole Inputs.variance) risk)) then
             Require.refuse "A Greek overflows with these inputs."
 
+    let private finished (greeks: bool) (trade: Trade) (outcome: Outcome) : Outcome =
+        let estimate = finish &trade outcome.Estimate
+
+        if greeks then
+            requireFinite outcome.Risk
+
+        { outcome with Estimate = estimate }
+
     /// A twin control costs a grid price, which only a long run repays.
     let private multilevel (settings: Settings) (knockOut: KnockOut) : Multilevel =
         let long = settings.Paths |> Option.fold (fun _ paths -> paths >= 200_000L) (knockOut.Tolerance <= 2e-3)
@@ -47,14 +55,33 @@ module internal Engines =
     let private simulatedGreeks (settings: Settings) (paths: int64) (knockOut: KnockOut) : Risk * Risk =
         SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Claim
 
-    let private simulated (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
-        let estimate, paths = simulate settings allowed (multilevel settings knockOut)
+    let private onSteps
+        (settings: Settings)
+        (greeks: bool)
+        (claims: Claim[])
+        (allowed: (float -> float)[])
+        : Outcome[] =
+        let estimates = SteppedClaims.price settings.Control settings.Seed settings.Paths claims allowed
 
         if greeks then
-            let risk, errors = simulatedGreeks settings paths knockOut
-            { Estimate = estimate; Risk = risk; Errors = Some errors }
+            SteppedClaims.greeks settings.Control settings.Seed settings.Paths claims (estimates |> Array.map _.Price)
+            |> Array.map2
+                (fun estimate (risk, errors) -> { Estimate = estimate; Risk = risk; Errors = Some errors })
+                estimates
         else
-            { Estimate = estimate; Risk = Risk.Zero; Errors = None }
+            estimates |> Array.map (fun estimate -> { Estimate = estimate; Risk = Risk.Zero; Errors = None })
+
+    let private simulated (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
+        if SteppedClaims.applies knockOut.Claim then
+            (onSteps settings greeks [| knockOut.Claim |] [| allowed |])[0]
+        else
+            let estimate, paths = simulate settings allowed (multilevel settings knockOut)
+
+            if greeks then
+                let risk, errors = simulatedGreeks settings paths knockOut
+                { Estimate = estimate; Risk = risk; Errors = Some errors }
+            else
+                { Estimate = estimate; Risk = Risk.Zero; Errors = None }
 
     /// At H = ½ the process is Markov, but a step away from ½ it is not, so the grid has the wrong derivative by H.
     let private mendHurst (settings: Settings) (knockOut: KnockOut) (outcome: Outcome) : Outcome =
@@ -99,7 +126,7 @@ module internal Engines =
             onGrid quiet greeks (KnockOut(trade, min tolerance 1e-4, greeks, None)) (allowed (min tolerance 1e-4))
         | Engine.Simulation -> simulated quiet greeks (KnockOut(trade, tolerance, greeks, None)) (allowed tolerance)
         | _ ->
-            let estimate, risk = Europeans.One(trade, (if greeks then AllGreeks else PriceOnly))
+            let estimate, risk = Europeans().One(trade, (if greeks then AllGreeks else PriceOnly))
             { Estimate = estimate; Risk = risk; Errors = None }
 
     let private asKnockOut (settings: Settings) (greeks: bool) (engine: Engine) (trade: Trade) : KnockOut =
@@ -175,17 +202,33 @@ module internal Engines =
             | _ ->
                 let depth = if greeks then AllGreeks else PriceOnly
 
-                let estimate, risk = Europeans.One(trade, depth, engine, Selection.tolerance settings engine trade)
+                let estimate, risk = Europeans().One(trade, depth, engine, Selection.tolerance settings engine trade)
 
                 { Estimate = estimate; Risk = risk; Errors = None }
 
-        let estimate = finish &trade outcome.Estimate
-
-        if greeks then
-            requireFinite outcome.Risk
-
         settings.Control.Report.Invoke 1.0
-        { outcome with Estimate = estimate }
+        finished greeks trade outcome
+
+    /// Equal for simulated trades that can ride on the same paths. None for one that has paths of its own.
+    let pathsKey (trade: Trade) : (Model * Market * float * bool * float[]) option =
+        let claim = KnockOut(trade, 0.0, false, None).Claim
+
+        if SteppedClaims.applies claim && trade.Contract.Exercise.IsAtExpiry then
+            Some(SharedPaths.key claim)
+        else
+            None
+
+    /// Whether a simulation's Greeks are differences, and not derivatives along the path.
+    let takesDifferences (trade: Trade) : bool =
+        let simple = { trade with Contract = Reduction.simplify &trade }
+        Trades.isDigitalOnPath trade || (pathsKey simple).IsSome || not simple.Contract.Exercise.IsAtExpiry
+
+    /// Prices trades with one `pathsKey`. Each function finishes one of them, and may refuse it.
+    let priceTogether (settings: Settings) (greeks: bool) (trades: Trade[]) : (unit -> Outcome)[] =
+        let knockOuts = trades |> Array.map (asKnockOut settings greeks Engine.Simulation)
+
+        onSteps settings greeks (knockOuts |> Array.map _.Claim) (knockOuts |> Array.map _.Allowed)
+        |> Array.mapi (fun i outcome () -> finished greeks trades[i] (knockOuts[i].Restore outcome))
 
     let price (settings: Settings) (greeks: bool) (asked: Trade) : Outcome =
         let struct (engine, contract) = Selection.choose settings.Method &asked
@@ -199,8 +242,15 @@ module internal Engines =
         match Selection.choose Engine.Simulation &trade, settings.Paths with
         | struct (Engine.Simulation, contract), Some paths ->
             let knockOut = asKnockOut settings false Engine.Simulation { trade with Contract = contract }
-            let multilevel = multilevel settings knockOut
-            let estimators = MonteCarlo.fixedLevels multilevel
+
+            let estimators, conclude =
+                if SteppedClaims.applies knockOut.Claim then
+                    let estimators, conclude = SteppedClaims.fixedRun [| knockOut.Claim |] [| knockOut.Allowed |]
+                    estimators, conclude >> Array.head
+                else
+                    let multilevel = multilevel settings knockOut
+                    let estimators = MonteCarlo.fixedLevels multilevel
+                    estimators, MonteCarlo.estimate multilevel knockOut.Allowed estimators
 
             let merge (parts: BigInteger[][][]) =
                 if
@@ -210,8 +260,7 @@ module internal Engines =
                 then
                     Require.refuse "A part is damaged."
 
-                let tallies = Array.reduce (Array.map2 Tally.merge) parts
-                let estimate = MonteCarlo.estimate multilevel knockOut.Allowed estimators tallies
+                let estimate = conclude (Array.reduce (Array.map2 Tally.merge) parts)
                 let priced = knockOut.Trade
                 finish &priced (knockOut.Restore(noteFlattening priced estimate))
 
@@ -223,12 +272,19 @@ module internal Engines =
             Require.refuse "This option has expired or its barrier is already crossed, so there is nothing to simulate."
 
     /// A caller's own payoff.
-    let custom (settings: Settings) (law: PathLaw) (payoff: PathFunction) : Estimate =
-        let market = law.Timeline.Market
-        let likeCall = Contracts.european 1.0 false market.Spot (Array.last law.Times)
+    let custom (settings: Settings) (source: PathSource) (payoff: PathFunction) : Estimate =
+        let model, market = source.Model, source.Market
+        let likeCall = Contracts.european 1.0 false market.Spot (Array.last source.Times)
 
         let allowed (price: float) =
-            Selection.tolerance settings Engine.Simulation { Contract = likeCall; Model = law.Model; Market = market }
+            Selection.tolerance settings Engine.Simulation { Contract = likeCall; Model = model; Market = market }
             * Contracts.scale likeCall market.Spot price
 
-        fst (simulate settings allowed { Levels = [| lazy (PathSamplers.custom law payoff) |]; Stake = 0.0 })
+        if model.HasVariance then
+            let lawAt (level: int) =
+                VarianceLaw(model, market, source.Times, level)
+
+            SteppedClaims.custom settings.Control settings.Seed settings.Paths allowed lawAt payoff
+        else
+            let estimator = lazy (PathSamplers.custom source.Law source.Workspace payoff)
+            fst (simulate settings allowed { Levels = [| estimator |]; Stake = 0.0 })

@@ -34,12 +34,10 @@ module internal Selection =
         if hasTooManyJumps model contract.Maturity then
             Require.refuse "intensity × maturity (times the mean jump factor, if above 1) is over the limit of 100000."
 
-        if model.HasVariance then
-            if not (Trades.isPlainEuropean &trade) then
-                Require.refuse
-                    "With stochastic variance only European and digital options without cash dividends have an engine; for this one, use a model without it."
-        elif not model.Dynamics.IsFractional then
-            if early && not (Gaussian.isMarkov model) then
+        if not model.Dynamics.IsFractional then
+            if early && model.HasVariance then
+                Require.refuse "Early exercise has no engine with stochastic variance."
+            elif early && not (Gaussian.isMarkov model) then
                 Require.refuse
                     "Early exercise has no engine under the process dynamics with memory; use markov, which has the same marginals."
         elif not contract.Underlying.IsLastPrice then
@@ -53,7 +51,7 @@ module internal Selection =
 
     let natural (trade: Trade) : Engine =
         if Trades.isPlainEuropean &trade then Europeans.EngineFor trade.Model
-        elif not trade.Contract.Underlying.IsLastPrice then Engine.Simulation
+        elif trade.Model.HasVariance || not trade.Contract.Underlying.IsLastPrice then Engine.Simulation
         elif Americans.Applies trade then Engine.Integral
         elif trade.Model.Dynamics.IsFractional || Gaussian.isMarkov trade.Model then Engine.Grid
         else Engine.Simulation
@@ -66,8 +64,7 @@ module internal Selection =
             | Engine.Series
             | Engine.Integral -> best = requested
             | Engine.Transform -> Trades.isPlainEuropean &trade
-            | _ when trade.Model.HasVariance -> false
-            | Engine.Grid -> best <> Engine.Simulation
+            | Engine.Grid -> best <> Engine.Simulation && not trade.Model.HasVariance
             | _ -> requested = Engine.Simulation && trade.Contract.Exercise.IsAtExpiry
 
         if not fits then

@@ -15,7 +15,10 @@ public enum GreeksMethod
     /// </summary>
     Pathwise,
 
-    /// <summary>For a simulated digital with no barrier: the pathwise Greeks of a narrow spread on the same paths.</summary>
+    /// <summary>
+    /// Differences on the same random numbers: of prices, where paths take steps or are stopped by a fitted rule,
+    /// and for a digital with no barrier those of a narrow spread.
+    /// </summary>
     CommonRandomNumbers,
 
     /// <summary>
@@ -188,7 +191,7 @@ public sealed record Greeks : Sensitivities
             {
                 Core.Engine.Grid => GreeksMethod.Adjoint,
                 Core.Engine.Integral => GreeksMethod.Differences,
-                Core.Engine.Simulation when Core.Trades.isDigitalOnPath(trade.ToCore()) =>
+                Core.Engine.Simulation when Core.Engines.takesDifferences(trade.ToCore()) =>
                     GreeksMethod.CommonRandomNumbers,
                 Core.Engine.Simulation => GreeksMethod.Pathwise,
                 _ => GreeksMethod.Analytic,

@@ -1,20 +1,17 @@
-using System.Collections.Concurrent;
-
 namespace Smfbmj;
 
 /// <summary>A payoff from the prices at the dates. Many threads call it at once; the span is theirs to reuse.</summary>
 public delegate double PathPayoff(ReadOnlySpan<double> prices);
 
 /// <summary>
-/// Exact price paths at given times, under the process or markov dynamics. They follow the curves, the steps and the cash
+/// Price paths at given times, under the process or markov dynamics: exact, but for stochastic variance. They follow
+/// the curves, the steps and the cash
 /// dividends. Equal steps and daily dates cost O(n log n) a path; other times under the process cost O(n²), and allow
 /// 2,500 dates. Safe to share between threads.
 /// </summary>
 public sealed class PathGenerator
 {
-    private readonly Core.PathLaw law;
-    private readonly double spot;
-    private readonly ConcurrentBag<Core.Paths> workspaces = [];
+    private readonly Core.PathSource source;
 
     /// <summary>Paths at increasing times after today, in years.</summary>
     /// <param name="model">The model.</param>
@@ -24,8 +21,8 @@ public sealed class PathGenerator
     public PathGenerator(Model model, Market market, ReadOnlySpan<double> times, double? growth = null)
     {
         double[] dates = Guard.Times(times);
-        spot = Guard.NotNull(market).Spot;
-        law = new Core.PathLaw(
+        Guard.NotNull(market);
+        source = new Core.PathSource(
             Guard.NotNull(model).Inner,
             growth is { } physical
                 ? Core.Markets.growingAt(Guard.Rate(physical, nameof(growth)), market.Inner)
@@ -37,6 +34,12 @@ public sealed class PathGenerator
 
     /// <summary>The dates of each path.</summary>
     public IReadOnlyList<double> Times { get; }
+
+    /// <summary>
+    /// The steps that stochastic variance takes on each path of <see cref="Fill"/>, which leave a small bias.
+    /// It is 0 without one, and then paths are exact. <see cref="Price"/> chooses its own steps and counts their bias.
+    /// </summary>
+    public int VarianceSteps => source.VarianceSteps;
 
     /// <summary>This many equally spaced times, the last at <paramref name="maturity"/>.</summary>
     public static double[] EqualSteps(double maturity, int dates)
@@ -65,17 +68,7 @@ public sealed class PathGenerator
             throw Guard.OutOfRange(nameof(prices), prices.Length, $"a multiple of the {Times.Count} dates in length");
         }
 
-        Core.Paths paths = workspaces.TryTake(out var spare) ? spare : new Core.Paths(law);
-        Core.PathExport.fill(
-            paths,
-            (ulong)seed,
-            spot,
-            firstPath,
-            Times.Count,
-            prices,
-            PricingOptions.Control(1, null, cancellationToken)
-        );
-        workspaces.Add(paths);
+        source.Fill((ulong)seed, firstPath, prices, PricingOptions.Control(1, null, cancellationToken));
     }
 
     /// <summary>The discounted mean of a payoff that is paid at the last date, to the options' tolerance or paths.</summary>
@@ -89,7 +82,7 @@ public sealed class PathGenerator
         Valuation.From(
             Core.Engines.custom(
                 PricingOptions.Settings(options, progress, cancellationToken),
-                law,
+                source,
                 Guard.NotNull(payoff).Invoke
             )
         );

@@ -13,6 +13,9 @@ public sealed class SplitSimulation
 {
     private const string Format = "smfbmj-part-1";
 
+    /// <summary>Parts that watched a continuous barrier on other meshes belong to another run.</summary>
+    private const int MeshVersion = 2;
+
     private readonly Core.Trade trade;
     private readonly PricingOptions options;
     private readonly string run;
@@ -98,7 +101,7 @@ public sealed class SplitSimulation
             : throw new ArgumentException($"The parts end at path {covered} of {Paths}.", nameof(parts));
     }
 
-    /// <summary>Nothing for a trade on flat inputs, so that its parts from any version belong to the same run.</summary>
+    /// <summary>Nothing for a trade that every version samples alike, so that all its parts belong to one run.</summary>
     private static IEnumerable<double> TermsInTime(Core.Trade trade)
     {
         var (terms, model, market) = (trade.Contract, trade.Model, trade.Market);
@@ -112,9 +115,16 @@ public sealed class SplitSimulation
             terms.Fixings,
             terms.Hit is { } hit ? [hit.Value ? 1 : 0] : [],
             terms.Exercise.IsAtExpiry ? [] : [terms.Exercise.Tag, .. Core.Contracts.earlyDates(terms)],
+            model.HasVariance ? [.. model.Variance.Mean.Breaks, .. model.Variance.Mean.Levels] : [],
+            IsWatchedOnMesh(trade) ? [MeshVersion] : [],
         ];
         return lists.SelectMany((list, kind) => list.Length == 0 ? [] : list.Prepend(list.Length).Prepend(kind));
     }
+
+    private static bool IsWatchedOnMesh(Core.Trade trade) =>
+        trade.Contract.Schedule.IsContinuous
+        && Core.Contracts.hasBarrier(trade.Contract)
+        && !trade.Model.Dynamics.IsFractional;
 
     private static string Hex(long value) => value.ToString("x", CultureInfo.InvariantCulture);
 

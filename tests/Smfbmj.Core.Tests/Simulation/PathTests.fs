@@ -53,14 +53,7 @@ let ``irregular dates have exactly the covariance`` () =
 let private draw model growth (times: float[]) count =
     let prices = Array.zeroCreate (count * times.Length)
 
-    PathExport.fill
-        (Paths(PathLaw(model, flat 1.0 growth 0.0, times)))
-        3UL
-        1.0
-        0L
-        times.Length
-        (prices.AsSpan())
-        Controls.serial
+    PathSource(model, flat 1.0 growth 0.0, times).Fill(3UL, 0L, prices.AsSpan(), Controls.serial)
 
     Array.chunkBySize times.Length prices |> Array.transpose
 

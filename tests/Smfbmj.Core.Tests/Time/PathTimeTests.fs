@@ -95,7 +95,7 @@ let ``the mean price is the curve's forward at every date`` () =
         let market, count = trade.Market, 100_000
         let times = Contracts.timesOf trade.Contract.Maturity (EqualSteps 8)
         let prices = Array.zeroCreate (count * 8)
-        PathExport.fill (Paths(PathLaw(trade.Model, market, times))) 3UL 100.0 0L 8 (prices.AsSpan()) Controls.serial
+        PathSource(trade.Model, market, times).Fill(3UL, 0L, prices.AsSpan(), Controls.serial)
 
         let growth t =
             exp (market.Rate.Accrued t - market.Yield.Accrued t)

@@ -94,7 +94,7 @@ module internal Multilevels =
     let create (control: Control) (long: bool) (claim: Claim) : Multilevel =
         let contract, model = claim.Terms, claim.Parameters
         let variance = Gaussian.variance model contract.Maturity
-        let spread = sqrt (variance + model.Intensity.Integral contract.Maturity * Jumps.meanSquare model.Law)
+
 
         let discrete () =
             let dates = Claims.watchedDates claim
@@ -113,8 +113,5 @@ module internal Multilevels =
                 elif not (Claims.isConditioned claim) then [| lazy (PathSamplers.observed claim) |]
                 elif Contracts.hasBarrier contract && contract.Schedule.IsContinuous then continuous claim
                 else [| lazy (discrete ()) |]
-            Stake =
-                contract.Rebate
-                + claim.Deducted
-                + (if contract.Digital then 1.0 else claim.Rates.Spot * min 1.0 spread)
+            Stake = Claims.stake claim
         }

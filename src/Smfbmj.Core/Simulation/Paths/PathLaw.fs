@@ -28,7 +28,7 @@ type internal PathLaw(timeline: Timeline, untilExpiry: bool) =
 
     do
         if model.HasVariance then
-            Require.refuse "There are no paths with stochastic variance; use a model without it."
+            invalidArg (nameof timeline) "Paths with stochastic variance need a VarianceLaw."
 
         if model.Dynamics.IsFractional then
             Require.refuse "The fractional dynamics has no paths in calendar time; use the process or markov dynamics."

@@ -22,13 +22,13 @@ type internal Paths(law: PathLaw) =
     /// The jumps' part of the mean of the observed levels.
     member _.JumpMean: Pack = load jumpMeans 0
 
-    member _.Draw(draws: Draws) : unit =
-        let packs = levels.Packs
-        let doubles = levels.Doubles
-        let drifts = law.Drifts
+    /// Leaves the Gaussian part's increments in the levels.
+    member _.DrawGaussian(draws: Draws) : unit =
         draws.Normals normals.Packs
-        law.GaussianPart.Increments(normals.Packs, scratch.Packs, packs)
+        law.GaussianPart.Increments(normals.Packs, scratch.Packs, levels.Packs)
 
+    /// Adds each jump to the increment before the first time that sees it.
+    member _.AddJumps(draws: Draws, increments: Span<float>) : unit =
         for lane in 0 .. Lanes - 1 do
             jumpSums[lane] <- 0.0
             jumpMeans[lane] <- 0.0
@@ -37,10 +37,15 @@ type internal Paths(law: PathLaw) =
                 let size, date =
                     Jumps.quantile law.Model.Law (law.JumpLevel(draws, lane, jump)), law.JumpDate(draws, lane, jump)
 
-                doubles[date * Lanes + lane] <- doubles[date * Lanes + lane] + size
+                increments[date * Lanes + lane] <- increments[date * Lanes + lane] + size
                 jumpSums[lane] <- jumpSums[lane] + size
                 jumpMeans[lane] <- jumpMeans[lane] + size * law.ShareSeeing[date]
 
+    member this.Draw(draws: Draws) : unit =
+        let packs = levels.Packs
+        let drifts = law.Drifts
+        this.DrawGaussian draws
+        this.AddJumps(draws, levels.Doubles)
         let mutable sum = Pack.Zero
 
         for i in 0 .. drifts.Length - 1 do

@@ -71,16 +71,17 @@ module internal PathSamplers =
         { estimator with Slack = vanilla.Error }
 
     /// A caller's payoff, paid at the last date, with the mean and the last price as controls.
-    let custom (law: PathLaw) (pay: PathFunction) : Estimator =
+    /// `source` makes one thread's workspace, and the means to draw into it.
+    let custom (law: PathLaw) (source: unit -> Paths * (Draws -> unit)) (pay: PathFunction) : Estimator =
         let market, times = law.Timeline.Market, law.Observed |> Array.map (Array.get law.Times)
         let forward, lastForward = meanForward market times, meanForward market [| Array.last times |]
         let discount = Markets.discount market (Array.last times)
 
         Estimators.single 2 (2.0 * law.Cost) (fun () ->
-            let paths, path, paid = Paths law, Array.zeroCreate<float> times.Length, Vectors.create Lanes
+            let (paths, draw), path, paid = source (), Array.zeroCreate<float> times.Length, Vectors.create Lanes
 
             fun draws values ->
-                paths.Draw draws
+                draw draws
                 let seen = paths.Prices(market.Spot, paths.Levels.Packs)
 
                 for lane in 0 .. Lanes - 1 do

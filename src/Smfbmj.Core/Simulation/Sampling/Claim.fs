@@ -36,6 +36,20 @@ module internal Claims =
                 (natural contract.Maturity)
                 (0.25 * min (abs (1.0 - contract.Lower / spot)) (abs (contract.Upper / spot - 1.0)) + 1e-12)
 
+    /// A typical payoff. Events too rare to have been sampled may be worth this much.
+    let stake (claim: Claim) : float =
+        let contract, model, maturity = claim.Terms, claim.Parameters, claim.Terms.Maturity
+
+        let stochastic =
+            if model.HasVariance then maturity * ForwardVariance.at model.Variance (0.5 * maturity) else 0.0
+
+        let jumps = model.Intensity.Integral maturity * Jumps.meanSquare model.Law
+        let spread = sqrt (Gaussian.variance model maturity + jumps + stochastic)
+
+        contract.Rebate
+        + claim.Deducted
+        + (if contract.Digital then 1.0 else claim.Rates.Spot * min 1.0 spread)
+
     let discount (claim: Claim) : float =
         Markets.discount claim.Rates claim.Terms.Maturity
 
@@ -48,7 +62,8 @@ module internal Claims =
         let market = { claim.Rates with Spot = equalForwardSpot claim terms.Maturity; Cash = Markets.noCash }
 
         fst (
-            Europeans.One({ Contract = Contracts.vanilla terms; Model = claim.Parameters; Market = market }, PriceOnly)
+            Europeans()
+                .One({ Contract = Contracts.vanilla terms; Model = claim.Parameters; Market = market }, PriceOnly)
         )
 
     /// Whether its path is conditioned on the terminal value, as barriers and cash dividends are.

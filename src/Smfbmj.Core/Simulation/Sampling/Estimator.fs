@@ -13,6 +13,8 @@ type internal Estimator =
         Outputs: int
         /// Features after the outputs, each with mean zero.
         Controls: int
+        /// Whether each output is followed by that many of its own, or all share them.
+        OwnControls: bool
         /// The time of one path, in units of one date.
         Cost: float
         /// If this is the last correction: the sum of all later ones, as a multiple of it.
@@ -25,7 +27,15 @@ type internal Estimator =
 
 module internal Estimators =
     let single (controls: int) (cost: float) (create: unit -> Sampler) : Estimator =
-        { Outputs = 1; Controls = controls; Cost = cost; Remainder = 0.0; Slack = 0.0; Create = create }
+        {
+            Outputs = 1
+            Controls = controls
+            OwnControls = false
+            Cost = cost
+            Remainder = 0.0
+            Slack = 0.0
+            Create = create
+        }
 
     let empty (estimator: Estimator) : BigInteger[] =
         Tally.create estimator.Outputs estimator.Controls
@@ -38,8 +48,14 @@ module internal Estimators =
         (first: int64, last: int64)
         (estimator: Estimator)
         : BigInteger[] =
-        let features, tallies = estimator.Outputs + estimator.Controls, System.Collections.Concurrent.ConcurrentBag()
-        let finished = ref 0L
+        let outputs, controls = estimator.Outputs, estimator.Controls
+        let features = if estimator.OwnControls then outputs * (1 + controls) else outputs + controls
+        let finished, tallies = ref 0L, System.Collections.Concurrent.ConcurrentBag()
+
+        let feature (output: int) (k: int) =
+            if estimator.OwnControls then output * (1 + controls) + k
+            elif k = 0 then output
+            else outputs + k - 1
 
         let start () =
             let tally = empty estimator
@@ -66,7 +82,7 @@ module internal Estimators =
                 for feature in 0 .. features - 1 do
                     block[feature + 1] <- block[feature + 1] + Vector512.Sum(values[feature] &&& live)
 
-            Tally.add estimator.Outputs block tally
+            Tally.add (outputs, controls) feature block tally
             let count = System.Threading.Interlocked.Increment &finished.contents
 
             if count % 64L = 0L then

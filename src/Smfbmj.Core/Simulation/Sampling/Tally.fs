@@ -32,16 +32,19 @@ module internal Tally =
     let create (outputs: int) (controls: int) : BigInteger[] =
         Array.zeroCreate (outputs * stretch controls)
 
-    let add (outputs: int) (block: float[]) (tally: BigInteger[]) : unit =
-        let features = block.Length - outputs
+    /// `feature output k` is where the block holds an output, at k = 0, and then each of its controls.
+    let add (outputs: int, controls: int) (feature: int -> int -> int) (block: float[]) (tally: BigInteger[]) : unit =
+        let features = 1 + controls
 
         for output in 0 .. outputs - 1 do
             let entry (i: int) =
-                block[if i < 2 then i * (output + 1) else i + outputs - 1]
+                block[if i = 0 then 0 else 1 + feature output (i - 1)]
 
             let accumulate (at: int) (x: float) =
                 let index = output * stretch (features - 1) + at
-                tally[index] <- tally[index] + toExact x
+
+                if x <> 0.0 then
+                    tally[index] <- tally[index] + toExact x
 
             accumulate 0 1.0
 
@@ -53,10 +56,15 @@ module internal Tally =
 
     let merge (a: BigInteger[]) (b: BigInteger[]) : BigInteger[] = Array.map2 (+) a b
 
+    /// The tally of some of the outputs.
+    let part (first: int) (outputs: int) (controls: int) (tally: BigInteger[]) : BigInteger[] =
+        Array.sub tally (first * stretch controls) (outputs * stretch controls)
+
     let paths (tally: BigInteger[]) : int64 = int64 (toFloat tally[1])
 
-    /// The mean of an output, less its regression on the controls, which have mean zero.
-    let measure (output: int) (controls: int) (tally: BigInteger[]) : Measured =
+    /// The mean of an output, less its regression on the controls. A control's mean may be off 0 by this share of one
+    /// path's deviation.
+    let private regress (bias: float) (output: int) (controls: int) (tally: BigInteger[]) : Measured =
         let features, sums =
             1 + controls, Array.sub tally (output * stretch controls) (stretch controls) |> Array.map toFloat
 
@@ -69,7 +77,7 @@ module internal Tally =
                 raw (i + 1) (j + 1) - means[i] * raw 0 (j + 1) - means[j] * raw 0 (i + 1)
                 + means[i] * means[j] * raw 0 0)
 
-        let mutable freedom = blocks - 1.0
+        let mutable freedom, leverage = blocks - 1.0, 1.0
 
         for pivot in features - 1 .. -1 .. 1 do
             // A control that hardly varies, or is far from its known mean, has not yet seen the paths that matter.
@@ -78,9 +86,12 @@ module internal Tally =
             if
                 blocks >= 24.0
                 && variance > 1e-12 * raw (pivot + 1) (pivot + 1)
-                && square (means[pivot] * count) < 50.0 * variance
+                && square (means[pivot] * count) < max 50.0 (square bias * count) * variance
             then
                 freedom <- freedom - 1.0
+
+                if bias > 0.0 then
+                    leverage <- leverage + square (means[pivot] * count) / (variance * blocks)
 
                 for i in 0 .. pivot - 1 do
                     let slope = moments[i, pivot] / variance
@@ -90,4 +101,11 @@ module internal Tally =
                         moments[i, j] <- moments[i, j] - slope * moments[pivot, j]
 
         let factor = 3.0 * (1.0 + 2.5 / freedom + 12.0 / square freedom) * sqrt (blocks / freedom) / count
-        { Mean = means[0]; Margin = factor * sqrt (max 0.0 moments[0, 0]) }
+        { Mean = means[0]; Margin = factor * sqrt (max 0.0 moments[0, 0] * leverage) }
+
+    /// With controls whose mean is 0.
+    let measure (output: int) (controls: int) (tally: BigInteger[]) : Measured = regress 0.0 output controls tally
+
+    /// With controls whose mean would be 0 but for a step bias, which the output shares and so sheds.
+    let measureStepped (output: int) (controls: int) (tally: BigInteger[]) : Measured =
+        regress 0.5 output controls tally

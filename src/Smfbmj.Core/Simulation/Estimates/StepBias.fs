@@ -1,0 +1,108 @@
+/// Estimates on paths whose steps leave a bias. Two levels, one with steps four times as long, are sampled apart;
+/// their difference is extrapolated away, and counts in the error. A claim moves up a level while that is too large.
+module internal Smfbmj.Core.StepBias
+
+open System
+open System.Numerics
+
+[<Literal>]
+let BlockSize = 512
+
+[<Literal>]
+let private FinestLevel = 3
+
+/// The bias left on the finer level, as a multiple of the levels' difference, lies between two bounds.
+type Rate = { Fastest: float; Slowest: float }
+
+/// The rates of a bias that falls like a power of the step between these two.
+let rateOf (highest: float) (lowest: float) : Rate =
+    let left (order: float) =
+        1.0 / (float StepMesh.Ratio ** order - 1.0)
+
+    { Fastest = left highest; Slowest = left lowest }
+
+/// A claim's part in a run.
+[<NoEquality; NoComparison>]
+type Target = { Rate: Rate; Stake: float; Slack: float; Allowed: float -> float }
+
+let total (rate: Rate) (fine: Measured) (coarse: Measured) : MonteCarlo.Total =
+    let share, change = 0.5 * (rate.Fastest + rate.Slowest), fine.Mean - coarse.Mean
+
+    {
+        Value = fine.Mean + share * change
+        Noise = Double.Hypot((1.0 + share) * fine.Margin, share * coarse.Margin)
+        Bias = max (0.5 * (rate.Slowest - rate.Fastest)) (0.25 * share) * abs change
+    }
+
+/// An output's total, from the tallies of the finer and the coarser level.
+let totalOf (rate: Rate) (controls: int) (tallies: BigInteger[][]) (output: int) : MonteCarlo.Total =
+    total rate (Tally.measureStepped output controls tallies[0]) (Tally.measureStepped output controls tallies[1])
+
+let estimate (target: Target) (paths: int64) (sum: MonteCarlo.Total) : Estimate =
+    // The last term is for the sum of exponentials that stands in for the kernel.
+    let unseen = 3.0 * target.Stake / float paths + target.Slack + 5e-5 * abs sum.Value
+    Estimates.judged Engine.Simulation (target.Allowed sum.Value) sum.Value (sum.Noise + sum.Bias + unseen)
+
+/// Runs all targets in rounds of growing size, each until it has met its tolerance. `estimator level rows` has one
+/// output for each of those rows. Rounds are the same for all, so a row stops where it would have stopped alone.
+let toTolerance
+    (control: Control)
+    (seed: uint64)
+    (estimator: int -> int[] -> Estimator)
+    (targets: Target[])
+    : Estimate[] =
+    let results, quiet = Array.zeroCreate targets.Length, { control with Report = Controls.serial.Report }
+    let mutable waiting = Array.init targets.Length id
+
+    for level in 0..FinestLevel do
+        let promoted = ResizeArray()
+        let mutable running, blocks = waiting |> Array.map (fun row -> row, None), 0L
+        let mutable pair = [||]
+
+        while running.Length > 0 do
+            let rows, next = Array.map fst running, if blocks = 0L then 32L else blocks + 2L * (blocks / 8L)
+
+            if pair.Length = 0 || pair[0].Outputs <> rows.Length then
+                pair <- [| estimator level rows; estimator (level - 1) rows |]
+
+            let controls, paths = pair[0].Controls, next * int64 BlockSize
+            let work = float paths * (pair[0].Cost + pair[1].Cost)
+
+            let fresh =
+                pair
+                |> Array.mapi (fun k one ->
+                    let draws () =
+                        Draws(seed, 2 * level + k + 1, BlockSize)
+
+                    Estimators.sample quiet draws (BlockSize, Int64.MaxValue) (blocks, next) one)
+
+            let judge (place: int) (row: int, earlier: BigInteger[][] option) =
+                let own, target = Array.map (Tally.part place 1 controls) fresh, targets[row]
+                let tallies = earlier |> Option.fold (Array.map2 Tally.merge) own
+                let sum = totalOf target.Rate controls tallies 0
+                let result, allowed = estimate target paths sum, target.Allowed sum.Value
+                let biased = sum.Bias > max (0.6 * allowed) sum.Noise
+                results[row] <- result
+
+                if result.Error <= allowed || work > 0.8 * MonteCarlo.MostWork then
+                    None
+                elif biased && level < FinestLevel && 4.0 * work < MonteCarlo.MostWork && pair[0].Cost < 5e4 then
+                    promoted.Add row
+                    None
+                elif biased && sum.Bias > allowed && sum.Noise < 0.5 * sum.Bias then
+                    None
+                else
+                    Some(row, Some tallies)
+
+            running <- running |> Array.mapi judge |> Array.choose id
+            blocks <- next
+
+            let reached (row: int) =
+                min 1.0 (square (targets[row].Allowed results[row].Price / (results[row].Error + 1e-300)))
+
+            if level = 0 then
+                control.Report.Invoke(0.95 * (rows |> Array.map reached |> Array.min))
+
+        waiting <- promoted.ToArray()
+
+    results

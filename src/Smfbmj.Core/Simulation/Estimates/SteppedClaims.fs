@@ -1,0 +1,147 @@
+/// Prices and Greeks of claims on stepped paths: all that are not exercised early under stochastic variance.
+module internal Smfbmj.Core.SteppedClaims
+
+open System
+open System.Numerics
+
+/// Paths times their cost, for the Greeks.
+[<Literal>]
+let private GreeksWork = 1.2e9
+
+/// Under `Markov` the variance of a rough memory comes so early that only a bridge can watch a barrier through it.
+let applies (claim: Claim) : bool =
+    let contract, model = claim.Terms, claim.Parameters
+
+    model.HasVariance
+    || (model.Dynamics.IsMarkov
+        && model.SigmaH > 0.0
+        && model.Hurst <> 0.5
+        && Contracts.hasBarrier contract
+        && contract.Schedule.IsContinuous)
+
+/// The bias falls like the step or faster. What a bridge misses falls like the step's own deviation.
+let private rate (claim: Claim) : StepBias.Rate =
+    let model = claim.Parameters
+
+    if not (Contracts.hasBarrier claim.Terms && claim.Terms.Schedule.IsContinuous) then
+        StepBias.rateOf 2.0 0.8
+    else
+        StepBias.rateOf 1.5 (if Gaussian.isMarkov model then 0.55 else min 0.55 (1.5 * model.Hurst))
+
+let private rowsOf (claims: Claim[]) : SteppedRow[] =
+    let europeans, known = Europeans(), Collections.Generic.Dictionary(HashIdentity.Structural)
+    let model, market = claims[0].Parameters, { claims[0].Rates with Cash = Markets.noCash }
+
+    let european (contract: Contract) (depth: Depth) =
+        if not (known.ContainsKey((contract, depth))) then
+            known[(contract, depth)] <- europeans.One({ Contract = contract; Model = model; Market = market }, depth)
+
+        known[(contract, depth)]
+
+    claims |> Array.map (fun claim -> SteppedRow(claim, european))
+
+let private priceRequest (row: SteppedRow) : SharedPaths.Request =
+    {
+        Row = row
+        Wanted = [| [ 1.0, Scenarios.today ] |]
+        Means = row.Means((fun risk -> [| risk.Worth.Value |]), PriceOnly)
+    }
+
+let private target (row: SteppedRow) (allowed: float -> float) : StepBias.Target =
+    { Rate = rate row.Claim; Stake = Claims.stake row.Claim; Slack = row.Slack; Allowed = allowed }
+
+let private levels (requests: SharedPaths.Request[]) : Estimator[] =
+    [| SharedPaths.estimator 0 requests; SharedPaths.estimator -1 requests |]
+
+/// For a run of a fixed size: its estimators, and what makes the claims' prices of their tallies.
+let fixedRun (claims: Claim[]) (allowed: (float -> float)[]) : Estimator[] * (BigInteger[][] -> Estimate[]) =
+    let rows = rowsOf claims
+    let estimators, targets = levels (Array.map priceRequest rows), Array.map2 target rows allowed
+
+    estimators,
+    fun tallies ->
+        targets
+        |> Array.mapi (fun i one ->
+            StepBias.estimate one (Tally.paths tallies[0]) (StepBias.totalOf one.Rate estimators[0].Controls tallies i))
+
+/// Claims with one `SharedPaths.key`, each to its own tolerance or on exactly so many paths.
+let price
+    (control: Control)
+    (seed: uint64)
+    (paths: int64 option)
+    (claims: Claim[])
+    (allowed: (float -> float)[])
+    : Estimate[] =
+    match paths with
+    | Some count ->
+        let estimators, conclude = fixedRun claims allowed
+        conclude (MonteCarlo.range control seed count (0L, count) estimators)
+    | None ->
+        let rows = rowsOf claims
+        let requests = Array.map priceRequest rows
+
+        let estimator (level: int) (some: int[]) =
+            SharedPaths.estimator level (Array.map (Array.get requests) some)
+
+        StepBias.toTolerance control seed estimator (Array.map2 target rows allowed)
+
+/// The Greeks of such claims and their errors, given their prices.
+let greeks
+    (control: Control)
+    (seed: uint64)
+    (paths: int64 option)
+    (claims: Claim[])
+    (prices: float[])
+    : (Risk * Risk)[] =
+    let stencils = Array.map GreekStencils claims
+
+    let request (row: SteppedRow) (own: GreekStencils) : SharedPaths.Request =
+        { Row = row; Wanted = own.Differences; Means = row.Means(own.Exact, AllGreeks) }
+
+    let estimators, outputs = levels (Array.map2 request (rowsOf claims) stencils), stencils[0].Differences.Length
+
+    let count =
+        defaultArg paths (int64 (clamp 2048.0 200_000.0 (GreeksWork / (estimators[0].Cost + estimators[1].Cost))))
+
+    let tallies = MonteCarlo.range control seed count (0L, count) estimators
+
+    stencils
+    |> Array.mapi (fun i own ->
+        let totals =
+            Array.init outputs (fun k ->
+                StepBias.totalOf (rate claims[i]) estimators[0].Controls tallies (i * outputs + k))
+
+        let unseen = 3.0 * Claims.stake claims[i] / float count
+
+        own.Conclude(
+            prices[i],
+            unseen,
+            totals |> Array.map _.Value,
+            totals |> Array.map (fun sum -> sum.Noise + sum.Bias)
+        ))
+
+/// A caller's payoff on the prices at the times.
+let custom
+    (control: Control)
+    (seed: uint64)
+    (paths: int64 option)
+    (allowed: float -> float)
+    (lawAt: int -> VarianceLaw)
+    (payoff: PathFunction)
+    : Estimate =
+    let target: StepBias.Target = { Rate = StepBias.rateOf 2.0 0.8; Stake = 0.0; Slack = 0.0; Allowed = allowed }
+
+    let estimator (level: int) =
+        let law = lawAt level
+
+        let source () =
+            let own = VariancePaths law
+            own.Paths, own.Draw
+
+        { PathSamplers.custom law.Rest source payoff with Cost = 2.0 * law.Cost }
+
+    match paths with
+    | Some count ->
+        let tallies = MonteCarlo.range control seed count (0L, count) [| estimator 0; estimator -1 |]
+        StepBias.estimate target count (StepBias.totalOf target.Rate 2 tallies 0)
+    | None -> (StepBias.toTolerance control seed (fun level _ -> estimator level) [| target |])[0]

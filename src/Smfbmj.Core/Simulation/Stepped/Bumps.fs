@@ -1,0 +1,162 @@
+namespace Smfbmj.Core
+
+/// A move of one input. With a direction of 0 it may go both ways.
+[<Struct>]
+type internal Bump = { Moved: Input; Size: float; Direction: float }
+
+/// Moves a claim's inputs, by steps wide enough for differences of simulated prices.
+module internal Bumps =
+    /// The deviation of the log price at t, less the jumps'.
+    let deviation (model: Model) (t: float) : float =
+        let stochastic =
+            if model.HasVariance then
+                t
+                * ([ 0.1; 0.3; 0.5; 0.7; 0.9 ] |> List.averageBy (fun s -> ForwardVariance.at model.Variance (s * t)))
+            else
+                0.0
+
+        clamp 1e-6 1.0 (sqrt (Gaussian.variance model t + stochastic))
+
+    /// Adds to all the values, if the input is the whole list's, or to the one whose point it is.
+    let private shifted (input: Input) (by: float) (whole: Input) (points: Input[]) (values: float[]) : float[] =
+        values
+        |> Array.mapi (fun i value ->
+            if input = whole || (i < points.Length && input = points[i]) then value + by else value)
+
+    /// Dates keep their share of a maturity that moves, and take a dividend on the same date with them.
+    let private moveTime (input: Input) (by: float) (claim: Claim) : Claim =
+        let contract, cash = claim.Terms, claim.Rates.Cash
+        let maturity, calendar = contract.Maturity, input = Input.Calendar
+        let dates = Array.append (Contracts.dates contract) (Contracts.earlyDates contract)
+
+        let move (t: float) =
+            if calendar || t = maturity then t + by else t * (1.0 + by / maturity)
+
+        let moveAll (schedule: Schedule) =
+            if schedule.IsContinuous then
+                schedule
+            else
+                OnDates(Array.map move (Contracts.timesOf maturity schedule))
+
+        let counted = Markets.cashBefore claim.Rates maturity
+
+        let moveDividend (t: float) =
+            let onDate = dates |> Array.exists (fun date -> abs (date - t) <= Markets.SameTime * maturity)
+            if calendar || onDate then move t else t
+
+        { claim with
+            Terms =
+                { contract with
+                    Maturity = maturity + by
+                    Schedule = moveAll contract.Schedule
+                    Exercise =
+                        match contract.Exercise with
+                        | OnSchedule schedule -> OnSchedule(moveAll schedule)
+                        | other -> other
+                }
+            Rates =
+                { claim.Rates with
+                    Cash =
+                        { cash with
+                            ExTimes = Array.map moveDividend cash.ExTimes[.. counted - 1]
+                            Amounts = cash.Amounts[.. counted - 1]
+                        }
+                }
+        }
+
+    let private parameterOf (model: Model) (input: Input) : Parameter option =
+        Parameters.ofKind model.Law.IsKouJumps true
+        |> Array.tryFind (fun one ->
+            Parameters.input one = input || Array.contains input (Parameters.read one model).Points)
+
+    let move (input: Input) (by: float) (claim: Claim) : Claim =
+        let model, market = claim.Parameters, claim.Rates
+
+        match parameterOf model input with
+        | Some parameter ->
+            let steps = Parameters.read parameter model
+            let levels = shifted input by (Parameters.input parameter) steps.Points steps.Levels
+            // Only the square of σ0 counts, so it may pass 0.
+            let levels = if Parameters.input parameter = Input.Sigma0 then Array.map abs levels else levels
+            { claim with Parameters = Parameters.write parameter (Piecewise(steps.Breaks, levels)) model }
+        | None when input = Input.Maturity || input = Input.Calendar -> moveTime input by claim
+        | None ->
+            let curve (whole: Input) (zero: ZeroCurve) =
+                ZeroCurve(zero.Times, shifted input by whole zero.Points zero.Rates)
+
+            let amounts = shifted input by Input.CashDividends (Markets.cashPoints market) market.Cash.Amounts
+
+            { claim with
+                Rates =
+                    { market with
+                        Rate = curve Input.Rate market.Rate
+                        Yield = curve Input.Dividend market.Yield
+                        Cash = { market.Cash with Amounts = amounts }
+                    }
+            }
+
+    /// About a twentieth of the change over which the price bends. It is 0 where the price cannot feel the input.
+    let private sizeOf (claim: Claim) (input: Input) : float =
+        let model, maturity = claim.Parameters, claim.Terms.Maturity
+        let spread, variance = deviation model maturity, model.Variance
+        let clock, level = maturity ** (variance.Roughness + 0.5), square spread / maturity
+        let jumps = model.Intensity.Integral maturity
+
+        let onlyIf (felt: bool) (size: float) = if felt then size else 0.0
+
+        let jumpSize (index: int) =
+            match model.Law with
+            | NormalJumps _ -> 0.05 * max (0.2 * spread) (sqrt (Jumps.meanSquare model.Law))
+            | KouJumps(_, up, down) -> [| 0.03; 0.04 * (up - 1.0); 0.04 * down |][index]
+
+        match input with
+        | Input.Sigma0 -> onlyIf (Array.max model.Sigma0.Levels > 0.0) (0.05 * sqrt level)
+        | Input.SigmaH ->
+            onlyIf (model.SigmaH > 0.0) (min (0.5 * model.SigmaH) (0.05 * spread / maturity ** model.Hurst))
+        | Input.Hurst -> onlyIf (model.SigmaH > 0.0) (min 0.02 (0.1 * model.Hurst))
+        | Input.Intensity -> onlyIf (Jumps.meanSquare model.Law > 0.0) (0.05 * (1.0 + jumps) / maturity)
+        | Input.FirstJump
+        | Input.SecondJump
+        | Input.ThirdJump -> onlyIf (jumps > 0.0) (jumpSize (int input - int Input.FirstJump))
+        | Input.Variance0 -> 0.06 * level
+        | Input.VarianceMean ->
+            onlyIf (variance.Reversion > 0.0) (0.06 * level * (1.0 + 2.0 / (variance.Reversion * clock)))
+        | Input.VarianceReversion -> 0.06 * (variance.Reversion + 0.5 / clock)
+        | Input.VarianceVol -> 0.05 * (variance.Volatility + 0.3 * spread / clock)
+        | Input.VarianceCorr -> 0.04
+        | _ -> 0.02
+
+    /// None if the price does not depend on the input.
+    let find (claim: Claim) (input: Input) : Bump option =
+        let model, market, maturity = claim.Parameters, claim.Rates, claim.Terms.Maturity
+        let spread, cash = deviation model maturity, market.Cash.ExTimes[.. Markets.cashBefore market maturity - 1]
+
+        let either (size: float) =
+            { Moved = input; Size = size; Direction = 0.0 }
+
+        let bump =
+            match parameterOf model input with
+            | Some parameter ->
+                let whole, levels = Parameters.input parameter, (Parameters.read parameter model).Levels
+                let size = sizeOf claim whole
+
+                if whole <> Input.Sigma0 && Array.min levels - size < parameter.Range.Least then
+                    { either size with Direction = 1.0 }
+                elif Array.max levels + size >= parameter.Range.Most then
+                    { either size with Direction = -1.0 }
+                else
+                    either size
+            | None when input = Input.ThirdJump -> either 0.0
+            // Time only shortens, as it will: a fitted model's steps change at the very expiries.
+            | None when input = Input.Maturity ->
+                { either (min (0.02 * maturity) (0.4 * (maturity - Array.fold max 0.0 cash))) with
+                    Direction = -1.0
+                }
+            | None when input = Input.Calendar ->
+                let first = Array.concat [ cash; Contracts.dates claim.Terms; Contracts.earlyDates claim.Terms ]
+                { either (min (0.02 * maturity) (0.25 * Array.fold min maturity first)) with Direction = -1.0 }
+            | None when input = Input.CashDividends || Array.contains input (Markets.cashPoints market) ->
+                either (if cash.Length = 0 then 0.0 else 0.05 * spread * market.Spot / float cash.Length)
+            | None -> either (0.05 * spread / maturity)
+
+        if bump.Size > 0.0 then Some bump else None

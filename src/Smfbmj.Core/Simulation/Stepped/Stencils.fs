@@ -1,0 +1,101 @@
+namespace Smfbmj.Core
+
+/// Where a claim is valued: with one input moved, or none, and at a multiple of its spot.
+type internal Scenario = { Shift: (Input * float) option; Multiple: float }
+
+/// A weighted sum of a claim's values in some scenarios.
+type internal Difference = (float * Scenario) list
+
+/// Greeks as differences of second order, on common random numbers.
+[<Sealed>]
+type internal GreekStencils(claim: Claim) =
+    let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
+    let inputs = Trades.inputs model claim.Rates
+    let bumps = inputs |> Array.map (Bumps.find claim)
+
+    /// Narrower near a barrier. One that is watched on dates is as smooth as the first of them makes it.
+    let step =
+        let room = min (abs (1.0 - contract.Lower / spot)) (abs (contract.Upper / spot - 1.0))
+
+        let smooth =
+            match Array.tryHead (Contracts.dates contract) with
+            | Some first -> 0.3 * Bumps.deviation model first
+            | None -> 1e-9
+
+        let felt = if contract.Underlying.IsMeanPrice then 0.08 else 0.12
+        min (felt * Bumps.deviation model contract.Maturity) (max smooth (0.4 * room))
+
+    let at (multiple: float) = { Shift = None; Multiple = multiple }
+
+    let scaled (factor: float) (sum: Difference) =
+        sum |> List.map (fun (weight, scenario) -> factor * weight, scenario)
+
+    let delta (h: float) =
+        scaled (0.5 / (h * spot)) [ 1.0, at (1.0 + h); -1.0, at (1.0 - h) ]
+
+    let gamma (h: float) =
+        scaled (1.0 / square (h * spot)) [ 1.0, at (1.0 + h); -2.0, at 1.0; 1.0, at (1.0 - h) ]
+
+    let derivative (bump: Bump option) (sum: Difference) =
+        match bump with
+        | None -> []
+        | Some { Moved = input; Size = size; Direction = direction } ->
+            let terms =
+                if direction = 0.0 then
+                    [ 0.5, 1.0; -0.5, -1.0 ]
+                else
+                    [ -1.5 * direction, 0.0; 2.0 * direction, direction; -0.5 * direction, 2.0 * direction ]
+
+            [
+                for weight, steps in terms do
+                    for own, scenario in sum ->
+                        own * weight / size,
+                        if steps = 0.0 then scenario else { scenario with Shift = Some(input, steps * size) }
+            ]
+
+    let bySigma0 = bumps[int Input.Sigma0]
+
+    member _.Inputs: Input[] = inputs
+
+    /// Those of `Estimates.flatten`, then how delta and gamma change on a step twice as wide.
+    member val Differences: Difference[] =
+        [|
+            delta step
+            gamma step
+            derivative bySigma0 (delta step)
+            for bump in bumps do
+                derivative bump [ 1.0, at 1.0 ]
+            delta (2.0 * step) @ scaled -1.0 (delta step)
+            gamma (2.0 * step) @ scaled -1.0 (gamma step)
+        |]
+
+    /// What the differences come to for a price whose derivatives are known.
+    member _.Exact(risk: Risk) : float[] =
+        Array.append (Estimates.flatten inputs risk) [| 0.0; 0.0 |]
+
+    /// The Greeks and their errors, from the differences' estimates. The errors gain the truncation: measured in the
+    /// spot, and otherwise what a step of a twentieth leaves. A price that may be off by `slack`, smoothly, may have
+    /// derivatives that are off too.
+    member _.Conclude(price: float, slack: float, values: float[], errors: float[]) : Risk * Risk =
+        let count, scale = 3 + inputs.Length, Contracts.scale contract spot price
+
+        let over (bump: Bump option) =
+            bump |> Option.fold (fun _ some -> 1.0 / some.Size) 0.0
+
+        let steep = 1.0 / (step * spot)
+        let sizes = Array.append [| steep; 0.3 * steep * steep; 0.2 * steep * over bySigma0 |] (Array.map over bumps)
+
+        let error (i: int) =
+            errors[i]
+            + 5e-3 * abs values[i]
+            + (2e-5 * scale + 0.1 * slack) * sizes[i]
+            + (if i < 2 then 0.5 * abs values[count + i] else 0.0)
+
+        Estimates.unflatten inputs values[.. count - 1], Estimates.unflatten inputs (Array.init count error)
+
+module internal Scenarios =
+    let today: Scenario = { Shift = None; Multiple = 1.0 }
+
+    /// The claim with an input moved.
+    let shifted (shift: (Input * float) option) (claim: Claim) : Claim =
+        shift |> Option.fold (fun claim (input, by) -> Bumps.move input by claim) claim

@@ -1,0 +1,170 @@
+namespace Smfbmj.Core
+
+open System.Runtime.CompilerServices
+open System.Runtime.Intrinsics
+
+/// The part of a variance's step that lies before one of the path's times. A step that spans several shares its U by
+/// time, and its Z as a Brownian bridge would.
+[<Struct>]
+type internal StepPiece = { Step: int; Date: int; Share: float; Left: float }
+
+/// The law of paths with stochastic variance: that of the rest of the model, and the variance's steps. Immutable.
+[<Sealed>]
+type internal VarianceLaw(timeline: Timeline, stepsOf: float[] -> float[]) =
+    let model = timeline.Model
+    let hasMemory = model.Dynamics.IsProcess && model.SigmaH <> 0.0
+
+    let rest =
+        PathLaw(
+            timeline.Under { model with Dynamics = (if hasMemory then Process else Markov); HasVariance = false },
+            true
+        )
+
+    let times = rest.Times
+    let steps = VarianceSteps(model.Variance, stepsOf times)
+
+    let pieces =
+        let ends, found = steps.Times, ResizeArray()
+        let mutable step, date, from = 0, 0, 0.0
+
+        while step < ends.Length do
+            let until, length = min ends[step] times[date], ends[step] - (if step = 0 then 0.0 else ends[step - 1])
+            found.Add { Step = step; Date = date; Share = (until - from) / length; Left = (ends[step] - from) / length }
+            step <- if until = ends[step] then step + 1 else step
+            date <- if until = times[date] then date + 1 else date
+            from <- until
+
+        found.ToArray()
+
+    let changes (accrued: float -> float) =
+        times |> Array.mapi (fun i t -> accrued t - (if i = 0 then 0.0 else accrued times[i - 1]))
+
+    /// Prices at these times, on the steps of level 0 or finer.
+    new(model: Model, market: Market, times: float[], level: int) =
+        VarianceLaw(
+            Timeline(model, market, Array.last times, TradeDates times, AtExpiry),
+            fun all -> StepMesh.steps all (StepMesh.cells all) level
+        )
+
+    member _.Model: Model = model
+    member _.Rest: PathLaw = rest
+    member _.Steps: VarianceSteps = steps
+    member _.Pieces: StepPiece[] = pieces
+    member _.HasMemory: bool = hasMemory
+
+    /// Before each time, the variance of the Gaussian part if its increments are independent.
+    member val Independent: float[] = changes (fun t -> if hasMemory then 0.0 else Gaussian.variance model t)
+
+    /// The dividend that the price drops by after each time.
+    member val Cash: float[] =
+        let amounts = Array.zeroCreate times.Length
+        rest.Drops |> Array.iteri (fun k i -> amounts[i] <- rest.Amounts[k])
+        amounts
+
+    /// The pure forward to each time, over the spot.
+    member val Growths: float[] = times |> Array.map (Markets.growth timeline.Market >> exp)
+
+    /// The time of one path, in units of one date.
+    member _.Cost: float = steps.Cost + rest.Cost + float times.Length
+
+/// The random numbers of the variance's term, which laws with the same steps can share. One thread at a time.
+[<Sealed>]
+type internal VarianceNoise(pieces: int, dates: int) =
+    let normals, uniforms, own = PackBuffer(pieces + pieces % 2), PackBuffer pieces, PackBuffer(dates + dates % 2)
+
+    new(law: VarianceLaw) = VarianceNoise(law.Pieces.Length, law.Rest.Times.Length)
+
+    /// One of each for each piece.
+    member _.Normals: PackBuffer = normals
+    member _.Uniforms: PackBuffer = uniforms
+
+    /// The price's own noise, for each of the path's times.
+    member _.Own: PackBuffer = own
+
+    member _.Draw(draws: Draws) : unit =
+        let mutable first, second, third = draws.Stream 1, draws.Stream 2, draws.Stream 3
+        first.Normals normals.Packs
+        second.Uniforms uniforms.Packs
+        third.Normals own.Packs
+
+/// U and Z before each of a path's times, for eight paths. One thread at a time.
+[<Sealed>]
+type internal VarianceTerm(law: VarianceLaw) =
+    let dates = law.Rest.Times.Length
+    let spent, shocks, state = PackBuffer dates, PackBuffer dates, PackBuffer law.Steps.StateSize
+
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    static member private Bridge(piece: StepPiece, spent: Pack, shockLeft: Pack, normal: inref<Pack>) : Pack =
+        let part = piece.Share / piece.Left
+        madd (Vector512.Sqrt(spent * (piece.Share * (1.0 - part)))) normal (shockLeft * part)
+
+    member _.Spent: PackBuffer = spent
+    member _.Shocks: PackBuffer = shocks
+
+    member _.Run(noise: VarianceNoise) : unit =
+        let steps, pieces = law.Steps, law.Pieces
+        let normals = noise.Normals.Packs
+        let uniforms = noise.Uniforms.Packs
+        let spent = spent.Packs
+        let shocks = shocks.Packs
+        let state = state.Packs
+        let mutable whole, left, previous = Pack.Zero, Pack.Zero, -1
+        spent.Clear()
+        shocks.Clear()
+        state.Clear()
+
+        for i in 0 .. pieces.Length - 1 do
+            let piece = pieces[i]
+
+            if piece.Step <> previous then
+                let move = steps.Advance(piece.Step, state, &normals[i], &uniforms[i])
+                whole <- move.Spent
+                left <- move.Shock
+                previous <- piece.Step
+
+            let mutable shock = left
+
+            if piece.Share < piece.Left then
+                shock <- VarianceTerm.Bridge(piece, whole, left, &normals[i + 1])
+                left <- left - shock
+
+            spent[piece.Date] <- madd whole (splat piece.Share) spent[piece.Date]
+            shocks[piece.Date] <- shocks[piece.Date] + shock
+
+/// Eight paths with stochastic variance at a time. A workspace: one thread at a time.
+[<Sealed>]
+type internal VariancePaths(law: VarianceLaw) =
+    let paths, dates = Paths law.Rest, law.Rest.Times.Length
+    let jumps = PackBuffer dates
+    let noise, term = lazy VarianceNoise law, lazy VarianceTerm law
+
+    /// Its levels hold the variance's term too.
+    member _.Paths: Paths = paths
+
+    /// The sum of the jumps before each time.
+    member _.Jumps: PackBuffer = jumps
+
+    /// Makes the paths around a term that has been run.
+    member _.Assemble(draws: Draws, noise: VarianceNoise, term: VarianceTerm) : unit =
+        let rho, drifts, independent = law.Model.Variance.Correlation, law.Rest.Drifts, law.Independent
+
+        let levels = paths.Levels.Packs
+        let own = noise.Own.Packs
+        let spent = term.Spent.Packs
+        let shocks = term.Shocks.Packs
+        let jumped = jumps.Packs
+        let mutable sum = Pack.Zero
+        if law.HasMemory then paths.DrawGaussian draws else levels.Clear()
+        jumped.Clear()
+        paths.AddJumps(draws, jumps.Doubles)
+
+        for i in 0 .. dates - 1 do
+            let deviation = Vector512.Sqrt(madd spent[i] (splat (1.0 - rho * rho)) (splat independent[i]))
+            let move = madd deviation own[i] (madd shocks[i] (splat rho) jumped[i])
+            sum <- sum + madd spent[i] (splat -0.5) (levels[i] + move)
+            levels[i] <- sum + splat drifts[i]
+
+    member this.Draw(draws: Draws) : unit =
+        noise.Value.Draw draws
+        term.Value.Run noise.Value
+        this.Assemble(draws, noise.Value, term.Value)
