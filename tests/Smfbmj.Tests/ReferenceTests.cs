@@ -31,6 +31,7 @@ public class ReferenceTests
     [Theory]
     [Trait("Category", "Long")]
     [InlineData("variance", " --method simulation --tolerance 0.02", 0.02)]
+    [InlineData("sampled", "", 5e-3)]
     public void The_tool_simulates_the_table(string table, string flags, double tolerance) =>
         AssertTable(table, flags, tolerance);
 
@@ -82,7 +83,7 @@ public class ReferenceTests
                     row.Text("type").StartsWith("digital") ? 0.01 : 0.01 * row.Number("spot")
                 );
                 double share =
-                    row.Text("exercise") == "american" && table != "american" ? 1e-5
+                    row.Text("exercise") == "american" && table != "american" ? Math.Max(1e-5, tolerance)
                     : tolerance > 0 ? tolerance
                     : row.Text("engine") == "series" ? 1e-12
                     : 1e-9;

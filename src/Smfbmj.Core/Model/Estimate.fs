@@ -40,6 +40,23 @@ type internal Risk =
 
     member a.Plus(b: Risk) : Risk = Risk.Mix(1.0, a, 1.0, b)
 
+    /// The greater of each pair of numbers.
+    member a.AtLeast(b: Risk) : Risk =
+        {
+            Worth = Dual.greater a.Worth b.Worth
+            Delta = max a.Delta b.Delta
+            Gamma = max a.Gamma b.Gamma
+            Vanna = max a.Vanna b.Vanna
+        }
+
+    member a.Times(factor: float) : Risk = Risk.Mix(factor, a, 0.0, Risk.Zero)
+
+    /// The size of each number.
+    member a.Absolute: Risk = a.AtLeast(a.Times -1.0)
+
+    /// How far each number is from the other's.
+    member a.Distance(b: Risk) : Risk = Risk.Mix(1.0, a, -1.0, b).Absolute
+
 module internal Estimates =
     let certain (price: float) : Estimate =
         { Price = price; Error = 0.0; Engine = Engine.Exact; Doubt = null; Note = null }

@@ -137,6 +137,24 @@ module internal Dual =
     /// Raises the value to `floor` and keeps the derivatives, which are then the limits from above.
     let atLeast (floor: float) (x: Dual) : Dual = { x with Value = max floor x.Value }
 
+    /// The greater of the two values, and of each pair of derivatives.
+    let greater (x: Dual) (y: Dual) : Dual =
+        let points: float[] | null =
+            if isNull x.Points && isNull y.Points then
+                null
+            else
+                Array.map2
+                    max
+                    (PointSlopes.combine 1.0 x.Points 0.0 y.Points)
+                    (PointSlopes.combine 0.0 x.Points 1.0 y.Points)
+
+        {
+            Value = max x.Value y.Value
+            Low = Vector512.Max(x.Low, y.Low)
+            High = Vector512.Max(x.High, y.High)
+            Points = points
+        }
+
     /// Σ weights[i] · terms[i], with one allocation at most.
     let weightedSum (weights: float[]) (terms: Dual[]) : Dual =
         let mutable value, low, high = 0.0, Pack.Zero, Pack.Zero

@@ -72,7 +72,11 @@ module internal Engines =
             estimates |> Array.map (fun estimate -> { Estimate = estimate; Risk = Risk.Zero; Errors = None })
 
     let private simulated (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
-        if SteppedClaims.applies knockOut.Claim then
+        if not knockOut.Claim.Terms.Exercise.IsAtExpiry then
+            match EarlyExercise.price settings.Control settings.Seed settings.Paths greeks allowed knockOut.Claim with
+            | estimate, Some(risk, errors) -> { Estimate = estimate; Risk = risk; Errors = Some errors }
+            | estimate, None -> { Estimate = estimate; Risk = Risk.Zero; Errors = None }
+        elif SteppedClaims.applies knockOut.Claim then
             (onSteps settings greeks [| knockOut.Claim |] [| allowed |])[0]
         else
             let estimate, paths = simulate settings allowed (multilevel settings knockOut)
@@ -240,6 +244,8 @@ module internal Engines =
         (trade: Trade)
         : Func<int64, int64, BigInteger[][]> * Func<BigInteger[][][], Estimate> =
         match Selection.choose Engine.Simulation &trade, settings.Paths with
+        | struct (Engine.Simulation, contract), _ when not contract.Exercise.IsAtExpiry ->
+            Require.refuse "Early exercise fits one rule to all its paths, so its run cannot be split."
         | struct (Engine.Simulation, contract), Some paths ->
             let knockOut = asKnockOut settings false Engine.Simulation { trade with Contract = contract }
 

@@ -35,11 +35,11 @@ module internal Selection =
             Require.refuse "intensity × maturity (times the mean jump factor, if above 1) is over the limit of 100000."
 
         if not model.Dynamics.IsFractional then
-            if early && model.HasVariance then
-                Require.refuse "Early exercise has no engine with stochastic variance."
-            elif early && not (Gaussian.isMarkov model) then
+            if contract.American && not (Gaussian.isMarkov model) then
                 Require.refuse
-                    "Early exercise has no engine under the process dynamics with memory; use markov, which has the same marginals."
+                    "With memory the price can be foreseen a little, so the right to exercise gains value without limit as dates are added. Give the dates, with bermudan exercise."
+            elif early && Contracts.hasBarrier contract && not discrete && not (Gaussian.isMarkov model) then
+                Require.refuse "With memory, a Bermudan's barrier must be watched on dates; give them."
         elif not contract.Underlying.IsLastPrice then
             Require.refuse "Asian and lookback options have no meaning under the fractional dynamics; use process."
         elif early || discrete then
@@ -65,7 +65,7 @@ module internal Selection =
             | Engine.Integral -> best = requested
             | Engine.Transform -> Trades.isPlainEuropean &trade
             | Engine.Grid -> best <> Engine.Simulation && not trade.Model.HasVariance
-            | _ -> requested = Engine.Simulation && trade.Contract.Exercise.IsAtExpiry
+            | _ -> requested = Engine.Simulation && (trade.Contract.Exercise.IsAtExpiry || best = requested)
 
         if not fits then
             let name (engine: Engine) = (string engine).ToLowerInvariant()

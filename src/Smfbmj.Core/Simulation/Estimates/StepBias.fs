@@ -11,27 +11,29 @@ let BlockSize = 512
 [<Literal>]
 let private FinestLevel = 3
 
-/// The bias left on the finer level, as a multiple of the levels' difference, lies between two bounds.
-type Rate = { Fastest: float; Slowest: float }
+/// The bias left on the finer level is this share of the levels' difference, give or take the doubt.
+type Rate = { Share: float; Doubt: float }
 
-/// The rates of a bias that falls like a power of the step between these two.
-let rateOf (highest: float) (lowest: float) : Rate =
-    let left (order: float) =
-        1.0 / (float StepMesh.Ratio ** order - 1.0)
+/// For a bias that falls like a power of the step, at least this one. It mostly falls like the step or its square,
+/// which leave a third and a fifteenth.
+let rateOf (order: float) : Rate =
+    let most = 1.0 / (float StepMesh.Ratio ** order - 1.0)
+    { Share = 0.4 * most; Doubt = 0.6 * most }
 
-    { Fastest = left highest; Slowest = left lowest }
+/// For two samples of one level with no bias: it takes their mean.
+let exact: Rate = { Share = -0.5; Doubt = 0.0 }
 
 /// A claim's part in a run.
 [<NoEquality; NoComparison>]
 type Target = { Rate: Rate; Stake: float; Slack: float; Allowed: float -> float }
 
 let total (rate: Rate) (fine: Measured) (coarse: Measured) : MonteCarlo.Total =
-    let share, change = 0.5 * (rate.Fastest + rate.Slowest), fine.Mean - coarse.Mean
+    let share, change = rate.Share, fine.Mean - coarse.Mean
 
     {
         Value = fine.Mean + share * change
         Noise = Double.Hypot((1.0 + share) * fine.Margin, share * coarse.Margin)
-        Bias = max (0.5 * (rate.Slowest - rate.Fastest)) (0.25 * share) * abs change
+        Bias = rate.Doubt * abs change
     }
 
 /// An output's total, from the tallies of the finer and the coarser level.
@@ -45,7 +47,8 @@ let estimate (target: Target) (paths: int64) (sum: MonteCarlo.Total) : Estimate 
 
 /// Runs all targets in rounds of growing size, each until it has met its tolerance. `estimator level rows` has one
 /// output for each of those rows. Rounds are the same for all, so a row stops where it would have stopped alone.
-let toTolerance
+let private refine
+    (finest: int)
     (control: Control)
     (seed: uint64)
     (estimator: int -> int[] -> Estimator)
@@ -54,7 +57,7 @@ let toTolerance
     let results, quiet = Array.zeroCreate targets.Length, { control with Report = Controls.serial.Report }
     let mutable waiting = Array.init targets.Length id
 
-    for level in 0..FinestLevel do
+    for level in 0..finest do
         let promoted = ResizeArray()
         let mutable running, blocks = waiting |> Array.map (fun row -> row, None), 0L
         let mutable pair = [||]
@@ -66,7 +69,7 @@ let toTolerance
                 pair <- [| estimator level rows; estimator (level - 1) rows |]
 
             let controls, paths = pair[0].Controls, next * int64 BlockSize
-            let work = float paths * (pair[0].Cost + pair[1].Cost)
+            let work = float paths * (pair[0].Cost + 0.5 * pair[1].Cost)
 
             let fresh =
                 pair
@@ -74,7 +77,9 @@ let toTolerance
                     let draws () =
                         Draws(seed, 2 * level + k + 1, BlockSize)
 
-                    Estimators.sample quiet draws (BlockSize, Int64.MaxValue) (blocks, next) one)
+                    // The coarser level weighs less, so half as many paths serve it.
+                    let range = if k = 0 then blocks, next else blocks / 2L + min blocks 16L, next / 2L + 16L
+                    Estimators.sample quiet draws (BlockSize, Int64.MaxValue) range one)
 
             let judge (place: int) (row: int, earlier: BigInteger[][] option) =
                 let own, target = Array.map (Tally.part place 1 controls) fresh, targets[row]
@@ -86,10 +91,11 @@ let toTolerance
 
                 if result.Error <= allowed || work > 0.8 * MonteCarlo.MostWork then
                     None
-                elif biased && level < FinestLevel && 4.0 * work < MonteCarlo.MostWork && pair[0].Cost < 5e4 then
+                elif biased && level < finest && 4.0 * work < MonteCarlo.MostWork && pair[0].Cost < 5e4 then
                     promoted.Add row
                     None
-                elif biased && sum.Bias > allowed && sum.Noise < 0.5 * sum.Bias then
+                // More paths are pointless once their noise is small beside what they cannot remove.
+                elif sum.Bias + target.Slack > allowed && sum.Noise < 0.5 * (sum.Bias + target.Slack) then
                     None
                 else
                     Some(row, Some tallies)
@@ -106,3 +112,52 @@ let toTolerance
         waiting <- promoted.ToArray()
 
     results
+
+let toTolerance
+    (control: Control)
+    (seed: uint64)
+    (estimator: int -> int[] -> Estimator)
+    (targets: Target[])
+    : Estimate[] =
+    refine FinestLevel control seed estimator targets
+
+/// One target on a given finer and coarser level, to its tolerance or on exactly so many paths.
+let onTwoLevels
+    (control: Control)
+    (seed: uint64)
+    (paths: int64 option)
+    (pair: Estimator[])
+    (target: Target)
+    : Estimate =
+    match paths with
+    | Some count ->
+        estimate
+            target
+            count
+            (totalOf target.Rate pair[0].Controls (MonteCarlo.range control seed count (0L, count) pair) 0)
+    | None -> refine 0 control seed (fun level _ -> pair[-level]) [| target |] |> Array.head
+
+/// Greeks and their errors, on exactly `paths` paths or on what `work` allows. The estimators' outputs are the
+/// differences of each row in turn, and a row is its stencils, its rate, its price and what that may be off by.
+let greeks
+    (control: Control)
+    (seed: uint64)
+    (paths: int64 option)
+    (work: float)
+    (pair: Estimator[])
+    (rows: (GreekStencils * Rate * float * float)[])
+    : (Risk * Risk)[] =
+    let count = defaultArg paths (int64 (clamp 2048.0 200_000.0 (work / (pair[0].Cost + pair[1].Cost))))
+    let tallies, outputs = MonteCarlo.range control seed count (0L, count) pair, pair[0].Outputs / rows.Length
+
+    rows
+    |> Array.mapi (fun i (stencils, rate, price, slack) ->
+        let totals = Array.init outputs (fun k -> totalOf rate pair[0].Controls tallies (i * outputs + k))
+        let unseen = slack + 3.0 * Claims.stake stencils.Claim / float count
+
+        stencils.Conclude(
+            price,
+            unseen,
+            totals |> Array.map _.Value,
+            totals |> Array.map (fun sum -> sum.Noise + sum.Bias)
+        ))

@@ -6,7 +6,7 @@ open System.Numerics
 
 /// Paths times their cost, for the Greeks.
 [<Literal>]
-let private GreeksWork = 1.2e9
+let private GreeksWork = 7e8
 
 /// Under `Markov` the variance of a rough memory comes so early that only a bridge can watch a barrier through it.
 let applies (claim: Claim) : bool =
@@ -24,9 +24,9 @@ let private rate (claim: Claim) : StepBias.Rate =
     let model = claim.Parameters
 
     if not (Contracts.hasBarrier claim.Terms && claim.Terms.Schedule.IsContinuous) then
-        StepBias.rateOf 2.0 0.8
+        StepBias.rateOf 0.85
     else
-        StepBias.rateOf 1.5 (if Gaussian.isMarkov model then 0.55 else min 0.55 (1.5 * model.Hurst))
+        StepBias.rateOf (if Gaussian.isMarkov model then 0.7 else min 0.7 (1.5 * model.Hurst))
 
 let private rowsOf (claims: Claim[]) : SteppedRow[] =
     let europeans, known = Europeans(), Collections.Generic.Dictionary(HashIdentity.Structural)
@@ -98,27 +98,8 @@ let greeks
     let request (row: SteppedRow) (own: GreekStencils) : SharedPaths.Request =
         { Row = row; Wanted = own.Differences; Means = row.Means(own.Exact, AllGreeks) }
 
-    let estimators, outputs = levels (Array.map2 request (rowsOf claims) stencils), stencils[0].Differences.Length
-
-    let count =
-        defaultArg paths (int64 (clamp 2048.0 200_000.0 (GreeksWork / (estimators[0].Cost + estimators[1].Cost))))
-
-    let tallies = MonteCarlo.range control seed count (0L, count) estimators
-
-    stencils
-    |> Array.mapi (fun i own ->
-        let totals =
-            Array.init outputs (fun k ->
-                StepBias.totalOf (rate claims[i]) estimators[0].Controls tallies (i * outputs + k))
-
-        let unseen = 3.0 * Claims.stake claims[i] / float count
-
-        own.Conclude(
-            prices[i],
-            unseen,
-            totals |> Array.map _.Value,
-            totals |> Array.map (fun sum -> sum.Noise + sum.Bias)
-        ))
+    Array.mapi (fun i own -> own, rate claims[i], prices[i], 0.0) stencils
+    |> StepBias.greeks control seed paths GreeksWork (levels (Array.map2 request (rowsOf claims) stencils))
 
 /// A caller's payoff on the prices at the times.
 let custom
@@ -129,7 +110,7 @@ let custom
     (lawAt: int -> VarianceLaw)
     (payoff: PathFunction)
     : Estimate =
-    let target: StepBias.Target = { Rate = StepBias.rateOf 2.0 0.8; Stake = 0.0; Slack = 0.0; Allowed = allowed }
+    let target: StepBias.Target = { Rate = StepBias.rateOf 0.85; Stake = 0.0; Slack = 0.0; Allowed = allowed }
 
     let estimator (level: int) =
         let law = lawAt level
@@ -140,8 +121,7 @@ let custom
 
         { PathSamplers.custom law.Rest source payoff with Cost = 2.0 * law.Cost }
 
-    match paths with
-    | Some count ->
-        let tallies = MonteCarlo.range control seed count (0L, count) [| estimator 0; estimator -1 |]
-        StepBias.estimate target count (StepBias.totalOf target.Rate 2 tallies 0)
-    | None -> (StepBias.toTolerance control seed (fun level _ -> estimator level) [| target |])[0]
+    if paths.IsSome then
+        StepBias.onTwoLevels control seed paths [| estimator 0; estimator -1 |] target
+    else
+        StepBias.toTolerance control seed (fun level _ -> estimator level) [| target |] |> Array.head

@@ -71,3 +71,15 @@ let clear (d0: Pack) (d1: Pack) (gap: Pack) (correlation: Pack) : Pack =
         sum <- select visible (splat -infinity) sum
 
     Vector512.Clamp(sum / (x * y), Pack.Zero, Pack.One)
+
+/// The same for a step of the variance whose U moves with its Z by `lean`. `inverse` is one over the whole step's
+/// deviation, and `correlation` is ρ for a barrier below and −ρ for one above.
+let clearStep (d0: Pack) (d1: Pack) (move: VarianceMove) (lean: Pack) (inverse: Pack) (correlation: float) : Pack =
+    let root = Vector512.Sqrt(move.Spent + splat 1e-200)
+    let gap = root / (lean + splat 1e-30) - move.Shock / root
+
+    clear
+        d0
+        d1
+        (Vector512.MinNative(Vector512.MaxNative(gap, splat 1e-4), splat 1e4))
+        (root * inverse * (correlation * (1.0 - 1e-7)))

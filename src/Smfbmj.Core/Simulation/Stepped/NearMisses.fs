@@ -57,11 +57,9 @@ type internal NearMisses(law: VarianceLaw, gaussian: float[]) =
             leans[k] <- law.Steps.Lean step
 
     let weigh (side: float) (k: int) =
-        let inverse, root = Pack.One / Vector512.Sqrt(load variances k), Vector512.Sqrt(load spent k + splat 1e-200)
-        let gap = root / (load leans k + splat 1e-30) - load shocks k / root
-        let correlation = root * inverse * (side * law.Model.Variance.Correlation * (1.0 - 1e-7))
-        let gap = Vector512.MinNative(Vector512.MaxNative(gap, splat 1e-4), splat 1e4)
-        store starts k (Bridges.clear (load starts k * inverse) (load arrivals k * inverse) gap correlation)
+        let inverse, move = Pack.One / Vector512.Sqrt(load variances k), { Spent = load spent k; Shock = load shocks k }
+        let d0, d1 = load starts k * inverse, load arrivals k * inverse
+        store starts k (Bridges.clearStep d0 d1 move (load leans k) inverse (side * law.Model.Variance.Correlation))
 
     /// Multiplies each step's chance of survival by that of clearing a barrier below (side 1) or above.
     /// `levels` are the barrier's today and at each time.

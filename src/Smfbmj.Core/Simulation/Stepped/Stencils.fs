@@ -55,7 +55,7 @@ type internal GreekStencils(claim: Claim) =
 
     let bySigma0 = bumps[int Input.Sigma0]
 
-    member _.Inputs: Input[] = inputs
+    member _.Claim: Claim = claim
 
     /// Those of `Estimates.flatten`, then how delta and gamma change on a step twice as wide.
     member val Differences: Difference[] =

@@ -1,0 +1,169 @@
+/// Early exercise where no grid reaches: with stochastic variance, and on dates under the process with memory.
+/// The price lies between a lower and an upper bound, and its error spans both.
+module internal Smfbmj.Core.EarlyExercise
+
+/// Paths times steps in the first training, and in the second if the first leaves too wide a gap.
+let private trainingSizes: float list = [ 2.5e6; 1e7 ]
+
+[<Literal>]
+let private MostSteps = 2048
+
+/// Paths times their cost.
+[<Literal>]
+let private GreeksWork = 7e8
+
+/// The cells before each moment on the coarser level. An American takes as many as make its wait for a step's end
+/// cost a small part of the tolerance.
+let private coarseCells (claim: Claim) (allowed: float -> float) : int[] =
+    let contract, market = claim.Terms, claim.Rates
+    let maturity, times = contract.Maturity, ExerciseLaw.Moments claim |> Array.map _.Time
+
+    let forWaiting () =
+        let chance = (Claims.vanilla claim { contract with Digital = true }).Price
+        let rate, payout = market.Rate.Accrued maturity, market.Yield.Accrued maturity
+        let flow = abs (if contract.Sign < 0.0 then rate - min 0.0 payout else payout - min 0.0 rate) * contract.Strike
+
+        LowerBound.WaitingShare * flow * chance
+        / (0.35 * allowed (Claims.vanilla claim contract).Price + 1e-300)
+
+    let steps =
+        if not claim.Parameters.HasVariance then 0.0
+        elif contract.American then clamp (float (StepMesh.plainSteps maturity)) 1024.0 (forWaiting ())
+        else float (StepMesh.plainSteps maturity)
+
+    times
+    |> Array.mapi (fun i t ->
+        max
+            1
+            (int (ceil ((t - (if i = 0 then 0.0 else times[i - 1])) / maturity * steps / float StepMesh.Ratio - 0.25))))
+
+/// Fitted rules on one mesh.
+[<NoEquality; NoComparison>]
+type private Strategy = { Cells: int[]; Law: ExerciseLaw; Rules: Rule[] }
+
+let private train (control: Control) (seed: uint64) (size: float) (claim: Claim) (cells: int[]) : Strategy =
+    let law = ExerciseLaw(claim, cells)
+    let paths = clamp 4000.0 (0.06 * size) (size / float law.Steps.Length)
+    { Cells = cells; Law = law; Rules = Training.rules control seed (int paths) law }
+
+let private estimator
+    (waiting: bool)
+    (wanted: Difference[])
+    (european: float[] option)
+    (strategy: Strategy)
+    : Estimator =
+    let lawOf (shift: (Input * float) option) =
+        let moved = Scenarios.shifted shift strategy.Law.Claim
+
+        if shift.IsNone then strategy.Law else ExerciseLaw(moved, strategy.Cells)
+
+    LowerBound.estimator lawOf strategy.Rules waiting wanted european
+
+/// The European with the same payoff, where the transform prices it.
+let private european (depth: Depth) (claim: Claim) : (Estimate * Risk) option =
+    let trade = { Contract = Contracts.vanilla claim.Terms; Model = claim.Parameters; Market = claim.Rates }
+    if Trades.hasCash &trade then None else Some(Europeans().One(trade, depth))
+
+let private itself: Difference[] = [| [ 1.0, Scenarios.today ] |]
+
+/// With no variance the steps are exact, and a second sample takes the coarser level's place.
+let private rateOf (claim: Claim) : StepBias.Rate =
+    if claim.Parameters.HasVariance then StepBias.rateOf 0.85 else StepBias.exact
+
+/// The middle of the bounds, given the lower one and half their gap. An American may also be exercised today.
+let private between (claim: Claim) (lower: Estimate) (half: float) : float * float =
+    let now = if claim.Terms.American then Contracts.payoff claim.Terms claim.Rates.Spot else 0.0
+
+    if lower.Price > now then
+        lower.Price + half, lower.Error
+    else
+        now, max 0.0 (lower.Price + half + lower.Error - now)
+
+let private greeks
+    (control: Control)
+    (seed: uint64)
+    (paths: int64 option)
+    (strategies: Strategy[])
+    (slack: float)
+    (price: float)
+    : Risk * Risk =
+    let claim = strategies[0].Law.Claim
+    let stencils = GreekStencils claim
+
+    let estimators =
+        strategies
+        |> Array.map (
+            estimator false stencils.Differences (european AllGreeks claim |> Option.map (snd >> stencils.Exact))
+        )
+
+    let risk, errors =
+        StepBias.greeks control seed paths GreeksWork estimators [| stencils, rateOf claim, price, slack |]
+        |> Array.head
+
+    if claim.Terms.American && price > 0.0 && price <= Contracts.payoff claim.Terms claim.Rates.Spot then
+        // The boundary may be nearer than the price can tell, so the Greeks of waiting a step count in the error.
+        let exact = { Risk.Zero with Delta = claim.Terms.Sign }
+        exact, errors.Plus(risk.Distance exact)
+    else
+        risk, errors
+
+/// The price, and if wanted the Greeks with their errors.
+let price
+    (control: Control)
+    (seed: uint64)
+    (paths: int64 option)
+    (wantsGreeks: bool)
+    (allowed: float -> float)
+    (claim: Claim)
+    : Estimate * (Risk * Risk) option =
+    let coarse, quiet = coarseCells claim allowed, { control with Report = Controls.serial.Report }
+    let fine = if claim.Parameters.HasVariance then coarse |> Array.map ((*) StepMesh.Ratio) else coarse
+
+    if Array.sum fine > MostSteps then
+        Require.refuse
+            $"Early exercise by simulation takes at most {MostSteps} steps, and these dates need {Array.sum fine}; give fewer."
+
+    let pilot (waiting: bool) (strategy: Strategy) =
+        let one = estimator waiting itself None strategy
+        Tally.measure 0 one.Controls (Array.head (MonteCarlo.range quiet (seed + 1UL) 8192L (0L, 8192L) [| one |]))
+
+    let attempt (size: float) =
+        let strategy = train quiet seed size claim fine
+        let target = allowed (pilot false strategy).Mean
+        strategy, target, DualityGap.measure quiet seed (0.15 * target) (400.0 * size) strategy.Law strategy.Rules
+
+    let strategy, _, gap =
+        trainingSizes.Tail
+        |> List.fold
+            (fun ((_, target, gap: Measured) as best) size ->
+                if gap.Mean + gap.Margin > 1.1 * target then attempt size else best)
+            (attempt trainingSizes.Head)
+
+    control.Report.Invoke 0.3
+
+    let strategies =
+        [|
+            strategy
+            (if fine = coarse then strategy else train quiet seed (0.4 * trainingSizes.Head) claim coarse)
+        |]
+
+    let half, waited = 0.5 * (gap.Mean + gap.Margin), if claim.Terms.American then (pilot true strategy).Mean else 0.0
+    let slack = half + LowerBound.WaitingShare * waited
+    let known = european PriceOnly claim |> Option.map fst
+    let unknown = known |> Option.fold (fun sum some -> sum + some.Error) slack
+
+    let target: StepBias.Target =
+        { Rate = rateOf claim; Stake = 0.1 * Claims.stake claim; Slack = unknown; Allowed = allowed }
+
+    let lower =
+        StepBias.onTwoLevels
+            control
+            seed
+            paths
+            (strategies
+             |> Array.map (estimator false itself (known |> Option.map (fun some -> [| some.Price |]))))
+            target
+
+    let price, error = between claim lower half
+    let estimate = Estimates.judged Engine.Simulation (allowed price) price error
+    estimate, (if wantsGreeks then Some(greeks quiet seed paths strategies slack estimate.Price) else None)

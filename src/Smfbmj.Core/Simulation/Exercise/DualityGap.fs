@@ -1,0 +1,172 @@
+namespace Smfbmj.Core
+
+open System
+open System.Runtime.InteropServices
+
+/// Values going on from one state, by paths that branch off it and follow the rules. Most of them stop soon, so the
+/// rest are packed together after each step. A workspace: one thread at a time.
+[<Sealed>]
+type private Branches(holder: Holder) =
+    [<Literal>]
+    let MostPaths = 512
+
+    let walker = holder.Walker
+
+    let size, states, noise =
+        walker.StateSize, PackBuffer(MostPaths / Lanes * walker.StateSize), PackBuffer walker.NoiseSize
+
+    let stopped: bool[] = Array.zeroCreate MostPaths
+    let mutable count, sum, squares, work = 0, 0.0, 0.0, 0L
+
+    let cell (path: int) (row: int) =
+        ((path / Lanes) * size + row) * Lanes + path % Lanes
+
+    /// Fills each stopped path's place with the last one, and returns how many are left.
+    let compact (paths: int) =
+        let cells = states.Doubles
+        let mutable left = paths
+
+        for path in paths - 1 .. -1 .. 0 do
+            if stopped[path] then
+                left <- left - 1
+
+                for row in 0 .. size - 1 do
+                    cells[cell path row] <- cells[cell left row]
+
+        left
+
+    /// Takes one pack over a step, and books the paths that stop there.
+    member private _.Step(source: byref<Xoshiro>, step: int, first: int, paths: int) : unit =
+        let state = states.Packs.Slice(first / Lanes * size, size)
+        let cells = MemoryMarshal.Cast<Pack, float> state
+        let lanes = min Lanes (paths - first)
+        walker.DrawNoise(&source, noise.Packs)
+        walker.Advance(step, state, noise.Packs)
+
+        let going =
+            ((1 <<< lanes) - 1)
+            &&& int (Runtime.Intrinsics.Vector512.ExtractMostSignificantBits state[Walk.Ending])
+
+        let exercised = if going = 0 then 0 else holder.Decide(step + 1, state, going)
+
+        for lane in 0 .. lanes - 1 do
+            let ends = going &&& (1 <<< lane) = 0
+            stopped[first + lane] <- ends || exercised &&& (1 <<< lane) <> 0
+
+            if stopped[first + lane] then
+                let value =
+                    cells[(if ends then Walk.Ending else Walk.Offer) * Lanes + lane] - cells[Walk.Hedged * Lanes + lane]
+
+                sum <- sum + value
+                squares <- squares + value * value
+
+    member _.Count: int = count
+    member _.Mean: float = sum / float count
+    member _.StandardError: float = sqrt (max 0.0 (squares - sum * sum / float count)) / float count
+
+    /// The steps of eight paths taken so far.
+    member _.Work: int64 = work
+
+    member _.Clear() : unit =
+        count <- 0
+        sum <- 0.0
+        squares <- 0.0
+
+    /// Adds up to `wanted` paths from a lane of a state before a step, whose hedges have been set.
+    member this.Add(source: byref<Xoshiro>, origin: PackBuffer, lane: int, step: int, wanted: int) : unit =
+        let mutable paths, next = min wanted MostPaths, step
+        let packs = states.Packs
+        count <- count + paths
+
+        for row in 0 .. size - 1 do
+            let value = if row = Walk.Hedged then Pack.Zero else splat origin.Doubles[row * Lanes + lane]
+
+            for pack in 0 .. padded paths / Lanes - 1 do
+                packs[pack * size + row] <- value
+
+        while paths > 0 do
+            for first in 0..Lanes .. paths - 1 do
+                this.Step(&source, next, first, paths)
+                work <- work + 1L
+
+            paths <- compact paths
+            next <- next + 1
+
+/// How much more than the rules' value a holder could make: Andersen and Broadie's dual bound. Along a path it is the
+/// most that could be gained on any date, knowing the future, after paying for what each of the rules' own exercises
+/// gave up. The noise of the branches only raises it.
+module internal DualityGap =
+    /// The gap along eight paths. Branches are added until the choice is clear, it is too late for it to matter,
+    /// or they are as precise as `precision`.
+    let private alongPaths
+        (precision: float)
+        (most: int)
+        (holder: Holder, branches: Branches)
+        (draws: Draws)
+        (cancellation: Threading.CancellationToken)
+        : float[] =
+        let walker = holder.Walker
+        let state, noise = PackBuffer walker.StateSize, PackBuffer walker.NoiseSize
+        let gaps, forgone = Array.zeroCreate<float> Lanes, Array.zeroCreate<float> Lanes
+        let mutable source, inner, live = draws.Stream 1, draws.Stream 2, (1 <<< Lanes) - 1
+        walker.Start(state.Packs, splat walker.Law.Claim.Rates.Spot)
+
+        for step in 0 .. walker.Law.Steps.Length - 1 do
+            cancellation.ThrowIfCancellationRequested()
+            let exercised = holder.Decide(step, state.Packs, live)
+
+            for lane in 0 .. Lanes - 1 do
+                let offer, behind = state.Doubles[Walk.Offer * Lanes + lane], gaps[lane] - forgone[lane]
+
+                if offer > 0.0 && live &&& (1 <<< lane) <> 0 then
+                    branches.Clear()
+                    branches.Add(&inner, state, lane, step, 32)
+
+                    while branches.Count < most
+                          && branches.StandardError > max precision (max (abs (branches.Mean - offer)) behind / 3.5) do
+                        branches.Add(&inner, state, lane, step, branches.Count)
+
+                    if exercised &&& (1 <<< lane) <> 0 then
+                        forgone[lane] <- forgone[lane] + branches.Mean - offer
+                        gaps[lane] <- max gaps[lane] forgone[lane]
+                    else
+                        gaps[lane] <- max gaps[lane] (forgone[lane] + offer - branches.Mean)
+
+            walker.DrawNoise(&source, noise.Packs)
+            walker.Advance(step, state.Packs, noise.Packs)
+            live <- live &&& int (Runtime.Intrinsics.Vector512.ExtractMostSignificantBits state.Packs[Walk.Ending])
+
+        gaps
+
+    /// The mean gap, sampled until its margin is within `goal` or `mostWork` is spent.
+    let measure
+        (control: Control)
+        (seed: uint64)
+        (goal: float)
+        (mostWork: float)
+        (law: ExerciseLaw)
+        (rules: Rule[])
+        : Measured =
+        let gaps, stepCost = ResizeArray<float>(), float Lanes * law.Cost / float law.Steps.Length
+        let mutable work, result = 0.0, { Mean = 0.0; Margin = infinity }
+
+        let workspace () =
+            let holder = Holder(law, law, rules)
+            holder, Branches holder, Draws(seed, 101, 1)
+
+        while result.Margin > max goal (0.2 * result.Mean) && work < mostWork do
+            let first, batch = gaps.Count / Lanes, Array.zeroCreate<float[] * int64>(max 32 (gaps.Count / Lanes / 2))
+
+            Controls.forEach control batch.Length workspace (fun (holder, branches, draws) index ->
+                let before = branches.Work
+                draws.MoveTo(int64 ((first + index) * Lanes))
+                let found = alongPaths (2.0 * goal) 8192 (holder, branches) draws control.Cancellation
+                batch[index] <- found, branches.Work - before + int64 law.Steps.Length)
+
+            gaps.AddRange(Array.collect fst batch)
+            work <- work + stepCost * float (Array.sumBy snd batch)
+            let mean, count = Seq.average gaps, float gaps.Count
+            let deviation = sqrt (gaps |> Seq.averageBy (fun gap -> square (gap - mean)))
+            result <- { Mean = mean; Margin = 3.0 * deviation / sqrt count + 100.0 * goal / count }
+
+        result

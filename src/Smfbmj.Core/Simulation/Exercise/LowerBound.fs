@@ -1,0 +1,125 @@
+/// The value of following fitted rules on fresh paths, which no holder who knows better can fall below.
+module internal Smfbmj.Core.LowerBound
+
+open System.Runtime.Intrinsics
+
+/// An American is exercised on average half a step before the step's end, and most that it can lose by waiting is the
+/// interest over that time. It loses less, since it may still think better: a quarter of a step if the price diffuses.
+[<Literal>]
+let WaitingShare = 0.3
+
+/// What eight paths are paid, what their hedges gain, and the interest that they lose over the step before exercise.
+[<Struct; NoEquality; NoComparison>]
+type Takings = { Paid: Pack; Hedged: Pack; Waited: Pack }
+
+let private laneBits: Vector512<int64> = Vector512.Create(1L, 2L, 4L, 8L, 16L, 32L, 64L, 128L)
+
+let private maskOf (lanes: int) : Pack =
+    Vector512.Equals(Vector512.Create(int64 lanes) &&& laneBits, laneBits).AsDouble()
+
+let private settle
+    (holder: Holder)
+    (step: int)
+    (state: PackBuffer)
+    (ended: int)
+    (exercised: int)
+    (sofar: Takings)
+    : Takings =
+    let state = state.Packs
+    let contract, last = holder.Walker.Law.Claim.Terms, holder.Walker.Law.Steps[step]
+
+    let flow =
+        (state[Walk.Price] * last.Payout - splat (contract.Strike * last.Interest))
+        * (contract.Sign * last.Bond)
+
+    {
+        Paid = sofar.Paid + (maskOf ended &&& state[Walk.Ending]) + (maskOf exercised &&& state[Walk.Offer])
+        Hedged = sofar.Hedged + (maskOf (ended ||| exercised) &&& state[Walk.Hedged])
+        Waited = sofar.Waited + (maskOf exercised &&& Vector512.Max(flow, Pack.Zero))
+    }
+
+/// Follows eight paths from a spot. With `toExpiry` they are hedged to the end, though they have stopped.
+let private follow (holder: Holder) (state: PackBuffer) (noise: PackBuffer) (toExpiry: bool) (spot: float) : Takings =
+    let walker, last = holder.Walker, holder.Walker.Law.Steps.Length - 1
+    let mutable takings, live, step = Unchecked.defaultof<Takings>, (1 <<< Lanes) - 1, 0
+    walker.Start(state.Packs, splat spot)
+    holder.Decide(0, state.Packs, live) |> ignore
+
+    while step <= last && (toExpiry || live <> 0) do
+        walker.Advance(step, state.Packs, noise.Packs.Slice(step * walker.NoiseSize, walker.NoiseSize))
+        let going = live &&& int (Vector512.ExtractMostSignificantBits state.Packs[Walk.Ending])
+        let exercised = if step = last then 0 else holder.Decide(step + 1, state.Packs, going)
+
+        if going - exercised <> live then
+            takings <- settle holder step state (live - going) exercised takings
+
+        live <- going - exercised
+        step <- step + 1
+
+    takings
+
+/// The value, the hedges' gain until the stop, the European's payoff, and the hedges' gain after the stop.
+[<Literal>]
+let private Features = 4
+
+let private writeEuropean (law: ExerciseLaw) (state: PackBuffer) (takings: Takings) (features: Pack[]) : unit =
+    let contract = law.Claim.Terms
+
+    features[2] <-
+        Fixings.exercised contract (state.Packs[Walk.Price] - splat contract.Strike)
+        * (Array.last law.Steps).Bond
+
+    features[3] <- state.Packs[Walk.Hedged] - takings.Hedged
+
+/// Each difference of the value. `lawOf` gives the law once an input has moved, and `european` the same differences of
+/// the European's price if they are known: with it, only the right to exercise is left to chance.
+/// With `waiting` it is not the value but the interest lost over the step before exercise.
+let estimator
+    (lawOf: (Input * float) option -> ExerciseLaw)
+    (rules: Rule[])
+    (waiting: bool)
+    (wanted: Difference[])
+    (european: float[] option)
+    : Estimator =
+    let scenarios =
+        [|
+            for output, difference in Array.indexed wanted do
+                for weight, scenario in difference -> scenario, (output, weight)
+        |]
+        |> Array.groupBy fst
+        |> Array.map (fun (scenario, feeds) -> lawOf scenario.Shift, scenario.Multiple, Array.map snd feeds)
+
+    let today = lawOf None
+
+    let create () : Sampler =
+        let holders, walker = scenarios |> Array.map (fun (law, _, _) -> Holder(law, today, rules)), Walker today
+        let states = holders |> Array.map (fun holder -> PackBuffer holder.Walker.StateSize)
+        let noise, features = PackBuffer(walker.NoiseSize * today.Steps.Length), Array.zeroCreate<Pack> Features
+
+        fun draws values ->
+            let mutable source = draws.Stream 1
+            System.Array.Clear values
+
+            european
+            |> Option.iter (Array.iteri (fun output mean -> values[Features * output + 2] <- splat -mean))
+
+            for step in 0 .. today.Steps.Length - 1 do
+                walker.DrawNoise(&source, noise.Packs.Slice(step * walker.NoiseSize, walker.NoiseSize))
+
+            for k in 0 .. scenarios.Length - 1 do
+                let law, multiple, feeds = scenarios[k]
+                let takings = follow holders[k] states[k] noise european.IsSome (multiple * today.Claim.Rates.Spot)
+                features[0] <- if waiting then takings.Waited else takings.Paid + takings.Waited * WaitingShare
+                features[1] <- takings.Hedged
+
+                if european.IsSome then
+                    writeEuropean law states[k] takings features
+
+                for output, weight in feeds do
+                    for i in 0 .. Features - 1 do
+                        values[Features * output + i] <- madd features[i] (splat weight) values[Features * output + i]
+
+    { Estimators.single (Features - 1) (today.Cost * float scenarios.Length) create with
+        Outputs = wanted.Length
+        OwnControls = true
+    }

@@ -1,0 +1,136 @@
+/// Fits the rules backward from expiry, after Longstaff and Schwartz. The hedges that were fitted for later steps are
+/// taken off each path's cash flow, which leaves the regression a small part of its noise.
+module internal Smfbmj.Core.Training
+
+open System
+
+/// The fewest paths in a bin.
+[<Literal>]
+let private FewestPaths = 400
+
+/// Before each step and for each path: the clues, the offer, then the step's gains and its ending.
+/// Single precision halves the memory, and only the rule's quality depends on it.
+type private Record = { Clues: int; Width: int; Steps: float32[][] }
+
+let private record (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw) : Record =
+    let claim, clues = law.Claim, (Walker law).Clues.Packs.Length
+    let width = clues + Walk.Hedges + 2
+    let steps = law.Steps |> Array.map (fun _ -> GC.AllocateUninitializedArray<float32>(paths * width))
+    // Paths start around the spot, so that the rule holds for the Greeks' spots too.
+    let spread = 0.7 * Bumps.deviation claim.Parameters claim.Terms.Maturity
+
+    let workspace () =
+        let walker = Walker law
+        walker, Draws(seed, 100, 1), PackBuffer walker.StateSize, PackBuffer walker.NoiseSize
+
+    Controls.forEach control (paths / Lanes) workspace (fun (walker, draws, state, noise) pack ->
+        draws.MoveTo(int64 (pack * Lanes))
+        let mutable source = draws.Stream 1
+        source.Uniforms noise.Packs
+        let spot = System.Runtime.Intrinsics.Vector512.Exp((noise.Packs[0] - splat 0.5) * spread) * claim.Rates.Spot
+        walker.Start(state.Packs, spot)
+
+        let keep (step: int) (place: int) (buffer: PackBuffer) (first: int) (count: int) =
+            let from = buffer.Doubles.Slice(first * Lanes, count * Lanes)
+            let target = steps[step]
+
+            for i in 0 .. from.Length - 1 do
+                target[(pack * Lanes + i % Lanes) * width + place + i / Lanes] <- float32 from[i]
+
+        for step in 0 .. steps.Length - 1 do
+            walker.Look(law, step, state.Packs)
+            keep step 0 walker.Clues 0 clues
+            keep step clues state Walk.Offer 1
+            walker.DrawNoise(&source, noise.Packs)
+            walker.Advance(step, state.Packs, noise.Packs)
+            keep step (clues + 1) walker.Gains 0 Walk.Hedges
+            keep step (width - 1) state Walk.Ending 1)
+
+    { Clues = clues; Width = width; Steps = steps }
+
+/// Quantiles that crowd deep in the money, where few paths go and the boundary often lies.
+let private edgesOf (paths: int) (moneyness: int -> float) : float[] =
+    let sample = Array.init (min paths 4096) moneyness |> Array.sort
+    let inside, fewest = float (Sorted.rank sample 0.0), float (FewestPaths * sample.Length) / float paths
+    let outside = float sample.Length - inside
+
+    [ 0.03; 0.08; 0.16; 0.28; 0.44; 0.62; 0.81; 1.0 ]
+    |> List.map ((*) inside)
+    |> fun within -> within @ ([ 0.2; 0.45; 0.7 ] |> List.map (fun share -> inside + share * outside))
+    |> List.fold
+        (fun kept place ->
+            if place >= List.head kept + fewest && place + fewest <= float sample.Length then
+                place :: kept
+            else
+                kept)
+        [ 0.0 ]
+    |> List.rev
+    |> List.tail
+    |> List.map (fun place -> sample[int place])
+    |> List.toArray
+
+/// Least squares from the products of the terms with each other and, in the last column, with the cash flow.
+/// A bin sees few jumps, so their hedge is held back as if `leapPrior` more had shown no effect.
+/// A slight ridge leaves the later clues out where the earlier ones say as much.
+let private solve (products: float[][]) (leapPrior: float) : float[] =
+    let size = products.Length
+
+    let entry (i: int) (j: int) =
+        if i <> j then products[i][j]
+        elif i = 3 then products[i][i] + leapPrior
+        else products[i][i] * (if i >= Rules.HedgeTerms + 4 then 1.0 + 1e-7 else 1.0 + 1e-12)
+
+    Cholesky(size, entry).Solve(Array.init size (fun i -> products[i][size]))
+
+/// Fits one step's rule, and takes the paths' cash flows back over that step.
+let private fitStep (data: Record) (leapPrior: float) (rows: float32[]) (flows: float[]) : Rule =
+    let clues, width, size = data.Clues, data.Width, Rules.HedgeTerms + Rules.valueTerms data.Clues
+    let edges, terms = edgesOf flows.Length (fun path -> float rows[path * width]), Vectors.create (size + 1)
+    let products = Array.init (edges.Length + 1) (fun _ -> Array.init size (fun _ -> Vectors.create (size + 1)))
+
+    let termsOf (path: int) =
+        let at = path * width
+
+        for k in 0 .. Walk.Hedges - 1 do
+            terms[k] <- float rows[at + clues + 1 + k]
+
+        terms[Walk.Hedges] <- terms[0] * float rows[at]
+        Rules.writeValueTerms (ReadOnlySpan(rows, at, clues)) terms
+        Sorted.rank edges (float rows[at])
+
+    for path in 0 .. flows.Length - 1 do
+        let ending, own = float rows[path * width + width - 1], products[termsOf path]
+        flows[path] <- if ending >= 0.0 then ending else flows[path]
+        terms[size] <- flows[path]
+
+        for i in 0 .. size - 1 do
+            Vectors.addTo terms[i] terms own[i]
+
+    let fitted = products |> Array.map (fun own -> solve own leapPrior)
+
+    for path in 0 .. flows.Length - 1 do
+        let offer, own = float rows[path * width + clues], fitted[termsOf path]
+        let mutable hedged, worth = 0.0, 0.0
+
+        for k in 0 .. size - 1 do
+            if k < Rules.HedgeTerms then
+                hedged <- hedged + own[k] * terms[k]
+            else
+                worth <- worth + own[k] * terms[k]
+
+        flows[path] <- if offer > 0.0 && offer > worth then offer else flows[path] - hedged
+
+    { Edges = edges; Coefficients = fitted }
+
+/// One rule for each step, from about so many paths.
+let rules (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw) : Rule[] =
+    let paths, claim = padded paths, law.Claim
+    let data, flows = record control seed paths law, Array.zeroCreate<float> paths
+    let leapPrior = 5.0 * square claim.Rates.Spot * Jumps.meanSquare claim.Parameters.Law
+
+    data.Steps
+    |> Array.rev
+    |> Array.map (fun rows ->
+        control.Cancellation.ThrowIfCancellationRequested()
+        fitStep data leapPrior rows flows)
+    |> Array.rev

@@ -1,0 +1,68 @@
+module Smfbmj.Core.Tests.ExerciseTests
+
+open Smfbmj.Core
+open Smfbmj.Core.Tests.SteppedTests
+open Xunit
+
+let private put = { Contracts.european -1.0 false 105.0 0.5 with Exercise = AnyTime }
+let private loose = { standard with Tolerance = Some 0.01 }
+
+[<Fact>]
+let ``On a variance that stands still the bounds hold the grid's price`` () =
+    for terms in
+        [
+            put
+            { put with Sign = 1.0; Strike = 90.0 }
+            { put with Exercise = OnSchedule(EqualSteps 3) }
+            { put with Lower = 85.0; Upper = 110.0; Rebate = 1.0 }
+            { put with Lower = 85.0; Schedule = EqualSteps 4 }
+        ] do
+        let stepped, plain = still terms
+        let dividends = paying [ 0.3, 3.0 ]
+        let exact, sampled = estimate standard (dividends plain), estimate loose (dividends stepped)
+        near sampled.Error exact.Price sampled.Price
+        Assert.Null sampled.Doubt
+
+[<Fact>]
+let ``Its Greeks are the grid's`` () =
+    let stepped, plain = still put
+    let exact, sampled = risk standard plain, Engines.price { loose with Paths = Some 8192L } true stepped
+
+    let flatten (risk: Risk) =
+        Estimates.flatten Inputs.whole[3..] risk |> Array.removeAt 2
+
+    for expected, actual, error in Array.zip3 (flatten exact) (flatten sampled.Risk) (flatten sampled.Errors.Value) do
+        near error expected actual
+
+    atMost 0.03 sampled.Errors.Value.Delta
+
+[<Fact>]
+let ``Deep in the money it is exercised today`` () =
+    let outcome = Engines.price { loose with Paths = Some 2048L } true (fst (still { put with Strike = 200.0 }))
+    Assert.Equal((100.0, -1.0, 0.0), (outcome.Estimate.Price, outcome.Risk.Delta, outcome.Risk.Gamma))
+
+[<Fact>]
+let ``The dual bound sees what a poor rule gives up`` () =
+    let stepped, plain = still { put with Strike = 115.0; Exercise = OnSchedule(EqualSteps 4) }
+    let law = ExerciseLaw(KnockOut(stepped, 0.0, false, None).Claim, [| 1; 1; 1; 1 |])
+
+    // Going on seems worth so much that this holder never exercises, and so has the European.
+    let never =
+        Training.rules Controls.serial 1UL 8000 law
+        |> Array.map (fun rule -> { rule with Coefficients = rule.Coefficients |> Array.map (Array.updateAt 5 1e9) })
+
+    let gap = DualityGap.measure Controls.serial 1UL 0.02 1e8 law never
+    let premium = price plain - price (withTerms Contracts.vanilla plain)
+    atMost (gap.Mean + gap.Margin) premium
+    atMost (2.0 * premium) gap.Mean
+
+[<Fact>]
+let ``With memory an American is refused, and the advice has a price`` () =
+    let trade = { baseBarrier Process with Contract = { put with Strike = 4200.0 } }
+    refuses "bermudan" (fun () -> price trade)
+
+    let bermudan =
+        estimate standard (trade |> withTerms (fun terms -> { terms with Exercise = OnSchedule(EqualSteps 12) }))
+
+    Assert.Null bermudan.Doubt
+    atMost (bermudan.Price - bermudan.Error) (price (withTerms Contracts.vanilla trade))
