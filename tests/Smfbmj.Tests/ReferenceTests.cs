@@ -16,6 +16,7 @@ public class ReferenceTests
     [InlineData("edge-cases", "", 1e-5)]
     [InlineData("american", "", 1e-5)]
     [InlineData("variance", "", 1e-7)]
+    [InlineData("free-boundary", "", 1e-5)]
     [InlineData("american", " --method integral --tolerance 1e-8", 1e-8)]
     public void The_tool_prices_the_table(string table, string flags, double tolerance) =>
         AssertTable(table, flags, tolerance);

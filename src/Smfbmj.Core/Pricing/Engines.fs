@@ -149,7 +149,7 @@ module internal Engines =
 
         if
             trade.Model.Dynamics.IsFractional
-            && Contracts.hasBarrier trade.Contract
+            && not (Contracts.isEuropean trade.Contract)
             && (bends trade.Market.Rate || bends trade.Market.Yield)
         then
             { estimate with

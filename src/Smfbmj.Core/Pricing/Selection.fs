@@ -21,6 +21,9 @@ module internal Selection =
     [<Literal>]
     let private MostGridDates = 10_000
 
+    [<Literal>]
+    let private Refit = "fit the process or markov dynamics afresh, since the parameters mean something else there"
+
     let hasTooManyJumps (model: Model) (maturity: float) : bool =
         let growth = Jumps.cumulant model.Law 1.0
         model.Intensity.Integral maturity * (if growth > 0.0 then exp growth else 1.0) > MostJumps
@@ -41,10 +44,13 @@ module internal Selection =
             elif early && Contracts.hasBarrier contract && not discrete && not (Gaussian.isMarkov model) then
                 Require.refuse "With memory, a Bermudan's barrier must be watched on dates; give them."
         elif not contract.Underlying.IsLastPrice then
-            Require.refuse "Asian and lookback options have no meaning under the fractional dynamics; use process."
-        elif early || discrete then
+            Require.refuse $"Asian and lookback options have no meaning under the fractional dynamics; {Refit}."
+        elif contract.Exercise.IsOnSchedule || discrete then
             Require.refuse
-                "Early exercise and discrete monitoring have no agreed meaning under the fractional dynamics; use markov."
+                $"The fractional dynamics has no calendar time for dates; watch the barrier or allow exercise all the time, or {Refit}."
+        elif early && contract.Upper < infinity && model.SigmaH > 0.0 then
+            Require.refuse
+                $"Under the fractional dynamics an American with an upper barrier needs sigma_h = 0; fit the model with that, or {Refit}."
         elif Trades.hasCash &trade then
             Require.refuse
                 "The fractional dynamics has no calendar time for cash dividends to fall in; give them as a yield."
@@ -72,7 +78,7 @@ module internal Selection =
 
             let hint =
                 if requested = Engine.Grid && trade.Contract.Underlying.IsLastPrice && not trade.Model.HasVariance then
-                    ", or the markov dynamics"
+                    ". The markov dynamics has a grid and the same Europeans, but no memory along the path"
                 else
                     ""
 

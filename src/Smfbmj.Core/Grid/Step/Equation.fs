@@ -48,7 +48,7 @@ type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh 
     /// A rebate is constant, and so is an option that is exercised out there.
     let edgeFlow (held: Coefficients) (edge: Edge) (node: int) (side: int) =
         let level, slope = node + side, node + 2 * side
-        let yieldOnExercise = contract.Sign * (held.Yield.Value * exp edge.At - held.Rate.Value)
+        let yieldOnExercise = contract.Sign * (held.Yield.Value / (1.0 - cross.Value) * exp edge.At - held.Rate.Value)
 
         if overshoots && side > 0 then
             let leak = (held.Diffusion + trace held) / cross + held.Carry - held.Diffusion

@@ -4,10 +4,14 @@ namespace Smfbmj.Core
 [<NoEquality; NoComparison>]
 type internal Obstacle = { Matrix: Tridiagonal; Least: float[]; Slack: float }
 
+/// Solves a step's tridiagonal part under a constraint: from its factors and right side, into the last array.
+/// False if that did not come to rest.
+type internal Constraint = Factors -> float[] -> float[] -> bool
+
 module internal PolicyIteration =
     /// Solves min(T v − right, v − obstacle) = 0, from the exercise region that the factors pin, and updates it.
     /// False if the region never came to rest.
-    let solve (factors: Factors) (obstacle: Obstacle) (right: float[]) (v: float[]) : bool =
+    let solve (obstacle: Obstacle) (factors: Factors) (right: float[]) (v: float[]) : bool =
         let matrix, least, pinned, slack = obstacle.Matrix, obstacle.Least, factors.Pinned, obstacle.Slack
         let mutable rounds = 0
         let mutable changed = true

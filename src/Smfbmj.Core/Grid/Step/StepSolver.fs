@@ -10,7 +10,7 @@ type internal StepSystem =
         Contraction: float
         Allowed: float
         /// Without one, pinned unknowns are zero.
-        Obstacle: Obstacle option
+        Obstacle: Constraint option
     }
 
 /// Solves the systems of one march, forward or transposed. The tridiagonal T preconditions: by plain iteration where
@@ -33,9 +33,9 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
     let applyJumps (v: float[]) (target: float[]) =
         if transposed then equation.Jumps.ApplyTransposed(v, target) else equation.Jumps.Apply(v, target)
 
-    let solveTridiagonal (obstacle: Obstacle option) (v: float[]) =
+    let solveTridiagonal (obstacle: Constraint option) (v: float[]) =
         match obstacle with
-        | Some bound -> settled <- PolicyIteration.solve factors bound total v && settled
+        | Some bound -> settled <- bound factors total v && settled
         | None -> factors.Solve(total, zero, v)
 
     let iterate (system: StepSystem) (v: float[]) =

@@ -2,6 +2,7 @@
 ///     Mass Σ_k ω_k V^{n−k} − L V^n = c_n · Mass · payoff,     c_n = ω_0 + … + ω_{n−1} + ω_{n−1}/2,
 /// with V^0 = 0. That is the scheme on V^n − payoff; the last term, at order 2 only, is Jin, Li and Zhou's correction.
 /// In this form the first step holds V^1 + payoff/2, and L never meets the payoff.
+/// An American adds Mass μ^n on the right; see `Multipliers`.
 module internal Smfbmj.Core.FractionalMarch
 
 let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> float[] -> unit) : Rollback =
@@ -22,11 +23,14 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
     system.Combine(-1.0, system, -expiry.Diffusion.Value, equation.Assemble equation.Spread)
     system.Combine(1.0, system, leading, mass)
 
+    let multipliers = if pde.Contract.American then Some(Multipliers(equation, system)) else None
+
     /// The adjoint of a convolution is a convolution backward in time, so one loop serves both.
     let march
         (transposed: bool)
         (source: float[])
         (strength: int -> float)
+        (obstacle: int -> Multipliers -> Constraint)
         (allowed: float)
         (visit: int -> float[] -> float[] -> unit)
         =
@@ -48,7 +52,7 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
             past.Sum memory
             mass.Multiply(memory, right)
             Vectors.combine (strength n) source -1.0 right right
-            solver.Solve(step, right, state)
+            solver.Solve({ step with Obstacle = Option.map (obstacle n) multipliers }, right, state)
 
             if n < 2 then
                 solver.Forget()
@@ -61,16 +65,24 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
     let plain, crossed = equation.Load()
     let load = State.create mesh
     Vectors.combine 1.0 plain expiry.Cross.Value crossed load
-    let derivatives = ResizeArray<float[]>()
+    let derivatives, exercises = ResizeArray<float[]>(), ResizeArray<bool[] * float[]>()
+
+    let above (n: int) (own: Multipliers) =
+        own.Above(if n = 0 then 1.0 + correction else 1.0)
 
     let values, settled =
-        march false load (fun n -> running[n + 1] + correction * weights[n]) accuracy (fun n state memory ->
+        march false load (fun n -> running[n + 1] + correction * weights[n]) above accuracy (fun n state memory ->
             if n > 0 || correction = 0.0 then
                 observe (step.Value * float (n + 1)) state
 
             if pde.WantsGreeks then
                 derivatives.Add(State.create mesh)
-                Vectors.combine leading state 1.0 memory derivatives[n])
+                Vectors.combine leading state 1.0 memory derivatives[n]
+
+                multipliers
+                |> Option.iter (fun own -> exercises.Add(Array.copy own.Exercised, Array.copy own.Losses)))
+
+    let exercised = multipliers |> Option.fold (fun _ own -> Array.copy own.Exercised) [||]
 
     /// The derivative of each step's Mass Σ ω_k V^{n−k} through the weights alone.
     let throughWeights (input: Input) =
@@ -96,7 +108,10 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
         let total, sums = ref Dual.Zero, Array.scan (+) Dual.Zero duals.Value
         let allowed = Rollbacks.adjointAccuracy pde everything
 
-        march true seed (fun n -> if n = 0 then 1.0 else 0.0) allowed (fun back y _ ->
+        let held (back: int) (own: Multipliers) =
+            own.Adjoint(fst exercises[steps - 1 - back])
+
+        march true seed (fun n -> if n = 0 then 1.0 else 0.0) held allowed (fun back y _ ->
             let n = steps - 1 - back
 
             let mutable residual =
@@ -109,6 +124,9 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
             if everything || equation.Domain.Above.Absorbing then
                 residual <- residual + expiry.Intensity * equation.Jumps.Pair(y, values[n])
 
+            for own in Option.toList multipliers do
+                residual <- residual + own.Pair(y, snd exercises[n])
+
             for direction, terms in byWeights do
                 residual <- residual.Following(-Vectors.dot y terms[n], direction)
 
@@ -117,4 +135,4 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
 
         total.Value
 
-    { Final = values[steps - 1]; Exercised = [||]; Settled = settled; Adjoint = adjoint }
+    { Final = values[steps - 1]; Exercised = exercised; Settled = settled; Adjoint = adjoint }

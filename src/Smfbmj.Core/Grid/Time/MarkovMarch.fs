@@ -20,12 +20,8 @@ type private Stepper(equation: Equation, transposed: bool, allowed: float) =
 
     let obstacle =
         if pde.Contract.American && not transposed then
-            Some
-                {
-                    Matrix = system
-                    Least = Payoff.exercise pde equation.Domain equation.Mesh
-                    Slack = 1e-13 * pde.Contract.Strike
-                }
+            let least = Payoff.exercise pde equation.Domain equation.Mesh
+            Some(PolicyIteration.solve { Matrix = system; Least = least; Slack = 1e-13 * pde.Contract.Strike })
         else
             None
 
