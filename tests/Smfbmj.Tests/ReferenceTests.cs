@@ -33,6 +33,7 @@ public class ReferenceTests
     [Trait("Category", "Long")]
     [InlineData("variance", " --method simulation --tolerance 0.02", 0.02)]
     [InlineData("sampled", "", 5e-3)]
+    [InlineData("continuous", " --tolerance 0.02", 0.02)]
     public void The_tool_simulates_the_table(string table, string flags, double tolerance) =>
         AssertTable(table, flags, tolerance);
 

@@ -24,11 +24,11 @@ let private measure (estimators: Estimator[]) (tallies: BigInteger[][]) (output:
     Array.map2 (fun (estimator: Estimator) tally -> Tally.measure output estimator.Controls tally) estimators tallies
 
 /// Adds up the levels. The bias is what the last correction changed in the extrapolated sum: later ones change less,
-/// by the square of the corrections' own ratio.
+/// by the corrections' own ratio. A first correction has nothing to be checked against, so all its remainder is in doubt.
 let total (estimators: Estimator[]) (tallies: BigInteger[][]) (output: int) : Total =
     let parts = measure estimators tallies output
     let last = estimators.Length - 1
-    let ratio = square (estimators[last].Remainder / boost estimators last)
+    let ratio = estimators[last].Remainder / boost estimators last
 
     {
         Value = parts |> Array.mapi (fun i part -> boost estimators i * part.Mean) |> Array.sum
@@ -36,9 +36,12 @@ let total (estimators: Estimator[]) (tallies: BigInteger[][]) (output: int) : To
         Bias =
             if last = 0 then
                 0.0
+            elif last = 1 then
+                abs parts[1].Mean * max 0.5 (1.5 * estimators[1].Remainder) + estimators[1].Slack
             else
                 abs (boost estimators last * parts[last].Mean - estimators[last - 1].Remainder * parts[last - 1].Mean)
                 * max 1.0 (ratio / (1.0 - ratio))
+                + estimators[last].Slack
     }
 
 let estimate
@@ -136,19 +139,32 @@ let toTolerance
     let rec improve (tallies: BigInteger[][]) (shown: float) =
         let estimators = Array.init tallies.Length (fun index -> multilevel.Levels[index].Value)
         let result, sum = estimate multilevel allowed estimators tallies, total estimators tallies 0
-        let counts, target = tallies |> Array.map (Tally.paths >> float), allowed sum.Value
+        let counts, last = tallies |> Array.map (Tally.paths >> float), tallies.Length - 1
+        let doubt = estimators[last].Slack
+        let target = allowed sum.Value
 
         let spent =
             Array.fold2 (fun work count (estimator: Estimator) -> work + count * estimator.Cost) 0.0 counts estimators
 
-        let biased, canRefine = sum.Bias > max (target / 3.0) sum.Noise, estimators.Length < multilevel.Levels.Length
+        let canRefine = estimators.Length < multilevel.Levels.Length && spent < 0.2 * MostWork
+
+        // The doubt in a barrier's move is known before a level is sampled, and falls too slowly to chase far.
+        let biased =
+            last > 0 && (sum.Bias - doubt > max (target / 3.0) sum.Noise || (doubt > 0.45 * target && last < 3))
+
         // More paths are pointless once their noise is small beside what they cannot remove.
         let stuck = result.Error - sum.Noise > target && sum.Noise < 0.5 * (sum.Bias + estimators[0].Slack)
 
-        if result.Error <= target || spent > 0.9 * MostWork || (stuck && not canRefine) then
+        let hopeless =
+            spent > 0.1 * MostWork
+            && spent * square sum.Noise > 2.0 * MostWork * square (max 0.0 (target - doubt))
+
+        if result.Error <= target || spent > 0.9 * MostWork then
             result, Tally.paths tallies[0]
         elif biased && canRefine then
             improve (Array.append tallies [| pilot tallies.Length |]) shown
+        elif stuck || (hopeless && last > 0) then
+            result, Tally.paths tallies[0]
         else
             let spreads =
                 measure estimators tallies 0
@@ -185,4 +201,4 @@ let toTolerance
 
             improve grown (shown + share * float estimators.Length)
 
-    improve (Array.init (min 4 multilevel.Levels.Length) pilot) 0.0
+    improve (Array.init (min 2 multilevel.Levels.Length) pilot) 0.0

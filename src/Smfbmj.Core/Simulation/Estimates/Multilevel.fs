@@ -13,7 +13,12 @@ type internal Multilevel =
 module internal Multilevels =
     /// The same contract under Merton's model with the same terminal variance, driven by the same draws.
     /// The grid gives its mean, so it is a control that follows the barrier as well as the payoff.
-    let private twin (control: Control) (claim: Claim) (dates: Observations) : BarrierSampler * Estimate =
+    let private twin
+        (control: Control)
+        (tolerance: float)
+        (claim: Claim)
+        (dates: Observations)
+        : BarrierSampler * Watch * Estimate =
         let contract, model = claim.Terms, claim.Parameters
 
         let memoryRate = Gaussian.memoryVariance model contract.Maturity / contract.Maturity
@@ -31,19 +36,22 @@ module internal Multilevels =
                 Timeline = Claims.timeline { claim with Parameters = merton } dates
                 Deduction = claim.Deducted
                 Scheme = Schemes.standard
-                Tolerance = 2e-5
+                Tolerance = tolerance
                 WantsGreeks = false
                 Cancellation = control.Cancellation
             }
 
-        BarrierSampler({ claim with Parameters = merton }, dates),
+        let sampler = BarrierSampler({ claim with Parameters = merton }, dates)
+
+        sampler,
+        Watches.create claim sampler.Law 1 (fun _ -> Dual.Zero),
         fst (Refinement.price pde (fun price -> pde.Tolerance * Contracts.scale contract pde.Spot price))
 
     let private knockOut
         (claim: Claim)
         (dates: Observations)
         (inward: float -> Dual)
-        (twin: (BarrierSampler * Estimate) option)
+        (twin: (BarrierSampler * Watch * Estimate) option)
         : Estimator =
         let sampler, vanilla = BarrierSampler(claim, dates), Claims.vanilla claim claim.Terms
         let watch, models = Watches.create claim sampler.Law 1 inward, (if twin.IsSome then 2 else 1)
@@ -51,7 +59,7 @@ module internal Multilevels =
         let estimator =
             Estimators.single models (float models * sampler.Cost) (fun () ->
                 let paths = Paths sampler.Law
-                let twinPaths = twin |> Option.map (fun (other, _) -> Paths other.Law)
+                let twinPaths = twin |> Option.map (fun (other, _, _) -> Paths other.Law)
 
                 fun draws values ->
                     paths.Draw draws
@@ -59,17 +67,64 @@ module internal Multilevels =
                     values[1] <- sampler.Vanilla paths - splat vanilla.Price
 
                     match twin, twinPaths with
-                    | Some(other, known), Some otherPaths ->
+                    | Some(other, own, known), Some otherPaths ->
                         otherPaths.Draw draws
-                        values[2] <- other.Value(otherPaths, draws, watch) - splat known.Price
+                        values[2] <- other.Value(otherPaths, draws, own) - splat known.Price
                     | _ -> ())
 
         { estimator with
-            Slack = twin |> Option.fold (fun slack (_, known) -> slack + 1.5 * known.Error) vanilla.Error
+            Slack = twin |> Option.fold (fun slack (_, _, known) -> slack + 1.5 * known.Error) vanilla.Error
         }
 
-    let private continuous (claim: Claim) : Lazy<Estimator>[] =
+    let private twinHelps (claim: Claim) : bool =
+        let model, maturity = claim.Parameters, claim.Terms.Maturity
+        not (Gaussian.isMarkov model) && Gaussian.variance model maturity > 1e-4 * maturity
+
+    /// The twin of a continuous barrier's first level: on its dates, with the barriers where they stand at expiry.
+    let private meshTwin
+        (control: Control)
+        (claim: Claim)
+        (grids: NestedGrids)
+        : (BarrierSampler * Watch * Estimate) option =
+        let contract = claim.Terms
+        let (TradeDates dates | MeshDates dates), move = grids.Dates 0, exp (grids.Inward 0 contract.Maturity).Value
+
+        let terms =
+            { contract with
+                Lower = contract.Lower * move
+                Upper = contract.Upper / move
+                Schedule = OnDates dates
+                Hit = Some false
+            }
+
+        if twinHelps claim && not (Contracts.isCrossed terms claim.Rates.Spot) then
+            Some(twin control 5e-5 { claim with Terms = terms } (TradeDates dates))
+        else
+            None
+
+    /// What the price would lose if the first level's gap were twice as wide, at the rate at which it starts to.
+    let byGap (claim: Claim) (grids: NestedGrids) : float =
+        let sampler, inward = BarrierSampler(claim, grids.Dates 0), grids.Inward 0
+        let paths, draws = Paths sampler.Law, Draws(0UL, 0, 1)
+
+        let watch (share: float) =
+            Watches.create claim sampler.Law 1 (fun t -> share * inward t)
+
+        let narrower, wider = watch 0.9, watch 1.1
+
+        [| 0L .. int64 Lanes .. 4095L |]
+        |> Array.averageBy (fun first ->
+            draws.MoveTo first
+            paths.Draw draws
+
+            Vectors.total (sampler.Value(paths, draws, narrower) - sampler.Value(paths, draws, wider))
+            / float Lanes
+            / 0.2)
+        |> abs
+
+    let private continuous (control: Control) (claim: Claim) : Lazy<Estimator>[] =
         let grids = NestedGrids claim
+        let byGap = byGap claim grids
 
         let correction (level: int) =
             let sampler = BarrierSampler(claim, grids.Dates level)
@@ -85,33 +140,30 @@ module internal Multilevels =
 
                         values[0] <- sampler.Value(paths, draws, fine) - sampler.Value(paths, draws, coarse))
 
-            { estimator with Remainder = grids.Remainder level }
+            { estimator with Remainder = grids.Remainder level; Slack = byGap * grids.Doubt level }
 
         Array.init NestedGrids.Count (fun level ->
-            lazy (if level = 0 then knockOut claim (grids.Dates 0) (grids.Inward 0) None else correction level))
+            lazy
+                (if level = 0 then
+                     knockOut claim (grids.Dates 0) (grids.Inward 0) (meshTwin control claim grids)
+                 else
+                     correction level))
 
     /// `long` says that the run is long enough to repay a grid price for the twin control.
     let create (control: Control) (long: bool) (claim: Claim) : Multilevel =
         let contract, model = claim.Terms, claim.Parameters
-        let variance = Gaussian.variance model contract.Maturity
-
 
         let discrete () =
             let dates = Claims.watchedDates claim
 
-            let helps =
-                long
-                && not (Gaussian.isMarkov model)
-                && (Contracts.dates contract).Length <= 4096
-                && variance > 1e-4 * contract.Maturity
-
-            knockOut claim dates (fun _ -> Dual.Zero) (if helps then Some(twin control claim dates) else None)
+            let helps = long && twinHelps claim && (Contracts.dates contract).Length <= 4096
+            knockOut claim dates (fun _ -> Dual.Zero) (if helps then Some(twin control 2e-5 claim dates) else None)
 
         {
             Levels =
                 if model.Dynamics.IsFractional then [| lazy (ClockSampler.estimator claim) |]
                 elif not (Claims.isConditioned claim) then [| lazy (PathSamplers.observed claim) |]
-                elif Contracts.hasBarrier contract && contract.Schedule.IsContinuous then continuous claim
+                elif Contracts.hasBarrier contract && contract.Schedule.IsContinuous then continuous control claim
                 else [| lazy (discrete ()) |]
             Stake = Claims.stake claim
         }

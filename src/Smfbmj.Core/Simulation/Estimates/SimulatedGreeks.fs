@@ -12,6 +12,9 @@ let private estimator (claim: Claim) (inputs: Input[]) (payoff: Differentiable) 
     let spot, step, outputs = claim.Rates.Spot, Claims.spotStep claim, 3 + inputs.Length
     let multiples, width = [| 1.0; 1.0 + step; 1.0 - step |], 2.0 * step * spot
 
+    // On a fine mesh an early date may bind, and then the path's delta is huge. Its value is not.
+    let byValues = not payoff.Tangent.Law.Timeline.IsDated && step > 0.1 * Claims.spotStretch claim
+
     let create () : Sampler =
         let tangents, own, lanes = Tangents payoff.Tangent, payoff.Create(), Vectors.create (outputs * Lanes)
         let slopes = multiples |> Array.map (fun _ -> Array.zeroCreate<Dual> Lanes)
@@ -30,9 +33,12 @@ let private estimator (claim: Claim) (inputs: Input[]) (payoff: Differentiable) 
                 lanes[lane] <- worth.By Input.LogSpot / spot
 
                 lanes[Lanes + lane] <-
-                    (above[lane].By Input.LogSpot / (1.0 + step) - below[lane].By Input.LogSpot / (1.0 - step))
-                    / spot
-                    / width
+                    if byValues then
+                        4.0 * (above[lane].Value - 2.0 * here[lane].Value + below[lane].Value) / square width
+                    else
+                        (above[lane].By Input.LogSpot / (1.0 + step) - below[lane].By Input.LogSpot / (1.0 - step))
+                        / spot
+                        / width
 
                 lanes[2 * Lanes + lane] <- (above[lane].By Input.Sigma0 - below[lane].By Input.Sigma0) / width
 
@@ -99,29 +105,43 @@ let private estimators (claim: Claim) (inputs: Input[]) : Estimator[] =
     elif not (Contracts.hasBarrier contract && contract.Schedule.IsContinuous) then
         [| estimator (knockOut claim (Claims.watchedDates claim) [ 1.0, 1, (fun _ -> Dual.Zero) ]) |]
     else
-        // Derivatives grow noisier on finer grids faster than their bias falls, so these stop at 1,024 dates.
+        // Derivatives grow noisier on finer grids faster than their bias falls, so these stop at 256 dates.
         let grids = NestedGrids claim
-
-        let correction (level: int) =
-            let terms = [ 1.0, 1, grids.Inward level; -1.0, NestedGrids.Ratio, grids.Inward(level - 1) ]
-            { estimator (knockOut claim (grids.Dates level) terms) with Remainder = grids.Remainder level }
+        let terms = [ 1.0, 1, grids.Inward 1; -1.0, NestedGrids.Ratio, grids.Inward 0 ]
 
         [|
             estimator (knockOut claim (grids.Dates 0) [ 1.0, 1, grids.Inward 0 ])
-            correction 1
-            correction 2
+            { estimator (knockOut claim (grids.Dates 1) terms) with Remainder = grids.Remainder 1 }
         |]
 
 /// The Greeks and their errors, on exactly `paths` paths or on what the work limit allows of at least that many.
 let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (claim: Claim) : Risk * Risk =
     let inputs = Trades.inputs claim.Parameters claim.Rates
     let estimators = estimators (offTheLattice claim) inputs
-    let affordable = int64 (MostWork / estimators[0].Cost / float estimators.Length)
+    let affordable = int64 (MostWork / Array.sumBy _.Cost estimators)
     let paths = if exactly then paths else max 512L (min (max paths 400_000L) affordable)
     let tallies = MonteCarlo.range control seed paths (0L, paths) estimators
     let totals = Array.init estimators[0].Outputs (MonteCarlo.total estimators tallies)
-    // A tenth of a percent covers the curvature that the steps in spot and strike ignore.
-    let error (total: MonteCarlo.Total) =
-        total.Noise + total.Bias + 1e-3 * abs total.Value
+    let contract, bending = claim.Terms, square (Claims.spotStep claim / Claims.spotStretch claim)
 
-    Estimates.unflatten inputs (totals |> Array.map _.Value), Estimates.unflatten inputs (Array.map error totals)
+    // Gamma and vanna miss the curvature over the step in the spot, and a digital's Greeks that over its spread.
+    let error (output: int) (total: MonteCarlo.Total) =
+        let isDifference = output = 1 || output = 2 || (contract.Digital && not (Claims.isConditioned claim))
+        total.Noise + total.Bias + (1e-3 + (if isDifference then 0.4 * bending else 0.0)) * abs total.Value
+
+    let moveDoubt =
+        if estimators.Length > 1 then
+            let grids = NestedGrids claim
+            Multilevels.byGap claim grids * grids.Doubt 1
+        else
+            0.0
+
+    let unseen = GreekScales.perUnitPrice claim.Parameters claim.Rates contract.Maturity
+
+    Estimates.unflatten inputs (totals |> Array.map _.Value),
+    Risk.Mix(
+        1.0,
+        Estimates.unflatten inputs (Array.mapi error totals),
+        moveDoubt + Claims.stake claim / float paths,
+        unseen
+    )

@@ -1,50 +1,35 @@
 namespace Smfbmj.Core
 
 /// The grids that stand in for a continuous barrier: 64 dates, 256, and so on to 65,536. Each moves the barriers
-/// inward by the gap between a path's extreme and that of its dates, which leaves a small bias in proportion to it.
+/// inward by the gap between a path's extreme and that of its dates. Today is no date, so they may pass the spot.
 [<Sealed>]
 type internal NestedGrids(claim: Claim) =
-    let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
+    let contract, model = claim.Terms, claim.Parameters
     let maturity = Expiries.maturity contract.Maturity
     let dates (level: int) = 64 * pown NestedGrids.Ratio level
 
-    /// Each halving of the step finds a share of the midpoint's own deviation.
-    /// 0.3413 makes the sum Broadie, Glasserman and Kou's 0.5826 σ √step for a Brownian motion.
+    /// The gap for the step that ends at a time, from that step's own share of ∫σ0².
     let gap (level: int) (time: float) =
-        let step, (sigma0Squared, sigmaHSquared, twice) =
-            maturity / float (dates level), Gaussian.coefficients model time
+        let step = maturity / float (dates level)
+        let start = max 0.0 (time - step.Value * (1.0 - 1e-9))
 
-        let shrink = Dual.pow (Dual.Constant 0.5) twice
+        let accrued (t: float) =
+            model.Sigma0.SquareIntegral(Input.Sigma0, Dual.Constant t)
 
-        let mutable brownian =
-            (if model.Dynamics.IsMarkov then
-                 sigma0Squared + Gaussian.memoryVarianceDual model maturity / maturity
-             else
-                 sigma0Squared)
-            * step
-            / 4.0
+        let brownian = (accrued time - accrued start) / (time - start) * step
 
-        let mutable memory =
-            if model.Dynamics.IsMarkov then Dual.Zero else sigmaHSquared * Dual.pow step twice * (shrink - 0.25)
+        if model.Dynamics.IsMarkov then
+            let memory = Gaussian.memoryVarianceDual model maturity / float (dates level)
+            BarrierGaps.Brownian * Dual.sqrt (brownian + memory) + 1e-300
+        else
+            BarrierGaps.gap model brownian step
 
-        let mutable sum = Dual.Zero
-
-        for _ in 1..100 do
-            sum <- sum + Dual.sqrt (brownian + memory)
-            brownian <- 0.5 * brownian
-            memory <- shrink * memory
-
-        0.3413 * (sum + Dual.sqrt memory / (1.0 - Dual.sqrt shrink)) + 1e-300
-
-    // The gap is local in time: these are the ends of the steps in σ0.
-    let ends =
+    // The calmest step has the roughest paths, whose gap shrinks most slowly.
+    let calmest =
         Array.append (model.Sigma0.Breaks |> Array.filter (fun t -> t < contract.Maturity)) [| contract.Maturity |]
+        |> Array.minBy model.Sigma0.At
 
-    let widest = ends |> Array.maxBy model.Sigma0.At
-    let gaps = Array.init NestedGrids.Count (fun level -> gap level widest)
-
-    // A move past the spot would knock out every path on every grid, and look like convergence.
-    let share = tanh (0.5 * min (log (spot / contract.Lower)) (log (contract.Upper / spot)) / gaps[2].Value)
+    let gaps = Array.init NestedGrids.Count (fun level -> (gap level calmest).Value)
 
     static member Count: int = 6
     static member Ratio: int = 4
@@ -52,11 +37,26 @@ type internal NestedGrids(claim: Claim) =
     member _.Dates(level: int) : Observations =
         MeshDates(Contracts.timesOf contract.Maturity (EqualSteps(dates level)))
 
-    /// How far the barriers move at each time.
+    /// How far the barriers move at each of a level's dates.
     member _.Inward(level: int) : float -> Dual =
-        let moves = ends |> Array.map (fun t -> share * gap level t)
-        fun time -> moves[min (Sorted.rank ends time) (ends.Length - 1)]
+        let breaks, step = model.Sigma0.Breaks, contract.Maturity / float (dates level)
+        let known = System.Collections.Concurrent.ConcurrentDictionary<int * int, Dual>()
+
+        fun time ->
+            let pieces = Sorted.rank breaks (time - step * (1.0 - 1e-9)), Sorted.rank breaks time
+            known.GetOrAdd(pieces, (fun _ -> gap level time))
 
     /// The sum of all finer corrections, as a multiple of this level's.
+    /// The move leaves a bias like the gap's square, or with memory, as measured from H = 0.13 to 0.43, nearer its cube.
     member _.Remainder(level: int) : float =
-        gaps[level].Value / max (1e-6 * gaps[level].Value) (gaps[level - 1].Value - gaps[level].Value)
+        let ratio = min 0.999 (pown (gaps[level] / gaps[level - 1]) (if Gaussian.isMarkov model then 2 else 3))
+        ratio / (1.0 - ratio)
+
+    /// How far off a level's gap may be, as a share of the first level's. Its constants are measured to about 1%,
+    /// and below H = 0.25 they had not quite settled.
+    member _.Doubt(level: int) : float =
+        if Gaussian.isMarkov model then
+            0.0
+        else
+            (0.01 + 0.12 * max 0.0 (0.25 - model.Hurst) + 3.0 * max 0.0 (0.1 - model.Hurst)) * gaps[level]
+            / gaps[0]

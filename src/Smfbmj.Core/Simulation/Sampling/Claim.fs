@@ -21,20 +21,26 @@ module internal Claims =
     let logSpot (claim: Claim) (multiple: float) : Dual =
         Dual.Variable(Input.LogSpot, log (claim.Rates.Spot * multiple))
 
+    /// The change in the spot, as a share of it, over which the price bends.
+    let spotStretch (claim: Claim) : float =
+        let contract, dates = claim.Terms, Contracts.dates claim.Terms
+        // A barrier that has not been hit, though the spot may be past it, is first felt on its next date.
+        let time = if contract.Hit = Some false && dates.Length > 0 then dates[0] else contract.Maturity
+        let deviation = clamp 1e-5 1.0 (sqrt (Gaussian.variance claim.Parameters time))
+        if contract.Underlying.IsMeanPrice then 0.6 * deviation else deviation
+
     /// Half the distance in the spot, as a share of it, over which second derivatives are taken.
+    /// A continuous barrier's corrections are noisy, so it takes a wider one.
     let spotStep (claim: Claim) : float =
         let contract, spot = claim.Terms, claim.Rates.Spot
+        let room = min (abs (1.0 - contract.Lower / spot)) (abs (contract.Upper / spot - 1.0))
 
-        let natural (t: float) =
-            0.1 * clamp 0.005 1.0 (sqrt (Gaussian.variance claim.Parameters t))
-
-        // A barrier that has not been hit, though the spot may be past it, is first felt on its next date.
-        match contract.Hit, Contracts.dates contract with
-        | Some false, dates when dates.Length > 0 -> natural dates[0]
-        | _ ->
-            min
-                (natural contract.Maturity)
-                (0.25 * min (abs (1.0 - contract.Lower / spot)) (abs (contract.Upper / spot - 1.0)) + 1e-12)
+        if contract.Hit = Some false && not contract.Schedule.IsContinuous then
+            0.1 * spotStretch claim
+        elif Contracts.hasBarrier contract && contract.Schedule.IsContinuous then
+            min (0.25 * spotStretch claim) (0.5 * room + 1e-12)
+        else
+            min (0.1 * spotStretch claim) (0.25 * room + 1e-12)
 
     /// A typical payoff. Events too rare to have been sampled may be worth this much.
     let stake (claim: Claim) : float =

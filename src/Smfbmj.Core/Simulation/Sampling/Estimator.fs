@@ -19,7 +19,7 @@ type internal Estimator =
         Cost: float
         /// If this is the last correction: the sum of all later ones, as a multiple of it.
         Remainder: float
-        /// What the controls' means may be off by.
+        /// What the controls' means may be off by; for a correction, what the sum may be if it is the last.
         Slack: float
         /// Makes one thread's sampler.
         Create: unit -> Sampler
