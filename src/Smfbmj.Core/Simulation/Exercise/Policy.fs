@@ -41,7 +41,7 @@ module internal Rules =
 
         level + slope * moneyness
 
-/// Follows rules that were fitted under `guide`. Under a law with an input moved it exercises in the same states as
+/// Follows rules that were fitted under `guide`. Under a law with an input moved it exercises in nearly the same states as
 /// under that one, which loses only to second order. A workspace: one thread at a time.
 [<Sealed>]
 type internal Holder(law: ExerciseLaw, guide: ExerciseLaw, rules: Rule[]) =

@@ -30,6 +30,10 @@ let private record (control: Control) (seed: uint64) (paths: int) (law: Exercise
         let spot = System.Runtime.Intrinsics.Vector512.Exp((noise.Packs[0] - splat 0.5) * spread) * claim.Rates.Spot
         walker.Start(state.Packs, spot)
 
+        // They misread the variance a little too, or the rule would lean on relations that a moved input breaks.
+        for k in 0..1 do
+            walker.Misreading.Packs[k] <- noise.Packs[1 + k] * 0.12 + splat 0.94
+
         let keep (step: int) (place: int) (buffer: PackBuffer) (first: int) (count: int) =
             let from = buffer.Doubles.Slice(first * Lanes, count * Lanes)
             let target = steps[step]

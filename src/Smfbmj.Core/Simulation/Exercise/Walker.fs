@@ -47,6 +47,9 @@ type internal Walker(law: ExerciseLaw) =
     let gains, leaps = PackBuffer Walk.Hedges, Vectors.create Lanes
     let clues = PackBuffer(2 + (if model.HasVariance then 2 else 0) + (if law.HasMemory then 3 else 0))
 
+    let misreading = PackBuffer 2
+    do misreading.Packs.Fill Pack.One
+
     let intrinsic (price: Pack) =
         Vector512.MaxNative((price - splat contract.Strike) * contract.Sign, Pack.Zero)
 
@@ -74,6 +77,9 @@ type internal Walker(law: ExerciseLaw) =
 
     /// What `Look` found: the moneyness in deviations, the price over the strike, then what the past foretells.
     member _.Clues: PackBuffer = clues
+
+    /// Factors, 1 at first, on the two expected variances that `Look` finds.
+    member _.Misreading: PackBuffer = misreading
 
     member _.DrawNoise(source: byref<Xoshiro>, noise: Span<Pack>) : unit =
         source.Normals(noise.Slice(0, normals))
@@ -215,24 +221,24 @@ type internal Walker(law: ExerciseLaw) =
 
     [<MethodImpl(MethodImplOptions.NoInlining)>]
     member private _.Expected(weights: float[], state: Span<Pack>) : Pack =
-        let mutable sum = splat weights[weights.Length - 1]
+        let mutable sum = splat weights[varianceSize]
 
-        for k in 0 .. min varianceSize (weights.Length - 1) - 1 do
+        for k in 0 .. varianceSize - 1 do
             sum <- madd state[Walk.Past + k] (splat weights[k]) sum
 
         Vector512.MaxNative(sum, Pack.Zero)
 
-    /// What the holder knows before a step, as one who believes in the law `guide` reads it.
+    /// What the holder knows before a step. The variance that is not stochastic is taken from `guide`.
     member this.Look(guide: ExerciseLaw, index: int, state: Span<Pack>) : unit =
         let clues = clues.Packs
         let ahead = guide.Steps[index].Ahead
         let mutable deviation, centre = splat (sqrt (ahead + 1e-12)), state[Walk.LogPrice]
 
         if model.HasVariance then
-            let far, near = guide.Outlooks[index]
-            deviation <- Vector512.Sqrt(this.Expected(far, state) + splat (ahead + 1e-12))
+            let far, near = law.Outlooks[index]
+            deviation <- Vector512.Sqrt(madd (this.Expected(far, state)) misreading.Packs[0] (splat (ahead + 1e-12)))
             clues[2] <- deviation
-            clues[3] <- Vector512.Sqrt(this.Expected(near, state) + splat (0.03 * ahead))
+            clues[3] <- Vector512.Sqrt(madd (this.Expected(near, state)) misreading.Packs[1] (splat (0.03 * ahead)))
 
         if law.HasMemory then
             let last, quarter = clues.Length - 1, index + (steps.Length - index) / 4
