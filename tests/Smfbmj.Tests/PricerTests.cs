@@ -63,9 +63,15 @@ public class PricerTests
     public void A_combination_with_no_engine_names_the_nearest_that_works()
     {
         Contract american = Contract.Put(4200, 0.5).AsAmerican();
-        Refuses("use markov", () => Pricer.Price(american, BaseModel(), BaseMarket));
-        Refuses("use markov", () => Pricer.Price(american, BaseModel(Dynamics.Fractional), BaseMarket));
-        Refuses("use markov", () => Pricer.Price(BaseBarrier.OnDates(12), BaseModel(Dynamics.Fractional), BaseMarket));
+        Refuses("with bermudan exercise", () => Pricer.Price(american, BaseModel(), BaseMarket));
+        Refuses(
+            "sigma_h = 0",
+            () => Pricer.Price(american.KnockOutAbove(5000), BaseModel(Dynamics.Fractional), BaseMarket)
+        );
+        Refuses(
+            "markov dynamics afresh",
+            () => Pricer.Price(BaseBarrier.OnDates(12), BaseModel(Dynamics.Fractional), BaseMarket)
+        );
         Refuses(
             "use simulation",
             () => Pricer.Price(BaseBarrier, BaseModel(), BaseMarket, new() { Method = PricingMethod.Grid })
@@ -95,7 +101,7 @@ public class PricerTests
         Pricer.Price(MixedBook, model, BaseMarket, prices);
         Pricer.Greeks(MixedBook, model, BaseMarket, greeks);
         Assert.Equal(
-            dynamics == Dynamics.Fractional ? 2 : 0,
+            dynamics == Dynamics.Fractional ? 1 : 0,
             prices.Count(price => price.Status == PricingStatus.Failed)
         );
         foreach (

@@ -114,6 +114,22 @@ type internal Americans() =
             Vanna = vanna * deviation.By Input.Sigma0
         }
 
+    /// The Greeks and their errors, from the first level that agrees with the one before it. `slack` is the price's error.
+    let settledRisk (trade: Trade) (tolerance: float) (slack: float) (first: int) =
+        let scales = GreekScales.perUnitPrice trade.Model trade.Market trade.Contract.Maturity
+        let mutable level, current, errors, settled = first - 1, risk trade (first - 1), Risk.Zero, false
+
+        while not settled && level < boundaries.Length - 1 do
+            level <- level + 1
+            let finer = risk trade level
+            // The differences magnify what the solves left undone.
+            let noise = slack + 1e-8 * Contracts.scale trade.Contract trade.Market.Spot finer.Worth.Value
+            errors <- Risk.Mix(1.0, finer.Distance current, noise, scales)
+            settled <- GreekScales.settled (max tolerance 1e-8) trade finer errors
+            current <- finer
+
+        current, errors, settled
+
     static member Own: Americans =
         if isNull Americans.own then
             Americans.own <- Americans()
@@ -143,18 +159,28 @@ type internal Americans() =
         && (let put = unitPutOf trade in put.Deviation > 1e-6 && not put.HasTwoBoundaries)
 
     /// None if the equation was not solved. The derivatives by the intensity and the Hurst index are left to the caller.
-    member _.Price(trade: Trade, tolerance: float, greeks: bool) : (Estimate * Risk) option =
+    member _.Price(trade: Trade, tolerance: float, greeks: bool) : Outcome option =
         let contract, spot = trade.Contract, trade.Market.Spot
         let struct (unit, moneyness) = exchanged contract.Sign spot contract.Strike
 
         let struct (value, error, level) =
             refine (unitPutOf trade) moneyness tolerance (Contracts.scale contract spot 0.0 / unit)
 
-        let risk = if greeks && Double.IsFinite error then risk trade (max 2 level) else Risk.Zero
+        let risk, errors, settled =
+            if greeks && Double.IsFinite error then
+                settledRisk trade tolerance (unit * error) (max 2 level)
+            else
+                Risk.Zero, Risk.Zero, true
 
-        if Double.IsFinite(error + risk.Vanna + risk.Worth.By Input.Maturity) then
+        if Double.IsFinite(error + errors.Vanna + errors.Worth.By Input.Maturity) then
             let allowed = tolerance * Contracts.scale contract spot (unit * value)
-            Some(Estimates.judged Engine.Integral allowed (unit * value) (unit * error), risk)
+            let estimate = Estimates.judged Engine.Integral allowed (unit * value) (unit * error)
+
+            Some(
+                Outcomes.withGreeks
+                    (if settled then estimate else Estimates.doubted GreekScales.Unsettled estimate)
+                    (risk, errors)
+            )
         else
             None
 

@@ -99,7 +99,16 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
             for i in first .. last - 1 do
                 trades[i] <- { trades[i] with Model = model }
 
-            europeans.Run(engine, tolerance, depth, trades, ReadOnlySpan(order, first, last - first), estimates, risks)
+            europeans.Run(
+                engine,
+                tolerance,
+                depth,
+                trades,
+                ReadOnlySpan(order, first, last - first),
+                estimates,
+                risks,
+                [||]
+            )
 
     member _.Price(quote: int) : float =
         estimates[quote].Price + quotes[quote].DropEffect

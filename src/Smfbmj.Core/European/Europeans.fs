@@ -39,6 +39,7 @@ type internal Europeans() =
                 && Transform.Band(a.Contract, a.Market.Spot) = Transform.Band(b.Contract, b.Market.Spot)))
 
     /// Prices the trades that `order` lists, into the same places of `estimates` and, beyond `PriceOnly`, of `risks`.
+    /// `AllGreeks` fills in `errors` too.
     member _.Run
         (
             engine: Engine,
@@ -47,7 +48,8 @@ type internal Europeans() =
             trades: Trade[],
             order: ReadOnlySpan<int>,
             estimates: Estimate[],
-            risks: Risk[]
+            risks: Risk[],
+            errors: Risk[]
         ) : unit =
         let lead = trades[order[0]]
 
@@ -73,6 +75,9 @@ type internal Europeans() =
 
                 if not depth.IsPriceOnly then
                     risks[index] <- series.Risk(expiry, trade.Contract, trade.Market.Spot)
+
+                if depth.IsAllGreeks then
+                    errors[index] <- AnalyticErrors.ofSeries expiry trade.Market.Spot error risks[index]
         else
             let transform, isProcess = transform.Value, expiry.SmallJumpRate >= 0.0
             transform.Fit(lead.Contract.Digital, Transform.Band(lead.Contract, lead.Market.Spot), tolerance, depth)
@@ -100,10 +105,13 @@ type internal Europeans() =
                     if not depth.IsPriceOnly then
                         risks[index] <- transform.Risk(lane, trade.Contract, trade.Market.Spot)
 
-    member this.One(trade: Trade, depth: Depth, engine: Engine, tolerance: float) : Estimate * Risk =
-        let estimates, risks = Array.zeroCreate 1, [| Risk.Zero |]
-        this.Run(engine, tolerance, depth, [| trade |], ReadOnlySpan [| 0 |], estimates, risks)
-        estimates[0], risks[0]
+                    if depth.IsAllGreeks then
+                        errors[index] <- transform.Errors(trade, error, risks[index])
+
+    member this.One(trade: Trade, depth: Depth, engine: Engine, tolerance: float) : Outcome =
+        let estimates, risks, errors = Array.zeroCreate 1, [| Risk.Zero |], [| Risk.Zero |]
+        this.Run(engine, tolerance, depth, [| trade |], ReadOnlySpan [| 0 |], estimates, risks, errors)
+        { Estimate = estimates[0]; Risk = risks[0]; Errors = errors[0] }
 
     /// One option's price at each of many spots.
     static member AtSpots(trade: Trade, spots: float[]) : float[] =
@@ -119,11 +127,12 @@ type internal Europeans() =
                 trades,
                 ReadOnlySpan run,
                 estimates,
+                [||],
                 [||]
             )
 
         estimates |> Array.map _.Price
 
-    member this.One(trade: Trade, depth: Depth) : Estimate * Risk =
+    member this.One(trade: Trade, depth: Depth) : Outcome =
         let engine = Europeans.EngineFor trade.Model
         this.One(trade, depth, engine, Europeans.DefaultTolerance(engine, trade.Model))

@@ -34,8 +34,7 @@ type internal Integrand =
 [<Sealed>]
 type internal LewisIntegrands(expiry: Expiry) =
     /// Derivatives decay slowly or not at all, so they are those of the price smoothed over this much log spot.
-    [<Literal>]
-    let Smoothing = 1e-5
+    static member Smoothing: float = 1e-5
 
     member val Variance: VarianceExponent option = None with get, set
     member val Digital = false with get, set
@@ -151,7 +150,7 @@ type internal LewisIntegrands(expiry: Expiry) =
             values[int Integrand.Price] <- weight * expiry.RelaxLevel z
 
             if not this.Depth.IsPriceOnly then
-                this.Derivatives(w, z, weight * exp (-0.5 * square (u * Smoothing)), values)
+                this.Derivatives(w, z, weight * exp (-0.5 * square (u * LewisIntegrands.Smoothing)), values)
 
         member this.Tolerance index =
             match enum<Integrand> index with

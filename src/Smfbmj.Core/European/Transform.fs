@@ -19,6 +19,7 @@ type internal Transform(expiry: Expiry) =
     let spectra: VarianceSpectrum option[] = Array.create Resolutions.all.Length None
     let mutable varianceError = 0.0
     let mutable horizon = 0.0
+    let mutable integralErrors = Risk.Zero
     let mutable bond = Dual.Zero
     let mutable share = Dual.Zero
 
@@ -72,6 +73,26 @@ type internal Transform(expiry: Expiry) =
             varianceError <- if isSearch then 0.0 else integrands.VarianceError exponent
             level <- level + 1
 
+    /// The derivatives of the integral, from those of each function.
+    let chain (values: float[]) (lane: int) =
+        let inline integral (term: Integrand) = values[int term * Lanes + lane]
+
+        {
+            Worth = integrands.Chain(values, lane)
+            Delta = integral Integrand.Delta
+            Gamma = integral Integrand.Gamma
+            Vanna = integral Integrand.Vanna
+        }
+
+    /// What each function's error does to them, added up.
+    let chainErrors () =
+        let only (index: int) =
+            Array.Clear aside
+            aside[index * Lanes] <- filon.Error index
+            (chain aside 0).Absolute
+
+        Array.init (integrands :> IIntegrands).Count only |> Array.reduce (fun a b -> a.Plus b)
+
     /// The default tolerance with stochastic variance. Only a calibration asks for a looser one, and gets no check.
     static member Checked: float = 1e-7
 
@@ -98,6 +119,9 @@ type internal Transform(expiry: Expiry) =
         if integrals.Length < (integrands :> IIntegrands).Count * Lanes then
             integrals <- Vectors.create ((integrands :> IIntegrands).Count * Lanes)
             aside <- Vectors.create integrals.Length
+
+        if depth.IsAllGreeks then
+            integralErrors <- chainErrors ()
 
         bond <- expiry.Bond
         share <- expiry.Share
@@ -135,12 +159,19 @@ type internal Transform(expiry: Expiry) =
     member _.Risk(lane: int, contract: Contract, spot: float) : Risk =
         let struct (weight, bonds, shares) = holdings contract spot
 
-        let inline integral (term: Integrand) =
-            weight * integrals[int term * Lanes + lane]
+        let own = chain integrals lane
 
         {
-            Worth = weight * integrands.Chain(integrals, lane) + bonds * bond + shares * share
-            Delta = (integral Integrand.Delta + shares * share.Value) / spot
-            Gamma = integral Integrand.Gamma / spot / spot
-            Vanna = (integral Integrand.Vanna + shares * share.By Input.Sigma0) / spot
+            Worth = weight * own.Worth + bonds * bond + shares * share
+            Delta = (weight * own.Delta + shares * share.Value) / spot
+            Gamma = weight * own.Gamma / spot / spot
+            Vanna = (weight * own.Vanna + shares * share.By Input.Sigma0) / spot
         }
+
+    /// The errors of a risk whose price has the error `slack`.
+    member _.Errors(trade: Trade, slack: float, risk: Risk) : Risk =
+        let spot = trade.Market.Spot
+        let own = integralErrors.Times(factor trade.Contract spot)
+
+        (AnalyticErrors.ofTransform expiry trade LewisIntegrands.Smoothing slack risk).Plus
+            { own with Delta = own.Delta / spot; Gamma = own.Gamma / spot / spot; Vanna = own.Vanna / spot }

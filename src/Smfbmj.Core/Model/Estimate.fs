@@ -57,6 +57,29 @@ type internal Risk =
     /// How far each number is from the other's.
     member a.Distance(b: Risk) : Risk = Risk.Mix(1.0, a, -1.0, b).Absolute
 
+/// A price with its Greeks and their errors. Both are 0 if they were not asked for.
+[<NoEquality; NoComparison>]
+type internal Outcome = { Estimate: Estimate; Risk: Risk; Errors: Risk }
+
+module internal Outcomes =
+    let priceOnly (estimate: Estimate) : Outcome =
+        { Estimate = estimate; Risk = Risk.Zero; Errors = Risk.Zero }
+
+    let withGreeks (estimate: Estimate) (risk: Risk, errors: Risk) : Outcome =
+        { Estimate = estimate; Risk = risk; Errors = errors }
+
+    /// Takes the derivative by one input, and its error, from another outcome.
+    let borrow (other: Outcome) (outcome: Outcome) (input: Input) : Outcome =
+        let replace (own: Risk) (theirs: Risk) =
+            { own with
+                Worth = own.Worth.Following(theirs.Worth.By input - own.Worth.By input, Dual.Variable(input, 0.0))
+            }
+
+        { outcome with
+            Risk = replace outcome.Risk other.Risk
+            Errors = replace outcome.Errors other.Errors
+        }
+
 module internal Estimates =
     let certain (price: float) : Estimate =
         { Price = price; Error = 0.0; Engine = Engine.Exact; Doubt = null; Note = null }

@@ -28,3 +28,18 @@ let perUnitPrice (model: Model) (market: Market) (maturity: float) : Risk =
     Estimates.unflatten
         inputs
         (Array.append [| bySpot; square bySpot; bySpot * byVolatility |] (Array.map scale inputs))
+
+/// Whether the Greeks that are hedged with have settled: to the root of the price's tolerance, as a share of
+/// themselves plus a tenth of their usual size.
+let settled (tolerance: float) (trade: Trade) (risk: Risk) (errors: Risk) : bool =
+    let scales, spot = perUnitPrice trade.Model trade.Market trade.Contract.Maturity, trade.Market.Spot
+    let timeValue = if trade.Contract.Digital then 1.0 else 0.4 / scales.Delta
+    let usual = 0.1 * min timeValue (Contracts.scale trade.Contract spot risk.Worth.Value)
+    let hedged = Estimates.flatten [| Input.Sigma0; Input.Maturity; Input.Rate |]
+    let share = sqrt (max tolerance 1e-9)
+
+    Array.zip3 (hedged risk) (hedged errors) (hedged scales)
+    |> Array.forall (fun (greek, error, scale) -> error <= share * (abs greek + usual * scale))
+
+[<Literal>]
+let Unsettled = "The Greeks did not settle within the work limit; see their errors."

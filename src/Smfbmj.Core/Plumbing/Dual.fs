@@ -137,6 +137,20 @@ module internal Dual =
     /// Raises the value to `floor` and keeps the derivatives, which are then the limits from above.
     let atLeast (floor: float) (x: Dual) : Dual = { x with Value = max floor x.Value }
 
+    /// The size of each number times a share, plus a floor.
+    let margins (share: float) (floor: float) (x: Dual) : Dual =
+        let margin (slope: float) = share * abs slope + floor
+
+        {
+            Value = 0.0
+            Low = madd (Vector512.Abs x.Low) (splat share) (splat floor)
+            High = madd (Vector512.Abs x.High) (splat share) (splat floor)
+            Points =
+                match x.Points with
+                | null -> null
+                | some -> Array.map margin some
+        }
+
     /// The greater of the two values, and of each pair of derivatives.
     let greater (x: Dual) (y: Dual) : Dual =
         let points: float[] | null =

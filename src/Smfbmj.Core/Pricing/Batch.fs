@@ -22,6 +22,7 @@ type private SetAside = { Index: int; Engine: Engine; Chosen: Trade }
 type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: int, others: ConcurrentQueue<SetAside>) =
     let trades, estimates = Array.zeroCreate<Trade> capacity, Array.zeroCreate<Estimate> capacity
     let risks = Array.zeroCreate<Risk>(if greeks then capacity else 0)
+    let errors = Array.zeroCreate<Risk> risks.Length
 
     let bySeries, byTransform, keys =
         Array.zeroCreate<int> capacity, Array.zeroCreate<int> capacity, Array.zeroCreate<int> capacity
@@ -34,7 +35,7 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
 
             if greeks then
                 Engines.requireFinite risks[i]
-                book.Hedged(start + i, { Estimate = estimate; Risk = risks[i]; Errors = None })
+                book.Hedged(start + i, { Estimate = estimate; Risk = risks[i]; Errors = errors[i] })
             else
                 book.Priced(start + i, estimate)
         with :? ArgumentException as refusal ->
@@ -60,7 +61,8 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
                     trades,
                     ReadOnlySpan(order, first, length),
                     estimates,
-                    risks
+                    risks,
+                    errors
                 )
 
                 for place in first .. first + length - 1 do
@@ -172,7 +174,7 @@ module internal Batch =
         let simulated, solved = others.ToArray() |> Array.partition (fun line -> line.Engine = Engine.Simulation)
         Controls.forEach control solved.Length ignore (fun () i -> priceOne 1 solved[i])
 
-        for key, lines in simulated |> Array.groupBy (fun line -> Engines.pathsKey line.Chosen) do
+        for key, lines in simulated |> Array.groupBy (fun line -> Simulations.pathsKey line.Chosen) do
             if key.IsSome then
                 lines |> Array.chunkBySize MostTogether |> Array.iter priceTogether
             else

@@ -27,65 +27,24 @@ module internal Engines =
             Require.refuse "A Greek overflows with these inputs."
 
     let private finished (greeks: bool) (trade: Trade) (outcome: Outcome) : Outcome =
-        let estimate = finish &trade outcome.Estimate
+        let estimate, contract, delta = finish &trade outcome.Estimate, trade.Contract, outcome.Risk.Delta
+
+        // A knock-out that loses nothing as the spot moves its way has a delta of that sign; noise may not overturn it.
+        let isBackward =
+            Contracts.hasBarrier contract
+            && (if contract.Sign > 0.0 then contract.Upper = infinity else contract.Lower = 0.0)
+            && not (contract.KnockIn || contract.Rebate > 0.0)
+            && contract.Sign * delta < 0.0
+            && abs delta <= outcome.Errors.Delta
 
         if greeks then
             requireFinite outcome.Risk
+            requireFinite outcome.Errors
 
-        { outcome with Estimate = estimate }
-
-    /// A twin control costs a grid price, which only a long run repays.
-    let private multilevel (settings: Settings) (knockOut: KnockOut) : Multilevel =
-        let long = settings.Paths |> Option.fold (fun _ paths -> paths >= 200_000L) (knockOut.Tolerance <= 2e-3)
-        Multilevels.create settings.Control long knockOut.Claim
-
-    let simulate (settings: Settings) (allowed: float -> float) (multilevel: Multilevel) : Estimate * int64 =
-        match settings.Paths with
-        | None -> MonteCarlo.toTolerance settings.Control settings.Seed allowed multilevel
-        | Some paths ->
-            let estimators = MonteCarlo.fixedLevels multilevel
-
-            MonteCarlo.estimate
-                multilevel
-                allowed
-                estimators
-                (MonteCarlo.range settings.Control settings.Seed paths (0L, paths) estimators),
-            paths
-
-    let private simulatedGreeks (settings: Settings) (paths: int64) (knockOut: KnockOut) : Risk * Risk =
-        SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Claim
-
-    let private onSteps
-        (settings: Settings)
-        (greeks: bool)
-        (claims: Claim[])
-        (allowed: (float -> float)[])
-        : Outcome[] =
-        let estimates = SteppedClaims.price settings.Control settings.Seed settings.Paths claims allowed
-
-        if greeks then
-            SteppedClaims.greeks settings.Control settings.Seed settings.Paths claims (estimates |> Array.map _.Price)
-            |> Array.map2
-                (fun estimate (risk, errors) -> { Estimate = estimate; Risk = risk; Errors = Some errors })
-                estimates
-        else
-            estimates |> Array.map (fun estimate -> { Estimate = estimate; Risk = Risk.Zero; Errors = None })
-
-    let private simulated (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
-        if not knockOut.Claim.Terms.Exercise.IsAtExpiry then
-            match EarlyExercise.price settings.Control settings.Seed settings.Paths greeks allowed knockOut.Claim with
-            | estimate, Some(risk, errors) -> { Estimate = estimate; Risk = risk; Errors = Some errors }
-            | estimate, None -> { Estimate = estimate; Risk = Risk.Zero; Errors = None }
-        elif SteppedClaims.applies knockOut.Claim then
-            (onSteps settings greeks [| knockOut.Claim |] [| allowed |])[0]
-        else
-            let estimate, paths = simulate settings allowed (multilevel settings knockOut)
-
-            if greeks then
-                let risk, errors = simulatedGreeks settings paths knockOut
-                { Estimate = estimate; Risk = risk; Errors = Some errors }
-            else
-                { Estimate = estimate; Risk = Risk.Zero; Errors = None }
+        { outcome with
+            Estimate = estimate
+            Risk = if isBackward then { outcome.Risk with Delta = 0.0 } else outcome.Risk
+        }
 
     /// At H = ½ the process is Markov, but a step away from ½ it is not, so the grid has the wrong derivative by H.
     let private mendHurst (settings: Settings) (knockOut: KnockOut) (outcome: Outcome) : Outcome =
@@ -101,15 +60,11 @@ module internal Engines =
                         outcome.Estimate
             }
         else
-            let risk, errors = simulatedGreeks settings (defaultArg settings.Paths 1_000_000L) knockOut
-            let change = risk.Worth.By Input.Hurst - outcome.Risk.Worth.By Input.Hurst
-            let worth = outcome.Risk.Worth.Following(change, Dual.Variable(Input.Hurst, 0.0))
-            let own = { Risk.Zero with Worth = Dual.Variable(Input.Hurst, 0.0) * errors.Worth.By Input.Hurst }
-            { outcome with Risk = { outcome.Risk with Worth = worth }; Errors = Some own }
+            let sampled = Simulations.pathwiseGreeks settings (defaultArg settings.Paths 1_000_000L) knockOut
+            Outcomes.borrow (Outcomes.withGreeks outcome.Estimate sampled) outcome Input.Hurst
 
     let private onGrid (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
-        let estimate, risk = Refinement.price (knockOut.Pde settings) allowed
-        let outcome = { Estimate = estimate; Risk = risk; Errors = None }
+        let outcome = Refinement.price (knockOut.Pde settings) allowed
         if greeks then mendHurst settings knockOut outcome else outcome
 
     /// A knock-in's vanilla. With cash dividends it needs an engine of its own, and a share of the least error allowed.
@@ -128,10 +83,9 @@ module internal Engines =
         match Selection.natural trade with
         | Engine.Grid ->
             onGrid quiet greeks (KnockOut(trade, min tolerance 1e-4, greeks, None)) (allowed (min tolerance 1e-4))
-        | Engine.Simulation -> simulated quiet greeks (KnockOut(trade, tolerance, greeks, None)) (allowed tolerance)
-        | _ ->
-            let estimate, risk = Europeans().One(trade, (if greeks then AllGreeks else PriceOnly))
-            { Estimate = estimate; Risk = risk; Errors = None }
+        | Engine.Simulation ->
+            Simulations.price quiet greeks (KnockOut(trade, tolerance, greeks, None)) (allowed tolerance)
+        | _ -> Europeans().One(trade, (if greeks then AllGreeks else PriceOnly))
 
     let private asKnockOut (settings: Settings) (greeks: bool) (engine: Engine) (trade: Trade) : KnockOut =
         let tolerance = Selection.tolerance settings engine trade
@@ -159,6 +113,20 @@ module internal Engines =
         else
             estimate
 
+    /// Where the right to exercise is worth less than the error, that error must not take the price below the European's.
+    let private atLeastEuropean (trade: Trade) (estimate: Estimate) : Estimate =
+        let european = { trade with Contract = Contracts.vanilla trade.Contract }
+
+        if trade.Contract.Exercise.IsAtExpiry || Contracts.hasBarrier trade.Contract || Trades.hasCash &trade then
+            estimate
+        else
+            let least = Europeans().One(european, PriceOnly).Estimate.Price
+
+            if least > estimate.Price && least - estimate.Price <= estimate.Error then
+                { estimate with Price = least }
+            else
+                estimate
+
     /// The grid takes over where it was set up by the caller, or where the equation does worse than it would.
     /// It also gives the derivatives that lead out of Black-Scholes.
     let private byIntegral (settings: Settings) (greeks: bool) (trade: Trade) : Outcome =
@@ -171,18 +139,17 @@ module internal Engines =
             || estimate.Error < 1e-7 * Contracts.scale trade.Contract trade.Market.Spot estimate.Price
 
         match Americans.Own.Price(trade, Selection.tolerance settings Engine.Integral trade, greeks) with
-        | Some(estimate, risk) when isGood estimate && settings.Scheme = Schemes.standard ->
+        | Some outcome when isGood outcome.Estimate && settings.Scheme = Schemes.standard ->
             if greeks && (trade.Model.SigmaH > 0.0 || trade.Model.Law <> Parameters.plain.Law) then
                 let other = grid ()
                 let doubted = other.Estimate.Doubt |> Option.ofObj |> Option.foldBack Estimates.doubted
 
-                let mend (worth: Dual) (input: Input) =
-                    worth.Following(other.Risk.Worth.By input - worth.By input, Dual.Variable(input, 0.0))
-
-                let worth = List.fold mend risk.Worth [ Input.Hurst; Input.Intensity ]
-                { Estimate = doubted estimate; Risk = { risk with Worth = worth }; Errors = None }
+                List.fold
+                    (Outcomes.borrow other)
+                    { outcome with Estimate = doubted outcome.Estimate }
+                    [ Input.Hurst; Input.Intensity ]
             else
-                { Estimate = estimate; Risk = risk; Errors = None }
+                outcome
         | _ -> grid ()
 
     /// Prices a trade as `Selection` chose it.
@@ -192,46 +159,35 @@ module internal Engines =
         let outcome =
             match engine with
             | Engine.Exact ->
-                let risk = Settlement.risk trade
-                { Estimate = Estimates.certain risk.Worth.Value; Risk = risk; Errors = None }
+                let isOpen = trade.Contract.Maturity > 0.0 && Foreseen.applies trade
+                let risk = if isOpen then Foreseen.risk trade else Settlement.risk trade
+                Outcomes.withGreeks (Estimates.certain risk.Worth.Value) (risk, Risk.Zero)
             | Engine.Integral -> byIntegral settings greeks trade
             | Engine.Grid
             | Engine.Simulation ->
                 let knockOut = asKnockOut settings greeks engine trade
 
                 let solved =
-                    (if engine = Engine.Grid then onGrid else simulated) settings greeks knockOut knockOut.Allowed
+                    (if engine = Engine.Grid then onGrid else Simulations.price)
+                        settings
+                        greeks
+                        knockOut
+                        knockOut.Allowed
 
-                knockOut.Restore { solved with Estimate = noteFlattening trade solved.Estimate }
+                knockOut.Restore
+                    { solved with Estimate = solved.Estimate |> noteFlattening trade |> atLeastEuropean trade }
             | _ ->
                 let depth = if greeks then AllGreeks else PriceOnly
-
-                let estimate, risk = Europeans().One(trade, depth, engine, Selection.tolerance settings engine trade)
-
-                { Estimate = estimate; Risk = risk; Errors = None }
+                Europeans().One(trade, depth, engine, Selection.tolerance settings engine trade)
 
         settings.Control.Report.Invoke 1.0
         finished greeks trade outcome
-
-    /// Equal for simulated trades that can ride on the same paths. None for one that has paths of its own.
-    let pathsKey (trade: Trade) : (Model * Market * float * bool * float[]) option =
-        let claim = KnockOut(trade, 0.0, false, None).Claim
-
-        if SteppedClaims.applies claim && trade.Contract.Exercise.IsAtExpiry then
-            Some(SharedPaths.key claim)
-        else
-            None
-
-    /// Whether a simulation's Greeks are differences, and not derivatives along the path.
-    let takesDifferences (trade: Trade) : bool =
-        let simple = { trade with Contract = Reduction.simplify &trade }
-        Trades.isDigitalOnPath trade || (pathsKey simple).IsSome || not simple.Contract.Exercise.IsAtExpiry
 
     /// Prices trades with one `pathsKey`. Each function finishes one of them, and may refuse it.
     let priceTogether (settings: Settings) (greeks: bool) (trades: Trade[]) : (unit -> Outcome)[] =
         let knockOuts = trades |> Array.map (asKnockOut settings greeks Engine.Simulation)
 
-        onSteps settings greeks (knockOuts |> Array.map _.Claim) (knockOuts |> Array.map _.Allowed)
+        Simulations.together settings greeks (knockOuts |> Array.map _.Claim) (knockOuts |> Array.map _.Allowed)
         |> Array.mapi (fun i outcome () -> finished greeks trades[i] (knockOuts[i].Restore outcome))
 
     let price (settings: Settings) (greeks: bool) (asked: Trade) : Outcome =
@@ -249,14 +205,7 @@ module internal Engines =
         | struct (Engine.Simulation, contract), Some paths ->
             let knockOut = asKnockOut settings false Engine.Simulation { trade with Contract = contract }
 
-            let estimators, conclude =
-                if SteppedClaims.applies knockOut.Claim then
-                    let estimators, conclude = SteppedClaims.fixedRun [| knockOut.Claim |] [| knockOut.Allowed |]
-                    estimators, conclude >> Array.head
-                else
-                    let multilevel = multilevel settings knockOut
-                    let estimators = MonteCarlo.fixedLevels multilevel
-                    estimators, MonteCarlo.estimate multilevel knockOut.Allowed estimators
+            let estimators, conclude = Simulations.fixedRun settings knockOut
 
             let merge (parts: BigInteger[][][]) =
                 if
@@ -276,21 +225,3 @@ module internal Engines =
         | _, None -> Require.refuse "A run that is split into parts needs a fixed number of paths."
         | _ ->
             Require.refuse "This option has expired or its barrier is already crossed, so there is nothing to simulate."
-
-    /// A caller's own payoff.
-    let custom (settings: Settings) (source: PathSource) (payoff: PathFunction) : Estimate =
-        let model, market = source.Model, source.Market
-        let likeCall = Contracts.european 1.0 false market.Spot (Array.last source.Times)
-
-        let allowed (price: float) =
-            Selection.tolerance settings Engine.Simulation { Contract = likeCall; Model = model; Market = market }
-            * Contracts.scale likeCall market.Spot price
-
-        if model.HasVariance then
-            let lawAt (level: int) =
-                VarianceLaw(model, market, source.Times, level)
-
-            SteppedClaims.custom settings.Control settings.Seed settings.Paths allowed lawAt payoff
-        else
-            let estimator = lazy (PathSamplers.custom source.Law source.Workspace payoff)
-            fst (simulate settings allowed { Levels = [| estimator |]; Stake = 0.0 })

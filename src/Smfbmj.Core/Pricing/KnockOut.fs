@@ -1,9 +1,5 @@
 namespace Smfbmj.Core
 
-/// A price with its Greeks, and their errors if any were sampled.
-[<NoEquality; NoComparison>]
-type internal Outcome = { Estimate: Estimate; Risk: Risk; Errors: Risk option }
-
 /// A trade as the grid and the simulation see it: always a knock-out. A knock-in is its vanilla,
 /// less the knock-out of its payoff less its rebate. `vanilla` is None for any other trade.
 [<Sealed>]
@@ -12,7 +8,7 @@ type internal KnockOut(trade: Trade, tolerance: float, greeks: bool, vanilla: Ou
     let terms = if contract.KnockIn then { contract with KnockIn = false; Rebate = 0.0 } else contract
     let deduction, sign = if contract.KnockIn then contract.Rebate, -1.0 else 0.0, 1.0
 
-    let vanilla = defaultArg vanilla { Estimate = Estimates.certain 0.0; Risk = Risk.Zero; Errors = None }
+    let vanilla = defaultArg vanilla (Outcomes.priceOnly (Estimates.certain 0.0))
 
     member _.Trade: Trade = trade
     member _.Tolerance: float = tolerance
@@ -54,8 +50,5 @@ type internal KnockOut(trade: Trade, tolerance: float, greeks: bool, vanilla: Ou
         {
             Estimate = this.Restore outcome.Estimate
             Risk = Risk.Mix(1.0, vanilla.Risk, sign, outcome.Risk)
-            Errors =
-                match outcome.Errors, vanilla.Errors with
-                | Some own, Some other -> Some(own.Plus other)
-                | own, other -> Option.orElse other own
+            Errors = outcome.Errors.Plus vanilla.Errors
         }

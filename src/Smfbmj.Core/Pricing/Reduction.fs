@@ -90,8 +90,11 @@ let exerciseThatPays (trade: Trade) : Contract =
         contract.Sign * payout <= 0.0 && contract.Sign * rate >= 0.0
 
     let waits () =
-        waitsAt (trade.Market.Rate.At 0.0) (trade.Market.Yield.At 0.0)
-        && (Timeline trade).Spans |> Array.forall (fun (_, held) -> waitsAt held.Rate.Value held.Yield.Value)
+        if trade.Model.Dynamics.IsFractional then
+            waitsAt (trade.Market.Rate.To contract.Maturity) (trade.Market.Yield.To contract.Maturity)
+        else
+            waitsAt (trade.Market.Rate.At 0.0) (trade.Market.Yield.At 0.0)
+            && (Timeline trade).Spans |> Array.forall (fun (_, held) -> waitsAt held.Rate.Value held.Yield.Value)
 
     if not contract.American || Contracts.hasBarrier contract || not (waits ()) then contract
     elif not (Trades.hasCash &trade) then Contracts.vanilla contract

@@ -99,7 +99,12 @@ module internal Selection =
 
         let isFixed = not simple.Contract.Underlying.IsLastPrice && simple.Contract.Schedule = OnDates [||]
 
-        if simple.Contract.Maturity = 0.0 || hit || isFixed then
+        if
+            simple.Contract.Maturity = 0.0
+            || hit
+            || isFixed
+            || (requested = Engine.Auto && Foreseen.applies simple)
+        then
             struct (Engine.Exact, simple.Contract)
         else
             let priced = if requested = Engine.Auto then Reduction.exerciseThatPays simple else simple.Contract

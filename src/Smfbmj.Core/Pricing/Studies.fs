@@ -1,4 +1,4 @@
-/// Looks inside the grid engine: the whole curve, observed orders, and the energy norm step by step.
+/// Looks inside the grid engine: the whole curve, observed orders, the exercise boundary and the energy norm step by step.
 module internal Smfbmj.Core.Studies
 
 open System
@@ -83,6 +83,25 @@ let stability (settings: Settings) (trade: Trade) (weight: EnergyNorm.Weight) : 
         Array.unzip (Array.append [| 0.0, norm mesh (Payoff.initial pde grids.Domain mesh) |] (history.ToArray()))
 
     times, norms, EnergyNorm.bound weight pde.Expiry
+
+/// The times to maturity, and at each the spot where exercise starts: after every step, or on a Bermudan's dates.
+let boundary (settings: Settings) (trade: Trade) : (float * float option)[] =
+    let pde, grids = prepare settings trade
+    let contract, (cells, steps), found = pde.Contract, grids.Fixed, ResizeArray()
+
+    if contract.Exercise.IsAtExpiry then
+        Require.refuse "Only an American or Bermudan call or put has an exercise boundary."
+
+    let isDate (time: float) =
+        Contracts.earlyDates contract
+        |> Array.exists (fun date -> abs (contract.Maturity - date - time) < 1e-10 * contract.Maturity)
+
+    let observe (mesh: Mesh) (time: float) (state: float[]) =
+        if contract.American || isDate time then
+            found.Add(time, Frontier.locate pde mesh (checkedValues state))
+
+    grids.Solve(cells, steps, pde.SafeError, observe) |> ignore
+    found |> Seq.distinctBy fst |> Seq.toArray
 
 /// The order that a price shows with the two before it, on grids that double.
 let observedOrder (prices: float[]) (index: int) : float option =

@@ -29,10 +29,15 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
 
     public Model Parse()
     {
-        ModelBuilder builder = fallback
-            .ToBuilder()
-            .WithDynamics(cells.Word(Column.Dynamics, fallback.Dynamics))
-            .WithMatchedForward(MatchesForward());
+        Dynamics dynamics = cells.Word(Column.Dynamics, fallback.Dynamics);
+        if (saved is not null && (dynamics == Dynamics.Fractional) != (saved.Dynamics == Dynamics.Fractional))
+        {
+            cells.Warn(
+                $"The model file's parameters are for the {Names.Of(saved.Dynamics)} dynamics and mean something else under {Names.Of(dynamics)}, so even its Europeans change; calibrate with --dynamics {Names.Of(dynamics)}."
+            );
+        }
+
+        ModelBuilder builder = fallback.ToBuilder().WithDynamics(dynamics).WithMatchedForward(MatchesForward());
         builder = WithValues(builder, Common);
         builder = WithValues(builder, JumpParameters());
         builder = NeedsVariance() ? Variance.Aggregate(builder, WithVariance) : builder;

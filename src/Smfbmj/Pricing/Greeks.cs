@@ -176,33 +176,27 @@ public sealed record Greeks : Sensitivities
     public GreeksMethod Method { get; private init; }
 
     /// <summary>
-    /// The error of each simulated derivative: three standard errors plus the bias. Null if none was simulated.
-    /// On the grid only <see cref="Sensitivities.DHurst"/> is, under the process at H = ½.
+    /// The absolute error of each derivative, from any engine: what rounding, the last refinement or the sampling and
+    /// its bias may have left. Null only if the option has no price.
     /// </summary>
     public Sensitivities? Errors { get; private init; }
 
     internal static Greeks From(Core.Outcome outcome, Trade trade)
     {
         bool kou = trade.Model.Inner.Law.IsKouJumps;
-        Sensitivities? errors = outcome.Errors is { } some ? From(some.Value, kou) : null;
+        Sensitivities errors = From(outcome.Errors, kou);
         return new(From(outcome.Risk, kou), Valuation.From(outcome.Estimate))
         {
             Method = outcome.Estimate.Engine switch
             {
                 Core.Engine.Grid => GreeksMethod.Adjoint,
                 Core.Engine.Integral => GreeksMethod.Differences,
-                Core.Engine.Simulation when Core.Engines.takesDifferences(trade.ToCore()) =>
+                Core.Engine.Simulation when Core.Simulations.takesDifferences(trade.ToCore()) =>
                     GreeksMethod.CommonRandomNumbers,
                 Core.Engine.Simulation => GreeksMethod.Pathwise,
                 _ => GreeksMethod.Analytic,
             },
-            Errors = errors is null
-                ? null
-                : errors with
-                {
-                    Theta = Math.Abs(errors.Theta),
-                    CalendarTheta = Math.Abs(errors.CalendarTheta),
-                },
+            Errors = errors with { Theta = Math.Abs(errors.Theta), CalendarTheta = Math.Abs(errors.CalendarTheta) },
         };
     }
 

@@ -33,6 +33,11 @@ public sealed record ValueCurve(IReadOnlyList<double> Spots, IReadOnlyList<doubl
 /// <param name="Order">The order that this price and the two before it show; null without three distinct ones.</param>
 public sealed record ConvergencePoint(int Cells, int Steps, double Price, double? Order);
 
+/// <summary>Where early exercise starts, at one time.</summary>
+/// <param name="TimeToMaturity">In years.</param>
+/// <param name="Spot">The highest spot at which a put is exercised, or the lowest for a call; null if the grid has none.</param>
+public sealed record BoundaryPoint(double TimeToMaturity, double? Spot);
+
 /// <summary>The energy norm at each time step.</summary>
 /// <param name="Times">Times to maturity, from 0.</param>
 /// <param name="Norms">The norm at each.</param>
@@ -100,6 +105,24 @@ public static class GridStudy
             ),
         ];
     }
+
+    /// <summary>
+    /// The exercise boundary, from expiry back to today: after each step for an American, and on each date for a
+    /// Bermudan. It is good to about a cell.
+    /// </summary>
+    /// <exception cref="ArgumentException">The option is not a call or put with early exercise, or has no grid.</exception>
+    public static IReadOnlyList<BoundaryPoint> ExerciseBoundary(
+        Contract contract,
+        Model model,
+        Market market,
+        GridOptions? grid = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        [
+            .. Core
+                .Studies.boundary(Settings(grid, cancellationToken), new Trade(contract, model, market).ToCore())
+                .Select(point => new BoundaryPoint(point.Item1, point.Item2.ToNullable())),
+        ];
 
     /// <summary>The energy norm after each step. The fractional scheme of order 2 leaves out its first step.</summary>
     public static StabilityHistory Stability(

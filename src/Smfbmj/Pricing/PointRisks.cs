@@ -3,7 +3,7 @@ namespace Smfbmj;
 /// <summary>The derivative of a price by one point of a curve, one step or one dividend.</summary>
 /// <param name="Time">The point's maturity, the step's end (infinite for the last) or the dividend's ex-time.</param>
 /// <param name="Risk">Per unit of the zero rate, level or amount, with all the other points held.</param>
-/// <param name="Error">Its sampling error; null if it was not simulated.</param>
+/// <param name="Error">Its absolute error.</param>
 public readonly record struct PointRisk(double Time, double Risk, double? Error);
 
 /// <summary>
@@ -14,17 +14,11 @@ public sealed class PointRisks
 {
     internal PointRisks(Core.Outcome outcome, Core.Trade tracked, Greeks greeks)
     {
-        bool sampled = outcome.Errors is not null && outcome.Estimate.Engine == Core.Engine.Simulation;
         PointRisk[] Read(IEnumerable<double> times, Core.Input[] points) =>
             [
                 .. times.Zip(
                     points,
-                    (time, point) =>
-                        new PointRisk(
-                            time,
-                            outcome.Risk.Worth.By(point),
-                            sampled ? outcome.Errors!.Value.Worth.By(point) : null
-                        )
+                    (time, point) => new PointRisk(time, outcome.Risk.Worth.By(point), outcome.Errors.Worth.By(point))
                 ),
             ];
         PointRisk[] ReadSteps(Core.Piecewise steps) => Read(steps.Breaks.Append(double.PositiveInfinity), steps.Points);

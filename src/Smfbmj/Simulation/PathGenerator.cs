@@ -80,7 +80,7 @@ public sealed class PathGenerator
         CancellationToken cancellationToken = default
     ) =>
         Valuation.From(
-            Core.Engines.custom(
+            Core.Simulations.custom(
                 PricingOptions.Settings(options, progress, cancellationToken),
                 source,
                 Guard.NotNull(payoff).Invoke

@@ -15,7 +15,7 @@ let private solveOn (scheme: Scheme) (trade: Trade) (moved: Trade) =
 
 let private checkAgainstDifferences scheme (trade: Trade) =
     let level = solveOn scheme trade trade
-    let found, unit = level.Sensitivities(), scale trade level.AtSpot.Worth.Value
+    let found, unit = level.Sensitivities.Value, scale trade level.AtSpot.Worth.Value
 
     // A fixed grid's American price has a kink wherever a node joins the exercise region; one side is clear of it.
     let agree input (read: Risk -> float) actual =
@@ -49,6 +49,15 @@ let ``the adjoint equals differences of the same fixed grid`` (order: int) =
             ]
 
     forAll 30 trades (checkAgainstDifferences (fixedGrid 50 12 order).Scheme)
+
+[<Fact>]
+let ``so it does for Americans under fractional`` () =
+    let trades =
+        europeans [ Fractional ]
+        |> callsAndPuts
+        |> Gen.map (withTerms (fun terms -> { terms with Exercise = AnyTime }))
+
+    forAll 20 trades (checkAgainstDifferences (fixedGrid 50 12 2).Scheme)
 
 [<Fact>]
 let ``so it does through the paper's choices and the fast history`` () =
@@ -125,7 +134,7 @@ let ``at one half the process's derivative by H is not the Markov one`` () =
         Engines.price standard true trade,
         risk standard (withModel (fun model -> { model with Dynamics = Markov }) trade)
 
-    let found, error = outcome.Risk.Worth.By Input.Hurst, outcome.Errors.Value.Worth.By Input.Hurst
+    let found, error = outcome.Risk.Worth.By Input.Hurst, outcome.Errors.Worth.By Input.Hurst
 
     let moved h =
         (estimate (simulated 1_000_000L) (bump Input.Hurst h trade)).Price

@@ -127,8 +127,7 @@ let ``simulated Greeks agree with the adjoint within their errors`` (dates: int)
     forAll (if dates = 0 then 2 else 10) trades (fun trade ->
         let outcome = Engines.price (simulated 20_000L) true trade
 
-        let found, errors =
-            Estimates.flatten Inputs.whole outcome.Risk, Estimates.flatten Inputs.whole outcome.Errors.Value
+        let found, errors = Estimates.flatten Inputs.whole outcome.Risk, Estimates.flatten Inputs.whole outcome.Errors
 
         Estimates.flatten Inputs.whole (risk standard trade)
         |> Array.iteri (fun i expected -> near (1.5 * errors[i] + 1e-6) expected found[i]))
@@ -141,7 +140,7 @@ let ``with no jumps the simulated derivative by the intensity is still right`` (
         |> withTerms (fun terms -> { terms with Schedule = EqualSteps 5 })
 
     let outcome = Engines.price (simulated 50_000L) true trade
-    let error = outcome.Errors.Value.Worth.By Input.Intensity
+    let error = outcome.Errors.Worth.By Input.Intensity
     near error ((risk standard trade).Worth.By Input.Intensity) (outcome.Risk.Worth.By Input.Intensity)
     atMost 3.0 error
 
@@ -172,6 +171,6 @@ let ``pathwise Greeks under the process are the differences of its prices`` () =
             let expected = (moved 0.012 - moved -0.012) / 0.024
 
             near
-                (2.0 * outcome.Errors.Value.Worth.By input + 0.02 * (abs expected + outcome.Estimate.Price))
+                (2.0 * outcome.Errors.Worth.By input + 0.02 * (abs expected + outcome.Estimate.Price))
                 expected
                 (outcome.Risk.Worth.By input))

@@ -31,10 +31,10 @@ let ``Its Greeks are the grid's`` () =
     let flatten (risk: Risk) =
         Estimates.flatten Inputs.whole[3..] risk |> Array.removeAt 2
 
-    for expected, actual, error in Array.zip3 (flatten exact) (flatten sampled.Risk) (flatten sampled.Errors.Value) do
+    for expected, actual, error in Array.zip3 (flatten exact) (flatten sampled.Risk) (flatten sampled.Errors) do
         near error expected actual
 
-    atMost 0.03 sampled.Errors.Value.Delta
+    atMost 0.03 sampled.Errors.Delta
 
 [<Fact>]
 let ``Deep in the money it is exercised today`` () =

@@ -87,10 +87,10 @@ let ``Simulated Europeans and their Greeks are the transform's`` hurst =
     agree exact.Estimate sampled.Estimate
     let flatten = Estimates.flatten (Trades.inputs trade.Model trade.Market)
 
-    for expected, actual, error in Array.zip3 (flatten exact.Risk) (flatten sampled.Risk) (flatten sampled.Errors.Value) do
+    for expected, actual, error in Array.zip3 (flatten exact.Risk) (flatten sampled.Risk) (flatten sampled.Errors) do
         near error expected actual
 
-    atMost 0.04 sampled.Errors.Value.Delta
+    atMost 0.04 sampled.Errors.Delta
 
 [<Fact>]
 let ``A variance that stands still prices every claim as the plain model does`` () =
@@ -119,7 +119,7 @@ let ``A barrier's Greeks on such a variance are the grid's`` () =
     let flatten (risk: Risk) =
         Estimates.flatten Inputs.whole[3..] risk |> Array.removeAt 2
 
-    for expected, actual, error in Array.zip3 (flatten exact) (flatten sampled.Risk) (flatten sampled.Errors.Value) do
+    for expected, actual, error in Array.zip3 (flatten exact) (flatten sampled.Risk) (flatten sampled.Errors) do
         near error expected actual
 
 [<Fact>]

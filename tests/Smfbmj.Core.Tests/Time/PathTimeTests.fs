@@ -167,7 +167,7 @@ let ``simulated Greeks and point risks agree with the adjoint`` () =
         let flatten, outcome =
             Estimates.flatten (Trades.inputs trade.Model trade.Market), Engines.price (simulated 8000L) true trade
 
-        let found, errors = flatten outcome.Risk, flatten outcome.Errors.Value
+        let found, errors = flatten outcome.Risk, flatten outcome.Errors
 
         flatten (risk standard trade)
         |> Array.iteri (fun i expected -> near (1.7 * errors[i] + 1e-4) expected found[i]))
@@ -234,11 +234,10 @@ let ``their Greeks under the process are the differences of their prices`` () =
 
             near (2.0 * error + 0.02 * abs expected + 2e-4 / step) expected found
 
-        check outcome.Errors.Value.Delta outcome.Risk.Delta 0.5 (fun h -> atSpot (100.0 + h) trade)
+        check outcome.Errors.Delta outcome.Risk.Delta 0.5 (fun h -> atSpot (100.0 + h) trade)
 
         for input, step in [ Input.Sigma0, 0.01; Input.Hurst, 0.01; Input.Rate, 0.01; Input.CashDividends, 0.2 ] do
-            check (outcome.Errors.Value.Worth.By input) (outcome.Risk.Worth.By input) step (fun h ->
-                bump input h trade))
+            check (outcome.Errors.Worth.By input) (outcome.Risk.Worth.By input) step (fun h -> bump input h trade))
 
 [<Fact>]
 let ``with every date past an option is worth its discounted payoff, or a vanilla`` () =

@@ -84,6 +84,7 @@ public class Snippets
         ValueCurve curve = GridStudy.Curve(contract, fractional, market, new() { Cells = 800, Steps = 100 });
         var orders = GridStudy.Convergence(contract, fractional, market, Refinement.Space);
         var norms = GridStudy.Stability(contract.KnockOutAbove(5000), fractional, market, NormWeight.Growing);
+        var boundary = GridStudy.ExerciseBoundary(Contract.Put(4200, 0.5).AsAmerican(), fractional, market);
 
         Assert.Equal(curve.Price, paper.Price, 0.1);
         Assert.Equal(2, orders[^1].Order!.Value, 0.05);

@@ -12,7 +12,9 @@ type internal GridSolution =
         /// The price, delta and gamma.
         AtSpot: Risk
         /// Runs the two reverse sweeps, for the derivatives by the inputs and for vanna. The price in it is zero.
-        Sensitivities: unit -> Risk
+        Sensitivities: Lazy<Risk>
+        /// What the Greeks may be off by because the exercise boundary is within a cell of the spot.
+        Blur: Risk
     }
 
 /// The grids of one equation. `layout` shapes them; another equation there holds the grid still while an input moves.
@@ -102,8 +104,9 @@ type internal GridFamily(pde: Pde, layout: Pde) =
                         Delta = slope / spot
                         Gamma = (Vectors.dot weights.Bend rollback.Final - slope) / spot / spot
                     }
+            Blur = if contract.American then Frontier.blur pde mesh rollback else Risk.Zero
             Sensitivities =
-                fun () ->
+                lazy
                     match readout with
                     | None -> Risk.Zero
                     | Some weights ->

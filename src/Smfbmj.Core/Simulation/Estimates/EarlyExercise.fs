@@ -60,7 +60,7 @@ let private estimator
     LowerBound.estimator lawOf strategy.Rules waiting wanted european
 
 /// The European with the same payoff, where the transform prices it.
-let private european (depth: Depth) (claim: Claim) : (Estimate * Risk) option =
+let private european (depth: Depth) (claim: Claim) : Outcome option =
     let trade = { Contract = Contracts.vanilla claim.Terms; Model = claim.Parameters; Market = claim.Rates }
     if Trades.hasCash &trade then None else Some(Europeans().One(trade, depth))
 
@@ -93,7 +93,7 @@ let private greeks
     let estimators =
         strategies
         |> Array.map (
-            estimator false stencils.Differences (european AllGreeks claim |> Option.map (snd >> stencils.Exact))
+            estimator false stencils.Differences (european AllGreeks claim |> Option.map (_.Risk >> stencils.Exact))
         )
 
     let risk, errors =
@@ -115,7 +115,7 @@ let price
     (wantsGreeks: bool)
     (allowed: float -> float)
     (claim: Claim)
-    : Estimate * (Risk * Risk) option =
+    : Outcome =
     let coarse, quiet = coarseCells claim allowed, { control with Report = Controls.serial.Report }
     let fine = if claim.Parameters.HasVariance then coarse |> Array.map ((*) StepMesh.Ratio) else coarse
 
@@ -149,7 +149,7 @@ let price
 
     let half, waited = 0.5 * (gap.Mean + gap.Margin), if claim.Terms.American then (pilot true strategy).Mean else 0.0
     let slack = half + LowerBound.WaitingShare * waited
-    let known = european PriceOnly claim |> Option.map fst
+    let known = european PriceOnly claim |> Option.map _.Estimate
     let unknown = known |> Option.fold (fun sum some -> sum + some.Error) slack
 
     let target: StepBias.Target =
@@ -166,4 +166,8 @@ let price
 
     let price, error = between claim lower half
     let estimate = Estimates.judged Engine.Simulation (allowed price) price error
-    estimate, (if wantsGreeks then Some(greeks quiet seed paths strategies slack estimate.Price) else None)
+
+    if wantsGreeks then
+        Outcomes.withGreeks estimate (greeks quiet seed paths strategies slack estimate.Price)
+    else
+        Outcomes.priceOnly estimate

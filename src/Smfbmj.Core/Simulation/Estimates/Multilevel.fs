@@ -45,7 +45,7 @@ module internal Multilevels =
 
         sampler,
         Watches.create claim sampler.Law 1 (fun _ -> Dual.Zero),
-        fst (Refinement.price pde (fun price -> pde.Tolerance * Contracts.scale contract pde.Spot price))
+        (Refinement.price pde (fun price -> pde.Tolerance * Contracts.scale contract pde.Spot price)).Estimate
 
     let private knockOut
         (claim: Claim)

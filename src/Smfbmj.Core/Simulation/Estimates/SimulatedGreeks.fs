@@ -12,9 +12,6 @@ let private estimator (claim: Claim) (inputs: Input[]) (payoff: Differentiable) 
     let spot, step, outputs = claim.Rates.Spot, Claims.spotStep claim, 3 + inputs.Length
     let multiples, width = [| 1.0; 1.0 + step; 1.0 - step |], 2.0 * step * spot
 
-    // On a fine mesh an early date may bind, and then the path's delta is huge. Its value is not.
-    let byValues = not payoff.Tangent.Law.Timeline.IsDated && step > 0.1 * Claims.spotStretch claim
-
     let create () : Sampler =
         let tangents, own, lanes = Tangents payoff.Tangent, payoff.Create(), Vectors.create (outputs * Lanes)
         let slopes = multiples |> Array.map (fun _ -> Array.zeroCreate<Dual> Lanes)
@@ -33,12 +30,9 @@ let private estimator (claim: Claim) (inputs: Input[]) (payoff: Differentiable) 
                 lanes[lane] <- worth.By Input.LogSpot / spot
 
                 lanes[Lanes + lane] <-
-                    if byValues then
-                        4.0 * (above[lane].Value - 2.0 * here[lane].Value + below[lane].Value) / square width
-                    else
-                        (above[lane].By Input.LogSpot / (1.0 + step) - below[lane].By Input.LogSpot / (1.0 - step))
-                        / spot
-                        / width
+                    (above[lane].By Input.LogSpot / (1.0 + step) - below[lane].By Input.LogSpot / (1.0 - step))
+                    / spot
+                    / width
 
                 lanes[2 * Lanes + lane] <- (above[lane].By Input.Sigma0 - below[lane].By Input.Sigma0) / width
 
@@ -114,11 +108,62 @@ let private estimators (claim: Claim) (inputs: Input[]) : Estimator[] =
             { estimator (knockOut claim (grids.Dates 1) terms) with Remainder = grids.Remainder 1 }
         |]
 
+/// A continuous barrier's gamma and its error, from values at three spots, unless the barrier leaves them no room.
+/// On a fine mesh an early date may bind, and then a path's delta is huge; its value is not, and is far cheaper.
+let private gammaOfValues
+    (control: Control)
+    (seed: uint64)
+    (paths: int64 option)
+    (claim: Claim)
+    : (float * float) option =
+    let contract, spot, grids = claim.Terms, claim.Rates.Spot, NestedGrids claim
+    let room = min (1.0 - contract.Lower / spot) (contract.Upper / spot - 1.0)
+    let stretch = Claims.spotStretch claim
+    let step = min (0.35 * stretch) (0.55 * room)
+
+    let level (index: int) =
+        let terms =
+            [|
+                for weight, multiple in [ 1.0, 1.0 + step; -2.0, 1.0; 1.0, 1.0 - step ] do
+                    let moved = { claim with Rates = Markets.atSpot (spot * multiple) claim.Rates }
+                    let sampler, weight = BarrierSampler(moved, grids.Dates index), weight / square (step * spot)
+                    weight, sampler, Watches.create moved sampler.Law 1 (grids.Inward index)
+
+                    if index > 1 then
+                        -weight, sampler, Watches.create moved sampler.Law NestedGrids.Ratio (grids.Inward 1)
+            |]
+
+        let _, first, _ = terms[0]
+
+        let create () : Sampler =
+            let paths = Paths first.Law
+
+            fun draws values ->
+                paths.Draw draws
+
+                values[0] <-
+                    terms
+                    |> Array.fold
+                        (fun sum (weight, sampler, watch) -> sum + sampler.Value(paths, draws, watch) * weight)
+                        Pack.Zero
+
+        { Estimators.single 0 (1.5 * first.Cost) create with
+            Remainder = if index > 1 then grids.Remainder index else 0.0
+        }
+
+    if step < 0.1 * stretch then
+        None
+    else
+        let levels = [| level 1; level 2 |]
+        let count = defaultArg paths (int64 (0.7 * MostWork / Array.sumBy _.Cost levels))
+        let total = MonteCarlo.total levels (MonteCarlo.range control (seed + 1UL) count (0L, count) levels) 0
+        Some(total.Value, total.Noise + total.Bias + 0.2 * square (step / stretch) * abs total.Value)
+
 /// The Greeks and their errors, on exactly `paths` paths or on what the work limit allows of at least that many.
 let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (claim: Claim) : Risk * Risk =
     let inputs = Trades.inputs claim.Parameters claim.Rates
     let estimators = estimators (offTheLattice claim) inputs
-    let affordable = int64 (MostWork / Array.sumBy _.Cost estimators)
+    let affordable = int64 (MostWork / float estimators.Length / Array.sumBy _.Cost estimators)
     let paths = if exactly then paths else max 512L (min (max paths 400_000L) affordable)
     let tallies = MonteCarlo.range control seed paths (0L, paths) estimators
     let totals = Array.init estimators[0].Outputs (MonteCarlo.total estimators tallies)
@@ -129,19 +174,20 @@ let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (claim:
         let isDifference = output = 1 || output = 2 || (contract.Digital && not (Claims.isConditioned claim))
         total.Noise + total.Bias + (1e-3 + (if isDifference then 0.4 * bending else 0.0)) * abs total.Value
 
-    let moveDoubt =
-        if estimators.Length > 1 then
-            let grids = NestedGrids claim
-            Multilevels.byGap claim grids * grids.Doubt 1
-        else
-            0.0
+    let risk, errors =
+        Estimates.unflatten inputs (totals |> Array.map _.Value), Estimates.unflatten inputs (Array.mapi error totals)
 
-    let unseen = GreekScales.perUnitPrice claim.Parameters claim.Rates contract.Maturity
+    let scales, unseen =
+        GreekScales.perUnitPrice claim.Parameters claim.Rates contract.Maturity, Claims.stake claim / float paths
 
-    Estimates.unflatten inputs (totals |> Array.map _.Value),
-    Risk.Mix(
-        1.0,
-        Estimates.unflatten inputs (Array.mapi error totals),
-        moveDoubt + Claims.stake claim / float paths,
-        unseen
-    )
+    if estimators.Length = 1 then
+        risk, errors.Plus(scales.Times unseen)
+    else
+        let grids = NestedGrids claim
+
+        let gamma, error =
+            gammaOfValues control seed (if exactly then Some paths else None) claim
+            |> Option.defaultValue (risk.Gamma, errors.Gamma)
+
+        { risk with Gamma = gamma },
+        { errors with Gamma = error }.Plus(scales.Times(unseen + Multilevels.byGap claim grids * grids.Doubt 1))

@@ -67,10 +67,9 @@ module internal Claims =
     let vanilla (claim: Claim) (terms: Contract) : Estimate =
         let market = { claim.Rates with Spot = equalForwardSpot claim terms.Maturity; Cash = Markets.noCash }
 
-        fst (
-            Europeans()
-                .One({ Contract = Contracts.vanilla terms; Model = claim.Parameters; Market = market }, PriceOnly)
-        )
+        Europeans()
+            .One({ Contract = Contracts.vanilla terms; Model = claim.Parameters; Market = market }, PriceOnly)
+            .Estimate
 
     /// Whether its path is conditioned on the terminal value, as barriers and cash dividends are.
     let isConditioned (claim: Claim) : bool =

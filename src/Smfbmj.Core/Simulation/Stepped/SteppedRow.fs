@@ -6,7 +6,7 @@ open System.Runtime.Intrinsics
 /// One claim on stepped paths: its payoff, and controls whose means are known.
 /// Those are Europeans that nearly replicate it, priced by the transform, so they take out step bias as well as noise.
 [<Sealed>]
-type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Estimate * Risk) =
+type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Outcome) =
     let contract, spot = claim.Terms, claim.Rates.Spot
     let dates, past = (Contracts.dates contract).Length, contract.Fixings
     let side, bestPast, pastSum = Contracts.bestSide contract, Contracts.bestFixing contract, Array.sum past
@@ -48,7 +48,7 @@ type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Estimate *
         |]
         |> Array.distinct
 
-    let prices = hedges |> Array.map (fun hedge -> fst (european hedge PriceOnly))
+    let prices = hedges |> Array.map (fun hedge -> (european hedge PriceOnly).Estimate)
 
     /// The payoff, then the controls.
     static member Features: int = 8
@@ -81,7 +81,7 @@ type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Estimate *
                     if depth.IsPriceOnly then
                         { Risk.Zero with Worth = Dual.Constant prices[i].Price }
                     else
-                        snd (european hedge depth)
+                        (european hedge depth).Risk
                 ))
 
         Array.init (exact Risk.Zero).Length (fun output ->

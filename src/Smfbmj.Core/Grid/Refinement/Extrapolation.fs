@@ -1,0 +1,81 @@
+/// What a family of grids converges to, and how far off that may be. Lists run from the finest grid back.
+module internal Smfbmj.Core.Extrapolation
+
+/// The powers of the cell size that make up the error, lowest first. A free boundary leaves only the first regular.
+/// A dividend's drop lands between nodes, and more powers would magnify the noise of that.
+let private errorPowers (pde: Pde) : int list =
+    let leading = pde.Scheme.TimeOrder
+
+    if pde.Contract.American then [ leading ]
+    elif pde.Timeline.HasCash && leading = 2 && pde.Contract.Exercise.IsAtExpiry then [ 2; 4 ]
+    else List.init 4 ((+) leading)
+
+/// Richardson's extrapolation of values on grids of the given fineness, finest first: each power costs one value.
+[<TailCall>]
+let rec private extrapolate (values: Risk list) (errors: float list list) : Risk =
+    match values, errors with
+    | _ :: _ :: _, leading :: rest ->
+        let shares = List.pairwise leading |> List.map (fun (fine, coarse) -> coarse / (coarse - fine))
+
+        let eliminate mix items =
+            List.map2 mix shares (List.pairwise items)
+
+        extrapolate
+            (values |> eliminate (fun share (fine, coarse) -> Risk.Mix(share, fine, 1.0 - share, coarse)))
+            (rest |> List.map (eliminate (fun share (fine, coarse) -> share * fine + (1.0 - share) * coarse)))
+    | _ -> values.Head
+
+let limit (pde: Pde) (read: GridSolution -> Risk) (levels: (int * GridSolution) list) : Risk =
+    let powers = errorPowers pde
+
+    let used =
+        match levels with
+        // Grids twice as fine magnify the free boundary's noise less than neighbours do.
+        | fine :: _ :: coarse :: _ when pde.Contract.American -> [ fine; coarse ]
+        | _ -> List.truncate (powers.Length + 1) levels
+
+    extrapolate
+        (used |> List.map (snd >> read))
+        [ for power in powers -> [ for scale, _ in used -> pown (float scale) -power ] ]
+
+/// The error of the newest extrapolated price, from how the last ones moved. One small move may be chance.
+let error (pde: Pde) (prices: float list) : float =
+    let moves = prices |> List.truncate 4 |> List.pairwise |> List.map (fun (a, b) -> abs (a - b))
+
+    match moves with
+    | last :: before :: earlier :: _ when pde.Contract.American -> 2.0 * max last (max (0.6 * before) (0.3 * earlier))
+    // A run this long has not been converging regularly, and a kink on an exercise date never quite does.
+    | last :: before :: _ when prices.Length > 8 || not pde.Contract.Exercise.IsAtExpiry ->
+        1.5 * max last (0.4 * before)
+    | last :: before :: _ when pde.Timeline.HasCash -> 1.5 * max last (0.2 * before)
+    | last :: before :: earlier :: _ -> max last (before * clamp 0.03 1.0 (0.2 * before / (earlier + 1e-300)))
+    | _ -> 3.0 * List.fold max 0.0 moves
+
+let private greeksOn (pde: Pde) (levels: (int * GridSolution) list) : Risk =
+    let finest, best = snd levels.Head, limit pde _.AtSpot levels
+
+    if finest.Exercised then
+        finest.AtSpot
+    elif pde.Contract.American then
+        // Extrapolation would mix grids that place the exercise boundary differently, and ripple gamma.
+        let convex = not (Contracts.hasBarrier pde.Contract)
+        let gamma = if convex then max 0.0 finest.AtSpot.Gamma else finest.AtSpot.Gamma
+        { finest.AtSpot with Worth = best.Worth; Gamma = gamma }.Plus finest.Sensitivities.Value
+    else
+        // The finest grid only confirms that the others have converged, so the sweeps can skip it.
+        best.Plus(limit pde _.Sensitivities.Value (if levels.Length > 1 then levels.Tail else levels))
+
+/// The Greeks, and their errors from how they moved over the last grids. `unseen` is what no such move shows of the price.
+let greeks (pde: Pde) (unseen: float) (levels: (int * GridSolution) list) : Risk * Risk =
+    let regular = pde.Contract.Exercise.IsAtExpiry && not pde.Timeline.HasCash && levels.Length <= 8
+    let weights = if regular then [ 1.5; 0.25 ] else [ 2.0; 1.2; 0.6 ]
+    let found = List.init (min levels.Length (weights.Length + 1)) (fun back -> greeksOn pde (List.skip back levels))
+
+    let moving =
+        List.pairwise found
+        |> Seq.map2 (fun (weight: float) (finer: Risk, coarser) -> (finer.Distance coarser).Times weight) weights
+        |> Seq.fold (fun (most: Risk) move -> most.AtLeast move) (snd levels.Head).Blur
+
+    let scales = GreekScales.perUnitPrice pde.Expiry.Model pde.Timeline.Market pde.Contract.Maturity
+    // The reverse sweeps stop their iterations too.
+    found.Head, moving.Plus(Risk.Mix(5.0 * unseen, scales, 2.0 * pde.Tolerance, found.Head.Absolute))

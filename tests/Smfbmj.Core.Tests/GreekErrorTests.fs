@@ -1,0 +1,82 @@
+module Smfbmj.Core.Tests.GreekErrorTests
+
+open FsCheck.FSharp
+open Smfbmj.Core
+open Xunit
+
+let private flatten = Estimates.flatten Inputs.whole
+
+/// The share of the Greeks, but for those that are 0, whose two errors together cover their difference.
+let private coverage (pairs: (Outcome * Outcome) seq) =
+    [
+        for found, truth in pairs do
+            for miss, error in
+                Array.zip (flatten (found.Risk.Distance truth.Risk)) (flatten (found.Errors.Plus truth.Errors)) do
+                if miss > 0.0 then
+                    if miss <= error then 1.0 else 0.0
+    ]
+    |> List.average
+
+let private both first second trade =
+    Engines.price first true trade, Engines.price second true trade
+
+[<Fact>]
+let ``The grid's errors cover the transform's Greeks, and are small`` () =
+    let pairs =
+        samples 40 (europeans onGrids |> Gen.filter isProcess)
+        |> Seq.map (both onGrid standard)
+        |> Seq.toList
+
+    atMost (coverage pairs) 0.97
+
+    for found, _ in pairs do
+        atMost (1e-3 * abs found.Risk.Delta + 1e-4) found.Errors.Delta
+
+[<Fact>]
+let ``The transform's errors cover the series's Greeks`` () =
+    let trades = europeans [ Markov ] |> Gen.filter _.Model.Law.IsNormalJumps
+
+    let pairs =
+        samples 40 trades
+        |> Seq.map (both { standard with Method = Engine.Transform } standard)
+        |> Seq.toList
+
+    atMost (coverage pairs) 0.99
+
+    for found, exact in pairs do
+        atMost 1e-5 found.Errors.Delta
+        atMost 1e-10 exact.Errors.Delta
+
+[<Fact>]
+let ``Beside the exercise boundary vega is right, or its error says that it is not`` () =
+    let put =
+        blackScholes 0.2 0.05 { Contracts.european -1.0 false 100.0 1.0 with Exercise = AnyTime }
+        |> atSpot 80.9
+
+    // QuantLib's QdFpAmericanEngine at high precision gives 0.115.
+    for settings in [ standard; { onGrid with Tolerance = Some 1e-3 } ] do
+        let found = Engines.price settings true put
+        near (found.Errors.Worth.By Input.Sigma0 + 1e-3) 0.115 (found.Risk.Worth.By Input.Sigma0)
+
+[<Fact>]
+let ``A calm Asian's gamma is that of its nearly normal mean`` () =
+    let terms = { Contracts.european 1.0 false 100.0 0.00274 with Underlying = MeanPrice; Schedule = EqualSteps 8 }
+    let found = Engines.price (simulated 200_000L) true (blackScholes 0.02 0.0 terms)
+    let deviation = 100.0 * 0.02 * sqrt (0.00274 * 9.0 * 17.0 / (6.0 * 64.0))
+    near found.Errors.Gamma (1.0 / (deviation * sqrt System.Math.Tau)) found.Risk.Gamma
+    atMost 0.3 found.Errors.Gamma
+
+[<Fact>]
+let ``The gap of a Brownian motion is Broadie, Glasserman and Kou's`` () =
+    let half = { Parameters.plain with SigmaH = 0.3; Hurst = 0.5 }
+    near 1e-4 (0.5826 * 0.5 * 0.1) (BarrierGaps.gap half (Dual.Constant(0.16 * 0.01)) (Dual.Constant 0.01)).Value
+
+[<Fact>]
+let ``A barrier within the gap of a very rough path leaves almost nothing, and no negative delta`` () =
+    let found =
+        blackScholes 0.01 0.0 { Contracts.european 1.0 false 100.0 0.25 with Lower = 99.0 }
+        |> withModel (fun model -> { model with SigmaH = 0.17; Hurst = 0.135 })
+        |> Engines.price (simulated 8192L) true
+
+    atMost 0.1 (found.Estimate.Price + found.Estimate.Error)
+    atMost found.Risk.Delta 0.0
