@@ -8,7 +8,8 @@ internal static class Comparison
 {
     private static readonly Model Process = Model(Dynamics.Process),
         Fractional = Model(Dynamics.Fractional),
-        Markov = Model(Dynamics.Markov);
+        Markov = Model(Dynamics.Markov),
+        Rough = Smfbmj.Model.Builder().WithVariance(0.04, 0.04, 0.3, 0.4, -0.7, hurst: 0.1).Build();
     private static readonly Valuation[] Results = new Valuation[1_000_000];
 
     public static void Run(string? plotPath)
@@ -20,6 +21,7 @@ internal static class Comparison
         Americans();
         Smiles();
         Paths();
+        RoughPaths();
         GreeksAndCores();
         Growth();
         if (plotPath is not null)
@@ -144,13 +146,12 @@ internal static class Comparison
     private static void Smiles()
     {
         Contract[] smile = Book(50, 1);
-        Model rough = Smfbmj.Model.Builder().WithVariance(0.04, 0.04, 0.3, 0.4, -0.7, hurst: 0.1).Build();
         var peer = Peers.Book(smile, heston: true);
         double[] times = Race(
-            Batch(smile, rough, OneCore),
+            Batch(smile, Rough, OneCore),
             () => Peers.Reprice(peer),
-            () => Pricer.Greeks(smile[0], rough, BaseMarket, OneCore),
-            Single(smile[0], rough, OneCore)
+            () => Pricer.Greeks(smile[0], Rough, BaseMarket, OneCore),
+            Single(smile[0], Rough, OneCore)
         );
         if (Peers.QuantLib(["heston:50:180"]) is [var quantLib])
         {
@@ -176,6 +177,29 @@ internal static class Comparison
         {
             Console.Error.WriteLine("QuantLib is left out: no Python here has it.");
         }
+    }
+
+    private static void RoughPaths()
+    {
+        var (generator, buffer) = (
+            new PathGenerator(Rough, BaseMarket, PathGenerator.EqualSteps(0.5, 252)),
+            new double[252 * 256]
+        );
+        Contract[] strikes = [.. Book(100, 1).Select(call => call.KnockOutBelow(3200).OnDates(26))];
+        PricingOptions run = OneCore with { Paths = 100_000 };
+        double[] times = Race(() => generator.Fill(buffer), Batch(strikes, Rough, run), Single(strikes[0], Rough, run));
+        if (Peers.QuantLib(["heston_paths:252:4000"]) is [var quantLib])
+        {
+            Faster(
+                "Rough Heston path, 252 steps",
+                times[0] / 256,
+                "QuantLib, plain Heston",
+                quantLib.Seconds / 4000,
+                10
+            );
+        }
+
+        Costs("100 strikes of a rough barrier", times[1], "one of them", times[2], 10);
     }
 
     private static void GreeksAndCores()

@@ -12,8 +12,11 @@ switch (args)
     case ["--plot", var path]:
         Comparison.Run(path);
         return 0;
-    case ["accuracy"]:
-        Accuracy.Run();
+    case ["accuracy", .. var kinds]:
+        Accuracy.Run(kinds);
+        return 0;
+    case ["greeks", .. var rest]:
+        GreekAccuracy.Run(rest);
         return 0;
     case ["micro"]:
         var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithIterationCount(8);
@@ -21,7 +24,7 @@ switch (args)
         return 0;
     default:
         Console.Error.WriteLine(
-            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, or micro for BenchmarkDotNet."
+            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, greeks [MODEL.json...], or micro for BenchmarkDotNet."
         );
         return 2;
 }

@@ -1,6 +1,7 @@
-"""Times QuantLib on the base down-and-out call with no jumps or memory, on American puts, and on a Heston smile.
+"""Times QuantLib on the base down-and-out call with no jumps or memory, on American puts, and under Heston's model.
 
-Each argument is "fd:STEPS:NODES", "mc:DATES:PATHS", "heston:STRIKES:DAYS", or "fast:STRIKE:DAYS" for an American put, with "accurate" or
+Each argument is "fd:STEPS:NODES", "mc:DATES:PATHS", "heston:STRIKES:DAYS", "heston_paths:STEPS:PATHS",
+or "fast:STRIKE:DAYS" for an American put, with "accurate" or
 "highPrecision" for the other schemes. Each answer is a line: the price and the best time in seconds.
 """
 import sys
@@ -44,7 +45,19 @@ def heston(strikes, days):
     return options[0].NPV(), min(times)
 
 
+def heston_paths(steps, paths):
+    heston = ql.HestonProcess(process.riskFreeRate(), process.dividendYield(), process.stateVariable(), 0.04, 0.3, 0.04, 0.4, -0.7)
+    option = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Call, 4200), ql.EuropeanExercise(today + 180))
+    option.setPricingEngine(
+        ql.MCEuropeanHestonEngine(heston, "pseudorandom", timeSteps=steps, requiredSamples=paths // 2, antitheticVariate=True, seed=1)
+    )
+    start = time.perf_counter()
+    return option.NPV(), time.perf_counter() - start
+
+
 def timed(kind, first, second):
+    if kind == "heston_paths":
+        return heston_paths(first, second)
     if kind == "heston":
         return heston(first, second)
     if kind not in ("fd", "mc"):
