@@ -22,7 +22,7 @@ internal sealed class SimulateCommand : ToolCommand
     public SimulateCommand(Terminal terminal)
         : base(
             "simulate",
-            "Write exact price paths as CSV: a row for each path, and a column for each time from 0.",
+            "Write price paths as CSV: a row for each path, and a column for each time from 0.",
             terminal
         )
     {

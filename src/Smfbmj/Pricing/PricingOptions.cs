@@ -24,6 +24,7 @@ public sealed record PricingOptions
     /// <summary>
     /// Simulates exactly this many paths, from 32 to ten billion, instead of running to the tolerance.
     /// A continuous barrier takes this many on its coarsest grid, and fewer on each finer one.
+    /// Stochastic variance takes as many again on longer steps, for its bias.
     /// </summary>
     public long? Paths
     {

@@ -6,7 +6,7 @@ public enum PricingMethod
     /// <summary>The best engine for the contract and the model. Never the method of a price.</summary>
     Auto,
 
-    /// <summary>No engine: the option has expired or is knocked out. It cannot be asked for.</summary>
+    /// <summary>No engine: nothing is left to chance, as when the option has expired. It cannot be asked for.</summary>
     Exact,
 
     /// <summary>Merton's Poisson mixture of Black prices: Europeans with normal jumps, except under fractional.</summary>
@@ -18,7 +18,7 @@ public enum PricingMethod
     /// <summary>Extrapolated finite differences: barriers and early exercise.</summary>
     Grid,
 
-    /// <summary>Exact paths: path-dependent options under the process.</summary>
+    /// <summary>Paths: for path-dependent options under the process, and all but Europeans with stochastic variance.</summary>
     Simulation,
 
     /// <summary>The integral equation of the exercise boundary: Americans under plain Black-Scholes.</summary>

@@ -43,12 +43,13 @@ let error (pde: Pde) (prices: float list) : float =
     let moves = prices |> List.truncate 4 |> List.pairwise |> List.map (fun (a, b) -> abs (a - b))
 
     match moves with
-    | last :: before :: earlier :: _ when pde.Contract.American -> 2.0 * max last (max (0.6 * before) (0.3 * earlier))
+    | last :: before :: earlier :: _ when pde.Contract.American -> 2.5 * max last (max (0.6 * before) (0.3 * earlier))
     // A run this long has not been converging regularly, and a kink on an exercise date never quite does.
     | last :: before :: _ when prices.Length > 8 || not pde.Contract.Exercise.IsAtExpiry ->
         1.5 * max last (0.4 * before)
-    | last :: before :: _ when pde.Timeline.HasCash -> 1.5 * max last (0.2 * before)
-    | last :: before :: earlier :: _ -> max last (before * clamp 0.03 1.0 (0.2 * before / (earlier + 1e-300)))
+    | last :: before :: _ when pde.Timeline.HasCash -> 2.0 * max last (0.2 * before)
+    | last :: before :: earlier :: _ ->
+        List.max [ 2.0 * last; before * clamp 0.03 1.0 (0.22 * before / (earlier + 1e-300)); 0.003 * earlier ]
     | _ -> 3.0 * List.fold max 0.0 moves
 
 let private greeksOn (pde: Pde) (levels: (int * GridSolution) list) : Risk =

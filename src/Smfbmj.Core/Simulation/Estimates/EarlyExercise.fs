@@ -100,10 +100,24 @@ let private greeks
         StepBias.greeks control seed paths GreeksWork estimators [| stencils, rateOf claim, price, slack |]
         |> Array.head
 
-    if claim.Terms.American && price > 0.0 && price <= Contracts.payoff claim.Terms claim.Rates.Spot then
-        // The boundary may be nearer than the price can tell, so the Greeks of waiting a step count in the error.
-        let exact = { Risk.Zero with Delta = claim.Terms.Sign }
-        exact, errors.Plus(risk.Distance exact)
+    let contract, market, soon = claim.Terms, claim.Rates, claim.Terms.Maturity / 16.0
+    let now, exercised = Contracts.payoff contract market.Spot, { Risk.Zero with Delta = contract.Sign }
+
+    let flow =
+        contract.Sign
+        * (market.Yield.Accrued soon * market.Spot - market.Rate.Accrued soon * contract.Strike)
+    // Gamma drops from this to 0 at the exercise boundary, beside which the gain from waiting is a parabola.
+    let jump = 2.0 * max 0.0 flow / square (market.Spot * Bumps.deviation claim.Parameters soon)
+
+    if
+        contract.American
+        && now > 0.0
+        && price - now <= slack + 0.5 * jump * square (2.0 * stencils.SpotStep * market.Spot)
+    then
+        // The differences straddle the boundary, or may do, so either side's Greeks may be the true ones.
+        (if price <= now then exercised else risk),
+        errors.Plus(risk.Distance exercised).Plus
+            { Risk.Zero with Gamma = min jump (10.0 * (abs risk.Gamma + errors.Gamma)) }
     else
         risk, errors
 

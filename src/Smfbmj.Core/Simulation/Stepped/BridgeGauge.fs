@@ -32,29 +32,28 @@ module internal BridgeGauges =
 type internal BridgeGauge(law: VarianceLaw, paths: VariancePaths, gaussian: float[], inward: float[]) =
     let times, market, cash = law.Rest.Times, law.Rest.Timeline.Market, law.Cash
     let count, misses = times.Length, NearMisses(law, gaussian)
-    let middles = times |> Array.mapi (fun i t -> 0.5 * (t + (if i = 0 then 0.0 else times[i - 1])))
-    let bonds = middles |> Array.map (Markets.discount market)
-    let shrinks = middles |> Array.map (fun t -> exp -(Markets.growth market t))
+    let bonds = Array.append [| 1.0 |] (Array.map (Markets.discount market) times)
+    let shrinks = Array.append [| 1.0 |] (Array.map ((/) 1.0) law.Growths)
 
-    let ends, chances, exits =
+    let ends, chances, inverses =
         { Starts = PackBuffer(count + 1); Arrivals = PackBuffer count }, PackBuffer count, PackBuffer count
     // The barriers' logarithms, today and at each time. Today is no date, so they do not move for it.
     let lows, highs = Array.zeroCreate<float>(count + 1), Array.zeroCreate<float>(count + 1)
     let mutable loaded = Unchecked.defaultof<VarianceTerm>
 
-    /// Writes the steps' ends, and in `exits` one over the spot less the dividends gone by, which it returns at the end.
+    /// Writes the steps' ends, and one over the spot less the dividends gone by, which it returns at the end.
     let trace (spot: float) : Pack =
         let levels = paths.Paths.Levels.Packs
         let jumps = paths.Jumps.Packs
         let starts = ends.Starts.Packs
         let arrivals = ends.Arrivals.Packs
-        let exits = exits.Packs
+        let inverses = inverses.Packs
         let mutable left, inverse, offset = splat spot, splat (1.0 / spot), splat (log spot)
         starts[0] <- offset
 
         for i in 0 .. count - 1 do
             arrivals[i] <- levels[i] + offset - jumps[i]
-            exits[i] <- inverse
+            inverses[i] <- inverse
 
             if cash[i] <> 0.0 then
                 left <- Vector512.MaxNumber(splat 1e-100, left - splat cash[i] * Vector512.Exp -levels[i])
@@ -65,34 +64,23 @@ type internal BridgeGauge(law: VarianceLaw, paths: VariancePaths, gaussian: floa
 
         left
 
-    let leap (i: int) (lanes: Pack) =
-        let exits = exits.Packs
-        exits[i] <- select lanes (Vector512.Exp paths.Paths.Levels.Packs[i] / law.Growths[i]) exits[i]
-
-    /// Writes whether a path is still inside at each time, and its pure price over the forward if it leaves there.
-    let confine (sight: Sight) =
+    /// Writes whether a path is still inside at each time.
+    let confine () =
         let starts = ends.Starts.Packs
         let arrivals = ends.Arrivals.Packs
         let chances = chances.Packs
-        let exits = exits.Packs
         let mutable alive = Pack.AllBitsSet
 
         for i in 0 .. count - 1 do
-            let low, high = splat lows[i + 1], splat highs[i + 1]
-            let arrives = alive &&& Vector512.GreaterThan(arrivals[i], low) &&& Vector512.LessThan(arrivals[i], high)
-            alive <- arrives &&& Vector512.GreaterThan(starts[i + 1], low) &&& Vector512.LessThan(starts[i + 1], high)
+            let least, most =
+                Vector512.MinNative(arrivals[i], starts[i + 1]), Vector512.MaxNative(arrivals[i], starts[i + 1])
 
-            let nearer =
-                select
-                    (Vector512.LessThan(starts[i] + arrivals[i], low + high))
-                    (splat sight.Below)
-                    (splat (min 1e300 sight.Above))
+            alive <-
+                alive
+                &&& Vector512.GreaterThan(least, splat lows[i + 1])
+                &&& Vector512.LessThan(most, splat highs[i + 1])
 
             chances[i] <- alive &&& Pack.One
-            exits[i] <- exits[i] * nearer * shrinks[i]
-
-            if Vector512.ExtractMostSignificantBits(arrives ^^^ alive) <> 0UL then
-                leap i (arrives ^^^ alive)
 
     /// Two barriers within one step's reach are not cleared independently.
     let narrow () =
@@ -112,22 +100,58 @@ type internal BridgeGauge(law: VarianceLaw, paths: VariancePaths, gaussian: floa
                 let d0, d1 = (starts[i] - splat lows[i]) * inverse, (arrivals[i] - splat lows[i + 1]) * inverse
                 chances[i] <- select tight (chances[i] * Bridges.corridor d0 d1 (width * inverse)) chances[i]
 
-    let accumulate (spot: float) (left: Pack) : Reading =
-        let exits = exits.Packs
+    /// For paths that touch a barrier in a step: the share of it that has passed, on average, and the pure price.
+    let touch (sight: Sight) (i: int) : struct (Pack * Pack) =
+        let start, arrival = ends.Starts.Packs[i], ends.Arrivals.Packs[i]
+        let isLower = Vector512.LessThan(start + arrival, splat (lows[i + 1] + highs[i + 1]))
+        let level = select isLower (splat lows[i + 1]) (splat highs[i + 1])
+        let first = Vector512.Abs(start - level)
+        let both = first + Vector512.Abs(arrival - level)
+        // The first distance times Mills' ratio at both, in deviations.
+        let spread = Vector512.Sqrt(madd both both ((loaded.Spent.Packs[i] + splat (gaussian[i] + 1e-200)) * 2.55))
+
+        struct (first * 2.0 / (both + spread),
+                select isLower (splat sight.Below) (splat (min 1e200 sight.Above)) * inverses.Packs[i])
+
+    /// The discount factor and the pure price over its forward, for paths that leave in a step. Those that arrive
+    /// inside and end outside have jumped or dropped out, at its end.
+    let leave (sight: Sight) (i: int) (lost: Pack) : struct (Pack * Pack) =
+        let struct (share, price) = touch sight i
+        let arrival = ends.Arrivals.Packs[i]
+
+        let inside =
+            Vector512.GreaterThan(arrival, splat lows[i + 1])
+            &&& Vector512.LessThan(arrival, splat highs[i + 1])
+
+        let after = ends.Starts.Packs[i + 1]
+        let stays = Vector512.GreaterThan(after, splat lows[i + 1]) &&& Vector512.LessThan(after, splat highs[i + 1])
+        let leaps = Vector512.AndNot(lost &&& inside, stays)
+        let share = select leaps Pack.One share
+        let anyLeap = Vector512.ExtractMostSignificantBits leaps <> 0UL
+        let price = if anyLeap then select leaps (Vector512.Exp paths.Paths.Levels.Packs[i]) price else price
+
+        struct (madd share (splat (bonds[i + 1] - bonds[i])) (splat bonds[i]),
+                price * madd share (splat (shrinks[i + 1] - shrinks[i])) (splat shrinks[i]))
+
+    let accumulate (sight: Sight) (left: Pack) : Reading =
         let chances = chances.Packs
         let mutable survives, hitBond, stopped = Pack.One, Pack.Zero, splat -1.0
 
         for i in 0 .. count - 1 do
             let kept = survives * chances[i]
-            stopped <- madd (survives - kept) exits[i] stopped
-            hitBond <- madd (survives - kept) (splat bonds[i]) hitBond
-            survives <- kept
+            let lost = Vector512.LessThan(kept, survives)
+
+            if Vector512.ExtractMostSignificantBits lost <> 0UL then
+                let struct (bond, price) = leave sight i lost
+                stopped <- madd (survives - kept) price stopped
+                hitBond <- madd (survives - kept) bond hitBond
+                survives <- kept
 
         let growth = Vector512.Exp paths.Paths.Levels.Packs[count - 1]
 
         { Unchecked.defaultof<Reading> with
             Last = growth * left
-            PureLast = growth * spot
+            PureLast = growth * sight.From
             Survives = survives
             HitBond = hitBond
             Stopped = madd survives (growth / law.Growths[count - 1]) stopped
@@ -145,7 +169,7 @@ type internal BridgeGauge(law: VarianceLaw, paths: VariancePaths, gaussian: floa
                 highs[i] <- upper - move
 
             let left = trace sight.From
-            confine sight
+            confine ()
 
             if sight.Below > 0.0 then
                 misses.Apply(ends, lows, 1.0, loaded, chances)
@@ -156,4 +180,4 @@ type internal BridgeGauge(law: VarianceLaw, paths: VariancePaths, gaussian: floa
             if sight.Below > 0.0 && sight.Above < infinity then
                 narrow ()
 
-            accumulate sight.From left
+            accumulate sight left

@@ -57,6 +57,9 @@ type internal GreekStencils(claim: Claim) =
 
     member _.Claim: Claim = claim
 
+    /// As a share of the spot.
+    member _.SpotStep: float = step
+
     /// Those of `Estimates.flatten`, then how delta and gamma change on a step twice as wide.
     member val Differences: Difference[] =
         [|
