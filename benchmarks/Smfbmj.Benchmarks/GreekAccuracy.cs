@@ -67,7 +67,7 @@ internal static class GreekAccuracy
     private static (Greeks Found, Greeks Truth) Against(Trade trade, PricingOptions options, Random random) =>
         (
             Of(trade, options with { Seed = random.Next() }),
-            Of(trade, new() { Tolerance = options.Paths is null ? 1e-9 : null, Threads = 1 })
+            Of(trade, new() { Tolerance = options.Paths is null ? 1e-8 : null, Threads = 1 })
         );
 
     private static (Greeks Found, Greeks Truth) American(Trade trade, PricingOptions options) =>

@@ -53,12 +53,7 @@ module internal Engines =
         if not (trade.Model.Dynamics.IsProcess && trade.Model.SigmaH > 0.0) || Trades.isPlainEuropean &trade then
             outcome
         elif not trade.Contract.Exercise.IsAtExpiry then
-            { outcome with
-                Estimate =
-                    Estimates.doubted
-                        "d_hurst is that of the markov dynamics: early exercise has no engine away from H = 0.5."
-                        outcome.Estimate
-            }
+            { outcome with Estimate = Estimates.doubted Simulations.MarkovHurst outcome.Estimate }
         else
             let sampled = Simulations.pathwiseGreeks settings (defaultArg settings.Paths 1_000_000L) knockOut
             Outcomes.borrow (Outcomes.withGreeks outcome.Estimate sampled) outcome Input.Hurst

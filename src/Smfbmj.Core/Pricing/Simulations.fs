@@ -3,6 +3,10 @@ module internal Smfbmj.Core.Simulations
 
 open System.Numerics
 
+[<Literal>]
+let MarkovHurst =
+    "d_hurst is that of the markov dynamics: with early exercise the process has no derivative at H = 0.5."
+
 /// A twin control costs a grid price, which only a long run repays.
 let private multilevel (settings: Settings) (knockOut: KnockOut) : Multilevel =
     let long = settings.Paths |> Option.fold (fun _ paths -> paths >= 200_000L) (knockOut.Tolerance <= 2e-3)
@@ -52,7 +56,28 @@ let price (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: flo
     let claim = knockOut.Claim
 
     if not claim.Terms.Exercise.IsAtExpiry then
-        EarlyExercise.price settings.Control settings.Seed settings.Paths greeks allowed claim
+        // At H = ½ the process is Markov, and stays so as H is moved for its Greek.
+        let model =
+            if Gaussian.isMarkov claim.Parameters then
+                { claim.Parameters with Dynamics = Markov }
+            else
+                claim.Parameters
+
+        let outcome =
+            EarlyExercise.price
+                settings.Control
+                settings.Seed
+                settings.Paths
+                greeks
+                allowed
+                { claim with Parameters = model }
+
+        let isBorrowed = greeks && model.SigmaH > 0.0 && model.Dynamics <> claim.Parameters.Dynamics
+
+        if isBorrowed then
+            { outcome with Estimate = Estimates.doubted MarkovHurst outcome.Estimate }
+        else
+            outcome
     elif SteppedClaims.applies claim then
         together settings greeks [| claim |] [| allowed |] |> Array.head
     else

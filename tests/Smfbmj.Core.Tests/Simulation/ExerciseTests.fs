@@ -66,3 +66,8 @@ let ``With memory an American is refused, and the advice has a price`` () =
 
     Assert.Null bermudan.Doubt
     atMost (bermudan.Price - bermudan.Error) (price (withTerms Contracts.vanilla trade))
+
+[<Fact>]
+let ``At H = 0.5 the derivative by H is flagged as markov's`` () =
+    let trade = fst (still put) |> withModel (fun model -> { model with SigmaH = 0.1 })
+    Assert.Contains("d_hurst", string (Engines.price { loose with Paths = Some 512L } true trade).Estimate.Doubt)

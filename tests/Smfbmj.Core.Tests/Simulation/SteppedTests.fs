@@ -153,3 +153,13 @@ let ``A rough memory under markov is watched through its first instants`` () =
         |> withModel (fun model -> { model with Dynamics = Markov; SigmaH = 0.1; Hurst = 0.05 })
 
     agree (estimate standard trade) (estimate { standard with Method = Engine.Simulation } trade)
+
+[<Fact>]
+let ``A variance too small for the transform leaves the paths without its controls`` () =
+    let trade =
+        blackScholes 0.0 0.03 { call with Strike = 90.0; Lower = 85.0 }
+        |> withModel (Models.withVariance (fun _ -> { crash with Initial = 1e-12; Mean = Piecewise.Flat 0.0 }))
+
+    let found = estimate standard trade
+    near 1e-3 (100.0 - 90.0 * exp -0.015) found.Price
+    Assert.Null found.Doubt

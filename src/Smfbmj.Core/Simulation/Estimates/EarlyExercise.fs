@@ -62,7 +62,11 @@ let private estimator
 /// The European with the same payoff, where the transform prices it.
 let private european (depth: Depth) (claim: Claim) : Outcome option =
     let trade = { Contract = Contracts.vanilla claim.Terms; Model = claim.Parameters; Market = claim.Rates }
-    if Trades.hasCash &trade then None else Some(Europeans().One(trade, depth))
+
+    if Trades.hasCash &trade then
+        None
+    else
+        Some(Europeans().One(trade, depth)) |> Option.filter (_.Estimate.Doubt >> isNull)
 
 let private itself: Difference[] = [| [ 1.0, Scenarios.today ] |]
 

@@ -93,13 +93,14 @@ let greeks
     (claims: Claim[])
     (prices: float[])
     : (Risk * Risk)[] =
-    let stencils = Array.map GreekStencils claims
+    let stencils, rows = Array.map GreekStencils claims, rowsOf claims
 
     let request (row: SteppedRow) (own: GreekStencils) : SharedPaths.Request =
         { Row = row; Wanted = own.Differences; Means = row.Means(own.Exact, AllGreeks) }
 
     Array.mapi (fun i own -> own, rate claims[i], prices[i], 0.0) stencils
-    |> StepBias.greeks control seed paths GreeksWork (levels (Array.map2 request (rowsOf claims) stencils))
+    |> StepBias.greeks control seed paths GreeksWork (levels (Array.map2 request rows stencils))
+    |> Array.map2 (fun (row: SteppedRow) (risk, errors: Risk) -> risk, errors.Plus row.GreekSlack) rows
 
 /// A caller's payoff on the prices at the times.
 let custom

@@ -47,8 +47,16 @@ type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Outcome) =
                 option contract.Sign true strike
         |]
         |> Array.distinct
+        // With almost no variance the transform may not converge, and then its price is no control.
+        |> Array.filter (fun hedge -> (european hedge PriceOnly).Estimate.Error < 1e-5 * Contracts.scale hedge spot 0.0)
 
     let prices = hedges |> Array.map (fun hedge -> (european hedge PriceOnly).Estimate)
+
+    /// A generous bound on how much of a control the regression takes.
+    let weight (hedge: Contract) =
+        if hedge.Digital = contract.Digital then 2.0
+        elif hedge.Digital then 0.5 * max spot contract.Strike
+        else 20.0 / spot
 
     /// The payoff, then the controls.
     static member Features: int = 8
@@ -58,19 +66,14 @@ type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Outcome) =
     member _.Sight(multiple: float) : Sight =
         { From = spot * multiple; Below = contract.Lower; Above = contract.Upper }
 
-    /// What the controls' means may be off by.
+    /// What the controls' means may be off by, in the payoff's units.
     member _.Slack: float =
-        Array.fold2
-            (fun sum (hedge: Contract) (price: Estimate) ->
-                sum
-                + 2.0
-                  * price.Error
-                  * (if hedge.Digital = contract.Digital then 1.0
-                     elif hedge.Digital then spot
-                     else 10.0 / spot))
-            0.0
-            hedges
-            prices
+        Array.map2 (fun hedge (price: Estimate) -> weight hedge * price.Error) hedges prices |> Array.sum
+
+    /// The same for their Greeks.
+    member _.GreekSlack: Risk =
+        hedges
+        |> Array.fold (fun sum hedge -> Risk.Mix(1.0, sum, weight hedge, (european hedge AllGreeks).Errors)) Risk.Zero
 
     /// The means of the features in one difference or the price itself, with 0 for the payoff.
     member _.Means(exact: Risk -> float[], depth: Depth) : float[][] =
