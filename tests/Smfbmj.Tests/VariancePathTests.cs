@@ -54,6 +54,13 @@ public class VariancePathTests
     }
 
     [Fact]
+    public void Greeks_that_would_not_fit_in_memory_are_refused() =>
+        Refuses(
+            "fewer dates",
+            () => Pricer.Greeks(Call.OnDates(30_000).AsAsian(), Rough, Market, new() { Paths = 32 })
+        );
+
+    [Fact]
     public void The_tool_says_that_such_paths_take_steps() =>
         Assert.Contains(
             "takes 256 steps",

@@ -28,7 +28,7 @@ let private coarseCells (claim: Claim) (allowed: float -> float) : int[] =
 
     let steps =
         if not claim.Parameters.HasVariance then 0.0
-        elif contract.American then clamp (float (StepMesh.plainSteps maturity)) 1024.0 (forWaiting ())
+        elif contract.American then clamp (float (StepMesh.plainSteps maturity)) 512.0 (forWaiting ())
         else float (StepMesh.plainSteps maturity)
 
     times
@@ -147,7 +147,9 @@ let price
 
     let attempt (size: float) =
         let strategy = train quiet seed size claim fine
-        let target = allowed (pilot false strategy).Mean
+        let rough = (pilot false strategy).Mean
+        // No regression closes the gap much further, and the branches would take minutes to say so.
+        let target = max (allowed rough) (2e-3 * Contracts.scale claim.Terms claim.Rates.Spot rough)
         strategy, target, DualityGap.measure quiet seed (0.15 * target) (400.0 * size) strategy.Law strategy.Rules
 
     let strategy, _, gap =

@@ -55,7 +55,7 @@ let private refine
     (targets: Target[])
     : Estimate[] =
     let results, quiet = Array.zeroCreate targets.Length, { control with Report = Controls.serial.Report }
-    let mutable waiting = Array.init targets.Length id
+    let mutable waiting, shown = Array.init targets.Length id, 0.0
 
     for level in 0..finest do
         let promoted = ResizeArray()
@@ -106,8 +106,8 @@ let private refine
             let reached (row: int) =
                 min 1.0 (square (targets[row].Allowed results[row].Price / (results[row].Error + 1e-300)))
 
-            if level = 0 then
-                control.Report.Invoke(0.95 * (rows |> Array.map reached |> Array.min))
+            shown <- max shown (0.95 * (rows |> Array.map reached |> Array.min))
+            control.Report.Invoke shown
 
         waiting <- promoted.ToArray()
 

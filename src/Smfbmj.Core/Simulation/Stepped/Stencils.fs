@@ -11,6 +11,17 @@ type internal Difference = (float * Scenario) list
 type internal GreekStencils(claim: Claim) =
     let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
     let inputs = Trades.inputs model claim.Rates
+
+    // Each moved input holds paths of its own in memory.
+    do
+        if
+            float inputs.Length
+            * float ((Contracts.dates contract).Length + (Contracts.earlyDates contract).Length + 64)
+                >
+                5e5
+        then
+            Require.refuse "Greeks by differences allow 500,000 dates times inputs; give fewer dates, or fewer points."
+
     let bumps = inputs |> Array.map (Bumps.find claim)
 
     /// Narrower near a barrier. One that is watched on dates is as smooth as the first of them makes it.
