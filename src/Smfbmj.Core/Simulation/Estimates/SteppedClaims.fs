@@ -1,7 +1,6 @@
 /// Prices and Greeks of claims on stepped paths: all that are not exercised early under stochastic variance.
 module internal Smfbmj.Core.SteppedClaims
 
-open System
 open System.Numerics
 
 /// Paths times their cost, for the Greeks.
@@ -29,14 +28,16 @@ let private rate (claim: Claim) : StepBias.Rate =
         StepBias.rateOf (if Gaussian.isMarkov model then 0.7 else min 0.7 (1.5 * model.Hurst))
 
 let private rowsOf (claims: Claim[]) : SteppedRow[] =
-    let europeans, known = Europeans(), Collections.Generic.Dictionary(HashIdentity.Structural)
+    let europeans, known = Europeans(), ref Map.empty
     let model, market = claims[0].Parameters, { claims[0].Rates with Cash = Markets.noCash }
 
     let european (contract: Contract) (depth: Depth) =
-        if not (known.ContainsKey((contract, depth))) then
-            known[(contract, depth)] <- europeans.One({ Contract = contract; Model = model; Market = market }, depth)
-
-        known[(contract, depth)]
+        match known.Value.TryFind((contract, depth)) with
+        | Some outcome -> outcome
+        | None ->
+            let outcome = europeans.One({ Contract = contract; Model = model; Market = market }, depth)
+            known.Value <- known.Value.Add((contract, depth), outcome)
+            outcome
 
     claims |> Array.map (fun claim -> SteppedRow(claim, european))
 

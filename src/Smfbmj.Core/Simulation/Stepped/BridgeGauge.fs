@@ -9,7 +9,8 @@ module internal BridgeGauges =
         let model, times = law.Model, law.Rest.Times
 
         if law.HasMemory then
-            let gaps = System.Collections.Generic.Dictionary<float32 * float32, float>()
+            // Most steps are alike but for rounding.
+            let gaps = ref Map.empty<float32 * float32, float>
             let usual = max 0.0 (Array.last (law.Steps.Outlook(0, times.Length - 1))) / Array.last times
 
             Array.pairwise (Array.append [| 0.0 |] times)
@@ -19,10 +20,10 @@ module internal BridgeGauges =
                 let memory, all = 4.0 * (snd (BarrierGaps.memoryOver model step)).Value, brownian + usual * step.Value
                 let key = float32 step.Value, float32 all
 
-                if not (gaps.ContainsKey key) then
-                    gaps[key] <- (BarrierGaps.gap model (Dual.Constant all) step).Value
+                if not (gaps.Value.ContainsKey key) then
+                    gaps.Value <- gaps.Value.Add(key, (BarrierGaps.gap model (Dual.Constant all) step).Value)
 
-                brownian + memory, gaps[key] - BarrierGaps.Brownian * sqrt (all + memory))
+                brownian + memory, gaps.Value[key] - BarrierGaps.Brownian * sqrt (all + memory))
             |> Array.unzip
         else
             law.Independent, Array.zeroCreate times.Length
