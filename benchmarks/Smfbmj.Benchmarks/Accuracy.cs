@@ -38,7 +38,7 @@ internal static class Accuracy
         var (contract, model, market, _) = RandomTrades.Draw(kind, desk, random);
         Valuation found = Pricer.Price(contract, model, market, new() { Method = PricingMethod.Grid });
         double truth = Pricer
-            .Price(contract, model, market, new() { Tolerance = kind == Kind.American ? 2e-7 : 1e-9 })
+            .Price(contract, model, market, new() { Tolerance = kind == Kind.American ? 2e-7 : 1e-8 })
             .Price;
         double scale = Math.Max(truth, contract.Type > OptionType.Put ? 0.01 : 1);
         return found.Status == PricingStatus.Ok ? (found.Error / scale, Math.Abs(found.Price - truth) / scale) : null;

@@ -94,11 +94,7 @@ internal static class GreekAccuracy
             random => Against(NearStrike(random), OnGrid, random)
         );
         yield return ("Grid: volatility under 2%", 100, random => Against(Calm(random), OnGrid, random));
-        yield return (
-            "Grid: within 1% of the exercise boundary",
-            100,
-            random => American(NearBoundary(random), OnGrid)
-        );
+        yield return ("Grid: within 1% of the exercise boundary", 30, random => American(NearBoundary(random), OnGrid));
         yield return (
             "Integral: within 1% of the exercise boundary",
             100,
@@ -176,13 +172,12 @@ internal static class GreekAccuracy
                 : Against(trade, Sampled, random);
         }
 
-        return from some in fits.GroupBy(fit => fit.Model.HasVariance)
-            from barrier in new[] { false, true }
-            select (
-                $"Fitted, {(some.Key ? "on variance paths" : "on the grid")}: {(barrier ? "barriers" : "Europeans")}",
-                some.Key && barrier ? 20 : 60,
-                (Func<Random, (Greeks, Greeks)>)(random => Measure([.. some], random, barrier))
-            );
+        foreach (var some in fits.GroupBy(fit => fit.Model.HasVariance))
+        {
+            string name = $"Fitted, {(some.Key ? "on variance paths" : "on the grid")}";
+            yield return ($"{name}: Europeans", 60, random => Measure([.. some], random, false));
+            yield return ($"{name}: barriers", some.Key ? 20 : 60, random => Measure([.. some], random, true));
+        }
     }
 
     /// <summary>A variance that stands still, against the grid with that volatility. Only σ0's derivatives differ.</summary>

@@ -79,4 +79,4 @@ let greeks (pde: Pde) (unseen: float) (levels: (int * GridSolution) list) : Risk
 
     let scales = GreekScales.perUnitPrice pde.Expiry.Model pde.Timeline.Market pde.Contract.Maturity
     // The reverse sweeps stop their iterations too.
-    found.Head, moving.Plus(Risk.Mix(5.0 * unseen, scales, 2.0 * pde.Tolerance, found.Head.Absolute))
+    found.Head, moving.Plus(Risk.Mix(unseen, scales, 2.0 * pde.Tolerance, found.Head.Absolute))

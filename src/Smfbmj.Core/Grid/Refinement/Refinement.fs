@@ -28,7 +28,7 @@ let private refine (pde: Pde) (allowed: float -> float) : Outcome =
         grids.StepCost(Array.sum cells * fineness index) * float (Array.sum steps * fineness index)
     // What truncating the domain and stopping the iterations may leave, unseen by any comparison of grids.
     let floor (price: float) =
-        0.005 * pde.SafeError + 0.005 * allowed price + 1e-11 * Contracts.scale pde.Contract pde.Spot price
+        0.025 * pde.SafeError + 0.025 * allowed price + 1e-11 * Contracts.scale pde.Contract pde.Spot price
 
     // Nested meshes would all keep a node just off an exercise boundary that stands still, and agree on a wrong price.
     let cellsAt (scale: int) (coarsest: int) =
