@@ -87,6 +87,11 @@ internal static class GreekAccuracy
             );
         }
 
+        yield return (
+            "Grid: on curves, steps and dividends",
+            100,
+            random => Against(RandomTrades.Draw((Kind)random.Next(3), true, random), OnGrid, random)
+        );
         yield return ("Grid: within 1% of a barrier", 100, random => Against(NearBarrier(random), OnGrid, random));
         yield return (
             "Grid: days from expiry, beside the strike",

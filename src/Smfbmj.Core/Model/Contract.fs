@@ -100,6 +100,9 @@ module internal Contracts =
     let hasBarrier (contract: Contract) : bool =
         contract.Lower > 0.0 || contract.Upper < infinity
 
+    let hasContinuousBarrier (contract: Contract) : bool =
+        hasBarrier contract && contract.Schedule.IsContinuous
+
     let isEuropean (contract: Contract) : bool =
         not (hasBarrier contract) && contract.Exercise.IsAtExpiry && contract.Underlying.IsLastPrice
 

@@ -35,6 +35,7 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
 
             if greeks then
                 Engines.requireFinite risks[i]
+                Engines.requireFinite errors[i]
                 book.Hedged(start + i, { Estimate = estimate; Risk = risks[i]; Errors = errors[i] })
             else
                 book.Priced(start + i, estimate)

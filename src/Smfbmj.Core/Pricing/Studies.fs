@@ -92,8 +92,10 @@ let boundary (settings: Settings) (trade: Trade) : (float * float option)[] =
     if contract.Exercise.IsAtExpiry then
         Require.refuse "Only an American or Bermudan call or put has an exercise boundary."
 
+    let dates = Contracts.earlyDates contract
+
     let isDate (time: float) =
-        Contracts.earlyDates contract
+        dates
         |> Array.exists (fun date -> abs (contract.Maturity - date - time) < 1e-10 * contract.Maturity)
 
     let observe (mesh: Mesh) (time: float) (state: float[]) =

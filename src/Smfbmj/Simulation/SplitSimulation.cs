@@ -122,9 +122,7 @@ public sealed class SplitSimulation
     }
 
     private static bool IsWatchedOnMesh(Core.Trade trade) =>
-        trade.Contract.Schedule.IsContinuous
-        && Core.Contracts.hasBarrier(trade.Contract)
-        && !trade.Model.Dynamics.IsFractional;
+        Core.Contracts.hasContinuousBarrier(trade.Contract) && !trade.Model.Dynamics.IsFractional;
 
     private static string Hex(long value) => value.ToString("x", CultureInfo.InvariantCulture);
 

@@ -68,14 +68,17 @@ let private greeksOn (pde: Pde) (levels: (int * GridSolution) list) : Risk =
 
 /// The Greeks, and their errors from how they moved over the last grids. `unseen` is what no such move shows of the price.
 let greeks (pde: Pde) (unseen: float) (levels: (int * GridSolution) list) : Risk * Risk =
-    let regular = pde.Contract.Exercise.IsAtExpiry && not pde.Timeline.HasCash && levels.Length <= 8
-    let weights = if regular then [ 1.5; 0.25 ] else [ 2.0; 1.2; 0.6 ]
+    let weights =
+        if not pde.Contract.Exercise.IsAtExpiry || levels.Length > 8 then [ 2.0; 1.2; 0.6 ]
+        elif pde.Timeline.HasCash then [ 2.0; 0.5 ]
+        else [ 1.5; 0.25 ]
+
     let found = List.init (min levels.Length (weights.Length + 1)) (fun back -> greeksOn pde (List.skip back levels))
 
     let moving =
         List.pairwise found
         |> Seq.map2 (fun (weight: float) (finer: Risk, coarser) -> (finer.Distance coarser).Times weight) weights
-        |> Seq.fold (fun (most: Risk) move -> most.AtLeast move) (snd levels.Head).Blur
+        |> Seq.fold (fun (most: Risk) move -> most.AtLeast move) (snd levels.Head).Blur.Value
 
     let scales = GreekScales.perUnitPrice pde.Expiry.Model pde.Timeline.Market pde.Contract.Maturity
     // The reverse sweeps stop their iterations too.

@@ -14,7 +14,7 @@ type internal GridSolution =
         /// Runs the two reverse sweeps, for the derivatives by the inputs and for vanna. The price in it is zero.
         Sensitivities: Lazy<Risk>
         /// What the Greeks may be off by because the exercise boundary is within a cell of the spot.
-        Blur: Risk
+        Blur: Lazy<Risk>
     }
 
 /// The grids of one equation. `layout` shapes them; another equation there holds the grid still while an input moves.
@@ -104,7 +104,7 @@ type internal GridFamily(pde: Pde, layout: Pde) =
                         Delta = slope / spot
                         Gamma = (Vectors.dot weights.Bend rollback.Final - slope) / spot / spot
                     }
-            Blur = if contract.American then Frontier.blur pde mesh rollback else Risk.Zero
+            Blur = lazy (if contract.American then Frontier.blur pde mesh rollback else Risk.Zero)
             Sensitivities =
                 lazy
                     match readout with

@@ -54,19 +54,21 @@ let private refine (pde: Pde) (allowed: float -> float) : Outcome =
         let moving = Extrapolation.error pde prices
         let met = index + 1 >= fewest && moving <= max (allowed price - floor price) (floor price)
         let spent = (index >= 2 && work (index + 1) > MostWork) || (index >= 5 && not (Double.IsFinite price))
-        let estimate = conclude pde allowed finest.Settled price (moving + floor price)
+
+        let estimate () =
+            conclude pde allowed finest.Settled price (moving + floor price)
 
         if not (met || spent) then
             next (index + 1) levels prices
         elif not pde.WantsGreeks then
-            Outcomes.priceOnly estimate
+            Outcomes.priceOnly (estimate ())
         else
             let risk, errors = Extrapolation.greeks pde (floor price) levels
 
             if GreekScales.settled pde.Tolerance trade risk errors then
-                Outcomes.withGreeks estimate (risk, errors)
+                Outcomes.withGreeks (estimate ()) (risk, errors)
             elif spent || work (index + 1) > MostGreeksWork then
-                Outcomes.withGreeks (Estimates.doubted GreekScales.Unsettled estimate) (risk, errors)
+                Outcomes.withGreeks (Estimates.doubted GreekScales.Unsettled (estimate ())) (risk, errors)
             else
                 next (index + 1) levels prices
 

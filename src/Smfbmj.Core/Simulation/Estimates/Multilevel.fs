@@ -163,7 +163,7 @@ module internal Multilevels =
             Levels =
                 if model.Dynamics.IsFractional then [| lazy (ClockSampler.estimator claim) |]
                 elif not (Claims.isConditioned claim) then [| lazy (PathSamplers.observed claim) |]
-                elif Contracts.hasBarrier contract && contract.Schedule.IsContinuous then continuous control claim
+                elif Contracts.hasContinuousBarrier contract then continuous control claim
                 else [| lazy (discrete ()) |]
             Stake = Claims.stake claim
         }

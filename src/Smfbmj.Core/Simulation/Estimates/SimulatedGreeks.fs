@@ -96,7 +96,7 @@ let private estimators (claim: Claim) (inputs: Input[]) : Estimator[] =
         Require.refuse "Greeks of the fractional dynamics come from the grid or the transform, not from simulation."
     elif not (Claims.isConditioned claim) then
         [| estimator (FixingSlopes.differentiable claim) |]
-    elif not (Contracts.hasBarrier contract && contract.Schedule.IsContinuous) then
+    elif not (Contracts.hasContinuousBarrier contract) then
         [| estimator (knockOut claim (Claims.watchedDates claim) [ 1.0, 1, (fun _ -> Dual.Zero) ]) |]
     else
         // Derivatives grow noisier on finer grids faster than their bias falls, so these stop at 256 dates.

@@ -15,14 +15,13 @@ let applies (claim: Claim) : bool =
     || (model.Dynamics.IsMarkov
         && model.SigmaH > 0.0
         && model.Hurst <> 0.5
-        && Contracts.hasBarrier contract
-        && contract.Schedule.IsContinuous)
+        && Contracts.hasContinuousBarrier contract)
 
 /// The bias falls like the step or faster. What a bridge misses falls like the step's own deviation.
 let private rate (claim: Claim) : StepBias.Rate =
     let model = claim.Parameters
 
-    if not (Contracts.hasBarrier claim.Terms && claim.Terms.Schedule.IsContinuous) then
+    if not (Contracts.hasContinuousBarrier claim.Terms) then
         StepBias.rateOf 0.85
     else
         StepBias.rateOf (if Gaussian.isMarkov model then 0.7 else min 0.7 (1.5 * model.Hurst))

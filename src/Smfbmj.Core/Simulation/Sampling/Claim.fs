@@ -37,7 +37,7 @@ module internal Claims =
 
         if contract.Hit = Some false && not contract.Schedule.IsContinuous then
             0.1 * spotStretch claim
-        elif Contracts.hasBarrier contract && contract.Schedule.IsContinuous then
+        elif Contracts.hasContinuousBarrier contract then
             min (0.25 * spotStretch claim) (0.5 * room + 1e-12)
         else
             min (0.1 * spotStretch claim) (0.25 * room + 1e-12)

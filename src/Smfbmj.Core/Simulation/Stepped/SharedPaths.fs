@@ -7,16 +7,17 @@ open System
 [<NoEquality; NoComparison>]
 type Request = { Row: SteppedRow; Wanted: Difference[]; Means: float[][] }
 
-let private isContinuous (contract: Contract) : bool =
-    Contracts.hasBarrier contract && contract.Schedule.IsContinuous
-
 /// Claims with equal keys have the same paths.
 let key (claim: Claim) : Model * Market * float * bool * float[] =
-    claim.Parameters, claim.Rates, claim.Terms.Maturity, isContinuous claim.Terms, Contracts.dates claim.Terms
+    claim.Parameters,
+    claim.Rates,
+    claim.Terms.Maturity,
+    Contracts.hasContinuousBarrier claim.Terms,
+    Contracts.dates claim.Terms
 
 /// The law of a claim's paths at a level, once an input has moved. The mesh keeps its counts.
 let private lawOf (level: int) (claim: Claim) (moved: Claim) : VarianceLaw =
-    if isContinuous claim.Terms then
+    if Contracts.hasContinuousBarrier claim.Terms then
         let count = StepMesh.plainSteps claim.Terms.Maturity * pown StepMesh.Ratio (level + 1) / StepMesh.Ratio
         VarianceLaw(Claims.timeline moved (MeshDates(Contracts.timesOf moved.Terms.Maturity (EqualSteps count))), id)
     else
