@@ -80,3 +80,16 @@ let ``A barrier within the gap of a very rough path leaves almost nothing, and n
 
     atMost 0.1 (found.Estimate.Price + found.Estimate.Error)
     atMost found.Risk.Delta 0.0
+
+[<Fact>]
+let ``Just outside the exercise region the grid's Greeks settle, on the integral equation's`` () =
+    let put =
+        blackScholes 0.2 0.05 { Contracts.european -1.0 false 100.0 1.0 with Exercise = AnyTime }
+        |> atSpot 81.5
+
+    let found, truth = both onGrid { standard with Tolerance = Some 1e-10 } put
+    let vega (risk: Risk) = risk.Worth.By Input.Sigma0
+    Assert.Null found.Estimate.Doubt
+    Assert.Equal((estimate onGrid put).Price, found.Estimate.Price)
+    near (vega found.Errors) (vega truth.Risk) (vega found.Risk)
+    atMost (0.01 * vega truth.Risk) (vega found.Errors)

@@ -53,6 +53,8 @@ type internal Pde =
         Scheme: Scheme
         Tolerance: float
         WantsGreeks: bool
+        /// A further cluster of nodes: its place in x and its width.
+        Focus: (float * float) option
         Cancellation: System.Threading.CancellationToken
     }
 

@@ -30,6 +30,7 @@ type internal KnockOut(trade: Trade, tolerance: float, greeks: bool, vanilla: Ou
             Scheme = settings.Scheme
             Tolerance = tolerance
             WantsGreeks = greeks
+            Focus = None
             Cancellation = settings.Control.Cancellation
         }
 

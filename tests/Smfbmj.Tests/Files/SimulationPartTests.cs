@@ -1,6 +1,6 @@
 namespace Smfbmj.Tests;
 
-/// <summary>The fixture holds the first 1,500 paths of two runs, as version 1.0.0 saved them.</summary>
+/// <summary>The fixture holds the first 1,500 paths of three runs, as version 1.0.0 saved them.</summary>
 public class SimulationPartTests
 {
     private static readonly string[] Saved = File.ReadAllLines("parts-version-1.txt");
@@ -11,6 +11,13 @@ public class SimulationPartTests
     {
         var run = new SplitSimulation(BaseBarrier.OnDates(26), BaseModel(), BaseMarket, Options);
         Assert.Equal(161.51423302118008, run.Merge([Saved[0], run.Run(1500, 2596)]).Price, 1e-7);
+    }
+
+    [Fact]
+    public void A_saved_part_that_moved_its_barrier_by_another_gap_is_refused()
+    {
+        var run = new SplitSimulation(BaseBarrier, BaseModel(), BaseMarket, Options);
+        Refuses("not from a run with this", () => run.Merge([Saved[2], run.Run(1500, 2596)]));
     }
 
     [Fact]

@@ -15,6 +15,8 @@ type internal GridSolution =
         Sensitivities: Lazy<Risk>
         /// What the Greeks may be off by because the exercise boundary is within a cell of the spot.
         Blur: Lazy<Risk>
+        /// Where the next meshes should cluster if the Greeks do not settle.
+        Focus: Lazy<(float * float) option>
     }
 
 /// The grids of one equation. `layout` shapes them; another equation there holds the grid still while an input moves.
@@ -105,6 +107,7 @@ type internal GridFamily(pde: Pde, layout: Pde) =
                         Gamma = (Vectors.dot weights.Bend rollback.Final - slope) / spot / spot
                     }
             Blur = lazy (if contract.American then Frontier.blur pde mesh rollback else Risk.Zero)
+            Focus = lazy (if contract.American then Frontier.focus pde mesh rollback.Exercised else None)
             Sensitivities =
                 lazy
                     match readout with

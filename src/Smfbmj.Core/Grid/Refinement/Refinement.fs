@@ -19,7 +19,8 @@ let private conclude (pde: Pde) (allowed: float -> float) (settled: bool) (price
     let estimate = if settled then estimate else Estimates.doubted "A linear solve did not converge." estimate
     if pde.Expiry.SmallJumpRate < 0.0 then Estimates.doubted Expiries.NoProcess estimate else estimate
 
-let private refine (pde: Pde) (allowed: float -> float) : Outcome =
+// fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
+let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
     let trade = { Contract = pde.Contract; Model = pde.Expiry.Model; Market = pde.Timeline.Market }
     let grids = GridFamily pde
     let cells, steps = grids.Meshes.Coarsest, grids.CoarsestSteps
@@ -67,6 +68,13 @@ let private refine (pde: Pde) (allowed: float -> float) : Outcome =
 
             if GreekScales.settled pde.Tolerance trade risk errors then
                 Outcomes.withGreeks (estimate ()) (risk, errors)
+            elif not spent && pde.Focus.IsNone && finest.Focus.Value.IsSome then
+                // The price stays the one that is given without Greeks.
+                let focused = refine { pde with Focus = finest.Focus.Value } allowed
+
+                { focused with
+                    Estimate = Option.foldBack Estimates.doubted (Option.ofObj focused.Estimate.Doubt) (estimate ())
+                }
             elif spent || work (index + 1) > MostGreeksWork then
                 Outcomes.withGreeks (Estimates.doubted GreekScales.Unsettled (estimate ())) (risk, errors)
             else

@@ -53,6 +53,7 @@ let find (pde: Pde) (domain: Domain) : (float * float)[] =
     let own =
         [|
             spotWidth * System.Math.Round(2.0 * pde.Origin / spotWidth) / 2.0, spotWidth
+            yield! Option.toList pde.Focus
             if low < 0.0 && 0.0 < high then
                 0.0, sharp spread
             for barrier in barriers do

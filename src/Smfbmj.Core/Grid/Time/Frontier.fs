@@ -33,6 +33,19 @@ let blur (pde: Pde) (mesh: Mesh) (rollback: Rollback) : Risk =
             Vanna = 3.0 * gamma * scales.Vanna / scales.Gamma
         }
 
+/// A cluster for the exercise boundary, if that is near the spot. A mesh rounds the boundary to a node, which costs
+/// the price only the square of a cell, but the derivatives beside it a whole one.
+let focus (pde: Pde) (mesh: Mesh) (exercised: bool[]) : (float * float) option =
+    let nodes, spread = mesh.Nodes, sqrt (2.0 * pde.Expiry.Diffusion.Value * pde.Expiry.Clock.Value)
+
+    [ 1 .. nodes.Length - 3 ]
+    |> List.filter (fun node -> isExercised mesh exercised node <> isExercised mesh exercised (node + 1))
+    |> List.map (fun node -> 0.5 * (nodes[node] + nodes[node + 1]), nodes[node + 1] - nodes[node])
+    |> List.sortBy (fun (x, _) -> abs (x - pde.Origin))
+    |> List.tryHead
+    |> Option.filter (fun (x, _) -> abs (x - pde.Origin) < 0.5 * spread)
+    |> Option.map (fun (x, cell) -> x, max cell (0.25 * abs (x - pde.Origin)))
+
 /// The spot beyond which the holder exercises, nearest to the strike: the highest for a put and the lowest for a
 /// call. None if there is none. Beside the boundary the gain from waiting is a parabola, so its root is a line,
 /// which places the boundary within a cell.

@@ -38,6 +38,7 @@ module internal Multilevels =
                 Scheme = Schemes.standard
                 Tolerance = tolerance
                 WantsGreeks = false
+                Focus = None
                 Cancellation = control.Cancellation
             }
 
