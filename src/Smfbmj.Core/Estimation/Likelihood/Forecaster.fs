@@ -1,0 +1,137 @@
+namespace Smfbmj.Core
+
+open System.Runtime.CompilerServices
+open System.Runtime.Intrinsics
+
+/// What the returns before one foretold of it, and what it then showed.
+[<Struct; NoEquality; NoComparison>]
+type internal Forecast = { Surprise: float; Variance: float; Gaussian: float; Doubt: float; JumpChance: float }
+
+/// The coefficients of a return that lasts so many steps, by mode of the memory.
+[<NoEquality; NoComparison>]
+type private Stride = { Rise: Pack[]; Decay: Pack[]; Source: Pack[]; Variance: Pack; Drift: Pack; Law: StepLaw }
+
+/// The likelihood of eight guesses at once, as a product of forecasts. As a sum of exponentials the covariance has a
+/// Cholesky factor that is found a row at a time, in O(n log² n). A return that may hold a jump tells the forecasts
+/// only the mean and variance of its Gaussian part, as in Masreliez's filter. That is exact with no jumps, and with no memory.
+[<Sealed>]
+type internal Forecaster(returns: Returns, guesses: Guess[], spacing: float) =
+    let guesses = Array.init Lanes (fun lane -> guesses[min lane (guesses.Length - 1)])
+    let steps, step = returns.Steps, returns.Step
+    let kernels = guesses |> Array.map (fun guess -> MemoryKernel(guess[Estimand.Hurst], steps, spacing))
+    let modes = if guesses |> Array.exists (fun guess -> guess[Estimand.SigmaH] > 0.0) then kernels[0].Modes else 0
+
+    let lanes (read: Guess -> MemoryKernel -> float) =
+        load (Array.map2 read guesses kernels) 0
+
+    let memory = lanes (fun guess _ -> square guess[Estimand.SigmaH] * step ** (2.0 * guess[Estimand.Hurst]))
+
+    let strideOf (span: int) =
+        let years, rise = step * float span, Array.init modes (fun m -> lanes (fun _ kernel -> kernel.Rise(m, span)))
+
+        {
+            Rise = rise
+            Decay = rise |> Array.map (fun share -> Pack.One - share)
+            Source = rise |> Array.mapi (fun m share -> share * memory * lanes (fun _ kernel -> kernel.Weight m))
+            Variance =
+                lanes (fun guess _ -> square guess[Estimand.Sigma0] * years)
+                + memory * lanes (fun _ kernel -> kernel.Variogram span)
+            Drift = lanes (fun guess _ -> (guess[Estimand.Growth] - guess.JumpGrowth) * years)
+            Law = StepLaw(guesses, step, span, exp (-14.0 / spacing))
+        }
+
+    let single, longer = strideOf 1, returns.Spans |> Array.filter ((<) 1) |> Array.distinct
+    let others = Array.map strideOf longer
+
+    let stride (index: int) =
+        if index = returns.Count || returns.Spans[index] = 1 then
+            single
+        else
+            others[System.Array.IndexOf(longer, returns.Spans[index])]
+
+    // By mode: the forecast; the covariance with the log price so far; and e^(−2xt), the mirror image that makes the
+    // motion sub-fractional. `explained` is the forecasts' covariance, and `overlap` its product with the coming rise.
+    let forecast, withPrice, mirror =
+        Array.zeroCreate<Pack> modes, Array.zeroCreate<Pack> modes, Array.create modes Pack.One
+
+    let explained = Array.zeroCreate<Pack>(modes * (modes + 1) / 2)
+    let overlap, gain = Array.zeroCreate<Pack> modes, Array.zeroCreate<Pack> modes
+
+    /// The coming return's mean and variance.
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    member private _.Predict(now: Stride) : struct (Pack * Pack) =
+        let mutable mean = now.Drift
+        let mutable own = now.Variance
+        let mutable known = Pack.Zero
+
+        for m in 0 .. modes - 1 do
+            mean <- madd now.Rise[m] (forecast[m] - withPrice[m]) mean
+            own <- own - now.Rise[m] * now.Source[m] * mirror[m]
+            known <- madd now.Rise[m] overlap[m] known
+
+        // The log price also loses half of what its variance gains.
+        struct (mean - own * 0.5, Vector512.Max(own - known, splat 1e-16))
+
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    member private _.Advance(now: Stride, news: Pack) : unit =
+        for m in 0 .. modes - 1 do
+            let decay = now.Decay[m]
+            let faded = mirror[m] * decay
+            let source = now.Source[m] * (Pack.One - faded)
+            gain[m] <- source - decay * overlap[m]
+            forecast[m] <- madd gain[m] news (decay * forecast[m])
+            withPrice[m] <- madd decay withPrice[m] source
+            // The floor keeps the image from becoming subnormal, and slow.
+            mirror[m] <- madd faded decay (splat 1e-100)
+
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    member private _.Explain(decay: Pack[], rise: Pack[], precision: Pack) : unit =
+        let explained, gain, overlap = explained, gain, overlap
+
+        for i in 0 .. modes - 1 do
+            let row, fade, added, share = i * (i + 1) / 2, decay[i], gain[i] * precision, rise[i]
+            let own = madd (explained[row + i] * fade) fade (added * gain[i])
+            let mutable sum = own * share
+            explained[row + i] <- own
+
+            for j in 0 .. i - 1 do
+                let entry = madd (explained[row + j] * fade) decay[j] (added * gain[j])
+                explained[row + j] <- entry
+                overlap[j] <- madd entry share overlap[j]
+                sum <- madd entry rise[j] sum
+
+            overlap[i] <- sum
+
+    /// Runs once. It gives each return's log density in every lane, and fills `forecasts`, unless empty, from the first lane.
+    member filter.Run(forecasts: Forecast[]) : Pack[] =
+        let logDensities = System.GC.AllocateUninitializedArray<Pack> returns.Count
+
+        for i in 0 .. returns.Count - 1 do
+            let now = stride i
+            let struct (mean, variance) = filter.Predict now
+            let surprise, local = splat returns.Moves[i] - mean, variance * returns.Scales[i]
+            let seen = now.Law.Given(surprise, local, returns.Doubts[i])
+            logDensities[i] <- seen.LogDensity
+            filter.Advance(now, seen.Gaussian / variance)
+            filter.Explain(now.Decay, (stride (i + 1)).Rise, (Pack.One - seen.Doubt / local) / variance)
+
+            if forecasts.Length > 0 then
+                forecasts[i] <-
+                    {
+                        Surprise = surprise.ToScalar()
+                        Variance = variance.ToScalar()
+                        Gaussian = seen.Gaussian.ToScalar()
+                        Doubt = seen.Doubt.ToScalar()
+                        JumpChance = seen.JumpChance.ToScalar()
+                    }
+
+        logDensities
+
+module internal Forecasts =
+    let all (returns: Returns) (guess: Guess) : Forecast[] =
+        let found = Array.zeroCreate returns.Count
+        Forecaster(returns, [| guess |], MemoryKernel.Coarse).Run found |> ignore
+        found
+
+    let logLikelihood (returns: Returns) (guess: Guess) : float =
+        Forecaster(returns, [| guess |], MemoryKernel.Fine).Run [||] |> Array.sumBy _.ToScalar()

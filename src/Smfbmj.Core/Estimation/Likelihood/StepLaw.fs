@@ -1,0 +1,84 @@
+namespace Smfbmj.Core
+
+open System
+open System.Runtime.CompilerServices
+open System.Runtime.Intrinsics
+
+/// What one return's surprise says: its log density, and of its Gaussian part the mean and the variance that are left.
+[<Struct; NoEquality; NoComparison>]
+type internal Posterior = { LogDensity: Pack; Gaussian: Pack; Doubt: Pack; JumpChance: Pack }
+
+/// The law of a return's surprise: a normal of a given variance, plus the step's jumps. Each lane has its own guess.
+[<Sealed>]
+type internal StepLaw(guesses: Guess[], step: float, span: int, negligible: float) =
+    let lanes (read: Guess -> float) = load (Array.map read guesses) 0
+
+    let isUsed (estimand: Estimand) =
+        guesses |> Array.exists (fun guess -> guess[estimand] > 0.0)
+
+    let noJump = lanes (fun guess -> exp (-guess[Estimand.Intensity] * step * float span))
+    let jumps = if isUsed Estimand.Intensity then Some(JumpMixtures.create guesses step span negligible) else None
+
+    /// A lognormal variance of mean 1, by Gauss and Hermite's rule: each point's chance, one over its root, and its mean.
+    let levels: struct (float * Pack * Pack)[] =
+        let points =
+            if isUsed Estimand.Wobble then
+                [|
+                    0.0112574113, -2.85697
+                    0.2220759220, -1.355626
+                    0.5333333334, 0.0
+                    0.2220759220, 1.355626
+                    0.0112574113, 2.85697
+                |]
+            else
+                [| 1.0, 0.0 |]
+
+        let level (point: float) (guess: Guess) =
+            let reach = sqrt guess[Estimand.Wobble]
+            exp (point * reach) / (points |> Array.sumBy (fun (chance, other) -> chance * exp (other * reach)))
+
+        points
+        |> Array.map (fun (chance, point) ->
+            struct (chance,
+                    Pack.One / Vector512.Sqrt(lanes (level point)),
+                    lanes (fun guess -> guess[Estimand.Lean] * (level point guess - 1.0))))
+
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    member private _.WithoutJumps(surprise: Pack, variance: Pack) : Pack =
+        let mutable sum = Pack.Zero
+        let inverse = Pack.One / Vector512.Sqrt variance
+
+        for struct (chance, level, mean) in levels do
+            sum <- madd (Normal.densities ((surprise * inverse - mean) * level)) (level * chance) sum
+
+        sum * inverse * noJump
+
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    member private law.Mixed(surprise: Pack, variance: Pack) : Posterior =
+        let calm = law.WithoutJumps(surprise, variance)
+        let jumped = if jumps.IsSome then jumps.Value.At(surprise, variance) else Unchecked.defaultof<Shape>
+        let height = Vector512.Max(calm + jumped.Height, splat 1e-300)
+        // Tweedie's formulas give the moments of the normal from the derivatives of the density of the sum.
+        let mean = (calm * surprise - variance * jumped.Slope) / height
+        let meanSquare = (calm * surprise * surprise + variance * madd variance jumped.Bend jumped.Height) / height
+
+        {
+            LogDensity = Vector512.Log height
+            Gaussian = mean
+            Doubt = Vector512.Max(Pack.Zero, meanSquare - mean * mean)
+            JumpChance = Pack.One - calm / height
+        }
+
+    /// `doubt` is the variance of what the surprise itself is not known to.
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    member law.Given(surprise: Pack, variance: Pack, doubt: float) : Posterior =
+        if jumps.IsSome || levels.Length > 1 then
+            law.Mixed(surprise, variance)
+        else
+            {
+                LogDensity =
+                    (Vector512.Log(variance * Math.Tau) + madd surprise surprise (splat doubt) / variance) * -0.5
+                Gaussian = surprise
+                Doubt = Pack.Zero
+                JumpChance = Pack.Zero
+            }
