@@ -23,7 +23,7 @@ let normalEquations (objective: Objective) (x: float[]) : float[,] * float[] =
     Array2D.init x.Length x.Length (fun i j -> rows[i][j]), gradient[.. x.Length - 1]
 
 /// The damped step. A parameter that would leave the box stops at its bound, and the others are solved for again.
-let private step (box: Box) (x: float[]) (curvature: float[,], gradient: float[]) (damping: float) : float[] =
+let step (box: Box) (x: float[]) (curvature: float[,], gradient: float[]) (damping: float) : float[] =
     let all, range = [| 0 .. x.Length - 1 |], Array.map2 (-) box.High box.Low
     let largest = all |> Array.map (fun i -> curvature[i, i] * square range[i]) |> Array.max
 
