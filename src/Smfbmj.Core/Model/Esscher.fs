@@ -46,7 +46,7 @@ let tilt (eta: float) (intensity: float) (law: JumpLaw) : float * JumpLaw =
     let low, high = Jumps.strip law
     let range = FormattableString.Invariant $"between {low} and {high - 1.0}"
     Require.that (eta > low && eta < high - 1.0) (nameof eta) eta range
-    Require.that (abs (Jumps.cumulant law eta) < 600.0) (nameof eta) eta "small enough for M(eta) to fit a double"
+    Require.that (Jumps.cumulant law eta < 600.0) (nameof eta) eta "small enough for M(eta) to fit a double"
     intensity * Jumps.realMoment law eta, Jumps.tilt eta law
 
 /// The logarithm of the tilt's density over `horizon`, on a path whose log jumps sum to `jumpSum`.
