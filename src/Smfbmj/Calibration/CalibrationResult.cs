@@ -14,7 +14,6 @@ public readonly record struct FittedQuote(int Chain, Quote Quote, double ModelPr
 /// <summary>The result of a calibration.</summary>
 public sealed class CalibrationResult
 {
-    private readonly Core.CleanQuote[] kept;
     private readonly Core.CleanChain[] cleaned;
     private readonly CalibrationOptions options;
 
@@ -28,7 +27,7 @@ public sealed class CalibrationResult
     )
     {
         (Fit, Merton, Dropped, this.cleaned, this.options) = (fit, merton, dropped, cleaned, options);
-        kept = [.. cleaned.SelectMany(chain => chain.Kept)];
+        Kept = [.. cleaned.SelectMany(chain => chain.Kept)];
         Dates = [.. chains.Select(chain => chain.Date)];
         int[] owners = [.. cleaned.SelectMany((chain, index) => chain.Kept.Select(_ => index))];
         int latest = owners.Distinct().MaxBy(index => (chains[index].Date ?? DateOnly.MinValue, index));
@@ -55,7 +54,7 @@ public sealed class CalibrationResult
         ];
         Quotes =
         [
-            .. kept.Select(
+            .. Kept.Select(
                 (quote, i) =>
                     new FittedQuote(owners[i], ToQuote(quote), fit.Errors.Prices[i], merton.Errors.Prices[i])
                     {
@@ -101,6 +100,8 @@ public sealed class CalibrationResult
     /// <summary>How many quotes were left out, by reason.</summary>
     public IReadOnlyDictionary<DropReason, int> Dropped { get; }
 
+    internal Core.CleanQuote[] Kept { get; }
+
     /// <summary>
     /// The price RMSE at each Hurst index (outer) and intensity (inner), the other parameters held at the fit.
     /// Where a fractional model would be no process, σH is lowered until it is.
@@ -113,7 +114,7 @@ public sealed class CalibrationResult
         Core.Quality.surface(
             PricingOptions.Control(null, null, cancellationToken),
             Model.Inner,
-            kept,
+            Kept,
             [.. Guard.NotNull(hursts).Select(hurst => Guard.Between(hurst, 0.01, 0.999))],
             [.. Guard.NotNull(intensities).Select(intensity => Guard.Between(intensity, 0, 1e4))]
         );
