@@ -6,7 +6,7 @@ using static Smfbmj.IO.ListJson;
 namespace Smfbmj.IO;
 
 /// <summary>A model with the market it was fitted in, as a versioned JSON file.</summary>
-/// <param name="Model">The dynamics and parameters.</param>
+/// <param name="Model">The dynamics and parameters to price with. They are risk-neutral, also in the file of a physical model.</param>
 /// <param name="Market">The spot, with its curve or flat rates.</param>
 /// <param name="Date">The market date, if it is known.</param>
 public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null)
@@ -14,6 +14,19 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
     private const string Format = "smfbmj-model";
     private const int LatestVersion = 2;
     private const int MostCharacters = 16_000_000;
+
+    private PhysicalModel? physical;
+
+    /// <summary>The physical model that <see cref="Model"/> is the Esscher transform of; null if there is none.</summary>
+    public PhysicalModel? Physical => physical?.RiskNeutral().Equals(Model) == true ? physical : null;
+
+    /// <summary>A physical model, in the market that it is to be priced in.</summary>
+    /// <exception cref="ArgumentException">It has no tilt and no Esscher root.</exception>
+    public static ModelFile FromPhysical(PhysicalModel physical, Market market, DateOnly? date = null)
+    {
+        ArgumentNullException.ThrowIfNull(physical);
+        return new(physical.RiskNeutral(), market, date) { physical = physical };
+    }
 
     /// <summary>The model and market of a calibration.</summary>
     public static ModelFile From(CalibrationResult result)
@@ -73,12 +86,18 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
             ["format"] = Format,
             ["version"] = NeedsVersionTwo() ? 2 : 1,
             ["dynamics"] = Names.Of(Model.Dynamics),
-            ["parameters"] = ParametersJson(Model),
+            ["parameters"] = ParametersJson(Stored),
             ["tempering"] = Model.Tempering,
             ["match_forward"] = Model.MatchForward,
             ["date"] = Date?.ToString("O", CultureInfo.InvariantCulture),
             ["spot"] = Market.Spot,
         };
+        if (Physical is not null)
+        {
+            root.Insert(2, "measure", "physical");
+            (root["growth"], root["tilt"]) = (Physical.Growth, Physical.Tilt);
+        }
+
         if (Market.IsFromForwards)
         {
             root["expiries"] = CurveJson(Market);
@@ -95,6 +114,11 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
 
         return Indented(root);
     }
+
+    /// <summary>The parameters that the file holds: the physical ones, if there are any.</summary>
+    internal Model Stored =>
+        Physical?.Parameters.Aggregate(Model.Builder(), (builder, pair) => builder.With(pair.Key, pair.Value)).Build()
+        ?? Model;
 
     internal static string Indented(JsonNode node) =>
         node.ToJsonString(new() { WriteIndented = true, NewLine = "\n" }) + "\n";
@@ -141,12 +165,10 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
             .All.Where(info =>
                 info.Family != (kou ? JumpFamily.Normal : JumpFamily.Kou) && (variance || !info.IsOfVariance)
             )
-            .Aggregate(
-                Model.Builder(),
-                (builder, info) =>
-                    lists && info.AllowsSteps
-                        ? builder.With(info.Parameter, ListJson.Steps(parameters, info.Name))
-                        : builder.With(info.Parameter, Number(parameters, info.Name))
+            .Aggregate(Model.Builder(), (builder, info) =>
+                lists && info.AllowsSteps
+                    ? builder.With(info.Parameter, ListJson.Steps(parameters, info.Name))
+                    : builder.With(info.Parameter, Number(parameters, info.Name))
             )
             .WithDynamics(Names.Parse<Dynamics>(Member(root, "dynamics", JsonValueKind.String).GetString()!))
             .WithTempering(Number(root, "tempering"))
@@ -182,11 +204,26 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
                 ? market.WithCashDividends(ListJson.Dividends(root, "cash_dividends"))
                 : market;
         string? date = root.TryGetProperty("date", out var stamp) ? stamp.GetString() : null;
-        return new(model, market, date is null ? null : DateOnly.ParseExact(date, "O", CultureInfo.InvariantCulture));
+        DateOnly? day = date is null ? null : DateOnly.ParseExact(date, "O", CultureInfo.InvariantCulture);
+        return lists && IsPhysical(root)
+            ? FromPhysical(new(model, Number(root, "growth"), Tilt(root)), market, day)
+            : new(model, market, day);
     }
 
+    private static bool IsPhysical(JsonElement root) =>
+        root.TryGetProperty("measure", out var measure)
+        && (
+            measure.ToString() == "physical"
+                ? true
+                : throw new FormatException("its measure must be physical, or left out.")
+        );
+
+    private static double? Tilt(JsonElement root) =>
+        root.TryGetProperty("tilt", out var tilt) && tilt.ValueKind != JsonValueKind.Null ? Number(root, "tilt") : null;
+
     private bool NeedsVersionTwo() =>
-        Market.CashDividends.Count > 0
+        Physical is not null
+        || Market.CashDividends.Count > 0
         || (!Market.IsFromForwards && Market.Curve.Count > 0)
         || Model.Parameters.Keys.Any(key => Model.StepsOf(key).Breaks.Count > 0 || ParameterInfo.Of(key).IsOfVariance);
 }

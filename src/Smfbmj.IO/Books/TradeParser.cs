@@ -5,6 +5,7 @@ internal sealed class TradeParser
 {
     private readonly BookCells cells;
     private readonly ContractParser contracts;
+    private readonly string? measureNote;
 
     public TradeParser(BookCells cells, ModelFile? file)
     {
@@ -15,6 +16,7 @@ internal sealed class TradeParser
             new(cells, file?.Market)
         );
         contracts = new(cells, Schedules);
+        measureNote = file?.Physical is { } physical ? DescribeTilt(physical, file.Model) : null;
     }
 
     public BookCells Cells => cells;
@@ -51,6 +53,11 @@ internal sealed class TradeParser
     {
         cells.Start(row);
         ReadGivenDate();
+        if (measureNote is not null)
+        {
+            cells.Warn(measureNote);
+        }
+
         return new Trade(
             contracts.Parse(Markets.Spot),
             Models.Parse(),
@@ -61,4 +68,14 @@ internal sealed class TradeParser
 
     /// <summary>A date that the caller gave is set against the model's even if nothing is counted from it.</summary>
     public void ReadGivenDate() => _ = cells.IsDefault(Column.Date) ? cells.Today() : default;
+
+    private static string DescribeTilt(PhysicalModel physical, Model neutral) =>
+        "The model file is physical, so it is priced through the Esscher change of measure"
+        + (
+            physical.Parameters[Parameter.Intensity] is var intensity and > 0
+                ? FormattableString.Invariant(
+                    $", which takes its intensity from {intensity:G3} to {neutral.Intensity:G3}."
+                )
+                : "."
+        );
 }

@@ -18,7 +18,14 @@ internal sealed class Chart
     private readonly PlotModel plot;
     private readonly int width;
 
-    public Chart(string title, string across, string up, int width = 570, bool logarithmic = false)
+    public Chart(
+        string title,
+        string across,
+        string up,
+        int width = 570,
+        bool logarithmic = false,
+        bool logarithmicAcross = false
+    )
     {
         this.width = width;
         plot = new PlotModel
@@ -30,7 +37,10 @@ internal sealed class Chart
         };
         foreach (var (label, position) in new[] { (across, AxisPosition.Bottom), (up, AxisPosition.Left) })
         {
-            Axis axis = logarithmic ? new LogarithmicAxis() : new LinearAxis();
+            Axis axis =
+                logarithmic || (logarithmicAcross && position == AxisPosition.Bottom)
+                    ? new LogarithmicAxis()
+                    : new LinearAxis();
             (axis.Title, axis.Position, axis.AxisTitleDistance) = (label, position, 10);
             (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, OxyColor.Parse("#E6E9EE"));
             (axis.MinimumPadding, axis.MaximumPadding) = (0.03, 0.03);
@@ -48,12 +58,19 @@ internal sealed class Chart
         );
     }
 
+    public Chart FromZero()
+    {
+        (plot.Axes[1].Minimum, plot.Axes[1].MaximumPadding) = (0, 0.3);
+        return this;
+    }
+
     public Chart Line(
         string name,
         int colour,
         IEnumerable<(double X, double Y)> points,
         bool dashed = false,
-        bool marked = false
+        bool marked = false,
+        double thickness = 2
     )
     {
         var series = new LineSeries
@@ -64,19 +81,20 @@ internal sealed class Chart
             MarkerType = marked ? MarkerType.Circle : MarkerType.None,
             MarkerFill = Palette[colour],
             MarkerSize = 4,
+            StrokeThickness = thickness,
         };
         series.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y)));
         plot.Series.Add(series);
         return this;
     }
 
-    public Chart Dots(string name, int colour, IEnumerable<(double X, double Y)> points)
+    public Chart Dots(string name, int colour, IEnumerable<(double X, double Y)> points, double size = 1.6)
     {
         var series = new ScatterSeries
         {
             Title = name,
             MarkerType = MarkerType.Circle,
-            MarkerSize = 1.6,
+            MarkerSize = size,
             MarkerFill = Palette[colour],
         };
         series.Points.AddRange(points.Select(point => new ScatterPoint(point.X, point.Y)));

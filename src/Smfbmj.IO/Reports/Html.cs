@@ -11,6 +11,9 @@ internal sealed class Html(string title)
         h1{font-size:1.6rem}h2{font-size:1.2rem;margin-top:2.2rem;border-bottom:1px solid #d8dde4}
         table{border-collapse:collapse;font-variant-numeric:tabular-nums;margin:.8rem 0}
         th,td{padding:.25rem .8rem;border-bottom:1px solid #e6e9ee;text-align:left}th{background:#f3f5f8}
+        .verdict,.warnings{border-left:4px solid #0072b2;background:#f3f7fb;padding:.1rem 1rem;margin:1rem 0}
+        .verdict p:first-child{font-weight:600}.warnings{border-color:#e69f00;background:#fdf8ec}
+        .table{overflow-x:auto}h1,p{overflow-wrap:anywhere}
         .charts{display:flex;flex-wrap:wrap;gap:8px}svg{max-width:100%;height:auto}
         """;
 
@@ -20,11 +23,17 @@ internal sealed class Html(string title)
 
     public Html Paragraph(string text) => Append($"<p>{Escape(text)}</p>");
 
+    /// <summary>What the reader should take away, set apart at the top.</summary>
+    public Html Verdict(IEnumerable<string> sentences) => Box("verdict", sentences);
+
+    public Html Warnings(IEnumerable<string> warnings) =>
+        Box("warnings", warnings.Select(warning => $"Warning: {warning}"));
+
     /// <summary>The first row is the header.</summary>
     public Html Table(IEnumerable<string[]> rows) =>
         Append(
-            $"<table>{string.Concat(rows.Select((row, index) =>
-        $"<tr>{string.Concat(row.Select(cell => index == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"))}</tr>\n"))}</table>"
+            $"<div class=\"table\"><table>{string.Concat(rows.Select((row, index) =>
+        $"<tr>{string.Concat(row.Select(cell => index == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"))}</tr>\n"))}</table></div>"
         );
 
     public Html Charts(IEnumerable<Chart> charts) =>
@@ -41,6 +50,11 @@ internal sealed class Html(string title)
             """;
 
     private static string Escape(string text) => WebUtility.HtmlEncode(Names.Printable(text));
+
+    private Html Box(string kind, IEnumerable<string> texts) =>
+        string.Concat(texts.Select(text => $"<p>{Escape(text)}</p>")) is { Length: > 0 } inside
+            ? Append($"<div class=\"{kind}\">{inside}</div>")
+            : this;
 
     private Html Append(string markup)
     {
