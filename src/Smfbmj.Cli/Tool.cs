@@ -76,6 +76,7 @@ internal static class Tool
             new VersionOption(),
             new PriceCommand(terminal),
             new CalibrateCommand(terminal),
+            new EstimateCommand(terminal),
             new SimulateCommand(terminal),
             new PaperCommand(terminal),
         };

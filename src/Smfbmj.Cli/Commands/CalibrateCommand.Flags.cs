@@ -5,25 +5,6 @@ namespace Smfbmj.Cli;
 // From the flags to the library's options.
 internal sealed partial class CalibrateCommand
 {
-    private Dictionary<string, string> ReadColumns()
-    {
-        Dictionary<string, string> columns = [];
-        foreach (string text in Call.GetValue<string[]>("--column") ?? [])
-        {
-            if (
-                text.Split('=', 2) is not [{ Length: > 0 } field, { Length: > 0 } header]
-                || !columns.TryAdd(field, header)
-            )
-            {
-                throw new ArgumentException(
-                    $"--column: write {Names.Quote(text)} as FIELD=HEADER, once for each field."
-                );
-            }
-        }
-
-        return columns;
-    }
-
     private OptionChain WithFlags(OptionChain chain)
     {
         ExerciseStyle style = Word("exercise", ExerciseStyle.Auto);
@@ -46,10 +27,8 @@ internal sealed partial class CalibrateCommand
         return Text("cash-dividends") is { } list
             ? chain with
             {
-                CashDividends = Read(
-                    "cash-dividends",
-                    list,
-                    text => Array.ConvertAll(new ListText(new(pointByDefault: true)).Pairs(text), Dated)
+                CashDividends = Read("cash-dividends", list, text =>
+                    Array.ConvertAll(new ListText(new(pointByDefault: true)).Pairs(text), Dated)
                 ),
             }
             : chain;
@@ -62,7 +41,7 @@ internal sealed partial class CalibrateCommand
         Dictionary<Parameter, Bounds> bounds = [];
         foreach (var (flag, ends) in new[] { ("bound", 2), ("fix", 1) })
         {
-            foreach (string text in Call.GetValue<string[]>($"--{flag}") ?? [])
+            foreach (string text in Texts(flag))
             {
                 string[] parts = text.Split('=', ':');
                 bounds[Read(flag, parts[0], Names.Parse<Parameter>)] =

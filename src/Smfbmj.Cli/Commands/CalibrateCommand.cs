@@ -62,12 +62,6 @@ internal sealed partial class CalibrateCommand : ToolCommand
         Flag("threads", "N", "The most threads to use (all cores).");
     }
 
-    private enum Format
-    {
-        Table,
-        Json,
-    }
-
     public override string[] Examples =>
         [
             "calibrate spx_quotedata.csv --preset market --output model.json --report fit.html",
@@ -80,7 +74,7 @@ internal sealed partial class CalibrateCommand : ToolCommand
         string[] paths = Call.GetRequiredValue<string[]>("CHAIN");
         string? output = OutputPath("output", paths);
         string? report = OutputPath("report", [.. paths, output, Text("warm-start")]);
-        var (format, options) = (Word("format", Format.Table), ReadOptions());
+        var (format, options) = (Word("format", SummaryFormat.Table), ReadOptions());
         List<ChainFile> files = ReadChains(
             paths,
             new ChainOptions
@@ -124,12 +118,9 @@ internal sealed partial class CalibrateCommand : ToolCommand
         return 0;
     }
 
-    private void Repeatable(string name, string value, string description) =>
-        Add(new Option<string[]>($"--{name}") { Description = $"{description} Repeatable.", HelpName = value });
-
-    private void Print(CalibrationResult result, Format format, List<ChainFile> files)
+    private void Print(CalibrationResult result, SummaryFormat format, List<ChainFile> files)
     {
-        if (format == Format.Json)
+        if (format == SummaryFormat.Json)
         {
             Terminal.Output.Write(
                 FitSummary.ToJson(result, files.Select(file => file.Layout), files.SelectMany(file => file.Warnings))
@@ -138,19 +129,12 @@ internal sealed partial class CalibrateCommand : ToolCommand
         }
 
         Terminal.Output.WriteLine(FitSummary.Headline(result));
-        foreach (
-            var table in new[]
-            {
-                FitSummary.Errors(result),
-                FitSummary.Parameters(result),
-                FitSummary.Steps(result.Model),
-                FitSummary.Dropped(result),
-                FitSummary.Curve(result.Market),
-            }.Where(rows => rows.Count() > 1)
-        )
-        {
-            Terminal.Output.WriteLine();
-            new TextTable(Terminal.Output).Write([.. table]);
-        }
+        PrintTables(
+            FitSummary.Errors(result),
+            FitSummary.Parameters(result),
+            FitSummary.Steps(result.Model),
+            FitSummary.Dropped(result),
+            FitSummary.Curve(result.Market)
+        );
     }
 }

@@ -3,7 +3,7 @@ using Smfbmj.IO;
 
 namespace Smfbmj.Cli;
 
-internal sealed class PaperCommand : ToolCommand
+internal sealed class PaperCommand : HistoryCommand
 {
     private const string Title =
         "N. Karimi, \"Pricing Fractal Derivatives under Sub-Mixed Fractional Brownian Motion with Jumps\", recomputed";
@@ -19,14 +19,22 @@ internal sealed class PaperCommand : ToolCommand
             }
         );
         Flag("report", "FILE.html", "Save the tables with their plots.");
+        Flag("history", "HISTORY", "Closing prices, to set the paper's parameters beside their estimates.");
+        HistoryFlags();
     }
 
-    public override string[] Examples => ["paper --report paper.html"];
+    public override string[] Examples => ["paper --report paper.html", "paper --history spx.csv --from 2015-01-01"];
 
     protected override int Run()
     {
         string[] paths = Call.GetValue<string[]>("CHAIN") ?? [];
-        string? report = OutputPath("report", paths);
+        string? report = OutputPath("report", [.. paths, Text("history")]);
+        PriceHistory? history =
+            Text("history") is { } path ? ReadHistory(path, Terminal.Warn)
+            : (Text("from") ?? Text("to") ?? Text("every") ?? Text("per-year") ?? Texts("column").FirstOrDefault())
+                is null
+                ? null
+            : throw new ArgumentException("--column, --from, --to, --every and --per-year need a --history.");
         var chains = ChainFile.Combine(
             paths.Length > 0
                 ? ReadChains(paths, new ChainOptions())
@@ -42,6 +50,7 @@ internal sealed class PaperCommand : ToolCommand
             prices.GreeksTable,
             prices.Vanna,
             () => PaperFit.Surface(chains, paths.Length == 0, Terminal.Cancellation),
+            .. history is null ? [] : new Func<Finding>[] { () => PaperHistory.Estimate(history, Terminal) },
         ];
 
         var page = new Html(Title);

@@ -27,7 +27,17 @@ internal sealed class SimulateCommand : ToolCommand
         )
     {
         Flag("paths", "N", "How many paths (10). --dates is 252 by default.");
-        Flag("growth", "X", "Write physical paths, whose price grows at this rate. Without it they are risk-neutral.");
+        Flag(
+            "growth",
+            "X",
+            "Write physical paths, whose price grows at this rate (a physical model file's). Without one they are risk-neutral."
+        );
+        Add(
+            new System.CommandLine.Option<bool>("--risk-neutral")
+            {
+                Description = "Take a physical model file through its change of measure.",
+            }
+        );
         Flag("seed", "N", "The seed (0).");
         Flag("first-path", "N", "The number of the first path, to continue or split a run (0).");
         ColumnFlags(Flags);
@@ -42,7 +52,8 @@ internal sealed class SimulateCommand : ToolCommand
 
     protected override int Run()
     {
-        var (model, market, times) = ReadInputs();
+        var (options, growth) = ReadMeasure();
+        var (model, market, times) = ReadInputs(options);
         long count = Whole("paths") ?? 10,
             first = Whole("first-path") ?? 0,
             seed = Whole("seed") ?? 0;
@@ -51,7 +62,7 @@ internal sealed class SimulateCommand : ToolCommand
             throw new ArgumentException($"--paths is {count}; it must be from 1 to 10000000000.");
         }
 
-        var generator = new PathGenerator(model, market, times, Number("growth"));
+        var generator = new PathGenerator(model, market, times, growth);
         if (generator.VarianceSteps > 0)
         {
             Terminal.Warn(
@@ -79,9 +90,30 @@ internal sealed class SimulateCommand : ToolCommand
         return 0;
     }
 
-    private (Model Model, Market Market, double[] Times) ReadInputs()
+    /// <summary>A physical model file is used as it is, unless its risk-neutral paths are asked for.</summary>
+    private (BookOptions Options, double? Growth) ReadMeasure()
     {
-        TradeParser parser = ReadColumnFlags(Flags).CreateParser();
+        var (options, growth) = (ReadColumnFlags(Flags), Number("growth"));
+        if (Call.GetValue<bool>("--risk-neutral"))
+        {
+            return growth is null
+                ? (options, null)
+                : throw new ArgumentException("--growth makes paths physical; leave it out with --risk-neutral.");
+        }
+
+        if (options.Model is not { Physical: { } physical } file)
+        {
+            return (options, growth);
+        }
+
+        growth ??= physical.Growth;
+        Terminal.Say(FormattableString.Invariant($"These paths are physical, with a growth of {growth:G4}."));
+        return (options with { Model = new(file.Stored, file.Market, file.Date) }, growth);
+    }
+
+    private (Model Model, Market Market, double[] Times) ReadInputs(BookOptions options)
+    {
+        TradeParser parser = options.CreateParser();
         try
         {
             parser.CheckDefaults();

@@ -31,6 +31,11 @@ internal abstract class ToolCommand : Command
     protected void Flag(string name, string value, string description) =>
         Add(new Option<string>($"--{name}") { Description = description, HelpName = value });
 
+    protected void Repeatable(string name, string value, string description) =>
+        Add(new Option<string[]>($"--{name}") { Description = $"{description} Repeatable.", HelpName = value });
+
+    protected string[] Texts(string name) => Call.GetValue<string[]>($"--{name}") ?? [];
+
     protected string? Text(string name) => Call.GetValue<string>($"--{name}");
 
     protected T? Read<T>(string name, Func<string, T> parse)
@@ -54,14 +59,9 @@ internal abstract class ToolCommand : Command
 
     protected double? Rate(string name) => Read(name, text => ParseNumber(Numbers.NotMoney(text)));
 
-    protected long? Whole(string name) =>
-        Read(
-            name,
-            text =>
-                long.TryParse(text, out long exact) ? exact
-                : ParseNumber(text) is var value && double.IsInteger(value) && Math.Abs(value) < 9e15 ? (long)value
-                : throw new FormatException($"{Names.Quote(text)} is not a whole number.")
-        );
+    protected long? Whole(string name) => Read(name, text => long.TryParse(text, out long exact) ? exact
+            : ParseNumber(text) is var value && double.IsInteger(value) && Math.Abs(value) < 9e15 ? (long)value
+            : throw new FormatException($"{Names.Quote(text)} is not a whole number."));
 
     protected int? Count(string name) => Whole(name) is { } count ? int.CreateSaturating(count) : null;
 
@@ -162,6 +162,35 @@ internal abstract class ToolCommand : Command
             Model = Text("model") is { } path ? ModelFile.Load(path) : null,
             Warn = Terminal.Warn,
         };
+    }
+
+    protected Dictionary<string, string> ReadColumns()
+    {
+        Dictionary<string, string> columns = [];
+        foreach (string text in Texts("column"))
+        {
+            if (
+                text.Split('=', 2) is not [{ Length: > 0 } field, { Length: > 0 } header]
+                || !columns.TryAdd(field, header)
+            )
+            {
+                throw new ArgumentException(
+                    $"--column: write {Names.Quote(text)} as FIELD=HEADER, once for each field."
+                );
+            }
+        }
+
+        return columns;
+    }
+
+    /// <summary>Prints the tables that have more than a header, each after an empty line.</summary>
+    protected void PrintTables(params IEnumerable<string[]>[] tables)
+    {
+        foreach (List<string[]> rows in tables.Select(table => table.ToList()).Where(rows => rows.Count > 1))
+        {
+            Terminal.Output.WriteLine();
+            new TextTable(Terminal.Output).Write(rows);
+        }
     }
 
     /// <summary>Reads chain files, and says what each turned out to be.</summary>
