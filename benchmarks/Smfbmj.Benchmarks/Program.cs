@@ -18,13 +18,19 @@ switch (args)
     case ["greeks", .. var rest]:
         GreekAccuracy.Run(rest);
         return 0;
+    case ["estimates", "time"]:
+        EstimationStudy.Time();
+        return 0;
+    case ["estimates", .. var rest]:
+        EstimationStudy.Run(rest);
+        return 0;
     case ["micro"]:
         var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithIterationCount(8);
         BenchmarkRunner.Run([typeof(EuropeanBatch), typeof(GridGreeks)], DefaultConfig.Instance.AddJob(job));
         return 0;
     default:
         Console.Error.WriteLine(
-            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, greeks [MODEL.json...], or micro for BenchmarkDotNet."
+            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, greeks [MODEL.json...], estimates [COUNT|time], or micro for BenchmarkDotNet."
         );
         return 2;
 }
