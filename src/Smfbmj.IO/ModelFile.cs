@@ -15,17 +15,19 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
     private const int LatestVersion = 2;
     private const int MostCharacters = 16_000_000;
 
-    private PhysicalModel? physical;
-
     /// <summary>The physical model that <see cref="Model"/> is the Esscher transform of; null if there is none.</summary>
-    public PhysicalModel? Physical => physical?.RiskNeutral().Equals(Model) == true ? physical : null;
+    public PhysicalModel? Physical
+    {
+        get => field?.RiskNeutral() == Model ? field : null;
+        init;
+    }
 
     /// <summary>A physical model, in the market that it is to be priced in.</summary>
     /// <exception cref="ArgumentException">It has no tilt and no Esscher root.</exception>
     public static ModelFile FromPhysical(PhysicalModel physical, Market market, DateOnly? date = null)
     {
         ArgumentNullException.ThrowIfNull(physical);
-        return new(physical.RiskNeutral(), market, date) { physical = physical };
+        return new(physical.RiskNeutral(), market, date) { Physical = physical };
     }
 
     /// <summary>The model and market of a calibration.</summary>

@@ -36,13 +36,9 @@ public readonly record struct Bounds(double Low, double High)
 }
 
 /// <summary>What to fit, and how.</summary>
+[JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed record CalibrationOptions
 {
-    private readonly JumpFamily? jumps;
-    private readonly Objective? objective;
-    private readonly VarianceFamily? variance;
-    private readonly bool? termStructure;
-
     /// <summary>What the options that are not set default to.</summary>
     public Preset Preset { get; init; }
 
@@ -52,33 +48,37 @@ public sealed record CalibrationOptions
     /// <summary>The family of the jump law.</summary>
     public JumpFamily Jumps
     {
-        get => jumps ?? (Preset == Preset.Market ? JumpFamily.Kou : JumpFamily.Normal);
-        init => jumps = value;
+        get => ChosenJumps ?? (Preset == Preset.Market ? JumpFamily.Kou : JumpFamily.Normal);
+        init => ChosenJumps = value;
     }
 
     /// <summary>What to minimise.</summary>
     public Objective Objective
     {
-        get => objective ?? (Preset == Preset.Market ? Objective.Spread : Objective.Price);
-        init => objective = value;
+        get => ChosenObjective ?? (Preset == Preset.Market ? Objective.Spread : Objective.Price);
+        init => ChosenObjective = value;
     }
 
     /// <summary>The stochastic variance.</summary>
     public VarianceFamily Variance
     {
-        get => variance ?? (Preset == Preset.Market ? VarianceFamily.Rough : VarianceFamily.None);
-        init => variance = value;
+        get => ChosenVariance ?? (Preset == Preset.Market ? VarianceFamily.Rough : VarianceFamily.None);
+        init => ChosenVariance = value;
     }
 
     /// <summary>Whether σ0, the intensity and the variance's mean have steps, at up to ten of the expiries.</summary>
     public bool TermStructure
     {
-        get => termStructure ?? Preset == Preset.Market;
-        init => termStructure = value;
+        get => ChosenTermStructure ?? Preset == Preset.Market;
+        init => ChosenTermStructure = value;
     }
 
     /// <summary>Ranges in place of the default ones. The comparison with Merton's model keeps the defaults.</summary>
-    public IReadOnlyDictionary<Parameter, Bounds> Bounds { get; init; } = new Dictionary<Parameter, Bounds>();
+    public IReadOnlyDictionary<Parameter, Bounds> Bounds
+    {
+        get;
+        init => field = value.ByValue();
+    } = new Dictionary<Parameter, Bounds>().ByValue();
 
     /// <summary>
     /// A model to start from, such as yesterday's. It skips the global search if it has the same jump family, and a
@@ -104,6 +104,15 @@ public sealed record CalibrationOptions
     /// <summary>The most threads to use; by default one for each core.</summary>
     public int? Threads { get; init; }
 
+    // These are null where the preset decides.
+    internal JumpFamily? ChosenJumps { get; init; }
+
+    internal Objective? ChosenObjective { get; init; }
+
+    internal VarianceFamily? ChosenVariance { get; init; }
+
+    internal bool? ChosenTermStructure { get; init; }
+
     /// <summary>Whether the warm start is of the kind that is fitted, so that it can stand in for the search.</summary>
     internal bool IsWarm =>
         WarmStart is not null
@@ -120,7 +129,12 @@ public sealed record CalibrationOptions
 
     /// <summary>The same, with the objective that a preset falls back on where the quotes have no spreads.</summary>
     internal CalibrationOptions For(bool hasSpreads) =>
-        objective is null && Preset == Preset.Market && !hasSpreads ? this with { Objective = Objective.Vega } : this;
+        ChosenObjective is null && Preset == Preset.Market && !hasSpreads
+            ? this with
+            {
+                Objective = Objective.Vega,
+            }
+            : this;
 
     /// <summary>The request with no steps. It also starts from the given models.</summary>
     internal Core.Fit.Request ToRequest(IEnumerable<Model> starts)

@@ -12,11 +12,9 @@ public readonly record struct FittedQuote(int Chain, Quote Quote, double ModelPr
 }
 
 /// <summary>The result of a calibration.</summary>
+[JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed class CalibrationResult
 {
-    private readonly Core.CleanChain[] cleaned;
-    private readonly CalibrationOptions options;
-
     internal CalibrationResult(
         IReadOnlyList<OptionChain> chains,
         Core.CleanChain[] cleaned,
@@ -26,7 +24,7 @@ public sealed class CalibrationResult
         IReadOnlyDictionary<DropReason, int> dropped
     )
     {
-        (Fit, Merton, Dropped, this.cleaned, this.options) = (fit, merton, dropped, cleaned, options);
+        (Fit, Merton, Dropped, Cleaned, Options) = (fit, merton, dropped, cleaned, options);
         Kept = [.. cleaned.SelectMany(chain => chain.Kept)];
         Dates = [.. chains.Select(chain => chain.Date)];
         int[] owners = [.. cleaned.SelectMany((chain, index) => chain.Kept.Select(_ => index))];
@@ -56,12 +54,22 @@ public sealed class CalibrationResult
         [
             .. Kept.Select(
                 (quote, i) =>
-                    new FittedQuote(owners[i], ToQuote(quote), fit.Errors.Prices[i], merton.Errors.Prices[i])
+                    new FittedQuote(owners[i], ToQuote(quote), fit.Prices[i], merton.Prices[i])
                     {
                         EarlyExercisePremium = quote.Premium,
                     }
             ),
         ];
+    }
+
+    internal CalibrationResult(CalibrationForm form, Core.CleanChain[] cleaned)
+    {
+        (Fit, Merton, Market, Date, Exercise, ExerciseReason, Warnings, Options, _, Quotes, Dropped) = form;
+        (Cleaned, Kept, Dates) = (
+            cleaned,
+            [.. cleaned.SelectMany(chain => chain.Kept)],
+            [.. form.Chains.Select(chain => chain.Date)]
+        );
     }
 
     /// <summary>The fitted model: that of <see cref="Fit"/>.</summary>
@@ -83,7 +91,7 @@ public sealed class CalibrationResult
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>What was minimised.</summary>
-    public Objective Objective => options.Objective;
+    public Objective Objective => Options.Objective;
 
     /// <summary>The date of each chain that was given.</summary>
     public IReadOnlyList<DateOnly?> Dates { get; }
@@ -101,6 +109,10 @@ public sealed class CalibrationResult
     public IReadOnlyDictionary<DropReason, int> Dropped { get; }
 
     internal Core.CleanQuote[] Kept { get; }
+
+    internal Core.CleanChain[] Cleaned { get; }
+
+    internal CalibrationOptions Options { get; }
 
     /// <summary>
     /// The price RMSE at each Hurst index (outer) and intensity (inner), the other parameters held at the fit.
@@ -125,17 +137,17 @@ public sealed class CalibrationResult
     /// </summary>
     public ModelFit FitPaperModel(CancellationToken cancellationToken = default) =>
         Calibrator.Fit(
-            new() { Objective = Objective, Seed = options.Seed },
+            new() { Objective = Objective, Seed = Options.Seed },
             [Merton.Model],
-            cleaned,
-            PricingOptions.Control(options.Threads, null, cancellationToken)
+            Cleaned,
+            PricingOptions.Control(Options.Threads, null, cancellationToken)
         );
 
     private IEnumerable<string> Doubts()
     {
         if (Fit.InsideSpread is < 0.5 and var share)
         {
-            bool isBest = options is { Variance: not VarianceFamily.None, TermStructure: true };
+            bool isBest = Options is { Variance: not VarianceFamily.None, TermStructure: true };
             yield return FormattableString.Invariant(
                 $"The fit leaves {100 * (1 - share):F0}% of the quotes outside their spreads"
             )

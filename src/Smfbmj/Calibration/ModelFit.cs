@@ -7,6 +7,7 @@ namespace Smfbmj;
 /// <param name="Bounds">The range it was fitted within.</param>
 /// <param name="OnBound">Whether it lies at an end of that range.</param>
 /// <param name="Identified">False if its standard error is a fifth of that range or more.</param>
+[JsonNumberHandling(SmfbmjJsonConverter.Infinities)]
 public sealed record FittedParameter(
     Parameter Parameter,
     double Value,
@@ -17,13 +18,20 @@ public sealed record FittedParameter(
 );
 
 /// <summary>One model fitted to the quotes, with its root mean square errors.</summary>
+[JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed class ModelFit
 {
     internal ModelFit(Core.Fit.Request request, Core.CleanQuote[] quotes, Core.LeastSquares.Minimum minimum)
     {
         Model = new Model(Core.Unknowns.model(request.Template, minimum.Point));
         Converged = minimum.Converged;
-        Errors = Core.Quality.errors(Model.Inner, quotes);
+        Core.Quality.Errors errors = Core.Quality.errors(Model.Inner, quotes);
+        (Rmse, RmsePercent, RmseVolatilityPoints) = (
+            errors.Rmse,
+            100 * errors.RelativeRmse,
+            100 * errors.VolatilityRmse
+        );
+        (InsideSpread, Prices) = (errors.InsideSpread.ToNullable(), Array.AsReadOnly(errors.Prices));
         var certainty = Core.Quality.certainty(request, quotes, minimum);
         Parameters =
         [
@@ -41,6 +49,9 @@ public sealed class ModelFit
         ];
     }
 
+    internal ModelFit(ModelFitForm form) =>
+        (Model, Parameters, Converged, Rmse, RmsePercent, RmseVolatilityPoints, InsideSpread, Prices) = form;
+
     /// <summary>The fitted model.</summary>
     public Model Model { get; }
 
@@ -51,19 +62,17 @@ public sealed class ModelFit
     public bool Converged { get; }
 
     /// <summary>The error in price.</summary>
-    public double Rmse => Errors.Rmse;
+    public double Rmse { get; }
 
     /// <summary>The error in percent of each quote.</summary>
-    public double RmsePercent => 100 * Errors.RelativeRmse;
+    public double RmsePercent { get; }
 
     /// <summary>The error in points of Black volatility, over the quotes where both prices have one.</summary>
-    public double RmseVolatilityPoints => 100 * Errors.VolatilityRmse;
+    public double RmseVolatilityPoints { get; }
 
     /// <summary>The share of prices between bid and ask, from 0 to 1; null if no quote has a spread.</summary>
-    public double? InsideSpread => Errors.InsideSpread.ToNullable();
+    public double? InsideSpread { get; }
 
     /// <summary>Its price for each of <see cref="CalibrationResult.Quotes"/>.</summary>
-    public IReadOnlyList<double> Prices => Array.AsReadOnly(Errors.Prices);
-
-    internal Core.Quality.Errors Errors { get; }
+    public IReadOnlyList<double> Prices { get; }
 }

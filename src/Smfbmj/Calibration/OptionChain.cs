@@ -38,6 +38,13 @@ public readonly record struct ZeroRate(double Maturity, double Rate);
 /// <param name="Quotes">The quotes, good and bad: calibration cleans them.</param>
 public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
 {
+    /// <summary>The quotes, good and bad: calibration cleans them.</summary>
+    public IReadOnlyList<Quote> Quotes
+    {
+        get;
+        init => field = value.ByValue();
+    } = Quotes.ByValue();
+
     /// <summary>The market date. In a panel, the latest chain gives the fitted market.</summary>
     public DateOnly? Date { get; init; }
 
@@ -48,10 +55,18 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
     public double? QuotedSpot { get; init; }
 
     /// <summary>Rates at increasing maturities, to use in place of those from put-call parity.</summary>
-    public IReadOnlyList<ZeroRate> Rates { get; init; } = [];
+    public IReadOnlyList<ZeroRate> Rates
+    {
+        get;
+        init => field = value.ByValue();
+    } = Array.Empty<ZeroRate>().ByValue();
 
     /// <summary>Rates that came with the quotes. They are used unless put-call parity clearly shows others.</summary>
-    public IReadOnlyList<ZeroRate> QuotedRates { get; init; } = [];
+    public IReadOnlyList<ZeroRate> QuotedRates
+    {
+        get;
+        init => field = value.ByValue();
+    } = Array.Empty<ZeroRate>().ByValue();
 
     /// <summary>The name of the underlying. Chains with different names are not fitted together.</summary>
     public string? Underlying { get; init; }
@@ -66,7 +81,11 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
     public bool IsLikelyAmerican { get; init; }
 
     /// <summary>The cash dividends, if they are known. The fit then takes their drops into account, and its market has them.</summary>
-    public IReadOnlyList<CashDividend> CashDividends { get; init; } = [];
+    public IReadOnlyList<CashDividend> CashDividends
+    {
+        get;
+        init => field = value.ByValue();
+    } = Array.Empty<CashDividend>().ByValue();
 
     /// <summary>With a spot and rates, this gives the forward of an expiry that has only calls or only puts.</summary>
     public double Dividend { get; init; }

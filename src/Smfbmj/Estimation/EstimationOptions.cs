@@ -7,7 +7,11 @@ public sealed record EstimationOptions
     public JumpFamily? Jumps { get; init; }
 
     /// <summary>Parameters to hold. An intensity of 0 rules jumps out, and a σH of 0 rules memory out.</summary>
-    public IReadOnlyDictionary<Parameter, double> Fixed { get; init; } = new Dictionary<Parameter, double>();
+    public IReadOnlyDictionary<Parameter, double> Fixed
+    {
+        get;
+        init => field = value.ByValue();
+    } = new Dictionary<Parameter, double>().ByValue();
 
     /// <summary>The growth rate to hold; by default it is estimated.</summary>
     public double? FixedGrowth { get; init; }

@@ -13,6 +13,7 @@ public readonly record struct EstimatedValue(double Value, double Low, double Hi
 public readonly record struct ProfilePoint(double Hurst, double Fall);
 
 /// <summary>What a price history says of the physical law.</summary>
+[JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed class HistoryEstimate
 {
     internal HistoryEstimate(PriceHistory history, EstimationOptions options, Core.HistoryFit.Result fit)
@@ -37,6 +38,23 @@ public sealed class HistoryEstimate
         Findings = [.. Verdicts.Findings(this)];
         Warnings = [.. history.Warnings, .. Verdicts.Warnings(this)];
     }
+
+    internal HistoryEstimate(EstimateForm form) =>
+        (
+            Model,
+            Growth,
+            Parameters,
+            LogLikelihood,
+            MemoryPValue,
+            VolatilityClusters,
+            Converged,
+            Findings,
+            Warnings,
+            HurstProfile,
+            ProfileCutoff,
+            JumpChances,
+            History
+        ) = form;
 
     /// <summary>The closes that were used.</summary>
     public PriceHistory History { get; }

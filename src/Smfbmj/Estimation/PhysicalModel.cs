@@ -4,7 +4,8 @@ namespace Smfbmj;
 /// How a price really moves: the process, with a growth rate. It is no <see cref="Model"/>, so it cannot be priced by mistake;
 /// <see cref="RiskNeutral"/> can. Immutable; two with the same values are equal.
 /// </summary>
-public sealed class PhysicalModel
+[JsonConverter(typeof(SmfbmjJsonConverter))]
+public sealed record PhysicalModel
 {
     private readonly Model law;
 
@@ -61,13 +62,6 @@ public sealed class PhysicalModel
 
     /// <summary>Physical paths from a spot, at increasing times in years.</summary>
     public PathGenerator Paths(double spot, ReadOnlySpan<double> times) => new(law, new Market(spot), times, Growth);
-
-    /// <inheritdoc/>
-    public override bool Equals(object? obj) =>
-        obj is PhysicalModel other && (law, Growth, Tilt).Equals((other.law, other.Growth, other.Tilt));
-
-    /// <inheritdoc/>
-    public override int GetHashCode() => HashCode.Combine(law, Growth, Tilt);
 
     /// <inheritdoc/>
     public override string ToString() =>

@@ -8,10 +8,10 @@ namespace Smfbmj;
 public readonly record struct DatedClose(DateOnly Date, double Price);
 
 /// <summary>Closing prices, oldest first, a whole number of equal steps apart. Immutable.</summary>
-public sealed class PriceHistory
+[JsonConverter(typeof(SmfbmjJsonConverter))]
+public sealed record PriceHistory
 {
     private readonly double[] closes;
-    private IReadOnlyList<double>? view;
 
     /// <summary>Closes at equal steps, oldest first.</summary>
     /// <param name="closes">At least two.</param>
@@ -40,6 +40,18 @@ public sealed class PriceHistory
         Warnings = [.. new[] { step is null ? doubt : null, DescribeGaps() }.OfType<string>()];
     }
 
+    internal PriceHistory(HistoryForm form)
+        : this(form.Closes, form.Step)
+    {
+        Guard.SameLength(form.Dates?.Count ?? closes.Length, closes.Length, nameof(Dates));
+        Guard.SameLength(form.Spans.Count, closes.Length - 1, nameof(Spans));
+        (Dates, Spans, Warnings) = (
+            form.Dates,
+            [.. form.Spans.Select(span => Guard.Between(span, 1, 10_000))],
+            form.Warnings
+        );
+    }
+
     private PriceHistory(PriceHistory whole, int every)
     {
         closes = Checked(whole.closes.Where((_, i) => i % every == 0));
@@ -49,7 +61,7 @@ public sealed class PriceHistory
     }
 
     /// <summary>The prices.</summary>
-    public IReadOnlyList<double> Closes => view ??= Array.AsReadOnly(closes);
+    public IReadOnlyList<double> Closes => closes.ByValue();
 
     /// <summary>The date of each; null if they were given without.</summary>
     public IReadOnlyList<DateOnly>? Dates { get; }
@@ -65,6 +77,16 @@ public sealed class PriceHistory
 
     /// <summary>The first close and every <paramref name="count"/>th after it, with a step so many times as long.</summary>
     public PriceHistory Every(int count) => new(this, Guard.Between(count, 1, closes.Length - 1));
+
+    /// <summary>Whether the closes, their dates and their steps are the same.</summary>
+    public bool Equals(PriceHistory? other) =>
+        other is not null
+        && (Step, Closes, Spans.ByValue(), Dates.ByValue()).Equals(
+            (other.Step, other.Closes, other.Spans.ByValue(), other.Dates.ByValue())
+        );
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Closes.GetHashCode();
 
     /// <inheritdoc/>
     public override string ToString() =>

@@ -3,6 +3,7 @@ using static System.FormattableString;
 namespace Smfbmj;
 
 /// <summary>A physical model joined to option prices by its Esscher tilt alone, and the prices of risk that follow.</summary>
+[JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed class TiltFit
 {
     private TiltFit(PhysicalModel physical, CalibrationResult free, Core.Control control)
@@ -23,6 +24,9 @@ public sealed class TiltFit
         (Rmse, RmseVolatilityPoints) = (errors.Rmse, 100 * errors.VolatilityRmse);
         Warnings = [.. Doubts(intensity, found.AtLimit)];
     }
+
+    internal TiltFit(TiltForm form) =>
+        (Model, Change, JumpRiskPremium, Rmse, RmseVolatilityPoints, Warnings, Free) = form;
 
     /// <summary>The physical model with the tilt that fits best.</summary>
     public PhysicalModel Model { get; }
@@ -75,7 +79,7 @@ public sealed class TiltFit
     {
         if (intensity == 0)
         {
-            yield return "The physical model has no jumps, so no tilt changes its prices.";
+            yield return "The physical model has no jumps, so no tilt changes its prices. To keep some, fix the intensity.";
         }
         else if (atLimit)
         {

@@ -6,6 +6,7 @@ namespace Smfbmj;
 /// <param name="Value">h.</param>
 /// <param name="Integral">The integral of h from 0.</param>
 /// <param name="RateIntegral">The integral of F(h) from 0.</param>
+[JsonConverter(typeof(SmfbmjJsonConverter))]
 public readonly record struct RiccatiValue(Complex Value, Complex Integral, Complex RateIntegral);
 
 /// <summary>

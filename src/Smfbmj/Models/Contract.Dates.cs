@@ -1,7 +1,7 @@
 namespace Smfbmj;
 
 // The same builders, on calendar dates.
-public sealed partial class Contract
+public sealed partial record Contract
 {
     /// <summary>The valuation date, if the contract was made from dates.</summary>
     public DateOnly? Today { get; }

@@ -7,36 +7,10 @@ namespace Smfbmj;
 /// Barriers are watched continuously unless dates are given, and a spot at or past a barrier counts as a hit
 /// unless <see cref="WithHit"/> says otherwise.
 /// </summary>
-public sealed partial class Contract
+[JsonConverter(typeof(SmfbmjJsonConverter))]
+public sealed partial record Contract
 {
-    private Contract(Core.Contract inner, DateOnly? today = null) => (Inner, Today) = (inner, today);
-
-    /// <summary>What the option pays.</summary>
-    public OptionType Type => (OptionType)((Inner.Digital ? 2 : 0) + (Inner.Sign < 0 ? 1 : 0));
-
-    /// <summary>The strike; 0 if it floats.</summary>
-    public double Strike => Inner.Strike;
-
-    /// <summary>The time to expiry, in years.</summary>
-    public double Maturity => Inner.Maturity;
-
-    /// <summary>The lower barrier, if there is one.</summary>
-    public double? Lower => Inner.Lower > 0 ? Inner.Lower : null;
-
-    /// <summary>The upper barrier, if there is one.</summary>
-    public double? Upper => double.IsFinite(Inner.Upper) ? Inner.Upper : null;
-
-    /// <summary>Whether a hit starts the option rather than ends it.</summary>
-    public bool IsKnockIn => Inner.KnockIn;
-
-    /// <summary>What a knock-out pays at the hit, or a knock-in at expiry if it was never hit.</summary>
-    public double Rebate => Inner.Rebate;
-
-    /// <summary>Whether the option can be exercised at any time.</summary>
-    public bool IsAmerican => Inner.American;
-
-    /// <summary>Whether the option can be exercised on given dates.</summary>
-    public bool IsBermudan => Inner.Exercise.IsOnSchedule;
+    internal Contract(Core.Contract inner, DateOnly? today = null) => (Inner, Today) = (inner, today);
 
     internal Core.Contract Inner { get; }
 
@@ -136,15 +110,6 @@ public sealed partial class Contract
     /// <summary>Sets the strike against the best price on the option's dates: a call's highest, a put's lowest.</summary>
     public Contract AsLookback() => With(underlying: Core.Underlying.BestPrice);
 
-    /// <inheritdoc/>
-    public override bool Equals(object? obj) => obj is Contract other && Inner.Equals(other.Inner);
-
-    /// <inheritdoc/>
-    public override int GetHashCode() => Inner.GetHashCode();
-
-    /// <inheritdoc/>
-    public override string ToString() => FormattableString.Invariant($"{Type}(strike {Strike}, maturity {Maturity})");
-
     private static Core.Schedule EqualSteps(int dates) =>
         Core.Schedule.NewEqualSteps(Guard.Between(dates, 1, Limits.Dates));
 
@@ -156,7 +121,7 @@ public sealed partial class Contract
     private Contract Observed(Core.Schedule schedule, int? passed) =>
         new(Core.Contracts.observed(schedule, passed.ToOption(), Inner), Today);
 
-    private Contract Barred(double? lower, double? upper, bool knockIn, double rebate)
+    internal Contract Barred(double? lower, double? upper, bool knockIn, double rebate)
     {
         double low = lower is { } below ? Guard.Price(below, nameof(lower)) : 0;
         double high = upper is { } above ? Guard.Price(above, nameof(upper)) : double.PositiveInfinity;

@@ -1,6 +1,7 @@
 namespace Smfbmj;
 
 /// <summary>The law of a jump in the logarithm of the price: <see cref="NormalJumps"/> or <see cref="KouJumps"/>.</summary>
+[JsonConverter(typeof(SmfbmjJsonConverter))]
 public abstract class JumpLaw
 {
     private protected JumpLaw(Core.JumpLaw inner) => Inner = inner;
@@ -35,6 +36,10 @@ public sealed class NormalJumps(double mean, double volatility)
 
     /// <summary>The standard deviation of a log jump.</summary>
     public double Volatility { get; } = volatility;
+
+    /// <inheritdoc/>
+    public override string ToString() =>
+        FormattableString.Invariant($"NormalJumps(mean {Mean:G6}, volatility {Volatility:G6})");
 }
 
 /// <summary>Kou's double exponential log jumps.</summary>
@@ -58,4 +63,10 @@ public sealed class KouJumps(double upProbability, double upRate, double downRat
 
     /// <summary>One over the mean size of a downward log jump.</summary>
     public double DownRate { get; } = downRate;
+
+    /// <inheritdoc/>
+    public override string ToString() =>
+        FormattableString.Invariant(
+            $"KouJumps(up probability {UpProbability:G6}, up rate {UpRate:G6}, down rate {DownRate:G6})"
+        );
 }

@@ -10,7 +10,8 @@ public readonly record struct CurvePoint(double Maturity, double Forward, double
 /// A spot, its interest rates and its dividends: a yield, cash amounts, or both. Engines follow the curves along the
 /// path, except under <see cref="Dynamics.Fractional"/>, which takes the flat rates to maturity. Immutable.
 /// </summary>
-public sealed class Market
+[JsonConverter(typeof(SmfbmjJsonConverter))]
+public sealed record Market
 {
     // The points that were given, if the market was made from forwards.
     private readonly CurvePoint[]? forwards;
@@ -34,7 +35,7 @@ public sealed class Market
         // The curves hold all that there is to know.
     }
 
-    private Market(Core.Market inner, CurvePoint[]? forwards) => (Inner, this.forwards) = (inner, forwards);
+    internal Market(Core.Market inner, CurvePoint[]? forwards) => (Inner, this.forwards) = (inner, forwards);
 
     /// <summary>The price of the underlying today.</summary>
     public double Spot => Inner.Spot;
@@ -131,7 +132,31 @@ public sealed class Market
     /// <summary>The continuously compounded dividend yield to a maturity, beside any cash dividends.</summary>
     public double DividendTo(double maturity) => Inner.Yield.To(Guard.Time(maturity));
 
-    private static CurvePoint[] PointsOf(Core.Market market) =>
+    /// <summary>The forward price to a maturity, net of cash dividends.</summary>
+    public double Forward(double maturity) => Core.Markets.forward(Inner, Guard.Time(maturity));
+
+    /// <summary>The price today of 1 paid at a maturity.</summary>
+    public double Discount(double maturity) => Core.Markets.discount(Inner, Guard.Time(maturity));
+
+    /// <summary>Whether the spot, curves and dividends are the same, and both or neither were made from forwards.</summary>
+    public bool Equals(Market? other) =>
+        other is not null && Inner.Equals(other.Inner) && IsFromForwards == other.IsFromForwards;
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Inner.GetHashCode();
+
+    /// <inheritdoc/>
+    public override string ToString()
+    {
+        string[] cash =
+        [
+            .. CashDividends.Select(one => FormattableString.Invariant($"{one.Amount:G6} at {one.ExTime:G6}")),
+        ];
+        return FormattableString.Invariant($"Market(spot {Spot}, rate {Rates}, yield {Yields}")
+            + (cash.Length > 0 ? $", cash dividends {cash.ByValue()})" : ")");
+    }
+
+    internal static CurvePoint[] PointsOf(Core.Market market) =>
         [
             .. market
                 .Rate.Times.Union(market.Yield.Times)

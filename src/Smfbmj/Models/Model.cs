@@ -1,7 +1,8 @@
 namespace Smfbmj;
 
 /// <summary>Risk-neutral dynamics and parameters. Immutable; two models with the same values are equal.</summary>
-public sealed class Model
+[JsonConverter(typeof(SmfbmjJsonConverter))]
+public sealed record Model
 {
     internal Model(Core.Model inner) => Inner = inner;
 
@@ -69,15 +70,8 @@ public sealed class Model
     public double ForwardVariance(double time) => Core.ForwardVariance.at(Inner.Variance, Guard.Time(time));
 
     /// <inheritdoc/>
-    public override bool Equals(object? obj) => obj is Model other && Inner.Equals(other.Inner);
-
-    /// <inheritdoc/>
-    public override int GetHashCode() => Inner.GetHashCode();
-
-    /// <inheritdoc/>
     public override string ToString() =>
-        $"{Dynamics}({string.Join(", ", Parameters.Select(p => $"{p.Key} {LevelsText(p.Key)}"))})";
-
-    private string LevelsText(Parameter parameter) =>
-        string.Join(" then ", StepsOf(parameter).Levels.Select(level => FormattableString.Invariant($"{level:G6}")));
+        $"{Dynamics}({string.Join(", ", Parameters.Keys.Select(key => $"{key} {StepsOf(key)}"))}"
+        + (Tempering > 0 ? FormattableString.Invariant($", tempering {Tempering:G6}") : "")
+        + (MatchForward ? ", matched forward)" : ")");
 }

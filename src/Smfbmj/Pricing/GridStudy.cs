@@ -31,6 +31,7 @@ public sealed record ValueCurve(IReadOnlyList<double> Spots, IReadOnlyList<doubl
 /// <param name="Steps">Its time steps.</param>
 /// <param name="Price">Its price, with no extrapolation.</param>
 /// <param name="Order">The order that this price and the two before it show; null without three distinct ones.</param>
+[JsonNumberHandling(SmfbmjJsonConverter.Infinities)]
 public sealed record ConvergencePoint(int Cells, int Steps, double Price, double? Order);
 
 /// <summary>Where early exercise starts, at one time.</summary>
@@ -45,6 +46,7 @@ public sealed record BoundaryPoint(double TimeToMaturity, double? Spot);
 /// The model's constant C in ‖V(τ)‖ ≤ C ‖V(0)‖. It applies to a European double knock-out with no rebate;
 /// it is infinite if Kou's downward rate is at most 1.
 /// </param>
+[JsonNumberHandling(SmfbmjJsonConverter.Infinities)]
 public sealed record StabilityHistory(IReadOnlyList<double> Times, IReadOnlyList<double> Norms, double Bound)
 {
     /// <summary>The largest norm over the first one; 1 if the payoff is zero on the whole grid.</summary>

@@ -4,6 +4,7 @@ namespace Smfbmj;
 /// <param name="Time">The point's maturity, the step's end (infinite for the last) or the dividend's ex-time.</param>
 /// <param name="Risk">Per unit of the zero rate, level or amount, with all the other points held.</param>
 /// <param name="Error">Its absolute error.</param>
+[JsonNumberHandling(SmfbmjJsonConverter.Infinities)]
 public readonly record struct PointRisk(double Time, double Risk, double? Error);
 
 /// <summary>
@@ -12,13 +13,15 @@ public readonly record struct PointRisk(double Time, double Risk, double? Error)
 /// </summary>
 public sealed class PointRisks
 {
+    /// <summary>Greeks whose lists are empty until they are set, as for a mock.</summary>
+    public PointRisks(Greeks greeks) => Greeks = Guard.NotNull(greeks);
+
     internal PointRisks(Core.Outcome outcome, Core.Trade tracked, Greeks greeks)
     {
         PointRisk[] Read(IEnumerable<double> times, Core.Input[] points) =>
             [
-                .. times.Zip(
-                    points,
-                    (time, point) => new PointRisk(time, outcome.Risk.Worth.By(point), outcome.Errors.Worth.By(point))
+                .. times.Zip(points, (time, point) =>
+                    new PointRisk(time, outcome.Risk.Worth.By(point), outcome.Errors.Worth.By(point))
                 ),
             ];
         PointRisk[] ReadSteps(Core.Piecewise steps) => Read(steps.Breaks.Append(double.PositiveInfinity), steps.Points);
@@ -37,20 +40,20 @@ public sealed class PointRisks
     public Greeks Greeks { get; }
 
     /// <summary>By each zero rate of <see cref="Market.Rates"/>.</summary>
-    public IReadOnlyList<PointRisk> Rates { get; }
+    public IReadOnlyList<PointRisk> Rates { get; init; } = [];
 
     /// <summary>By each zero yield of <see cref="Market.Yields"/>.</summary>
-    public IReadOnlyList<PointRisk> Yields { get; }
+    public IReadOnlyList<PointRisk> Yields { get; init; } = [];
 
     /// <summary>By each step of σ0.</summary>
-    public IReadOnlyList<PointRisk> Sigma0 { get; }
+    public IReadOnlyList<PointRisk> Sigma0 { get; init; } = [];
 
     /// <summary>By each step of the intensity.</summary>
-    public IReadOnlyList<PointRisk> Intensity { get; }
+    public IReadOnlyList<PointRisk> Intensity { get; init; } = [];
 
     /// <summary>By each step of the level that the variance reverts to.</summary>
-    public IReadOnlyList<PointRisk> VarianceMean { get; }
+    public IReadOnlyList<PointRisk> VarianceMean { get; init; } = [];
 
     /// <summary>By the amount of each cash dividend.</summary>
-    public IReadOnlyList<PointRisk> CashDividends { get; }
+    public IReadOnlyList<PointRisk> CashDividends { get; init; } = [];
 }

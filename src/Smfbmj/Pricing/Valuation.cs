@@ -48,6 +48,7 @@ public readonly record struct Valuation
     /// An estimate of the absolute error that errs on the high side. For simulation it is three standard errors plus
     /// the bias. Infinite if pricing failed.
     /// </summary>
+    [JsonNumberHandling(SmfbmjJsonConverter.Infinities)]
     public double Error { get; init; }
 
     /// <summary>The engine that made the price.</summary>

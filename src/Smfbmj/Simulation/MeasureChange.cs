@@ -4,6 +4,7 @@ namespace Smfbmj;
 /// The change from the physical measure to a risk-neutral one: an Esscher tilt of the jumps,
 /// and a shift of each Gaussian driver by the integral of its market price of risk.
 /// </summary>
+[JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed class MeasureChange
 {
     private readonly Core.Measure measure;
@@ -41,7 +42,7 @@ public sealed class MeasureChange
             );
         }
 
-        spot = market.Spot;
+        (spot, Inputs) = (market.Spot, new(physical, growth, market, tilt, memoryRisk));
         measure = new Core.Measure(
             physical.Inner,
             Guard.Rate(growth),
@@ -69,6 +70,8 @@ public sealed class MeasureChange
 
     /// <summary>The market price θH of the memory's risk.</summary>
     public PiecewiseConstant MemoryRisk => new(measure.MemoryRisk);
+
+    internal MeasureForm Inputs { get; }
 
     /// <summary>The η with M(η + 1) = M(η), where M is the law's moment generating function.</summary>
     /// <exception cref="ArgumentException">There is none, as when all jumps go one way.</exception>

@@ -1,7 +1,8 @@
 namespace Smfbmj;
 
 /// <summary>A function of time that is constant between breaks.</summary>
-public sealed class PiecewiseConstant
+[JsonConverter(typeof(SmfbmjJsonConverter))]
+public sealed record PiecewiseConstant
 {
     /// <summary>A function that takes each level up to the next break, and the last level after them all.</summary>
     public PiecewiseConstant(ReadOnlySpan<double> breaks, ReadOnlySpan<double> levels)
@@ -45,4 +46,10 @@ public sealed class PiecewiseConstant
 
     /// <summary>The level at a time.</summary>
     public double At(double time) => Inner.At(Guard.Time(time));
+
+    /// <inheritdoc/>
+    public override string ToString() =>
+        string.Concat(
+            Levels.Zip(Breaks, (level, end) => FormattableString.Invariant($"{level:G6} until {end:G6} then "))
+        ) + FormattableString.Invariant($"{Levels[^1]:G6}");
 }

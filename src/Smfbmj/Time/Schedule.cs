@@ -14,9 +14,10 @@ public enum Frequency
 }
 
 /// <summary>The dates of a contract, of which some may have passed. Today counts as passed. Immutable.</summary>
-public sealed class Schedule
+[JsonConverter(typeof(SmfbmjJsonConverter))]
+public sealed record Schedule
 {
-    private Schedule(double[] times, int? passed) => (Times, Passed) = (Array.AsReadOnly(times), passed);
+    internal Schedule(double[] times, int? passed) => (Times, Passed) = (times.ByValue(), passed);
 
     /// <summary>The times still to come, in years.</summary>
     public IReadOnlyList<double> Times { get; }

@@ -4,7 +4,8 @@ namespace Smfbmj;
 /// Continuously compounded zero rates, of interest or of dividend yield. Log discount factors are linear between the
 /// points, and the zero rate is flat beyond both ends. Immutable.
 /// </summary>
-public sealed class ZeroCurve
+[JsonConverter(typeof(SmfbmjJsonConverter))]
+public sealed record ZeroCurve
 {
     /// <summary>A curve through up to 1,000 points, at increasing maturities after today.</summary>
     public ZeroCurve(IEnumerable<ZeroRate> points)
@@ -35,4 +36,10 @@ public sealed class ZeroCurve
 
     /// <summary>The zero rate to a maturity.</summary>
     public double To(double maturity) => Inner.To(Guard.Time(maturity));
+
+    /// <inheritdoc/>
+    public override string ToString() =>
+        Points.Count == 0
+            ? FormattableString.Invariant($"{To(0):G6}")
+            : $"{Points.Select(point => FormattableString.Invariant($"{point.Rate:G6} to {point.Maturity:G6}")).ToArray().ByValue()}";
 }

@@ -12,7 +12,8 @@ public class Snippets
     [Fact]
     public void First_example()
     {
-        var model = Model.Builder()
+        var model = Model
+            .Builder()
             .WithDiffusion(sigma: 0.14)
             .WithMemory(sigma: 0.10, hurst: 0.35)
             .WithNormalJumps(intensity: 0.85, mean: -0.04, volatility: 0.11)
@@ -49,12 +50,16 @@ public class Snippets
     public void Dates_and_curves()
     {
         var today = new DateOnly(2025, 1, 3);
-        Market desk = new Market(4050, new ZeroCurve([new(0.25, 0.043), new(1, 0.041)]))
-            .WithCashDividends([CashDividend.On(new DateOnly(2025, 3, 21), 15, today)]);
-        Model earnings = model.ToBuilder().WithDynamics(Dynamics.Markov)
+        Market desk = new Market(4050, new ZeroCurve([new(0.25, 0.043), new(1, 0.041)])).WithCashDividends([
+            CashDividend.On(new DateOnly(2025, 3, 21), 15, today),
+        ]);
+        Model earnings = model
+            .ToBuilder()
+            .WithDynamics(Dynamics.Markov)
             .WithDiffusion(PiecewiseConstant.Until([(0.1, 0.14), (0.103, 0.6), (1, 0.14)]))
             .Build();
-        Contract trade = Contract.Call(4200, new DateOnly(2025, 6, 20), today)
+        Contract trade = Contract
+            .Call(4200, new DateOnly(2025, 6, 20), today)
             .KnockOutBelow(3800)
             .OnDates(Frequency.Daily, Calendars.Nyse);
         PointRisks risks = Pricer.PointRisks(trade, earnings, desk);
@@ -66,7 +71,8 @@ public class Snippets
     [Fact]
     public void Stochastic_variance()
     {
-        Model rough = Model.Builder()
+        Model rough = Model
+            .Builder()
             .WithVariance(initial: 0.04, mean: 0.04, reversion: 0.3, volatility: 0.4, correlation: -0.7, hurst: 0.1)
             .Build();
         Greeks smile = Pricer.Greeks(Contract.Call(100, 0.25), rough, new Market(100, 0.03));
@@ -125,6 +131,18 @@ public class Snippets
         Assert.Equal(1 / (35 * 1.38479), e.Real, 5e-4);
         Assert.Equal(Math.Pow(1.5, 0.35), weights[0], 1e-14);
         Assert.Equal(0.21, implied.Volatility!.Value, 0.005);
+    }
+
+    [Fact]
+    public void Estimation()
+    {
+        PriceHistory closes = HistoryFile.Read("samples/history.csv").History;
+        HistoryEstimate estimate = HistoryEstimator.Estimate(closes);
+        EstimatedValue hurst = estimate.Parameters[Parameter.Hurst];
+        Model toPriceWith = estimate.Model.RiskNeutral();
+
+        Assert.InRange(0.35, hurst.Low, hurst.High);
+        Assert.Equal(hurst.Value, toPriceWith.Hurst);
     }
 
     [Fact]

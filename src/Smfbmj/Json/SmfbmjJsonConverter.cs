@@ -1,0 +1,44 @@
+using System.ComponentModel;
+using System.Text.Json;
+
+namespace Smfbmj;
+
+/// <summary>
+/// Writes and reads the library's immutable types in their versioned forms. Those types name it themselves, so there
+/// is nothing to register. It is public for the sake of a consumer's source-generated serialiser.
+/// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class SmfbmjJsonConverter : JsonConverterFactory
+{
+    /// <summary>JSON has no infinity, so that is the text "Infinity".</summary>
+    internal const JsonNumberHandling Infinities =
+        JsonNumberHandling.AllowNamedFloatingPointLiterals | JsonNumberHandling.AllowReadingFromString;
+
+    private static readonly Dictionary<Type, JsonConverter> Converters = new JsonConverter[]
+    {
+        new FormConverter<Contract, ContractForm>(),
+        new FormConverter<Schedule, ScheduleForm>(),
+        new FormConverter<Market, MarketForm>(),
+        new FormConverter<ZeroCurve, CurveForm>(),
+        new FormConverter<Model, ModelForm>(),
+        new FormConverter<JumpLaw, JumpForm>(),
+        new FormConverter<PiecewiseConstant, StepsForm>(),
+        new FormConverter<PhysicalModel, PhysicalForm>(),
+        new FormConverter<MeasureChange, MeasureForm>(),
+        new FormConverter<RiccatiValue, RiccatiForm>(),
+        // It once had the serialiser's own form, which this one extends.
+        new FormConverter<CalibrationOptions, CalibrationOptionsForm>(needsVersion: false),
+        new FormConverter<ModelFit, ModelFitForm>(),
+        new FormConverter<CalibrationResult, CalibrationForm>(),
+        new FormConverter<PriceHistory, HistoryForm>(),
+        new FormConverter<HistoryEstimate, EstimateForm>(),
+        new FormConverter<TiltFit, TiltForm>(),
+    }.ToDictionary(converter => converter.Type!);
+
+    /// <inheritdoc/>
+    public override bool CanConvert(Type typeToConvert) => Converters.ContainsKey(typeToConvert);
+
+    /// <inheritdoc/>
+    public override JsonConverter CreateConverter(Type typeToConvert, JsonSerializerOptions options) =>
+        Converters[typeToConvert];
+}

@@ -1,0 +1,102 @@
+using static System.FormattableString;
+
+namespace Smfbmj;
+
+/// <summary>What an option's strike is set against.</summary>
+public enum PayoffKind
+{
+    /// <summary>The last price.</summary>
+    Vanilla,
+
+    /// <summary>The mean of the prices on the option's dates.</summary>
+    Asian,
+
+    /// <summary>The best of them.</summary>
+    Lookback,
+
+    /// <summary>The last price, with the mean as the strike.</summary>
+    AverageStrike,
+
+    /// <summary>The last price, with the best as the strike.</summary>
+    FloatingLookback,
+}
+
+// What a contract shows of itself.
+public sealed partial record Contract
+{
+    /// <summary>What the option pays.</summary>
+    public OptionType Type => (OptionType)((Inner.Digital ? 2 : 0) + (Inner.Sign < 0 ? 1 : 0));
+
+    /// <summary>The strike; 0 if it floats.</summary>
+    public double Strike => Inner.Strike;
+
+    /// <summary>The time to expiry, in years.</summary>
+    public double Maturity => Inner.Maturity;
+
+    /// <summary>The lower barrier, if there is one.</summary>
+    public double? Lower => Inner.Lower > 0 ? Inner.Lower : null;
+
+    /// <summary>The upper barrier, if there is one.</summary>
+    public double? Upper => double.IsFinite(Inner.Upper) ? Inner.Upper : null;
+
+    /// <summary>Whether a hit starts the option rather than ends it.</summary>
+    public bool IsKnockIn => Inner.KnockIn;
+
+    /// <summary>What a knock-out pays at the hit, or a knock-in at expiry if it was never hit.</summary>
+    public double Rebate => Inner.Rebate;
+
+    /// <summary>Whether the option can be exercised at any time.</summary>
+    public bool IsAmerican => Inner.American;
+
+    /// <summary>Whether the option can be exercised on given dates.</summary>
+    public bool IsBermudan => Inner.Exercise.IsOnSchedule;
+
+    /// <summary>What the strike is set against.</summary>
+    public PayoffKind Payoff => (PayoffKind)(Inner.Underlying.Tag + (Inner.Floating ? 2 : 0));
+
+    /// <summary>The times still to come at which barriers are watched or prices observed; null if that is all the time.</summary>
+    public IReadOnlyList<double>? Dates => Inner.Schedule.IsContinuous ? null : TimesOf(Inner.Schedule);
+
+    /// <summary>A Bermudan's times of exercise, beside the expiry; otherwise null.</summary>
+    public IReadOnlyList<double>? ExerciseDates => ExerciseSchedule is { } schedule ? TimesOf(schedule) : null;
+
+    /// <summary>Whether a barrier has been hit; null if the spot decides.</summary>
+    public bool? Hit => Inner.Hit?.Value;
+
+    /// <summary>The prices on the dates that have passed.</summary>
+    public IReadOnlyList<double> Fixings => Inner.Fixings.ByValue();
+
+    internal Core.Schedule? ExerciseSchedule => (Inner.Exercise as Core.Exercise.OnSchedule)?.Item;
+
+    /// <summary>Whether the terms are the same, in years from today.</summary>
+    public bool Equals(Contract? other) => other is not null && Inner.Equals(other.Inner);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Inner.GetHashCode();
+
+    /// <inheritdoc/>
+    public override string ToString()
+    {
+        string Describe(Core.Schedule schedule) =>
+            schedule is Core.Schedule.EqualSteps equal ? $"{equal.count} equal steps" : $"{TimesOf(schedule)}";
+        string knock = IsKnockIn ? "in" : "out";
+        string?[] terms =
+        [
+            Inner.Floating ? null : Invariant($"strike {Strike}"),
+            Invariant($"maturity {Maturity}"),
+            Payoff == PayoffKind.Vanilla ? null : $"{Payoff}",
+            Lower is null ? null : Invariant($"{knock} below {Lower}"),
+            Upper is null ? null : Invariant($"{knock} above {Upper}"),
+            Rebate == 0 ? null : Invariant($"rebate {Rebate}"),
+            Hit is { } hit ? (hit ? "hit" : "not hit") : null,
+            Inner.Schedule.IsContinuous ? null : $"on {Describe(Inner.Schedule)}",
+            Fixings.Count == 0 ? null : $"fixings {Fixings}",
+            IsAmerican ? "American" : null,
+            ExerciseSchedule is { } schedule ? $"Bermudan on {Describe(schedule)}" : null,
+        ];
+        return $"{Type}({string.Join(", ", terms.OfType<string>())})";
+    }
+
+    private IReadOnlyList<double> TimesOf(Core.Schedule schedule) =>
+        Core.Contracts.timesOf(Maturity, schedule).ByValue();
+}
