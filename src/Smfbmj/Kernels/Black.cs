@@ -3,7 +3,11 @@ namespace Smfbmj;
 /// <summary>An implied volatility, or the reason that a price has none.</summary>
 /// <param name="Volatility">Null if the price is outside its bounds.</param>
 /// <param name="Reason">Null if there is a volatility.</param>
-public readonly record struct ImpliedVolatility(double? Volatility, string? Reason);
+public readonly record struct ImpliedVolatility(double? Volatility, string? Reason)
+{
+    /// <summary>The absolute error of a volatility from <see cref="Pricer"/>; null from <see cref="Black"/>, which is exact.</summary>
+    public double? Error { get; init; }
+}
 
 /// <summary>Black's formula for calls and puts on a forward, and its inverse.</summary>
 public static class Black

@@ -4,7 +4,7 @@ namespace Smfbmj;
 /// Prices and Greeks. Every method is safe to call from many threads. Progress runs from 0 to 1,
 /// and may be reported from any thread.
 /// </summary>
-public static class Pricer
+public static partial class Pricer
 {
     /// <summary>Prices one option.</summary>
     /// <exception cref="ArgumentException">No engine prices this; the message names the nearest that does.</exception>

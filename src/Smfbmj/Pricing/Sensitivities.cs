@@ -101,6 +101,35 @@ public record Sensitivities
             _ => DVarianceHurst,
         };
 
+    /// <summary>These, plus so many times the others.</summary>
+    internal Sensitivities Plus(double times, Sensitivities other) =>
+        new()
+        {
+            Delta = Delta + (times * other.Delta),
+            Gamma = Gamma + (times * other.Gamma),
+            Vega0 = Vega0 + (times * other.Vega0),
+            VegaH = VegaH + (times * other.VegaH),
+            Vanna = Vanna + (times * other.Vanna),
+            Theta = Theta + (times * other.Theta),
+            CalendarTheta = CalendarTheta + (times * other.CalendarTheta),
+            DCashDividends = DCashDividends + (times * other.DCashDividends),
+            Rho = Rho + (times * other.Rho),
+            DDividend = DDividend + (times * other.DDividend),
+            DHurst = DHurst + (times * other.DHurst),
+            DIntensity = DIntensity + (times * other.DIntensity),
+            DJumpMean = DJumpMean + (times * other.DJumpMean),
+            DJumpVol = DJumpVol + (times * other.DJumpVol),
+            DJumpUpProb = DJumpUpProb + (times * other.DJumpUpProb),
+            DJumpUpRate = DJumpUpRate + (times * other.DJumpUpRate),
+            DJumpDownRate = DJumpDownRate + (times * other.DJumpDownRate),
+            DVariance0 = DVariance0 + (times * other.DVariance0),
+            DVarianceMean = DVarianceMean + (times * other.DVarianceMean),
+            DVarianceReversion = DVarianceReversion + (times * other.DVarianceReversion),
+            DVarianceVol = DVarianceVol + (times * other.DVarianceVol),
+            DVarianceCorr = DVarianceCorr + (times * other.DVarianceCorr),
+            DVarianceHurst = DVarianceHurst + (times * other.DVarianceHurst),
+        };
+
     internal static Sensitivities From(Core.Risk risk, bool kou)
     {
         double Of(Parameter parameter) =>

@@ -29,6 +29,12 @@ let private ridge (summit: Summit) : Peak[] =
                     { peak with Guess = Profiles.shared likelihood 0.5 share peak.Guess }
     |]
 
+/// Where the test finds no memory, the interval for σ0 takes in all that it would be with none.
+let private mostWithoutMemory (summit: Summit) : float =
+    let plain = summit.Likelihood.Holding [ Estimand.SigmaH; Estimand.Hurst ]
+    let peak = Ascent.climb plain Profiles.Precision (Profiles.shared summit.Likelihood 0.5 0.0 summit.Peak.Guess)
+    fst (Profiles.bound plain Profiles.Drop [| peak |] Estimand.Sigma0 1.0)
+
 /// `best` has the estimates, and is the interval of whatever was fixed.
 let find (control: Control) (summit: Summit) (jumps: JumpSearch.Found) (best: Guess) : Intervals =
     let likelihood, returns = summit.Likelihood, summit.Likelihood.Returns
@@ -85,6 +91,8 @@ let find (control: Control) (summit: Summit) (jumps: JumpSearch.Found) (best: Gu
             (if side < 0.0 then least else most), true
         | Estimand.Hurst -> value, sure
         | Estimand.SigmaH when not summit.ShowsMemory && side < 0.0 && likelihood.Frees Estimand.Sigma0 -> 0.0, true
+        | Estimand.Sigma0 when not summit.ShowsMemory && side > 0.0 && likelihood.Frees Estimand.SigmaH ->
+            max value (mostWithoutMemory summit) * exp levelDoubt, sure
         | _ -> value * exp (side * levelDoubt), sure
 
     let sought =

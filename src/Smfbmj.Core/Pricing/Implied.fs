@@ -1,0 +1,90 @@
+/// The flat Black-Scholes volatility at which a call or put has a given price, with that volatility's error.
+module internal Smfbmj.Core.Implied
+
+open System
+
+[<Literal>]
+let private Least = 1e-3
+
+[<Literal>]
+let private Most = 20.0
+
+[<Literal>]
+let private Unsure = "the price is within its error of a bound"
+
+let private european (trade: Trade) (price: float) : Result<float, string> =
+    let contract, market = trade.Contract, trade.Market
+    let forward = max 1e-300 (Markets.forward market contract.Maturity)
+
+    Black.impliedDeviation contract.Sign forward contract.Strike (price / Markets.discount market contract.Maturity)
+    |> Result.map (fun deviation -> deviation / sqrt contract.Maturity)
+
+let private inClosedForm (trade: Trade) (price: float) (error: float) : Result<float * float, string> =
+    let doubt = error + 8.0 * Roundoff * price
+
+    match european trade price, european trade (price - doubt), european trade (price + doubt) with
+    | Ok found, Ok low, Ok high -> Ok(found, max (high - found) (found - low) + 1e-13 * found)
+    | Error reason, _, _ -> Error reason
+    | _ -> Error Unsure
+
+/// Brent's method between two volatilities that are found by walking out from the European's.
+let private bySearch (settings: Settings) (trade: Trade) (price: float) (error: float) : Result<float * float, string> =
+    let at (volatility: float) =
+        let model = { Parameters.plain with Sigma0 = Piecewise.Flat volatility }
+        let isQuick = trade.Contract.American && not (Trades.hasCash &trade)
+        let tolerance = settings.Tolerance |> Option.orElse (if isQuick then Some 1e-7 else None)
+        (Engines.price { settings with Tolerance = tolerance } false { trade with Model = model }).Estimate
+
+    let excess (volatility: float) =
+        let found = at volatility
+        if abs (found.Price - price) <= 0.1 * found.Error then 0.0 else found.Price - price
+
+    let start = european trade price |> Result.defaultValue 1.0 |> clamp 0.01 5.0
+    let isAbove = excess start > 0.0
+
+    let bracket =
+        Seq.initInfinite (fun i -> clamp Least Most (start * (if isAbove then 0.9 else 1.1) ** float (i * i)))
+        |> Seq.pairwise
+        |> Seq.takeWhile (fun (near, far) -> near <> far)
+        |> Seq.tryFind (fun (_, far) -> excess far > 0.0 <> isAbove)
+
+    match bracket with
+    | None when isAbove -> Error "the price is not above the option's value with no volatility"
+    | None -> Error "the price is above the option's value at any volatility up to 2000%"
+    | Some(near, far) ->
+        // It says false when the engine's noise stops it early; the error below counts what is left.
+        let _, root =
+            MathNet.Numerics.RootFinding.Brent.TryFindRoot(Func<_, _> excess, min near far, max near far, 1e-10, 60)
+
+        let here = at root
+        let doubt = error + here.Error + abs (here.Price - price)
+
+        // The price is flat in the volatility where exercise is due, so the slope is taken from below.
+        [ 0.01; 0.1; 0.5 ]
+        |> Seq.map (fun share -> share * root, here.Price - (at ((1.0 - share) * root)).Price)
+        |> Seq.tryFind (fun (_, fall) -> fall > 3.0 * doubt)
+        |> Option.fold (fun _ (step, fall) -> Ok(root, 1.5 * doubt * step / fall)) (Error Unsure)
+
+let applies (contract: Contract) : bool =
+    not (contract.Digital || Contracts.hasBarrier contract) && contract.Underlying.IsLastPrice
+
+/// `error` is that of the price.
+let volatility
+    (settings: Settings)
+    (contract: Contract)
+    (market: Market)
+    (price: float)
+    (error: float)
+    : Result<float * float, string> =
+    let trade = { Contract = contract; Model = Parameters.plain; Market = market }
+
+    if not (applies contract) then
+        Error "only calls and puts with no barrier and no average or lookback have one"
+    elif contract.Maturity = 0.0 then
+        Error "the option has expired"
+    elif contract.American && price <= Contracts.payoff contract market.Spot then
+        Error "the price is not above what exercise pays"
+    elif Trades.isPlainEuropean &trade then
+        inClosedForm trade price error
+    else
+        bySearch settings trade price error

@@ -1,0 +1,82 @@
+namespace Smfbmj;
+
+/// <summary>The value and Greeks of some positions, each times its quantity. Their errors add up.</summary>
+/// <param name="Positions">How many there are.</param>
+/// <param name="Failed">How many of them have no price.</param>
+/// <param name="OfPriced">The sum over the others.</param>
+public sealed record RiskTotal(int Positions, int Failed, Greeks OfPriced)
+{
+    /// <summary>The sum over all; null if any failed.</summary>
+    public Greeks? OfAll => Failed == 0 ? OfPriced : null;
+
+    /// <summary>That of the worst position.</summary>
+    public PricingStatus Status => Failed == 0 ? OfPriced.Valuation.Status : PricingStatus.Failed;
+
+    internal static RiskTotal Of(IReadOnlyCollection<PositionRisk> lines)
+    {
+        var priced = lines
+            .Where(line => line.PerUnit.Valuation.Status != PricingStatus.Failed)
+            .Select(line => (line.Position.Quantity, line.PerUnit))
+            .ToArray();
+        int inexact = priced.Count(line => line.PerUnit.Valuation.Status == PricingStatus.Inexact);
+        var value = new Valuation
+        {
+            Price = priced.Sum(line => line.Quantity * line.PerUnit.Valuation.Price),
+            Error = priced.Sum(line => Math.Abs(line.Quantity) * line.PerUnit.Valuation.Error),
+            Status = inexact == 0 ? PricingStatus.Ok : PricingStatus.Inexact,
+            Message =
+                inexact == 0 ? null : $"{inexact} of {lines.Count} positions {(inexact == 1 ? "is" : "are")} inexact.",
+        };
+        Sensitivities sum = priced.Aggregate(new Sensitivities(), (total, line) =>
+            total.Plus(line.Quantity, line.PerUnit)
+        );
+        Sensitivities errors = priced.Aggregate(new Sensitivities(), (total, line) =>
+            total.Plus(Math.Abs(line.Quantity), line.PerUnit.Errors!)
+        );
+        return new(lines.Count, lines.Count - priced.Length, new(sum, value) { Errors = errors });
+    }
+}
+
+/// <summary>A position with its price and Greeks.</summary>
+/// <param name="Position">As it was given, but always with a name.</param>
+/// <param name="PerUnit">Not multiplied by the quantity.</param>
+public sealed record PositionRisk(Position Position, Greeks PerUnit);
+
+/// <summary>The positions that expire together.</summary>
+/// <param name="Maturity">In years; null for the lines that could not be read.</param>
+/// <param name="Total">Their sum.</param>
+public sealed record ExpiryRisk(double? Maturity, RiskTotal Total);
+
+/// <summary>What a book gains in one scenario.</summary>
+/// <param name="Scenario">The moves.</param>
+/// <param name="OfPriced">The gain of the positions that have a price both today and then.</param>
+/// <param name="Error">The absolute error of that.</param>
+/// <param name="Status">That of the worst position.</param>
+/// <param name="Failed">How many positions are left out.</param>
+/// <param name="Message">Why the status is not <see cref="PricingStatus.Ok"/>.</param>
+public sealed record LadderRung(
+    Scenario Scenario,
+    double OfPriced,
+    double Error,
+    PricingStatus Status,
+    int Failed,
+    string? Message
+)
+{
+    /// <summary>The gain of the whole book; null if a position failed.</summary>
+    public double? ProfitAndLoss => Failed == 0 ? OfPriced : null;
+}
+
+/// <summary>A book's value and Greeks, and its profit and loss over a ladder of scenarios.</summary>
+/// <param name="Total">Of the whole book.</param>
+/// <param name="ByExpiry">The nearest first.</param>
+/// <param name="Ladder">By days, then volatility, then spot.</param>
+/// <param name="Positions">In the order in which they were given.</param>
+/// <param name="Warnings">What makes the totals hard to read.</param>
+public sealed record BookRisk(
+    RiskTotal Total,
+    IReadOnlyList<ExpiryRisk> ByExpiry,
+    IReadOnlyList<LadderRung> Ladder,
+    IReadOnlyList<PositionRisk> Positions,
+    IReadOnlyList<string> Warnings
+);

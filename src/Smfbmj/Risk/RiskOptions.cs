@@ -1,0 +1,64 @@
+namespace Smfbmj;
+
+/// <summary>One rung of a ladder.</summary>
+/// <param name="SpotShift">Relative: −0.1 is a fall of 10%. The yields and cash dividends stay.</param>
+/// <param name="VolShift">Relative. It scales σ0, σH, √V_0, √θ and ν together.</param>
+/// <param name="Days">Calendar days that pass, with the spot at its new level. The model and the curves keep their tenors.</param>
+public readonly record struct Scenario(double SpotShift, double VolShift, double Days);
+
+/// <summary>Which ladder to build. It has every combination of the three lists, at most 10,000.</summary>
+public sealed record RiskOptions
+{
+    private const int MostScenarios = 10_000;
+
+    /// <summary>Relative moves of the spot, above −1 and up to 100; by default 0, ±5% and ±10%.</summary>
+    public IReadOnlyList<double> SpotShifts
+    {
+        get;
+        init => field = value.ByValue();
+    } = new[] { -0.1, -0.05, 0, 0.05, 0.1 }.ByValue();
+
+    /// <summary>Relative moves of the volatility, from −1 to 10; by default 0 and ±20%.</summary>
+    public IReadOnlyList<double> VolShifts
+    {
+        get;
+        init => field = value.ByValue();
+    } = new[] { -0.2, 0, 0.2 }.ByValue();
+
+    /// <summary>Calendar days from today; by default 0.</summary>
+    public IReadOnlyList<double> Days
+    {
+        get;
+        init => field = value.ByValue();
+    } = new[] { 0.0 }.ByValue();
+
+    /// <summary>How to price.</summary>
+    public PricingOptions Pricing { get; init; } = new();
+
+    internal Scenario[] Scenarios()
+    {
+        Guard.Between(
+            (double)Guard.NotNull(SpotShifts).Count * Guard.NotNull(VolShifts).Count * Guard.NotNull(Days).Count,
+            0,
+            MostScenarios,
+            "The number of scenarios"
+        );
+        return
+        [
+            .. from days in Days.Distinct()
+            from vol in VolShifts.Distinct()
+            from spot in SpotShifts.Distinct()
+            select new Scenario(
+                spot is > -1 and <= 100
+                    ? spot
+                    : throw Guard.OutOfRange(
+                        "A spot shift",
+                        spot,
+                        $"above -1 and at most 100, as -0.05 for a fall of 5%"
+                    ),
+                Guard.Between(vol, -1, 10, "A volatility shift"),
+                Guard.Between(days, 0, 365 * Limits.Years, "A number of days")
+            ),
+        ];
+    }
+}
