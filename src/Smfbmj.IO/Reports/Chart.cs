@@ -102,8 +102,47 @@ internal sealed class Chart
         return this;
     }
 
+    /// <summary>Shades what lies between two curves.</summary>
+    public Chart Band(string name, IEnumerable<(double X, double Y)> low, IEnumerable<(double X, double Y)> high)
+    {
+        OxyColor shade = OxyColor.Parse("#B9C2CE");
+        var series = new AreaSeries
+        {
+            Title = name,
+            Color = shade,
+            Color2 = shade,
+            Fill = shade,
+            StrokeThickness = 1,
+        };
+        series.Points.AddRange(low.Select(point => new DataPoint(point.X, point.Y)));
+        series.Points2.AddRange(high.Select(point => new DataPoint(point.X, point.Y)));
+        plot.Series.Add(series);
+        return this;
+    }
+
+    /// <summary>Dots that are blue below 0 and red above.</summary>
+    public Chart SignedDots(string name, IReadOnlyList<(double X, double Y, double Value)> points)
+    {
+        double reach = Math.Max(
+            1e-9,
+            points.Select(point => Math.Abs(point.Value)).Order().ElementAtOrDefault(points.Count * 19 / 20)
+        );
+        AddColours(name, OxyPalette.Interpolate(63, Palette[0], OxyColor.Parse("#E6E9EE"), Palette[1]), -reach, reach);
+        var series = new ScatterSeries { MarkerType = MarkerType.Square, MarkerSize = points.Count > 500 ? 2 : 4 };
+        series.Points.AddRange(points.Select(point => new ScatterPoint(point.X, point.Y, value: point.Value)));
+        plot.Series.Add(series);
+        return this;
+    }
+
+    /// <summary>The values given for the upright axis are square roots, which spreads the short expiries.</summary>
+    public Chart OfRoots()
+    {
+        plot.Axes[1].LabelFormatter = root => (root * root).ToString("0.#", CultureInfo.InvariantCulture);
+        return this;
+    }
+
     /// <summary>Colours an evenly spaced grid; <paramref name="values"/> goes by x, then by y.</summary>
-    public Chart Surface(string name, double[] xs, double[] ys, double[][] values)
+    public Chart Surface(string name, double[] xs, double[] ys, double[][] values, double shown = 0.75)
     {
         double[,] data = new double[xs.Length, ys.Length];
         for (int i = 0; i < xs.Length; i++)
@@ -116,20 +155,8 @@ internal sealed class Chart
 
         // A few huge errors in a corner would wash out the valley.
         double[] sorted = [.. data.Cast<double>().Where(double.IsFinite).DefaultIfEmpty(0).Order()];
-        double top = Math.Max(sorted[sorted.Length * 3 / 4], (sorted[0] * 1.001) + 1e-12);
-        OxyPalette palette = OxyPalettes.Viridis(64);
-        plot.Axes.Add(
-            new LinearColorAxis
-            {
-                Title = name,
-                Position = AxisPosition.Right,
-                AxisTitleDistance = 10,
-                Palette = palette,
-                Minimum = sorted[0],
-                Maximum = top,
-                HighColor = palette.Colors[^1],
-            }
-        );
+        double top = Math.Max(sorted[(int)(sorted.Length * shown)], (sorted[0] * 1.001) + 1e-12);
+        AddColours(name, OxyPalettes.Viridis(64), sorted[0], top);
         plot.Series.Add(
             new HeatMapSeries
             {
@@ -148,7 +175,7 @@ internal sealed class Chart
     public string ToSvg()
     {
         int height = Math.Max(330, width * 2 / 3);
-        string svg = SvgExporter.ExportToString(plot, width, height, isDocument: false);
+        string svg = SvgExporter.ExportToString(plot, width, height, isDocument: false, new TextRuler());
         // Charts share a page, so their clip paths need names of their own.
         string name =
             $"clip{Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(svg)), 0, 4)}-";
@@ -158,4 +185,21 @@ internal sealed class Chart
             .Replace("id=\"clipPath", $"id=\"{name}")
             .Replace("url(#clipPath", $"url(#{name}");
     }
+
+    private void AddColours(string name, OxyPalette palette, double least, double most) =>
+        plot.Axes.Add(
+            new LinearColorAxis
+            {
+                Title = name,
+                Position = AxisPosition.Right,
+                AxisTitleDistance = 10,
+                IntervalLength = 32,
+                Palette = palette,
+                Minimum = least,
+                Maximum = most,
+                LowColor = palette.Colors[0],
+                HighColor = palette.Colors[^1],
+                InvalidNumberColor = OxyColors.Transparent,
+            }
+        );
 }

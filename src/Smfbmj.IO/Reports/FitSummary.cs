@@ -7,6 +7,20 @@ namespace Smfbmj.IO;
 /// <summary>A calibration as tables and as JSON. The first row of each table is its header.</summary>
 internal static class FitSummary
 {
+    /// <summary>Half of the prices inside their spreads, or a miss under half a point of volatility, counts as close.</summary>
+    public static string Verdict(CalibrationResult result)
+    {
+        ModelFit fit = result.Fit;
+        string verdict =
+            fit.InsideSpread >= 0.5 ? "The model fits most quotes within their spreads"
+            : fit.RmseVolatilityPoints >= 0.5 ? "The model does not fit these quotes closely"
+            : fit.InsideSpread is null ? "The model fits these quotes closely"
+            : "The model comes close to these quotes, though mostly outside their spreads";
+        return Invariant(
+                $"{verdict}: it misses by {fit.RmseVolatilityPoints:F2} points of volatility, where Merton's misses by {result.Merton.RmseVolatilityPoints:F2}"
+            ) + (fit.InsideSpread is { } share ? Invariant($", and {100 * share:F0}% of its prices are inside.") : ".");
+    }
+
     public static string Headline(CalibrationResult result) =>
         Invariant(
             $"The {Names.Of(result.Model.Dynamics)} dynamics with {(result.Model.Jumps is KouJumps ? "Kou" : "normal")} jumps{(result.Model.HasVariance ? " and stochastic variance" : "")}, fitted to "
@@ -89,25 +103,22 @@ internal static class FitSummary
     /// <summary>The last two columns are the instantaneous ones since the expiry before, which engines walk along.</summary>
     public static IEnumerable<string[]> Curve(Market market) =>
         market
-            .Curve.Zip(
-                market.Curve.Select(point => point.Maturity).Prepend(0),
-                (point, before) =>
+            .Curve.Zip(market.Curve.Select(point => point.Maturity).Prepend(0), (point, before) =>
+            {
+                string Since(Func<double, double> zero) =>
+                    Invariant(
+                        $"{100 * ((zero(point.Maturity) * point.Maturity) - (zero(before) * before)) / (point.Maturity - before):F2}%"
+                    );
+                return new[]
                 {
-                    string Since(Func<double, double> zero) =>
-                        Invariant(
-                            $"{100 * ((zero(point.Maturity) * point.Maturity) - (zero(before) * before)) / (point.Maturity - before):F2}%"
-                        );
-                    return new[]
-                    {
-                        Invariant($"{365 * point.Maturity:0.##}"),
-                        Invariant($"{point.Forward:G7}"),
-                        Invariant($"{point.Discount:F6}"),
-                        Invariant($"{100 * market.RateTo(point.Maturity):F2}%"),
-                        Since(market.RateTo),
-                        Since(market.DividendTo),
-                    };
-                }
-            )
+                    Invariant($"{365 * point.Maturity:0.##}"),
+                    Invariant($"{point.Forward:G7}"),
+                    Invariant($"{point.Discount:F6}"),
+                    Invariant($"{100 * market.RateTo(point.Maturity):F2}%"),
+                    Since(market.RateTo),
+                    Since(market.DividendTo),
+                };
+            })
             .Prepend(["days", "forward", "discount", "zero rate", "forward rate", "forward yield"]);
 
     public static string ToJson(CalibrationResult result, IEnumerable<string> layouts, IEnumerable<string> fileWarnings)

@@ -13,7 +13,7 @@ internal sealed class Html(string title)
         th,td{padding:.25rem .8rem;border-bottom:1px solid #e6e9ee;text-align:left}th{background:#f3f5f8}
         .verdict,.warnings{border-left:4px solid #0072b2;background:#f3f7fb;padding:.1rem 1rem;margin:1rem 0}
         .verdict p:first-child{font-weight:600}.warnings{border-color:#e69f00;background:#fdf8ec}
-        .table{overflow-x:auto}h1,p{overflow-wrap:anywhere}
+        summary{cursor:pointer;margin:.8rem 0}.table{overflow-x:auto}td{white-space:nowrap}h1,p{overflow-wrap:anywhere}
         .charts{display:flex;flex-wrap:wrap;gap:8px}svg{max-width:100%;height:auto}
         """;
 
@@ -38,6 +38,12 @@ internal sealed class Html(string title)
 
     public Html Charts(IEnumerable<Chart> charts) =>
         Append($"<div class=\"charts\">{string.Concat(charts.Select(chart => chart.ToSvg()))}</div>");
+
+    /// <summary>Charts that stay folded away until they are asked for.</summary>
+    public Html MoreCharts(string summary, IReadOnlyCollection<Chart> charts) =>
+        charts.Count == 0
+            ? this
+            : Append($"<details><summary>{Escape(summary)}</summary>").Charts(charts).Append("</details>");
 
     public override string ToString() =>
         $"""

@@ -9,7 +9,7 @@ internal static class TimeCharts
         {
             PiecewiseConstant steps = model.StepsOf(parameter);
             double[] ends = [0, .. steps.Breaks, Math.Max(horizon, steps.Breaks[^1])];
-            yield return new Chart($"Steps of {Names.Of(parameter)}", "days", Names.Of(parameter)).Line(
+            yield return new Chart($"Steps of {Names.Of(parameter)}", "days", Names.Of(parameter), width: 385).Line(
                 "fit",
                 0,
                 steps.Levels.SelectMany((level, i) => new[] { (365 * ends[i], level), (365 * ends[i + 1], level) })
@@ -20,7 +20,7 @@ internal static class TimeCharts
         {
             double[] times = [.. Enumerable.Range(0, 121).Select(i => horizon * i * i / 14_400)];
             PiecewiseConstant sigma0 = model.StepsOf(Parameter.Sigma0);
-            yield return new Chart("Forward variance", "days", "variance a year")
+            yield return new Chart("Forward variance", "days", "variance a year", width: 385)
                 .Line(
                     "with σ0²",
                     2,
