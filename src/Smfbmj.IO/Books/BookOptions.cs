@@ -13,6 +13,9 @@ public sealed record BookOptions
     public Action<string>? Warn { get; init; }
 
     /// <summary>A parser with these defaults, which it has checked.</summary>
+    /// <summary>False for a book of quotes, which has no model.</summary>
+    internal bool NeedsVolatility { get; init; } = true;
+
     internal TradeParser CreateParser(int[]? places = null, Numbers? numbers = null)
     {
         string?[] defaults = new string?[Column.All.Length];

@@ -20,9 +20,11 @@ public sealed class BookReader : IDisposable
     private const int RowsSampledForNumbers = 1000;
 
     private readonly Table? table;
-    private readonly IEnumerable<Row> rows;
+    private readonly Func<int, IEnumerable<Row>> rows;
     private readonly TradeParser parser;
     private readonly int lastKnown;
+    private readonly Numbers numbers = new(pointByDefault: true);
+    private readonly Action<string> warn = _ => { };
 
     /// <summary>Reads the header from a stream, which the reader then owns.</summary>
     /// <exception cref="InvalidDataException">There is no header, or a column that every row needs is absent.</exception>
@@ -30,7 +32,7 @@ public sealed class BookReader : IDisposable
     {
         ArgumentNullException.ThrowIfNull(stream);
         options ??= new BookOptions();
-        Action<string> warn = options.Warn ?? (_ => { });
+        warn = options.Warn ?? warn;
         try
         {
             table = new Table(
@@ -43,11 +45,16 @@ public sealed class BookReader : IDisposable
             int[] places = BookHeader.Locate(table.Header, table.Keys, warn);
             (Header, lastKnown, parser) = (table.Header, places.Max(), options.CreateParser(places, table.Numbers));
             RequireColumns(options, column => places[column.Index] >= 0, warn);
-            rows = table.Rows(
-                [.. Column.All.Where(column => column.IsNumeric).Select(column => places[column.Index])],
-                RowsSampledForNumbers,
-                parser.Cells.Observe
-            );
+            numbers = table.Numbers;
+            rows = alsoNumeric =>
+                table.Rows(
+                    [
+                        alsoNumeric,
+                        .. Column.All.Where(column => column.IsNumeric).Select(column => places[column.Index]),
+                    ],
+                    RowsSampledForNumbers,
+                    parser.Cells.Observe
+                );
         }
         catch
         {
@@ -62,7 +69,7 @@ public sealed class BookReader : IDisposable
         Header = [.. options.Defaults.Keys];
         parser = options.CreateParser([.. Column.All.Select(column => Header.ToList().IndexOf(column.Name))]);
         RequireColumns(options, _ => false, options.Warn ?? (_ => { }));
-        rows = [new Row(1, [.. options.Defaults.Values])];
+        rows = _ => [new Row(1, [.. options.Defaults.Values])];
     }
 
     /// <summary>The names of the columns, as the file spells them.</summary>
@@ -73,7 +80,97 @@ public sealed class BookReader : IDisposable
 
     /// <summary>The rows, read as they are asked for, once. A bad row does not stop the others.</summary>
     /// <exception cref="InvalidDataException">A line is over the length limit, or the workbook is damaged.</exception>
-    public IEnumerable<BookRow> Read() => rows.Select(Parse);
+    public IEnumerable<BookRow> Read() => rows(-1).Select(Parse);
+
+    /// <summary>
+    /// The rows as positions, each with the number in its quantity column and named by its line and any name or id.
+    /// A bad row is a position with no trade.
+    /// </summary>
+    /// <param name="quantity">For rows that give none.</param>
+    /// <exception cref="InvalidDataException">As for <see cref="Read"/>, or there are two quantity columns.</exception>
+    public IEnumerable<Position> ReadPositions(double quantity = 1)
+    {
+        int name = Header.ToList().FindIndex(header => Names.Key(header) is "name" or "id" or "tradeid");
+        if (
+            PlaceOf("quantity") < 0
+            && Header.FirstOrDefault(header =>
+                Names.Key(header)
+                    is "qty"
+                        or "position"
+                        or "size"
+                        or "units"
+                        or "contracts"
+                        or "lots"
+                        or "notional"
+                        or "amount"
+            )
+                is { } alike
+        )
+        {
+            warn($"The column {Names.Quote(alike)} is not read; if it means quantity, rename it.");
+        }
+
+        return ReadWith("quantity", quantity)
+            .Select(line => new Position(line.Row.Trade, line.Number)
+            {
+                Name =
+                    $"line {line.Row.Line}{(name >= 0 && line.Row.Cells[name].Length > 0 ? $" ({line.Row.Cells[name]})" : "")}",
+                Message = line.Row.Message?[$"line {line.Row.Line}".Length..].TrimStart(':', ',', ' '),
+                IsDoubtful = line.Row.IsDoubtful,
+            });
+    }
+
+    /// <summary>The place of a column that is no term of a trade, or −1.</summary>
+    internal int PlaceOf(string key) =>
+        Header.Index().Where(header => Names.Key(header.Item) == key).ToArray() switch
+        {
+            [] => -1,
+            [var only] => only.Index,
+            _ => throw new InvalidDataException($"The header has the column {Names.Quote(key)} twice."),
+        };
+
+    /// <summary>Each row with the number in such a column. A row that has none fails.</summary>
+    internal IEnumerable<(BookRow Row, double Number)> ReadWith(string key, double? otherwise)
+    {
+        int place = PlaceOf(key);
+        (BookRow, double) Numbered(BookRow row)
+        {
+            try
+            {
+                double number =
+                    place >= 0 && row.Cells[place].Length > 0
+                        ? numbers.Parse(row.Cells[place])
+                        : otherwise ?? throw BookCells.Missing();
+                string[] cells =
+                [
+                    .. row.Cells.Select(
+                        (cell, i) =>
+                            i == place && !(Numbers.IsPlain(cell, out double plain) && plain == number)
+                                ? Numbers.Text(number)
+                                : cell
+                    ),
+                ];
+                return Math.Abs(number) <= 1e15
+                    ? (row with { Cells = cells }, number)
+                    : throw new FormatException("it must be within ±1e15.");
+            }
+            catch (FormatException error)
+            {
+                return (
+                    row.Trade is null
+                        ? row
+                        : row with
+                        {
+                            Trade = null,
+                            Message = $"line {row.Line}, column {key}: {error.Message}",
+                        },
+                    0
+                );
+            }
+        }
+
+        return rows(place).Select(Parse).Select(Numbered);
+    }
 
     /// <inheritdoc/>
     public void Dispose() => table?.Dispose();
@@ -94,7 +191,11 @@ public sealed class BookReader : IDisposable
             );
         }
 
-        if (options.Model is null && !Given(Column.Of(Parameter.Sigma0)) && !Given(Column.Of(Parameter.SigmaH)))
+        if (
+            options is { NeedsVolatility: true, Model: null }
+            && !Given(Column.Of(Parameter.Sigma0))
+            && !Given(Column.Of(Parameter.SigmaH))
+        )
         {
             warn("No column, flag or model file gives sigma0 or sigma_h, so the volatility is 0.");
         }

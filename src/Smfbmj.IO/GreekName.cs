@@ -1,0 +1,41 @@
+namespace Smfbmj.IO;
+
+/// <summary>A Greek under its name in files and tables.</summary>
+/// <param name="Name">Such as d_hurst.</param>
+/// <param name="Read">Takes it from a result, or from that result's errors.</param>
+/// <param name="Of">The parameter that it is the derivative by, if it is by one.</param>
+internal sealed record GreekName(string Name, Func<Sensitivities, double> Read, ParameterInfo? Of = null)
+{
+    /// <summary>Those of every model. The two vegas stand among the market's Greeks.</summary>
+    public static readonly GreekName[] Usual =
+    [
+        new("delta", g => g.Delta),
+        new("gamma", g => g.Gamma),
+        .. ByParameters(variance: false)[..2],
+        new("vanna", g => g.Vanna),
+        new("theta", g => g.Theta),
+        new("rho", g => g.Rho),
+        new("d_dividend", g => g.DDividend),
+        .. ByParameters(variance: false)[2..],
+    ];
+
+    public static readonly GreekName CalendarTheta = new("calendar_theta", g => g.CalendarTheta);
+    public static readonly GreekName CashDividends = new("d_cash_dividends", g => g.DCashDividends);
+    public static readonly GreekName[] OfVariance = ByParameters(variance: true);
+    public static readonly GreekName[] All = [.. Usual, CalendarTheta, CashDividends, .. OfVariance];
+
+    /// <summary>Whether a table needs it: delta always, and another if it ever says something.</summary>
+    public bool Matters(IEnumerable<Greeks> results) =>
+        Name == "delta"
+        || results.Any(one =>
+            Math.Abs(Read(one) - (this == CalendarTheta ? one.Theta : 0))
+            > (this == CalendarTheta ? 1e-6 * Math.Abs(one.Theta) : 0)
+        );
+
+    private static GreekName[] ByParameters(bool variance) =>
+        [
+            .. ParameterInfo
+                .All.Where(info => info.IsOfVariance == variance)
+                .Select(info => new GreekName(info.GreekName, g => g.By(info.Parameter), info)),
+        ];
+}

@@ -1,0 +1,98 @@
+namespace Smfbmj.IO;
+
+/// <summary>A book's risk as one self-contained HTML page: its value, the ladder, and the Greeks by expiry and position.</summary>
+public static class BookRiskReport
+{
+    private const int MostMessages = 20;
+    private const int MostPositions = 1000;
+    private const int MostCharts = 6;
+    private const int MostLines = 5;
+
+    /// <summary>The page. Texts are shown as text, whatever they hold.</summary>
+    /// <param name="risk">What to show.</param>
+    /// <param name="title">The page's heading.</param>
+    /// <param name="today">The valuation date, to show expiries as dates.</param>
+    public static string ToHtml(BookRisk risk, string title = "Risk", DateOnly? today = null)
+    {
+        ArgumentNullException.ThrowIfNull(risk);
+        ArgumentNullException.ThrowIfNull(title);
+        string[] messages = [.. RiskSummary.Messages(risk).Select(message => message.Text)];
+        Html page = new Html(title)
+            .Verdict(RiskSummary.Verdict(risk))
+            .Warnings(
+                messages
+                    .Take(MostMessages)
+                    .Concat(
+                        messages.Length > MostMessages
+                            ? [$"There are {messages.Length - MostMessages} more messages."]
+                            : []
+                    )
+            )
+            .Heading("The ladder")
+            .Charts(Charts(risk).Take(MostCharts));
+        return RiskSummary
+            .Ladders(risk)
+            .Aggregate(page, (start, ladder) => start.Paragraph(ladder.Title).Table(ladder.Rows))
+            .Heading("By expiry")
+            .Table(RiskSummary.ByExpiry(risk, today))
+            .Heading("All Greeks")
+            .Table(RiskSummary.Totals(risk))
+            .Heading(
+                risk.Positions.Count > MostPositions
+                    ? $"{MostPositions} of the {risk.Positions.Count} positions"
+                    : "Positions"
+            )
+            .Table(RiskSummary.Positions(risk).Take(1 + MostPositions))
+            .ToString();
+    }
+
+    /// <summary>Against the spot, or against whichever of the others is all that moves.</summary>
+    private static IEnumerable<Chart> Charts(BookRisk risk)
+    {
+        LadderRung[] rungs = Array.FindAll([.. risk.Ladder], rung => rung.Failed == risk.Total.Failed);
+        string gain = risk.Total.Failed > 0 ? "gain of the priced positions" : "gain";
+        bool Varies(Func<Scenario, double> part) => rungs.DistinctBy(rung => part(rung.Scenario)).Count() > 1;
+        Chart Plot(
+            string title,
+            string across,
+            Func<Scenario, double> place,
+            IEnumerable<IGrouping<string, LadderRung>> lines
+        ) =>
+            lines
+                .Take(MostLines)
+                .Index()
+                .Aggregate(new Chart(title, across, gain), (chart, line) =>
+                    chart.Line(
+                        line.Item.Key,
+                        line.Index,
+                        line.Item.Select(rung => (place(rung.Scenario), rung.OfPriced)).Order(),
+                        marked: true
+                    )
+                );
+        static string Vol(LadderRung rung) => $"vol {RiskSummary.Percent(rung.Scenario.VolShift)}";
+        return Varies(scenario => scenario.SpotShift)
+                ? rungs
+                    .GroupBy(rung => rung.Scenario.Days)
+                    .Select(day =>
+                        Plot(
+                            $"Profit and loss {RiskSummary.When(day.Key)}",
+                            "spot shift (%)",
+                            scenario => 100 * scenario.SpotShift,
+                            day.GroupBy(Vol)
+                        )
+                    )
+            : Varies(scenario => scenario.VolShift)
+                ?
+                [
+                    Plot(
+                        "Profit and loss",
+                        "volatility shift (%)",
+                        scenario => 100 * scenario.VolShift,
+                        rungs.GroupBy(rung => RiskSummary.When(rung.Scenario.Days))
+                    ),
+                ]
+            : Varies(scenario => scenario.Days)
+                ? [Plot("Profit and loss", "days", scenario => scenario.Days, rungs.GroupBy(Vol))]
+            : [];
+    }
+}

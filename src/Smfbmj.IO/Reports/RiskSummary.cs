@@ -1,0 +1,175 @@
+using static System.FormattableString;
+
+namespace Smfbmj.IO;
+
+/// <summary>A book's risk in words and tables. The first row of each table is its header.</summary>
+internal static class RiskSummary
+{
+    public static IEnumerable<string> Verdict(BookRisk risk)
+    {
+        var (total, value) = (risk.Total, risk.Total.OfPriced.Valuation);
+        string worth = WithError(value.Price, value.Error);
+        yield return total.Failed > 0
+            ? $"The book has no total: {total.Failed} of its {total.Positions} positions failed. The others are worth {worth}."
+            : $"The book of {total.Positions} position{(total.Positions == 1 ? "" : "s")} is worth {worth}. {value.Message}".TrimEnd();
+
+        if (risk.Ladder.Where(rung => rung.Failed == total.Failed).MinBy(rung => rung.OfPriced) is { } worst)
+        {
+            int unpriced = risk.Ladder.Count(rung => rung.Failed > total.Failed);
+            yield return $"{(total.Failed > 0 ? "Their" : "Its")} worst result in the ladder is {WithError(worst.OfPriced, worst.Error)}, at {Describe(worst.Scenario)}."
+                + (unpriced > 0 ? $" That leaves out {unpriced} scenarios in which a position has no price." : "");
+        }
+    }
+
+    /// <summary>The totals down the page, where each Greek has room for its error.</summary>
+    public static IEnumerable<string[]> Totals(BookRisk risk)
+    {
+        Greeks sum = risk.Total.OfPriced;
+        return
+        [
+            [risk.Total.Failed > 0 ? "priced positions only" : "total", "value", "error"],
+            ["value", Invariant($"{sum.Valuation.Price:G9}"), Invariant($"{sum.Valuation.Error:0.0e+0}")],
+            .. Shown(risk)
+                .Select(greek =>
+                    new[]
+                    {
+                        greek.Name,
+                        Invariant($"{greek.Read(sum) + 0.0:G6}"),
+                        Invariant($"{greek.Read(sum.Errors!):0.0e+0}"),
+                    }
+                ),
+        ];
+    }
+
+    public static IEnumerable<string[]> ByExpiry(BookRisk risk, DateOnly? today)
+    {
+        GreekName[] greeks = Main(risk);
+        string[] Line(ExpiryRisk expiry) =>
+            [
+                Expiry(expiry.Maturity, today) ?? (expiry.Maturity is { } years ? Invariant($"{years:G6}") : "unknown"),
+                $"{expiry.Total.Positions}",
+                .. Cells(expiry.Total.OfAll, 1, greeks),
+                expiry.Total.Failed > 0 ? $"{expiry.Total.Failed} failed" : Names.Of(expiry.Total.Status),
+            ];
+        return
+        [
+            ["expiry", "positions", "value", "error", .. greeks.Select(greek => greek.Name), "status"],
+            .. risk.ByExpiry.Select(Line),
+        ];
+    }
+
+    /// <summary>Those that failed or are inexact come first.</summary>
+    public static IEnumerable<string[]> Positions(BookRisk risk)
+    {
+        GreekName[] greeks = Main(risk);
+        return risk
+            .Positions.OrderBy(line =>
+                line.PerUnit.Valuation.Status switch
+                {
+                    PricingStatus.Failed => 0,
+                    PricingStatus.Inexact => 1,
+                    _ => 2,
+                }
+            )
+            .Select(line =>
+                (string[])
+                    [
+                        line.Position.Name!,
+                        line.Position.Trade is null ? "" : Invariant($"{line.Position.Quantity}"),
+                        .. Cells(
+                            line.PerUnit.Valuation.Status == PricingStatus.Failed ? null : line.PerUnit,
+                            line.Position.Quantity,
+                            greeks
+                        ),
+                        Names.Of(line.PerUnit.Valuation.Status),
+                    ]
+            )
+            .Prepend(["position", "quantity", "value", "error", .. greeks.Select(greek => greek.Name), "status"]);
+    }
+
+    /// <summary>A row for each shift of the spot, and a column for each of the volatility.</summary>
+    public static IEnumerable<(string Title, IEnumerable<string[]> Rows)> Ladders(BookRisk risk)
+    {
+        string Cell(LadderRung rung) =>
+            rung.Failed > risk.Total.Failed
+                ? "failed"
+                : WithError(rung.OfPriced, rung.Error) + (rung.Status == PricingStatus.Inexact ? " inexact" : "");
+        return risk
+            .Ladder.GroupBy(rung => rung.Scenario.Days)
+            .Select(day =>
+                (
+                    $"Profit and loss {(risk.Total.Failed > 0 ? "of the priced positions only, " : "")}{When(day.Key)}",
+                    day.GroupBy(rung => rung.Scenario.SpotShift)
+                        .Select(row => (string[])[Percent(row.Key), .. row.Select(Cell)])
+                        .Prepend([
+                            "spot",
+                            .. day.Select(rung => rung.Scenario.VolShift)
+                                .Distinct()
+                                .Select(shift => $"vol {Percent(shift)}"),
+                        ])
+                )
+            );
+    }
+
+    /// <summary>Of the positions, and of the rungs that have a cause of their own.</summary>
+    public static IEnumerable<(bool IsError, string Text)> Messages(BookRisk risk) =>
+        [
+            .. risk.Warnings.Select(warning => (false, warning)),
+            .. from line in risk.Positions
+            where line.PerUnit.Valuation.Message is not null
+            orderby line.PerUnit.Valuation.Status != PricingStatus.Failed
+            select (
+                line.PerUnit.Valuation.Status == PricingStatus.Failed,
+                $"{line.Position.Name}: {line.PerUnit.Valuation.Message}"
+            ),
+            .. from rung in risk.Ladder
+            where
+                rung.Failed > risk.Total.Failed
+                || (rung.Status == PricingStatus.Inexact && risk.Total.Status == PricingStatus.Ok)
+            select (rung.Status == PricingStatus.Failed, $"At {Describe(rung.Scenario)}: {rung.Message}"),
+        ];
+
+    /// <summary>The date of a maturity that is a whole number of days.</summary>
+    public static string? Expiry(double? maturity, DateOnly? today) =>
+        today is { Year: < 9000 } start && 365 * maturity is { } days && Math.Abs(days - Math.Round(days)) < 1e-9
+            ? Invariant($"{start.AddDays((int)Math.Round(days)):O}")
+            : null;
+
+    public static string Percent(double shift) => Invariant($"{100 * shift:+0.######;-0.######;0}%");
+
+    public static string When(double days) =>
+        days == 0 ? "today" : Invariant($"after {days} day{(days == 1 ? "" : "s")}");
+
+    private static string Describe(Scenario scenario) =>
+        $"spot {Percent(scenario.SpotShift)} and vol {Percent(scenario.VolShift)} {When(scenario.Days)}";
+
+    /// <summary>To six digits or to the error's second, whichever is fewer. An error beyond those is left out.</summary>
+    private static string WithError(double value, double error)
+    {
+        static int Decimals(double size, int digits) =>
+            size > 0 ? Math.Clamp(digits - 1 - (int)Math.Floor(Math.Log10(size)), 0, 12) : 12;
+        string format = $"F{Math.Min(Decimals(Math.Abs(value), 6), Decimals(error, 2))}";
+        string Text(double number) => number.ToString(format, System.Globalization.CultureInfo.InvariantCulture);
+        return value == 0 && error == 0 ? "0"
+            : Text(error) == Text(0) ? Text(value)
+            : $"{Text(value)} ± {Text(error)}";
+    }
+
+    private static GreekName[] Shown(BookRisk risk) =>
+        Array.FindAll(GreekName.All, greek => greek.Matters(risk.Positions.Select(line => line.PerUnit)));
+
+    private static GreekName[] Main(BookRisk risk) =>
+        Array.FindAll(Shown(risk), greek =>
+            greek.Name is "delta" or "gamma" or "vega0" or "vega_h" or "theta" or "d_variance0"
+        );
+
+    private static IEnumerable<string> Cells(Greeks? result, double times, GreekName[] greeks) =>
+        result is null
+            ? Enumerable.Repeat("", 2 + greeks.Length)
+            :
+            [
+                Invariant($"{(times * result.Valuation.Price) + 0.0:G7}"),
+                Invariant($"{Math.Abs(times) * result.Valuation.Error:0.0e+0}"),
+                .. greeks.Select(greek => Invariant($"{(times * greek.Read(result)) + 0.0:G5}")),
+            ];
+}
