@@ -13,6 +13,10 @@ return Tool.Run(
     new Terminal(Console.OpenStandardInput, output, errors, !Console.IsErrorRedirected, interrupted.Token)
     {
         HasPipedInput = Console.IsInputRedirected,
+        Width =
+            int.TryParse(Environment.GetEnvironmentVariable("COLUMNS"), out int columns) && columns >= 20 ? columns
+            : !Console.IsOutputRedirected && Console.WindowWidth >= 20 ? Console.WindowWidth
+            : null,
     }
 );
 

@@ -18,6 +18,9 @@ internal sealed class Terminal(
     /// <summary>Whether standard input is a pipe or a file, so that reading it does not wait for a keyboard.</summary>
     public bool HasPipedInput { get; init; }
 
+    /// <summary>The characters that fit on a line of the output; null if it is no terminal.</summary>
+    public int? Width { get; init; }
+
     public TextWriter Output => output;
 
     public TextWriter Errors => errors;
@@ -47,7 +50,7 @@ internal sealed class Terminal(
         {
             if (showsProgress && Environment.TickCount64 >= nextProgress)
             {
-                errors.Write($"\r{100 * value,3:F0}%");
+                errors.Write($"\r{100 * value, 3:F0}%");
                 (progressShown, nextProgress) = (true, Environment.TickCount64 + 200);
             }
         }

@@ -75,6 +75,8 @@ internal static class Tool
             new HelpOption(),
             new VersionOption(),
             new PriceCommand(terminal),
+            new RiskCommand(terminal),
+            new ImpliedCommand(terminal),
             new CalibrateCommand(terminal),
             new EstimateCommand(terminal),
             new SimulateCommand(terminal),

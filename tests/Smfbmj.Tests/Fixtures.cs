@@ -46,14 +46,20 @@ internal static class Fixtures
 
     public static MemoryStream Utf8(string text) => new(Encoding.UTF8.GetBytes(text));
 
-    public static ToolRun Smf(string arguments, string input = "") => Smf(arguments.Split(' '), Utf8(input));
+    public static ToolRun Smf(string arguments, string input = "", int? width = null) =>
+        Smf(arguments.Split(' '), Utf8(input), width: width);
 
-    public static ToolRun Smf(string[] arguments, Stream? input = null, CancellationToken cancellation = default)
+    public static ToolRun Smf(
+        string[] arguments,
+        Stream? input = null,
+        CancellationToken cancellation = default,
+        int? width = null
+    )
     {
         var (output, errors) = (new StringWriter { NewLine = "\n" }, new StringWriter());
         int exit = Cli.Tool.Run(
             arguments,
-            new Terminal(() => input ?? Stream.Null, output, errors, false, cancellation)
+            new Terminal(() => input ?? Stream.Null, output, errors, false, cancellation) { Width = width }
         );
         return new(exit, output.ToString(), errors.ToString());
     }

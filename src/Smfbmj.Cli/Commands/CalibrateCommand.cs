@@ -128,7 +128,7 @@ internal sealed partial class CalibrateCommand : ToolCommand
             return;
         }
 
-        Terminal.Output.WriteLine(FitSummary.Headline(result));
+        PrintLines([FitSummary.Headline(result)]);
         PrintTables(
             FitSummary.Errors(result),
             FitSummary.Parameters(result),

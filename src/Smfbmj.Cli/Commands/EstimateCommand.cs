@@ -173,8 +173,7 @@ internal sealed class EstimateCommand : HistoryCommand
             return;
         }
 
-        Terminal.Output.WriteLine(HistorySummary.Headline(estimate));
-        estimate.Findings.ToList().ForEach(Terminal.Output.WriteLine);
+        PrintLines([HistorySummary.Headline(estimate), .. estimate.Findings]);
         PrintTables(HistorySummary.Parameters(estimate));
         if (fit is not null)
         {

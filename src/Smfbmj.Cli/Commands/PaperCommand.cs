@@ -54,11 +54,11 @@ internal sealed class PaperCommand : HistoryCommand
         ];
 
         var page = new Html(Title);
-        Terminal.Output.WriteLine(Title);
+        PrintLines([Title]);
         foreach (Finding finding in studies.Select(study => study()))
         {
-            Terminal.Output.WriteLine($"\n{finding.Title}\n{finding.Setting}\n");
-            new TextTable(Terminal.Output).Write(finding.Rows);
+            PrintLines(["", finding.Title, finding.Setting, ""]);
+            new TextTable(Terminal.Output, Terminal.Width).Write(finding.Rows);
             Terminal.Output.Flush();
             page.Heading(finding.Title).Paragraph(finding.Setting).Table(finding.Rows).Charts(finding.Charts);
         }

@@ -3,42 +3,20 @@ using Smfbmj.IO;
 
 namespace Smfbmj.Cli;
 
-internal sealed class PriceCommand : ToolCommand
+internal sealed class PriceCommand : BookCommand
 {
-    private const int RowsAtOnce = 2048;
-    private const int CharactersAtOnce = 4_000_000;
-    private const int MostMessages = 20;
-
-    private int messages;
-
     public PriceCommand(Terminal terminal)
         : base("price", "Price a book, or one option from flags. A column's flag fills the cells left empty.", terminal)
     {
+        Add(new Option<bool>("--greeks") { Description = "Add every derivative." });
         Add(
-            new Argument<string?>("BOOK")
+            new Option<bool>("--implied", "--implied-vol")
             {
-                Description = "A CSV or Excel file, or - for standard input.",
-                Arity = ArgumentArity.ZeroOrOne,
+                Description = "Add the Black-Scholes volatility of each call's and put's price.",
             }
         );
-        Add(new Option<bool>("--greeks") { Description = "Add every derivative." });
-        Flag("format", "table|csv|json", "How to print (table).");
-        Flag(
-            "tolerance",
-            "X",
-            "The error allowed, as a share of the price (1e-6 on grids, 1e-5 American, 5e-3 simulated)."
-        );
-        Flag("paths", "N", "Simulate exactly this many paths.");
-        Flag("seed", "N", "The seed of simulations (0).");
-        Flag("threads", "N", "The most threads to use (all cores).");
+        PricingFlags();
         ColumnFlags(Column.All);
-    }
-
-    private enum Format
-    {
-        Table,
-        Csv,
-        Json,
     }
 
     public override string[] Examples =>
@@ -51,88 +29,52 @@ internal sealed class PriceCommand : ToolCommand
 
     protected override int Run()
     {
-        var options = new PricingOptions
-        {
-            Tolerance = Number("tolerance"),
-            Paths = Whole("paths"),
-            Seed = Whole("seed") ?? 0,
-            Threads = Count("threads"),
-        };
-        var (format, greeks, defaults) = (
-            Word("format", Format.Table),
-            Call.GetValue<bool>("--greeks"),
-            ReadColumnFlags(Column.All)
-        );
-        string? path =
-            Call.GetValue<string?>("BOOK")
-            ?? (Terminal.HasPipedInput && !DescribesOneOption(defaults.Defaults) ? "-" : null);
-        using BookReader book = path is null
-            ? new BookReader(defaults)
-            : new BookReader(Terminal.Open(InputPath(path)), defaults);
+        var (options, defaults) = (ReadPricingFlags(), ReadColumnFlags(Column.All));
+        var (greeks, implied) = (Call.GetValue<bool>("--greeks"), Call.GetValue<bool>("--implied"));
+        using BookReader book = OpenBook(defaults);
         Column[] given =
         [
             .. book.Header.Concat(defaults.Defaults.Keys).Select(name => Column.Find(Names.Key(name))).OfType<Column>(),
         ];
+        ParameterInfo[] parameters = [.. ParameterInfo.All.Where(info => given.Contains(Column.Of(info.Parameter)))];
+        ResultColumn[] ofGreeks = ResultColumn.Greeks(
+            withCash: given.Contains(Column.CashDividends) || defaults.Model?.Market.CashDividends.Count > 0,
+            withVariance: parameters.Any(info => info.IsOfVariance) || defaults.Model?.Model.HasVariance == true
+        );
         var columns = new ResultColumns(
             book.Header,
-            greeks,
-            withCash: given.Contains(Column.CashDividends) || defaults.Model?.Market.CashDividends.Count > 0,
-            withVariance: ParameterInfo.All.Any(info => info.IsOfVariance && given.Contains(Column.Of(info.Parameter)))
-                || defaults.Model?.Model.HasVariance == true
-        );
-        ResultWriter writer = format switch
+            [.. ResultColumn.Prices, .. greeks ? ofGreeks : [], .. implied ? ResultColumn.Implied : []]
+        )
         {
-            Format.Csv => new CsvResults(Terminal.Output, columns),
-            Format.Json => new JsonResults(Terminal.Output, columns),
-            _ => new TableResults(Terminal.Output, columns),
+            Given = [.. parameters, .. defaults.Model?.Model.Parameters.Keys.Select(ParameterInfo.Of) ?? []],
         };
-
-        bool failed = false;
-        foreach (List<BookRow> rows in Batches(book))
-        {
-            List<PricedRow> priced = Price(rows, greeks, options);
-            Terminal.ClearProgress();
-            writer.Write(priced);
-            Terminal.Output.Flush();
-            priced.ForEach(Mention);
-            failed |= priced.Exists(row => row.Valuation.Status == PricingStatus.Failed);
-        }
-
-        writer.Finish();
-        if (messages > MostMessages)
-        {
-            Terminal.Warn($"{messages - MostMessages} more rows have a message; see the message column.");
-        }
-
-        return failed ? Tool.SomeRowsFailed : 0;
+        return Stream(book.Read().Select(row => (row, 0.0)), columns, rows =>
+            Price(rows.ConvertAll(line => line.Row), greeks, options) is var priced && implied
+                ? OnAllThreads(priced, WithVolatility)
+                : priced
+        );
     }
 
-    /// <summary>Flags that give a strike, or a whole option whose strike floats, need no book.</summary>
-    private static bool DescribesOneOption(IReadOnlyDictionary<string, string> flags) =>
-        flags.ContainsKey(Column.Strike.Name)
-        || (
-            Names.Key(flags.GetValueOrDefault(Column.Payoff.Name, "")) is "averagestrike" or "floatinglookback"
-            && flags.ContainsKey(Column.Type.Name)
-            && (flags.ContainsKey(Column.Maturity.Name) || flags.ContainsKey(Column.Expiry.Name))
-        );
-
-    private IEnumerable<List<BookRow>> Batches(BookReader book)
+    /// <summary>Other contracts have none to miss, so only a call or a put gets a message.</summary>
+    private PricedRow WithVolatility(PricedRow row)
     {
-        List<BookRow> rows = [];
-        int characters = 0;
-        foreach (BookRow row in book.Read())
+        if (
+            !row.HasPrice
+            || row.Source.Trade
+                is not {
+                    Contract:
+                    { Type: OptionType.Call or OptionType.Put, Payoff: PayoffKind.Vanilla, Lower: null, Upper: null }
+                } trade
+        )
         {
-            Terminal.Cancellation.ThrowIfCancellationRequested();
-            rows.Add(row);
-            characters += row.Cells.Sum(cell => cell.Length + 16);
-            if (rows.Count == RowsAtOnce || characters > CharactersAtOnce)
-            {
-                yield return rows;
-                (rows, characters) = ([], 0);
-            }
+            return row;
         }
 
-        yield return rows;
+        ImpliedVolatility found = Imply(trade, row.Valuation.Price, row.Valuation.Error);
+        string? message = found.Reason is null
+            ? row.Valuation.Message
+            : $"{row.Valuation.Message} There is no implied volatility: {found.Reason}.".TrimStart();
+        return new(row.Source, row.Valuation with { Message = message }, row.Greeks) { Implied = found };
     }
 
     private List<PricedRow> Price(List<BookRow> rows, bool withGreeks, PricingOptions options)
@@ -156,13 +98,5 @@ internal sealed class PriceCommand : ToolCommand
                 ? new PricedRow(row, default, null)
                 : new PricedRow(row, greeks[++next]?.Valuation ?? valuations[next], greeks[next])
         );
-    }
-
-    private void Mention(PricedRow row)
-    {
-        if (row.Message is { } message && ++messages <= MostMessages)
-        {
-            Terminal.Say($"{(row.Valuation.Status == PricingStatus.Failed ? "error" : "warning")}: {message}");
-        }
     }
 }

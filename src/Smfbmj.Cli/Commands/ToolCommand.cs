@@ -183,13 +183,16 @@ internal abstract class ToolCommand : Command
         return columns;
     }
 
+    protected void PrintLines(IEnumerable<string> lines) =>
+        lines.SelectMany(line => TextTable.Wrap(line, Terminal.Width)).ToList().ForEach(Terminal.Output.WriteLine);
+
     /// <summary>Prints the tables that have more than a header, each after an empty line.</summary>
     protected void PrintTables(params IEnumerable<string[]>[] tables)
     {
         foreach (List<string[]> rows in tables.Select(table => table.ToList()).Where(rows => rows.Count > 1))
         {
             Terminal.Output.WriteLine();
-            new TextTable(Terminal.Output).Write(rows);
+            new TextTable(Terminal.Output, Terminal.Width).Write(rows);
         }
     }
 

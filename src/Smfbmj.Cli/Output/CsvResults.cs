@@ -40,7 +40,7 @@ internal sealed class CsvResults : ResultWriter
     }
 
     /// <summary>Text that a spreadsheet would run gets a leading apostrophe.</summary>
-    private static string Cell(string text)
+    public static string Cell(string text)
     {
         text = Names.Printable(text, keepLayout: true);
         bool formula = text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', _, ..] && !Numbers.IsOne(text);

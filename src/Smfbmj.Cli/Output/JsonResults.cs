@@ -5,11 +5,11 @@ using Smfbmj.IO;
 namespace Smfbmj.Cli;
 
 /// <summary>An array with one object on each line. A book's numeric columns are numbers; its other cells stay text.</summary>
-internal sealed class JsonResults(TextWriter output, ResultColumns columns) : ResultWriter
+internal sealed class JsonResults(TextWriter output, ResultColumns columns, string? alsoNumeric) : ResultWriter
 {
     private readonly bool[] numeric =
     [
-        .. columns.Input.Select(Names.Key).Select(key => Column.Find(key) is { IsNumeric: true }),
+        .. columns.Input.Select(Names.Key).Select(key => Column.Find(key) is { IsNumeric: true } || key == alsoNumeric),
     ];
     private readonly ArrayBufferWriter<byte> buffer = new();
     private bool started;
@@ -32,9 +32,8 @@ internal sealed class JsonResults(TextWriter output, ResultColumns columns) : Re
                 );
             }
 
-            Array.ForEach(
-                columns.Added,
-                column => Member(json, column.Name, column.Number?.Invoke(row), column.Word?.Invoke(row))
+            Array.ForEach(columns.Added, column =>
+                Member(json, column.Name, column.Number?.Invoke(row), column.Word?.Invoke(row))
             );
             json.WriteEndObject();
             json.Flush();

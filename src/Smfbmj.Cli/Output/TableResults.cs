@@ -4,55 +4,94 @@ using Smfbmj.IO;
 namespace Smfbmj.Cli;
 
 /// <summary>
-/// For reading: rounded numbers, and only the columns that tell the rows apart. The first rows decide which those are.
+/// For reading: rounded numbers, and only the columns that apply and tell the rows apart. The first rows decide which those are.
 /// </summary>
-internal sealed class TableResults(TextWriter output, ResultColumns columns) : ResultWriter
+internal sealed class TableResults(Terminal terminal, ResultColumns columns) : ResultWriter
 {
     private const int FewRows = 1000;
 
-    private readonly TextTable table = new(output);
+    /// <summary>Where there is no terminal to ask, only the Greeks are cut to a width.</summary>
+    private const int UsualWidth = 120;
+
+    private readonly TextTable table = new(terminal.Output, terminal.Width ?? (columns.HasGreeks ? UsualWidth : null));
     private Shown[]? shown;
 
     public override void Write(List<PricedRow> rows)
     {
-        List<string[]> lines = [];
-        if (shown is null)
-        {
-            bool whole = rows.Count is > 0 and < FewRows;
-            bool Varies(int i) => rows.Exists(row => row.Source.Cells[i] != rows[0].Source.Cells[i]);
-            var added = columns
-                .Added.Select(column => new Shown(column.Name, row => Text(column, row)))
-                .Where(column => !whole || rows.Exists(row => column.Text(row).Length > 0))
-                .ToList();
-            shown =
-            [
-                .. columns
-                    .Input.Select((name, i) => new Shown(name, row => row.Source.Cells[i]))
-                    .Where(
-                        (input, i) =>
-                            !whole || Varies(i) || Names.Key(input.Name) is "type" or "strike" or "maturity" or "expiry"
-                    ),
-                .. added.Where(column => column.Name != "message"),
-                .. added.Where(column => column.Name == "message"),
-            ];
-            lines.Add(Array.ConvertAll(shown, column => column.Name));
-        }
-
-        rows.ForEach(row => lines.Add(Array.ConvertAll(shown, column => column.Text(row))));
-        table.Write(lines);
+        bool isFirst = shown is null;
+        shown ??= Choose(rows);
+        table.Write(Lines(shown, rows)[(isFirst ? 0 : 1)..]);
     }
 
-    private static string Text(ResultColumn column, PricedRow row) =>
-        column
-            .Number?.Invoke(row)
-            ?.ToString(
-                column.Name == "price" ? "G9"
-                    : column.Name.EndsWith("error", StringComparison.Ordinal) ? "0.0e+0"
-                    : "G6",
-                CultureInfo.InvariantCulture
-            )
-        ?? column.Word?.Invoke(row)
-        ?? "";
+    private static List<string[]> Lines(Shown[] some, List<PricedRow> rows) =>
+        [
+            Array.ConvertAll(some, column => column.Name),
+            .. rows.Select(row => Array.ConvertAll(some, column => column.Text(row))),
+        ];
+
+    private static Shown Show(ResultColumn column, string? name = null)
+    {
+        string format =
+            column.Name == "price" ? "G9"
+            : column.Name.EndsWith("error", StringComparison.Ordinal) ? "0.0e+0"
+            : "G6";
+        return new(name ?? column.Name, row =>
+            column.Number?.Invoke(row)?.ToString(format, CultureInfo.InvariantCulture) ?? column.Word?.Invoke(row) ?? ""
+        );
+    }
+
+    private Shown[] Choose(List<PricedRow> rows)
+    {
+        bool whole = rows.Count is > 0 and < FewRows;
+        bool Varies(int i) => rows.Exists(row => row.Source.Cells[i] != rows[0].Source.Cells[i]);
+        IEnumerable<Shown> Filled(Func<ResultColumn, bool> wanted) =>
+            columns
+                .Added.Where(wanted)
+                .Select(column => Show(column))
+                .Where(column => !whole || rows.Exists(row => column.Text(row).Length > 0));
+        Shown[] all =
+        [
+            .. columns
+                .Input.Select((name, i) => new Shown(name, row => row.Source.Cells[i]))
+                .Where(
+                    (input, i) =>
+                        !whole
+                        || Varies(i)
+                        || Names.Key(input.Name) is "type" or "strike" or "maturity" or "expiry" or "price"
+                ),
+            .. Filled(column => column is { Greek: null, Name: not ("message" or "greeks_method") }),
+            .. Greeks(rows, whole),
+            .. Filled(column => column.Name == "message"),
+        ];
+
+        // Each panel starts with something that names the row.
+        bool isNamed = whole && rows.DistinctBy(all[0].Text).Count() == rows.Count;
+        return isNamed || !table.Splits(Lines(all, rows)) ? all : [new("line", row => $"{row.Source.Line}"), .. all];
+    }
+
+    /// <summary>A Greek's error stands beside it where it reaches the digits that are shown.</summary>
+    private IEnumerable<Shown> Greeks(List<PricedRow> rows, bool whole)
+    {
+        foreach (
+            ResultColumn[] pair in columns
+                .Added.Where(column => column.Greek is not null)
+                .GroupBy(column => column.Greek, (_, both) => both.ToArray())
+        )
+        {
+            GreekName greek = pair[0].Greek!;
+            if (whole ? greek.Matters(rows.Select(row => row.Greeks).OfType<Greeks>()) : columns.MayApply(greek))
+            {
+                yield return Show(pair[0]);
+                if (
+                    !whole
+                    || rows.Exists(row => pair[1].Number!(row) > (1e-5 * Math.Abs(pair[0].Number!(row) ?? 0)) + 1e-12)
+                )
+                {
+                    yield return Show(pair[1], "±");
+                }
+            }
+        }
+    }
 
     private sealed record Shown(string Name, Func<PricedRow, string> Text);
 }

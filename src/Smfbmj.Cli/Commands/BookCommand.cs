@@ -1,0 +1,172 @@
+using System.CommandLine;
+using Smfbmj.IO;
+
+namespace Smfbmj.Cli;
+
+/// <summary>A subcommand that reads a book.</summary>
+internal abstract class BookCommand : ToolCommand
+{
+    private const int RowsAtOnce = 2048;
+    private const int CharactersAtOnce = 4_000_000;
+    private const int MostMessages = 20;
+
+    private int messages;
+
+    protected BookCommand(string name, string description, Terminal terminal)
+        : base(name, description, terminal)
+    {
+        Add(
+            new Argument<string?>("BOOK")
+            {
+                Description = "A CSV or Excel file, or - for standard input.",
+                Arity = ArgumentArity.ZeroOrOne,
+            }
+        );
+        Flag("format", "table|csv|json", "How to print (table).");
+        Flag("threads", "N", "The most threads to use (all cores).");
+    }
+
+    protected enum Format
+    {
+        Table,
+        Csv,
+        Json,
+    }
+
+    protected void PricingFlags()
+    {
+        Flag(
+            "tolerance",
+            "X",
+            "The error allowed, as a share of the price (1e-6 on grids, 1e-5 American, 5e-3 simulated)."
+        );
+        Flag("paths", "N", "Simulate exactly this many paths.");
+        Flag("seed", "N", "The seed of simulations (0).");
+    }
+
+    protected PricingOptions ReadPricingFlags() =>
+        new()
+        {
+            Tolerance = Number("tolerance"),
+            Paths = Whole("paths"),
+            Seed = Whole("seed") ?? 0,
+            Threads = Count("threads"),
+        };
+
+    /// <summary>The book's file; null if the flags are the one option.</summary>
+    protected string? BookPath(BookOptions defaults) =>
+        Call.GetValue<string?>("BOOK")
+        ?? (Terminal.HasPipedInput && !DescribesOneOption(defaults.Defaults) ? "-" : null);
+
+    protected BookReader OpenBook(BookOptions defaults) =>
+        BookPath(defaults) is { } path ? new(Terminal.Open(InputPath(path)), defaults) : new(defaults);
+
+    /// <summary>Prints the rows' results a batch at a time, and gives the exit code.</summary>
+    protected int Stream(
+        IEnumerable<(BookRow Row, double Number)> book,
+        ResultColumns columns,
+        Func<List<(BookRow Row, double Number)>, List<PricedRow>> work,
+        string? alsoNumeric = null
+    )
+    {
+        ResultWriter writer = Word("format", Format.Table) switch
+        {
+            Format.Csv => new CsvResults(Terminal.Output, columns),
+            Format.Json => new JsonResults(Terminal.Output, columns, alsoNumeric),
+            _ => new TableResults(Terminal, columns),
+        };
+
+        bool failed = false;
+        foreach (List<PricedRow> done in Batches(book).Select(work))
+        {
+            Terminal.ClearProgress();
+            writer.Write(done);
+            Terminal.Output.Flush();
+            done.ForEach(row => Mention(!row.HasPrice, row.Message));
+            failed |= done.Exists(row => !row.HasPrice);
+        }
+
+        writer.Finish();
+        MentionTheRest("see the message column");
+        return failed ? Tool.SomeRowsFailed : 0;
+    }
+
+    protected void Mention(bool isError, string? message)
+    {
+        if (message is not null && ++messages <= MostMessages)
+        {
+            Terminal.Say($"{(isError ? "error" : "warning")}: {message}");
+        }
+    }
+
+    protected void MentionTheRest(string where)
+    {
+        if (messages > MostMessages)
+        {
+            Terminal.Warn($"{messages - MostMessages} more rows have a message; {where}.");
+        }
+    }
+
+    /// <summary>One result for each item, in order, on the threads that are allowed.</summary>
+    protected List<PricedRow> OnAllThreads<T>(List<T> items, Func<T, PricedRow> work)
+    {
+        var (results, done) = (new PricedRow[items.Count], 0);
+        Parallel.For(
+            0,
+            items.Count,
+            new()
+            {
+                MaxDegreeOfParallelism = new PricingOptions { Threads = Count("threads") }.Threads
+                    ?? Environment.ProcessorCount,
+                CancellationToken = Terminal.Cancellation,
+            },
+            i =>
+            {
+                results[i] = work(items[i]);
+                Terminal.Report((double)Interlocked.Increment(ref done) / items.Count);
+            }
+        );
+        return [.. results];
+    }
+
+    /// <summary>A refusal is one more reason that there is no volatility.</summary>
+    protected ImpliedVolatility Imply(Trade trade, double price, double error)
+    {
+        try
+        {
+            return Pricer.Implied(trade.Contract, trade.Market, price, error, Terminal.Cancellation);
+        }
+        catch (ArgumentException refusal)
+        {
+            return new(null, Names.Reason(refusal).TrimEnd('.'));
+        }
+    }
+
+    /// <summary>Flags that give a strike, or a whole option whose strike floats, need no book.</summary>
+    private static bool DescribesOneOption(IReadOnlyDictionary<string, string> flags) =>
+        flags.ContainsKey(Column.Strike.Name)
+        || (
+            Names.Key(flags.GetValueOrDefault(Column.Payoff.Name, "")) is "averagestrike" or "floatinglookback"
+            && flags.ContainsKey(Column.Type.Name)
+            && (flags.ContainsKey(Column.Maturity.Name) || flags.ContainsKey(Column.Expiry.Name))
+        );
+
+    private IEnumerable<List<(BookRow Row, double Number)>> Batches(IEnumerable<(BookRow Row, double Number)> book)
+    {
+        List<(BookRow, double)> rows = [];
+        int characters = 0;
+        foreach (var (row, number) in book)
+        {
+            Terminal.Cancellation.ThrowIfCancellationRequested();
+            rows.Add((row, number));
+            characters += row.Cells.Sum(cell => cell.Length + 16);
+            if (rows.Count == RowsAtOnce || characters > CharactersAtOnce)
+            {
+                yield return rows;
+                (rows, characters) = ([], 0);
+            }
+        }
+
+        yield return rows;
+    }
+}

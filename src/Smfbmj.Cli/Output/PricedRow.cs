@@ -1,0 +1,24 @@
+using Smfbmj.IO;
+
+namespace Smfbmj.Cli;
+
+/// <summary>A book's row with its result.</summary>
+internal sealed record PricedRow(BookRow Source, Valuation Valuation, Greeks? Greeks)
+{
+    public Valuation Valuation { get; } =
+        Source.IsDoubtful && Valuation.Status == PricingStatus.Ok
+            ? Valuation with
+            {
+                Status = PricingStatus.Inexact,
+            }
+            : Valuation;
+
+    public ImpliedVolatility? Implied { get; init; }
+
+    public bool HasPrice => Valuation.Status != PricingStatus.Failed;
+
+    public string? Message =>
+        Valuation.Message is not { } doubt ? Source.Message
+        : Source.Message is { } warning ? $"{warning} {doubt}"
+        : $"line {Source.Line}: {doubt}";
+}

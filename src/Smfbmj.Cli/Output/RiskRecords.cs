@@ -1,0 +1,136 @@
+using System.Text.Json.Nodes;
+using Smfbmj.IO;
+
+namespace Smfbmj.Cli;
+
+/// <summary>A book's risk for programs. A number that would leave out a failed position is empty.</summary>
+internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
+{
+    private readonly (string Key, string Row, JsonObject[] Records)[] sections =
+    [
+        ("total", "total", [Total([], risk.Total)]),
+        (
+            "by_expiry",
+            "expiry",
+            [
+                .. risk.ByExpiry.Select(one =>
+                    Total(
+                        new() { ["maturity"] = one.Maturity, ["expiry"] = RiskSummary.Expiry(one.Maturity, today) },
+                        one.Total
+                    )
+                ),
+            ]
+        ),
+        ("ladder", "ladder", [.. risk.Ladder.Select(Rung)]),
+        ("positions", "position", [.. risk.Positions.Select(Line)]),
+    ];
+
+    public void WriteJson(TextWriter output)
+    {
+        var root = new JsonObject(
+            sections.Select(section =>
+                KeyValuePair.Create<string, JsonNode?>(
+                    section.Key,
+                    section.Key == "total" ? section.Records[0] : new JsonArray(section.Records)
+                )
+            )
+        )
+        {
+            ["warnings"] = new JsonArray([.. risk.Warnings.Select(warning => (JsonNode)warning)]),
+        };
+        output.Write(ModelFile.Indented(root));
+    }
+
+    /// <summary>One table, whose first column says what each row is.</summary>
+    public void WriteCsv(TextWriter output)
+    {
+        string[] keys =
+        [
+            "name",
+            "quantity",
+            "maturity",
+            "expiry",
+            "spot_shift",
+            "vol_shift",
+            "days",
+            "pnl",
+            "priced_pnl",
+            .. sections[0].Records[0].Select(pair => pair.Key),
+        ];
+        output.WriteLine($"section,{string.Join(',', keys)}");
+        foreach (var (_, row, records) in sections)
+        {
+            Array.ForEach(records, record =>
+                output.WriteLine($"{row},{string.Join(',', keys.Select(key => CsvResults.Cell($"{record[key]}")))}")
+            );
+        }
+    }
+
+    private static JsonObject Total(JsonObject start, RiskTotal total)
+    {
+        (start["positions"], start["failed"], start["priced_value"]) = (
+            total.Positions,
+            total.Failed,
+            total.OfPriced.Valuation.Price
+        );
+        string? message =
+            total.Failed > 0
+                ? $"{total.Failed} of {total.Positions} positions failed."
+                : total.OfPriced.Valuation.Message;
+        return Valued(start, total.OfAll, 1, total.Status, message);
+    }
+
+    private static JsonObject Line(PositionRisk line)
+    {
+        var (position, value) = (line.Position, line.PerUnit.Valuation);
+        var start = new JsonObject
+        {
+            ["name"] = position.Name,
+            ["quantity"] = position.Trade is null ? null : position.Quantity,
+            ["maturity"] = position.Trade?.Contract.Maturity,
+        };
+        return Valued(
+            start,
+            value.Status == PricingStatus.Failed ? null : line.PerUnit,
+            position.Quantity,
+            value.Status,
+            value.Message
+        );
+    }
+
+    private static JsonObject Valued(
+        JsonObject record,
+        Greeks? result,
+        double times,
+        PricingStatus status,
+        string? message
+    )
+    {
+        (record["value"], record["error"]) = (
+            (times * result?.Valuation.Price) + 0.0,
+            Math.Abs(times) * result?.Valuation.Error
+        );
+        (record["status"], record["message"]) = (Names.Of(status), message);
+        Array.ForEach(GreekName.All, greek =>
+            record[greek.Name] = result is null ? null : (times * greek.Read(result)) + 0.0
+        );
+        Array.ForEach(GreekName.All, greek =>
+            record[$"{greek.Name}_error"] = result is null ? null : Math.Abs(times) * greek.Read(result.Errors!)
+        );
+        return record;
+    }
+
+    private static JsonObject Rung(LadderRung rung) =>
+        new()
+        {
+            ["spot_shift"] = rung.Scenario.SpotShift,
+            ["vol_shift"] = rung.Scenario.VolShift,
+            ["days"] = rung.Scenario.Days,
+            ["pnl"] = rung.ProfitAndLoss + 0.0,
+            ["priced_pnl"] = rung.OfPriced + 0.0,
+            ["error"] = rung.Error,
+            ["failed"] = rung.Failed,
+            ["status"] = Names.Of(rung.Status),
+            ["message"] = rung.Message,
+        };
+}
