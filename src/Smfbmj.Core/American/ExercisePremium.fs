@@ -2,7 +2,7 @@
 /// while the price is below the boundary.
 module internal Smfbmj.Core.ExercisePremium
 
-open System.Runtime.Intrinsics
+open Smfbmj.Core.Registers
 
 /// p, m p′ and m² p″, where m is the spot over the strike.
 [<Struct; NoEquality; NoComparison>]
@@ -18,47 +18,74 @@ let european (put: UnitPut) (moneyness: float) : Value =
         Bend = share * Normal.density plus / put.Deviation
     }
 
-let american (put: UnitPut) (boundary: ExerciseBoundary) (moneyness: float) : Value =
-    let height = log moneyness - put.Start
-    let distance, panels = height + boundary.Today, boundary.Grid.Today
-    let mutable level, slope, bend = Pack.Zero, Pack.Zero, Pack.Zero
+let inline private premiumOn
+    (zero: ^V)
+    (put: UnitPut)
+    (boundary: ExerciseBoundary)
+    (moneyness: float)
+    (height: float)
+    : Value =
+    let distance, panels, work = height + boundary.Today, boundary.Grid.Today, boundary.Work
+    let mutable level = zero
+    let mutable slope = zero
+    let mutable bend = zero
     let mutable next, reach = 0, infinity
 
+    while next < panels.Length && distance < reach do
+        let panel = panels[next]
+
+        for at in 0 .. width zero .. panel.Roots.Length - 1 do
+            let lapse, depth =
+                load panel.Roots at, Pasting.interpolate zero panel.Shares work.Squares work.Grid.Count work.Width at
+
+            let time, spread = lapse *. lapse, lapse *. splat put.Deviation
+            let perSpread = splat 1.0 /. spread
+            let plus = madd time (splat put.Drift) (depth +. splat height) *. perSpread
+            let minus = plus -. spread
+
+            let interest =
+                Pasting.exponential (time *. splat -put.Interest) *. load panel.Weights at *. splat put.Interest
+
+            let earned = interest *. NormalLanes.density minus
+            level <- level +. NormalLanes.weightedCdf (zero -. minus) interest earned
+            slope <- slope -. earned *. perSpread
+            bend <- bend +. earned *. plus *. perSpread *. perSpread
+
+            if put.Payout <> 0.0 then
+                let payout =
+                    Pasting.exponential (time *. splat -put.Payout)
+                    *. load panel.Weights at
+                    *. splat (put.Payout * moneyness)
+
+                let paid = payout *. NormalLanes.density plus
+                let forgone = NormalLanes.weightedCdf (zero -. plus) payout paid
+                level <- level -. forgone
+                slope <- slope +. paid *. perSpread -. forgone
+                bend <- bend -. paid *. minus *. perSpread *. perSpread
+
+        // How far the price can fall in the time that the panels still to come cover.
+        reach <- (7.0 * put.Deviation + abs put.Drift * panel.Roots[0]) * panel.Roots[0]
+        next <- next + 1
+
+    { Level = total level; Slope = total slope; Bend = total bend }
+
+let private premium (put: UnitPut) (boundary: ExerciseBoundary) (moneyness: float) (height: float) : Value =
+    if isWide () then
+        premiumOn Pack.Zero put boundary moneyness height
+    else
+        premiumOn Native.Zero put boundary moneyness height
+
+let american (put: UnitPut) (boundary: ExerciseBoundary) (moneyness: float) : Value =
+    let height = log moneyness - put.Start
+
     // Nearer than this the layer is thinner than the last panel, and the boundary is not known so well.
-    if distance < 1e-5 * put.Deviation then
+    if height + boundary.Today < 1e-5 * put.Deviation then
         { Level = 1.0 - moneyness; Slope = -moneyness; Bend = 0.0 }
     else
-        while next < panels.Length && distance < reach do
-            let panel = panels[next]
-
-            for at in 0..Lanes .. panel.Roots.Length - 1 do
-                let root = load panel.Roots at
-                let time, spread = root * root, root * put.Deviation
-                let perSpread = Pack.One / spread
-                let plus = madd time (splat put.Drift) (boundary.At(panel, at) + splat height) * perSpread
-                let minus = plus - spread
-                let interest = Vector512.Exp(time * -put.Interest) * load panel.Weights at * put.Interest
-                let earned = interest * Normal.densities minus
-                level <- level + Normal.weightedCdfs -minus interest earned
-                slope <- slope - earned * perSpread
-                bend <- bend + earned * plus * perSpread * perSpread
-
-                if put.Payout <> 0.0 then
-                    let payout = Vector512.Exp(time * -put.Payout) * load panel.Weights at * (put.Payout * moneyness)
-                    let paid = payout * Normal.densities plus
-                    let forgone = Normal.weightedCdfs -plus payout paid
-                    level <- level - forgone
-                    slope <- slope + paid * perSpread - forgone
-                    bend <- bend - paid * minus * perSpread * perSpread
-
-            // How far the price can fall in the time that the panels still to come cover.
-            reach <- (7.0 * put.Deviation + abs put.Drift * panel.Roots[0]) * panel.Roots[0]
-            next <- next + 1
-
-        let plain = european put moneyness
+        let plain, extra = european put moneyness, premium put boundary moneyness height
 
         {
-            Level = plain.Level + Vectors.total level
-            Slope = plain.Slope + Vectors.total slope
-            Bend = plain.Bend + Vectors.total bend
+            Level = plain.Level + extra.Level
+            Slope = plain.Slope + extra.Slope
+            Bend = plain.Bend + extra.Bend
         }

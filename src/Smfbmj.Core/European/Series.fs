@@ -3,6 +3,75 @@ namespace Smfbmj.Core
 open System.Runtime.CompilerServices
 open System.Runtime.Intrinsics
 
+/// The terms of a mixture, with the weights one place to the right.
+[<Struct; NoEquality; NoComparison>]
+type private MixtureTerms =
+    {
+        Cash: float[]
+        Shares: float[]
+        Deviations: float[]
+        Inverses: float[]
+        Count: int
+        Growth: float
+    }
+
+module private MixtureLanes =
+    open Registers
+
+    let private counts: float[] = Array.init Lanes float
+
+    /// `moneyness` is that of the first term.
+    /// The weighted densities at d1 and d2 are equal, so one exponential serves both.
+    let inline private legsOn
+        (zero: ^V)
+        (terms: inref<MixtureTerms>)
+        (sign: float)
+        (moneyness: float)
+        (share: float)
+        (strike: float)
+        : struct (float * float) =
+        let mutable shares = zero
+        let mutable cash = zero
+        let mutable jumps: ^V = load counts 0
+        let mutable i = 0
+
+        while i < terms.Count do
+            let deviation = load terms.Deviations i
+
+            let d2 =
+                (madd jumps (splat terms.Growth) (splat moneyness) *. load terms.Inverses i -. deviation *. splat 0.5)
+                *. splat sign
+
+            let paid = load terms.Cash (i + 1) *. splat strike
+            let density = paid *. NormalLanes.density d2
+            cash <- cash +. NormalLanes.weightedCdf d2 paid density
+
+            shares <-
+                shares
+                +. NormalLanes.weightedCdf
+                    (madd deviation (splat sign) d2)
+                    (load terms.Shares (i + 1) *. splat share)
+                    density
+
+            jumps <- jumps +. splat (float (width zero))
+            i <- i + width zero
+
+        struct (total (shares -. cash), total (shares +. cash))
+
+    /// The value of the shares that change hands less that of the cash, and their sum.
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    let legs
+        (terms: inref<MixtureTerms>)
+        (sign: float)
+        (moneyness: float)
+        (share: float)
+        (strike: float)
+        : struct (float * float) =
+        if isWide () then
+            legsOn Pack.Zero &terms sign moneyness share strike
+        else
+            legsOn Native.Zero &terms sign moneyness share strike
+
 /// Merton's Poisson mixture of Black prices, with the process's variance. The lanes hold the numbers of jumps.
 /// A workspace: `Set` prepares an expiry for any number of strikes, and allocates only to grow.
 [<Sealed>]
@@ -38,7 +107,7 @@ type internal Series() =
             total <- madd powers (load table i) total
             powers <- powers * (fourth * fourth)
 
-        Vectors.total total
+        Registers.total total
 
     /// The same up to a factor, outward from the mode, for any mean.
     let fillFromMode (weights: float[]) (mean: float) =
@@ -135,22 +204,32 @@ type internal Series() =
             exercised <- madd (load cashWeights (i + 1)) (Normal.cdfs d2 density) exercised
             slope <- madd (load cashWeights (i + 1)) (density * load inverseDeviations i) slope
 
-        let price, shift = discount * Vectors.total exercised, Roundoff * (1.0 + 2.0 * abs moneyness + 4.0 * abs drift)
-        struct (price, rounding * (price + 0.01) + discount * min 1.0 (shift * Vectors.total slope))
+        let price, shift =
+            discount * Registers.total exercised, Roundoff * (1.0 + 2.0 * abs moneyness + 4.0 * abs drift)
 
-    /// A call's or put's price and its error. The weighted densities at d1 and d2 are equal, so one exponential serves both.
-    [<MethodImpl(MethodImplOptions.NoInlining)>]
+        struct (price, rounding * (price + 0.01) + discount * min 1.0 (shift * Registers.total slope))
+
+    /// A call's or put's price and its error.
     member private _.Vanilla(sign: float, moneyness: float, spot: float, strike: float) : struct (float * float) =
-        let mutable shares = Pack.Zero
-        let mutable cash = Pack.Zero
+        let mixture =
+            {
+                Cash = cashWeights
+                Shares = shareWeights
+                Deviations = deviations
+                Inverses = inverseDeviations
+                Count = terms
+                Growth = growth
+            }
 
-        for i in 0..Lanes .. terms - 1 do
-            let d2, paid = standardised moneyness i * sign, load cashWeights (i + 1) * (strike * discount)
-            let d1, density = madd (load deviations i) (splat sign) d2, paid * Normal.densities d2
-            cash <- cash + Normal.weightedCdfs d2 paid density
-            shares <- shares + Normal.weightedCdfs d1 (load shareWeights (i + 1) * (spot * shareDiscount)) density
+        let struct (net, gross) =
+            MixtureLanes.legs
+                &mixture
+                sign
+                (moneyness + float first * growth)
+                (spot * shareDiscount)
+                (strike * discount)
 
-        struct (max 0.0 (sign * Vectors.total (shares - cash)), rounding * (Vectors.total (shares + cash) + 0.01 * spot))
+        struct (max 0.0 (sign * net), rounding * (gross + 0.01 * spot))
 
     /// The logarithm of the forward with no jumps over the strike.
     member _.Moneyness(contract: Contract, spot: float) : float = log (spot / contract.Strike) + drift

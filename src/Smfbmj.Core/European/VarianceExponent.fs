@@ -84,7 +84,7 @@ type internal VarianceExponent(variance: Variance, spectrum: VarianceSpectrum, m
             / select (Runtime.Intrinsics.Vector512.Equals(gap, Pack.Zero)) (splat 1e-30) gap
 
         let low, high = share 0, share Lanes
-        let perTotal = 1.0 / Vectors.total (low + high)
+        let perTotal = 1.0 / Registers.total (low + high)
         store shares 0 (low * perTotal)
         store shares Lanes (high * perTotal)
         block <- blocks[index]
@@ -94,8 +94,8 @@ type internal VarianceExponent(variance: Variance, spectrum: VarianceSpectrum, m
         let first, second = load shares 0, load shares Lanes
 
         Complex(
-            Vectors.total (madd first low.Re (second * high.Re)),
-            Vectors.total (madd first low.Im (second * high.Im))
+            Registers.total (madd first low.Re (second * high.Re)),
+            Registers.total (madd first low.Im (second * high.Im))
         )
 
     /// What the derivatives are by, in the order in which they are written. The maturity follows them.

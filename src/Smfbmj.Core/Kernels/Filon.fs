@@ -2,7 +2,6 @@ namespace Smfbmj.Core
 
 open System
 open System.Numerics
-open System.Runtime.Intrinsics
 
 /// Functions on u ≥ 0 that `Filon` integrates against e^{iuk}.
 type internal IIntegrands =
@@ -15,64 +14,6 @@ type internal IIntegrands =
     abstract Rounding: float
     /// The longest panel that cannot step over a narrow peak at u: infinite once no peak lies ahead.
     abstract LongestPanel: u: float -> float
-
-module private Legendre =
-    [<Literal>]
-    let Terms = 16
-
-    let rule: Quadrature.Rule = Quadrature.legendre Terms -1.0 1.0
-
-    /// Row j holds what the value at node j adds to each Legendre coefficient.
-    let analysis: float[] =
-        [|
-            for j in 0 .. Terms - 1 do
-                let mutable previous = 0.0
-                let mutable current = 1.0
-
-                for n in 0.0 .. float (Terms - 1) do
-                    yield (n + 0.5) * rule.Weights[j] * current
-                    let next = ((2.0 * n + 1.0) * rule.Nodes[j] * current - n * previous) / (n + 1.0)
-                    previous <- current
-                    current <- next
-        |]
-
-    /// The spherical Bessel functions j_n(ω), as ∫ P_n(t) e^{iωt} dt = 2 iⁿ j_n(ω). The recurrence is stable
-    /// upward for ω above n, and downward (Miller's way, on j_n/ωⁿ) below.
-    let moments (omega: Pack) (target: float[]) : unit =
-        let large = Vector512.GreaterThan(Vector512.Abs omega, splat 14.0)
-
-        if not (Vector512.AllWhereAllBitsSet large) then
-            let small = select large Pack.Zero omega
-            let squared = -(small * small)
-            let mutable above = Pack.Zero
-            let mutable current = splat 1.0
-
-            for n in 36..-1..0 do
-                if n < Terms then
-                    store target (n * Lanes) current
-
-                let below = madd current (splat (float (2 * n + 1))) (squared * above)
-                above <- current
-                current <- below
-
-            // The last two are cos ω and sin ω / ω, up to their common factor.
-            let mutable factor = splat 1.0 / Vector512.Sqrt(current * current - squared * above * above)
-
-            for n in 0 .. Terms - 1 do
-                store target (n * Lanes) (load target (n * Lanes) * factor)
-                factor <- factor * small
-
-        if Vector512.AnyWhereAllBitsSet large then
-            let inverse = splat 1.0 / select large omega (splat 1.0)
-            let struct (sine, cosine) = Trigonometry.sinCos omega
-            let mutable below = cosine * inverse
-            let mutable current = sine * inverse
-
-            for n in 0 .. Terms - 1 do
-                store target (n * Lanes) (select large current (load target (n * Lanes)))
-                let above = inverse * float (2 * n + 1) * current - below
-                below <- current
-                current <- above
 
 /// ∫₀^∞ Re[e^{iuk} f(u)] du for many k at once. Each f becomes a Legendre series on adaptive panels, and each term
 /// integrates exactly, so the panels follow f alone and not the oscillation. A workspace: one thread at a time.
@@ -88,7 +29,7 @@ type internal Filon() =
     let mutable values: Complex[] = Array.zeroCreate 16
     let mutable errors: float[] = Array.zeroCreate 16
     let moments: float[] = Array.zeroCreate (Terms * Lanes)
-    // A panel is its centre, its half width, and each function's real and then imaginary coefficients.
+    let frequencies = Vectors.create Lanes
     let mutable panels: float[] = Array.zeroCreate 2048
     let mutable panelCount = 0
     let mutable count = 0
@@ -189,23 +130,9 @@ type internal Filon() =
 
     /// Writes one pack of integrals for each function.
     member _.Integrate(k: Pack, results: float[]) : unit =
-        let panels, moments = panels, moments
         Array.Clear(results, 0, count * Lanes)
+        store frequencies 0 k
 
         for panel in 0 .. panelCount - 1 do
-            Legendre.moments (k * panels[panel * stride () + 1]) moments
-            let struct (sine, cosine) = Trigonometry.sinCos (k * panels[panel * stride ()])
-
-            for index in 0 .. count - 1 do
-                let re = seriesAt panel index
-                let im = re + Terms
-                let mutable real = Pack.Zero
-                let mutable imaginary = Pack.Zero
-
-                // Two terms at a time, as iⁿ changes sign every second one.
-                for n in Terms - 2 .. -2 .. 0 do
-                    let even, odd = load moments (n * Lanes), load moments (n * Lanes + Lanes)
-                    real <- even * panels[re + n] - odd * panels[im + n + 1] - real
-                    imaginary <- even * panels[im + n] + odd * panels[re + n + 1] - imaginary
-
-                store results (index * Lanes) (load results (index * Lanes) + cosine * real - sine * imaginary)
+            Legendre.moments frequencies panels[panel * stride () + 1] moments
+            Legendre.integrate frequencies moments (ReadOnlySpan(panels, panel * stride (), stride ())) results

@@ -4,6 +4,51 @@ open System
 open System.Numerics
 open System.Runtime.CompilerServices
 
+module private Butterflies =
+    open Registers
+
+    let inline private stageOn (zero: ^V) (cosines: float[]) (sines: float[]) (data: Span<Pack>) (length: int) : unit =
+        let gap, stride = Lanes * (length / 2), cosines.Length / length
+
+        for j in 0 .. length / 4 - 1 do
+            let c1, s1 = splat cosines[j * stride], splat sines[j * stride]
+            let c2, s2 = splat cosines[2 * j * stride], splat sines[2 * j * stride]
+            let c3, s3 = splat cosines[3 * j * stride], splat sines[3 * j * stride]
+            let mutable at = 2 * j
+
+            while at < data.Length do
+                let mutable lane = 0
+
+                while lane < Lanes do
+                    let a = &Unsafe.Add(&Unsafe.As<Pack, float>(&data[at]), lane)
+                    let b = &Unsafe.Add(&a, gap)
+                    let c = &Unsafe.Add(&b, gap)
+                    let d = &Unsafe.Add(&c, gap)
+                    let (pr: ^V), (ur: ^V) = read &a 0 +. read &c 0, read &a 0 -. read &c 0
+                    let qr, vi = read &b 0 +. read &d 0, read &d 0 -. read &b 0
+                    let pi, ui = read &a Lanes +. read &c Lanes, read &a Lanes -. read &c Lanes
+                    let qi, vr = read &b Lanes +. read &d Lanes, read &b Lanes -. read &d Lanes
+                    write &a 0 (pr +. qr)
+                    write &a Lanes (pi +. qi)
+                    let xr, xi = pr -. qr, pi -. qi
+                    write &b 0 (xr *. c2 -. xi *. s2)
+                    write &b Lanes (madd xr s2 (xi *. c2))
+                    let yr, yi, zr, zi = ur +. vr, ui +. vi, ur -. vr, ui -. vi
+                    write &c 0 (yr *. c1 -. yi *. s1)
+                    write &c Lanes (madd yr s1 (yi *. c1))
+                    write &d 0 (zr *. c3 -. zi *. s3)
+                    write &d Lanes (madd zr s3 (zi *. c3))
+                    lane <- lane + width zero
+
+                at <- at + 2 * length
+
+    /// Two radix-2 stages of decimation in frequency, on each run of `length` numbers.
+    let stage (cosines: float[]) (sines: float[]) (data: Span<Pack>) (length: int) : unit =
+        if isWide () then
+            stageOn Pack.Zero cosines sines data length
+        else
+            stageOn Native.Zero cosines sines data length
+
 /// Eight Fourier transforms side by side, one in each lane, so that no step shuffles. A sequence of `size` complex
 /// numbers is 2·size packs, real and imaginary in turn. The result stays in bit-reversed order: callers
 /// read it through `Reversed`.
@@ -22,41 +67,12 @@ type internal Fourier(size: int) =
 
         order
 
-    /// Two radix-2 stages of decimation in frequency, on each run of `length` numbers.
-    member private _.Stage(data: Span<Pack>, length: int) : unit =
-        let gap, stride = length / 2, size / length
-
-        for j in 0 .. length / 4 - 1 do
-            let c1, s1 = splat cosines[j * stride], splat sines[j * stride]
-            let c2, s2 = splat cosines[2 * j * stride], splat sines[2 * j * stride]
-            let c3, s3 = splat cosines[3 * j * stride], splat sines[3 * j * stride]
-            let mutable at = 2 * j
-
-            while at < data.Length do
-                let a = &data[at]
-                let b = &Unsafe.Add(&a, gap)
-                let c = &Unsafe.Add(&b, gap)
-                let d = &Unsafe.Add(&c, gap)
-                let ai, bi, ci, di = Unsafe.Add(&a, 1), Unsafe.Add(&b, 1), Unsafe.Add(&c, 1), Unsafe.Add(&d, 1)
-                let pr, pi, qr, qi = a + c, ai + ci, b + d, bi + di
-                let ur, ui, vr, vi = a - c, ai - ci, bi - di, d - b
-                let xr, xi, yr, yi, zr, zi = pr - qr, pi - qi, ur + vr, ui + vi, ur - vr, ui - vi
-                a <- pr + qr
-                Unsafe.Add(&a, 1) <- pi + qi
-                b <- xr * c2 - xi * s2
-                Unsafe.Add(&b, 1) <- madd xr s2 (xi * c2)
-                c <- yr * c1 - yi * s1
-                Unsafe.Add(&c, 1) <- madd yr s1 (yi * c1)
-                d <- zr * c3 - zi * s3
-                Unsafe.Add(&d, 1) <- madd zr s3 (zi * c3)
-                at <- at + 2 * length
-
     /// Depth first, so that all but the longest stages run inside the first-level cache.
     member private this.Transform(data: Span<Pack>) : unit =
         let length = data.Length / 2
 
         if length > 256 then
-            this.Stage(data, length)
+            Butterflies.stage cosines sines data length
 
             for quarter in 0..3 do
                 this.Transform(data.Slice(quarter * length / 2, length / 2))
@@ -64,7 +80,7 @@ type internal Fourier(size: int) =
             let mutable run = length
 
             while run >= 4 do
-                this.Stage(data, run)
+                Butterflies.stage cosines sines data run
                 run <- run / 4
 
             if run = 2 then

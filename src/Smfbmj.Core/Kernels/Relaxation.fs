@@ -2,11 +2,45 @@ namespace Smfbmj.Core
 
 open System
 open System.Numerics
-open System.Runtime.Intrinsics
 
 /// A value of `Relaxation` with its derivatives.
 [<Struct>]
 type internal Relaxed = { Level: Complex; ByArgument: Complex; ByOrder: Complex; ByLogTempering: Complex }
+
+module private Poles =
+    open Registers
+
+    let inline private sumOn
+        (zero: ^V)
+        (poles: float[])
+        (weights: float[])
+        (first: int)
+        (count: int)
+        (z: Complex)
+        (squared: bool)
+        : Complex =
+        let mutable re = zero
+        let mutable im = zero
+
+        for j in first .. width zero .. first + count - 1 do
+            let a = load poles j -. splat z.Real
+            let b = load poles (j + 2 * count) -. splat z.Imaginary
+            let inverse = splat 1.0 /. madd a a (b *. b)
+            let x, y = a *. inverse, b *. inverse
+            let p = if squared then x *. x -. y *. y else x
+            let q = if squared then x *. (y +. y) else y
+            let c, d = load weights j, load weights (j + 2 * count)
+            re <- re +. madd c p (d *. q)
+            im <- im +. (d *. p -. c *. q)
+
+        Complex(total re, total im)
+
+    /// Σ weight / (pole − z), or over the square. Imaginary parts lie 2·count after their real ones.
+    let sum (poles: float[]) (weights: float[]) (first: int) (count: int) (z: Complex) (squared: bool) : Complex =
+        if isWide () then
+            sumOn Pack.Zero poles weights first count z squared
+        else
+            sumOn Native.Zero poles weights first count z squared
 
 /// The solution at time 1 of D^H y = z y with y(0) = 1: the inverse Laplace transform of ψ/(s (ψ − z)), where
 /// ψ = (s + θ)^H − θ^H. Without tempering it is E_H(z). This is the pricing kernel: it uses the parabola and the pole
@@ -46,23 +80,8 @@ type internal Relaxation(order: float, tempering: float) =
             put weightByOrder (measure * (power * logShifted - offsetByOrder))
             put weightByTempering (measure * order * (power * tempering / (s + tempering) - offset))
 
-    /// Σ weight / (ψ − z), or over the square.
     let sum (weights: float[]) (set: int) (z: Complex) (squared: bool) : Complex =
-        let mutable re = Pack.Zero
-        let mutable im = Pack.Zero
-
-        for j in set * Nodes .. Lanes .. set * Nodes + Nodes - 1 do
-            let a = load psi j - splat z.Real
-            let b = load psi (j + 2 * Nodes) - splat z.Imaginary
-            let inverse = splat 1.0 / madd a a (b * b)
-            let x, y = a * inverse, b * inverse
-            let p = if squared then x * x - y * y else x
-            let q = if squared then x * y * 2.0 else y
-            let c, d = load weights j, load weights (j + 2 * Nodes)
-            re <- re + madd c p (d * q)
-            im <- im + (d * p - c * q)
-
-        Complex(Vector512.Sum re, Vector512.Sum im)
+        Poles.sum psi weights (set * Nodes) Nodes z squared
 
     let evaluate (z: Complex) (derivatives: bool) : Relaxed =
         let shifted = z + offset

@@ -36,6 +36,9 @@ module internal Packs =
     /// The least whole number of packs, in doubles, that holds `count`.
     let inline padded (count: int) : int = (count + Lanes - 1) &&& -Lanes
 
+    /// Whether a pack is one register. The JIT keeps only the branch that this takes.
+    let inline isWide () : bool = Vector512.IsHardwareAccelerated
+
     let inline square (x: float) : float = x * x
 
     let inline clamp (low: float) (high: float) (x: float) : float = max low (min high x)
@@ -50,36 +53,6 @@ module internal Sorted =
             if sorted[middle] < value then low <- middle + 1 else high <- middle
 
         low
-
-/// Arithmetic on arrays whose length is a whole number of packs.
-module internal Vectors =
-    let create (count: int) : float[] = Array.zeroCreate (padded count)
-
-    /// The sum of the lanes, by halves: quicker than the runtime's, which keeps the order of the lanes.
-    let inline total (pack: Pack) : float =
-        let half = pack.GetLower() + pack.GetUpper()
-        Vector128.Sum(half.GetLower() + half.GetUpper())
-
-    let dot (a: float[]) (b: float[]) : float =
-        let mutable sum = Pack.Zero
-
-        for i in 0..Lanes .. a.Length - 1 do
-            sum <- madd (load a i) (load b i) sum
-
-        total sum
-
-    /// target ← a·x + b·y
-    let combine (a: float) (x: float[]) (b: float) (y: float[]) (target: float[]) : unit =
-        for i in 0..Lanes .. target.Length - 1 do
-            store target i (madd (splat a) (load x i) (load y i * b))
-
-    /// target ← target + a·x, where x may be the shorter.
-    let addTo (a: float) (x: float[]) (target: float[]) : unit =
-        for i in 0..Lanes .. x.Length - 1 do
-            store target i (madd (splat a) (load x i) (load target i))
-
-    let copy (source: float[]) (target: float[]) : unit =
-        Array.Copy(source, target, target.Length)
 
 /// Packs that start on a cache line: in a plain array each one would straddle two.
 [<Sealed>]

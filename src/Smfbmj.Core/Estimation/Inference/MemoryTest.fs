@@ -79,7 +79,7 @@ let pValue (control: Control) (seed: uint64) (hursts: float[]) (surprises: float
             for i in 0 .. values.Length - 1 do
                 flipped[i] <- values[i] ^^^ (flipped[i] &&& splat -0.0)
 
-            Vectors.total (Vector512.GreaterThanOrEqual(scores.Largest flipped, observed) &&& Pack.One)
+            Registers.total (Vector512.GreaterThanOrEqual(scores.Largest flipped, observed) &&& Pack.One)
 
         let mutable found, flips = 0.0, 0
 

@@ -11,6 +11,56 @@ type internal Forecast = { Surprise: float; Variance: float; Gaussian: float; Do
 [<NoEquality; NoComparison>]
 type private Stride = { Rise: Pack[]; Decay: Pack[]; Source: Pack[]; Variance: Pack; Drift: Pack; Law: StepLaw }
 
+module private Explained =
+    open Registers
+
+    let inline private updateOn
+        (zero: ^V)
+        (explained: Pack[])
+        (gain: Pack[])
+        (decay: Pack[])
+        (rise: Pack[])
+        (precision: Pack)
+        (overlap: Pack[])
+        : unit =
+        let mutable precision = precision
+
+        for lane in 0 .. width zero .. Lanes - 1 do
+            let gains = &Unsafe.Add(&Unsafe.As<Pack, float>(&gain[0]), lane)
+            let decays = &Unsafe.Add(&Unsafe.As<Pack, float>(&decay[0]), lane)
+            let rises = &Unsafe.Add(&Unsafe.As<Pack, float>(&rise[0]), lane)
+            let overlaps = &Unsafe.Add(&Unsafe.As<Pack, float>(&overlap[0]), lane)
+
+            for i in 0 .. gain.Length - 1 do
+                let row = &Unsafe.Add(&Unsafe.As<Pack, float>(&explained[i * (i + 1) / 2]), lane)
+                let own = Lanes * i
+                let fade, share, added = read &decays own, read &rises own, read &gains own *. read &precision lane
+                let mutable sum = zero
+                let mutable at = 0
+
+                while at <= own do
+                    let entry = madd (read &row at *. fade) (read &decays at) (added *. read &gains at)
+                    write &row at entry
+                    write &overlaps at (madd entry share (read &overlaps at))
+                    sum <- madd entry (read &rises at) sum
+                    at <- at + Lanes
+
+                write &overlaps own sum
+
+    /// Fades the lower triangle and adds the gains' outer product. `overlap` gets its product with the coming rise.
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    let update
+        (explained: Pack[])
+        (gain: Pack[])
+        (decay: Pack[])
+        (rise: Pack[])
+        (precision: Pack)
+        (overlap: Pack[])
+        : unit =
+        if gain.Length = 0 then ()
+        elif isWide () then updateOn Pack.Zero explained gain decay rise precision overlap
+        else updateOn Native.Zero explained gain decay rise precision overlap
+
 /// The likelihood of eight guesses at once, as a product of forecasts. As a sum of exponentials the covariance has a
 /// Cholesky factor that is found a row at a time, in O(n log² n). A return that may hold a jump tells the forecasts
 /// only the mean and variance of its Gaussian part, as in Masreliez's filter. That is exact with no jumps, and with no memory.
@@ -84,24 +134,6 @@ type internal Forecaster(returns: Returns, guesses: Guess[], spacing: float) =
             // The floor keeps the image from becoming subnormal, and slow.
             mirror[m] <- madd faded decay (splat 1e-100)
 
-    [<MethodImpl(MethodImplOptions.NoInlining)>]
-    member private _.Explain(decay: Pack[], rise: Pack[], precision: Pack) : unit =
-        let explained, gain, overlap = explained, gain, overlap
-
-        for i in 0 .. modes - 1 do
-            let row, fade, added, share = i * (i + 1) / 2, decay[i], gain[i] * precision, rise[i]
-            let own = madd (explained[row + i] * fade) fade (added * gain[i])
-            let mutable sum = own * share
-            explained[row + i] <- own
-
-            for j in 0 .. i - 1 do
-                let entry = madd (explained[row + j] * fade) decay[j] (added * gain[j])
-                explained[row + j] <- entry
-                overlap[j] <- madd entry share overlap[j]
-                sum <- madd entry rise[j] sum
-
-            overlap[i] <- sum
-
     /// Runs once. It gives each return's log density in every lane, and fills `forecasts`, unless empty, from the first lane.
     member filter.Run(forecasts: Forecast[]) : Pack[] =
         let logDensities = System.GC.AllocateUninitializedArray<Pack> returns.Count
@@ -113,7 +145,14 @@ type internal Forecaster(returns: Returns, guesses: Guess[], spacing: float) =
             let seen = now.Law.Given(surprise, local, returns.Doubts[i])
             logDensities[i] <- seen.LogDensity
             filter.Advance(now, seen.Gaussian / variance)
-            filter.Explain(now.Decay, (stride (i + 1)).Rise, (Pack.One - seen.Doubt / local) / variance)
+
+            Explained.update
+                explained
+                gain
+                now.Decay
+                (stride (i + 1)).Rise
+                ((Pack.One - seen.Doubt / local) / variance)
+                overlap
 
             if forecasts.Length > 0 then
                 forecasts[i] <-

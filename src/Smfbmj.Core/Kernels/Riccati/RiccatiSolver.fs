@@ -1,7 +1,6 @@
 namespace Smfbmj.Core
 
 open System
-open System.Runtime.CompilerServices
 open System.Runtime.Intrinsics
 open Smfbmj.Core.ComplexPacks
 
@@ -14,8 +13,9 @@ type internal RiccatiSolver(panels: RadauPanels, alpha: float, precision: float)
     let weights, byOrder = AbelWeights(panels, alpha, false), lazy AbelWeights(panels, alpha, true)
     let matrix, slopes = Vectors.create (16 * order * order), Vectors.create (16 * order)
     let known, right = Vectors.create (16 * order), Vectors.create (16 * order)
+    let chosen: float[][] = Array.zeroCreate RadauPanels.MostPanels
 
-    /// Adds to `target` what panels `first` to `last` give, by the tables that `table` finds. Four nodes at a time.
+    /// Adds to `target` what panels `first` to `last` give, by the tables that `table` finds.
     let accumulate
         (table: int -> float[])
         (series: float[])
@@ -24,74 +24,22 @@ type internal RiccatiSolver(panels: RadauPanels, alpha: float, precision: float)
         (factor: float)
         (target: float[])
         =
-        for i in 0..4 .. order - 1 do
-            let mutable a, b, c, d = real 0.0, real 0.0, real 0.0, real 0.0
+        for source in first..last do
+            chosen[source] <- table source
 
-            for source in first..last do
-                let shares = table source
-
-                for k in 0 .. order - 1 do
-                    let value = read series (source * order + k)
-                    let share = &shares[i * order + k]
-                    a <- addScaled share value a
-                    b <- addScaled (Unsafe.Add(&share, order)) value b
-                    c <- addScaled (Unsafe.Add(&share, 2 * order)) value c
-                    d <- addScaled (Unsafe.Add(&share, 3 * order)) value d
-
-            write target i (addScaled factor a (read target i))
-            write target (i + 1) (addScaled factor b (read target (i + 1)))
-            write target (i + 2) (addScaled factor c (read target (i + 2)))
-            write target (i + 3) (addScaled factor d (read target (i + 3)))
+        PanelAlgebra.accumulate order chosen series first last factor target
 
     let tables (from: AbelWeights) (n: int) (source: int) =
         if source < n then from.Between(source, n)
         elif n = 0 then from.WithinFirst
         else from.Within
 
-    /// Factors 1 − scale · W · f′(g), with no pivoting. It keeps the multipliers negated and the pivots inverted.
+    /// Factors 1 − scale · W · f′(g).
     let factorise (b: ComplexPack) (e: ComplexPack) (g: float[]) (n: int) (scaled: float) =
-        let order, matrix, within = order, matrix, tables weights n n
-
         for k in 0 .. order - 1 do
-            let slope = addProduct (add e e) (read g (n * order + k)) b
-            write slopes k slope
+            write slopes k (addProduct (add e e) (read g (n * order + k)) b)
 
-            for i in 0 .. order - 1 do
-                write
-                    matrix
-                    (i * order + k)
-                    (addScaled (-scaled * within[i * order + k]) slope (real (if i = k then 1.0 else 0.0)))
-
-        for p in 0 .. order - 1 do
-            let pivot = inverse (read matrix (p * order + p))
-            write matrix (p * order + p) pivot
-
-            for i in p + 1 .. order - 1 do
-                let multiplier = scale -1.0 (times (read matrix (i * order + p)) pivot)
-                write matrix (i * order + p) multiplier
-
-                for k in p + 1 .. order - 1 do
-                    write
-                        matrix
-                        (i * order + k)
-                        (addProduct multiplier (read matrix (p * order + k)) (read matrix (i * order + k)))
-
-    let substitute () =
-        let order, matrix, right = order, matrix, right
-
-        for k in 0 .. order - 2 do
-            let settled = read right k
-
-            for i in k + 1 .. order - 1 do
-                write right i (addProduct (read matrix (i * order + k)) settled (read right i))
-
-        for k in order - 1 .. -1 .. 0 do
-            let settled = times (read right k) (read matrix (k * order + k))
-            let opposite = scale -1.0 settled
-            write right k settled
-
-            for i in 0 .. k - 1 do
-                write right i (addProduct (read matrix (i * order + k)) opposite (read right i))
+        PanelAlgebra.factorise order (tables weights n n) scaled slopes matrix
 
     /// Near 0, g is t^α/Γ(1 + α). Later it grows from one panel to the next as it last did.
     /// With ρ near ±1 the two roots of f lie close, so a guess that would pass to the unstable one stays where g is.
@@ -126,7 +74,7 @@ type internal RiccatiSolver(panels: RadauPanels, alpha: float, precision: float)
                 write right k (addScaled -1.0 value (read known k))
 
             accumulate table f n n scaled right
-            substitute ()
+            PanelAlgebra.substitute order matrix right
             let mutable largest = Pack.Zero
 
             for k in 0 .. order - 1 do
@@ -137,9 +85,9 @@ type internal RiccatiSolver(panels: RadauPanels, alpha: float, precision: float)
 
             // What is left comes from the square alone. It counts for most where the two roots of f lie close.
             let size = squaredSize (read g (first + order - 1))
-            let moved = sqrt (Vectors.total (largest / size))
+            let moved = sqrt (Registers.total (largest / size))
             let stiffness = madd (squaredSize (read slopes (order - 1))) (splat (square scaled)) Pack.One
-            let bend = 2.0 * scaled * sqrt (Vectors.total (squaredSize e * size / stiffness) / float Lanes)
+            let bend = 2.0 * scaled * sqrt (Registers.total (squaredSize e * size / stiffness) / float Lanes)
             drifted <- drifted + bend * moved
             error <- drifted * moved
             steps <- steps + 1
@@ -202,7 +150,7 @@ type internal RiccatiSolver(panels: RadauPanels, alpha: float, precision: float)
             if byAlpha then
                 accumulate (tables byOrder.Value n) values[0] 0 n scaled right
 
-            substitute ()
+            PanelAlgebra.substitute order matrix right
 
             for k in 0 .. order - 1 do
                 write g (first + k) (read right k)

@@ -118,7 +118,7 @@ module internal Multilevels =
             draws.MoveTo first
             paths.Draw draws
 
-            Vectors.total (sampler.Value(paths, draws, narrower) - sampler.Value(paths, draws, wider))
+            Registers.total (sampler.Value(paths, draws, narrower) - sampler.Value(paths, draws, wider))
             / float Lanes
             / 0.2)
         |> abs
