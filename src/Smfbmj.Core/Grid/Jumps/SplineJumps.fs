@@ -1,87 +1,42 @@
 namespace Smfbmj.Core
 
-open System
-open System.Runtime.Intrinsics
-
 /// Normal jumps in O(nodes): project onto uniform splines, convolve, and project back. The splines resolve the law's
 /// density where that is affordable. Where it is not, down to jumps of one size, this is still a Galerkin method.
 [<Sealed>]
-type internal SplineJumps(mesh: Mesh, kernel: SplineKernel) =
-    let spacing, taps, shift = kernel.Spacing, kernel.Taps[0], kernel.FirstShift
-    let reversedTaps, low, high = Array.rev taps, mesh.Nodes[0], Array.last mesh.Nodes
-    let margin = max -shift (max shift 0 + taps.Length) + 5 * Lanes
-    let basis = SplineBasis(mesh, spacing, margin)
-    let span, source, test, convolved = basis.Count, basis.Line(), basis.Line(), basis.Line()
-    let levelBelow, slopeBelow = basis.Exterior(low, low + spacing * float (shift - Lanes), low)
-    let levelAbove, slopeAbove = basis.Exterior(high, high, low + spacing * float (span + shift + taps.Length))
+type internal SplineJumps(mesh: Mesh, line: SplineLine) =
+    let basis = SplineBasis(mesh, line.Spacing)
+    let source, test, convolved = line.Create(), line.Create(), line.Room()
+    let outside = [| State.LevelBelow; State.SlopeBelow; State.levelAbove mesh; State.slopeAbove mesh |]
 
-    let exterior =
-        [|
-            State.LevelBelow, levelBelow
-            State.SlopeBelow, slopeBelow
-            State.levelAbove mesh, levelAbove
-            State.slopeAbove mesh, slopeAbove
-        |]
+    /// `source` holds the projection of v.
+    let convolve (part: int) (v: float[]) =
+        let exteriors = line.Exteriors part
+        line.Convolve(part, source, convolved)
 
-    let projectSource (v: float[]) =
-        let a, b = splat v[State.LevelBelow], splat v[State.SlopeBelow]
-        let c, d = splat v[State.levelAbove mesh], splat v[State.slopeAbove mesh]
-
-        for i in 0..Lanes .. source.Length - 1 do
-            store
-                source
-                i
-                (madd a (load levelBelow i) (b * load slopeBelow i)
-                 + madd c (load levelAbove i) (d * load slopeAbove i))
-
-        basis.AddProjection(v, source)
-
-    let projectTest (y: float[]) =
-        Array.Clear test
-        basis.AddProjection(y, test)
-
-    /// convolved[i] ← Σ taps[m] · input[i + offset + m], for at least `count` places from `first`.
-    let convolve (taps: float[]) (input: float[]) (offset: int) (first: int) (count: int) =
-        for i in first .. 4 * Lanes .. first + count - 1 do
-            let mutable a, b, c, d = Pack.Zero, Pack.Zero, Pack.Zero, Pack.Zero
-
-            for m in 0 .. taps.Length - 1 do
-                let tap = splat taps[m]
-                let at = &input[i + offset + m]
-                a <- madd tap (Vector512.LoadUnsafe(&at)) a
-                b <- madd tap (Vector512.LoadUnsafe(&at, 8un)) b
-                c <- madd tap (Vector512.LoadUnsafe(&at, 16un)) c
-                d <- madd tap (Vector512.LoadUnsafe(&at, 24un)) d
-
-            store convolved i a
-            store convolved (i + Lanes) b
-            store convolved (i + 2 * Lanes) c
-            store convolved (i + 3 * Lanes) d
+        for k in 0 .. outside.Length - 1 do
+            if v[outside[k]] <> 0.0 then
+                Vectors.addTo v[outside[k]] exteriors[k] convolved
 
     interface IJumpOperator with
         member _.Apply(v, target) =
-            projectSource v
-            convolve taps source shift margin span
+            basis.Project(v, source)
+            convolve 0 v
             basis.ProjectBack(convolved, target)
-
-            for index, _ in exterior do
-                target[index] <- 0.0
 
         member _.ApplyTransposed(y, target) =
-            projectTest y
-            Array.Clear convolved
-            convolve reversedTaps test (1 - shift - taps.Length) (margin + shift) (span + taps.Length)
+            basis.Project(y, test)
+            line.ConvolveTransposed(test, convolved)
             basis.ProjectBack(convolved, target)
 
-            for index, projection in exterior do
-                target[index] <- Vectors.dot projection convolved
+            for k in 0 .. outside.Length - 1 do
+                target[outside[k]] <- Vectors.dot test (line.Exteriors(0)[k])
 
         member _.Pair(y, v) =
-            projectSource v
-            projectTest y
+            basis.Project(v, source)
+            basis.Project(y, test)
 
-            let paired (index: int) =
-                convolve kernel.Taps[index] source shift margin span
+            let paired (part: int) =
+                convolve part v
                 Vectors.dot test convolved
 
             Jumps.withPartials (paired 0) (paired 1) (paired 2) 0.0

@@ -34,9 +34,13 @@ let limit (pde: Pde) (read: GridSolution -> Risk) (levels: (int * GridSolution) 
         | fine :: _ :: coarse :: _ when pde.Contract.American -> [ fine; coarse ]
         | _ -> List.truncate (powers.Length + 1) levels
 
+    // An American's meshes have a few cells more than their scale gives, and most of its error is theirs.
+    let fineness (scale: int, solution: GridSolution) =
+        float (if pde.Contract.American then solution.Mesh.Nodes.Length - 1 else scale)
+
     extrapolate
         (used |> List.map (snd >> read))
-        [ for power in powers -> [ for scale, _ in used -> pown (float scale) -power ] ]
+        [ for power in powers -> [ for level in used -> pown (fineness level) -power ] ]
 
 /// The error of the newest extrapolated price, from how the last ones moved. One small move may be chance.
 let error (pde: Pde) (prices: float list) : float =

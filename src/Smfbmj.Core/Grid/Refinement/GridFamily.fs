@@ -26,7 +26,7 @@ type internal GridFamily(pde: Pde, layout: Pde) =
     let meshes = MeshFamily(layout, domain)
     let model, contract = pde.Expiry.Model, pde.Contract
     let times = TimeSteps layout
-    let mutable kernel: SplineKernel option = None
+    let mutable line: SplineLine option = None
 
     let jumpOperator (mesh: Mesh) : IJumpOperator =
         match model.Law with
@@ -35,10 +35,10 @@ type internal GridFamily(pde: Pde, layout: Pde) =
         | NormalJumps(mean, volatility) ->
             let spacing = SplineKernel.SpacingFor(mesh, mean, volatility, pde.Tolerance)
 
-            if not (kernel |> Option.exists (fun known -> known.Spacing = spacing)) then
-                kernel <- Some(SplineKernel(mean, volatility, spacing))
+            if not (line |> Option.exists (fun known -> known.Spacing = spacing)) then
+                line <- Some(SplineLine(SplineKernel(mean, volatility, spacing), mesh.Nodes[0], Array.last mesh.Nodes))
 
-            SplineJumps(mesh, kernel.Value)
+            SplineJumps(mesh, line.Value)
 
     new(pde: Pde) = GridFamily(pde, pde)
 

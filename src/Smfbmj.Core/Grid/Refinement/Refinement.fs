@@ -12,7 +12,10 @@ let MostWork = 5e7
 let private MostGreeksWork = 1e7
 
 /// Grids are 2, 3, 4, 6, 8, 12, … times as fine as the coarsest: each costs about twice the last.
-let private fineness (index: int) : int = (2 + index % 2) <<< (index / 2)
+/// An American's go on 11, 15, 23, …: meshes with common factors would all keep a node just off an exercise boundary
+/// that stands still, and agree on a wrong price.
+let private fineness (pde: Pde) (index: int) : int =
+    ((2 + index % 2) <<< (index / 2)) - (if pde.Contract.American && index >= 5 then 1 else 0)
 
 let private conclude (pde: Pde) (allowed: float -> float) (settled: bool) (price: float) (error: float) : Estimate =
     let estimate = Estimates.judged Engine.Grid (allowed price) price error
@@ -26,14 +29,15 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
     let cells, steps = grids.Meshes.Coarsest, grids.CoarsestSteps
 
     let work (index: int) =
-        grids.StepCost(Array.sum cells * fineness index) * float (Array.sum steps * fineness index)
+        grids.StepCost(Array.sum cells * fineness pde index) * float (Array.sum steps * fineness pde index)
     // What truncating the domain and stopping the iterations may leave, unseen by any comparison of grids.
     let floor (price: float) =
         0.025 * pde.SafeError + 0.025 * allowed price + 1e-11 * Contracts.scale pde.Contract pde.Spot price
 
-    // Nested meshes would all keep a node just off an exercise boundary that stands still, and agree on a wrong price.
-    let cellsAt (scale: int) (coarsest: int) =
-        scale * coarsest + (if pde.Contract.American && coarsest > 1 then 1 else 0)
+    // The coarsest mesh's own nodes must not stay either.
+    let cellsAt (index: int) (coarsest: int) =
+        let extra = if index >= 8 then 1 + index % 3 else 1
+        fineness pde index * coarsest + (if pde.Contract.American && coarsest > 1 then extra else 0)
 
     let fewest =
         if pde.Contract.American then 7
@@ -42,11 +46,11 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
 
     // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec next (index: int) (levels: (int * GridSolution) list) (prices: float list) =
-        let scale = fineness index
+        let scale = fineness pde index
         let accuracy = if prices.IsEmpty then pde.SafeError else max pde.SafeError (allowed prices.Head)
 
         let levels =
-            (scale, grids.Solve(Array.map (cellsAt scale) cells, Array.map ((*) scale) steps, accuracy))
+            (scale, grids.Solve(Array.map (cellsAt index) cells, Array.map ((*) scale) steps, accuracy))
             :: List.truncate 8 levels
 
         let finest = snd levels.Head

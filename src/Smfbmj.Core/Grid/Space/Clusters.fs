@@ -31,6 +31,33 @@ let private carriedKinks (pde: Pde) (barriers: float list) (spread: float) : (fl
                         beforeDrop pde timeline.Market.Cash.Amounts[drop.Dividend] x, width
     |]
 
+/// A mesh rounds the exercise boundary to a node, which is noise that no extrapolation removes. This is about where
+/// the boundary is for most of a plain American's life, from its law near expiry.
+let private exerciseRegion (pde: Pde) (spread: float) : (float * float) option =
+    let contract, market = pde.Contract, pde.Timeline.Market
+    let rate, payout = market.Rate.To contract.Maturity, market.Yield.To contract.Maturity
+    let earned, lost = if contract.Sign < 0.0 then rate, payout else payout, rate
+
+    if
+        not contract.American
+        || pde.Expiry.Model.Dynamics.IsFractional
+        || pde.Timeline.HasCash
+        || earned <= 0.0
+    then
+        None
+    else
+        let pull = (max 0.0 (earned - lost) + 0.3 * spread * earned) * contract.Maturity
+
+        let depth =
+            if lost > earned then
+                0.64
+            else
+                sqrt (clamp 0.41 9.0 (log (1.0 + square (spread / pull) / (8.0 * System.Math.PI))))
+
+        let width = Domains.coarsen (max 1e-6 (0.5 * spread))
+        let centre = contract.Sign * (log (max 1.0 (lost / earned)) + depth * spread)
+        Some(width * System.Math.Round(2.0 * centre / width) / 2.0, width)
+
 /// Where the solution or its weight in the price is sharp, and over what width.
 let find (pde: Pde) (domain: Domain) : (float * float)[] =
     let expiry, contract, low, high = pde.Expiry, pde.Contract, domain.Below.At, domain.Above.At
@@ -54,6 +81,7 @@ let find (pde: Pde) (domain: Domain) : (float * float)[] =
         [|
             spotWidth * System.Math.Round(2.0 * pde.Origin / spotWidth) / 2.0, spotWidth
             yield! Option.toList pde.Focus
+            yield! exerciseRegion pde spread |> Option.filter (fun (x, _) -> low < x && x < high) |> Option.toList
             if low < 0.0 && 0.0 < high then
                 0.0, sharp spread
             for barrier in barriers do

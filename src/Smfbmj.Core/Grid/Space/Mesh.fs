@@ -33,43 +33,55 @@ type internal MeshFamily(pde: Pde, domain: Domain) =
 
     let centres, widths = Array.unzip (Clusters.find pde domain)
 
+    /// The smooth coordinate x + Σ asinh((x − centre)/width), and its first two derivatives. The sum takes one logarithm.
+    let measure (x: float) : struct (float * float * float) =
+        let mutable rising, falling, slope, bend, sum = 1.0, 1.0, 1.0, 0.0, x
+
+        for i in 0 .. (if kind = MeshKind.Clustered then centres.Length - 1 else -1) do
+            let distance = x - centres[i]
+            let radius = sqrt (square distance + square widths[i])
+            let grown, inverse = abs distance + radius, 1.0 / radius
+            rising <- rising * (if distance > 0.0 then grown else widths[i])
+            falling <- falling * (if distance > 0.0 then widths[i] else grown)
+            slope <- slope + inverse
+            bend <- bend - distance * inverse * inverse * inverse
+
+            if i % 8 = 7 || i = centres.Length - 1 then
+                sum <- sum + log (rising / falling)
+                rising <- 1.0
+                falling <- 1.0
+
+        struct (sum, slope, bend)
+
     let stretch (x: float) =
-        let mutable sum = x
+        let struct (value, _, _) = measure x
+        value
 
-        if kind = MeshKind.Clustered then
-            for i in 0 .. centres.Length - 1 do
-                // The inverse hyperbolic sine, at half the cost of the runtime's.
-                let u = (x - centres[i]) / widths[i]
-                sum <- sum + Math.CopySign(log (abs u + sqrt (1.0 + u * u)), u)
-
-        sum
-
-    let density (x: float) =
-        let mutable sum = 1.0
-
-        if kind = MeshKind.Clustered then
-            for i in 0 .. centres.Length - 1 do
-                sum <- sum + 1.0 / sqrt (square (x - centres[i]) + square widths[i])
-
-        sum
-
-    /// The point after `previous` at which the stretch has grown by `step` to `target`: Newton's method in a bracket.
-    let advance (previous: float) (limit: float) (step: float) (target: float) =
-        let mutable left = previous
-        let mutable right = limit
-        let mutable x = previous + step / density (previous + 0.5 * step / density previous)
-        let mutable tries = 0
+    /// The point after `previous` at which the stretch has grown by `step` to `target`: Halley's method in a bracket.
+    let advance (previous: float) (guess: float) (limit: float) (step: float) (target: float) =
+        let mutable left, right, x, tries = previous, limit, guess, 0
 
         while tries < 100 do
             if not (x > left && x < right) then
                 x <- 0.5 * (left + right)
 
-            let miss = stretch x - target
+            let struct (value, slope, bend) = measure x
+            let miss = value - target
             if miss > 0.0 then right <- x else left <- x
-            x <- x - miss / density x
-            tries <- if abs miss < 1e-6 * step then 100 else tries + 1
+            x <- x - miss / max (0.5 * slope) (slope - 0.5 * miss * bend / slope)
+            tries <- if abs miss < 3e-4 * min 1.0 step then 100 else tries + 1
 
         x
+
+    /// A guess at a segment's node: the widths of the last cells go on in their ratio.
+    let following (nodes: float[]) (start: int) (j: int) (limit: float) =
+        let inline cell (back: int) =
+            nodes[start + j - back] - nodes[start + j - back - 1]
+
+        nodes[start + j - 1]
+        + (if j > 3 then cell 3 * pown (cell 1 / cell 2) 3
+           elif j > 1 then cell 1
+           else 0.05 * (limit - nodes[start]))
 
     let lengths = breaks |> Array.pairwise |> Array.map (fun (a, b) -> stretch b - stretch a)
 
@@ -107,6 +119,11 @@ type internal MeshFamily(pde: Pde, domain: Domain) =
                     if kind = MeshKind.Geometric && not barriers.IsEmpty then
                         left + (right - left) * (exp (rate * float j / float count) - 1.0) / (exp rate - 1.0)
                     else
-                        advance nodes[starts[segment] + j - 1] right step (start + step * float j)
+                        advance
+                            nodes[starts[segment] + j - 1]
+                            (following nodes starts[segment] j right)
+                            right
+                            step
+                            (start + step * float j)
 
         { Nodes = nodes; Breaks = starts }

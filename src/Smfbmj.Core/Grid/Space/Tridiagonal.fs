@@ -2,6 +2,41 @@ namespace Smfbmj.Core
 
 open System
 
+module private Bands =
+    open Registers
+
+    /// The inner rows, as far as whole registers go. It returns the first row that is left.
+    let inline private multiplyOn
+        (zero: ^V)
+        (size: int)
+        (lower: float[])
+        (diagonal: float[])
+        (upper: float[])
+        (v: float[])
+        (target: float[])
+        : int =
+        let mutable i = 1
+
+        while i + width zero < size do
+            let sides: ^V = madd (load lower i) (load v (i - 1)) (load upper i *. load v (i + 1))
+            store target i (madd (load diagonal i) (load v i) sides)
+            i <- i + width zero
+
+        i
+
+    let multiply
+        (size: int)
+        (lower: float[])
+        (diagonal: float[])
+        (upper: float[])
+        (v: float[])
+        (target: float[])
+        : int =
+        if isWide () then
+            multiplyOn Pack.Zero size lower diagonal upper v target
+        else
+            multiplyOn Native.Zero size lower diagonal upper v target
+
 /// Row i is Lower[i], Diagonal[i] and Upper[i], in columns i − 1, i and i + 1.
 [<Sealed>]
 type internal Tridiagonal(size: int) =
@@ -20,11 +55,14 @@ type internal Tridiagonal(size: int) =
 
         band[row] <- band[row] + value
 
+    /// this ← a·x + b·y + c·z
+    member _.Blend(a: float, x: Tridiagonal, b: float, y: Tridiagonal, c: float, z: Tridiagonal) : unit =
+        Vectors.blend a x.Lower b y.Lower c z.Lower lower
+        Vectors.blend a x.Diagonal b y.Diagonal c z.Diagonal diagonal
+        Vectors.blend a x.Upper b y.Upper c z.Upper upper
+
     /// this ← a·x + b·y
-    member _.Combine(a: float, x: Tridiagonal, b: float, y: Tridiagonal) : unit =
-        Vectors.combine a x.Lower b y.Lower lower
-        Vectors.combine a x.Diagonal b y.Diagonal diagonal
-        Vectors.combine a x.Upper b y.Upper upper
+    member this.Combine(a: float, x: Tridiagonal, b: float, y: Tridiagonal) : unit = this.Blend(a, x, b, y, 0.0, y)
 
     member _.Transposed() : Tridiagonal =
         let result = Tridiagonal size
@@ -39,47 +77,8 @@ type internal Tridiagonal(size: int) =
 
     member this.Multiply(v: float[], target: float[]) : unit =
         target[0] <- diagonal[0] * v[0] + upper[0] * v[1]
-        let mutable i = 1
 
-        while i + Lanes < size do
-            let sides = madd (load lower i) (load v (i - 1)) (load upper i * load v (i + 1))
-            store target i (madd (load diagonal i) (load v i) sides)
-            i <- i + Lanes
-
-        for j in i .. size - 2 do
+        for j in Bands.multiply size lower diagonal upper v target .. size - 2 do
             target[j] <- this.Row(j, v)
 
         target[size - 1] <- lower[size - 1] * v[size - 2] + diagonal[size - 1] * v[size - 1]
-
-/// An LU factorisation in which some rows may be pinned: their unknowns are given.
-[<Sealed>]
-type internal Factors(size: int) =
-    let pivots, lower, upper = Vectors.create size, Vectors.create size, Vectors.create size
-    let pinned: bool[] = Array.zeroCreate size
-
-    member _.Pinned: bool[] = pinned
-
-    member _.Factor(matrix: Tridiagonal) : unit =
-        let below, diagonal, above = matrix.Lower, matrix.Diagonal, matrix.Upper
-        let mutable carried = 0.0
-
-        for i in 0 .. size - 1 do
-            let pivot = if pinned[i] then 0.0 else 1.0 / Double.MultiplyAddEstimate(-below[i], carried, diagonal[i])
-            carried <- above[i] * pivot
-            pivots[i] <- pivot
-            lower[i] <- -below[i] * pivot
-            upper[i] <- -carried
-
-    member _.Solve(right: float[], given: float[], target: float[]) : unit =
-        let pivots, lower, upper, pinned = pivots, lower, upper, pinned
-        let mutable carried = 0.0
-
-        for i in 0 .. size - 1 do
-            carried <-
-                Double.MultiplyAddEstimate(lower[i], carried, (if pinned[i] then given[i] else right[i] * pivots[i]))
-
-            target[i] <- carried
-
-        for i in size - 2 .. -1 .. 0 do
-            carried <- Double.MultiplyAddEstimate(upper[i], carried, target[i])
-            target[i] <- carried

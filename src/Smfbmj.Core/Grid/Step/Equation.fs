@@ -94,8 +94,7 @@ type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh 
         }
 
     member _.Assemble(operator: Operator, matrix: Tridiagonal) : unit =
-        matrix.Combine(operator.Second.Value, second, operator.First.Value, first)
-        matrix.Combine(1.0, matrix, operator.Zeroth.Value, zeroth)
+        matrix.Blend(operator.Second.Value, second, operator.First.Value, first, operator.Zeroth.Value, zeroth)
 
         for row, column, entry in operator.Entries do
             matrix.Add(row, column, entry.Value)

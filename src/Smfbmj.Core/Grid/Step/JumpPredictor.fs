@@ -14,14 +14,27 @@ type internal JumpPredictor(mesh: Mesh, stride: int) =
 
     /// Starts a step, and extends the polynomial through the recent terms to it.
     member _.Advance(guess: float[]) : unit =
-        let points = known / stride
-        let nearest = recent[if points = 0 then 0 else stride - 1]
-        let mutable coefficient = float points
-        Vectors.combine (max 1.0 coefficient) nearest 0.0 nearest guess
+        let inline back (steps: int) = recent[steps * stride - 1]
 
-        for back in 2..points do
-            coefficient <- -coefficient * float (points - back + 1) / float back
-            Vectors.combine 1.0 guess coefficient recent[back * stride - 1] guess
+        match known / stride with
+        | 0 -> Vectors.copy recent[0] guess
+        | 1 -> Vectors.copy (back 1) guess
+        | 2 -> Vectors.combine 2.0 (back 1) -1.0 (back 2) guess
+        | points ->
+            let mutable coefficient = float (points * (points - 1) * (points - 2) / 6)
+
+            Vectors.blend
+                (float points)
+                (back 1)
+                (float (points * (1 - points) / 2))
+                (back 2)
+                coefficient
+                (back 3)
+                guess
+
+            for steps in 4..points do
+                coefficient <- -coefficient * float (points - steps + 1) / float steps
+                Vectors.addTo coefficient (back steps) guess
 
         let oldest = Array.last recent
         System.Array.Copy(recent, 0, recent, 1, recent.Length - 1)

@@ -1,32 +1,77 @@
 namespace Smfbmj.Core
 
-/// Values to stay above, for the matrix that was factored. Rounding may take a value `Slack` below them.
-[<NoEquality; NoComparison>]
-type internal Obstacle = { Matrix: Tridiagonal; Least: float[]; Slack: float }
-
 /// Solves a step's tridiagonal part under a constraint: from its factors and right side, into the last array.
 /// False if that did not come to rest.
 type internal Constraint = Factors -> float[] -> float[] -> bool
 
 module internal PolicyIteration =
-    /// Solves min(T v − right, v − obstacle) = 0, from the exercise region that the factors pin, and updates it.
-    /// False if the region never came to rest.
-    let solve (obstacle: Obstacle) (factors: Factors) (right: float[]) (v: float[]) : bool =
-        let matrix, least, pinned, slack = obstacle.Matrix, obstacle.Least, factors.Pinned, obstacle.Slack
-        let mutable rounds = 0
-        let mutable changed = true
+    open Registers
 
-        while changed && rounds < matrix.Size do
-            factors.Solve(right, least, v)
-            changed <- false
-            rounds <- rounds + 1
+    let inline private skipOn
+        (zero: ^V)
+        (matrix: Tridiagonal)
+        (floors: float[])
+        (least: float[])
+        (right: float[])
+        (v: float[])
+        (from: int)
+        : int =
+        let lower, diagonal, upper, last = matrix.Lower, matrix.Diagonal, matrix.Upper, matrix.Size - 1 - width zero
+        let mutable i = from
+        let mutable isQuiet = true
 
-            for i in State.FirstNode + 1 .. matrix.Size - State.FirstNode - 2 do
-                if (if pinned[i] then matrix.Row(i, v) < right[i] else least[i] > 0.0 && v[i] < least[i] - slack) then
-                    pinned[i] <- not pinned[i]
-                    changed <- true
+        while isQuiet && i <= last do
+            let value: ^V = load v i
 
-            if changed then
-                factors.Factor matrix
+            let row =
+                madd (load lower i) (load v (i - 1)) (madd (load diagonal i) value (load upper i *. load v (i + 1)))
 
-        not changed
+            let held = select (below (load least i) value) zero (below row (load right i))
+            if any (held ||| below value (load floors i)) then isQuiet <- false else i <- i + width zero
+
+        i
+
+    /// Passes over whole registers of rows that neither fall below their floors, nor are held and would rise.
+    let private skip
+        (matrix: Tridiagonal)
+        (floors: float[])
+        (least: float[])
+        (right: float[])
+        (v: float[])
+        (from: int)
+        : int =
+        if isWide () then
+            skipOn Pack.Zero matrix floors least right v from
+        else
+            skipOn Native.Zero matrix floors least right v from
+
+    /// Solves min(T v − right, v − least) = 0 where `least` is positive, from the exercise region that the factors pin,
+    /// and updates that. Rounding may take a value `slack` below.
+    let above (matrix: Tridiagonal) (least: float[]) (slack: float) : Constraint =
+        let floors = least |> Array.map (fun value -> if value > 0.0 then value - slack else -infinity)
+        let last = matrix.Size - State.FirstNode - 2
+
+        fun factors right v ->
+            let pinned = factors.Pinned
+            let mutable rounds = 0
+            let mutable changed = true
+
+            while changed && rounds < matrix.Size do
+                factors.Solve(right, least, v)
+                changed <- false
+                rounds <- rounds + 1
+                let mutable next = State.FirstNode + 1
+
+                while next <= last do
+                    let first = skip matrix floors least right v next
+                    next <- first + Lanes
+
+                    for i in first .. min last (next - 1) do
+                        if (if pinned[i] then matrix.Row(i, v) < right[i] else v[i] < floors[i]) then
+                            pinned[i] <- not pinned[i]
+                            changed <- true
+
+                if changed then
+                    factors.Factor matrix
+
+            not changed

@@ -1,6 +1,39 @@
 namespace Smfbmj.Core
 
-open System.Runtime.Intrinsics
+module private Sizes =
+    open Registers
+
+    let inline private largestOn (zero: ^V) (rows: float[]) (weights: float[]) : float =
+        let mutable most = zero
+        let mutable i = 0
+
+        while i < rows.Length do
+            most <- larger most (magnitude (load rows i *. load weights i))
+            i <- i + width zero
+
+        let mutable lanes = most
+        let mutable found = 0.0
+
+        for lane in 0 .. width zero - 1 do
+            found <- System.Double.MaxNative(found, read &lanes lane)
+
+        found
+
+    let largest (rows: float[]) (weights: float[]) : float =
+        if isWide () then largestOn Pack.Zero rows weights else largestOn Native.Zero rows weights
+
+    let inline private sumOn (zero: ^V) (rows: float[]) (weights: float[]) : float =
+        let mutable sum = zero
+        let mutable i = 0
+
+        while i < rows.Length do
+            sum <- sum +. magnitude (load rows i *. load weights i)
+            i <- i + width zero
+
+        total sum
+
+    let sum (rows: float[]) (weights: float[]) : float =
+        if isWide () then sumOn Pack.Zero rows weights else sumOn Native.Zero rows weights
 
 /// The size of a step's residual. Values may grow like the share, so their errors are measured against it;
 /// adjoints are measured the dual way.
@@ -21,11 +54,4 @@ type internal ResidualNorm(pde: Pde, mesh: Mesh, transposed: bool) =
             importance[i] <- if transposed then growth else 1.0 / (growth * State.weight mesh node)
 
     member _.Of(rows: float[]) : float =
-        let mutable sum = Pack.Zero
-
-        for i in 0..Lanes .. rows.Length - 1 do
-            let term = Vector512.Abs(load rows i * load importance i)
-            sum <- if transposed then sum + term else Vector512.Max(sum, term)
-
-        let half = Vector256.Max(sum.GetLower(), sum.GetUpper())
-        if transposed then Vectors.total sum else max (max half[0] half[1]) (max half[2] half[3])
+        if transposed then Sizes.sum rows importance else Sizes.largest rows importance

@@ -43,14 +43,15 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
         applyJumps v predictor.Newest
         Vectors.combine system.JumpWeight predictor.Newest -system.JumpWeight guess residual
 
-    let byIteration (system: StepSystem) (allowed: float) (right: float[]) (v: float[]) =
-        let mutable iterations = 1
+    let byIteration (system: StepSystem) (allowed: float) (first: float) (right: float[]) (v: float[]) =
+        let mutable iterations, left = 1, first
         Vectors.combine 1.0 right system.JumpWeight predictor.Newest total
 
-        while system.Contraction * norm.Of residual > allowed && iterations < MostIterations do
+        while system.Contraction * left > allowed && iterations < MostIterations do
             Vectors.copy predictor.Newest guess
             iterate system v
             Vectors.combine 1.0 right system.JumpWeight predictor.Newest total
+            left <- norm.Of residual
             iterations <- iterations + 1
 
         settled <- settled && iterations < MostIterations
@@ -84,15 +85,20 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
 
         if weight = 0.0 then
             Vectors.copy right total
+            solveTridiagonal system.Obstacle v
         else
             predictor.Advance guess
             Vectors.combine 1.0 right weight guess total
             iterate system v
-            let allowed = system.Allowed + 3e-14 * weight * norm.Of predictor.Newest
+            let left = norm.Of residual
 
-            if system.Obstacle.IsNone && (pde.Scheme.AlwaysKrylov || system.Contraction > 0.3) then
-                byKrylov weight allowed right v
-            else
-                byIteration system allowed right v
+            // On a fine grid the guess is often good enough by itself.
+            if left > 0.1 * system.Allowed then
+                let allowed = system.Allowed + 3e-14 * weight * norm.Of predictor.Newest
 
-        solveTridiagonal system.Obstacle v
+                if system.Obstacle.IsNone && (pde.Scheme.AlwaysKrylov || system.Contraction > 0.3) then
+                    byKrylov weight allowed right v
+                else
+                    byIteration system allowed left right v
+
+                solveTridiagonal system.Obstacle v

@@ -20,8 +20,7 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
 
     let flow = equation.Flow expiry.Coefficients
     let mass, system = equation.Assemble equation.Mass, equation.Assemble flow
-    system.Combine(-1.0, system, -expiry.Diffusion.Value, equation.Assemble equation.Spread)
-    system.Combine(1.0, system, leading, mass)
+    system.Blend(-1.0, system, -expiry.Diffusion.Value, equation.Assemble equation.Spread, leading, mass)
 
     let multipliers = if pde.Contract.American then Some(Multipliers(equation, system)) else None
 

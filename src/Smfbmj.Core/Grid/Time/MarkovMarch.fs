@@ -12,16 +12,27 @@ type private Stepper(equation: Equation, transposed: bool, allowed: float) =
         if transposed then matrix.Transposed() else matrix
 
     let mass, spread = oriented (equation.Assemble equation.Mass), oriented (equation.Assemble equation.Spread)
-    let change, system, explicitPart, plainFlow = Tridiagonal size, Tridiagonal size, Tridiagonal size, Tridiagonal size
+    let system, plainFlow, product = Tridiagonal size, Tridiagonal size, State.create equation.Mesh
     let solver, right = StepSolver(equation, transposed, pde.Scheme.TimeOrder), State.create equation.Mesh
     let mutable flowMatrix = plainFlow
     let mutable flowOf: Operator option = None
     let mutable jumps = 0.0
 
+    // Each step starts where the last ended, so one power serves both.
+    let mutable lastTime = 0.0
+    let mutable lastMemory = 0.0
+
+    let memoryAt (t: float) =
+        if t <> lastTime then
+            lastTime <- t
+            lastMemory <- Gaussian.memoryVariance pde.Expiry.Model t
+
+        lastMemory
+
     let obstacle =
         if pde.Contract.American && not transposed then
             let least = Payoff.exercise pde equation.Domain equation.Mesh
-            Some(PolicyIteration.solve { Matrix = system; Least = least; Slack = 1e-13 * pde.Contract.Strike })
+            Some(PolicyIteration.above system least (1e-13 * pde.Contract.Strike))
         else
             None
 
@@ -37,26 +48,32 @@ type private Stepper(equation: Equation, transposed: bool, allowed: float) =
             flowMatrix <- oriented plainFlow
 
     member _.Assemble(period: Period, step: TimeStep) : unit =
-        let memory (share: float) =
-            Gaussian.memoryVariance pde.Expiry.Model (period.Start.Time + share * period.Length)
-
         let duration, held = period.Length * (step.From - step.Until), period.Coefficients
+        let later = memoryAt (period.Start.Time + step.From * period.Length)
+
+        let variance =
+            held.Diffusion.Value * duration
+            + 0.5 * (later - memoryAt (period.Start.Time + step.Until * period.Length))
+
         jumps <- duration * held.Intensity.Value
+        system.Blend(1.0, mass, -step.Implicit * variance, spread, -step.Implicit * duration, flowMatrix)
 
-        change.Combine(
-            held.Diffusion.Value * duration + 0.5 * (memory step.From - memory step.Until),
-            spread,
-            duration,
-            flowMatrix
-        )
-
-        system.Combine(1.0, mass, -step.Implicit, change)
-        explicitPart.Combine(1.0, mass, 1.0 - step.Implicit, change)
-
-    /// Right ← (Mass + (1 − θ) E) v, where v is what the solver last found.
+    /// Right ← (Mass + (1 − θ) E) v, where v is what the solver last found. The system gives θ E without the jumps.
     member _.Carry(step: TimeStep, v: float[]) : unit =
-        explicitPart.Multiply(v, right)
-        Vectors.combine 1.0 right ((1.0 - step.Implicit) * jumps) solver.JumpTerm right
+        let explicit = 1.0 - step.Implicit
+        mass.Multiply(v, right)
+
+        if explicit > 0.0 then
+            system.Multiply(v, product)
+
+            Vectors.blend
+                (1.0 / step.Implicit)
+                right
+                (-explicit / step.Implicit)
+                product
+                (explicit * jumps)
+                solver.JumpTerm
+                right
 
     member _.Solve(step: TimeStep, v: float[]) : unit =
         let weight = step.Implicit * jumps
