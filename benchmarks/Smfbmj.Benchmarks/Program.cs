@@ -24,13 +24,19 @@ switch (args)
     case ["estimates", .. var rest]:
         EstimationStudy.Run(rest);
         return 0;
+    case ["widths"]:
+        Widths.Run();
+        return 0;
+    case ["time", .. var words]:
+        Widths.Time(string.Join(' ', words));
+        return 0;
     case ["micro"]:
         var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithIterationCount(8);
         BenchmarkRunner.Run([typeof(EuropeanBatch), typeof(GridGreeks)], DefaultConfig.Instance.AddJob(job));
         return 0;
     default:
         Console.Error.WriteLine(
-            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, greeks [MODEL.json...], estimates [COUNT|time], or micro for BenchmarkDotNet."
+            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, greeks [MODEL.json...], estimates [COUNT|time], widths, time [WORDS], or micro for BenchmarkDotNet."
         );
         return 2;
 }
