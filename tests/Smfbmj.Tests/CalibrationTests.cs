@@ -31,26 +31,23 @@ public class CalibrationTests
             }
         );
 
-        Assert.All(
-            result.Fit.Parameters,
-            fitted => Assert.Equal(1, fitted.Value / truth.Parameters[fitted.Parameter], 1e-3)
+        Assert.All(result.Fit.Parameters, fitted =>
+            Assert.Equal(1, fitted.Value / truth.Parameters[fitted.Parameter], 1e-3)
         );
         Assert.True(result.Merton.Rmse > 100 * result.Fit.Rmse);
         ModelFile saved = ModelFile.Parse(ModelFile.From(result).ToJson());
-        Assert.All(
-            result.Quotes,
-            fitted =>
-                Assert.Equal(
-                    fitted.ModelPrice,
-                    Pricer
-                        .Price(
-                            Contract.European(fitted.Quote.Type, fitted.Quote.Strike, fitted.Quote.Maturity),
-                            saved.Model,
-                            saved.Market
-                        )
-                        .Price,
-                    1e-9
-                )
+        Assert.All(result.Quotes, fitted =>
+            Assert.Equal(
+                fitted.ModelPrice,
+                Pricer
+                    .Price(
+                        Contract.European(fitted.Quote.Type, fitted.Quote.Strike, fitted.Quote.Maturity),
+                        saved.Model,
+                        saved.Market
+                    )
+                    .Price,
+                1e-9
+            )
         );
     }
 
@@ -157,13 +154,11 @@ public class CalibrationTests
             [chain with { Quotes = [.. chain.Quotes.Where(quote => quote.Bid > 0)] }],
             new() { Dynamics = Dynamics.Fractional, WarmStart = improper }
         );
-        Assert.All(
-            result.Market.Curve,
-            point =>
-                Assert.Equal(
-                    PricingStatus.Ok,
-                    Pricer.Price(Contract.Call(100, point.Maturity), result.Model, result.Market).Status
-                )
+        Assert.All(result.Market.Curve, point =>
+            Assert.Equal(
+                PricingStatus.Ok,
+                Pricer.Price(Contract.Call(100, point.Maturity), result.Model, result.Market).Status
+            )
         );
     }
 
@@ -210,9 +205,8 @@ public class CalibrationTests
         CalibrationResult result = Calibrator.Calibrate([chain], new() { Dynamics = dynamics, WarmStart = truth });
         ModelFile saved = ModelFile.Parse(ModelFile.From(result).ToJson());
         Assert.Equal(market.CashDividends, saved.Market.CashDividends);
-        Assert.All(
-            result.Quotes,
-            fitted => Assert.Equal(fitted.Quote.Mid, Price(fitted.Quote, saved.Model, saved.Market), 3 * tolerance)
+        Assert.All(result.Quotes, fitted =>
+            Assert.Equal(fitted.Quote.Mid, Price(fitted.Quote, saved.Model, saved.Market), 3 * tolerance)
         );
         Assert.InRange(result.Fit.Rmse, 0, tolerance);
         Refuses("cash dividends", () => Calibrator.Calibrate([chain], new() { Dynamics = Dynamics.Fractional }));
@@ -220,9 +214,8 @@ public class CalibrationTests
 
     [Fact]
     public void A_chain_with_nothing_usable_says_why() =>
-        Refuses(
-            "68 with a zero or missing bid",
-            () => Calibrator.Calibrate([new([.. Chain.Quotes.Select(quote => quote with { Bid = 0 })])])
+        Refuses("68 with a zero or missing bid", () =>
+            Calibrator.Calibrate([new([.. Chain.Quotes.Select(quote => quote with { Bid = 0 })])])
         );
 
     [Fact]
@@ -240,6 +233,6 @@ public class CalibrationTests
         string page = CalibrationReport.ToHtml(Calibrator.Calibrate([Chain]), "<script>alert(1)</script>");
         Assert.Contains("&lt;script&gt;", page);
         Assert.DoesNotMatch("<script|src=|href=|NaN", page);
-        Assert.Equal(2 + 1 + 4, page.Split("<svg").Length - 1);
+        Assert.Equal(2 + 2 + 1 + 4, page.Split("<svg").Length - 1);
     }
 }
