@@ -123,7 +123,8 @@ let ofQuotes (stops: bool) (spot: float) (quotes: (RawQuote * Term)[]) : string 
         (Array.filter (isOutside spot) some).Length
 
     let reason =
-        $"{count priced} of {priced.Length} quotes are outside their price bounds: check the spot, the units of prices and strikes, and that this is one market."
+        say
+            $"{count priced} of {priced.Length} quotes are outside their price bounds: check the spot, the units of prices and strikes, and that this is one market."
 
     let volatilities =
         Samples.spread 200 priced
@@ -139,7 +140,8 @@ let ofQuotes (stops: bool) (spot: float) (quotes: (RawQuote * Term)[]) : string 
         let clashing = clashes (Array.map fst priced)
 
         let mixed =
-            $"{clashing} of {priced.Length} quotes give one option two prices, so these are several underlyings or dates; name the column that tells them apart."
+            say
+                $"{clashing} of {priced.Length} quotes give one option two prices, so these are several underlyings or dates; name the column that tells them apart."
 
         if stops && 3 * clashing > priced.Length then
             Require.refuse mixed

@@ -95,11 +95,6 @@ module internal Terms =
         let plain = Markets.ofForwards spot (terms |> Array.map _.Time) forwards (terms |> Array.map _.Discount)
         if cash.ExTimes.Length = 0 then plain else ForwardCurve.withCash cash forwards plain
 
-[<AutoOpen>]
-module internal Remarks =
-    /// A message with numbers in it, the same under any locale.
-    let say (text: System.FormattableString) : string = System.FormattableString.Invariant text
-
 module internal Samples =
     /// At most `count` of the items, evenly spread.
     let spread (count: int) (items: 'T[]) : 'T[] =

@@ -93,8 +93,10 @@ module internal Contracts =
     let requireAllFixings (contract: Contract) : unit =
         match contract.Passed with
         | Some passed when passed <> contract.Fixings.Length ->
-            Require.refuse
-                $"The number of fixings is {contract.Fixings.Length}, but that of the dates up to today is {passed}."
+            Require.refuse (
+                say
+                    $"The number of fixings is {contract.Fixings.Length}, but that of the dates up to today is {passed}."
+            )
         | _ -> ()
 
     let hasBarrier (contract: Contract) : bool =

@@ -44,7 +44,7 @@ let tilt (eta: float) (intensity: float) (law: JumpLaw) : float * JumpLaw =
     requireValid law
     Require.between (nameof intensity) intensity 0.0 1e9
     let low, high = Jumps.strip law
-    let range = FormattableString.Invariant $"between {low} and {high - 1.0}"
+    let range = say $"between {low} and {high - 1.0}"
     Require.that (eta > low && eta < high - 1.0) (nameof eta) eta range
     Require.that (Jumps.cumulant law eta < 600.0) (nameof eta) eta "small enough for M(eta) to fit a double"
     intensity * Jumps.realMoment law eta, Jumps.tilt eta law

@@ -9,6 +9,12 @@ type JumpLaw =
     /// Kou's double exponential: up with this probability and rate, otherwise down.
     | KouJumps of upProbability: float * upRate: float * downRate: float
 
+    /// The case and its fields.
+    override law.ToString() : string =
+        match law with
+        | NormalJumps(mean, volatility) -> say $"NormalJumps ({mean}, {volatility})"
+        | KouJumps(p, up, down) -> say $"KouJumps ({p}, {up}, {down})"
+
 /// All that the engines know about a jump law. Its parameters are the jump inputs, in the order of the case's fields.
 module internal Jumps =
     let none: JumpLaw = NormalJumps(0.0, 0.0)

@@ -5,11 +5,11 @@ open System
 
 let that (holds: bool) (name: string) (value: float) (range: string) : unit =
     if not holds then
-        raise (ArgumentException(FormattableString.Invariant $"{name} is {value}; it must be {range}.", name))
+        raise (ArgumentException(say $"{name} is {value}; it must be {range}.", name))
 
 let between (name: string) (value: float) (low: float) (high: float) : unit =
     if not (value >= low && value <= high) then
-        that false name value (FormattableString.Invariant $"from {low} to {high}")
+        that false name value (say $"from {low} to {high}")
 
 /// Turns down a request whose parts are each valid but do not go together.
 let refuse (reason: string) : 'T = raise (ArgumentException reason)

@@ -82,8 +82,9 @@ module internal Selection =
                 else
                     ""
 
-            Require.refuse
-                $"The {name requested} method does not price this option under this model; use {name best}{hint}."
+            Require.refuse (
+                say $"The {name requested} method does not price this option under this model; use {name best}{hint}."
+            )
 
     /// The engine, and the contract that it prices. `Exact` means that nothing is left to chance.
     let private chooseInGeneral (requested: Engine) (asked: Trade) : struct (Engine * Contract) =
@@ -118,8 +119,10 @@ module internal Selection =
                 let solved = if Contracts.hasBarrier priced then priced else { priced with Schedule = Continuous }
 
                 if max (Contracts.dates solved).Length (Contracts.earlyDates solved).Length > MostGridDates then
-                    Require.refuse
-                        $"The grid takes at most {MostGridDates} monitoring dates, and as many exercise dates; watch the barrier or allow exercise continuously, or use simulation."
+                    Require.refuse (
+                        say
+                            $"The grid takes at most {MostGridDates} monitoring dates, and as many exercise dates; watch the barrier or allow exercise continuously, or use simulation."
+                    )
 
                 struct (engine, solved)
 

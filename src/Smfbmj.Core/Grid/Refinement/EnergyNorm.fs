@@ -10,6 +10,10 @@ type Weight =
     /// 1 + e^{2x} against dx.
     | Growing
 
+    /// The name of the case.
+    override weight.ToString() : string =
+        if weight.IsGrowing then nameof Growing else nameof Decaying
+
 /// √(∫ weight · V²) by the trapezoid rule, for values at increasing nodes x within ±200.
 let norm (weight: Weight) (nodes: float[]) (values: float[]) : float =
     Require.that (values.Length = nodes.Length) (nameof values) values.Length "as many in number as the nodes"

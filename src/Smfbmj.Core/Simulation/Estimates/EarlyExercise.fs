@@ -138,8 +138,10 @@ let price
     let fine = if claim.Parameters.HasVariance then coarse |> Array.map ((*) StepMesh.Ratio) else coarse
 
     if Array.sum fine > MostSteps then
-        Require.refuse
-            $"Early exercise by simulation takes at most {MostSteps} steps, and these dates need {Array.sum fine}; give fewer."
+        Require.refuse (
+            say
+                $"Early exercise by simulation takes at most {MostSteps} steps, and these dates need {Array.sum fine}; give fewer."
+        )
 
     let pilot (waiting: bool) (strategy: Strategy) =
         let one = estimator waiting itself None strategy

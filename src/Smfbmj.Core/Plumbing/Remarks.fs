@@ -1,0 +1,5 @@
+[<AutoOpen>]
+module internal Smfbmj.Core.Remarks
+
+/// A message with numbers in it, the same under any locale.
+let say (text: System.FormattableString) : string = System.FormattableString.Invariant text
