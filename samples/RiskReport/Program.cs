@@ -1,4 +1,3 @@
-using System.Globalization;
 using Smfbmj;
 using Smfbmj.IO;
 
@@ -14,36 +13,39 @@ Console.WriteLine(
 );
 
 using var book = BookReader.Open(bookPath, new BookOptions { Model = ModelFile.From(fit) });
-int name = book.Header.ToList().IndexOf("name"),
-    quantity = book.Header.ToList().IndexOf("quantity");
-BookRow[] rows = [.. book.Read()];
-Trade[] trades = [.. rows.Select(row => row.Trade ?? throw new InvalidDataException(row.Message))];
-var greeks = new Greeks[trades.Length];
-Pricer.Greeks(trades, greeks);
-
-double[] total = new double[6];
-Print("position", ["value", "delta", "gamma", "vega0", "vega_h", "theta"]);
-foreach (var (row, risk) in rows.Zip(greeks))
+BookRisk risk = Pricer.Risk(book.ReadPositions(), new() { VolShifts = [0] });
+if (risk.Total.OfAll is not { } total)
 {
-    if (risk.Valuation.Status != PricingStatus.Ok)
+    foreach (
+        var (position, greeks) in risk.Positions.Where(line => line.PerUnit.Valuation.Status == PricingStatus.Failed)
+    )
     {
-        Console.Error.WriteLine($"line {row.Line}: {risk.Valuation.Message}");
-        return 1;
+        Console.Error.WriteLine($"{position.Name}: {greeks.Valuation.Message}");
     }
 
-    double held = double.Parse(row.Cells[quantity], CultureInfo.InvariantCulture);
-    double[] line =
-    [
-        .. new[] { risk.Valuation.Price, risk.Delta, risk.Gamma, risk.Vega0, risk.VegaH, risk.Theta }.Select(x =>
-            held * x
-        ),
-    ];
-    total = [.. total.Zip(line, (sum, x) => sum + x)];
-    Print(row.Cells[name], line.Select(x => $"{x:G6}"));
+    return 1;
 }
 
-Print("total", total.Select(x => $"{x:G6}"));
+Print("position", ["value", "delta", "gamma", "vega0", "vega_h", "theta"]);
+foreach (var (position, greeks) in risk.Positions)
+{
+    Print(position.Name, Cells(position.Quantity, greeks));
+}
+
+Print("total", Cells(1, total));
+Console.WriteLine();
+Print("spot", ["gain", "error"]);
+foreach (LadderRung rung in risk.Ladder)
+{
+    Print($"{rung.Scenario.SpotShift:+0%;-0%;0%}", [$"{rung.ProfitAndLoss:G6}", $"{rung.Error:G2}"]);
+}
+
 return 0;
 
-static void Print(string label, IEnumerable<string> cells) =>
-    Console.WriteLine($"{label,-24}{string.Concat(cells.Select(cell => $"{cell,13}"))}");
+static IEnumerable<string> Cells(double held, Greeks unit) =>
+    new[] { unit.Valuation.Price, unit.Delta, unit.Gamma, unit.Vega0, unit.VegaH, unit.Theta }.Select(x =>
+        $"{held * x:G6}"
+    );
+
+static void Print(string? label, IEnumerable<string> cells) =>
+    Console.WriteLine($"{label, -36}{string.Concat(cells.Select(cell => $"{cell, 13}"))}");

@@ -238,7 +238,9 @@ let ``the risks to the points add up to the parallel ones`` () =
             let trade = Trades.tracked plain
 
             let worth, model, market =
-                (risk { standard with Paths = Some 500L } trade).Worth, trade.Model, trade.Market
+                (risk { standard with Tolerance = Some 1e-3; Paths = Some 500L } trade).Worth,
+                trade.Model,
+                trade.Market
 
             for whole, points in
                 [
