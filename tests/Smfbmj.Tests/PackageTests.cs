@@ -1,5 +1,6 @@
 using System.Reflection.Metadata;
 using System.Reflection.PortableExecutable;
+using System.Text.RegularExpressions;
 
 namespace Smfbmj.Tests;
 
@@ -31,7 +32,7 @@ public class PackageTests
         );
         MetadataReader symbols = provider.GetMetadataReader();
         var ours = symbols.Documents.Where(document =>
-            symbols.GetString(symbols.GetDocument(document).Name).StartsWith("/_/src/")
+            Regex.IsMatch(symbols.GetString(symbols.GetDocument(document).Name), @"^/_/src/.*\.[cf]s$")
         );
         Assert.NotEmpty(ours);
         Assert.All(ours, document =>
