@@ -26,6 +26,7 @@ public class ImpliedTests
         (Contract, Market)[] trades =
         [
             (Contract.Put(strike, 1).AsAmerican(), flat),
+            (Contract.Put(strike, 1).AsAmerican(), new(100, new ZeroCurve([new(0.25, 0.02), new(1, 0.04)]))),
             (Contract.Call(strike, 1).AsAmerican(), paying),
             (Contract.Put(strike, 1).AsBermudan(4), flat),
             (Contract.Put(strike, 1), paying),

@@ -2,6 +2,7 @@
 module internal Smfbmj.Core.Implied
 
 open System
+open System.Collections.Generic
 
 [<Literal>]
 let private Least = 1e-3
@@ -27,23 +28,47 @@ let private inClosedForm (trade: Trade) (price: float) (error: float) : Result<f
     | Error reason, _, _ -> Error reason
     | _ -> Error Unsure
 
-/// Brent's method between two volatilities that are found by walking out from the European's.
-let private bySearch (settings: Settings) (trade: Trade) (price: float) (error: float) : Result<float * float, string> =
+/// With the flat rates that give the same forward and discount factor.
+let private flattened (trade: Trade) : Trade =
+    let market, maturity = trade.Market, trade.Contract.Maturity
+    let rate = -log(Markets.discount market maturity) / maturity
+    let growth = log (max 1e-12 (Markets.forward market maturity / market.Spot)) / maturity
+    { trade with Market = Markets.flat market.Spot rate (rate - growth) }
+
+let private withVolatility (volatility: float) (trade: Trade) : Trade =
+    { trade with Model = { Parameters.plain with Sigma0 = Piecewise.Flat volatility } }
+
+/// The integral equation takes microseconds, where the grid takes milliseconds.
+let private isQuick (trade: Trade) : bool =
+    Selection.natural (withVolatility 0.2 trade) = Engine.Integral
+
+/// Brent's method between two volatilities that are found by walking out from a guess.
+let private bySearch
+    (settings: Settings)
+    (trade: Trade)
+    (price: float)
+    (error: float)
+    (guess: float)
+    : Result<float * float, string> =
+    let tolerance = settings.Tolerance |> Option.orElse (if isQuick trade then Some 1e-7 else None)
+    let known = Dictionary<float, Estimate>()
+
     let at (volatility: float) =
-        let model = { Parameters.plain with Sigma0 = Piecewise.Flat volatility }
-        let isQuick = trade.Contract.American && not (Trades.hasCash &trade)
-        let tolerance = settings.Tolerance |> Option.orElse (if isQuick then Some 1e-7 else None)
-        (Engines.price { settings with Tolerance = tolerance } false { trade with Model = model }).Estimate
+        if not (known.ContainsKey volatility) then
+            known[volatility] <-
+                (Engines.price { settings with Tolerance = tolerance } false (withVolatility volatility trade)).Estimate
+
+        known[volatility]
 
     let excess (volatility: float) =
         let found = at volatility
         if abs (found.Price - price) <= 0.1 * found.Error then 0.0 else found.Price - price
 
-    let start = european trade price |> Result.defaultValue 1.0 |> clamp 0.01 5.0
+    let start = clamp 0.01 5.0 guess
     let isAbove = excess start > 0.0
 
     let bracket =
-        Seq.initInfinite (fun i -> clamp Least Most (start * (if isAbove then 0.9 else 1.1) ** float (i * i)))
+        Seq.initInfinite (fun i -> clamp Least Most (start * (if isAbove then 0.99 else 1.01) ** float (pown i 3)))
         |> Seq.pairwise
         |> Seq.takeWhile (fun (near, far) -> near <> far)
         |> Seq.tryFind (fun (_, far) -> excess far > 0.0 <> isAbove)
@@ -87,4 +112,11 @@ let volatility
     elif Trades.isPlainEuropean &trade then
         inClosedForm trade price error
     else
-        bySearch settings trade price error
+        let flat = flattened trade
+        let asEuropean = european trade price |> Result.defaultValue 1.0
+
+        if not (isQuick trade) && isQuick flat then
+            bySearch settings flat price 0.0 asEuropean |> Result.map fst |> Result.defaultValue asEuropean
+        else
+            asEuropean
+        |> bySearch settings trade price error
