@@ -116,18 +116,20 @@ internal static class RiskSummary
         [
             .. risk.Warnings.Select(warning => (false, warning)),
             .. from line in risk.Positions
-            where line.PerUnit.Valuation.Message is not null
-            orderby line.PerUnit.Valuation.Status != PricingStatus.Failed
-            select (
-                line.PerUnit.Valuation.Status == PricingStatus.Failed,
-                $"{line.Position.Name}: {line.PerUnit.Valuation.Message}"
-            ),
+            let value = line.PerUnit.Valuation
+            where value.Message is not null
+            group line.Position.Name by (Failed: value.Status == PricingStatus.Failed, value.Message) into alike
+            orderby !alike.Key.Failed
+            select (alike.Key.Failed, $"{Named([.. alike], all: alike.Key.Failed)}: {alike.Key.Message}"),
             .. from rung in risk.Ladder
             where
                 rung.Failed > risk.Total.Failed
                 || (rung.Status == PricingStatus.Inexact && risk.Total.Status == PricingStatus.Ok)
             select (rung.Status == PricingStatus.Failed, $"At {Describe(rung.Scenario)}: {rung.Message}"),
         ];
+
+    private static string Named(string?[] names, bool all) =>
+        all || names.Length == 1 ? string.Join(", ", names) : Invariant($"{names[0]} and {names.Length - 1} more");
 
     /// <summary>The date of a maturity that is a whole number of days.</summary>
     public static string? Expiry(double? maturity, DateOnly? today) =>

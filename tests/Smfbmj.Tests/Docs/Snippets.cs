@@ -50,9 +50,9 @@ public class Snippets
     public void Dates_and_curves()
     {
         var today = new DateOnly(2025, 1, 3);
-        Market desk = new Market(4050, new ZeroCurve([new(0.25, 0.043), new(1, 0.041)])).WithCashDividends([
-            CashDividend.On(new DateOnly(2025, 3, 21), 15, today),
-        ]);
+        var curve = new ZeroCurve([new(0.25, 0.043), new(1, 0.041)]);
+        var dividend = CashDividend.On(new DateOnly(2025, 3, 21), 15, today);
+        Market desk = new Market(4050, curve).WithCashDividends([dividend]);
         Model earnings = model
             .ToBuilder()
             .WithDynamics(Dynamics.Markov)

@@ -45,6 +45,13 @@ public class RiskCommandTests
     }
 
     [Fact]
+    public void A_warning_that_many_rows_share_is_said_once()
+    {
+        ToolRun run = Smf("risk - --spot 100 --sigma0 4", Book);
+        Assert.Contains("and 2 more: ", Assert.Single(run.Errors.Trim().Split('\n')));
+    }
+
+    [Fact]
     public void The_report_keeps_names_as_text()
     {
         using var scratch = new Scratch();
