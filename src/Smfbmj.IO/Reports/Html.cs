@@ -15,6 +15,7 @@ internal sealed class Html(string title)
         .verdict p:first-child{font-weight:600}.warnings{border-color:#e69f00;background:#fdf8ec}
         summary{cursor:pointer;margin:.8rem 0}.table{overflow-x:auto}td{white-space:nowrap}h1,p{overflow-wrap:anywhere}
         .charts{display:flex;flex-wrap:wrap;gap:8px}svg{max-width:100%;height:auto}
+        @media(max-width:600px){h1{font-size:1.25rem}table{font-size:12px}th,td{padding:.25rem .35rem}}
         """;
 
     private readonly StringBuilder body = new();
