@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.RegularExpressions;
 
 namespace Smfbmj.Tests;
@@ -22,20 +23,24 @@ public partial class ManualTests
         File.Copy("model-version-1.json", scratch["model.json"]);
         string[] commands =
         [
-            .. Blocks("sh").SelectMany(block => block.Split('\n')).Where(line => line.StartsWith("smfbmj ")),
+            .. Blocks("sh").SelectMany(block => block.Split('\n')).Where(line => line.StartsWith("smfbmj ")).Distinct(),
         ];
         Assert.NotEmpty(commands);
-        Assert.All(
-            commands,
-            command =>
-            {
-                var words = command.Split(" > ")[0].Split(' ').Skip(1);
-                ToolRun run = Smf([
-                    .. words.Select(word => word.EndsWith(".json") || word.EndsWith(".html") ? scratch[word] : word),
-                ]);
-                Assert.True(run.Exit == 0, run.Errors);
-            }
-        );
+        Assert.All(commands, command =>
+        {
+            var words = command.Split(" > ")[0].Split(' ').Skip(1);
+            ToolRun run = Smf([
+                .. words.Select(word => word.EndsWith(".json") || word.EndsWith(".html") ? scratch[word] : word),
+            ]);
+            Assert.True(run.Exit == 0, run.Errors);
+        });
+    }
+
+    [Fact]
+    public void The_trade_in_the_manual_is_read()
+    {
+        Trade trade = JsonSerializer.Deserialize<Trade>(Assert.Single(Blocks("json")));
+        Assert.Equal((BaseBarrier.OnDates(26), BaseMarket), (trade.Contract, trade.Market));
     }
 
     private static string[] Blocks(string language) =>

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Text.Json;
 
 namespace Smfbmj.Tests;
 
@@ -131,6 +132,33 @@ public class Snippets
         Assert.Equal(1 / (35 * 1.38479), e.Real, 5e-4);
         Assert.Equal(Math.Pow(1.5, 0.35), weights[0], 1e-14);
         Assert.Equal(0.21, implied.Volatility!.Value, 0.005);
+    }
+
+    [Fact]
+    public void Walk_through()
+    {
+        var chains = ChainFile.Read("samples/chain.csv").Chains;
+        CalibrationResult fit = Calibrator.Calibrate(chains, new() { Preset = Preset.Market });
+        using var book = BookReader.Open("samples/trades.csv", new() { Model = ModelFile.From(fit) });
+        BookRisk risk = Pricer.Risk(book.ReadPositions(), new() { SpotShifts = [-0.05, 0.05], VolShifts = [0] });
+        Greeks? total = risk.Total.OfAll;
+
+        // The ladder is convex, so today's delta lies between its two slopes.
+        double move = 0.05 * fit.Market.Spot;
+        Assert.InRange(total!.Delta, risk.Ladder[0].OfPriced / -move, risk.Ladder[1].OfPriced / move);
+    }
+
+    [Fact]
+    public void In_a_service()
+    {
+        IPricer pricer = new DefaultPricer(new PricingOptions { Threads = 1 });
+        var trade = new Trade(contract.OnDates(26), model, market);
+        string stored = JsonSerializer.Serialize(trade);
+        Valuation value = pricer.Price(JsonSerializer.Deserialize<Trade>(stored));
+        double carry = market.Forward(0.5) * market.Discount(0.5);
+
+        Assert.Equal(160.636, value.Price, 0.11 + value.Error);
+        Assert.Equal(4050, carry, 1e-9);
     }
 
     [Fact]
