@@ -42,11 +42,18 @@ let limit (pde: Pde) (read: GridSolution -> Risk) (levels: (int * GridSolution) 
         (used |> List.map (snd >> read))
         [ for power in powers -> [ for level in used -> pown (fineness level) -power ] ]
 
+/// An American whose boundary moves smoothly converges more regularly than one on uniform steps or across dividends.
+let hasSmoothBoundary (pde: Pde) : bool =
+    pde.Contract.American
+    && pde.Contract.Schedule.IsContinuous
+    && not (pde.Timeline.HasCash || pde.Expiry.Model.Dynamics.IsFractional)
+
 /// The error of the newest extrapolated price, from how the last ones moved. One small move may be chance.
 let error (pde: Pde) (prices: float list) : float =
     let moves = prices |> List.truncate 4 |> List.pairwise |> List.map (fun (a, b) -> abs (a - b))
 
     match moves with
+    | last :: before :: earlier :: _ when hasSmoothBoundary pde -> List.max [ 2.5 * last; 1.2 * before; 0.4 * earlier ]
     | last :: before :: earlier :: _ when pde.Contract.American -> 2.5 * max last (max (0.6 * before) (0.3 * earlier))
     // A run this long has not been converging regularly, and a kink on an exercise date never quite does.
     | last :: before :: _ when prices.Length > 8 || not pde.Contract.Exercise.IsAtExpiry ->

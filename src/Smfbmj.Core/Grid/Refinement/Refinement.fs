@@ -40,7 +40,8 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
         fineness pde index * coarsest + (if pde.Contract.American && coarsest > 1 then extra else 0)
 
     let fewest =
-        if pde.Contract.American then 7
+        if Extrapolation.hasSmoothBoundary pde then 6
+        elif pde.Contract.American then 7
         elif pde.Tolerance < 1e-5 then 5
         else 4
 

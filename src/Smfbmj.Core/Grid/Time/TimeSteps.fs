@@ -25,9 +25,11 @@ type internal TimeSteps(pde: Pde) =
         elif american then 2
         else 1
 
-    /// The share of the time that is left at s. An exercise boundary moves like √τ, so for it steps start as s² does.
+    /// The share of the time that is left at s. An exercise boundary moves like √(τ log τ), so for it steps start as s³ does.
+    /// With s² the logarithm would leave an error that extrapolation cannot remove.
     let left (grading: int) (s: float) =
-        pown (1.0 - s) grading * (if american then 1.0 + float grading * s else 1.0)
+        let g = float grading
+        pown (1.0 - s) grading * (if american then 1.0 + g * s * (1.0 + 0.5 * (g + 1.0) * s) else 1.0)
 
     let coordinate (grading: int) (share: float) =
         let mutable low, high = 0.0, 1.0
@@ -111,7 +113,7 @@ type internal TimeSteps(pde: Pde) =
                             Implicit = 1.0
                         }
 
-                    if pde.Scheme.TimeOrder = 1 || (american && index = 0 && j >= float (count - 2)) then
+                    if pde.Scheme.TimeOrder = 1 || (american && index = 0 && j = float (count - 1)) then
                         euler
                     else
                         { euler with Until = time (j + EulerShare) }
