@@ -89,5 +89,18 @@ let inline private blendOn
 let blend (a: float) (x: float[]) (b: float) (y: float[]) (c: float) (z: float[]) (target: float[]) : unit =
     if isWide () then blendOn Pack.Zero a x b y c z target else blendOn Native.Zero a x b y c z target
 
+let inline private multiplyOn (zero: ^V) (a: float) (x: float[]) (y: float[]) (target: float[]) : unit =
+    let factor: ^V = splat a
+    let mutable i = 0
+
+    while i < target.Length do
+        store target i (factor *. load x i *. load y i)
+        i <- i + width zero
+
+/// target ← a·x·y, entry by entry
+[<MethodImpl(MethodImplOptions.NoInlining)>]
+let multiply (a: float) (x: float[]) (y: float[]) (target: float[]) : unit =
+    if isWide () then multiplyOn Pack.Zero a x y target else multiplyOn Native.Zero a x y target
+
 let copy (source: float[]) (target: float[]) : unit =
     System.Array.Copy(source, target, target.Length)

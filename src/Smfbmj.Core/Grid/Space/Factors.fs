@@ -7,8 +7,8 @@ open System.Runtime.CompilerServices
 /// both ends toward a middle one. Each waits for the last, so two such chains side by side take half the time.
 [<Sealed>]
 type internal Factors(size: int) =
-    // A row's weights on the neighbour that was eliminated before it, and on the one after it.
-    let pivots, outer, inner = Vectors.create size, Vectors.create size, Vectors.create size
+    // A row's weights on its own right side and on its neighbours. A pinned row has none.
+    let pivots, onLower, onUpper = Vectors.create size, Vectors.create size, Vectors.create size
     let pinned: bool[] = Array.zeroCreate size
 
     // The chains run together over `reach` rows on each side of the middle, which are not pinned.
@@ -20,9 +20,7 @@ type internal Factors(size: int) =
     member _.Pinned: bool[] = pinned
 
     member _.Factor(matrix: Tridiagonal) : unit =
-        let below, diagonal, above, pivots, outer, inner, pinned =
-            matrix.Lower, matrix.Diagonal, matrix.Upper, pivots, outer, inner, pinned
-
+        let below, diagonal, above, pivots, pinned = matrix.Lower, matrix.Diagonal, matrix.Upper, pivots, pinned
         let first, last = pinned.AsSpan().IndexOf true, pinned.AsSpan().LastIndexOf true
 
         let struct (from, free) =
@@ -31,79 +29,85 @@ type internal Factors(size: int) =
         reach <- max 0 ((free - 1) / 2)
         middle <- min (size - 1) (from + reach)
 
-        let inline eliminate (i: int) (before: float) (after: float) (carried: float) =
-            let pivot = 1.0 / fused before carried diagonal[i]
-            pivots[i] <- pivot
-            outer[i] <- -before * pivot
-            inner[i] <- -after * pivot
-            -after * pivot
-
-        let inline pin (i: int) =
-            pivots[i] <- 0.0
-            outer[i] <- 0.0
-            inner[i] <- 0.0
-            0.0
-
         let mutable top, bottom, m = 0.0, 0.0, middle
 
         for i in 0 .. m - reach - 1 do
-            top <- if pinned[i] then pin i else eliminate i below[i] above[i] top
+            pivots[i] <- if pinned[i] then 0.0 else 1.0 / fused below[i] top diagonal[i]
+            top <- -above[i] * pivots[i]
 
         for i in size - 1 .. -1 .. m + reach + 1 do
-            bottom <- if pinned[i] then pin i else eliminate i above[i] below[i] bottom
+            pivots[i] <- if pinned[i] then 0.0 else 1.0 / fused above[i] bottom diagonal[i]
+            bottom <- -below[i] * pivots[i]
 
-        for k in reach .. -1 .. 1 do
-            top <- eliminate (m - k) below[m - k] above[m - k] top
-            bottom <- eliminate (m + k) above[m + k] below[m + k] bottom
+        // The second of two rows need not wait for the first one's division.
+        let inline eliminateTwo (i: int) (j: int) (before: float[]) (after: float[]) (carried: float) =
+            let first = fused before[i] carried diagonal[i]
+            let second = first / fused diagonal[j] first -(before[j] * after[i])
+            pivots[i] <- 1.0 / first
+            pivots[j] <- second
+            -after[j] * second
+
+        let mutable k = reach
+
+        while k > 1 do
+            top <- eliminateTwo (m - k) (m - k + 1) below above top
+            bottom <- eliminateTwo (m + k) (m + k - 1) above below bottom
+            k <- k - 2
+
+        if k = 1 then
+            pivots[m - 1] <- 1.0 / fused below[m - 1] top diagonal[m - 1]
+            pivots[m + 1] <- 1.0 / fused above[m + 1] bottom diagonal[m + 1]
+            top <- -above[m - 1] * pivots[m - 1]
+            bottom <- -below[m + 1] * pivots[m + 1]
 
         pivots[m] <- if pinned[m] then 0.0 else 1.0 / (diagonal[m] + below[m] * top + above[m] * bottom)
-        outer[m] <- -below[m] * pivots[m]
-        inner[m] <- -above[m] * pivots[m]
+        Vectors.multiply -1.0 below pivots onLower
+        Vectors.multiply -1.0 above pivots onUpper
 
     member _.Solve(right: float[], given: float[], target: float[]) : unit =
         let pinned, m, reach, size = pinned, middle, reach, size
         let pivot = &Vectors.upTo size pivots
-        let before = &Vectors.upTo size outer
-        let after = &Vectors.upTo size inner
+        let lower = &Vectors.upTo size onLower
+        let upper = &Vectors.upTo size onUpper
         let side = &Vectors.upTo size right
         let x = &Vectors.upTo size target
         let mutable top, bottom = 0.0, 0.0
 
         for i in 0 .. m - reach - 1 do
-            top <- if pinned[i] then given[i] else fused outer[i] top (right[i] * pivots[i])
+            top <- if pinned[i] then given[i] else fused onLower[i] top (right[i] * pivots[i])
             target[i] <- top
 
         for i in size - 1 .. -1 .. m + reach + 1 do
-            bottom <- if pinned[i] then given[i] else fused outer[i] bottom (right[i] * pivots[i])
+            bottom <- if pinned[i] then given[i] else fused onUpper[i] bottom (right[i] * pivots[i])
             target[i] <- bottom
 
         let mutable i = nativeint (m - reach)
         let mutable j = nativeint (m + reach)
 
         while i < j do
-            top <- fused (Unsafe.Add(&before, i)) top (Unsafe.Add(&side, i) * Unsafe.Add(&pivot, i))
-            bottom <- fused (Unsafe.Add(&before, j)) bottom (Unsafe.Add(&side, j) * Unsafe.Add(&pivot, j))
+            top <- fused (Unsafe.Add(&lower, i)) top (Unsafe.Add(&side, i) * Unsafe.Add(&pivot, i))
+            bottom <- fused (Unsafe.Add(&upper, j)) bottom (Unsafe.Add(&side, j) * Unsafe.Add(&pivot, j))
             Unsafe.Add(&x, i) <- top
             Unsafe.Add(&x, j) <- bottom
             i <- i + 1n
             j <- j - 1n
 
-        top <- if pinned[m] then given[m] else right[m] * pivots[m] + outer[m] * top + inner[m] * bottom
+        top <- if pinned[m] then given[m] else right[m] * pivots[m] + onLower[m] * top + onUpper[m] * bottom
         target[m] <- top
         bottom <- top
 
         for _ in 1..reach do
             i <- i - 1n
             j <- j + 1n
-            top <- fused (Unsafe.Add(&after, i)) top (Unsafe.Add(&x, i))
-            bottom <- fused (Unsafe.Add(&after, j)) bottom (Unsafe.Add(&x, j))
+            top <- fused (Unsafe.Add(&upper, i)) top (Unsafe.Add(&x, i))
+            bottom <- fused (Unsafe.Add(&lower, j)) bottom (Unsafe.Add(&x, j))
             Unsafe.Add(&x, i) <- top
             Unsafe.Add(&x, j) <- bottom
 
         for i in m - reach - 1 .. -1 .. 0 do
-            top <- if pinned[i] then target[i] else fused inner[i] top target[i]
+            top <- if pinned[i] then target[i] else fused onUpper[i] top target[i]
             target[i] <- top
 
         for i in m + reach + 1 .. size - 1 do
-            bottom <- if pinned[i] then target[i] else fused inner[i] bottom target[i]
+            bottom <- if pinned[i] then target[i] else fused onLower[i] bottom target[i]
             target[i] <- bottom

@@ -15,8 +15,10 @@ module internal PolicyIteration =
         (right: float[])
         (v: float[])
         (from: int)
+        (until: int)
         : int =
-        let lower, diagonal, upper, last = matrix.Lower, matrix.Diagonal, matrix.Upper, matrix.Size - 1 - width zero
+        let lower, diagonal, upper = matrix.Lower, matrix.Diagonal, matrix.Upper
+        let last = min until (matrix.Size - 1 - width zero)
         let mutable i = from
         let mutable isQuiet = true
 
@@ -39,17 +41,20 @@ module internal PolicyIteration =
         (right: float[])
         (v: float[])
         (from: int)
+        (until: int)
         : int =
         if isWide () then
-            skipOn Pack.Zero matrix floors least right v from
+            skipOn Pack.Zero matrix floors least right v from until
         else
-            skipOn Native.Zero matrix floors least right v from
+            skipOn Native.Zero matrix floors least right v from until
 
     /// Solves min(T v − right, v − least) = 0 where `least` is positive, from the exercise region that the factors pin,
     /// and updates that. Rounding may take a value `slack` below.
     let above (matrix: Tridiagonal) (least: float[]) (slack: float) : Constraint =
         let floors = least |> Array.map (fun value -> if value > 0.0 then value - slack else -infinity)
-        let last = matrix.Size - State.FirstNode - 2
+        let pays = least |> Array.map (fun value -> value > 0.0)
+        let start = max (State.FirstNode + 1) (System.Array.IndexOf(pays, true, State.FirstNode + 1))
+        let last = System.Array.LastIndexOf(pays, true, matrix.Size - State.FirstNode - 2)
 
         fun factors right v ->
             let pinned = factors.Pinned
@@ -60,10 +65,10 @@ module internal PolicyIteration =
                 factors.Solve(right, least, v)
                 changed <- false
                 rounds <- rounds + 1
-                let mutable next = State.FirstNode + 1
+                let mutable next = start
 
                 while next <= last do
-                    let first = skip matrix floors least right v next
+                    let first = skip matrix floors least right v next last
                     next <- first + Lanes
 
                     for i in first .. min last (next - 1) do

@@ -44,16 +44,18 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
         Vectors.combine system.JumpWeight predictor.Newest -system.JumpWeight guess residual
 
     let byIteration (system: StepSystem) (allowed: float) (first: float) (right: float[]) (v: float[]) =
+        // Jumps smooth, so an iteration leaves between none and `Contraction` of each mode. Overshooting centres that on 0.
+        let stretch = if system.Contraction > 0.3 then 1.0 else 1.0 / (1.0 - 0.5 * system.Contraction)
         let mutable iterations, left = 1, first
-        Vectors.combine 1.0 right system.JumpWeight predictor.Newest total
 
         while system.Contraction * left > allowed && iterations < MostIterations do
-            Vectors.copy predictor.Newest guess
+            Vectors.combine stretch predictor.Newest (1.0 - stretch) guess guess
+            Vectors.combine 1.0 right system.JumpWeight guess total
             iterate system v
-            Vectors.combine 1.0 right system.JumpWeight predictor.Newest total
             left <- norm.Of residual
             iterations <- iterations + 1
 
+        Vectors.combine 1.0 right system.JumpWeight predictor.Newest total
         settled <- settled && iterations < MostIterations
 
     /// Solves y − j J T⁻¹ y = right for y = total.
