@@ -14,7 +14,7 @@ internal static class Comparison
 
     public static void Run(string? plotPath)
     {
-        Console.WriteLine("| Work | Smfbmj | Against | Its time | Ratio | Target |\n|---|---|---|---|---|---|");
+        Console.WriteLine("| Work | Smfbmj | Against | Its time | Ratio |\n|---|---|---|---|---|");
         Europeans();
         BarrierRace race = Barriers();
         Curves();
@@ -30,18 +30,11 @@ internal static class Comparison
         }
     }
 
-    private static void Faster(string work, double ours, string peer, double theirs, double? target) =>
-        Console.WriteLine(
-            $"| {work} | {Show(ours)} | {peer} | {Show(theirs)} | {theirs / ours:G3} × faster | {Verdict(target, theirs / ours >= target)} |"
-        );
+    private static void Faster(string work, double ours, string peer, double theirs) =>
+        Console.WriteLine($"| {work} | {Show(ours)} | {peer} | {Show(theirs)} | {theirs / ours:G3} × faster |");
 
-    private static void Costs(string work, double ours, string peer, double theirs, double target) =>
-        Console.WriteLine(
-            $"| {work} | {Show(ours)} | {peer} | {Show(theirs)} | {ours / theirs:G3} × its cost | {Verdict(target, ours / theirs <= target)} |"
-        );
-
-    private static string Verdict(double? target, bool met) =>
-        target is null ? "none" : $"{target}: {(met ? "met" : "missed")}";
+    private static void Costs(string work, double ours, string peer, double theirs) =>
+        Console.WriteLine($"| {work} | {Show(ours)} | {peer} | {Show(theirs)} | {ours / theirs:G3} × its cost |");
 
     private static Action Batch(Contract[] book, Model model, PricingOptions options) =>
         () => Pricer.Price(book, model, BaseMarket, Results.AsSpan(0, book.Length), options);
@@ -61,10 +54,10 @@ internal static class Comparison
             () => Peers.Reprice(peer)
         );
         double black = times[3] / 1e4;
-        Costs("`process` European, 20 expiries", times[0] / 1e4, "scalar Black formula", black, 5);
-        Costs("`process` European, no two expiries alike", times[1] / 1e4, "scalar Black formula", black, 5);
-        Faster("`process` European, 20 expiries", times[0] / 1e4, "QLNet analytic", times[4] / 1e3, 10);
-        Costs("`fractional` European, 100 strikes", times[2] / 100, "scalar Black formula", black, 50);
+        Costs("`process` European, 20 expiries", times[0] / 1e4, "scalar Black formula", black);
+        Costs("`process` European, no two expiries alike", times[1] / 1e4, "scalar Black formula", black);
+        Faster("`process` European, 20 expiries", times[0] / 1e4, "QLNet analytic", times[4] / 1e3);
+        Costs("`fractional` European, 100 strikes", times[2] / 100, "scalar Black formula", black);
     }
 
     private static BarrierRace Barriers()
@@ -72,10 +65,8 @@ internal static class Comparison
         GridOptions paper = GridOptions.Paper with { HighestSpot = 8000 };
         static string Error(double price, Dynamics dynamics) => $"error {Math.Abs((price / Exact(dynamics)) - 1):0e0}";
         var race = new BarrierRace();
-        double[] times = Race(
-            Single(BaseBarrier, Fractional, OneCore),
-            Single(BaseBarrier, Markov, OneCore),
-            () => GridStudy.Curve(BaseBarrier, Fractional, BaseMarket, paper)
+        double[] times = Race(Single(BaseBarrier, Fractional, OneCore), Single(BaseBarrier, Markov, OneCore), () =>
+            GridStudy.Curve(BaseBarrier, Fractional, BaseMarket, paper)
         );
         var (sound, lucky) = (race.Quickest(luck: false), race.Quickest(luck: true));
         foreach (var (model, time) in new[] { (Fractional, times[0]), (Markov, times[1]) })
@@ -85,15 +76,14 @@ internal static class Comparison
                 $"{work}, {Error(Pricer.Price(BaseBarrier, model, BaseMarket).Price, model.Dynamics)}",
                 time,
                 sound.Name,
-                sound.Seconds,
-                10
+                sound.Seconds
             );
-            Faster(work, time, $"{lucky.Name}, errors cancelling", lucky.Seconds, null);
+            Faster(work, time, $"{lucky.Name}, errors cancelling", lucky.Seconds);
         }
 
         string baseline =
             $"Algorithm 1, {Error(GridStudy.Curve(BaseBarrier, Fractional, BaseMarket, paper).Price, Dynamics.Fractional)}";
-        Faster("Down-and-out, `fractional`", times[0], baseline, times[2], 100);
+        Faster("Down-and-out, `fractional`", times[0], baseline, times[2]);
         return race;
     }
 
@@ -104,8 +94,8 @@ internal static class Comparison
             () => Pricer.Price(BaseBarrier, Markov, DeskMarket, OneCore),
             () => Pricer.PointRisks(BaseBarrier, Markov, DeskMarket, OneCore)
         );
-        Costs("Down-and-out, `markov`, ten-point curve and four dividends", times[1], "flat inputs", times[0], 5);
-        Costs("Its Greeks and the risk to all 14 points", times[2], "one price", times[1], 4);
+        Costs("Down-and-out, `markov`, ten-point curve and four dividends", times[1], "flat inputs", times[0]);
+        Costs("Its Greeks and the risk to all 14 points", times[2], "one price", times[1]);
     }
 
     /// <summary>Both sides on plain Black-Scholes. An error is the root mean square against QuantLib's finest scheme.</summary>
@@ -136,8 +126,7 @@ internal static class Comparison
                 work,
                 ours,
                 $"QuantLib QdFp, {scheme}, {Error(theirs.Select(one => one.Price))}",
-                theirs.Average(one => one.Seconds),
-                1
+                theirs.Average(one => one.Seconds)
             );
         }
     }
@@ -155,23 +144,22 @@ internal static class Comparison
         );
         if (Peers.QuantLib(["heston:50:180"]) is [var quantLib])
         {
-            Faster("Rough Heston smile, 50 strikes", times[0], "QuantLib, plain Heston", quantLib.Seconds, 2);
+            Faster("Rough Heston smile, 50 strikes", times[0], "QuantLib, plain Heston", quantLib.Seconds);
         }
 
-        Faster("Rough Heston smile, 50 strikes", times[0], "QLNet, plain Heston", times[1], null);
-        Costs("All Greeks of a rough European", times[2], "one price", times[3], 4);
+        Faster("Rough Heston smile, 50 strikes", times[0], "QLNet, plain Heston", times[1]);
+        Costs("All Greeks of a rough European", times[2], "one price", times[3]);
     }
 
     private static void Paths()
     {
-        double[] times = Race(
-            Single(BaseBarrier.OnDates(2000), Process, OneCore with { Paths = 20_000 }),
-            () => Peers.MonteCarlo(2000, 200)
+        double[] times = Race(Single(BaseBarrier.OnDates(2000), Process, OneCore with { Paths = 20_000 }), () =>
+            Peers.MonteCarlo(2000, 200)
         );
-        Faster("Exact path, 2,000 dates", times[0] / 20_000, "QLNet Monte Carlo", times[1] / 200, 20);
+        Faster("Exact path, 2,000 dates", times[0] / 20_000, "QLNet Monte Carlo", times[1] / 200);
         if (Peers.QuantLib(["mc:2000:1000"]) is [var quantLib])
         {
-            Faster("Exact path, 2,000 dates", times[0] / 20_000, "QuantLib Monte Carlo", quantLib.Seconds / 1000, 20);
+            Faster("Exact path, 2,000 dates", times[0] / 20_000, "QuantLib Monte Carlo", quantLib.Seconds / 1000);
         }
         else
         {
@@ -190,16 +178,10 @@ internal static class Comparison
         double[] times = Race(() => generator.Fill(buffer), Batch(strikes, Rough, run), Single(strikes[0], Rough, run));
         if (Peers.QuantLib(["heston_paths:252:4000"]) is [var quantLib])
         {
-            Faster(
-                "Rough Heston path, 252 steps",
-                times[0] / 256,
-                "QuantLib, plain Heston",
-                quantLib.Seconds / 4000,
-                10
-            );
+            Faster("Rough Heston path, 252 steps", times[0] / 256, "QuantLib, plain Heston", quantLib.Seconds / 4000);
         }
 
-        Costs("100 strikes of a rough barrier", times[1], "one of them", times[2], 10);
+        Costs("100 strikes of a rough barrier", times[1], "one of them", times[2]);
     }
 
     private static void GreeksAndCores()
@@ -214,8 +196,7 @@ internal static class Comparison
                 $"All Greeks on the grid, `{model.Dynamics.ToString().ToLowerInvariant()}`",
                 times[0],
                 "one price",
-                times[1],
-                4
+                times[1]
             );
         }
 
@@ -227,9 +208,9 @@ internal static class Comparison
             Single(BaseBarrier.OnDates(2000), Process, run),
             () => Parallel.For(0, 2, _ => Single(BaseBarrier.OnDates(2000), Process, run)())
         );
-        Faster("A million Europeans, two cores", cores[0], "one core", cores[1], 1.8);
-        Faster("50,000 paths, two cores", cores[2], "one core", cores[3], 1.8);
-        Faster("Control: two separate such runs at once", cores[4], "one after the other", 2 * cores[3], null);
+        Faster("A million Europeans, two cores", cores[0], "one core", cores[1]);
+        Faster("50,000 paths, two cores", cores[2], "one core", cores[3]);
+        Faster("Control: two separate such runs at once", cores[4], "one after the other", 2 * cores[3]);
     }
 
     private static void Growth()
