@@ -50,7 +50,7 @@ internal sealed class Terminal(
         {
             if (showsProgress && Environment.TickCount64 >= nextProgress)
             {
-                errors.Write($"\r{100 * value, 3:F0}%");
+                errors.Write($"\r{100 * value,3:F0}%");
                 (progressShown, nextProgress) = (true, Environment.TickCount64 + 200);
             }
         }

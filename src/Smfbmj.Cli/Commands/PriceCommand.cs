@@ -58,14 +58,10 @@ internal sealed class PriceCommand : BookCommand
     /// <summary>Other contracts have none to miss, so only a call or a put gets a message.</summary>
     private PricedRow WithVolatility(PricedRow row)
     {
-        if (
-            !row.HasPrice
-            || row.Source.Trade
-                is not {
-                    Contract:
-                    { Type: OptionType.Call or OptionType.Put, Payoff: PayoffKind.Vanilla, Lower: null, Upper: null }
-                } trade
-        )
+        static bool IsPlain(Contract contract) =>
+            contract is { Type: OptionType.Call or OptionType.Put, Payoff: PayoffKind.Vanilla, Lower: null, Upper: null };
+
+        if (!row.HasPrice || row.Source.Trade is not { } trade || !IsPlain(trade.Contract))
         {
             return row;
         }

@@ -115,7 +115,7 @@ internal sealed partial class HistoryRows(
         dates.Observe(
             (Distinct(1), Distinct(2)) switch
             {
-                (<= 5, 12) => "31/01/2000",
+                ( <= 5, 12) => "31/01/2000",
                 (12, <= 5) => "01/31/2000",
                 _ => "",
             }

@@ -29,7 +29,8 @@ internal sealed class TextRuler : ClippingRenderContext
         EdgeRenderingMode edgeRenderingMode,
         double[] dashArray,
         LineJoin lineJoin
-    ) { }
+    )
+    { }
 
     public override void DrawPolygon(
         IList<ScreenPoint> points,
@@ -39,7 +40,8 @@ internal sealed class TextRuler : ClippingRenderContext
         EdgeRenderingMode edgeRenderingMode,
         double[] dashArray,
         LineJoin lineJoin
-    ) { }
+    )
+    { }
 
     public override void DrawText(
         ScreenPoint p,
@@ -52,7 +54,8 @@ internal sealed class TextRuler : ClippingRenderContext
         HorizontalAlignment halign,
         VerticalAlignment valign,
         OxySize? maxSize
-    ) { }
+    )
+    { }
 
     protected override void SetClip(OxyRect clippingRectangle) { }
 

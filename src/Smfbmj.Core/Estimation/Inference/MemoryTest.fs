@@ -28,7 +28,7 @@ type private Scores(hursts: float[], count: int) =
 
     [<MethodImpl(MethodImplOptions.NoInlining)>]
     member _.Sum(values: Pack[]) : (Pack * Pack * Pack)[] =
-        let mean = Array.reduce (fun (a: Pack) b -> a + b) values / float count
+        let mean = Array.reduce (+) values / float count
         let past, sums = Array.zeroCreate<Pack> rises.Length, Array.zeroCreate<Pack>(3 * weights.Length)
 
         for raw in values do

@@ -91,8 +91,10 @@ let bound (likelihood: Likelihood) (drop: float) (known: Peak[]) (estimand: Esti
         known
         |> Array.filter (fun peak -> peak.Height > top - drop)
         |> Array.groupBy (fun peak -> peak.Guess[Estimand.Hurst] > 0.5)
-        |> Array.map (fun (_, peaks) -> peaks |> Array.maxBy (fun peak -> side * peak.Guess[estimand]))
-        |> Array.map (edge likelihood (top, top - drop) estimand side)
+        |> Array.map (fun (_, peaks) ->
+            peaks
+            |> Array.maxBy (fun peak -> side * peak.Guess[estimand])
+            |> edge likelihood (top, top - drop) estimand side)
         |> Array.unzip
 
     ends |> Array.maxBy ((*) side), Array.forall id sure
