@@ -1,9 +1,9 @@
 using Smfbmj;
 using Smfbmj.IO;
 
-if (args is not [var chainPath, var bookPath])
+if (args is not [var chainPath, var bookPath, .. var reportPath] || reportPath.Length > 1)
 {
-    Console.Error.WriteLine("Usage: RiskReport CHAIN.csv POSITIONS.csv");
+    Console.Error.WriteLine("Usage: RiskReport CHAIN.csv POSITIONS.csv [FIT.html]");
     return 2;
 }
 
@@ -11,6 +11,11 @@ CalibrationResult fit = Calibrator.Calibrate(ChainFile.Read(chainPath).Chains);
 Console.WriteLine(
     $"{fit.Model}\nRMSE {fit.Fit.Rmse:F3} on {fit.Quotes.Count} quotes; Merton's is {fit.Merton.Rmse:F3}\n"
 );
+
+if (reportPath is [var path])
+{
+    CalibrationReport.Save(fit, path);
+}
 
 using var book = BookReader.Open(bookPath, new BookOptions { Model = ModelFile.From(fit) });
 BookRisk risk = Pricer.Risk(book.ReadPositions(), new() { VolShifts = [0] });

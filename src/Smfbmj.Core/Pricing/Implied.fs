@@ -68,7 +68,8 @@ let private bySearch
     let isAbove = excess start > 0.0
 
     let bracket =
-        Seq.initInfinite (fun i -> clamp Least Most (start * (if isAbove then 0.99 else 1.01) ** float (pown i 3)))
+        seq { 0..12 }
+        |> Seq.map (fun i -> clamp Least Most (start * (if isAbove then 0.99 else 1.01) ** float (pown i 3)))
         |> Seq.pairwise
         |> Seq.takeWhile (fun (near, far) -> near <> far)
         |> Seq.tryFind (fun (_, far) -> excess far > 0.0 <> isAbove)

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using OxyPlot;
 using OxyPlot.Axes;
@@ -186,6 +187,8 @@ internal sealed class Chart
             .Replace("url(#clipPath", $"url(#{name}");
     }
 
+    // A heat map reads every property of its axis by reflection, so trimming must keep them.
+    [DynamicDependency(DynamicallyAccessedMemberTypes.AllProperties, typeof(LinearColorAxis))]
     private void AddColours(string name, OxyPalette palette, double least, double most) =>
         plot.Axes.Add(
             new LinearColorAxis

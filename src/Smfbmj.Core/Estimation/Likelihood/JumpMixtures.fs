@@ -22,7 +22,7 @@ module internal JumpMixtures =
     let private mostJumps (expected: float[]) (negligible: float) : int =
         let most = Array.max expected
 
-        Seq.initInfinite ((+) (2 + int most))
+        seq { 2 + int most .. System.Int32.MaxValue }
         |> Seq.find (fun count -> chanceOf (count + 1) most < negligible)
 
     let private normal (expected: float[]) (moments: (float * float)[]) (negligible: float) : IJumpMixture =

@@ -25,8 +25,8 @@ let norm (weight: Weight) (nodes: float[]) (values: float[]) : float =
     let term (i: int) =
         square values[i] * (if weight.IsGrowing then 1.0 + exp (2.0 * nodes[i]) else 0.5 / cosh nodes[i])
 
-    Seq.init (max 0 (nodes.Length - 1)) (fun i -> 0.5 * (nodes[i + 1] - nodes[i]) * (term i + term (i + 1)))
-    |> Seq.sum
+    Array.init (max 0 (nodes.Length - 1)) (fun i -> 0.5 * (nodes[i + 1] - nodes[i]) * (term i + term (i + 1)))
+    |> Array.sum
     |> sqrt
 
 /// The C in ‖V(τ)‖ ≤ C ‖V(0)‖ for all τ up to maturity, when V is zero beyond the ends; infinite if there is none.
