@@ -7,6 +7,11 @@ internal static class Cases
 {
     public static readonly Market BaseMarket = new(4050, 0.02);
     public static readonly Contract BaseBarrier = Contract.Call(4200, 0.5).KnockOutBelow(3800);
+    public static readonly Model Plain = Smfbmj.Model.Builder().WithDiffusion(0.14).Build();
+    public static readonly Model Rough = Smfbmj
+        .Model.Builder()
+        .WithVariance(0.04, 0.04, 0.3, 0.4, -0.7, hurst: 0.1)
+        .Build();
     public static readonly PricingOptions OneCore = new() { Threads = 1 };
 
     /// <summary>Zero rates at ten points within the barrier's life, and four dividends of unequal size.</summary>

@@ -8,8 +8,7 @@ internal static class Comparison
 {
     private static readonly Model Process = Model(Dynamics.Process),
         Fractional = Model(Dynamics.Fractional),
-        Markov = Model(Dynamics.Markov),
-        Rough = Smfbmj.Model.Builder().WithVariance(0.04, 0.04, 0.3, 0.4, -0.7, hurst: 0.1).Build();
+        Markov = Model(Dynamics.Markov);
     private static readonly Valuation[] Results = new Valuation[1_000_000];
 
     public static void Run(string? plotPath)
@@ -106,7 +105,6 @@ internal static class Comparison
             .. Enumerable.Range(0, 45).Select(i => (3700 + (100 * (i % 9)), 45 << (i / 9))),
         ];
         Contract[] puts = Array.ConvertAll(terms, term => Contract.Put(term.Strike, term.Days / 360.0).AsAmerican());
-        Model plain = Smfbmj.Model.Builder().WithDiffusion(0.14).Build();
         Timed[]? Peer(string scheme) => Peers.QuantLib(terms.Select(term => $"{scheme}:{term.Strike}:{term.Days}"));
         if (Peer("highPrecision") is not { } truth)
         {
@@ -116,9 +114,9 @@ internal static class Comparison
         string Error(IEnumerable<double> prices) =>
             $"error {Math.Sqrt(prices.Zip(truth, (price, right) => Math.Pow((price - right.Price) / Math.Max(40.5, right.Price), 2)).Average()):0e0}";
         double ours =
-            Race(() => Array.ForEach(puts, put => Pricer.Price(put, plain, BaseMarket, OneCore)))[0] / puts.Length;
+            Race(() => Array.ForEach(puts, put => Pricer.Price(put, Plain, BaseMarket, OneCore)))[0] / puts.Length;
         string work =
-            $"Black-Scholes American, {Error(puts.Select(put => Pricer.Price(put, plain, BaseMarket).Price))}";
+            $"Black-Scholes American, {Error(puts.Select(put => Pricer.Price(put, Plain, BaseMarket).Price))}";
         foreach (string scheme in new[] { "fast", "accurate" })
         {
             Timed[] theirs = Peer(scheme)!;

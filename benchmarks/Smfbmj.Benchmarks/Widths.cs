@@ -8,11 +8,6 @@ namespace Smfbmj.Benchmarks;
 /// <summary>The tuned kernels at each vector width that this processor has. The runtime fixes the width as it starts, so each has a process.</summary>
 internal static class Widths
 {
-    private static readonly Model Rough = Smfbmj
-        .Model.Builder()
-        .WithVariance(0.04, 0.04, 0.3, 0.4, -0.7, hurst: 0.1)
-        .Build();
-    private static readonly Model Plain = Smfbmj.Model.Builder().WithDiffusion(0.14).Build();
     private static readonly Contract Put = Contract.Put(4200, 0.5).AsAmerican();
 
     private static readonly (string Name, Action Run)[] Work =

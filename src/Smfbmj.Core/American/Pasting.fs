@@ -24,11 +24,9 @@ type Workspace(grid: Collocation) =
 
     member val Diagonal: float[] = Vectors.create width
 
-let private places: float[] = Array.init Lanes float
-
 /// All bits set in the lane that is so far from the first.
 let inline private only (lane: int) : ^V =
-    below (magnitude (load places 0 -. splat (float lane))) (splat 0.5)
+    below (magnitude (load laneNumbers 0 -. splat (float lane))) (splat 0.5)
 
 let inline exponential (x: ^V) : ^V =
     NormalLanes.exponentialTimes 1.0 (smaller x (splat 700.0))

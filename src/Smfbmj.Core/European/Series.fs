@@ -18,8 +18,6 @@ type private MixtureTerms =
 module private MixtureLanes =
     open Registers
 
-    let private counts: float[] = Array.init Lanes float
-
     /// `moneyness` is that of the first term.
     /// The weighted densities at d1 and d2 are equal, so one exponential serves both.
     let inline private legsOn
@@ -32,7 +30,7 @@ module private MixtureLanes =
         : struct (float * float) =
         let mutable shares = zero
         let mutable cash = zero
-        let mutable jumps: ^V = load counts 0
+        let mutable jumps: ^V = load laneNumbers 0
         let mutable i = 0
 
         while i < terms.Count do

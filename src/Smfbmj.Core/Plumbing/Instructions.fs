@@ -58,9 +58,6 @@ type Instructions =
     static member inline Logarithm(a: Vector512<float>) : Vector512<float> = Vector512.Log a
     static member inline Logarithm(a: Vector<float>) : Vector<float> = Vector.Log a
 
-    static member inline Exponential(a: Vector512<float>) : Vector512<float> = Vector512.Exp a
-    static member inline Exponential(a: Vector<float>) : Vector<float> = Vector.Exp a
-
     static member inline Nearest(a: Vector512<float>) : Vector512<float> = Vector512.Round a
     static member inline Nearest(a: Vector<float>) : Vector<float> = Vector.Round a
 

@@ -7,6 +7,9 @@ open System.Runtime.CompilerServices
 
 let inline width (_: ^V) : int = Unsafe.SizeOf< ^V>() / sizeof<float>
 
+/// Each lane's number, to load into a register.
+let laneNumbers: float[] = Array.init Lanes float
+
 // The dots keep both sides and the result to one type, which inference needs.
 let inline (+.) (a: ^V) (b: ^V) : ^V = a + b
 let inline (-.) (a: ^V) (b: ^V) : ^V = a - b
@@ -42,9 +45,6 @@ let inline magnitude (a: ^V) : ^V =
 
 let inline logarithm (a: ^V) : ^V =
     ((^V or Instructions): (static member Logarithm: ^V -> ^V) a)
-
-let inline exponential (a: ^V) : ^V =
-    ((^V or Instructions): (static member Exponential: ^V -> ^V) a)
 
 let inline nearest (a: ^V) : ^V =
     ((^V or Instructions): (static member Nearest: ^V -> ^V) a)

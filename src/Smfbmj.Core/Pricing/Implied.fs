@@ -91,6 +91,15 @@ let private bySearch
         |> Seq.tryFind (fun (_, fall) -> fall > 3.0 * doubt)
         |> Option.fold (fun _ (step, fall) -> Ok(root, 1.5 * doubt * step / fall)) (Error Unsure)
 
+/// The European's volatility. Before a search on the grid, the one on flat rates is nearer, and is cheap beside it.
+let private firstGuess (settings: Settings) (trade: Trade) (price: float) : float =
+    let asEuropean, flat = european trade price |> Result.defaultValue 1.0, flattened trade
+
+    if not (isQuick trade) && isQuick flat then
+        bySearch settings flat price 0.0 asEuropean |> Result.map fst |> Result.defaultValue asEuropean
+    else
+        asEuropean
+
 let applies (contract: Contract) : bool =
     not (contract.Digital || Contracts.hasBarrier contract) && contract.Underlying.IsLastPrice
 
@@ -113,11 +122,4 @@ let volatility
     elif Trades.isPlainEuropean &trade then
         inClosedForm trade price error
     else
-        let flat = flattened trade
-        let asEuropean = european trade price |> Result.defaultValue 1.0
-
-        if not (isQuick trade) && isQuick flat then
-            bySearch settings flat price 0.0 asEuropean |> Result.map fst |> Result.defaultValue asEuropean
-        else
-            asEuropean
-        |> bySearch settings trade price error
+        bySearch settings trade price error (firstGuess settings trade price)

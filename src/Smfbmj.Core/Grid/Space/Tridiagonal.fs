@@ -61,9 +61,6 @@ type internal Tridiagonal(size: int) =
         Vectors.blend a x.Diagonal b y.Diagonal c z.Diagonal diagonal
         Vectors.blend a x.Upper b y.Upper c z.Upper upper
 
-    /// this ← a·x + b·y
-    member this.Combine(a: float, x: Tridiagonal, b: float, y: Tridiagonal) : unit = this.Blend(a, x, b, y, 0.0, y)
-
     member _.Transposed() : Tridiagonal =
         let result = Tridiagonal size
         Array.Copy(upper, 0, result.Lower, 1, size - 1)

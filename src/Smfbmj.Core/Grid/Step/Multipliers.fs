@@ -33,7 +33,7 @@ type internal Multipliers(equation: Equation, system: Tridiagonal) =
     let factor (transposed: bool) =
         if factored <> Some transposed then
             factored <- Some transposed
-            mixed.Combine(1.0, system, 0.0, system)
+            mixed.Blend(1.0, system, 0.0, system, 0.0, system)
 
             for i in first..last do
                 if exercised[i] then
