@@ -29,13 +29,17 @@ internal static class Names
             : throw new FormatException($"{Quote(text)} is not one of {string.Join(", ", Spelling<T>.Names)}.");
 
     public static OptionType ParseType(string text) =>
+        Type(text)
+        ?? throw new FormatException($"{Quote(text)} is not one of call, put, digital-call, digital-put, stock.");
+
+    public static OptionType? Type(string text) =>
         Key(text) switch
         {
             "call" or "c" or "calls" => OptionType.Call,
             "put" or "p" or "puts" => OptionType.Put,
             "digitalcall" or "binarycall" => OptionType.DigitalCall,
             "digitalput" or "binaryput" => OptionType.DigitalPut,
-            _ => throw new FormatException($"{Quote(text)} is not one of call, put, digital-call, digital-put."),
+            _ => null,
         };
 
     public static bool ParseFlag(string text) =>

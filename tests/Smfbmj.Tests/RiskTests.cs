@@ -86,6 +86,38 @@ public class RiskTests
     }
 
     [Fact]
+    public void A_shift_past_a_barrier_that_is_not_monitored_today_is_no_hit()
+    {
+        // By quadrature over the price on the first date.
+        Contract call = Contract.Call(100, 0.5).KnockOutBelow(95).OnDates(2);
+        Assert.Equal(-2.7497, Rung(new(new(call, Plain, new(100))), new(-0.06, 0, 0)).OfPriced, 1e-4);
+    }
+
+    [Fact]
+    public void Stock_is_worth_the_spot_under_any_model_and_never_expires()
+    {
+        Position shares = new(new(Contract.Stock, BaseModel(Dynamics.Fractional), Flat, PricingMethod.Series), -30);
+        BookRisk risk = Pricer.Risk([shares, Held(Contract.Call(90, 0))], new() { Days = [400] });
+        Greeks stock = risk.ByExpiry[0].Total.OfAll!;
+        Assert.Equal((-3000, -30, 0, 0), (stock.Valuation.Price, stock.Delta, stock.Gamma, stock.Theta));
+        Assert.Equal([true, false], risk.ByExpiry.Select(expiry => expiry.IsStock));
+        Assert.Equal(-150, Rung(shares, new(0.05, 0.2, 400)).OfPriced, 1e-10);
+        Assert.Equal(Contract.Stock, JsonSerializer.Deserialize<Contract>(JsonSerializer.Serialize(Contract.Stock)));
+        Refuses("A stock has no barrier", () => Pricer.Price(Contract.Stock.KnockOutBelow(90), Plain, Flat));
+    }
+
+    [Fact]
+    public void Fixings_stand_for_the_past_dates_of_a_list_that_has_none()
+    {
+        // By quadrature over the price on the first date.
+        Contract asian = Contract.Call(100, 0.5).AsAsian().OnDates(Schedule.AtTimes([0.25, 0.5])).WithFixings([98, 103]);
+        Valuation value = Pricer.Price(asian, Plain, new(100));
+        Assert.Equal(2.35034, value.Price, Math.Min(value.Error + 1e-5, 0.01));
+        Assert.Equal(PricingStatus.Ok, Rung(Held(asian), new(0, 0, 100)).Status);
+        Refuses("number of fixings", () => asian.OnDates(Schedule.AtTimes([-0.1, 0.5])).WithFixings([98, 103]));
+    }
+
+    [Fact]
     public void What_was_hit_stays_hit()
     {
         Assert.Equal(0, Rung(Held(Contract.Call(90, 1).KnockOutBelow(101)), new(0.2, 0, 0)).ProfitAndLoss);

@@ -142,9 +142,11 @@ internal abstract class BookCommand : ToolCommand
         }
     }
 
-    /// <summary>Flags that give a strike, or a whole option whose strike floats, need no book.</summary>
+    /// <summary>Flags that give a strike, a symbol, stock, or a whole option whose strike floats, need no book.</summary>
     private static bool DescribesOneOption(IReadOnlyDictionary<string, string> flags) =>
         flags.ContainsKey(Column.Strike.Name)
+        || flags.ContainsKey(Column.Symbol.Name)
+        || Instruments.IsStock(flags.GetValueOrDefault(Column.Type.Name, ""))
         || (
             Names.Key(flags.GetValueOrDefault(Column.Payoff.Name, "")) is "averagestrike" or "floatinglookback"
             && flags.ContainsKey(Column.Type.Name)

@@ -18,6 +18,7 @@ internal sealed class ImpliedCommand : BookCommand
         Column.CashDividends,
         Column.Calendar,
         Column.ExerciseDates,
+        Column.Symbol,
     ];
 
     public ImpliedCommand(Terminal terminal)
@@ -27,7 +28,7 @@ internal sealed class ImpliedCommand : BookCommand
             terminal
         )
     {
-        Flag("price", "X", "The quote, where the price column has none.");
+        Flag(Column.Price.Name, Column.Price.Form, Column.Price.Description);
         ColumnFlags(Flags);
     }
 
@@ -44,7 +45,7 @@ internal sealed class ImpliedCommand : BookCommand
         return price is null && book.PlaceOf("price") < 0
             ? throw new InvalidDataException("No column or flag gives the price.")
             : Stream(
-                book.ReadWith("price", price),
+                book.ReadQuotes(price),
                 new(book.Header, [.. ResultColumn.Implied, .. ResultColumn.Verdict]),
                 rows => OnAllThreads(rows, Solve),
                 "price"

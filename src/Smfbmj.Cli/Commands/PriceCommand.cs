@@ -16,7 +16,7 @@ internal sealed class PriceCommand : BookCommand
             }
         );
         PricingFlags();
-        ColumnFlags(Column.All);
+        ColumnFlags(Column.OfTrade);
     }
 
     public override string[] Examples =>
@@ -29,7 +29,7 @@ internal sealed class PriceCommand : BookCommand
 
     protected override int Run()
     {
-        var (options, defaults) = (ReadPricingFlags(), ReadColumnFlags(Column.All));
+        var (options, defaults) = (ReadPricingFlags(), ReadColumnFlags(Column.OfTrade));
         var (greeks, implied) = (Call.GetValue<bool>("--greeks"), Call.GetValue<bool>("--implied"));
         using BookReader book = OpenBook(defaults);
         Column[] given =
@@ -59,7 +59,7 @@ internal sealed class PriceCommand : BookCommand
     private PricedRow WithVolatility(PricedRow row)
     {
         static bool IsPlain(Contract contract) =>
-            contract is { Type: OptionType.Call or OptionType.Put, Payoff: PayoffKind.Vanilla, Lower: null, Upper: null };
+            contract is { Type: OptionType.Call or OptionType.Put, Payoff: PayoffKind.Vanilla, Lower: null, Upper: null, IsStock: false };
 
         if (!row.HasPrice || row.Source.Trade is not { } trade || !IsPlain(trade.Contract))
         {

@@ -15,7 +15,6 @@ internal sealed class RiskCommand : BookCommand
         Flag("vol-shifts", "LIST", "Relative moves of every volatility (\"-20% 0 20%\").");
         Flag("days", "LIST", "Calendar days that pass (0).");
         Flag("report", "FILE.html", "Save a report with the ladder's plots.");
-        Flag("quantity", "X", "The units of each row, negative if short (1).");
         PricingFlags();
         ColumnFlags(Column.All);
     }
@@ -38,13 +37,10 @@ internal sealed class RiskCommand : BookCommand
             Days = List("days") ?? usual.Days,
             Pricing = ReadPricingFlags(),
         };
-        using BookReader book = OpenBook(defaults);
-        BookRisk risk = Pricer.Risk(
-            book.ReadPositions(Number("quantity") ?? 1),
-            options,
-            Terminal,
-            Terminal.Cancellation
-        );
+        List<string> warnings = [];
+        using BookReader book = OpenBook(defaults with { Warn = defaults.Warn + warnings.Add });
+        BookRisk priced = Pricer.Risk(book.ReadPositions(), options, Terminal, Terminal.Cancellation);
+        BookRisk risk = priced with { Warnings = [.. warnings, .. priced.Warnings] };
         Terminal.ClearProgress();
 
         // Rows with dates of their own have no one calendar.
@@ -53,7 +49,7 @@ internal sealed class RiskCommand : BookCommand
             : Read("date", new Dates().Parse) ?? defaults.Model?.Date;
         Print(risk, today, format);
         Terminal.Output.Flush();
-        RiskSummary.Messages(risk).ToList().ForEach(message => Mention(message.IsError, message.Text));
+        RiskSummary.Messages(priced).ToList().ForEach(message => Mention(message.IsError, message.Text));
         MentionTheRest("--format csv has them all");
         if (report is not null)
         {

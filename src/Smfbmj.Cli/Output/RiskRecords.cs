@@ -15,7 +15,7 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             [
                 .. risk.ByExpiry.Select(one =>
                     Total(
-                        new() { ["maturity"] = one.Maturity, ["expiry"] = RiskSummary.Expiry(one.Maturity, today) },
+                        new() { ["maturity"] = one.Maturity, ["expiry"] = RiskSummary.Expiry(one, today) },
                         one.Total
                     )
                 ),

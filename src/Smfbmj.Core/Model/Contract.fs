@@ -74,6 +74,12 @@ module internal Contracts =
     let floating (sign: float) (maturity: float) : Contract =
         { european sign false 0.0 maturity with Floating = true }
 
+    /// A unit of the underlying: a call that is struck at 0 and settled now.
+    let stock: Contract = european 1.0 false 0.0 0.0
+
+    let isStock (contract: Contract) : bool =
+        contract.Strike = 0.0 && not contract.Floating
+
     // C# has no expression that copies a record, so the façade's builders call these three.
     let barred (lower: float) (upper: float) (knockIn: bool) (rebate: float) (contract: Contract) : Contract =
         { contract with Lower = lower; Upper = upper; KnockIn = knockIn; Rebate = rebate }
@@ -90,9 +96,10 @@ module internal Contracts =
         : Contract =
         { contract with Exercise = exercise; Underlying = underlying; Hit = hit; Fixings = fixings }
 
+    /// A list with no past date says nothing of how many there were.
     let requireAllFixings (contract: Contract) : unit =
         match contract.Passed with
-        | Some passed when passed <> contract.Fixings.Length ->
+        | Some passed when passed > 0 && passed <> contract.Fixings.Length ->
             Require.refuse (
                 say
                     $"The number of fixings is {contract.Fixings.Length}, but that of the dates up to today is {passed}."

@@ -33,7 +33,7 @@ let private aged (years: float) (maturity: float) (schedule: Schedule) : Schedul
         let left = nearer years all
         OnDates left, all.Length - left.Length
 
-/// What has been hit stays so. Otherwise the new spot decides, unless the contract says that only its dates do.
+/// What has been hit stays so. Otherwise the new spot decides, but only when the barrier is monitored.
 let private hitAfter (contract: Contract) (before: float) (after: float) (datesPassed: int) : bool option =
     let isTouch = contract.Digital && contract.American
 
@@ -43,6 +43,7 @@ let private hitAfter (contract: Contract) (before: float) (after: float) (datesP
     if Contracts.isHit contract before || defaultArg contract.Hit (touches before) then Some true
     elif contract.Schedule.IsContinuous then None
     elif datesPassed > 0 && Contracts.isCrossed contract after then Some true
+    elif Contracts.isCrossed contract after then Some false
     else contract.Hit
 
 /// The model's steps and the curves keep their tenors.
@@ -65,7 +66,7 @@ let move (spot: float) (volatilityFactor: float) (years: float) (trade: Trade) :
             Exercise = exercise
             Hit = hitAfter contract trade.Market.Spot spot passed
             Fixings = Array.append contract.Fixings (Array.create (if observes then passed else 0) spot)
-            Passed = contract.Passed |> Option.map ((+) passed)
+            Passed = None
         }
 
     let paid = cash.ExTimes.Length - exTimes.Length

@@ -15,7 +15,9 @@ let private requireFixings (contract: Contract) : unit =
 let private requireConsistent (contract: Contract) : unit =
     let early, barred = not contract.Exercise.IsAtExpiry, Contracts.hasBarrier contract
 
-    if not contract.Underlying.IsLastPrice then
+    if Contracts.isStock contract && contract <> Contracts.stock then
+        Require.refuse "A stock has no barrier, dates, fixings or exercise; drop those terms."
+    elif not contract.Underlying.IsLastPrice then
         requireFixings contract
     elif contract.Fixings.Length > 0 then
         Require.refuse "Fixings are for Asian and lookback options; drop them from this one."

@@ -95,7 +95,7 @@ module internal Selection =
         let judged = if knockedIn then asked else simple
         requireSupported judged
 
-        if requested <> Engine.Auto then
+        if requested <> Engine.Auto && not (Contracts.isStock asked.Contract) then
             requireFits requested judged
 
         let isFixed = not simple.Contract.Underlying.IsLastPrice && simple.Contract.Schedule = OnDates [||]

@@ -4,6 +4,9 @@ namespace Smfbmj.IO;
 internal sealed class BookCells(int[] places, Numbers numbers, string?[] defaults, DateOnly? savedDate)
 {
     private readonly double?[] values = new double?[Column.All.Length];
+
+    /// <summary>What the row's instrument puts in place of a cell. Empty text leaves the column with no value.</summary>
+    private readonly string?[] replaced = new string?[Column.All.Length];
     private readonly ListText fileLists = new(numbers);
     private readonly ListText defaultLists = new(new(pointByDefault: true));
     private Row row;
@@ -11,6 +14,9 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
 
     /// <summary>The column last read: the one at fault if parsing threw.</summary>
     public Column Current { get; set; } = Column.Type;
+
+    /// <summary>What the row holds, as far as a broker's columns say it.</summary>
+    public Instrument Instrument { get; private set; }
 
     /// <summary>What looks wrong in the row, though it can be priced.</summary>
     public string? Warning { get; private set; }
@@ -34,9 +40,13 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
     }
 
     /// <summary>Moves to a row, and rewrites its numbers with decimal points and no separators.</summary>
-    public void Start(Row source)
+    public void Start(Row source, Instrument instrument = default)
     {
-        (row, Warning, IsDoubtful, today) = (source, null, false, null);
+        (row, Instrument, Warning, IsDoubtful, today) = (source, instrument, null, false, null);
+        Array.Clear(replaced);
+        Replace(Column.Strike, instrument.Symbol is { } listed ? Numbers.Unambiguous(listed.Strike) : null);
+        Replace(Column.Expiry, instrument.Symbol?.Expiry.ToString("O"));
+        Replace(Column.Maturity, null);
         foreach (Column column in Column.All)
         {
             values[column.Index] = column.IsNumeric && Text(column) is { } text ? ReadNumber(column, text) : null;
@@ -46,11 +56,14 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
     public void Warn(string warning) => Warning = Warning is null ? warning : $"{Warning} {warning}";
 
     /// <summary>Leaves out a cell that holds something other than this column's values.</summary>
-    public void Doubt(Column column, string expected)
-    {
-        Warn(
+    public void Doubt(Column column, string expected) =>
+        Doubt(
             $"{column.Name} is {Names.Quote(Text(column) ?? "")}, which is not {expected}, so the row is priced without it."
         );
+
+    public void Doubt(string reason)
+    {
+        Warn(reason);
         IsDoubtful = true;
     }
 
@@ -116,10 +129,12 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
         }
     }
 
-    public bool HasCell(Column column) => row[places[column.Index]].Length > 0;
+    public bool HasCell(Column column) => replaced[column.Index] is null && row[places[column.Index]].Length > 0;
 
     public string? Text(Column column) =>
-        HasCell(Current = column) ? row[places[column.Index]] : defaults[column.Index];
+        HasCell(Current = column) ? row[places[column.Index]]
+        : replaced[column.Index] is { } text ? (text.Length > 0 ? text : null)
+        : defaults[column.Index];
 
     public double? Number(Column column) => values[(Current = column).Index];
 
@@ -134,6 +149,15 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
                     ? Names.Key(text)[prefix.Length..]
                     : text
             );
+
+    /// <summary>Brokers write a dash or N/A for a term that a row does not have, or that its symbol gives.</summary>
+    private void Replace(Column column, string? fromSymbol)
+    {
+        if ((Instrument.IsStock || Instrument.Symbol is not null) && ChainRows.IsMissing(row[places[column.Index]]))
+        {
+            replaced[column.Index] = fromSymbol ?? "";
+        }
+    }
 
     private double? ReadNumber(Column column, string text)
     {

@@ -12,10 +12,18 @@ public sealed record BookOptions
     /// <summary>Takes each warning about the file as a whole, such as a header that is nearly a known one.</summary>
     public Action<string>? Warn { get; init; }
 
-    /// <summary>A parser with these defaults, which it has checked.</summary>
     /// <summary>False for a book of quotes, which has no model.</summary>
     internal bool NeedsVolatility { get; init; } = true;
 
+    internal string? Default(Column column) =>
+        Defaults.LastOrDefault(pair => Names.Key(pair.Key) == column.Key).Value is { } text
+        && !string.IsNullOrWhiteSpace(text)
+            ? text.Trim()
+            : null;
+
+    internal bool Gives(Column column) => Default(column) is not null;
+
+    /// <summary>A parser with these defaults, which it has checked.</summary>
     internal TradeParser CreateParser(int[]? places = null, Numbers? numbers = null)
     {
         string?[] defaults = new string?[Column.All.Length];

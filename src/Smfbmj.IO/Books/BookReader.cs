@@ -8,8 +8,8 @@ namespace Smfbmj.IO;
 public sealed record BookRow(long Line, IReadOnlyList<string> Cells, Trade? Trade, string? Message)
 {
     /// <summary>
-    /// Whether the trade leaves out a cell that it needed, because that holds something else altogether. Its price
-    /// should count as inexact, and the message names the cell.
+    /// Whether the trade leaves out a cell that may change its price: one that holds something else altogether, or a
+    /// term that is not read. Its price should count as inexact, and the message names the cell.
     /// </summary>
     public bool IsDoubtful { get; init; }
 }
@@ -17,59 +17,48 @@ public sealed record BookRow(long Line, IReadOnlyList<string> Cells, Trade? Trad
 /// <summary>Streams a book of options from delimited text or a workbook. One thread at a time.</summary>
 public sealed class BookReader : IDisposable
 {
-    private const int RowsSampledForNumbers = 1000;
+    private const int SampledRows = 1000;
 
     private readonly Table? table;
-    private readonly Func<int, IEnumerable<Row>> rows;
+    private readonly BookOptions options;
+    private readonly BookHeader header;
+    private readonly Instruments instruments;
     private readonly TradeParser parser;
+    private readonly UnreadTerms unread;
     private readonly int lastKnown;
-    private readonly Numbers numbers = new(pointByDefault: true);
-    private readonly Action<string> warn = _ => { };
+    private readonly HashSet<string> warned = [];
 
     /// <summary>Reads the header from a stream, which the reader then owns.</summary>
     /// <exception cref="InvalidDataException">There is no header, or a column that every row needs is absent.</exception>
     public BookReader(Stream stream, BookOptions? options = null)
+        : this(options ?? new(), stream ?? throw new ArgumentNullException(nameof(stream))) { }
+
+    /// <summary>With no stream, a book of the one option that the defaults describe.</summary>
+    internal BookReader(BookOptions options, Stream? stream = null)
     {
-        ArgumentNullException.ThrowIfNull(stream);
-        options ??= new BookOptions();
-        warn = options.Warn ?? warn;
+        this.options = options;
         try
         {
-            table = new Table(
-                stream,
-                BookHeader.IsKnown,
-                "columns such as type, spot, strike, maturity, sigma0",
-                warn,
-                BookHeader.IsOnDemand
-            );
-            int[] places = BookHeader.Locate(table.Header, table.Keys, warn);
-            (Header, lastKnown, parser) = (table.Header, places.Max(), options.CreateParser(places, table.Numbers));
-            RequireColumns(options, column => places[column.Index] >= 0, warn);
-            numbers = table.Numbers;
-            rows = alsoNumeric =>
-                table.Rows(
-                    [
-                        alsoNumeric,
-                        .. Column.All.Where(column => column.IsNumeric).Select(column => places[column.Index]),
-                    ],
-                    RowsSampledForNumbers,
-                    parser.Cells.Observe
+            table = stream is null
+                ? null
+                : new Table(
+                    stream,
+                    BookHeader.IsKnown,
+                    "columns such as type, spot, strike, maturity, sigma0",
+                    Warn,
+                    BookHeader.IsPossible
                 );
+            Header = table?.Header ?? [.. options.Defaults.Keys];
+            header = new(Header, Sample(), options, Warn);
+            (instruments, unread) = (new(header, options), UnreadTerms.OfContract(header));
+            (parser, lastKnown) = (options.CreateParser(header.Places, table?.Numbers), header.Places.Max());
+            RequireColumns();
         }
         catch
         {
-            stream.Dispose();
+            stream?.Dispose();
             throw;
         }
-    }
-
-    /// <summary>A book of the one option that the defaults describe.</summary>
-    internal BookReader(BookOptions options)
-    {
-        Header = [.. options.Defaults.Keys];
-        parser = options.CreateParser([.. Column.All.Select(column => Header.ToList().IndexOf(column.Name))]);
-        RequireColumns(options, _ => false, options.Warn ?? (_ => { }));
-        rows = _ => [new Row(1, [.. options.Defaults.Values])];
     }
 
     /// <summary>The names of the columns, as the file spells them.</summary>
@@ -80,110 +69,158 @@ public sealed class BookReader : IDisposable
 
     /// <summary>The rows, read as they are asked for, once. A bad row does not stop the others.</summary>
     /// <exception cref="InvalidDataException">A line is over the length limit, or the workbook is damaged.</exception>
-    public IEnumerable<BookRow> Read() => rows(-1).Select(Parse);
+    public IEnumerable<BookRow> Read() => ReadWith(_ => 0).Select(line => line.Row);
 
     /// <summary>
-    /// The rows as positions, each with the number in its quantity column and named by its line and any name or id.
-    /// A bad row is a position with no trade.
+    /// The rows as positions, named by their line and any name, id or symbol. Each holds its quantity times its
+    /// multiplier, with the sign of its side. A bad row is a position with no trade.
     /// </summary>
     /// <param name="quantity">For rows that give none.</param>
-    /// <exception cref="InvalidDataException">As for <see cref="Read"/>, or there are two quantity columns.</exception>
+    /// <exception cref="InvalidDataException">
+    /// As for <see cref="Read"/>, there are two quantity columns, or several underlyings share one spot.
+    /// </exception>
     public IEnumerable<Position> ReadPositions(double quantity = 1)
     {
-        int name = Header.ToList().FindIndex(header => Names.Key(header) is "name" or "id" or "tradeid");
-        if (
-            PlaceOf("quantity") < 0
-            && Header.FirstOrDefault(header =>
-                Names.Key(header)
-                    is "qty"
-                        or "position"
-                        or "size"
-                        or "units"
-                        or "contracts"
-                        or "lots"
-                        or "notional"
-                        or "amount"
-            )
-                is { } alike
-        )
-        {
-            warn($"The column {Names.Quote(alike)} is not read; if it means quantity, rename it.");
-        }
-
-        return ReadWith("quantity", quantity)
-            .Select(line => new Position(line.Row.Trade, line.Number)
-            {
-                Name =
-                    $"line {line.Row.Line}{(name >= 0 && line.Row.Cells[name].Length > 0 ? $" ({line.Row.Cells[name]})" : "")}",
-                Message = line.Row.Message?[$"line {line.Row.Line}".Length..].TrimStart(':', ',', ' '),
-                IsDoubtful = line.Row.IsDoubtful,
-            });
-    }
-
-    /// <summary>The place of a column that is no term of a trade, or −1.</summary>
-    internal int PlaceOf(string key) =>
-        Header.Index().Where(header => Names.Key(header.Item) == key).ToArray() switch
-        {
-            [] => -1,
-            [var only] => only.Index,
-            _ => throw new InvalidDataException($"The header has the column {Names.Quote(key)} twice."),
-        };
-
-    /// <summary>Each row with the number in such a column. A row that has none fails.</summary>
-    internal IEnumerable<(BookRow Row, double Number)> ReadWith(string key, double? otherwise)
-    {
-        int place = PlaceOf(key);
-        (BookRow, double) Numbered(BookRow row)
-        {
-            try
-            {
-                double number =
-                    place >= 0 && row.Cells[place].Length > 0
-                        ? numbers.Parse(row.Cells[place])
-                        : otherwise ?? throw BookCells.Missing();
-                string[] cells =
-                [
-                    .. row.Cells.Select(
-                        (cell, i) =>
-                            i == place && !(Numbers.IsPlain(cell, out double plain) && plain == number)
-                                ? Numbers.Text(number)
-                                : cell
-                    ),
-                ];
-                return Math.Abs(number) <= 1e15
-                    ? (row with { Cells = cells }, number)
-                    : throw new FormatException("it must be within ±1e15.");
-            }
-            catch (FormatException error)
-            {
-                return (
-                    row.Trade is null
-                        ? row
-                        : row with
-                        {
-                            Trade = null,
-                            Message = $"line {row.Line}, column {key}: {error.Message}",
-                        },
-                    0
-                );
-            }
-        }
-
-        return rows(place).Select(Parse).Select(Numbered);
+        _ = PlaceOf(Column.Quantity.Key);
+        return Positions(new(header, parser.Cells, quantity, Warn));
     }
 
     /// <inheritdoc/>
     public void Dispose() => table?.Dispose();
 
-    private static void RequireColumns(BookOptions options, Func<Column, bool> inHeader, Action<string> warn)
+    /// <summary>The place of a column that is no term of a trade, or −1.</summary>
+    internal int PlaceOf(string key) =>
+        Array.IndexOf(header.Keys, key) is var place && place == Array.LastIndexOf(header.Keys, key)
+            ? place
+            : throw new InvalidDataException($"The header has the column {Names.Quote(key)} twice.");
+
+    /// <summary>Each row with the number in its price column. A row that has none fails.</summary>
+    internal IEnumerable<(BookRow Row, double Number)> ReadQuotes(double? otherwise)
     {
-        bool Given(Column column) =>
-            inHeader(column) || options.Defaults.Keys.Any(name => Column.Parse(name) == column);
-        Column[] needed = options.Model is null
-            ? [Column.Type, Column.Spot, Column.Strike, Column.Maturity]
-            : [Column.Type, Column.Strike, Column.Maturity];
+        int place = PlaceOf(Column.Price.Key);
+        Numbers numbers = table?.Numbers ?? new(pointByDefault: true);
+        double Quote(Row row)
+        {
+            parser.Cells.Current = Column.Price;
+            double price = row[place].Length > 0 ? numbers.Parse(row[place]) : otherwise ?? throw BookCells.Missing();
+            if (place >= 0 && !(Numbers.IsPlain(row[place], out double plain) && plain == price))
+            {
+                row.Cells[place] = Numbers.Text(price);
+            }
+
+            return Math.Abs(price) <= 1e15 ? price : throw new FormatException("it must be within ±1e15.");
+        }
+
+        return ReadWith(Quote, place);
+    }
+
+    private int PlaceOf(Column column) => header.Places[column.Index];
+
+    private void Warn(string? warning)
+    {
+        if (warning is not null && warned.Add(warning))
+        {
+            options.Warn?.Invoke(warning);
+        }
+    }
+
+    private IEnumerable<Row> Sample()
+    {
+        foreach (Row row in table?.Peek(SampledRows) ?? [OnlyRow()])
+        {
+            yield return row;
+        }
+    }
+
+    private Row OnlyRow() => new(1, [.. options.Defaults.Values]);
+
+    private IEnumerable<Row> Rows(params int[] alsoNumeric) =>
+        table?.Rows(
+            [.. alsoNumeric, .. Column.All.Where(column => column.IsNumeric).Select(PlaceOf)],
+            SampledRows,
+            parser.Cells.Observe
+        ) ?? [OnlyRow()];
+
+    /// <summary>A price is for one unit of one row, so underlyings that share a spot get only a warning.</summary>
+    private IEnumerable<(BookRow Row, double Number)> ReadWith(Func<Row, double> number, int place = -1)
+    {
+        var underlyings = new Underlyings(parser.Cells);
+        foreach (Row row in Rows(place))
+        {
+            yield return Parse(row, number);
+            _ = underlyings.Observe();
+        }
+
+        Warn(underlyings.SharedSpot);
+    }
+
+    private IEnumerable<Position> Positions(PositionParser positions)
+    {
+        var underlyings = new Underlyings(parser.Cells);
+        int[] names = header.Find(["name", "id", "tradeid", Column.Symbol.Key]);
+        List<long> notes = [];
+        double Units(Row row)
+        {
+            if (underlyings.Observe() is { } doubt)
+            {
+                parser.Cells.Doubt(doubt);
+            }
+
+            return positions.Units(row);
+        }
+
+        foreach (Row source in Rows(PlaceOf(Column.Quantity), PlaceOf(Column.Multiplier)))
+        {
+            var (row, units) = Parse(source, Units);
+            if (row.Trade is null && IsNote(source))
+            {
+                notes.Add(row.Line);
+                continue;
+            }
+
+            string? name = names.Select(place => source[place]).FirstOrDefault(cell => cell.Length > 0);
+            yield return new(row.Trade, units)
+            {
+                Name = $"line {row.Line}{(name is null ? "" : $" ({name})")}",
+                Message = row.Message?[$"line {row.Line}".Length..].TrimStart(':', ',', ' '),
+                IsDoubtful = row.IsDoubtful,
+            };
+        }
+
+        if (underlyings.SharedSpot is { } refusal)
+        {
+            throw new InvalidDataException(refusal);
+        }
+
+        Warn(options.Model is null ? null : underlyings.SharedModel);
+        Warn(
+            notes.Count == 0
+                ? null
+                : $"Lines with no instrument and no quantity are taken for cash, totals or notes, and left out: {string.Join(", ", notes.Take(20))}."
+        );
+    }
+
+    /// <summary>A broker's statement has lines for cash, totals and disclaimers among its positions.</summary>
+    private bool IsNote(Row row) =>
+        instruments.HasSymbols
+        && header.Has(Column.Quantity)
+        && row.Fault is null
+        && ChainRows.IsMissing(row[PlaceOf(Column.Quantity)])
+        && ChainRows.IsMissing(row[PlaceOf(Column.Strike)])
+        && instruments.Read(row) is { Type: null, Symbol: null, IsStock: false };
+
+    private void RequireColumns()
+    {
+        bool Given(Column column) => header.Has(column) || options.Gives(column);
         bool Replaced(Column column) =>
-            (column == Column.Maturity && Given(Column.Expiry)) || (column == Column.Strike && Given(Column.Payoff));
+            column == Column.Spot
+                ? options.Model is not null
+                : (column == Column.Maturity && Given(Column.Expiry))
+                    || (column == Column.Strike && Given(Column.Payoff))
+                    || Sample()
+                        .Select(instruments.Read)
+                        .Any(held => held.IsStock || held.Symbol is not null || (column == Column.Type && held.Type is not null));
+        Column[] needed = [Column.Type, Column.Spot, Column.Strike, Column.Maturity];
         if (Array.FindAll(needed, column => !Given(column) && !Replaced(column)) is { Length: > 0 } absent)
         {
             throw new InvalidDataException(
@@ -191,17 +228,15 @@ public sealed class BookReader : IDisposable
             );
         }
 
-        if (
-            options is { NeedsVolatility: true, Model: null }
-            && !Given(Column.Of(Parameter.Sigma0))
-            && !Given(Column.Of(Parameter.SigmaH))
-        )
+        Parameter[] volatilities = [Parameter.Sigma0, Parameter.SigmaH, Parameter.Variance0, Parameter.VarianceMean];
+        if (options is { NeedsVolatility: true, Model: null } && !volatilities.Select(Column.Of).Any(Given))
         {
-            warn("No column, flag or model file gives sigma0 or sigma_h, so the volatility is 0.");
+            Warn("No column, flag or model file gives sigma0, sigma_h or variance0, so the volatility is 0.");
         }
     }
 
-    private BookRow Parse(Row row)
+    /// <summary>A row's trade, and the number that goes with it. A fault in either fails the row.</summary>
+    private (BookRow Row, double Number) Parse(Row row, Func<Row, double> number)
     {
         string[] cells =
             row.Cells.Length == Header.Count
@@ -209,29 +244,31 @@ public sealed class BookReader : IDisposable
                 : [.. row.Cells.Concat(Enumerable.Repeat("", Header.Count)).Take(Header.Count)];
         if (row.Fault is { } fault)
         {
-            return new(row.Line, cells, null, $"line {row.Line}: {fault}.");
+            return (new(row.Line, cells, null, $"line {row.Line}: {fault}."), 0);
         }
 
         try
         {
-            Trade trade = parser.Parse(row with { Cells = cells });
+            Row whole = row with { Cells = cells };
+            Trade trade = parser.Parse(whole, instruments.Read(whole));
+            unread.Check(whole, parser.Cells, "a term of the contract");
+            double found = number(whole);
             string? warning =
                 row.Cells.Length > lastKnown
                     ? parser.Cells.Warning
                     : $"it has only {row.Cells.Length} of {Header.Count} cells; the rest count as empty. {parser.Cells.Warning}".TrimEnd();
-            return new(row.Line, cells, trade, warning is null ? null : $"line {row.Line}: {warning}")
-            {
-                IsDoubtful = parser.Cells.IsDoubtful,
-            };
+            return (
+                new(row.Line, cells, trade, warning is null ? null : $"line {row.Line}: {warning}")
+                {
+                    IsDoubtful = parser.Cells.IsDoubtful,
+                },
+                found
+            );
         }
         catch (Exception error) when (error is FormatException or ArgumentException)
         {
-            return new(
-                row.Line,
-                cells,
-                null,
-                $"line {row.Line}, column {parser.Cells.Current.Name}: {Names.Reason(error)}"
-            );
+            string message = $"line {row.Line}, column {parser.Cells.Current.Name}: {Names.Reason(error)}";
+            return (new(row.Line, cells, null, message), 0);
         }
     }
 }

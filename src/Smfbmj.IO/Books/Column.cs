@@ -11,7 +11,11 @@ internal sealed class Column(string name, string form, string description)
     // Each column joins this list as it is declared, so it must come first.
     private static readonly List<Column> Declared = [];
 
-    public static readonly Column Type = Word("type", "call|put|digital-call|digital-put", "What the option pays.");
+    public static readonly Column Type = Word(
+        "type",
+        "call|put|digital-call|digital-put|stock",
+        "What the option pays, or the underlying itself."
+    );
     public static readonly Column Spot = Number("spot", "X", "The price of the underlying.");
     public static readonly Column Strike = Number("strike", "X", "The strike.");
     public static readonly Column Maturity = NumberOrMore(
@@ -98,7 +102,32 @@ internal sealed class Column(string name, string form, string description)
         "The prices already fixed, for an Asian or lookback."
     );
 
+    public static readonly Column Symbol = OnDemand(
+        "symbol",
+        "TEXT",
+        "A listed option's symbol, such as SPXW250620C04200000, in place of its type, strike and expiry."
+    );
+
+    /// <summary>Those that say what one unit is worth.</summary>
+    public static readonly Column[] OfTrade = [.. Declared];
+
+    public static readonly Column Quantity = OnDemand("quantity", "X", "The contracts held, negative if short (1).");
+    public static readonly Column Side = OnDemand("side", "buy|sell", "Sell or short makes the quantity negative.");
+    public static readonly Column Multiplier = OnDemand(
+        "multiplier",
+        "X",
+        "The units in one option contract (1, or 100 for an OCC symbol)."
+    );
+    public static readonly Column Underlying = OnDemand(
+        "underlying",
+        "NAME",
+        "The underlying's name. Each needs a spot of its own."
+    );
+
     public static readonly Column[] All = [.. Declared];
+
+    /// <summary>A quote, for its implied volatility. Elsewhere the name is the book's own, so it is not among them all.</summary>
+    public static readonly Column Price = new("price", "X", "The quote, where the price column has none.");
 
     /// <summary>Its place in <see cref="All"/>.</summary>
     public int Index { get; } = Declared.Count;

@@ -30,8 +30,13 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
         _ = (cells.Word(Column.Exercise, Exercise.European), cells.Word(Column.Knock, Knock.Out));
         _ = (
             cells.Word(Column.Payoff, Payoff.Vanilla),
-            cells.Text(Column.Type) is { } type ? Names.ParseType(type) : default
+            cells.Text(Column.Type) is { } type && !Instruments.IsStock(type) ? Names.ParseType(type) : default
         );
+        if (cells.Text(Column.Symbol) is { } symbol && OptionSymbol.Parse(symbol) is null)
+        {
+            throw new FormatException($"{Names.Quote(symbol)} is no option symbol, such as SPXW250620C04200000.");
+        }
+
         _ = cells.Text(Column.Hit) is { } hit && Names.ParseFlag(hit);
         _ = cells.Text(Column.Fixings) is { } fixings
             ? Array.ConvertAll(ListText.Items(fixings), cells.Lists(Column.Fixings).Numbers.Parse)
@@ -41,8 +46,18 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
     /// <param name="spot">Gives the row's spot, which only fixings need.</param>
     public Contract Parse(Func<double> spot)
     {
+        if (cells.Instrument.IsStock)
+        {
+            return Stock();
+        }
+
         Payoff payoff = cells.Word(Column.Payoff, Payoff.Vanilla);
         Contract contract = WithExercise(WithDates(WithBarriers(Plain(payoff))));
+        if (cells.Instrument.Symbol is { } symbol)
+        {
+            Compare(contract, symbol);
+        }
+
         bool oneTouch = contract.Type > OptionType.Put && (contract.IsAmerican || contract.IsBermudan);
         if ((oneTouch || (contract.Lower ?? contract.Upper) is not null) && cells.Text(Column.Hit) is { } hit)
         {
@@ -52,9 +67,51 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
         return payoff == Payoff.Vanilla ? contract : WithFixings(contract, spot());
     }
 
+    private Contract Stock()
+    {
+        Column[] terms = [Column.Strike, Column.Maturity, Column.Lower, Column.Upper];
+        foreach (Column term in terms.Where(term => cells.HasCell(term) && cells.Number(term) != 0))
+        {
+            cells.Doubt($"A stock has no {term.Name}, so the one given is not used.");
+        }
+
+        return Contract.Stock;
+    }
+
+    /// <summary>Cells win over a symbol, but not unnoticed.</summary>
+    private void Compare(Contract contract, OptionSymbol symbol)
+    {
+        // Old monthly options list the Saturday after they expire.
+        bool sameExpiry = contract.Expiry is not { } expiry || Math.Abs(expiry.DayNumber - symbol.Expiry.DayNumber) <= 1;
+        if (contract.Type != symbol.Type || Math.Abs(contract.Strike - symbol.Strike) > 1e-3 || !sameExpiry)
+        {
+            cells.Doubt(
+                $"The symbol is that of a {Names.Of(symbol.Type)} at {Numbers.Text(symbol.Strike)} to {symbol.Expiry:O}, but the row is priced on its own terms, which differ."
+            );
+        }
+
+        if (Roots.IsAdjusted(symbol.Root))
+        {
+            cells.Doubt($"{symbol.Root} is an adjusted root, which delivers something other than plain shares.");
+        }
+
+        if (Roots.IsOnFutures(Roots.Underlying(symbol.Root)))
+        {
+            cells.Doubt($"{symbol.Root} options are on futures, and are priced as if on the spot.");
+        }
+        else if (symbol.Exchange == Exchange.NewYork && !Roots.IsEuropean(Roots.Underlying(symbol.Root)) && cells.Text(Column.Exercise) is null)
+        {
+            cells.Warn("Listed options on shares are American, but this is priced as European; give the exercise.");
+        }
+    }
+
     private Contract Plain(Payoff payoff)
     {
-        OptionType type = Names.ParseType(cells.Text(Column.Type) ?? throw BookCells.Missing());
+        cells.Current = Column.Type;
+        OptionType type =
+            cells.Instrument.Type
+            ?? cells.Instrument.Symbol?.Type
+            ?? Names.ParseType(cells.Text(Column.Type) ?? throw BookCells.Missing());
         bool floating = payoff is Payoff.AverageStrike or Payoff.FloatingLookback;
         if (floating && cells.HasCell(Column.Strike))
         {
@@ -65,15 +122,22 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
         double strike = floating
             ? Contract.AverageStrike(type, 0).Strike
             : Contract.European(type, cells.Required(Column.Strike), 0).Strike;
-        double maturity = schedules.Maturity() ?? throw BookCells.Missing();
-        return payoff switch
-        {
-            Payoff.AverageStrike => Contract.AverageStrike(type, maturity),
-            Payoff.FloatingLookback => Contract.FloatingLookback(type, maturity),
-            Payoff.Asian => Contract.European(type, strike, maturity).AsAsian(),
-            Payoff.Lookback => Contract.European(type, strike, maturity).AsLookback(),
-            _ => Contract.European(type, strike, maturity),
-        };
+        Contract plain = schedules.Expiry() is { } expiry
+            ? payoff switch
+            {
+                Payoff.AverageStrike => Contract.AverageStrike(type, expiry, cells.Today()),
+                Payoff.FloatingLookback => Contract.FloatingLookback(type, expiry, cells.Today()),
+                _ => Contract.European(type, strike, expiry, cells.Today()),
+            }
+            : payoff switch
+            {
+                Payoff.AverageStrike => Contract.AverageStrike(type, cells.Required(Column.Maturity)),
+                Payoff.FloatingLookback => Contract.FloatingLookback(type, cells.Required(Column.Maturity)),
+                _ => Contract.European(type, strike, cells.Required(Column.Maturity)),
+            };
+        return payoff == Payoff.Asian ? plain.AsAsian()
+            : payoff == Payoff.Lookback ? plain.AsLookback()
+            : plain;
     }
 
     private Contract WithBarriers(Contract contract)

@@ -24,21 +24,22 @@ internal sealed partial class Schedules(BookCells cells)
     }
 
     /// <summary>Null if the row gives neither a maturity nor an expiry.</summary>
-    public double? Maturity()
-    {
-        if (cells.Number(Column.Maturity) is { } years)
-        {
-            return years;
-        }
+    public double? Maturity() =>
+        Expiry() is { } expiry ? DayCount.Years(cells.Today(), expiry) : cells.Number(Column.Maturity);
 
-        if ((cells.Date(Column.Maturity) ?? cells.Date(Column.Expiry)) is not { } expiry)
+    /// <summary>Null if the row gives none, or a maturity in years, which wins.</summary>
+    public DateOnly? Expiry()
+    {
+        if (
+            cells.Number(Column.Maturity) is not null
+            || (cells.Date(Column.Maturity) ?? cells.Date(Column.Expiry)) is not { } expiry
+        )
         {
-            cells.Current = Column.Maturity;
             return null;
         }
 
         return expiry >= cells.Today()
-            ? DayCount.Years(cells.Today(), expiry)
+            ? expiry
             : throw new FormatException($"the expiry {expiry:O} is before the date {cells.Today():O}.");
     }
 

@@ -35,6 +35,7 @@ internal sealed class TradeParser
         Markets.CheckDefaults();
         Schedules.CheckDefaults();
         contracts.CheckDefaults();
+        PositionParser.CheckDefaults(cells);
         foreach (
             Column column in Column.All.Where(column =>
                 column.TakesMore && column != Column.Dates && column != Column.Maturity
@@ -49,9 +50,9 @@ internal sealed class TradeParser
     /// <summary>Also rewrites the row's numbers with decimal points and no separators.</summary>
     /// <exception cref="FormatException">A cell cannot be read, or is missing.</exception>
     /// <exception cref="ArgumentException">A value is out of range.</exception>
-    public Trade Parse(Row row)
+    public Trade Parse(Row row, Instrument instrument)
     {
-        cells.Start(row);
+        cells.Start(row, instrument);
         ReadGivenDate();
         if (measureNote is not null)
         {

@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace Smfbmj.IO;
 
-/// <summary>What an exchange's option symbol says.</summary>
+/// <summary>What an exchange's or a broker's option symbol says.</summary>
 internal sealed partial record OptionSymbol(
     string Root,
     DateOnly Expiry,
@@ -13,17 +13,26 @@ internal sealed partial record OptionSymbol(
 )
 {
     private const string Months = "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC";
+    private const string Ticker = @"(?<root>(?<![A-Z0-9])[0-9]?[A-Z][A-Z./]{0,5}[0-9]?)";
 
     /// <summary>
-    /// Reads OCC's SPXW240105C01200000, Barchart's SPY|20210115|25.00C, Deribit's BTC-28JUN24-54000-C,
-    /// or Cboe's old SPXW1128A1075; null if it is none of them.
+    /// Reads OCC's SPXW240105C01200000, TD Ameritrade's XYZ_040623C90, Barchart's SPY|20210115|25.00C, Deribit's
+    /// BTC-28JUN24-54000-C, Cboe's old SPXW1128A1075, or a broker's XYZ 06/20/2025 85.00 C; null if it is none of them.
     /// </summary>
     public static OptionSymbol? Parse(string text)
     {
+        if (text.Length > 200 || !text.AsSpan().ContainsAnyInRange('0', '9'))
+        {
+            return null;
+        }
+
         text = text.ToUpperInvariant();
-        return text.Length > 200
-            ? null
-            : Read(Occ(), text) ?? Read(Barred(), text) ?? Read(Crypto(), text) ?? Read(OldCboe(), text);
+        return Read(MonthFirst(), text)
+            ?? Read(Occ(), text)
+            ?? Read(Barred(), text)
+            ?? Read(Crypto(), text)
+            ?? Read(OldCboe(), text)
+            ?? Read(Spelled(), text);
     }
 
     private static OptionSymbol? Read(Regex form, string text)
@@ -47,7 +56,7 @@ internal sealed partial record OptionSymbol(
         year += year < 90 ? 2000 : 1900;
         return month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
             ? new(
-                Part("root"),
+                Part("weekly").Length > 0 ? Roots.Weekly(Part("root")) : Part("root"),
                 new(year, month, day),
                 Part("side") == "C" || letter is >= 0 and < 12 ? OptionType.Call : OptionType.Put,
                 Part("mills").Length > 0 ? Number("mills") / 1000 : Number("strike"),
@@ -57,12 +66,20 @@ internal sealed partial record OptionSymbol(
     }
 
     [GeneratedRegex(
-        @"(?<root>(?<![A-Z0-9])[0-9]?[A-Z][A-Z.]{0,5}[0-9]?)[ _]*(?<year>[0-9]{2})(?<month>[0-9]{2})(?<day>[0-9]{2})(?<side>[CP])((?<mills>[0-9]{6,8})|(?<strike>[0-9]{1,5}(\.[0-9]+)?))(?![0-9])"
+        Ticker
+            + @"_(?<month>[0-9]{2})(?<day>[0-9]{2})(?<year>[0-9]{2})(?<side>[CP])(?<strike>[0-9]{1,5}(\.[0-9]+)?)(?![0-9])"
+    )]
+    private static partial Regex MonthFirst();
+
+    [GeneratedRegex(
+        Ticker
+            + @"[ _]*(?<year>[0-9]{2})(?<month>[0-9]{2})(?<day>[0-9]{2})(?<side>[CP])((?<mills>[0-9]{6,8})|(?<strike>[0-9]{1,5}(\.[0-9]+)?))(?![0-9])"
     )]
     private static partial Regex Occ();
 
     [GeneratedRegex(
-        @"(?<root>[A-Z][A-Z.]{0,5}[0-9]?)\|20(?<year>[0-9]{2})(?<month>[0-9]{2})(?<day>[0-9]{2})\|(?<strike>[0-9]{1,6}(\.[0-9]+)?)W?(?<side>[CP])"
+        Ticker
+            + @"\|20(?<year>[0-9]{2})(?<month>[0-9]{2})(?<day>[0-9]{2})\|(?<strike>[0-9]{1,6}(\.[0-9]+)?)(?<weekly>W)?(?<side>[CP])"
     )]
     private static partial Regex Barred();
 
@@ -75,4 +92,13 @@ internal sealed partial record OptionSymbol(
         @"(^|\()(?<root>[A-Z]{1,6}[0-9]?)(?<year>[0-9]{2})(?<day>[0-9]{2})(?<letter>[A-X])(?<strike>[0-9]{1,6}(\.[0-9]+)?)(?![0-9A-Z])"
     )]
     private static partial Regex OldCboe();
+
+    /// <summary>An American broker's words: the root, a date with its month first or by name, the strike and the type.</summary>
+    [GeneratedRegex(
+        @"^[-$]?"
+            + Ticker
+            + @"( US)? +((?<month>[0-9]{1,2})/(?<day>[0-9]{1,2})/|(?<month>[A-Z]{3})[- ]?(?<day>[0-9]{1,2})(,? +'?|[-'])|(?<day>[0-9]{1,2})[- ]?(?<month>[A-Z]{3})[- ]?)(20)?(?<year>[0-9]{2}) +"
+            + @"(\$?(?<strike>[0-9]{1,3}(,?[0-9]{3})?(\.[0-9]+)?) ?(?<side>[CP])(ALL|UT)?|(?<side>[CP])(ALL|UT)? ?\$?(?<strike>[0-9]{1,3}(,?[0-9]{3})?(\.[0-9]+)?))(?![0-9A-Z.,])"
+    )]
+    private static partial Regex Spelled();
 }

@@ -30,6 +30,15 @@ internal static partial class Roots
             ? Families.GetValueOrDefault(plain, plain)
             : root;
 
+    /// <summary>The root of the weekly options, for a vendor that marks them and keeps the monthlies' root.</summary>
+    public static string Weekly(string root) =>
+        root switch
+        {
+            "SPX" or "RUT" or "DJX" or "VIX" => $"{root}W",
+            "NDX" => "NDXP",
+            _ => root,
+        };
+
     /// <summary>These settle at the opening of their expiry day; all others at its close.</summary>
     public static bool SettlesAtOpen(string root) => root is "SPX" or "NDX" or "RUT" or "DJX" or "MNX";
 

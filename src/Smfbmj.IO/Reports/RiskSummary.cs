@@ -46,7 +46,8 @@ internal static class RiskSummary
         GreekName[] greeks = Main(risk);
         string[] Line(ExpiryRisk expiry) =>
             [
-                Expiry(expiry.Maturity, today) ?? (expiry.Maturity is { } years ? Invariant($"{years:G6}") : "unknown"),
+                expiry.IsStock ? "stock"
+                : Expiry(expiry, today) ?? (expiry.Maturity is { } years ? Invariant($"{years:G6}") : "unknown"),
                 $"{expiry.Total.Positions}",
                 .. Cells(expiry.Total.OfAll, 1, greeks),
                 expiry.Total.Failed > 0 ? $"{expiry.Total.Failed} failed" : Names.Of(expiry.Total.Status),
@@ -131,9 +132,13 @@ internal static class RiskSummary
     private static string Named(string?[] names, bool all) =>
         all || names.Length == 1 ? string.Join(", ", names) : Invariant($"{names[0]} and {names.Length - 1} more");
 
-    /// <summary>The date of a maturity that is a whole number of days.</summary>
-    public static string? Expiry(double? maturity, DateOnly? today) =>
-        today is { Year: < 9000 } start && 365 * maturity is { } days && Math.Abs(days - Math.Round(days)) < 1e-9
+    /// <summary>The contracts' own date, or else that of a maturity that is a whole number of days.</summary>
+    public static string? Expiry(ExpiryRisk expiry, DateOnly? today) =>
+        expiry.IsStock ? null
+        : expiry.Expiry is { } own ? Invariant($"{own:O}")
+        : today is { Year: < 9000 } start
+        && 365 * expiry.Maturity is { } days
+        && Math.Abs(days - Math.Round(days)) < 1e-9
             ? Invariant($"{start.AddDays((int)Math.Round(days)):O}")
             : null;
 

@@ -17,7 +17,8 @@ internal sealed record ContractForm(
     bool IsAmerican = false,
     [property: JsonIgnore(Condition = Form.Unset)] int? ExerciseDateCount = null,
     [property: JsonIgnore(Condition = Form.Unset)] IReadOnlyList<double>? ExerciseDates = null,
-    [property: JsonIgnore(Condition = Form.Unset)] DateOnly? Today = null
+    [property: JsonIgnore(Condition = Form.Unset)] DateOnly? Today = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsStock = false
 ) : Form, IForm<Contract, ContractForm>
 {
     public static ContractForm From(Contract contract) =>
@@ -41,6 +42,7 @@ internal sealed record ContractForm(
             ExerciseDateCount = (contract.ExerciseSchedule as Core.Schedule.EqualSteps)?.count,
             ExerciseDates = (contract.ExerciseSchedule as Core.Schedule.OnDates)?.times,
             Today = contract.Today,
+            IsStock = contract.IsStock,
         };
 
     public Contract Restore()
@@ -62,6 +64,9 @@ internal sealed record ContractForm(
     private Contract Plain() =>
         Guard.Defined(Payoff) switch
         {
+            _ when IsStock => (Type, Strike, Maturity, Payoff) is (OptionType.Call, 0, 0, PayoffKind.Vanilla)
+                ? Contract.Stock
+                : throw new ArgumentException("A stock is a Call whose Strike and Maturity are 0."),
             PayoffKind.Vanilla => Contract.European(Type, Strike, Maturity),
             PayoffKind.Asian => Contract.European(Type, Strike, Maturity).AsAsian(),
             PayoffKind.Lookback => Contract.European(Type, Strike, Maturity).AsLookback(),

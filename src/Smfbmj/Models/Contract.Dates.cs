@@ -6,6 +6,9 @@ public sealed partial record Contract
     /// <summary>The valuation date, if the contract was made from dates.</summary>
     public DateOnly? Today { get; }
 
+    /// <summary>The expiry date, if the contract was made from dates.</summary>
+    public DateOnly? Expiry => Today?.AddDays((int)Math.Round(365 * Maturity));
+
     /// <summary>A European option of any type, which expires at the close of a date.</summary>
     public static Contract European(OptionType type, double strike, DateOnly expiry, DateOnly today) =>
         new(European(type, strike, Guard.Maturity(expiry, today)).Inner, today);

@@ -27,6 +27,9 @@ public sealed partial record Contract
     /// <summary>What the option pays.</summary>
     public OptionType Type => (OptionType)((Inner.Digital ? 2 : 0) + (Inner.Sign < 0 ? 1 : 0));
 
+    /// <summary>Whether this is <see cref="Stock"/>.</summary>
+    public bool IsStock => Core.Contracts.isStock(Inner);
+
     /// <summary>The strike; 0 if it floats.</summary>
     public double Strike => Inner.Strike;
 
@@ -94,7 +97,7 @@ public sealed partial record Contract
             IsAmerican ? "American" : null,
             ExerciseSchedule is { } schedule ? $"Bermudan on {Describe(schedule)}" : null,
         ];
-        return $"{Type}({string.Join(", ", terms.OfType<string>())})";
+        return IsStock ? nameof(Stock) : $"{Type}({string.Join(", ", terms.OfType<string>())})";
     }
 
     private IReadOnlyList<double> TimesOf(Core.Schedule schedule) =>

@@ -14,6 +14,9 @@ public sealed partial record Contract
 
     internal Core.Contract Inner { get; }
 
+    /// <summary>One unit of the underlying, for a book's hedge. It is a call that is struck at 0 and settled now.</summary>
+    public static Contract Stock { get; } = new(Core.Contracts.stock);
+
     /// <summary>A European option of any type.</summary>
     public static Contract European(OptionType type, double strike, double maturity) =>
         new(
@@ -79,7 +82,7 @@ public sealed partial record Contract
     public Contract WithHit(bool hit) => With(hit: hit);
 
     /// <summary>The prices of an Asian or lookback on the dates that have passed, today's among them.</summary>
-    /// <exception cref="ArgumentException">The dates were listed, and another number of them has passed.</exception>
+    /// <exception cref="ArgumentException">Past dates were listed, and their number is another.</exception>
     public Contract WithFixings(ReadOnlySpan<double> fixings)
     {
         Guard.Between(fixings.Length, 0, Limits.Dates, "The number of fixings");

@@ -43,9 +43,16 @@ public sealed record RiskTotal(int Positions, int Failed, Greeks OfPriced)
 public sealed record PositionRisk(Position Position, Greeks PerUnit);
 
 /// <summary>The positions that expire together.</summary>
-/// <param name="Maturity">In years; null for the lines that could not be read.</param>
+/// <param name="Maturity">In years; 0 for stock, and null for the lines that could not be read.</param>
 /// <param name="Total">Their sum.</param>
-public sealed record ExpiryRisk(double? Maturity, RiskTotal Total);
+public sealed record ExpiryRisk(double? Maturity, RiskTotal Total)
+{
+    /// <summary>The date, if the contracts were made from dates.</summary>
+    public DateOnly? Expiry { get; init; }
+
+    /// <summary>Whether these are the book's holdings of the underlying, which never expire.</summary>
+    public bool IsStock { get; init; }
+}
 
 /// <summary>What a book gains in one scenario.</summary>
 /// <param name="Scenario">The moves.</param>

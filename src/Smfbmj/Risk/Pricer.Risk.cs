@@ -52,12 +52,7 @@ public static partial class Pricer
         int spots = trades.DistinctBy(trade => trade.Market.Spot).Count();
         return new(
             RiskTotal.Of(lines),
-            [
-                .. lines
-                    .GroupBy(line => line.Position.Trade?.Contract.Maturity)
-                    .OrderBy(expiry => expiry.Key ?? double.PositiveInfinity)
-                    .Select(expiry => new ExpiryRisk(expiry.Key, RiskTotal.Of([.. expiry]))),
-            ],
+            ByExpiry(lines),
             rungs,
             lines,
             spots > 1
@@ -68,6 +63,21 @@ public static partial class Pricer
                 : []
         );
     }
+
+    /// <summary>Positions of one maturity have an expiry date if all those that know theirs agree.</summary>
+    private static ExpiryRisk[] ByExpiry(PositionRisk[] lines) =>
+        [
+            .. from line in lines
+            let contract = line.Position.Trade?.Contract
+            group line by (contract?.Maturity, IsStock: contract?.IsStock == true) into same
+            orderby same.Key.Maturity ?? double.PositiveInfinity, same.Key.IsStock descending
+            let dates = same.Select(line => line.Position.Trade?.Contract.Expiry).OfType<DateOnly>().Distinct().ToArray()
+            select new ExpiryRisk(same.Key.Maturity, RiskTotal.Of([.. same]))
+            {
+                Expiry = dates is [var only] ? only : null,
+                IsStock = same.Key.IsStock,
+            },
+        ];
 
     private static Greeks Noted(Position position, Greeks greeks)
     {

@@ -70,8 +70,11 @@ public class RiskCommandTests
         Assert.Contains(words, Smf($"{Risk} {flags}", Book).Errors);
 
     [Fact]
-    public void A_column_that_may_mean_quantity_is_named() =>
-        Assert.Contains("'Qty' is not read", Smf(Risk, "type,strike,maturity,Qty\ncall,100,1,5\n").Errors);
+    public void Rows_with_a_date_of_their_own_keep_their_expiry()
+    {
+        const string book = "type,spot,strike,date,expiry,sigma0\nput,50,50,2025-01-03,2025-03-21,0.2\n";
+        Assert.Equal("2025-03-21", Smf("risk - --format json", book).Json.GetProperty("by_expiry")[0].Text("expiry"));
+    }
 
     [Fact]
     public void Implied_reads_back_what_price_wrote()

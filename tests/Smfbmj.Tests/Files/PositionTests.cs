@@ -1,0 +1,148 @@
+using System.Text.Json;
+
+namespace Smfbmj.Tests;
+
+public class PositionTests
+{
+    private const string Flags = "--spot 80 --sigma0 0.3 --date 2025-03-14";
+
+    private static readonly double Call = Black.Price(OptionType.Call, 80, 85, 98.0 / 365, 0.3),
+        Put = Black.Price(OptionType.Put, 80, 75, 98.0 / 365, 0.3);
+
+    [Theory]
+    [InlineData("side.csv --spot 100 --sigma0 0.2", -47.793)]
+    [InlineData("quantity-header.csv --spot 100 --sigma0 0.2", -79.656)]
+    [InlineData($"positions-flex.csv {Flags}", 16_213.69)]
+    [InlineData($"positions-symbol-only.csv {Flags}", 213.69)]
+    public void A_brokers_export_has_its_total(string arguments, double total)
+    {
+        JsonElement sum = Smf($"risk inputs/books/{arguments} --format json").Json.GetProperty("total");
+        Assert.Equal(total, sum.Number("value"), 0.005);
+        Assert.Equal("ok", sum.Text("status"));
+    }
+
+    [Theory]
+    [InlineData("QRS   250620C00085000", "QRS250620P00075000")]
+    [InlineData(".QRS250620C85", "O:QRS250620P00075000")]
+    [InlineData("QRS_062025C85", "QRS_062025P75")]
+    [InlineData("QRS 06/20/2025 85.00 C", "QRS 6/20/2025 Put $75.00")]
+    [InlineData("QRS 20JUN25 85 C", "QRS Jun 20 '25 $75 Put")]
+    [InlineData("QRS US 06/20/25 C85 Equity", "QRS JUN 20 2025 $75 PUT")]
+    public void A_symbol_gives_the_terms_and_a_hundred_shares(string call, string put)
+    {
+        ToolRun run = Risk($"Symbol,Qty (Quantity)\n{call},-2\n{put},3\nQRS,50\n");
+        Assert.Equal((300 * Put) - (200 * Call) + 4000, Total(run), 1e-9);
+        Assert.Contains("100 shares", Assert.Single(run.Json.GetProperty("warnings").EnumerateArray()).GetString());
+        Assert.Contains("are American", run.Errors);
+    }
+
+    [Fact]
+    public void Terms_are_found_under_a_brokers_headers()
+    {
+        ToolRun run = Risk(
+            "Positions for account 123\n\nTicker,Type,Right,Strike Price,Exp Date,Long/Short,Position,Contract Size\n"
+                + "QRS,Option,Call,85,06/20/2025,Short,2,10\nQRS,Option,P,75,06/20/2025,Long,3,10\nQRS,Equity,,--,N/A,Short,5,\n"
+                + "Cash & Money Market,Cash,,--,--,,--,\nAccount Total,,,,,,,\n"
+        );
+        Assert.Equal((30 * Put) - (20 * Call) - 400, Total(run), 1e-9);
+        Assert.Contains("left out: 7, 8", run.Errors);
+        Assert.Single(run.Errors.Split('\n'), line => line.Contains("'Contract Size'"));
+    }
+
+    [Theory]
+    [InlineData("sell", "2", -2)]
+    [InlineData("SHORT", "-2", -2)]
+    [InlineData("Sell to Open", "", -1)]
+    [InlineData("buy", "2", 2)]
+    [InlineData("", "-2", -2)]
+    [InlineData("client", "-2", -2)]
+    public void The_side_signs_the_quantity(string side, string quantity, double units)
+    {
+        ToolRun run = Risk($"type,strike,expiry,side,quantity\ncall,85,2025-06-20,{side},{quantity}\n");
+        Assert.Equal(units * Call, Total(run), 1e-9);
+        Assert.Equal(side == "client", run.Errors.Contains("'side'"));
+    }
+
+    [Theory]
+    [InlineData("side,quantity", "long,-2", "column side: 'long' contradicts the quantity -2")]
+    [InlineData("multiplier", "0", "column multiplier: it must be above 0")]
+    [InlineData("multiplier,quantity", "1e9,1e9", "within ±1e15")]
+    public void A_position_that_cannot_be_fails_its_row(string header, string cells, string words)
+    {
+        ToolRun run = Risk($"type,strike,expiry,{header}\ncall,85,2025-06-20,{cells}\n");
+        Assert.Equal(1, run.Exit);
+        Assert.Contains(words, run.Errors);
+    }
+
+    [Fact]
+    public void A_future_is_not_taken_for_stock() =>
+        Assert.Equal(1, Risk("Symbol,AssetClass,Quantity\nQRS250620C85,OPT,1\nQRS,FUT,2\n").Exit);
+
+    [Fact]
+    public void Each_underlying_needs_a_spot()
+    {
+        ToolRun shared = Smf("risk inputs/books/two-underlyings.csv --spot 4700 --sigma0 0.2");
+        Assert.Equal(2, shared.Exit);
+        Assert.Matches("'SPX', 'AAPL'.*spot column", shared.Errors);
+        Assert.Contains("'SPX', 'AAPL'", Smf("price inputs/books/two-underlyings.csv --spot 4700").Errors);
+        Assert.Contains("'QRS', 'XYZ'", Risk("symbol\nQRS250620C85\nXYZ250620C85\n").Errors);
+        Assert.Equal(0, Risk("symbol\nSPX250620C85\nSPXW250620C85\n").Exit);
+        Assert.Equal(
+            (100 * Call) + 190,
+            Total(Risk("symbol,underlying,type,spot\nQRS250620C85,,,\n,AAPL,stock,190\n")),
+            1e-9
+        );
+        Assert.Equal("inexact", Status(Risk("ticker,type,strike,maturity\nSPX,call,85,1\nAAPL,call,85,1\n")));
+    }
+
+    [Theory]
+    [InlineData("cap", "120")]
+    [InlineData("Floor (%)", "5%")]
+    [InlineData("autocall", "yes")]
+    [InlineData("barrier", "70")]
+    [InlineData("knock_in", "70")]
+    [InlineData("BarrierType", "down-and-out")]
+    [InlineData("uper", "120")]
+    [InlineData("strike2", "95")]
+    public void A_term_that_is_not_read_keeps_its_row_from_being_ok(string header, string cell)
+    {
+        string book = $"type,strike,maturity,{header}\ncall,85,1,{cell}\ncall,85,1,\ncall,85,1,0\n";
+        JsonElement[] rows = Smf($"price - {Flags} --format json", book).Rows;
+        Assert.Equal(["inexact", "ok", "ok"], rows.Select(row => row.Text("status")));
+        Assert.Contains($"'{header}'", rows[0].Text("message"));
+    }
+
+    [Theory]
+    [InlineData("notional", "1000000", "'notional' looks like a quantity")]
+    [InlineData("long_qty", "5", "'long_qty' looks like a quantity")]
+    [InlineData("multiplier", "high", "multiplier is 'high'")]
+    [InlineData("symbol", "QRS250620P00085000", "that of a put at 85")]
+    [InlineData("symbol", "QRS1250620C00085000", "adjusted root")]
+    public void A_position_that_may_be_another_is_inexact(string header, string cell, string words)
+    {
+        ToolRun run = Risk($"type,strike,expiry,{header}\ncall,85,2025-06-20,{cell}\n");
+        Assert.Equal("inexact", Status(run));
+        Assert.Contains(words, run.Errors);
+    }
+
+    [Fact]
+    public void A_books_own_data_changes_nothing()
+    {
+        ToolRun run = Risk(
+            "type,strike,expiry,quantity,market_cap,cap,floor,notional,asset_class,position,symbol,description,style,underlying_price\n"
+                + "call,85,2025-06-20,3,2e12,large,3rd,1e6,equity,hedge,t-1,was QRS 250620P00070000,growth,79\n"
+        );
+        Assert.Equal(3 * Call, Total(run), 1e-9);
+        Assert.Equal("ok", Status(run));
+    }
+
+    [Fact]
+    public void A_variance_counts_as_a_volatility() =>
+        Assert.DoesNotContain("volatility is 0", Smf("price inputs/books/heston-book.csv").Errors);
+
+    private static ToolRun Risk(string book) => Smf($"risk - {Flags} --format json", book);
+
+    private static double Total(ToolRun run) => run.Json.GetProperty("total").Number("value");
+
+    private static string Status(ToolRun run) => run.Json.GetProperty("total").Text("status");
+}
