@@ -59,7 +59,7 @@ internal abstract class BookCommand : ToolCommand
         ?? (Terminal.HasPipedInput && !DescribesOneOption(defaults.Defaults) ? "-" : null);
 
     protected BookReader OpenBook(BookOptions defaults) =>
-        BookPath(defaults) is { } path ? new(Terminal.Open(InputPath(path)), defaults) : new(defaults);
+        BookPath(defaults) is { } path ? new(Open(path), defaults) : new(defaults);
 
     /// <summary>Prints the rows' results a batch at a time, and gives the exit code.</summary>
     protected int Stream(

@@ -12,7 +12,7 @@ internal abstract class HistoryCommand(string name, string description, Terminal
         Flag("from", "YYYY-MM-DD", "The first date of the history to use.");
         Flag("to", "YYYY-MM-DD", "The last.");
         Flag("every", "N", "Use the first close and every Nth after it (1).");
-        Flag("per-year", "N", "The file's closes in a year (252 if daily, 52 if weekly, 12 if monthly).");
+        Flag("per-year", "N", "The file's closes in a year (252 if daily, 52 if weekly, 12 if monthly). Intraday bars need it.");
     }
 
     /// <summary>Says what the file turned out to be, and gives its warnings to <paramref name="warn"/>.</summary>
@@ -33,15 +33,12 @@ internal abstract class HistoryCommand(string name, string description, Terminal
             Step =
                 1
                 / Read("per-year", text =>
-                    ParseNumber(text) is >= 1 and <= 1000 and var count
+                    ParseNumber(text) is >= 1 and <= 1e8 and var count
                         ? count
-                        : throw new FormatException("it must be from 1 to 1000.")
+                        : throw new FormatException("it must be from 1 to 100000000.")
                 ),
         };
-        HistoryFile file =
-            InputPath(path) == "-" || Directory.Exists(path)
-                ? HistoryFile.Read(Terminal.Open(path), options)
-                : HistoryFile.Read(path, options);
+        HistoryFile file = ReadFile(path, stream => HistoryFile.Read(stream, options));
         Terminal.Say($"{path}: {file.History.Closes.Count} closes from the column {Names.Quote(file.Column)}");
         file.Warnings.ToList().ForEach(warning => warn($"{path}: {warning}"));
         int every = Count("every") ?? 1,

@@ -74,6 +74,21 @@ internal abstract class ToolCommand : Command
             ? throw new ArgumentException($"There is no flag {Names.Quote(path)}. See smfbmj {Name} --help.")
             : path;
 
+    protected Stream Open(string path) => ParquetFiles.AsText(Terminal.Open(InputPath(path)));
+
+    /// <summary>Reads a file whole. A refusal starts with its path.</summary>
+    protected T ReadFile<T>(string path, Func<Stream, T> read)
+    {
+        try
+        {
+            return read(Open(path));
+        }
+        catch (InvalidDataException error) when (path != "-")
+        {
+            throw new InvalidDataException($"{path}: {error.Message}", error);
+        }
+    }
+
     /// <summary>A path to write to, checked before the long work so that none is lost and no input is overwritten.</summary>
     protected string? OutputPath(string name, IEnumerable<string?> others)
     {
@@ -201,10 +216,7 @@ internal abstract class ToolCommand : Command
         [
             .. paths.Select(path =>
             {
-                ChainFile file =
-                    InputPath(path) == "-" || Directory.Exists(path)
-                        ? ChainFile.Read(Terminal.Open(path), options)
-                        : ChainFile.Read(path, options);
+                ChainFile file = ReadFile(path, stream => ChainFile.Read(stream, options));
                 string dates = string.Join(
                     ", ",
                     file.Chains.Select(chain => chain.Date?.ToString("O")).OfType<string>().Take(4)

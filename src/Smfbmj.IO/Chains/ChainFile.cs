@@ -111,7 +111,7 @@ public sealed class ChainFile
                 names.IsKnown,
                 "an option chain with strikes, expiries, bids and asks; name other headers with --column FIELD=HEADER",
                 warn,
-                takesJson: true
+                isChain: true
             );
             if (RateTable.Matches(table.Keys) && options.Columns.Count == 0)
             {

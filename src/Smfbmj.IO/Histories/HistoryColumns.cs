@@ -28,15 +28,20 @@ internal sealed class HistoryColumns
         int index = Array.FindIndex(first, row =>
             DateKeys.Contains(Names.Key(row[0])) && row.Cells.Skip(1).All(string.IsNullOrWhiteSpace)
         );
+
+        // Once the index is a column, the tickers' row is the one with no date and no number.
+        bool hasTickerRow = index < 0 && first is [var top, _, ..] && top[0].Length == 0 && !top.Cells.Any(Numbers.IsOne);
         Row names =
-            index == 1 ? first[0]
+            index == 1 || hasTickerRow ? first[0]
             : index == 0 && table.Title is [.., var above] ? above
             : new(0, []);
-        (tickers, FirstLine) = ([.. table.Header.Select((_, i) => names[i])], index < 0 ? 0 : first[index].Line + 1);
+        tickers = [.. table.Header.Select((_, i) => names[i])];
+        FirstLine = index >= 0 || hasTickerRow ? first[Math.Max(0, index)].Line + 1 : 0;
         Date =
             options.DateColumn is { } named ? Matching(named)[0]
             : index >= 0 ? 0
             : DateKeys.Select(key => Array.IndexOf(table.Keys, key)).FirstOrDefault(place => place >= 0, 0);
+        Time = Array.IndexOf(table.Keys, "time") is var time && time != Date ? time : -1;
         Ticker = Array.FindIndex(table.Keys, TickerKeys.Contains);
         Close = Best(
             options.CloseColumn is { } header ? Matching(header) : [.. Enumerable.Range(0, table.Header.Length)]
@@ -44,6 +49,9 @@ internal sealed class HistoryColumns
     }
 
     public int Date { get; }
+
+    /// <summary>The column of the time of day, if it has one of its own; otherwise −1.</summary>
+    public int Time { get; }
 
     public int Close { get; }
 
@@ -88,7 +96,7 @@ internal sealed class HistoryColumns
                 ? rank
                 : CloseKeys.Length + (OtherKeys.Contains(table.Keys[column]) ? 1 : 0);
         int[] best = columns
-            .Where(column => column != Date && column != Ticker && Label(column).Length > 0)
+            .Where(column => column != Date && column != Time && column != Ticker && Label(column).Length > 0)
             .GroupBy(Rank)
             .MinBy(group => group.Key)
             ?.ToArray()

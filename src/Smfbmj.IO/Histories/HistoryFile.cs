@@ -25,7 +25,9 @@ public sealed class HistoryFile
             );
         }
 
-        History = new(closes.Select(close => close.Close), options.Step);
+        History = rows.IsIntraday
+            ? new(closes.Select(close => close.Close.Price), options.Step!.Value)
+            : new(closes.Select(close => close.Close), options.Step);
         (Column, Warnings) = (columns.Label(columns.Close), [.. warnings, .. Splits.Warnings(closes)]);
     }
 

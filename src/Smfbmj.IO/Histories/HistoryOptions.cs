@@ -15,6 +15,6 @@ public sealed record HistoryOptions
     /// <summary>The last date to take.</summary>
     public DateOnly? To { get; init; }
 
-    /// <summary>The years from one close to the next; by default the dates decide.</summary>
+    /// <summary>The years from one close to the next; by default the dates decide. Intraday bars need it.</summary>
     public double? Step { get; init; }
 }

@@ -14,7 +14,11 @@ internal sealed partial class HistoryRows(
 
     private static readonly string[] MissingKeys = ["", "null", "nan", "na", "nd", "none", "nat"];
 
-    private readonly Dates dates = new();
+    /// <summary>Some indices are carried back to the eighteenth century.</summary>
+    private readonly Dates dates = new() { EarliestYear = 1600 };
+
+    /// <summary>Whether a date has several closes, each at its own time.</summary>
+    public bool IsIntraday { get; private set; }
 
     /// <summary>The last line with a date.</summary>
     public long LastLine { get; private set; }
@@ -23,15 +27,14 @@ internal sealed partial class HistoryRows(
     public List<(long Line, DatedClose Close)> Read()
     {
         List<Cells> rows = ReadCells();
-        Dictionary<DateOnly, Cells> seen = [];
-        List<(long Line, DatedClose Close)> closes = [];
+        List<(Cells Row, Stamp Stamp, double Price)> closes = [];
         List<long> missing = [];
         foreach (Cells row in rows)
         {
-            DateOnly date = Parse(row, () =>
-                row.Fault is null ? DateOf(row) : throw new FormatException($"{row.Fault}.")
+            Stamp stamp = Parse(row, () =>
+                row.Fault is null ? StampOf(row) : throw new FormatException($"{row.Fault}.")
             );
-            if (date < options.From || date > options.To)
+            if (stamp.Date < options.From || stamp.Date > options.To)
             {
                 continue;
             }
@@ -42,10 +45,17 @@ internal sealed partial class HistoryRows(
                 continue;
             }
 
-            closes.Add((row.Line, new(date, Parse(row, () => PriceOf(row)))));
-            if (!seen.TryAdd(date, row))
+            closes.Add((row, stamp, Parse(row, () => PriceOf(row))));
+        }
+
+        IsIntraday = 2 * closes.DistinctBy(close => close.Stamp.Date).Count() <= closes.DistinctBy(close => close.Stamp).Count();
+        DateTime Time(Stamp stamp) => IsIntraday ? stamp.Clock.AddHours(-stamp.Offset ?? 0) : stamp.Clock.Date;
+        Dictionary<DateTime, Cells> seen = [];
+        foreach (var (row, stamp, _) in closes)
+        {
+            if (!seen.TryAdd(Time(stamp), row))
             {
-                throw Repeated(date, seen[date], row);
+                throw Repeated(stamp.Date, seen[Time(stamp)], row);
             }
         }
 
@@ -56,8 +66,39 @@ internal sealed partial class HistoryRows(
             );
         }
 
-        WarnOfDisorder(closes);
-        return [.. closes.OrderBy(close => close.Close.Date)];
+        IsIntraday &= closes.Count > 0;
+        if (IsIntraday)
+        {
+            RequireStep([.. seen.Keys.Order()]);
+        }
+
+        WarnOfDisorder(closes.ConvertAll(close => (close.Row.Line, Time(close.Stamp))));
+        return
+        [
+            .. closes
+                .OrderBy(close => Time(close.Stamp))
+                .Select(close => (close.Row.Line, new DatedClose(close.Stamp.Date, close.Price))),
+        ];
+    }
+
+    /// <summary>The bars in a year depend on the market's hours, which a few days of them do not show.</summary>
+    private void RequireStep(DateTime[] times)
+    {
+        double[] gaps = [.. times.Zip(times.Skip(1), (before, after) => (after - before).TotalMinutes)];
+        double minutes = ParityLine.Median(gaps)!.Value;
+        if (options.Step is null)
+        {
+            throw new InvalidDataException(
+                FormattableString.Invariant(
+                    $"These are intraday bars, {minutes:G4} min apart. Give their number in a year with --per-year: {252 * 390 / minutes:F0} for 252 days of 6.5 hours, or {260 * 1440 / minutes:F0} for 260 days of 24."
+                )
+            );
+        }
+
+        if (gaps.Count(gap => gap > 1.5 * minutes) is var breaks and > 0)
+        {
+            warn($"{breaks} returns run across a night or another break in the bars. Each counts as one step, and may be taken for a jump.");
+        }
     }
 
     private static T Parse<T>(Cells row, Func<T> parse)
@@ -72,13 +113,14 @@ internal sealed partial class HistoryRows(
         }
     }
 
-    private static InvalidDataException Repeated(DateOnly date, Cells first, Cells second) =>
+    private InvalidDataException Repeated(DateOnly date, Cells first, Cells second) =>
         new(
             $"Line {second.Line}: the date {date:O} is repeated from line {first.Line}. "
                 + (
                     first.Ticker != second.Ticker
                         ? $"The rows are of {Names.Quote(first.Ticker)} and {Names.Quote(second.Ticker)}; keep one ticker's."
-                        : "A history has one close a day."
+                        : IsIntraday ? "Each bar needs a time of its own."
+                    : "A history has one close a day."
                 )
         );
 
@@ -91,7 +133,7 @@ internal sealed partial class HistoryRows(
         foreach (Row row in table.Rows([], 0).Where(row => row.Line >= columns.FirstLine))
         {
             rows.Add(
-                new(row.Line, row[columns.Date], row[columns.Close], row[columns.Ticker], row.Cells.Length, row.Fault)
+                new(row.Line, DateText(row), row[columns.Close], row[columns.Ticker], row.Cells.Length, row.Fault)
             );
             table.Numbers.Observe(rows[^1].Close);
             dates.Observe(rows[^1].Date);
@@ -142,7 +184,7 @@ internal sealed partial class HistoryRows(
     {
         try
         {
-            return DateOf(row) != default;
+            return StampOf(row) != default;
         }
         catch (FormatException)
         {
@@ -150,7 +192,17 @@ internal sealed partial class HistoryRows(
         }
     }
 
-    private DateOnly DateOf(Cells row) => Stamp.Parse(row.Date, dates).Date;
+    /// <summary>Stooq writes a time as six digits.</summary>
+    private string DateText(Row row) =>
+        row[columns.Time] switch
+        {
+            { Length: 6 } time when time.All(char.IsAsciiDigit) =>
+                $"{row[columns.Date]} {time[..2]}:{time[2..4]}:{time[4..]}",
+            var time when Stamp.IsTimeOfDay(time) => $"{row[columns.Date]} {time}",
+            _ => row[columns.Date],
+        };
+
+    private Stamp StampOf(Cells row) => Stamp.Parse(row.Date, dates);
 
     private double PriceOf(Cells row) =>
         table.Numbers.Parse(row.Close) switch
@@ -165,10 +217,10 @@ internal sealed partial class HistoryRows(
             var price => price,
         };
 
-    private void WarnOfDisorder(List<(long Line, DatedClose Close)> closes)
+    private void WarnOfDisorder(List<(long Line, DateTime Time)> closes)
     {
         var pairs = closes.Zip(closes.Skip(1), (before, after) =>
-            (after.Line, Rises: after.Close.Date > before.Close.Date)
+            (after.Line, Rises: after.Time > before.Time)
         );
         if (pairs.GroupBy(pair => pair.Rises).OrderBy(group => group.Count()).ToArray() is [var fewer, _])
         {

@@ -26,6 +26,9 @@ internal sealed partial class Dates
     /// <summary>Whether the month comes first where the file's dates cannot tell, as its vendor writes them.</summary>
     public bool MonthFirstByDefault { get; set; }
 
+    /// <summary>An earlier date is refused, as it is more likely a spreadsheet's zero or a slip.</summary>
+    public int EarliestYear { get; init; } = 1900;
+
     public void Observe(string text)
     {
         if (text.Contains('/') || text.Contains('-'))
@@ -45,7 +48,8 @@ internal sealed partial class Dates
             var (year, month, day) = Parts(text) ?? (0, 0, 0);
             year += year < 100 ? (year < 70 ? 2000 : 1900) : 0;
             known[text] = date =
-                year is >= 1900 and <= 2300
+                year >= EarliestYear
+                && year <= 2300
                 && month is >= 1 and <= 12
                 && day >= 1
                 && day <= DateTime.DaysInMonth(year, month)
@@ -68,7 +72,7 @@ internal sealed partial class Dates
         );
 
     [GeneratedRegex(
-        @"(?<![0-9])((?:19|20|21)[0-9]{2})(?:[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})|([01][0-9])([0-3][0-9]))(?![0-9])"
+        @"(?<![0-9])((?:1[6-9]|2[01])[0-9]{2})(?:[-/.年년] ?([0-9]{1,2})[-/.月월] ?([0-9]{1,2})|([01][0-9])([0-3][0-9]))(?![0-9])"
     )]
     private static partial Regex YearFirst();
 

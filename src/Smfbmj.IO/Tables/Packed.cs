@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.IO.Hashing;
 
 namespace Smfbmj.IO;
 
@@ -35,9 +36,47 @@ internal static class Packed
             );
         }
 
+        RequireIntact(zip);
         foreach (ZipArchiveEntry entry in files)
         {
             yield return (files.Length > 1 ? entry.FullName : "", Unpacked(PeekedStream.Of(entry.Open())));
+        }
+    }
+
+    /// <summary>The runtime does not check a zip file's CRCs, so a changed digit would be read as data.</summary>
+    /// <exception cref="InvalidDataException">An entry is damaged, or they are too large.</exception>
+    public static void RequireIntact(ZipArchive zip)
+    {
+        if (zip.Entries.Sum(entry => (double)entry.Length) > MostBytes)
+        {
+            throw new InvalidDataException($"The archive unpacks to over the limit of {MostBytes} bytes.");
+        }
+
+        foreach (ZipArchiveEntry entry in zip.Entries)
+        {
+            if (entry.IsEncrypted || !HasItsChecksum(entry))
+            {
+                throw new InvalidDataException(
+                    entry.IsEncrypted
+                        ? "The archive needs a password; unpack it first."
+                        : $"The archive is damaged: {Names.Quote(entry.FullName)} fails its CRC check; download it again."
+                );
+            }
+        }
+    }
+
+    private static bool HasItsChecksum(ZipArchiveEntry entry)
+    {
+        using Stream content = entry.Open();
+        var checksum = new Crc32();
+        try
+        {
+            checksum.Append(content);
+            return checksum.GetCurrentHashAsUInt32() == entry.Crc32;
+        }
+        catch (InvalidDataException)
+        {
+            return false;
         }
     }
 
@@ -53,21 +92,32 @@ internal static class Packed
         }
     }
 
+    /// <summary>The runtime checks a gzip file's CRC, but blames the compression method.</summary>
+    private static Stream Inflated(Stream packed)
+    {
+        try
+        {
+            using var gzip = PeekedStream.Of(new GZipStream(packed, CompressionMode.Decompress, leaveOpen: true));
+            return gzip.Whole(MostBytes, "unpacked file");
+        }
+        catch (InvalidDataException error) when (error.Source != typeof(Packed).Assembly.GetName().Name)
+        {
+            throw new InvalidDataException("The gzip file is damaged; download it again.", error);
+        }
+    }
+
     /// <summary>The runtime takes a gzip file that is cut short for a whole one, so its stated length is checked.</summary>
     private static Stream Unpacked(PeekedStream stream)
     {
         if (stream.Start is not [0x1F, 0x8B, ..])
         {
-            return stream.Start is [0x37, 0x7A, 0xBC, 0xAF, ..] or [(byte)'P', (byte)'A', (byte)'R', (byte)'1', ..]
-                ? throw new InvalidDataException(
-                    "This is a 7z or Parquet file; save what it holds as CSV, gzip or zip."
-                )
+            return stream.Start is [0x37, 0x7A, 0xBC, 0xAF, ..]
+                ? throw new InvalidDataException("This is a 7z file; save what it holds as CSV, gzip or zip.")
                 : stream;
         }
 
         using Stream packed = stream.Whole(MostBytes, "archive");
-        using var gzip = PeekedStream.Of(new GZipStream(packed, CompressionMode.Decompress, leaveOpen: true));
-        Stream plain = gzip.Whole(MostBytes, "unpacked file");
+        Stream plain = Inflated(packed);
         packed.Seek(-4, SeekOrigin.End);
 
         // Files that were joined state the length of the last one only.

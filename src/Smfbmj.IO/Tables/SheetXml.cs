@@ -18,6 +18,7 @@ internal static class SheetXml
             throw new InvalidDataException($"it unpacks to over {mostUnpacked} bytes; save it as CSV.");
         }
 
+        Packed.RequireIntact(source);
         FileStream copy = PeekedStream.Temporary();
         try
         {

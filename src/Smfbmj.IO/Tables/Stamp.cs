@@ -34,6 +34,9 @@ internal readonly partial record struct Stamp(DateOnly Date, double? Hour = null
         ["AEDT"] = 11,
     };
 
+    /// <summary>Whether it was written with the time 00:00, which on most exchanges stands for the date alone.</summary>
+    public bool IsMidnight { get; private init; }
+
     public DateTime Clock => Date.ToDateTime(default).AddHours(Hour ?? 0);
 
     /// <summary>Reads a date with any time and zone beside it, or a Unix time. Midnight stands for the date alone.</summary>
@@ -50,7 +53,7 @@ internal readonly partial record struct Stamp(DateOnly Date, double? Hour = null
         if (!time.Success)
         {
             // A spreadsheet's day count has the time as its fraction.
-            return Numbers.IsPlain(text, out double serial)
+            return Numbers.IsPlain(text, out double serial) && !double.IsInteger(serial)
                 ? Of(date, Math.Round(86400 * (serial % 1)) / 3600, utcByDefault ? 0 : null)
                 : new(date);
         }
@@ -90,7 +93,7 @@ internal readonly partial record struct Stamp(DateOnly Date, double? Hour = null
         TimeOfDay().Match(text) is { Success: true } time && time.Length == text.Length;
 
     private static Stamp Of(DateOnly date, double hour, double? offset) =>
-        hour == 0 ? new(date) : new(date, hour, offset);
+        hour == 0 ? new(date, null, offset) { IsMidnight = true } : new(date, hour, offset);
 
     /// <summary>Seconds, or thousandths, millionths or billionths of them.</summary>
     private static DateTime? Unix(string text)

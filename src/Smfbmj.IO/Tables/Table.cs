@@ -24,14 +24,14 @@ internal sealed class Table : IDisposable
     /// <param name="expected">What such a header looks like, for the message if there is none.</param>
     /// <param name="warn">Takes each warning.</param>
     /// <param name="isCommon">Whether it names a column, but is a word that title rows use too.</param>
-    /// <param name="takesJson">Whether the file may be JSON.</param>
+    /// <param name="isChain">Whether the file may be JSON, and a workbook's percent format shows in the cell's text.</param>
     public Table(
         Stream stream,
         Func<string, bool> isKnown,
         string expected,
         Action<string> warn,
         Func<string, bool>? isCommon = null,
-        bool takesJson = false
+        bool isChain = false
     )
     {
         int Weight(string key) =>
@@ -42,11 +42,18 @@ internal sealed class Table : IDisposable
         this.warn = warn;
         this.stream = PeekedStream.Of(stream);
         bool commas = false;
+        if (IsParquet(this.stream.Start))
+        {
+            throw new InvalidDataException(
+                "This is a Parquet file. The smfbmj tool reads one that is not in an archive; for the library, save it as CSV."
+            );
+        }
+
         if (Workbook.StartsWith(this.stream.Start))
         {
-            source = Workbook.Rows(this.stream, Score, Convincing, warn).GetEnumerator();
+            source = Workbook.Rows(this.stream, Score, Convincing, isChain, warn).GetEnumerator();
         }
-        else if (takesJson && JsonTable.StartsWith(this.stream.Start))
+        else if (isChain && JsonTable.StartsWith(this.stream.Start))
         {
             (source, commas, IsJson) = (JsonTable.Rows(this.stream, isKnown).GetEnumerator(), true, true);
         }
@@ -81,6 +88,14 @@ internal sealed class Table : IDisposable
         top[(at + 1)..].ForEach(held.Enqueue);
     }
 
+    /// <summary>The same file under another header, with each row made into any number of others.</summary>
+    public Table(Table whole, string[] header, Func<Row, IEnumerable<Row>> reshape)
+    {
+        (stream, warn, Title, Numbers, IsJson) = (whole.stream, whole.warn, whole.Title, whole.Numbers, whole.IsJson);
+        (Header, Keys) = (header, [.. header.Select(Names.Key)]);
+        source = whole.Rows([], 0).SelectMany(reshape).GetEnumerator();
+    }
+
     /// <summary>The rows above the header.</summary>
     public List<Row> Title { get; }
 
@@ -91,6 +106,9 @@ internal sealed class Table : IDisposable
     public string[] Keys { get; }
 
     public Numbers Numbers { get; }
+
+    /// <summary>The bytes after its mark tell it from text whose first header is PAR1.</summary>
+    public static bool IsParquet(ReadOnlySpan<byte> start) => start.StartsWith("PAR1"u8) && start is [_, _, _, _, 0x15, ..];
 
     /// <summary>The first rows, which are still to be read.</summary>
     public IReadOnlyCollection<Row> Peek(int count)

@@ -1,11 +1,12 @@
 using System.Globalization;
 using System.Text;
+using System.Text.RegularExpressions;
 using ExcelDataReader;
 
 namespace Smfbmj.IO;
 
 /// <summary>The rows of an Excel workbook, as text.</summary>
-internal static class Workbook
+internal static partial class Workbook
 {
     public const int MostBytes = 200_000_000;
     private const long MostCells = 200_000_000;
@@ -19,6 +20,7 @@ internal static class Workbook
         PeekedStream stream,
         Func<Row, int> headerScore,
         int convincing,
+        bool keepsPercent,
         Action<string> warn
     )
     {
@@ -30,7 +32,7 @@ internal static class Workbook
         List<int> scores = [];
         do
         {
-            scores.Add(Sheet(reader).Take(TopRows).Select(headerScore).DefaultIfEmpty().Max());
+            scores.Add(Sheet(reader, keepsPercent).Take(TopRows).Select(headerScore).DefaultIfEmpty().Max());
         } while (scores[^1] < convincing && Guarded(reader.NextResult));
 
         reader.Reset();
@@ -51,13 +53,13 @@ internal static class Workbook
             );
         }
 
-        foreach (Row row in Sheet(reader))
+        foreach (Row row in Sheet(reader, keepsPercent))
         {
             yield return row;
         }
     }
 
-    private static IEnumerable<Row> Sheet(IExcelDataReader reader)
+    private static IEnumerable<Row> Sheet(IExcelDataReader reader, bool keepsPercent)
     {
         if ((long)reader.RowCount * reader.FieldCount > MostCells)
         {
@@ -71,7 +73,7 @@ internal static class Workbook
         for (int line = 0; Guarded(reader.Read); line++)
         {
             string[] cells = Guarded(() =>
-                Enumerable.Range(0, reader.FieldCount).Select(i => Text(reader, i)).ToArray()
+                Enumerable.Range(0, reader.FieldCount).Select(i => Text(reader, i, keepsPercent)).ToArray()
             );
             open.RemoveAll(merge => merge.Range.ToRow < line);
             open.AddRange(
@@ -90,16 +92,32 @@ internal static class Workbook
         }
     }
 
-    private static string Text(IExcelDataReader reader, int column) =>
+    private static string Text(IExcelDataReader reader, int column, bool keepsPercent) =>
         reader.GetValue(column) switch
         {
+            // A time of day with no date falls on the day before the workbook's first.
+            DateTime { Year: < 1900 } or DateTime { Year: 1904, DayOfYear: 1 } => reader
+                .GetDateTime(column)
+                .AddSeconds(0.5)
+                .ToString("HH:mm:ss", CultureInfo.InvariantCulture),
             DateTime time => time.ToString(
                 time.TimeOfDay == default ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss",
                 CultureInfo.InvariantCulture
             ),
+            double number
+                when keepsPercent
+                    && Math.Abs(number) < 1e20
+                    && ScalingPercent().IsMatch(reader.GetNumberFormatString(column) ?? "") => string.Create(
+                CultureInfo.InvariantCulture,
+                $"{100 * (decimal)number:0.############################}%"
+            ),
             double number => Numbers.Unambiguous(number),
             var other => Convert.ToString(other, CultureInfo.InvariantCulture) ?? "",
         };
+
+    /// <summary>A format whose percent sign multiplies by 100. One in quotes or after a backslash is only text.</summary>
+    [GeneratedRegex(@"^([^""\\%]|""[^""]*""|\\.)*%")]
+    private static partial Regex ScalingPercent();
 
     /// <summary>A damaged workbook fails in the zip, XML or Excel layer, each with exceptions of its own.</summary>
     private static T Guarded<T>(Func<T> read)

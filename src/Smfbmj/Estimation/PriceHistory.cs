@@ -24,7 +24,7 @@ public sealed record PriceHistory
 
     /// <summary>Dated closes, in any order. A weekend or a holiday is no step; a longer gap counts as the steps that it lasts.</summary>
     /// <param name="closes">At least two, one a date.</param>
-    /// <param name="step">In years. By default the dates decide: 1/252 if daily, 1/52 if weekly, 1/12 if monthly.</param>
+    /// <param name="step">In years. By default the dates decide: 1/252 if daily, or less with weekends; 1/52 if weekly; 1/12 if monthly.</param>
     public PriceHistory(IEnumerable<DatedClose> closes, double? step = null)
     {
         DatedClose[] sorted = [.. Guard.NotNull(closes).OrderBy(close => close.Date)];
@@ -47,7 +47,7 @@ public sealed record PriceHistory
         Guard.SameLength(form.Spans.Count, closes.Length - 1, nameof(Spans));
         (Dates, Spans, Warnings) = (
             form.Dates,
-            [.. form.Spans.Select(span => Guard.Between(span, 1, 10_000))],
+            [.. form.Spans.Select(span => Guard.Between(span, 1, DateOnly.MaxValue.DayNumber))],
             form.Warnings
         );
     }

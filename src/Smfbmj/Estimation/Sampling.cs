@@ -8,6 +8,9 @@ internal sealed record Sampling(double Step, int[] Spans, string? Doubt = null)
 {
     public const double TradingDay = 1.0 / 252;
 
+    /// <summary>A day of the week is traded if it has half of the closes that a seven-day week would give it.</summary>
+    private const double LeastShareOfWeekday = 0.5 / 7;
+
     /// <summary>No calendar is assumed, so this many weekdays in a row without a close are taken for holidays.</summary>
     private const int LongestHoliday = 4;
 
@@ -18,12 +21,7 @@ internal sealed record Sampling(double Step, int[] Spans, string? Doubt = null)
         int median = days.Order().ElementAt(days.Length / 2);
         return median switch
         {
-            1 when dates.Count(IsWeekend) > 0.24 * dates.Length => new(
-                TradingDay,
-                days,
-                "There are closes at weekends, and each is still taken as 1/252 of a year. For a market that never shuts, give 365 closes a year."
-            ),
-            1 => new(TradingDay, [.. dates.Zip(days, TradingDays)]),
+            1 => Daily(dates, days),
             >= 6 and <= 8 => new(1.0 / 52, Spans(7)),
             >= 28 and <= 33 => new(1.0 / 12, Spans(365.25 / 12)),
             >= 89 and <= 94 => new(0.25, Spans(365.25 / 4)),
@@ -31,12 +29,35 @@ internal sealed record Sampling(double Step, int[] Spans, string? Doubt = null)
         };
     }
 
-    private static bool IsWeekend(DateOnly date) => date.DayOfWeek is DayOfWeek.Saturday or DayOfWeek.Sunday;
-
-    private static int TradingDays(DateOnly from, int days)
+    /// <summary>A week has five trading days, or as many more as the dates show.</summary>
+    private static Sampling Daily(DateOnly[] dates, int[] days)
     {
-        int weekdays = Enumerable.Range(1, days).Count(day => !IsWeekend(from.AddDays(day)));
-        return weekdays <= 1 + LongestHoliday ? 1 : (int)Math.Round(weekdays * 252.0 / 261);
+        DayOfWeek[] open =
+        [
+            .. dates
+                .CountBy(date => date.DayOfWeek)
+                .Where(day => day.Value > Math.Max(1, LeastShareOfWeekday * dates.Length))
+                .Select(day => day.Key),
+        ];
+        if (open.Length <= 5)
+        {
+            int Weekdays(DateOnly from, int gap) =>
+                Count(from, gap, day => day is not (DayOfWeek.Saturday or DayOfWeek.Sunday), 252.0 / 261);
+            return new(TradingDay, [.. dates.Zip(days, Weekdays)]);
+        }
+
+        int[] spans = open.Length == 7 ? days : [.. dates.Zip(days, (from, gap) => Count(from, gap, open.Contains, 1))];
+
+        // Holidays take up to a twentieth off a six-day year, and the dates show how much.
+        double perYear = open.Length == 7 ? 365 : Math.Clamp(Math.Round(365.25 * spans.Sum() / days.Sum()), 297, 313);
+        return new(1 / perYear, spans, $"There are closes on {open.Length} days a week, so a year has {perYear:F0}.");
+    }
+
+    /// <summary>The steps across a gap, of whose open days <paramref name="traded"/> is the share that are no holidays.</summary>
+    private static int Count(DateOnly from, int gap, Func<DayOfWeek, bool> isOpen, double traded)
+    {
+        int open = Enumerable.Range(1, gap).Count(day => isOpen(from.AddDays(day).DayOfWeek));
+        return open <= 1 + LongestHoliday ? 1 : (int)Math.Round(open * traded);
     }
 
     private static Sampling Irregular(int[] days, int[] spans)

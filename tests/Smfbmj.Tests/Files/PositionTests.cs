@@ -11,6 +11,7 @@ public class PositionTests
 
     [Theory]
     [InlineData("side.csv --spot 100 --sigma0 0.2", -47.793)]
+    [InlineData("side.parquet --spot 100 --sigma0 0.2", -47.793)]
     [InlineData("quantity-header.csv --spot 100 --sigma0 0.2", -79.656)]
     [InlineData($"positions-flex.csv {Flags}", 16_213.69)]
     [InlineData($"positions-symbol-only.csv {Flags}", 213.69)]
