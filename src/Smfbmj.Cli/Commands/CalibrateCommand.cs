@@ -49,6 +49,7 @@ internal sealed partial class CalibrateCommand : ToolCommand
             "The known dividends, as \"2027-03-19=1.8 2027-06-18=1.8\". They are fitted with, and saved."
         );
         Flag("rate", "X", "A flat rate (those from put-call parity).");
+        Flag("rate-unit", "percent|fraction", "How the files write rates and yields (as their evidence shows).");
         Flag(
             "dividend",
             "X",
@@ -60,6 +61,12 @@ internal sealed partial class CalibrateCommand : ToolCommand
         Flag("max-moneyness", "X", "The greatest spot over strike to fit (1.2).");
         Flag("seed", "N", "The seed of the global search (0).");
         Flag("threads", "N", "The most threads to use (all cores).");
+    }
+
+    private enum RateUnit
+    {
+        Percent,
+        Fraction,
     }
 
     public override string[] Examples =>
@@ -82,7 +89,8 @@ internal sealed partial class CalibrateCommand : ToolCommand
                 Spot = Number("spot"),
                 Date = Read("date", new Dates().Parse),
                 Rate = Rate("rate"),
-                Dividend = Rate("dividend") ?? 0,
+                GivenDividend = Rate("dividend"),
+                RatesInPercent = Read("rate-unit", Names.Parse<RateUnit>) is { } unit ? unit == RateUnit.Percent : null,
                 Expiry = Read("expiry", new Dates().Parse),
                 Underlying = Text("underlying"),
                 Columns = ReadColumns(),

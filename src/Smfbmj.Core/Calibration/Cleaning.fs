@@ -10,6 +10,7 @@ let private isWithinBounds (quote: RawQuote) (term: Term) : bool =
 let private screen
     (filter: Filter)
     (asGiven: bool)
+    (hasOtherType: RawQuote -> bool)
     (spot: float)
     (term: Result<Term, Dropped>)
     (quote: RawQuote)
@@ -32,7 +33,7 @@ let private screen
     | _ when quote.Bid <= 0.0 -> Error Dropped.NoBid
     | _ when quote.Ask < quote.Bid -> Error Dropped.Crossed
     | Error reason -> Error reason
-    | Ok term when (quote.Level >= term.Forward) <> (quote.Side > 0.0) -> Error Dropped.InTheMoney
+    | Ok term when (quote.Level >= term.Forward) <> (quote.Side > 0.0) && hasOtherType quote -> Error Dropped.InTheMoney
     | Ok _ when not (spot / quote.Level > filter.LeastMoneyness && spot / quote.Level < filter.MostMoneyness) ->
         Error Dropped.Moneyness
     | Ok term when not (isWithinBounds quote term) -> Error Dropped.Arbitrage
@@ -96,7 +97,12 @@ let clean (control: Control) (filter: Filter) (chain: RawChain) : CleanChain =
     let termOf (quote: RawQuote) =
         defaultArg (byTime.TryFind quote.Expiry) (Error Dropped.NoForward)
 
-    let listed = chain.Quotes |> Array.map (fun quote -> screen filter chain.AsGiven spot (termOf quote) quote)
+    // An option in the money is all that an expiry with only calls, or only puts, has at its strike.
+    let sides = chain.Quotes |> Seq.filter _.IsTwoSided |> Seq.map (fun quote -> quote.Expiry, quote.Side) |> Set
+
+    let hasOtherType (quote: RawQuote) = sides.Contains(quote.Expiry, -quote.Side)
+
+    let listed = chain.Quotes |> Array.map (fun quote -> screen filter chain.AsGiven hasOtherType spot (termOf quote) quote)
 
     let screened =
         if reading.Style.IsAmericanStyle then

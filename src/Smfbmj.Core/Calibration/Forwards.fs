@@ -5,10 +5,6 @@ module internal Smfbmj.Core.Forwards
 [<Literal>]
 let private StaleSpot = 0.005
 
-/// Beyond this error a rate is poorly determined.
-[<Literal>]
-let private PoorRate = 0.002
-
 /// The share of the bid-ask spread by which smoothing may move a forward.
 [<Literal>]
 let private SpreadShare = 0.15
@@ -19,37 +15,6 @@ type Observed = { Own: Term; Margin: float }
 
 [<NoEquality; NoComparison>]
 type Reading = { Observed: Observed[]; Price: float; Style: Exercises.Finding; Remarks: string list }
-
-/// The rates to use, and what should be said of them.
-let private rates (chain: RawChain) (american: bool) (estimates: RateEstimate[]) : (float -> float) * string list =
-    match chain.ZeroRate, chain.QuotedRate with
-    | Some known, _ -> known.Invoke, []
-    | None, Some quoted when estimates.Length = 0 -> quoted.Invoke, []
-    | None, None when estimates.Length = 0 ->
-        (fun _ -> 0.0),
-        [
-            "Nothing gives the interest rate, so it is assumed to be 0; give the rate (--rate) if you know it."
-        ]
-    | None, quoted ->
-        let curve = if american then RateCurve.fit 0.003 0.007 estimates else RateCurve.fit 0.0003 0.03 estimates
-        let error, surest = RateCurve.uncertainty curve estimates, (estimates |> Array.minBy _.StandardError).Until
-
-        match quoted with
-        | Some quoted when abs (quoted.Invoke surest - curve surest) <= 3.0 * error + (if american then 0.01 else 0.0) ->
-            quoted.Invoke, []
-        | Some quoted when abs (quoted.Invoke surest - curve surest) > 0.01 ->
-            curve,
-            [
-                say
-                    $"The file gives a rate of {100.0 * quoted.Invoke surest:F2}%%, but its quotes show {100.0 * curve surest:F2}%%, which is used."
-            ]
-        | _ when error > PoorRate ->
-            curve,
-            [
-                say
-                    $"The rate is poorly determined by these quotes, as {100.0 * curve surest:F1}%% ± {200.0 * error:F1}; give the rate (--rate) if you know it."
-            ]
-        | _ -> curve, []
 
 let private observe
     (chain: RawChain)
@@ -145,15 +110,11 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
         slices
         |> Array.choose (fun slice -> Parity.discount slice |> Option.map (fun slope -> slice.Years, slope))
 
-    let ratesFrom (american: bool) (estimates: RateEstimate[]) =
-        let rate, remarks = rates chain american estimates
-        rate, (if slices |> Array.forall (fun slice -> slice.StatedDiscount > 0.0) then [] else remarks)
-
     if not chain.AsGiven then
         Plausibility.requireOneUnit (slopes |> Array.map (fun (years, (slope, _)) -> years, slope))
 
-    let rate, remarks = ratesFrom false (slopes |> Array.choose (fun (years, slope) -> Parity.rate years slope))
-    let european = slices |> Array.choose (observe chain rate (fun slice discount -> Parity.forward discount slice))
+    let rates = RateChoice.choose chain false slices (slopes |> Array.choose (fun (years, slope) -> Parity.rate years slope))
+    let european = slices |> Array.choose (observe chain rates.Zero (fun slice discount -> Parity.forward discount slice))
     let spot = spotOf chain european
 
     let style =
@@ -168,7 +129,8 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
             (european |> Array.map _.Own)
 
     if style.IsAmericanStyle then
-        let rate, remarks = ratesFrom true style.Rates
+        let rates = RateChoice.choose chain true slices style.Rates
+        Option.iter Require.refuse rates.Refusal
 
         let observeAt (spot: float) =
             let byParity (slice: Slice) (discount: float) =
@@ -176,7 +138,7 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
 
             slices
             |> Array.filter (fun slice -> slice.Years <= max (max 0.5 longest) slices[0].Years)
-            |> Controls.map control (observe chain rate byParity)
+            |> Controls.map control (observe chain rates.Zero byParity)
             |> Array.choose id
 
         // A spot that came from the forwards moves with them.
@@ -188,10 +150,11 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
             Observed = observed
             Price = again
             Style = style
-            Remarks = remarks @ unknownDividends chain again observed @ staleSpot chain again
+            Remarks = rates.Warnings @ unknownDividends chain again observed @ staleSpot chain again
         }
     else
-        { Observed = european; Price = spot; Style = style; Remarks = remarks @ staleSpot chain spot }
+        Option.iter Require.refuse rates.Refusal
+        { Observed = european; Price = spot; Style = style; Remarks = rates.Warnings @ staleSpot chain spot }
 
 /// The forwards that are as smooth as their margins allow, apart from the drops of known dividends.
 let smooth (spot: float) (cash: CashDividends) (observed: Observed[]) : Term[] =

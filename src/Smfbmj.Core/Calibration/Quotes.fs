@@ -35,6 +35,7 @@ type internal RawChain =
         ZeroRate: System.Func<float, float> option
         /// The one that came with the quotes, which they may overrule.
         QuotedRate: System.Func<float, float> option
+        QuotedMayBePercent: bool
         /// None if the quotes are to tell, and then what to take if they cannot.
         IsAmerican: bool option
         IsLikelyAmerican: bool
@@ -57,6 +58,7 @@ type internal Dropped =
     | Arbitrage = 9
     | NonStandard = 10
     | StrayForward = 11
+    | Untraded = 12
 
 [<NoEquality; NoComparison>]
 type internal Filter = { Shortest: float; Longest: float; LeastMoneyness: float; MostMoneyness: float }

@@ -3,10 +3,17 @@ namespace Smfbmj.IO;
 /// <summary>Turns a snapshot into a chain: maturities in years, and prices in the strike's currency.</summary>
 internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Action<string> warn)
 {
-    private readonly Listing[] quotes = Array.FindAll(snapshot.Listings, listing => listing.Type is not null);
+    /// <summary>Forwards that differ by less over a month or more are one price, which rounding or a few seconds moved.</summary>
+    private const double SameForward = 2e-4;
+
+    /// <summary>Parity finds a coin's forward to well within this share.</summary>
+    private const double OtherForward = 3e-3;
+
+    private Listing[] quotes = Array.FindAll(snapshot.Listings, listing => listing.Type is not null);
 
     public OptionChain Build()
     {
+        quotes = ForwardsAreIndex() ? AtIndex() : quotes;
         var (style, reason) = Style();
         double? spot = snapshot.TitleSpot ?? Spot();
         Dictionary<double, double> futures = snapshot
@@ -22,11 +29,12 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
                 Discount = listing.Series.Discount,
             };
 
-        ZeroRate[] stated = StatedRates();
         Quote[] priced = Array.ConvertAll(quotes, Plain);
+        var (stated, isUnitKnown) = StatedRates(options.Spot ?? spot, priced);
+        double yield = options.GivenDividend ?? StatedYield(options.Spot ?? spot, priced);
         priced =
             snapshot.IsInCoin ? CoinPrices.Convert(quotes, priced, ref spot, options, warn)
-            : snapshot.Layout == Layout.Volatilities ? FromVolatilities(priced, stated)
+            : snapshot.Layout == Layout.Volatilities ? FromVolatilities(priced, stated, options.Spot ?? spot, yield)
             : priced;
         if (
             Array
@@ -50,10 +58,8 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
             QuotedSpot = spot,
             Rates = options.Rate is { } rate ? [new ZeroRate(1, rate)] : [],
             QuotedRates = stated,
-            Dividend =
-                options.Dividend != 0 ? options.Dividend
-                : Typical(series => series.Dividend) is { } yield && Math.Abs(yield) < 0.3 ? yield
-                : 0,
+            QuotedRatesMayBePercent = !isUnitKnown,
+            Dividend = yield,
             UseAsGiven = snapshot.Layout == Layout.Plain,
             Exercise = style,
             ExerciseReason = reason,
@@ -63,6 +69,7 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
                 && (snapshot.Exchange == Exchange.NewYork || snapshot.Exchange == Exchange.Unknown),
             Unreadable = snapshot.Unreadable,
             NonStandard = snapshot.NonStandard,
+            Untraded = snapshot.Untraded,
         };
     }
 
@@ -70,6 +77,42 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
 
     private double? Typical(Func<Series, double?> value) =>
         ParityLine.Median(quotes.Select(listing => value(listing.Series)).OfType<double>());
+
+    /// <summary>
+    /// Whether the column of forwards holds the underlying's price today, as it does on some coin exchanges. Parity then
+    /// gives the forwards, so it must have pairs.
+    /// </summary>
+    private bool ForwardsAreIndex()
+    {
+        var expiries = (
+            from listing in quotes
+            where listing.Series.Forward is not null && Maturity(listing) > 0
+            group listing by Maturity(listing) into same
+            orderby same.Key
+            select (Years: same.Key, Forward: ParityLine.Median(same.Select(one => one.Series.Forward!.Value))!.Value, Listings: same)
+        ).ToArray();
+        if (snapshot.Layout != Layout.Deribit || expiries is not [.., var last] || ParityLine.Gaps(last.Listings).Length == 0)
+        {
+            return false;
+        }
+
+        return last.Years > expiries[0].Years + (1.0 / 12)
+            ? expiries.All(expiry => Math.Abs((expiry.Forward / last.Forward) - 1) < SameForward)
+            : Typical(series => series.Spot) is null
+                && (snapshot.IsInCoin ? CoinPrices.Forward(last.Listings) : ParityLine.Of(last.Listings) is { } line ? line.Level / line.Slope : null) is { } byParity
+                && Math.Abs((byParity / last.Forward) - 1) > OtherForward;
+    }
+
+    private Listing[] AtIndex()
+    {
+        warn("The underlying's price is the index and not each expiry's forward, so put-call parity gives the forwards.");
+        return Array.ConvertAll(quotes, listing =>
+            listing with
+            {
+                Series = listing.Series with { Spot = listing.Series.Spot ?? listing.Series.Forward, Forward = null },
+            }
+        );
+    }
 
     /// <summary>Beside prices in coin, a spot that varies is each expiry's forward.</summary>
     private double? Spot()
@@ -97,32 +140,75 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
             ? (ExerciseStyle.European, $"as {snapshot.Underlying} options are")
         : (ExerciseStyle.Auto, null);
 
-    /// <summary>The file's own rate to each expiry. A vendor with none may fill the column with zeros.</summary>
-    private ZeroRate[] StatedRates()
+    /// <summary>
+    /// The file's own rate to each expiry, and whether its unit is settled; if not, the fit sets it against parity.
+    /// A vendor with no rates may fill the column with zeros.
+    /// </summary>
+    private (ZeroRate[] Rates, bool IsUnitKnown) StatedRates(double? spot, Quote[] priced)
     {
         ZeroRate[] rates =
         [
             .. from listing in quotes
-            where Maturity(listing) > 0 && listing.Series.Rate is > -50 and < 100
+            where Maturity(listing) > 0 && listing.Series.Rate is > -50 && listing.Series.Rate * (snapshot.RateUnit ?? 1) < 100
             group listing.Series.Rate!.Value by Maturity(listing) into same
             orderby same.Key
             select new ZeroRate(same.Key, ParityLine.Median(same)!.Value),
         ];
-        if (rates.Length > 1000 || Array.TrueForAll(rates, point => point.Rate == 0))
+        if (rates.Length > 1000 || options.Rate is not null || Array.TrueForAll(rates, point => point.Rate == 0))
         {
-            return [];
+            return ([], true);
         }
 
-        if (Array.Exists(rates, point => Math.Abs(point.Rate) > 0.3))
+        // Dividends only slow the forward's growth, so fast growth shows fractions, and slow growth shows nothing.
+        var (years, forward) = ParityLine.Longest(priced) is var (longest, line)
+            ? (longest, line.Level / line.Slope)
+            : (priced.Max(quote => quote.Maturity), priced.MaxBy(quote => quote.Maturity).Forward);
+        double rate = rates[^1].Rate,
+            growth = Math.Log((forward / spot) ?? 1);
+        double? unit =
+            RateUnits.Of(rates.Select(point => point.Rate), snapshot.RateUnit, options)
+            ?? (rate > 0 && Math.Abs(growth - (0.75 * rate * years)) < 0.5 * rate * years ? 1 : null);
+        if (unit is null && snapshot.Layout == Layout.Volatilities && Array.Exists(priced, quote => quote.Discount is null))
+        {
+            throw new InvalidDataException(
+                FormattableString.Invariant(
+                    $"The file's rate {rate} may be in percent or a fraction; {RateUnits.Remedy}, or give --rate."
+                )
+            );
+        }
+
+        if (unit == RateUnits.Percent && snapshot.RateUnit is null && options.RatesInPercent is null)
         {
             warn("The file's rates reach above 0.3, so they are read as percent.");
-            return Array.ConvertAll(rates, point => point with { Rate = point.Rate / 100 });
         }
 
-        return rates;
+        return (Array.ConvertAll(rates, point => point with { Rate = point.Rate * (unit ?? 1) }), unit is not null);
     }
 
-    private Quote[] FromVolatilities(Quote[] table, ZeroRate[] stated)
+    /// <summary>The file's dividend yield, for the expiries that have no forward of their own.</summary>
+    private double StatedYield(double? spot, Quote[] priced)
+    {
+        if (Typical(series => series.Dividend) is not ({ } yield and > -50 and < 100) || spot is null || Array.TrueForAll(priced, quote => quote.Forward is not null))
+        {
+            return 0;
+        }
+
+        return yield
+            * (
+                RateUnits.Of([yield], snapshot.YieldUnit, options)
+                ?? (
+                    ParityLine.Longest(priced) is var (years, line)
+                        ? RateUnits.Nearer(yield, Math.Log(spot.Value / line.Level) / years)
+                        : throw new InvalidDataException(
+                            FormattableString.Invariant(
+                                $"The file's dividend yield {yield} may be in percent or a fraction, and it has no calls beside puts to show which; {RateUnits.Remedy}, or give --dividend."
+                            )
+                        )
+                )
+            );
+    }
+
+    private Quote[] FromVolatilities(Quote[] table, ZeroRate[] stated, double? spot, double yield)
     {
         double unit = ParityLine.Median(table.Select(quote => quote.Ask)) > 3 ? 0.01 : 1;
         if (unit < 1)
@@ -143,16 +229,15 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
             quote =>
             {
                 double discount = quote.Discount ?? Math.Exp(-rates.To(quote.Maturity) * quote.Maturity);
+                double forward = quote.Forward ?? (spot!.Value * Math.Exp(-yield * quote.Maturity) / discount);
+                OptionType type = quote.Strike >= forward ? OptionType.Call : OptionType.Put;
                 double Price(double volatility) =>
-                    Black.Price(
-                        quote.Type,
-                        quote.Forward!.Value,
-                        quote.Strike,
-                        quote.Maturity,
-                        Math.Min(100, unit * volatility),
-                        discount
-                    );
-                return quote with { Bid = Price(quote.Bid), Ask = Price(quote.Ask), Discount = discount };
+                    Black.Price(type, forward, quote.Strike, quote.Maturity, Math.Min(100, unit * volatility), discount);
+                return new Quote(type, quote.Strike, quote.Maturity, Price(quote.Bid), Price(quote.Ask))
+                {
+                    Forward = forward,
+                    Discount = discount,
+                };
             }
         );
     }

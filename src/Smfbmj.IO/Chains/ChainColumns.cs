@@ -1,10 +1,12 @@
+using System.Text.RegularExpressions;
+
 namespace Smfbmj.IO;
 
 /// <summary>
 /// Where each field is in a chain's table, by its header and by what its first rows hold. A row has one quote,
 /// or a call beside a put.
 /// </summary>
-internal sealed class ChainColumns
+internal sealed partial class ChainColumns
 {
     private readonly string[] header,
         keys;
@@ -37,10 +39,14 @@ internal sealed class ChainColumns
             );
         }
 
-        sides = FindSides() ?? [shared];
-        IsVolatilities =
-            Has(Field.Forward)
-            && !((sides.Length > 1 || Has(Field.Type) || Has(Field.Symbol)) && (Has(Field.Bid) || Has(Field.Price)));
+        sides = FindSides() ?? [OneSide()];
+        bool hasQuotes = Has(Field.Bid) || Has(Field.Price),
+            hasTypes = sides.Length > 1 || OnlyType is not null || Has(Field.Type) || Has(Field.Symbol);
+        IsVolatilities = Has(Field.Forward)
+            ? !(hasTypes && hasQuotes)
+            : !hasQuotes && !Has(Field.Ask) && (Has(Field.Volatility) || Has(Field.BidVolatility));
+        OtherPrice = Has(Field.Bid) && !names.IsNamed(Field.Price) ? this[Field.Price] : -1;
+        NameColumns = [.. Places(Field.Underlying).SelectMany(places => places)];
         Array.ForEach(sides, ChoosePrices);
         Layout =
             IsVolatilities ? Layout.Volatilities
@@ -64,6 +70,22 @@ internal sealed class ChainColumns
     /// <summary>Whether only their order says which of a row's two quotes is the call.</summary>
     public bool SidesAreUnlabelled { get; private set; }
 
+    /// <summary>The type of every row, where a header such as Call Price gives it.</summary>
+    public OptionType? OnlyType { get; private set; }
+
+    /// <summary>A column of single prices beside the bids and asks, or −1.</summary>
+    public int OtherPrice { get; }
+
+    /// <summary>Every column that names the underlying. One of them may tell its roots apart.</summary>
+    public int[] NameColumns { get; }
+
+    /// <summary>Whether the one price is a settlement or a close, which an exchange also lists for what never traded.</summary>
+    public bool HasClosingPrices =>
+        Has(Field.Bid)
+        && this[Field.Bid] == this[Field.Ask]
+        && !IsVolatilities
+        && ClosingPrice().IsMatch(Names.Key(header[this[Field.Bid]]));
+
     /// <summary>Whether each quote's one price is that of its last trade.</summary>
     public bool HasTradedPrices =>
         Has(Field.Bid)
@@ -72,7 +94,7 @@ internal sealed class ChainColumns
             .Any(key => keys[this[Field.Bid]] == key || HeaderKeys.Sided(key, 0).Contains(keys[this[Field.Bid]]));
 
     public IEnumerable<int> Used =>
-        sides.Append(shared).SelectMany(places => places).Where(place => place >= 0).Distinct();
+        sides.Append(shared).Append(NameColumns).SelectMany(places => places).Where(place => place >= 0).Distinct();
 
     /// <summary>A field's column, or −1.</summary>
     public int this[Field field, int side = 0] =>
@@ -86,35 +108,52 @@ internal sealed class ChainColumns
             .Where(place => place >= 0)
             .Distinct();
 
+    /// <summary>What a 1 stands for in a column of rates, where its cells, its header or its vendor say.</summary>
+    public double? UnitOf(Field field) =>
+        !Has(field) ? null
+        : Array.Exists(sample, row => row[this[field]].EndsWith('%')) ? 1
+        : RateUnits.OfHeader(header[this[field]]) ?? (Layout.RatesInPercent ? RateUnits.Percent : null);
+
     /// <summary>The refusal of a chain that lacks a field.</summary>
     public InvalidDataException Lacks(string what, string remedy) =>
         new(
             $"This is no known layout of an option chain: it has no {what} column. Its headers are {Names.List(header)}. {remedy}."
         );
 
-    /// <exception cref="InvalidDataException">Something that every quote needs is absent.</exception>
-    public void Require(bool hasExpiry)
+    /// <exception cref="InvalidDataException">There are no strikes, or no prices.</exception>
+    public void RequireQuotes()
     {
-        string Naming(string field) => $"Name it with --column {field}=HEADER";
-        var (what, remedy) =
-            !Has(Field.Strike) && !Has(Field.Symbol) ? ("strike", Naming("strike"))
-            : !Has(Field.Bid) && !Has(Field.Ask)
-                ? (
+        if (!Has(Field.Strike) && !Has(Field.Symbol))
+        {
+            throw Lacks("strike", Naming("strike"));
+        }
+
+        if (!Has(Field.Bid) || !Has(Field.Ask))
+        {
+            throw Has(Field.Bid) ? Lacks("ask", Naming("ask"))
+                : Has(Field.Ask) ? Lacks("bid", Naming("bid"))
+                : Lacks(
                     "bid, ask or price",
                     "Name them with --column bid=HEADER --column ask=HEADER, or --column price=HEADER"
-                )
-            : !Has(Field.Bid) ? ("bid", Naming("bid"))
-            : !Has(Field.Ask) ? ("ask", Naming("ask"))
-            : Sides == 1 && !IsVolatilities && !Has(Field.Type) && !Has(Field.Symbol)
-                ? ("type", $"{Naming("type")}, or for calls beside puts --column call_bid=HEADER and so on")
-            : !hasExpiry && !Of(Field.Expiry, Field.Maturity, Field.Days, Field.Symbol).Any()
-                ? ("expiry", $"{Naming("expiry")}, or give it as --expiry 2024-06-21")
-            : (null, "");
-        if (what is not null)
-        {
-            throw Lacks(what, remedy);
+                );
         }
     }
+
+    /// <summary>The same for the type and the expiry, which the rows may have shown without a column.</summary>
+    public void RequireTerms(bool hasType, bool hasExpiry)
+    {
+        if (!hasType && OnlyType is null && Sides == 1 && !IsVolatilities && !Has(Field.Type) && !Has(Field.Symbol))
+        {
+            throw Lacks("type", $"{Naming("type")}, or for calls beside puts --column call_bid=HEADER and so on");
+        }
+
+        if (!hasExpiry && !Of(Field.Expiry, Field.Maturity, Field.Days, Field.Symbol).Any())
+        {
+            throw Lacks("expiry", $"{Naming("expiry")}, or give it as --expiry 2024-06-21");
+        }
+    }
+
+    private static string Naming(string field) => $"Name it with --column {field}=HEADER";
 
     /// <summary>For each of a field's keys in turn, the columns that have it and hold the right kind of thing.</summary>
     private IEnumerable<int[]> Places(Field field, Func<string, IEnumerable<string>>? spell = null) =>
@@ -158,6 +197,7 @@ internal sealed class ChainColumns
                 Field.Expiry => keys[place] != "maturity" || !Mostly(IsYears),
                 Field.Time => Mostly(Stamp.IsTimeOfDay) && keys.Any(Synonyms.Of(Field.Date).Contains),
                 Field.Price or Field.Spot or Field.Rate or Field.Dividend or Field.Days => Mostly(Numbers.IsOne),
+                Field.Volume or Field.OpenInterest => cells.Length == 0 || Mostly(Numbers.IsOne),
                 _ => true,
             };
     }
@@ -166,6 +206,31 @@ internal sealed class ChainColumns
     private static bool AreTickers(string[] cells) =>
         cells.Distinct().Count() > Math.Max(4, 0.4 * cells.Length)
         && 2 * cells.Count(name => name.Any(char.IsLetter) && !name.All(char.IsLetter)) > cells.Length;
+
+    [GeneratedRegex("settl|sttl|clos|cls|last|ltp")]
+    private static partial Regex ClosingPrice();
+
+    /// <summary>A row's one quote. Its type may be in codes, or in the headers of its prices.</summary>
+    private int[] OneSide()
+    {
+        if (Has(Field.Type) || Has(Field.Symbol))
+        {
+            return shared;
+        }
+
+        shared[(int)Field.Type] = Array.FindIndex(keys, Synonyms.CodedType.Split(' ').Contains);
+        Field[] prices = [Field.Bid, Field.Ask, Field.Price];
+        int[] Labelled(int side) =>
+            [.. prices.Select(field => Places(field, key => HeaderKeys.Sided(key, side)).FirstOrDefault([-1])[0])];
+        int[] found = [.. Enumerable.Range(0, 2).Where(side => Labelled(side).Max() >= 0)];
+        if (found is [var only] && !prices.Any(Has))
+        {
+            OnlyType = (OptionType)only;
+            Labelled(only).CopyTo(shared, (int)Field.Bid);
+        }
+
+        return shared;
+    }
 
     private int[][]? FindSides()
     {

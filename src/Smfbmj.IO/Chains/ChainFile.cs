@@ -10,7 +10,7 @@ public sealed class ChainFile
 
     private readonly List<string> warnings = [];
     private readonly List<string> layouts = [];
-    private readonly List<ILookup<DateOnly?, ZeroRate>> rates = [];
+    private readonly List<RateTable> rates = [];
     private readonly List<Snapshot> snapshots = [];
     private readonly ChainOptions options;
 
@@ -96,7 +96,7 @@ public sealed class ChainFile
                     .Join(files.SelectMany(file => file.snapshots))
                     .Select(joined => new ChainAssembly(joined, Owner(joined).options, _ => { }).Build()),
             ];
-        return files.SelectMany(file => file.rates).Aggregate(chains, RateTable.Serve);
+        return files.SelectMany(file => file.rates).Aggregate(chains, (served, table) => table.Serve(served));
     }
 
     private void Warn(string warning) =>
@@ -115,13 +115,16 @@ public sealed class ChainFile
             );
             if (RateTable.Matches(table.Keys) && options.Columns.Count == 0)
             {
-                rates.Add(RateTable.Read(table, warn));
-                layouts.Add("zero rates in percent");
+                rates.Add(RateTable.Read(table, options, warn));
+                layouts.Add(rates[^1].Unit is null or RateUnits.Percent ? "zero rates in percent" : "zero rates");
                 return;
             }
 
-            var columns = new ChainColumns(table, names, table.Peek(SampleRows));
-            snapshots.AddRange(new ChainReader(table, columns, options, warn).Read());
+            ChainColumns Columns(Table of) => new(of, names, of.Peek(SampleRows));
+            ChainColumns columns = Columns(table);
+            using Table quotes = VolatilityMatrix.Unpivot(table, columns, options, warn);
+            columns = quotes == table ? columns : Columns(quotes);
+            snapshots.AddRange(new ChainReader(quotes, columns, options, warn).Read());
             layouts.Add(columns.Layout.Name);
         }
     }

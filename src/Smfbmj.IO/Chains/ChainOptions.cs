@@ -13,7 +13,14 @@ public sealed record ChainOptions
     public double? Rate { get; init; }
 
     /// <summary>With a spot and a rate, the dividend yield for expiries that have only calls or only puts.</summary>
-    public double Dividend { get; init; }
+    public double Dividend
+    {
+        get => GivenDividend ?? 0;
+        init => GivenDividend = value;
+    }
+
+    /// <summary>Whether the file's rates and yields are in percent or fractions; by default the evidence decides.</summary>
+    public bool? RatesInPercent { get; init; }
 
     /// <summary>The expiry of a file that shows none. From a file that has several, it picks one.</summary>
     public DateOnly? Expiry { get; init; }
@@ -23,4 +30,7 @@ public sealed record ChainOptions
 
     /// <summary>Headers that the reader does not know, by the name of their field, such as strike or call_bid. #3 is the third column.</summary>
     public IReadOnlyDictionary<string, string> Columns { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Null leaves the yield to the file, where 0 overrules it.</summary>
+    internal double? GivenDividend { get; init; }
 }

@@ -3,6 +3,11 @@ namespace Smfbmj.IO;
 /// <summary>Reads one table of quotes: its rows, then what they say together.</summary>
 internal sealed class ChainReader(Table table, ChainColumns columns, ChainOptions options, Action<string> warn)
 {
+    // Spreads as shares of their mids. A chain whose cheap options are quoted at 0.05 to 0.10 has 0.67, and at 1.2 an ask is four times its bid.
+    private const double WideSpread = 0.25;
+    private const double VeryWideSpread = 0.7;
+    private const double UselessSpread = 1.2;
+
     private static readonly Field[] Numeric =
     [
         Field.Strike,
@@ -18,7 +23,7 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
     /// <exception cref="InvalidDataException">It lacks something, or is not one market.</exception>
     public List<Snapshot> Read()
     {
-        columns.Require(hasExpiry: options.Expiry is not null);
+        columns.RequireQuotes();
         var rows = new ChainRows(table, columns.Used, warn);
         var choice = new UnderlyingChoice(columns, options.Underlying);
         rows.Dates.MonthFirstByDefault = columns.Layout.Exchange == Exchange.NewYork;
@@ -28,22 +33,32 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
             choice.Keeps
         );
         string? underlying = choice.Settle();
-        var parser = new ListingParser(rows, columns, options.Expiry);
-        List<Listing> all = OfGivenExpiry(rows.Read(loaded, parser.Parse, columns.Sides));
+        Dictionary<string, OptionType> codes = TypeCodes.Infer(rows, columns, loaded);
+        columns.RequireTerms(hasType: codes.Count > 0, hasExpiry: options.Expiry is not null || rows.HasSections);
+        var parser = new ListingParser(rows, columns, options.Expiry, codes, RootColumn(rows, loaded));
+        List<Listing> all = OfGivenExpiry(rows.Read(loaded, parser.Parse, columns.Sides).FindAll(choice.Holds));
+        WarnOfReading(codes, parser);
         all = table.IsJson ? [.. all.Distinct()] : all;
         List<Listing> standard = Standard(all);
-        var (listings, inCoin) = InOneUnit(standard);
+        var (listings, inCoin) = InOneUnit(Traded(standard));
         WarnOfPrices(listings);
 
         Exchange exchange = inCoin
             ? Exchange.Crypto
             : columns.Exchange ?? (Roots.IsListedInNewYork(underlying ?? "") ? Exchange.NewYork : Exchange.Unknown);
         var (spot, stamp) = columns.Layout.HasTitle ? ChainTitle.Read(rows) : (null, ChainTitle.Footnote(rows));
-        var days = new MarketDates(exchange, Roots.TradesAtNight(underlying), options.Date, warn).Split(
-            listings,
-            stamp,
-            parser.Trades
-        );
+        var dates = new MarketDates(exchange, Roots.TradesAtNight(underlying), options.Date, warn);
+        var days = dates.Split(listings, stamp, parser.Trades);
+        bool LacksDate() =>
+            days.Exists(day =>
+                day.Taken is null && day.Listings.Any(listing => listing.Series is { Years: null, Days: null })
+            );
+        if (LacksDate() && ChainTitle.Date(rows, [.. listings.Select(listing => listing.Series.Expiry).OfType<DateOnly>()]) is { } title)
+        {
+            warn($"The market date is taken from the title, as {title.Date:O}.");
+            days = dates.Split(listings, title, []);
+        }
+
         if (days.Count > 1 && options.Spot is not null)
         {
             throw new InvalidDataException(
@@ -51,20 +66,16 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
             );
         }
 
-        if (
-            days.Exists(day =>
-                day.Taken is null && day.Listings.Any(listing => listing.Series is { Years: null, Days: null })
-            )
-        )
-        {
-            throw new InvalidDataException(
-                $"The file does not show its market date; give it as --date 2024-01-31, or name its column with --column date=HEADER. The headers are {Names.List(table.Header)}."
-            );
-        }
+        RequireMarket(
+            LacksDate(),
+            columns.IsVolatilities
+                && (options.Spot ?? spot) is null
+                && listings.TrueForAll(listing => listing.Series is { Forward: null, Spot: null })
+        );
 
         if (
             exchange == Exchange.Unknown
-            && listings.Exists(listing => (listing.Series.Stamp ?? listing.Series.Date)?.Offset is not null)
+            && listings.Exists(listing => (listing.Series.Stamp ?? listing.Series.Date) is { Hour: not null, Offset: not null })
         )
         {
             warn("The exchange is not known, so the time stamps count as the close of their dates.");
@@ -83,9 +94,72 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
                         IsInCoin = inCoin,
                         Unreadable = index == 0 ? rows.Unreadable : 0,
                         NonStandard = index == 0 ? all.Count - standard.Count : 0,
+                        Untraded = index == 0 ? standard.Count - listings.Count : 0,
+                        RateUnit = columns.UnitOf(Field.Rate),
+                        YieldUnit = columns.UnitOf(Field.Dividend),
                     }
             ),
         ];
+    }
+
+    /// <summary>A column of names is the root if it has several, since the rows that were kept are of one underlying.</summary>
+    private int RootColumn(ChainRows rows, IReadOnlyCollection<Row> loaded)
+    {
+        bool HasRoots(int place) =>
+            loaded.Select(row => rows.Text(row, place)).Distinct().Select(Roots.Tidy).Where(name => name.Length > 0).Distinct().ToArray()
+                is [var first, _, ..] names
+            && Array.TrueForAll(names, name => Roots.Underlying(name) == Roots.Underlying(first));
+        return columns.NameColumns.Prepend(columns[Field.Root]).FirstOrDefault(HasRoots, columns[Field.Root]);
+    }
+
+    private void RequireMarket(bool lacksDate, bool lacksSpot)
+    {
+        string?[] lacking =
+        [
+            lacksDate
+                ? "The file does not show its market date; give it as --date 2024-01-31, or name its column with --column date=HEADER."
+                : null,
+            lacksSpot
+                ? "The file has volatilities but no prices, forwards or spot; give --spot and --rate, or name a column of prices with --column price=HEADER."
+                : null,
+        ];
+        if (lacksDate || lacksSpot)
+        {
+            throw new InvalidDataException(
+                $"{string.Join(' ', lacking.OfType<string>())} The headers are {Names.List(table.Header)}."
+            );
+        }
+    }
+
+    private void WarnOfReading(Dictionary<string, OptionType> codes, ListingParser parser)
+    {
+        foreach (var (code, type) in codes)
+        {
+            warn(
+                $"{(code.Length == 0 ? "No column gives the type. All" : $"Options of the type {Names.Quote(code)}")} are taken as {Names.Of(type)}s, as their prices {(type == OptionType.Call ? "fall" : "rise")} with the strike."
+            );
+        }
+
+        if (parser.OverruledSymbol is { } symbol)
+        {
+            warn($"Symbols such as {Names.Quote(symbol)} do not go with the column of expiries, which is used.");
+        }
+    }
+
+    /// <summary>An exchange settles a series that never traded on a model of its own. With no trade at all, the counts are just not filled in.</summary>
+    private List<Listing> Traded(List<Listing> listings)
+    {
+        if (listings.Exists(listing => listing is { Type: not null, IsUntraded: false, Bid: > 0 }))
+        {
+            return listings.FindAll(listing => !listing.IsUntraded);
+        }
+
+        if (listings.Exists(listing => listing.IsUntraded))
+        {
+            warn("No option shows any volume or open interest, so these prices may be the exchange's own model's.");
+        }
+
+        return listings;
     }
 
     private List<Listing> OfGivenExpiry(List<Listing> listings) =>
@@ -146,7 +220,9 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
 
         return listings.FindAll(listing => Oddity(listing.Series) is null) is [_, ..] kept
             ? kept
-            : throw new InvalidDataException("All the quotes have non-standard settlement.");
+            : throw new InvalidDataException(
+                $"All the quotes have non-standard terms: {Names.List(listings.Select(listing => Oddity(listing.Series)!))}. Choose a root with --underlying NAME."
+            );
     }
 
     private (List<Listing> Listings, bool InCoin) InOneUnit(List<Listing> listings)
@@ -189,12 +265,39 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
         bool small = listings.TrueForAll(listing =>
             listing.Type is null || (listing.Bid < 20 && listing.Bid < 0.01 * listing.Strike)
         );
-        return (listings, line?.IsInCoin ?? (columns.Exchange == Exchange.Crypto && small));
+        RequireNarrowSpreads(listings, line);
+        return (listings, line?.IsInCoin == true || (columns.Exchange == Exchange.Crypto && small && line?.IsInOneUnit != true));
+    }
+
+    /// <summary>Mids of very wide quotes say nothing, and would be blamed on the units when they break parity.</summary>
+    private void RequireNarrowSpreads(List<Listing> listings, ParityLine? line)
+    {
+        double? width = ParityLine.Median(
+            listings.Where(listing => listing.Bid > 0).Select(listing => (listing.Ask - listing.Bid) / listing.Mid)
+        );
+        bool breaksParity = line is { IsInCoin: false, Slope: < 0.7 or > 1.25 };
+        if (!(width > (breaksParity ? WideSpread : VeryWideSpread)))
+        {
+            return;
+        }
+
+        string reason =
+            $"The bid-ask spreads are too wide for their mids to be prices: the typical one is {100 * width:F0}% of its mid. "
+            + (
+                columns.OtherPrice < 0
+                    ? "Name a column of marks with --column price=HEADER."
+                    : $"Fit another column with --column price={Names.Printable(table.Header[columns.OtherPrice].Trim())}."
+            );
+        warn(breaksParity || width > UselessSpread ? throw new InvalidDataException(reason) : reason);
     }
 
     private void WarnOfPrices(List<Listing> listings)
     {
-        if (columns.HasTradedPrices)
+        if (columns.IsVolatilities && !columns.Has(Field.Forward))
+        {
+            warn("There are no prices, so the volatilities are fitted, on the forwards of the spot and the rate.");
+        }
+        else if (columns.HasTradedPrices)
         {
             warn(
                 $"There are no bids and asks, so {Names.Quote(table.Header[columns[Field.Bid]].Trim())} is fitted, which may be stale."

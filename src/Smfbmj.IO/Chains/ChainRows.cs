@@ -9,6 +9,7 @@ internal sealed class ChainRows(Table table, IEnumerable<int> used, Action<strin
 
     private readonly int[] kept = [.. used.Where(place => place >= 0).Distinct().Order()];
     private readonly Dictionary<(string Date, string Time, bool Utc), Stamp> stamps = [];
+    private readonly List<(long Line, DateOnly Date)> headings = [];
     private string? firstFault;
     private int column = -1;
 
@@ -19,6 +20,9 @@ internal sealed class ChainRows(Table table, IEnumerable<int> used, Action<strin
     public string LastNote { get; private set; } = "";
 
     public int Unreadable { get; private set; }
+
+    /// <summary>A row with one cell is a heading or a footnote.</summary>
+    public static bool IsNote(Row row) => row.Cells.Count(cell => !string.IsNullOrWhiteSpace(cell)) < 2;
 
     /// <summary>Whether a cell is empty, or has one of the usual marks of a missing value.</summary>
     public static bool IsMissing(string text) =>
@@ -43,6 +47,8 @@ internal sealed class ChainRows(Table table, IEnumerable<int> used, Action<strin
     {
         var (numbers, dates) = (numberColumns.ToArray(), dateColumns.ToArray());
         Queue<Row> rows = [];
+        long lastLine = 0;
+        List<Row> notes = [.. table.Title.FindAll(row => !row.IsEmpty).TakeLast(1).Where(IsNote)];
         HashSet<string> texts = [];
         string Shared(string text)
         {
@@ -56,14 +62,19 @@ internal sealed class ChainRows(Table table, IEnumerable<int> used, Action<strin
 
         bool IsData(Row row)
         {
-            // A row with one cell is a heading or a footnote.
-            bool isNote = row.Cells.Count(cell => !string.IsNullOrWhiteSpace(cell)) < 2;
-            LastNote = isNote ? row[0] : LastNote;
+            bool isNote = IsNote(row);
+            if (isNote)
+            {
+                LastNote = row[0];
+                notes.Add(row);
+            }
+
             return !isNote;
         }
 
         foreach (Row row in table.Rows([], 0).Where(row => IsData(row) && isWanted(row)))
         {
+            lastLine = row.Line;
             Array.ForEach(numbers, at => table.Numbers.Observe(row[at]));
             Array.ForEach(dates, at => Dates.Observe(row[at]));
             rows.Enqueue(
@@ -78,8 +89,24 @@ internal sealed class ChainRows(Table table, IEnumerable<int> used, Action<strin
             );
         }
 
+        notes.ForEach(note => Dates.Observe(string.Concat(note.Cells)));
+        headings.AddRange(
+            from note in notes
+            let date = Lenient<Stamp>(() => IO.Stamp.Parse(string.Concat(note.Cells), Dates))
+            where date is not null && rows.Count > 0 && note.Line < lastLine
+            select (note.Line, date.Value.Date)
+        );
         return rows;
     }
+
+    /// <summary>Whether dated headings part the rows. One above the header alone may be a title with the market date.</summary>
+    public bool HasSections => headings.Exists(heading => heading.Line > table.Title.LastOrDefault().Line);
+
+    /// <summary>The date in the nearest heading above a row.</summary>
+    public DateOnly? Section(Row row) =>
+        HasSections && headings.FindLastIndex(heading => heading.Line < row.Line) is var at and >= 0
+            ? headings[at].Date
+            : null;
 
     /// <summary>Reads each row, and counts those that cannot be read.</summary>
     public List<T> Read<T>(Queue<Row> rows, Func<Row, IEnumerable<T>> read, int quotesPerRow = 1)

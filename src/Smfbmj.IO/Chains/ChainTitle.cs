@@ -9,6 +9,27 @@ internal static class ChainTitle
             ? ChainRows.Lenient<Stamp>(() => Stamp.Parse(rows.LastNote, rows.Dates))
             : null;
 
+    /// <summary>
+    /// The market date in a title of no known form: its one date that is no expiry. It cannot follow the first expiry,
+    /// which may settle whether its day or its month is first.
+    /// </summary>
+    public static Stamp? Date(ChainRows rows, IReadOnlyCollection<DateOnly> expiries)
+    {
+        Stamp? Read(string text, Dates dates) =>
+            ChainRows.Lenient<Stamp>(() => Stamp.Parse(text, dates)) is { } stamp && stamp.Date < expiries.Min() ? stamp : null;
+        Dates[] orders = [new() { MonthFirstByDefault = true }, new()];
+        orders[1].Observe("31/01/2000");
+        Stamp[] found =
+        [
+            .. rows
+                .Table.Title.Select(row => string.Join(", ", row.Cells.Where(cell => !Numbers.IsOne(cell))))
+                .SelectMany(text => Read(text, rows.Dates) is { } sure ? [sure] : Array.ConvertAll(orders, order => Read(text, order)))
+                .OfType<Stamp>()
+                .DistinctBy(stamp => stamp.Date),
+        ];
+        return found is [var only] ? only : null;
+    }
+
     /// <summary>Above Cboe's header, the spot follows the name on the first line that has one. The stamp has its own.</summary>
     public static (double? Spot, Stamp? Stamp) Read(ChainRows rows)
     {

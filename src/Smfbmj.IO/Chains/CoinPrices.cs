@@ -25,14 +25,7 @@ internal static class CoinPrices
         {
             double? forward =
                 ParityLine.Median(expiry.Select(listing => listing.Series.Forward).OfType<double>())
-                ?? ParityLine.Median(
-                    ParityLine
-                        .Gaps(expiry)
-                        .Where(pair => pair.Gap < 0.9)
-                        .OrderBy(pair => Math.Abs(pair.Gap))
-                        .Take(9)
-                        .Select(pair => pair.Strike / (1 - pair.Gap))
-                );
+                ?? Forward(expiry);
             if (forward is { } known)
             {
                 forwards[expiry.Key] = known;
@@ -59,6 +52,17 @@ internal static class CoinPrices
             }
         );
     }
+
+    /// <summary>By parity in coin, C − P = 1 − K/F, at the strikes nearest the money.</summary>
+    public static double? Forward(IEnumerable<Listing> expiry) =>
+        ParityLine.Median(
+            ParityLine
+                .Gaps(expiry)
+                .Where(pair => pair.Gap < 0.9)
+                .OrderBy(pair => Math.Abs(pair.Gap))
+                .Take(9)
+                .Select(pair => pair.Strike / (1 - pair.Gap))
+        );
 
     /// <summary>The nearest forward, carried back to today.</summary>
     private static double Implied(KeyValuePair<double, double>[] forwards, double? rate, Action<string> warn)

@@ -27,6 +27,18 @@ internal sealed record Exchange(string? Zone, double? Opens, double Settles, Bus
         return date;
     }
 
+    /// <summary>The hours by which a trading day ends before the usual time.</summary>
+    public double HoursEarly(DateOnly date) => this == NewYork && NyseHolidays.ClosesEarly(date) ? Settles - 13 : 0;
+
+    /// <summary>A stamp's time on the exchange's clock, which must be known if the stamp has a zone.</summary>
+    public DateTime Local(Stamp stamp) =>
+        stamp.Offset is { } offset
+            ? Instant
+                .FromDateTimeUtc(DateTime.SpecifyKind(stamp.Clock.AddHours(-offset), DateTimeKind.Utc))
+                .InZone(DateTimeZoneProviders.Tzdb[Zone!])
+                .ToDateTimeUnspecified()
+            : stamp.Clock;
+
     /// <summary>Outside trading hours, quotes are those of the last close.</summary>
     public Moment At(Stamp stamp) => At(stamp, isNightTrade: false);
 
@@ -38,12 +50,7 @@ internal sealed record Exchange(string? Zone, double? Opens, double Settles, Bus
             return new(Traded(stamp.Date));
         }
 
-        DateTime local = stamp.Offset is { } offset
-            ? Instant
-                .FromDateTimeUtc(DateTime.SpecifyKind(stamp.Clock.AddHours(-offset), DateTimeKind.Utc))
-                .InZone(DateTimeZoneProviders.Tzdb[Zone!])
-                .ToDateTimeUnspecified()
-            : stamp.Clock;
+        DateTime local = Local(stamp);
         var (date, hour) = (DateOnly.FromDateTime(local), local.TimeOfDay.TotalHours);
         return Opens is null ? new(date, Settles - hour)
             : isNightTrade && (hour < Opens || hour > Settles + 2)

@@ -7,6 +7,8 @@ internal enum Field
     Ask,
     Price,
     Type,
+    Volume,
+    OpenInterest,
     Symbol,
     Strike,
     Expiry,
@@ -40,18 +42,25 @@ internal static class Synonyms
     /// <summary>Prices that are as old as the last trade.</summary>
     public const string Traded = "close closeprice clspric last lastprice lastsale latest ltp lasttradeprice";
 
+    /// <summary>Columns that are the type even if they hold codes, such as 1 and 2, in place of words.</summary>
+    public const string CodedType = "type cpflag optiontype callput putcall cp right putorcall callorput putcalldivision iscall isput";
+
     private static readonly Dictionary<Field, string> All = new()
     {
         [Field.Bid] =
-            "bestbid bid bid1545 bidprice bestbidprice bideod closebid bidpx pxbid pricebid topbidprice bidusd bidpriceusd buyprice1",
+            "bestbid bid bid1545 bidprice bestbidprice bideod closebid bidpx pxbid pricebid topbidprice bidusd bidpriceusd buyprice1 "
+            + "bid1price bidprice1 bid1 bestbidpx bidprc closingbid",
         [Field.Ask] =
-            "bestoffer ask offer bestask ask1545 askprice bestaskprice offerprice askeod closeask askpx pxask priceask topaskprice askusd askpriceusd sellprice1",
+            "bestoffer ask offer bestask ask1545 askprice bestaskprice offerprice askeod closeask askpx pxask priceask topaskprice askusd askpriceusd sellprice1 "
+            + "ask1price askprice1 ask1 bestaskpx askprc closingask offerpx bestofferprice",
         [Field.Price] =
             "price mid markprice mark midprice midpoint meanprice optionprice marketprice premium settlepr sttlmpric settlementprice "
             + $"settleprice settle settlement {Traded} call put calls puts",
         [Field.Type] =
             "type cpflag optiontype callput putcall cp right flag optiontyp optntp opttype contracttype optionright callorput "
             + "putorcall pc side kind",
+        [Field.Volume] = "volume totalvolume tradevolume tradingvolume contracts ttltradgvol",
+        [Field.OpenInterest] = "openinterest oi openint opnintrst",
         [Field.Symbol] =
             "contractsymbol optionsymbol optionroot contractname instrumentname occsymbol osisymbol symbol option instrument "
             + "contract calls puts call put optionticker ticker code name description",
@@ -63,7 +72,7 @@ internal static class Synonyms
         [Field.Days] = "dte daystoexpiry daystoexpiration daystomaturity daystoexp days",
         [Field.Date] =
             "date quotedate tradedate pricedate datadate asof asofdate effectivedate valuationdate spotdate snapshotdate "
-            + "traddt tdate businessdate",
+            + "traddt tdate businessdate actdate",
         [Field.Stamp] =
             "quotereadtime quotedatetime quoteunixtime creationtimestamp regularmarkettime timestamp datetime snapshottime "
             + "downloadedatutc downloadedat fetchedat timestamputc quotetimestamp underlyingtimestamp",
@@ -71,17 +80,17 @@ internal static class Synonyms
         [Field.LastTrade] = "lasttradedate lasttradetime lasttrade time",
         [Field.Underlying] =
             "underlyingsymbol underlying underlyingticker ticker tckrsymb actsymbol stocksymbol symbol basecurrency secid",
-        [Field.Root] = "root rootsymbol optionroot",
+        [Field.Root] = "root rootsymbol optionroot tradingclass optionclass",
         [Field.Spot] =
             "spot underlyingprice underlyinglast spotprice indexprice estimateddeliveryprice underlyingvalue undrlygpric "
             + "unadjustedstockprice stockpriceclose adjustedstockcloseprice stockprice underlyingclose activeunderlyingprice1545 activeunderlyingprice "
             + "regularmarketprice currentprice underlying s s0",
         [Field.SpotBid] = "underlyingbid1545 underlyingbid underlyingbideod",
         [Field.SpotAsk] = "underlyingask1545 underlyingask underlyingaskeod",
-        [Field.Forward] = "forward fwd forwardprice",
+        [Field.Forward] = "forward fwd forwardprice implfwd impliedforward",
         [Field.Discount] = "discount df discountfactor",
-        [Field.Rate] = "rate r riskfreerate interestrate riskfree rf",
-        [Field.Dividend] = "dividendyield q divyield",
+        [Field.Rate] = "rate r riskfreerate interestrate riskfree rf ratepct ratepercent",
+        [Field.Dividend] = "dividendyield q divyield dividendyieldpct divyieldpct",
         [Field.Volatility] = "iv impliedvol impliedvolatility implvolatility midiv midvol markiv vol volatility",
         [Field.BidVolatility] = "bidiv ivbid bidvol",
         [Field.AskVolatility] = "askiv ivask askvol",

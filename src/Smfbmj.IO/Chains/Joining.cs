@@ -53,6 +53,7 @@ internal static class Joining
                 Underlying = first.Underlying ?? next.Underlying,
                 Unreadable = first.Unreadable + next.Unreadable,
                 NonStandard = first.NonStandard + next.NonStandard,
+                Untraded = first.Untraded + next.Untraded,
             };
         }
 

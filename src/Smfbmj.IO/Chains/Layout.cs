@@ -9,6 +9,10 @@ internal sealed record Layout(string Name, string Marks, Exchange? Exchange = nu
     public static readonly Layout Other = new("quote table", "");
     public static readonly Layout Plain = new("plain", "");
     public static readonly Layout Volatilities = new("implied-volatility table", "");
+    public static readonly Layout OptionMetrics = new("OptionMetrics", "exdate strikeprice", Exchange.NewYork)
+    {
+        StrikeUnit = 1000,
+    };
     public static readonly Layout Deribit = new("Deribit", "instrumentname", Exchange.Crypto)
     {
         ForwardKey = "underlyingprice",
@@ -20,10 +24,12 @@ internal sealed record Layout(string Name, string Marks, Exchange? Exchange = nu
         new("Cboe (quotedata.dat)", "calls puts bid strike", Exchange.NewYork) { HasTitle = true },
         new("Cboe (symbols only)", "calls puts bid", Exchange.NewYork) { HasTitle = true },
         new("Cboe DataShop", "underlyingsymbol root optiontype", Exchange.NewYork),
-        new("Yahoo JSON", "regularmarketprice", Exchange.NewYork),
+        new("Yahoo JSON", "regularmarketprice", Exchange.NewYork) { RatesInPercent = true },
+        new("Cboe JSON", "option currentprice timestamp", Exchange.NewYork) { SnapshotInUtc = true },
+        new("Schwab", "putcall strikeprice daystoexpiration", Exchange.NewYork) { RatesInPercent = true },
         new("yfinance", "contractsymbol", Exchange.NewYork) { StampsInUtc = true, IgnoresYears = true },
         new("Yahoo table", "contractname", Exchange.NewYork),
-        new("OptionMetrics", "exdate strikeprice", Exchange.NewYork) { StrikeUnit = 1000 },
+        OptionMetrics,
         new("OptionsDX", "quotereadtime expiredate", Exchange.NewYork),
         new("DeltaNeutral", "underlyingsymbol datadate", Exchange.NewYork),
         new("historicaloptiondata", "optionroot underlyinglast", Exchange.NewYork),
@@ -49,6 +55,12 @@ internal sealed record Layout(string Name, string Marks, Exchange? Exchange = nu
 
     /// <summary>Whether a time with no zone is in UTC rather than the exchange's.</summary>
     public bool StampsInUtc { get; private init; }
+
+    /// <summary>The same for the time of the whole file, where its trades keep the exchange's.</summary>
+    public bool SnapshotInUtc { get; private init; }
+
+    /// <summary>Whether its rates and yields are in percent.</summary>
+    public bool RatesInPercent { get; private init; }
 
     /// <summary>Whether any column of years was added by the file's owner, so that the symbols know better.</summary>
     public bool IgnoresYears { get; private init; }

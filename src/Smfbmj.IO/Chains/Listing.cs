@@ -38,6 +38,9 @@ internal sealed record Series
 /// <summary>A quote as its row has it. One with no type is a future.</summary>
 internal readonly record struct Listing(Series Series, OptionType? Type, double Strike, double Bid, double Ask)
 {
+    /// <summary>Whether its price is a settlement or a close, with neither volume nor open interest behind it.</summary>
+    public bool IsUntraded { get; init; }
+
     public double Mid => 0.5 * (Bid + Ask);
 
     /// <summary>What tells one option from another.</summary>

@@ -1,13 +1,31 @@
 namespace Smfbmj.IO;
 
 /// <summary>Reads the quotes on a chain's row.</summary>
-internal sealed class ListingParser(ChainRows rows, ChainColumns columns, DateOnly? givenExpiry)
+/// <param name="rows">The file's rows.</param>
+/// <param name="columns">Where their fields are.</param>
+/// <param name="givenExpiry">For rows that show none.</param>
+/// <param name="codes">The type that each of the file's own codes stands for.</param>
+/// <param name="rootColumn">Where the root is, or −1.</param>
+internal sealed class ListingParser(
+    ChainRows rows,
+    ChainColumns columns,
+    DateOnly? givenExpiry,
+    Dictionary<string, OptionType> codes,
+    int rootColumn
+)
 {
+    /// <summary>A symbol and a column may differ by a weekend, a holiday or a time zone, and still mean one expiry.</summary>
+    private const int MostDaysApart = 4;
+
     private readonly HashSet<Series> known = [];
+    private readonly bool hasClosingPrices = columns.HasClosingPrices;
     private Row row;
 
-    /// <summary>The times of the last trades, where the file has no better date.</summary>
+    /// <summary>The times of the last trades.</summary>
     public HashSet<Stamp> Trades { get; } = [];
+
+    /// <summary>The first symbol whose expiry is not that of its row's column, which wins.</summary>
+    public string? OverruledSymbol { get; private set; }
 
     /// <summary>Call or put, with the style that India's codes carry; null for any other word.</summary>
     public static (OptionType Type, ExerciseStyle Style)? TypeOf(string text) =>
@@ -65,10 +83,14 @@ internal sealed class ListingParser(ChainRows rows, ChainColumns columns, DateOn
         }
 
         bool ownSymbol = columns.Sides == 1 || (columns[Field.Symbol] != columns[Field.Symbol, 1] && own is not null);
+
+        // A volatility is priced as whichever option is out of the money, once its forward is known.
         OptionType type = columns.IsVolatilities
-            ? (strike >= series.Forward ? OptionType.Call : OptionType.Put)
+            ? OptionType.Call
             : (ownSymbol ? symbol?.Type : null)
                 ?? typed?.Type
+                ?? columns.OnlyType
+                ?? (codes.TryGetValue(Text(Field.Type), out OptionType coded) ? coded : (OptionType?)null)
                 ?? (
                     columns.Sides == 2
                         ? (OptionType)side
@@ -76,12 +98,31 @@ internal sealed class ListingParser(ChainRows rows, ChainColumns columns, DateOn
                             $"{Names.Quote(Text(columns.Has(Field.Type) ? Field.Type : Field.Symbol))} is no call or put."
                         )
                 );
-        return new(series, type, strike.Value, bid, ask);
+        return new(series, type, strike.Value, bid, ask) { IsUntraded = hasClosingPrices && bid > 0 && IsUntraded(side) };
+    }
+
+    private bool IsUntraded(int side)
+    {
+        int[] places = [.. new[] { columns[Field.Volume, side], columns[Field.OpenInterest, side] }.Where(place => place >= 0)];
+        return places.Length > 0 && places.All(place => !rows.Text(row, place).AsSpan().ContainsAnyInRange('1', '9'));
+    }
+
+    /// <summary>A symbol's digits can be read in more than one order, so a column that clearly differs is believed.</summary>
+    private DateOnly? Expiry(OptionSymbol? symbol)
+    {
+        DateOnly? stated = ChainRows.Lenient(() => rows.Stamp(row, columns[Field.Expiry]), strict: symbol is null)?.Date;
+        if (symbol is null || !(Math.Abs(symbol.Expiry.DayNumber - stated?.DayNumber ?? 0) > MostDaysApart))
+        {
+            return symbol?.Expiry ?? stated;
+        }
+
+        OverruledSymbol ??= Text(Field.Symbol);
+        return stated;
     }
 
     private Series ReadSeries(OptionSymbol? symbol, ExerciseStyle coded)
     {
-        bool needsForward = columns.IsVolatilities || columns.Layout == Layout.Plain;
+        bool needsForward = (columns.IsVolatilities && columns.Has(Field.Forward)) || columns.Layout == Layout.Plain;
         double? discount =
             columns.Layout == Layout.Plain
                 ? rows.Required(row, columns[Field.Discount])
@@ -93,10 +134,7 @@ internal sealed class ListingParser(ChainRows rows, ChainColumns columns, DateOn
 
         double? years = Number(Field.Maturity),
             days = Number(Field.Days);
-        DateOnly? expiry =
-            symbol?.Expiry
-            ?? rows.Stamp(row, columns[Field.Expiry])?.Date
-            ?? (years is null && days is null ? givenExpiry : null);
+        DateOnly? expiry = Expiry(symbol) ?? (years is null && days is null ? rows.Section(row) ?? givenExpiry : null);
         if (expiry is null && (years ?? days / 365) is null or > 200 or (> 0 and < 1e-9))
         {
             throw new FormatException(
@@ -107,7 +145,7 @@ internal sealed class ListingParser(ChainRows rows, ChainColumns columns, DateOn
         }
 
         NoteTrade();
-        string root = Roots.Tidy(symbol?.Root ?? Text(Field.Root));
+        string root = Roots.Tidy(symbol?.Root ?? rows.Text(row, rootColumn));
         return new()
         {
             Expiry = expiry,
@@ -129,7 +167,7 @@ internal sealed class ListingParser(ChainRows rows, ChainColumns columns, DateOn
                 "e" or "eu" or "european" or "euro" => ExerciseStyle.European,
                 _ => coded,
             },
-            Date = rows.Stamp(row, columns[Field.Date], columns.Layout.StampsInUtc, columns[Field.Time]),
+            Date = rows.Stamp(row, columns[Field.Date], IsUtc(Field.Date) || IsUtc(Field.Time), columns[Field.Time]),
             Stamp = ChainRows.Lenient(
                 () => rows.Stamp(row, columns[Field.Stamp], IsUtc(Field.Stamp)),
                 strict: !columns.Has(Field.Date)
@@ -149,9 +187,7 @@ internal sealed class ListingParser(ChainRows rows, ChainColumns columns, DateOn
     private void NoteTrade()
     {
         if (
-            !columns.Has(Field.Date)
-            && !columns.Has(Field.Stamp)
-            && Text(Field.LastTrade) is var text
+            Text(Field.LastTrade) is { Length: > 0 } text
             && !Stamp.IsTimeOfDay(text)
             && ChainRows.Lenient(() => rows.Stamp(row, columns[Field.LastTrade], IsUtc(Field.LastTrade))) is { } trade
         )
@@ -162,7 +198,12 @@ internal sealed class ListingParser(ChainRows rows, ChainColumns columns, DateOn
 
     private bool IsUtc(Field field) =>
         columns.Layout.StampsInUtc
-        || (columns.Has(field) && rows.Table.Keys[columns[field]].Contains("utc", StringComparison.Ordinal));
+        || (columns.Layout.SnapshotInUtc && field == Field.Stamp)
+        || (
+            columns.Has(field)
+            && rows.Table.Keys[columns[field]] is var key
+            && (key.Contains("utc", StringComparison.Ordinal) || key.Contains("gmt", StringComparison.Ordinal))
+        );
 
     private string Text(Field field, int side = 0) => rows.Text(row, columns[field, side]);
 

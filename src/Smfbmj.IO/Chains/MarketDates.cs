@@ -5,6 +5,11 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
 {
     private const double RecentHours = 0.5;
 
+    /// <summary>How long after the last trade a file may have been made, delayed quotes included.</summary>
+    private static readonly TimeSpan Delay = TimeSpan.FromMinutes(45);
+
+    private bool stampsInUtc;
+
     /// <summary>The quotes of each market date, in order. The moment is null if nothing shows it.</summary>
     /// <exception cref="InvalidDataException">A date was given for a file that has several.</exception>
     public List<(Moment? Taken, bool ByTrades, Listing[] Listings)> Split(
@@ -13,6 +18,7 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
         IReadOnlyCollection<Stamp> trades
     )
     {
+        stampsInUtc = AreInUtc(listings, trades);
         Dictionary<Series, Moment?> stated = listings
             .Select(listing => listing.Series)
             .Distinct()
@@ -77,11 +83,43 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
             .Select(pair => (Moment?)new Moment(exchange.Traded(pair.Key)))
             .FirstOrDefault();
 
+    /// <summary>Stamps with no zone are in UTC if that puts the last of them just after the last trade.</summary>
+    private bool AreInUtc(List<Listing> listings, IReadOnlyCollection<Stamp> trades)
+    {
+        Stamp[] stamps =
+        [
+            .. listings
+                .Select(listing => listing.Series.Date is { Hour: not null } ? listing.Series.Date : listing.Series.Stamp)
+                .OfType<Stamp>(),
+        ];
+        if (
+            exchange is not { Zone: not null, Opens: not null }
+            || stamps.DefaultIfEmpty().MaxBy(stamp => stamp.Clock) is not { Hour: not null, Offset: null } last
+            || !trades.Any(trade => trade.Hour is not null)
+        )
+        {
+            return false;
+        }
+
+        Stamp inUtc = last with { Offset = 0 };
+        TimeSpan wait = exchange.Local(inUtc) - trades.Where(trade => trade.Hour is not null).Max(exchange.Local);
+        if (wait < TimeSpan.Zero || wait > Delay || exchange.At(inUtc) == exchange.At(last))
+        {
+            return false;
+        }
+
+        warn("The time stamps have no zone. They are taken as UTC, which puts them just after the last trade.");
+        return true;
+    }
+
     /// <summary>A date column outranks a stamp, which may be that of the download.</summary>
     private Moment? Stated(Series series)
     {
-        Moment? date = series.Date is { } day ? exchange.At(day) : null,
-            stamp = series.Stamp is { } time ? exchange.At(time) : null;
+        Moment At(Stamp time) => exchange.At(stampsInUtc && time.Offset is null ? time with { Offset = 0 } : time);
+
+        // Where trading never stops, a stamp at midnight is a time like any other.
+        Moment? date = series.Date is { } day ? At(day) : null,
+            stamp = series.Stamp is { } time ? At(time.IsMidnight && exchange.Opens is null ? time with { Hour = 0 } : time) : null;
         return date is null || (stamp?.Date == date.Value.Date && series.Date!.Value.Hour is null) ? stamp : date;
     }
 

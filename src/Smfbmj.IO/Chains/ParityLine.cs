@@ -28,6 +28,18 @@ internal readonly record struct ParityLine(double Level, double Slope)
             : new(Median(lines.Select(line => line.Level))!.Value, Median(lines.Select(line => line.Slope))!.Value);
     }
 
+    /// <summary>The line of the longest expiry that has one, which says the most about rates.</summary>
+    public static (double Years, ParityLine Line)? Longest(IEnumerable<Quote> quotes) =>
+        (
+            from quote in quotes
+            where quote.Maturity > 0
+            group new Listing(new(), quote.Type, quote.Strike, quote.Bid, quote.Ask) by quote.Maturity into expiry
+            orderby expiry.Key descending
+            let line = OfExpiry(expiry)
+            where line is { IsInOneUnit: true, Level: > 0 }
+            select ((double, ParityLine)?)(expiry.Key, line.Value)
+        ).FirstOrDefault();
+
     /// <summary>Call less put at each strike that has both.</summary>
     public static (double Strike, double Gap)[] Gaps(IEnumerable<Listing> expiry) =>
         [

@@ -42,6 +42,9 @@ internal static partial class Roots
     /// <summary>These settle at the opening of their expiry day; all others at its close.</summary>
     public static bool SettlesAtOpen(string root) => root is "SPX" or "NDX" or "RUT" or "DJX" or "MNX";
 
+    /// <summary>A coin's name, without the currency that tells one of its markets from another.</summary>
+    public static string Coin(string market) => Currency().Replace(market, "");
+
     public static bool IsListedInNewYork(string underlying) =>
         underlying is "SPX" or "XSP" or "NDX" or "XND" or "MNX" or "RUT" or "MRUT" or "DJX" or "XEO";
 
@@ -67,6 +70,9 @@ internal static partial class Roots
     public static bool TradesAtNight(string? underlying) => underlying is "SPX" or "XSP";
 
     public static bool IsOnFutures(string underlying) => underlying is "VIX" or "V2X" or "V2TX" or "VSTOXX";
+
+    [GeneratedRegex("(?<=..)USD[CT]?$")]
+    private static partial Regex Currency();
 
     // An accented letter may be one character or two, and invariant globalization cannot normalise them.
     [GeneratedRegex(@"\.X$|\p{L}\p{M}+|[\u00C0-\u024F]")]

@@ -144,6 +144,7 @@ public static class Calibrator
 
         Add(DropReason.Unreadable, chain => chain.Unreadable);
         Add(DropReason.NonStandard, chain => chain.NonStandard);
+        Add(DropReason.Untraded, chain => chain.Untraded);
 
         return dropped;
     }

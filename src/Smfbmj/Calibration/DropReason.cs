@@ -24,7 +24,7 @@ public enum DropReason
     /// <summary>Its expiry has no strike with both a call and a put to give a forward.</summary>
     NoForward,
 
-    /// <summary>It is in the money.</summary>
+    /// <summary>It is in the money, and its expiry has options of the other type.</summary>
     InTheMoney,
 
     /// <summary>Its strike is too far from the spot.</summary>
@@ -38,6 +38,9 @@ public enum DropReason
 
     /// <summary>Its expiry's forward is far off those of its neighbours.</summary>
     StrayForward,
+
+    /// <summary>It is the settlement price of a series with no volume and no open interest.</summary>
+    Untraded,
 }
 
 /// <summary>Words for a <see cref="DropReason"/>.</summary>
@@ -58,6 +61,7 @@ public static class DropReasons
             DropReason.Moneyness => "too far from the money",
             DropReason.NonStandard => "with an adjusted root or other non-standard terms",
             DropReason.StrayForward => "on an expiry whose forward is far off its neighbours",
+            DropReason.Untraded => "settlement prices of series that never traded",
             _ => "outside arbitrage bounds",
         };
 }

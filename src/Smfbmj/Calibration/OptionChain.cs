@@ -68,6 +68,11 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
         init => field = value.ByValue();
     } = Array.Empty<ZeroRate>().ByValue();
 
+    /// <summary>
+    /// Whether <see cref="QuotedRates"/> may be in percent. Put-call parity then decides, and the chain is refused if it cannot.
+    /// </summary>
+    public bool QuotedRatesMayBePercent { get; init; }
+
     /// <summary>The name of the underlying. Chains with different names are not fitted together.</summary>
     public string? Underlying { get; init; }
 
@@ -99,6 +104,9 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
     /// <summary>How many quotes in the source had an adjusted root or other non-standard terms, for the same count.</summary>
     public int NonStandard { get; init; }
 
+    /// <summary>How many settlement prices in the source were of series that never traded, for the same count.</summary>
+    public int Untraded { get; init; }
+
     internal Core.RawChain ToRaw()
     {
         Guard.Between(Guard.NotNull(Quotes).Count, 0, Limits.Quotes, nameof(Quotes));
@@ -109,6 +117,7 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
             Spot is { } known ? Guard.Price(known, nameof(Spot)) : null,
             Curve(Guard.NotNull(Rates))!,
             Curve(Guard.NotNull(QuotedRates))!,
+            QuotedRatesMayBePercent,
             Guard.Defined(Exercise) == ExerciseStyle.Auto ? null : Exercise == ExerciseStyle.American,
             IsLikelyAmerican,
             new Market(Spot ?? QuotedSpot ?? Quotes.Select(quote => quote.Strike).DefaultIfEmpty(1e15).Max())

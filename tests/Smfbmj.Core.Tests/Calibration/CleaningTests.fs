@@ -39,6 +39,7 @@ let private chain quotes =
         KnownSpot = None
         ZeroRate = None
         QuotedRate = None
+        QuotedMayBePercent = false
         IsAmerican = None
         IsLikelyAmerican = false
         Dividends = Markets.noCash

@@ -94,7 +94,7 @@ public class VendorChainTests
         Assert.Equal(exit, run.Exit);
     }
 
-    private static ToolRun Fit(string call) =>
+    internal static ToolRun Fit(string call) =>
         Smf([
             .. "calibrate --format json --fix sigma_h=0 --fix hurst=0.5 --fix intensity=0".Split(' '),
             .. call.Split(' ').Select(word => File.Exists($"inputs/chains/{word}") ? $"inputs/chains/{word}" : word),
