@@ -9,6 +9,10 @@ type internal Weighting =
     | Vega = 2
     | Spread = 3
 
+/// One more residual: Weight · (x[Index] − Target), less x[Previous] if that is not −1.
+[<Struct>]
+type internal Penalty = { Weight: float; Index: int; Previous: int; Target: float }
+
 module internal Fitted =
     let market (quote: CleanQuote) : Market =
         Terms.market quote.Underlier Markets.noCash [| quote.Term |]

@@ -1,14 +1,14 @@
 namespace Smfbmj.Core
 
-/// One more residual: Weight · (x[Index] − Target), less x[Previous] if that is not −1.
-[<Struct>]
-type internal Penalty = { Weight: float; Index: int; Previous: int; Target: float }
-
 /// What keeps steps smooth, since they will price paths, and chooses the plainer of two near-equal fits.
 module internal Penalties =
     /// `misfit` is the root of the cost so far. One unit of any penalty adds about 0.1% to that cost, so they are as light on
-    /// exact quotes as on noisy ones. `volatility` is that of the quotes.
-    let create (template: Model) (volatility: float) (misfit: float) : Penalty[] =
+    /// exact quotes as on noisy ones. `volatility` is that of the quotes. An event's step in σ0 is free, and
+    /// the step after it is drawn to the one before.
+    let create (template: Model) (events: Earnings.Event[]) (volatility: float) (misfit: float) : Penalty[] =
+        let isEvent (level: int) =
+            (Earnings.ofLevel events template.Sigma0.Breaks level).IsSome
+
         [|
             for index, unknown in Array.indexed (Unknowns.ofTemplate template) do
                 // The last step holds for ever, and few quotes see it.
@@ -22,7 +22,11 @@ module internal Penalties =
                     { Weight = 0.03 * firmness * misfit / unit; Index = index; Previous = previous; Target = target }
 
                 match Parameters.input unknown.Of with
-                | Input.Sigma0 when unknown.Level > 0 -> pull (0.15 * volatility) (index - 1) 0.0
+                | Input.Sigma0 ->
+                    let back = if isEvent (unknown.Level - 1) then 2 else 1
+
+                    if unknown.Level >= back && not (isEvent unknown.Level) then
+                        pull (0.15 * volatility) (index - back) 0.0
                 | Input.VarianceMean when unknown.Level > 0 -> pull (square volatility) (index - 1) 0.0
                 | Input.Intensity when unknown.Level > 0 -> pull (0.5 + 12.0 * square volatility) (index - 1) 0.0
                 | Input.Intensity -> pull (2.0 + 25.0 * square volatility) -1 0.0

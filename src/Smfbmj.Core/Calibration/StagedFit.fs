@@ -4,8 +4,9 @@ module internal Smfbmj.Core.StagedFit
 
 open System
 
-/// The times between steps: expiries, at most ten of them, about evenly spread in the square root of time.
-let breaks (quotes: CleanQuote[]) : float[] =
+/// The times between steps: expiries, at most ten of them, about evenly spread in the square root of time, and those
+/// on either side of an event.
+let private breaks (events: Earnings.Event[]) (quotes: CleanQuote[]) : float[] =
     let expiries = quotes |> Array.map _.Term.Time |> Array.distinct |> Array.sort
     let first, last = sqrt expiries[0], sqrt (Array.last expiries)
 
@@ -17,12 +18,14 @@ let breaks (quotes: CleanQuote[]) : float[] =
 
     let tenors = if expiries.Length <= 10 then expiries else Array.init 10 nearest
     let kept = Array.foldBack apart tenors [ Array.last expiries ] |> List.toArray
+    let around = events |> Array.collect (fun event -> [| event.From; event.Until |]) |> Array.filter (fun t -> t > 0.0)
     // The last level holds for ever.
-    kept[.. kept.Length - 2]
+    Array.append kept[.. kept.Length - 2] around |> Array.distinct |> Array.sort
 
 /// Gives steps to each parameter that can have them and is not fixed.
-let withSteps (times: float[]) (request: Fit.Request) : Fit.Request =
-    let parameters, box = Parameters.ofModel request.Template, request.Bounds
+let withSteps (quotes: CleanQuote[]) (request: Fit.Request) : Fit.Request =
+    let parameters, box, events = Parameters.ofModel request.Template, request.Bounds, Earnings.find quotes
+    let times = breaks events quotes
 
     let stepped (model: Model) (i: int, parameter: Parameter) =
         if parameter.Place.IsSteps && box.Low[i] < box.High[i] then
@@ -39,7 +42,15 @@ let withSteps (times: float[]) (request: Fit.Request) : Fit.Request =
         Unknowns.ofTemplate template
         |> Array.map (fun unknown -> ends[parameters |> Array.findIndex (fun one -> one.Name = unknown.Of.Name)])
 
-    { request with Template = template; Bounds = { Low = each box.Low; High = each box.High } }
+    // A day's move makes a volatility far above the usual bound, though not above one that the caller set.
+    let highest (unknown: Unknown) (usual: float) =
+        let isEvent = Parameters.input unknown.Of = Input.Sigma0 && (Earnings.ofLevel events template.Sigma0.Breaks unknown.Level).IsSome
+        if isEvent && usual = unknown.Of.Usual.Most then unknown.Of.Widest.Most else usual
+
+    { request with
+        Template = template
+        Bounds = { Low = each box.Low; High = Array.map2 highest (Unknowns.ofTemplate template) (each box.High) }
+    }
 
 let private withoutSteps (request: Fit.Request) : Fit.Request =
     let firsts (ends: float[]) =
@@ -53,15 +64,9 @@ let private withoutSteps (request: Fit.Request) : Fit.Request =
 
 /// Near the money, at the first expiry and the last.
 let private volatilities (quotes: CleanQuote[]) : float * float =
-    let ofExpiry (time: float) =
-        quotes
-        |> Array.filter (fun quote -> quote.Term.Time = time)
-        |> Array.sortBy (fun quote -> abs (quote.Raw.Level - quote.Term.Forward))
-        |> Array.tryPick (fun quote -> Fitted.volatility quote quote.Raw.Mid)
-        |> Option.fold (fun _ -> clamp 0.02 5.0) 0.2
-
-    let times = quotes |> Array.map _.Term.Time
-    ofExpiry (Array.min times), ofExpiry (Array.max times)
+    match Earnings.atTheMoney quotes |> Array.map (snd >> clamp 0.02 5.0) with
+    | [||] -> 0.2, 0.2
+    | known -> Array.head known, Array.last known
 
 /// Shapes that markets have: an index's, a crash's, a rough one, a coin's. The seed draws two more.
 let private guesses (request: Fit.Request) (short: float, long: float) : Model[] =
@@ -112,11 +117,12 @@ let private shakes (fresh: Model) (model: Model) : Model[] =
 /// The request with the penalties that it ended on, and its fit.
 let run (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.Request * LeastSquares.Minimum =
     let levels = volatilities quotes
+    let events = if request.Template.Sigma0.Breaks.Length > 0 then Earnings.find quotes else [||]
 
     /// The penalties follow the best start's misfit.
     let stage (progress: float) (wanted: Fit.Request) (some: CleanQuote[]) (limits: float * int) (starts: Model[]) =
         let points, plain =
-            Array.map (Unknowns.values wanted.Template) starts, Fit.objective { wanted with Penalties = [||] } some 1e-5
+            starts |> Array.map (Earnings.addTo events wanted.Template >> Unknowns.values wanted.Template), Fit.objective { wanted with Penalties = [||] } some 1e-5
 
         let misfit = points |> Array.map (fun x -> plain.Cost(wanted.Bounds.Repair(plain, x))) |> Array.min |> sqrt
 
@@ -124,7 +130,7 @@ let run (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.R
             { wanted with
                 Penalties =
                     if misfit < infinity then
-                        Penalties.create wanted.Template (0.5 * (fst levels + snd levels)) misfit
+                        Penalties.create wanted.Template events (0.5 * (fst levels + snd levels)) misfit
                     else
                         [||]
             }
@@ -142,7 +148,7 @@ let run (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.R
         |> Array.map (fun (_, minimum) -> Unknowns.model wanted.Template minimum.Point)
 
     let searched () =
-        let flat = withoutSteps request
+        let flat, few = withoutSteps request, Fit.sample 160 8 quotes |> Earnings.removeFrom events
 
         let starts =
             if flat.Template.HasVariance then
@@ -151,11 +157,11 @@ let run (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.R
                 [|
                     Unknowns.model
                         flat.Template
-                        (Fit.run { control with Report = Controls.serial.Report } flat (Fit.sample 160 8 quotes)).Point
+                        (Fit.run { control with Report = Controls.serial.Report } flat few).Point
                 |]
 
         let settled =
-            stage 0.15 flat (Fit.sample 160 8 quotes) (1e-3, 20) (Array.truncate 4 (Array.rev starts)) |> best 2
+            stage 0.15 flat few (1e-3, 20) (Array.truncate 4 (Array.rev starts)) |> best 2
 
         let some, more = Fit.sample 320 12 quotes, Fit.sample 800 20 quotes
 

@@ -91,7 +91,7 @@ public static class Calibrator
     {
         Core.Fit.Request request = options.ToRequest(starts);
         request = options.TermStructure
-            ? Core.StagedFit.withSteps(Core.StagedFit.breaks([.. cleaned.SelectMany(chain => chain.Kept)]), request)
+            ? Core.StagedFit.withSteps([.. cleaned.SelectMany(chain => chain.Kept)], request)
             : request;
         var (used, minimum, quotes) = Core.DropEffects.fit(control, request, cleaned);
         return new ModelFit(used, quotes, minimum);
@@ -115,13 +115,10 @@ public static class Calibrator
             );
         }
 
-        if (
-            (options.Dynamics == Dynamics.Fractional || options.Variance != VarianceFamily.None)
-            && chains.Any(chain => Guard.NotNull(chain.CashDividends).Count > 0)
-        )
+        if (options.Dynamics == Dynamics.Fractional && chains.Any(chain => Guard.NotNull(chain.CashDividends).Count > 0))
         {
             throw new ArgumentException(
-                "No engine takes cash dividends under the fractional dynamics or with stochastic variance; leave them out, and the forwards hold them."
+                "The fractional dynamics has no calendar time for cash dividends; leave them out, and the forwards hold them."
             );
         }
     }
