@@ -15,6 +15,9 @@ switch (args)
     case ["accuracy", .. var kinds]:
         Accuracy.Run(kinds);
         return 0;
+    case ["extremes", .. var seed]:
+        Extremes.Run(int.Parse(seed.FirstOrDefault("1"), System.Globalization.CultureInfo.InvariantCulture));
+        return 0;
     case ["greeks", .. var rest]:
         GreekAccuracy.Run(rest);
         return 0;
@@ -36,7 +39,7 @@ switch (args)
         return 0;
     default:
         Console.Error.WriteLine(
-            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, greeks [MODEL.json...], estimates [COUNT|time], widths, time [WORDS], or micro for BenchmarkDotNet."
+            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, extremes [SEED], greeks [MODEL.json...], estimates [COUNT|time], widths, time [WORDS], or micro for BenchmarkDotNet."
         );
         return 2;
 }

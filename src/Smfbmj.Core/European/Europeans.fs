@@ -13,6 +13,39 @@ type internal Europeans() =
     let judge (engine: Engine) (tolerance: float) (trade: Trade) (price: float) (error: float) =
         Estimates.judged engine (tolerance * Contracts.scale trade.Contract trade.Market.Spot price) price error
 
+    let fit (tolerance: float) (depth: Depth) (cutoff: float) (trade: Trade) =
+        transform.Value.Fit(trade.Contract.Digital, Transform.Band(trade.Contract, trade.Market.Spot), tolerance, depth, cutoff)
+
+    /// A lane's price, once the transform has integrated for it.
+    let estimateOf (tolerance: float) (lane: int) (trade: Trade) =
+        let struct (price, error) = transform.Value.Price(lane, trade.Contract, trade.Market.Spot)
+        let isProcess = expiry.SmallJumpRate >= 0.0
+        let estimate = judge Engine.Transform tolerance trade (if isProcess then max 0.0 price else price) error
+
+        if not isProcess then Estimates.doubted Expiries.NoProcess estimate
+        elif transform.Value.GreeksSettled then estimate
+        else Estimates.doubted "Gamma did not converge within the work limit." estimate
+
+    /// At a correlation of ±1 the characteristic function may hardly decay, and the integral converges only by its
+    /// oscillation. A smooth window then ends it after so many radians, and one twice as long shows the error.
+    let windowed (tolerance: float) (depth: Depth) (trade: Trade) (oscillation: float) (radians: float) : Outcome =
+        let within (length: float) =
+            fit tolerance depth (length / oscillation) trade
+            transform.Value.Place(0, trade.Contract, trade.Market.Spot)
+            transform.Value.Integrate()
+            let estimate = estimateOf tolerance 0 trade
+            let risk = if depth.IsPriceOnly then Risk.Zero else transform.Value.Risk(0, trade.Contract, trade.Market.Spot)
+            estimate, risk
+
+        let (shorter, earlier), (estimate, risk) = within radians, within (2.0 * radians)
+        let error = estimate.Error + abs (estimate.Price - shorter.Price)
+
+        {
+            Estimate = if isNull estimate.Doubt then judge Engine.Transform tolerance trade estimate.Price error else { estimate with Error = error }
+            Risk = risk
+            Errors = if depth.IsAllGreeks then transform.Value.Errors(0, trade, error, risk).Plus(risk.Distance earlier) else Risk.Zero
+        }
+
     /// The engine that `Auto` stands for.
     static member EngineFor(model: Model) : Engine =
         if model.Law.IsNormalJumps && not (model.Dynamics.IsFractional || model.HasVariance) then
@@ -79,8 +112,9 @@ type internal Europeans() =
                 if depth.IsAllGreeks then
                     errors[index] <- AnalyticErrors.ofSeries expiry trade.Market.Spot error risks[index]
         else
-            let transform, isProcess = transform.Value, expiry.SmallJumpRate >= 0.0
-            transform.Fit(lead.Contract.Digital, Transform.Band(lead.Contract, lead.Market.Spot), tolerance, depth)
+            let transform = transform.Value
+            let mutable unconverged = []
+            fit tolerance depth infinity lead
 
             for start in 0..Lanes .. order.Length - 1 do
                 let count = min Lanes (order.Length - start)
@@ -94,19 +128,26 @@ type internal Europeans() =
                 for lane in 0 .. count - 1 do
                     let index = order[start + lane]
                     let trade = &trades[index]
-                    let struct (price, error) = transform.Price(lane, trade.Contract, trade.Market.Spot)
-                    let estimate = judge engine tolerance trade (if isProcess then max 0.0 price else price) error
+                    estimates[index] <- estimateOf tolerance lane trade
 
-                    estimates[index] <-
-                        if not isProcess then Estimates.doubted Expiries.NoProcess estimate
-                        elif transform.GreeksSettled then estimate
-                        else Estimates.doubted "Gamma did not converge within the work limit." estimate
+                    if lead.Model.HasVariance && tolerance <= Transform.Checked && not (isNull estimates[index].Doubt) then
+                        unconverged <- (index, transform.Oscillation lane) :: unconverged
 
                     if not depth.IsPriceOnly then
                         risks[index] <- transform.Risk(lane, trade.Contract, trade.Market.Spot)
 
                     if depth.IsAllGreeks then
-                        errors[index] <- transform.Errors(trade, error, risks[index])
+                        errors[index] <- transform.Errors(lane, trade, estimates[index].Error, risks[index])
+
+            for index, oscillation in unconverged do
+                // The window's kernel has fallen to 1e-10 after 100 radians. More are for a price that bends sharply.
+                [ 100.0; 1600.0 ]
+                |> Seq.map (windowed tolerance depth trades[index] oscillation)
+                |> Seq.tryFind (_.Estimate.Doubt >> isNull)
+                |> Option.iter (fun outcome ->
+                    estimates[index] <- outcome.Estimate
+                    if not depth.IsPriceOnly then risks[index] <- outcome.Risk
+                    if depth.IsAllGreeks then errors[index] <- outcome.Errors)
 
     member this.One(trade: Trade, depth: Depth, engine: Engine, tolerance: float) : Outcome =
         let estimates, risks, errors = Array.zeroCreate 1, [| Risk.Zero |], [| Risk.Zero |]

@@ -41,6 +41,9 @@ type internal LewisIntegrands(expiry: Expiry) =
     member val Depth = PriceOnly with get, set
     member val PriceTolerance = 0.0 with get, set
 
+    /// The frequency at which a smooth window ends the integrands; infinite for none.
+    member val Cutoff = infinity with get, set
+
     /// The drift that turns φ's phase for ever; it is moved from φ into the moneyness.
     member this.Drift: float =
         let model = expiry.Model
@@ -54,7 +57,8 @@ type internal LewisIntegrands(expiry: Expiry) =
                | None -> 0.0)
 
     member private this.Payoff(u: float) : Complex =
-        if this.Digital then Complex(0.5, -u) / (u * u + 0.25) else Complex(1.0 / (u * u + 0.25), 0.0)
+        let window = if this.Cutoff = infinity then 1.0 else exp -(pown (u / this.Cutoff) 8)
+        (if this.Digital then Complex(0.5, -u) else Complex.One) * (window / (u * u + 0.25))
 
     /// The error that the variance's exponent leaves in the price's integral, once that has been fitted.
     member this.VarianceError(exponent: VarianceExponent) : float =

@@ -6,7 +6,7 @@ open System
 /// serves all strikes of an expiry, eight at a time. A workspace: one thread at a time.
 [<Sealed>]
 type internal Transform(expiry: Expiry) =
-    /// The step off the strike at which a digital's gamma is read, clear of the smoothed jump in its delta.
+    /// The step off the strike at which a fractional digital's gamma is read, clear of the smoothed jump in its delta.
     [<Literal>]
     let Clearance = 1e-4
 
@@ -16,6 +16,7 @@ type internal Transform(expiry: Expiry) =
     let moneyness: float[] = Array.zeroCreate Lanes
     let mutable integrals: float[] = Array.zeroCreate (16 * Lanes)
     let mutable aside: float[] = Array.zeroCreate (16 * Lanes)
+    let mutable smoothing: float[] = Array.zeroCreate (16 * Lanes)
     let spectra: VarianceSpectrum option[] = Array.create Resolutions.all.Length None
     let mutable varianceError = 0.0
     let mutable horizon = 0.0
@@ -103,8 +104,9 @@ type internal Transform(expiry: Expiry) =
     /// Says how long the expiries still to come are, so that one solve serves them all.
     member _.Expect(longest: float) : unit = horizon <- longest
 
-    /// Fits the expiry as it is now set.
-    member _.Fit(digital: bool, band: int, tolerance: float, depth: Depth) : unit =
+    /// Fits the expiry as it is now set, up to a smooth cutoff in the frequency.
+    member _.Fit(digital: bool, band: int, tolerance: float, depth: Depth, cutoff: float) : unit =
+        integrands.Cutoff <- cutoff
         integrands.Digital <- digital
         integrands.Depth <- depth
         integrands.PriceTolerance <- max 1e-14 (0.01 * tolerance * Math.PI / pown 4.0 (band + 1))
@@ -119,6 +121,7 @@ type internal Transform(expiry: Expiry) =
         if integrals.Length < (integrands :> IIntegrands).Count * Lanes then
             integrals <- Vectors.create ((integrands :> IIntegrands).Count * Lanes)
             aside <- Vectors.create integrals.Length
+            smoothing <- Vectors.create integrals.Length
 
         if depth.IsAllGreeks then
             integralErrors <- chainErrors ()
@@ -129,12 +132,23 @@ type internal Transform(expiry: Expiry) =
     member _.Place(lane: int, contract: Contract, spot: float) : unit =
         moneyness[lane] <- log (spot / contract.Strike) + integrands.Drift
 
+    /// The rate at which a lane's integrand turns, far out.
+    member _.Oscillation(lane: int) : float = abs moneyness[lane]
+
     /// Integrates for the options placed in the lanes.
     member _.Integrate() : unit =
         let k = load moneyness 0
         filon.Integrate(k, integrals)
 
-        if integrands.Digital && integrands.Depth.IsAllGreeks then
+        // A variance that often touches 0 gives the density a peak that no formula for its width foresees. Smoothing
+        // adds half its variance times the second derivative, and this second difference is four times that.
+        if expiry.Model.HasVariance && integrands.Depth.IsAllGreeks then
+            let step = splat (sqrt 2.0 * LewisIntegrands.Smoothing)
+            filon.Integrate(k + step, smoothing)
+            filon.Integrate(k - step, aside)
+            Vectors.blend 1.0 smoothing 1.0 aside -2.0 integrals smoothing
+
+        if integrands.Digital && integrands.Depth.IsAllGreeks && expiry.Model.Dynamics.IsFractional then
             for lane in 0 .. Lanes - 1 do
                 if abs moneyness[lane] < Clearance then
                     let above = 0.5 + 0.5 * float (Math.Sign moneyness[lane])
@@ -169,9 +183,10 @@ type internal Transform(expiry: Expiry) =
         }
 
     /// The errors of a risk whose price has the error `slack`.
-    member _.Errors(trade: Trade, slack: float, risk: Risk) : Risk =
+    member _.Errors(lane: int, trade: Trade, slack: float, risk: Risk) : Risk =
         let spot = trade.Market.Spot
-        let own = integralErrors.Times(factor trade.Contract spot)
+        let smoothed = if expiry.Model.HasVariance then (chain smoothing lane).Absolute else Risk.Zero
+        let own = integralErrors.Plus(smoothed).Times(factor trade.Contract spot)
 
         (AnalyticErrors.ofTransform expiry trade LewisIntegrands.Smoothing slack risk).Plus
             { own with Delta = own.Delta / spot; Gamma = own.Gamma / spot / spot; Vanna = own.Vanna / spot }

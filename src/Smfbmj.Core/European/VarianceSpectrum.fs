@@ -53,14 +53,14 @@ type internal VarianceSpectrum(variance: Variance, level: int, shortest: float, 
         if not (solved.ContainsKey key) then
             let powers = Array.init Lanes (fun lane -> Complex(0.5, Resolutions.frequency (place lane)))
 
-            let b, e =
+            let equation =
                 FractionalRiccati.coefficients
                     variance.Reversion
                     variance.Volatility
                     variance.Correlation
                     (Array.get powers)
 
-            solved[key] <- by.Value.Solve(b, e, shortest, longest, derivatives && key >= 0)
+            solved[key] <- by.Value.Solve(equation, shortest, longest, derivatives && key >= 0)
 
         solved[key]
 
@@ -69,7 +69,7 @@ type internal VarianceSpectrum(variance: Variance, level: int, shortest: float, 
     member _.Serves
         (other: Variance, otherLevel: int, otherShortest: float, maturity: float, otherDerivatives: bool)
         : bool =
-        obj.ReferenceEquals(variance, other)
+        (obj.ReferenceEquals(variance, other) || variance = other)
         && (level, shortest, derivatives) = (otherLevel, otherShortest, otherDerivatives)
         && maturity <= longest
 

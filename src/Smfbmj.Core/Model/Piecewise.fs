@@ -96,4 +96,7 @@ type internal Piecewise(breaks: float[], levels: float[], firstPoint: int) =
         | :? Piecewise as steps -> breaks = steps.Breaks && levels = steps.Levels
         | _ -> false
 
-    override _.GetHashCode() : int = hash levels
+    // F#'s own hash of an array reads only its first items.
+    override _.GetHashCode() : int =
+        let add (sum: int) (x: float) = System.HashCode.Combine(sum, x)
+        Array.fold add (Array.fold add 0 breaks) levels

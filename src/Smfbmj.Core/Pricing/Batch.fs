@@ -25,7 +25,7 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
     let errors = Array.zeroCreate<Risk> risks.Length
 
     let bySeries, byTransform, keys =
-        Array.zeroCreate<int> capacity, Array.zeroCreate<int> capacity, Array.zeroCreate<int> capacity
+        Array.zeroCreate<int> capacity, Array.zeroCreate<int> capacity, Array.zeroCreate<int64> capacity
 
     let europeans = Europeans()
 
@@ -79,6 +79,7 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
     member _.Price(start: int) : int =
         let count = min capacity (book.Count - start)
         let mutable series, transforms, setAside, longest = 0, 0, 0, 0.0
+        let mutable hashed, modelKey = Parameters.plain, 0L
 
         for i in 0 .. count - 1 do
             let struct (line, requested) = book.Line(start + i)
@@ -102,16 +103,21 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
                 else
                     let band = Transform.Band(contract, trade.Market.Spot)
 
+                    if not (obj.ReferenceEquals(trade.Model, hashed)) then
+                        hashed <- trade.Model
+                        modelKey <- int64 (hash trade.Model) <<< 32
+
+                    // By model first, so that its expiries share one solution of the variance's equation.
                     keys[transforms] <-
-                        HashCode.Combine(
-                            contract.Maturity,
-                            trade.Market.Rate.To contract.Maturity,
-                            trade.Market.Yield.To contract.Maturity,
-                            trade.Model.Sigma0.Today,
-                            trade.Model.Hurst,
-                            trade.Model.Dynamics.IsFractional,
-                            contract.Digital,
-                            band
+                        modelKey
+                        + int64 (
+                            HashCode.Combine(
+                                contract.Maturity,
+                                trade.Market.Rate.To contract.Maturity,
+                                trade.Market.Yield.To contract.Maturity,
+                                contract.Digital,
+                                band
+                            )
                         )
 
                     if trade.Model.HasVariance then

@@ -57,7 +57,7 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
         let finest = snd levels.Head
         let price = (Extrapolation.limit pde _.AtSpot levels).Worth.Value
         let prices = price :: prices
-        let moving = Extrapolation.error pde prices
+        let moving = Extrapolation.error pde finest.Mesh prices
         let met = index + 1 >= fewest && moving <= max (allowed price - floor price) (floor price)
         let spent = (index >= 2 && work (index + 1) > MostWork) || (index >= 5 && not (Double.IsFinite price))
 

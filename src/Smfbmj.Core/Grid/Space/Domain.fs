@@ -106,6 +106,10 @@ module internal Domains =
                 reachDown
             else
                 let least = min contract.Strike (max pde.SafeError (Array.min cash))
+                // Not so for a put that may be exercised, whose boundary runs down to 0 before each drop. An edge at S
+                // errs by S, on the share S / D of the paths that a drop takes below it.
+                let exercisedNearZero = contract.Sign < 0.0 && not contract.Exercise.IsAtExpiry
+                let least = if exercisedNearZero then sqrt (0.02 * pde.SafeError * least) else least
                 let floor = max 0.0 (log (pde.Spot / least))
                 let beyond = clamp (floor + shortest) (floor + reachUp + shortest) (roundTrip down up floor)
                 min -(log (max 0.0 (exp -reachDown - paidOut))) (max reachDown beyond)

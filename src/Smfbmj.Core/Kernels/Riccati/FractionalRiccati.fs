@@ -17,15 +17,26 @@ type Solution =
         RateIntegral: Complex
     }
 
-/// With h = a g and a = ½ w (w − 1), the equation is g = I^α (1 + b g + e g²). These are b and e for eight w.
+/// With h = a g and a = ½ w (w − 1), the equation is g = I^α (1 + b g + e g²). This is it for eight w.
 let internal coefficients
     (reversion: float)
     (volatility: float)
     (correlation: float)
     (power: int -> Complex)
-    : ComplexPack * ComplexPack =
-    ComplexPacks.init (fun lane -> correlation * volatility * power lane - reversion),
-    ComplexPacks.init (fun lane -> let w = power lane in 0.25 * square volatility * w * (w - 1.0))
+    : RiccatiCoefficients =
+    let linear (w: Complex) = correlation * volatility * w - reversion
+    let quadratic (w: Complex) = 0.25 * square volatility * w * (w - 1.0)
+
+    let larger (w: Complex) =
+        let b, d = linear w, Heston.root reversion volatility correlation w
+        0.5 * (if (b + d).Magnitude > (b - d).Magnitude then b + d else b - d)
+
+    {
+        Linear = ComplexPacks.init (power >> linear)
+        Quadratic = ComplexPacks.init (power >> quadratic)
+        First = ComplexPacks.init (power >> larger)
+        Second = ComplexPacks.init (power >> fun w -> if volatility = 0.0 then Complex.Zero else quadratic w / larger w)
+    }
 
 let private panels: Lazy<RadauPanels> = lazy RadauPanels(16, 2.0)
 
@@ -42,8 +53,7 @@ let internal solveWith
         let power (lane: int) =
             let w = some[min lane (some.Length - 1)] in if w * (w - 1.0) = Complex.Zero then Complex(0.5, 0.0) else w
 
-        let b, e = coefficients reversion volatility correlation power
-        let solution = solver.Solve(b, e, Array.min times, Array.max times, false)
+        let solution = solver.Solve(coefficients reversion volatility correlation power, Array.min times, Array.max times, false)
         let points = times |> Array.map (fun t -> solution.At t RiccatiInput.Value)
 
         if not solution.Converged then

@@ -4,6 +4,10 @@ open System
 open System.Runtime.Intrinsics
 open Smfbmj.Core.ComplexPacks
 
+/// f(g) = 1 + b g + e g² = (1 + p g) (1 + q g). The factors keep their digits beside a double root, which ρ = ±1 gives.
+[<NoEquality; NoComparison>]
+type internal RiccatiCoefficients = { Linear: ComplexPack; Quadratic: ComplexPack; First: ComplexPack; Second: ComplexPack }
+
 /// Solves g = I^α (1 + b g + e g²) for eight pairs (b, e) at once, by collocation. Each panel is implicit, and Radau's
 /// nodes damp what they do not resolve, so stiffness costs only a few more panels near 0. `precision` is about the
 /// relative error aimed at. A workspace: one thread at a time.
@@ -59,7 +63,8 @@ type internal RiccatiSolver(panels: RadauPanels, alpha: float, precision: float)
                 write g k { Re = select passes last.Re guess.Re; Im = select passes last.Im guess.Im }
 
     /// Newton's method, which keeps its factors while it moves little.
-    let iterate (b: ComplexPack) (e: ComplexPack) (f: float[]) (g: float[]) (n: int) (scaled: float) =
+    let iterate (equation: RiccatiCoefficients) (f: float[]) (g: float[]) (n: int) (scaled: float) =
+        let b, e = equation.Linear, equation.Quadratic
         let table, first = tables weights n, n * order
         let mutable error, drifted, steps = infinity, infinity, 0
 
@@ -70,7 +75,7 @@ type internal RiccatiSolver(panels: RadauPanels, alpha: float, precision: float)
 
             for k in 0 .. order - 1 do
                 let value = read g (first + k)
-                write f (first + k) (addProduct value (addProduct e value b) (real 1.0))
+                write f (first + k) (times (addProduct equation.First value (real 1.0)) (addProduct equation.Second value (real 1.0)))
                 write right k (addScaled -1.0 value (read known k))
 
             accumulate table f n n scaled right
@@ -96,14 +101,16 @@ type internal RiccatiSolver(panels: RadauPanels, alpha: float, precision: float)
 
     /// A stiff panel's equations are also solved near the unstable root of f. A g that has gone there is mirrored in the
     /// point between the roots, and solved again.
-    let settle (b: ComplexPack) (e: ComplexPack) (f: float[]) (g: float[]) (n: int) (scaled: float) =
+    let settle (equation: RiccatiCoefficients) (f: float[]) (g: float[]) (n: int) (scaled: float) =
+        let b, e = equation.Linear, equation.Quadratic
+
         let slope (k: int) =
             addProduct (add e e) (read g (n * order + k)) b
 
         Array.Clear known
         accumulate (tables weights n) f 0 (n - 1) scaled known
         predict b e g n scaled
-        let converged = iterate b e f g n scaled
+        let converged = iterate equation f g n scaled
 
         let strayed =
             if n = 0 then
@@ -122,7 +129,7 @@ type internal RiccatiSolver(panels: RadauPanels, alpha: float, precision: float)
                     (n * order + k)
                     { Re = select wrong mirrored.Re value.Re; Im = select wrong mirrored.Im value.Im }
 
-            iterate b e f g n scaled
+            iterate equation f g n scaled
         else
             converged
 
@@ -168,8 +175,9 @@ type internal RiccatiSolver(panels: RadauPanels, alpha: float, precision: float)
 
     /// One solution for all times from `shortest` to `longest`.
     member _.Solve
-        (b: ComplexPack, e: ComplexPack, shortest: float, longest: float, derivatives: bool)
+        (equation: RiccatiCoefficients, shortest: float, longest: float, derivatives: bool)
         : RiccatiSolution =
+        let b, e = equation.Linear, equation.Quadratic
         let speeds = Vector512.Sqrt(squaredSize b) + Vector512.Sqrt(Vector512.Sqrt(squaredSize e)) * 2.0
         let start = firstEnd (1e-9 + Array.max (Array.init Lanes (fun index -> speeds[index]))) shortest
         let needed = 1.0 + ceil (log (longest / start) / log panels.Ratio - 1e-9)
@@ -183,7 +191,7 @@ type internal RiccatiSolver(panels: RadauPanels, alpha: float, precision: float)
 
         for n in 0 .. count - 1 do
             let unit = start * pown panels.Ratio (max 0 (n - 1))
-            converged <- settle b e values[0] values[1] n (unit ** alpha) && converged
+            converged <- settle equation values[0] values[1] n (unit ** alpha) && converged
 
             if derivatives then
                 factorise b e values[1] n (unit ** alpha)
