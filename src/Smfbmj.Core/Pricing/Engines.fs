@@ -45,6 +45,7 @@ module internal Engines =
             Estimate = estimate
             Risk = if isBackward then { outcome.Risk with Delta = 0.0 } else outcome.Risk
         }
+        |> if greeks && estimate.Engine = Engine.Simulation then GreekRefinement.judge trade else id
 
     /// At H = ½ the process is Markov, but a step away from ½ it is not, so the grid has the wrong derivative by H.
     let private mendHurst (settings: Settings) (knockOut: KnockOut) (outcome: Outcome) : Outcome =
@@ -55,7 +56,7 @@ module internal Engines =
         elif not trade.Contract.Exercise.IsAtExpiry then
             { outcome with Estimate = Estimates.doubted Simulations.MarkovHurst outcome.Estimate }
         else
-            let sampled = Simulations.pathwiseGreeks settings (defaultArg settings.Paths 1_000_000L) knockOut
+            let sampled = Simulations.pathwiseGreeks settings (defaultArg settings.Paths 1_000_000L) knockOut GreekRefinement.first
             Outcomes.borrow (Outcomes.withGreeks outcome.Estimate sampled) outcome Input.Hurst
 
     let private onGrid (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
@@ -182,7 +183,7 @@ module internal Engines =
     let priceTogether (settings: Settings) (greeks: bool) (trades: Trade[]) : (unit -> Outcome)[] =
         let knockOuts = trades |> Array.map (asKnockOut settings greeks Engine.Simulation)
 
-        Simulations.together settings greeks (knockOuts |> Array.map _.Claim) (knockOuts |> Array.map _.Allowed)
+        Simulations.together settings greeks knockOuts (knockOuts |> Array.map _.Allowed)
         |> Array.mapi (fun i outcome () -> finished greeks trades[i] (knockOuts[i].Restore outcome))
 
     let price (settings: Settings) (greeks: bool) (asked: Trade) : Outcome =

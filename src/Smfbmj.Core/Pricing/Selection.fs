@@ -18,6 +18,10 @@ module internal Selection =
     [<Literal>]
     let private MostJumps = 1e5
 
+    /// About a second's work on most trades.
+    [<Literal>]
+    let SimulationTolerance = 5e-3
+
     [<Literal>]
     let private MostGridDates = 10_000
 
@@ -147,6 +151,6 @@ module internal Selection =
         | Some given, (Engine.Grid | Engine.Simulation | Engine.Integral) -> given
         // Europeans cost the same at any looser tolerance, so they keep their digits.
         | Some given, _ -> min given (Europeans.DefaultTolerance(engine, trade.Model))
-        | None, Engine.Simulation -> 5e-3
+        | None, Engine.Simulation -> SimulationTolerance
         | None, (Engine.Grid | Engine.Integral) -> if trade.Contract.American then 1e-5 else 1e-6
         | None, _ -> Europeans.DefaultTolerance(engine, trade.Model)

@@ -25,8 +25,28 @@ let private simulate (settings: Settings) (allowed: float -> float) (multilevel:
             (MonteCarlo.range settings.Control settings.Seed paths (0L, paths) estimators),
         paths
 
-let pathwiseGreeks (settings: Settings) (paths: int64) (knockOut: KnockOut) : Risk * Risk =
-    SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome knockOut.Claim
+let pathwiseGreeks (settings: Settings) (paths: int64) (knockOut: KnockOut) (effort: GreeksEffort) : Risk * Risk =
+    SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome effort knockOut.Claim
+
+/// Refuses Greeks that cannot be had, before any work is spent on the price.
+let private requireGreeks (claim: Claim) : unit =
+    if claim.Parameters.Dynamics.IsFractional then
+        Require.refuse "Greeks of the fractional dynamics come from the grid or the transform, not from simulation."
+
+    if SteppedClaims.applies claim || not claim.Terms.Exercise.IsAtExpiry then
+        GreekStencils.RequireWithinLimit claim
+
+/// The prices with their Greeks, if those are wanted.
+let private conclude
+    (settings: Settings)
+    (greeks: bool)
+    (knockOuts: KnockOut[])
+    (run: GreeksEffort -> int[] -> (Risk * Risk)[])
+    (estimates: Estimate[])
+    : Outcome[] =
+    let final (row: int) (outcome: Outcome) = knockOuts[row].Trade, knockOuts[row].Restore outcome
+
+    if greeks then GreekRefinement.refine settings.Paths.IsSome final run estimates else Array.map Outcomes.priceOnly estimates
 
 /// Equal for simulated trades that can ride on the same paths. None for one that has paths of its own.
 let pathsKey (trade: Trade) : (Model * Market * float * bool * float[]) option =
@@ -42,18 +62,24 @@ let takesDifferences (trade: Trade) : bool =
     let simple = { trade with Contract = Reduction.simplify &trade }
     Trades.isDigitalOnPath trade || (pathsKey simple).IsSome || not simple.Contract.Exercise.IsAtExpiry
 
-/// Claims with one `pathsKey`.
-let together (settings: Settings) (greeks: bool) (claims: Claim[]) (allowed: (float -> float)[]) : Outcome[] =
+/// Trades with one `pathsKey`.
+let together (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowed: (float -> float)[]) : Outcome[] =
+    let claims = knockOuts |> Array.map _.Claim
+    if greeks then Array.iter requireGreeks claims
     let estimates = SteppedClaims.price settings.Control settings.Seed settings.Paths claims allowed
 
-    if greeks then
-        SteppedClaims.greeks settings.Control settings.Seed settings.Paths claims (estimates |> Array.map _.Price)
-        |> Array.map2 Outcomes.withGreeks estimates
-    else
-        Array.map Outcomes.priceOnly estimates
+    let run (effort: GreeksEffort) (rows: int[]) =
+        let some, prices = rows |> Array.map (fun row -> claims[row], estimates[row].Price) |> Array.unzip
+        SteppedClaims.greeks settings.Control settings.Seed settings.Paths effort some prices
+
+    conclude settings greeks knockOuts run estimates
 
 let price (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
     let claim = knockOut.Claim
+    if greeks then requireGreeks claim
+
+    let alone (estimate: Estimate, run: GreeksEffort -> Risk * Risk) =
+        conclude settings greeks [| knockOut |] (fun effort _ -> [| run effort |]) [| estimate |] |> Array.head
 
     if not claim.Terms.Exercise.IsAtExpiry then
         // At H = ½ the process is Markov, and stays so as H is moved for its Greek.
@@ -64,13 +90,7 @@ let price (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: flo
                 claim.Parameters
 
         let outcome =
-            EarlyExercise.price
-                settings.Control
-                settings.Seed
-                settings.Paths
-                greeks
-                allowed
-                { claim with Parameters = model }
+            alone (EarlyExercise.price settings.Control settings.Seed settings.Paths allowed { claim with Parameters = model })
 
         let isBorrowed = greeks && model.SigmaH > 0.0 && model.Dynamics <> claim.Parameters.Dynamics
 
@@ -79,14 +99,10 @@ let price (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: flo
         else
             outcome
     elif SteppedClaims.applies claim then
-        together settings greeks [| claim |] [| allowed |] |> Array.head
+        together settings greeks [| knockOut |] [| allowed |] |> Array.head
     else
         let estimate, paths = simulate settings allowed (multilevel settings knockOut)
-
-        if greeks then
-            Outcomes.withGreeks estimate (pathwiseGreeks settings paths knockOut)
-        else
-            Outcomes.priceOnly estimate
+        alone (estimate, pathwiseGreeks settings paths knockOut)
 
 /// For a run of a fixed size: its estimators, and what makes a price of their tallies.
 let fixedRun (settings: Settings) (knockOut: KnockOut) : Estimator[] * (BigInteger[][] -> Estimate) =
@@ -98,20 +114,40 @@ let fixedRun (settings: Settings) (knockOut: KnockOut) : Estimator[] * (BigInteg
         let estimators = MonteCarlo.fixedLevels multilevel
         estimators, MonteCarlo.estimate multilevel knockOut.Allowed estimators
 
-/// A caller's own payoff.
+/// The paths that show how large a caller's payoff is.
+[<Literal>]
+let private PilotPaths = 4096L
+
+/// Where gains and losses cancel, the scale stays at this share of that size: for a forward, about 1% of the spot.
+[<Literal>]
+let private LeastShareOfSize = 0.1
+
+/// The mean absolute value of a caller's discounted payoff.
+let private sizeOf (settings: Settings) (source: PathSource) (payoff: PathFunction) : float =
+    let quiet, paths = { settings.Control with Report = Controls.serial.Report }, min PilotPaths (defaultArg settings.Paths PilotPaths)
+    let absolute = PathSamplers.custom source.Law source.Workspace (PathFunction(fun prices -> abs (payoff.Invoke prices)))
+    let tallies = MonteCarlo.range quiet (settings.Seed + 1UL) paths (0L, paths) [| absolute |]
+    (Tally.measure 0 absolute.Controls tallies[0]).Mean
+
+/// A caller's own payoff. It may be in any unit, so its scale comes from its own size and not from the spot.
 let custom (settings: Settings) (source: PathSource) (payoff: PathFunction) : Estimate =
     let model, market = source.Model, source.Market
-    let likeCall = Contracts.european 1.0 false market.Spot (Array.last source.Times)
+    let least = LeastShareOfSize * sizeOf settings source payoff
 
     let allowed (price: float) =
-        Selection.tolerance settings Engine.Simulation { Contract = likeCall; Model = model; Market = market }
-        * Contracts.scale likeCall market.Spot price
+        defaultArg settings.Tolerance Selection.SimulationTolerance * max least (abs price)
 
-    if model.HasVariance then
-        let lawAt (level: int) =
-            VarianceLaw(model, market, source.Times, level)
+    let estimate =
+        if model.HasVariance then
+            let lawAt (level: int) =
+                VarianceLaw(model, market, source.Times, level)
 
-        SteppedClaims.custom settings.Control settings.Seed settings.Paths allowed lawAt payoff
+            SteppedClaims.custom settings.Control settings.Seed settings.Paths allowed lawAt payoff
+        else
+            let estimator = lazy (PathSamplers.custom source.Law source.Workspace payoff)
+            fst (simulate settings allowed { Levels = [| estimator |]; Stake = 0.0 })
+
+    if estimate.Price = 0.0 && estimate.Error = 0.0 then
+        Estimates.doubted "The payoff was 0 on every path, so a rare one may have been missed; give more paths." estimate
     else
-        let estimator = lazy (PathSamplers.custom source.Law source.Workspace payoff)
-        fst (simulate settings allowed { Levels = [| estimator |]; Stake = 0.0 })
+        estimate

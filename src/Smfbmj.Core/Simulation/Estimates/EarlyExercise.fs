@@ -8,10 +8,6 @@ let private trainingSizes: float list = [ 2.5e6; 1e7 ]
 [<Literal>]
 let private MostSteps = 2048
 
-/// Paths times their cost.
-[<Literal>]
-let private GreeksWork = 7e8
-
 /// The cells before each moment on the coarser level. An American takes as many as make its wait for a step's end
 /// cost a small part of the tolerance.
 let private coarseCells (claim: Claim) (allowed: float -> float) : int[] =
@@ -83,26 +79,38 @@ let private between (claim: Claim) (lower: Estimate) (half: float) : float * flo
     else
         now, max 0.0 (lower.Price + half + lower.Error - now)
 
+/// The share of the duality gap that is taken for the policy's own loss. The rest is the upper bound's: its inner noise,
+/// its margin, and the policy's errors on either side of the boundary, which cancel in a Greek.
+[<Literal>]
+let private LossInGap = 0.25
+
+/// What a policy that is not the best leaves in the Greeks. One that exercises a share ε too much or too little loses
+/// ε² of the early-exercise premium, but moves the premium's derivatives by ε.
+let private policyBias (claim: Claim) (european: Outcome option) (dualityGap: float) (price: float) (risk: Risk) : Risk =
+    let gap = LossInGap * dualityGap
+
+    match european with
+    | Some held when not (Contracts.hasBarrier claim.Terms) ->
+        (risk.Distance held.Risk).Times(sqrt (gap / max (gap + 1e-300) (price - held.Estimate.Price)))
+    | _ -> risk.Absolute.Times(sqrt (gap / Contracts.scale claim.Terms claim.Rates.Spot price))
+
 let private greeks
     (control: Control)
     (seed: uint64)
     (paths: int64 option)
     (strategies: Strategy[])
-    (slack: float)
+    (gap: float, slack: float)
     (price: float)
+    (effort: GreeksEffort)
     : Risk * Risk =
     let claim = strategies[0].Law.Claim
-    let stencils = GreekStencils claim
+    let stencils, held = GreekStencils(claim, effort), european AllGreeks claim
+    let estimators = strategies |> Array.map (estimator false stencils.Differences (held |> Option.map (_.Risk >> stencils.Exact)))
 
-    let estimators =
-        strategies
-        |> Array.map (
-            estimator false stencils.Differences (european AllGreeks claim |> Option.map (_.Risk >> stencils.Exact))
-        )
+    let risk, sampled =
+        StepBias.greeks control seed paths effort estimators [| stencils, rateOf claim, price, slack |] |> Array.head
 
-    let risk, errors =
-        StepBias.greeks control seed paths GreeksWork estimators [| stencils, rateOf claim, price, slack |]
-        |> Array.head
+    let errors = sampled.Plus(policyBias claim held gap price risk)
 
     let contract, market, soon = claim.Terms, claim.Rates, claim.Terms.Maturity / 16.0
     let now, exercised = Contracts.payoff contract market.Spot, { Risk.Zero with Delta = contract.Sign }
@@ -121,19 +129,41 @@ let private greeks
         // The differences straddle the boundary, or may do, so either side's Greeks may be the true ones.
         (if price <= now then exercised else risk),
         errors.Plus(risk.Distance exercised).Plus
-            { Risk.Zero with Gamma = min jump (10.0 * (abs risk.Gamma + errors.Gamma)) }
+            { Risk.Zero with Gamma = min jump (10.0 * (abs risk.Gamma + (if price > now then errors.Gamma else 0.0))) }
     else
         risk, errors
 
-/// The price, and if wanted the Greeks with their errors.
+/// What no arbitrage leaves of a price's interval. Exercise gains no more than the carry on the strike and the share,
+/// unless memory or a dividend's drop is foreseen.
+let private withinBounds (claim: Claim) (european: Estimate option) (price: float, error: float) : float * float =
+    let contract, market = claim.Terms, claim.Rates
+
+    let carry (length: float, held: Coefficients) =
+        length * (max 0.0 (-contract.Sign * held.Rate.Value) * contract.Strike + max 0.0 (contract.Sign * held.Yield.Value) * market.Spot)
+
+    let spans = (Claims.timeline claim (TradeDates [||])).Spans
+    // Negative rates and yields make what is paid later worth more.
+    let growth = exp (spans |> Array.sumBy (fun (length, held) -> length * max 0.0 -(min held.Rate.Value held.Yield.Value)))
+
+    let least, most =
+        match european with
+        | Some held when Gaussian.isMarkov claim.Parameters ->
+            (if Contracts.hasBarrier contract then 0.0 else held.Price - held.Error),
+            held.Price + held.Error + growth * (Array.sumBy carry spans + contract.Rebate)
+        | Some held when not (Contracts.hasBarrier contract) -> held.Price - held.Error, infinity
+        | _ -> 0.0, infinity
+
+    let bounded = clamp least most price
+    bounded, min error (max (bounded - least) (most - bounded))
+
+/// The price, and the means to find its Greeks with their errors.
 let price
     (control: Control)
     (seed: uint64)
     (paths: int64 option)
-    (wantsGreeks: bool)
     (allowed: float -> float)
     (claim: Claim)
-    : Outcome =
+    : Estimate * (GreeksEffort -> Risk * Risk) =
     let coarse, quiet = coarseCells claim allowed, { control with Report = Controls.serial.Report }
     let fine = if claim.Parameters.HasVariance then coarse |> Array.map ((*) StepMesh.Ratio) else coarse
 
@@ -186,10 +216,6 @@ let price
              |> Array.map (estimator false itself (known |> Option.map (fun some -> [| some.Price |]))))
             target
 
-    let price, error = between claim lower half
+    let price, error = between claim lower half |> withinBounds claim known
     let estimate = Estimates.judged Engine.Simulation (allowed price) price error
-
-    if wantsGreeks then
-        Outcomes.withGreeks estimate (greeks quiet seed paths strategies slack estimate.Price)
-    else
-        Outcomes.priceOnly estimate
+    estimate, greeks quiet seed paths strategies (2.0 * half, slack) estimate.Price

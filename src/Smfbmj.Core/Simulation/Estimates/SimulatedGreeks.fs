@@ -92,9 +92,7 @@ let private offTheLattice (claim: Claim) : Claim =
 let private estimators (claim: Claim) (inputs: Input[]) : Estimator[] =
     let contract, estimator = claim.Terms, estimator claim inputs
 
-    if claim.Parameters.Dynamics.IsFractional then
-        Require.refuse "Greeks of the fractional dynamics come from the grid or the transform, not from simulation."
-    elif not (Claims.isConditioned claim) then
+    if not (Claims.isConditioned claim) then
         [| estimator (FixingSlopes.differentiable claim) |]
     elif not (Contracts.hasContinuousBarrier contract) then
         [| estimator (knockOut claim (Claims.watchedDates claim) [ 1.0, 1, (fun _ -> Dual.Zero) ]) |]
@@ -114,6 +112,7 @@ let private gammaOfValues
     (control: Control)
     (seed: uint64)
     (paths: int64 option)
+    (work: float)
     (claim: Claim)
     : (float * float) option =
     let contract, spot, grids = claim.Terms, claim.Rates.Spot, NestedGrids claim
@@ -155,16 +154,17 @@ let private gammaOfValues
         None
     else
         let levels = [| level 1; level 2 |]
-        let count = defaultArg paths (int64 (0.7 * MostWork / Array.sumBy _.Cost levels))
+        let count = defaultArg paths (int64 (0.7 * work / Array.sumBy _.Cost levels))
         let total = MonteCarlo.total levels (MonteCarlo.range control (seed + 1UL) count (0L, count) levels) 0
         Some(total.Value, total.Noise + total.Bias + 0.2 * square (step / stretch) * abs total.Value)
 
 /// The Greeks and their errors, on exactly `paths` paths or on what the work limit allows of at least that many.
-let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (claim: Claim) : Risk * Risk =
+let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (effort: GreeksEffort) (claim: Claim) : Risk * Risk =
     let inputs = Trades.inputs claim.Parameters claim.Rates
     let estimators = estimators (offTheLattice claim) inputs
-    let affordable = int64 (MostWork / float estimators.Length / Array.sumBy _.Cost estimators)
-    let paths = if exactly then paths else max 512L (min (max paths 400_000L) affordable)
+    let work = effort.Work * MostWork
+    let affordable = int64 (work / float estimators.Length / Array.sumBy _.Cost estimators)
+    let paths = if exactly then paths else max 512L (min (int64 (effort.Work * (if effort.HedgesOnly then 4.0 else 1.0) * float (max paths 400_000L))) affordable)
     let tallies = MonteCarlo.range control seed paths (0L, paths) estimators
     let totals = Array.init estimators[0].Outputs (MonteCarlo.total estimators tallies)
     let contract, bending = claim.Terms, square (Claims.spotStep claim / Claims.spotStretch claim)
@@ -186,7 +186,7 @@ let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (claim:
         let grids = NestedGrids claim
 
         let gamma, error =
-            gammaOfValues control seed (if exactly then Some paths else None) claim
+            gammaOfValues control seed (if exactly then Some paths else None) work claim
             |> Option.defaultValue (risk.Gamma, errors.Gamma)
 
         { risk with Gamma = gamma },

@@ -11,6 +11,17 @@ let BlockSize = 512
 [<Literal>]
 let private FinestLevel = 3
 
+/// Paths times their cost in a first run for the Greeks: a few seconds.
+[<Literal>]
+let private GreeksWork = 7e8
+
+/// Beyond these the differences' own truncation outweighs the noise of most Greeks.
+[<Literal>]
+let private MostGreekPaths = 2e5
+
+[<Literal>]
+let private MostHedgePaths = 1e6
+
 /// The bias left on the finer level is this share of the levels' difference, give or take the doubt.
 type Rate = { Share: float; Doubt: float }
 
@@ -137,17 +148,18 @@ let onTwoLevels
             (totalOf target.Rate pair[0].Controls (MonteCarlo.range control seed count (0L, count) pair) 0)
     | None -> refine 0 control seed (fun level _ -> pair[-level]) [| target |] |> Array.head
 
-/// Greeks and their errors, on exactly `paths` paths or on what `work` allows. The estimators' outputs are the
+/// Greeks and their errors, on exactly `paths` paths or on what the effort allows. The estimators' outputs are the
 /// differences of each row in turn, and a row is its stencils, its rate, its price and what that may be off by.
 let greeks
     (control: Control)
     (seed: uint64)
     (paths: int64 option)
-    (work: float)
+    (effort: GreeksEffort)
     (pair: Estimator[])
     (rows: (GreekStencils * Rate * float * float)[])
     : (Risk * Risk)[] =
-    let count = defaultArg paths (int64 (clamp 2048.0 200_000.0 (work / (pair[0].Cost + pair[1].Cost))))
+    let most = if effort.HedgesOnly then MostHedgePaths else MostGreekPaths
+    let count = defaultArg paths (int64 (effort.Work * clamp 2048.0 most (GreeksWork / (pair[0].Cost + pair[1].Cost))))
     let tallies, outputs = MonteCarlo.range control seed count (0L, count) pair, pair[0].Outputs / rows.Length
 
     rows

@@ -3,10 +3,6 @@ module internal Smfbmj.Core.SteppedClaims
 
 open System.Numerics
 
-/// Paths times their cost, for the Greeks.
-[<Literal>]
-let private GreeksWork = 7e8
-
 /// Under `Markov` the variance of a rough memory comes so early that only a bridge can watch a barrier through it.
 let applies (claim: Claim) : bool =
     let contract, model = claim.Terms, claim.Parameters
@@ -90,16 +86,17 @@ let greeks
     (control: Control)
     (seed: uint64)
     (paths: int64 option)
+    (effort: GreeksEffort)
     (claims: Claim[])
     (prices: float[])
     : (Risk * Risk)[] =
-    let stencils, rows = Array.map GreekStencils claims, rowsOf claims
+    let stencils, rows = claims |> Array.map (fun claim -> GreekStencils(claim, effort)), rowsOf claims
 
     let request (row: SteppedRow) (own: GreekStencils) : SharedPaths.Request =
         { Row = row; Wanted = own.Differences; Means = row.Means(own.Exact, AllGreeks) }
 
     Array.mapi (fun i own -> own, rate claims[i], prices[i], 0.0) stencils
-    |> StepBias.greeks control seed paths GreeksWork (levels (Array.map2 request rows stencils))
+    |> StepBias.greeks control seed paths effort (levels (Array.map2 request rows stencils))
     |> Array.map2 (fun (row: SteppedRow) (risk, errors: Risk) -> risk, errors.Plus row.GreekSlack) rows
 
 /// A caller's payoff on the prices at the times.

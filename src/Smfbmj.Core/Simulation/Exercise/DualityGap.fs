@@ -114,11 +114,13 @@ module internal DualityGap =
         for step in 0 .. walker.Law.Steps.Length - 1 do
             cancellation.ThrowIfCancellationRequested()
             let exercised = holder.Decide(step, state.Packs, live)
+            // As Broadie and Cao show, the bound needs no look where waiting is certainly better.
+            let candidates = live &&& holder.Candidates(step, state.Packs)
 
             for lane in 0 .. Lanes - 1 do
                 let offer, behind = state.Doubles[Walk.Offer * Lanes + lane], gaps[lane] - forgone[lane]
 
-                if offer > 0.0 && live &&& (1 <<< lane) <> 0 then
+                if candidates &&& (1 <<< lane) <> 0 then
                     branches.Clear()
                     branches.Add(&inner, state, lane, step, 32)
 

@@ -5,9 +5,9 @@ open System.Runtime.InteropServices
 open System.Runtime.Intrinsics
 
 /// What to do before one step. Paths fall into bins by their moneyness, and each bin has its own regression: of the
-/// value of going on, and of the hedges that follow it best.
+/// value of going on, and of the hedges that follow it best. There is no exercise until the price is past the boundary.
 [<NoEquality; NoComparison>]
-type internal Rule = { Edges: float[]; Coefficients: float[][] }
+type internal Rule = { Edges: float[]; Coefficients: float[][]; Boundary: float }
 
 module internal Rules =
     /// The hedges, and the share's gain times the moneyness.
@@ -59,8 +59,13 @@ type internal Holder(law: ExerciseLaw, guide: ExerciseLaw, rules: Rule[]) =
 
     member _.Walker: Walker = walker
 
+    /// The lanes in which exercise before a step pays something, and may be right.
+    member _.Candidates(index: int, state: Span<Pack>) : int =
+        let short = (splat rules[index].Boundary - state[Walk.Price]) * law.Claim.Terms.Sign
+        int (Vector512.ExtractMostSignificantBits(short &&& (Pack.Zero - state[Walk.Offer])))
+
     /// Before a step, sets the hedges, and returns those of the lanes in `live` that exercise.
-    member _.Decide(index: int, state: Span<Pack>, live: int) : int =
+    member this.Decide(index: int, state: Span<Pack>, live: int) : int =
         walker.Look(guide, index, state)
         findBins rules[index].Edges
         let cells = MemoryMarshal.Cast<Pack, float> state
@@ -74,7 +79,7 @@ type internal Holder(law: ExerciseLaw, guide: ExerciseLaw, rules: Rule[]) =
             cells[at + 2 * Lanes] <- fitted[2]
             cells[at + 3 * Lanes] <- fitted[3]
 
-        let mutable lanes = live &&& int (Vector512.ExtractMostSignificantBits(Pack.Zero - state[Walk.Offer]))
+        let mutable lanes = live &&& this.Candidates(index, state)
         let mutable exercised = 0
         let rebase = if index = 0 then 1.0 else guide.Steps[index - 1].Bond / law.Steps[index - 1].Bond
 

@@ -8,6 +8,11 @@ open System
 [<Literal>]
 let private FewestPaths = 400
 
+/// Each hedge is held back as if so many more paths, with that hedge's usual gain, had shown no effect. A bin may see
+/// few jumps, or only a variance near 0, and would otherwise hold amounts that blow up on the next path that moves.
+[<Literal>]
+let private PriorPaths = 5.0
+
 /// Before each step and for each path: the clues, the offer, then the step's gains and its ending.
 /// Single precision halves the memory, and only the rule's quality depends on it.
 type private Record = { Clues: int; Width: int; Steps: float32[][] }
@@ -74,20 +79,19 @@ let private edgesOf (paths: int) (moneyness: int -> float) : float[] =
     |> List.toArray
 
 /// Least squares from the products of the terms with each other and, in the last column, with the cash flow.
-/// A bin sees few jumps, so their hedge is held back as if `leapPrior` more had shown no effect.
 /// A slight ridge leaves the later clues out where the earlier ones say as much.
-let private solve (products: float[][]) (leapPrior: float) : float[] =
+let private solve (products: float[][]) (priors: float[]) : float[] =
     let size = products.Length
 
     let entry (i: int) (j: int) =
         if i <> j then products[i][j]
-        elif i = 3 then products[i][i] + leapPrior
+        elif i < priors.Length then products[i][i] + priors[i]
         else products[i][i] * (if i >= Rules.HedgeTerms + 4 then 1.0 + 1e-7 else 1.0 + 1e-12)
 
     Cholesky(size, entry).Solve(Array.init size (fun i -> products[i][size]))
 
 /// Fits one step's rule, and takes the paths' cash flows back over that step.
-let private fitStep (data: Record) (leapPrior: float) (rows: float32[]) (flows: float[]) : Rule =
+let private fitStep (data: Record) (priors: float[]) (contract: Contract) (boundary: float) (rows: float32[]) (flows: float[]) : Rule =
     let clues, width, size = data.Clues, data.Width, Rules.HedgeTerms + Rules.valueTerms data.Clues
     let edges, terms = edgesOf flows.Length (fun path -> float rows[path * width]), Vectors.create (size + 1)
     let products = Array.init (edges.Length + 1) (fun _ -> Array.init size (fun _ -> Vectors.create (size + 1)))
@@ -110,7 +114,7 @@ let private fitStep (data: Record) (leapPrior: float) (rows: float32[]) (flows: 
         for i in 0 .. size - 1 do
             Vectors.addTo terms[i] terms own[i]
 
-    let fitted = products |> Array.map (fun own -> solve own leapPrior)
+    let fitted = products |> Array.map (fun own -> solve own priors)
 
     for path in 0 .. flows.Length - 1 do
         let offer, own = float rows[path * width + clues], fitted[termsOf path]
@@ -122,19 +126,32 @@ let private fitStep (data: Record) (leapPrior: float) (rows: float32[]) (flows: 
             else
                 worth <- worth + own[k] * terms[k]
 
-        flows[path] <- if offer > 0.0 && offer > worth then offer else flows[path] - hedged
+        let isPast = contract.Sign * (float rows[path * width + 1] * contract.Strike - boundary) > 0.0
+        flows[path] <- if isPast && offer > 0.0 && offer > worth then offer else flows[path] - hedged
 
-    { Edges = edges; Coefficients = fitted }
+    { Edges = edges; Coefficients = fitted; Boundary = boundary }
 
 /// One rule for each step, from about so many paths.
 let rules (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw) : Rule[] =
     let paths, claim = padded paths, law.Claim
     let data, flows = record control seed paths law, Array.zeroCreate<float> paths
-    let leapPrior = 5.0 * square claim.Rates.Spot * Jumps.meanSquare claim.Parameters.Law
+    let boundaries = ContinuationRegion.boundaries law
 
-    data.Steps
+    // Over a few steps from all the option's life, as the paths of one step may all lie still.
+    let meanSquare (hedge: int) =
+        data.Steps
+        |> Array.splitInto 8
+        |> Array.map Array.head
+        |> Array.averageBy (fun rows ->
+            Seq.init paths (fun path -> square (float rows[path * data.Width + data.Clues + 1 + hedge])) |> Seq.average)
+
+    let ofShare = meanSquare 0
+    let ofJump = square claim.Rates.Spot * Jumps.meanSquare claim.Parameters.Law
+    let priors = [| ofShare; meanSquare 1; meanSquare 2; ofJump; ofShare |] |> Array.map ((*) PriorPaths)
+
+    Array.zip data.Steps boundaries
     |> Array.rev
-    |> Array.map (fun rows ->
+    |> Array.map (fun (rows, boundary) ->
         control.Cancellation.ThrowIfCancellationRequested()
-        fitStep data leapPrior rows flows)
+        fitStep data priors claim.Terms boundary rows flows)
     |> Array.rev

@@ -8,20 +8,9 @@ type internal Difference = (float * Scenario) list
 
 /// Greeks as differences of second order, on common random numbers.
 [<Sealed>]
-type internal GreekStencils(claim: Claim) =
+type internal GreekStencils(claim: Claim, effort: GreeksEffort) =
     let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
-    let inputs = Trades.inputs model claim.Rates
-
-    // Each moved input holds paths of its own in memory.
-    do
-        if
-            float inputs.Length
-            * float ((Contracts.dates contract).Length + (Contracts.earlyDates contract).Length + 64)
-                >
-                5e5
-        then
-            Require.refuse "Greeks by differences allow 500,000 dates times inputs; give fewer dates, or fewer points."
-
+    let inputs = if effort.HedgesOnly then [| Input.Sigma0 |] else Trades.inputs model claim.Rates
     let bumps = inputs |> Array.map (Bumps.find claim)
 
     /// Narrower near a barrier. One that is watched on dates is as smooth as the first of them makes it.
@@ -34,7 +23,7 @@ type internal GreekStencils(claim: Claim) =
             | None -> 1e-9
 
         let felt = if contract.Underlying.IsMeanPrice then 0.08 else 0.12
-        min (felt * Bumps.deviation model contract.Maturity) (max smooth (0.4 * room))
+        min (effort.Widening * felt * Bumps.deviation model contract.Maturity) (max smooth (0.4 * room))
 
     let at (multiple: float) = { Shift = None; Multiple = multiple }
 
@@ -64,7 +53,14 @@ type internal GreekStencils(claim: Claim) =
                         if steps = 0.0 then scenario else { scenario with Shift = Some(input, steps * size) }
             ]
 
-    let bySigma0 = bumps[int Input.Sigma0]
+    let bySigma0 = bumps[Array.findIndex ((=) Input.Sigma0) inputs]
+
+    /// Each moved input holds paths of its own in memory.
+    static member RequireWithinLimit(claim: Claim) : unit =
+        let dates = (Contracts.dates claim.Terms).Length + (Contracts.earlyDates claim.Terms).Length
+
+        if float (Trades.inputs claim.Parameters claim.Rates).Length * float (dates + 64) > 5e5 then
+            Require.refuse "Greeks by differences allow 500,000 dates times inputs; give fewer dates, or fewer points."
 
     member _.Claim: Claim = claim
 
