@@ -6,7 +6,13 @@ namespace Smfbmj.Oracles;
 /// Heston's closed-form characteristic function, inverted along a ray in the complex plane, after Andersen and Lake.
 /// The ray damps the oscillation, so it converges at a correlation of ±1 too. It shares nothing with the library.
 /// </summary>
-internal sealed record HestonFormula(double Initial, double Mean, double Reversion, double Volatility, double Correlation)
+internal sealed record HestonFormula(
+    double Initial,
+    double Mean,
+    double Reversion,
+    double Volatility,
+    double Correlation
+)
 {
     /// <summary>Of the trapezoid rule in log u. The integrand is analytic within the ray's angle, which leaves e^−80.</summary>
     private const double Step = 0.02;
@@ -48,7 +54,9 @@ internal sealed record HestonFormula(double Initial, double Mean, double Reversi
     {
         var (kappa, nu, rho) = (Reversion, Volatility, Correlation);
         Complex beta = kappa - (rho * nu * w),
-            root = Complex.Sqrt((kappa * kappa) + (nu * (nu - (2 * kappa * rho)) * w) + (nu * nu * ((rho * rho) - 1) * w * w));
+            root = Complex.Sqrt(
+                (kappa * kappa) + (nu * (nu - (2 * kappa * rho)) * w) + (nu * nu * ((rho * rho) - 1) * w * w)
+            );
         Complex z = root * maturity,
             decayed = z.Magnitude < 1e-3 ? z * (1 - (z / 2 * (1 - (z / 3 * (1 - (z / 4)))))) : 1 - Complex.Exp(-z);
         Complex ratio = 1 + ((beta - root) * decayed / (2 * root));

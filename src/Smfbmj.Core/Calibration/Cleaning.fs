@@ -100,9 +100,12 @@ let clean (control: Control) (filter: Filter) (chain: RawChain) : CleanChain =
     // An option in the money is all that an expiry with only calls, or only puts, has at its strike.
     let sides = chain.Quotes |> Seq.filter _.IsTwoSided |> Seq.map (fun quote -> quote.Expiry, quote.Side) |> Set
 
-    let hasOtherType (quote: RawQuote) = sides.Contains(quote.Expiry, -quote.Side)
+    let hasOtherType (quote: RawQuote) =
+        sides.Contains(quote.Expiry, -quote.Side)
 
-    let listed = chain.Quotes |> Array.map (fun quote -> screen filter chain.AsGiven hasOtherType spot (termOf quote) quote)
+    let listed =
+        chain.Quotes
+        |> Array.map (fun quote -> screen filter chain.AsGiven hasOtherType spot (termOf quote) quote)
 
     let screened =
         if reading.Style.IsAmericanStyle then

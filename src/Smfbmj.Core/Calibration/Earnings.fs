@@ -58,7 +58,10 @@ let addTo (events: Event[]) (template: Model) (model: Model) : Model =
     let breaks = template.Sigma0.Breaks
 
     let level (i: int) =
-        let added = ofLevel events breaks i |> Option.fold (fun _ event -> event.Variance / (event.Until - event.From)) 0.0
+        let added =
+            ofLevel events breaks i
+            |> Option.fold (fun _ event -> event.Variance / (event.Until - event.From)) 0.0
+
         sqrt (square model.Sigma0.Today + added)
 
     if model.Sigma0.Breaks.Length > 0 || events.Length = 0 then

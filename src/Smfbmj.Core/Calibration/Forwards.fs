@@ -113,8 +113,13 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
     if not chain.AsGiven then
         Plausibility.requireOneUnit (slopes |> Array.map (fun (years, (slope, _)) -> years, slope))
 
-    let rates = RateChoice.choose chain false slices (slopes |> Array.choose (fun (years, slope) -> Parity.rate years slope))
-    let european = slices |> Array.choose (observe chain rates.Zero (fun slice discount -> Parity.forward discount slice))
+    let rates =
+        RateChoice.choose chain false slices (slopes |> Array.choose (fun (years, slope) -> Parity.rate years slope))
+
+    let european =
+        slices
+        |> Array.choose (observe chain rates.Zero (fun slice discount -> Parity.forward discount slice))
+
     let spot = spotOf chain european
 
     let style =
@@ -154,7 +159,13 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
         }
     else
         Option.iter Require.refuse rates.Refusal
-        { Observed = european; Price = spot; Style = style; Remarks = rates.Warnings @ staleSpot chain spot }
+
+        {
+            Observed = european
+            Price = spot
+            Style = style
+            Remarks = rates.Warnings @ staleSpot chain spot
+        }
 
 /// The forwards that are as smooth as their margins allow, apart from the drops of known dividends.
 let smooth (spot: float) (cash: CashDividends) (observed: Observed[]) : Term[] =

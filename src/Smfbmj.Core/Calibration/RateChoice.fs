@@ -51,8 +51,10 @@ let private byGrowth (chain: RawChain) (slices: Slice[]) : float option =
             for spot in Option.orElse chain.HeaderSpot chain.KnownSpot |> Option.toList do
                 0.0, spot
             for slice in slices do
-                if slice.StatedForward > 0.0 then slice.Years, slice.StatedForward
-                elif slice.Pairs.Length > 0 then slice.Years, slice.Pairs[0].Strike + slice.Pairs[0].Gap
+                if slice.StatedForward > 0.0 then
+                    slice.Years, slice.StatedForward
+                elif slice.Pairs.Length > 0 then
+                    slice.Years, slice.Pairs[0].Strike + slice.Pairs[0].Gap
         |]
 
     match Array.tryHead points, Array.tryLast points with
@@ -72,7 +74,11 @@ let private withoutQuoted (chain: RawChain) (slices: Slice[]) (parity: Parity) :
     match byGrowth chain slices with
     | _ when parity.Error <= PoorRate -> using parity.Curve []
     | _ when parity.Error <= UselessRate ->
-        using parity.Curve [ $"The rate is poorly determined by these quotes, as {describe parity}; {ask} if you know it." ]
+        using
+            parity.Curve
+            [
+                say $"The rate is poorly determined by these quotes, as {describe parity}; {ask} if you know it."
+            ]
     | Some growth ->
         using
             (fun _ -> growth)
@@ -83,11 +89,19 @@ let private withoutQuoted (chain: RawChain) (slices: Slice[]) (parity: Parity) :
     | None ->
         refused
             (fun _ -> 0.0)
-            $"Put-call parity gives the rate only as {describe parity}, which is too noisy to build a curve on; {ask}."
+            (say
+                $"Put-call parity gives the rate only as {describe parity}, which is too noisy to build a curve on; {ask}.")
 
 /// The file's rates stand unless parity clearly shows others. Parity also says whether they are in percent.
-let private withQuoted (chain: RawChain) (american: bool) (quoted: float -> float) (slices: Slice[]) (parity: Parity option) : Choice =
+let private withQuoted
+    (chain: RawChain)
+    (american: bool)
+    (quoted: float -> float)
+    (slices: Slice[])
+    (parity: Parity option)
+    : Choice =
     let readings = quoted :: (if chain.QuotedMayBePercent then [ quoted >> (*) 0.01 ] else [])
+
     let ambiguous (at: float) =
         refused
             quoted
@@ -97,11 +111,14 @@ let private withQuoted (chain: RawChain) (american: bool) (quoted: float -> floa
     match parity with
     | None -> if readings.Length = 1 then using quoted [] else ambiguous 1.0
     | Some parity ->
-        let distance (reading: float -> float) = abs (reading parity.Surest - parity.Curve parity.Surest)
+        let distance (reading: float -> float) =
+            abs (reading parity.Surest - parity.Curve parity.Surest)
+
         let allowed = 3.0 * parity.Error + (if american then ClearDifference else 0.0)
 
         match readings |> List.sortBy distance with
-        | [ _; other ] when distance other <= 3.0 * parity.Error || parity.Error > UselessRate -> ambiguous parity.Surest
+        | [ _; other ] when distance other <= 3.0 * parity.Error || parity.Error > UselessRate ->
+            ambiguous parity.Surest
         | nearest :: _ when distance nearest <= allowed || parity.Error > UselessRate -> using nearest []
         | nearest :: _ when distance nearest > ClearDifference ->
             using
@@ -122,6 +139,11 @@ let choose (chain: RawChain) (american: bool) (slices: Slice[]) (estimates: Rate
         | None, None, None ->
             using
                 (fun _ -> 0.0)
-                [ "Nothing gives the interest rate, so it is assumed to be 0; give the rate (--rate) if you know it." ]
+                [
+                    "Nothing gives the interest rate, so it is assumed to be 0; give the rate (--rate) if you know it."
+                ]
 
-    if slices |> Array.forall (fun slice -> slice.StatedDiscount > 0.0) then using choice.Zero [] else choice
+    if slices |> Array.forall (fun slice -> slice.StatedDiscount > 0.0) then
+        using choice.Zero []
+    else
+        choice

@@ -18,7 +18,11 @@ let private breaks (events: Earnings.Event[]) (quotes: CleanQuote[]) : float[] =
 
     let tenors = if expiries.Length <= 10 then expiries else Array.init 10 nearest
     let kept = Array.foldBack apart tenors [ Array.last expiries ] |> List.toArray
-    let around = events |> Array.collect (fun event -> [| event.From; event.Until |]) |> Array.filter (fun t -> t > 0.0)
+
+    let around =
+        events
+        |> Array.collect (fun event -> [| event.From; event.Until |])
+        |> Array.filter (fun t -> t > 0.0)
     // The last level holds for ever.
     Array.append kept[.. kept.Length - 2] around |> Array.distinct |> Array.sort
 
@@ -44,7 +48,10 @@ let withSteps (quotes: CleanQuote[]) (request: Fit.Request) : Fit.Request =
 
     // A day's move makes a volatility far above the usual bound, though not above one that the caller set.
     let highest (unknown: Unknown) (usual: float) =
-        let isEvent = Parameters.input unknown.Of = Input.Sigma0 && (Earnings.ofLevel events template.Sigma0.Breaks unknown.Level).IsSome
+        let isEvent =
+            Parameters.input unknown.Of = Input.Sigma0
+            && (Earnings.ofLevel events template.Sigma0.Breaks unknown.Level).IsSome
+
         if isEvent && usual = unknown.Of.Usual.Most then unknown.Of.Widest.Most else usual
 
     { request with
@@ -122,7 +129,8 @@ let run (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.R
     /// The penalties follow the best start's misfit.
     let stage (progress: float) (wanted: Fit.Request) (some: CleanQuote[]) (limits: float * int) (starts: Model[]) =
         let points, plain =
-            starts |> Array.map (Earnings.addTo events wanted.Template >> Unknowns.values wanted.Template), Fit.objective { wanted with Penalties = [||] } some 1e-5
+            starts |> Array.map (Earnings.addTo events wanted.Template >> Unknowns.values wanted.Template),
+            Fit.objective { wanted with Penalties = [||] } some 1e-5
 
         let misfit = points |> Array.map (fun x -> plain.Cost(wanted.Bounds.Repair(plain, x))) |> Array.min |> sqrt
 
@@ -160,8 +168,7 @@ let run (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.R
                         (Fit.run { control with Report = Controls.serial.Report } flat few).Point
                 |]
 
-        let settled =
-            stage 0.15 flat few (1e-3, 20) (Array.truncate 4 (Array.rev starts)) |> best 2
+        let settled = stage 0.15 flat few (1e-3, 20) (Array.truncate 4 (Array.rev starts)) |> best 2
 
         let some, more = Fit.sample 320 12 quotes, Fit.sample 800 20 quotes
 

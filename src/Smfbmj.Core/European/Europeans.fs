@@ -14,7 +14,13 @@ type internal Europeans() =
         Estimates.judged engine (tolerance * Contracts.scale trade.Contract trade.Market.Spot price) price error
 
     let fit (tolerance: float) (depth: Depth) (cutoff: float) (trade: Trade) =
-        transform.Value.Fit(trade.Contract.Digital, Transform.Band(trade.Contract, trade.Market.Spot), tolerance, depth, cutoff)
+        transform.Value.Fit(
+            trade.Contract.Digital,
+            Transform.Band(trade.Contract, trade.Market.Spot),
+            tolerance,
+            depth,
+            cutoff
+        )
 
     /// A lane's price, once the transform has integrated for it.
     let estimateOf (tolerance: float) (lane: int) (trade: Trade) =
@@ -34,16 +40,27 @@ type internal Europeans() =
             transform.Value.Place(0, trade.Contract, trade.Market.Spot)
             transform.Value.Integrate()
             let estimate = estimateOf tolerance 0 trade
-            let risk = if depth.IsPriceOnly then Risk.Zero else transform.Value.Risk(0, trade.Contract, trade.Market.Spot)
+
+            let risk =
+                if depth.IsPriceOnly then Risk.Zero else transform.Value.Risk(0, trade.Contract, trade.Market.Spot)
+
             estimate, risk
 
         let (shorter, earlier), (estimate, risk) = within radians, within (2.0 * radians)
         let error = estimate.Error + abs (estimate.Price - shorter.Price)
 
         {
-            Estimate = if isNull estimate.Doubt then judge Engine.Transform tolerance trade estimate.Price error else { estimate with Error = error }
+            Estimate =
+                if isNull estimate.Doubt then
+                    judge Engine.Transform tolerance trade estimate.Price error
+                else
+                    { estimate with Error = error }
             Risk = risk
-            Errors = if depth.IsAllGreeks then transform.Value.Errors(0, trade, error, risk).Plus(risk.Distance earlier) else Risk.Zero
+            Errors =
+                if depth.IsAllGreeks then
+                    transform.Value.Errors(0, trade, error, risk).Plus(risk.Distance earlier)
+                else
+                    Risk.Zero
         }
 
     /// The engine that `Auto` stands for.
@@ -130,7 +147,9 @@ type internal Europeans() =
                     let trade = &trades[index]
                     estimates[index] <- estimateOf tolerance lane trade
 
-                    if lead.Model.HasVariance && tolerance <= Transform.Checked && not (isNull estimates[index].Doubt) then
+                    if
+                        lead.Model.HasVariance && tolerance <= Transform.Checked && not (isNull estimates[index].Doubt)
+                    then
                         unconverged <- (index, transform.Oscillation lane) :: unconverged
 
                     if not depth.IsPriceOnly then
@@ -146,8 +165,12 @@ type internal Europeans() =
                 |> Seq.tryFind (_.Estimate.Doubt >> isNull)
                 |> Option.iter (fun outcome ->
                     estimates[index] <- outcome.Estimate
-                    if not depth.IsPriceOnly then risks[index] <- outcome.Risk
-                    if depth.IsAllGreeks then errors[index] <- outcome.Errors)
+
+                    if not depth.IsPriceOnly then
+                        risks[index] <- outcome.Risk
+
+                    if depth.IsAllGreeks then
+                        errors[index] <- outcome.Errors)
 
     member this.One(trade: Trade, depth: Depth, engine: Engine, tolerance: float) : Outcome =
         let estimates, risks, errors = Array.zeroCreate 1, [| Risk.Zero |], [| Risk.Zero |]

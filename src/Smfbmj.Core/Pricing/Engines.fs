@@ -56,7 +56,13 @@ module internal Engines =
         elif not trade.Contract.Exercise.IsAtExpiry then
             { outcome with Estimate = Estimates.doubted Simulations.MarkovHurst outcome.Estimate }
         else
-            let sampled = Simulations.pathwiseGreeks settings (defaultArg settings.Paths 1_000_000L) knockOut GreekRefinement.first
+            let sampled =
+                Simulations.pathwiseGreeks
+                    settings
+                    (defaultArg settings.Paths 1_000_000L)
+                    knockOut
+                    GreekRefinement.first
+
             Outcomes.borrow (Outcomes.withGreeks outcome.Estimate sampled) outcome Input.Hurst
 
     let private onGrid (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =

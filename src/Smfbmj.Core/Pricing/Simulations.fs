@@ -44,9 +44,13 @@ let private conclude
     (run: GreeksEffort -> int[] -> (Risk * Risk)[])
     (estimates: Estimate[])
     : Outcome[] =
-    let final (row: int) (outcome: Outcome) = knockOuts[row].Trade, knockOuts[row].Restore outcome
+    let final (row: int) (outcome: Outcome) =
+        knockOuts[row].Trade, knockOuts[row].Restore outcome
 
-    if greeks then GreekRefinement.refine settings.Paths.IsSome final run estimates else Array.map Outcomes.priceOnly estimates
+    if greeks then
+        GreekRefinement.refine settings.Paths.IsSome final run estimates
+    else
+        Array.map Outcomes.priceOnly estimates
 
 /// Equal for simulated trades that can ride on the same paths. None for one that has paths of its own.
 let pathsKey (trade: Trade) : (Model * Market * float * bool * float[]) option =
@@ -65,7 +69,10 @@ let takesDifferences (trade: Trade) : bool =
 /// Trades with one `pathsKey`.
 let together (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowed: (float -> float)[]) : Outcome[] =
     let claims = knockOuts |> Array.map _.Claim
-    if greeks then Array.iter requireGreeks claims
+
+    if greeks then
+        Array.iter requireGreeks claims
+
     let estimates = SteppedClaims.price settings.Control settings.Seed settings.Paths claims allowed
 
     let run (effort: GreeksEffort) (rows: int[]) =
@@ -76,10 +83,13 @@ let together (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowe
 
 let price (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
     let claim = knockOut.Claim
-    if greeks then requireGreeks claim
+
+    if greeks then
+        requireGreeks claim
 
     let alone (estimate: Estimate, run: GreeksEffort -> Risk * Risk) =
-        conclude settings greeks [| knockOut |] (fun effort _ -> [| run effort |]) [| estimate |] |> Array.head
+        conclude settings greeks [| knockOut |] (fun effort _ -> [| run effort |]) [| estimate |]
+        |> Array.head
 
     if not claim.Terms.Exercise.IsAtExpiry then
         // At H = ½ the process is Markov, and stays so as H is moved for its Greek.
@@ -90,7 +100,14 @@ let price (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: flo
                 claim.Parameters
 
         let outcome =
-            alone (EarlyExercise.price settings.Control settings.Seed settings.Paths allowed { claim with Parameters = model })
+            alone (
+                EarlyExercise.price
+                    settings.Control
+                    settings.Seed
+                    settings.Paths
+                    allowed
+                    { claim with Parameters = model }
+            )
 
         let isBorrowed = greeks && model.SigmaH > 0.0 && model.Dynamics <> claim.Parameters.Dynamics
 
@@ -124,15 +141,19 @@ let private LeastShareOfSize = 0.1
 
 /// The mean absolute value of a caller's discounted payoff.
 let private sizeOf (settings: Settings) (source: PathSource) (payoff: PathFunction) : float =
-    let quiet, paths = { settings.Control with Report = Controls.serial.Report }, min PilotPaths (defaultArg settings.Paths PilotPaths)
-    let absolute = PathSamplers.custom source.Law source.Workspace (PathFunction(fun prices -> abs (payoff.Invoke prices)))
-    let tallies = MonteCarlo.range quiet (settings.Seed + 1UL) paths (0L, paths) [| absolute |]
+    let quiet = { settings.Control with Report = Controls.serial.Report }
+
+    let absolute =
+        PathSamplers.custom source.Law source.Workspace (PathFunction(fun prices -> abs (payoff.Invoke prices)))
+
+    let tallies = MonteCarlo.range quiet (settings.Seed + 1UL) PilotPaths (0L, PilotPaths) [| absolute |]
     (Tally.measure 0 absolute.Controls tallies[0]).Mean
 
 /// A caller's own payoff. It may be in any unit, so its scale comes from its own size and not from the spot.
 let custom (settings: Settings) (source: PathSource) (payoff: PathFunction) : Estimate =
     let model, market = source.Model, source.Market
-    let least = LeastShareOfSize * sizeOf settings source payoff
+    // A run of a fixed size calls the payoff on no other path, so only its price sets the scale.
+    let least = if settings.Paths.IsSome then 0.0 else LeastShareOfSize * sizeOf settings source payoff
 
     let allowed (price: float) =
         defaultArg settings.Tolerance Selection.SimulationTolerance * max least (abs price)
@@ -148,6 +169,8 @@ let custom (settings: Settings) (source: PathSource) (payoff: PathFunction) : Es
             fst (simulate settings allowed { Levels = [| estimator |]; Stake = 0.0 })
 
     if estimate.Price = 0.0 && estimate.Error = 0.0 then
-        Estimates.doubted "The payoff was 0 on every path, so a rare one may have been missed; give more paths." estimate
+        Estimates.doubted
+            "The payoff was 0 on every path, so a rare one may have been missed; give more paths."
+            estimate
     else
         estimate

@@ -53,11 +53,13 @@ let error (pde: Pde) (finest: Mesh) (prices: float list) : float =
     let moves = prices |> List.truncate 4 |> List.pairwise |> List.map (fun (a, b) -> abs (a - b))
 
     // A drop that can take the price to 0 leaves a kink at its own amount, between the nodes.
-    let dropsToZero = pde.Timeline.Cash |> Array.exists (fun amount -> amount > pde.Contract.Strike * exp finest.Nodes[0])
+    let dropsToZero =
+        pde.Timeline.Cash |> Array.exists (fun amount -> amount > pde.Contract.Strike * exp finest.Nodes[0])
 
     match moves with
     | last :: before :: earlier :: _ when hasSmoothBoundary pde -> List.max [ 2.5 * last; 1.2 * before; 0.4 * earlier ]
-    | last :: before :: earlier :: _ when pde.Contract.American || dropsToZero -> 2.5 * max last (max (0.6 * before) (0.3 * earlier))
+    | last :: before :: earlier :: _ when pde.Contract.American || dropsToZero ->
+        2.5 * max last (max (0.6 * before) (0.3 * earlier))
     // A run this long has not been converging regularly, and a kink on an exercise date never quite does.
     | last :: before :: _ when prices.Length > 8 || not pde.Contract.Exercise.IsAtExpiry ->
         1.5 * max last (0.4 * before)

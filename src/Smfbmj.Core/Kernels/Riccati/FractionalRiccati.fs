@@ -24,8 +24,11 @@ let internal coefficients
     (correlation: float)
     (power: int -> Complex)
     : RiccatiCoefficients =
-    let linear (w: Complex) = correlation * volatility * w - reversion
-    let quadratic (w: Complex) = 0.25 * square volatility * w * (w - 1.0)
+    let linear (w: Complex) =
+        correlation * volatility * w - reversion
+
+    let quadratic (w: Complex) =
+        0.25 * square volatility * w * (w - 1.0)
 
     let larger (w: Complex) =
         let b, d = linear w, Heston.root reversion volatility correlation w
@@ -53,7 +56,9 @@ let internal solveWith
         let power (lane: int) =
             let w = some[min lane (some.Length - 1)] in if w * (w - 1.0) = Complex.Zero then Complex(0.5, 0.0) else w
 
-        let solution = solver.Solve(coefficients reversion volatility correlation power, Array.min times, Array.max times, false)
+        let solution =
+            solver.Solve(coefficients reversion volatility correlation power, Array.min times, Array.max times, false)
+
         let points = times |> Array.map (fun t -> solution.At t RiccatiInput.Value)
 
         if not solution.Converged then

@@ -6,7 +6,8 @@ open Smfbmj.Core.ComplexPacks
 
 /// f(g) = 1 + b g + e g² = (1 + p g) (1 + q g). The factors keep their digits beside a double root, which ρ = ±1 gives.
 [<NoEquality; NoComparison>]
-type internal RiccatiCoefficients = { Linear: ComplexPack; Quadratic: ComplexPack; First: ComplexPack; Second: ComplexPack }
+type internal RiccatiCoefficients =
+    { Linear: ComplexPack; Quadratic: ComplexPack; First: ComplexPack; Second: ComplexPack }
 
 /// Solves g = I^α (1 + b g + e g²) for eight pairs (b, e) at once, by collocation. Each panel is implicit, and Radau's
 /// nodes damp what they do not resolve, so stiffness costs only a few more panels near 0. `precision` is about the
@@ -75,7 +76,12 @@ type internal RiccatiSolver(panels: RadauPanels, alpha: float, precision: float)
 
             for k in 0 .. order - 1 do
                 let value = read g (first + k)
-                write f (first + k) (times (addProduct equation.First value (real 1.0)) (addProduct equation.Second value (real 1.0)))
+
+                write
+                    f
+                    (first + k)
+                    (times (addProduct equation.First value (real 1.0)) (addProduct equation.Second value (real 1.0)))
+
                 write right k (addScaled -1.0 value (read known k))
 
             accumulate table f n n scaled right

@@ -86,7 +86,13 @@ let private LossInGap = 0.25
 
 /// What a policy that is not the best leaves in the Greeks. One that exercises a share ε too much or too little loses
 /// ε² of the early-exercise premium, but moves the premium's derivatives by ε.
-let private policyBias (claim: Claim) (european: Outcome option) (dualityGap: float) (price: float) (risk: Risk) : Risk =
+let private policyBias
+    (claim: Claim)
+    (european: Outcome option)
+    (dualityGap: float)
+    (price: float)
+    (risk: Risk)
+    : Risk =
     let gap = LossInGap * dualityGap
 
     match european with
@@ -105,10 +111,14 @@ let private greeks
     : Risk * Risk =
     let claim = strategies[0].Law.Claim
     let stencils, held = GreekStencils(claim, effort), european AllGreeks claim
-    let estimators = strategies |> Array.map (estimator false stencils.Differences (held |> Option.map (_.Risk >> stencils.Exact)))
+
+    let estimators =
+        strategies
+        |> Array.map (estimator false stencils.Differences (held |> Option.map (_.Risk >> stencils.Exact)))
 
     let risk, sampled =
-        StepBias.greeks control seed paths effort estimators [| stencils, rateOf claim, price, slack |] |> Array.head
+        StepBias.greeks control seed paths effort estimators [| stencils, rateOf claim, price, slack |]
+        |> Array.head
 
     let errors = sampled.Plus(policyBias claim held gap price risk)
 
@@ -129,7 +139,9 @@ let private greeks
         // The differences straddle the boundary, or may do, so either side's Greeks may be the true ones.
         (if price <= now then exercised else risk),
         errors.Plus(risk.Distance exercised).Plus
-            { Risk.Zero with Gamma = min jump (10.0 * (abs risk.Gamma + (if price > now then errors.Gamma else 0.0))) }
+            { Risk.Zero with
+                Gamma = min jump (10.0 * (abs risk.Gamma + (if price > now then errors.Gamma else 0.0)))
+            }
     else
         risk, errors
 
@@ -139,11 +151,17 @@ let private withinBounds (claim: Claim) (european: Estimate option) (price: floa
     let contract, market = claim.Terms, claim.Rates
 
     let carry (length: float, held: Coefficients) =
-        length * (max 0.0 (-contract.Sign * held.Rate.Value) * contract.Strike + max 0.0 (contract.Sign * held.Yield.Value) * market.Spot)
+        length
+        * (max 0.0 (-contract.Sign * held.Rate.Value) * contract.Strike
+           + max 0.0 (contract.Sign * held.Yield.Value) * market.Spot)
 
     let spans = (Claims.timeline claim (TradeDates [||])).Spans
     // Negative rates and yields make what is paid later worth more.
-    let growth = exp (spans |> Array.sumBy (fun (length, held) -> length * max 0.0 -(min held.Rate.Value held.Yield.Value)))
+    let growth =
+        exp (
+            spans
+            |> Array.sumBy (fun (length, held) -> length * max 0.0 -(min held.Rate.Value held.Yield.Value))
+        )
 
     let least, most =
         match european with

@@ -159,12 +159,29 @@ let private gammaOfValues
         Some(total.Value, total.Noise + total.Bias + 0.2 * square (step / stretch) * abs total.Value)
 
 /// The Greeks and their errors, on exactly `paths` paths or on what the work limit allows of at least that many.
-let run (control: Control) (seed: uint64) (paths: int64) (exactly: bool) (effort: GreeksEffort) (claim: Claim) : Risk * Risk =
+let run
+    (control: Control)
+    (seed: uint64)
+    (paths: int64)
+    (exactly: bool)
+    (effort: GreeksEffort)
+    (claim: Claim)
+    : Risk * Risk =
     let inputs = Trades.inputs claim.Parameters claim.Rates
     let estimators = estimators (offTheLattice claim) inputs
     let work = effort.Work * MostWork
     let affordable = int64 (work / float estimators.Length / Array.sumBy _.Cost estimators)
-    let paths = if exactly then paths else max 512L (min (int64 (effort.Work * (if effort.HedgesOnly then 4.0 else 1.0) * float (max paths 400_000L))) affordable)
+
+    let paths =
+        if exactly then
+            paths
+        else
+            max
+                512L
+                (min
+                    (int64 (effort.Work * (if effort.HedgesOnly then 4.0 else 1.0) * float (max paths 400_000L)))
+                    affordable)
+
     let tallies = MonteCarlo.range control seed paths (0L, paths) estimators
     let totals = Array.init estimators[0].Outputs (MonteCarlo.total estimators tallies)
     let contract, bending = claim.Terms, square (Claims.spotStep claim / Claims.spotStretch claim)

@@ -19,8 +19,9 @@ let private GreeksWork = 7e8
 [<Literal>]
 let private MostGreekPaths = 2e5
 
+/// The hedges' Greeks alone take so few scenarios that this many cost about the same.
 [<Literal>]
-let private MostHedgePaths = 1e6
+let private MostHedgePaths = 8e5
 
 /// The bias left on the finer level is this share of the levels' difference, give or take the doubt.
 type Rate = { Share: float; Doubt: float }

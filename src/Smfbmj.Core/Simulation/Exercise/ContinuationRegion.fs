@@ -18,7 +18,9 @@ let boundaries (law: ExerciseLaw) : float[] =
     let sizes = Array.init JumpSizes (fun k -> exp (Jumps.quantile model.Law ((float k + 0.5) / float JumpSizes)))
 
     let boundary (period: ExerciseStep[]) (bond: float) =
-        let growth, jumps = period |> Array.fold (fun product step -> product * step.Growth) 1.0, period |> Array.sumBy _.Jumps
+        let growth, jumps =
+            period |> Array.fold (fun product step -> product * step.Growth) 1.0, period |> Array.sumBy _.Jumps
+
         let discount, compensator = (Array.last period).Bond / bond, exp (-jumps * (meanFactor - 1.0))
 
         // Over the gain from exercise, which is linear, the option is worth the payoff of the opposite one.
@@ -26,12 +28,16 @@ let boundaries (law: ExerciseLaw) : float[] =
             let opposite (factor: float) =
                 max 0.0 (contract.Sign * (contract.Strike - price * growth * compensator * factor))
 
-            let insurance = exp -jumps * (opposite 1.0 + (if jumps > 0.0 then jumps * Array.averageBy opposite sizes else 0.0))
+            let insurance =
+                exp -jumps * (opposite 1.0 + (if jumps > 0.0 then jumps * Array.averageBy opposite sizes else 0.0))
 
-            contract.Sign * (price - contract.Strike - discount * (price * growth - contract.Strike)) - discount * insurance
+            contract.Sign * (price - contract.Strike - discount * (price * growth - contract.Strike))
+            - discount * insurance
 
         // The loss is concave in the price, so the first point at which it is positive is all that is sought.
-        Seq.unfold (fun ratio -> if ratio > Farthest then None else Some(ratio, ratio + max 0.005 (0.05 * (ratio - 1.0)))) 1.0
+        Seq.unfold
+            (fun ratio -> if ratio > Farthest then None else Some(ratio, ratio + max 0.005 (0.05 * (ratio - 1.0))))
+            1.0
         |> Seq.map (fun ratio -> contract.Strike * ratio ** contract.Sign)
         |> Seq.pairwise
         |> Seq.tryFind (fun (_, deeper) -> lossByWaiting deeper > 0.0)

@@ -91,7 +91,14 @@ let private solve (products: float[][]) (priors: float[]) : float[] =
     Cholesky(size, entry).Solve(Array.init size (fun i -> products[i][size]))
 
 /// Fits one step's rule, and takes the paths' cash flows back over that step.
-let private fitStep (data: Record) (priors: float[]) (contract: Contract) (boundary: float) (rows: float32[]) (flows: float[]) : Rule =
+let private fitStep
+    (data: Record)
+    (priors: float[])
+    (contract: Contract)
+    (boundary: float)
+    (rows: float32[])
+    (flows: float[])
+    : Rule =
     let clues, width, size = data.Clues, data.Width, Rules.HedgeTerms + Rules.valueTerms data.Clues
     let edges, terms = edgesOf flows.Length (fun path -> float rows[path * width]), Vectors.create (size + 1)
     let products = Array.init (edges.Length + 1) (fun _ -> Array.init size (fun _ -> Vectors.create (size + 1)))
@@ -143,7 +150,8 @@ let rules (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw) : Ru
         |> Array.splitInto 8
         |> Array.map Array.head
         |> Array.averageBy (fun rows ->
-            Seq.init paths (fun path -> square (float rows[path * data.Width + data.Clues + 1 + hedge])) |> Seq.average)
+            Seq.init paths (fun path -> square (float rows[path * data.Width + data.Clues + 1 + hedge]))
+            |> Seq.average)
 
     let ofShare = meanSquare 0
     let ofJump = square claim.Rates.Spot * Jumps.meanSquare claim.Parameters.Law

@@ -25,7 +25,10 @@ module internal GreekRefinement =
 
     /// The last of these is the work limit.
     let private further: GreeksEffort list =
-        [ { HedgesOnly = true; Work = 1.0; Widening = 2.0 }; { HedgesOnly = true; Work = 5.0; Widening = 1.5 } ]
+        [
+            { HedgesOnly = true; Work = 1.0; Widening = 2.0 }
+            { HedgesOnly = true; Work = 4.0; Widening = 2.0 }
+        ]
 
     /// The names of those that are not yet fit.
     let private unsettled (trade: Trade) (outcome: Outcome) : string list =
@@ -51,7 +54,11 @@ module internal GreekRefinement =
             read (if read errors < read outcome.Errors then theirs else own)
 
         let spotGreeks (own: Risk) (theirs: Risk) =
-            { own with Delta = pick _.Delta own theirs; Gamma = pick _.Gamma own theirs; Vanna = pick _.Vanna own theirs }
+            { own with
+                Delta = pick _.Delta own theirs
+                Gamma = pick _.Gamma own theirs
+                Vanna = pick _.Vanna own theirs
+            }
 
         let merged = { outcome with Risk = spotGreeks outcome.Risk risk; Errors = spotGreeks outcome.Errors errors }
 
@@ -85,4 +92,10 @@ module internal GreekRefinement =
         | [] -> outcome
         | names ->
             let listed = String.concat " and of " names
-            { outcome with Estimate = Estimates.doubted $"The error of {listed} is over 30%% of it at the work limit." outcome.Estimate }
+
+            { outcome with
+                Estimate =
+                    Estimates.doubted
+                        (say $"The error of {listed} is over {100.0 * MostRelativeError:F0}%% of it at the work limit.")
+                        outcome.Estimate
+            }

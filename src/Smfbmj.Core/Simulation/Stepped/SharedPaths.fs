@@ -91,6 +91,20 @@ let private worlds (level: int) (requests: Request[]) : World[] =
 let estimator (level: int) (requests: Request[]) : Estimator =
     let worlds, width = worlds level requests, SteppedRow.Features
     let means = requests |> Array.collect (_.Means >> Array.concat) |> Array.map (fun mean -> splat -mean)
+
+    // The forward's control is linear in the spot. A second difference leaves only its rounding, whose mean is not 0.
+    let cancelled =
+        [|
+            for output, difference in requests |> Array.collect _.Wanted |> Array.indexed do
+                let slopes = difference |> List.map (fun (weight, scenario) -> weight * scenario.Multiple)
+
+                if
+                    difference |> List.forall (snd >> _.Shift.IsNone)
+                    && abs (List.sum slopes) < 1e-12 * List.sumBy abs slopes
+                then
+                    output * width + SteppedRow.ForwardControl
+        |]
+
     let pieces = worlds |> Array.map _.Law.Pieces.Length |> Array.max
     let dates = worlds |> Array.map _.Law.Rest.Times.Length |> Array.max
 
@@ -124,6 +138,9 @@ let estimator (level: int) (requests: Request[]) : Estimator =
                         for output, weight in feeds do
                             for i in 0 .. width - 1 do
                                 values[output * width + i] <- madd features[i] (splat weight) values[output * width + i]
+
+            for feature in cancelled do
+                values[feature] <- Pack.Zero
 
     { Estimators.single (width - 1) (worlds[0].Law.Cost * (0.5 + 0.5 * float worlds.Length)) create with
         Outputs = means.Length / width

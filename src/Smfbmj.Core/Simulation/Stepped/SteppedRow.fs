@@ -61,6 +61,8 @@ type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Outcome) =
     /// The payoff, then the controls.
     static member Features: int = 8
 
+    static member ForwardControl: int = 1
+
     member _.Claim: Claim = claim
 
     member _.Sight(multiple: float) : Sight =
@@ -103,7 +105,7 @@ type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Outcome) =
         let excess = if contract.Floating then seen.Last - observed else observed - splat contract.Strike
         let paid = Fixings.exercised contract excess - splat claim.Deducted
         target[0] <- madd (paid * discount) seen.Survives (seen.HitBond * contract.Rebate)
-        target[1] <- seen.PureLast - splat forward
+        target[SteppedRow.ForwardControl] <- seen.PureLast - splat forward
 
         target[2] <-
             if not contract.Underlying.IsLastPrice then seen.MeanExcess
