@@ -29,20 +29,32 @@ internal static class ListJson
     public static PiecewiseConstant Steps(JsonElement parent, string name) =>
         Items(parent, name) is { } steps
             ? new(
-                [.. steps.SkipLast(1).Select(step => Number(step, "until"))],
-                [.. steps.Select(step => Number(step, "value"))]
+                [.. steps.SkipLast(1).Select(step => Number(Only(step, "until", "value"), "until"))],
+                [.. steps.Select((step, i) => Number(i + 1 < steps.Length ? step : Only(step, "value"), "value"))]
             )
             : PiecewiseConstant.Constant(Number(parent, name));
 
     public static ZeroCurve Curve(JsonElement parent, string name) =>
         Items(parent, name) is { } points
-            ? new(points.Select(point => new ZeroRate(Number(point, "maturity"), Number(point, "rate"))))
+            ? new(Records(points, "maturity", "rate").Select(point => new ZeroRate(point[0], point[1])))
             : ZeroCurve.Flat(Number(parent, name));
 
     public static IEnumerable<CashDividend> Dividends(JsonElement parent, string name) =>
-        Member(parent, name, JsonValueKind.Array)
-            .EnumerateArray()
-            .Select(item => new CashDividend(Number(item, "ex_time"), Number(item, "amount")));
+        Records(Member(parent, name, JsonValueKind.Array).EnumerateArray(), "ex_time", "amount")
+            .Select(item => new CashDividend(item[0], item[1]));
+
+    /// <summary>The numbers of objects that each have just these keys.</summary>
+    public static IEnumerable<double[]> Records(IEnumerable<JsonElement> items, params string[] keys) =>
+        items.Select(item => Only(item, keys)).Select(item => Array.ConvertAll(keys, key => Number(item, key)));
+
+    /// <summary>The same object. A key that would not be read may be a misspelt one, so it is refused.</summary>
+    public static JsonElement Only(JsonElement item, params string[] keys) =>
+        item.ValueKind == JsonValueKind.Object
+        && item.EnumerateObject().Select(member => member.Name).Except(keys).FirstOrDefault() is { } unknown
+            ? throw new FormatException(
+                $"it has the key {Names.Quote(unknown)} where its keys must be just {string.Join(", ", keys)}."
+            )
+            : item;
 
     public static double Number(JsonElement parent, string name) =>
         Member(parent, name, JsonValueKind.Number).GetDouble();

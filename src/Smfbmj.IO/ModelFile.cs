@@ -9,11 +9,29 @@ namespace Smfbmj.IO;
 /// <param name="Model">The dynamics and parameters to price with. They are risk-neutral, also in the file of a physical model.</param>
 /// <param name="Market">The spot, with its curve or flat rates.</param>
 /// <param name="Date">The market date, if it is known.</param>
-public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null)
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+public sealed record ModelFile(
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] Model Model,
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] Market Market,
+    DateOnly? Date = null
+)
 {
     private const string Format = "smfbmj-model";
     private const int LatestVersion = 2;
     private const int MostCharacters = 16_000_000;
+
+    /// <summary>Those of every version.</summary>
+    private static readonly string[] Keys =
+    [
+        "format",
+        "version",
+        "dynamics",
+        "parameters",
+        "tempering",
+        "match_forward",
+        "date",
+        "spot",
+    ];
 
     /// <summary>The physical model that <see cref="Model"/> is the Esscher transform of; null if there is none.</summary>
     public PhysicalModel? Physical
@@ -144,6 +162,15 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
 
     private static ModelFile Read(JsonElement root)
     {
+        if (
+            root.ValueKind == JsonValueKind.Object
+            && !root.TryGetProperty("format", out _)
+            && root.TryGetProperty("Version", out _)
+        )
+        {
+            throw new FormatException("it is the JSON form of a C# type, which JsonSerializer reads.");
+        }
+
         if (Member(root, "format", JsonValueKind.String).GetString() != Format)
         {
             throw new FormatException($"its format is not {Format}.");
@@ -163,10 +190,24 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
         bool lists = version >= 2;
         bool variance = lists && parameters.TryGetProperty(Names.Of(Parameter.Variance0), out _);
         bool kou = parameters.TryGetProperty(Names.Of(Parameter.JumpUpProb), out _);
-        Model model = ParameterInfo
-            .All.Where(info =>
+        bool flat = root.TryGetProperty("rate", out _) && !root.TryGetProperty("expiries", out _);
+        ParameterInfo[] expected =
+        [
+            .. ParameterInfo.All.Where(info =>
                 info.Family != (kou ? JumpFamily.Normal : JumpFamily.Kou) && (variance || !info.IsOfVariance)
-            )
+            ),
+        ];
+        Only(parameters, [.. expected.Select(info => info.Name)]);
+        Only(
+            root,
+            [
+                .. Keys,
+                .. flat ? ["rate", "dividend"] : new[] { "expiries" },
+                .. lists ? ["cash_dividends", "measure"] : Array.Empty<string>(),
+                .. lists && IsPhysical(root) ? ["growth", "tilt"] : Array.Empty<string>(),
+            ]
+        );
+        Model model = expected
             .Aggregate(Model.Builder(), (builder, info) =>
                 lists && info.AllowsSteps
                     ? builder.With(info.Parameter, ListJson.Steps(parameters, info.Name))
@@ -176,31 +217,19 @@ public sealed record ModelFile(Model Model, Market Market, DateOnly? Date = null
             .WithTempering(Number(root, "tempering"))
             .WithMatchedForward(Member(root, "match_forward", JsonValueKind.True, JsonValueKind.False).GetBoolean())
             .Build();
-        if (
-            parameters.GetPropertyCount()
-            != model.Parameters.Keys.Count(key => !ParameterInfo.Of(key).IsOfVariance)
-                + (variance ? ParameterInfo.All.Count(info => info.IsOfVariance) : 0)
-        )
-        {
-            throw new FormatException(
-                $"its parameters must be just {string.Join(", ", model.Parameters.Keys.Select(Names.Of))}."
-            );
-        }
-
         ZeroCurve Curve(string name) => lists ? ListJson.Curve(root, name) : ZeroCurve.Flat(Number(root, name));
-        Market market =
-            root.TryGetProperty("rate", out _) && !root.TryGetProperty("expiries", out _)
-                ? new Market(Number(root, "spot"), Curve("rate"), Curve("dividend"))
-                : Market.FromCurve(
-                    Number(root, "spot"),
-                    Member(root, "expiries", JsonValueKind.Array)
-                        .EnumerateArray()
-                        .Select(point => new CurvePoint(
-                            Number(point, "maturity"),
-                            Number(point, "forward"),
-                            Number(point, "discount")
-                        ))
-                );
+        Market market = flat
+            ? new Market(Number(root, "spot"), Curve("rate"), Curve("dividend"))
+            : Market.FromCurve(
+                Number(root, "spot"),
+                Records(
+                        Member(root, "expiries", JsonValueKind.Array).EnumerateArray(),
+                        "maturity",
+                        "forward",
+                        "discount"
+                    )
+                    .Select(point => new CurvePoint(point[0], point[1], point[2]))
+            );
         market =
             lists && root.TryGetProperty("cash_dividends", out _)
                 ? market.WithCashDividends(ListJson.Dividends(root, "cash_dividends"))

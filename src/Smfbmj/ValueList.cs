@@ -39,7 +39,10 @@ internal sealed class ValueMap<TKey, TValue>(IDictionary<TKey, TValue> items) : 
         $"[{string.Join(", ", this.Select(pair => FormattableString.Invariant($"{pair.Key} = {pair.Value}")))}]";
 }
 
-/// <summary>Null stays null, for the call that takes the record to refuse.</summary>
+/// <summary>
+/// Null stays null. A property with a default then keeps that, since a source-generated serialiser sets each absent
+/// member to null.
+/// </summary>
 internal static class Values
 {
     [return: NotNullIfNotNull(nameof(items))]

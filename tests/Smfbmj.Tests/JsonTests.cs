@@ -61,6 +61,8 @@ public class JsonTests
             Date = Today,
         },
         new PriceHistory(Series.Dated(BaseModel(), 40).Where((_, i) => i is < 10 or > 20)),
+        new Position(new(BaseBarrier, BaseModel(), BaseMarket), 0),
+        new RiskOptions { Days = [1] },
         new PhysicalModel(BaseModel(), 0.08, tilt: -1),
         ModelFile.FromPhysical(new(BaseModel(), 0.08), Forwards, Today),
     ];
@@ -104,9 +106,7 @@ public class JsonTests
         );
         Assert.Equal(
             new() { Objective = Objective.Vega, MaxMaturity = 2 },
-            JsonSerializer.Deserialize<CalibrationOptions>(
-                """{"Objective":2,"MaxMaturity":2,"Note":"an old configuration"}"""
-            )
+            JsonSerializer.Deserialize<CalibrationOptions>("""{"Objective":2,"MaxMaturity":2}""")
         );
     }
 

@@ -4,7 +4,11 @@ namespace Smfbmj.IO;
 public sealed record BookOptions
 {
     /// <summary>Text for empty cells and absent columns, by column name.</summary>
-    public IReadOnlyDictionary<string, string> Defaults { get; init; } = new Dictionary<string, string>();
+    public IReadOnlyDictionary<string, string> Defaults
+    {
+        get;
+        init => field = value ?? field;
+    } = new Dictionary<string, string>();
 
     /// <summary>The model and market for whatever is still empty after the defaults.</summary>
     public ModelFile? Model { get; init; }

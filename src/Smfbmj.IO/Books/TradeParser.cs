@@ -6,6 +6,7 @@ internal sealed class TradeParser
     private readonly BookCells cells;
     private readonly ContractParser contracts;
     private readonly string? measureNote;
+    private readonly double? fittedDays;
 
     public TradeParser(BookCells cells, ModelFile? file)
     {
@@ -16,6 +17,7 @@ internal sealed class TradeParser
             new(cells, file?.Market)
         );
         contracts = new(cells, Schedules);
+        fittedDays = file?.Market is { IsFromForwards: true, Curve: [.., var last] } ? 365 * last.Maturity : null;
         measureNote = file?.Physical is { } physical ? DescribeTilt(physical, file.Model) : null;
     }
 
@@ -59,12 +61,20 @@ internal sealed class TradeParser
             cells.Warn(measureNote);
         }
 
-        return new Trade(
+        var trade = new Trade(
             contracts.Parse(Markets.Spot),
             Models.Parse(),
             Markets.Parse(),
             cells.Word(Column.Method, PricingMethod.Auto)
         );
+
+        // A price says this itself on the fitted forwards, but a row's own rate or yield has replaced those.
+        if (!trade.Market.IsFromForwards && 365 * trade.Contract.Maturity > fittedDays + 1)
+        {
+            cells.Warn($"The model's fit ends at {fittedDays:F0} days, so this price is extrapolated.");
+        }
+
+        return trade;
     }
 
     /// <summary>A date that the caller gave is set against the model's even if nothing is counted from it.</summary>

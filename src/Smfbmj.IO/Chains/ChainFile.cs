@@ -17,17 +17,14 @@ public sealed class ChainFile
     private ChainFile(Stream stream, ChainOptions options)
     {
         this.options = options;
-        ArgumentNullException.ThrowIfNull(options.Columns);
         var names = new HeaderKeys(options.Columns);
         InvalidDataException? refusal = null;
         foreach (var (name, file) in Packed.Files(stream))
         {
             try
             {
-                ReadTable(
-                    file,
-                    names,
-                    warning => warnings.Add(name.Length == 0 ? warning : $"{Names.Quote(name)}: {warning}")
+                ReadTable(file, names, warning =>
+                    warnings.Add(name.Length == 0 ? warning : $"{Names.Quote(name)}: {warning}")
                 );
             }
             catch (InvalidDataException error) when (name.Length > 0)

@@ -1,6 +1,7 @@
 namespace Smfbmj.IO;
 
 /// <summary>What a chain file may not say itself.</summary>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public sealed record ChainOptions
 {
     /// <summary>The spot, in place of the file's or the one that its forwards imply. For a single market date.</summary>
@@ -16,7 +17,7 @@ public sealed record ChainOptions
     public double Dividend
     {
         get => GivenDividend ?? 0;
-        init => GivenDividend = value;
+        init => GivenDividend = value == 0 ? null : value;
     }
 
     /// <summary>Whether the file's rates and yields are in percent or fractions; by default the evidence decides.</summary>
@@ -29,8 +30,12 @@ public sealed record ChainOptions
     public string? Underlying { get; init; }
 
     /// <summary>Headers that the reader does not know, by the name of their field, such as strike or call_bid. #3 is the third column.</summary>
-    public IReadOnlyDictionary<string, string> Columns { get; init; } = new Dictionary<string, string>();
+    public IReadOnlyDictionary<string, string> Columns
+    {
+        get;
+        init => field = value ?? field;
+    } = new Dictionary<string, string>();
 
-    /// <summary>Null leaves the yield to the file, where 0 overrules it.</summary>
+    /// <summary>Null leaves the yield to the file. Only the tool can tell a 0 that was given from one that was not.</summary>
     internal double? GivenDividend { get; init; }
 }

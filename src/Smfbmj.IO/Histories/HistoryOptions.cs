@@ -1,6 +1,7 @@
 namespace Smfbmj.IO;
 
 /// <summary>Which closes to take from a file.</summary>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public sealed record HistoryOptions
 {
     /// <summary>The header of the closes, a ticker, or a place such as #4. By default the adjusted close, or else the close.</summary>

@@ -29,7 +29,11 @@ public enum Objective
 /// <summary>The range that a parameter is fitted within. Equal ends fix it.</summary>
 /// <param name="Low">The least value.</param>
 /// <param name="High">The greatest value.</param>
-public readonly record struct Bounds(double Low, double High)
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+public readonly record struct Bounds(
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Low,
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double High
+)
 {
     /// <summary>Holds a parameter at one value.</summary>
     public static Bounds Fixed(double value) => new(value, value);

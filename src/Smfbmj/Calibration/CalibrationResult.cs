@@ -33,7 +33,9 @@ public sealed class CalibrationResult
         Market = Market
             .FromCurve(
                 cleaned[latest].UsedSpot,
-                cleaned[latest].Terms.Select(term => new CurvePoint(term.Time, term.Forward, term.Discount))
+                Core.Samples.spread(Limits.Points - 1, cleaned[latest].Terms[..^1])
+                    .Append(cleaned[latest].Terms[^1])
+                    .Select(term => new CurvePoint(term.Time, term.Forward, term.Discount))
             )
             .WithCashDividends(chains[latest].CashDividends);
         Exercise = cleaned[latest].WasAmerican ? ExerciseStyle.American : ExerciseStyle.European;

@@ -115,7 +115,7 @@ public static class Calibrator
             );
         }
 
-        if (options.Dynamics == Dynamics.Fractional && chains.Any(chain => Guard.NotNull(chain.CashDividends).Count > 0))
+        if (options.Dynamics == Dynamics.Fractional && chains.Any(chain => chain.CashDividends.Count > 0))
         {
             throw new ArgumentException(
                 "The fractional dynamics has no calendar time for cash dividends; leave them out, and the forwards hold them."

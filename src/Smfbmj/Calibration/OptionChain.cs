@@ -6,7 +6,19 @@ namespace Smfbmj;
 /// <param name="Maturity">In years. Quotes with the same maturity share a forward; 0 or less has expired.</param>
 /// <param name="Bid">The bid, or 0 if there is none.</param>
 /// <param name="Ask">The ask.</param>
-public readonly record struct Quote(OptionType Type, double Strike, double Maturity, double Bid, double Ask)
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+public readonly record struct Quote(
+    [property:
+        JsonRequired,
+        JsonIgnore(Condition = JsonIgnoreCondition.Never),
+        JsonConverter(typeof(SmfbmjJsonConverter))
+    ]
+        OptionType Type,
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Strike,
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Maturity,
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Bid,
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Ask
+)
 {
     /// <summary>The forward to the maturity, if it is known. Otherwise put-call parity gives it.</summary>
     public double? Forward { get; init; }
@@ -32,13 +44,19 @@ public readonly record struct Quote(OptionType Type, double Strike, double Matur
 /// <summary>A continuously compounded zero rate; 0.02 is 2% a year.</summary>
 /// <param name="Maturity">In years, above 0.</param>
 /// <param name="Rate">The rate to that maturity.</param>
-public readonly record struct ZeroRate(double Maturity, double Rate);
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+public readonly record struct ZeroRate(
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Maturity,
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Rate
+);
 
 /// <summary>The quotes of one market date, with what else is known of that date.</summary>
 /// <param name="Quotes">The quotes, good and bad: calibration cleans them.</param>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
 {
     /// <summary>The quotes, good and bad: calibration cleans them.</summary>
+    [JsonRequired]
     public IReadOnlyList<Quote> Quotes
     {
         get;
@@ -58,14 +76,14 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
     public IReadOnlyList<ZeroRate> Rates
     {
         get;
-        init => field = value.ByValue();
+        init => field = value.ByValue() ?? field;
     } = Array.Empty<ZeroRate>().ByValue();
 
     /// <summary>Rates that came with the quotes. They are used unless put-call parity clearly shows others.</summary>
     public IReadOnlyList<ZeroRate> QuotedRates
     {
         get;
-        init => field = value.ByValue();
+        init => field = value.ByValue() ?? field;
     } = Array.Empty<ZeroRate>().ByValue();
 
     /// <summary>
@@ -77,6 +95,7 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
     public string? Underlying { get; init; }
 
     /// <summary>The options' style. By default the quotes tell.</summary>
+    [JsonConverter(typeof(SmfbmjJsonConverter))]
     public ExerciseStyle Exercise { get; init; }
 
     /// <summary>How <see cref="Exercise"/> is known, as a phrase for the result such as "as the file says".</summary>
@@ -89,7 +108,7 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
     public IReadOnlyList<CashDividend> CashDividends
     {
         get;
-        init => field = value.ByValue();
+        init => field = value.ByValue() ?? field;
     } = Array.Empty<CashDividend>().ByValue();
 
     /// <summary>With a spot and rates, this gives the forward of an expiry that has only calls or only puts.</summary>
@@ -115,8 +134,8 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
             UseAsGiven,
             QuotedSpot is { } quoted ? Guard.Price(quoted, nameof(QuotedSpot)) : null,
             Spot is { } known ? Guard.Price(known, nameof(Spot)) : null,
-            Curve(Guard.NotNull(Rates))!,
-            Curve(Guard.NotNull(QuotedRates))!,
+            Curve(Rates)!,
+            Curve(QuotedRates)!,
             QuotedRatesMayBePercent,
             Guard.Defined(Exercise) == ExerciseStyle.Auto ? null : Exercise == ExerciseStyle.American,
             IsLikelyAmerican,
@@ -131,15 +150,9 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
         rates.Count == 0
             ? null
             : new(
-                Market
-                    .FromCurve(
-                        1,
-                        rates.Select(point => new CurvePoint(
-                            point.Maturity,
-                            1,
-                            Math.Exp(-Guard.Rate(point.Rate, "rate") * point.Maturity)
-                        ))
-                    )
-                    .RateTo
+                new Core.ZeroCurve(
+                    Guard.Times([.. rates.Select(point => point.Maturity)], name: "maturity"),
+                    [.. rates.Select(point => Guard.Rate(point.Rate, "rate"))]
+                ).To
             );
 }

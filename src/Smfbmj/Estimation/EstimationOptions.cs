@@ -1,16 +1,18 @@
 namespace Smfbmj;
 
 /// <summary>What to estimate from a price history.</summary>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public sealed record EstimationOptions
 {
     /// <summary>The jump law. By default Kou's if one of its parameters is fixed, and otherwise the normal.</summary>
+    [JsonConverter(typeof(SmfbmjJsonConverter))]
     public JumpFamily? Jumps { get; init; }
 
     /// <summary>Parameters to hold. An intensity of 0 rules jumps out, and a σH of 0 rules memory out.</summary>
     public IReadOnlyDictionary<Parameter, double> Fixed
     {
         get;
-        init => field = value.ByValue();
+        init => field = value.ByValue() ?? field;
     } = new Dictionary<Parameter, double>().ByValue();
 
     /// <summary>The growth rate to hold; by default it is estimated.</summary>
@@ -25,7 +27,7 @@ public sealed record EstimationOptions
     internal bool IsKou =>
         Jumps is { } family
             ? Guard.Defined(family, nameof(Jumps)) == JumpFamily.Kou
-            : Guard.NotNull(Fixed).Keys.Any(key => ParameterInfo.Of(key).Family == JumpFamily.Kou);
+            : Fixed.Keys.Any(key => ParameterInfo.Of(key).Family == JumpFamily.Kou);
 
     /// <summary>The parameters that are asked for, each with its place in the core's guess.</summary>
     internal Dictionary<Parameter, Core.Estimand> Estimands =>
@@ -37,7 +39,7 @@ public sealed record EstimationOptions
     internal Tuple<Core.Estimand, double>[] FixedValues(double step, double deviation)
     {
         Dictionary<Parameter, Core.Estimand> estimands = Estimands;
-        foreach (var (parameter, value) in Guard.NotNull(Fixed))
+        foreach (var (parameter, value) in Fixed)
         {
             string name = ParameterInfo.Of(parameter).Name;
             _ = estimands.ContainsKey(parameter)

@@ -5,7 +5,11 @@ namespace Smfbmj;
 /// <summary>A closing price.</summary>
 /// <param name="Date">The day that it closed.</param>
 /// <param name="Price">Adjusted for splits, and best for dividends too.</param>
-public readonly record struct DatedClose(DateOnly Date, double Price);
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+public readonly record struct DatedClose(
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] DateOnly Date,
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Price
+);
 
 /// <summary>Closing prices, oldest first, a whole number of equal steps apart. Immutable.</summary>
 [JsonConverter(typeof(SmfbmjJsonConverter))]

@@ -3,7 +3,6 @@ using Microsoft.FSharp.Collections;
 namespace Smfbmj;
 
 /// <summary>What is null is left to the preset, or to the default.</summary>
-[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Skip)]
 internal sealed record CalibrationOptionsForm(
     Preset Preset = Preset.Paper,
     Dynamics Dynamics = Dynamics.Process,

@@ -5,7 +5,7 @@ namespace Smfbmj;
 
 /// <summary>Writes a type as its form, and reads it back.</summary>
 internal sealed class FormConverter<T, TForm>(bool needsVersion = true) : JsonConverter<T>
-    where TForm : Form, IForm<T, TForm>
+    where TForm : IForm<T, TForm>
 {
     public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {
@@ -17,7 +17,12 @@ internal sealed class FormConverter<T, TForm>(bool needsVersion = true) : JsonCo
         }
         catch (Exception error) when (error is ArgumentException or JsonException)
         {
-            throw new JsonException($"This is no valid {typeof(T).Name}: {error.Message}", error);
+            string place =
+                error is JsonException { Path: { Length: > 1 } path }
+                && !error.Message.Contains(path, StringComparison.Ordinal)
+                    ? $" Path: {path}"
+                    : "";
+            throw new JsonException($"This is no valid {typeof(T).Name}: {error.Message}{place}", error);
         }
     }
 
@@ -38,6 +43,13 @@ internal sealed class FormConverter<T, TForm>(bool needsVersion = true) : JsonCo
                 : throw new JsonException(
                     $"A {typeof(T).Name} is a JSON object, and this is of the kind {json.ValueKind}."
                 );
+        if (json.TryGetProperty("format", out JsonElement format) && format.ToString() == "smfbmj-model")
+        {
+            throw new JsonException(
+                $"This is a model file, which ModelFile.Load reads, and not the JSON of a {typeof(T).Name}."
+            );
+        }
+
         if (version is null ? needsVersion : version != $"{Form.Latest}")
         {
             throw new JsonException(

@@ -26,7 +26,7 @@ internal interface IForm<T, TSelf>
 /// <summary>Generated, so that trimming keeps it. An unknown member is refused: it may be a term that was misspelt.</summary>
 [JsonSourceGenerationOptions(
     GenerationMode = JsonSourceGenerationMode.Metadata,
-    UseStringEnumConverter = true,
+    Converters = [typeof(NamedEnums)],
     PropertyNameCaseInsensitive = true,
     RespectNullableAnnotations = true,
     RespectRequiredConstructorParameters = true,
@@ -40,6 +40,8 @@ internal interface IForm<T, TSelf>
 [JsonSerializable(typeof(CurveForm))]
 [JsonSerializable(typeof(ModelForm))]
 [JsonSerializable(typeof(JumpForm))]
+[JsonSerializable(typeof(NormalForm))]
+[JsonSerializable(typeof(KouForm))]
 [JsonSerializable(typeof(StepsForm))]
 [JsonSerializable(typeof(PhysicalForm))]
 [JsonSerializable(typeof(MeasureForm))]

@@ -69,6 +69,21 @@ internal sealed record JumpForm(
             : throw new ArgumentException("Give either Normal or Kou.");
 }
 
+/// <summary>A jump law by itself has no version: it is the serialiser's own form, with every term required.</summary>
+internal sealed record NormalForm(double Mean, double Volatility) : IForm<NormalJumps, NormalForm>
+{
+    public static NormalForm From(NormalJumps law) => new(law.Mean, law.Volatility);
+
+    public NormalJumps Restore() => new(Mean, Volatility);
+}
+
+internal sealed record KouForm(double UpProbability, double UpRate, double DownRate) : IForm<KouJumps, KouForm>
+{
+    public static KouForm From(KouJumps law) => new(law.UpProbability, law.UpRate, law.DownRate);
+
+    public KouJumps Restore() => new(UpProbability, UpRate, DownRate);
+}
+
 internal sealed record PhysicalForm(
     IReadOnlyDictionary<Parameter, double> Parameters,
     double Growth,

@@ -22,6 +22,8 @@ public sealed class SmfbmjJsonConverter : JsonConverterFactory
         new FormConverter<ZeroCurve, CurveForm>(),
         new FormConverter<Model, ModelForm>(),
         new FormConverter<JumpLaw, JumpForm>(),
+        new FormConverter<NormalJumps, NormalForm>(needsVersion: false),
+        new FormConverter<KouJumps, KouForm>(needsVersion: false),
         new FormConverter<PiecewiseConstant, StepsForm>(),
         new FormConverter<PhysicalModel, PhysicalForm>(),
         new FormConverter<MeasureChange, MeasureForm>(),
@@ -33,6 +35,12 @@ public sealed class SmfbmjJsonConverter : JsonConverterFactory
         new FormConverter<PriceHistory, HistoryForm>(),
         new FormConverter<HistoryEstimate, EstimateForm>(),
         new FormConverter<TiltFit, TiltForm>(),
+        // The enums of plain records keep the caller's way of writing them.
+        AsCallers<OptionType>(),
+        AsCallers<PricingMethod>(),
+        AsCallers<MeshKind>(),
+        AsCallers<JumpFamily>(),
+        AsCallers<ExerciseStyle>(),
     }.ToDictionary(converter => converter.Type!);
 
     /// <inheritdoc/>
@@ -41,4 +49,7 @@ public sealed class SmfbmjJsonConverter : JsonConverterFactory
     /// <inheritdoc/>
     public override JsonConverter CreateConverter(Type typeToConvert, JsonSerializerOptions options) =>
         Converters[typeToConvert];
+
+    private static SingleEnumConverter<T> AsCallers<T>()
+        where T : struct, Enum => new(options => options.GetTypeInfo(typeof(T)).Converter);
 }

@@ -26,6 +26,7 @@ public abstract class JumpLaw
 /// <summary>Normal log jumps, as in Merton's model.</summary>
 /// <param name="mean">From −20 to 5.</param>
 /// <param name="volatility">From 0, which gives jumps of one size, to 3.</param>
+[JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed class NormalJumps(double mean, double volatility)
     : JumpLaw(
         Core.JumpLaw.NewNormalJumps(Guard.Within(Parameter.JumpMean, mean), Guard.Within(Parameter.JumpVol, volatility))
@@ -46,6 +47,7 @@ public sealed class NormalJumps(double mean, double volatility)
 /// <param name="upProbability">From 0 to 1.</param>
 /// <param name="upRate">Above 1, or the price would have no mean; at most a million.</param>
 /// <param name="downRate">From 0.01 to a million.</param>
+[JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed class KouJumps(double upProbability, double upRate, double downRate)
     : JumpLaw(
         Core.JumpLaw.NewKouJumps(

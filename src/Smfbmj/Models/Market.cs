@@ -4,7 +4,12 @@ namespace Smfbmj;
 /// <param name="Maturity">Above 0.</param>
 /// <param name="Forward">The forward price of the underlying.</param>
 /// <param name="Discount">The price today of 1 paid at the maturity.</param>
-public readonly record struct CurvePoint(double Maturity, double Forward, double Discount);
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+public readonly record struct CurvePoint(
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Maturity,
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Forward,
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Discount
+);
 
 /// <summary>
 /// A spot, its interest rates and its dividends: a yield, cash amounts, or both. Engines follow the curves along the
@@ -13,6 +18,9 @@ public readonly record struct CurvePoint(double Maturity, double Forward, double
 [JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed record Market
 {
+    /// <summary>A fitted expiry may settle at the open, and a book's date stands for the close.</summary>
+    private const double LastExpirySlack = 1.0 / 365;
+
     // The points that were given, if the market was made from forwards.
     private readonly CurvePoint[]? forwards;
 
@@ -59,12 +67,13 @@ public sealed record Market
     internal Core.Market Inner { get; }
 
     /// <summary>
-    /// A market through points at increasing maturities. The logarithms of forward and discount factor are linear
-    /// between them, and the zero rates are flat beyond both ends.
+    /// A market through up to 1,000 points at increasing maturities. The logarithms of forward and discount factor are
+    /// linear between them, and the zero rates are flat beyond both ends.
     /// </summary>
     public static Market FromCurve(double spot, IEnumerable<CurvePoint> curve)
     {
         CurvePoint[] points = [.. Guard.NotNull(curve)];
+        Guard.Between(points.Length, 1, Limits.Points, "The number of points in a curve");
         return new(
             Core.Markets.ofForwards(
                 Guard.Price(spot),
@@ -155,6 +164,19 @@ public sealed record Market
         return FormattableString.Invariant($"Market(spot {Spot}, rate {Rates}, yield {Yields}")
             + (cash.Length > 0 ? $", cash dividends {cash.ByValue()})" : ")");
     }
+
+    /// <summary>Says so if a maturity lies beyond the forwards, where a fit to the same chain ends too.</summary>
+    internal Valuation Noting(double maturity, Valuation value) =>
+        forwards is [.., var last] && maturity > last.Maturity + LastExpirySlack
+            ? value with
+            {
+                Message = FormattableString
+                    .Invariant(
+                        $"{value.Message} The market's forwards, and any fit to them, end at {365 * last.Maturity:F0} days, so this price is extrapolated."
+                    )
+                    .TrimStart(),
+            }
+            : value;
 
     internal static CurvePoint[] PointsOf(Core.Market market) =>
         [

@@ -53,7 +53,7 @@ public sealed record Greeks : Sensitivities
     {
         bool kou = trade.Model.Inner.Law.IsKouJumps;
         Sensitivities errors = From(outcome.Errors, kou);
-        return new(From(outcome.Risk, kou), Valuation.From(outcome.Estimate))
+        return new(From(outcome.Risk, kou), Valuation.From(outcome.Estimate, trade))
         {
             Method = outcome.Estimate.Engine switch
             {

@@ -17,8 +17,17 @@ public enum MeshKind
 /// Expert choices within the grid engine. Setting cells, steps, a geometric mesh, Gauss-Hermite jumps or the highest
 /// spot gives one fixed grid with no extrapolation; its error is measured against the default scheme.
 /// </summary>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public sealed record GridOptions
 {
+    /// <summary>The default scheme.</summary>
+    public GridOptions() { }
+
+    /// <summary>For a source-generated serialiser, which would otherwise set an absent order to 0.</summary>
+    [JsonConstructor]
+    [System.ComponentModel.EditorBrowsable(System.ComponentModel.EditorBrowsableState.Never)]
+    public GridOptions(int timeOrder = 2) => TimeOrder = timeOrder;
+
     /// <summary>The paper's Algorithm 1, corrected, on its 400 cells and 1000 steps.</summary>
     public static GridOptions Paper { get; } =
         new()
@@ -57,6 +66,7 @@ public sealed record GridOptions
     } = 2;
 
     /// <summary>How nodes are spaced.</summary>
+    [JsonConverter(typeof(SmfbmjJsonConverter))]
     public MeshKind Mesh
     {
         get;

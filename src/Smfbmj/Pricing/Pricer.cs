@@ -21,7 +21,8 @@ public static partial class Pricer
                 PricingOptions.Settings(options, progress, cancellationToken),
                 false,
                 new Trade(contract, model, market).ToCore()
-            ).Estimate
+            ).Estimate,
+            new Trade(contract, model, market)
         );
 
     /// <summary>Prices one option, with all its derivatives.</summary>

@@ -1,6 +1,7 @@
 namespace Smfbmj;
 
 /// <summary>How to price. Each property checks its value as it is set.</summary>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public sealed record PricingOptions
 {
     /// <summary>
@@ -15,6 +16,7 @@ public sealed record PricingOptions
     }
 
     /// <summary>The engine to use.</summary>
+    [JsonConverter(typeof(SmfbmjJsonConverter))]
     public PricingMethod Method
     {
         get;

@@ -5,13 +5,30 @@ namespace Smfbmj;
 /// <param name="Model">Its model.</param>
 /// <param name="Market">Its market.</param>
 /// <param name="Method">An engine for this line, in place of the one in the options.</param>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public readonly record struct Trade(
-    Contract Contract,
-    Model Model,
-    Market Market,
-    PricingMethod Method = PricingMethod.Auto
-)
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] Contract Contract,
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] Model Model,
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] Market Market,
+    [property: JsonConverter(typeof(SmfbmjJsonConverter))] PricingMethod Method = PricingMethod.Auto
+) : IJsonOnDeserialized
 {
+    void IJsonOnDeserialized.OnDeserialized()
+    {
+        if (
+            (
+                Contract is null ? nameof(Contract)
+                : Model is null ? nameof(Model)
+                : Market is null ? nameof(Market)
+                : null
+            ) is
+            { } term
+        )
+        {
+            throw new System.Text.Json.JsonException($"This is no valid Trade: its {term} is null.");
+        }
+    }
+
     internal Core.Trade ToCore() =>
         new(
             Guard.NotNull(Contract, "contract").Inner,

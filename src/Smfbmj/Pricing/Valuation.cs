@@ -57,7 +57,7 @@ public readonly record struct Valuation
     /// <summary>Whether the price met its tolerance.</summary>
     public PricingStatus Status { get; init; }
 
-    /// <summary>Why the status is not <see cref="PricingStatus.Ok"/>. If it is, null, or how an input was read.</summary>
+    /// <summary>Why the status is not <see cref="PricingStatus.Ok"/>. If it is, null, or a note on how an input was taken.</summary>
     public string? Message { get; init; }
 
     internal static Valuation From(in Core.Estimate estimate) =>
@@ -69,6 +69,9 @@ public readonly record struct Valuation
             Status = estimate.Doubt is null ? PricingStatus.Ok : PricingStatus.Inexact,
             Message = estimate.Note is null ? estimate.Doubt : $"{estimate.Doubt} {estimate.Note}".TrimStart(),
         };
+
+    internal static Valuation From(in Core.Estimate estimate, in Trade trade) =>
+        trade.Market.Noting(trade.Contract.Maturity, From(estimate));
 
     internal static Valuation Failure(string reason) => new() { Error = double.PositiveInfinity, Message = reason };
 }

@@ -3,7 +3,11 @@ namespace Smfbmj;
 /// <summary>So many units of a trade.</summary>
 /// <param name="Trade">Null for a line that could not be read. It then fails, and so does every total that it is part of.</param>
 /// <param name="Quantity">Negative if short.</param>
-public sealed record Position(Trade? Trade, double Quantity = 1)
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+public sealed record Position(
+    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] Trade? Trade,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Quantity = 1
+)
 {
     /// <summary>What messages and reports call it; by default its number.</summary>
     public string? Name { get; init; }

@@ -29,7 +29,7 @@ public static partial class Pricer
         Trade[] trades = [.. book.Select(position => position.Trade).OfType<Trade>()];
         var greeks = new Greeks[trades.Length];
         double share = 1 / (1 + (0.25 * scenarios.Length));
-        Greeks(trades, greeks, Guard.NotNull(options.Pricing), new Share(progress, share), cancellationToken);
+        Greeks(trades, greeks, options.Pricing, new Share(progress, share), cancellationToken);
 
         int next = 0;
         PositionRisk[] lines =
@@ -71,7 +71,10 @@ public static partial class Pricer
             let contract = line.Position.Trade?.Contract
             group line by (contract?.Maturity, IsStock: contract?.IsStock == true) into same
             orderby same.Key.Maturity ?? double.PositiveInfinity, same.Key.IsStock descending
-            let dates = same.Select(line => line.Position.Trade?.Contract.Expiry).OfType<DateOnly>().Distinct().ToArray()
+            let dates = same.Select(line => line.Position.Trade?.Contract.Expiry)
+                .OfType<DateOnly>()
+                .Distinct()
+                .ToArray()
             select new ExpiryRisk(same.Key.Maturity, RiskTotal.Of([.. same]))
             {
                 Expiry = dates is [var only] ? only : null,

@@ -4,9 +4,11 @@ namespace Smfbmj;
 /// <param name="SpotShift">Relative: −0.1 is a fall of 10%. The yields and cash dividends stay.</param>
 /// <param name="VolShift">Relative. It scales σ0, σH, √V_0, √θ and ν together.</param>
 /// <param name="Days">Calendar days that pass, with the spot at its new level. The model and the curves keep their tenors.</param>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public readonly record struct Scenario(double SpotShift, double VolShift, double Days);
 
 /// <summary>Which ladder to build. It has every combination of the three lists, at most 10,000.</summary>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public sealed record RiskOptions
 {
     private const int MostScenarios = 10_000;
@@ -15,30 +17,34 @@ public sealed record RiskOptions
     public IReadOnlyList<double> SpotShifts
     {
         get;
-        init => field = value.ByValue();
+        init => field = value.ByValue() ?? field;
     } = new[] { -0.1, -0.05, 0, 0.05, 0.1 }.ByValue();
 
     /// <summary>Relative moves of the volatility, from −1 to 10; by default 0 and ±20%.</summary>
     public IReadOnlyList<double> VolShifts
     {
         get;
-        init => field = value.ByValue();
+        init => field = value.ByValue() ?? field;
     } = new[] { -0.2, 0, 0.2 }.ByValue();
 
     /// <summary>Calendar days from today; by default 0.</summary>
     public IReadOnlyList<double> Days
     {
         get;
-        init => field = value.ByValue();
+        init => field = value.ByValue() ?? field;
     } = new[] { 0.0 }.ByValue();
 
     /// <summary>How to price.</summary>
-    public PricingOptions Pricing { get; init; } = new();
+    public PricingOptions Pricing
+    {
+        get;
+        init => field = value ?? field;
+    } = new();
 
     internal Scenario[] Scenarios()
     {
         Guard.Between(
-            (double)Guard.NotNull(SpotShifts).Count * Guard.NotNull(VolShifts).Count * Guard.NotNull(Days).Count,
+            (double)SpotShifts.Count * VolShifts.Count * Days.Count,
             0,
             MostScenarios,
             "The number of scenarios"
