@@ -14,10 +14,7 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             "expiry",
             [
                 .. risk.ByExpiry.Select(one =>
-                    Total(
-                        new() { ["maturity"] = one.Maturity, ["expiry"] = RiskSummary.Expiry(one, today) },
-                        one.Total
-                    )
+                    Total(new() { ["maturity"] = one.Maturity, ["expiry"] = RiskSummary.Expiry(one, today) }, one.Total)
                 ),
             ]
         ),

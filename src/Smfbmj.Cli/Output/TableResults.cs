@@ -29,15 +29,17 @@ internal sealed class TableResults(Terminal terminal, ResultColumns columns) : R
             .. rows.Select(row => Array.ConvertAll(some, column => column.Text(row))),
         ];
 
-    private static Shown Show(ResultColumn column, string? name = null)
+    private Shown Show(ResultColumn column, string? name = null)
     {
-        string format =
-            column.Name == "price" ? "G9"
-            : column.Name.EndsWith("error", StringComparison.Ordinal) ? "0.0e+0"
-            : "G6";
-        return new(name ?? column.Name, row =>
-            column.Number?.Invoke(row)?.ToString(format, CultureInfo.InvariantCulture) ?? column.Word?.Invoke(row) ?? ""
+        bool isPrice = column.Name == "price";
+        ResultColumn? error = Array.Find(columns.Added, other =>
+            other.Name == (isPrice ? "error" : $"{column.Name}_error")
         );
+        return new(name ?? column.Name, row => column.Number?.Invoke(row) is not { } number
+                ? column.Word?.Invoke(row) ?? ""
+            : column.Name.EndsWith("error", StringComparison.Ordinal)
+                ? number.ToString("0.0e+0", CultureInfo.InvariantCulture)
+            : SignificantDigits.Of(number, error?.Number!(row) ?? 0, isPrice ? 9 : 6));
     }
 
     private Shown[] Choose(List<PricedRow> rows)

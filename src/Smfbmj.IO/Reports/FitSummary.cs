@@ -57,7 +57,7 @@ internal static class FitSummary
                 new[]
                 {
                     Names.Of(fitted.Parameter),
-                    Invariant($"{fitted.Value:G6}"),
+                    SignificantDigits.Of(fitted.Value, fitted.OnBound ? 0 : fitted.StandardError, 6),
                     Invariant($"{fitted.StandardError:G2}"),
                     Invariant($"{fitted.Bounds.Low} to {fitted.Bounds.High}"),
                     fitted.Parameter != Parameter.Hurst

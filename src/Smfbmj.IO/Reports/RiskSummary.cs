@@ -28,13 +28,17 @@ internal static class RiskSummary
         return
         [
             [risk.Total.Failed > 0 ? "priced positions only" : "total", "value", "error"],
-            ["value", Invariant($"{sum.Valuation.Price:G9}"), Invariant($"{sum.Valuation.Error:0.0e+0}")],
+            [
+                "value",
+                SignificantDigits.Of(sum.Valuation.Price, sum.Valuation.Error, 9),
+                Invariant($"{sum.Valuation.Error:0.0e+0}"),
+            ],
             .. Shown(risk)
                 .Select(greek =>
                     new[]
                     {
                         greek.Name,
-                        Invariant($"{greek.Read(sum) + 0.0:G6}"),
+                        SignificantDigits.Of(greek.Read(sum), greek.Read(sum.Errors!), 6),
                         Invariant($"{greek.Read(sum.Errors!):0.0e+0}"),
                     }
                 ),
@@ -46,8 +50,9 @@ internal static class RiskSummary
         GreekName[] greeks = Main(risk);
         string[] Line(ExpiryRisk expiry) =>
             [
-                expiry.IsStock ? "stock"
-                : Expiry(expiry, today) ?? (expiry.Maturity is { } years ? Invariant($"{years:G6}") : "unknown"),
+                expiry.IsStock
+                    ? "stock"
+                    : Expiry(expiry, today) ?? (expiry.Maturity is { } years ? Invariant($"{years:G6}") : "unknown"),
                 $"{expiry.Total.Positions}",
                 .. Cells(expiry.Total.OfAll, 1, greeks),
                 expiry.Total.Failed > 0 ? $"{expiry.Total.Failed} failed" : Names.Of(expiry.Total.Status),
@@ -140,7 +145,7 @@ internal static class RiskSummary
         && 365 * expiry.Maturity is { } days
         && Math.Abs(days - Math.Round(days)) < 1e-9
             ? Invariant($"{start.AddDays((int)Math.Round(days)):O}")
-            : null;
+        : null;
 
     public static string Percent(double shift) => Invariant($"{100 * shift:+0.######;-0.######;0}%");
 
@@ -150,17 +155,9 @@ internal static class RiskSummary
     private static string Describe(Scenario scenario) =>
         $"spot {Percent(scenario.SpotShift)} and vol {Percent(scenario.VolShift)} {When(scenario.Days)}";
 
-    /// <summary>To six digits or to the error's second, whichever is fewer. An error beyond those is left out.</summary>
-    private static string WithError(double value, double error)
-    {
-        static int Decimals(double size, int digits) =>
-            size > 0 ? Math.Clamp(digits - 1 - (int)Math.Floor(Math.Log10(size)), 0, 12) : 12;
-        string format = $"F{Math.Min(Decimals(Math.Abs(value), 6), Decimals(error, 2))}";
-        string Text(double number) => number.ToString(format, System.Globalization.CultureInfo.InvariantCulture);
-        return value == 0 && error == 0 ? "0"
-            : Text(error) == Text(0) ? Text(value)
-            : $"{Text(value)} ± {Text(error)}";
-    }
+    /// <summary>A large book's total keeps its whole units, where its error allows.</summary>
+    private static string WithError(double value, double error) =>
+        SignificantDigits.WithError(value, error, Math.Clamp(1 + (int)Math.Log10(1 + Math.Abs(value)), 6, 15));
 
     private static GreekName[] Shown(BookRisk risk) =>
         Array.FindAll(GreekName.All, greek => greek.Matters(risk.Positions.Select(line => line.PerUnit)));
@@ -175,8 +172,10 @@ internal static class RiskSummary
             ? Enumerable.Repeat("", 2 + greeks.Length)
             :
             [
-                Invariant($"{(times * result.Valuation.Price) + 0.0:G7}"),
+                SignificantDigits.Of(times * result.Valuation.Price, Math.Abs(times) * result.Valuation.Error, 7),
                 Invariant($"{Math.Abs(times) * result.Valuation.Error:0.0e+0}"),
-                .. greeks.Select(greek => Invariant($"{(times * greek.Read(result)) + 0.0:G5}")),
+                .. greeks.Select(greek =>
+                    SignificantDigits.Of(times * greek.Read(result), Math.Abs(times) * greek.Read(result.Errors!), 5)
+                ),
             ];
 }

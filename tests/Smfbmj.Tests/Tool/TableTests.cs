@@ -19,6 +19,35 @@ public class TableTests
         Assert.All(table.Split("\n\n"), panel => Assert.StartsWith("line", panel));
     }
 
+    [Theory]
+    [InlineData("price", 1, @"  [6-9]\.[0-9]  [1-9]\.[0-9]e\+0 ")]
+    [InlineData("risk", 1e5, @"worth [6-9][0-9]0000 ± [1-9][0-9]0000\.")]
+    [InlineData("risk", 1e5, @"\ndelta +5[0-9]{2}00  [1-9]\.[0-9]e\+3")]
+    public void No_digit_is_printed_beyond_the_error(string command, double quantity, string pattern) =>
+        Assert.Matches(
+            pattern,
+            Smf(
+                $"{command} - --spot 100 --sigma0 0.2 --method simulation --paths 200",
+                $"type,strike,maturity,quantity\ncall,100,1,{quantity}\n"
+            ).Output
+        );
+
+    [Theory]
+    [InlineData("", true)]
+    [InlineData(" --rate 0.02", true)]
+    [InlineData(" --maturity 0.211", false)]
+    public void A_price_beyond_the_last_fitted_expiry_says_so(string flags, bool isBeyond)
+    {
+        using var scratch = new Scratch();
+        new ModelFile(BaseModel(), Market.FromCurve(100, [new(76.7 / 365, 101, 0.99)]), new(2025, 1, 3)).Save(
+            scratch["m.json"]
+        );
+        var row = Smf(
+            $"price --model {scratch["m.json"]} --type call --strike 100 --expiry 2025-12-19 --format json{flags}"
+        ).Rows[0];
+        Assert.Equal(("ok", isBeyond), (row.Text("status"), row.Text("message").Contains("at 77 days")));
+    }
+
     [Fact]
     public void Columns_that_do_not_apply_are_left_out_of_tables_only()
     {
