@@ -39,7 +39,10 @@ internal static class ParquetFiles
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             text.Dispose();
-            throw new InvalidDataException($"The Parquet file cannot be read, and may be damaged or cut short: {error.Message}", error);
+            throw new InvalidDataException(
+                $"The Parquet file cannot be read, and may be damaged or cut short: {error.Message}",
+                error
+            );
         }
     }
 
@@ -116,11 +119,21 @@ internal static class ParquetFiles
     }
 
     /// <summary>The values come without their nulls, whose places the definition levels give.</summary>
-    private static async Task<Func<int, string>> Read<T>(ParquetRowGroupReader group, DataField field, Func<T, string> text)
+    private static async Task<Func<int, string>> Read<T>(
+        ParquetRowGroupReader group,
+        DataField field,
+        Func<T, string> text
+    )
         where T : struct
     {
         var (values, levels) = (new T[group.RowCount], new int[group.RowCount]);
-        await group.ReadRawAsync<T>(field, values, field.MaxDefinitionLevel > 0 ? levels : (Memory<int>?)null, null, default);
+        await group.ReadRawAsync<T>(
+            field,
+            values,
+            field.MaxDefinitionLevel > 0 ? levels : (Memory<int>?)null,
+            null,
+            default
+        );
         int next = 0;
         int[] places = Array.ConvertAll(levels, level => level == field.MaxDefinitionLevel ? next++ : -1);
         return row => places[row] < 0 ? "" : text(values[places[row]]);
@@ -138,6 +151,13 @@ internal static class ParquetFiles
 
     private static string TimeOfDay(double count, TimeUnitPrecision unit) =>
         TimeSpan
-            .FromSeconds(count / (unit == TimeUnitPrecision.Millis ? 1e3 : unit == TimeUnitPrecision.Micros ? 1e6 : 1e9))
+            .FromSeconds(
+                count
+                    / (
+                        unit == TimeUnitPrecision.Millis ? 1e3
+                        : unit == TimeUnitPrecision.Micros ? 1e6
+                        : 1e9
+                    )
+            )
             .ToString(@"hh\:mm\:ss", CultureInfo.InvariantCulture);
 }

@@ -44,7 +44,10 @@ internal static class NyseHolidays
 
     /// <summary>The days before Independence Day and Christmas, and the one after Thanksgiving, end at 13:00.</summary>
     public static bool ClosesEarly(DateOnly date) =>
-        date is { Month: 7, Day: 3 } or { Month: 12, Day: 24 } or { Month: 11, Day: >= 23 and <= 29, DayOfWeek: DayOfWeek.Friday }
+        date
+            is { Month: 7, Day: 3 }
+                or { Month: 12, Day: 24 }
+                or { Month: 11, Day: >= 23 and <= 29, DayOfWeek: DayOfWeek.Friday }
         && date.DayOfWeek is not (DayOfWeek.Saturday or DayOfWeek.Sunday)
         && !Contains(date);
 

@@ -12,7 +12,11 @@ internal abstract class HistoryCommand(string name, string description, Terminal
         Flag("from", "YYYY-MM-DD", "The first date of the history to use.");
         Flag("to", "YYYY-MM-DD", "The last.");
         Flag("every", "N", "Use the first close and every Nth after it (1).");
-        Flag("per-year", "N", "The file's closes in a year (252 if daily, 52 if weekly, 12 if monthly). Intraday bars need it.");
+        Flag(
+            "per-year",
+            "N",
+            "The file's closes in a year (252 if daily, 52 if weekly, 12 if monthly). Intraday bars need it."
+        );
     }
 
     /// <summary>Says what the file turned out to be, and gives its warnings to <paramref name="warn"/>.</summary>

@@ -83,8 +83,7 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
         if (today is null)
         {
             Column asking = Current;
-            today =
-                Date(Column.Date)
+            today = Date(Column.Date)
                 ?? savedDate
                 ?? throw new FormatException(
                     $"{asking.Name} needs the valuation date; give it here, or a model file that has one."
@@ -111,9 +110,8 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
             return null;
         }
 
-        (double Time, double Value)[] pairs = Array.ConvertAll(
-            Lists(column).Pairs(text),
-            pair => (Years(pair.Time), pair.Value)
+        (double Time, double Value)[] pairs = Array.ConvertAll(Lists(column).Pairs(text), pair =>
+            (Years(pair.Time), pair.Value)
         );
         WarnIfPercent(column, pairs.MaxBy(pair => Math.Abs(pair.Value)).Value);
         Normalise(column);

@@ -45,7 +45,8 @@ internal sealed partial class BookHeader
             Places[column.Index] = Find([column.Key, .. keys])
                 .FirstOrDefault(
                     place =>
-                        sample.Select(row => row[place]).Where(text => !ChainRows.IsMissing(text)).ToArray() is var cells
+                        sample.Select(row => row[place]).Where(text => !ChainRows.IsMissing(text)).ToArray()
+                            is var cells
                         && 2 * cells.Count(holds) > cells.Length,
                     -1
                 );
@@ -65,7 +66,9 @@ internal sealed partial class BookHeader
 
     /// <summary>Whether it may name a column, but is a word that a book may use otherwise.</summary>
     public static bool IsPossible(string key) =>
-        Column.Find(key) is not null || Array.Exists(Aliases, alias => alias.Keys.Contains(key)) || Instruments.Reads(key);
+        Column.Find(key) is not null
+        || Array.Exists(Aliases, alias => alias.Keys.Contains(key))
+        || Instruments.Reads(key);
 
     public static string[] Split(string keys) => keys.Split(' ');
 

@@ -139,7 +139,8 @@ public sealed class BookReader : IDisposable
             [.. alsoNumeric, .. Column.All.Where(column => column.IsNumeric).Select(PlaceOf)],
             SampledRows,
             parser.Cells.Observe
-        ) ?? [OnlyRow()];
+        )
+        ?? [OnlyRow()];
 
     /// <summary>A price is for one unit of one row, so underlyings that share a spot get only a warning.</summary>
     private IEnumerable<(BookRow Row, double Number)> ReadWith(Func<Row, double> number, int place = -1)
@@ -219,7 +220,9 @@ public sealed class BookReader : IDisposable
                     || (column == Column.Strike && Given(Column.Payoff))
                     || Sample()
                         .Select(instruments.Read)
-                        .Any(held => held.IsStock || held.Symbol is not null || (column == Column.Type && held.Type is not null));
+                        .Any(held =>
+                            held.IsStock || held.Symbol is not null || (column == Column.Type && held.Type is not null)
+                        );
         Column[] needed = [Column.Type, Column.Spot, Column.Strike, Column.Maturity];
         if (Array.FindAll(needed, column => !Given(column) && !Replaced(column)) is { Length: > 0 } absent)
         {

@@ -82,7 +82,8 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
     private void Compare(Contract contract, OptionSymbol symbol)
     {
         // Old monthly options list the Saturday after they expire.
-        bool sameExpiry = contract.Expiry is not { } expiry || Math.Abs(expiry.DayNumber - symbol.Expiry.DayNumber) <= 1;
+        bool sameExpiry =
+            contract.Expiry is not { } expiry || Math.Abs(expiry.DayNumber - symbol.Expiry.DayNumber) <= 1;
         if (contract.Type != symbol.Type || Math.Abs(contract.Strike - symbol.Strike) > 1e-3 || !sameExpiry)
         {
             cells.Doubt(
@@ -99,7 +100,11 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
         {
             cells.Doubt($"{symbol.Root} options are on futures, and are priced as if on the spot.");
         }
-        else if (symbol.Exchange == Exchange.NewYork && !Roots.IsEuropean(Roots.Underlying(symbol.Root)) && cells.Text(Column.Exercise) is null)
+        else if (
+            symbol.Exchange == Exchange.NewYork
+            && !Roots.IsEuropean(Roots.Underlying(symbol.Root))
+            && cells.Text(Column.Exercise) is null
+        )
         {
             cells.Warn("Listed options on shares are American, but this is priced as European; give the exercise.");
         }
@@ -108,8 +113,7 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
     private Contract Plain(Payoff payoff)
     {
         cells.Current = Column.Type;
-        OptionType type =
-            cells.Instrument.Type
+        OptionType type = cells.Instrument.Type
             ?? cells.Instrument.Symbol?.Type
             ?? Names.ParseType(cells.Text(Column.Type) ?? throw BookCells.Missing());
         bool floating = payoff is Payoff.AverageStrike or Payoff.FloatingLookback;

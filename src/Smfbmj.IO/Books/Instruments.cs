@@ -41,7 +41,18 @@ internal sealed partial class Instruments(BookHeader header, BookOptions options
         TypeKeys.Contains(key) || ClassKeys.Contains(key) || SymbolKeys.Contains(key) || DescriptionKeys.Contains(key);
 
     public static bool IsStock(string text) =>
-        Names.Key(text) is "stock" or "stocks" or "stk" or "share" or "shares" or "equity" or "equities" or "commonstock" or "etf" or "etfs" or "etfsclosedendfunds";
+        Names.Key(text)
+            is "stock"
+                or "stocks"
+                or "stk"
+                or "share"
+                or "shares"
+                or "equity"
+                or "equities"
+                or "commonstock"
+                or "etf"
+                or "etfs"
+                or "etfsclosedendfunds";
 
     /// <summary>Whether the book names its instruments, as a broker's statement does.</summary>
     public bool HasSymbols => symbols.Length > 0;
@@ -51,8 +62,7 @@ internal sealed partial class Instruments(BookHeader header, BookOptions options
         string Cell(Column column) => row[header.Places[column.Index]];
         OptionType? type = First(types, row, Names.Type);
         bool hasStrike = Cell(Column.Strike).AsSpan().ContainsAnyInRange('1', '9');
-        OptionSymbol? symbol =
-            First(symbols, row, OptionSymbol.Parse)
+        OptionSymbol? symbol = First(symbols, row, OptionSymbol.Parse)
             ?? (hasStrike || givenStrike ? null : First(descriptions, row, OptionSymbol.Parse))
             ?? (givenSymbol is null ? null : OptionSymbol.Parse(givenSymbol));
         string? ticker = symbol is null ? First(symbols, row, text => Ticker().IsMatch(text) ? text : null) : null;
@@ -75,7 +85,9 @@ internal sealed partial class Instruments(BookHeader header, BookOptions options
     /// <summary>A type's column may also name the account, as Cash or Margin, so only these words rule stock out.</summary>
     private static bool IsOtherAsset(string text) =>
         Names.Key(text) is var key
-        && Array.Exists(["opt", "fut", "fop", "bond", "warrant", "forex"], start => key.StartsWith(start, StringComparison.Ordinal));
+        && Array.Exists(["opt", "fut", "fop", "bond", "warrant", "forex"], start =>
+            key.StartsWith(start, StringComparison.Ordinal)
+        );
 
     private static T? First<T>(int[] places, Row row, Func<string, T?> read)
     {

@@ -38,8 +38,30 @@ internal sealed class PositionParser(BookHeader header, BookCells cells, double 
     private static int? SignOf(string text) =>
         Names.Key(text) switch
         {
-            "b" or "l" or "bot" or "bought" or "bto" or "btc" or "long" or "buy" or "buytoopen" or "buytoclose" or "buytocover" => 1,
-            "s" or "sld" or "sold" or "sto" or "stc" or "short" or "sell" or "selltoopen" or "selltoclose" or "sellshort" or "shortsell" or "write" or "written" => -1,
+            "b"
+            or "l"
+            or "bot"
+            or "bought"
+            or "bto"
+            or "btc"
+            or "long"
+            or "buy"
+            or "buytoopen"
+            or "buytoclose"
+            or "buytocover" => 1,
+            "s"
+            or "sld"
+            or "sold"
+            or "sto"
+            or "stc"
+            or "short"
+            or "sell"
+            or "selltoopen"
+            or "selltoclose"
+            or "sellshort"
+            or "shortsell"
+            or "write"
+            or "written" => -1,
             _ => null,
         };
 
@@ -56,7 +78,9 @@ internal sealed class PositionParser(BookHeader header, BookCells cells, double 
         int? sign = SignOf(side);
         if (sign is null)
         {
-            warn($"The {Header(Column.Side)} has words other than buy, long, sell and short. Those rows keep the sign of their quantity.");
+            warn(
+                $"The {Header(Column.Side)} has words other than buy, long, sell and short. Those rows keep the sign of their quantity."
+            );
         }
 
         return sign < 0 ? -Math.Abs(quantity)
@@ -74,7 +98,8 @@ internal sealed class PositionParser(BookHeader header, BookCells cells, double 
             double size = Number(cells, Column.Multiplier)!.Value;
 
             // Some brokers write 0 for stock, which has no contract size.
-            size = size > 0 ? size
+            size =
+                size > 0 ? size
                 : size == 0 && held.IsStock ? 1
                 : throw new FormatException("it must be above 0.");
             if (size != 1 && cells.HasCell(Column.Multiplier))
@@ -95,7 +120,9 @@ internal sealed class PositionParser(BookHeader header, BookCells cells, double 
             return 1;
         }
 
-        warn("No multiplier is given, so an option with an OCC symbol is taken to be on 100 shares; --multiplier gives another size.");
+        warn(
+            "No multiplier is given, so an option with an OCC symbol is taken to be on 100 shares; --multiplier gives another size."
+        );
         return SharesInOccContract;
     }
 }

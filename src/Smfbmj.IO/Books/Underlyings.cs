@@ -30,7 +30,8 @@ internal sealed class Underlyings(BookCells cells)
         // A number in that column may be a price or the book's own code, and a ticker may be a label.
         Instrument held = cells.Instrument;
         string? own = cells.Text(Column.Underlying) is { } text && !ChainRows.IsMissing(text) ? text : null;
-        string? stated = own?.Any(char.IsLetter) == true ? own : held.Symbol?.Root ?? (held.IsStock ? held.Ticker : null);
+        string? stated =
+            own?.Any(char.IsLetter) == true ? own : held.Symbol?.Root ?? (held.IsStock ? held.Ticker : null);
         if ((stated ?? held.Ticker ?? own) is not { } written)
         {
             return null;
@@ -39,7 +40,11 @@ internal sealed class Underlyings(BookCells cells)
         string name = written.Any(char.IsLetter) ? Roots.Underlying(Roots.Tidy(written)) : written;
         bool sharesSpot = !cells.HasCell(Column.Spot);
         firstWithoutSpot ??= sharesSpot ? name : null;
-        foreach (List<string> names in stated is null ? [] : sharesSpot ? [all, withoutSpot] : new[] { all })
+        foreach (
+            List<string> names in stated is null ? []
+            : sharesSpot ? [all, withoutSpot]
+            : new[] { all }
+        )
         {
             names.AddRange(names.Count < MostNames && !names.Contains(name) ? [name] : []);
         }

@@ -69,9 +69,7 @@ internal sealed partial class UnreadTerms(BookHeader header, IEnumerable<int> pl
         );
 
     private static string Words(BookHeader header, int place) =>
-        header.Names[place] is { Length: < 100 } name
-            ? WordBreak().Replace(name, " ").Trim().ToLowerInvariant()
-            : "";
+        header.Names[place] is { Length: < 100 } name ? WordBreak().Replace(name, " ").Trim().ToLowerInvariant() : "";
 
     [GeneratedRegex(@"[^\p{L}0-9]+|(?<=\p{Ll})(?=\p{Lu})|(?<=\p{L})(?=[0-9])")]
     private static partial Regex WordBreak();
@@ -84,9 +82,13 @@ internal sealed partial class UnreadTerms(BookHeader header, IEnumerable<int> pl
     [GeneratedRegex(@"\b(qty|quantity|size|units|contracts|lots|shares|notional|nominal|amount|holdings?|position)\b")]
     private static partial Regex Size();
 
-    [GeneratedRegex(@"\b(market|mkt|id|code|ref|notes?|comments?|name|trading|bid|ask|tick|distance|prob|probability|input|value|ratio)\b")]
+    [GeneratedRegex(
+        @"\b(market|mkt|id|code|ref|notes?|comments?|name|trading|bid|ask|tick|distance|prob|probability|input|value|ratio)\b"
+    )]
     private static partial Regex OwnData();
 
-    [GeneratedRegex("^((knock)?(in|out)$|k[io]$|(up|down)(and)?(in|out)?$|[ud][io]$|american|bermudan|asian|lookback|daily|weekly|monthly|quarterly|annual)")]
+    [GeneratedRegex(
+        "^((knock)?(in|out)$|k[io]$|(up|down)(and)?(in|out)?$|[ud][io]$|american|bermudan|asian|lookback|daily|weekly|monthly|quarterly|annual)"
+    )]
     private static partial Regex TermWord();
 }

@@ -23,8 +23,7 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
         Quote Plain(Listing listing) =>
             new(listing.Type!.Value, listing.Strike, Maturity(listing), listing.Bid, listing.Ask)
             {
-                Forward =
-                    listing.Series.Forward
+                Forward = listing.Series.Forward
                     ?? (futures.TryGetValue(Maturity(listing), out double future) ? future : null),
                 Discount = listing.Series.Discount,
             };
@@ -89,9 +88,17 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
             where listing.Series.Forward is not null && Maturity(listing) > 0
             group listing by Maturity(listing) into same
             orderby same.Key
-            select (Years: same.Key, Forward: ParityLine.Median(same.Select(one => one.Series.Forward!.Value))!.Value, Listings: same)
+            select (
+                Years: same.Key,
+                Forward: ParityLine.Median(same.Select(one => one.Series.Forward!.Value))!.Value,
+                Listings: same
+            )
         ).ToArray();
-        if (snapshot.Layout != Layout.Deribit || expiries is not [.., var last] || ParityLine.Gaps(last.Listings).Length == 0)
+        if (
+            snapshot.Layout != Layout.Deribit
+            || expiries is not [.., var last]
+            || ParityLine.Gaps(last.Listings).Length == 0
+        )
         {
             return false;
         }
@@ -99,13 +106,20 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
         return last.Years > expiries[0].Years + (1.0 / 12)
             ? expiries.All(expiry => Math.Abs((expiry.Forward / last.Forward) - 1) < SameForward)
             : Typical(series => series.Spot) is null
-                && (snapshot.IsInCoin ? CoinPrices.Forward(last.Listings) : ParityLine.Of(last.Listings) is { } line ? line.Level / line.Slope : null) is { } byParity
+                && (
+                    snapshot.IsInCoin ? CoinPrices.Forward(last.Listings)
+                    : ParityLine.Of(last.Listings) is { } line ? line.Level / line.Slope
+                    : null
+                )
+                    is { } byParity
                 && Math.Abs((byParity / last.Forward) - 1) > OtherForward;
     }
 
     private Listing[] AtIndex()
     {
-        warn("The underlying's price is the index and not each expiry's forward, so put-call parity gives the forwards.");
+        warn(
+            "The underlying's price is the index and not each expiry's forward, so put-call parity gives the forwards."
+        );
         return Array.ConvertAll(quotes, listing =>
             listing with
             {
@@ -149,7 +163,10 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
         ZeroRate[] rates =
         [
             .. from listing in quotes
-            where Maturity(listing) > 0 && listing.Series.Rate is > -50 && listing.Series.Rate * (snapshot.RateUnit ?? 1) < 100
+            where
+                Maturity(listing) > 0
+                && listing.Series.Rate is > -50
+                && listing.Series.Rate * (snapshot.RateUnit ?? 1) < 100
             group listing.Series.Rate!.Value by Maturity(listing) into same
             orderby same.Key
             select new ZeroRate(same.Key, ParityLine.Median(same)!.Value),
@@ -165,10 +182,13 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
             : (priced.Max(quote => quote.Maturity), priced.MaxBy(quote => quote.Maturity).Forward);
         double rate = rates[^1].Rate,
             growth = Math.Log((forward / spot) ?? 1);
-        double? unit =
-            RateUnits.Of(rates.Select(point => point.Rate), snapshot.RateUnit, options)
+        double? unit = RateUnits.Of(rates.Select(point => point.Rate), snapshot.RateUnit, options)
             ?? (rate > 0 && Math.Abs(growth - (0.75 * rate * years)) < 0.5 * rate * years ? 1 : null);
-        if (unit is null && snapshot.Layout == Layout.Volatilities && Array.Exists(priced, quote => quote.Discount is null))
+        if (
+            unit is null
+            && snapshot.Layout == Layout.Volatilities
+            && Array.Exists(priced, quote => quote.Discount is null)
+        )
         {
             throw new InvalidDataException(
                 FormattableString.Invariant(
@@ -188,7 +208,11 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
     /// <summary>The file's dividend yield, for the expiries that have no forward of their own.</summary>
     private double StatedYield(double? spot, Quote[] priced)
     {
-        if (Typical(series => series.Dividend) is not ({ } yield and > -50 and < 100) || spot is null || Array.TrueForAll(priced, quote => quote.Forward is not null))
+        if (
+            Typical(series => series.Dividend) is not ({ } yield and > -50 and < 100)
+            || spot is null
+            || Array.TrueForAll(priced, quote => quote.Forward is not null)
+        )
         {
             return 0;
         }
@@ -224,21 +248,18 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
         }
 
         ZeroCurve rates = options.Rate is null && stated.Length > 0 ? new(stated) : ZeroCurve.Flat(options.Rate ?? 0);
-        return Array.ConvertAll(
-            table,
-            quote =>
+        return Array.ConvertAll(table, quote =>
+        {
+            double discount = quote.Discount ?? Math.Exp(-rates.To(quote.Maturity) * quote.Maturity);
+            double forward = quote.Forward ?? (spot!.Value * Math.Exp(-yield * quote.Maturity) / discount);
+            OptionType type = quote.Strike >= forward ? OptionType.Call : OptionType.Put;
+            double Price(double volatility) =>
+                Black.Price(type, forward, quote.Strike, quote.Maturity, Math.Min(100, unit * volatility), discount);
+            return new Quote(type, quote.Strike, quote.Maturity, Price(quote.Bid), Price(quote.Ask))
             {
-                double discount = quote.Discount ?? Math.Exp(-rates.To(quote.Maturity) * quote.Maturity);
-                double forward = quote.Forward ?? (spot!.Value * Math.Exp(-yield * quote.Maturity) / discount);
-                OptionType type = quote.Strike >= forward ? OptionType.Call : OptionType.Put;
-                double Price(double volatility) =>
-                    Black.Price(type, forward, quote.Strike, quote.Maturity, Math.Min(100, unit * volatility), discount);
-                return new Quote(type, quote.Strike, quote.Maturity, Price(quote.Bid), Price(quote.Ask))
-                {
-                    Forward = forward,
-                    Discount = discount,
-                };
-            }
-        );
+                Forward = forward,
+                Discount = discount,
+            };
+        });
     }
 }

@@ -131,11 +131,11 @@ internal sealed partial class ChainColumns
         if (!Has(Field.Bid) || !Has(Field.Ask))
         {
             throw Has(Field.Bid) ? Lacks("ask", Naming("ask"))
-                : Has(Field.Ask) ? Lacks("bid", Naming("bid"))
-                : Lacks(
-                    "bid, ask or price",
-                    "Name them with --column bid=HEADER --column ask=HEADER, or --column price=HEADER"
-                );
+            : Has(Field.Ask) ? Lacks("bid", Naming("bid"))
+            : Lacks(
+                "bid, ask or price",
+                "Name them with --column bid=HEADER --column ask=HEADER, or --column price=HEADER"
+            );
         }
     }
 

@@ -53,7 +53,11 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
             days.Exists(day =>
                 day.Taken is null && day.Listings.Any(listing => listing.Series is { Years: null, Days: null })
             );
-        if (LacksDate() && ChainTitle.Date(rows, [.. listings.Select(listing => listing.Series.Expiry).OfType<DateOnly>()]) is { } title)
+        if (
+            LacksDate()
+            && ChainTitle.Date(rows, [.. listings.Select(listing => listing.Series.Expiry).OfType<DateOnly>()])
+                is { } title
+        )
         {
             warn($"The market date is taken from the title, as {title.Date:O}.");
             days = dates.Split(listings, title, []);
@@ -75,7 +79,9 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
 
         if (
             exchange == Exchange.Unknown
-            && listings.Exists(listing => (listing.Series.Stamp ?? listing.Series.Date) is { Hour: not null, Offset: not null })
+            && listings.Exists(listing =>
+                (listing.Series.Stamp ?? listing.Series.Date) is { Hour: not null, Offset: not null }
+            )
         )
         {
             warn("The exchange is not known, so the time stamps count as the close of their dates.");
@@ -106,7 +112,13 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
     private int RootColumn(ChainRows rows, IReadOnlyCollection<Row> loaded)
     {
         bool HasRoots(int place) =>
-            loaded.Select(row => rows.Text(row, place)).Distinct().Select(Roots.Tidy).Where(name => name.Length > 0).Distinct().ToArray()
+            loaded
+                .Select(row => rows.Text(row, place))
+                .Distinct()
+                .Select(Roots.Tidy)
+                .Where(name => name.Length > 0)
+                .Distinct()
+                .ToArray()
                 is [var first, _, ..] names
             && Array.TrueForAll(names, name => Roots.Underlying(name) == Roots.Underlying(first));
         return columns.NameColumns.Prepend(columns[Field.Root]).FirstOrDefault(HasRoots, columns[Field.Root]);
@@ -266,7 +278,10 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
             listing.Type is null || (listing.Bid < 20 && listing.Bid < 0.01 * listing.Strike)
         );
         RequireNarrowSpreads(listings, line);
-        return (listings, line?.IsInCoin == true || (columns.Exchange == Exchange.Crypto && small && line?.IsInOneUnit != true));
+        return (
+            listings,
+            line?.IsInCoin == true || (columns.Exchange == Exchange.Crypto && small && line?.IsInOneUnit != true)
+        );
     }
 
     /// <summary>Mids of very wide quotes say nothing, and would be blamed on the units when they break parity.</summary>

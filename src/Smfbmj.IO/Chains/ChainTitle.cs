@@ -16,14 +16,18 @@ internal static class ChainTitle
     public static Stamp? Date(ChainRows rows, IReadOnlyCollection<DateOnly> expiries)
     {
         Stamp? Read(string text, Dates dates) =>
-            ChainRows.Lenient<Stamp>(() => Stamp.Parse(text, dates)) is { } stamp && stamp.Date < expiries.Min() ? stamp : null;
+            ChainRows.Lenient<Stamp>(() => Stamp.Parse(text, dates)) is { } stamp && stamp.Date < expiries.Min()
+                ? stamp
+                : null;
         Dates[] orders = [new() { MonthFirstByDefault = true }, new()];
         orders[1].Observe("31/01/2000");
         Stamp[] found =
         [
             .. rows
                 .Table.Title.Select(row => string.Join(", ", row.Cells.Where(cell => !Numbers.IsOne(cell))))
-                .SelectMany(text => Read(text, rows.Dates) is { } sure ? [sure] : Array.ConvertAll(orders, order => Read(text, order)))
+                .SelectMany(text =>
+                    Read(text, rows.Dates) is { } sure ? [sure] : Array.ConvertAll(orders, order => Read(text, order))
+                )
                 .OfType<Stamp>()
                 .DistinctBy(stamp => stamp.Date),
         ];

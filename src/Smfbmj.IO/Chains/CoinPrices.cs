@@ -23,8 +23,7 @@ internal static class CoinPrices
                 .Where(expiry => expiry.Key > 0)
         )
         {
-            double? forward =
-                ParityLine.Median(expiry.Select(listing => listing.Series.Forward).OfType<double>())
+            double? forward = ParityLine.Median(expiry.Select(listing => listing.Series.Forward).OfType<double>())
                 ?? Forward(expiry);
             if (forward is { } known)
             {
@@ -35,22 +34,19 @@ internal static class CoinPrices
         double index = options.Spot ?? spot ?? Implied([.. forwards], options.Rate, warn);
         spot = index;
         warn(FormattableString.Invariant($"The prices are in coin, and are converted at {index:G7}."));
-        return Array.ConvertAll(
-            quotes,
-            quote =>
+        return Array.ConvertAll(quotes, quote =>
+        {
+            double? forward = forwards.TryGetValue(quote.Maturity, out double found) ? found : null;
+            double? discount = options.Rate is { } rate ? Math.Exp(-rate * quote.Maturity) : index / forward;
+            double unit = forward * discount ?? index;
+            return quote with
             {
-                double? forward = forwards.TryGetValue(quote.Maturity, out double found) ? found : null;
-                double? discount = options.Rate is { } rate ? Math.Exp(-rate * quote.Maturity) : index / forward;
-                double unit = forward * discount ?? index;
-                return quote with
-                {
-                    Bid = Math.Min(1e15, unit * quote.Bid),
-                    Ask = Math.Min(1e15, unit * quote.Ask),
-                    Forward = forward,
-                    Discount = discount,
-                };
-            }
-        );
+                Bid = Math.Min(1e15, unit * quote.Bid),
+                Ask = Math.Min(1e15, unit * quote.Ask),
+                Forward = forward,
+                Discount = discount,
+            };
+        });
     }
 
     /// <summary>By parity in coin, C − P = 1 − K/F, at the strikes nearest the money.</summary>

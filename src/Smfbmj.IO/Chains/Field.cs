@@ -43,7 +43,8 @@ internal static class Synonyms
     public const string Traded = "close closeprice clspric last lastprice lastsale latest ltp lasttradeprice";
 
     /// <summary>Columns that are the type even if they hold codes, such as 1 and 2, in place of words.</summary>
-    public const string CodedType = "type cpflag optiontype callput putcall cp right putorcall callorput putcalldivision iscall isput";
+    public const string CodedType =
+        "type cpflag optiontype callput putcall cp right putorcall callorput putcalldivision iscall isput";
 
     private static readonly Dictionary<Field, string> All = new()
     {

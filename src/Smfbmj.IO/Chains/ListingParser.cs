@@ -98,19 +98,27 @@ internal sealed class ListingParser(
                             $"{Names.Quote(Text(columns.Has(Field.Type) ? Field.Type : Field.Symbol))} is no call or put."
                         )
                 );
-        return new(series, type, strike.Value, bid, ask) { IsUntraded = hasClosingPrices && bid > 0 && IsUntraded(side) };
+        return new(series, type, strike.Value, bid, ask)
+        {
+            IsUntraded = hasClosingPrices && bid > 0 && IsUntraded(side),
+        };
     }
 
     private bool IsUntraded(int side)
     {
-        int[] places = [.. new[] { columns[Field.Volume, side], columns[Field.OpenInterest, side] }.Where(place => place >= 0)];
+        int[] places =
+        [
+            .. new[] { columns[Field.Volume, side], columns[Field.OpenInterest, side] }.Where(place => place >= 0),
+        ];
         return places.Length > 0 && places.All(place => !rows.Text(row, place).AsSpan().ContainsAnyInRange('1', '9'));
     }
 
     /// <summary>A symbol's digits can be read in more than one order, so a column that clearly differs is believed.</summary>
     private DateOnly? Expiry(OptionSymbol? symbol)
     {
-        DateOnly? stated = ChainRows.Lenient(() => rows.Stamp(row, columns[Field.Expiry]), strict: symbol is null)?.Date;
+        DateOnly? stated = ChainRows
+            .Lenient(() => rows.Stamp(row, columns[Field.Expiry]), strict: symbol is null)
+            ?.Date;
         if (symbol is null || !(Math.Abs(symbol.Expiry.DayNumber - stated?.DayNumber ?? 0) > MostDaysApart))
         {
             return symbol?.Expiry ?? stated;
@@ -152,13 +160,12 @@ internal sealed class ListingParser(
             Years = years,
             Days = days,
             Root = root,
-            SettlesAtOpen =
-                Names.Key(Text(Field.AmSettlement)) switch
-                {
-                    "am" or "a" => true,
-                    "pm" or "p" => false,
-                    _ => Flag(Field.AmSettlement),
-                } ?? Roots.SettlesAtOpen(root),
+            SettlesAtOpen = Names.Key(Text(Field.AmSettlement)) switch
+            {
+                "am" or "a" => true,
+                "pm" or "p" => false,
+                _ => Flag(Field.AmSettlement),
+            } ?? Roots.SettlesAtOpen(root),
             IsSpecial = Flag(Field.SpecialSettlement) ?? !ChainRows.IsMissing(Text(Field.SpecialSettlement)),
             ContractSize = Text(Field.ContractSize).ToUpperInvariant(),
             Style = Names.Key(Text(Field.Style)) switch

@@ -55,8 +55,7 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
         return days.ConvertAll(day =>
         {
             Listing[] latest = Latest([.. day]);
-            Moment? firm =
-                latest.Max(listing => stated[listing.Series])
+            Moment? firm = latest.Max(listing => stated[listing.Series])
                 ?? (title is { } stamp ? exchange.At(stamp) : Commonest(latest, FromDays));
             Moment? taken = firm ?? FromTrades(trades) ?? Commonest(latest, FromYears);
             return (
@@ -89,7 +88,9 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
         Stamp[] stamps =
         [
             .. listings
-                .Select(listing => listing.Series.Date is { Hour: not null } ? listing.Series.Date : listing.Series.Stamp)
+                .Select(listing =>
+                    listing.Series.Date is { Hour: not null } ? listing.Series.Date : listing.Series.Stamp
+                )
                 .OfType<Stamp>(),
         ];
         if (
@@ -119,7 +120,9 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
 
         // Where trading never stops, a stamp at midnight is a time like any other.
         Moment? date = series.Date is { } day ? At(day) : null,
-            stamp = series.Stamp is { } time ? At(time.IsMidnight && exchange.Opens is null ? time with { Hour = 0 } : time) : null;
+            stamp = series.Stamp is { } time
+                ? At(time.IsMidnight && exchange.Opens is null ? time with { Hour = 0 } : time)
+                : null;
         return date is null || (stamp?.Date == date.Value.Date && series.Date!.Value.Hour is null) ? stamp : date;
     }
 
@@ -171,9 +174,8 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
             .Select(times => times[1])
             .Order()
             .ElementAt(repeated.Count(times => times.Length > 1) / 2);
-        Listing[] latest = Array.FindAll(
-            day,
-            listing => Time(listing) > before && Time(listing) == last[listing.Identity]
+        Listing[] latest = Array.FindAll(day, listing =>
+            Time(listing) > before && Time(listing) == last[listing.Identity]
         );
         warn(
             FormattableString.Invariant(

@@ -17,25 +17,42 @@ internal sealed record RateTable(ILookup<DateOnly?, ZeroRate> Points, double? Un
         );
         var rows = new ChainRows(table, [date, days, rate], warn);
         (DateOnly? Date, double Years, double? Rate, bool HasSign) Point(Row row) =>
-            (rows.Stamp(row, date)?.Date, rows.Required(row, days) / 365, rows.Number(row, rate), rows.Text(row, rate).EndsWith('%'));
+            (
+                rows.Stamp(row, date)?.Date,
+                rows.Required(row, days) / 365,
+                rows.Number(row, rate),
+                rows.Text(row, rate).EndsWith('%')
+            );
         var points = rows.Read(rows.Load([days, rate], [date], _ => true), row => new[] { Point(row) });
 
         // OptionMetrics writes −99.99 for a missing rate.
-        if (points.RemoveAll(point => point.Rate is null || point.Rate <= (point.HasSign ? -0.5 : -50)) is var missing and > 0)
+        if (
+            points.RemoveAll(point => point.Rate is null || point.Rate <= (point.HasSign ? -0.5 : -50))
+            is var missing
+                and > 0
+        )
         {
             warn($"{missing} of the rates are marked as missing, and are left out.");
         }
 
         // Where only some cells have a percent sign, the others are in percent too.
         bool hasSigns = points.Exists(point => point.HasSign);
-        double[] rates = [.. points.Select(point => point.Rate!.Value * (hasSigns && !point.HasSign ? RateUnits.Percent : 1))];
+        double[] rates =
+        [
+            .. points.Select(point => point.Rate!.Value * (hasSigns && !point.HasSign ? RateUnits.Percent : 1)),
+        ];
         double? unit = RateUnits.Of(rates, hasSigns ? 1 : RateUnits.OfHeader(table.Header[rate]), options);
         if (unit is null)
         {
-            warn($"The rates are small enough to be fractions. They are read as percent unless put-call parity shows otherwise; {RateUnits.Remedy}.");
+            warn(
+                $"The rates are small enough to be fractions. They are read as percent unless put-call parity shows otherwise; {RateUnits.Remedy}."
+            );
         }
 
-        return new(points.Zip(rates).ToLookup(pair => pair.First.Date, pair => new ZeroRate(pair.First.Years, pair.Second)), unit);
+        return new(
+            points.Zip(rates).ToLookup(pair => pair.First.Date, pair => new ZeroRate(pair.First.Years, pair.Second)),
+            unit
+        );
     }
 
     /// <exception cref="InvalidDataException">The table serves none of the chains.</exception>
@@ -50,12 +67,17 @@ internal sealed record RateTable(ILookup<DateOnly?, ZeroRate> Points, double? Un
 
     private ZeroRate[] For(OptionChain chain)
     {
-        ZeroRate[] own = [.. Points[chain.Date].Concat(Points[null]).DistinctBy(rate => rate.Maturity).OrderBy(rate => rate.Maturity)];
-        double unit =
-            Unit
+        ZeroRate[] own =
+        [
+            .. Points[chain.Date].Concat(Points[null]).DistinctBy(rate => rate.Maturity).OrderBy(rate => rate.Maturity),
+        ];
+        double unit = Unit
             ?? (
                 own.Length > 0 && ParityLine.Longest(chain.Quotes) is var (years, line)
-                    ? RateUnits.Nearer(own.MinBy(point => Math.Abs(point.Maturity - years)).Rate, -Math.Log(line.Slope) / years)
+                    ? RateUnits.Nearer(
+                        own.MinBy(point => Math.Abs(point.Maturity - years)).Rate,
+                        -Math.Log(line.Slope) / years
+                    )
                     : RateUnits.Percent
             );
         return Array.ConvertAll(own, point => point with { Rate = unit == 1 ? point.Rate : point.Rate / (1 / unit) });

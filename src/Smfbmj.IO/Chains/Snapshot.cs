@@ -31,9 +31,10 @@ internal sealed record Snapshot(Listing[] Listings, Moment? Taken, Exchange Exch
     /// <summary>In years. A file's own years stand, unless its dates disagree with them.</summary>
     public double Maturity(Series series)
     {
-        double? byDates = series.Expiry is { } expiry && Taken is { } taken
-            ? Days(taken, Exchange.Traded(expiry), series.SettlesAtOpen) / DaysInYear
-            : null;
+        double? byDates =
+            series.Expiry is { } expiry && Taken is { } taken
+                ? Days(taken, Exchange.Traded(expiry), series.SettlesAtOpen) / DaysInYear
+                : null;
         double years =
             series.Years is { } own && !(Math.Abs(own - byDates ?? 0) > (1.5 / DaysInYear) + (0.02 * own))
                 ? own
@@ -44,7 +45,8 @@ internal sealed record Snapshot(Listing[] Listings, Moment? Taken, Exchange Exch
     /// <summary>An early close shortens the life of what expires then, and is when that day's last quotes were made.</summary>
     private double Days(Moment taken, DateOnly expiry, bool settlesAtOpen)
     {
-        double hoursLeft = taken.HoursLeft < 0 ? taken.HoursLeft : Math.Max(taken.HoursLeft, Exchange.HoursEarly(taken.Date));
+        double hoursLeft =
+            taken.HoursLeft < 0 ? taken.HoursLeft : Math.Max(taken.HoursLeft, Exchange.HoursEarly(taken.Date));
         return expiry.DayNumber
             - taken.Date.DayNumber
             + (hoursLeft / 24)

@@ -12,7 +12,11 @@ internal static class TypeCodes
     private const int FewestPairs = 3;
 
     /// <summary>The type that each code stands for; none unless the prices show it clearly.</summary>
-    public static Dictionary<string, OptionType> Infer(ChainRows rows, ChainColumns columns, IReadOnlyCollection<Row> loaded)
+    public static Dictionary<string, OptionType> Infer(
+        ChainRows rows,
+        ChainColumns columns,
+        IReadOnlyCollection<Row> loaded
+    )
     {
         string Code(Row row) => rows.Text(row, columns[Field.Type]);
         if (
@@ -30,7 +34,9 @@ internal static class TypeCodes
         {
             int[] moves =
             [
-                .. from expiry in coded.GroupBy(row => (rows.Section(row), string.Join('\n', series.Select(at => rows.Text(row, at)))))
+                .. from expiry in coded.GroupBy(row =>
+                    (rows.Section(row), string.Join('\n', series.Select(at => rows.Text(row, at))))
+                )
                 let quotes = expiry
                     .Select(row => (Strike: Number(row, Field.Strike), Price: Number(row, Field.Ask)))
                     .Where(quote => quote is (not null, not null))
@@ -38,7 +44,9 @@ internal static class TypeCodes
                     .ToArray()
                 from pair in quotes.Zip(quotes.Skip(1))
                 where pair.First.Price != pair.Second.Price
-                select pair.First.Strike == pair.Second.Strike ? 0 : Nullable.Compare(pair.Second.Price, pair.First.Price),
+                select pair.First.Strike == pair.Second.Strike
+                    ? 0
+                    : Nullable.Compare(pair.Second.Price, pair.First.Price),
             ];
             return moves.Length < FewestPairs ? null
                 : moves.Count(move => move < 0) >= LeastAgreement * moves.Length ? OptionType.Call

@@ -27,7 +27,8 @@ internal sealed class UnderlyingChoice(ChainColumns columns, string? asked)
     /// <exception cref="InvalidDataException">There are several and none was chosen, or it cannot be fitted.</exception>
     public string? Settle()
     {
-        string[] matches = wanted is not null && spellings.ContainsKey(wanted) ? [wanted] : [.. spellings.Keys.Where(Matches)];
+        string[] matches =
+            wanted is not null && spellings.ContainsKey(wanted) ? [wanted] : [.. spellings.Keys.Where(Matches)];
         if (spellings.Count > 0 && matches.Length != 1)
         {
             throw new InvalidDataException(
@@ -55,9 +56,17 @@ internal sealed class UnderlyingChoice(ChainColumns columns, string? asked)
     private (string Name, string Spelling) NameOf(Row row)
     {
         string name = row[columns[Field.Underlying]];
-        OptionSymbol? symbol = isCoin || ChainRows.IsMissing(name) ? OptionSymbol.Parse(row[columns[Field.Symbol]]) : null;
-        name = symbol?.Root ?? (ChainRows.IsMissing(name) ? row[columns[Field.Root]] : isCoin ? "" : name);
-        string key = Numbers.IsPlain(name, out double number) ? Numbers.Text(number) : Roots.Underlying(Roots.Tidy(name));
+        OptionSymbol? symbol =
+            isCoin || ChainRows.IsMissing(name) ? OptionSymbol.Parse(row[columns[Field.Symbol]]) : null;
+        name = symbol?.Root
+            ?? (
+                ChainRows.IsMissing(name) ? row[columns[Field.Root]]
+                : isCoin ? ""
+                : name
+            );
+        string key = Numbers.IsPlain(name, out double number)
+            ? Numbers.Text(number)
+            : Roots.Underlying(Roots.Tidy(name));
         return (key, isCoin ? name : key);
     }
 }

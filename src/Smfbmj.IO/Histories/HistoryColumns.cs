@@ -30,7 +30,8 @@ internal sealed class HistoryColumns
         );
 
         // Once the index is a column, the tickers' row is the one with no date and no number.
-        bool hasTickerRow = index < 0 && first is [var top, _, ..] && top[0].Length == 0 && !top.Cells.Any(Numbers.IsOne);
+        bool hasTickerRow =
+            index < 0 && first is [var top, _, ..] && top[0].Length == 0 && !top.Cells.Any(Numbers.IsOne);
         Row names =
             index == 1 || hasTickerRow ? first[0]
             : index == 0 && table.Title is [.., var above] ? above

@@ -48,7 +48,8 @@ internal sealed partial class HistoryRows(
             closes.Add((row, stamp, Parse(row, () => PriceOf(row))));
         }
 
-        IsIntraday = 2 * closes.DistinctBy(close => close.Stamp.Date).Count() <= closes.DistinctBy(close => close.Stamp).Count();
+        IsIntraday =
+            2 * closes.DistinctBy(close => close.Stamp.Date).Count() <= closes.DistinctBy(close => close.Stamp).Count();
         DateTime Time(Stamp stamp) => IsIntraday ? stamp.Clock.AddHours(-stamp.Offset ?? 0) : stamp.Clock.Date;
         Dictionary<DateTime, Cells> seen = [];
         foreach (var (row, stamp, _) in closes)
@@ -97,7 +98,9 @@ internal sealed partial class HistoryRows(
 
         if (gaps.Count(gap => gap > 1.5 * minutes) is var breaks and > 0)
         {
-            warn($"{breaks} returns run across a night or another break in the bars. Each counts as one step, and may be taken for a jump.");
+            warn(
+                $"{breaks} returns run across a night or another break in the bars. Each counts as one step, and may be taken for a jump."
+            );
         }
     }
 
@@ -119,7 +122,7 @@ internal sealed partial class HistoryRows(
                 + (
                     first.Ticker != second.Ticker
                         ? $"The rows are of {Names.Quote(first.Ticker)} and {Names.Quote(second.Ticker)}; keep one ticker's."
-                        : IsIntraday ? "Each bar needs a time of its own."
+                    : IsIntraday ? "Each bar needs a time of its own."
                     : "A history has one close a day."
                 )
         );
@@ -157,7 +160,7 @@ internal sealed partial class HistoryRows(
         dates.Observe(
             (Distinct(1), Distinct(2)) switch
             {
-                ( <= 5, 12) => "31/01/2000",
+                (<= 5, 12) => "31/01/2000",
                 (12, <= 5) => "01/31/2000",
                 _ => "",
             }
@@ -219,9 +222,7 @@ internal sealed partial class HistoryRows(
 
     private void WarnOfDisorder(List<(long Line, DateTime Time)> closes)
     {
-        var pairs = closes.Zip(closes.Skip(1), (before, after) =>
-            (after.Line, Rises: after.Time > before.Time)
-        );
+        var pairs = closes.Zip(closes.Skip(1), (before, after) => (after.Line, Rises: after.Time > before.Time));
         if (pairs.GroupBy(pair => pair.Rises).OrderBy(group => group.Count()).ToArray() is [var fewer, _])
         {
             warn(

@@ -65,10 +65,8 @@ internal sealed partial class Dates
 
     private static int Month(Match match, int group) =>
         1
-        + Array.FindIndex(
-            Months,
-            starts =>
-                starts.Any(start => match.Groups[group].Value.StartsWith(start, StringComparison.OrdinalIgnoreCase))
+        + Array.FindIndex(Months, starts =>
+            starts.Any(start => match.Groups[group].Value.StartsWith(start, StringComparison.OrdinalIgnoreCase))
         );
 
     [GeneratedRegex(

@@ -108,7 +108,8 @@ internal sealed class Table : IDisposable
     public Numbers Numbers { get; }
 
     /// <summary>The bytes after its mark tell it from text whose first header is PAR1.</summary>
-    public static bool IsParquet(ReadOnlySpan<byte> start) => start.StartsWith("PAR1"u8) && start is [_, _, _, _, 0x15, ..];
+    public static bool IsParquet(ReadOnlySpan<byte> start) =>
+        start.StartsWith("PAR1"u8) && start is [_, _, _, _, 0x15, ..];
 
     /// <summary>The first rows, which are still to be read.</summary>
     public IReadOnlyCollection<Row> Peek(int count)

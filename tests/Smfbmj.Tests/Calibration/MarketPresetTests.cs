@@ -7,7 +7,10 @@ public class MarketPresetTests
     [Fact]
     public void An_earnings_day_has_a_step_of_its_own()
     {
-        CalibrationResult fit = Calibrator.Calibrate(ChainFile.Read("inputs/chains/earnings-in-twelve-days.csv").Chains, Market);
+        CalibrationResult fit = Calibrator.Calibrate(
+            ChainFile.Read("inputs/chains/earnings-in-twelve-days.csv").Chains,
+            Market
+        );
         double AtTheMoney(int days)
         {
             Contract call = Contract.Call(120, days / 365.0);

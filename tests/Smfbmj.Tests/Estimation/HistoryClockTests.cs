@@ -41,8 +41,14 @@ public class HistoryClockTests
         Assert.Matches("intraday bars, 1 min.*--per-year.*374400", Smf(Estimate + "minute-bars.csv").Errors);
 
         // Newest first, with the time in a column of its own.
-        IEnumerable<string> rows = Enumerable.Range(0, 40).Select(i => $"2024030{4 + (i / 20)},{10 + (i % 20 / 4)}{15 * (i % 4):00}00,{100 + i}").Reverse();
-        HistoryFile file = HistoryFile.Read(Utf8(string.Join('\n', ["<DATE>,<TIME>,<CLOSE>", .. rows])), new() { Step = 1e-4 });
+        IEnumerable<string> rows = Enumerable
+            .Range(0, 40)
+            .Select(i => $"2024030{4 + (i / 20)},{10 + (i % 20 / 4)}{15 * (i % 4):00}00,{100 + i}")
+            .Reverse();
+        HistoryFile file = HistoryFile.Read(
+            Utf8(string.Join('\n', ["<DATE>,<TIME>,<CLOSE>", .. rows])),
+            new() { Step = 1e-4 }
+        );
         Assert.Equal(Enumerable.Range(100, 40).Select(close => (double)close), file.History.Closes);
         Assert.Contains("across a night", Assert.Single(file.Warnings));
     }

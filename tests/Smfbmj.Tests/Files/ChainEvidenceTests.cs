@@ -86,10 +86,17 @@ public sealed class ChainEvidenceTests : IDisposable
         Quote[] quotes = [.. file.Chains[0].Quotes];
         Assert.Equal([92, 184, 364], quotes.Select(quote => Math.Round(365 * quote.Maturity)).Distinct());
         Assert.Equal([72, 76, 80, 84, 88], quotes.Select(quote => Math.Round(quote.Strike, 9)).Distinct());
-        Assert.Equal(Black.Price(OptionType.Put, 80.607, 72, 92 / 365.0, 0.24, Math.Exp(-0.03 * 92 / 365)), quotes[0].Mid, 1e-9);
+        Assert.Equal(
+            Black.Price(OptionType.Put, 80.607, 72, 92 / 365.0, 0.24, Math.Exp(-0.03 * 92 / 365)),
+            quotes[0].Mid,
+            1e-9
+        );
         Assert.Contains(file.Warnings, warning => warning.Contains("percentages of the spot"));
 
-        string turned = scratch.Write("m.csv", "strike,2024-04-05,2024-06-05,2024-09-05\n75,30,30,30\n80,30,30,\n85,30,30,30\n");
+        string turned = scratch.Write(
+            "m.csv",
+            "strike,2024-04-05,2024-06-05,2024-09-05\n75,30,30,30\n80,30,30,\n85,30,30,30\n"
+        );
         JsonElement fit = Fitted($"{turned} --date 2024-03-05 --spot 80 --rate 3%");
         Assert.Equal("31 92 184", Days(fit));
         Assert.Equal(0.3, fit.GetProperty("parameters").Number("sigma0"), 1e-6);
@@ -104,7 +111,13 @@ public sealed class ChainEvidenceTests : IDisposable
     [InlineData("rate", "0.2", 0.002, false, " --rate-unit percent")]
     [InlineData("rate", "0.04", 0.04, false, " --rate-unit fraction")]
     [InlineData("rate", "0.04", 0.04, false, " --rate 4%")]
-    public void A_rates_unit_comes_from_evidence(string header, string cell, double rate, bool withPuts, string flags) =>
+    public void A_rates_unit_comes_from_evidence(
+        string header,
+        string cell,
+        double rate,
+        bool withPuts,
+        string flags
+    ) =>
         Assert.Equal(rate, RateOf(Fitted(Chain(rate, 0.5, $",spot,{header}", $",100,{cell}", withPuts) + flags)), 1e-4);
 
     [Theory]
@@ -121,7 +134,11 @@ public sealed class ChainEvidenceTests : IDisposable
     [InlineData(0.04, "0.04")]
     [InlineData(0.0004, "0.04")]
     public void Parity_shows_whether_a_table_of_rates_is_in_percent(double rate, string cell) =>
-        Assert.Equal(rate, RateOf(Fitted($"{Chain(rate, 0.5)} {scratch.Write("r.csv", $"days,rate\n30,{cell}\n365,{cell}\n")}")), 1e-12);
+        Assert.Equal(
+            rate,
+            RateOf(Fitted($"{Chain(rate, 0.5)} {scratch.Write("r.csv", $"days,rate\n30,{cell}\n365,{cell}\n")}")),
+            1e-12
+        );
 
     [Fact]
     public void No_curve_is_built_on_a_noisy_parity_rate()
@@ -144,7 +161,9 @@ public sealed class ChainEvidenceTests : IDisposable
             let price = Black.Price(type, 100, strike, 0.5, traded ? 0.3 : 0.45)
             select Invariant($"0.5,{strike},{type},{price:F4},0,{(traded ? 40 : 0)}"),
         ];
-        JsonElement fit = Fitted(scratch.Write("c.csv", string.Join('\n', ["maturity,strike,type,settle,volume,open interest", .. rows])));
+        JsonElement fit = Fitted(
+            scratch.Write("c.csv", string.Join('\n', ["maturity,strike,type,settle,volume,open interest", .. rows]))
+        );
         Assert.Equal(20, fit.GetProperty("dropped").Number("untraded"));
         Assert.Equal(0.3, fit.GetProperty("parameters").Number("sigma0"), 1e-4);
     }
@@ -175,7 +194,10 @@ public sealed class ChainEvidenceTests : IDisposable
         {
             byte[] bytes = File.ReadAllBytes(path);
             bytes[bytes.Length / 3] ^= 1;
-            Assert.Contains("damaged", Assert.Throws<InvalidDataException>(() => ChainFile.Read(new MemoryStream(bytes))).Message);
+            Assert.Contains(
+                "damaged",
+                Assert.Throws<InvalidDataException>(() => ChainFile.Read(new MemoryStream(bytes))).Message
+            );
         }
 
         File.WriteAllBytes(scratch["cut"], File.ReadAllBytes("inputs/chains/typed.parquet")[..^100]);
@@ -197,16 +219,27 @@ public sealed class ChainEvidenceTests : IDisposable
         -Math.Log(LastExpiry(fit).Number("discount")) / LastExpiry(fit).Number("maturity");
 
     private static string Days(JsonElement fit) =>
-        string.Join(' ', fit.GetProperty("expiries").EnumerateArray().Select(point => $"{365 * point.Number("maturity"):0.###}"));
+        string.Join(
+            ' ',
+            fit.GetProperty("expiries").EnumerateArray().Select(point => $"{365 * point.Number("maturity"):0.###}")
+        );
 
     /// <summary>One expiry on a spot of 100, with more columns that are the same on each row.</summary>
-    private string Chain(double rate, double years, string header = "", string cells = "", bool withPuts = true, double noise = 0)
+    private string Chain(
+        double rate,
+        double years,
+        string header = "",
+        string cells = "",
+        bool withPuts = true,
+        double noise = 0
+    )
     {
         var (random, discount) = (new Random(1), Math.Exp(-rate * years));
         IEnumerable<string> rows =
             from strike in Enumerable.Range(94, 13)
             from type in withPuts ? [OptionType.Call, OptionType.Put] : new[] { OptionType.Call }
-            let price = Black.Price(type, 100 / discount, strike, years, 0.3, discount) + (noise * (random.NextDouble() - 0.5))
+            let price = Black.Price(type, 100 / discount, strike, years, 0.3, discount)
+                + (noise * (random.NextDouble() - 0.5))
             select Invariant($"{years},{strike},{type},{price:F6},european{cells}");
         return scratch.Write("chain.csv", string.Join('\n', [$"maturity,strike,type,price,style{header}", .. rows]));
     }

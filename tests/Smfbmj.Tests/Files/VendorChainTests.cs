@@ -123,13 +123,11 @@ public class VendorChainTests
         );
         Assert.Equal(1, fit.Number("spot") / spot, 5e-4);
         Assert.Equal(volatility, fit.GetProperty("parameters").Number("sigma0"), 2e-4);
-        Assert.All(
-            expiries,
-            point => Assert.Equal(1, point.Number("forward") / (spot * Math.Exp(rate * point.Number("maturity"))), 2e-4)
+        Assert.All(expiries, point =>
+            Assert.Equal(1, point.Number("forward") / (spot * Math.Exp(rate * point.Number("maturity"))), 2e-4)
         );
-        Assert.All(
-            expiries,
-            point => Assert.Equal(rate, -Math.Log(point.Number("discount")) / point.Number("maturity"), 1.5e-3)
+        Assert.All(expiries, point =>
+            Assert.Equal(rate, -Math.Log(point.Number("discount")) / point.Number("maturity"), 1.5e-3)
         );
     }
 }

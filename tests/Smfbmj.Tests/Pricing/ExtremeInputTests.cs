@@ -15,7 +15,15 @@ public class ExtremeInputTests
     [InlineData(true, 160, 15, 0.04, 0.1, 2, -0.5)]
     [InlineData(true, 162.9, 16.27, 0.0016, 0.17, 1.9, -0.81)]
     [InlineData(false, 101.3, 0.0211, 0.04, 2.4, 3.3, -1)]
-    public void Hestons_formula_is_within_the_errors(bool digital, double strike, double maturity, double level, double reversion, double volatility, double correlation)
+    public void Hestons_formula_is_within_the_errors(
+        bool digital,
+        double strike,
+        double maturity,
+        double level,
+        double reversion,
+        double volatility,
+        double correlation
+    )
     {
         var formula = new HestonFormula(level, level, reversion, volatility, correlation);
         double[] exact = formula.Call(digital, 100, strike, maturity, 0.03);
@@ -37,7 +45,11 @@ public class ExtremeInputTests
     public void A_rough_variance_at_a_correlation_of_one_is_the_limit_of_those_below(double correlation)
     {
         static Valuation At(double rho) =>
-            Pricer.Price(Contract.DigitalCall(100, 1 / 365.0), Model.Builder().WithVariance(1e-4, 1e-4, 2, 5, rho, 0.1).Build(), Flat);
+            Pricer.Price(
+                Contract.DigitalCall(100, 1 / 365.0),
+                Model.Builder().WithVariance(1e-4, 1e-4, 2, 5, rho, 0.1).Build(),
+                Flat
+            );
         Assert.Equal(PricingStatus.Ok, At(correlation).Status);
         Assert.Equal(At((1 - 1e-9) * correlation).Price, At(correlation).Price, 1e-6);
     }
@@ -45,11 +57,23 @@ public class ExtremeInputTests
     [Theory]
     [InlineData(true, 100, 7, 0.25)]
     [InlineData(false, 79, 6.2, 0.4)]
-    public void Dividends_that_take_the_price_to_zero_are_within_the_error(bool american, double strike, double maturity, double sigma)
+    public void Dividends_that_take_the_price_to_zero_are_within_the_error(
+        bool american,
+        double strike,
+        double maturity,
+        double sigma
+    )
     {
-        CashDividend[] dividends = [.. Enumerable.Range(0, 7).Select(i => new CashDividend((i + 0.9) * maturity / 7, 6 + (i / 2)))];
+        CashDividend[] dividends =
+        [
+            .. Enumerable.Range(0, 7).Select(i => new CashDividend((i + 0.9) * maturity / 7, 6 + (i / 2))),
+        ];
         Contract put = american ? Contract.Put(strike, maturity).AsAmerican() : Contract.Put(strike, maturity);
-        Valuation value = Pricer.Price(put, Model.Builder().WithDiffusion(sigma).Build(), new Market(100, 0.06).WithCashDividends(dividends));
+        Valuation value = Pricer.Price(
+            put,
+            Model.Builder().WithDiffusion(sigma).Build(),
+            new Market(100, 0.06).WithCashDividends(dividends)
+        );
         var (exact, doubt) = SpotGrid.Put(put, 0.06, sigma, dividends);
         Assert.Equal(exact, value.Price, Math.Min(value.Error + doubt, 3e-4));
     }
@@ -63,7 +87,12 @@ public class ExtremeInputTests
         double interest = 100 * (1 - Math.Exp(-0.03 * 0.25)),
             european = formula.Call(false, 100, 100, 0.25, 0.03)[0] - interest;
         Contract put = Contract.Put(100, 0.25);
-        Valuation value = Pricer.Price(american ? put.AsAmerican() : put.AsBermudan(6), formula.Model, Flat, new() { Tolerance = 0.05 });
+        Valuation value = Pricer.Price(
+            american ? put.AsAmerican() : put.AsBermudan(6),
+            formula.Model,
+            Flat,
+            new() { Tolerance = 0.05 }
+        );
 
         // Well inside, so that the estimate and not the bound is what holds it there.
         Assert.InRange(value.Price, european + 1e-3, european + (0.1 * interest) + 0.1);
@@ -74,7 +103,10 @@ public class ExtremeInputTests
     public void An_Americans_rho_is_within_its_error_where_jumps_make_exercise_a_close_call()
     {
         // By QuantLib's grid for Bates's model.
-        Model model = new HestonFormula(0.04, 0.04, 2, 0.25, -0.5).Model.ToBuilder().WithNormalJumps(0.2, -0.58, 0.4).Build();
+        Model model = new HestonFormula(0.04, 0.04, 2, 0.25, -0.5)
+            .Model.ToBuilder()
+            .WithNormalJumps(0.2, -0.58, 0.4)
+            .Build();
         Greeks greeks = Pricer.Greeks(Contract.Call(100, 0.5).AsAmerican(), model, new(120, 0.03, 0.05));
         Assert.Equal(40.47, greeks.Rho, Math.Min(greeks.Errors!.Rho, 2));
         Assert.Equal(PricingStatus.Ok, greeks.Valuation.Status);
@@ -102,7 +134,10 @@ public class ExtremeInputTests
     public void A_payoff_of_the_callers_own_sets_its_own_scale(double unit)
     {
         var paths = new PathGenerator(Model.Builder().WithDiffusion(0.2).Build(), new Market(4000), [1.0]);
-        Valuation value = paths.Price(prices => unit * Math.Pow(Math.Log(prices[0] / 4000), 2), new() { Tolerance = 1e-4 });
+        Valuation value = paths.Price(
+            prices => unit * Math.Pow(Math.Log(prices[0] / 4000), 2),
+            new() { Tolerance = 1e-4 }
+        );
         Assert.Equal(0.0404, value.Price / unit, value.Error / unit);
         Assert.InRange(value.Error / unit, 0, 4.1e-6);
         Assert.Equal(PricingStatus.Inexact, paths.Price(prices => prices[0] > 1e5 ? unit : 0).Status);
@@ -113,7 +148,9 @@ public class ExtremeInputTests
     {
         var progress = new ProgressLog();
         Model model = new HestonFormula(0.04, 0.04, 2, 0.5, 0).Model;
-        Refuses("500,000 dates times inputs", () => Pricer.Greeks(Contract.Call(100, 1).AsAsian().OnDates(30_000), model, Flat, null, progress));
+        Refuses("500,000 dates times inputs", () =>
+            Pricer.Greeks(Contract.Call(100, 1).AsAsian().OnDates(30_000), model, Flat, null, progress)
+        );
         Assert.Empty(progress.Values);
     }
 }
