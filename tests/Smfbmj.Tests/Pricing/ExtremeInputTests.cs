@@ -5,6 +5,22 @@ namespace Smfbmj.Tests;
 /// <summary>Errors cover an independent method's value where the inputs are hardest.</summary>
 public class ExtremeInputTests
 {
+    [Fact]
+    public void A_put_whose_dividends_can_take_the_price_to_the_last_of_them_is_within_its_error()
+    {
+        double[] amounts = [5, 10, 5, 6, 8, 9, 10, 2, 2];
+        CashDividend[] dividends = [.. amounts.Select((amount, i) => new CashDividend(0.4 + (0.54 * i), amount))];
+        var put = Contract.Put(93, 5);
+        Valuation found = Pricer.Price(
+            put,
+            Model.Builder().WithDiffusion(0.2).Build(),
+            new Market(100, 0.014).WithCashDividends(dividends),
+            new() { Tolerance = 1e-7 }
+        );
+        Assert.InRange(found.Error, 0, 5e-6);
+        Assert.Equal(Oracles.SpotGrid.Put(put, 0.014, 0.2, dividends).Price, found.Price, found.Error + 1e-6);
+    }
+
     private static readonly Market Flat = new(100, 0.03);
 
     [Theory]

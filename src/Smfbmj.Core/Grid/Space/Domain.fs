@@ -111,7 +111,19 @@ module internal Domains =
                 let exercisedNearZero = contract.Sign < 0.0 && not contract.Exercise.IsAtExpiry
                 let least = if exercisedNearZero then sqrt (0.02 * pde.SafeError * least) else least
                 let floor = max 0.0 (log (pde.Spot / least))
-                let beyond = clamp (floor + shortest) (floor + reachUp + shortest) (roundTrip down up floor)
+                // A path need only fall to the sum of the drops for them to take it the rest of the way.
+                let unlikely =
+                    down |> Array.fold (fun most (struct (u, bound)) -> max most (-u * log paidOut - bound)) 0.0
+
+                let back =
+                    up
+                    |> Array.fold
+                        (fun least (struct (v, bound)) -> min least ((budget - unlikely + bound) / v))
+                        infinity
+
+                let beyond =
+                    clamp (floor + shortest) (floor + reachUp + shortest) (max (floor + back) (roundTrip down up floor))
+
                 min -(log (max 0.0 (exp -reachDown - paidOut))) (max reachDown beyond)
 
         // A fixed grid keeps its barriers however far they are: its whole curve may be wanted.
