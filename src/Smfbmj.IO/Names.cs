@@ -10,8 +10,10 @@ internal static class Names
     public static string Key(string text)
     {
         var key = new StringBuilder(text.Length);
-        foreach (char c in text)
+        foreach (char written in text)
         {
+            // East Asian keyboards type full-width forms of the Latin letters.
+            char c = written is >= '！' and <= '～' ? (char)(written - '！' + '!') : written;
             key.Append(char.ToLowerInvariant(c), char.IsLetterOrDigit(c) ? 1 : 0);
         }
 

@@ -197,18 +197,21 @@ public sealed class BookReader : IDisposable
         Warn(
             notes.Count == 0
                 ? null
-                : $"Lines with no instrument and no quantity are taken for cash, totals or notes, and left out: {string.Join(", ", notes.Take(20))}."
+                : $"Lines with no instrument are taken for cash, totals or notes, and left out: {string.Join(", ", notes.Take(20))}."
         );
     }
 
     /// <summary>A broker's statement has lines for cash, totals and disclaimers among its positions.</summary>
     private bool IsNote(Row row) =>
-        instruments.HasSymbols
-        && header.Has(Column.Quantity)
-        && row.Fault is null
-        && ChainRows.IsMissing(row[PlaceOf(Column.Quantity)])
-        && ChainRows.IsMissing(row[PlaceOf(Column.Strike)])
-        && instruments.Read(row) is { Type: null, Symbol: null, IsStock: false };
+        row.IsTotal
+        || (
+            instruments.HasSymbols
+            && header.Has(Column.Quantity)
+            && row.Fault is null
+            && ChainRows.IsMissing(row[PlaceOf(Column.Quantity)])
+            && ChainRows.IsMissing(row[PlaceOf(Column.Strike)])
+            && instruments.Read(row) is { Type: null, Symbol: null, IsStock: false }
+        );
 
     private void RequireColumns()
     {

@@ -69,7 +69,7 @@ internal sealed class ChainRows(Table table, IEnumerable<int> used, Action<strin
                 notes.Add(row);
             }
 
-            return !isNote;
+            return !isNote && !row.IsTotal;
         }
 
         foreach (Row row in table.Rows([], 0).Where(row => IsData(row) && isWanted(row)))

@@ -90,7 +90,12 @@ internal sealed partial class Numbers(bool pointByDefault)
             .Replace("€", "")
             .Replace("£", "")
             .Trim();
-        tidy = tidy is ['(', .. var inner, ')'] ? "-" + inner.Trim() : tidy;
+        tidy = tidy switch
+        {
+            ['(', .. var inner, ')'] => "-" + inner.Trim(),
+            [>= '0' and <= '9', .., '-'] when tidy.Count('-') == 1 => "-" + tidy[..^1],
+            _ => tidy,
+        };
         percent = tidy.EndsWith('%');
         tidy = percent ? tidy[..^1].TrimEnd() : tidy;
         return tidy.Length > 4 && SpaceGrouped().IsMatch(tidy)

@@ -35,6 +35,16 @@ public sealed class ChainEvidenceTests : IDisposable
         }
     }
 
+    [Fact]
+    public void A_total_row_is_no_underlying()
+    {
+        File.WriteAllText(
+            scratch["total.csv"],
+            File.ReadAllText("inputs/chains/index-roots-as-symbol.csv") + "Total,,,260000,,3334.71,3339.91\n"
+        );
+        Assert.Equal(52, Assert.Single(ChainFile.Read(scratch["total.csv"]).Chains).Quotes.Count);
+    }
+
     [Theory]
     [InlineData("month-first-symbols.csv", 0.3, "36 65 100 107")]
     [InlineData("adjusted-root-as-symbol.csv", 0.3, "46 109")]

@@ -22,6 +22,16 @@ public class PositionTests
         Assert.Equal("ok", sum.Text("status"));
     }
 
+    [Fact]
+    public void A_total_row_a_trailing_minus_and_wide_letters_are_understood() =>
+        Assert.Equal(
+            (300 * Put) - (200 * Call),
+            Total(
+                Risk("Symbol,Underlying,Quantity\nQRS250620C00085000,ＱＲＳ,2-\nQRS250620P00075000,QRS,3\nTotal,,1\n")
+            ),
+            1e-9
+        );
+
     [Theory]
     [InlineData("QRS   250620C00085000", "QRS250620P00075000")]
     [InlineData(".QRS250620C85", "O:QRS250620P00075000")]
