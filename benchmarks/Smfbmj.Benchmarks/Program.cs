@@ -27,6 +27,9 @@ switch (args)
     case ["estimates", .. var rest]:
         EstimationStudy.Run(rest);
         return 0;
+    case ["simulation", .. var words]:
+        SimulationEfficiency.Run(string.Join(' ', words));
+        return 0;
     case ["widths"]:
         Widths.Run();
         return 0;
@@ -39,7 +42,7 @@ switch (args)
         return 0;
     default:
         Console.Error.WriteLine(
-            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, extremes [SEED], greeks [MODEL.json...], estimates [COUNT|time], widths, time [WORDS], or micro for BenchmarkDotNet."
+            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, extremes [SEED], greeks [MODEL.json...], estimates [COUNT|time], simulation [WORDS], widths, time [WORDS], or micro for BenchmarkDotNet."
         );
         return 2;
 }
