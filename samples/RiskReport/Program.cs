@@ -40,9 +40,9 @@ foreach (var (position, greeks) in risk.Positions)
 Print("total", Cells(1, total));
 Console.WriteLine();
 Print("spot", ["gain", "error"]);
-foreach (LadderRung rung in risk.Ladder)
+foreach (LadderRung outcome in risk.Ladder)
 {
-    Print($"{rung.Scenario.SpotShift:+0%;-0%;0%}", [$"{rung.ProfitAndLoss:G6}", $"{rung.Error:G2}"]);
+    Print($"{outcome.Scenario.SpotShift:+0%;-0%;0%}", [$"{outcome.ProfitAndLoss:G6}", $"{outcome.Error:G2}"]);
 }
 
 return 0;
@@ -53,4 +53,4 @@ static IEnumerable<string> Cells(double held, Greeks unit) =>
     );
 
 static void Print(string? label, IEnumerable<string> cells) =>
-    Console.WriteLine($"{label,-36}{string.Concat(cells.Select(cell => $"{cell,13}"))}");
+    Console.WriteLine($"{label, -36}{string.Concat(cells.Select(cell => $"{cell, 13}"))}");

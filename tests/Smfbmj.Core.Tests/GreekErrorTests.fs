@@ -56,7 +56,7 @@ let ``Beside the exercise boundary vega is right, or its error says that it is n
     // QuantLib's QdFpAmericanEngine at high precision gives 0.115.
     for settings in [ standard; { onGrid with Tolerance = Some 1e-3 } ] do
         let found = Engines.price settings true put
-        near (found.Errors.Worth.By Input.Sigma0 + 1e-3) 0.115 (found.Risk.Worth.By Input.Sigma0)
+        near (found.Errors.PresentValue.By Input.Sigma0 + 1e-3) 0.115 (found.Risk.PresentValue.By Input.Sigma0)
 
 [<Fact>]
 let ``A calm Asian's gamma is that of its nearly normal mean`` () =
@@ -69,7 +69,11 @@ let ``A calm Asian's gamma is that of its nearly normal mean`` () =
 [<Fact>]
 let ``The gap of a Brownian motion is Broadie, Glasserman and Kou's`` () =
     let half = { Parameters.plain with SigmaH = 0.3; Hurst = 0.5 }
-    near 1e-4 (0.5826 * 0.5 * 0.1) (BarrierGaps.gap half (Dual.Constant(0.16 * 0.01)) (Dual.Constant 0.01)).Value
+
+    near
+        1e-4
+        (0.5826 * 0.5 * 0.1)
+        (ContinuityCorrection.gap half (Dual.Constant(0.16 * 0.01)) (Dual.Constant 0.01)).Value
 
 [<Fact>]
 let ``A barrier within the gap of a very rough path leaves almost nothing, and no negative delta`` () =
@@ -88,8 +92,8 @@ let ``Just outside the exercise region the grid's Greeks settle, on the integral
         |> atSpot 81.5
 
     let found, truth = both onGrid { standard with Tolerance = Some 1e-10 } put
-    let vega (risk: Risk) = risk.Worth.By Input.Sigma0
-    Assert.Null found.Estimate.Doubt
+    let vega (risk: Risk) = risk.PresentValue.By Input.Sigma0
+    Assert.Null found.Estimate.Warning
     Assert.Equal((estimate onGrid put).Price, found.Estimate.Price)
     near (vega found.Errors) (vega truth.Risk) (vega found.Risk)
     atMost (0.01 * vega truth.Risk) (vega found.Errors)

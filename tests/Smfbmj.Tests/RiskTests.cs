@@ -29,11 +29,14 @@ public class RiskTests
             risk.ByExpiry.Select(expiry => (expiry.Maturity!.Value, expiry.Total.Positions))
         );
         Assert.Equal(45, risk.Ladder.Count);
-        Assert.All(risk.Ladder, rung =>
+        Assert.All(risk.Ladder, outcome =>
             Assert.Equal(
-                Book(100 * (1 + rung.Scenario.SpotShift), 0.2 * (1 + rung.Scenario.VolShift), rung.Scenario.Days / 365)
-                    - Book(100, 0.2, 0),
-                rung.ProfitAndLoss!.Value,
+                Book(
+                    100 * (1 + outcome.Scenario.SpotShift),
+                    0.2 * (1 + outcome.Scenario.VolShift),
+                    outcome.Scenario.Days / 365
+                ) - Book(100, 0.2, 0),
+                outcome.ProfitAndLoss!.Value,
                 1e-9
             )
         );
@@ -52,7 +55,7 @@ public class RiskTests
                 .Build();
         Contract put = Contract.Put(90, 1);
         double expected = Pricer.Price(put, Scaled(1.5), Flat).Price - Pricer.Price(put, Scaled(1), Flat).Price;
-        Assert.Equal(expected, Rung(new(new(put, Scaled(1), Flat)), new(0, 0.5, 0)).ProfitAndLoss!.Value, 1e-6);
+        Assert.Equal(expected, InScenario(new(new(put, Scaled(1), Flat)), new(0, 0.5, 0)).ProfitAndLoss!.Value, 1e-6);
     }
 
     [Fact]
@@ -64,25 +67,25 @@ public class RiskTests
         Assert.Equal(
             Price(Contract.Put(100, 0.8).AsAmerican(), new Market(110, 0.03).WithCashDividends([new(0.4, 2)]))
                 - Price(american, paying),
-            Rung(new(new(american, Plain, paying)), new(0.1, 0, 73)).OfPriced,
+            InScenario(new(new(american, Plain, paying)), new(0.1, 0, 73)).OfPriced,
             1e-3
         );
 
         // With one of two dates fixed at 110, half a call struck at 90 is left.
         Contract asian = Contract.Call(100, 0.4).OnDates(2).AsAsian();
-        LadderRung rung = Rung(Held(asian), new(0.1, 0, 73));
+        LadderRung outcome = InScenario(Held(asian), new(0.1, 0, 73));
         Assert.Equal(
             (0.5 * Formula(OptionType.Call, 110, 90, 0.2, 0.2)) - Price(asian, Flat),
-            rung.OfPriced,
-            rung.Error
+            outcome.OfPriced,
+            outcome.Error
         );
 
-        Contract watched = Contract.Call(80, 0.4).KnockOutBelow(95, rebate: 1).OnDates(2).WithHit(false);
-        Assert.Equal(1 - Price(watched, Flat), Rung(Held(watched), new(-0.1, 0, 73)).OfPriced, 1e-4);
-        Assert.True(Rung(Held(watched), new(-0.1, 0, 1)).OfPriced > 3 - Price(watched, Flat));
+        Contract monitored = Contract.Call(80, 0.4).KnockOutBelow(95, rebate: 1).OnDates(2).WithHit(false);
+        Assert.Equal(1 - Price(monitored, Flat), InScenario(Held(monitored), new(-0.1, 0, 73)).OfPriced, 1e-4);
+        Assert.True(InScenario(Held(monitored), new(-0.1, 0, 1)).OfPriced > 3 - Price(monitored, Flat));
 
         Contract bermudan = Contract.Put(100, 1).AsBermudan([0.1]);
-        Assert.Equal(50 - Price(bermudan, Flat), Rung(Held(bermudan), new(-0.5, 0, 73)).OfPriced, 1e-4);
+        Assert.Equal(50 - Price(bermudan, Flat), InScenario(Held(bermudan), new(-0.5, 0, 73)).OfPriced, 1e-4);
     }
 
     [Fact]
@@ -90,7 +93,7 @@ public class RiskTests
     {
         // By quadrature over the price on the first date.
         Contract call = Contract.Call(100, 0.5).KnockOutBelow(95).OnDates(2);
-        Assert.Equal(-2.7497, Rung(new(new(call, Plain, new(100))), new(-0.06, 0, 0)).OfPriced, 1e-4);
+        Assert.Equal(-2.7497, InScenario(new(new(call, Plain, new(100))), new(-0.06, 0, 0)).OfPriced, 1e-4);
     }
 
     [Fact]
@@ -101,7 +104,7 @@ public class RiskTests
         Greeks stock = risk.ByExpiry[0].Total.OfAll!;
         Assert.Equal((-3000, -30, 0, 0), (stock.Valuation.Price, stock.Delta, stock.Gamma, stock.Theta));
         Assert.Equal([true, false], risk.ByExpiry.Select(expiry => expiry.IsStock));
-        Assert.Equal(-150, Rung(shares, new(0.05, 0.2, 400)).OfPriced, 1e-10);
+        Assert.Equal(-150, InScenario(shares, new(0.05, 0.2, 400)).OfPriced, 1e-10);
         Assert.Equal(Contract.Stock, JsonSerializer.Deserialize<Contract>(JsonSerializer.Serialize(Contract.Stock)));
         Refuses("A stock has no barrier", () => Pricer.Price(Contract.Stock.KnockOutBelow(90), Plain, Flat));
     }
@@ -117,15 +120,15 @@ public class RiskTests
             .WithFixings([98, 103]);
         Valuation value = Pricer.Price(asian, Plain, new(100));
         Assert.Equal(2.35034, value.Price, Math.Min(value.Error + 1e-5, 0.01));
-        Assert.Equal(PricingStatus.Ok, Rung(Held(asian), new(0, 0, 100)).Status);
+        Assert.Equal(PricingStatus.Ok, InScenario(Held(asian), new(0, 0, 100)).Status);
         Refuses("number of fixings", () => asian.OnDates(Schedule.AtTimes([-0.1, 0.5])).WithFixings([98, 103]));
     }
 
     [Fact]
     public void What_was_hit_stays_hit()
     {
-        Assert.Equal(0, Rung(Held(Contract.Call(90, 1).KnockOutBelow(101)), new(0.2, 0, 0)).ProfitAndLoss);
-        Assert.Equal(0, Rung(Held(Contract.DigitalPut(101, 1).AsAmerican()), new(0.2, 0, 0)).ProfitAndLoss);
+        Assert.Equal(0, InScenario(Held(Contract.Call(90, 1).KnockOutBelow(101)), new(0.2, 0, 0)).ProfitAndLoss);
+        Assert.Equal(0, InScenario(Held(Contract.DigitalPut(101, 1).AsAmerican()), new(0.2, 0, 0)).ProfitAndLoss);
     }
 
     [Theory]
@@ -137,8 +140,8 @@ public class RiskTests
     {
         // Nearer to the barrier gamma is close to 0, and refining it would take most of the test's time.
         var trade = new Trade(Contract.Call(4200, 0.5).KnockOutBelow(3500), BaseModel(Dynamics.Markov), BaseMarket);
-        LadderRung exact = Rung(new(trade), new(spot, vol, days));
-        LadderRung sampled = Rung(new(trade with { Method = PricingMethod.Simulation }), new(spot, vol, days));
+        LadderRung exact = InScenario(new(trade), new(spot, vol, days));
+        LadderRung sampled = InScenario(new(trade with { Method = PricingMethod.Simulation }), new(spot, vol, days));
         Assert.Equal(exact.OfPriced, sampled.OfPriced, sampled.Error);
         Assert.Equal(PricingStatus.Ok, sampled.Status);
         // Two independent prices would be off by up to 1.5.
@@ -163,7 +166,7 @@ public class RiskTests
             [PricingStatus.Ok, PricingStatus.Failed, PricingStatus.Failed],
             risk.ByExpiry.Select(expiry => expiry.Total.Status)
         );
-        Assert.All(risk.Ladder, rung => Assert.Null(rung.ProfitAndLoss));
+        Assert.All(risk.Ladder, outcome => Assert.Null(outcome.ProfitAndLoss));
         Assert.StartsWith("No price for refused and 1 more", risk.Ladder[0].Message);
     }
 
@@ -172,7 +175,7 @@ public class RiskTests
     {
         Position paying = new(new(Contract.Call(100, 1), Plain, Flat.WithCashDividends([new(0.5, 20)])));
         BookRisk risk = Pricer.Risk([paying], new() { SpotShifts = [-0.9, 0.1], VolShifts = [0] });
-        Assert.Equal([PricingStatus.Failed, PricingStatus.Ok], risk.Ladder.Select(rung => rung.Status));
+        Assert.Equal([PricingStatus.Failed, PricingStatus.Ok], risk.Ladder.Select(outcome => outcome.Status));
         Refuses("-0.05 for a fall of 5%", () => Pricer.Risk([paying], new() { SpotShifts = [-5] }));
         Refuses("The quantity of position 1", () => Pricer.Risk([paying with { Quantity = double.NaN }]));
     }
@@ -182,7 +185,7 @@ public class RiskTests
 
     private static Position Held(Contract contract, double quantity = 1) => new(new(contract, Plain, Flat), quantity);
 
-    private static LadderRung Rung(Position position, Scenario scenario) =>
+    private static LadderRung InScenario(Position position, Scenario scenario) =>
         Pricer
             .Risk(
                 [position],

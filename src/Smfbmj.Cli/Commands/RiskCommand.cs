@@ -59,7 +59,7 @@ internal sealed class RiskCommand : BookCommand
             );
         }
 
-        return risk.Total.Failed > 0 || risk.Ladder.Any(rung => rung.Failed > 0) ? Tool.SomeRowsFailed : 0;
+        return risk.Total.Failed > 0 || risk.Ladder.Any(outcome => outcome.Failed > 0) ? Tool.SomeRowsFailed : 0;
     }
 
     private double[]? Shifts(string name)

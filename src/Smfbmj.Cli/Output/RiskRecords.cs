@@ -18,7 +18,7 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
                 ),
             ]
         ),
-        ("ladder", "ladder", [.. risk.Ladder.Select(Rung)]),
+        ("ladder", "ladder", [.. risk.Ladder.Select(ScenarioRecord)]),
         ("positions", "position", [.. risk.Positions.Select(Line)]),
     ];
 
@@ -117,17 +117,17 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
         return record;
     }
 
-    private static JsonObject Rung(LadderRung rung) =>
+    private static JsonObject ScenarioRecord(LadderRung outcome) =>
         new()
         {
-            ["spot_shift"] = rung.Scenario.SpotShift,
-            ["vol_shift"] = rung.Scenario.VolShift,
-            ["days"] = rung.Scenario.Days,
-            ["pnl"] = rung.ProfitAndLoss + 0.0,
-            ["priced_pnl"] = rung.OfPriced + 0.0,
-            ["error"] = rung.Error,
-            ["failed"] = rung.Failed,
-            ["status"] = Names.Of(rung.Status),
-            ["message"] = rung.Message,
+            ["spot_shift"] = outcome.Scenario.SpotShift,
+            ["vol_shift"] = outcome.Scenario.VolShift,
+            ["days"] = outcome.Scenario.Days,
+            ["pnl"] = outcome.ProfitAndLoss + 0.0,
+            ["priced_pnl"] = outcome.OfPriced + 0.0,
+            ["error"] = outcome.Error,
+            ["failed"] = outcome.Failed,
+            ["status"] = Names.Of(outcome.Status),
+            ["message"] = outcome.Message,
         };
 }

@@ -22,16 +22,16 @@ internal sealed record Finding(string Title, string Setting, List<string[]> Rows
 
     public static string[] Header(string first) => [first, "paper", .. AllDynamics.Select(Names.Of), "verdict"];
 
-    /// <summary>The paper's number beside ours for each dynamics. It holds where ours is within the slack.</summary>
+    /// <summary>The paper's number beside ours for each dynamics. It holds where ours is within the tolerance.</summary>
     public static string[] Compare(
         string label,
         double paper,
-        double slack,
+        double tolerance,
         IReadOnlyList<double> ours,
         string format = "G6"
     )
     {
-        string[] agreeing = [.. AllDynamics.Where((_, i) => Math.Abs(ours[i] - paper) <= slack).Select(Names.Of)];
+        string[] agreeing = [.. AllDynamics.Where((_, i) => Math.Abs(ours[i] - paper) <= tolerance).Select(Names.Of)];
         string verdict = agreeing.Length == 0 ? "does not hold" : $"holds under {string.Join(", ", agreeing)}";
         return [label, $"{paper}", .. ours.Select(value => value.ToString(format)), verdict];
     }

@@ -101,7 +101,7 @@ type internal Americans() =
         let interest, payout = if sign < 0.0 then expiry.Rate, expiry.Dividend else expiry.Dividend, expiry.Rate
 
         {
-            Worth =
+            PresentValue =
                 Dual.Chain(
                     unit * centre.Level,
                     byDeviation,
@@ -114,8 +114,8 @@ type internal Americans() =
             Vanna = vanna * deviation.By Input.Sigma0
         }
 
-    /// The Greeks and their errors, from the first level that agrees with the one before it. `slack` is the price's error.
-    let settledRisk (trade: Trade) (tolerance: float) (slack: float) (first: int) =
+    /// The Greeks and their errors, from the first level that agrees with the one before it. `priceError` is the price's error.
+    let settledRisk (trade: Trade) (tolerance: float) (priceError: float) (first: int) =
         let scales = GreekScales.perUnitPrice trade.Model trade.Market trade.Contract.Maturity
         let mutable level, current, errors, settled = first - 1, risk trade (first - 1), Risk.Zero, false
 
@@ -123,7 +123,7 @@ type internal Americans() =
             level <- level + 1
             let finer = risk trade level
             // The differences magnify what the solves left undone.
-            let noise = slack + 1e-8 * Contracts.scale trade.Contract trade.Market.Spot finer.Worth.Value
+            let noise = priceError + 1e-8 * Contracts.scale trade.Contract trade.Market.Spot finer.PresentValue.Value
             errors <- Risk.Mix(1.0, finer.Distance current, noise, scales)
             settled <- GreekScales.settled (max tolerance 1e-8) trade finer errors
             current <- finer
@@ -172,13 +172,13 @@ type internal Americans() =
             else
                 Risk.Zero, Risk.Zero, true
 
-        if Double.IsFinite(error + errors.Vanna + errors.Worth.By Input.Maturity) then
+        if Double.IsFinite(error + errors.Vanna + errors.PresentValue.By Input.Maturity) then
             let allowed = tolerance * Contracts.scale contract spot (unit * value)
             let estimate = Estimates.judged Engine.Integral allowed (unit * value) (unit * error)
 
             Some(
                 Outcomes.withGreeks
-                    (if settled then estimate else Estimates.doubted GreekScales.Unsettled estimate)
+                    (if settled then estimate else Estimates.withWarning GreekScales.Unsettled estimate)
                     (risk, errors)
             )
         else

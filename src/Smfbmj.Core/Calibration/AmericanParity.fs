@@ -55,7 +55,7 @@ type internal AmericanParity(slice: Slice, ruleAt: Term -> Premiums.Rule) =
     let misses (rate: float) =
         let term = termAt rate (solve (Array.truncate 3 slice.Pairs) rate)
         let forwards = Array.map (forwardOf term (ruleAt term)) wide
-        let weights = wide |> Array.map (fun pair -> 1.0 / (pair.Slack + 2e-5 * rough))
+        let weights = wide |> Array.map (fun pair -> 1.0 / (pair.HalfSpread + 2e-5 * rough))
         let middle = Samples.median forwards
 
         let trust =

@@ -38,7 +38,7 @@ let private observe
             / slice.StatedForward
         | _ when AmericanParity.Serves slice ->
             let forward = byParity slice discount
-            forward, SpreadShare * Samples.median (Parity.nearest slice |> Array.map _.Slack) / forward
+            forward, SpreadShare * Samples.median (Parity.nearest slice |> Array.map _.HalfSpread) / forward
         | Some spot when chain.ZeroRate.IsSome || chain.QuotedRate.IsSome ->
             Markets.forward
                 { Markets.flat spot (-log discount / slice.Years) chain.DividendYield with Cash = chain.Dividends }

@@ -126,7 +126,7 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
     /// Writes a residual's derivatives.
     member _.Slopes(index: int, row: float[]) : unit =
         if index < quotes.Length then
-            let worth = &risks[index].Worth
+            let worth = &risks[index].PresentValue
 
             for i in 0 .. inputs.Length - 1 do
                 row[i] <- weights[index] * worth.By inputs[i]

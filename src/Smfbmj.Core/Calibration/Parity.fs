@@ -12,7 +12,7 @@ type internal Pair =
     member pair.Gap: float = pair.Call.Mid - pair.Put.Mid
 
     /// How far the gap can be from its middle, within the bids and asks.
-    member pair.Slack: float = 0.5 * (pair.Call.Ask - pair.Call.Bid + pair.Put.Ask - pair.Put.Bid)
+    member pair.HalfSpread: float = 0.5 * (pair.Call.Ask - pair.Call.Bid + pair.Put.Ask - pair.Put.Bid)
 
 /// One expiry's quotes, and its pairs from the money outward. What the source does not give is zero.
 [<NoEquality; NoComparison>]
@@ -90,7 +90,9 @@ module internal Parity =
             let scatter = 1.5 * Samples.median (levels |> Array.map (fun level -> abs (level - centre)))
 
             let noise =
-                scatter + 0.3 * Samples.median (near |> Array.map _.Slack) / float near.Length + 1e-10 * abs centre
+                scatter
+                + 0.3 * Samples.median (near |> Array.map _.HalfSpread) / float near.Length
+                + 1e-10 * abs centre
             // Neighbouring quotes err together, so their number is not allowed to shrink the error much.
             let spread = 2.0 * MathNet.Numerics.Statistics.Statistics.StandardDeviation strikes
 

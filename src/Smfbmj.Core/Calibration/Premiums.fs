@@ -27,7 +27,7 @@ let private onGrid (trade: Trade) : float =
                 Array.map ((*) scale) grids.CoarsestSteps,
                 1e-6 * trade.Market.Spot
             )
-            .AtSpot.Worth.Value
+            .AtSpot.PresentValue.Value
 
     (4.0 * price 4 - price 2) / 3.0
 

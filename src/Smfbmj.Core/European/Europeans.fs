@@ -28,9 +28,9 @@ type internal Europeans() =
         let isProcess = expiry.SmallJumpRate >= 0.0
         let estimate = judge Engine.Transform tolerance trade (if isProcess then max 0.0 price else price) error
 
-        if not isProcess then Estimates.doubted Expiries.NoProcess estimate
+        if not isProcess then Estimates.withWarning Expiries.NoProcess estimate
         elif transform.Value.GreeksSettled then estimate
-        else Estimates.doubted "Gamma did not converge within the work limit." estimate
+        else Estimates.withWarning "Gamma did not converge within the work limit." estimate
 
     /// At a correlation of ±1 the characteristic function may hardly decay, and the integral converges only by its
     /// oscillation. A smooth window then ends it after so many radians, and one twice as long shows the error.
@@ -51,7 +51,7 @@ type internal Europeans() =
 
         {
             Estimate =
-                if isNull estimate.Doubt then
+                if isNull estimate.Warning then
                     judge Engine.Transform tolerance trade estimate.Price error
                 else
                     { estimate with Error = error }
@@ -148,7 +148,9 @@ type internal Europeans() =
                     estimates[index] <- estimateOf tolerance lane trade
 
                     if
-                        lead.Model.HasVariance && tolerance <= Transform.Checked && not (isNull estimates[index].Doubt)
+                        lead.Model.HasVariance
+                        && tolerance <= Transform.Checked
+                        && not (isNull estimates[index].Warning)
                     then
                         unconverged <- (index, transform.Oscillation lane) :: unconverged
 
@@ -162,7 +164,7 @@ type internal Europeans() =
                 // The window's kernel has fallen to 1e-10 after 100 radians. More are for a price that bends sharply.
                 [ 100.0; 1600.0 ]
                 |> Seq.map (windowed tolerance depth trades[index] oscillation)
-                |> Seq.tryFind (_.Estimate.Doubt >> isNull)
+                |> Seq.tryFind (_.Estimate.Warning >> isNull)
                 |> Option.iter (fun outcome ->
                     estimates[index] <- outcome.Estimate
 

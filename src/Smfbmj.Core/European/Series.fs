@@ -283,7 +283,7 @@ type internal Series() =
         let byVolatility = byJumpVolatility * (byCount + Vector512.Sum bendByCount)
 
         {
-            Worth =
+            PresentValue =
                 (Jumps.withPartials price byCount byVolatility 0.0)
                     .Following(Vector512.Sum slope, expiry.Carry * expiry.Clock)
                     .Following(Vector512.Sum bend, halfVariance)

@@ -79,7 +79,7 @@ type internal Transform(expiry: Expiry) =
         let inline integral (term: Integrand) = values[int term * Lanes + lane]
 
         {
-            Worth = integrands.Chain(values, lane)
+            PresentValue = integrands.Chain(values, lane)
             Delta = integral Integrand.Delta
             Gamma = integral Integrand.Gamma
             Vanna = integral Integrand.Vanna
@@ -176,17 +176,17 @@ type internal Transform(expiry: Expiry) =
         let own = chain integrals lane
 
         {
-            Worth = weight * own.Worth + bonds * bond + shares * share
+            PresentValue = weight * own.PresentValue + bonds * bond + shares * share
             Delta = (weight * own.Delta + shares * share.Value) / spot
             Gamma = weight * own.Gamma / spot / spot
             Vanna = (weight * own.Vanna + shares * share.By Input.Sigma0) / spot
         }
 
-    /// The errors of a risk whose price has the error `slack`.
-    member _.Errors(lane: int, trade: Trade, slack: float, risk: Risk) : Risk =
+    /// The errors of a risk whose price has the error `priceError`.
+    member _.Errors(lane: int, trade: Trade, priceError: float, risk: Risk) : Risk =
         let spot = trade.Market.Spot
         let smoothed = if expiry.Model.HasVariance then (chain smoothing lane).Absolute else Risk.Zero
         let own = integralErrors.Plus(smoothed).Times(factor trade.Contract spot)
 
-        (AnalyticErrors.ofTransform expiry trade LewisIntegrands.Smoothing slack risk).Plus
+        (AnalyticErrors.ofTransform expiry trade LewisIntegrands.Smoothing priceError risk).Plus
             { own with Delta = own.Delta / spot; Gamma = own.Gamma / spot / spot; Vanna = own.Vanna / spot }

@@ -2,7 +2,7 @@ namespace Smfbmj.Core
 
 open System
 
-/// When barriers are watched, or prices observed.
+/// When barriers are monitored, or prices observed.
 type internal Schedule =
     | Continuous
     /// Equal steps, the last at expiry.
@@ -145,7 +145,7 @@ module internal Contracts =
         | EqualSteps count -> Array.init count (fun i -> float (i + 1) / float count * maturity)
         | OnDates times -> times
 
-    /// When the barriers are watched, or prices observed.
+    /// When the barriers are monitored, or prices observed.
     let dates (contract: Contract) : float[] =
         timesOf contract.Maturity contract.Schedule
 

@@ -12,16 +12,16 @@ type internal Engine =
     | Simulation = 5
     | Integral = 6
 
-/// A price and its absolute error. `Doubt` says why it should not be trusted, and is null if it can be.
+/// A price and its absolute error. `Warning` says why it should not be trusted, and is null if it can be.
 /// `Note` says how an input was read, where a user might expect otherwise.
 [<Struct>]
-type internal Estimate = { Price: float; Error: float; Engine: Engine; Doubt: string | null; Note: string | null }
+type internal Estimate = { Price: float; Error: float; Engine: Engine; Warning: string | null; Note: string | null }
 
 /// A price with its derivatives. All of it is linear in the price, so risks add and extrapolate as prices do.
 [<Struct; NoEquality; NoComparison>]
 type internal Risk =
     {
-        Worth: Dual
+        PresentValue: Dual
         Delta: float
         Gamma: float
         Vanna: float
@@ -32,7 +32,7 @@ type internal Risk =
     /// p·a + q·b
     static member Mix(p: float, a: Risk, q: float, b: Risk) : Risk =
         {
-            Worth = p * a.Worth + q * b.Worth
+            PresentValue = p * a.PresentValue + q * b.PresentValue
             Delta = p * a.Delta + q * b.Delta
             Gamma = p * a.Gamma + q * b.Gamma
             Vanna = p * a.Vanna + q * b.Vanna
@@ -43,7 +43,7 @@ type internal Risk =
     /// The greater of each pair of numbers.
     member a.AtLeast(b: Risk) : Risk =
         {
-            Worth = Dual.greater a.Worth b.Worth
+            PresentValue = Dual.greater a.PresentValue b.PresentValue
             Delta = max a.Delta b.Delta
             Gamma = max a.Gamma b.Gamma
             Vanna = max a.Vanna b.Vanna
@@ -72,7 +72,11 @@ module internal Outcomes =
     let borrow (other: Outcome) (outcome: Outcome) (input: Input) : Outcome =
         let replace (own: Risk) (theirs: Risk) =
             { own with
-                Worth = own.Worth.Following(theirs.Worth.By input - own.Worth.By input, Dual.Variable(input, 0.0))
+                PresentValue =
+                    own.PresentValue.Following(
+                        theirs.PresentValue.By input - own.PresentValue.By input,
+                        Dual.Variable(input, 0.0)
+                    )
             }
 
         { outcome with
@@ -82,12 +86,12 @@ module internal Outcomes =
 
 module internal Estimates =
     let certain (price: float) : Estimate =
-        { Price = price; Error = 0.0; Engine = Engine.Exact; Doubt = null; Note = null }
+        { Price = price; Error = 0.0; Engine = Engine.Exact; Warning = null; Note = null }
 
-    let doubted (reason: string) (estimate: Estimate) : Estimate =
-        match estimate.Doubt with
-        | null -> { estimate with Doubt = reason }
-        | earlier -> { estimate with Doubt = $"{earlier} {reason}" }
+    let withWarning (reason: string) (estimate: Estimate) : Estimate =
+        match estimate.Warning with
+        | null -> { estimate with Warning = reason }
+        | earlier -> { estimate with Warning = $"{earlier} {reason}" }
 
     let private missed (allowed: float) (error: float) : string =
         let reason: FormattableString = $"The error {error:G2} is above the target {allowed:G2} at the work limit."
@@ -99,17 +103,17 @@ module internal Estimates =
             Price = price
             Error = error
             Engine = engine
-            Doubt = (if error <= allowed then null else missed allowed error)
+            Warning = (if error <= allowed then null else missed allowed error)
             Note = null
         }
 
     /// Delta, gamma, vanna, then the derivative by each of the inputs.
     let flatten (inputs: Input[]) (risk: Risk) : float[] =
-        Array.append [| risk.Delta; risk.Gamma; risk.Vanna |] (Array.map risk.Worth.By inputs)
+        Array.append [| risk.Delta; risk.Gamma; risk.Vanna |] (Array.map risk.PresentValue.By inputs)
 
     let unflatten (inputs: Input[]) (greeks: float[]) : Risk =
         {
-            Worth =
+            PresentValue =
                 { Dual.weightedSum greeks[3..] (inputs |> Array.map (fun input -> Dual.Variable(input, 0.0))) with
                     Value = 0.0
                 }

@@ -34,7 +34,7 @@ let perUnitPrice (model: Model) (market: Market) (maturity: float) : Risk =
 let settled (tolerance: float) (trade: Trade) (risk: Risk) (errors: Risk) : bool =
     let scales, spot = perUnitPrice trade.Model trade.Market trade.Contract.Maturity, trade.Market.Spot
     let timeValue = if trade.Contract.Digital then 1.0 else 0.4 / scales.Delta
-    let usual = 0.1 * min timeValue (Contracts.scale trade.Contract spot risk.Worth.Value)
+    let usual = 0.1 * min timeValue (Contracts.scale trade.Contract spot risk.PresentValue.Value)
     let hedged = Estimates.flatten [| Input.Sigma0; Input.Maturity; Input.Rate |]
     let share = sqrt (max tolerance 1e-9)
 

@@ -7,7 +7,7 @@ open System
 type internal Events =
     /// Today, or only a change of the coefficients.
     | Nothing = 0
-    /// A barrier is watched or a fixing taken.
+    /// A barrier is monitored or a fixing taken.
     | Observation = 1
     | Exercise = 2
     | Dividend = 4
@@ -53,13 +53,13 @@ type internal Period =
 /// Whose the observation times are, which decides how they move as days pass.
 type internal Observations =
     | TradeDates of float[]
-    /// An engine's stand-in for watching all the time.
+    /// An engine's stand-in for monitoring all the time.
     | MeshDates of float[]
 
 /// All that happens between today and an expiry, and the coefficients in between: what every engine walks along.
 [<Sealed>]
 type internal Timeline(model: Model, market: Market, maturity: float, observations: Observations, exercise: Exercise) =
-    let slack = Markets.SameTime * maturity
+    let tolerance = Markets.SameTime * maturity
 
     let plain (events: Events) (time: float) =
         { Time = time; Events = events; Dividend = -1 }
@@ -70,11 +70,11 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
         let mutable next = 0
 
         for moment in first do
-            while next < second.Length && second[next].Time < moment.Time - slack do
+            while next < second.Length && second[next].Time < moment.Time - tolerance do
                 merged.Add second[next]
                 next <- next + 1
 
-            if next < second.Length && second[next].Time <= moment.Time + slack then
+            if next < second.Length && second[next].Time <= moment.Time + tolerance then
                 let other = second[next]
 
                 merged.Add
@@ -97,7 +97,8 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
 
         let early =
             match exercise with
-            | OnSchedule schedule -> Contracts.timesOf maturity schedule |> Array.filter (fun t -> t < maturity - slack)
+            | OnSchedule schedule ->
+                Contracts.timesOf maturity schedule |> Array.filter (fun t -> t < maturity - tolerance)
             | _ -> [||]
 
         let dividend (index: int) =
@@ -126,11 +127,11 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
     let cut () =
         let changes =
             Array.concat [ market.Rate.Changes; market.Yield.Changes; model.Sigma0.Changes; model.Intensity.Changes ]
-            |> Array.filter (fun t -> t < maturity - slack)
+            |> Array.filter (fun t -> t < maturity - tolerance)
             |> Array.distinct
             |> Array.sort
 
-        let found, until = ResizeArray<Period>(), Array.append changes [| maturity - slack |]
+        let found, until = ResizeArray<Period>(), Array.append changes [| maturity - tolerance |]
         let mutable next = 0
         let mutable coefficients = coefficientsAt until[0]
 
@@ -138,7 +139,7 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
             let start = if found.Count = 0 then plain Events.Nothing 0.0 else found[found.Count - 1].End
 
             let time =
-                if finish.Events = Events.Nothing && finish.Time <= start.Time + slack then
+                if finish.Events = Events.Nothing && finish.Time <= start.Time + tolerance then
                     start.Time
                 else
                     finish.Time
@@ -146,7 +147,7 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
             found.Add { Start = start; End = { finish with Time = time }; Coefficients = held }
 
         for moment in moments do
-            while next < changes.Length && changes[next] < moment.Time - slack do
+            while next < changes.Length && changes[next] < moment.Time - tolerance do
                 close (plain Events.Nothing changes[next]) coefficients
                 next <- next + 1
                 coefficients <- coefficientsAt until[next]

@@ -20,7 +20,7 @@ module internal Engines =
         elif least - estimate.Price <= estimate.Error then
             { estimate with Price = least }
         else
-            Estimates.doubted "The price is below its lower bound." estimate
+            Estimates.withWarning "The price is below its lower bound." estimate
 
     let requireFinite (risk: Risk) : unit =
         if not (Array.forall Double.IsFinite (Estimates.flatten (Array.append Inputs.whole Inputs.variance) risk)) then
@@ -54,7 +54,7 @@ module internal Engines =
         if not (trade.Model.Dynamics.IsProcess && trade.Model.SigmaH > 0.0) || Trades.isPlainEuropean &trade then
             outcome
         elif not trade.Contract.Exercise.IsAtExpiry then
-            { outcome with Estimate = Estimates.doubted Simulations.MarkovHurst outcome.Estimate }
+            { outcome with Estimate = Estimates.withWarning Simulations.MarkovHurst outcome.Estimate }
         else
             let sampled =
                 Simulations.pathwiseGreeks
@@ -137,18 +137,18 @@ module internal Engines =
             onGrid settings greeks knockOut knockOut.Allowed
 
         let isGood (estimate: Estimate) =
-            isNull estimate.Doubt
+            isNull estimate.Warning
             || estimate.Error < 1e-7 * Contracts.scale trade.Contract trade.Market.Spot estimate.Price
 
         match Americans.Own.Price(trade, Selection.tolerance settings Engine.Integral trade, greeks) with
         | Some outcome when isGood outcome.Estimate && settings.Scheme = Schemes.standard ->
             if greeks && (trade.Model.SigmaH > 0.0 || trade.Model.Law <> Parameters.plain.Law) then
                 let other = grid ()
-                let doubted = other.Estimate.Doubt |> Option.ofObj |> Option.foldBack Estimates.doubted
+                let withWarning = other.Estimate.Warning |> Option.ofObj |> Option.foldBack Estimates.withWarning
 
                 List.fold
                     (Outcomes.borrow other)
-                    { outcome with Estimate = doubted outcome.Estimate }
+                    { outcome with Estimate = withWarning outcome.Estimate }
                     [ Input.Hurst; Input.Intensity ]
             else
                 outcome
@@ -161,9 +161,9 @@ module internal Engines =
         let outcome =
             match engine with
             | Engine.Exact ->
-                let isOpen = trade.Contract.Maturity > 0.0 && Foreseen.applies trade
-                let risk = if isOpen then Foreseen.risk trade else Settlement.risk trade
-                Outcomes.withGreeks (Estimates.certain risk.Worth.Value) (risk, Risk.Zero)
+                let isOpen = trade.Contract.Maturity > 0.0 && ZeroVolatilityAmerican.applies trade
+                let risk = if isOpen then ZeroVolatilityAmerican.risk trade else Settlement.risk trade
+                Outcomes.withGreeks (Estimates.certain risk.PresentValue.Value) (risk, Risk.Zero)
             | Engine.Integral -> byIntegral settings greeks trade
             | Engine.Grid
             | Engine.Simulation ->

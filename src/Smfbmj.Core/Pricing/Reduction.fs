@@ -26,7 +26,7 @@ let private requireConsistent (contract: Contract) : unit =
             "Early exercise is for calls and puts, with or without a knock-out, and for digitals with no barrier; use European exercise."
     elif early && not barred && not contract.Schedule.IsContinuous then
         Require.refuse
-            "Dates watch a barrier and do not limit exercise; drop them from an option with no barrier, or give them as a Bermudan's exercise dates."
+            "Dates monitor a barrier and do not limit exercise; drop them from an option with no barrier, or give them as a Bermudan's exercise dates."
 
     if contract.Hit.IsSome && not (barred || (early && contract.Digital)) then
         Require.refuse "Only a barrier or a one-touch can have been hit; drop that from this option."
@@ -77,7 +77,7 @@ let simplify (trade: inref<Trade>) : Contract =
         && contract.Schedule.IsContinuous
         && Contracts.isCrossed contract trade.Market.Spot
     then
-        Require.refuse "The spot is past a barrier that is watched all the time, so it has been hit."
+        Require.refuse "The spot is past a barrier that is monitored all the time, so it has been hit."
 
     if contract.KnockIn && Contracts.isHit contract trade.Market.Spot then
         Contracts.vanilla contract

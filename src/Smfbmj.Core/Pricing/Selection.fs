@@ -46,12 +46,12 @@ module internal Selection =
                 Require.refuse
                     "With memory the price can be foreseen a little, so the right to exercise gains value without limit as dates are added. Give the dates, with bermudan exercise."
             elif early && Contracts.hasBarrier contract && not discrete && not (Gaussian.isMarkov model) then
-                Require.refuse "With memory, a Bermudan's barrier must be watched on dates; give them."
+                Require.refuse "With memory, a Bermudan's barrier must be monitored on dates; give them."
         elif not contract.Underlying.IsLastPrice then
             Require.refuse $"Asian and lookback options have no meaning under the fractional dynamics; {Refit}."
         elif contract.Exercise.IsOnSchedule || discrete then
             Require.refuse
-                $"The fractional dynamics has no calendar time for dates; watch the barrier or allow exercise all the time, or {Refit}."
+                $"The fractional dynamics has no calendar time for dates; monitor the barrier or allow exercise all the time, or {Refit}."
         elif early && contract.Upper < infinity && model.SigmaH > 0.0 then
             Require.refuse
                 $"Under the fractional dynamics an American with an upper barrier needs sigma_h = 0; fit the model with that, or {Refit}."
@@ -108,7 +108,7 @@ module internal Selection =
             simple.Contract.Maturity = 0.0
             || hit
             || isFixed
-            || (requested = Engine.Auto && Foreseen.applies simple)
+            || (requested = Engine.Auto && ZeroVolatilityAmerican.applies simple)
         then
             struct (Engine.Exact, simple.Contract)
         else
@@ -125,7 +125,7 @@ module internal Selection =
                 if max (Contracts.dates solved).Length (Contracts.earlyDates solved).Length > MostGridDates then
                     Require.refuse (
                         say
-                            $"The grid takes at most {MostGridDates} monitoring dates, and as many exercise dates; watch the barrier or allow exercise continuously, or use simulation."
+                            $"The grid takes at most {MostGridDates} monitoring dates, and as many exercise dates; monitor the barrier or allow exercise continuously, or use simulation."
                     )
 
                 struct (engine, solved)

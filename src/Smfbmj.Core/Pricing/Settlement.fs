@@ -17,7 +17,7 @@ let risk (trade: Trade) : Risk =
     let contract, spot = trade.Contract, trade.Market.Spot
 
     if Contracts.hasBarrier contract && (Contracts.isHit contract spot <> contract.KnockIn) then
-        { Risk.Zero with Worth = Dual.Constant contract.Rebate }
+        { Risk.Zero with PresentValue = Dual.Constant contract.Rebate }
     else
         let level, slope = observed contract spot
 
@@ -34,7 +34,7 @@ let risk (trade: Trade) : Risk =
                 Dual.Constant 1.0
 
         { Risk.Zero with
-            Worth = Contracts.payoff terms price * bond
+            PresentValue = Contracts.payoff terms price * bond
             Delta =
                 (if contract.Digital then
                      0.0

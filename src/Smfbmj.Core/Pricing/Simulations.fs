@@ -112,7 +112,7 @@ let price (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: flo
         let isBorrowed = greeks && model.SigmaH > 0.0 && model.Dynamics <> claim.Parameters.Dynamics
 
         if isBorrowed then
-            { outcome with Estimate = Estimates.doubted MarkovHurst outcome.Estimate }
+            { outcome with Estimate = Estimates.withWarning MarkovHurst outcome.Estimate }
         else
             outcome
     elif SteppedClaims.applies claim then
@@ -166,10 +166,10 @@ let custom (settings: Settings) (source: PathSource) (payoff: PathFunction) : Es
             SteppedClaims.custom settings.Control settings.Seed settings.Paths allowed lawAt payoff
         else
             let estimator = lazy (PathSamplers.custom source.Law source.Workspace payoff)
-            fst (simulate settings allowed { Levels = [| estimator |]; Stake = 0.0 })
+            fst (simulate settings allowed { Levels = [| estimator |]; PayoffScale = 0.0 })
 
     if estimate.Price = 0.0 && estimate.Error = 0.0 then
-        Estimates.doubted
+        Estimates.withWarning
             "The payoff was 0 on every path, so a rare one may have been missed; give more paths."
             estimate
     else

@@ -45,7 +45,7 @@ let curve (settings: Settings) (trade: Trade) : float[] * float[] * float =
     let level = grids.Solve(cells, steps, pde.SafeError)
     let spots = level.Mesh.Nodes |> Array.map (fun x -> trade.Contract.Strike * exp x)
     let values = restoreAll trade spots (atNodes level.Mesh level.State)
-    spots, checkedValues values, restore trade trade.Market.Spot level.AtSpot.Worth.Value
+    spots, checkedValues values, restore trade trade.Market.Spot level.AtSpot.PresentValue.Value
 
 /// Cells, steps and price on grids that double in space or in time, the other staying as the scheme fixes it.
 let convergence (settings: Settings) (trade: Trade) (inTime: bool) (count: int) : (int * int * float)[] =
@@ -63,7 +63,7 @@ let convergence (settings: Settings) (trade: Trade) (inTime: bool) (count: int) 
             else
                 Array.map (fun n -> n <<< doublings) cells, steps
 
-        let price = (checkedValues [| grids.Solve(cells, steps, 0.01 * pde.SafeError).AtSpot.Worth.Value |])[0]
+        let price = (checkedValues [| grids.Solve(cells, steps, 0.01 * pde.SafeError).AtSpot.PresentValue.Value |])[0]
         Array.sum cells, Array.sum steps, restore trade trade.Market.Spot price)
 
 /// The times to maturity, the norm at each, and the constant that bounds its growth.

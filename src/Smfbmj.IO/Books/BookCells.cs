@@ -56,12 +56,12 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
     public void Warn(string warning) => Warning = Warning is null ? warning : $"{Warning} {warning}";
 
     /// <summary>Leaves out a cell that holds something other than this column's values.</summary>
-    public void Doubt(Column column, string expected) =>
-        Doubt(
+    public void MarkInexact(Column column, string expected) =>
+        MarkInexact(
             $"{column.Name} is {Names.Quote(Text(column) ?? "")}, which is not {expected}, so the row is priced without it."
         );
 
-    public void Doubt(string reason)
+    public void MarkInexact(string reason)
     {
         Warn(reason);
         IsDoubtful = true;

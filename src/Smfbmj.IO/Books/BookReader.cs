@@ -164,7 +164,7 @@ public sealed class BookReader : IDisposable
         {
             if (underlyings.Observe() is { } doubt)
             {
-                parser.Cells.Doubt(doubt);
+                parser.Cells.MarkInexact(doubt);
             }
 
             return positions.Units(row);

@@ -72,7 +72,7 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
         Column[] terms = [Column.Strike, Column.Maturity, Column.Lower, Column.Upper];
         foreach (Column term in terms.Where(term => cells.HasCell(term) && cells.Number(term) != 0))
         {
-            cells.Doubt($"A stock has no {term.Name}, so the one given is not used.");
+            cells.MarkInexact($"A stock has no {term.Name}, so the one given is not used.");
         }
 
         return Contract.Stock;
@@ -86,19 +86,19 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
             contract.Expiry is not { } expiry || Math.Abs(expiry.DayNumber - symbol.Expiry.DayNumber) <= 1;
         if (contract.Type != symbol.Type || Math.Abs(contract.Strike - symbol.Strike) > 1e-3 || !sameExpiry)
         {
-            cells.Doubt(
+            cells.MarkInexact(
                 $"The symbol is that of a {Names.Of(symbol.Type)} at {Numbers.Text(symbol.Strike)} to {symbol.Expiry:O}, but the row is priced on its own terms, which differ."
             );
         }
 
         if (Roots.IsAdjusted(symbol.Root))
         {
-            cells.Doubt($"{symbol.Root} is an adjusted root, which delivers something other than plain shares.");
+            cells.MarkInexact($"{symbol.Root} is an adjusted root, which delivers something other than plain shares.");
         }
 
         if (Roots.IsOnFutures(Roots.Underlying(symbol.Root)))
         {
-            cells.Doubt($"{symbol.Root} options are on futures, and are priced as if on the spot.");
+            cells.MarkInexact($"{symbol.Root} options are on futures, and are priced as if on the spot.");
         }
         else if (
             symbol.Exchange == Exchange.NewYork
@@ -190,7 +190,7 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
             return contract.WithHit(hit);
         }
 
-        cells.Doubt(Column.Hit, "yes or no");
+        cells.MarkInexact(Column.Hit, "yes or no");
         return contract;
     }
 
@@ -199,7 +199,7 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
         double[]? prices = Fixings.Read(cells, spot);
         if (prices is null)
         {
-            cells.Doubt(Column.Fixings, "a list of prices");
+            cells.MarkInexact(Column.Fixings, "a list of prices");
         }
 
         return contract.WithFixings(prices);

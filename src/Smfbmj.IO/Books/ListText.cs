@@ -13,7 +13,7 @@ internal sealed partial class ListText(Numbers numbers)
     public Dates Dates { get; } = new();
 
     public static string[] Items(string text) =>
-        Slack().Replace(text, "").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        SpacesAroundSigns().Replace(text, "").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
 
     public static bool IsDate(string item) => WholeDate().IsMatch(item) && !Numbers.IsOne(item);
 
@@ -50,18 +50,16 @@ internal sealed partial class ListText(Numbers numbers)
 
     /// <exception cref="FormatException">An item is not time=number.</exception>
     public (ListTime Time, double Value)[] Pairs(string text) =>
-        Array.ConvertAll(
-            Items(text),
-            item =>
-                item.Split('=') is [{ Length: > 0 } time, { Length: > 0 } value]
-                    ? (Time(time), Numbers.Parse(value))
-                    : throw new FormatException(
-                        $"{Names.Quote(item)} is not time=value; write a list as 0.25=1.5 0.75=1.5, with spaces between its items."
-                    )
+        Array.ConvertAll(Items(text), item =>
+            item.Split('=') is [{ Length: > 0 } time, { Length: > 0 } value]
+                ? (Time(time), Numbers.Parse(value))
+                : throw new FormatException(
+                    $"{Names.Quote(item)} is not time=value; write a list as 0.25=1.5 0.75=1.5, with spaces between its items."
+                )
         );
 
     [GeneratedRegex(@"\s+(?=[=%])|(?<==)\s+")]
-    private static partial Regex Slack();
+    private static partial Regex SpacesAroundSigns();
 
     [GeneratedRegex(@"^([0-9]{1,4}[-/.][0-9\p{L}]{1,10}[-/.][0-9]{1,4}|[0-9]{1,2}\p{L}{3,10}[0-9]{2,4})$")]
     private static partial Regex WholeDate();

@@ -56,16 +56,14 @@ internal sealed partial class MarketParser(BookCells cells, Market? saved)
 
         if (Numbers.IsOne(text) || !LikeAList().IsMatch(text))
         {
-            cells.Doubt(Column.CashDividends, "a list of ex-time=amount");
+            cells.MarkInexact(Column.CashDividends, "a list of ex-time=amount");
             return null;
         }
 
-        CashDividend[] cash = Array.ConvertAll(
-            cells.Lists(Column.CashDividends).Pairs(text),
-            pair =>
-                pair.Time.Date is { } date
-                    ? CashDividend.On(date, pair.Value, cells.Today())
-                    : new(pair.Time.Years, pair.Value)
+        CashDividend[] cash = Array.ConvertAll(cells.Lists(Column.CashDividends).Pairs(text), pair =>
+            pair.Time.Date is { } date
+                ? CashDividend.On(date, pair.Value, cells.Today())
+                : new(pair.Time.Years, pair.Value)
         );
         cells.Normalise(Column.CashDividends);
         return cash;

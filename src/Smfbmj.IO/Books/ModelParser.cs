@@ -108,7 +108,7 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
         // Text that starts as a number is a damaged one.
         if (text is not [(>= '0' and <= '9') or '.' or '-' or '+', ..] && !Numbers.IsOne(text))
         {
-            cells.Doubt(column, "a number");
+            cells.MarkInexact(column, "a number");
             return builder;
         }
 

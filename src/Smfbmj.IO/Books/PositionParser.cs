@@ -112,7 +112,7 @@ internal sealed class PositionParser(BookHeader header, BookCells cells, double 
 
         if (text is not null && !ChainRows.IsMissing(text))
         {
-            cells.Doubt(Column.Multiplier, "a number");
+            cells.MarkInexact(Column.Multiplier, "a number");
         }
 
         if (held.Symbol?.Exchange != Exchange.NewYork)

@@ -52,7 +52,7 @@ internal sealed partial class UnreadTerms(BookHeader header, IEnumerable<int> pl
         {
             if (IsSet(row[place]))
             {
-                cells.Doubt(
+                cells.MarkInexact(
                     $"The column {Names.Quote(header.Names[place])} looks like {meaning}, but is not read; rename it to one that is, or to another name if it is the book's own."
                 );
             }

@@ -49,9 +49,9 @@ public static class BookRiskReport
     /// <summary>Against the spot, or against whichever of the others is all that moves.</summary>
     private static IEnumerable<Chart> Charts(BookRisk risk)
     {
-        LadderRung[] rungs = Array.FindAll([.. risk.Ladder], rung => rung.Failed == risk.Total.Failed);
+        LadderRung[] outcomes = Array.FindAll([.. risk.Ladder], outcome => outcome.Failed == risk.Total.Failed);
         string gain = risk.Total.Failed > 0 ? "gain of the priced positions" : "gain";
-        bool Varies(Func<Scenario, double> part) => rungs.DistinctBy(rung => part(rung.Scenario)).Count() > 1;
+        bool Varies(Func<Scenario, double> part) => outcomes.DistinctBy(outcome => part(outcome.Scenario)).Count() > 1;
         Chart Plot(
             string title,
             string across,
@@ -65,14 +65,14 @@ public static class BookRiskReport
                     chart.Line(
                         line.Item.Key,
                         line.Index,
-                        line.Item.Select(rung => (place(rung.Scenario), rung.OfPriced)).Order(),
+                        line.Item.Select(outcome => (place(outcome.Scenario), outcome.OfPriced)).Order(),
                         marked: true
                     )
                 );
-        static string Vol(LadderRung rung) => $"vol {RiskSummary.Percent(rung.Scenario.VolShift)}";
+        static string Vol(LadderRung outcome) => $"vol {RiskSummary.Percent(outcome.Scenario.VolShift)}";
         return Varies(scenario => scenario.SpotShift)
-                ? rungs
-                    .GroupBy(rung => rung.Scenario.Days)
+                ? outcomes
+                    .GroupBy(outcome => outcome.Scenario.Days)
                     .Select(day =>
                         Plot(
                             $"Profit and loss {RiskSummary.When(day.Key)}",
@@ -88,11 +88,11 @@ public static class BookRiskReport
                         "Profit and loss",
                         "volatility shift (%)",
                         scenario => 100 * scenario.VolShift,
-                        rungs.GroupBy(rung => RiskSummary.When(rung.Scenario.Days))
+                        outcomes.GroupBy(outcome => RiskSummary.When(outcome.Scenario.Days))
                     ),
                 ]
             : Varies(scenario => scenario.Days)
-                ? [Plot("Profit and loss", "days", scenario => scenario.Days, rungs.GroupBy(Vol))]
+                ? [Plot("Profit and loss", "days", scenario => scenario.Days, outcomes.GroupBy(Vol))]
             : [];
     }
 }

@@ -13,9 +13,11 @@ internal static class RiskSummary
             ? $"The book has no total: {total.Failed} of its {total.Positions} positions failed. The others are worth {worth}."
             : $"The book of {total.Positions} position{(total.Positions == 1 ? "" : "s")} is worth {worth}. {value.Message}".TrimEnd();
 
-        if (risk.Ladder.Where(rung => rung.Failed == total.Failed).MinBy(rung => rung.OfPriced) is { } worst)
+        if (
+            risk.Ladder.Where(outcome => outcome.Failed == total.Failed).MinBy(outcome => outcome.OfPriced) is { } worst
+        )
         {
-            int unpriced = risk.Ladder.Count(rung => rung.Failed > total.Failed);
+            int unpriced = risk.Ladder.Count(outcome => outcome.Failed > total.Failed);
             yield return $"{(total.Failed > 0 ? "Their" : "Its")} worst result in the ladder is {WithError(worst.OfPriced, worst.Error)}, at {Describe(worst.Scenario)}."
                 + (unpriced > 0 ? $" That leaves out {unpriced} scenarios in which a position has no price." : "");
         }
@@ -96,20 +98,21 @@ internal static class RiskSummary
     /// <summary>A row for each shift of the spot, and a column for each of the volatility.</summary>
     public static IEnumerable<(string Title, IEnumerable<string[]> Rows)> Ladders(BookRisk risk)
     {
-        string Cell(LadderRung rung) =>
-            rung.Failed > risk.Total.Failed
+        string Cell(LadderRung outcome) =>
+            outcome.Failed > risk.Total.Failed
                 ? "failed"
-                : WithError(rung.OfPriced, rung.Error) + (rung.Status == PricingStatus.Inexact ? " inexact" : "");
+                : WithError(outcome.OfPriced, outcome.Error)
+                    + (outcome.Status == PricingStatus.Inexact ? " inexact" : "");
         return risk
-            .Ladder.GroupBy(rung => rung.Scenario.Days)
+            .Ladder.GroupBy(outcome => outcome.Scenario.Days)
             .Select(day =>
                 (
                     $"Profit and loss {(risk.Total.Failed > 0 ? "of the priced positions only, " : "")}{When(day.Key)}",
-                    day.GroupBy(rung => rung.Scenario.SpotShift)
+                    day.GroupBy(outcome => outcome.Scenario.SpotShift)
                         .Select(row => (string[])[Percent(row.Key), .. row.Select(Cell)])
                         .Prepend([
                             "spot",
-                            .. day.Select(rung => rung.Scenario.VolShift)
+                            .. day.Select(outcome => outcome.Scenario.VolShift)
                                 .Distinct()
                                 .Select(shift => $"vol {Percent(shift)}"),
                         ])
@@ -117,7 +120,7 @@ internal static class RiskSummary
             );
     }
 
-    /// <summary>Of the positions, and of the rungs that have a cause of their own.</summary>
+    /// <summary>Of the positions, and of the scenarios that have a cause of their own.</summary>
     public static IEnumerable<(bool IsError, string Text)> Messages(BookRisk risk) =>
         [
             .. risk.Warnings.Select(warning => (false, warning)),
@@ -127,11 +130,11 @@ internal static class RiskSummary
             group line.Position.Name by (Failed: value.Status == PricingStatus.Failed, value.Message) into alike
             orderby !alike.Key.Failed
             select (alike.Key.Failed, $"{Named([.. alike], all: alike.Key.Failed)}: {alike.Key.Message}"),
-            .. from rung in risk.Ladder
+            .. from outcome in risk.Ladder
             where
-                rung.Failed > risk.Total.Failed
-                || (rung.Status == PricingStatus.Inexact && risk.Total.Status == PricingStatus.Ok)
-            select (rung.Status == PricingStatus.Failed, $"At {Describe(rung.Scenario)}: {rung.Message}"),
+                outcome.Failed > risk.Total.Failed
+                || (outcome.Status == PricingStatus.Inexact && risk.Total.Status == PricingStatus.Ok)
+            select (outcome.Status == PricingStatus.Failed, $"At {Describe(outcome.Scenario)}: {outcome.Message}"),
         ];
 
     private static string Named(string?[] names, bool all) =>

@@ -50,7 +50,7 @@ public sealed class CalibrationResult
         Warnings =
         [
             .. cleaned.SelectMany((chain, index) => chain.Warnings.Select(warning => Label(index) + warning)),
-            .. Doubts(),
+            .. FindWarnings(),
         ];
         Quotes =
         [
@@ -145,7 +145,7 @@ public sealed class CalibrationResult
             PricingOptions.Control(Options.Threads, null, cancellationToken)
         );
 
-    private IEnumerable<string> Doubts()
+    private IEnumerable<string> FindWarnings()
     {
         if (Fit.InsideSpread is < 0.5 and var share)
         {

@@ -3,8 +3,8 @@ namespace Smfbmj;
 /// <summary>How often a history was sampled, as its dates show.</summary>
 /// <param name="Step">In years.</param>
 /// <param name="Spans">The steps from each date to the next.</param>
-/// <param name="Doubt">Why the step may not be the one that is wanted.</param>
-internal sealed record Sampling(double Step, int[] Spans, string? Doubt = null)
+/// <param name="Warning">Why the step may not be the one that is wanted.</param>
+internal sealed record Sampling(double Step, int[] Spans, string? Warning = null)
 {
     public const double TradingDay = 1.0 / 252;
 

@@ -22,7 +22,7 @@ public sealed class TiltFit
             - (neutral.Intensity.Today * Core.Jumps.kappa(neutral.Law));
         Core.Quality.Errors errors = Core.Quality.errors(neutral, free.Kept);
         (Rmse, RmseVolatilityPoints) = (errors.Rmse, 100 * errors.VolatilityRmse);
-        Warnings = [.. Doubts(intensity, found.AtLimit)];
+        Warnings = [.. FindWarnings(intensity, found.AtLimit)];
     }
 
     internal TiltFit(TiltForm form) =>
@@ -75,7 +75,7 @@ public sealed class TiltFit
                 PricingOptions.Control(new PricingOptions { Threads = threads }.Threads, null, cancellationToken)
             );
 
-    private IEnumerable<string> Doubts(double intensity, bool atLimit)
+    private IEnumerable<string> FindWarnings(double intensity, bool atLimit)
     {
         if (intensity == 0)
         {

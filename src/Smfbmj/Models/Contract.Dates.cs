@@ -37,10 +37,10 @@ public sealed partial record Contract
     public static Contract FloatingLookback(OptionType type, DateOnly expiry, DateOnly today) =>
         new(FloatingLookback(type, Guard.Maturity(expiry, today)).Inner, today);
 
-    /// <summary>Watches barriers, or observes prices, on increasing dates. Those up to today have passed.</summary>
+    /// <summary>Monitors barriers, or observes prices, on increasing dates. Those up to today have passed.</summary>
     public Contract OnDates(ReadOnlySpan<DateOnly> dates) => OnDates(Schedule.OnDates(dates, RequireToday()));
 
-    /// <summary>Watches barriers, or observes prices, on business days counted back from the expiry.</summary>
+    /// <summary>Monitors barriers, or observes prices, on business days counted back from the expiry.</summary>
     public Contract OnDates(Frequency frequency, BusinessCalendar? calendar = null) =>
         OnDates(Schedule.Every(frequency, Maturity, RequireToday(), calendar));
 

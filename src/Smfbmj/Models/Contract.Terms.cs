@@ -57,7 +57,7 @@ public sealed partial record Contract
     /// <summary>What the strike is set against.</summary>
     public PayoffKind Payoff => (PayoffKind)(Inner.Underlying.Tag + (Inner.Floating ? 2 : 0));
 
-    /// <summary>The times still to come at which barriers are watched or prices observed; null if that is all the time.</summary>
+    /// <summary>The times still to come at which barriers are monitored or prices observed; null if that is all the time.</summary>
     public IReadOnlyList<double>? Dates => Inner.Schedule.IsContinuous ? null : TimesOf(Inner.Schedule);
 
     /// <summary>A Bermudan's times of exercise, beside the expiry; otherwise null.</summary>

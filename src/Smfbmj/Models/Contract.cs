@@ -4,7 +4,7 @@ namespace Smfbmj;
 
 /// <summary>
 /// An option's terms. Immutable: each method returns a new contract. Times are in years from today.
-/// Barriers are watched continuously unless dates are given, and a spot at or past a barrier counts as a hit
+/// Barriers are monitored continuously unless dates are given, and a spot at or past a barrier counts as a hit
 /// unless <see cref="WithHit"/> says otherwise.
 /// </summary>
 [JsonConverter(typeof(SmfbmjJsonConverter))]
@@ -67,18 +67,18 @@ public sealed partial record Contract
     /// <summary>Starts the option when the price reaches either barrier; otherwise pays the rebate at expiry.</summary>
     public Contract KnockInOutside(double lower, double upper, double rebate = 0) => Barred(lower, upper, true, rebate);
 
-    /// <summary>Watches barriers, or observes prices, on this many equally spaced dates, the last at expiry.</summary>
+    /// <summary>Monitors barriers, or observes prices, on this many equally spaced dates, the last at expiry.</summary>
     public Contract OnDates(int dates) => Observed(EqualSteps(dates), null);
 
-    /// <summary>Watches barriers, or observes prices, at increasing times after today and up to expiry.</summary>
+    /// <summary>Monitors barriers, or observes prices, at increasing times after today and up to expiry.</summary>
     [OverloadResolutionPriority(1)]
     public Contract OnDates(ReadOnlySpan<double> times) =>
         Observed(Core.Schedule.NewOnDates(Guard.Times(times, Maturity)), null);
 
-    /// <summary>Watches barriers, or observes prices, on a schedule's dates.</summary>
+    /// <summary>Monitors barriers, or observes prices, on a schedule's dates.</summary>
     public Contract OnDates(Schedule schedule) => Observed(Guard.NotNull(schedule).UpTo(Maturity), schedule.Passed);
 
-    /// <summary>Says whether a barrier has been hit. If not, the spot may be past a barrier that is watched on dates.</summary>
+    /// <summary>Says whether a barrier has been hit. If not, the spot may be past a barrier that is monitored on dates.</summary>
     public Contract WithHit(bool hit) => With(hit: hit);
 
     /// <summary>The prices of an Asian or lookback on the dates that have passed, today's among them.</summary>

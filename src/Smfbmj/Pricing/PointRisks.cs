@@ -21,7 +21,7 @@ public sealed class PointRisks
         PointRisk[] Read(IEnumerable<double> times, Core.Input[] points) =>
             [
                 .. times.Zip(points, (time, point) =>
-                    new PointRisk(time, outcome.Risk.Worth.By(point), outcome.Errors.Worth.By(point))
+                    new PointRisk(time, outcome.Risk.PresentValue.By(point), outcome.Errors.PresentValue.By(point))
                 ),
             ];
         PointRisk[] ReadSteps(Core.Piecewise steps) => Read(steps.Breaks.Append(double.PositiveInfinity), steps.Points);

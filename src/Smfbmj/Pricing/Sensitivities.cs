@@ -134,18 +134,18 @@ public record Sensitivities
     {
         double Of(Parameter parameter) =>
             ParameterInfo.Of(parameter).Inner is var known && Core.Parameters.belongs(kou, known)
-                ? risk.Worth.By(Core.Parameters.input(known))
+                ? risk.PresentValue.By(Core.Parameters.input(known))
                 : 0;
         return new()
         {
             Delta = risk.Delta,
             Gamma = risk.Gamma,
             Vanna = risk.Vanna,
-            Theta = 0 - risk.Worth.By(Core.Input.Maturity),
-            CalendarTheta = 0 - risk.Worth.By(Core.Input.Calendar),
-            DCashDividends = risk.Worth.By(Core.Input.CashDividends),
-            Rho = risk.Worth.By(Core.Input.Rate),
-            DDividend = risk.Worth.By(Core.Input.Dividend),
+            Theta = 0 - risk.PresentValue.By(Core.Input.Maturity),
+            CalendarTheta = 0 - risk.PresentValue.By(Core.Input.Calendar),
+            DCashDividends = risk.PresentValue.By(Core.Input.CashDividends),
+            Rho = risk.PresentValue.By(Core.Input.Rate),
+            DDividend = risk.PresentValue.By(Core.Input.Dividend),
             Vega0 = Of(Parameter.Sigma0),
             VegaH = Of(Parameter.SigmaH),
             DHurst = Of(Parameter.Hurst),

@@ -66,8 +66,8 @@ public readonly record struct Valuation
             Price = estimate.Price,
             Error = estimate.Error,
             Method = (PricingMethod)estimate.Engine,
-            Status = estimate.Doubt is null ? PricingStatus.Ok : PricingStatus.Inexact,
-            Message = estimate.Note is null ? estimate.Doubt : $"{estimate.Doubt} {estimate.Note}".TrimStart(),
+            Status = estimate.Warning is null ? PricingStatus.Ok : PricingStatus.Inexact,
+            Message = estimate.Note is null ? estimate.Warning : $"{estimate.Warning} {estimate.Note}".TrimStart(),
         };
 
     internal static Valuation From(in Core.Estimate estimate, in Trade trade) =>

@@ -42,18 +42,18 @@ public static partial class Pricer
             )),
         ];
         var ladder = new Ladder(lines, options.Pricing, cancellationToken);
-        var rungs = new LadderRung[scenarios.Length];
-        for (int i = 0; i < rungs.Length; i++)
+        var outcomes = new LadderRung[scenarios.Length];
+        for (int i = 0; i < outcomes.Length; i++)
         {
-            rungs[i] = ladder.At(scenarios[i]);
-            progress?.Report(1 - ((1 - share) * (rungs.Length - i - 1) / rungs.Length));
+            outcomes[i] = ladder.At(scenarios[i]);
+            progress?.Report(1 - ((1 - share) * (outcomes.Length - i - 1) / outcomes.Length));
         }
 
         int spots = trades.DistinctBy(trade => trade.Market.Spot).Count();
         return new(
             RiskTotal.Of(lines),
             ByExpiry(lines),
-            rungs,
+            outcomes,
             lines,
             spots > 1
                 ?

@@ -1,6 +1,6 @@
 namespace Smfbmj;
 
-/// <summary>One rung of a ladder.</summary>
+/// <summary>One scenario of a ladder.</summary>
 /// <param name="SpotShift">Relative: −0.1 is a fall of 10%. The yields and cash dividends stay.</param>
 /// <param name="VolShift">Relative. It scales σ0, σH, √V_0, √θ and ν together.</param>
 /// <param name="Days">Calendar days that pass, with the spot at its new level. The model and the curves keep their tenors.</param>

@@ -13,7 +13,7 @@ public sealed class SplitSimulation
 {
     private const string Format = "smfbmj-part-1";
 
-    /// <summary>Parts that watched a continuous barrier on other meshes belong to another run.</summary>
+    /// <summary>Parts that monitored a continuous barrier on other meshes belong to another run.</summary>
     private const int MeshVersion = 2;
 
     private readonly Core.Trade trade;
@@ -25,8 +25,8 @@ public sealed class SplitSimulation
     {
         trade = new Trade(contract, model, market).ToCore();
         this.options = Guard.NotNull(options);
-        Paths =
-            options.Paths ?? throw new ArgumentException("A split run needs a fixed number of Paths.", nameof(options));
+        Paths = options.Paths
+            ?? throw new ArgumentException("A split run needs a fixed number of Paths.", nameof(options));
 
         var terms = trade.Contract;
         double[] inputs =
@@ -116,12 +116,12 @@ public sealed class SplitSimulation
             terms.Hit is { } hit ? [hit.Value ? 1 : 0] : [],
             terms.Exercise.IsAtExpiry ? [] : [terms.Exercise.Tag, .. Core.Contracts.earlyDates(terms)],
             model.HasVariance ? [.. model.Variance.Mean.Breaks, .. model.Variance.Mean.Levels] : [],
-            IsWatchedOnMesh(trade) ? [MeshVersion] : [],
+            IsMonitoredOnMesh(trade) ? [MeshVersion] : [],
         ];
         return lists.SelectMany((list, kind) => list.Length == 0 ? [] : list.Prepend(list.Length).Prepend(kind));
     }
 
-    private static bool IsWatchedOnMesh(Core.Trade trade) =>
+    private static bool IsMonitoredOnMesh(Core.Trade trade) =>
         Core.Contracts.hasContinuousBarrier(trade.Contract) && !trade.Model.Dynamics.IsFractional;
 
     private static string Hex(long value) => value.ToString("x", CultureInfo.InvariantCulture);
@@ -130,9 +130,8 @@ public sealed class SplitSimulation
         Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 8);
 
     private static BigInteger[] ParseTally(string tally) =>
-        Array.ConvertAll(
-            tally.Split(','),
-            sum => BigInteger.Parse(sum, NumberStyles.HexNumber, CultureInfo.InvariantCulture)
+        Array.ConvertAll(tally.Split(','), sum =>
+            BigInteger.Parse(sum, NumberStyles.HexNumber, CultureInfo.InvariantCulture)
         );
 
     private (long First, long Last, BigInteger[][] Stages) Parse(string part)

@@ -45,16 +45,16 @@ let ``its Greeks are the differences of its prices, and solve the equation`` () 
         let found = risk standard trade
         let priced moved = (estimate tight moved).Price
 
-        if found.Gamma > 0.0 && found.Worth.Value - Contracts.payoff trade.Contract 100.0 > 0.01 then
+        if found.Gamma > 0.0 && found.PresentValue.Value - Contracts.payoff trade.Contract 100.0 > 0.01 then
             let bySpot read =
                 slope 0.01 (fun h -> read (atSpot (100.0 + h) trade))
 
             near 1e-5 (bySpot priced) found.Delta
             near 1e-5 (bySpot (fun moved -> (risk standard moved).Delta)) found.Gamma
-            near 1e-3 (bySpot (fun moved -> (risk standard moved).Worth.By Input.Sigma0)) found.Vanna
+            near 1e-3 (bySpot (fun moved -> (risk standard moved).PresentValue.By Input.Sigma0)) found.Vanna
 
             for input in [ Input.Sigma0; Input.Rate; Input.Dividend; Input.Maturity; Input.Calendar ] do
-                near 2e-3 (slope 2e-4 (fun h -> priced (bump input h trade))) (found.Worth.By input)
+                near 2e-3 (slope 2e-4 (fun h -> priced (bump input h trade))) (found.PresentValue.By input)
 
             let rate, dividend = trade.Market.Rate.To 1.0, trade.Market.Yield.To 1.0
 
@@ -62,7 +62,7 @@ let ``its Greeks are the differences of its prices, and solve the equation`` () 
                 0.5 * pown (100.0 * trade.Model.Sigma0.Today) 2 * found.Gamma
                 + 100.0 * (rate - dividend) * found.Delta
 
-            near 1e-3 (local - rate * found.Worth.Value) (found.Worth.By Input.Maturity))
+            near 1e-3 (local - rate * found.PresentValue.Value) (found.PresentValue.By Input.Maturity))
 
 [<Fact>]
 let ``what lies outside Black-Scholes is left to the grid`` () =
@@ -79,4 +79,4 @@ let ``what lies outside Black-Scholes is left to the grid`` () =
         forwardSlope 0.01 (fun h ->
             (estimate { onGrid with Tolerance = Some 1e-6 } (bump Input.Intensity h withLaw)).Price)
 
-    near 0.02 expected ((risk standard withLaw).Worth.By Input.Intensity)
+    near 0.02 expected ((risk standard withLaw).PresentValue.By Input.Intensity)

@@ -24,7 +24,7 @@ let ``series and transform are Merton's sum with the process's variance`` () =
         let expected = Oracles.merton trade
         near (1e-12 * scale trade expected) expected (price trade)
         let transformed = estimate byTransform trade
-        Assert.Null transformed.Doubt
+        Assert.Null transformed.Warning
         near (transformed.Error + 1e-13) expected transformed.Price)
 
 [<Fact>]
@@ -41,7 +41,7 @@ let ``the transform finds the narrow peaks of many jumps of one size`` () =
                 })
 
         let result = estimate byTransform trade
-        Assert.Null result.Doubt
+        Assert.Null result.Warning
         near (1e-9 * scale trade (price trade)) (price trade) result.Price)
 
 [<Fact>]
@@ -133,8 +133,8 @@ let ``a fractional model that is no process is marked`` () =
         baseBarrier Fractional
         |> withModel (fun model -> { model with SigmaH = 0.9; Intensity = Piecewise.Flat 5.0 })
 
-    Assert.Contains("no process", (estimate standard trade).Doubt)
-    Assert.Contains("no process", (estimate standard (withTerms Contracts.vanilla trade)).Doubt)
+    Assert.Contains("no process", (estimate standard trade).Warning)
+    Assert.Contains("no process", (estimate standard (withTerms Contracts.vanilla trade)).Warning)
 
 [<Fact>]
 let ``Greeks are the derivatives of the price`` () =
@@ -159,7 +159,7 @@ let ``Greeks are the derivatives of the price`` () =
             near (1e-5 * unit) (slope 1e-3 (fun h -> delta (bump Input.Sigma0 h trade))) greeks.Vanna
 
             for input in Inputs.whole do
-                near (1e-5 * unit) (slope 1e-3 (fun h -> price (bump input h trade))) (greeks.Worth.By input))
+                near (1e-5 * unit) (slope 1e-3 (fun h -> price (bump input h trade))) (greeks.PresentValue.By input))
 
 [<Fact>]
 let ``at the strike a gamma that jumps is the mean of its sides`` () =

@@ -52,7 +52,7 @@ let private tight = { standard with Tolerance = Some 1e-10 }
 let ``the default tolerance is met, and the error covers the truth`` () =
     forAll 200 trades (fun trade ->
         let found, truth = estimate standard trade, estimate tight trade
-        Assert.Null found.Doubt
+        Assert.Null found.Warning
         atMost (1e-7 * scale trade found.Price) found.Error
         near (found.Error + truth.Error) truth.Price found.Price)
 
@@ -96,19 +96,19 @@ let ``every Greek is the difference of prices`` () =
 
         check (bySpot priced) found.Delta
         check (bySpot (fun moved -> (risk standard moved).Delta)) found.Gamma
-        check (bySpot (fun moved -> (risk standard moved).Worth.By Input.Sigma0)) found.Vanna
+        check (bySpot (fun moved -> (risk standard moved).PresentValue.By Input.Sigma0)) found.Vanna
 
         for input in
             Array.append
                 Inputs.variance
                 [| Input.Sigma0; Input.Hurst; Input.Intensity; Input.FirstJump; Input.Rate; Input.Maturity |] do
-            check (slope 1e-4 (fun h -> priced (bump input h trade))) (found.Worth.By input))
+            check (slope 1e-4 (fun h -> priced (bump input h trade))) (found.PresentValue.By input))
 
 [<Fact>]
 let ``the risk to each step of the mean is the difference of prices`` () =
     forAll 10 trades (fun trade ->
         let tracked = Trades.tracked trade
-        let worth, mean = (risk standard tracked).Worth, tracked.Model.Variance.Mean
+        let worth, mean = (risk standard tracked).PresentValue, tracked.Model.Variance.Mean
 
         for step in 0..1 do
             let moved h =

@@ -15,7 +15,7 @@ let private solveOn (scheme: Scheme) (trade: Trade) (moved: Trade) =
 
 let private checkAgainstDifferences scheme (trade: Trade) =
     let level = solveOn scheme trade trade
-    let found, unit = level.Sensitivities.Value, scale trade level.AtSpot.Worth.Value
+    let found, unit = level.Sensitivities.Value, scale trade level.AtSpot.PresentValue.Value
 
     // A fixed grid's American price has a kink wherever a node joins the exercise region; one side is clear of it.
     let agree input (read: Risk -> float) actual =
@@ -29,7 +29,7 @@ let private checkAgainstDifferences scheme (trade: Trade) =
     agree Input.Sigma0 _.Delta found.Vanna
 
     for input in Inputs.whole do
-        agree input _.Worth.Value (found.Worth.By input)
+        agree input _.PresentValue.Value (found.PresentValue.By input)
 
 let private rebated trades =
     trades |> Gen.map (withTerms (fun terms -> { terms with Rebate = 0.7 }))
@@ -90,18 +90,22 @@ let ``Greeks are right where the model loses a term`` () =
 
         for input in [ Input.SigmaH; Input.Intensity ] do
             let expected = forwardSlope 2e-3 (fun h -> (estimate precise (bump input h trade)).Price)
-            near (2e-3 * (abs expected + 0.1 * scale trade greeks.Worth.Value)) expected (greeks.Worth.By input))
+
+            near
+                (2e-3 * (abs expected + 0.1 * scale trade greeks.PresentValue.Value))
+                expected
+                (greeks.PresentValue.By input))
 
 let private gammas trade spots =
     spots |> Array.map (fun spot -> (risk onGrid (atSpot spot trade)).Gamma)
 
-/// How often a sequence changes direction by more than the slack.
-let private turns (slack: float) (values: float[]) =
+/// How often a sequence changes direction by more than the tolerance.
+let private turns (tolerance: float) (values: float[]) =
     let moves =
         values
         |> Array.pairwise
         |> Array.map (fun (a, b) -> b - a)
-        |> Array.filter (fun move -> abs move > slack)
+        |> Array.filter (fun move -> abs move > tolerance)
 
     moves |> Array.pairwise |> Array.filter (fun (a, b) -> a * b < 0.0) |> Array.length
 
@@ -134,11 +138,11 @@ let ``at one half the process's derivative by H is not the Markov one`` () =
         Engines.price standard true trade,
         risk standard (withModel (fun model -> { model with Dynamics = Markov }) trade)
 
-    let found, error = outcome.Risk.Worth.By Input.Hurst, outcome.Errors.Worth.By Input.Hurst
+    let found, error = outcome.Risk.PresentValue.By Input.Hurst, outcome.Errors.PresentValue.By Input.Hurst
 
     let moved h =
         (estimate (simulated 1_000_000L) (bump Input.Hurst h trade)).Price
 
     near (error + 2.0) ((moved 0.03 - moved -0.03) / 0.06) found
-    atMost (abs (found - markov.Worth.By Input.Hurst)) (3.0 * error)
+    atMost (abs (found - markov.PresentValue.By Input.Hurst)) (3.0 * error)
     near 1e-12 markov.Delta outcome.Risk.Delta

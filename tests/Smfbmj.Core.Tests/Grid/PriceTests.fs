@@ -4,7 +4,7 @@ open FsCheck.FSharp
 open Smfbmj.Core
 open Xunit
 
-let private slack trade =
+let private tolerance trade =
     3e-6 * scale trade (price (withTerms Contracts.vanilla trade))
 
 let private anyKnockOut = Gen.oneof [ knockOuts onGrids; knockOuts [ Markov ] |> onDates [ 1; 4; 12 ] ]
@@ -36,7 +36,7 @@ let ``the error covers the true one, and is not far too large`` () =
         |]
         |> Array.map (fun (trade, truth) ->
             let result = estimate onGrid trade
-            Assert.Null result.Doubt
+            Assert.Null result.Warning
             near (2e-6 * scale trade truth) truth result.Price
             result.Error / abs (result.Price - truth))
         |> Array.sort
@@ -48,17 +48,17 @@ let ``the error covers the true one, and is not far too large`` () =
 let ``narrow jumps and jumps of one size agree with the transform`` () =
     forAll 12 (Gen.zip (europeans onGrids) (Gen.elements [ 0.0; 0.002; 0.01 ])) (fun (plain, volatility) ->
         let trade = plain |> withModel (fun model -> { model with Law = NormalJumps(-0.08, volatility) })
-        near (slack trade) (price trade) (estimate onGrid trade).Price)
+        near (tolerance trade) (price trade) (estimate onGrid trade).Price)
 
 [<Fact>]
 let ``in plus out is the vanilla, and each lies between nothing and it`` () =
     forAll 60 anyKnockOut (fun trade ->
         let out, vanilla = price trade, price (withTerms Contracts.vanilla trade)
-        near (slack trade) vanilla (out + price (withTerms (fun terms -> { terms with KnockIn = true }) trade))
-        Assert.InRange(out, 0.0, vanilla + slack trade))
+        near (tolerance trade) vanilla (out + price (withTerms (fun terms -> { terms with KnockIn = true }) trade))
+        Assert.InRange(out, 0.0, vanilla + tolerance trade))
 
 [<Fact>]
-let ``a barrier watched only at expiry cuts off the payoff`` () =
+let ``a barrier monitored only at expiry cuts off the payoff`` () =
     forAll 40 (callsAndPuts (europeans [ Markov ])) (fun trade ->
         let call digital strike =
             price (withTerms (fun terms -> Contracts.european 1.0 digital strike terms.Maturity) trade)
@@ -70,7 +70,7 @@ let ``a barrier watched only at expiry cuts off the payoff`` () =
             |> withTerms (fun terms -> { terms with Sign = 1.0; Upper = 130.0; Rebate = 3.0; Schedule = EqualSteps 1 })
 
         near
-            (slack barred)
+            (tolerance barred)
             (call false strike - call false 130.0 - (130.0 - strike - 3.0) * call true 130.0)
             (price barred))
 
@@ -81,12 +81,12 @@ let ``a knock-out gains as its barriers recede, and moves with its strike`` () =
             (price (
                 withTerms (fun terms -> { terms with Lower = terms.Lower * 0.97; Upper = terms.Upper * 1.03 }) trade
              )
-             + slack trade)
+             + tolerance trade)
             (price trade)
 
         atMost
             (price (withTerms (fun terms -> { terms with Strike = terms.Strike - 2.0 * terms.Sign }) trade)
-             + slack trade)
+             + tolerance trade)
             (price trade))
 
 [<Fact>]
@@ -98,16 +98,16 @@ let ``scaling spot, strike and barriers scales the price`` () =
             |> withTerms (fun t ->
                 { t with Strike = t.Strike * factor; Lower = t.Lower * factor; Upper = t.Upper * factor })
 
-        near (slack trade) (price trade) (price scaled / factor))
+        near (tolerance trade) (price trade) (price scaled / factor))
 
 [<Fact>]
 let ``an American option is worth its European and its intrinsic value`` () =
     forAll 40 americans (fun trade ->
         let result = estimate onGrid trade
-        Assert.Null result.Doubt
+        Assert.Null result.Warning
 
         atMost
-            (result.Price + 10.0 * slack trade)
+            (result.Price + 10.0 * tolerance trade)
             (price (withTerms (fun terms -> { terms with Exercise = AtExpiry }) trade))
 
         atMost result.Price (Contracts.payoff trade.Contract 100.0))
@@ -123,13 +123,13 @@ let ``an American call is the American put with spot and strike, and the rates, 
                 Market = flat trade.Contract.Strike trade.Market.Yield.Rates[0] trade.Market.Rate.Rates[0]
             }
 
-        near (10.0 * slack trade) (estimate onGrid trade).Price (estimate onGrid mirrored).Price)
+        near (10.0 * tolerance trade) (estimate onGrid trade).Price (estimate onGrid mirrored).Price)
 
 [<Fact>]
 let ``the fractional barrier of order 1 is the Markov one with no memory`` () =
     forAll 30 (barriers [ Markov ] |> Gen.map (withModel (fun model -> { model with SigmaH = 0.0 }))) (fun trade ->
         near
-            (slack trade + 3e-6)
+            (tolerance trade + 3e-6)
             (price trade)
             (price (trade |> withModel (fun model -> { model with Dynamics = Fractional; Hurst = 1.0 }))))
 
@@ -137,7 +137,7 @@ let ``the fractional barrier of order 1 is the Markov one with no memory`` () =
 let ``a tolerance beyond the work limit is reported`` () =
     let trade = baseBarrier Markov |> withModel (fun model -> { model with Intensity = Piecewise.Flat 0.0 })
     let result = estimate { standard with Tolerance = Some 1e-14 } trade
-    Assert.Contains("above the target", result.Doubt)
+    Assert.Contains("above the target", result.Warning)
     near 1e-4 (price trade) result.Price
 
 /// The expected value is that of a uniform mesh, which shares no clustering with the default one.

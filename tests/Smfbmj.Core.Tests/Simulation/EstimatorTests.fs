@@ -140,8 +140,8 @@ let ``with no jumps the simulated derivative by the intensity is still right`` (
         |> withTerms (fun terms -> { terms with Schedule = EqualSteps 5 })
 
     let outcome = Engines.price (simulated 50_000L) true trade
-    let error = outcome.Errors.Worth.By Input.Intensity
-    near error ((risk standard trade).Worth.By Input.Intensity) (outcome.Risk.Worth.By Input.Intensity)
+    let error = outcome.Errors.PresentValue.By Input.Intensity
+    near error ((risk standard trade).PresentValue.By Input.Intensity) (outcome.Risk.PresentValue.By Input.Intensity)
     atMost 3.0 error
 
 /// With memory nothing else prices these, so the check is a difference of prices on the same paths.
@@ -171,6 +171,6 @@ let ``pathwise Greeks under the process are the differences of its prices`` () =
             let expected = (moved 0.012 - moved -0.012) / 0.024
 
             near
-                (2.0 * outcome.Errors.Worth.By input + 0.02 * (abs expected + outcome.Estimate.Price))
+                (2.0 * outcome.Errors.PresentValue.By input + 0.02 * (abs expected + outcome.Estimate.Price))
                 expected
-                (outcome.Risk.Worth.By input))
+                (outcome.Risk.PresentValue.By input))

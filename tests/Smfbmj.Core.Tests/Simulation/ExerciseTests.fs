@@ -21,7 +21,7 @@ let ``On a variance that stands still the bounds hold the grid's price`` () =
         let dividends = paying [ 0.3, 3.0 ]
         let exact, sampled = estimate standard (dividends plain), estimate loose (dividends stepped)
         near sampled.Error exact.Price sampled.Price
-        Assert.Null sampled.Doubt
+        Assert.Null sampled.Warning
 
 [<Fact>]
 let ``Its Greeks are the grid's`` () =
@@ -48,12 +48,12 @@ let ``The dual bound sees what a poor rule gives up`` () =
 
     // Going on seems worth so much that this holder never exercises, and so has the European.
     let never =
-        Training.rules Controls.serial 1UL 8000 law
+        Training.regressions Controls.serial 1UL 8000 law
         |> Array.map (fun rule -> { rule with Coefficients = rule.Coefficients |> Array.map (Array.updateAt 5 1e9) })
 
     let gap = DualityGap.measure Controls.serial 1UL 0.02 1e8 law never
     let premium = price plain - price (withTerms Contracts.vanilla plain)
-    atMost (gap.Mean + gap.Margin) premium
+    atMost (gap.Mean + gap.HalfWidth) premium
     atMost (2.0 * premium) gap.Mean
 
 [<Fact>]
@@ -64,10 +64,10 @@ let ``With memory an American is refused, and the advice has a price`` () =
     let bermudan =
         estimate standard (trade |> withTerms (fun terms -> { terms with Exercise = OnSchedule(EqualSteps 12) }))
 
-    Assert.Null bermudan.Doubt
+    Assert.Null bermudan.Warning
     atMost (bermudan.Price - bermudan.Error) (price (withTerms Contracts.vanilla trade))
 
 [<Fact>]
 let ``At H = 0.5 the derivative by H is flagged as markov's`` () =
     let trade = fst (still put) |> withModel (fun model -> { model with SigmaH = 0.1 })
-    Assert.Contains("d_hurst", string (Engines.price { loose with Paths = Some 512L } true trade).Estimate.Doubt)
+    Assert.Contains("d_hurst", string (Engines.price { loose with Paths = Some 512L } true trade).Estimate.Warning)

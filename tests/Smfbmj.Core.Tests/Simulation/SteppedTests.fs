@@ -145,7 +145,7 @@ let ``A barrier that the price cannot reach is all but never hit`` () =
         (estimate { standard with Tolerance = Some 0.02 } trade)
 
 [<Fact>]
-let ``A rough memory under markov is watched through its first instants`` () =
+let ``A rough memory under markov is monitored through its first instants`` () =
     let trade =
         { blackScholes 0.1 0.03 { call with Sign = -1.0; Maturity = 0.25; Lower = 99.0; Rebate = 10.0 } with
             Market = flat 100.0 0.03 0.0
@@ -162,4 +162,4 @@ let ``A variance too small for the transform leaves the paths without its contro
 
     let found = estimate standard trade
     near 1e-3 (100.0 - 90.0 * exp -0.015) found.Price
-    Assert.Null found.Doubt
+    Assert.Null found.Warning

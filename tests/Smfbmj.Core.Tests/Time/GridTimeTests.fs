@@ -93,7 +93,7 @@ let ``one dividend is an integral of Black prices`` () =
             * overLognormal (100.0 * exp (0.04 * share * t)) (0.09 * share * t) [ amount; terms.Strike + amount ] after
 
         let result = estimate standard trade
-        Assert.Null result.Doubt
+        Assert.Null result.Warning
         near (2e-6 * scale trade expected) expected result.Price)
 
 [<Fact>]
@@ -163,7 +163,7 @@ let ``a Bermudan lies between its European and its American`` () =
             estimate standard (withTerms (fun terms -> { terms with Exercise = exercise }) trade)
 
         let european, bermudan, american = priced AtExpiry, estimate standard trade, priced AnyTime
-        Assert.Null bermudan.Doubt
+        Assert.Null bermudan.Warning
         atMost (bermudan.Price + bermudan.Error + european.Error) european.Price
         atMost (american.Price + american.Error + bermudan.Error) bermudan.Price)
 
@@ -200,14 +200,14 @@ let ``the adjoint is the derivative of the price, along curves and across divide
 
     forAll 6 (inTime onGridKinds) (fun trade ->
         let greeks = risk standard trade
-        let unit = scale trade greeks.Worth.Value
+        let unit = scale trade greeks.PresentValue.Value
 
         for input in [ Input.Sigma0; Input.Intensity; Input.Rate; Input.Maturity; Input.Calendar; Input.CashDividends ] do
             let moved h =
                 (estimate precise (bump input h trade)).Price
 
             let expected = (moved 1e-4 - moved -1e-4) / 2e-4
-            near (2e-3 * abs expected + 5e-4 * unit) expected (greeks.Worth.By input))
+            near (2e-3 * abs expected + 5e-4 * unit) expected (greeks.PresentValue.By input))
 
 [<Fact>]
 let ``theta looks back from a date that falls on a step`` () =
@@ -219,7 +219,7 @@ let ``theta looks back from a date that falls on a step`` () =
         let expected =
             forwardSlope -2e-3 (fun h -> (estimate { standard with Tolerance = Some 1e-9 } (bump input h trade)).Price)
 
-        near (1e-3 * abs expected) expected ((risk standard trade).Worth.By input)
+        near (1e-3 * abs expected) expected ((risk standard trade).PresentValue.By input)
 
 [<Fact>]
 let ``the risks to the points add up to the parallel ones`` () =
@@ -238,7 +238,7 @@ let ``the risks to the points add up to the parallel ones`` () =
             let trade = Trades.tracked plain
 
             let worth, model, market =
-                (risk { standard with Tolerance = Some 1e-3; Paths = Some 500L } trade).Worth,
+                (risk { standard with Tolerance = Some 1e-3; Paths = Some 500L } trade).PresentValue,
                 trade.Model,
                 trade.Market
 

@@ -237,7 +237,8 @@ let ``their Greeks under the process are the differences of their prices`` () =
         check outcome.Errors.Delta outcome.Risk.Delta 0.5 (fun h -> atSpot (100.0 + h) trade)
 
         for input, step in [ Input.Sigma0, 0.01; Input.Hurst, 0.01; Input.Rate, 0.01; Input.CashDividends, 0.2 ] do
-            check (outcome.Errors.Worth.By input) (outcome.Risk.Worth.By input) step (fun h -> bump input h trade))
+            check (outcome.Errors.PresentValue.By input) (outcome.Risk.PresentValue.By input) step (fun h ->
+                bump input h trade))
 
 [<Fact>]
 let ``with every date past an option is worth its discounted payoff, or a vanilla`` () =
@@ -247,7 +248,7 @@ let ``with every date past an option is worth its discounted payoff, or a vanill
         |> withTerms (fun terms -> { terms with Schedule = OnDates [||] })
 
     near 1e-12 (4.0 * exp -0.025) (price (settled false))
-    near 1e-12 (-2.0 * exp -0.025) ((risk standard (settled false)).Worth.By Input.Rate)
+    near 1e-12 (-2.0 * exp -0.025) ((risk standard (settled false)).PresentValue.By Input.Rate)
 
     near
         1e-10

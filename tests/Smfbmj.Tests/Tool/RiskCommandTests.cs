@@ -40,7 +40,7 @@ public class RiskCommandTests
             ("", "failed"),
             (json.GetProperty("total").Text("value"), json.GetProperty("total").Text("status"))
         );
-        Assert.All(json.GetProperty("ladder").EnumerateArray(), rung => Assert.Equal("", rung.Text("pnl")));
+        Assert.All(json.GetProperty("ladder").EnumerateArray(), outcome => Assert.Equal("", outcome.Text("pnl")));
         Assert.Matches(@"\ntotal,+4,1,[0-9.]+,,,failed,", Smf($"{Risk} --format csv", Book + row).Output);
     }
 

@@ -45,7 +45,10 @@ let find (control: Control) (summit: Summit) (jumps: JumpSearch.Found) (best: Gu
         * MemoryTest.inflation (forecasts |> Array.map (fun one -> one.Gaussian / sqrt one.Variance))
 
     let levelDoubt =
-        Array.map2 (fun one doubt -> (square one.Gaussian + doubt) / one.Variance) forecasts returns.Doubts
+        Array.map2
+            (fun one posteriorVariance -> (square one.Gaussian + posteriorVariance) / one.Variance)
+            forecasts
+            returns.PosteriorVariances
         |> fun squares -> if jumps.Clusters then Clustering.levelDoubt squares else 0.0
 
     // The χ² law needs many jumps. This is about Bartlett's correction for the variance of a normal sample.

@@ -115,4 +115,6 @@ let withoutJumps (found: Found) : Returns =
         forecasts
         |> Array.mapi (fun i one -> returns.Moves[i] - one.Surprise + one.Gaussian + growth * float returns.Spans[i])
 
-    { Returns.Of(moves, returns.Spans, returns.Step) with Doubts = forecasts |> Array.map _.Doubt }
+    { Returns.Of(moves, returns.Spans, returns.Step) with
+        PosteriorVariances = forecasts |> Array.map _.PosteriorVariance
+    }

@@ -5,7 +5,8 @@ open System.Runtime.Intrinsics
 
 /// What the returns before one foretold of it, and what it then showed.
 [<Struct; NoEquality; NoComparison>]
-type internal Forecast = { Surprise: float; Variance: float; Gaussian: float; Doubt: float; JumpChance: float }
+type internal Forecast =
+    { Surprise: float; Variance: float; Gaussian: float; PosteriorVariance: float; JumpChance: float }
 
 /// The coefficients of a return that lasts so many steps, by mode of the memory.
 [<NoEquality; NoComparison>]
@@ -142,7 +143,7 @@ type internal Forecaster(returns: Returns, guesses: Guess[], spacing: float) =
             let now = stride i
             let struct (mean, variance) = filter.Predict now
             let surprise, local = splat returns.Moves[i] - mean, variance * returns.Scales[i]
-            let seen = now.Law.Given(surprise, local, returns.Doubts[i])
+            let seen = now.Law.Given(surprise, local, returns.PosteriorVariances[i])
             logDensities[i] <- seen.LogDensity
             filter.Advance(now, seen.Gaussian / variance)
 
@@ -151,7 +152,7 @@ type internal Forecaster(returns: Returns, guesses: Guess[], spacing: float) =
                 gain
                 now.Decay
                 (stride (i + 1)).Rise
-                ((Pack.One - seen.Doubt / local) / variance)
+                ((Pack.One - seen.PosteriorVariance / local) / variance)
                 overlap
 
             if forecasts.Length > 0 then
@@ -160,7 +161,7 @@ type internal Forecaster(returns: Returns, guesses: Guess[], spacing: float) =
                         Surprise = surprise.ToScalar()
                         Variance = variance.ToScalar()
                         Gaussian = seen.Gaussian.ToScalar()
-                        Doubt = seen.Doubt.ToScalar()
+                        PosteriorVariance = seen.PosteriorVariance.ToScalar()
                         JumpChance = seen.JumpChance.ToScalar()
                     }
 

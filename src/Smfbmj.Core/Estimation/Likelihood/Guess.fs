@@ -69,7 +69,7 @@ type internal Returns =
         /// The local variance of each, as a multiple of the model's.
         Scales: float[]
         /// The variance of what each is not known to, once a jump has been taken out of it.
-        Doubts: float[]
+        PosteriorVariances: float[]
     }
 
     static member Of(moves: float[], spans: int[], step: float) : Returns =
@@ -78,7 +78,7 @@ type internal Returns =
             Spans = spans
             Step = step
             Scales = Array.create moves.Length 1.0
-            Doubts = Array.zeroCreate moves.Length
+            PosteriorVariances = Array.zeroCreate moves.Length
         }
 
     member returns.Count: int = returns.Moves.Length

@@ -6,7 +6,7 @@ open System.Runtime.Intrinsics
 
 /// What one return's surprise says: its log density, and of its Gaussian part the mean and the variance that are left.
 [<Struct; NoEquality; NoComparison>]
-type internal Posterior = { LogDensity: Pack; Gaussian: Pack; Doubt: Pack; JumpChance: Pack }
+type internal Posterior = { LogDensity: Pack; Gaussian: Pack; PosteriorVariance: Pack; JumpChance: Pack }
 
 /// The law of a return's surprise: a normal of a given variance, plus the step's jumps. Each lane has its own guess.
 [<Sealed>]
@@ -65,20 +65,21 @@ type internal StepLaw(guesses: Guess[], step: float, span: int, negligible: floa
         {
             LogDensity = Vector512.Log height
             Gaussian = mean
-            Doubt = Vector512.Max(Pack.Zero, meanSquare - mean * mean)
+            PosteriorVariance = Vector512.Max(Pack.Zero, meanSquare - mean * mean)
             JumpChance = Pack.One - calm / height
         }
 
-    /// `doubt` is the variance of what the surprise itself is not known to.
+    /// `posteriorVariance` is the variance of what the surprise itself is not known to.
     [<MethodImpl(MethodImplOptions.NoInlining)>]
-    member law.Given(surprise: Pack, variance: Pack, doubt: float) : Posterior =
+    member law.Given(surprise: Pack, variance: Pack, posteriorVariance: float) : Posterior =
         if jumps.IsSome || levels.Length > 1 then
             law.Mixed(surprise, variance)
         else
             {
                 LogDensity =
-                    (Vector512.Log(variance * Math.Tau) + madd surprise surprise (splat doubt) / variance) * -0.5
+                    (Vector512.Log(variance * Math.Tau) + madd surprise surprise (splat posteriorVariance) / variance)
+                    * -0.5
                 Gaussian = surprise
-                Doubt = Pack.Zero
+                PosteriorVariance = Pack.Zero
                 JumpChance = Pack.Zero
             }

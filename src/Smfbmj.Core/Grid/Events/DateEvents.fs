@@ -9,8 +9,8 @@ type internal DateRecord = { ExDividend: float[]; Held: float[] }
 type internal DateEvents(pde: Pde, domain: Domain, mesh: Mesh) =
     let market, size = pde.Timeline.Market, State.size mesh
     let exercise = lazy ExerciseDate(pde, domain, mesh)
-    let watch = lazy (Payoff.monitoring pde domain mesh false)
-    let watchAfterChoice = lazy (Payoff.monitoring pde domain mesh true)
+    let monitoring = lazy (Payoff.monitoring pde domain mesh false)
+    let monitoringAfterExercise = lazy (Payoff.monitoring pde domain mesh true)
     let mutable lastDrop: (float * DividendDrop) option = None
 
     let drop (moment: Moment) =
@@ -22,7 +22,10 @@ type internal DateEvents(pde: Pde, domain: Domain, mesh: Mesh) =
             made
 
     let monitoring (moment: Moment) =
-        if pde.Contract.American || moment.Has Events.Exercise then watchAfterChoice.Value else watch.Value
+        if pde.Contract.American || moment.Has Events.Exercise then
+            monitoringAfterExercise.Value
+        else
+            monitoring.Value
 
     let scale (factors: float[]) (values: float[]) =
         for i in 0 .. factors.Length - 1 do

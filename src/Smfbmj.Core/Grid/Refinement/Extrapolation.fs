@@ -77,7 +77,7 @@ let private greeksOn (pde: Pde) (levels: (int * GridSolution) list) : Risk =
         // Extrapolation would mix grids that place the exercise boundary differently, and ripple gamma.
         let convex = not (Contracts.hasBarrier pde.Contract)
         let gamma = if convex then max 0.0 finest.AtSpot.Gamma else finest.AtSpot.Gamma
-        { finest.AtSpot with Worth = best.Worth; Gamma = gamma }.Plus finest.Sensitivities.Value
+        { finest.AtSpot with PresentValue = best.PresentValue; Gamma = gamma }.Plus finest.Sensitivities.Value
     else
         // The finest grid only confirms that the others have converged, so the sweeps can skip it.
         best.Plus(limit pde _.Sensitivities.Value (if levels.Length > 1 then levels.Tail else levels))

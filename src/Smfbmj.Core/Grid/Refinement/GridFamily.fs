@@ -97,12 +97,15 @@ type internal GridFamily(pde: Pde, layout: Pde) =
             AtSpot =
                 match readout with
                 | None ->
-                    { Risk.Zero with Worth = Dual.Constant(Contracts.payoff contract spot); Delta = contract.Sign }
+                    { Risk.Zero with
+                        PresentValue = Dual.Constant(Contracts.payoff contract spot)
+                        Delta = contract.Sign
+                    }
                 | Some weights ->
                     let slope = Vectors.dot weights.Slope rollback.Final
 
                     { Risk.Zero with
-                        Worth = Dual.Constant(Vectors.dot weights.Level rollback.Final)
+                        PresentValue = Dual.Constant(Vectors.dot weights.Level rollback.Final)
                         Delta = slope / spot
                         Gamma = (Vectors.dot weights.Bend rollback.Final - slope) / spot / spot
                     }
@@ -114,7 +117,7 @@ type internal GridFamily(pde: Pde, layout: Pde) =
                     | None -> Risk.Zero
                     | Some weights ->
                         { Risk.Zero with
-                            Worth = { rollback.Adjoint weights.Level true with Value = 0.0 }
+                            PresentValue = { rollback.Adjoint weights.Level true with Value = 0.0 }
                             Vanna = (rollback.Adjoint weights.Slope false).By Input.Sigma0 / spot
                         }
         }

@@ -19,8 +19,12 @@ let private fineness (pde: Pde) (index: int) : int =
 
 let private conclude (pde: Pde) (allowed: float -> float) (settled: bool) (price: float) (error: float) : Estimate =
     let estimate = Estimates.judged Engine.Grid (allowed price) price error
-    let estimate = if settled then estimate else Estimates.doubted "A linear solve did not converge." estimate
-    if pde.Expiry.SmallJumpRate < 0.0 then Estimates.doubted Expiries.NoProcess estimate else estimate
+    let estimate = if settled then estimate else Estimates.withWarning "A linear solve did not converge." estimate
+
+    if pde.Expiry.SmallJumpRate < 0.0 then
+        Estimates.withWarning Expiries.NoProcess estimate
+    else
+        estimate
 
 // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
 let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
@@ -55,7 +59,7 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
             :: List.truncate 8 levels
 
         let finest = snd levels.Head
-        let price = (Extrapolation.limit pde _.AtSpot levels).Worth.Value
+        let price = (Extrapolation.limit pde _.AtSpot levels).PresentValue.Value
         let prices = price :: prices
         let moving = Extrapolation.error pde finest.Mesh prices
         let met = index + 1 >= fewest && moving <= max (allowed price - floor price) (floor price)
@@ -78,10 +82,11 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
                 let focused = refine { pde with Focus = finest.Focus.Value } allowed
 
                 { focused with
-                    Estimate = Option.foldBack Estimates.doubted (Option.ofObj focused.Estimate.Doubt) (estimate ())
+                    Estimate =
+                        Option.foldBack Estimates.withWarning (Option.ofObj focused.Estimate.Warning) (estimate ())
                 }
             elif spent || work (index + 1) > MostGreeksWork then
-                Outcomes.withGreeks (Estimates.doubted GreekScales.Unsettled (estimate ())) (risk, errors)
+                Outcomes.withGreeks (Estimates.withWarning GreekScales.Unsettled (estimate ())) (risk, errors)
             else
                 next (index + 1) levels prices
 
@@ -104,7 +109,7 @@ let price (pde: Pde) (allowed: float -> float) : Outcome =
         let grids = GridFamily pde
         let cells, steps = grids.Fixed
         let level = grids.Solve(cells, steps, pde.SafeError)
-        let standard, price = refine { pde with Scheme = Schemes.standard } allowed, level.AtSpot.Worth.Value
+        let standard, price = refine { pde with Scheme = Schemes.standard } allowed, level.AtSpot.PresentValue.Value
 
         let estimate =
             conclude pde allowed level.Settled price (abs (price - standard.Estimate.Price) + standard.Estimate.Error)

@@ -6,9 +6,9 @@ let private beforeDrop (pde: Pde) (amount: float) (x: float) : float =
 
 /// A kink that needs a node: where exercise, on a date of a knock-out, starts to pay more than the rebate.
 let exerciseKink (contract: Contract) : float option =
-    let level, watched = contract.Strike + contract.Sign * contract.Rebate, not contract.Schedule.IsContinuous
+    let level, monitored = contract.Strike + contract.Sign * contract.Rebate, not contract.Schedule.IsContinuous
 
-    if watched && not contract.Exercise.IsAtExpiry && level > 0.0 && Contracts.isCrossed contract level then
+    if monitored && not contract.Exercise.IsAtExpiry && level > 0.0 && Contracts.isCrossed contract level then
         Some(log (level / contract.Strike))
     else
         None

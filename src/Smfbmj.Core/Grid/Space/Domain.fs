@@ -7,7 +7,7 @@ open System.Numerics
 type internal Edge =
     {
         At: float
-        /// A continuously watched barrier. Otherwise the value beyond is linear in the spot.
+        /// A continuously monitored barrier. Otherwise the value beyond is linear in the spot.
         Absorbing: bool
         /// The barrier on this side, continuous or not, unless it is too far to matter.
         Barrier: float option

@@ -17,8 +17,8 @@ type internal MeshFamily(pde: Pde, domain: Domain) =
     let barriers = List.choose id [ domain.Below.Barrier; domain.Above.Barrier ]
 
     let breaks =
-        let watched = barriers |> List.filter (fun x -> x > low && x < high)
-        let fixedPoints = low :: high :: watched
+        let monitored = barriers |> List.filter (fun x -> x > low && x < high)
+        let fixedPoints = low :: high :: monitored
         let strikeFits = low < 0.0 && 0.0 < high && fixedPoints |> List.forall (fun x -> abs x > 1e-10)
 
         let own = if strikeFits && kind <> MeshKind.Geometric then 0.0 :: fixedPoints else fixedPoints

@@ -24,8 +24,8 @@ let private knocked (pde: Pde) (mayExercise: bool) (x: float) (side: int) : stru
 
     if mayExercise && level > pde.Contract.Rebate then exercised else struct (pde.Contract.Rebate, 0.0)
 
-let private atExpiry (pde: Pde) (domain: Domain) (watched: bool) (x: float) (side: int) : struct (float * float) =
-    if watched && isBeyond domain x side then
+let private atExpiry (pde: Pde) (domain: Domain) (monitored: bool) (x: float) (side: int) : struct (float * float) =
+    if monitored && isBeyond domain x side then
         knocked pde pde.Contract.American x side
     else
         let struct (level, slope) = gain pde x side
@@ -51,7 +51,7 @@ let private sample (pde: Pde) (domain: Domain) (mesh: Mesh) (limit: float -> int
 
     state
 
-let private isWatchedAtExpiry (pde: Pde) : bool =
+let private isMonitoredAtExpiry (pde: Pde) : bool =
     pde.Contract.Schedule.IsContinuous || (Array.last pde.Timeline.Moments).Has Events.Observation
 
 /// The value on being knocked out by a drop from x.
@@ -65,7 +65,7 @@ let limit (pde: Pde) (domain: Domain) (x: float) (side: int) : float =
     level
 
 let initial (pde: Pde) (domain: Domain) (mesh: Mesh) : float[] =
-    sample pde domain mesh (atExpiry pde domain (isWatchedAtExpiry pde))
+    sample pde domain mesh (atExpiry pde domain (isMonitoredAtExpiry pde))
 
 let exercise (pde: Pde) (domain: Domain) (mesh: Mesh) : float[] = sample pde domain mesh (gain pde)
 

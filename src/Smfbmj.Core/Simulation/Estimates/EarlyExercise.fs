@@ -33,14 +33,14 @@ let private coarseCells (claim: Claim) (allowed: float -> float) : int[] =
             1
             (int (ceil ((t - (if i = 0 then 0.0 else times[i - 1])) / maturity * steps / float StepMesh.Ratio - 0.25))))
 
-/// Fitted rules on one mesh.
+/// Fitted regressions on one mesh.
 [<NoEquality; NoComparison>]
-type private Strategy = { Cells: int[]; Law: ExerciseLaw; Rules: Rule[] }
+type private Strategy = { Cells: int[]; Law: ExerciseLaw; Regressions: Regression[] }
 
 let private train (control: Control) (seed: uint64) (size: float) (claim: Claim) (cells: int[]) : Strategy =
     let law = ExerciseLaw(claim, cells)
     let paths = clamp 4000.0 (0.06 * size) (size / float law.Steps.Length)
-    { Cells = cells; Law = law; Rules = Training.rules control seed (int paths) law }
+    { Cells = cells; Law = law; Regressions = Training.regressions control seed (int paths) law }
 
 let private estimator
     (waiting: bool)
@@ -53,7 +53,7 @@ let private estimator
 
         if shift.IsNone then strategy.Law else ExerciseLaw(moved, strategy.Cells)
 
-    LowerBound.estimator lawOf strategy.Rules waiting wanted european
+    LowerBound.estimator lawOf strategy.Regressions waiting wanted european
 
 /// The European with the same payoff, where the transform prices it.
 let private european (depth: Depth) (claim: Claim) : Outcome option =
@@ -62,7 +62,7 @@ let private european (depth: Depth) (claim: Claim) : Outcome option =
     if Trades.hasCash &trade then
         None
     else
-        Some(Europeans().One(trade, depth)) |> Option.filter (_.Estimate.Doubt >> isNull)
+        Some(Europeans().One(trade, depth)) |> Option.filter (_.Estimate.Warning >> isNull)
 
 let private itself: Difference[] = [| [ 1.0, Scenarios.today ] |]
 
@@ -105,7 +105,7 @@ let private greeks
     (seed: uint64)
     (paths: int64 option)
     (strategies: Strategy[])
-    (gap: float, slack: float)
+    (gap: float, biasBound: float)
     (price: float)
     (effort: GreeksEffort)
     : Risk * Risk =
@@ -117,7 +117,7 @@ let private greeks
         |> Array.map (estimator false stencils.Differences (held |> Option.map (_.Risk >> stencils.Exact)))
 
     let risk, sampled =
-        StepBias.greeks control seed paths effort estimators [| stencils, rateOf claim, price, slack |]
+        StepBias.greeks control seed paths effort estimators [| stencils, rateOf claim, price, biasBound |]
         |> Array.head
 
     let errors = sampled.Plus(policyBias claim held gap price risk)
@@ -134,7 +134,7 @@ let private greeks
     if
         contract.American
         && now > 0.0
-        && price - now <= slack + 0.5 * jump * square (2.0 * stencils.SpotStep * market.Spot)
+        && price - now <= biasBound + 0.5 * jump * square (2.0 * stencils.SpotStep * market.Spot)
     then
         // The differences straddle the boundary, or may do, so either side's Greeks may be the true ones.
         (if price <= now then exercised else risk),
@@ -200,13 +200,13 @@ let price
         let rough = (pilot false strategy).Mean
         // No regression closes the gap much further, and the branches would take minutes to say so.
         let target = max (allowed rough) (2e-3 * Contracts.scale claim.Terms claim.Rates.Spot rough)
-        strategy, target, DualityGap.measure quiet seed (0.15 * target) (400.0 * size) strategy.Law strategy.Rules
+        strategy, target, DualityGap.measure quiet seed (0.15 * target) (400.0 * size) strategy.Law strategy.Regressions
 
     let strategy, _, gap =
         trainingSizes.Tail
         |> List.fold
             (fun ((_, target, gap: Measured) as best) size ->
-                if gap.Mean + gap.Margin > 1.1 * target then attempt size else best)
+                if gap.Mean + gap.HalfWidth > 1.1 * target then attempt size else best)
             (attempt trainingSizes.Head)
 
     control.Report.Invoke 0.3
@@ -217,13 +217,20 @@ let price
             (if fine = coarse then strategy else train quiet seed (0.4 * trainingSizes.Head) claim coarse)
         |]
 
-    let half, waited = 0.5 * (gap.Mean + gap.Margin), if claim.Terms.American then (pilot true strategy).Mean else 0.0
-    let slack = half + LowerBound.WaitingShare * waited
+    let half, waited =
+        0.5 * (gap.Mean + gap.HalfWidth), if claim.Terms.American then (pilot true strategy).Mean else 0.0
+
+    let biasBound = half + LowerBound.WaitingShare * waited
     let known = european PriceOnly claim |> Option.map _.Estimate
-    let unknown = known |> Option.fold (fun sum some -> sum + some.Error) slack
+    let unknown = known |> Option.fold (fun sum some -> sum + some.Error) biasBound
 
     let target: StepBias.Target =
-        { Rate = rateOf claim; Stake = 0.1 * Claims.stake claim; Slack = unknown; Allowed = allowed }
+        {
+            Rate = rateOf claim
+            PayoffScale = 0.1 * Claims.payoffScale claim
+            BiasBound = unknown
+            Allowed = allowed
+        }
 
     let lower =
         StepBias.onTwoLevels
@@ -236,4 +243,4 @@ let price
 
     let price, error = between claim lower half |> withinBounds claim known
     let estimate = Estimates.judged Engine.Simulation (allowed price) price error
-    estimate, greeks quiet seed paths strategies (2.0 * half, slack) estimate.Price
+    estimate, greeks quiet seed paths strategies (2.0 * half, biasBound) estimate.Price

@@ -32,16 +32,20 @@ let total (estimators: Estimator[]) (tallies: BigInteger[][]) (output: int) : To
 
     {
         Value = parts |> Array.mapi (fun i part -> boost estimators i * part.Mean) |> Array.sum
-        Noise = parts |> Array.mapi (fun i part -> square (boost estimators i * part.Margin)) |> Array.sum |> sqrt
+        Noise =
+            parts
+            |> Array.mapi (fun i part -> square (boost estimators i * part.HalfWidth))
+            |> Array.sum
+            |> sqrt
         Bias =
             if last = 0 then
                 0.0
             elif last = 1 then
-                abs parts[1].Mean * max 0.5 (1.5 * estimators[1].Remainder) + estimators[1].Slack
+                abs parts[1].Mean * max 0.5 (1.5 * estimators[1].Remainder) + estimators[1].BiasBound
             else
                 abs (boost estimators last * parts[last].Mean - estimators[last - 1].Remainder * parts[last - 1].Mean)
                 * max 1.0 (ratio / (1.0 - ratio))
-                + estimators[last].Slack
+                + estimators[last].BiasBound
     }
 
 let estimate
@@ -51,7 +55,12 @@ let estimate
     (tallies: BigInteger[][])
     : Estimate =
     let sum = total estimators tallies 0
-    let unseen = 3.0 * multilevel.Stake / float (Tally.paths tallies[0]) + estimators[0].Slack + 1e-9 * abs sum.Value
+
+    let unseen =
+        3.0 * multilevel.PayoffScale / float (Tally.paths tallies[0])
+        + estimators[0].BiasBound
+        + 1e-9 * abs sum.Value
+
     Estimates.judged Engine.Simulation (allowed sum.Value) sum.Value (sum.Noise + sum.Bias + unseen)
 
 /// Larger blocks give Sobol points more to gain, and leave fewer blocks to estimate the error from.
@@ -140,7 +149,7 @@ let toTolerance
         let estimators = Array.init tallies.Length (fun index -> multilevel.Levels[index].Value)
         let result, sum = estimate multilevel allowed estimators tallies, total estimators tallies 0
         let counts, last = tallies |> Array.map (Tally.paths >> float), tallies.Length - 1
-        let doubt = estimators[last].Slack
+        let doubt = estimators[last].BiasBound
         let target = allowed sum.Value
 
         let spent =
@@ -153,7 +162,7 @@ let toTolerance
             last > 0 && (sum.Bias - doubt > max (target / 3.0) sum.Noise || (doubt > 0.45 * target && last < 3))
 
         // More paths are pointless once their noise is small beside what they cannot remove.
-        let stuck = result.Error - sum.Noise > target && sum.Noise < 0.5 * (sum.Bias + estimators[0].Slack)
+        let stuck = result.Error - sum.Noise > target && sum.Noise < 0.5 * (sum.Bias + estimators[0].BiasBound)
 
         let hopeless =
             spent > 0.1 * MostWork
@@ -168,7 +177,7 @@ let toTolerance
         else
             let spreads =
                 measure estimators tallies 0
-                |> Array.mapi (fun i part -> boost estimators i * part.Margin * sqrt counts[i])
+                |> Array.mapi (fun i part -> boost estimators i * part.HalfWidth * sqrt counts[i])
 
             let effort =
                 Array.fold2
@@ -185,7 +194,9 @@ let toTolerance
                     let optimal =
                         if effort = 0.0 then 0.0 else spreads[i] / sqrt estimators[i].Cost * effort / goal / goal
 
-                    let least = if i = 0 then max (1.1 * counts[0]) (15.0 * multilevel.Stake / target) else counts[i]
+                    let least =
+                        if i = 0 then max (1.1 * counts[0]) (15.0 * multilevel.PayoffScale / target) else counts[i]
+
                     min (most * counts[i]) (max least optimal))
 
             let next = wanted |> Array.mapi (fun i count -> count * estimators[i].Cost) |> Array.sum

@@ -7,7 +7,7 @@ type internal Multilevel =
         /// One estimator, or for a continuous barrier the coarse grid and each correction that may be needed.
         Levels: Lazy<Estimator>[]
         /// A typical payoff. Events too rare to have been sampled may be worth this much.
-        Stake: float
+        PayoffScale: float
     }
 
 module internal Multilevels =
@@ -74,7 +74,7 @@ module internal Multilevels =
                     | _ -> ())
 
         { estimator with
-            Slack = twin |> Option.fold (fun slack (_, _, known) -> slack + 1.5 * known.Error) vanilla.Error
+            BiasBound = twin |> Option.fold (fun biasBound (_, _, known) -> biasBound + 1.5 * known.Error) vanilla.Error
         }
 
     let private twinHelps (claim: Claim) : bool =
@@ -141,7 +141,7 @@ module internal Multilevels =
 
                         values[0] <- sampler.Value(paths, draws, fine) - sampler.Value(paths, draws, coarse))
 
-            { estimator with Remainder = grids.Remainder level; Slack = byGap * grids.Doubt level }
+            { estimator with Remainder = grids.Remainder level; BiasBound = byGap * grids.Uncertainty level }
 
         Array.init NestedGrids.Count (fun level ->
             lazy
@@ -155,7 +155,7 @@ module internal Multilevels =
         let contract, model = claim.Terms, claim.Parameters
 
         let discrete () =
-            let dates = Claims.watchedDates claim
+            let dates = Claims.monitoringDates claim
 
             let helps = long && twinHelps claim && (Contracts.dates contract).Length <= 4096
             knockOut claim dates (fun _ -> Dual.Zero) (if helps then Some(twin control 2e-5 claim dates) else None)
@@ -166,5 +166,5 @@ module internal Multilevels =
                 elif not (Claims.isConditioned claim) then [| lazy (PathSamplers.observed claim) |]
                 elif Contracts.hasContinuousBarrier contract then continuous control claim
                 else [| lazy (discrete ()) |]
-            Stake = Claims.stake claim
+            PayoffScale = Claims.payoffScale claim
         }

@@ -95,7 +95,7 @@ let private estimators (claim: Claim) (inputs: Input[]) : Estimator[] =
     if not (Claims.isConditioned claim) then
         [| estimator (FixingSlopes.differentiable claim) |]
     elif not (Contracts.hasContinuousBarrier contract) then
-        [| estimator (knockOut claim (Claims.watchedDates claim) [ 1.0, 1, (fun _ -> Dual.Zero) ]) |]
+        [| estimator (knockOut claim (Claims.monitoringDates claim) [ 1.0, 1, (fun _ -> Dual.Zero) ]) |]
     else
         // Derivatives grow noisier on finer grids faster than their bias falls, so these stop at 256 dates.
         let grids = NestedGrids claim
@@ -195,7 +195,7 @@ let run
         Estimates.unflatten inputs (totals |> Array.map _.Value), Estimates.unflatten inputs (Array.mapi error totals)
 
     let scales, unseen =
-        GreekScales.perUnitPrice claim.Parameters claim.Rates contract.Maturity, Claims.stake claim / float paths
+        GreekScales.perUnitPrice claim.Parameters claim.Rates contract.Maturity, Claims.payoffScale claim / float paths
 
     if estimators.Length = 1 then
         risk, errors.Plus(scales.Times unseen)
@@ -207,4 +207,4 @@ let run
             |> Option.defaultValue (risk.Gamma, errors.Gamma)
 
         { risk with Gamma = gamma },
-        { errors with Gamma = error }.Plus(scales.Times(unseen + Multilevels.byGap claim grids * grids.Doubt 1))
+        { errors with Gamma = error }.Plus(scales.Times(unseen + Multilevels.byGap claim grids * grids.Uncertainty 1))

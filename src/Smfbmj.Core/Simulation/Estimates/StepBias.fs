@@ -24,28 +24,28 @@ let private MostGreekPaths = 2e5
 let private MostHedgePaths = 8e5
 
 /// The bias left on the finer level is this share of the levels' difference, give or take the doubt.
-type Rate = { Share: float; Doubt: float }
+type Rate = { Share: float; Uncertainty: float }
 
 /// For a bias that falls like a power of the step, at least this one. It mostly falls like the step or its square,
 /// which leave a third and a fifteenth.
 let rateOf (order: float) : Rate =
     let most = 1.0 / (float StepMesh.Ratio ** order - 1.0)
-    { Share = 0.4 * most; Doubt = 0.6 * most }
+    { Share = 0.4 * most; Uncertainty = 0.6 * most }
 
 /// For two samples of one level with no bias: it takes their mean.
-let exact: Rate = { Share = -0.5; Doubt = 0.0 }
+let exact: Rate = { Share = -0.5; Uncertainty = 0.0 }
 
 /// A claim's part in a run.
 [<NoEquality; NoComparison>]
-type Target = { Rate: Rate; Stake: float; Slack: float; Allowed: float -> float }
+type Target = { Rate: Rate; PayoffScale: float; BiasBound: float; Allowed: float -> float }
 
 let total (rate: Rate) (fine: Measured) (coarse: Measured) : MonteCarlo.Total =
     let share, change = rate.Share, fine.Mean - coarse.Mean
 
     {
         Value = fine.Mean + share * change
-        Noise = Double.Hypot((1.0 + share) * fine.Margin, share * coarse.Margin)
-        Bias = rate.Doubt * abs change
+        Noise = Double.Hypot((1.0 + share) * fine.HalfWidth, share * coarse.HalfWidth)
+        Bias = rate.Uncertainty * abs change
     }
 
 /// An output's total, from the tallies of the finer and the coarser level.
@@ -54,7 +54,7 @@ let totalOf (rate: Rate) (controls: int) (tallies: BigInteger[][]) (output: int)
 
 let estimate (target: Target) (paths: int64) (sum: MonteCarlo.Total) : Estimate =
     // The last term is for the sum of exponentials that stands in for the kernel.
-    let unseen = 3.0 * target.Stake / float paths + target.Slack + 5e-5 * abs sum.Value
+    let unseen = 3.0 * target.PayoffScale / float paths + target.BiasBound + 5e-5 * abs sum.Value
     Estimates.judged Engine.Simulation (target.Allowed sum.Value) sum.Value (sum.Noise + sum.Bias + unseen)
 
 /// Runs all targets in rounds of growing size, each until it has met its tolerance. `estimator level rows` has one
@@ -107,7 +107,7 @@ let private refine
                     promoted.Add row
                     None
                 // More paths are pointless once their noise is small beside what they cannot remove.
-                elif sum.Bias + target.Slack > allowed && sum.Noise < 0.5 * (sum.Bias + target.Slack) then
+                elif sum.Bias + target.BiasBound > allowed && sum.Noise < 0.5 * (sum.Bias + target.BiasBound) then
                     None
                 else
                     Some(row, Some tallies)
@@ -164,9 +164,9 @@ let greeks
     let tallies, outputs = MonteCarlo.range control seed count (0L, count) pair, pair[0].Outputs / rows.Length
 
     rows
-    |> Array.mapi (fun i (stencils, rate, price, slack) ->
+    |> Array.mapi (fun i (stencils, rate, price, biasBound) ->
         let totals = Array.init outputs (fun k -> totalOf rate pair[0].Controls tallies (i * outputs + k))
-        let unseen = slack + 3.0 * Claims.stake stencils.Claim / float count
+        let unseen = biasBound + 3.0 * Claims.payoffScale stencils.Claim / float count
 
         stencils.Conclude(
             price,

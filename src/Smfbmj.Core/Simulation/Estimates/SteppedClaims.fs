@@ -3,7 +3,7 @@ module internal Smfbmj.Core.SteppedClaims
 
 open System.Numerics
 
-/// Under `Markov` the variance of a rough memory comes so early that only a bridge can watch a barrier through it.
+/// Under `Markov` the variance of a rough memory comes so early that only a bridge can monitor a barrier through it.
 let applies (claim: Claim) : bool =
     let contract, model = claim.Terms, claim.Parameters
 
@@ -40,11 +40,16 @@ let private priceRequest (row: SteppedRow) : SharedPaths.Request =
     {
         Row = row
         Wanted = [| [ 1.0, Scenarios.today ] |]
-        Means = row.Means((fun risk -> [| risk.Worth.Value |]), PriceOnly)
+        Means = row.Means((fun risk -> [| risk.PresentValue.Value |]), PriceOnly)
     }
 
 let private target (row: SteppedRow) (allowed: float -> float) : StepBias.Target =
-    { Rate = rate row.Claim; Stake = Claims.stake row.Claim; Slack = row.Slack; Allowed = allowed }
+    {
+        Rate = rate row.Claim
+        PayoffScale = Claims.payoffScale row.Claim
+        BiasBound = row.BiasBound
+        Allowed = allowed
+    }
 
 let private levels (requests: SharedPaths.Request[]) : Estimator[] =
     [| SharedPaths.estimator 0 requests; SharedPaths.estimator -1 requests |]
@@ -97,7 +102,7 @@ let greeks
 
     Array.mapi (fun i own -> own, rate claims[i], prices[i], 0.0) stencils
     |> StepBias.greeks control seed paths effort (levels (Array.map2 request rows stencils))
-    |> Array.map2 (fun (row: SteppedRow) (risk, errors: Risk) -> risk, errors.Plus row.GreekSlack) rows
+    |> Array.map2 (fun (row: SteppedRow) (risk, errors: Risk) -> risk, errors.Plus row.GreekBiasBound) rows
 
 /// A caller's payoff on the prices at the times.
 let custom
@@ -108,7 +113,7 @@ let custom
     (lawAt: int -> VarianceLaw)
     (payoff: PathFunction)
     : Estimate =
-    let target: StepBias.Target = { Rate = StepBias.rateOf 0.85; Stake = 0.0; Slack = 0.0; Allowed = allowed }
+    let target: StepBias.Target = { Rate = StepBias.rateOf 0.85; PayoffScale = 0.0; BiasBound = 0.0; Allowed = allowed }
 
     let estimator (level: int) =
         let law = lawAt level

@@ -21,7 +21,7 @@ let boundaries (law: ExerciseLaw) : float[] =
         let growth, jumps =
             period |> Array.fold (fun product step -> product * step.Growth) 1.0, period |> Array.sumBy _.Jumps
 
-        let discount, compensator = (Array.last period).Bond / bond, exp (-jumps * (meanFactor - 1.0))
+        let discount, compensator = (Array.last period).Discount / bond, exp (-jumps * (meanFactor - 1.0))
 
         // Over the gain from exercise, which is linear, the option is worth the payoff of the opposite one.
         let lossByWaiting (price: float) =
@@ -57,4 +57,4 @@ let boundaries (law: ExerciseLaw) : float[] =
         then
             (if contract.Sign > 0.0 then 0.0 else infinity)
         else
-            boundary period steps[index - 1].Bond)
+            boundary period steps[index - 1].Discount)

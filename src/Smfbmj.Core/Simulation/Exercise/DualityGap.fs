@@ -3,17 +3,17 @@ namespace Smfbmj.Core
 open System
 open System.Runtime.InteropServices
 
-/// Values going on from one state, by paths that branch off it and follow the rules. Most of them stop soon, so the
+/// Values going on from one state, by paths that branch off it and follow the regressions. Most of them stop soon, so the
 /// rest are packed together after each step. A workspace: one thread at a time.
 [<Sealed>]
-type private Branches(holder: Holder) =
+type private Branches(policy: ExercisePolicy) =
     [<Literal>]
     let MostPaths = 512
 
-    let walker = holder.Walker
+    let stepper = policy.Stepper
 
     let size, states, noise =
-        walker.StateSize, PackBuffer(MostPaths / Lanes * walker.StateSize), PackBuffer walker.NoiseSize
+        stepper.StateSize, PackBuffer(MostPaths / Lanes * stepper.StateSize), PackBuffer stepper.NoiseSize
 
     let stopped: bool[] = Array.zeroCreate MostPaths
     let mutable count, sum, squares, work = 0, 0.0, 0.0, 0L
@@ -40,14 +40,14 @@ type private Branches(holder: Holder) =
         let state = states.Packs.Slice(first / Lanes * size, size)
         let cells = MemoryMarshal.Cast<Pack, float> state
         let lanes = min Lanes (paths - first)
-        walker.DrawNoise(&source, noise.Packs)
-        walker.Advance(step, state, noise.Packs)
+        stepper.DrawNoise(&source, noise.Packs)
+        stepper.Advance(step, state, noise.Packs)
 
         let going =
             ((1 <<< lanes) - 1)
-            &&& int (Runtime.Intrinsics.Vector512.ExtractMostSignificantBits state[Walk.Ending])
+            &&& int (Runtime.Intrinsics.Vector512.ExtractMostSignificantBits state[PathState.Ending])
 
-        let exercised = if going = 0 then 0 else holder.Decide(step + 1, state, going)
+        let exercised = if going = 0 then 0 else policy.Decide(step + 1, state, going)
 
         for lane in 0 .. lanes - 1 do
             let ends = going &&& (1 <<< lane) = 0
@@ -55,7 +55,8 @@ type private Branches(holder: Holder) =
 
             if stopped[first + lane] then
                 let value =
-                    cells[(if ends then Walk.Ending else Walk.Offer) * Lanes + lane] - cells[Walk.Hedged * Lanes + lane]
+                    cells[(if ends then PathState.Ending else PathState.ExerciseValue) * Lanes + lane]
+                    - cells[PathState.Hedged * Lanes + lane]
 
                 sum <- sum + value
                 squares <- squares + value * value
@@ -79,7 +80,7 @@ type private Branches(holder: Holder) =
         count <- count + paths
 
         for row in 0 .. size - 1 do
-            let value = if row = Walk.Hedged then Pack.Zero else splat origin.Doubles[row * Lanes + lane]
+            let value = if row = PathState.Hedged then Pack.Zero else splat origin.Doubles[row * Lanes + lane]
 
             for pack in 0 .. padded paths / Lanes - 1 do
                 packs[pack * size + row] <- value
@@ -92,8 +93,8 @@ type private Branches(holder: Holder) =
             paths <- compact paths
             next <- next + 1
 
-/// How much more than the rules' value a holder could make: Andersen and Broadie's dual bound. Along a path it is the
-/// most that could be gained on any date, knowing the future, after paying for what each of the rules' own exercises
+/// How much more than the regressions' value a policy could make: Andersen and Broadie's dual bound. Along a path it is the
+/// most that could be gained on any date, knowing the future, after paying for what each of the regressions' own exercises
 /// gave up. The noise of the branches only raises it.
 module internal DualityGap =
     /// The gap along eight paths. Branches are added until the choice is clear, it is too late for it to matter,
@@ -101,42 +102,44 @@ module internal DualityGap =
     let private alongPaths
         (precision: float)
         (most: int)
-        (holder: Holder, branches: Branches)
+        (policy: ExercisePolicy, branches: Branches)
         (draws: Draws)
         (cancellation: Threading.CancellationToken)
         : float[] =
-        let walker = holder.Walker
-        let state, noise = PackBuffer walker.StateSize, PackBuffer walker.NoiseSize
+        let stepper = policy.Stepper
+        let state, noise = PackBuffer stepper.StateSize, PackBuffer stepper.NoiseSize
         let gaps, forgone = Array.zeroCreate<float> Lanes, Array.zeroCreate<float> Lanes
         let mutable source, inner, live = draws.Stream 1, draws.Stream 2, (1 <<< Lanes) - 1
-        walker.Start(state.Packs, splat walker.Law.Claim.Rates.Spot)
+        stepper.Start(state.Packs, splat stepper.Law.Claim.Rates.Spot)
 
-        for step in 0 .. walker.Law.Steps.Length - 1 do
+        for step in 0 .. stepper.Law.Steps.Length - 1 do
             cancellation.ThrowIfCancellationRequested()
-            let exercised = holder.Decide(step, state.Packs, live)
+            let exercised = policy.Decide(step, state.Packs, live)
             // As Broadie and Cao show, the bound needs no look where waiting is certainly better.
-            let candidates = live &&& holder.Candidates(step, state.Packs)
+            let candidates = live &&& policy.Candidates(step, state.Packs)
 
             for lane in 0 .. Lanes - 1 do
-                let offer, behind = state.Doubles[Walk.Offer * Lanes + lane], gaps[lane] - forgone[lane]
+                let exerciseValue, behind =
+                    state.Doubles[PathState.ExerciseValue * Lanes + lane], gaps[lane] - forgone[lane]
 
                 if candidates &&& (1 <<< lane) <> 0 then
                     branches.Clear()
                     branches.Add(&inner, state, lane, step, 32)
 
                     while branches.Count < most
-                          && branches.StandardError > max precision (max (abs (branches.Mean - offer)) behind / 3.5) do
+                          && branches.StandardError >
+                              max precision (max (abs (branches.Mean - exerciseValue)) behind / 3.5) do
                         branches.Add(&inner, state, lane, step, branches.Count)
 
                     if exercised &&& (1 <<< lane) <> 0 then
-                        forgone[lane] <- forgone[lane] + branches.Mean - offer
+                        forgone[lane] <- forgone[lane] + branches.Mean - exerciseValue
                         gaps[lane] <- max gaps[lane] forgone[lane]
                     else
-                        gaps[lane] <- max gaps[lane] (forgone[lane] + offer - branches.Mean)
+                        gaps[lane] <- max gaps[lane] (forgone[lane] + exerciseValue - branches.Mean)
 
-            walker.DrawNoise(&source, noise.Packs)
-            walker.Advance(step, state.Packs, noise.Packs)
-            live <- live &&& int (Runtime.Intrinsics.Vector512.ExtractMostSignificantBits state.Packs[Walk.Ending])
+            stepper.DrawNoise(&source, noise.Packs)
+            stepper.Advance(step, state.Packs, noise.Packs)
+            live <- live &&& int (Runtime.Intrinsics.Vector512.ExtractMostSignificantBits state.Packs[PathState.Ending])
 
         gaps
 
@@ -147,28 +150,28 @@ module internal DualityGap =
         (goal: float)
         (mostWork: float)
         (law: ExerciseLaw)
-        (rules: Rule[])
+        (regressions: Regression[])
         : Measured =
         let gaps, stepCost = ResizeArray<float>(), float Lanes * law.Cost / float law.Steps.Length
-        let mutable work, result = 0.0, { Mean = 0.0; Margin = infinity }
+        let mutable work, result = 0.0, { Mean = 0.0; HalfWidth = infinity }
 
         let workspace () =
-            let holder = Holder(law, law, rules)
-            holder, Branches holder, Draws(seed, 101, 1)
+            let policy = ExercisePolicy(law, law, regressions)
+            policy, Branches policy, Draws(seed, 101, 1)
 
-        while result.Margin > max goal (0.2 * result.Mean) && work < mostWork do
+        while result.HalfWidth > max goal (0.2 * result.Mean) && work < mostWork do
             let first, batch = gaps.Count / Lanes, Array.zeroCreate<float[] * int64>(max 32 (gaps.Count / Lanes / 2))
 
-            Controls.forEach control batch.Length workspace (fun (holder, branches, draws) index ->
+            Controls.forEach control batch.Length workspace (fun (policy, branches, draws) index ->
                 let before = branches.Work
                 draws.MoveTo(int64 ((first + index) * Lanes))
-                let found = alongPaths (2.0 * goal) 8192 (holder, branches) draws control.Cancellation
+                let found = alongPaths (2.0 * goal) 8192 (policy, branches) draws control.Cancellation
                 batch[index] <- found, branches.Work - before + int64 law.Steps.Length)
 
             gaps.AddRange(Array.collect fst batch)
             work <- work + stepCost * float (Array.sumBy snd batch)
             let mean, count = Seq.average gaps, float gaps.Count
             let deviation = sqrt (gaps |> Seq.averageBy (fun gap -> square (gap - mean)))
-            result <- { Mean = mean; Margin = 3.0 * deviation / sqrt count + 100.0 * goal / count }
+            result <- { Mean = mean; HalfWidth = 3.0 * deviation / sqrt count + 100.0 * goal / count }
 
         result

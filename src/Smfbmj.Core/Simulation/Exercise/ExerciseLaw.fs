@@ -5,7 +5,7 @@ namespace Smfbmj.Core
 type internal ExerciseStep =
     {
         Time: float
-        Bond: float
+        Discount: float
         /// What the log price gains for certain, and what the price gains on average if nothing is remembered.
         Drift: float
         Growth: float
@@ -14,11 +14,11 @@ type internal ExerciseStep =
         Jumps: float
         NoJump: float
         /// The mean of e^J − 1, for the sum J of the step's jumps.
-        MeanLeap: float
+        MeanJump: float
         /// The variance that the Gaussian part and the jumps still hold for the time from this step's start.
         Ahead: float
         Cash: float
-        Watched: bool
+        Monitored: bool
         MayExercise: bool
         /// For an American, r and q times the step: what it costs to wait for the step's end.
         Interest: float
@@ -68,17 +68,17 @@ type internal ExerciseLaw(claim: Claim, cells: int[]) =
 
             {
                 Time = times[step]
-                Bond = Markets.discount market times[step]
+                Discount = Markets.discount market times[step]
                 Drift = growth - jumps * kappa - 0.5 * whole
                 Growth = exp (growth + 0.5 * (own - whole))
                 Gaussian = own
                 Jumps = jumps
                 NoJump = exp -jumps
-                MeanLeap = exp (jumps * kappa) - 1.0
+                MeanJump = exp (jumps * kappa) - 1.0
                 Ahead =
                     gaussian contract.Maturity - gaussian (start step) + 0.25 * jumpsAhead * Jumps.meanSquare model.Law
                 Cash = if has Events.Dividend then market.Cash.Amounts[events[step].Dividend] else 0.0
-                Watched = Contracts.hasBarrier contract && (contract.Schedule.IsContinuous || has Events.Observation)
+                Monitored = Contracts.hasBarrier contract && (contract.Schedule.IsContinuous || has Events.Observation)
                 MayExercise = step < count - 1 && (contract.American || has Events.Exercise)
                 Interest = if waits then change market.Rate.Accrued else 0.0
                 Payout = if waits then change market.Yield.Accrued else 0.0

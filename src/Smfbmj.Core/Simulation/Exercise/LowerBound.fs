@@ -1,4 +1,4 @@
-/// The value of following fitted rules on fresh paths, which no holder who knows better can fall below.
+/// The value of following fitted regressions on fresh paths, which no policy who knows better can fall below.
 module internal Smfbmj.Core.LowerBound
 
 open System.Runtime.Intrinsics
@@ -18,7 +18,7 @@ let private maskOf (lanes: int) : Pack =
     Vector512.Equals(Vector512.Create(int64 lanes) &&& laneBits, laneBits).AsDouble()
 
 let private settle
-    (holder: Holder)
+    (policy: ExercisePolicy)
     (step: int)
     (state: PackBuffer)
     (ended: int)
@@ -26,32 +26,41 @@ let private settle
     (sofar: Takings)
     : Takings =
     let state = state.Packs
-    let contract, last = holder.Walker.Law.Claim.Terms, holder.Walker.Law.Steps[step]
+    let contract, last = policy.Stepper.Law.Claim.Terms, policy.Stepper.Law.Steps[step]
 
     let flow =
-        (state[Walk.Price] * last.Payout - splat (contract.Strike * last.Interest))
-        * (contract.Sign * last.Bond)
+        (state[PathState.Price] * last.Payout - splat (contract.Strike * last.Interest))
+        * (contract.Sign * last.Discount)
 
     {
-        Paid = sofar.Paid + (maskOf ended &&& state[Walk.Ending]) + (maskOf exercised &&& state[Walk.Offer])
-        Hedged = sofar.Hedged + (maskOf (ended ||| exercised) &&& state[Walk.Hedged])
+        Paid =
+            sofar.Paid
+            + (maskOf ended &&& state[PathState.Ending])
+            + (maskOf exercised &&& state[PathState.ExerciseValue])
+        Hedged = sofar.Hedged + (maskOf (ended ||| exercised) &&& state[PathState.Hedged])
         Waited = sofar.Waited + (maskOf exercised &&& Vector512.Max(flow, Pack.Zero))
     }
 
 /// Follows eight paths from a spot. With `toExpiry` they are hedged to the end, though they have stopped.
-let private follow (holder: Holder) (state: PackBuffer) (noise: PackBuffer) (toExpiry: bool) (spot: float) : Takings =
-    let walker, last = holder.Walker, holder.Walker.Law.Steps.Length - 1
+let private follow
+    (policy: ExercisePolicy)
+    (state: PackBuffer)
+    (noise: PackBuffer)
+    (toExpiry: bool)
+    (spot: float)
+    : Takings =
+    let stepper, last = policy.Stepper, policy.Stepper.Law.Steps.Length - 1
     let mutable takings, live, step = Unchecked.defaultof<Takings>, (1 <<< Lanes) - 1, 0
-    walker.Start(state.Packs, splat spot)
-    holder.Decide(0, state.Packs, live) |> ignore
+    stepper.Start(state.Packs, splat spot)
+    policy.Decide(0, state.Packs, live) |> ignore
 
     while step <= last && (toExpiry || live <> 0) do
-        walker.Advance(step, state.Packs, noise.Packs.Slice(step * walker.NoiseSize, walker.NoiseSize))
-        let going = live &&& int (Vector512.ExtractMostSignificantBits state.Packs[Walk.Ending])
-        let exercised = if step = last then 0 else holder.Decide(step + 1, state.Packs, going)
+        stepper.Advance(step, state.Packs, noise.Packs.Slice(step * stepper.NoiseSize, stepper.NoiseSize))
+        let going = live &&& int (Vector512.ExtractMostSignificantBits state.Packs[PathState.Ending])
+        let exercised = if step = last then 0 else policy.Decide(step + 1, state.Packs, going)
 
         if going - exercised <> live then
-            takings <- settle holder step state (live - going) exercised takings
+            takings <- settle policy step state (live - going) exercised takings
 
         live <- going - exercised
         step <- step + 1
@@ -66,17 +75,17 @@ let private writeEuropean (law: ExerciseLaw) (state: PackBuffer) (takings: Takin
     let contract = law.Claim.Terms
 
     features[2] <-
-        Fixings.exercised contract (state.Packs[Walk.Price] - splat contract.Strike)
-        * (Array.last law.Steps).Bond
+        Fixings.exercised contract (state.Packs[PathState.Price] - splat contract.Strike)
+        * (Array.last law.Steps).Discount
 
-    features[3] <- state.Packs[Walk.Hedged] - takings.Hedged
+    features[3] <- state.Packs[PathState.Hedged] - takings.Hedged
 
 /// Each difference of the value. `lawOf` gives the law once an input has moved, and `european` the same differences of
 /// the European's price if they are known: with it, only the right to exercise is left to chance.
 /// With `waiting` it is not the value but the interest lost over the step before exercise.
 let estimator
     (lawOf: (Input * float) option -> ExerciseLaw)
-    (rules: Rule[])
+    (regressions: Regression[])
     (waiting: bool)
     (wanted: Difference[])
     (european: float[] option)
@@ -92,9 +101,11 @@ let estimator
     let today = lawOf None
 
     let create () : Sampler =
-        let holders, walker = scenarios |> Array.map (fun (law, _, _) -> Holder(law, today, rules)), Walker today
-        let states = holders |> Array.map (fun holder -> PackBuffer holder.Walker.StateSize)
-        let noise, features = PackBuffer(walker.NoiseSize * today.Steps.Length), Array.zeroCreate<Pack> Features
+        let policies, stepper =
+            scenarios |> Array.map (fun (law, _, _) -> ExercisePolicy(law, today, regressions)), Stepper today
+
+        let states = policies |> Array.map (fun policy -> PackBuffer policy.Stepper.StateSize)
+        let noise, features = PackBuffer(stepper.NoiseSize * today.Steps.Length), Array.zeroCreate<Pack> Features
 
         fun draws values ->
             let mutable source = draws.Stream 1
@@ -104,11 +115,11 @@ let estimator
             |> Option.iter (Array.iteri (fun output mean -> values[Features * output + 2] <- splat -mean))
 
             for step in 0 .. today.Steps.Length - 1 do
-                walker.DrawNoise(&source, noise.Packs.Slice(step * walker.NoiseSize, walker.NoiseSize))
+                stepper.DrawNoise(&source, noise.Packs.Slice(step * stepper.NoiseSize, stepper.NoiseSize))
 
             for k in 0 .. scenarios.Length - 1 do
                 let law, multiple, feeds = scenarios[k]
-                let takings = follow holders[k] states[k] noise european.IsSome (multiple * today.Claim.Rates.Spot)
+                let takings = follow policies[k] states[k] noise european.IsSome (multiple * today.Claim.Rates.Spot)
                 features[0] <- if waiting then takings.Waited else takings.Paid + takings.Waited * WaitingShare
                 features[1] <- takings.Hedged
 

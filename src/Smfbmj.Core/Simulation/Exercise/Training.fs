@@ -1,4 +1,4 @@
-/// Fits the rules backward from expiry, after Longstaff and Schwartz. The hedges that were fitted for later steps are
+/// Fits the regressions backward from expiry, after Longstaff and Schwartz. The hedges that were fitted for later steps are
 /// taken off each path's cash flow, which leaves the regression a small part of its noise.
 module internal Smfbmj.Core.Training
 
@@ -13,31 +13,31 @@ let private FewestPaths = 400
 [<Literal>]
 let private PriorPaths = 5.0
 
-/// Before each step and for each path: the clues, the offer, then the step's gains and its ending.
+/// Before each step and for each path: the regressors, the exerciseValue, then the step's gains and its ending.
 /// Single precision halves the memory, and only the rule's quality depends on it.
-type private Record = { Clues: int; Width: int; Steps: float32[][] }
+type private Record = { Regressors: int; Width: int; Steps: float32[][] }
 
 let private record (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw) : Record =
-    let claim, clues = law.Claim, (Walker law).Clues.Packs.Length
-    let width = clues + Walk.Hedges + 2
+    let claim, regressors = law.Claim, (Stepper law).Regressors.Packs.Length
+    let width = regressors + PathState.Hedges + 2
     let steps = law.Steps |> Array.map (fun _ -> GC.AllocateUninitializedArray<float32>(paths * width))
     // Paths start around the spot, so that the rule holds for the Greeks' spots too.
     let spread = 0.7 * Bumps.deviation claim.Parameters claim.Terms.Maturity
 
     let workspace () =
-        let walker = Walker law
-        walker, Draws(seed, 100, 1), PackBuffer walker.StateSize, PackBuffer walker.NoiseSize
+        let stepper = Stepper law
+        stepper, Draws(seed, 100, 1), PackBuffer stepper.StateSize, PackBuffer stepper.NoiseSize
 
-    Controls.forEach control (paths / Lanes) workspace (fun (walker, draws, state, noise) pack ->
+    Controls.forEach control (paths / Lanes) workspace (fun (stepper, draws, state, noise) pack ->
         draws.MoveTo(int64 (pack * Lanes))
         let mutable source = draws.Stream 1
         source.Uniforms noise.Packs
         let spot = System.Runtime.Intrinsics.Vector512.Exp((noise.Packs[0] - splat 0.5) * spread) * claim.Rates.Spot
-        walker.Start(state.Packs, spot)
+        stepper.Start(state.Packs, spot)
 
         // They misread the variance a little too, or the rule would lean on relations that a moved input breaks.
         for k in 0..1 do
-            walker.Misreading.Packs[k] <- noise.Packs[1 + k] * 0.12 + splat 0.94
+            stepper.Misreading.Packs[k] <- noise.Packs[1 + k] * 0.12 + splat 0.94
 
         let keep (step: int) (place: int) (buffer: PackBuffer) (first: int) (count: int) =
             let from = buffer.Doubles.Slice(first * Lanes, count * Lanes)
@@ -47,15 +47,15 @@ let private record (control: Control) (seed: uint64) (paths: int) (law: Exercise
                 target[(pack * Lanes + i % Lanes) * width + place + i / Lanes] <- float32 from[i]
 
         for step in 0 .. steps.Length - 1 do
-            walker.Look(law, step, state.Packs)
-            keep step 0 walker.Clues 0 clues
-            keep step clues state Walk.Offer 1
-            walker.DrawNoise(&source, noise.Packs)
-            walker.Advance(step, state.Packs, noise.Packs)
-            keep step (clues + 1) walker.Gains 0 Walk.Hedges
-            keep step (width - 1) state Walk.Ending 1)
+            stepper.Look(law, step, state.Packs)
+            keep step 0 stepper.Regressors 0 regressors
+            keep step regressors state PathState.ExerciseValue 1
+            stepper.DrawNoise(&source, noise.Packs)
+            stepper.Advance(step, state.Packs, noise.Packs)
+            keep step (regressors + 1) stepper.Gains 0 PathState.Hedges
+            keep step (width - 1) state PathState.Ending 1)
 
-    { Clues = clues; Width = width; Steps = steps }
+    { Regressors = regressors; Width = width; Steps = steps }
 
 /// Quantiles that crowd deep in the money, where few paths go and the boundary often lies.
 let private edgesOf (paths: int) (moneyness: int -> float) : float[] =
@@ -79,14 +79,14 @@ let private edgesOf (paths: int) (moneyness: int -> float) : float[] =
     |> List.toArray
 
 /// Least squares from the products of the terms with each other and, in the last column, with the cash flow.
-/// A slight ridge leaves the later clues out where the earlier ones say as much.
+/// A slight ridge leaves the later regressors out where the earlier ones say as much.
 let private solve (products: float[][]) (priors: float[]) : float[] =
     let size = products.Length
 
     let entry (i: int) (j: int) =
         if i <> j then products[i][j]
         elif i < priors.Length then products[i][i] + priors[i]
-        else products[i][i] * (if i >= Rules.HedgeTerms + 4 then 1.0 + 1e-7 else 1.0 + 1e-12)
+        else products[i][i] * (if i >= Regressions.HedgeTerms + 4 then 1.0 + 1e-7 else 1.0 + 1e-12)
 
     Cholesky(size, entry).Solve(Array.init size (fun i -> products[i][size]))
 
@@ -98,19 +98,21 @@ let private fitStep
     (boundary: float)
     (rows: float32[])
     (flows: float[])
-    : Rule =
-    let clues, width, size = data.Clues, data.Width, Rules.HedgeTerms + Rules.valueTerms data.Clues
+    : Regression =
+    let regressors, width, size =
+        data.Regressors, data.Width, Regressions.HedgeTerms + Regressions.valueTerms data.Regressors
+
     let edges, terms = edgesOf flows.Length (fun path -> float rows[path * width]), Vectors.create (size + 1)
     let products = Array.init (edges.Length + 1) (fun _ -> Array.init size (fun _ -> Vectors.create (size + 1)))
 
     let termsOf (path: int) =
         let at = path * width
 
-        for k in 0 .. Walk.Hedges - 1 do
-            terms[k] <- float rows[at + clues + 1 + k]
+        for k in 0 .. PathState.Hedges - 1 do
+            terms[k] <- float rows[at + regressors + 1 + k]
 
-        terms[Walk.Hedges] <- terms[0] * float rows[at]
-        Rules.writeValueTerms (ReadOnlySpan(rows, at, clues)) terms
+        terms[PathState.Hedges] <- terms[0] * float rows[at]
+        Regressions.writeValueTerms (ReadOnlySpan(rows, at, regressors)) terms
         Sorted.rank edges (float rows[at])
 
     for path in 0 .. flows.Length - 1 do
@@ -124,22 +126,27 @@ let private fitStep
     let fitted = products |> Array.map (fun own -> solve own priors)
 
     for path in 0 .. flows.Length - 1 do
-        let offer, own = float rows[path * width + clues], fitted[termsOf path]
+        let exerciseValue, own = float rows[path * width + regressors], fitted[termsOf path]
         let mutable hedged, worth = 0.0, 0.0
 
         for k in 0 .. size - 1 do
-            if k < Rules.HedgeTerms then
+            if k < Regressions.HedgeTerms then
                 hedged <- hedged + own[k] * terms[k]
             else
                 worth <- worth + own[k] * terms[k]
 
         let isPast = contract.Sign * (float rows[path * width + 1] * contract.Strike - boundary) > 0.0
-        flows[path] <- if isPast && offer > 0.0 && offer > worth then offer else flows[path] - hedged
+
+        flows[path] <-
+            if isPast && exerciseValue > 0.0 && exerciseValue > worth then
+                exerciseValue
+            else
+                flows[path] - hedged
 
     { Edges = edges; Coefficients = fitted; Boundary = boundary }
 
 /// One rule for each step, from about so many paths.
-let rules (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw) : Rule[] =
+let regressions (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw) : Regression[] =
     let paths, claim = padded paths, law.Claim
     let data, flows = record control seed paths law, Array.zeroCreate<float> paths
     let boundaries = ContinuationRegion.boundaries law
@@ -150,7 +157,7 @@ let rules (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw) : Ru
         |> Array.splitInto 8
         |> Array.map Array.head
         |> Array.averageBy (fun rows ->
-            Seq.init paths (fun path -> square (float rows[path * data.Width + data.Clues + 1 + hedge]))
+            Seq.init paths (fun path -> square (float rows[path * data.Width + data.Regressors + 1 + hedge]))
             |> Seq.average)
 
     let ofShare = meanSquare 0

@@ -19,7 +19,7 @@ type internal TangentLaw(law: PathLaw) =
     member _.Law: PathLaw = law
 
     /// The discount factor to expiry.
-    member val Bond: Dual = Markets.discountDual timeline.Market (timeline.Clock(Array.last timeline.Moments))
+    member val Discount: Dual = Markets.discountDual timeline.Market (timeline.Clock(Array.last timeline.Moments))
 
     /// The Gaussian part's own inputs.
     member val Directions: Dual[] = inputs |> Array.map (fun input -> Dual.Variable(input, 0.0))

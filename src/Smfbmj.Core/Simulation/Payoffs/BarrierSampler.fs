@@ -51,19 +51,19 @@ type internal BarrierSampler(claim: Claim, observations: Observations) =
         if contract.Rebate = 0.0 && claim.Deducted = 0.0 then
             value
         else
-            let survives, struct (count, before, after, odds) = Lognormal.probability deviation low high, knot draws
+            let survival, struct (count, before, after, odds) = Lognormal.probability deviation low high, knot draws
             let struct (earlyLow, earlyHigh) = conditioning.Bounds(paths, watch, count / watch.Stride)
             let weight = odds * (Markets.discount market law.Times[before] - Markets.discount market law.Times[after])
             let early = (splat 1.0 - Lognormal.probability deviation earlyLow earlyHigh) * weight
 
-            value + ((splat 1.0 - survives) * discount + early) * contract.Rebate
-            - survives * (discount * claim.Deducted)
+            value + ((splat 1.0 - survival) * discount + early) * contract.Rebate
+            - survival * (discount * claim.Deducted)
 
     /// Adds `weight` times each lane's `Value`, with its derivatives, at a multiple of the spot.
     member _.AddSlopes
         (tangents: Tangents, draws: Draws, watch: Watch, multiple: float, weight: float, target: Dual[])
         : unit =
-        let spread, logSpot, bond = terminal.DeviationDual, Claims.logSpot claim multiple, tangents.Law.Bond
+        let spread, logSpot, bond = terminal.DeviationDual, Claims.logSpot claim multiple, tangents.Law.Discount
 
         let bound (count: int) (side: float) =
             conditioning.BoundDual(tangents, watch, count, side, logSpot)
@@ -88,10 +88,10 @@ type internal BarrierSampler(claim: Claim, observations: Observations) =
             let mutable value = bond * payoff lane low high
 
             if contract.Rebate <> 0.0 || claim.Deducted <> 0.0 then
-                let survives = Lognormal.probabilityDual spread low high
+                let survival = Lognormal.probabilityDual spread low high
 
                 value <-
-                    value + contract.Rebate * ((1.0 - survives) * bond + early lane) - claim.Deducted * survives * bond
+                    value + contract.Rebate * ((1.0 - survival) * bond + early lane) - claim.Deducted * survival * bond
 
             target[lane] <- target[lane] + weight * value
 

@@ -1,5 +1,5 @@
 /// `Fractional` as a Lévy process read at an inverse stable clock: a check of the grid by wholly different means.
-/// Barriers are watched exactly. With ρ > 0 the process only drifts and jumps; with ρ = 0 it is a Brownian bridge between jumps.
+/// Barriers are monitored exactly. With ρ > 0 the process only drifts and jumps; with ρ = 0 it is a Brownian bridge between jumps.
 module internal Smfbmj.Core.ClockSampler
 
 open System

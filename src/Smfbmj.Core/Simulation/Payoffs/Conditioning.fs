@@ -2,7 +2,7 @@ namespace Smfbmj.Core
 
 open System.Runtime.Intrinsics
 
-/// The dates on which barriers are watched, and where the barriers stand on each.
+/// The dates on which barriers are monitored, and where the barriers stand on each.
 [<NoEquality; NoComparison>]
 type internal Watch =
     {

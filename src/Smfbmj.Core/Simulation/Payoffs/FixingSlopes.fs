@@ -97,14 +97,16 @@ let differentiable (claim: Claim) : Differentiable =
             Values =
                 fun paths _ ->
                     let seen = paths.Prices(claim.Rates.Spot, prices.Packs)
-                    Fixings.payoff contract (prices.Packs.Slice(0, law.Observed.Length)) seen.Last * tangent.Bond.Value
+
+                    Fixings.payoff contract (prices.Packs.Slice(0, law.Observed.Length)) seen.Last
+                    * tangent.Discount.Value
             Slopes =
                 fun tangents _ multiples targets ->
                     for lane in 0 .. Lanes - 1 do
                         sweep.Load(tangents.Paths, lane)
 
                         for k in 0 .. multiples.Length - 1 do
-                            targets[k][lane] <- tangent.Bond * pay tangents lane (Claims.logSpot claim multiples[k])
+                            targets[k][lane] <- tangent.Discount * pay tangents lane (Claims.logSpot claim multiples[k])
         }
 
     {

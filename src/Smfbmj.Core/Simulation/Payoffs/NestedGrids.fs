@@ -20,9 +20,9 @@ type internal NestedGrids(claim: Claim) =
 
         if model.Dynamics.IsMarkov then
             let memory = Gaussian.memoryVarianceDual model maturity / float (dates level)
-            BarrierGaps.Brownian * Dual.sqrt (brownian + memory) + 1e-300
+            ContinuityCorrection.Brownian * Dual.sqrt (brownian + memory) + 1e-300
         else
-            BarrierGaps.gap model brownian step
+            ContinuityCorrection.gap model brownian step
 
     // The calmest step has the roughest paths, whose gap shrinks most slowly.
     let calmest =
@@ -54,7 +54,7 @@ type internal NestedGrids(claim: Claim) =
 
     /// How far off a level's gap may be, as a share of the first level's. Its constants are measured to about 1%,
     /// and below H = 0.25 they had not quite settled.
-    member _.Doubt(level: int) : float =
+    member _.Uncertainty(level: int) : float =
         if Gaussian.isMarkov model then
             0.0
         else

@@ -68,7 +68,7 @@ module internal PathSamplers =
                             Fixings.exercised ahead (seen.PureLast * equalForward - splat ahead.Strike)
                             - splat vanillaForward)
 
-        { estimator with Slack = vanilla.Error }
+        { estimator with BiasBound = vanilla.Error }
 
     /// A caller's payoff, paid at the last date, with the mean and the last price as controls.
     /// `source` makes one thread's workspace, and the means to draw into it.

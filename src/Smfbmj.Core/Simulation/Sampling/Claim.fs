@@ -43,7 +43,7 @@ module internal Claims =
             min (0.1 * spotStretch claim) (0.25 * room + 1e-12)
 
     /// A typical payoff. Events too rare to have been sampled may be worth this much.
-    let stake (claim: Claim) : float =
+    let payoffScale (claim: Claim) : float =
         let contract, model, maturity = claim.Terms, claim.Parameters, claim.Terms.Maturity
 
         let stochastic =
@@ -76,6 +76,6 @@ module internal Claims =
         Contracts.hasBarrier claim.Terms
         || (claim.Terms.Underlying.IsLastPrice && Markets.cashBefore claim.Rates claim.Terms.Maturity > 0)
 
-    /// The dates on which its barrier is watched: none if it has no barrier.
-    let watchedDates (claim: Claim) : Observations =
+    /// The dates on which its barrier is monitored: none if it has no barrier.
+    let monitoringDates (claim: Claim) : Observations =
         TradeDates(if Contracts.hasBarrier claim.Terms then Contracts.dates claim.Terms else [||])

@@ -20,7 +20,7 @@ type internal Estimator =
         /// If this is the last correction: the sum of all later ones, as a multiple of it.
         Remainder: float
         /// What the controls' means may be off by; for a correction, what the sum may be if it is the last.
-        Slack: float
+        BiasBound: float
         /// Makes one thread's sampler.
         Create: unit -> Sampler
     }
@@ -33,7 +33,7 @@ module internal Estimators =
             OwnControls = false
             Cost = cost
             Remainder = 0.0
-            Slack = 0.0
+            BiasBound = 0.0
             Create = create
         }
 

@@ -5,7 +5,7 @@ open System.Numerics
 
 /// A sample mean, and three of its standard errors (more on few blocks, by Student's law).
 [<Struct>]
-type internal Measured = { Mean: float; Margin: float }
+type internal Measured = { Mean: float; HalfWidth: float }
 
 /// The sums and cross products of blocks of paths. A block is a vector: its number of paths, then each feature's sum.
 /// They are added as exact integers, so the result does not depend on the order, the threads or a split into parts.
@@ -101,7 +101,7 @@ module internal Tally =
                         moments[i, j] <- moments[i, j] - slope * moments[pivot, j]
 
         let factor = 3.0 * (1.0 + 2.5 / freedom + 12.0 / square freedom) * sqrt (blocks / freedom) / count
-        { Mean = means[0]; Margin = factor * sqrt (max 0.0 moments[0, 0] * leverage) }
+        { Mean = means[0]; HalfWidth = factor * sqrt (max 0.0 moments[0, 0] * leverage) }
 
     /// With controls whose mean is 0.
     let measure (output: int) (controls: int) (tally: BigInteger[]) : Measured = regress 0.0 output controls tally

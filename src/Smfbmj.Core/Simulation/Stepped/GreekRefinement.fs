@@ -42,7 +42,7 @@ module internal GreekRefinement =
                 [
                     "delta", (fun (risk: Risk) -> risk.Delta), delta
                     "gamma", _.Gamma, delta * density / width
-                    "vega0", _.Worth.By(Input.Sigma0), delta * density * spot * sqrt contract.Maturity
+                    "vega0", _.PresentValue.By(Input.Sigma0), delta * density * spot * sqrt contract.Maturity
                 ] do
                 if read outcome.Errors > max (MostRelativeError * abs (read outcome.Risk)) (Negligible * natural) then
                     name
@@ -62,7 +62,7 @@ module internal GreekRefinement =
 
         let merged = { outcome with Risk = spotGreeks outcome.Risk risk; Errors = spotGreeks outcome.Errors errors }
 
-        if errors.Worth.By Input.Sigma0 < outcome.Errors.Worth.By Input.Sigma0 then
+        if errors.PresentValue.By Input.Sigma0 < outcome.Errors.PresentValue.By Input.Sigma0 then
             Outcomes.borrow (Outcomes.withGreeks outcome.Estimate (risk, errors)) merged Input.Sigma0
         else
             merged
@@ -95,7 +95,7 @@ module internal GreekRefinement =
 
             { outcome with
                 Estimate =
-                    Estimates.doubted
+                    Estimates.withWarning
                         (say $"The error of {listed} is over {100.0 * MostRelativeError:F0}%% of it at the work limit.")
                         outcome.Estimate
             }

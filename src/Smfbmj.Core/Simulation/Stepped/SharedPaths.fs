@@ -32,19 +32,19 @@ let private lawOf (level: int) (claim: Claim) (moved: Claim) : VarianceLaw =
                 StepMesh.steps times (if cells.Length = times.Length then cells else StepMesh.cells times) level
         )
 
-let private gaugeOf (law: VarianceLaw) : VariancePaths -> IGauge =
+let private monitorOf (law: VarianceLaw) : VariancePaths -> IPathMonitor =
     if law.Rest.Timeline.IsDated then
-        fun paths -> DateGauge(law, paths)
+        fun paths -> DateMonitor(law, paths)
     else
-        let gaussian, inward = BridgeGauges.gaussianPart law
-        fun paths -> BridgeGauge(law, paths, gaussian, inward)
+        let gaussian, inward = BridgeMonitors.gaussianPart law
+        fun paths -> BridgeMonitor(law, paths, gaussian, inward)
 
 /// The paths of one move of an input, and all that is read off them.
 [<NoEquality; NoComparison>]
 type private World =
     {
         Law: VarianceLaw
-        Gauge: VariancePaths -> IGauge
+        Monitor: VariancePaths -> IPathMonitor
         /// Whether its variance differs from today's.
         OwnVariance: bool
         Discount: float
@@ -74,7 +74,7 @@ let private worlds (level: int) (requests: Request[]) : World[] =
 
         {
             Law = law
-            Gauge = gaugeOf law
+            Monitor = monitorOf law
             OwnVariance = moved.Parameters.Variance <> lead.Parameters.Variance || maturity <> lead.Terms.Maturity
             Discount = Claims.discount moved
             Growth = exp (Markets.growth moved.Rates maturity)
@@ -111,7 +111,7 @@ let estimator (level: int) (requests: Request[]) : Estimator =
     let create () : Sampler =
         let noise, features = VarianceNoise(pieces, dates), Array.zeroCreate<Pack> width
         let paths, todays = worlds |> Array.map (_.Law >> VariancePaths), VarianceTerm worlds[0].Law
-        let gauges = Array.map2 (fun (world: World) own -> world.Gauge own) worlds paths
+        let monitors = Array.map2 (fun (world: World) own -> world.Monitor own) worlds paths
         let terms = worlds |> Array.map (fun world -> if world.OwnVariance then VarianceTerm world.Law else todays)
 
         fun draws values ->
@@ -126,10 +126,10 @@ let estimator (level: int) (requests: Request[]) : Estimator =
                     terms[k].Run noise
 
                 paths[k].Assemble(draws, noise, terms[k])
-                gauges[k].Load terms[k]
+                monitors[k].Load terms[k]
 
                 for sight, readers in world.Readers do
-                    let seen = gauges[k].Read sight
+                    let seen = monitors[k].Read sight
 
                     for row, feeds in readers do
                         Array.Clear features

@@ -13,7 +13,7 @@ type internal GreekStencils(claim: Claim, effort: GreeksEffort) =
     let inputs = if effort.HedgesOnly then [| Input.Sigma0 |] else Trades.inputs model claim.Rates
     let bumps = inputs |> Array.map (Bumps.find claim)
 
-    /// Narrower near a barrier. One that is watched on dates is as smooth as the first of them makes it.
+    /// Narrower near a barrier. One that is monitored on dates is as smooth as the first of them makes it.
     let step =
         let room = min (abs (1.0 - contract.Lower / spot)) (abs (contract.Upper / spot - 1.0))
 
@@ -84,9 +84,9 @@ type internal GreekStencils(claim: Claim, effort: GreeksEffort) =
         Array.append (Estimates.flatten inputs risk) [| 0.0; 0.0 |]
 
     /// The Greeks and their errors, from the differences' estimates. The errors gain the truncation: measured in the
-    /// spot, and otherwise what a step of a twentieth leaves. A price that may be off by `slack`, smoothly, may have
+    /// spot, and otherwise what a step of a twentieth leaves. A price that may be off by `biasBound`, smoothly, may have
     /// derivatives that are off too.
-    member _.Conclude(price: float, slack: float, values: float[], errors: float[]) : Risk * Risk =
+    member _.Conclude(price: float, biasBound: float, values: float[], errors: float[]) : Risk * Risk =
         let count, scale = 3 + inputs.Length, Contracts.scale contract spot price
 
         let over (bump: Bump option) =
@@ -98,7 +98,7 @@ type internal GreekStencils(claim: Claim, effort: GreeksEffort) =
         let error (i: int) =
             errors[i]
             + 5e-3 * abs values[i]
-            + (2e-5 * scale + 0.1 * slack) * sizes[i]
+            + (2e-5 * scale + 0.1 * biasBound) * sizes[i]
             + (if i < 2 then 0.5 * abs values[count + i] else 0.0)
 
         Estimates.unflatten inputs values[.. count - 1], Estimates.unflatten inputs (Array.init count error)

@@ -69,11 +69,11 @@ type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Outcome) =
         { From = spot * multiple; Below = contract.Lower; Above = contract.Upper }
 
     /// What the controls' means may be off by, in the payoff's units.
-    member _.Slack: float =
+    member _.BiasBound: float =
         Array.map2 (fun hedge (price: Estimate) -> weight hedge * price.Error) hedges prices |> Array.sum
 
     /// The same for their Greeks.
-    member _.GreekSlack: Risk =
+    member _.GreekBiasBound: Risk =
         hedges
         |> Array.fold (fun sum hedge -> Risk.Mix(1.0, sum, weight hedge, (european hedge AllGreeks).Errors)) Risk.Zero
 
@@ -84,7 +84,7 @@ type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Outcome) =
             |> Array.mapi (fun i hedge ->
                 exact (
                     if depth.IsPriceOnly then
-                        { Risk.Zero with Worth = Dual.Constant prices[i].Price }
+                        { Risk.Zero with PresentValue = Dual.Constant prices[i].Price }
                     else
                         (european hedge depth).Risk
                 ))
@@ -104,7 +104,7 @@ type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Outcome) =
 
         let excess = if contract.Floating then seen.Last - observed else observed - splat contract.Strike
         let paid = Fixings.exercised contract excess - splat claim.Deducted
-        target[0] <- madd (paid * discount) seen.Survives (seen.HitBond * contract.Rebate)
+        target[0] <- madd (paid * discount) seen.Survival (seen.HitDiscount * contract.Rebate)
         target[SteppedRow.ForwardControl] <- seen.PureLast - splat forward
 
         target[2] <-

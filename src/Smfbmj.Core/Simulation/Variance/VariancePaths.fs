@@ -98,8 +98,8 @@ type internal VarianceTerm(law: VarianceLaw) =
         let part = piece.Share / piece.Left
         madd (Vector512.Sqrt(spent * (piece.Share * (1.0 - part)))) normal (shockLeft * part)
 
-    member _.Spent: PackBuffer = spent
-    member _.Shocks: PackBuffer = shocks
+    member _.IntegratedVariance: PackBuffer = spent
+    member _.BrownianIncrements: PackBuffer = shocks
 
     member _.Run(noise: VarianceNoise) : unit =
         let steps, pieces = law.Steps, law.Pieces
@@ -118,8 +118,8 @@ type internal VarianceTerm(law: VarianceLaw) =
 
             if piece.Step <> previous then
                 let move = steps.Advance(piece.Step, state, &normals[i], &uniforms[i])
-                whole <- move.Spent
-                left <- move.Shock
+                whole <- move.IntegratedVariance
+                left <- move.Increment
                 previous <- piece.Step
 
             let mutable shock = left
@@ -150,8 +150,8 @@ type internal VariancePaths(law: VarianceLaw) =
 
         let levels = paths.Levels.Packs
         let own = noise.Own.Packs
-        let spent = term.Spent.Packs
-        let shocks = term.Shocks.Packs
+        let spent = term.IntegratedVariance.Packs
+        let shocks = term.BrownianIncrements.Packs
         let jumped = jumps.Packs
         let mutable sum = Pack.Zero
         if law.HasMemory then paths.DrawGaussian draws else levels.Clear()

@@ -6,7 +6,7 @@ open System.Runtime.Intrinsics
 
 /// What the variance does over one step: U = ∫V dt, and ∫√V dZ.
 [<Struct; NoEquality; NoComparison>]
-type internal VarianceMove = { Spent: Pack; Shock: Pack }
+type internal VarianceMove = { IntegratedVariance: Pack; Increment: Pack }
 
 /// Steps of the integrated variance, after Abi Jaber and Attal. Over a step U = drive + w (ν Z − κ U), where Z is a
 /// Brownian motion at the time U. So U is a first passage, with an inverse Gaussian law: it is never negative, and the
@@ -100,11 +100,13 @@ type internal VarianceSteps(variance: Variance, times: float[]) =
         let larger = (middle + lean) * (middle + lean)
         let signed = size ^^^ (Vector512.LessThan(uniform * (larger + mean), larger) &&& splat -0.0)
         let root = madd signed (splat halfLean) middle
-        { Spent = root * root; Shock = root * signed }
+        { IntegratedVariance = root * root; Increment = root * signed }
 
     [<MethodImpl(MethodImplOptions.NoInlining)>]
     member private _.Remember(step: int, state: Span<Pack>, move: inref<VarianceMove>) : unit =
-        let weights, at, push = weights, 3 * width * step, madd move.Shock (splat nu) (move.Spent * -kappa)
+        let weights, at, push =
+            weights, 3 * width * step, madd move.Increment (splat nu) (move.IntegratedVariance * -kappa)
+
         state[LastPush] <- push
 
         for k in 0 .. width - 1 do

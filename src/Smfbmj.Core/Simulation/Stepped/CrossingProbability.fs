@@ -10,7 +10,7 @@ type internal StepEnds = { Starts: PackBuffer; Arrivals: PackBuffer }
 /// Weighs the steps that came near a barrier. They are few, so they are gathered and then taken eight at a time.
 /// `gaussian` is each step's variance beside the stochastic one. A workspace: one thread at a time.
 [<Sealed>]
-type internal NearMisses(law: VarianceLaw, gaussian: float[]) =
+type internal CrossingProbability(law: VarianceLaw, gaussian: float[]) =
     let steps = gaussian.Length
     let places: int[] = Array.zeroCreate (Lanes * (steps + 1))
     let column () = Vectors.create places.Length
@@ -22,7 +22,7 @@ type internal NearMisses(law: VarianceLaw, gaussian: float[]) =
     let find (ends: StepEnds) (levels: float[]) (term: VarianceTerm) (chances: PackBuffer) =
         let starts = ends.Starts.Packs
         let arrivals = ends.Arrivals.Packs
-        let spent = term.Spent.Packs
+        let spent = term.IntegratedVariance.Packs
         let chances = chances.Packs
         let mutable count = 0
 
@@ -42,8 +42,8 @@ type internal NearMisses(law: VarianceLaw, gaussian: float[]) =
     let gather (ends: StepEnds) (levels: float[]) (side: float) (term: VarianceTerm) (count: int) =
         let allStarts = ends.Starts.Doubles
         let allArrivals = ends.Arrivals.Doubles
-        let allSpent = term.Spent.Doubles
-        let allShocks = term.Shocks.Doubles
+        let allSpent = term.IntegratedVariance.Doubles
+        let allShocks = term.BrownianIncrements.Doubles
 
         // The last pack is filled up with the last step.
         for k in 0 .. padded count - 1 do
@@ -57,7 +57,10 @@ type internal NearMisses(law: VarianceLaw, gaussian: float[]) =
             leans[k] <- law.Steps.Lean step
 
     let weigh (side: float) (k: int) =
-        let inverse, move = Pack.One / Vector512.Sqrt(load variances k), { Spent = load spent k; Shock = load shocks k }
+        let inverse, move =
+            Pack.One / Vector512.Sqrt(load variances k),
+            { IntegratedVariance = load spent k; Increment = load shocks k }
+
         let d0, d1 = load starts k * inverse, load arrivals k * inverse
         store starts k (Bridges.clearStep d0 d1 move (load leans k) inverse (side * law.Model.Variance.Correlation))
 

@@ -1,6 +1,6 @@
 /// How far a path's extreme lies beyond that of its dates. Each halving of the step finds a share of the midpoint's
 /// own deviation, and that share depends on how rough the path is at that scale.
-module internal Smfbmj.Core.BarrierGaps
+module internal Smfbmj.Core.ContinuityCorrection
 
 /// The share for fractional Brownian motion, measured on 65,536 dates. At H = ½ it makes the sum Broadie, Glasserman
 /// and Kou's 0.5826 σ √step. The two ends only continue the trend.

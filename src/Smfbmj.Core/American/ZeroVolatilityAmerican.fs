@@ -1,6 +1,6 @@
 /// An American on a price with no noise at all, whose holder picks the best time today. A grid has no diffusion there
 /// to steady its second derivatives.
-module internal Smfbmj.Core.Foreseen
+module internal Smfbmj.Core.ZeroVolatilityAmerican
 
 let applies (trade: Trade) : bool =
     let contract, model = trade.Contract, trade.Model
@@ -43,6 +43,6 @@ let risk (trade: Trade) : Risk =
         |> List.maxBy (fun (t, _) -> (gain t).Value)
 
     if (gain time).Value > 0.0 then
-        { Worth = gain time; Delta = contract.Sign * (share time).Value; Gamma = gamma; Vanna = 0.0 }
+        { PresentValue = gain time; Delta = contract.Sign * (share time).Value; Gamma = gamma; Vanna = 0.0 }
     else
         Risk.Zero

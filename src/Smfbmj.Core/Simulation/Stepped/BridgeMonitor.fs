@@ -2,7 +2,7 @@ namespace Smfbmj.Core
 
 open System.Runtime.Intrinsics
 
-module internal BridgeGauges =
+module internal BridgeMonitors =
     /// For each step, the variance that the bridge takes from the Gaussian part, and how far the barriers move for
     /// what it misses of a path with memory.
     let gaussianPart (law: VarianceLaw) : float[] * float[] =
@@ -17,23 +17,26 @@ module internal BridgeGauges =
             |> Array.map (fun (start, finish) ->
                 let step = Dual.Constant(finish - start)
                 let brownian = model.Sigma0.SquareIntegral finish - model.Sigma0.SquareIntegral start
-                let memory, all = 4.0 * (snd (BarrierGaps.memoryOver model step)).Value, brownian + usual * step.Value
+
+                let memory, all =
+                    4.0 * (snd (ContinuityCorrection.memoryOver model step)).Value, brownian + usual * step.Value
+
                 let key = float32 step.Value, float32 all
 
                 if not (gaps.Value.ContainsKey key) then
-                    gaps.Value <- gaps.Value.Add(key, (BarrierGaps.gap model (Dual.Constant all) step).Value)
+                    gaps.Value <- gaps.Value.Add(key, (ContinuityCorrection.gap model (Dual.Constant all) step).Value)
 
-                brownian + memory, gaps.Value[key] - BarrierGaps.Brownian * sqrt (all + memory))
+                brownian + memory, gaps.Value[key] - ContinuityCorrection.Brownian * sqrt (all + memory))
             |> Array.unzip
         else
             law.Independent, Array.zeroCreate times.Length
 
-/// Watches barriers all the time, on paths with one step of the variance between times. Jumps come at a step's end.
+/// Monitors barriers all the time, on paths with one step of the variance between times. Jumps come at a step's end.
 [<Sealed>]
-type internal BridgeGauge(law: VarianceLaw, paths: VariancePaths, gaussian: float[], inward: float[]) =
+type internal BridgeMonitor(law: VarianceLaw, paths: VariancePaths, gaussian: float[], inward: float[]) =
     let times, market, cash = law.Rest.Times, law.Rest.Timeline.Market, law.Cash
-    let count, misses = times.Length, NearMisses(law, gaussian)
-    let bonds = Array.append [| 1.0 |] (Array.map (Markets.discount market) times)
+    let count, crossing = times.Length, CrossingProbability(law, gaussian)
+    let discounts = Array.append [| 1.0 |] (Array.map (Markets.discount market) times)
     let shrinks = Array.append [| 1.0 |] (Array.map ((/) 1.0) law.Growths)
 
     let ends, chances, inverses =
@@ -87,7 +90,7 @@ type internal BridgeGauge(law: VarianceLaw, paths: VariancePaths, gaussian: floa
     let narrow () =
         let starts = ends.Starts.Packs
         let arrivals = ends.Arrivals.Packs
-        let spent = loaded.Spent.Packs
+        let spent = loaded.IntegratedVariance.Packs
         let chances = chances.Packs
 
         for i in 0 .. count - 1 do
@@ -109,7 +112,8 @@ type internal BridgeGauge(law: VarianceLaw, paths: VariancePaths, gaussian: floa
         let first = Vector512.Abs(start - level)
         let both = first + Vector512.Abs(arrival - level)
         // The first distance times Mills' ratio at both, in deviations.
-        let spread = Vector512.Sqrt(madd both both ((loaded.Spent.Packs[i] + splat (gaussian[i] + 1e-200)) * 2.55))
+        let spread =
+            Vector512.Sqrt(madd both both ((loaded.IntegratedVariance.Packs[i] + splat (gaussian[i] + 1e-200)) * 2.55))
 
         struct (first * 2.0 / (both + spread),
                 select isLower (splat sight.Below) (splat (min 1e200 sight.Above)) * inverses.Packs[i])
@@ -126,39 +130,39 @@ type internal BridgeGauge(law: VarianceLaw, paths: VariancePaths, gaussian: floa
 
         let after = ends.Starts.Packs[i + 1]
         let stays = Vector512.GreaterThan(after, splat lows[i + 1]) &&& Vector512.LessThan(after, splat highs[i + 1])
-        let leaps = Vector512.AndNot(lost &&& inside, stays)
-        let share = select leaps Pack.One share
-        let anyLeap = Vector512.ExtractMostSignificantBits leaps <> 0UL
-        let price = if anyLeap then select leaps (Vector512.Exp paths.Paths.Levels.Packs[i]) price else price
+        let jumped = Vector512.AndNot(lost &&& inside, stays)
+        let share = select jumped Pack.One share
+        let anyJumped = Vector512.ExtractMostSignificantBits jumped <> 0UL
+        let price = if anyJumped then select jumped (Vector512.Exp paths.Paths.Levels.Packs[i]) price else price
 
-        struct (madd share (splat (bonds[i + 1] - bonds[i])) (splat bonds[i]),
+        struct (madd share (splat (discounts[i + 1] - discounts[i])) (splat discounts[i]),
                 price * madd share (splat (shrinks[i + 1] - shrinks[i])) (splat shrinks[i]))
 
     let accumulate (sight: Sight) (left: Pack) : Reading =
         let chances = chances.Packs
-        let mutable survives, hitBond, stopped = Pack.One, Pack.Zero, splat -1.0
+        let mutable survival, hitDiscount, stopped = Pack.One, Pack.Zero, splat -1.0
 
         for i in 0 .. count - 1 do
-            let kept = survives * chances[i]
-            let lost = Vector512.LessThan(kept, survives)
+            let kept = survival * chances[i]
+            let lost = Vector512.LessThan(kept, survival)
 
             if Vector512.ExtractMostSignificantBits lost <> 0UL then
                 let struct (bond, price) = leave sight i lost
-                stopped <- madd (survives - kept) price stopped
-                hitBond <- madd (survives - kept) bond hitBond
-                survives <- kept
+                stopped <- madd (survival - kept) price stopped
+                hitDiscount <- madd (survival - kept) bond hitDiscount
+                survival <- kept
 
         let growth = Vector512.Exp paths.Paths.Levels.Packs[count - 1]
 
         { Unchecked.defaultof<Reading> with
             Last = growth * left
             PureLast = growth * sight.From
-            Survives = survives
-            HitBond = hitBond
-            Stopped = madd survives (growth / law.Growths[count - 1]) stopped
+            Survival = survival
+            HitDiscount = hitDiscount
+            Stopped = madd survival (growth / law.Growths[count - 1]) stopped
         }
 
-    interface IGauge with
+    interface IPathMonitor with
         member _.Load term = loaded <- term
 
         member _.Read sight =
@@ -173,10 +177,10 @@ type internal BridgeGauge(law: VarianceLaw, paths: VariancePaths, gaussian: floa
             confine ()
 
             if sight.Below > 0.0 then
-                misses.Apply(ends, lows, 1.0, loaded, chances)
+                crossing.Apply(ends, lows, 1.0, loaded, chances)
 
             if sight.Above < infinity then
-                misses.Apply(ends, highs, -1.0, loaded, chances)
+                crossing.Apply(ends, highs, -1.0, loaded, chances)
 
             if sight.Below > 0.0 && sight.Above < infinity then
                 narrow ()

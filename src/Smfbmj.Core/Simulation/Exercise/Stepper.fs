@@ -5,7 +5,7 @@ open System.Runtime.CompilerServices
 open System.Runtime.Intrinsics
 
 /// The packs that hold eight paths between two steps. Money is discounted to today.
-module internal Walk =
+module internal PathState =
     [<Literal>]
     let LogPrice = 0
 
@@ -14,7 +14,7 @@ module internal Walk =
 
     /// What exercise would pay now, or 0.
     [<Literal>]
-    let Offer = 2
+    let ExerciseValue = 2
 
     /// What is paid if the path has just ended, by a knock-out or at expiry. Otherwise it is negative.
     [<Literal>]
@@ -38,14 +38,14 @@ module internal Walk =
 
 /// Takes eight paths through the steps of a law, one at a time. A workspace: one thread at a time.
 [<Sealed>]
-type internal Walker(law: ExerciseLaw) =
+type internal Stepper(law: ExerciseLaw) =
     let contract, model, steps = law.Claim.Terms, law.Claim.Parameters, law.Steps
     let varianceSize = law.Variance |> Option.fold (fun _ own -> own.StateSize) 0
-    let means, rho = Walk.Past + varianceSize, model.Variance.Correlation
+    let means, rho = PathState.Past + varianceSize, model.Variance.Correlation
     let bridged = Contracts.hasContinuousBarrier contract
     let normals = if law.HasMemory then 4 else 2
-    let gains, leaps = PackBuffer Walk.Hedges, Vectors.create Lanes
-    let clues = PackBuffer(2 + (if model.HasVariance then 2 else 0) + (if law.HasMemory then 3 else 0))
+    let gains, jumped = PackBuffer PathState.Hedges, Vectors.create Lanes
+    let regressors = PackBuffer(2 + (if model.HasVariance then 2 else 0) + (if law.HasMemory then 3 else 0))
 
     let misreading = PackBuffer 2
     do misreading.Packs.Fill Pack.One
@@ -54,7 +54,7 @@ type internal Walker(law: ExerciseLaw) =
         Vector512.MaxNative((price - splat contract.Strike) * contract.Sign, Pack.Zero)
 
     /// The sum of one lane's jumps, of which there is at least one. Their sizes come from the same number's bits.
-    let leap (step: ExerciseStep) (uniform: float) =
+    let jumpSum (step: ExerciseStep) (uniform: float) =
         let mutable count, mass, below, sum = 0, step.NoJump, step.NoJump, 0.0
 
         while below < uniform && mass > 1e-300 do
@@ -76,7 +76,7 @@ type internal Walker(law: ExerciseLaw) =
     member _.Gains: PackBuffer = gains
 
     /// What `Look` found: the moneyness in deviations, the price over the strike, then what the past foretells.
-    member _.Clues: PackBuffer = clues
+    member _.Regressors: PackBuffer = regressors
 
     /// Factors, 1 at first, on the two expected variances that `Look` finds.
     member _.Misreading: PackBuffer = misreading
@@ -87,9 +87,9 @@ type internal Walker(law: ExerciseLaw) =
 
     member _.Start(state: Span<Pack>, spot: Pack) : unit =
         state.Clear()
-        state[Walk.Price] <- spot
-        state[Walk.LogPrice] <- Vector512.Log spot
-        state[Walk.Ending] <- splat -1.0
+        state[PathState.Price] <- spot
+        state[PathState.LogPrice] <- Vector512.Log spot
+        state[PathState.Ending] <- splat -1.0
 
     [<MethodImpl(MethodImplOptions.NoInlining)>]
     member private _.Jump(step: inref<ExerciseStep>, uniform: inref<Pack>, price: inref<Pack>) : Pack =
@@ -97,18 +97,18 @@ type internal Walker(law: ExerciseLaw) =
         let gains = gains.Packs
 
         if lanes = 0UL then
-            gains[3] <- price * (-step.MeanLeap * step.Bond)
+            gains[3] <- price * (-step.MeanJump * step.Discount)
             Pack.Zero
         else
-            Array.Clear leaps
+            Array.Clear jumped
 
             while lanes <> 0UL do
                 let lane = Numerics.BitOperations.TrailingZeroCount lanes
-                leaps[lane] <- leap step uniform[lane]
+                jumped[lane] <- jumpSum step uniform[lane]
                 lanes <- lanes &&& (lanes - 1UL)
 
-            gains[3] <- price * (Vector512.Exp(load leaps 0) - splat (1.0 + step.MeanLeap)) * step.Bond
-            load leaps 0
+            gains[3] <- price * (Vector512.Exp(load jumped 0) - splat (1.0 + step.MeanJump)) * step.Discount
+            load jumped 0
 
     /// The move that nothing foretold, less the jumps and half the stochastic variance.
     [<MethodImpl(MethodImplOptions.NoInlining)>]
@@ -117,9 +117,11 @@ type internal Walker(law: ExerciseLaw) =
         let gaussian = steps[index].Gaussian
 
         let own =
-            Vector512.Sqrt(madd move.Spent (splat (1.0 - rho * rho)) (splat (if law.HasMemory then 0.0 else gaussian)))
+            Vector512.Sqrt(
+                madd move.IntegratedVariance (splat (1.0 - rho * rho)) (splat (if law.HasMemory then 0.0 else gaussian))
+            )
 
-        let mutable surprise = madd own noise[1] (move.Shock * rho)
+        let mutable surprise = madd own noise[1] (move.Increment * rho)
 
         if law.HasMemory then
             let echo = law.Echoes[index]
@@ -128,15 +130,15 @@ type internal Walker(law: ExerciseLaw) =
             for lag in 1 .. echo.Length - 1 do
                 state[means + index + lag] <- madd noise[2] (splat echo[lag]) state[means + index + lag]
 
-        gains[1] <- move.Shock * contract.Strike
-        gains[2] <- (surprise * surprise - move.Spent - splat gaussian) * contract.Strike
-        madd move.Spent (splat -0.5) surprise
+        gains[1] <- move.Increment * contract.Strike
+        gains[2] <- (surprise * surprise - move.IntegratedVariance - splat gaussian) * contract.Strike
+        madd move.IntegratedVariance (splat -0.5) surprise
 
     /// The chance that the step stayed clear of a barrier on its way to `arrived`.
     member private _.Clears
         (index: int, move: VarianceMove, before: Pack, arrived: Pack, side: float, level: float)
         : Pack =
-        let inverse = Pack.One / Vector512.Sqrt(move.Spent + splat (steps[index].Gaussian + 1e-200))
+        let inverse = Pack.One / Vector512.Sqrt(move.IntegratedVariance + splat (steps[index].Gaussian + 1e-200))
 
         let distance (x: Pack) =
             Vector512.MaxNative((x - splat (log level)) * side * inverse, splat 1e-9)
@@ -144,7 +146,7 @@ type internal Walker(law: ExerciseLaw) =
         let lean = law.Variance |> Option.fold (fun _ own -> own.Lean index) 0.0
         Bridges.clearStep (distance before) (distance arrived) move (splat lean) inverse (side * rho)
 
-    /// Ends the paths that a barrier knocks out. A holder who may exercise first does so if that pays more.
+    /// Ends the paths that a barrier knocks out. A policy who may exercise first does so if that pays more.
     member private this.Watch
         (index: int, move: VarianceMove, before: Pack, arrived: Pack, seen: Pack, state: Span<Pack>, noise: Span<Pack>)
         : unit =
@@ -152,7 +154,7 @@ type internal Walker(law: ExerciseLaw) =
 
         let knock (mayExercise: bool) (price: Pack) =
             Vector512.Max(splat contract.Rebate, (if mayExercise then intrinsic price else Pack.Zero))
-            * step.Bond
+            * step.Discount
 
         let isOut (price: Pack) =
             Vector512.LessThanOrEqual(price, splat contract.Lower)
@@ -162,34 +164,37 @@ type internal Walker(law: ExerciseLaw) =
 
         // A drop is foreseen and a jump is not.
         if bridged then
-            state[Walk.Ending] <- select (isOut state[Walk.Price]) (knock mayExercise seen) state[Walk.Ending]
+            state[PathState.Ending] <-
+                select (isOut state[PathState.Price]) (knock mayExercise seen) state[PathState.Ending]
 
-        state[Walk.Ending] <- select (isOut seen) (knock (mayExercise && not bridged) seen) state[Walk.Ending]
+        state[PathState.Ending] <- select (isOut seen) (knock (mayExercise && not bridged) seen) state[PathState.Ending]
 
         if bridged then
             for side, level in [ 1.0, contract.Lower; -1.0, contract.Upper ] do
                 if Double.IsFinite(log level) then
                     let uniform = if side > 0.0 then noise[normals + 2] else Pack.One - noise[normals + 2]
                     let touched = Vector512.GreaterThan(uniform, this.Clears(index, move, before, arrived, side, level))
-                    state[Walk.Ending] <- select touched (knock contract.American (splat level)) state[Walk.Ending]
+
+                    state[PathState.Ending] <-
+                        select touched (knock contract.American (splat level)) state[PathState.Ending]
 
     [<MethodImpl(MethodImplOptions.NoInlining)>]
     member private _.Settle(index: int, price: Pack, state: Span<Pack>) : unit =
         let step = &steps[index]
         let mutable offered = price
-        state[Walk.Price] <- price
+        state[PathState.Price] <- price
 
         if step.Cash <> 0.0 then
-            state[Walk.Price] <- Vector512.MaxNative(price - splat step.Cash, splat (1e-12 * contract.Strike))
-            state[Walk.LogPrice] <- Vector512.Log state[Walk.Price]
+            state[PathState.Price] <- Vector512.MaxNative(price - splat step.Cash, splat (1e-12 * contract.Strike))
+            state[PathState.LogPrice] <- Vector512.Log state[PathState.Price]
 
             // An American put waits for the drop.
             if contract.American && contract.Sign < 0.0 then
-                offered <- state[Walk.Price]
+                offered <- state[PathState.Price]
 
-        let paid = Vector512.MaxNative((offered - splat contract.Strike) * (contract.Sign * step.Bond), Pack.Zero)
-        state[Walk.Offer] <- if step.MayExercise then paid else Pack.Zero
-        state[Walk.Ending] <- if index = steps.Length - 1 then paid else splat -1.0
+        let paid = Vector512.MaxNative((offered - splat contract.Strike) * (contract.Sign * step.Discount), Pack.Zero)
+        state[PathState.ExerciseValue] <- if step.MayExercise then paid else Pack.Zero
+        state[PathState.Ending] <- if index = steps.Length - 1 then paid else splat -1.0
 
     member this.Advance(index: int, state: Span<Pack>, noise: Span<Pack>) : unit =
         let step = &steps[index]
@@ -197,26 +202,26 @@ type internal Walker(law: ExerciseLaw) =
 
         let move =
             match law.Variance with
-            | Some own -> own.Advance(index, state.Slice(Walk.Past, varianceSize), &noise[0], &noise[normals])
+            | Some own -> own.Advance(index, state.Slice(PathState.Past, varianceSize), &noise[0], &noise[normals])
             | None -> Unchecked.defaultof<VarianceMove>
 
-        let before = state[Walk.LogPrice]
-        let mutable arrived, expected = before + splat step.Drift, state[Walk.Price] * step.Growth
+        let before = state[PathState.LogPrice]
+        let mutable arrived, expected = before + splat step.Drift, state[PathState.Price] * step.Growth
 
         if law.HasMemory then
             arrived <- arrived + state[means + index]
             expected <- expected * Vector512.Exp state[means + index]
 
         arrived <- arrived + this.Diffuse(index, &move, state, noise)
-        state[Walk.LogPrice] <- arrived + this.Jump(&step, &noise[normals + 1], &state[Walk.Price])
-        let price = Vector512.Exp state[Walk.LogPrice]
-        gains[0] <- (price - expected) * step.Bond
+        state[PathState.LogPrice] <- arrived + this.Jump(&step, &noise[normals + 1], &state[PathState.Price])
+        let price = Vector512.Exp state[PathState.LogPrice]
+        gains[0] <- (price - expected) * step.Discount
         this.Settle(index, price, state)
 
-        for k in 0 .. Walk.Hedges - 1 do
-            state[Walk.Hedged] <- madd state[Walk.Holdings + k] gains[k] state[Walk.Hedged]
+        for k in 0 .. PathState.Hedges - 1 do
+            state[PathState.Hedged] <- madd state[PathState.Holdings + k] gains[k] state[PathState.Hedged]
 
-        if step.Watched then
+        if step.Monitored then
             this.Watch(index, move, before, arrived, price, state, noise)
 
     [<MethodImpl(MethodImplOptions.NoInlining)>]
@@ -224,30 +229,32 @@ type internal Walker(law: ExerciseLaw) =
         let mutable sum = splat weights[varianceSize]
 
         for k in 0 .. varianceSize - 1 do
-            sum <- madd state[Walk.Past + k] (splat weights[k]) sum
+            sum <- madd state[PathState.Past + k] (splat weights[k]) sum
 
         Vector512.MaxNative(sum, Pack.Zero)
 
-    /// What the holder knows before a step. The variance that is not stochastic is taken from `guide`.
+    /// What the policy knows before a step. The variance that is not stochastic is taken from `guide`.
     member this.Look(guide: ExerciseLaw, index: int, state: Span<Pack>) : unit =
-        let clues = clues.Packs
+        let regressors = regressors.Packs
         let ahead = guide.Steps[index].Ahead
-        let mutable deviation, centre = splat (sqrt (ahead + 1e-12)), state[Walk.LogPrice]
+        let mutable deviation, centre = splat (sqrt (ahead + 1e-12)), state[PathState.LogPrice]
 
         if model.HasVariance then
             let far, near = law.Outlooks[index]
             deviation <- Vector512.Sqrt(madd (this.Expected(far, state)) misreading.Packs[0] (splat (ahead + 1e-12)))
-            clues[2] <- deviation
-            clues[3] <- Vector512.Sqrt(madd (this.Expected(near, state)) misreading.Packs[1] (splat (0.03 * ahead)))
+            regressors[2] <- deviation
+
+            regressors[3] <-
+                Vector512.Sqrt(madd (this.Expected(near, state)) misreading.Packs[1] (splat (0.03 * ahead)))
 
         if law.HasMemory then
-            let last, quarter = clues.Length - 1, index + (steps.Length - index) / 4
-            clues[last] <- Fixings.sum (state.Slice(means + index))
-            clues[last - 1] <- Fixings.sum (state.Slice(means + index, quarter - index + 1))
-            clues[last - 2] <- state[means + index]
-            centre <- centre + clues[last]
+            let last, quarter = regressors.Length - 1, index + (steps.Length - index) / 4
+            regressors[last] <- Fixings.sum (state.Slice(means + index))
+            regressors[last - 1] <- Fixings.sum (state.Slice(means + index, quarter - index + 1))
+            regressors[last - 2] <- state[means + index]
+            centre <- centre + regressors[last]
 
         // Bounded, so that no polynomial in it runs away. It is below 0 in the money.
         let z = (centre - splat (log contract.Strike)) * -contract.Sign
-        clues[0] <- z / madd (Vector512.Abs z) (splat 0.25) deviation
-        clues[1] <- state[Walk.Price] * (1.0 / contract.Strike)
+        regressors[0] <- z / madd (Vector512.Abs z) (splat 0.25) deviation
+        regressors[1] <- state[PathState.Price] * (1.0 / contract.Strike)

@@ -15,9 +15,9 @@ type internal Reading =
         /// The observed pure prices' mean, less its expectation.
         MeanExcess: Pack
         /// The chance that no barrier was hit.
-        Survives: Pack
+        Survival: Pack
         /// The discount factor to the hit, times its chance.
-        HitBond: Pack
+        HitDiscount: Pack
         /// The pure price over its forward at the hit or else at expiry, less 1. With no memory its mean is 0.
         Stopped: Pack
     }
@@ -26,25 +26,25 @@ type internal Reading =
 type internal Sight = { From: float; Below: float; Above: float }
 
 /// Reads paths of one law. A workspace: one thread at a time.
-type internal IGauge =
+type internal IPathMonitor =
     /// Takes in the paths that have just been made.
     abstract Load: term: VarianceTerm -> unit
     abstract Read: sight: Sight -> Reading
 
 /// Reads paths on the trade's dates.
 [<Sealed>]
-type internal DateGauge(law: VarianceLaw, paths: VariancePaths) =
+type internal DateMonitor(law: VarianceLaw, paths: VariancePaths) =
     let rest = law.Rest
     let times, market, cash = rest.Times, rest.Timeline.Market, law.Cash
 
-    let observed, bonds =
+    let observed, discounts =
         rest.Moments |> Array.map _.Has(Events.Observation), times |> Array.map (Markets.discount market)
 
     let growths, shrinks = PackBuffer times.Length, law.Growths |> Array.map ((/) 1.0)
 
     let meanGrowth = (rest.Observed |> Array.sumBy (Array.get law.Growths)) / float (max 1 rest.Observed.Length)
 
-    interface IGauge with
+    interface IPathMonitor with
         member _.Load _ =
             let levels = paths.Paths.Levels.Packs
             let growths = growths.Packs
@@ -56,7 +56,7 @@ type internal DateGauge(law: VarianceLaw, paths: VariancePaths) =
             let growths = growths.Packs
             let mutable left, sum, pureSum = splat sight.From, Pack.Zero, Pack.Zero
             let mutable highest, lowest = splat -infinity, splat infinity
-            let mutable alive, hitBond, stopped = Pack.AllBitsSet, Pack.Zero, Pack.Zero
+            let mutable alive, hitDiscount, stopped = Pack.AllBitsSet, Pack.Zero, Pack.Zero
 
             for i in 0 .. times.Length - 1 do
                 stopped <- select alive (growths[i] * shrinks[i]) stopped
@@ -72,7 +72,7 @@ type internal DateGauge(law: VarianceLaw, paths: VariancePaths) =
                     pureSum <- pureSum + growths[i]
                     highest <- Vector512.MaxNative(highest, price)
                     lowest <- Vector512.MinNative(lowest, price)
-                    hitBond <- hitBond + (Vector512.AndNot(alive, inside) &&& splat bonds[i])
+                    hitDiscount <- hitDiscount + (Vector512.AndNot(alive, inside) &&& splat discounts[i])
                     alive <- alive &&& inside
 
                 if cash[i] <> 0.0 then
@@ -85,7 +85,7 @@ type internal DateGauge(law: VarianceLaw, paths: VariancePaths) =
                 Highest = highest
                 Lowest = lowest
                 MeanExcess = pureSum / float (max 1 rest.Observed.Length) - splat meanGrowth
-                Survives = alive &&& Pack.One
-                HitBond = hitBond
+                Survival = alive &&& Pack.One
+                HitDiscount = hitDiscount
                 Stopped = stopped - Pack.One
             }
