@@ -94,10 +94,7 @@ let fit
     // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec settle (start: Model) (held: CleanQuote[]) (left: int) =
         let used, fit =
-            StagedFit.ofAnyKind
-                { control with Report = Controls.serial.Report }
-                { request with Starts = [| start |]; Searches = false }
-                held
+            StagedFit.ofAnyKind (Controls.silent control) { request with Starts = [| start |]; Searches = false } held
 
         let found = under control (modelOf fit) chains
         let changes = Array.map2 (fun before after -> before, abs (after.DropEffect - before.DropEffect)) held found

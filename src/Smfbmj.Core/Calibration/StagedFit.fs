@@ -162,11 +162,7 @@ let run (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.R
             if flat.Template.HasVariance then
                 guesses flat levels
             else
-                [|
-                    Unknowns.model
-                        flat.Template
-                        (Fit.run { control with Report = Controls.serial.Report } flat few).Point
-                |]
+                [| Unknowns.model flat.Template (Fit.run (Controls.silent control) flat few).Point |]
 
         let settled = stage 0.15 flat few (1e-3, 20) (Array.truncate 4 (Array.rev starts)) |> best 2
 

@@ -10,6 +10,12 @@ type internal Control = { Threads: int; Cancellation: CancellationToken; Report:
 module internal Controls =
     let serial: Control = { Threads = 1; Cancellation = CancellationToken.None; Report = Action<float> ignore }
 
+    let silent (control: Control) : Control = { control with Report = serial.Report }
+
+    /// Reports as the part of the whole that starts at `from` and takes this share of it.
+    let within (from: float) (share: float) (control: Control) : Control =
+        { control with Report = Action<float>(fun part -> control.Report.Invoke(from + share * part)) }
+
     /// Runs `work state index` for each index, with one state for each thread. An exception passes through unwrapped.
     let forEach (control: Control) (count: int) (createState: unit -> 'State) (work: 'State -> int -> unit) : unit =
         let next = ref -1

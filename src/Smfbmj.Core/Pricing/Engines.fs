@@ -73,11 +73,7 @@ module internal Engines =
     let private vanillaOf (settings: Settings) (greeks: bool) (tolerance: float) (knockIn: Trade) : Outcome =
         let trade = { knockIn with Contract = Contracts.vanilla knockIn.Contract }
 
-        let quiet =
-            { settings with
-                Scheme = Schemes.standard
-                Control = { settings.Control with Report = Controls.serial.Report }
-            }
+        let quiet = { settings with Scheme = Schemes.standard; Control = Controls.silent settings.Control }
 
         let allowed (share: float) (_: float) =
             0.3 * share * Contracts.scale trade.Contract trade.Market.Spot 0.0

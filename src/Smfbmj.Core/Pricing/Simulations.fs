@@ -8,22 +8,12 @@ let MarkovHurst =
     "d_hurst is that of the markov dynamics: with early exercise the process has no derivative at H = 0.5."
 
 /// A twin control costs a grid price, which only a long run repays.
-let private multilevel (settings: Settings) (knockOut: KnockOut) : Multilevel =
+let private multilevel (settings: Settings) (knockOut: KnockOut) (allowed: float -> float) : Simulation =
     let long = settings.Paths |> Option.fold (fun _ paths -> paths >= 200_000L) (knockOut.Tolerance <= 2e-3)
-    Multilevels.create settings.Control long knockOut.Claim
+    Multilevels.create settings.Control long knockOut.Claim allowed
 
-let private simulate (settings: Settings) (allowed: float -> float) (multilevel: Multilevel) : Estimate * int64 =
-    match settings.Paths with
-    | None -> MonteCarlo.toTolerance settings.Control settings.Seed allowed multilevel
-    | Some paths ->
-        let estimators = MonteCarlo.fixedLevels multilevel
-
-        MonteCarlo.estimate
-            multilevel
-            allowed
-            estimators
-            (MonteCarlo.range settings.Control settings.Seed paths (0L, paths) estimators),
-        paths
+let private simulate (settings: Settings) (simulation: Simulation) : (Estimate * int64)[] =
+    MonteCarlo.run settings.Control settings.Seed settings.Paths simulation
 
 let pathwiseGreeks (settings: Settings) (paths: int64) (knockOut: KnockOut) (effort: GreeksEffort) : Risk * Risk =
     SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome effort knockOut.Claim
@@ -73,7 +63,7 @@ let together (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowe
     if greeks then
         Array.iter requireGreeks claims
 
-    let estimates = SteppedClaims.price settings.Control settings.Seed settings.Paths claims allowed
+    let estimates = simulate settings (SteppedClaims.simulation claims allowed) |> Array.map fst
 
     let run (effort: GreeksEffort) (rows: int[]) =
         let some, prices = rows |> Array.map (fun row -> claims[row], estimates[row].Price) |> Array.unzip
@@ -118,18 +108,18 @@ let price (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: flo
     elif SteppedClaims.applies claim then
         together settings greeks [| knockOut |] [| allowed |] |> Array.head
     else
-        let estimate, paths = simulate settings allowed (multilevel settings knockOut)
+        let estimate, paths = simulate settings (multilevel settings knockOut allowed) |> Array.head
         alone (estimate, pathwiseGreeks settings paths knockOut)
 
 /// For a run of a fixed size: its estimators, and what makes a price of their tallies.
 let fixedRun (settings: Settings) (knockOut: KnockOut) : Estimator[] * (BigInteger[][] -> Estimate) =
-    if SteppedClaims.applies knockOut.Claim then
-        let estimators, conclude = SteppedClaims.fixedRun [| knockOut.Claim |] [| knockOut.Allowed |]
-        estimators, conclude >> Array.head
-    else
-        let multilevel = multilevel settings knockOut
-        let estimators = MonteCarlo.fixedLevels multilevel
-        estimators, MonteCarlo.estimate multilevel knockOut.Allowed estimators
+    let estimators, conclude =
+        if SteppedClaims.applies knockOut.Claim then
+            MonteCarlo.fixedRun (SteppedClaims.simulation [| knockOut.Claim |] [| knockOut.Allowed |])
+        else
+            MonteCarlo.fixedRun (multilevel settings knockOut knockOut.Allowed)
+
+    estimators, conclude >> Array.head
 
 /// The paths that show how large a caller's payoff is.
 [<Literal>]
@@ -141,13 +131,12 @@ let private LeastShareOfSize = 0.1
 
 /// The mean absolute value of a caller's discounted payoff.
 let private sizeOf (settings: Settings) (source: PathSource) (payoff: PathFunction) : float =
-    let quiet = { settings.Control with Report = Controls.serial.Report }
+    let quiet = Controls.silent settings.Control
 
     let absolute =
         PathSamplers.custom source.Law source.Workspace (PathFunction(fun prices -> abs (payoff.Invoke prices)))
 
-    let tallies = MonteCarlo.range quiet (settings.Seed + 1UL) PilotPaths (0L, PilotPaths) [| absolute |]
-    (Tally.measure 0 absolute.Controls tallies[0]).Mean
+    (MonteCarlo.totals quiet (settings.Seed + 1UL) PilotPaths Discretisations.exact [| absolute |]).[0].Value
 
 /// A caller's own payoff. It may be in any unit, so its scale comes from its own size and not from the spot.
 let custom (settings: Settings) (source: PathSource) (payoff: PathFunction) : Estimate =
@@ -158,15 +147,27 @@ let custom (settings: Settings) (source: PathSource) (payoff: PathFunction) : Es
     let allowed (price: float) =
         defaultArg settings.Tolerance Selection.SimulationTolerance * max least (abs price)
 
-    let estimate =
-        if model.HasVariance then
-            let lawAt (level: int) =
-                VarianceLaw(model, market, source.Times, level)
+    let lawAt (level: int) =
+        VarianceLaw(model, market, source.Times, level)
 
-            SteppedClaims.custom settings.Control settings.Seed settings.Paths allowed lawAt payoff
-        else
-            let estimator = lazy (PathSamplers.custom source.Law source.Workspace payoff)
-            fst (simulate settings allowed { Levels = [| estimator |]; PayoffScale = 0.0 })
+    let estimate =
+        {
+            Discretisation =
+                if model.HasVariance then
+                    Discretisations.richardson 0.85 (max 64 source.Times.Length) 3
+                else
+                    Discretisations.exact
+            Targets = [| { PayoffScale = 0.0; BiasBound = 0.0; Allowed = allowed } |]
+            Estimator =
+                fun level _ ->
+                    if model.HasVariance then
+                        SteppedClaims.custom lawAt payoff level
+                    else
+                        PathSamplers.custom source.Law source.Workspace payoff
+        }
+        |> simulate settings
+        |> Array.head
+        |> fst
 
     if estimate.Price = 0.0 && estimate.Error = 0.0 then
         Estimates.withWarning

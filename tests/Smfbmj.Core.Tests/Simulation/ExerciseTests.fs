@@ -53,8 +53,8 @@ let ``The dual bound sees what a poor rule gives up`` () =
 
     let gap = DualityGap.measure Controls.serial 1UL 0.02 1e8 law never
     let premium = price plain - price (withTerms Contracts.vanilla plain)
-    atMost (gap.Mean + gap.HalfWidth) premium
-    atMost (2.0 * premium) gap.Mean
+    atMost (gap.Price + gap.Error) premium
+    atMost (2.0 * premium) gap.Price
 
 [<Fact>]
 let ``With memory an American is refused, and the advice has a price`` () =

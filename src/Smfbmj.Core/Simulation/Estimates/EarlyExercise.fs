@@ -31,7 +31,11 @@ let private coarseCells (claim: Claim) (allowed: float -> float) : int[] =
     |> Array.mapi (fun i t ->
         max
             1
-            (int (ceil ((t - (if i = 0 then 0.0 else times[i - 1])) / maturity * steps / float StepMesh.Ratio - 0.25))))
+            (int (
+                ceil (
+                    (t - (if i = 0 then 0.0 else times[i - 1])) / maturity * steps / float Discretisations.Ratio - 0.25
+                )
+            )))
 
 /// Fitted regressions on one mesh.
 [<NoEquality; NoComparison>]
@@ -66,9 +70,12 @@ let private european (depth: Depth) (claim: Claim) : Outcome option =
 
 let private itself: Difference[] = [| [ 1.0, Scenarios.today ] |]
 
-/// With no variance the steps are exact, and a second sample takes the coarser level's place.
-let private rateOf (claim: Claim) : StepBias.Rate =
-    if claim.Parameters.HasVariance then StepBias.rateOf 0.85 else StepBias.exact
+/// With no stochastic variance the steps are exact. Each level needs a policy of its own, so none is finer than the first.
+let private schemeOf (claim: Claim) : Discretisation =
+    if claim.Parameters.HasVariance then
+        Discretisations.richardson 0.85 MostSteps 0
+    else
+        Discretisations.exact
 
 /// The middle of the bounds, given the lower one and half their gap. An American may also be exercised today.
 let private between (claim: Claim) (lower: Estimate) (half: float) : float * float =
@@ -104,20 +111,18 @@ let private greeks
     (control: Control)
     (seed: uint64)
     (paths: int64 option)
-    (strategies: Strategy[])
+    (strategyAt: int -> Strategy)
     (gap: float, biasBound: float)
     (price: float)
     (effort: GreeksEffort)
     : Risk * Risk =
-    let claim = strategies[0].Law.Claim
+    let claim = (strategyAt 0).Law.Claim
     let stencils, held = GreekStencils(claim, effort), european AllGreeks claim
 
-    let estimators =
-        strategies
-        |> Array.map (estimator false stencils.Differences (held |> Option.map (_.Risk >> stencils.Exact)))
+    let onLevel = strategyAt >> estimator false stencils.Differences (held |> Option.map (_.Risk >> stencils.Exact))
 
     let risk, sampled =
-        StepBias.greeks control seed paths effort estimators [| stencils, rateOf claim, price, biasBound |]
+        CommonRandomNumbers.greeks control seed paths effort (schemeOf claim, onLevel) [| stencils, price, biasBound |]
         |> Array.head
 
     let errors = sampled.Plus(policyBias claim held gap price risk)
@@ -182,8 +187,8 @@ let price
     (allowed: float -> float)
     (claim: Claim)
     : Estimate * (GreeksEffort -> Risk * Risk) =
-    let coarse, quiet = coarseCells claim allowed, { control with Report = Controls.serial.Report }
-    let fine = if claim.Parameters.HasVariance then coarse |> Array.map ((*) StepMesh.Ratio) else coarse
+    let coarse, quiet = coarseCells claim allowed, Controls.silent control
+    let fine = if claim.Parameters.HasVariance then coarse |> Array.map ((*) Discretisations.Ratio) else coarse
 
     if Array.sum fine > MostSteps then
         Require.refuse (
@@ -192,12 +197,12 @@ let price
         )
 
     let pilot (waiting: bool) (strategy: Strategy) =
-        let one = estimator waiting itself None strategy
-        Tally.measure 0 one.Controls (Array.head (MonteCarlo.range quiet (seed + 1UL) 8192L (0L, 8192L) [| one |]))
+        (MonteCarlo.totals quiet (seed + 1UL) 8192L Discretisations.exact [| estimator waiting itself None strategy |])
+            .[0].Value
 
     let attempt (size: float) =
         let strategy = train quiet seed size claim fine
-        let rough = (pilot false strategy).Mean
+        let rough = pilot false strategy
         // No regression closes the gap much further, and the branches would take minutes to say so.
         let target = max (allowed rough) (2e-3 * Contracts.scale claim.Terms claim.Rates.Spot rough)
         strategy, target, DualityGap.measure quiet seed (0.15 * target) (400.0 * size) strategy.Law strategy.Regressions
@@ -205,42 +210,35 @@ let price
     let strategy, _, gap =
         trainingSizes.Tail
         |> List.fold
-            (fun ((_, target, gap: Measured) as best) size ->
-                if gap.Mean + gap.HalfWidth > 1.1 * target then attempt size else best)
+            (fun ((_, target, gap: Estimate) as best) size ->
+                if gap.Price + gap.Error > 1.1 * target then attempt size else best)
             (attempt trainingSizes.Head)
 
     control.Report.Invoke 0.3
 
-    let strategies =
-        [|
-            strategy
-            (if fine = coarse then strategy else train quiet seed (0.4 * trainingSizes.Head) claim coarse)
-        |]
+    let coarser = lazy (train quiet seed (0.4 * trainingSizes.Head) claim coarse)
 
-    let half, waited =
-        0.5 * (gap.Mean + gap.HalfWidth), if claim.Terms.American then (pilot true strategy).Mean else 0.0
+    let strategyAt (level: int) =
+        if level = 0 then strategy else coarser.Value
+
+    let half, waited = 0.5 * (gap.Price + gap.Error), if claim.Terms.American then pilot true strategy else 0.0
 
     let biasBound = half + LowerBound.WaitingShare * waited
     let known = european PriceOnly claim |> Option.map _.Estimate
     let unknown = known |> Option.fold (fun sum some -> sum + some.Error) biasBound
 
-    let target: StepBias.Target =
-        {
-            Rate = rateOf claim
-            PayoffScale = 0.1 * Claims.payoffScale claim
-            BiasBound = unknown
-            Allowed = allowed
-        }
-
     let lower =
-        StepBias.onTwoLevels
-            control
-            seed
-            paths
-            (strategies
-             |> Array.map (estimator false itself (known |> Option.map (fun some -> [| some.Price |]))))
-            target
+        {
+            Discretisation = schemeOf claim
+            Targets = [| { PayoffScale = 0.1 * Claims.payoffScale claim; BiasBound = unknown; Allowed = allowed } |]
+            Estimator =
+                fun level _ ->
+                    estimator false itself (known |> Option.map (fun some -> [| some.Price |])) (strategyAt level)
+        }
+        |> MonteCarlo.run (Controls.within 0.3 0.7 control) seed paths
+        |> Array.head
+        |> fst
 
     let price, error = between claim lower half |> withinBounds claim known
     let estimate = Estimates.judged Engine.Simulation (allowed price) price error
-    estimate, greeks quiet seed paths strategies (2.0 * half, biasBound) estimate.Price
+    estimate, greeks quiet seed paths strategyAt (2.0 * half, biasBound) estimate.Price

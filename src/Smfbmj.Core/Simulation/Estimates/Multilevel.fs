@@ -1,15 +1,5 @@
 namespace Smfbmj.Core
 
-/// The estimators whose means add up to a price.
-[<NoEquality; NoComparison>]
-type internal Multilevel =
-    {
-        /// One estimator, or for a continuous barrier the coarse grid and each correction that may be needed.
-        Levels: Lazy<Estimator>[]
-        /// A typical payoff. Events too rare to have been sampled may be worth this much.
-        PayoffScale: float
-    }
-
 module internal Multilevels =
     /// The same contract under Merton's model with the same terminal variance, driven by the same draws.
     /// The grid gives its mean, so it is a control that follows the barrier as well as the payoff.
@@ -53,12 +43,12 @@ module internal Multilevels =
         (dates: Observations)
         (inward: float -> Dual)
         (twin: (BarrierSampler * Watch * Estimate) option)
-        : Estimator =
+        : Estimator * float =
         let sampler, vanilla = BarrierSampler(claim, dates), Claims.vanilla claim claim.Terms
         let watch, models = Watches.create claim sampler.Law 1 inward, (if twin.IsSome then 2 else 1)
 
         let estimator =
-            Estimators.single models (float models * sampler.Cost) (fun () ->
+            Estimators.create 1 models (float models * sampler.Cost) (fun () ->
                 let paths = Paths sampler.Law
                 let twinPaths = twin |> Option.map (fun (other, _, _) -> Paths other.Law)
 
@@ -73,9 +63,7 @@ module internal Multilevels =
                         values[2] <- other.Value(otherPaths, draws, own) - splat known.Price
                     | _ -> ())
 
-        { estimator with
-            BiasBound = twin |> Option.fold (fun biasBound (_, _, known) -> biasBound + 1.5 * known.Error) vanilla.Error
-        }
+        estimator, twin |> Option.fold (fun sum (_, _, known) -> sum + 1.5 * known.Error) vanilla.Error
 
     let private twinHelps (claim: Claim) : bool =
         let model, maturity = claim.Parameters, claim.Terms.Maturity
@@ -123,48 +111,56 @@ module internal Multilevels =
             / 0.2)
         |> abs
 
-    let private continuous (control: Control) (claim: Claim) : Lazy<Estimator>[] =
-        let grids = NestedGrids claim
-        let byGap = byGap claim grids
+    let private correction (claim: Claim) (grids: NestedGrids) (level: int) : Estimator =
+        let sampler = BarrierSampler(claim, grids.Dates level)
+        let fine = Watches.create claim sampler.Law 1 (grids.Inward level)
+        let coarse = Watches.create claim sampler.Law Discretisations.Ratio (grids.Inward(level - 1))
 
-        let correction (level: int) =
-            let sampler = BarrierSampler(claim, grids.Dates level)
-            let fine = Watches.create claim sampler.Law 1 (grids.Inward level)
-            let coarse = Watches.create claim sampler.Law NestedGrids.Ratio (grids.Inward(level - 1))
+        Estimators.create 1 0 sampler.Cost (fun () ->
+            let paths = Paths sampler.Law
 
-            let estimator =
-                Estimators.single 0 sampler.Cost (fun () ->
-                    let paths = Paths sampler.Law
-
-                    fun draws values ->
-                        paths.Draw draws
-
-                        values[0] <- sampler.Value(paths, draws, fine) - sampler.Value(paths, draws, coarse))
-
-            { estimator with Remainder = grids.Remainder level; BiasBound = byGap * grids.Uncertainty level }
-
-        Array.init NestedGrids.Count (fun level ->
-            lazy
-                (if level = 0 then
-                     knockOut claim (grids.Dates 0) (grids.Inward 0) (meshTwin control claim grids)
-                 else
-                     correction level))
+            fun draws values ->
+                paths.Draw draws
+                values[0] <- sampler.Value(paths, draws, fine) - sampler.Value(paths, draws, coarse))
 
     /// `long` says that the run is long enough to repay a grid price for the twin control.
-    let create (control: Control) (long: bool) (claim: Claim) : Multilevel =
+    let create (control: Control) (long: bool) (claim: Claim) (allowed: float -> float) : Simulation =
         let contract, model = claim.Terms, claim.Parameters
 
-        let discrete () =
+        let single (estimator: Estimator, biasBound: float) =
+            {
+                Discretisation = Discretisations.exact
+                Targets = [| { PayoffScale = Claims.payoffScale claim; BiasBound = biasBound; Allowed = allowed } |]
+                Estimator = fun _ _ -> estimator
+            }
+
+        if model.Dynamics.IsFractional then
+            single (ClockSampler.estimator claim, 0.0)
+        elif not (Claims.isConditioned claim) then
+            single (PathSamplers.observed claim)
+        elif Contracts.hasContinuousBarrier contract then
+            let grids = NestedGrids claim
+
+            let first, byGap =
+                single (knockOut claim (grids.Dates 0) (grids.Inward 0) (meshTwin control claim grids)),
+                byGap claim grids
+
+            let stages =
+                [|
+                    for last in 1 .. NestedGrids.Count - 1 ->
+                        Discretisations.corrections
+                            (Array.map grids.Remainder [| 1..last |])
+                            (byGap * grids.Uncertainty last)
+                |]
+
+            { first with
+                Discretisation = { Discretisations.exact with Stages = stages; Fixed = stages[3] }
+                Estimator = fun level -> if level = 0 then first.Estimator 0 else fun _ -> correction claim grids level
+            }
+        else
             let dates = Claims.monitoringDates claim
-
             let helps = long && twinHelps claim && (Contracts.dates contract).Length <= 4096
-            knockOut claim dates (fun _ -> Dual.Zero) (if helps then Some(twin control 2e-5 claim dates) else None)
 
-        {
-            Levels =
-                if model.Dynamics.IsFractional then [| lazy (ClockSampler.estimator claim) |]
-                elif not (Claims.isConditioned claim) then [| lazy (PathSamplers.observed claim) |]
-                elif Contracts.hasContinuousBarrier contract then continuous control claim
-                else [| lazy (discrete ()) |]
-            PayoffScale = Claims.payoffScale claim
-        }
+            single (
+                knockOut claim dates (fun _ -> Dual.Zero) (if helps then Some(twin control 2e-5 claim dates) else None)
+            )

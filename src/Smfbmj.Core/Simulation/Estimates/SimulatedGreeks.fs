@@ -45,7 +45,7 @@ let private estimator (claim: Claim) (inputs: Input[]) (payoff: Differentiable) 
     let points = float (inputs.Length - Inputs.whole.Length)
     let withDuals = 1000.0 * float (1 + payoff.Tangent.Law.Drops.Length) * (1.0 + points / 16.0)
     let cost = payoff.Cost * (1.0 + float claim.Parameters.Sigma0.Points.Length / 6.0) + withDuals
-    { Estimators.single 0 cost create with Outputs = outputs }
+    Estimators.create outputs 0 cost create
 
 /// A weighted sum of a knock-out's values, each on every `stride`-th date with its barriers moved inward.
 let private knockOut
@@ -99,12 +99,17 @@ let private estimators (claim: Claim) (inputs: Input[]) : Estimator[] =
     else
         // Derivatives grow noisier on finer grids faster than their bias falls, so these stop at 256 dates.
         let grids = NestedGrids claim
-        let terms = [ 1.0, 1, grids.Inward 1; -1.0, NestedGrids.Ratio, grids.Inward 0 ]
+        let terms = [ 1.0, 1, grids.Inward 1; -1.0, Discretisations.Ratio, grids.Inward 0 ]
 
         [|
             estimator (knockOut claim (grids.Dates 0) [ 1.0, 1, grids.Inward 0 ])
-            { estimator (knockOut claim (grids.Dates 1) terms) with Remainder = grids.Remainder 1 }
+            estimator (knockOut claim (grids.Dates 1) terms)
         |]
+
+let private oneCorrection (claim: Claim) (level: int) : Discretisation =
+    { Discretisations.exact with
+        Fixed = Discretisations.corrections [| (NestedGrids claim).Remainder level |] 0.0
+    }
 
 /// A continuous barrier's gamma and its error, from values at three spots, unless the barrier leaves them no room.
 /// On a fine mesh an early date may bind, and then a path's delta is huge; its value is not, and is far cheaper.
@@ -129,7 +134,7 @@ let private gammaOfValues
                     weight, sampler, Watches.create moved sampler.Law 1 (grids.Inward index)
 
                     if index > 1 then
-                        -weight, sampler, Watches.create moved sampler.Law NestedGrids.Ratio (grids.Inward 1)
+                        -weight, sampler, Watches.create moved sampler.Law Discretisations.Ratio (grids.Inward 1)
             |]
 
         let _, first, _ = terms[0]
@@ -146,16 +151,14 @@ let private gammaOfValues
                         (fun sum (weight, sampler, watch) -> sum + sampler.Value(paths, draws, watch) * weight)
                         Pack.Zero
 
-        { Estimators.single 0 (1.5 * first.Cost) create with
-            Remainder = if index > 1 then grids.Remainder index else 0.0
-        }
+        Estimators.create 1 0 (1.5 * first.Cost) create
 
     if step < 0.1 * stretch then
         None
     else
         let levels = [| level 1; level 2 |]
-        let count = defaultArg paths (int64 (0.7 * work / Array.sumBy _.Cost levels))
-        let total = MonteCarlo.total levels (MonteCarlo.range control (seed + 1UL) count (0L, count) levels) 0
+        let count = defaultArg paths (int64 (0.7 * work / (levels |> Array.sumBy _.Cost)))
+        let total = (MonteCarlo.totals control (seed + 1UL) count (oneCorrection claim 2) levels)[0]
         Some(total.Value, total.Noise + total.Bias + 0.2 * square (step / stretch) * abs total.Value)
 
 /// The Greeks and their errors, on exactly `paths` paths or on what the work limit allows of at least that many.
@@ -170,7 +173,7 @@ let run
     let inputs = Trades.inputs claim.Parameters claim.Rates
     let estimators = estimators (offTheLattice claim) inputs
     let work = effort.Work * MostWork
-    let affordable = int64 (work / float estimators.Length / Array.sumBy _.Cost estimators)
+    let affordable = int64 (work / float estimators.Length / (estimators |> Array.sumBy _.Cost))
 
     let paths =
         if exactly then
@@ -182,12 +185,12 @@ let run
                     (int64 (effort.Work * (if effort.HedgesOnly then 4.0 else 1.0) * float (max paths 400_000L)))
                     affordable)
 
-    let tallies = MonteCarlo.range control seed paths (0L, paths) estimators
-    let totals = Array.init estimators[0].Outputs (MonteCarlo.total estimators tallies)
+    let scheme = if estimators.Length = 1 then Discretisations.exact else oneCorrection claim 1
+    let totals = MonteCarlo.totals control seed paths scheme estimators
     let contract, bending = claim.Terms, square (Claims.spotStep claim / Claims.spotStretch claim)
 
     // Gamma and vanna miss the curvature over the step in the spot, and a digital's Greeks that over its spread.
-    let error (output: int) (total: MonteCarlo.Total) =
+    let error (output: int) (total: Total) =
         let isDifference = output = 1 || output = 2 || (contract.Digital && not (Claims.isConditioned claim))
         total.Noise + total.Bias + (1e-3 + (if isDifference then 0.4 * bending else 0.0)) * abs total.Value
 

@@ -93,15 +93,22 @@ type private Branches(policy: ExercisePolicy) =
             paths <- compact paths
             next <- next + 1
 
-/// How much more than the regressions' value a policy could make: Andersen and Broadie's dual bound. Along a path it is the
+/// How much more than the regressions' value a holder could make: Andersen and Broadie's dual bound. Along a path it is the
 /// most that could be gained on any date, knowing the future, after paying for what each of the regressions' own exercises
 /// gave up. The noise of the branches only raises it.
 module internal DualityGap =
+    /// With the hedges taken off, this many paths settle most dates.
+    [<Literal>]
+    let private FirstBranches = 32
+
+    /// Beyond this many, a date's noise costs the bound less than more outer paths would gain.
+    [<Literal>]
+    let private MostBranches = 8192
+
     /// The gap along eight paths. Branches are added until the choice is clear, it is too late for it to matter,
     /// or they are as precise as `precision`.
     let private alongPaths
         (precision: float)
-        (most: int)
         (policy: ExercisePolicy, branches: Branches)
         (draws: Draws)
         (cancellation: Threading.CancellationToken)
@@ -124,9 +131,9 @@ module internal DualityGap =
 
                 if candidates &&& (1 <<< lane) <> 0 then
                     branches.Clear()
-                    branches.Add(&inner, state, lane, step, 32)
+                    branches.Add(&inner, state, lane, step, FirstBranches)
 
-                    while branches.Count < most
+                    while branches.Count < MostBranches
                           && branches.StandardError >
                               max precision (max (abs (branches.Mean - exerciseValue)) behind / 3.5) do
                         branches.Add(&inner, state, lane, step, branches.Count)
@@ -143,7 +150,7 @@ module internal DualityGap =
 
         gaps
 
-    /// The mean gap, sampled until its margin is within `goal` or `mostWork` is spent.
+    /// The mean gap and its error, sampled until that is within `goal` or a fifth of the gap, or `mostWork` is spent.
     let measure
         (control: Control)
         (seed: uint64)
@@ -151,27 +158,30 @@ module internal DualityGap =
         (mostWork: float)
         (law: ExerciseLaw)
         (regressions: Regression[])
-        : Measured =
-        let gaps, stepCost = ResizeArray<float>(), float Lanes * law.Cost / float law.Steps.Length
-        let mutable work, result = 0.0, { Mean = 0.0; HalfWidth = infinity }
+        : Estimate =
+        let packs, steps = ref 0L, ref 0L
 
-        let workspace () =
+        let create () : Sampler =
             let policy = ExercisePolicy(law, law, regressions)
-            policy, Branches policy, Draws(seed, 101, 1)
+            let branches = Branches policy
 
-        while result.HalfWidth > max goal (0.2 * result.Mean) && work < mostWork do
-            let first, batch = gaps.Count / Lanes, Array.zeroCreate<float[] * int64>(max 32 (gaps.Count / Lanes / 2))
-
-            Controls.forEach control batch.Length workspace (fun (policy, branches, draws) index ->
+            fun draws values ->
                 let before = branches.Work
-                draws.MoveTo(int64 ((first + index) * Lanes))
-                let found = alongPaths (2.0 * goal) 8192 (policy, branches) draws control.Cancellation
-                batch[index] <- found, branches.Work - before + int64 law.Steps.Length)
+                values[0] <- load (alongPaths (2.0 * goal) (policy, branches) draws control.Cancellation) 0
+                Threading.Interlocked.Increment &packs.contents |> ignore
+                Threading.Interlocked.Add(&steps.contents, branches.Work - before) |> ignore
 
-            gaps.AddRange(Array.collect fst batch)
-            work <- work + stepCost * float (Array.sumBy snd batch)
-            let mean, count = Seq.average gaps, float gaps.Count
-            let deviation = sqrt (gaps |> Seq.averageBy (fun gap -> square (gap - mean)))
-            result <- { Mean = mean; HalfWidth = 3.0 * deviation / sqrt count + 100.0 * goal / count }
+        let cost () =
+            law.Cost * (1.0 + float steps.Value / float packs.Value / float law.Steps.Length)
 
-        result
+        let estimator = { Estimators.create 1 0 (float FirstBranches * law.Cost) create with MeasuredCost = Some cost }
+
+        {
+            Discretisation = Discretisations.exact
+            // Most paths have no gap, so even a precise sample must be a few hundred long.
+            Targets = [| { PayoffScale = 25.0 * goal; BiasBound = 0.0; Allowed = fun gap -> max goal (0.2 * gap) } |]
+            Estimator = fun _ _ -> estimator
+        }
+        |> MonteCarlo.toTolerance control (seed + 2UL) mostWork
+        |> Array.head
+        |> fst

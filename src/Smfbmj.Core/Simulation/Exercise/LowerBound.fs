@@ -1,4 +1,4 @@
-/// The value of following fitted regressions on fresh paths, which no policy who knows better can fall below.
+/// The value of following fitted regressions on fresh paths, which no holder who knows better can fall below.
 module internal Smfbmj.Core.LowerBound
 
 open System.Runtime.Intrinsics
@@ -130,7 +130,4 @@ let estimator
                     for i in 0 .. Features - 1 do
                         values[Features * output + i] <- madd features[i] (splat weight) values[Features * output + i]
 
-    { Estimators.single (Features - 1) (today.Cost * float scenarios.Length) create with
-        Outputs = wanted.Length
-        OwnControls = true
-    }
+    Estimators.create wanted.Length (Features - 1) (today.Cost * float scenarios.Length) create

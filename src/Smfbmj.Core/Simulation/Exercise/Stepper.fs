@@ -146,7 +146,7 @@ type internal Stepper(law: ExerciseLaw) =
         let lean = law.Variance |> Option.fold (fun _ own -> own.Lean index) 0.0
         Bridges.clearStep (distance before) (distance arrived) move (splat lean) inverse (side * rho)
 
-    /// Ends the paths that a barrier knocks out. A policy who may exercise first does so if that pays more.
+    /// Ends the paths that a barrier knocks out. A holder who may exercise first does so if that pays more.
     member private this.Watch
         (index: int, move: VarianceMove, before: Pack, arrived: Pack, seen: Pack, state: Span<Pack>, noise: Span<Pack>)
         : unit =
@@ -233,7 +233,7 @@ type internal Stepper(law: ExerciseLaw) =
 
         Vector512.MaxNative(sum, Pack.Zero)
 
-    /// What the policy knows before a step. The variance that is not stochastic is taken from `guide`.
+    /// What the holder knows before a step. The variance that is not stochastic is taken from `guide`.
     member this.Look(guide: ExerciseLaw, index: int, state: Span<Pack>) : unit =
         let regressors = regressors.Packs
         let ahead = guide.Steps[index].Ahead

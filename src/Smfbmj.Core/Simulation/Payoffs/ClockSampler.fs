@@ -77,7 +77,7 @@ let estimator (claim: Claim) : Estimator =
         alive * discount * (Contracts.payoff contract (spot * exp level) - claim.Deducted)
         + contract.Rebate * rebate
 
-    Estimators.single 0 (60.0 + 20.0 * events * expiry.Clock.Value) (fun () ->
+    Estimators.create 1 0 (60.0 + 20.0 * events * expiry.Clock.Value) (fun () ->
         let paid = Vectors.create Lanes
 
         fun draws values ->

@@ -6,7 +6,7 @@ namespace Smfbmj.Core
 type internal NestedGrids(claim: Claim) =
     let contract, model = claim.Terms, claim.Parameters
     let maturity = Expiries.maturity contract.Maturity
-    let dates (level: int) = 64 * pown NestedGrids.Ratio level
+    let dates (level: int) = 64 * pown Discretisations.Ratio level
 
     /// The gap for the step that ends at a time, from that step's own share of ∫σ0².
     let gap (level: int) (time: float) =
@@ -32,7 +32,6 @@ type internal NestedGrids(claim: Claim) =
     let gaps = Array.init NestedGrids.Count (fun level -> (gap level calmest).Value)
 
     static member Count: int = 6
-    static member Ratio: int = 4
 
     member _.Dates(level: int) : Observations =
         MeshDates(Contracts.timesOf contract.Maturity (EqualSteps(dates level)))

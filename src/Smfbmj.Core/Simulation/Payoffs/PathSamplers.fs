@@ -40,7 +40,7 @@ module internal PathSamplers =
 
     /// Asians and lookbacks, and Europeans that are forced to simulate. The controls are the mean price, the vanilla
     /// and the option on the geometric mean.
-    let observed (claim: Claim) : Estimator =
+    let observed (claim: Claim) : Estimator * float =
         let contract, spot, law = claim.Terms, claim.Rates.Spot, Fixings.law claim
         let dates, lastTime, european = law.Observed.Length, Array.last law.Times, contract.Underlying.IsLastPrice
         let forward = meanForward claim.Rates (law.Observed |> Array.map (Array.get law.Times))
@@ -53,7 +53,7 @@ module internal PathSamplers =
         let onGeometric = if european || dates > MostGeometricDates then None else Some(geometric claim law ahead)
 
         let estimator =
-            Estimators.single (if european then 1 else 2 + Option.count onGeometric) law.Cost (fun () ->
+            Estimators.create 1 (if european then 1 else 2 + Option.count onGeometric) law.Cost (fun () ->
                 let paths = Paths law
 
                 fun draws values ->
@@ -68,7 +68,7 @@ module internal PathSamplers =
                             Fixings.exercised ahead (seen.PureLast * equalForward - splat ahead.Strike)
                             - splat vanillaForward)
 
-        { estimator with BiasBound = vanilla.Error }
+        estimator, vanilla.Error
 
     /// A caller's payoff, paid at the last date, with the mean and the last price as controls.
     /// `source` makes one thread's workspace, and the means to draw into it.
@@ -77,7 +77,7 @@ module internal PathSamplers =
         let forward, lastForward = meanForward market times, meanForward market [| Array.last times |]
         let discount = Markets.discount market (Array.last times)
 
-        Estimators.single 2 (2.0 * law.Cost) (fun () ->
+        Estimators.create 1 2 (2.0 * law.Cost) (fun () ->
             let (paths, draw), path, paid = source (), Array.zeroCreate<float> times.Length, Vectors.create Lanes
 
             fun draws values ->

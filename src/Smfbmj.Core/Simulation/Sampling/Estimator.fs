@@ -3,75 +3,63 @@ namespace Smfbmj.Core
 open System.Numerics
 open System.Runtime.Intrinsics
 
-/// Writes the features of the eight paths that the draws stand at.
+/// Writes, for the eight paths that the draws stand at, each output followed by its control variates.
 type internal Sampler = Draws -> Pack[] -> unit
 
-/// One expectation to sample. A continuous barrier takes several: a coarse grid, and corrections on finer ones.
+/// Expectations to sample on the same paths.
 [<NoEquality; NoComparison>]
 type internal Estimator =
     {
         Outputs: int
-        /// Features after the outputs, each with mean zero.
+        /// How many control variates each output has. Their means are 0.
         Controls: int
-        /// Whether each output is followed by that many of its own, or all share them.
-        OwnControls: bool
         /// The time of one path, in units of one date.
         Cost: float
-        /// If this is the last correction: the sum of all later ones, as a multiple of it.
-        Remainder: float
-        /// What the controls' means may be off by; for a correction, what the sum may be if it is the last.
-        BiasBound: float
+        /// The same as it has turned out so far, where it depends on the paths.
+        MeasuredCost: (unit -> float) option
         /// Makes one thread's sampler.
         Create: unit -> Sampler
     }
 
 module internal Estimators =
-    let single (controls: int) (cost: float) (create: unit -> Sampler) : Estimator =
-        {
-            Outputs = 1
-            Controls = controls
-            OwnControls = false
-            Cost = cost
-            Remainder = 0.0
-            BiasBound = 0.0
-            Create = create
-        }
+    let create (outputs: int) (controls: int) (cost: float) (create: unit -> Sampler) : Estimator =
+        { Outputs = outputs; Controls = controls; Cost = cost; MeasuredCost = None; Create = create }
+
+    let features (estimator: Estimator) : int =
+        estimator.Outputs * (1 + estimator.Controls)
 
     let empty (estimator: Estimator) : BigInteger[] =
         Tally.create estimator.Outputs estimator.Controls
 
+    /// Larger blocks give Sobol points more to gain, and leave fewer blocks to estimate the error from.
+    let blockSize (paths: float) : int =
+        1 <<< BitOperations.Log2(uint32 (clamp (float Lanes) (float Sobol.Points) paths))
+
     /// Tallies the blocks from `first` up to `last`, of a run of `paths` paths in all.
     let sample
         (control: Control)
-        (newDraws: unit -> Draws)
+        (seed: uint64, stream: int)
         (blockSize: int, paths: int64)
         (first: int64, last: int64)
         (estimator: Estimator)
         : BigInteger[] =
-        let outputs, controls = estimator.Outputs, estimator.Controls
-        let features = if estimator.OwnControls then outputs * (1 + controls) else outputs + controls
+        let features = features estimator
         let finished, tallies = ref 0L, System.Collections.Concurrent.ConcurrentBag()
-
-        let feature (output: int) (k: int) =
-            if estimator.OwnControls then output * (1 + controls) + k
-            elif k = 0 then output
-            else outputs + k - 1
 
         let start () =
             let tally = empty estimator
             tallies.Add tally
 
             estimator.Create(),
-            newDraws (),
+            Draws(seed, stream, blockSize),
             tally,
             Array.zeroCreate<Pack> features,
-            Array.zeroCreate<float>(features + 1)
+            Vectors.create features
 
-        Controls.forEach control (int (last - first)) start (fun (sampler, draws, tally, values, block) index ->
+        Controls.forEach control (int (last - first)) start (fun (sampler, draws, tally, values, sums) index ->
             let from = (first + int64 index) * int64 blockSize
             let count = int (min (int64 blockSize) (paths - from))
-            System.Array.Clear block
-            block[0] <- float count
+            System.Array.Clear sums
 
             for offset in 0..Lanes .. count - 1 do
                 control.Cancellation.ThrowIfCancellationRequested()
@@ -80,9 +68,9 @@ module internal Estimators =
                 let live = Vector512.LessThan(Pack.Indices, splat (float (count - offset)))
 
                 for feature in 0 .. features - 1 do
-                    block[feature + 1] <- block[feature + 1] + Vector512.Sum(values[feature] &&& live)
+                    sums[feature] <- sums[feature] + Vector512.Sum(values[feature] &&& live)
 
-            Tally.add (outputs, controls) feature block tally
+            Tally.add (estimator.Outputs, estimator.Controls) count sums tally
             let count = System.Threading.Interlocked.Increment &finished.contents
 
             if count % 64L = 0L then

@@ -11,8 +11,17 @@ type internal Measured = { Mean: float; HalfWidth: float }
 /// They are added as exact integers, so the result does not depend on the order, the threads or a split into parts.
 /// Each output has a stretch of its own, whose features are that output and the controls.
 module internal Tally =
+    /// Enough to keep the squares of sums down to 1e-50.
     [<Literal>]
     let private FractionBits = 400
+
+    /// On fewer blocks a regression takes more from the error's degrees of freedom than it gives.
+    [<Literal>]
+    let private FewestBlocks = 24.0
+
+    /// The squared distance from its known mean, in standard errors, that no control reaches by chance.
+    [<Literal>]
+    let private FarthestControl = 50.0
 
     let private toExact (x: float) : BigInteger =
         if Double.IsNaN x || abs x > 1e150 then
@@ -32,13 +41,13 @@ module internal Tally =
     let create (outputs: int) (controls: int) : BigInteger[] =
         Array.zeroCreate (outputs * stretch controls)
 
-    /// `feature output k` is where the block holds an output, at k = 0, and then each of its controls.
-    let add (outputs: int, controls: int) (feature: int -> int -> int) (block: float[]) (tally: BigInteger[]) : unit =
+    /// Adds a block, whose sums are each output's followed by those of its controls.
+    let add (outputs: int, controls: int) (paths: int) (sums: float[]) (tally: BigInteger[]) : unit =
         let features = 1 + controls
 
         for output in 0 .. outputs - 1 do
             let entry (i: int) =
-                block[if i = 0 then 0 else 1 + feature output (i - 1)]
+                if i = 0 then float paths else sums[output * features + i - 1]
 
             let accumulate (at: int) (x: float) =
                 let index = output * stretch (features - 1) + at
@@ -56,17 +65,18 @@ module internal Tally =
 
     let merge (a: BigInteger[]) (b: BigInteger[]) : BigInteger[] = Array.map2 (+) a b
 
-    /// The tally of some of the outputs.
-    let part (first: int) (outputs: int) (controls: int) (tally: BigInteger[]) : BigInteger[] =
-        Array.sub tally (first * stretch controls) (outputs * stretch controls)
+    /// The tally of one of the outputs.
+    let part (output: int) (controls: int) (tally: BigInteger[]) : BigInteger[] =
+        Array.sub tally (output * stretch controls) (stretch controls)
+
+    let blocks (tally: BigInteger[]) : int64 = int64 (toFloat tally[0])
 
     let paths (tally: BigInteger[]) : int64 = int64 (toFloat tally[1])
 
     /// The mean of an output, less its regression on the controls. A control's mean may be off 0 by this share of one
     /// path's deviation.
-    let private regress (bias: float) (output: int) (controls: int) (tally: BigInteger[]) : Measured =
-        let features, sums =
-            1 + controls, Array.sub tally (output * stretch controls) (stretch controls) |> Array.map toFloat
+    let measure (bias: float) (output: int) (controls: int) (tally: BigInteger[]) : Measured =
+        let features, sums = 1 + controls, part output controls tally |> Array.map toFloat
 
         let blocks, count = sums[0], sums[1]
         let means = Array.init features (fun i -> sums[2 + i] / count)
@@ -84,9 +94,9 @@ module internal Tally =
             let variance = moments[pivot, pivot]
 
             if
-                blocks >= 24.0
+                blocks >= FewestBlocks
                 && variance > 1e-12 * raw (pivot + 1) (pivot + 1)
-                && square (means[pivot] * count) < max 50.0 (square bias * count) * variance
+                && square (means[pivot] * count) < max FarthestControl (square bias * count) * variance
             then
                 freedom <- freedom - 1.0
 
@@ -100,12 +110,6 @@ module internal Tally =
                     for j in 0 .. pivot - 1 do
                         moments[i, j] <- moments[i, j] - slope * moments[pivot, j]
 
+        // The series is Student's quantile over the normal one, at three deviations.
         let factor = 3.0 * (1.0 + 2.5 / freedom + 12.0 / square freedom) * sqrt (blocks / freedom) / count
         { Mean = means[0]; HalfWidth = factor * sqrt (max 0.0 moments[0, 0] * leverage) }
-
-    /// With controls whose mean is 0.
-    let measure (output: int) (controls: int) (tally: BigInteger[]) : Measured = regress 0.0 output controls tally
-
-    /// With controls whose mean would be 0 but for a step bias, which the output shares and so sheds.
-    let measureStepped (output: int) (controls: int) (tally: BigInteger[]) : Measured =
-        regress 0.5 output controls tally

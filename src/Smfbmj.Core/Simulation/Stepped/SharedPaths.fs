@@ -18,7 +18,10 @@ let key (claim: Claim) : Model * Market * float * bool * float[] =
 /// The law of a claim's paths at a level, once an input has moved. The mesh keeps its counts.
 let private lawOf (level: int) (claim: Claim) (moved: Claim) : VarianceLaw =
     if Contracts.hasContinuousBarrier claim.Terms then
-        let count = StepMesh.plainSteps claim.Terms.Maturity * pown StepMesh.Ratio (level + 1) / StepMesh.Ratio
+        let count =
+            StepMesh.plainSteps claim.Terms.Maturity * pown Discretisations.Ratio (level + 1)
+            / Discretisations.Ratio
+
         VarianceLaw(Claims.timeline moved (MeshDates(Contracts.timesOf moved.Terms.Maturity (EqualSteps count))), id)
     else
         let timeline (one: Claim) =
@@ -142,7 +145,4 @@ let estimator (level: int) (requests: Request[]) : Estimator =
             for feature in cancelled do
                 values[feature] <- Pack.Zero
 
-    { Estimators.single (width - 1) (worlds[0].Law.Cost * (0.5 + 0.5 * float worlds.Length)) create with
-        Outputs = means.Length / width
-        OwnControls = true
-    }
+    Estimators.create (means.Length / width) (width - 1) (worlds[0].Law.Cost * (0.5 + 0.5 * float worlds.Length)) create

@@ -86,7 +86,8 @@ type internal GreekStencils(claim: Claim, effort: GreeksEffort) =
     /// The Greeks and their errors, from the differences' estimates. The errors gain the truncation: measured in the
     /// spot, and otherwise what a step of a twentieth leaves. A price that may be off by `biasBound`, smoothly, may have
     /// derivatives that are off too.
-    member _.Conclude(price: float, biasBound: float, values: float[], errors: float[]) : Risk * Risk =
+    member _.Conclude(price: float, biasBound: float, totals: Total[]) : Risk * Risk =
+        let values, errors = totals |> Array.map (fun sum -> sum.Value, sum.Noise + sum.Bias) |> Array.unzip
         let count, scale = 3 + inputs.Length, Contracts.scale contract spot price
 
         let over (bump: Bump option) =
@@ -109,3 +110,41 @@ module internal Scenarios =
     /// The claim with an input moved.
     let shifted (shift: (Input * float) option) (claim: Claim) : Claim =
         shift |> Option.fold (fun claim (input, by) -> Bumps.move input by claim) claim
+
+/// Greeks by differences on common random numbers.
+module internal CommonRandomNumbers =
+    /// Paths times their cost in a first run: a few seconds.
+    [<Literal>]
+    let private FirstWork = 7e8
+
+    /// Beyond these the differences' own truncation outweighs the noise of most Greeks.
+    [<Literal>]
+    let private MostPaths = 2e5
+
+    /// The hedges' Greeks alone take so few scenarios that this many cost about the same.
+    [<Literal>]
+    let private MostHedgePaths = 8e5
+
+    /// Greeks and their errors, on exactly `paths` paths or on what the effort allows. The outputs on a level are the
+    /// differences of each row in turn, and a row is its stencils, its price and the bound on that price's bias.
+    let greeks
+        (control: Control)
+        (seed: uint64)
+        (paths: int64 option)
+        (effort: GreeksEffort)
+        (scheme: Discretisation, estimator: int -> Estimator)
+        (rows: (GreekStencils * float * float)[])
+        : (Risk * Risk)[] =
+        let levels, most =
+            Array.map estimator scheme.Fixed.Levels, if effort.HedgesOnly then MostHedgePaths else MostPaths
+
+        let count =
+            defaultArg paths (int64 (effort.Work * clamp 2048.0 most (FirstWork / (levels |> Array.sumBy _.Cost))))
+
+        MonteCarlo.totals control seed count scheme levels
+        |> Array.splitInto rows.Length
+        |> Array.map2
+            (fun (stencils: GreekStencils, price, biasBound) totals ->
+                let unseen = biasBound + StoppingRule.RareEvent * Claims.payoffScale stencils.Claim / float count
+                stencils.Conclude(price, unseen, totals))
+            rows

@@ -2,12 +2,11 @@
 /// many, and the level below joins them in fours, across dates too.
 module internal Smfbmj.Core.StepMesh
 
-[<Literal>]
-let Ratio = 4
+let private ratio: int = Discretisations.Ratio
 
 /// The steps of level 0 with no dates: 64, or one a week over a longer time.
 let plainSteps (horizon: float) : int =
-    Ratio * int (clamp 16.0 256.0 (ceil (13.0 * horizon)))
+    ratio * int (clamp 16.0 256.0 (ceil (13.0 * horizon)))
 
 /// The cells of level 0 before each of the times.
 let cells (times: float[]) : int[] =
@@ -22,7 +21,7 @@ let steps (times: float[]) (cells: int[]) (level: int) : float[] =
     let ends =
         [|
             for i in 0 .. times.Length - 1 do
-                let start, count = (if i = 0 then 0.0 else times[i - 1]), cells[i] * pown Ratio (max 0 level)
+                let start, count = (if i = 0 then 0.0 else times[i - 1]), cells[i] * pown ratio (max 0 level)
 
                 for j in 1 .. count - 1 do
                     start + (times[i] - start) * float j / float count
@@ -33,4 +32,4 @@ let steps (times: float[]) (cells: int[]) (level: int) : float[] =
     if level >= 0 then
         ends
     else
-        [| for i in (ends.Length - 1) % Ratio .. Ratio .. ends.Length - 1 -> ends[i] |]
+        [| for i in (ends.Length - 1) % ratio .. ratio .. ends.Length - 1 -> ends[i] |]
