@@ -48,8 +48,6 @@ type internal Pde =
         Contract: Contract
         Expiry: Expiry
         Timeline: Timeline
-        /// Taken off the payoff. A knock-in is its vanilla less the knock-out of the payoff less the rebate.
-        Deduction: float
         Scheme: Scheme
         Tolerance: float
         WantsGreeks: bool

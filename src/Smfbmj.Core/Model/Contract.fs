@@ -36,6 +36,8 @@ type internal Contract =
         Upper: float
         KnockIn: bool
         Rebate: float
+        /// What is owed at expiry if no barrier was hit. In-out parity makes this of a knock-in's rebate.
+        Deduction: float
         /// Whether a barrier has been hit. None if the spot decides.
         Hit: bool option
         Schedule: Schedule
@@ -62,6 +64,7 @@ module internal Contracts =
             Upper = infinity
             KnockIn = false
             Rebate = 0.0
+            Deduction = 0.0
             Hit = None
             Schedule = Continuous
             Exercise = AtExpiry

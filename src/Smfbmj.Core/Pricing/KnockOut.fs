@@ -5,15 +5,22 @@ namespace Smfbmj.Core
 [<Sealed>]
 type internal KnockOut(trade: Trade, tolerance: float, greeks: bool, vanilla: Outcome option) =
     let contract, spot = trade.Contract, trade.Market.Spot
-    let terms = if contract.KnockIn then { contract with KnockIn = false; Rebate = 0.0 } else contract
-    let deduction, sign = if contract.KnockIn then contract.Rebate, -1.0 else 0.0, 1.0
+
+    let terms =
+        if contract.KnockIn then
+            { contract with KnockIn = false; Rebate = 0.0; Deduction = contract.Rebate }
+        else
+            contract
+
+    let sign = if contract.KnockIn then -1.0 else 1.0
 
     let vanilla = defaultArg vanilla (Outcomes.priceOnly (Estimates.certain 0.0))
 
     member _.Trade: Trade = trade
     member _.Tolerance: float = tolerance
 
-    member _.Claim: Claim = { Terms = terms; Parameters = trade.Model; Rates = trade.Market; Deducted = deduction }
+    /// The knock-out itself.
+    member _.Leg: Trade = { trade with Contract = terms }
 
     member _.Pde(settings: Settings) : Pde =
         if settings.Scheme.HermiteJumps && trade.Model.Law.IsKouJumps then
@@ -26,7 +33,6 @@ type internal KnockOut(trade: Trade, tolerance: float, greeks: bool, vanilla: Ou
             Contract = terms
             Expiry = Expiry(trade.Model, trade.Market, contract.Maturity)
             Timeline = Timeline trade
-            Deduction = deduction
             Scheme = settings.Scheme
             Tolerance = tolerance
             WantsGreeks = greeks

@@ -10,21 +10,21 @@ let MarkovHurst =
 /// A twin control costs a grid price, which only a long run repays.
 let private multilevel (settings: Settings) (knockOut: KnockOut) (allowed: float -> float) : Simulation =
     let long = settings.Paths |> Option.fold (fun _ paths -> paths >= 200_000L) (knockOut.Tolerance <= 2e-3)
-    Multilevels.create settings.Control long knockOut.Claim allowed
+    Multilevels.create settings.Control long knockOut.Leg allowed
 
 let private simulate (settings: Settings) (simulation: Simulation) : (Estimate * int64)[] =
     MonteCarlo.run settings.Control settings.Seed settings.Paths simulation
 
 let pathwiseGreeks (settings: Settings) (paths: int64) (knockOut: KnockOut) (effort: GreeksEffort) : Risk * Risk =
-    SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome effort knockOut.Claim
+    SimulatedGreeks.run settings.Control settings.Seed paths settings.Paths.IsSome effort knockOut.Leg
 
 /// Refuses Greeks that cannot be had, before any work is spent on the price.
-let private requireGreeks (claim: Claim) : unit =
-    if claim.Parameters.Dynamics.IsFractional then
+let private requireGreeks (trade: Trade) : unit =
+    if trade.Model.Dynamics.IsFractional then
         Require.refuse "Greeks of the fractional dynamics come from the grid or the transform, not from simulation."
 
-    if SteppedClaims.applies claim || not claim.Terms.Exercise.IsAtExpiry then
-        GreekStencils.RequireWithinLimit claim
+    if SteppedClaims.applies trade || not trade.Contract.Exercise.IsAtExpiry then
+        GreekStencils.RequireWithinLimit trade
 
 /// The prices with their Greeks, if those are wanted.
 let private conclude
@@ -44,10 +44,8 @@ let private conclude
 
 /// Equal for simulated trades that can ride on the same paths. None for one that has paths of its own.
 let pathsKey (trade: Trade) : (Model * Market * float * bool * float[]) option =
-    let claim = KnockOut(trade, 0.0, false, None).Claim
-
-    if SteppedClaims.applies claim && trade.Contract.Exercise.IsAtExpiry then
-        Some(SharedPaths.key claim)
+    if SteppedClaims.applies trade && trade.Contract.Exercise.IsAtExpiry then
+        Some(SharedPaths.key trade)
     else
         None
 
@@ -58,54 +56,45 @@ let takesDifferences (trade: Trade) : bool =
 
 /// Trades with one `pathsKey`.
 let together (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowed: (float -> float)[]) : Outcome[] =
-    let claims = knockOuts |> Array.map _.Claim
+    let trades = knockOuts |> Array.map _.Leg
 
     if greeks then
-        Array.iter requireGreeks claims
+        Array.iter requireGreeks trades
 
-    let estimates = simulate settings (SteppedClaims.simulation claims allowed) |> Array.map fst
+    let estimates = simulate settings (SteppedClaims.simulation trades allowed) |> Array.map fst
 
     let run (effort: GreeksEffort) (rows: int[]) =
-        let some, prices = rows |> Array.map (fun row -> claims[row], estimates[row].Price) |> Array.unzip
+        let some, prices = rows |> Array.map (fun row -> trades[row], estimates[row].Price) |> Array.unzip
         SteppedClaims.greeks settings.Control settings.Seed settings.Paths effort some prices
 
     conclude settings greeks knockOuts run estimates
 
 let price (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
-    let claim = knockOut.Claim
+    let trade = knockOut.Leg
 
     if greeks then
-        requireGreeks claim
+        requireGreeks trade
 
     let alone (estimate: Estimate, run: GreeksEffort -> Risk * Risk) =
         conclude settings greeks [| knockOut |] (fun effort _ -> [| run effort |]) [| estimate |]
         |> Array.head
 
-    if not claim.Terms.Exercise.IsAtExpiry then
+    if not trade.Contract.Exercise.IsAtExpiry then
         // At H = ½ the process is Markov, and stays so as H is moved for its Greek.
-        let model =
-            if Gaussian.isMarkov claim.Parameters then
-                { claim.Parameters with Dynamics = Markov }
-            else
-                claim.Parameters
+        let model = if Gaussian.isMarkov trade.Model then { trade.Model with Dynamics = Markov } else trade.Model
 
         let outcome =
             alone (
-                EarlyExercise.price
-                    settings.Control
-                    settings.Seed
-                    settings.Paths
-                    allowed
-                    { claim with Parameters = model }
+                EarlyExercise.price settings.Control settings.Seed settings.Paths allowed { trade with Model = model }
             )
 
-        let isBorrowed = greeks && model.SigmaH > 0.0 && model.Dynamics <> claim.Parameters.Dynamics
+        let isBorrowed = greeks && model.SigmaH > 0.0 && model.Dynamics <> trade.Model.Dynamics
 
         if isBorrowed then
             { outcome with Estimate = Estimates.withWarning MarkovHurst outcome.Estimate }
         else
             outcome
-    elif SteppedClaims.applies claim then
+    elif SteppedClaims.applies trade then
         together settings greeks [| knockOut |] [| allowed |] |> Array.head
     else
         let estimate, paths = simulate settings (multilevel settings knockOut allowed) |> Array.head
@@ -114,8 +103,8 @@ let price (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: flo
 /// For a run of a fixed size: its estimators, and what makes a price of their tallies.
 let fixedRun (settings: Settings) (knockOut: KnockOut) : Estimator[] * (BigInteger[][] -> Estimate) =
     let estimators, conclude =
-        if SteppedClaims.applies knockOut.Claim then
-            MonteCarlo.fixedRun (SteppedClaims.simulation [| knockOut.Claim |] [| knockOut.Allowed |])
+        if SteppedClaims.applies knockOut.Leg then
+            MonteCarlo.fixedRun (SteppedClaims.simulation [| knockOut.Leg |] [| knockOut.Allowed |])
         else
             MonteCarlo.fixedRun (multilevel settings knockOut knockOut.Allowed)
 

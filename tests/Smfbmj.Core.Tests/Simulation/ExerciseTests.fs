@@ -44,7 +44,7 @@ let ``Deep in the money it is exercised today`` () =
 [<Fact>]
 let ``The dual bound sees what a poor rule gives up`` () =
     let stepped, plain = still { put with Strike = 115.0; Exercise = OnSchedule(EqualSteps 4) }
-    let law = ExerciseLaw(KnockOut(stepped, 0.0, false, None).Claim, [| 1; 1; 1; 1 |])
+    let law = ExerciseLaw(stepped, [| 1; 1; 1; 1 |])
 
     // Going on seems worth so much that this holder never exercises, and so has the European.
     let never =

@@ -75,7 +75,7 @@ module internal Domains =
     let create (pde: Pde) : Domain =
         let contract, origin = pde.Contract, pde.Origin
         let largest = if contract.Digital then 1.0 else max pde.Spot contract.Strike
-        let budget = log ((largest + abs contract.Rebate + abs pde.Deduction) / (0.02 * pde.SafeError))
+        let budget = log ((largest + abs contract.Rebate + abs pde.Contract.Deduction) / (0.02 * pde.SafeError))
         let spans, cash = pde.Timeline.Spans, pde.Timeline.Cash
         let up, down = tail pde spans 1.0, tail pde spans -1.0
 

@@ -29,7 +29,7 @@ let private atExpiry (pde: Pde) (domain: Domain) (monitored: bool) (x: float) (s
         knocked pde pde.Contract.American x side
     else
         let struct (level, slope) = gain pde x side
-        struct (level - pde.Deduction, slope)
+        struct (level - pde.Contract.Deduction, slope)
 
 /// A state from a function's one-sided limits. Where it jumps a node takes their mean, weighted by the cells.
 let private sample (pde: Pde) (domain: Domain) (mesh: Mesh) (limit: float -> int -> struct (float * float)) : float[] =

@@ -10,20 +10,20 @@ let private MostSteps = 2048
 
 /// The cells before each moment on the coarser level. An American takes as many as make its wait for a step's end
 /// cost a small part of the tolerance.
-let private coarseCells (claim: Claim) (allowed: float -> float) : int[] =
-    let contract, market = claim.Terms, claim.Rates
-    let maturity, times = contract.Maturity, ExerciseLaw.Moments claim |> Array.map _.Time
+let private coarseCells (trade: Trade) (allowed: float -> float) : int[] =
+    let contract, market = trade.Contract, trade.Market
+    let maturity, times = contract.Maturity, ExerciseLaw.Moments trade |> Array.map _.Time
 
     let forWaiting () =
-        let chance = (Claims.vanilla claim { contract with Digital = true }).Price
+        let chance = (SimulatedTrades.vanilla trade { contract with Digital = true }).Price
         let rate, payout = market.Rate.Accrued maturity, market.Yield.Accrued maturity
         let flow = abs (if contract.Sign < 0.0 then rate - min 0.0 payout else payout - min 0.0 rate) * contract.Strike
 
         LowerBound.WaitingShare * flow * chance
-        / (0.35 * allowed (Claims.vanilla claim contract).Price + 1e-300)
+        / (0.35 * allowed (SimulatedTrades.vanilla trade contract).Price + 1e-300)
 
     let steps =
-        if not claim.Parameters.HasVariance then 0.0
+        if not trade.Model.HasVariance then 0.0
         elif contract.American then clamp (float (StepMesh.plainSteps maturity)) 512.0 (forWaiting ())
         else float (StepMesh.plainSteps maturity)
 
@@ -41,8 +41,8 @@ let private coarseCells (claim: Claim) (allowed: float -> float) : int[] =
 [<NoEquality; NoComparison>]
 type private Strategy = { Cells: int[]; Law: ExerciseLaw; Regressions: Regression[] }
 
-let private train (control: Control) (seed: uint64) (size: float) (claim: Claim) (cells: int[]) : Strategy =
-    let law = ExerciseLaw(claim, cells)
+let private train (control: Control) (seed: uint64) (size: float) (trade: Trade) (cells: int[]) : Strategy =
+    let law = ExerciseLaw(trade, cells)
     let paths = clamp 4000.0 (0.06 * size) (size / float law.Steps.Length)
     { Cells = cells; Law = law; Regressions = Training.regressions control seed (int paths) law }
 
@@ -53,15 +53,15 @@ let private estimator
     (strategy: Strategy)
     : Estimator =
     let lawOf (shift: (Input * float) option) =
-        let moved = Scenarios.shifted shift strategy.Law.Claim
+        let moved = Scenarios.shifted shift strategy.Law.Trade
 
         if shift.IsNone then strategy.Law else ExerciseLaw(moved, strategy.Cells)
 
     LowerBound.estimator lawOf strategy.Regressions waiting wanted european
 
 /// The European with the same payoff, where the transform prices it.
-let private european (depth: Depth) (claim: Claim) : Outcome option =
-    let trade = { Contract = Contracts.vanilla claim.Terms; Model = claim.Parameters; Market = claim.Rates }
+let private european (depth: Depth) (trade: Trade) : Outcome option =
+    let trade = { Contract = Contracts.vanilla trade.Contract; Model = trade.Model; Market = trade.Market }
 
     if Trades.hasCash &trade then
         None
@@ -71,15 +71,15 @@ let private european (depth: Depth) (claim: Claim) : Outcome option =
 let private itself: Difference[] = [| [ 1.0, Scenarios.today ] |]
 
 /// With no stochastic variance the steps are exact. Each level needs a policy of its own, so none is finer than the first.
-let private schemeOf (claim: Claim) : Discretisation =
-    if claim.Parameters.HasVariance then
+let private schemeOf (trade: Trade) : Discretisation =
+    if trade.Model.HasVariance then
         Discretisations.richardson 0.85 MostSteps 0
     else
         Discretisations.exact
 
 /// The middle of the bounds, given the lower one and half their gap. An American may also be exercised today.
-let private between (claim: Claim) (lower: Estimate) (half: float) : float * float =
-    let now = if claim.Terms.American then Contracts.payoff claim.Terms claim.Rates.Spot else 0.0
+let private between (trade: Trade) (lower: Estimate) (half: float) : float * float =
+    let now = if trade.Contract.American then Contracts.payoff trade.Contract trade.Market.Spot else 0.0
 
     if lower.Price > now then
         lower.Price + half, lower.Error
@@ -94,7 +94,7 @@ let private LossInGap = 0.25
 /// What a policy that is not the best leaves in the Greeks. One that exercises a share ε too much or too little loses
 /// ε² of the early-exercise premium, but moves the premium's derivatives by ε.
 let private policyBias
-    (claim: Claim)
+    (trade: Trade)
     (european: Outcome option)
     (dualityGap: float)
     (price: float)
@@ -103,9 +103,9 @@ let private policyBias
     let gap = LossInGap * dualityGap
 
     match european with
-    | Some held when not (Contracts.hasBarrier claim.Terms) ->
+    | Some held when not (Contracts.hasBarrier trade.Contract) ->
         (risk.Distance held.Risk).Times(sqrt (gap / max (gap + 1e-300) (price - held.Estimate.Price)))
-    | _ -> risk.Absolute.Times(sqrt (gap / Contracts.scale claim.Terms claim.Rates.Spot price))
+    | _ -> risk.Absolute.Times(sqrt (gap / Contracts.scale trade.Contract trade.Market.Spot price))
 
 let private greeks
     (control: Control)
@@ -116,25 +116,25 @@ let private greeks
     (price: float)
     (effort: GreeksEffort)
     : Risk * Risk =
-    let claim = (strategyAt 0).Law.Claim
-    let stencils, held = GreekStencils(claim, effort), european AllGreeks claim
+    let trade = (strategyAt 0).Law.Trade
+    let stencils, held = GreekStencils(trade, effort), european AllGreeks trade
 
     let onLevel = strategyAt >> estimator false stencils.Differences (held |> Option.map (_.Risk >> stencils.Exact))
 
     let risk, sampled =
-        CommonRandomNumbers.greeks control seed paths effort (schemeOf claim, onLevel) [| stencils, price, biasBound |]
+        CommonRandomNumbers.greeks control seed paths effort (schemeOf trade, onLevel) [| stencils, price, biasBound |]
         |> Array.head
 
-    let errors = sampled.Plus(policyBias claim held gap price risk)
+    let errors = sampled.Plus(policyBias trade held gap price risk)
 
-    let contract, market, soon = claim.Terms, claim.Rates, claim.Terms.Maturity / 16.0
+    let contract, market, soon = trade.Contract, trade.Market, trade.Contract.Maturity / 16.0
     let now, exercised = Contracts.payoff contract market.Spot, { Risk.Zero with Delta = contract.Sign }
 
     let flow =
         contract.Sign
         * (market.Yield.Accrued soon * market.Spot - market.Rate.Accrued soon * contract.Strike)
     // Gamma drops from this to 0 at the exercise boundary, beside which the gain from waiting is a parabola.
-    let jump = 2.0 * max 0.0 flow / square (market.Spot * Bumps.deviation claim.Parameters soon)
+    let jump = 2.0 * max 0.0 flow / square (market.Spot * Bumps.deviation trade.Model soon)
 
     if
         contract.American
@@ -152,15 +152,15 @@ let private greeks
 
 /// What no arbitrage leaves of a price's interval. Exercise gains no more than the carry on the strike and the share,
 /// unless memory or a dividend's drop is foreseen.
-let private withinBounds (claim: Claim) (european: Estimate option) (price: float, error: float) : float * float =
-    let contract, market = claim.Terms, claim.Rates
+let private withinBounds (trade: Trade) (european: Estimate option) (price: float, error: float) : float * float =
+    let contract, market = trade.Contract, trade.Market
 
     let carry (length: float, held: Coefficients) =
         length
         * (max 0.0 (-contract.Sign * held.Rate.Value) * contract.Strike
            + max 0.0 (contract.Sign * held.Yield.Value) * market.Spot)
 
-    let spans = (Claims.timeline claim (TradeDates [||])).Spans
+    let spans = (SimulatedTrades.timeline trade (TradeDates [||])).Spans
     // Negative rates and yields make what is paid later worth more.
     let growth =
         exp (
@@ -170,7 +170,7 @@ let private withinBounds (claim: Claim) (european: Estimate option) (price: floa
 
     let least, most =
         match european with
-        | Some held when Gaussian.isMarkov claim.Parameters ->
+        | Some held when Gaussian.isMarkov trade.Model ->
             (if Contracts.hasBarrier contract then 0.0 else held.Price - held.Error),
             held.Price + held.Error + growth * (Array.sumBy carry spans + contract.Rebate)
         | Some held when not (Contracts.hasBarrier contract) -> held.Price - held.Error, infinity
@@ -185,10 +185,10 @@ let price
     (seed: uint64)
     (paths: int64 option)
     (allowed: float -> float)
-    (claim: Claim)
+    (trade: Trade)
     : Estimate * (GreeksEffort -> Risk * Risk) =
-    let coarse, quiet = coarseCells claim allowed, Controls.silent control
-    let fine = if claim.Parameters.HasVariance then coarse |> Array.map ((*) Discretisations.Ratio) else coarse
+    let coarse, quiet = coarseCells trade allowed, Controls.silent control
+    let fine = if trade.Model.HasVariance then coarse |> Array.map ((*) Discretisations.Ratio) else coarse
 
     if Array.sum fine > MostSteps then
         Require.refuse (
@@ -201,10 +201,10 @@ let price
             .[0].Value
 
     let attempt (size: float) =
-        let strategy = train quiet seed size claim fine
+        let strategy = train quiet seed size trade fine
         let rough = pilot false strategy
         // No regression closes the gap much further, and the branches would take minutes to say so.
-        let target = max (allowed rough) (2e-3 * Contracts.scale claim.Terms claim.Rates.Spot rough)
+        let target = max (allowed rough) (2e-3 * Contracts.scale trade.Contract trade.Market.Spot rough)
         strategy, target, DualityGap.measure quiet seed (0.15 * target) (400.0 * size) strategy.Law strategy.Regressions
 
     let strategy, _, gap =
@@ -216,21 +216,24 @@ let price
 
     control.Report.Invoke 0.3
 
-    let coarser = lazy (train quiet seed (0.4 * trainingSizes.Head) claim coarse)
+    let coarser = lazy (train quiet seed (0.4 * trainingSizes.Head) trade coarse)
 
     let strategyAt (level: int) =
         if level = 0 then strategy else coarser.Value
 
-    let half, waited = 0.5 * (gap.Price + gap.Error), if claim.Terms.American then pilot true strategy else 0.0
+    let half, waited = 0.5 * (gap.Price + gap.Error), if trade.Contract.American then pilot true strategy else 0.0
 
     let biasBound = half + LowerBound.WaitingShare * waited
-    let known = european PriceOnly claim |> Option.map _.Estimate
+    let known = european PriceOnly trade |> Option.map _.Estimate
     let unknown = known |> Option.fold (fun sum some -> sum + some.Error) biasBound
 
     let lower =
         {
-            Discretisation = schemeOf claim
-            Targets = [| { PayoffScale = 0.1 * Claims.payoffScale claim; BiasBound = unknown; Allowed = allowed } |]
+            Discretisation = schemeOf trade
+            Targets =
+                [|
+                    { PayoffScale = 0.1 * SimulatedTrades.payoffScale trade; BiasBound = unknown; Allowed = allowed }
+                |]
             Estimator =
                 fun level _ ->
                     estimator false itself (known |> Option.map (fun some -> [| some.Price |])) (strategyAt level)
@@ -239,6 +242,6 @@ let price
         |> Array.head
         |> fst
 
-    let price, error = between claim lower half |> withinBounds claim known
+    let price, error = between trade lower half |> withinBounds trade known
     let estimate = Estimates.judged Engine.Simulation (allowed price) price error
     estimate, greeks quiet seed paths strategyAt (2.0 * half, biasBound) estimate.Price

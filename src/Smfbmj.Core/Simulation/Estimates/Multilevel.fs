@@ -6,10 +6,10 @@ module internal Multilevels =
     let private twin
         (control: Control)
         (tolerance: float)
-        (claim: Claim)
+        (trade: Trade)
         (dates: Observations)
         : BarrierSampler * Watch * Estimate =
-        let contract, model = claim.Terms, claim.Parameters
+        let contract, model = trade.Contract, trade.Model
 
         let memoryRate = Gaussian.memoryVariance model contract.Maturity / contract.Maturity
 
@@ -22,9 +22,8 @@ module internal Multilevels =
         let pde =
             {
                 Contract = (if Contracts.hasBarrier contract then contract else Contracts.vanilla contract)
-                Expiry = Expiry(merton, claim.Rates, contract.Maturity)
-                Timeline = Claims.timeline { claim with Parameters = merton } dates
-                Deduction = claim.Deducted
+                Expiry = Expiry(merton, trade.Market, contract.Maturity)
+                Timeline = SimulatedTrades.timeline { trade with Model = merton } dates
                 Scheme = Schemes.standard
                 Tolerance = tolerance
                 WantsGreeks = false
@@ -32,20 +31,20 @@ module internal Multilevels =
                 Cancellation = control.Cancellation
             }
 
-        let sampler = BarrierSampler({ claim with Parameters = merton }, dates)
+        let sampler = BarrierSampler({ trade with Model = merton }, dates)
 
         sampler,
-        Watches.create claim sampler.Law 1 (fun _ -> Dual.Zero),
+        Watches.create trade sampler.Law 1 (fun _ -> Dual.Zero),
         (Refinement.price pde (fun price -> pde.Tolerance * Contracts.scale contract pde.Spot price)).Estimate
 
     let private knockOut
-        (claim: Claim)
+        (trade: Trade)
         (dates: Observations)
         (inward: float -> Dual)
         (twin: (BarrierSampler * Watch * Estimate) option)
         : Estimator * float =
-        let sampler, vanilla = BarrierSampler(claim, dates), Claims.vanilla claim claim.Terms
-        let watch, models = Watches.create claim sampler.Law 1 inward, (if twin.IsSome then 2 else 1)
+        let sampler, vanilla = BarrierSampler(trade, dates), SimulatedTrades.vanilla trade trade.Contract
+        let watch, models = Watches.create trade sampler.Law 1 inward, (if twin.IsSome then 2 else 1)
 
         let estimator =
             Estimators.create 1 models (float models * sampler.Cost) (fun () ->
@@ -65,17 +64,17 @@ module internal Multilevels =
 
         estimator, twin |> Option.fold (fun sum (_, _, known) -> sum + 1.5 * known.Error) vanilla.Error
 
-    let private twinHelps (claim: Claim) : bool =
-        let model, maturity = claim.Parameters, claim.Terms.Maturity
+    let private twinHelps (trade: Trade) : bool =
+        let model, maturity = trade.Model, trade.Contract.Maturity
         not (Gaussian.isMarkov model) && Gaussian.variance model maturity > 1e-4 * maturity
 
     /// The twin of a continuous barrier's first level: on its dates, with the barriers where they stand at expiry.
     let private meshTwin
         (control: Control)
-        (claim: Claim)
+        (trade: Trade)
         (grids: NestedGrids)
         : (BarrierSampler * Watch * Estimate) option =
-        let contract = claim.Terms
+        let contract = trade.Contract
         let (TradeDates dates | MeshDates dates), move = grids.Dates 0, exp (grids.Inward 0 contract.Maturity).Value
 
         let terms =
@@ -86,18 +85,18 @@ module internal Multilevels =
                 Hit = Some false
             }
 
-        if twinHelps claim && not (Contracts.isCrossed terms claim.Rates.Spot) then
-            Some(twin control 5e-5 { claim with Terms = terms } (TradeDates dates))
+        if twinHelps trade && not (Contracts.isCrossed terms trade.Market.Spot) then
+            Some(twin control 5e-5 { trade with Contract = terms } (TradeDates dates))
         else
             None
 
     /// What the price would lose if the first level's gap were twice as wide, at the rate at which it starts to.
-    let byGap (claim: Claim) (grids: NestedGrids) : float =
-        let sampler, inward = BarrierSampler(claim, grids.Dates 0), grids.Inward 0
+    let byGap (trade: Trade) (grids: NestedGrids) : float =
+        let sampler, inward = BarrierSampler(trade, grids.Dates 0), grids.Inward 0
         let paths, draws = Paths sampler.Law, Draws(0UL, 0, 1)
 
         let watch (share: float) =
-            Watches.create claim sampler.Law 1 (fun t -> share * inward t)
+            Watches.create trade sampler.Law 1 (fun t -> share * inward t)
 
         let narrower, wider = watch 0.9, watch 1.1
 
@@ -111,10 +110,10 @@ module internal Multilevels =
             / 0.2)
         |> abs
 
-    let private correction (claim: Claim) (grids: NestedGrids) (level: int) : Estimator =
-        let sampler = BarrierSampler(claim, grids.Dates level)
-        let fine = Watches.create claim sampler.Law 1 (grids.Inward level)
-        let coarse = Watches.create claim sampler.Law Discretisations.Ratio (grids.Inward(level - 1))
+    let private correction (trade: Trade) (grids: NestedGrids) (level: int) : Estimator =
+        let sampler = BarrierSampler(trade, grids.Dates level)
+        let fine = Watches.create trade sampler.Law 1 (grids.Inward level)
+        let coarse = Watches.create trade sampler.Law Discretisations.Ratio (grids.Inward(level - 1))
 
         Estimators.create 1 0 sampler.Cost (fun () ->
             let paths = Paths sampler.Law
@@ -124,26 +123,27 @@ module internal Multilevels =
                 values[0] <- sampler.Value(paths, draws, fine) - sampler.Value(paths, draws, coarse))
 
     /// `long` says that the run is long enough to repay a grid price for the twin control.
-    let create (control: Control) (long: bool) (claim: Claim) (allowed: float -> float) : Simulation =
-        let contract, model = claim.Terms, claim.Parameters
+    let create (control: Control) (long: bool) (trade: Trade) (allowed: float -> float) : Simulation =
+        let contract, model = trade.Contract, trade.Model
 
         let single (estimator: Estimator, biasBound: float) =
             {
                 Discretisation = Discretisations.exact
-                Targets = [| { PayoffScale = Claims.payoffScale claim; BiasBound = biasBound; Allowed = allowed } |]
+                Targets =
+                    [| { PayoffScale = SimulatedTrades.payoffScale trade; BiasBound = biasBound; Allowed = allowed } |]
                 Estimator = fun _ _ -> estimator
             }
 
         if model.Dynamics.IsFractional then
-            single (ClockSampler.estimator claim, 0.0)
-        elif not (Claims.isConditioned claim) then
-            single (PathSamplers.observed claim)
+            single (ClockSampler.estimator trade, 0.0)
+        elif not (SimulatedTrades.isConditioned trade) then
+            single (PathSamplers.observed trade)
         elif Contracts.hasContinuousBarrier contract then
-            let grids = NestedGrids claim
+            let grids = NestedGrids trade
 
             let first, byGap =
-                single (knockOut claim (grids.Dates 0) (grids.Inward 0) (meshTwin control claim grids)),
-                byGap claim grids
+                single (knockOut trade (grids.Dates 0) (grids.Inward 0) (meshTwin control trade grids)),
+                byGap trade grids
 
             let stages =
                 [|
@@ -155,12 +155,12 @@ module internal Multilevels =
 
             { first with
                 Discretisation = { Discretisations.exact with Stages = stages; Fixed = stages[3] }
-                Estimator = fun level -> if level = 0 then first.Estimator 0 else fun _ -> correction claim grids level
+                Estimator = fun level -> if level = 0 then first.Estimator 0 else fun _ -> correction trade grids level
             }
         else
-            let dates = Claims.monitoringDates claim
-            let helps = long && twinHelps claim && (Contracts.dates contract).Length <= 4096
+            let dates = SimulatedTrades.monitoringDates trade
+            let helps = long && twinHelps trade && (Contracts.dates contract).Length <= 4096
 
             single (
-                knockOut claim dates (fun _ -> Dual.Zero) (if helps then Some(twin control 2e-5 claim dates) else None)
+                knockOut trade dates (fun _ -> Dual.Zero) (if helps then Some(twin control 2e-5 trade dates) else None)
             )

@@ -8,8 +8,8 @@ module internal Smfbmj.Core.SimulatedGreeks
 let private MostWork = 1.5e9
 
 /// One estimator whose outputs are the Greeks, in the order of `Estimates.flatten`.
-let private estimator (claim: Claim) (inputs: Input[]) (payoff: Differentiable) : Estimator =
-    let spot, step, outputs = claim.Rates.Spot, Claims.spotStep claim, 3 + inputs.Length
+let private estimator (trade: Trade) (inputs: Input[]) (payoff: Differentiable) : Estimator =
+    let spot, step, outputs = trade.Market.Spot, SimulatedTrades.spotStep trade, 3 + inputs.Length
     let multiples, width = [| 1.0; 1.0 + step; 1.0 - step |], 2.0 * step * spot
 
     let create () : Sampler =
@@ -44,17 +44,17 @@ let private estimator (claim: Claim) (inputs: Input[]) (payoff: Differentiable) 
 
     let points = float (inputs.Length - Inputs.whole.Length)
     let withDuals = 1000.0 * float (1 + payoff.Tangent.Law.Drops.Length) * (1.0 + points / 16.0)
-    let cost = payoff.Cost * (1.0 + float claim.Parameters.Sigma0.Points.Length / 6.0) + withDuals
+    let cost = payoff.Cost * (1.0 + float trade.Model.Sigma0.Points.Length / 6.0) + withDuals
     Estimators.create outputs 0 cost create
 
 /// A weighted sum of a knock-out's values, each on every `stride`-th date with its barriers moved inward.
 let private knockOut
-    (claim: Claim)
+    (trade: Trade)
     (dates: Observations)
     (terms: (float * int * (float -> Dual)) list)
     : Differentiable =
-    let sampler = BarrierSampler(claim, dates)
-    let watches = [ for weight, stride, inward in terms -> weight, Watches.create claim sampler.Law stride inward ]
+    let sampler = BarrierSampler(trade, dates)
+    let watches = [ for weight, stride, inward in terms -> weight, Watches.create trade sampler.Law stride inward ]
 
     let differentiator =
         {
@@ -77,38 +77,42 @@ let private knockOut
 
 /// A dividend that falls on a lattice's point, but on none of the trade's dates, would move with the lattice.
 /// A hair earlier it moves by itself.
-let private offTheLattice (claim: Claim) : Claim =
-    let moments, cash = (Claims.timeline claim (TradeDates(Contracts.dates claim.Terms))).Moments, claim.Rates.Cash
+let private offTheLattice (trade: Trade) : Trade =
+    let moments, cash =
+        (SimulatedTrades.timeline trade (TradeDates(Contracts.dates trade.Contract))).Moments, trade.Market.Cash
+
     let times = Array.copy cash.ExTimes
 
     for i in 0 .. moments.Length - 2 do
         if moments[i].Events = Events.Dividend then
             let time = moments[i].Time
             let room = min (time - (if i = 0 then 0.0 else moments[i - 1].Time)) (moments[i + 1].Time - time)
-            times[moments[i].Dividend] <- time - min (1e-4 * claim.Terms.Maturity) (0.01 * room)
+            times[moments[i].Dividend] <- time - min (1e-4 * trade.Contract.Maturity) (0.01 * room)
 
-    { claim with Rates = { claim.Rates with Cash = { cash with ExTimes = times } } }
+    { trade with Market = { trade.Market with Cash = { cash with ExTimes = times } } }
 
-let private estimators (claim: Claim) (inputs: Input[]) : Estimator[] =
-    let contract, estimator = claim.Terms, estimator claim inputs
+let private estimators (trade: Trade) (inputs: Input[]) : Estimator[] =
+    let contract, estimator = trade.Contract, estimator trade inputs
 
-    if not (Claims.isConditioned claim) then
-        [| estimator (FixingSlopes.differentiable claim) |]
+    if not (SimulatedTrades.isConditioned trade) then
+        [| estimator (FixingSlopes.differentiable trade) |]
     elif not (Contracts.hasContinuousBarrier contract) then
-        [| estimator (knockOut claim (Claims.monitoringDates claim) [ 1.0, 1, (fun _ -> Dual.Zero) ]) |]
+        [|
+            estimator (knockOut trade (SimulatedTrades.monitoringDates trade) [ 1.0, 1, (fun _ -> Dual.Zero) ])
+        |]
     else
         // Derivatives grow noisier on finer grids faster than their bias falls, so these stop at 256 dates.
-        let grids = NestedGrids claim
+        let grids = NestedGrids trade
         let terms = [ 1.0, 1, grids.Inward 1; -1.0, Discretisations.Ratio, grids.Inward 0 ]
 
         [|
-            estimator (knockOut claim (grids.Dates 0) [ 1.0, 1, grids.Inward 0 ])
-            estimator (knockOut claim (grids.Dates 1) terms)
+            estimator (knockOut trade (grids.Dates 0) [ 1.0, 1, grids.Inward 0 ])
+            estimator (knockOut trade (grids.Dates 1) terms)
         |]
 
-let private oneCorrection (claim: Claim) (level: int) : Discretisation =
+let private oneCorrection (trade: Trade) (level: int) : Discretisation =
     { Discretisations.exact with
-        Fixed = Discretisations.corrections [| (NestedGrids claim).Remainder level |] 0.0
+        Fixed = Discretisations.corrections [| (NestedGrids trade).Remainder level |] 0.0
     }
 
 /// A continuous barrier's gamma and its error, from values at three spots, unless the barrier leaves them no room.
@@ -118,18 +122,18 @@ let private gammaOfValues
     (seed: uint64)
     (paths: int64 option)
     (work: float)
-    (claim: Claim)
+    (trade: Trade)
     : (float * float) option =
-    let contract, spot, grids = claim.Terms, claim.Rates.Spot, NestedGrids claim
+    let contract, spot, grids = trade.Contract, trade.Market.Spot, NestedGrids trade
     let room = min (1.0 - contract.Lower / spot) (contract.Upper / spot - 1.0)
-    let stretch = Claims.spotStretch claim
+    let stretch = SimulatedTrades.spotStretch trade
     let step = min (0.35 * stretch) (0.55 * room)
 
     let level (index: int) =
         let terms =
             [|
                 for weight, multiple in [ 1.0, 1.0 + step; -2.0, 1.0; 1.0, 1.0 - step ] do
-                    let moved = { claim with Rates = Markets.atSpot (spot * multiple) claim.Rates }
+                    let moved = { trade with Market = Markets.atSpot (spot * multiple) trade.Market }
                     let sampler, weight = BarrierSampler(moved, grids.Dates index), weight / square (step * spot)
                     weight, sampler, Watches.create moved sampler.Law 1 (grids.Inward index)
 
@@ -158,7 +162,7 @@ let private gammaOfValues
     else
         let levels = [| level 1; level 2 |]
         let count = defaultArg paths (int64 (0.7 * work / (levels |> Array.sumBy _.Cost)))
-        let total = (MonteCarlo.totals control (seed + 1UL) count (oneCorrection claim 2) levels)[0]
+        let total = (MonteCarlo.totals control (seed + 1UL) count (oneCorrection trade 2) levels)[0]
         Some(total.Value, total.Noise + total.Bias + 0.2 * square (step / stretch) * abs total.Value)
 
 /// The Greeks and their errors, on exactly `paths` paths or on what the work limit allows of at least that many.
@@ -168,10 +172,10 @@ let run
     (paths: int64)
     (exactly: bool)
     (effort: GreeksEffort)
-    (claim: Claim)
+    (trade: Trade)
     : Risk * Risk =
-    let inputs = Trades.inputs claim.Parameters claim.Rates
-    let estimators = estimators (offTheLattice claim) inputs
+    let inputs = Trades.inputs trade.Model trade.Market
+    let estimators = estimators (offTheLattice trade) inputs
     let work = effort.Work * MostWork
     let affordable = int64 (work / float estimators.Length / (estimators |> Array.sumBy _.Cost))
 
@@ -185,29 +189,30 @@ let run
                     (int64 (effort.Work * (if effort.HedgesOnly then 4.0 else 1.0) * float (max paths 400_000L)))
                     affordable)
 
-    let scheme = if estimators.Length = 1 then Discretisations.exact else oneCorrection claim 1
+    let scheme = if estimators.Length = 1 then Discretisations.exact else oneCorrection trade 1
     let totals = MonteCarlo.totals control seed paths scheme estimators
-    let contract, bending = claim.Terms, square (Claims.spotStep claim / Claims.spotStretch claim)
+    let contract, bending = trade.Contract, square (SimulatedTrades.spotStep trade / SimulatedTrades.spotStretch trade)
 
     // Gamma and vanna miss the curvature over the step in the spot, and a digital's Greeks that over its spread.
     let error (output: int) (total: Total) =
-        let isDifference = output = 1 || output = 2 || (contract.Digital && not (Claims.isConditioned claim))
+        let isDifference = output = 1 || output = 2 || (contract.Digital && not (SimulatedTrades.isConditioned trade))
         total.Noise + total.Bias + (1e-3 + (if isDifference then 0.4 * bending else 0.0)) * abs total.Value
 
     let risk, errors =
         Estimates.unflatten inputs (totals |> Array.map _.Value), Estimates.unflatten inputs (Array.mapi error totals)
 
     let scales, unseen =
-        GreekScales.perUnitPrice claim.Parameters claim.Rates contract.Maturity, Claims.payoffScale claim / float paths
+        GreekScales.perUnitPrice trade.Model trade.Market contract.Maturity,
+        SimulatedTrades.payoffScale trade / float paths
 
     if estimators.Length = 1 then
         risk, errors.Plus(scales.Times unseen)
     else
-        let grids = NestedGrids claim
+        let grids = NestedGrids trade
 
         let gamma, error =
-            gammaOfValues control seed (if exactly then Some paths else None) work claim
+            gammaOfValues control seed (if exactly then Some paths else None) work trade
             |> Option.defaultValue (risk.Gamma, errors.Gamma)
 
         { risk with Gamma = gamma },
-        { errors with Gamma = error }.Plus(scales.Times(unseen + Multilevels.byGap claim grids * grids.Uncertainty 1))
+        { errors with Gamma = error }.Plus(scales.Times(unseen + Multilevels.byGap trade grids * grids.Uncertainty 1))

@@ -1,9 +1,9 @@
-/// Prices and Greeks of claims on stepped paths: all that are not exercised early under stochastic variance.
+/// Prices and Greeks of trades on stepped paths: all that are not exercised early under stochastic variance.
 module internal Smfbmj.Core.SteppedClaims
 
 /// Under `Markov` the variance of a rough memory comes so early that only a bridge can monitor a barrier through it.
-let applies (claim: Claim) : bool =
-    let contract, model = claim.Terms, claim.Parameters
+let applies (trade: Trade) : bool =
+    let contract, model = trade.Contract, trade.Model
 
     model.HasVariance
     || (model.Dynamics.IsMarkov
@@ -12,22 +12,22 @@ let applies (claim: Claim) : bool =
         && Contracts.hasContinuousBarrier contract)
 
 /// The bias falls like the step or faster. What a bridge misses falls like the step's own deviation.
-let private scheme (claim: Claim) : Discretisation =
-    let model = claim.Parameters
+let private scheme (trade: Trade) : Discretisation =
+    let model = trade.Model
 
     let order =
-        if not (Contracts.hasContinuousBarrier claim.Terms) then 0.85
+        if not (Contracts.hasContinuousBarrier trade.Contract) then 0.85
         elif Gaussian.isMarkov model then 0.7
         else min 0.7 (1.5 * model.Hurst)
 
     Discretisations.richardson
         order
-        (max (StepMesh.plainSteps claim.Terms.Maturity) (Contracts.dates claim.Terms).Length)
+        (max (StepMesh.plainSteps trade.Contract.Maturity) (Contracts.dates trade.Contract).Length)
         3
 
-let private rowsOf (claims: Claim[]) : SteppedRow[] =
+let private rowsOf (trades: Trade[]) : SteppedRow[] =
     let europeans, known = Europeans(), ref Map.empty
-    let model, market = claims[0].Parameters, { claims[0].Rates with Cash = Markets.noCash }
+    let model, market = trades[0].Model, { trades[0].Market with Cash = Markets.noCash }
 
     let european (contract: Contract) (depth: Depth) =
         match known.Value.TryFind((contract, depth)) with
@@ -37,7 +37,7 @@ let private rowsOf (claims: Claim[]) : SteppedRow[] =
             known.Value <- known.Value.Add((contract, depth), outcome)
             outcome
 
-    claims |> Array.map (fun claim -> SteppedRow(claim, european))
+    trades |> Array.map (fun trade -> SteppedRow(trade, european))
 
 let private priceRequest (row: SteppedRow) : SharedPaths.Request =
     {
@@ -47,29 +47,33 @@ let private priceRequest (row: SteppedRow) : SharedPaths.Request =
     }
 
 /// Claims with one `SharedPaths.key`.
-let simulation (claims: Claim[]) (allowed: (float -> float)[]) : Simulation =
-    let rows = rowsOf claims
+let simulation (trades: Trade[]) (allowed: (float -> float)[]) : Simulation =
+    let rows = rowsOf trades
     let requests = Array.map priceRequest rows
 
     {
-        Discretisation = scheme claims[0]
+        Discretisation = scheme trades[0]
         Targets =
             rows
             |> Array.mapi (fun i row ->
-                { PayoffScale = Claims.payoffScale row.Claim; BiasBound = row.BiasBound; Allowed = allowed[i] })
+                {
+                    PayoffScale = SimulatedTrades.payoffScale row.Trade
+                    BiasBound = row.BiasBound
+                    Allowed = allowed[i]
+                })
         Estimator = fun level some -> SharedPaths.estimator level (Array.map (Array.get requests) some)
     }
 
-/// The Greeks of such claims and their errors, given their prices.
+/// The Greeks of such trades and their errors, given their prices.
 let greeks
     (control: Control)
     (seed: uint64)
     (paths: int64 option)
     (effort: GreeksEffort)
-    (claims: Claim[])
+    (trades: Trade[])
     (prices: float[])
     : (Risk * Risk)[] =
-    let stencils, rows = claims |> Array.map (fun claim -> GreekStencils(claim, effort)), rowsOf claims
+    let stencils, rows = trades |> Array.map (fun trade -> GreekStencils(trade, effort)), rowsOf trades
 
     let request (row: SteppedRow) (own: GreekStencils) : SharedPaths.Request =
         { Row = row; Wanted = own.Differences; Means = row.Means(own.Exact, AllGreeks) }
@@ -80,7 +84,7 @@ let greeks
         seed
         paths
         effort
-        (scheme claims[0], fun level -> SharedPaths.estimator level (Array.map2 request rows stencils))
+        (scheme trades[0], fun level -> SharedPaths.estimator level (Array.map2 request rows stencils))
     |> Array.map2 (fun (row: SteppedRow) (risk, errors: Risk) -> risk, errors.Plus row.GreekBiasBound) rows
 
 /// A caller's payoff on the prices at the times.

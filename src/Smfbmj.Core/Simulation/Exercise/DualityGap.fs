@@ -117,7 +117,7 @@ module internal DualityGap =
         let state, noise = PackBuffer stepper.StateSize, PackBuffer stepper.NoiseSize
         let gaps, forgone = Array.zeroCreate<float> Lanes, Array.zeroCreate<float> Lanes
         let mutable source, inner, live = draws.Stream 1, draws.Stream 2, (1 <<< Lanes) - 1
-        stepper.Start(state.Packs, splat stepper.Law.Claim.Rates.Spot)
+        stepper.Start(state.Packs, splat stepper.Law.Trade.Market.Spot)
 
         for step in 0 .. stepper.Law.Steps.Length - 1 do
             cancellation.ThrowIfCancellationRequested()

@@ -25,11 +25,11 @@ type internal ExerciseStep =
         Payout: float
     }
 
-/// A claim with early exercise on steps, with `cells` of them before each moment of its timeline. Immutable.
+/// A trade with early exercise on steps, with `cells` of them before each moment of its timeline. Immutable.
 [<Sealed>]
-type internal ExerciseLaw(claim: Claim, cells: int[]) =
-    let contract, model, market = claim.Terms, claim.Parameters, claim.Rates
-    let moments = ExerciseLaw.Moments claim
+type internal ExerciseLaw(trade: Trade, cells: int[]) =
+    let contract, model, market = trade.Contract, trade.Model, trade.Market
+    let moments = ExerciseLaw.Moments trade
     let times = StepMesh.steps (moments |> Array.map _.Time) cells 0
     let count, hasMemory = times.Length, not (Gaussian.isMarkov model)
 
@@ -97,10 +97,10 @@ type internal ExerciseLaw(claim: Claim, cells: int[]) =
         if steps |> Array.exists (fun step -> step.Jumps > 100.0) then
             Require.refuse "Early exercise by simulation allows at most 100 jumps between two dates."
 
-    static member Moments(claim: Claim) : Moment[] =
-        Timeline({ Contract = claim.Terms; Model = claim.Parameters; Market = claim.Rates }).Moments
+    static member Moments(trade: Trade) : Moment[] =
+        Timeline({ Contract = trade.Contract; Model = trade.Model; Market = trade.Market }).Moments
 
-    member _.Claim: Claim = claim
+    member _.Trade: Trade = trade
     member _.Steps: ExerciseStep[] = steps
     member _.Variance: VarianceSteps option = variance
     member _.HasMemory: bool = hasMemory

@@ -61,7 +61,7 @@ type internal ExercisePolicy(law: ExerciseLaw, guide: ExerciseLaw, regressions: 
 
     /// The lanes in which exercise before a step pays something, and may be right.
     member _.Candidates(index: int, state: Span<Pack>) : int =
-        let short = (splat regressions[index].Boundary - state[PathState.Price]) * law.Claim.Terms.Sign
+        let short = (splat regressions[index].Boundary - state[PathState.Price]) * law.Trade.Contract.Sign
         int (Vector512.ExtractMostSignificantBits(short &&& (Pack.Zero - state[PathState.ExerciseValue])))
 
     /// Before a step, sets the hedges, and returns those of the lanes in `live` that exercise.

@@ -26,7 +26,7 @@ let private settle
     (sofar: Takings)
     : Takings =
     let state = state.Packs
-    let contract, last = policy.Stepper.Law.Claim.Terms, policy.Stepper.Law.Steps[step]
+    let contract, last = policy.Stepper.Law.Trade.Contract, policy.Stepper.Law.Steps[step]
 
     let flow =
         (state[PathState.Price] * last.Payout - splat (contract.Strike * last.Interest))
@@ -72,7 +72,7 @@ let private follow
 let private Features = 4
 
 let private writeEuropean (law: ExerciseLaw) (state: PackBuffer) (takings: Takings) (features: Pack[]) : unit =
-    let contract = law.Claim.Terms
+    let contract = law.Trade.Contract
 
     features[2] <-
         Fixings.exercised contract (state.Packs[PathState.Price] - splat contract.Strike)
@@ -119,7 +119,7 @@ let estimator
 
             for k in 0 .. scenarios.Length - 1 do
                 let law, multiple, feeds = scenarios[k]
-                let takings = follow policies[k] states[k] noise european.IsSome (multiple * today.Claim.Rates.Spot)
+                let takings = follow policies[k] states[k] noise european.IsSome (multiple * today.Trade.Market.Spot)
                 features[0] <- if waiting then takings.Waited else takings.Paid + takings.Waited * WaitingShare
                 features[1] <- takings.Hedged
 

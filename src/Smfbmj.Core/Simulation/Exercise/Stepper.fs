@@ -39,7 +39,7 @@ module internal PathState =
 /// Takes eight paths through the steps of a law, one at a time. A workspace: one thread at a time.
 [<Sealed>]
 type internal Stepper(law: ExerciseLaw) =
-    let contract, model, steps = law.Claim.Terms, law.Claim.Parameters, law.Steps
+    let contract, model, steps = law.Trade.Contract, law.Trade.Model, law.Steps
     let varianceSize = law.Variance |> Option.fold (fun _ own -> own.StateSize) 0
     let means, rho = PathState.Past + varianceSize, model.Variance.Correlation
     let bridged = Contracts.hasContinuousBarrier contract

@@ -18,11 +18,11 @@ let private PriorPaths = 5.0
 type private Record = { Regressors: int; Width: int; Steps: float32[][] }
 
 let private record (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw) : Record =
-    let claim, regressors = law.Claim, (Stepper law).Regressors.Packs.Length
+    let trade, regressors = law.Trade, (Stepper law).Regressors.Packs.Length
     let width = regressors + PathState.Hedges + 2
     let steps = law.Steps |> Array.map (fun _ -> GC.AllocateUninitializedArray<float32>(paths * width))
     // Paths start around the spot, so that the rule holds for the Greeks' spots too.
-    let spread = 0.7 * Bumps.deviation claim.Parameters claim.Terms.Maturity
+    let spread = 0.7 * Bumps.deviation trade.Model trade.Contract.Maturity
 
     let workspace () =
         let stepper = Stepper law
@@ -32,7 +32,7 @@ let private record (control: Control) (seed: uint64) (paths: int) (law: Exercise
         draws.MoveTo(int64 (pack * Lanes))
         let mutable source = draws.Stream 1
         source.Uniforms noise.Packs
-        let spot = System.Runtime.Intrinsics.Vector512.Exp((noise.Packs[0] - splat 0.5) * spread) * claim.Rates.Spot
+        let spot = System.Runtime.Intrinsics.Vector512.Exp((noise.Packs[0] - splat 0.5) * spread) * trade.Market.Spot
         stepper.Start(state.Packs, spot)
 
         // They misread the variance a little too, or the rule would lean on relations that a moved input breaks.
@@ -147,7 +147,7 @@ let private fitStep
 
 /// One rule for each step, from about so many paths.
 let regressions (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw) : Regression[] =
-    let paths, claim = padded paths, law.Claim
+    let paths, trade = padded paths, law.Trade
     let data, flows = record control seed paths law, Array.zeroCreate<float> paths
     let boundaries = ContinuationRegion.boundaries law
 
@@ -161,12 +161,12 @@ let regressions (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw
             |> Seq.average)
 
     let ofShare = meanSquare 0
-    let ofJump = square claim.Rates.Spot * Jumps.meanSquare claim.Parameters.Law
+    let ofJump = square trade.Market.Spot * Jumps.meanSquare trade.Model.Law
     let priors = [| ofShare; meanSquare 1; meanSquare 2; ofJump; ofShare |] |> Array.map ((*) PriorPaths)
 
     Array.zip data.Steps boundaries
     |> Array.rev
     |> Array.map (fun (rows, boundary) ->
         control.Cancellation.ThrowIfCancellationRequested()
-        fitStep data priors claim.Terms boundary rows flows)
+        fitStep data priors trade.Contract boundary rows flows)
     |> Array.rev

@@ -3,19 +3,19 @@ namespace Smfbmj.Core
 /// Knock-outs on given dates, conditioned on all of the path but its terminal Gaussian value G. Each barrier is then
 /// a bound on G, and the payoff integrates in closed form. With no dates it prices a European with cash dividends.
 [<Sealed>]
-type internal BarrierSampler(claim: Claim, observations: Observations) =
-    let contract, market = claim.Terms, claim.Rates
-    let law = PathLaw(Claims.timeline claim observations, true)
+type internal BarrierSampler(trade: Trade, observations: Observations) =
+    let contract, market = trade.Contract, trade.Market
+    let law = PathLaw(SimulatedTrades.timeline trade observations, true)
     let terminal, tangentLaw = TerminalValue law, lazy TangentLaw law
 
     let deviation, discount, equalForward =
-        terminal.Deviation, Claims.discount claim, Claims.equalForwardSpot claim contract.Maturity
+        terminal.Deviation, SimulatedTrades.discount trade, SimulatedTrades.equalForwardSpot trade contract.Maturity
 
     let conditioning: IConditioning =
         if law.Drops.Length = 0 then
-            PlainConditioning(claim, law, terminal)
+            PlainConditioning(trade, law, terminal)
         else
-            DividendConditioning(claim, law, terminal)
+            DividendConditioning(trade, law, terminal)
 
     let observedTimes = law.Observed |> Array.map (Array.get law.Times)
 
@@ -48,7 +48,7 @@ type internal BarrierSampler(claim: Claim, observations: Observations) =
         let struct (low, high) = conditioning.Bounds(paths, watch, watch.Dates.Length)
         let value = conditioning.Payoff(paths, low, high) * discount
 
-        if contract.Rebate = 0.0 && claim.Deducted = 0.0 then
+        if contract.Rebate = 0.0 && trade.Contract.Deduction = 0.0 then
             value
         else
             let survival, struct (count, before, after, odds) = Lognormal.probability deviation low high, knot draws
@@ -57,13 +57,14 @@ type internal BarrierSampler(claim: Claim, observations: Observations) =
             let early = (splat 1.0 - Lognormal.probability deviation earlyLow earlyHigh) * weight
 
             value + ((splat 1.0 - survival) * discount + early) * contract.Rebate
-            - survival * (discount * claim.Deducted)
+            - survival * (discount * trade.Contract.Deduction)
 
     /// Adds `weight` times each lane's `Value`, with its derivatives, at a multiple of the spot.
     member _.AddSlopes
         (tangents: Tangents, draws: Draws, watch: Watch, multiple: float, weight: float, target: Dual[])
         : unit =
-        let spread, logSpot, bond = terminal.DeviationDual, Claims.logSpot claim multiple, tangents.Law.Discount
+        let spread, logSpot, bond =
+            terminal.DeviationDual, SimulatedTrades.logSpot trade multiple, tangents.Law.Discount
 
         let bound (count: int) (side: float) =
             conditioning.BoundDual(tangents, watch, count, side, logSpot)
@@ -87,11 +88,12 @@ type internal BarrierSampler(claim: Claim, observations: Observations) =
             let low, high = low lane, high lane
             let mutable value = bond * payoff lane low high
 
-            if contract.Rebate <> 0.0 || claim.Deducted <> 0.0 then
+            if contract.Rebate <> 0.0 || trade.Contract.Deduction <> 0.0 then
                 let survival = Lognormal.probabilityDual spread low high
 
                 value <-
-                    value + contract.Rebate * ((1.0 - survival) * bond + early lane) - claim.Deducted * survival * bond
+                    value + contract.Rebate * ((1.0 - survival) * bond + early lane)
+                    - trade.Contract.Deduction * survival * bond
 
             target[lane] <- target[lane] + weight * value
 

@@ -32,9 +32,9 @@ let private survival (lower: float, upper: float) (variance: float) (x: float) (
 
         sum
 
-let estimator (claim: Claim) : Estimator =
-    let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
-    let expiry = Claims.expiry claim
+let estimator (trade: Trade) : Estimator =
+    let contract, model, spot = trade.Contract, trade.Model, trade.Market.Spot
+    let expiry = SimulatedTrades.expiry trade
     let cross, diffusion, rate = expiry.Cross.Value, expiry.Diffusion.Value, expiry.Rate.Value
     let events = expiry.Intensity.Value + (if cross > 0.0 then expiry.SmallJumpRate else 0.0)
     let drift = if cross > 0.0 then -diffusion / cross else expiry.Carry.Value - diffusion
@@ -74,7 +74,7 @@ let estimator (claim: Claim) : Estimator =
         let discount = exp (-rate * horizon)
         let rebate = (1.0 - alive) * discount + (1.0 - aliveAtKnot) * rate * horizon * exp (-rate * knot)
 
-        alive * discount * (Contracts.payoff contract (spot * exp level) - claim.Deducted)
+        alive * discount * (Contracts.payoff contract (spot * exp level) - trade.Contract.Deduction)
         + contract.Rebate * rebate
 
     Estimators.create 1 0 (60.0 + 20.0 * events * expiry.Clock.Value) (fun () ->

@@ -68,8 +68,8 @@ type internal IConditioning =
     abstract PayoffDual: tangents: Tangents * logSpot: Dual -> (int -> Dual -> Dual -> Dual)
 
 module internal Watches =
-    let create (claim: Claim) (law: PathLaw) (stride: int) (inward: float -> Dual) : Watch =
-        let contract, spot = claim.Terms, claim.Rates.Spot
+    let create (trade: Trade) (law: PathLaw) (stride: int) (inward: float -> Dual) : Watch =
+        let contract, spot = trade.Contract, trade.Market.Spot
         let dates = Array.init (law.Observed.Length / stride) (fun k -> law.Observed[(k + 1) * stride - 1])
         let moves = dates |> Array.map (fun i -> (inward law.Times[i]).Value)
         let lower, upper = log (contract.Lower / spot), log (contract.Upper / spot)
@@ -94,8 +94,8 @@ module internal Watches =
 
 /// With no cash dividends each bound is explicit, and the last price is lognormal.
 [<Sealed>]
-type internal PlainConditioning(claim: Claim, law: PathLaw, terminal: TerminalValue) =
-    let contract, inverseLoadings = claim.Terms, terminal.Loadings |> Array.map (fun loading -> 1.0 / loading)
+type internal PlainConditioning(trade: Trade, law: PathLaw, terminal: TerminalValue) =
+    let contract, inverseLoadings = trade.Contract, terminal.Loadings |> Array.map (fun loading -> 1.0 / loading)
 
     interface IConditioning with
         member _.Bounds(paths, watch, count) =
@@ -113,7 +113,7 @@ type internal PlainConditioning(claim: Claim, law: PathLaw, terminal: TerminalVa
             struct (low + drawn, high + drawn)
 
         member _.Payoff(paths, low, high) =
-            Lognormal.payoff contract terminal.Deviation (terminal.Centre(paths, claim.Rates.Spot)) low high
+            Lognormal.payoff contract terminal.Deviation (terminal.Centre(paths, trade.Market.Spot)) low high
 
         member _.BoundDual(tangents, watch, count, side, logSpot) =
             if Watches.isAbsent contract count side then
@@ -122,7 +122,7 @@ type internal PlainConditioning(claim: Claim, law: PathLaw, terminal: TerminalVa
                 let levels = tangents.Paths.Levels.Packs
 
                 let barriers, moved =
-                    (if side > 0.0 then watch.Lower else watch.Upper), logSpot.Value - log claim.Rates.Spot
+                    (if side > 0.0 then watch.Lower else watch.Upper), logSpot.Value - log trade.Market.Spot
 
                 let mutable tightest = splat -infinity
                 let mutable binding = Pack.Zero

@@ -6,8 +6,8 @@ open System.Runtime.Intrinsics
 /// Each h falls as G rises, so barriers and the strike are still bounds on G, now roots of the extreme h.
 /// The last price is a sum of lognormals in G, so the payoff still integrates in closed form.
 [<Sealed>]
-type internal DividendConditioning(claim: Claim, law: PathLaw, terminal: TerminalValue) =
-    let contract, spot, drops, loadings = claim.Terms, claim.Rates.Spot, law.Drops, terminal.Loadings
+type internal DividendConditioning(trade: Trade, law: PathLaw, terminal: TerminalValue) =
+    let contract, spot, drops, loadings = trade.Contract, trade.Market.Spot, law.Drops, terminal.Loadings
     let deviation, last, atExpiry = terminal.Deviation, terminal.Last, [| terminal.Last |]
     let strike, nothing = [| log (contract.Strike / spot) |], [| -Lognormal.unbounded |]
 
@@ -80,7 +80,7 @@ type internal DividendConditioning(claim: Claim, law: PathLaw, terminal: Termina
         tangents.Level(lane, date) + terminal.LoadingDual date * move
 
     let amountDual (drop: int) =
-        Markets.cashDual claim.Rates law.Moments[drops[drop]].Dividend
+        Markets.cashDual trade.Market law.Moments[drops[drop]].Dividend
 
     /// A root's derivatives are those of its h, over the fall of h.
     let rootDual (tangents: Tangents) (lane: int) (g: float) (date: int) (logBarrier: Dual) (logSpot: Dual) =

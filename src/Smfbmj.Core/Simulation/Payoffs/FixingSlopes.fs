@@ -4,8 +4,8 @@ module internal Smfbmj.Core.FixingSlopes
 
 /// One path's prices, and the derivatives of a sum of them. A workspace: one thread at a time.
 [<Sealed>]
-type private Sweep(claim: Claim, law: PathLaw) =
-    let contract, count, drops = claim.Terms, law.Times.Length, law.Drops
+type private Sweep(trade: Trade, law: PathLaw) =
+    let contract, count, drops = trade.Contract, law.Times.Length, law.Drops
 
     let growths, prices, weights =
         Array.zeroCreate<float> count, Array.zeroCreate<float> count, Array.zeroCreate<float> count
@@ -66,7 +66,7 @@ type private Sweep(claim: Claim, law: PathLaw) =
 
             if drop >= 0 && drops[drop] = i then
                 weights[i] <- weights[i] + bySpot * law.Amounts[drop] / growths[i]
-                byCash <- byCash.Following(-bySpot / growths[i], Markets.cashDual claim.Rates law.Moments[i].Dividend)
+                byCash <- byCash.Following(-bySpot / growths[i], Markets.cashDual trade.Market law.Moments[i].Dividend)
                 drop <- drop - 1
 
             bySpot <- bySpot + weight * growths[i]
@@ -76,12 +76,12 @@ type private Sweep(claim: Claim, law: PathLaw) =
 
 /// A digital has no pathwise derivative, so it takes that of a narrow spread: a difference in the strike
 /// on common random numbers.
-let differentiable (claim: Claim) : Differentiable =
-    let contract, law = claim.Terms, Fixings.law claim
-    let tangent, halfWidth = TangentLaw law, 0.5 * Claims.spotStep claim * contract.Strike
+let differentiable (trade: Trade) : Differentiable =
+    let contract, law = trade.Contract, Fixings.law trade
+    let tangent, halfWidth = TangentLaw law, 0.5 * SimulatedTrades.spotStep trade * contract.Strike
 
     let create () : Differentiator =
-        let sweep, prices = Sweep(claim, law), PackBuffer law.Times.Length
+        let sweep, prices = Sweep(trade, law), PackBuffer law.Times.Length
 
         let pay (tangents: Tangents) (lane: int) (logSpot: Dual) =
             let gain = sweep.Gain(exp logSpot.Value)
@@ -96,7 +96,7 @@ let differentiable (claim: Claim) : Differentiable =
         {
             Values =
                 fun paths _ ->
-                    let seen = paths.Prices(claim.Rates.Spot, prices.Packs)
+                    let seen = paths.Prices(trade.Market.Spot, prices.Packs)
 
                     Fixings.payoff contract (prices.Packs.Slice(0, law.Observed.Length)) seen.Last
                     * tangent.Discount.Value
@@ -106,7 +106,8 @@ let differentiable (claim: Claim) : Differentiable =
                         sweep.Load(tangents.Paths, lane)
 
                         for k in 0 .. multiples.Length - 1 do
-                            targets[k][lane] <- tangent.Discount * pay tangents lane (Claims.logSpot claim multiples[k])
+                            targets[k][lane] <-
+                                tangent.Discount * pay tangents lane (SimulatedTrades.logSpot trade multiples[k])
         }
 
     {

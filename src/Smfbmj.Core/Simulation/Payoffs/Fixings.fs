@@ -5,10 +5,10 @@ open System
 open System.Runtime.Intrinsics
 
 /// A fixed strike needs the path only up to its last date.
-let law (claim: Claim) : PathLaw =
-    let contract = claim.Terms
+let law (trade: Trade) : PathLaw =
+    let contract = trade.Contract
     let dates = if contract.Underlying.IsLastPrice then [| contract.Maturity |] else Contracts.dates contract
-    PathLaw(Claims.timeline claim (TradeDates dates), contract.Floating)
+    PathLaw(SimulatedTrades.timeline trade (TradeDates dates), contract.Floating)
 
 let sum (packs: Span<Pack>) : Pack =
     let mutable total = Pack.Zero

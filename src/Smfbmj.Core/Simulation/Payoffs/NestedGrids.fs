@@ -3,8 +3,8 @@ namespace Smfbmj.Core
 /// The grids that stand in for a continuous barrier: 64 dates, 256, and so on to 65,536. Each moves the barriers
 /// inward by the gap between a path's extreme and that of its dates. Today is no date, so they may pass the spot.
 [<Sealed>]
-type internal NestedGrids(claim: Claim) =
-    let contract, model = claim.Terms, claim.Parameters
+type internal NestedGrids(trade: Trade) =
+    let contract, model = trade.Contract, trade.Model
     let maturity = Expiries.maturity contract.Maturity
     let dates (level: int) = 64 * pown Discretisations.Ratio level
 

@@ -16,15 +16,15 @@ module internal PathSamplers =
         times |> Array.averageBy (fun t -> market.Spot * exp (Markets.growth market t))
 
     /// The option on the geometric mean, less its value given the jumps.
-    let private geometric (claim: Claim) (law: PathLaw) (terms: Contract) : Paths -> Pack =
+    let private geometric (trade: Trade) (law: PathLaw) (terms: Contract) : Paths -> Pack =
         let times = law.Observed |> Array.map (Array.get law.Times)
-        let logSpot = times |> Array.averageBy (Claims.equalForwardSpot claim >> log)
+        let logSpot = times |> Array.averageBy (SimulatedTrades.equalForwardSpot trade >> log)
 
         let centre, everywhere =
             logSpot + Array.averageBy (Array.get law.Drifts) law.Observed, splat Lognormal.unbounded
 
         let covariance (s: float) =
-            times |> Array.averageBy (Gaussian.covariance claim.Parameters s)
+            times |> Array.averageBy (Gaussian.covariance trade.Model s)
 
         let deviation = sqrt (max 1e-28 (Array.averageBy covariance times))
 
@@ -40,17 +40,18 @@ module internal PathSamplers =
 
     /// Asians and lookbacks, and Europeans that are forced to simulate. The controls are the mean price, the vanilla
     /// and the option on the geometric mean.
-    let observed (claim: Claim) : Estimator * float =
-        let contract, spot, law = claim.Terms, claim.Rates.Spot, Fixings.law claim
+    let observed (trade: Trade) : Estimator * float =
+        let contract, spot, law = trade.Contract, trade.Market.Spot, Fixings.law trade
         let dates, lastTime, european = law.Observed.Length, Array.last law.Times, contract.Underlying.IsLastPrice
-        let forward = meanForward claim.Rates (law.Observed |> Array.map (Array.get law.Times))
+        let forward = meanForward trade.Market (law.Observed |> Array.map (Array.get law.Times))
         let ahead = { contract with Strike = Fixings.strikeAhead contract spot dates; Maturity = lastTime }
-        let vanilla, discount = Claims.vanilla claim ahead, Claims.discount claim
+        let vanilla, discount = SimulatedTrades.vanilla trade ahead, SimulatedTrades.discount trade
 
         let vanillaForward, equalForward =
-            vanilla.Price / Markets.discount claim.Rates lastTime, Claims.equalForwardSpot claim lastTime / spot
+            vanilla.Price / Markets.discount trade.Market lastTime,
+            SimulatedTrades.equalForwardSpot trade lastTime / spot
 
-        let onGeometric = if european || dates > MostGeometricDates then None else Some(geometric claim law ahead)
+        let onGeometric = if european || dates > MostGeometricDates then None else Some(geometric trade law ahead)
 
         let estimator =
             Estimators.create 1 (if european then 1 else 2 + Option.count onGeometric) law.Cost (fun () ->

@@ -4,7 +4,7 @@ namespace Smfbmj.Core
 [<Struct>]
 type internal Bump = { Moved: Input; Size: float; Direction: float }
 
-/// Moves a claim's inputs, by steps wide enough for differences of simulated prices.
+/// Moves a trade's inputs, by steps wide enough for differences of simulated prices.
 module internal Bumps =
     /// The deviation of the log price at t, less the jumps'.
     let deviation (model: Model) (t: float) : float =
@@ -24,8 +24,8 @@ module internal Bumps =
             if input = whole || (i < points.Length && input = points[i]) then value + by else value)
 
     /// Dates keep their share of a maturity that moves, and take a dividend on the same date with them.
-    let private moveTime (input: Input) (by: float) (claim: Claim) : Claim =
-        let contract, cash = claim.Terms, claim.Rates.Cash
+    let private moveTime (input: Input) (by: float) (trade: Trade) : Trade =
+        let contract, cash = trade.Contract, trade.Market.Cash
         let maturity, calendar = contract.Maturity, input = Input.Calendar
         let dates = Array.append (Contracts.dates contract) (Contracts.earlyDates contract)
 
@@ -38,14 +38,14 @@ module internal Bumps =
             else
                 OnDates(Array.map move (Contracts.timesOf maturity schedule))
 
-        let counted = Markets.cashBefore claim.Rates maturity
+        let counted = Markets.cashBefore trade.Market maturity
 
         let moveDividend (t: float) =
             let onDate = dates |> Array.exists (fun date -> abs (date - t) <= Markets.SameTime * maturity)
             if calendar || onDate then move t else t
 
-        { claim with
-            Terms =
+        { trade with
+            Contract =
                 { contract with
                     Maturity = maturity + by
                     Schedule = moveAll contract.Schedule
@@ -54,8 +54,8 @@ module internal Bumps =
                         | OnSchedule schedule -> OnSchedule(moveAll schedule)
                         | other -> other
                 }
-            Rates =
-                { claim.Rates with
+            Market =
+                { trade.Market with
                     Cash =
                         { cash with
                             ExTimes = Array.map moveDividend cash.ExTimes[.. counted - 1]
@@ -69,8 +69,8 @@ module internal Bumps =
         |> Array.tryFind (fun one ->
             Parameters.input one = input || Array.contains input (Parameters.read one model).Points)
 
-    let move (input: Input) (by: float) (claim: Claim) : Claim =
-        let model, market = claim.Parameters, claim.Rates
+    let move (input: Input) (by: float) (trade: Trade) : Trade =
+        let model, market = trade.Model, trade.Market
 
         match parameterOf model input with
         | Some parameter ->
@@ -78,16 +78,16 @@ module internal Bumps =
             let levels = shifted input by (Parameters.input parameter) steps.Points steps.Levels
             // Only the square of σ0 counts, so it may pass 0.
             let levels = if Parameters.input parameter = Input.Sigma0 then Array.map abs levels else levels
-            { claim with Parameters = Parameters.write parameter (Piecewise(steps.Breaks, levels)) model }
-        | None when input = Input.Maturity || input = Input.Calendar -> moveTime input by claim
+            { trade with Model = Parameters.write parameter (Piecewise(steps.Breaks, levels)) model }
+        | None when input = Input.Maturity || input = Input.Calendar -> moveTime input by trade
         | None ->
             let curve (whole: Input) (zero: ZeroCurve) =
                 ZeroCurve(zero.Times, shifted input by whole zero.Points zero.Rates)
 
             let amounts = shifted input by Input.CashDividends (Markets.cashPoints market) market.Cash.Amounts
 
-            { claim with
-                Rates =
+            { trade with
+                Market =
                     { market with
                         Rate = curve Input.Rate market.Rate
                         Yield = curve Input.Dividend market.Yield
@@ -96,8 +96,8 @@ module internal Bumps =
             }
 
     /// About a twentieth of the change over which the price bends. It is 0 where the price cannot feel the input.
-    let private sizeOf (claim: Claim) (input: Input) : float =
-        let model, maturity = claim.Parameters, claim.Terms.Maturity
+    let private sizeOf (trade: Trade) (input: Input) : float =
+        let model, maturity = trade.Model, trade.Contract.Maturity
         let spread, variance = deviation model maturity, model.Variance
         let clock, level = maturity ** (variance.Roughness + 0.5), square spread / maturity
         let jumps = model.Intensity.Integral maturity
@@ -127,8 +127,8 @@ module internal Bumps =
         | _ -> 0.02
 
     /// None if the price does not depend on the input.
-    let find (claim: Claim) (input: Input) : Bump option =
-        let model, market, maturity = claim.Parameters, claim.Rates, claim.Terms.Maturity
+    let find (trade: Trade) (input: Input) : Bump option =
+        let model, market, maturity = trade.Model, trade.Market, trade.Contract.Maturity
         let spread, cash = deviation model maturity, market.Cash.ExTimes[.. Markets.cashBefore market maturity - 1]
 
         let either (size: float) =
@@ -138,7 +138,7 @@ module internal Bumps =
             match parameterOf model input with
             | Some parameter ->
                 let whole, levels = Parameters.input parameter, (Parameters.read parameter model).Levels
-                let size = sizeOf claim whole
+                let size = sizeOf trade whole
 
                 if whole <> Input.Sigma0 && Array.min levels - size < parameter.Range.Least then
                     { either size with Direction = 1.0 }
@@ -153,7 +153,7 @@ module internal Bumps =
                     Direction = -1.0
                 }
             | None when input = Input.Calendar ->
-                let first = Array.concat [ cash; Contracts.dates claim.Terms; Contracts.earlyDates claim.Terms ]
+                let first = Array.concat [ cash; Contracts.dates trade.Contract; Contracts.earlyDates trade.Contract ]
                 { either (min (0.02 * maturity) (0.25 * Array.fold min maturity first)) with Direction = -1.0 }
             | None when input = Input.CashDividends || Array.contains input (Markets.cashPoints market) ->
                 either (if cash.Length = 0 then 0.0 else 0.05 * spread * market.Spot / float cash.Length)

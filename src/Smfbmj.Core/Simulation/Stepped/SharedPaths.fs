@@ -1,33 +1,36 @@
-/// Values many claims on the same stepped paths. A claim's numbers are the same whatever others ride with it.
+/// Values many trades on the same stepped paths. A trade's numbers are the same whatever others ride with it.
 module internal Smfbmj.Core.SharedPaths
 
 open System
 
-/// A claim, the differences of its value that are wanted, and the known means of their features.
+/// A trade, the differences of its value that are wanted, and the known means of their features.
 [<NoEquality; NoComparison>]
 type Request = { Row: SteppedRow; Wanted: Difference[]; Means: float[][] }
 
 /// Claims with equal keys have the same paths.
-let key (claim: Claim) : Model * Market * float * bool * float[] =
-    claim.Parameters,
-    claim.Rates,
-    claim.Terms.Maturity,
-    Contracts.hasContinuousBarrier claim.Terms,
-    Contracts.dates claim.Terms
+let key (trade: Trade) : Model * Market * float * bool * float[] =
+    trade.Model,
+    trade.Market,
+    trade.Contract.Maturity,
+    Contracts.hasContinuousBarrier trade.Contract,
+    Contracts.dates trade.Contract
 
-/// The law of a claim's paths at a level, once an input has moved. The mesh keeps its counts.
-let private lawOf (level: int) (claim: Claim) (moved: Claim) : VarianceLaw =
-    if Contracts.hasContinuousBarrier claim.Terms then
+/// The law of a trade's paths at a level, once an input has moved. The mesh keeps its counts.
+let private lawOf (level: int) (trade: Trade) (moved: Trade) : VarianceLaw =
+    if Contracts.hasContinuousBarrier trade.Contract then
         let count =
-            StepMesh.plainSteps claim.Terms.Maturity * pown Discretisations.Ratio (level + 1)
+            StepMesh.plainSteps trade.Contract.Maturity * pown Discretisations.Ratio (level + 1)
             / Discretisations.Ratio
 
-        VarianceLaw(Claims.timeline moved (MeshDates(Contracts.timesOf moved.Terms.Maturity (EqualSteps count))), id)
+        VarianceLaw(
+            SimulatedTrades.timeline moved (MeshDates(Contracts.timesOf moved.Contract.Maturity (EqualSteps count))),
+            id
+        )
     else
-        let timeline (one: Claim) =
-            Claims.timeline one (TradeDates(Contracts.dates one.Terms))
+        let timeline (one: Trade) =
+            SimulatedTrades.timeline one (TradeDates(Contracts.dates one.Contract))
 
-        let cells = StepMesh.cells ((timeline claim).Moments |> Array.map _.Time)
+        let cells = StepMesh.cells ((timeline trade).Moments |> Array.map _.Time)
 
         VarianceLaw(
             timeline moved,
@@ -57,7 +60,7 @@ type private World =
     }
 
 let private worlds (level: int) (requests: Request[]) : World[] =
-    let lead, outputs = requests[0].Row.Claim, requests[0].Wanted.Length
+    let lead, outputs = requests[0].Row.Trade, requests[0].Wanted.Length
 
     [|
         for index, request in Array.indexed requests do
@@ -68,7 +71,7 @@ let private worlds (level: int) (requests: Request[]) : World[] =
     |> Array.sortBy fst
     |> Array.map (fun (shift, terms) ->
         let moved = Scenarios.shifted shift lead
-        let law, maturity = lawOf level lead moved, moved.Terms.Maturity
+        let law, maturity = lawOf level lead moved, moved.Contract.Maturity
 
         let readers (same: (Scenario * int * (int * float))[]) =
             same
@@ -78,9 +81,9 @@ let private worlds (level: int) (requests: Request[]) : World[] =
         {
             Law = law
             Monitor = monitorOf law
-            OwnVariance = moved.Parameters.Variance <> lead.Parameters.Variance || maturity <> lead.Terms.Maturity
-            Discount = Claims.discount moved
-            Growth = exp (Markets.growth moved.Rates maturity)
+            OwnVariance = moved.Model.Variance <> lead.Model.Variance || maturity <> lead.Contract.Maturity
+            Discount = SimulatedTrades.discount moved
+            Growth = exp (Markets.growth moved.Market maturity)
             // The order of a row's own sums must not depend on its neighbours.
             Readers =
                 terms

@@ -1,17 +1,17 @@
 namespace Smfbmj.Core
 
-/// Where a claim is valued: with one input moved, or none, and at a multiple of its spot.
+/// Where a trade is valued: with one input moved, or none, and at a multiple of its spot.
 type internal Scenario = { Shift: (Input * float) option; Multiple: float }
 
-/// A weighted sum of a claim's values in some scenarios.
+/// A weighted sum of a trade's values in some scenarios.
 type internal Difference = (float * Scenario) list
 
 /// Greeks as differences of second order, on common random numbers.
 [<Sealed>]
-type internal GreekStencils(claim: Claim, effort: GreeksEffort) =
-    let contract, model, spot = claim.Terms, claim.Parameters, claim.Rates.Spot
-    let inputs = if effort.HedgesOnly then [| Input.Sigma0 |] else Trades.inputs model claim.Rates
-    let bumps = inputs |> Array.map (Bumps.find claim)
+type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
+    let contract, model, spot = trade.Contract, trade.Model, trade.Market.Spot
+    let inputs = if effort.HedgesOnly then [| Input.Sigma0 |] else Trades.inputs model trade.Market
+    let bumps = inputs |> Array.map (Bumps.find trade)
 
     /// Narrower near a barrier. One that is monitored on dates is as smooth as the first of them makes it.
     let step =
@@ -56,13 +56,13 @@ type internal GreekStencils(claim: Claim, effort: GreeksEffort) =
     let bySigma0 = bumps[Array.findIndex ((=) Input.Sigma0) inputs]
 
     /// Each moved input holds paths of its own in memory.
-    static member RequireWithinLimit(claim: Claim) : unit =
-        let dates = (Contracts.dates claim.Terms).Length + (Contracts.earlyDates claim.Terms).Length
+    static member RequireWithinLimit(trade: Trade) : unit =
+        let dates = (Contracts.dates trade.Contract).Length + (Contracts.earlyDates trade.Contract).Length
 
-        if float (Trades.inputs claim.Parameters claim.Rates).Length * float (dates + 64) > 5e5 then
+        if float (Trades.inputs trade.Model trade.Market).Length * float (dates + 64) > 5e5 then
             Require.refuse "Greeks by differences allow 500,000 dates times inputs; give fewer dates, or fewer points."
 
-    member _.Claim: Claim = claim
+    member _.Trade: Trade = trade
 
     /// As a share of the spot.
     member _.SpotStep: float = step
@@ -107,9 +107,9 @@ type internal GreekStencils(claim: Claim, effort: GreeksEffort) =
 module internal Scenarios =
     let today: Scenario = { Shift = None; Multiple = 1.0 }
 
-    /// The claim with an input moved.
-    let shifted (shift: (Input * float) option) (claim: Claim) : Claim =
-        shift |> Option.fold (fun claim (input, by) -> Bumps.move input by claim) claim
+    /// The trade with an input moved.
+    let shifted (shift: (Input * float) option) (trade: Trade) : Trade =
+        shift |> Option.fold (fun trade (input, by) -> Bumps.move input by trade) trade
 
 /// Greeks by differences on common random numbers.
 module internal CommonRandomNumbers =
@@ -145,6 +145,8 @@ module internal CommonRandomNumbers =
         |> Array.splitInto rows.Length
         |> Array.map2
             (fun (stencils: GreekStencils, price, biasBound) totals ->
-                let unseen = biasBound + StoppingRule.RareEvent * Claims.payoffScale stencils.Claim / float count
+                let unseen =
+                    biasBound + StoppingRule.RareEvent * SimulatedTrades.payoffScale stencils.Trade / float count
+
                 stencils.Conclude(price, unseen, totals))
             rows

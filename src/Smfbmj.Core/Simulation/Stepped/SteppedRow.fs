@@ -3,20 +3,18 @@ namespace Smfbmj.Core
 open System
 open System.Runtime.Intrinsics
 
-/// One claim on stepped paths: its payoff, and controls whose means are known.
+/// One trade on stepped paths: its payoff, and controls whose means are known.
 /// Those are Europeans that nearly replicate it, priced by the transform, so they take out step bias as well as noise.
 [<Sealed>]
-type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Outcome) =
-    let contract, spot = claim.Terms, claim.Rates.Spot
+type internal SteppedRow(trade: Trade, european: Contract -> Depth -> Outcome) =
+    let contract, spot = trade.Contract, trade.Market.Spot
     let dates, past = (Contracts.dates contract).Length, contract.Fixings
     let side, bestPast, pastSum = Contracts.bestSide contract, Contracts.bestFixing contract, Array.sum past
 
-    let stopsFairly =
-        Contracts.hasBarrier contract
-        && (claim.Parameters.Dynamics.IsMarkov || claim.Parameters.SigmaH = 0.0)
+    let stopsFairly = Contracts.hasBarrier contract && (trade.Model.Dynamics.IsMarkov || trade.Model.SigmaH = 0.0)
 
     /// The dividends take this share of the forward. Controls are on the pure price, so their strikes rise by it.
-    let kept = Claims.equalForwardSpot claim contract.Maturity / spot
+    let kept = SimulatedTrades.equalForwardSpot trade contract.Maturity / spot
 
     let hedges: Contract[] =
         let option (sign: float) (digital: bool) (strike: float) =
@@ -63,7 +61,7 @@ type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Outcome) =
 
     static member ForwardControl: int = 1
 
-    member _.Claim: Claim = claim
+    member _.Trade: Trade = trade
 
     member _.Sight(multiple: float) : Sight =
         { From = spot * multiple; Below = contract.Lower; Above = contract.Upper }
@@ -103,7 +101,7 @@ type internal SteppedRow(claim: Claim, european: Contract -> Depth -> Outcome) =
             | BestPrice -> Vector512.Min(seen.Lowest, splat bestPast)
 
         let excess = if contract.Floating then seen.Last - observed else observed - splat contract.Strike
-        let paid = Fixings.exercised contract excess - splat claim.Deducted
+        let paid = Fixings.exercised contract excess - splat trade.Contract.Deduction
         target[0] <- madd (paid * discount) seen.Survival (seen.HitDiscount * contract.Rebate)
         target[SteppedRow.ForwardControl] <- seen.PureLast - splat forward
 

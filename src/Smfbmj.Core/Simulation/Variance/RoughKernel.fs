@@ -19,7 +19,7 @@ let integral (alpha: float) (k: int) (t: float) : float =
         0.0
 
 /// The kernel is sin(απ)/π ∫ x^{−α} e^{−xt} dx, and this is the trapezoid rule in log x, for times from `shortest` to
-/// `longest`. Rates too slow to tell apart are one factor, with their total weight and their mean.
+/// `longest`. Market too slow to tell apart are one factor, with their total weight and their mean.
 let factors (alpha: float) (shortest: float) (longest: float) : Factor[] =
     if alpha >= 1.0 then
         [| { Rate = 0.0; Weight = 1.0 } |]

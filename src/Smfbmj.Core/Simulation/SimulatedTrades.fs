@@ -1,0 +1,70 @@
+namespace Smfbmj.Core
+
+module internal SimulatedTrades =
+    let timeline (trade: Trade) (observations: Observations) : Timeline =
+        Timeline(trade.Model, trade.Market, trade.Contract.Maturity, observations, AtExpiry)
+
+    let expiry (trade: Trade) : Expiry =
+        Expiry(trade.Model, trade.Market, trade.Contract.Maturity)
+
+    let logSpot (trade: Trade) (multiple: float) : Dual =
+        Dual.Variable(Input.LogSpot, log (trade.Market.Spot * multiple))
+
+    /// The change in the spot, as a share of it, over which the price bends.
+    let spotStretch (trade: Trade) : float =
+        let contract, dates = trade.Contract, Contracts.dates trade.Contract
+        // A barrier that has not been hit, though the spot may be past it, is first felt on its next date.
+        let time = if contract.Hit = Some false && dates.Length > 0 then dates[0] else contract.Maturity
+        let deviation = clamp 1e-5 1.0 (sqrt (Gaussian.variance trade.Model time))
+        if contract.Underlying.IsMeanPrice then 0.6 * deviation else deviation
+
+    /// Half the distance in the spot, as a share of it, over which second derivatives are taken.
+    /// A continuous barrier's corrections are noisy, so it takes a wider one.
+    let spotStep (trade: Trade) : float =
+        let contract, spot = trade.Contract, trade.Market.Spot
+        let room = min (abs (1.0 - contract.Lower / spot)) (abs (contract.Upper / spot - 1.0))
+
+        if contract.Hit = Some false && not contract.Schedule.IsContinuous then
+            0.1 * spotStretch trade
+        elif Contracts.hasContinuousBarrier contract then
+            min (0.25 * spotStretch trade) (0.5 * room + 1e-12)
+        else
+            min (0.1 * spotStretch trade) (0.25 * room + 1e-12)
+
+    /// A typical payoff. Events too rare to have been sampled may be worth this much.
+    let payoffScale (trade: Trade) : float =
+        let contract, model, maturity = trade.Contract, trade.Model, trade.Contract.Maturity
+
+        let stochastic =
+            if model.HasVariance then maturity * ForwardVariance.at model.Variance (0.5 * maturity) else 0.0
+
+        let jumps = model.Intensity.Integral maturity * Jumps.meanSquare model.Law
+        let spread = sqrt (Gaussian.variance model maturity + jumps + stochastic)
+
+        contract.Rebate
+        + trade.Contract.Deduction
+        + (if contract.Digital then 1.0 else trade.Market.Spot * min 1.0 spread)
+
+    let discount (trade: Trade) : float =
+        Markets.discount trade.Market trade.Contract.Maturity
+
+    /// The spot from which a price with no cash dividends has the same forward at t.
+    let equalForwardSpot (trade: Trade) (t: float) : float =
+        max (0.01 * trade.Market.Spot) (Markets.spotLessCash trade.Market t)
+
+    /// The price of the European option with these terms, that forward and no cash dividends, for a control.
+    let vanilla (trade: Trade) (terms: Contract) : Estimate =
+        let market = { trade.Market with Spot = equalForwardSpot trade terms.Maturity; Cash = Markets.noCash }
+
+        Europeans()
+            .One({ Contract = Contracts.vanilla terms; Model = trade.Model; Market = market }, PriceOnly)
+            .Estimate
+
+    /// Whether its path is conditioned on the terminal value, as barriers and cash dividends are.
+    let isConditioned (trade: Trade) : bool =
+        Contracts.hasBarrier trade.Contract
+        || (trade.Contract.Underlying.IsLastPrice && Markets.cashBefore trade.Market trade.Contract.Maturity > 0)
+
+    /// The dates on which its barrier is monitored: none if it has no barrier.
+    let monitoringDates (trade: Trade) : Observations =
+        TradeDates(if Contracts.hasBarrier trade.Contract then Contracts.dates trade.Contract else [||])
