@@ -50,6 +50,7 @@ type internal Europeans() =
         let error = estimate.Error + abs (estimate.Price - shorter.Price)
 
         {
+            Method = GreeksMethod.Analytic
             Estimate =
                 if isNull estimate.Warning then
                     judge Engine.Transform tolerance trade estimate.Price error
@@ -177,7 +178,7 @@ type internal Europeans() =
     member this.One(trade: Trade, depth: Depth, engine: Engine, tolerance: float) : Outcome =
         let estimates, risks, errors = Array.zeroCreate 1, [| Risk.Zero |], [| Risk.Zero |]
         this.Run(engine, tolerance, depth, [| trade |], ReadOnlySpan [| 0 |], estimates, risks, errors)
-        { Estimate = estimates[0]; Risk = risks[0]; Errors = errors[0] }
+        Outcomes.withGreeks estimates[0] (risks[0], errors[0])
 
     /// One option's price at each of many spots.
     static member AtSpots(trade: Trade, spots: float[]) : float[] =

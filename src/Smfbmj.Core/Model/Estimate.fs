@@ -12,6 +12,14 @@ type internal Engine =
     | Simulation = 5
     | Integral = 6
 
+/// The façade's `GreeksMethod` has the same values.
+type internal GreeksMethod =
+    | Analytic = 0
+    | Adjoint = 1
+    | Pathwise = 2
+    | CommonRandomNumbers = 3
+    | Differences = 4
+
 /// A price and its absolute error. `Warning` says why it should not be trusted, and is null if it can be.
 /// `Note` says how an input was read, where a user might expect otherwise.
 [<Struct>]
@@ -59,14 +67,14 @@ type internal Risk =
 
 /// A price with its Greeks and their errors. Both are 0 if they were not asked for.
 [<NoEquality; NoComparison>]
-type internal Outcome = { Estimate: Estimate; Risk: Risk; Errors: Risk }
+type internal Outcome = { Estimate: Estimate; Risk: Risk; Errors: Risk; Method: GreeksMethod }
 
 module internal Outcomes =
     let priceOnly (estimate: Estimate) : Outcome =
-        { Estimate = estimate; Risk = Risk.Zero; Errors = Risk.Zero }
+        { Estimate = estimate; Risk = Risk.Zero; Errors = Risk.Zero; Method = GreeksMethod.Analytic }
 
     let withGreeks (estimate: Estimate) (risk: Risk, errors: Risk) : Outcome =
-        { Estimate = estimate; Risk = risk; Errors = errors }
+        { priceOnly estimate with Risk = risk; Errors = errors }
 
     /// Takes the derivative by one input, and its error, from another outcome.
     let borrow (other: Outcome) (outcome: Outcome) (input: Input) : Outcome =

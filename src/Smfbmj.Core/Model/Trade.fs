@@ -54,7 +54,3 @@ module internal Trades =
                 Markets.cashPoints market
                 (if model.HasVariance then Array.append Inputs.variance model.Variance.Mean.Points else [||])
             ]
-
-    /// Whether a simulation reads a digital's payoff off the path, with nothing to smooth it.
-    let isDigitalOnPath (trade: Trade) : bool =
-        trade.Contract.Digital && (isPlainEuropean &trade || not trade.Contract.Underlying.IsLastPrice)

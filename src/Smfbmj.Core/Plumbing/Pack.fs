@@ -39,6 +39,14 @@ module internal Packs =
     /// Whether a pack is one register. The JIT keeps only the branch that this takes.
     let inline isWide () : bool = Vector512.IsHardwareAccelerated
 
+    let sumPacks (packs: Span<Pack>) : Pack =
+        let mutable total = Pack.Zero
+
+        for pack in packs do
+            total <- total + pack
+
+        total
+
     let inline square (x: float) : float = x * x
 
     let inline clamp (low: float) (high: float) (x: float) : float = max low (min high x)
@@ -63,3 +71,10 @@ type internal PackBuffer(count: int) =
     /// Lane l of pack i is at 8 i + l.
     member _.Doubles: Span<float> = Span(storage, offset, count * Lanes)
     member this.Packs: Span<Pack> = MemoryMarshal.Cast<float, Pack> this.Doubles
+
+    /// Fills `target` with one lane of the first packs.
+    member this.CopyLane(lane: int, target: Span<float>) : unit =
+        let doubles = this.Doubles
+
+        for i in 0 .. target.Length - 1 do
+            target[i] <- doubles[i * Lanes + lane]

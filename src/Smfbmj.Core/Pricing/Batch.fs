@@ -36,7 +36,7 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
             if greeks then
                 Engines.requireFinite risks[i]
                 Engines.requireFinite errors[i]
-                book.Hedged(start + i, { Estimate = estimate; Risk = risks[i]; Errors = errors[i] })
+                book.Hedged(start + i, Outcomes.withGreeks estimate (risks[i], errors[i]))
             else
                 book.Priced(start + i, estimate)
         with :? ArgumentException as refusal ->

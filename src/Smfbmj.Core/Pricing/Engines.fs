@@ -43,6 +43,7 @@ module internal Engines =
 
         { outcome with
             Estimate = estimate
+            Method = Selection.greeksMethod estimate.Engine trade
             Risk = if isBackward then { outcome.Risk with Delta = 0.0 } else outcome.Risk
         }
         |> if greeks && estimate.Engine = Engine.Simulation then GreekRefinement.judge trade else id
@@ -57,17 +58,22 @@ module internal Engines =
             { outcome with Estimate = Estimates.withWarning Simulations.MarkovHurst outcome.Estimate }
         else
             let sampled =
-                Simulations.pathwiseGreeks
-                    settings
+                SimulatedGreeks.run
+                    settings.Control
+                    settings.Seed
                     (defaultArg settings.Paths 1_000_000L)
-                    knockOut
+                    settings.Paths.IsSome
                     GreekRefinement.first
+                    knockOut.Leg
 
             Outcomes.borrow (Outcomes.withGreeks outcome.Estimate sampled) outcome Input.Hurst
 
     let private onGrid (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
         let outcome = Refinement.price (knockOut.Pde settings) allowed
         if greeks then mendHurst settings knockOut outcome else outcome
+
+    let private simulated (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
+        Simulations.price settings greeks [| knockOut |] [| allowed |] |> Array.head
 
     /// A knock-in's vanilla. With cash dividends it needs an engine of its own, and a share of the least error allowed.
     let private vanillaOf (settings: Settings) (greeks: bool) (tolerance: float) (knockIn: Trade) : Outcome =
@@ -81,8 +87,7 @@ module internal Engines =
         match Selection.natural trade with
         | Engine.Grid ->
             onGrid quiet greeks (KnockOut(trade, min tolerance 1e-4, greeks, None)) (allowed (min tolerance 1e-4))
-        | Engine.Simulation ->
-            Simulations.price quiet greeks (KnockOut(trade, tolerance, greeks, None)) (allowed tolerance)
+        | Engine.Simulation -> simulated quiet greeks (KnockOut(trade, tolerance, greeks, None)) (allowed tolerance)
         | _ -> Europeans().One(trade, (if greeks then AllGreeks else PriceOnly))
 
     let private asKnockOut (settings: Settings) (greeks: bool) (engine: Engine) (trade: Trade) : KnockOut =
@@ -166,11 +171,7 @@ module internal Engines =
                 let knockOut = asKnockOut settings greeks engine trade
 
                 let solved =
-                    (if engine = Engine.Grid then onGrid else Simulations.price)
-                        settings
-                        greeks
-                        knockOut
-                        knockOut.Allowed
+                    (if engine = Engine.Grid then onGrid else simulated) settings greeks knockOut knockOut.Allowed
 
                 knockOut.Restore
                     { solved with Estimate = solved.Estimate |> noteFlattening trade |> atLeastEuropean trade }
@@ -185,12 +186,23 @@ module internal Engines =
     let priceTogether (settings: Settings) (greeks: bool) (trades: Trade[]) : (unit -> Outcome)[] =
         let knockOuts = trades |> Array.map (asKnockOut settings greeks Engine.Simulation)
 
-        Simulations.together settings greeks knockOuts (knockOuts |> Array.map _.Allowed)
+        Simulations.price settings greeks knockOuts (knockOuts |> Array.map _.Allowed)
         |> Array.mapi (fun i outcome () -> finished greeks trades[i] (knockOuts[i].Restore outcome))
 
     let price (settings: Settings) (greeks: bool) (asked: Trade) : Outcome =
         let struct (engine, contract) = Selection.choose settings.Method &asked
         priceWith engine settings greeks { asked with Contract = contract }
+
+    /// Rises whenever the sums in such a trade's parts come to mean something else, so that older parts are refused.
+    let partVersion (asked: Trade) : int =
+        let trade = { asked with Contract = Reduction.simplify &asked }
+
+        match Selection.sampling trade with
+        | OnProcess(ExactGaussian | StableClock) -> 3
+        | OnProcess SteppedVariance when Contracts.isEuropean trade.Contract -> 3
+        | OnProcess SteppedVariance
+        | Conditioned
+        | WithExercise -> if Contracts.hasContinuousBarrier asked.Contract then 2 else 1
 
     /// A simulation of a fixed size, as the function that tallies a range of paths and the one that merges parts.
     let split
@@ -198,12 +210,11 @@ module internal Engines =
         (trade: Trade)
         : Func<int64, int64, BigInteger[][]> * Func<BigInteger[][][], Estimate> =
         match Selection.choose Engine.Simulation &trade, settings.Paths with
-        | struct (Engine.Simulation, contract), _ when not contract.Exercise.IsAtExpiry ->
-            Require.refuse "Early exercise fits one rule to all its paths, so its run cannot be split."
         | struct (Engine.Simulation, contract), Some paths ->
             let knockOut = asKnockOut settings false Engine.Simulation { trade with Contract = contract }
 
-            let estimators, conclude = Simulations.fixedRun settings knockOut
+            let estimators, conclude =
+                Simulations.prepare settings [| knockOut |] [| knockOut.Allowed |] |> fst |> MonteCarlo.fixedRun
 
             let merge (parts: BigInteger[][][]) =
                 if
@@ -213,7 +224,7 @@ module internal Engines =
                 then
                     Require.refuse "A part is damaged."
 
-                let estimate = conclude (Array.reduce (Array.map2 Tally.merge) parts)
+                let estimate = conclude (Array.reduce (Array.map2 Tally.merge) parts) |> Array.head
                 let priced = knockOut.Trade
                 finish &priced (knockOut.Restore(noteFlattening priced estimate))
 

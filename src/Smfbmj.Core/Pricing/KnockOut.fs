@@ -54,7 +54,7 @@ type internal KnockOut(trade: Trade, tolerance: float, greeks: bool, vanilla: Ou
         }
 
     member this.Restore(outcome: Outcome) : Outcome =
-        {
+        { outcome with
             Estimate = this.Restore outcome.Estimate
             Risk = Risk.Mix(1.0, vanilla.Risk, sign, outcome.Risk)
             Errors = outcome.Errors.Plus vanilla.Errors

@@ -12,6 +12,13 @@ type internal Settings =
         Control: Control
     }
 
+/// How a trade is simulated.
+type internal Sampling =
+    | OnProcess of ProcessKind
+    /// The fast case of a vanilla or a knock-out on exact Gaussian paths.
+    | Conditioned
+    | WithExercise
+
 /// The one place that pairs a dynamics and a contract with an engine.
 module internal Selection =
     /// The most jumps that an option's life may be expected to hold.
@@ -65,6 +72,36 @@ module internal Selection =
         elif Americans.Applies trade then Engine.Integral
         elif trade.Model.Dynamics.IsFractional || Gaussian.isMarkov trade.Model then Engine.Grid
         else Engine.Simulation
+
+    /// For a trade that has been simplified.
+    let sampling (trade: Trade) : Sampling =
+        let contract, model = trade.Contract, trade.Model
+        // Under `Markov` the variance of a rough memory comes so early that only a bridge can monitor a barrier through it.
+        let needsBridge =
+            model.Dynamics.IsMarkov
+            && model.SigmaH > 0.0
+            && model.Hurst <> 0.5
+            && Contracts.hasContinuousBarrier contract
+
+        if not contract.Exercise.IsAtExpiry then WithExercise
+        elif model.Dynamics.IsFractional then OnProcess StableClock
+        elif model.HasVariance || needsBridge then OnProcess SteppedVariance
+        elif contract.Underlying.IsLastPrice && not (Trades.isPlainEuropean &trade) then Conditioned
+        else OnProcess ExactGaussian
+
+    /// How an engine finds such a trade's Greeks.
+    let greeksMethod (engine: Engine) (trade: Trade) : GreeksMethod =
+        match engine with
+        | Engine.Grid -> GreeksMethod.Adjoint
+        | Engine.Integral -> GreeksMethod.Differences
+        | Engine.Simulation ->
+            match sampling trade with
+            | Conditioned -> GreeksMethod.Pathwise
+            // A digital's are those of a narrow call spread, which is a difference in the strike.
+            | OnProcess ExactGaussian when not trade.Contract.Digital -> GreeksMethod.Pathwise
+            | OnProcess(ExactGaussian | SteppedVariance | StableClock)
+            | WithExercise -> GreeksMethod.CommonRandomNumbers
+        | _ -> GreeksMethod.Analytic
 
     let private requireFits (requested: Engine) (trade: Trade) : unit =
         let best = natural trade

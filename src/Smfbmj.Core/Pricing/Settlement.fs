@@ -1,17 +1,21 @@
 /// Options with nothing left to chance: expired, knocked out, or with every price fixed.
 module internal Smfbmj.Core.Settlement
 
-/// The mean or best of the fixings and of the dates left, which all see the spot; and its derivative by the spot.
-let private observed (contract: Contract) (spot: float) : float * float =
-    let left, side = float (Contracts.dates contract).Length, Contracts.bestSide contract
+/// The payoff where every date that is left sees this price.
+let private atPrice (trade: Trade) (price: float) : float =
+    let payoff = Payoffs.ofTrade trade
+    let dates = payoff.Observation.Dates.Length
 
-    match contract.Underlying with
-    | LastPrice -> spot, 1.0
-    | MeanPrice ->
-        let count = left + float contract.Fixings.Length
-        Array.sum contract.Fixings / count + spot * (left / count), left / count
-    | BestPrice when left > 0.0 && side * spot > side * Contracts.bestFixing contract -> spot, 1.0
-    | BestPrice -> Contracts.bestFixing contract, 0.0
+    let paths =
+        { ObservedPaths.Create dates with
+            Sum = splat (float dates * price)
+            Last = splat price
+            Discount = Pack.One
+            Discounts = Array.create dates 1.0
+        }
+
+    paths.Prices.Packs.Fill(splat price)
+    (payoff.Create 0.0 paths)[0]
 
 let risk (trade: Trade) : Risk =
     let contract, spot = trade.Contract, trade.Market.Spot
@@ -19,25 +23,18 @@ let risk (trade: Trade) : Risk =
     if Contracts.hasBarrier contract && (Contracts.isHit contract spot <> contract.KnockIn) then
         { Risk.Zero with PresentValue = Dual.Constant contract.Rebate }
     else
-        let level, slope = observed contract spot
-
-        let terms, price, slope =
-            if contract.Floating then
-                { contract with Strike = level }, spot, 1.0 - slope
+        let paid, slope =
+            if contract.Underlying.IsLastPrice then
+                Contracts.payoff contract spot, contract.Sign * Contracts.payoff { contract with Digital = true } spot
             else
-                contract, level, slope
+                // The payoff is linear between its kinks, and a power of two leaves the least rounding.
+                let step = System.Math.ScaleB(1.0, System.Math.ILogB spot - 16)
+                atPrice trade spot, (atPrice trade (spot + step) - atPrice trade (spot - step)) / (2.0 * step)
 
-        let bond =
+        let discount =
             if contract.Maturity > 0.0 then
                 Markets.discountDual trade.Market (Expiries.maturity contract.Maturity)
             else
                 Dual.Constant 1.0
 
-        { Risk.Zero with
-            PresentValue = Contracts.payoff terms price * bond
-            Delta =
-                (if contract.Digital then
-                     0.0
-                 else
-                     contract.Sign * slope * Contracts.payoff { terms with Digital = true } price)
-        }
+        { Risk.Zero with PresentValue = paid * discount; Delta = (if contract.Digital then 0.0 else slope) }

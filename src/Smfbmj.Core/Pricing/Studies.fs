@@ -80,7 +80,7 @@ let stability (settings: Settings) (trade: Trade) (weight: EnergyNorm.Weight) : 
         grids.Solve(cells, steps, pde.SafeError, (fun mesh time state -> history.Add(time, norm mesh state))).Mesh
 
     let times, norms =
-        Array.unzip (Array.append [| 0.0, norm mesh (Payoff.initial pde grids.Domain mesh) |] (history.ToArray()))
+        Array.unzip (Array.append [| 0.0, norm mesh (GridPayoff.initial pde grids.Domain mesh) |] (history.ToArray()))
 
     times, norms, EnergyNorm.bound weight pde.Expiry
 

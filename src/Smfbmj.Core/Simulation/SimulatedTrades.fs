@@ -4,9 +4,6 @@ module internal SimulatedTrades =
     let timeline (trade: Trade) (observations: Observations) : Timeline =
         Timeline(trade.Model, trade.Market, trade.Contract.Maturity, observations, AtExpiry)
 
-    let expiry (trade: Trade) : Expiry =
-        Expiry(trade.Model, trade.Market, trade.Contract.Maturity)
-
     let logSpot (trade: Trade) (multiple: float) : Dual =
         Dual.Variable(Input.LogSpot, log (trade.Market.Spot * multiple))
 

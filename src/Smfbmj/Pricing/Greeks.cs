@@ -55,15 +55,7 @@ public sealed record Greeks : Sensitivities
         Sensitivities errors = From(outcome.Errors, kou);
         return new(From(outcome.Risk, kou), Valuation.From(outcome.Estimate, trade))
         {
-            Method = outcome.Estimate.Engine switch
-            {
-                Core.Engine.Grid => GreeksMethod.Adjoint,
-                Core.Engine.Integral => GreeksMethod.Differences,
-                Core.Engine.Simulation when Core.Simulations.takesDifferences(trade.ToCore()) =>
-                    GreeksMethod.CommonRandomNumbers,
-                Core.Engine.Simulation => GreeksMethod.Pathwise,
-                _ => GreeksMethod.Analytic,
-            },
+            Method = (GreeksMethod)outcome.Method,
             Errors = errors with { Theta = Math.Abs(errors.Theta), CalendarTheta = Math.Abs(errors.CalendarTheta) },
         };
     }

@@ -13,9 +13,6 @@ public sealed class SplitSimulation
 {
     private const string Format = "smfbmj-part-1";
 
-    /// <summary>Parts that monitored a continuous barrier on other meshes belong to another run.</summary>
-    private const int MeshVersion = 2;
-
     private readonly Core.Trade trade;
     private readonly PricingOptions options;
     private readonly string run;
@@ -116,13 +113,10 @@ public sealed class SplitSimulation
             terms.Hit is { } hit ? [hit.Value ? 1 : 0] : [],
             terms.Exercise.IsAtExpiry ? [] : [terms.Exercise.Tag, .. Core.Contracts.earlyDates(terms)],
             model.HasVariance ? [.. model.Variance.Mean.Breaks, .. model.Variance.Mean.Levels] : [],
-            IsMonitoredOnMesh(trade) ? [MeshVersion] : [],
+            Core.Engines.partVersion(trade) is > 1 and var version ? [version] : [],
         ];
         return lists.SelectMany((list, kind) => list.Length == 0 ? [] : list.Prepend(list.Length).Prepend(kind));
     }
-
-    private static bool IsMonitoredOnMesh(Core.Trade trade) =>
-        Core.Contracts.hasContinuousBarrier(trade.Contract) && !trade.Model.Dynamics.IsFractional;
 
     private static string Hex(long value) => value.ToString("x", CultureInfo.InvariantCulture);
 
@@ -139,7 +133,7 @@ public sealed class SplitSimulation
         if ((part ?? "").Trim().Split(' ', 4) is not [Format, var origin, var digest, var sums] || origin != run)
         {
             throw new ArgumentException(
-                "A part is not from a run with this contract, model, market, seed and paths.",
+                "A part is not from a run with this contract, model, market, seed and paths, or is from a version that sampled it otherwise.",
                 "parts"
             );
         }

@@ -9,8 +9,8 @@ type internal DateRecord = { ExDividend: float[]; Held: float[] }
 type internal DateEvents(pde: Pde, domain: Domain, mesh: Mesh) =
     let market, size = pde.Timeline.Market, State.size mesh
     let exercise = lazy ExerciseDate(pde, domain, mesh)
-    let monitoring = lazy (Payoff.monitoring pde domain mesh false)
-    let monitoringAfterExercise = lazy (Payoff.monitoring pde domain mesh true)
+    let monitoring = lazy (GridPayoff.monitoring pde domain mesh false)
+    let monitoringAfterExercise = lazy (GridPayoff.monitoring pde domain mesh true)
     let mutable lastDrop: (float * DividendDrop) option = None
 
     let drop (moment: Moment) =

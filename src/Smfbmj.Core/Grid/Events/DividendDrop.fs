@@ -42,7 +42,7 @@ type internal DividendDrop(pde: Pde, domain: Domain, mesh: Mesh, amount: float) 
         let row, price = State.FirstNode + node, exp nodes[node] - drop
 
         if nodes[node] <= kink then
-            paid[row] <- Payoff.droppedOut pde nodes[node]
+            paid[row] <- GridPayoff.droppedOut pde nodes[node]
         elif price > lowest then
             interpolate row (min nodes[node] (log price)) price
         else
@@ -65,7 +65,7 @@ type internal DividendDrop(pde: Pde, domain: Domain, mesh: Mesh, amount: float) 
         let rule = if pde.Contract.American then jumping else CellKink(mesh, cell, stencil, [| place |])
 
         for k in 0 .. stencil.Length - 1 do
-            let row, knocked = State.FirstNode + stencil[k], Payoff.droppedOut pde nodes[stencil[k]]
+            let row, knocked = State.FirstNode + stencil[k], GridPayoff.droppedOut pde nodes[stencil[k]]
             let extra, moved = rule.Extra(k, place), jumping.ExtraSlope(k, place) / exp kink
 
             store

@@ -124,11 +124,11 @@ type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh 
 
         this
             .Assemble({ this.Mass with First = Dual.Zero; Entries = entries })
-            .Multiply(Payoff.initial pde domain mesh, plain)
+            .Multiply(GridPayoff.initial pde domain mesh, plain)
 
         for cell in 0 .. mesh.Nodes.Length - 2 do
-            let left = Payoff.limit pde domain mesh.Nodes[cell] 1
-            let right = Payoff.limit pde domain mesh.Nodes[cell + 1] -1
+            let left = GridPayoff.limit pde domain mesh.Nodes[cell] 1
+            let right = GridPayoff.limit pde domain mesh.Nodes[cell + 1] -1
             let row = State.FirstNode + cell
             crossed[row] <- crossed[row] - 0.5 * (left + right)
             crossed[row + 1] <- crossed[row + 1] + 0.5 * (left + right)

@@ -27,7 +27,7 @@ type internal Multipliers(equation: Equation, system: Tridiagonal) =
     let above = pulls |> Array.map (fun pull -> -pull.Value)
     let mixed, factors, exercised = Tridiagonal size, Factors size, Array.zeroCreate<bool> size
     let given, rest, unknowns, losses = State.create mesh, State.create mesh, State.create mesh, State.create mesh
-    let payoff = Payoff.exercise pde equation.Domain mesh
+    let payoff = GridPayoff.exercise pde equation.Domain mesh
     let mutable factored = None
 
     let factor (transposed: bool) =

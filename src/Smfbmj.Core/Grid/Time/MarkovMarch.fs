@@ -31,7 +31,7 @@ type private Stepper(equation: Equation, transposed: bool, allowed: float) =
 
     let obstacle =
         if pde.Contract.American && not transposed then
-            let least = Payoff.exercise pde equation.Domain equation.Mesh
+            let least = GridPayoff.exercise pde equation.Domain equation.Mesh
             Some(PolicyIteration.above system least (1e-13 * pde.Contract.Strike))
         else
             None
@@ -106,7 +106,7 @@ let run (equation: Equation) (steps: TimeStep[][]) (accuracy: float) (observe: f
     let timeline, count = pde.Timeline, steps |> Array.sumBy _.Length
     let periods, events = timeline.Periods, DateEvents(pde, equation.Domain, mesh)
     let flows, stepper = flows equation periods, Stepper(equation, false, accuracy / float count)
-    let state = Payoff.initial pde equation.Domain mesh
+    let state = GridPayoff.initial pde equation.Domain mesh
     // For the adjoint: the θ-mean of each step's two states, its exercise region, and what each date did.
     let tape, dates = ResizeArray<float[] * bool[]>(), Array.zeroCreate<DateRecord> periods.Length
 

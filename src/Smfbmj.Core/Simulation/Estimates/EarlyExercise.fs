@@ -53,7 +53,7 @@ let private estimator
     (strategy: Strategy)
     : Estimator =
     let lawOf (shift: (Input * float) option) =
-        let moved = Scenarios.shifted shift strategy.Law.Trade
+        let moved = Differences.bumped shift strategy.Law.Trade
 
         if shift.IsNone then strategy.Law else ExerciseLaw(moved, strategy.Cells)
 
@@ -68,12 +68,10 @@ let private european (depth: Depth) (trade: Trade) : Outcome option =
     else
         Some(Europeans().One(trade, depth)) |> Option.filter (_.Estimate.Warning >> isNull)
 
-let private itself: Difference[] = [| [ 1.0, Scenarios.today ] |]
-
 /// With no stochastic variance the steps are exact. Each level needs a policy of its own, so none is finer than the first.
 let private schemeOf (trade: Trade) : Discretisation =
     if trade.Model.HasVariance then
-        Discretisations.richardson 0.85 MostSteps 0
+        Discretisations.richardson VarianceProcess.DatedOrder MostSteps 0
     else
         Discretisations.exact
 
@@ -108,21 +106,18 @@ let private policyBias
     | _ -> risk.Absolute.Times(sqrt (gap / Contracts.scale trade.Contract trade.Market.Spot price))
 
 let private greeks
-    (control: Control)
-    (seed: uint64)
-    (paths: int64 option)
     (strategyAt: int -> Strategy)
     (gap: float, biasBound: float)
     (price: float)
-    (effort: GreeksEffort)
+    (run: GreeksRun)
     : Risk * Risk =
     let trade = (strategyAt 0).Law.Trade
-    let stencils, held = GreekStencils(trade, effort), european AllGreeks trade
+    let stencils, held = GreekStencils(trade, run.Effort), european AllGreeks trade
 
     let onLevel = strategyAt >> estimator false stencils.Differences (held |> Option.map (_.Risk >> stencils.Exact))
 
     let risk, sampled =
-        CommonRandomNumbers.greeks control seed paths effort (schemeOf trade, onLevel) [| stencils, price, biasBound |]
+        CommonRandomNumbers.greeks run (schemeOf trade, onLevel) [| stencils, price, biasBound |]
         |> Array.head
 
     let errors = sampled.Plus(policyBias trade held gap price risk)
@@ -186,7 +181,7 @@ let price
     (paths: int64 option)
     (allowed: float -> float)
     (trade: Trade)
-    : Estimate * (GreeksEffort -> Risk * Risk) =
+    : Estimate * (GreeksRun -> Risk * Risk) =
     let coarse, quiet = coarseCells trade allowed, Controls.silent control
     let fine = if trade.Model.HasVariance then coarse |> Array.map ((*) Discretisations.Ratio) else coarse
 
@@ -197,7 +192,12 @@ let price
         )
 
     let pilot (waiting: bool) (strategy: Strategy) =
-        (MonteCarlo.totals quiet (seed + 1UL) 8192L Discretisations.exact [| estimator waiting itself None strategy |])
+        (MonteCarlo.totals
+            quiet
+            (seed + 1UL)
+            8192L
+            Discretisations.exact
+            [| estimator waiting Differences.price None strategy |])
             .[0].Value
 
     let attempt (size: float) =
@@ -236,7 +236,11 @@ let price
                 |]
             Estimator =
                 fun level _ ->
-                    estimator false itself (known |> Option.map (fun some -> [| some.Price |])) (strategyAt level)
+                    estimator
+                        false
+                        Differences.price
+                        (known |> Option.map (fun some -> [| some.Price |]))
+                        (strategyAt level)
         }
         |> MonteCarlo.run (Controls.within 0.3 0.7 control) seed paths
         |> Array.head
@@ -244,4 +248,4 @@ let price
 
     let price, error = between trade lower half |> withinBounds trade known
     let estimate = Estimates.judged Engine.Simulation (allowed price) price error
-    estimate, greeks quiet seed paths strategyAt (2.0 * half, biasBound) estimate.Price
+    estimate, greeks strategyAt (2.0 * half, biasBound) estimate.Price

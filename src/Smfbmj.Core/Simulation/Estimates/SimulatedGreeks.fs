@@ -215,4 +215,5 @@ let run
             |> Option.defaultValue (risk.Gamma, errors.Gamma)
 
         { risk with Gamma = gamma },
-        { errors with Gamma = error }.Plus(scales.Times(unseen + Multilevels.byGap trade grids * grids.Uncertainty 1))
+        { errors with Gamma = error }
+            .Plus(scales.Times(unseen + ConditionedPaths.byGap trade grids * grids.Uncertainty 1))

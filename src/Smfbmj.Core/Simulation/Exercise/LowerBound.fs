@@ -74,9 +74,7 @@ let private Features = 4
 let private writeEuropean (law: ExerciseLaw) (state: PackBuffer) (takings: Takings) (features: Pack[]) : unit =
     let contract = law.Trade.Contract
 
-    features[2] <-
-        Fixings.exercised contract (state.Packs[PathState.Price] - splat contract.Strike)
-        * (Array.last law.Steps).Discount
+    features[2] <- Intrinsic.value contract state.Packs[PathState.Price] * (Array.last law.Steps).Discount
 
     features[3] <- state.Packs[PathState.Hedged] - takings.Hedged
 

@@ -249,8 +249,8 @@ type internal Stepper(law: ExerciseLaw) =
 
         if law.HasMemory then
             let last, quarter = regressors.Length - 1, index + (steps.Length - index) / 4
-            regressors[last] <- Fixings.sum (state.Slice(means + index))
-            regressors[last - 1] <- Fixings.sum (state.Slice(means + index, quarter - index + 1))
+            regressors[last] <- sumPacks (state.Slice(means + index))
+            regressors[last - 1] <- sumPacks (state.Slice(means + index, quarter - index + 1))
             regressors[last - 2] <- state[means + index]
             centre <- centre + regressors[last]
 

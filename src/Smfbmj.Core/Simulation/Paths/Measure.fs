@@ -111,7 +111,7 @@ type internal Measure
                     draws.MoveTo(first + int64 (index - lane))
                     paths.Draw draws
 
-                paths.CopyLane(lane, values.AsSpan())
+                paths.Levels.CopyLane(lane, values.AsSpan())
                 Array.map2 (-) values laws[source].Drifts
 
             let w, s, jumps = read 0, read 1, read 2

@@ -55,6 +55,8 @@ type internal PathLaw(timeline: Timeline, untilExpiry: bool) =
 
         Array.init count (logMass >> exp) |> Array.scan (+) 0.0 |> Array.tail
 
+    let growths = times |> Array.map (Markets.growth market >> exp)
+
     let dateOf (accrued: float[]) (draws: Draws) (lane: int) (jump: int) =
         min (times.Length - 1) (Sorted.rank accrued (Array.last accrued * draws.Uniform(lane, 2 * jump + 2)))
 
@@ -72,6 +74,20 @@ type internal PathLaw(timeline: Timeline, untilExpiry: bool) =
     member _.Observed: int[] = observed
     member _.Drops: int[] = drops
     member val Amounts: float[] = drops |> Array.map (fun i -> market.Cash.Amounts[moments[i].Dividend])
+
+    /// The same at each time, or 0.
+    member val Cash: float[] =
+        let amounts = Array.zeroCreate times.Length
+        drops |> Array.iter (fun i -> amounts[i] <- market.Cash.Amounts[moments[i].Dividend])
+        amounts
+
+    /// The pure forward to each time over the spot, and its mean over the observations.
+    member _.Growths: float[] = growths
+    member val MeanGrowth: float = (observed |> Array.sumBy (Array.get growths)) / float (max 1 observed.Length)
+
+    /// The discount factors to the observations, and to expiry.
+    member val Discounts: float[] = observed |> Array.map (fun i -> Markets.discount market times[i])
+    member val Discount: float = Markets.discount market timeline.Maturity
 
     /// The share of the observations that see a jump at each time.
     member val ShareSeeing: float[] =

@@ -1,11 +1,6 @@
 namespace Smfbmj.Core
 
 open System
-open System.Runtime.Intrinsics
-
-/// What `Paths.Prices` gives beside the observed prices. The pure ones leave the cash dividends out.
-[<Struct; NoEquality; NoComparison>]
-type internal PathSummary = { Last: Pack; PureLast: Pack; PureMean: Pack }
 
 /// Eight exact paths at a time. A workspace: one thread at a time.
 [<Sealed>]
@@ -67,30 +62,3 @@ type internal Paths(law: PathLaw) =
 
             for i in law.SpareJumpDate(draws, lane) .. dates - 1 do
                 doubles[i * Lanes + lane] <- doubles[i * Lanes + lane] + size
-
-    /// Writes the observed prices to the start of `target`, which may be the levels themselves.
-    member _.Prices(spot: float, target: Span<Pack>) : PathSummary =
-        let packs = levels.Packs
-        let observed, drops = law.Observed, law.Drops
-        let mutable left, growth, sum = splat spot, Pack.One, Pack.Zero
-        let mutable seen, drop = 0, 0
-
-        for i in 0 .. dates - 1 do
-            growth <- Vector512.Exp packs[i]
-
-            if seen < observed.Length && observed[seen] = i then
-                target[seen] <- growth * left
-                sum <- sum + growth
-                seen <- seen + 1
-
-            if drop < drops.Length && drops[drop] = i then
-                left <- Vector512.MaxNumber(Pack.Zero, left - splat law.Amounts[drop] / growth)
-                drop <- drop + 1
-
-        { Last = growth * left; PureLast = growth * spot; PureMean = sum * (spot / float (max 1 seen)) }
-
-    member _.CopyLane(lane: int, target: Span<float>) : unit =
-        let doubles = levels.Doubles
-
-        for i in 0 .. target.Length - 1 do
-            target[i] <- doubles[i * Lanes + lane]

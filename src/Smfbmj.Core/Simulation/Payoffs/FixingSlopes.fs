@@ -77,11 +77,17 @@ type private Sweep(trade: Trade, law: PathLaw) =
 /// A digital has no pathwise derivative, so it takes that of a narrow spread: a difference in the strike
 /// on common random numbers.
 let differentiable (trade: Trade) : Differentiable =
-    let contract, law = trade.Contract, Fixings.law trade
+    let own = (Payoffs.ofTrade trade).Observation
+
+    let contract, law =
+        trade.Contract,
+        GaussianProcess.law (trade, (if own.Dates.Length > 0 then own else { own with Dates = [| own.Horizon |] }))
+
     let tangent, halfWidth = TangentLaw law, 0.5 * SimulatedTrades.spotStep trade * contract.Strike
 
     let create () : Differentiator =
-        let sweep, prices = Sweep(trade, law), PackBuffer law.Times.Length
+        let sweep, monitor, value =
+            Sweep(trade, law), DateMonitor law :> IPathMonitor, (Payoffs.ofTrade trade).Create 0.0
 
         let pay (tangents: Tangents) (lane: int) (logSpot: Dual) =
             let gain = sweep.Gain(exp logSpot.Value)
@@ -96,10 +102,8 @@ let differentiable (trade: Trade) : Differentiable =
         {
             Values =
                 fun paths _ ->
-                    let seen = paths.Prices(trade.Market.Spot, prices.Packs)
-
-                    Fixings.payoff contract (prices.Packs.Slice(0, law.Observed.Length)) seen.Last
-                    * tangent.Discount.Value
+                    monitor.Load(law, paths.Levels)
+                    value (monitor.Observe(trade.Market.Spot, Barriers.None))
             Slopes =
                 fun tangents _ multiples targets ->
                     for lane in 0 .. Lanes - 1 do

@@ -39,13 +39,6 @@ type internal VarianceLaw(timeline: Timeline, stepsOf: float[] -> float[]) =
     let changes (accrued: float -> float) =
         times |> Array.mapi (fun i t -> accrued t - (if i = 0 then 0.0 else accrued times[i - 1]))
 
-    /// Prices at these times, on the steps of level 0 or finer.
-    new(model: Model, market: Market, times: float[], level: int) =
-        VarianceLaw(
-            Timeline(model, market, Array.last times, TradeDates times, AtExpiry),
-            fun all -> StepMesh.steps all (StepMesh.cells all) level
-        )
-
     member _.Model: Model = model
     member _.Rest: PathLaw = rest
     member _.Steps: VarianceSteps = steps
@@ -55,15 +48,6 @@ type internal VarianceLaw(timeline: Timeline, stepsOf: float[] -> float[]) =
     /// Before each time, the variance of the Gaussian part if its increments are independent.
     member val Independent: float[] = changes (fun t -> if hasMemory then 0.0 else Gaussian.variance model t)
 
-    /// The dividend that the price drops by after each time.
-    member val Cash: float[] =
-        let amounts = Array.zeroCreate times.Length
-        rest.Drops |> Array.iteri (fun k i -> amounts[i] <- rest.Amounts[k])
-        amounts
-
-    /// The pure forward to each time, over the spot.
-    member val Growths: float[] = times |> Array.map (Markets.growth timeline.Market >> exp)
-
     /// The time of one path, in units of one date.
     member _.Cost: float = steps.Cost + rest.Cost + float times.Length
 
@@ -71,8 +55,6 @@ type internal VarianceLaw(timeline: Timeline, stepsOf: float[] -> float[]) =
 [<Sealed>]
 type internal VarianceNoise(pieces: int, dates: int) =
     let normals, uniforms, own = PackBuffer(pieces + pieces % 2), PackBuffer pieces, PackBuffer(dates + dates % 2)
-
-    new(law: VarianceLaw) = VarianceNoise(law.Pieces.Length, law.Rest.Times.Length)
 
     /// One of each for each piece.
     member _.Normals: PackBuffer = normals
@@ -136,7 +118,6 @@ type internal VarianceTerm(law: VarianceLaw) =
 type internal VariancePaths(law: VarianceLaw) =
     let paths, dates = Paths law.Rest, law.Rest.Times.Length
     let jumps = PackBuffer dates
-    let noise, term = lazy VarianceNoise law, lazy VarianceTerm law
 
     /// Its levels hold the variance's term too.
     member _.Paths: Paths = paths
@@ -163,8 +144,3 @@ type internal VariancePaths(law: VarianceLaw) =
             let move = madd deviation own[i] (madd shocks[i] (splat rho) jumped[i])
             sum <- sum + madd spent[i] (splat -0.5) (levels[i] + move)
             levels[i] <- sum + splat drifts[i]
-
-    member this.Draw(draws: Draws) : unit =
-        noise.Value.Draw draws
-        term.Value.Run noise.Value
-        this.Assemble(draws, noise.Value, term.Value)

@@ -49,4 +49,8 @@ module internal Lognormal =
             contract.Sign
             * (partialMeanDual deviation (Dual.Constant 1.0) centre low high - contract.Strike * exercised)
 
+    /// Stands in for an infinite bound on G.
     let unbounded: float = 1e9
+
+    let european (contract: Contract) (deviation: float) (centre: Pack) : Pack =
+        payoff contract deviation centre (splat -unbounded) (splat unbounded)

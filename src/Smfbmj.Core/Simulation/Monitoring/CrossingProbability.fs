@@ -3,15 +3,36 @@ namespace Smfbmj.Core
 open System.Numerics
 open System.Runtime.Intrinsics
 
+/// What a bridge needs to know of a process's steps. Immutable.
+[<NoEquality; NoComparison>]
+type internal BridgeLaw =
+    {
+        /// Each step's variance beside the stochastic one.
+        Gaussian: float[]
+        /// The continuity correction for what the bridge misses of each step.
+        Corrections: float[]
+        /// How far each step's integrated variance moves with its Brownian increment.
+        Leans: float[]
+        /// Between that increment and the price's.
+        Correlation: float
+    }
+
 /// The steps of eight paths, in the log price: each from its start to just before its jumps.
 [<NoEquality; NoComparison>]
-type internal StepEnds = { Starts: PackBuffer; Arrivals: PackBuffer }
+type internal PathSteps =
+    {
+        Starts: PackBuffer
+        Arrivals: PackBuffer
+        /// The stochastic variance's part of each.
+        IntegratedVariances: PackBuffer
+        Increments: PackBuffer
+    }
 
 /// Weighs the steps that came near a barrier. They are few, so they are gathered and then taken eight at a time.
-/// `gaussian` is each step's variance beside the stochastic one. A workspace: one thread at a time.
+/// A workspace: one thread at a time.
 [<Sealed>]
-type internal CrossingProbability(law: VarianceLaw, gaussian: float[]) =
-    let steps = gaussian.Length
+type internal CrossingProbability(law: BridgeLaw, ends: PathSteps) =
+    let steps, gaussian = law.Gaussian.Length, law.Gaussian
     let places: int[] = Array.zeroCreate (Lanes * (steps + 1))
     let column () = Vectors.create places.Length
 
@@ -19,10 +40,10 @@ type internal CrossingProbability(law: VarianceLaw, gaussian: float[]) =
         column (), column (), column (), column (), column (), column ()
 
     /// Lists the steps and lanes that are alive and within reach of the level, and counts them.
-    let find (ends: StepEnds) (levels: float[]) (term: VarianceTerm) (chances: PackBuffer) =
+    let find (levels: float[]) (chances: PackBuffer) =
         let starts = ends.Starts.Packs
         let arrivals = ends.Arrivals.Packs
-        let spent = term.IntegratedVariance.Packs
+        let spent = ends.IntegratedVariances.Packs
         let chances = chances.Packs
         let mutable count = 0
 
@@ -39,11 +60,11 @@ type internal CrossingProbability(law: VarianceLaw, gaussian: float[]) =
 
         count
 
-    let gather (ends: StepEnds) (levels: float[]) (side: float) (term: VarianceTerm) (count: int) =
+    let gather (levels: float[]) (side: float) (count: int) =
         let allStarts = ends.Starts.Doubles
         let allArrivals = ends.Arrivals.Doubles
-        let allSpent = term.IntegratedVariance.Doubles
-        let allShocks = term.BrownianIncrements.Doubles
+        let allSpent = ends.IntegratedVariances.Doubles
+        let allShocks = ends.Increments.Doubles
 
         // The last pack is filled up with the last step.
         for k in 0 .. padded count - 1 do
@@ -54,7 +75,7 @@ type internal CrossingProbability(law: VarianceLaw, gaussian: float[]) =
             spent[k] <- allSpent[place]
             shocks[k] <- allShocks[place]
             variances[k] <- allSpent[place] + gaussian[step]
-            leans[k] <- law.Steps.Lean step
+            leans[k] <- law.Leans[step]
 
     let weigh (side: float) (k: int) =
         let inverse, move =
@@ -62,14 +83,14 @@ type internal CrossingProbability(law: VarianceLaw, gaussian: float[]) =
             { IntegratedVariance = load spent k; Increment = load shocks k }
 
         let d0, d1 = load starts k * inverse, load arrivals k * inverse
-        store starts k (Bridges.clearStep d0 d1 move (load leans k) inverse (side * law.Model.Variance.Correlation))
+        store starts k (Bridges.clearStep d0 d1 move (load leans k) inverse (side * law.Correlation))
 
     /// Multiplies each step's chance of survival by that of clearing a barrier below (side 1) or above.
     /// `levels` are the barrier's today and at each time.
-    member _.Apply(ends: StepEnds, levels: float[], side: float, term: VarianceTerm, chances: PackBuffer) : unit =
-        let count = find ends levels term chances
+    member _.Apply(levels: float[], side: float, chances: PackBuffer) : unit =
+        let count = find levels chances
         let chances = chances.Doubles
-        gather ends levels side term count
+        gather levels side count
 
         for k in 0..Lanes .. count - 1 do
             weigh side k

@@ -1,11 +1,5 @@
 namespace Smfbmj.Core
 
-/// Where a trade is valued: with one input moved, or none, and at a multiple of its spot.
-type internal Scenario = { Shift: (Input * float) option; Multiple: float }
-
-/// A weighted sum of a trade's values in some scenarios.
-type internal Difference = (float * Scenario) list
-
 /// Greeks as differences of second order, on common random numbers.
 [<Sealed>]
 type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
@@ -25,33 +19,22 @@ type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
         let felt = if contract.Underlying.IsMeanPrice then 0.08 else 0.12
         min (effort.Widening * felt * Bumps.deviation model contract.Maturity) (max smooth (0.4 * room))
 
-    let at (multiple: float) = { Shift = None; Multiple = multiple }
-
-    let scaled (factor: float) (sum: Difference) =
-        sum |> List.map (fun (weight, scenario) -> factor * weight, scenario)
-
     let delta (h: float) =
-        scaled (0.5 / (h * spot)) [ 1.0, at (1.0 + h); -1.0, at (1.0 - h) ]
+        Differences.combine [ 0.5 / (h * spot), Differences.at (1.0 + h); -0.5 / (h * spot), Differences.at (1.0 - h) ]
 
-    let gamma (h: float) =
-        scaled (1.0 / square (h * spot)) [ 1.0, at (1.0 + h); -2.0, at 1.0; 1.0, at (1.0 - h) ]
+    let gamma = Differences.gamma spot
 
     let derivative (bump: Bump option) (sum: Difference) =
         match bump with
         | None -> []
         | Some { Moved = input; Size = size; Direction = direction } ->
-            let terms =
-                if direction = 0.0 then
-                    [ 0.5, 1.0; -0.5, -1.0 ]
-                else
-                    [ -1.5 * direction, 0.0; 2.0 * direction, direction; -0.5 * direction, 2.0 * direction ]
-
-            [
-                for weight, steps in terms do
-                    for own, scenario in sum ->
-                        own * weight / size,
-                        if steps = 0.0 then scenario else { scenario with Shift = Some(input, steps * size) }
-            ]
+            (if direction = 0.0 then
+                 [ 0.5, 1.0; -0.5, -1.0 ]
+             else
+                 [ -1.5 * direction, 0.0; 2.0 * direction, direction; -0.5 * direction, 2.0 * direction ])
+            |> List.map (fun (weight, steps) ->
+                weight / size, if steps = 0.0 then sum else Differences.shifted input (steps * size) sum)
+            |> Differences.combine
 
     let bySigma0 = bumps[Array.findIndex ((=) Input.Sigma0) inputs]
 
@@ -74,9 +57,9 @@ type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
             gamma step
             derivative bySigma0 (delta step)
             for bump in bumps do
-                derivative bump [ 1.0, at 1.0 ]
-            delta (2.0 * step) @ scaled -1.0 (delta step)
-            gamma (2.0 * step) @ scaled -1.0 (gamma step)
+                derivative bump (Differences.at 1.0)
+            Differences.combine [ 1.0, delta (2.0 * step); -1.0, delta step ]
+            Differences.combine [ 1.0, gamma (2.0 * step); -1.0, gamma step ]
         |]
 
     /// What the differences come to for a price whose derivatives are known.
@@ -104,13 +87,6 @@ type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
 
         Estimates.unflatten inputs values[.. count - 1], Estimates.unflatten inputs (Array.init count error)
 
-module internal Scenarios =
-    let today: Scenario = { Shift = None; Multiple = 1.0 }
-
-    /// The trade with an input moved.
-    let shifted (shift: (Input * float) option) (trade: Trade) : Trade =
-        shift |> Option.fold (fun trade (input, by) -> Bumps.move input by trade) trade
-
 /// Greeks by differences on common random numbers.
 module internal CommonRandomNumbers =
     /// Paths times their cost in a first run: a few seconds.
@@ -125,23 +101,22 @@ module internal CommonRandomNumbers =
     [<Literal>]
     let private MostHedgePaths = 8e5
 
-    /// Greeks and their errors, on exactly `paths` paths or on what the effort allows. The outputs on a level are the
-    /// differences of each row in turn, and a row is its stencils, its price and the bound on that price's bias.
+    /// Greeks and their errors. The outputs on a level are the differences of each row in turn, and a row is its
+    /// stencils, its price and the bound on that price's bias.
     let greeks
-        (control: Control)
-        (seed: uint64)
-        (paths: int64 option)
-        (effort: GreeksEffort)
+        (run: GreeksRun)
         (scheme: Discretisation, estimator: int -> Estimator)
         (rows: (GreekStencils * float * float)[])
         : (Risk * Risk)[] =
         let levels, most =
-            Array.map estimator scheme.Fixed.Levels, if effort.HedgesOnly then MostHedgePaths else MostPaths
+            Array.map estimator scheme.Fixed.Levels, if run.Effort.HedgesOnly then MostHedgePaths else MostPaths
 
         let count =
-            defaultArg paths (int64 (effort.Work * clamp 2048.0 most (FirstWork / (levels |> Array.sumBy _.Cost))))
+            defaultArg
+                run.Paths
+                (int64 (run.Effort.Work * clamp 2048.0 most (FirstWork / (levels |> Array.sumBy _.Cost))))
 
-        MonteCarlo.totals control seed count scheme levels
+        MonteCarlo.totals run.Control run.Seed count scheme levels
         |> Array.splitInto rows.Length
         |> Array.map2
             (fun (stencils: GreekStencils, price, biasBound) totals ->

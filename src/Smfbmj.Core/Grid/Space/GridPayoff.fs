@@ -1,5 +1,5 @@
 /// The contract on the mesh: the value at expiry, the exercise value, and what a monitoring date does.
-module internal Smfbmj.Core.Payoff
+module internal Smfbmj.Core.GridPayoff
 
 /// The level and the slope in e^x, at x, of the option's gain on one side of x.
 let private gain (pde: Pde) (x: float) (side: int) : struct (float * float) =

@@ -2,53 +2,37 @@ namespace Smfbmj.Core
 
 open System.Runtime.Intrinsics
 
-module internal BridgeMonitors =
-    /// For each step, the variance that the bridge takes from the Gaussian part, and how far the barriers move for
-    /// what it misses of a path with memory.
-    let gaussianPart (law: VarianceLaw) : float[] * float[] =
-        let model, times = law.Model, law.Rest.Times
-
-        if law.HasMemory then
-            // Most steps are alike but for rounding.
-            let gaps = ref Map.empty<float32 * float32, float>
-            let usual = max 0.0 (Array.last (law.Steps.Outlook(0, times.Length - 1))) / Array.last times
-
-            Array.pairwise (Array.append [| 0.0 |] times)
-            |> Array.map (fun (start, finish) ->
-                let step = Dual.Constant(finish - start)
-                let brownian = model.Sigma0.SquareIntegral finish - model.Sigma0.SquareIntegral start
-
-                let memory, all =
-                    4.0 * (snd (ContinuityCorrection.memoryOver model step)).Value, brownian + usual * step.Value
-
-                let key = float32 step.Value, float32 all
-
-                if not (gaps.Value.ContainsKey key) then
-                    gaps.Value <- gaps.Value.Add(key, (ContinuityCorrection.gap model (Dual.Constant all) step).Value)
-
-                brownian + memory, gaps.Value[key] - ContinuityCorrection.Brownian * sqrt (all + memory))
-            |> Array.unzip
-        else
-            law.Independent, Array.zeroCreate times.Length
-
-/// Monitors barriers all the time, on paths with one step of the variance between times. Jumps come at a step's end.
+/// Monitors barriers all the time, by a bridge over each step between the law's times. Jumps come at a step's end.
+/// The process keeps each step's jumps, integrated variance and Brownian increment in the three buffers.
 [<Sealed>]
-type internal BridgeMonitor(law: VarianceLaw, paths: VariancePaths, gaussian: float[], inward: float[]) =
-    let times, market, cash = law.Rest.Times, law.Rest.Timeline.Market, law.Cash
-    let count, crossing = times.Length, CrossingProbability(law, gaussian)
-    let discounts = Array.append [| 1.0 |] (Array.map (Markets.discount market) times)
+type internal BridgeMonitor
+    (law: PathLaw, bridge: BridgeLaw, jumps: PackBuffer, variances: PackBuffer, increments: PackBuffer) =
+    /// Makes 2 / (x + √(x² + this)) Mills' ratio at 0.
+    [<Literal>]
+    let MillsAtZero = 2.55
+
+    let count, cash, gaussian = law.Times.Length, law.Cash, bridge.Gaussian
+    let discounts = Array.append [| 1.0 |] (Array.map (Markets.discount law.Timeline.Market) law.Times)
     let shrinks = Array.append [| 1.0 |] (Array.map ((/) 1.0) law.Growths)
 
-    let ends, chances, inverses =
-        { Starts = PackBuffer(count + 1); Arrivals = PackBuffer count }, PackBuffer count, PackBuffer count
+    let ends =
+        {
+            Starts = PackBuffer(count + 1)
+            Arrivals = PackBuffer count
+            IntegratedVariances = variances
+            Increments = increments
+        }
+
+    let crossing, chances, inverses = CrossingProbability(bridge, ends), PackBuffer count, PackBuffer count
+    let seen = { ObservedPaths.Create 0 with Discount = splat law.Discount }
     // The barriers' logarithms, today and at each time. Today is no date, so they do not move for it.
     let lows, highs = Array.zeroCreate<float>(count + 1), Array.zeroCreate<float>(count + 1)
-    let mutable loaded = Unchecked.defaultof<VarianceTerm>
+    let mutable loaded = PackBuffer 0
 
     /// Writes the steps' ends, and one over the spot less the dividends gone by, which it returns at the end.
     let trace (spot: float) : Pack =
-        let levels = paths.Paths.Levels.Packs
-        let jumps = paths.Jumps.Packs
+        let levels = loaded.Packs
+        let jumps = jumps.Packs
         let starts = ends.Starts.Packs
         let arrivals = ends.Arrivals.Packs
         let inverses = inverses.Packs
@@ -60,9 +44,9 @@ type internal BridgeMonitor(law: VarianceLaw, paths: VariancePaths, gaussian: fl
             inverses[i] <- inverse
 
             if cash[i] <> 0.0 then
-                left <- Vector512.MaxNumber(splat 1e-100, left - splat cash[i] * Vector512.Exp -levels[i])
-                inverse <- Pack.One / left
-                offset <- Vector512.Log left
+                left <- Dividends.drop left (splat cash[i] * Vector512.Exp -levels[i])
+                offset <- Dividends.logarithm left
+                inverse <- Vector512.Exp -offset
 
             starts[i + 1] <- levels[i] + offset
 
@@ -90,7 +74,7 @@ type internal BridgeMonitor(law: VarianceLaw, paths: VariancePaths, gaussian: fl
     let narrow () =
         let starts = ends.Starts.Packs
         let arrivals = ends.Arrivals.Packs
-        let spent = loaded.IntegratedVariance.Packs
+        let spent = variances.Packs
         let chances = chances.Packs
 
         for i in 0 .. count - 1 do
@@ -105,23 +89,22 @@ type internal BridgeMonitor(law: VarianceLaw, paths: VariancePaths, gaussian: fl
                 chances[i] <- select tight (chances[i] * Bridges.corridor d0 d1 (width * inverse)) chances[i]
 
     /// For paths that touch a barrier in a step: the share of it that has passed, on average, and the pure price.
-    let touch (sight: Sight) (i: int) : struct (Pack * Pack) =
+    let touch (barriers: Barriers) (i: int) : struct (Pack * Pack) =
         let start, arrival = ends.Starts.Packs[i], ends.Arrivals.Packs[i]
         let isLower = Vector512.LessThan(start + arrival, splat (lows[i + 1] + highs[i + 1]))
         let level = select isLower (splat lows[i + 1]) (splat highs[i + 1])
         let first = Vector512.Abs(start - level)
         let both = first + Vector512.Abs(arrival - level)
         // The first distance times Mills' ratio at both, in deviations.
-        let spread =
-            Vector512.Sqrt(madd both both ((loaded.IntegratedVariance.Packs[i] + splat (gaussian[i] + 1e-200)) * 2.55))
+        let spread = Vector512.Sqrt(madd both both ((variances.Packs[i] + splat (gaussian[i] + 1e-200)) * MillsAtZero))
 
         struct (first * 2.0 / (both + spread),
-                select isLower (splat sight.Below) (splat (min 1e200 sight.Above)) * inverses.Packs[i])
+                select isLower (splat barriers.Below) (splat (min 1e200 barriers.Above)) * inverses.Packs[i])
 
     /// The discount factor and the pure price over its forward, for paths that leave in a step. Those that arrive
     /// inside and end outside have jumped or dropped out, at its end.
-    let leave (sight: Sight) (i: int) (lost: Pack) : struct (Pack * Pack) =
-        let struct (share, price) = touch sight i
+    let leave (barriers: Barriers) (i: int) (lost: Pack) : struct (Pack * Pack) =
+        let struct (share, price) = touch barriers i
         let arrival = ends.Arrivals.Packs[i]
 
         let inside =
@@ -133,12 +116,12 @@ type internal BridgeMonitor(law: VarianceLaw, paths: VariancePaths, gaussian: fl
         let jumped = Vector512.AndNot(lost &&& inside, stays)
         let share = select jumped Pack.One share
         let anyJumped = Vector512.ExtractMostSignificantBits jumped <> 0UL
-        let price = if anyJumped then select jumped (Vector512.Exp paths.Paths.Levels.Packs[i]) price else price
+        let price = if anyJumped then select jumped (Vector512.Exp loaded.Packs[i]) price else price
 
         struct (madd share (splat (discounts[i + 1] - discounts[i])) (splat discounts[i]),
                 price * madd share (splat (shrinks[i + 1] - shrinks[i])) (splat shrinks[i]))
 
-    let accumulate (sight: Sight) (left: Pack) : Reading =
+    let accumulate (spot: float) (barriers: Barriers) (left: Pack) =
         let chances = chances.Packs
         let mutable survival, hitDiscount, stopped = Pack.One, Pack.Zero, splat -1.0
 
@@ -147,42 +130,41 @@ type internal BridgeMonitor(law: VarianceLaw, paths: VariancePaths, gaussian: fl
             let lost = Vector512.LessThan(kept, survival)
 
             if Vector512.ExtractMostSignificantBits lost <> 0UL then
-                let struct (bond, price) = leave sight i lost
+                let struct (bond, price) = leave barriers i lost
                 stopped <- madd (survival - kept) price stopped
                 hitDiscount <- madd (survival - kept) bond hitDiscount
                 survival <- kept
 
-        let growth = Vector512.Exp paths.Paths.Levels.Packs[count - 1]
-
-        { Unchecked.defaultof<Reading> with
-            Last = growth * left
-            PureLast = growth * sight.From
-            Survival = survival
-            HitDiscount = hitDiscount
-            Stopped = madd survival (growth / law.Growths[count - 1]) stopped
-        }
+        let growth = Vector512.Exp loaded.Packs[count - 1]
+        seen.Last <- growth * left
+        seen.PureLast <- growth * spot
+        seen.LastExcess <- seen.PureLast - splat (spot * law.Growths[count - 1])
+        seen.Survival <- survival
+        seen.HitDiscount <- hitDiscount
+        seen.Stopped <- madd survival (growth / law.Growths[count - 1]) stopped
 
     interface IPathMonitor with
-        member _.Load term = loaded <- term
+        member _.Load(_, levels) = loaded <- levels
 
-        member _.Read sight =
-            let lower, upper = max -1e9 (log sight.Below), min 1e9 (log sight.Above)
+        member _.Observe(spot, barriers) =
+            let lower, upper = max -1e9 (log barriers.Below), min 1e9 (log barriers.Above)
 
             for i in 0..count do
-                let move = if i = 0 then 0.0 else inward[i - 1]
+                let move = if i = 0 then 0.0 else bridge.Corrections[i - 1]
                 lows[i] <- lower + move
                 highs[i] <- upper - move
 
-            let left = trace sight.From
+            let left = trace spot
             confine ()
 
-            if sight.Below > 0.0 then
-                crossing.Apply(ends, lows, 1.0, loaded, chances)
+            if barriers.Below > 0.0 then
+                crossing.Apply(lows, 1.0, chances)
 
-            if sight.Above < infinity then
-                crossing.Apply(ends, highs, -1.0, loaded, chances)
+            if barriers.Above < infinity then
+                crossing.Apply(highs, -1.0, chances)
 
-            if sight.Below > 0.0 && sight.Above < infinity then
+            if barriers.Below > 0.0 && barriers.Above < infinity then
                 narrow ()
 
-            accumulate sight left
+            accumulate spot barriers left
+            seen

@@ -1,6 +1,6 @@
 /// `Fractional` as a Lévy process read at an inverse stable clock: a check of the grid by wholly different means.
 /// Barriers are monitored exactly. With ρ > 0 the process only drifts and jumps; with ρ = 0 it is a Brownian bridge between jumps.
-module internal Smfbmj.Core.ClockSampler
+module internal Smfbmj.Core.InverseStableClock
 
 open System
 
@@ -32,21 +32,21 @@ let private survival (lower: float, upper: float) (variance: float) (x: float) (
 
         sum
 
-let estimator (trade: Trade) : Estimator =
-    let contract, model, spot = trade.Contract, trade.Model, trade.Market.Spot
-    let expiry = SimulatedTrades.expiry trade
+/// It has no calendar, so it gives only the last price and the barriers' outcome, and takes no bumps.
+let create (trade: Trade) : StochasticProcess =
+    let model, expiry = trade.Model, Expiry(trade.Model, trade.Market, trade.Contract.Maturity)
     let cross, diffusion, rate = expiry.Cross.Value, expiry.Diffusion.Value, expiry.Rate.Value
     let events = expiry.Intensity.Value + (if cross > 0.0 then expiry.SmallJumpRate else 0.0)
     let drift = if cross > 0.0 then -diffusion / cross else expiry.Carry.Value - diffusion
     let varianceRate = if cross > 0.0 then 0.0 else 2.0 * diffusion
-    let barriers = log (contract.Lower / spot), log (contract.Upper / spot)
 
     if model.Tempering > 0.0 || expiry.SmallJumpRate < 0.0 || events * expiry.Clock.Value > 1e4 then
         Require.refuse
             "Simulating the fractional dynamics needs no tempering, a jump rate R of at least 0 and under 10000 jumps a path \
              (a tiny sigma_h gives many); use the grid method."
 
-    let path (draws: Draws) (lane: int) =
+    /// The log return, the discount factor, the probability of survival and the discounted one of a hit.
+    let path (barriers: float * float) (draws: Draws) (lane: int) =
         let horizon = expiry.Clock.Value * inverseStable model.Hurst (draws.Uniform(lane, 0)) (draws.Uniform(lane, 1))
         // As in `BarrierSampler`, the survival up to one random time gives the rebate its discount.
         let knot = horizon * draws.Uniform(lane, 3)
@@ -72,16 +72,44 @@ let estimator (trade: Trade) : Estimator =
             next <- next + 5
 
         let discount = exp (-rate * horizon)
-        let rebate = (1.0 - alive) * discount + (1.0 - aliveAtKnot) * rate * horizon * exp (-rate * knot)
 
-        alive * discount * (Contracts.payoff contract (spot * exp level) - trade.Contract.Deduction)
-        + contract.Rebate * rebate
+        [|
+            level
+            discount
+            alive
+            (1.0 - alive) * discount + (1.0 - aliveAtKnot) * rate * horizon * exp (-rate * knot)
+        |]
 
-    Estimators.create 1 0 (60.0 + 20.0 * events * expiry.Clock.Value) (fun () ->
-        let paid = Vectors.create Lanes
+    let workspace () =
+        let seen, drawn = ObservedPaths.Create 0, ref Unchecked.defaultof<Draws>
 
-        fun draws values ->
-            for lane in 0 .. Lanes - 1 do
-                paid[lane] <- path draws lane
+        { new IPaths with
+            member _.Draw draws = drawn.Value <- draws
 
-            values[0] <- load paid 0)
+            member _.Observe(spot, barriers) =
+                let lanes =
+                    Array.init Lanes (path (log (barriers.Below / spot), log (barriers.Above / spot)) drawn.Value)
+
+                let pack (k: int) =
+                    load (lanes |> Array.map (fun lane -> lane[k])) 0
+
+                seen.Last <- Runtime.Intrinsics.Vector512.Exp(pack 0) * spot
+                seen.Discount <- pack 1
+                seen.Survival <- pack 2
+                seen.HitDiscount <- pack 3
+                seen
+        }
+
+    {
+        Discretisation = Discretisations.exact
+        Horizon = trade.Contract.Maturity
+        TakesControls = false
+        MeanReturn = lazy None
+        Generator =
+            fun _ _ ->
+                {
+                    Cost = 60.0 + 20.0 * events * expiry.Clock.Value
+                    Steps = 0
+                    Create = fun () -> [| workspace () |]
+                }
+    }

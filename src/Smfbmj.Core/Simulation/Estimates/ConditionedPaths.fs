@@ -1,6 +1,6 @@
 namespace Smfbmj.Core
 
-module internal Multilevels =
+module internal ConditionedPaths =
     /// The same contract under Merton's model with the same terminal variance, driven by the same draws.
     /// The grid gives its mean, so it is a control that follows the barrier as well as the payoff.
     let private twin
@@ -124,7 +124,7 @@ module internal Multilevels =
 
     /// `long` says that the run is long enough to repay a grid price for the twin control.
     let create (control: Control) (long: bool) (trade: Trade) (allowed: float -> float) : Simulation =
-        let contract, model = trade.Contract, trade.Model
+        let contract = trade.Contract
 
         let single (estimator: Estimator, biasBound: float) =
             {
@@ -134,11 +134,7 @@ module internal Multilevels =
                 Estimator = fun _ _ -> estimator
             }
 
-        if model.Dynamics.IsFractional then
-            single (ClockSampler.estimator trade, 0.0)
-        elif not (SimulatedTrades.isConditioned trade) then
-            single (PathSamplers.observed trade)
-        elif Contracts.hasContinuousBarrier contract then
+        if Contracts.hasContinuousBarrier contract then
             let grids = NestedGrids trade
 
             let first, byGap =

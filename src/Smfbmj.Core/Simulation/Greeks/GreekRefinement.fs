@@ -11,6 +11,10 @@ type internal GreeksEffort =
         Widening: float
     }
 
+/// One run for the Greeks: on exactly so many paths, or on what the effort allows.
+[<NoEquality; NoComparison>]
+type internal GreeksRun = { Control: Control; Seed: uint64; Paths: int64 option; Effort: GreeksEffort }
+
 /// Simulates delta, gamma and vega0 again while their errors leave them unfit to hedge with.
 module internal GreekRefinement =
     /// Beyond this share of a Greek, its error leaves even the size of the hedge in doubt.

@@ -1,0 +1,13 @@
+/// An option on the best of the fixings and the prices to come, or struck at it.
+module internal Smfbmj.Core.Lookback
+
+let payoff (trade: Trade) : Payoff =
+    let side, past = Contracts.bestSide trade.Contract, Contracts.bestFixing trade.Contract
+
+    Statistic.payoff trade (side * max (side * trade.Contract.Strike) (side * past)) (fun paths ->
+        let mutable best = splat (side * past)
+
+        for price in paths.Prices.Packs do
+            best <- System.Runtime.Intrinsics.Vector512.MaxNative(best, price * side)
+
+        best * side)

@@ -1,0 +1,50 @@
+/// A call, a put or a digital on the last price, which barriers may knock out.
+module internal Smfbmj.Core.Vanilla
+
+/// The rebate at a hit, less what is owed at expiry if there is none.
+let rebates (contract: Contract) (discount: Pack) (survival: Pack) (hitDiscount: Pack) : Pack =
+    hitDiscount * contract.Rebate - survival * discount * contract.Deduction
+
+/// The option itself, then options that cut it off at each barrier and one that reflects it there.
+let private replicas (trade: Trade) : Contract list =
+    let contract = trade.Contract
+
+    let barriers =
+        [ -1.0, contract.Lower; 1.0, contract.Upper ]
+        |> List.filter (fun (_, level) -> System.Double.IsFinite(log level))
+
+    [
+        // A European that is simulated on request is not its own control.
+        if not (Trades.isPlainEuropean &trade) then
+            Contracts.vanilla contract
+
+        for sign, level in barriers do
+            Contracts.european sign false level contract.Maturity
+            Contracts.european sign true level contract.Maturity
+
+            if barriers.Length = 1 then
+                Contracts.european
+                    sign
+                    false
+                    (clamp (0.2 * level) (5.0 * level) (square level / contract.Strike))
+                    contract.Maturity
+    ]
+
+let payoff (trade: Trade) : Payoff =
+    let contract = trade.Contract
+
+    {
+        Observation =
+            {
+                Dates = if Contracts.hasBarrier contract then Contracts.dates contract else [||]
+                IsContinuous = Contracts.hasContinuousBarrier contract
+                Horizon = contract.Maturity
+            }
+        Barriers = Barriers.Of contract
+        Replicas = replicas trade
+        GeometricReplica = None
+        Create =
+            fun halfWidth paths ->
+                let paid = Intrinsic.smoothed halfWidth contract (paths.Last - splat contract.Strike) * paths.Discount
+                madd paid paths.Survival (rebates contract paths.Discount paths.Survival paths.HitDiscount)
+    }

@@ -1,0 +1,67 @@
+namespace Smfbmj.Core
+
+open System
+
+/// Paths for the caller's own use: independent, and each the same however the run is cut. Safe to share.
+[<Sealed>]
+type internal PathSource(model: Model, market: Market, times: float[]) =
+    /// Nobody sees the bias of an exported path, so it takes at least this many steps.
+    [<Literal>]
+    let FewestSteps = 250
+
+    let trade =
+        {
+            Contract = Contracts.european 1.0 false market.Spot (Array.last times)
+            Model = model
+            Market = market
+        }
+
+    let observation = { Dates = times; IsContinuous = false; Horizon = Array.last times }
+    let dynamics = Processes.create (Processes.onDates model) trade observation
+
+    let generator =
+        let plain = dynamics.Generator 0 [| trade, observation |]
+
+        if plain.Steps = 0 || plain.Steps >= FewestSteps then
+            plain
+        else
+            dynamics.Generator 1 [| trade, observation |]
+
+    let spare = Collections.Concurrent.ConcurrentBag<IPaths>()
+
+    /// Its contract only says when the paths end.
+    member _.Trade: Trade = trade
+    member _.Observation: Observation = observation
+    member _.Process: StochasticProcess = dynamics
+
+    /// The steps that the stochastic variance takes on a path; 0 without one.
+    member _.VarianceSteps: int = generator.Steps
+
+    /// Fills `prices` with whole paths, one after another, starting at path number `first`.
+    member _.Fill(seed: uint64, first: int64, prices: Span<float>, control: Control) : unit =
+        let draws, dates = Draws(seed, 0, 1), times.Length
+        let mutable drawn = Unchecked.defaultof<PackBuffer>
+
+        let paths =
+            match spare.TryTake() with
+            | true, known -> known
+            | _ -> Array.head (generator.Create())
+
+        for index in 0 .. prices.Length / dates - 1 do
+            let lane = int ((first + int64 index) % int64 Lanes)
+
+            if lane = 0 || index = 0 then
+                control.Cancellation.ThrowIfCancellationRequested()
+                draws.MoveTo(first + int64 (index - lane))
+                paths.Draw draws
+                drawn <- paths.Observe(market.Spot, Barriers.None).Prices
+
+            let path = prices.Slice(index * dates, dates)
+            drawn.CopyLane(lane, path)
+
+            for price in path do
+                if not (Double.IsFinite price) then
+                    Require.refuse
+                        "A simulated price overflows: the growth, volatility or jumps are too large for this horizon."
+
+        spare.Add paths

@@ -1,0 +1,87 @@
+namespace Smfbmj.Core
+
+/// A payoff's control variates: the forward, the mean or the stopped price, and the Europeans that nearly replicate it.
+/// Those share the payoff's step bias, so they take that out as well as noise. `european` prices one with no cash dividends.
+[<Sealed>]
+type internal ControlVariates
+    (trade: Trade, payoff: Payoff, dynamics: StochasticProcess, european: Contract -> Depth -> Outcome) =
+    /// A European's price is no control if its error is above this share of the scale, as with almost no variance.
+    [<Literal>]
+    let LargestError = 1e-5
+
+    let contract, spot, horizon = trade.Contract, trade.Market.Spot, dynamics.Horizon
+    let hasMemory = trade.Model.Dynamics.IsProcess && trade.Model.SigmaH <> 0.0
+
+    /// The dividends leave this share of the forward. Controls are on the pure price, so their strikes rise by it.
+    let kept = SimulatedTrades.equalForwardSpot trade horizon / spot
+
+    /// Controls are discounted from expiry, like the payoff.
+    let deferral = Markets.discount trade.Market contract.Maturity / Markets.discount trade.Market horizon
+
+    let replicas: Contract[] =
+        (if dynamics.TakesControls then Array.ofList payoff.Replicas else [||])
+        |> Array.map (fun replica -> { replica with Strike = replica.Strike / kept; Maturity = horizon })
+        |> Array.distinct
+        |> Array.filter (fun replica ->
+            (european replica PriceOnly).Estimate.Error < LargestError * Contracts.scale replica spot 0.0)
+
+    /// The option on the geometric mean, less its value given the jumps.
+    let geometric: (ObservedPaths -> Pack) option =
+        payoff.GeometricReplica
+        |> Option.bind (fun replica -> dynamics.MeanReturn.Value |> Option.map (fun law -> replica, law))
+        |> Option.map (fun (replica, (drift, deviation)) ->
+            let logSpot = payoff.Observation.Dates |> Array.averageBy (SimulatedTrades.equalForwardSpot trade >> log)
+
+            fun paths ->
+                Intrinsic.value replica (System.Runtime.Intrinsics.Vector512.Exp(paths.MeanReturn + splat logSpot))
+                - Lognormal.european replica deviation (paths.MeanJump + splat (logSpot + drift)))
+
+    /// A generous bound on how much of a control the regression takes.
+    let weight (replica: Contract) =
+        if replica.Digital = contract.Digital then 2.0
+        elif replica.Digital then 0.5 * max spot contract.Strike
+        else 20.0 / spot
+
+    /// Every payoff has as many, so that rows can share an estimator. Those that it lacks are 0.
+    static member Count: int = 7
+
+    /// The place of the one that is linear in the spot. The payoff's own is 0.
+    static member Forward: int = 1
+
+    /// What the errors of the controls' prices may leave in the payoff's.
+    member _.BiasBound: float =
+        replicas
+        |> Array.sumBy (fun replica -> weight replica * (european replica PriceOnly).Estimate.Error)
+
+    /// The same for their Greeks.
+    member _.GreeksBiasBound: Risk =
+        replicas
+        |> Array.fold
+            (fun sum replica -> Risk.Mix(1.0, sum, weight replica, (european replica AllGreeks).Errors))
+            Risk.Zero
+
+    /// The features' means in each output, where `known` gives the outputs of a European. The payoff's is left at 0.
+    member _.Means(outputs: int, depth: Depth, known: Outcome -> float[]) : float[] =
+        let means = Array.zeroCreate (outputs * (1 + ControlVariates.Count))
+
+        for k, replica in Array.indexed replicas do
+            known (european replica depth)
+            |> Array.iteri (fun output mean -> means[output * (1 + ControlVariates.Count) + 3 + k] <- deferral * mean)
+
+        means
+
+    /// Writes the controls after the payoff's place.
+    member _.Write(paths: ObservedPaths, features: Pack[]) : unit =
+        features[ControlVariates.Forward] <- paths.LastExcess
+
+        if not payoff.Barriers.IsAny then
+            features[2] <- paths.MeanExcess
+        elif not hasMemory then
+            features[2] <- paths.Stopped
+
+        for k in 0 .. replicas.Length - 1 do
+            features[3 + k] <- Intrinsic.value replicas[k] paths.PureLast * paths.Discount
+
+        match geometric with
+        | Some control -> features[3 + replicas.Length] <- control paths
+        | None -> ()
