@@ -67,13 +67,10 @@ let ``A calm Asian's gamma is that of its nearly normal mean`` () =
     atMost 0.3 found.Errors.Gamma
 
 [<Fact>]
-let ``The gap of a Brownian motion is Broadie, Glasserman and Kou's`` () =
+let ``The continuity correction of a Brownian motion is Broadie, Glasserman and Kou's`` () =
     let half = { Parameters.plain with SigmaH = 0.3; Hurst = 0.5 }
 
-    near
-        1e-4
-        (0.5826 * 0.5 * 0.1)
-        (ContinuityCorrection.gap half (Dual.Constant(0.16 * 0.01)) (Dual.Constant 0.01)).Value
+    near 1e-4 (0.5826 * 0.5 * 0.1) (ContinuityCorrection.forStep half (0.16 * 0.01) 0.01)
 
 [<Fact>]
 let ``A barrier within the gap of a very rough path leaves almost nothing, and no negative delta`` () =

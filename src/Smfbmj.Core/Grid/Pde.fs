@@ -56,6 +56,19 @@ type internal Pde =
         Cancellation: System.Threading.CancellationToken
     }
 
+    /// For the price alone, on the standard scheme.
+    static member Create(trade: Trade, tolerance: float, cancellation: System.Threading.CancellationToken) : Pde =
+        {
+            Contract = trade.Contract
+            Expiry = Expiry(trade.Model, trade.Market, trade.Contract.Maturity)
+            Timeline = Timeline trade
+            Scheme = Schemes.standard
+            Tolerance = tolerance
+            WantsGreeks = false
+            Focus = None
+            Cancellation = cancellation
+        }
+
     member pde.Spot: float = pde.Timeline.Market.Spot
 
     /// The spot in the grid's coordinate x = log(S/K).

@@ -108,14 +108,6 @@ module internal Jumps =
         | KouJumps(p, up, down) ->
             if level < 1.0 - p then log (level / (1.0 - p)) / down else -log((1.0 - level) / p) / up
 
-    let quantileDual (law: JumpLaw) (level: float) : Dual =
-        let jump = quantile law level
-
-        match law with
-        | NormalJumps _ -> withPartials jump 1.0 (Normal.quantile level) 0.0
-        | KouJumps(p, _, down) when level < 1.0 - p -> withPartials jump (1.0 / ((1.0 - p) * down)) 0.0 (-jump / down)
-        | KouJumps(p, up, _) -> withPartials jump (1.0 / (p * up)) (-jump / up) 0.0
-
     /// (z − mean)/volatility, with a floor that stands in for jumps of one size.
     let private standardised (mean: float) (volatility: float) (z: float) : Dual * Dual =
         let spread = Dual.atLeast 1e-12 (variable 1 volatility)

@@ -68,6 +68,3 @@ module internal Markets =
 
     let cashPoints (market: Market) : Input[] =
         Inputs.points market.Cash.FirstPoint market.Cash.Amounts.Length
-
-    let growthDual (market: Market) (t: Dual) : Dual =
-        market.Rate.Accrued(Input.Rate, t) - market.Yield.Accrued(Input.Dividend, t)

@@ -17,8 +17,6 @@ type internal Input =
     /// The expiry, the trade's dates and the dividends all move by the same time.
     | Calendar = 10
     | CashDividends = 11
-    /// Only simulation carries this one: the other engines read the spot's derivatives off their solution.
-    | LogSpot = 12
     /// These six are held with the points, so that a model without them allocates nothing.
     | Variance0 = 16
     | VarianceMean = 17
@@ -36,7 +34,7 @@ module internal Inputs =
     let Untracked = -1
 
     /// Those that every risk reports.
-    let whole: Input[] = Array.init (int Input.LogSpot) enum<Input>
+    let whole: Input[] = Array.init (int Input.CashDividends + 1) enum<Input>
 
     let variance: Input[] = Array.init 6 (fun i -> Input.Variance0 + enum i)
 

@@ -58,13 +58,7 @@ module internal Engines =
             { outcome with Estimate = Estimates.withWarning Simulations.MarkovHurst outcome.Estimate }
         else
             let sampled =
-                SimulatedGreeks.run
-                    settings.Control
-                    settings.Seed
-                    (defaultArg settings.Paths 1_000_000L)
-                    settings.Paths.IsSome
-                    GreekRefinement.first
-                    knockOut.Leg
+                PathwiseGreeks.run (Simulations.greeksRun settings GreekRefinement.first) 1_000_000L true knockOut.Leg
 
             Outcomes.borrow (Outcomes.withGreeks outcome.Estimate sampled) outcome Input.Hurst
 

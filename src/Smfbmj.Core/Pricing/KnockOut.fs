@@ -29,15 +29,9 @@ type internal KnockOut(trade: Trade, tolerance: float, greeks: bool, vanilla: Ou
         if settings.Scheme.HighestSpot |> Option.exists (fun highest -> highest <= max spot contract.Strike) then
             Require.refuse "The grid's highest spot must be above both the spot and the strike."
 
-        {
-            Contract = terms
-            Expiry = Expiry(trade.Model, trade.Market, contract.Maturity)
-            Timeline = Timeline trade
+        { Pde.Create({ trade with Contract = terms }, tolerance, settings.Control.Cancellation) with
             Scheme = settings.Scheme
-            Tolerance = tolerance
             WantsGreeks = greeks
-            Focus = None
-            Cancellation = settings.Control.Cancellation
         }
 
     /// The error that the knock-out may have at this price.

@@ -29,13 +29,12 @@ let prepare
     (knockOuts: KnockOut[])
     (allowed: (float -> float)[])
     : Simulation * ((Estimate * int64)[] -> GreeksRun -> int[] -> (Risk * Risk)[]) =
-    let trades = knockOuts |> Array.map _.Leg
+    let trades, sampling = knockOuts |> Array.map _.Leg, Selection.sampling knockOuts[0].Leg
 
     let pathwise (results: (Estimate * int64)[]) (run: GreeksRun) =
-        Array.map (fun row ->
-            SimulatedGreeks.run run.Control run.Seed (snd results[row]) run.Paths.IsSome run.Effort trades[row])
+        Array.map (fun row -> PathwiseGreeks.run run (snd results[row]) sampling.IsConditioned trades[row])
 
-    match Selection.sampling trades[0] with
+    match sampling with
     | OnProcess kind ->
         let shared = SharedPaths(kind, trades)
 
@@ -45,7 +44,8 @@ let prepare
         else
             fun results run rows -> shared.Greeks(run, results |> Array.map (fst >> _.Price), rows)
     | Conditioned ->
-        ConditionedPaths.create settings.Control (isLong settings knockOuts[0].Tolerance) trades[0] allowed[0], pathwise
+        ConditionedPaths.simulation settings.Control (isLong settings knockOuts[0].Tolerance) trades[0] allowed[0],
+        pathwise
     | WithExercise -> Require.refuse "Early exercise fits one policy to all its paths, so its run cannot be split."
 
 /// Refuses Greeks that cannot be had, before any work is spent on the price.
@@ -56,7 +56,7 @@ let private requireGreeks (trade: Trade) : unit =
     | OnProcess SteppedVariance
     | WithExercise -> GreekStencils.RequireWithinLimit trade
     | OnProcess ExactGaussian
-    | Conditioned -> ()
+    | Conditioned -> PathwiseGreeks.requireWithinLimit trade
 
 /// At H = ½ the process is Markov, and stays so as H is bumped for its Greek.
 let private withExercise

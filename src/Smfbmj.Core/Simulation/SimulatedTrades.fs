@@ -4,9 +4,6 @@ module internal SimulatedTrades =
     let timeline (trade: Trade) (observations: Observations) : Timeline =
         Timeline(trade.Model, trade.Market, trade.Contract.Maturity, observations, AtExpiry)
 
-    let logSpot (trade: Trade) (multiple: float) : Dual =
-        Dual.Variable(Input.LogSpot, log (trade.Market.Spot * multiple))
-
     /// The change in the spot, as a share of it, over which the price bends.
     let spotStretch (trade: Trade) : float =
         let contract, dates = trade.Contract, Contracts.dates trade.Contract
@@ -42,9 +39,6 @@ module internal SimulatedTrades =
         + trade.Contract.Deduction
         + (if contract.Digital then 1.0 else trade.Market.Spot * min 1.0 spread)
 
-    let discount (trade: Trade) : float =
-        Markets.discount trade.Market trade.Contract.Maturity
-
     /// The spot from which a price with no cash dividends has the same forward at t.
     let equalForwardSpot (trade: Trade) (t: float) : float =
         max (0.01 * trade.Market.Spot) (Markets.spotLessCash trade.Market t)
@@ -56,12 +50,3 @@ module internal SimulatedTrades =
         Europeans()
             .One({ Contract = Contracts.vanilla terms; Model = trade.Model; Market = market }, PriceOnly)
             .Estimate
-
-    /// Whether its path is conditioned on the terminal value, as barriers and cash dividends are.
-    let isConditioned (trade: Trade) : bool =
-        Contracts.hasBarrier trade.Contract
-        || (trade.Contract.Underlying.IsLastPrice && Markets.cashBefore trade.Market trade.Contract.Maturity > 0)
-
-    /// The dates on which its barrier is monitored: none if it has no barrier.
-    let monitoringDates (trade: Trade) : Observations =
-        TradeDates(if Contracts.hasBarrier trade.Contract then Contracts.dates trade.Contract else [||])

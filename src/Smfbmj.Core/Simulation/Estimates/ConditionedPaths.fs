@@ -1,162 +1,139 @@
-namespace Smfbmj.Core
+/// The fast case: vanillas and knock-outs on exact paths, by conditioning. A continuous barrier is a multilevel sum.
+module internal Smfbmj.Core.ConditionedPaths
 
-module internal ConditionedPaths =
-    /// The same contract under Merton's model with the same terminal variance, driven by the same draws.
-    /// The grid gives its mean, so it is a control that follows the barrier as well as the payoff.
-    let private twin
-        (control: Control)
-        (tolerance: float)
-        (trade: Trade)
-        (dates: Observations)
-        : BarrierSampler * Watch * Estimate =
-        let contract, model = trade.Contract, trade.Model
+/// Beyond this many dates the grid price of Merton's control costs more than it saves.
+[<Literal>]
+let private MostMertonDates = 4096
 
-        let memoryRate = Gaussian.memoryVariance model contract.Maturity / contract.Maturity
+/// That price's tolerance, a tenth of the tightest that a simulation reaches in practice.
+[<Literal>]
+let private MertonTolerance = 2e-5
 
-        let merton =
-            { model with
-                Sigma0 = model.Sigma0.Map(fun sigma0 -> sqrt (square sigma0 + memoryRate))
-                SigmaH = 0.0
-            }
+/// A run of a fixed size goes up to 16,384 dates.
+[<Literal>]
+let private FixedLevel = 4
 
-        let pde =
-            {
-                Contract = (if Contracts.hasBarrier contract then contract else Contracts.vanilla contract)
-                Expiry = Expiry(merton, trade.Market, contract.Maturity)
-                Timeline = SimulatedTrades.timeline { trade with Model = merton } dates
-                Scheme = Schemes.standard
-                Tolerance = tolerance
-                WantsGreeks = false
-                Focus = None
-                Cancellation = control.Cancellation
-            }
+/// The one term of a barrier on dates.
+let onDates: (float * int * (float -> float)) list = [ 1.0, 1, (fun _ -> 0.0) ]
 
-        let sampler = BarrierSampler({ trade with Model = merton }, dates)
+let law (trade: Trade) : PathLaw =
+    GaussianProcess.law (trade, (Vanilla.payoff trade).Observation)
 
-        sampler,
-        Watches.create trade sampler.Law 1 (fun _ -> Dual.Zero),
-        (Refinement.price pde (fun price -> pde.Tolerance * Contracts.scale contract pde.Spot price)).Estimate
+/// The same contract under Merton's model with the same terminal variance, driven by the same draws.
+/// The grid gives its mean, so it is a control variate that follows the barrier as well as the payoff.
+let private mertonControl (control: Control) (tolerance: float) (trade: Trade) : (Trade * Estimate) option =
+    let contract, model, maturity = trade.Contract, trade.Model, trade.Contract.Maturity
+    let memoryRate = Gaussian.memoryVariance model maturity / maturity
 
-    let private knockOut
-        (trade: Trade)
-        (dates: Observations)
-        (inward: float -> Dual)
-        (twin: (BarrierSampler * Watch * Estimate) option)
-        : Estimator * float =
-        let sampler, vanilla = BarrierSampler(trade, dates), SimulatedTrades.vanilla trade trade.Contract
-        let watch, models = Watches.create trade sampler.Law 1 inward, (if twin.IsSome then 2 else 1)
+    let merton =
+        { trade with
+            Contract = if Contracts.hasBarrier contract then contract else Contracts.vanilla contract
+            Model =
+                { model with
+                    Sigma0 = model.Sigma0.Map(fun sigma0 -> sqrt (square sigma0 + memoryRate))
+                    SigmaH = 0.0
+                }
+        }
 
-        let estimator =
-            Estimators.create 1 models (float models * sampler.Cost) (fun () ->
-                let paths = Paths sampler.Law
-                let twinPaths = twin |> Option.map (fun (other, _, _) -> Paths other.Law)
+    if Gaussian.isMarkov model || Gaussian.variance model maturity <= 1e-4 * maturity then
+        None
+    else
+        let pde = Pde.Create(merton, tolerance, control.Cancellation)
+        Some(merton, (Refinement.price pde (fun price -> tolerance * Contracts.scale contract pde.Spot price)).Estimate)
 
-                fun draws values ->
-                    paths.Draw draws
-                    values[0] <- sampler.Value(paths, draws, watch)
-                    values[1] <- sampler.Vanilla paths - splat vanilla.Price
+/// That of a continuous barrier's first level: on its dates, with the barriers where they stand at expiry.
+let private onFirstGrid
+    (control: Control)
+    (trade: Trade)
+    (grids: NestedGrids)
+    (law: PathLaw)
+    : (Trade * Estimate) option =
+    let contract, move = trade.Contract, exp (grids.Correction 0 trade.Contract.Maturity)
+    let dates = law.Observed |> Array.map (Array.get law.Times)
 
-                    match twin, twinPaths with
-                    | Some(other, own, known), Some otherPaths ->
-                        otherPaths.Draw draws
-                        values[2] <- other.Value(otherPaths, draws, own) - splat known.Price
-                    | _ -> ())
+    let terms =
+        { contract with
+            Lower = contract.Lower * move
+            Upper = contract.Upper / move
+            Schedule = OnDates dates
+            Hit = Some false
+        }
 
-        estimator, twin |> Option.fold (fun sum (_, _, known) -> sum + 1.5 * known.Error) vanilla.Error
+    if Contracts.isCrossed terms trade.Market.Spot then
+        None
+    else
+        mertonControl control (2.5 * MertonTolerance) { trade with Contract = terms }
 
-    let private twinHelps (trade: Trade) : bool =
-        let model, maturity = trade.Model, trade.Contract.Maturity
-        not (Gaussian.isMarkov model) && Gaussian.variance model maturity > 1e-4 * maturity
+let private estimator
+    (trade: Trade)
+    (own: PathLaw)
+    (terms: (float * int * (float -> float)) list)
+    (vanilla: Estimate option)
+    (merton: (Trade * Estimate) option)
+    : Estimator =
+    let sampler = BarrierSampler(trade, own, terms)
 
-    /// The twin of a continuous barrier's first level: on its dates, with the barriers where they stand at expiry.
-    let private meshTwin
-        (control: Control)
-        (trade: Trade)
-        (grids: NestedGrids)
-        : (BarrierSampler * Watch * Estimate) option =
-        let contract = trade.Contract
-        let (TradeDates dates | MeshDates dates), move = grids.Dates 0, exp (grids.Inward 0 contract.Maturity).Value
+    let other =
+        merton
+        |> Option.map (fun (trade, known) ->
+            let its = law trade in its, BarrierSampler(trade, its, onDates), known.Price)
 
-        let terms =
-            { contract with
-                Lower = contract.Lower * move
-                Upper = contract.Upper / move
-                Schedule = OnDates dates
-                Hit = Some false
-            }
-
-        if twinHelps trade && not (Contracts.isCrossed terms trade.Market.Spot) then
-            Some(twin control 5e-5 { trade with Contract = terms } (TradeDates dates))
-        else
-            None
-
-    /// What the price would lose if the first level's gap were twice as wide, at the rate at which it starts to.
-    let byGap (trade: Trade) (grids: NestedGrids) : float =
-        let sampler, inward = BarrierSampler(trade, grids.Dates 0), grids.Inward 0
-        let paths, draws = Paths sampler.Law, Draws(0UL, 0, 1)
-
-        let watch (share: float) =
-            Watches.create trade sampler.Law 1 (fun t -> share * inward t)
-
-        let narrower, wider = watch 0.9, watch 1.1
-
-        [| 0L .. int64 Lanes .. 4095L |]
-        |> Array.averageBy (fun first ->
-            draws.MoveTo first
-            paths.Draw draws
-
-            Registers.total (sampler.Value(paths, draws, narrower) - sampler.Value(paths, draws, wider))
-            / float Lanes
-            / 0.2)
-        |> abs
-
-    let private correction (trade: Trade) (grids: NestedGrids) (level: int) : Estimator =
-        let sampler = BarrierSampler(trade, grids.Dates level)
-        let fine = Watches.create trade sampler.Law 1 (grids.Inward level)
-        let coarse = Watches.create trade sampler.Law Discretisations.Ratio (grids.Inward(level - 1))
-
-        Estimators.create 1 0 sampler.Cost (fun () ->
-            let paths = Paths sampler.Law
+    Estimators.create
+        1
+        (Option.count vanilla + Option.count merton)
+        (float (1 + Option.count merton) * (own.Cost + BarrierSampler.Cost own))
+        (fun () ->
+            let paths, others = Paths own, other |> Option.map (fun (its, _, _) -> Paths its)
 
             fun draws values ->
                 paths.Draw draws
-                values[0] <- sampler.Value(paths, draws, fine) - sampler.Value(paths, draws, coarse))
+                values[0] <- sampler.Value(paths, draws)
 
-    /// `long` says that the run is long enough to repay a grid price for the twin control.
-    let create (control: Control) (long: bool) (trade: Trade) (allowed: float -> float) : Simulation =
-        let contract = trade.Contract
+                if vanilla.IsSome then
+                    values[1] <- sampler.Vanilla paths - splat vanilla.Value.Price
 
-        let single (estimator: Estimator, biasBound: float) =
-            {
-                Discretisation = Discretisations.exact
-                Targets =
-                    [| { PayoffScale = SimulatedTrades.payoffScale trade; BiasBound = biasBound; Allowed = allowed } |]
-                Estimator = fun _ _ -> estimator
-            }
+                match other, others with
+                | Some(_, its, price), Some paths ->
+                    paths.Draw draws
+                    values[2] <- its.Value(paths, draws) - splat price
+                | _ -> ())
 
-        if Contracts.hasContinuousBarrier contract then
-            let grids = NestedGrids trade
+/// What the price would lose if the first level's correction were twice as wide, at the rate at which it starts to.
+let byCorrection (trade: Trade) (grids: NestedGrids) : float =
+    let first = grids.Correction 0
+    let slope = estimator trade (grids.Law 0) [ 5.0, 1, (first >> (*) 0.9); -5.0, 1, (first >> (*) 1.1) ] None None
+    abs (MonteCarlo.totals Controls.serial 0UL 4096L Discretisations.exact [| slope |]).[0].Value
 
-            let first, byGap =
-                single (knockOut trade (grids.Dates 0) (grids.Inward 0) (meshTwin control trade grids)),
-                byGap trade grids
+/// `isLong` says that the run is long enough to repay a grid price for Merton's control.
+let simulation (control: Control) (isLong: bool) (trade: Trade) (allowed: float -> float) : Simulation =
+    let vanilla = SimulatedTrades.vanilla trade trade.Contract
 
-            let stages =
-                [|
-                    for last in 1 .. NestedGrids.Count - 1 ->
-                        Discretisations.corrections
-                            (Array.map grids.Remainder [| 1..last |])
-                            (byGap * grids.Uncertainty last)
-                |]
+    let create (scheme: Discretisation) (merton: (Trade * Estimate) option) (onLevel: int -> Estimator) =
+        let biasBound = merton |> Option.fold (fun sum (_, known) -> sum + 1.5 * known.Error) vanilla.Error
 
-            { first with
-                Discretisation = { Discretisations.exact with Stages = stages; Fixed = stages[3] }
-                Estimator = fun level -> if level = 0 then first.Estimator 0 else fun _ -> correction trade grids level
-            }
-        else
-            let dates = SimulatedTrades.monitoringDates trade
-            let helps = long && twinHelps trade && (Contracts.dates contract).Length <= 4096
+        {
+            Discretisation = scheme
+            Targets =
+                [| { PayoffScale = SimulatedTrades.payoffScale trade; BiasBound = biasBound; Allowed = allowed } |]
+            Estimator = fun level _ -> onLevel level
+        }
 
-            single (
-                knockOut trade dates (fun _ -> Dual.Zero) (if helps then Some(twin control 2e-5 trade dates) else None)
-            )
+    if Contracts.hasContinuousBarrier trade.Contract then
+        let grids = NestedGrids trade
+        let merton, slope = onFirstGrid control trade grids (grids.Law 0), byCorrection trade grids
+
+        let stages =
+            [|
+                for last in 1 .. NestedGrids.Finest ->
+                    Discretisations.corrections
+                        (Array.map grids.Remainder [| 1..last |])
+                        (slope * grids.Uncertainty last)
+            |]
+
+        create { Discretisations.exact with Stages = stages; Fixed = stages[FixedLevel - 1] } merton (fun level ->
+            let onLevel = estimator trade (grids.Law level) (grids.Terms(0, level))
+            if level = 0 then onLevel (Some vanilla) merton else onLevel None None)
+    else
+        let helps = isLong && (Contracts.dates trade.Contract).Length <= MostMertonDates
+        let merton = if helps then mertonControl control MertonTolerance trade else None
+        create Discretisations.exact merton (fun _ -> estimator trade (law trade) onDates (Some vanilla) merton)

@@ -10,32 +10,33 @@ let private shares: MathNet.Numerics.Interpolation.CubicSpline =
         [| 0.13; 0.220; 0.251; 0.2925; 0.3168; 0.3413; 0.362; 0.38 |]
     )
 
+/// Broadie, Glasserman and Kou's −ζ(½)/√2π.
 [<Literal>]
 let Brownian = 0.5826
 
-/// The variance of the memory's part over a step, and of its midpoint given the ends.
-let memoryOver (model: Model) (step: Dual) : Dual * Dual =
-    let _, memory, twice = Gaussian.coefficients model 0.0
-    let whole = memory * Dual.pow step twice
-    whole, whole * (Dual.pow (Dual.Constant 0.5) twice - 0.25)
+/// After this many halvings the Brownian part is gone, or is all there is.
+[<Literal>]
+let private Halvings = 100
 
-/// The gap for dates a step apart, over which the Brownian part has this variance.
-let gap (model: Model) (brownian: Dual) (step: Dual) : Dual =
-    let shrink = Dual.pow (Dual.Constant 0.5) (2.0 * Dual.Variable(Input.Hurst, model.Hurst))
-    let mutable brownian, memory = brownian, fst (memoryOver model step)
-    let mutable sum, term = Dual.Zero, Dual.Zero
+/// The variance of the memory's part at a step's midpoint, given its ends.
+let midpointVariance (model: Model) (step: float) : float =
+    square model.SigmaH * step ** (2.0 * model.Hurst) * (0.25 ** model.Hurst - 0.25)
 
-    for _ in 1..100 do
+/// The correction for dates a step apart, over which the Brownian part has this variance.
+let forStep (model: Model) (brownian: float) (step: float) : float =
+    let shrink = 0.25 ** model.Hurst
+    let mutable brownian, memory = brownian, square model.SigmaH * step ** (2.0 * model.Hurst)
+    let mutable sum, term = 0.0, 0.0
+
+    for _ in 1..Halvings do
         let midpoint, whole = 0.25 * brownian + memory * (shrink - 0.25), brownian + memory
 
-        if whole.Value > 1e-280 then
-            let index = Dual.log (midpoint / whole + 0.25) / -(log 4.0)
-            let at = clamp 0.0 1.0 index.Value
-            term <- Dual.Chain(shares.Interpolate at, shares.Differentiate at, index) * Dual.sqrt midpoint
+        if whole > 1e-280 then
+            term <- shares.Interpolate(clamp 0.0 1.0 (log (midpoint / whole + 0.25) / -(log 4.0))) * sqrt midpoint
             sum <- sum + term
 
         brownian <- 0.5 * brownian
         memory <- shrink * memory
 
-    // By now the memory's part is all that is left, and its terms are geometric.
-    sum + term * Dual.sqrt shrink / (1.0 - Dual.sqrt shrink) + 1e-300
+    // What is left of the memory's terms is geometric.
+    sum + term * sqrt shrink / (1.0 - sqrt shrink) + 1e-300

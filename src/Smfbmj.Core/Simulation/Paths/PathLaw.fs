@@ -3,15 +3,7 @@ namespace Smfbmj.Core
 /// The law of X = log(S_t/S_0) at a timeline's moments, as it would be with no cash dividends. Immutable.
 /// With them the price is e^{X_t} (S_0 − Σ D e^{−X_ex}) over those gone by, or 0 if that is less.
 [<Sealed>]
-type internal PathLaw(timeline: Timeline, untilExpiry: bool) =
-    let model, market = timeline.Model, timeline.Market
-
-    let moments =
-        if untilExpiry then
-            timeline.Moments
-        else
-            timeline.Moments[.. timeline.Moments |> Array.findIndexBack _.Has(Events.Observation)]
-
+type internal PathLaw private (timeline: Timeline, model: Model, market: Market, maturity: float, moments: Moment[]) =
     let times = moments |> Array.map _.Time
     let horizon, jumpsBy = Array.last times, times |> Array.map model.Intensity.Integral
     let expectedJumps = Array.last jumpsBy
@@ -60,6 +52,25 @@ type internal PathLaw(timeline: Timeline, untilExpiry: bool) =
     let dateOf (accrued: float[]) (draws: Draws) (lane: int) (jump: int) =
         min (times.Length - 1) (Sorted.rank accrued (Array.last accrued * draws.Uniform(lane, 2 * jump + 2)))
 
+    let gaussian = lazy ((GaussianPaths.withTangents timeline moments [||])[0])
+
+    new(timeline: Timeline, untilExpiry: bool) =
+        let count =
+            if untilExpiry then
+                timeline.Moments.Length
+            else
+                1 + (timeline.Moments |> Array.findIndexBack _.Has(Events.Observation))
+
+        PathLaw(timeline, timeline.Model, timeline.Market, timeline.Maturity, Array.take count timeline.Moments)
+
+    /// The law of a trade whose input has moved by a hair. Its times move too, but its timeline is still this one's.
+    member _.Bumped(trade: Trade, input: Input, by: float) : PathLaw =
+        let moved =
+            moments
+            |> Array.map (fun moment -> { moment with Time = moment.Time + by * (timeline.Clock moment).By input })
+
+        PathLaw(timeline, trade.Model, trade.Market, trade.Contract.Maturity, moved)
+
     /// Prices at these times.
     new(model: Model, market: Market, times: float[]) =
         PathLaw(Timeline(model, market, Array.last times, TradeDates times, AtExpiry), true)
@@ -73,9 +84,8 @@ type internal PathLaw(timeline: Timeline, untilExpiry: bool) =
     /// The indices of the times at which the price is observed, and of those after which it drops.
     member _.Observed: int[] = observed
     member _.Drops: int[] = drops
-    member val Amounts: float[] = drops |> Array.map (fun i -> market.Cash.Amounts[moments[i].Dividend])
 
-    /// The same at each time, or 0.
+    /// The dividend that the price drops by after each time, or 0.
     member val Cash: float[] =
         let amounts = Array.zeroCreate times.Length
         drops |> Array.iter (fun i -> amounts[i] <- market.Cash.Amounts[moments[i].Dividend])
@@ -87,7 +97,7 @@ type internal PathLaw(timeline: Timeline, untilExpiry: bool) =
 
     /// The discount factors to the observations, and to expiry.
     member val Discounts: float[] = observed |> Array.map (fun i -> Markets.discount market times[i])
-    member val Discount: float = Markets.discount market timeline.Maturity
+    member val Discount: float = Markets.discount market maturity
 
     /// The share of the observations that see a jump at each time.
     member val ShareSeeing: float[] =
@@ -98,12 +108,14 @@ type internal PathLaw(timeline: Timeline, untilExpiry: bool) =
 
         shares
 
-    member val GaussianPart: IGaussianPaths = (GaussianPaths.withTangents timeline moments [||])[0]
+    member _.GaussianPart: IGaussianPaths = gaussian.Value
 
     /// The time of one path, in units of one date.
     member this.Cost: float = this.GaussianPart.Cost + 16.0 + 12.0 * expectedJumps
 
-    member _.Clock(index: int) : Dual = timeline.Clock moments[index]
+    /// The jumps that are expected between a time and the one before.
+    member _.JumpsBefore(index: int) : float =
+        jumpsBy[index] - (if index = 0 then 0.0 else jumpsBy[index - 1])
 
     member _.JumpCount(draws: Draws, lane: int) : int =
         if poisson.Length = 0 then 0 else Sorted.rank poisson (draws.Uniform(lane, 0))

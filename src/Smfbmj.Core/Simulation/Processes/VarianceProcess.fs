@@ -47,17 +47,11 @@ let private bridgeOf (law: VarianceLaw) : BridgeLaw =
 
         Array.pairwise (Array.append [| 0.0 |] times)
         |> Array.map (fun (start, finish) ->
-            let step, brownian =
-                Dual.Constant(finish - start), model.Sigma0.SquareIntegral finish - model.Sigma0.SquareIntegral start
-
-            let memory, all =
-                4.0 * (snd (ContinuityCorrection.memoryOver model step)).Value, brownian + usual * step.Value
+            let step, brownian = finish - start, model.Sigma0.SquareIntegral finish - model.Sigma0.SquareIntegral start
+            let memory, all = 4.0 * ContinuityCorrection.midpointVariance model step, brownian + usual * step
 
             let whole =
-                corrections.GetOrAdd(
-                    (float32 step.Value, float32 all),
-                    fun _ -> (ContinuityCorrection.gap model (Dual.Constant all) step).Value
-                )
+                corrections.GetOrAdd((float32 step, float32 all), fun _ -> ContinuityCorrection.forStep model all step)
 
             brownian + memory, whole - ContinuityCorrection.Brownian * sqrt (all + memory))
         |> Array.unzip

@@ -137,7 +137,7 @@ type internal VariancePaths(law: VarianceLaw) =
         let mutable sum = Pack.Zero
         if law.HasMemory then paths.DrawGaussian draws else levels.Clear()
         jumped.Clear()
-        paths.AddJumps(draws, jumps.Doubles)
+        paths.AddJumps(draws, law.Model.Law, 1.0, jumps.Doubles)
 
         for i in 0 .. dates - 1 do
             let deviation = Vector512.Sqrt(madd spent[i] (splat (1.0 - rho * rho)) (splat independent[i]))

@@ -1,105 +1,74 @@
 namespace Smfbmj.Core
 
-/// Knock-outs on given dates, conditioned on all of the path but its terminal Gaussian value G. Each barrier is then
-/// a bound on G, and the payoff integrates in closed form. With no dates it prices a European with cash dividends.
+/// Conditional Monte Carlo for knock-outs on a law's dates: given all of the path but its terminal Gaussian value G,
+/// each barrier is a bound on G, and the payoff integrates in closed form. With no dates it prices a European with cash
+/// dividends. The value is a weighted sum of terms, each on every so many dates and with its continuity correction.
 [<Sealed>]
-type internal BarrierSampler(trade: Trade, observations: Observations) =
-    let contract, market = trade.Contract, trade.Market
-    let law = PathLaw(SimulatedTrades.timeline trade observations, true)
-    let terminal, tangentLaw = TerminalValue law, lazy TangentLaw law
+type internal BarrierSampler(trade: Trade, law: PathLaw, terms: (float * int * (float -> float)) list) =
+    let contract, terminal, discount = trade.Contract, TerminalValue law, splat law.Discount
+    let equalForward = SimulatedTrades.equalForwardSpot trade contract.Maturity
 
-    let deviation, discount, equalForward =
-        terminal.Deviation, SimulatedTrades.discount trade, SimulatedTrades.equalForwardSpot trade contract.Maturity
+    let terms =
+        [|
+            for weight, stride, correction in terms -> weight, BarrierDates.Create(trade, law, stride, correction)
+        |]
 
     let conditioning: IConditioning =
         if law.Drops.Length = 0 then
-            PlainConditioning(trade, law, terminal)
+            PlainConditioning(trade, terminal)
         else
             DividendConditioning(trade, law, terminal)
 
-    let observedTimes = law.Observed |> Array.map (Array.get law.Times)
+    // These are not bumped, so that a bumped trade picks the same term below.
+    let maturity, times = law.Timeline.Maturity, law.Observed |> Array.map (fun i -> law.Timeline.Moments[i].Time)
 
     /// With P the discount factor, E[P(τ); τ ≤ T] = P(T) Pr(τ ≤ T) + Σ (P(t_i) − P(t_{i+1})) Pr(τ ≤ t_i), and one
-    /// uniform time picks a term of the sum. This is the number of observations before that time, the indices of
-    /// the two times around it, and the inverse of that pick's chance.
-    let knot (draws: Draws) =
-        let count = Sorted.rank observedTimes (contract.Maturity * draws.Uniform(0, 1_000_000))
+    /// uniform time picks a term of the sum.
+    let earlyHit (paths: Paths) (draws: Draws) (barriers: BarrierDates) =
+        let count = Sorted.rank times (maturity * draws.Uniform(0, 1_000_000))
 
         if count = 0 then
-            struct (0, 0, 0, 0.0)
+            Pack.Zero
         else
-            let before, after =
-                law.Observed[count - 1], if count < observedTimes.Length then law.Observed[count] else terminal.Last
+            let until, later =
+                if count < times.Length then times[count], law.Discounts[count] else maturity, law.Discount
 
-            struct (count, before, after, contract.Maturity / max 1e-300 (law.Times[after] - law.Times[before]))
+            let struct (low, high) = conditioning.Bounds(paths, barriers, count / barriers.Stride)
 
-    member _.Law: PathLaw = law
-    member _.Tangent: TangentLaw = tangentLaw.Value
+            (Pack.One - Lognormal.probability terminal.Deviation low high)
+            * ((law.Discounts[count - 1] - later) * maturity / max 1e-300 (until - times[count - 1]))
 
-    /// The time of one path, in units of one date. Dividends make each bound a root to find.
-    member _.Cost: float =
+    let value (paths: Paths) (draws: Draws) (barriers: BarrierDates) =
+        let struct (low, high) = conditioning.Bounds(paths, barriers, barriers.Dates.Length)
+        let paid = conditioning.Payoff(paths, low, high) * discount
+
+        if contract.Rebate = 0.0 && contract.Deduction = 0.0 then
+            paid
+        else
+            let survival = Lognormal.probability terminal.Deviation low high
+
+            paid
+            + Vanilla.rebates
+                contract
+                discount
+                survival
+                (madd (Pack.One - survival) discount (earlyHit paths draws barriers))
+
+    /// What valuing a path adds to drawing it, in units of one date. Dividends make each bound a root to find.
+    static member Cost(law: PathLaw) : float =
         if law.Drops.Length = 0 then
-            law.Cost
+            0.0
         else
-            law.Cost + 0.4 * float law.Times.Length + 15.0 * float (law.Drops.Length + 2)
+            0.4 * float law.Times.Length + 15.0 * float (law.Drops.Length + 2)
 
-    /// The conditional value.
-    member _.Value(paths: Paths, draws: Draws, watch: Watch) : Pack =
-        let struct (low, high) = conditioning.Bounds(paths, watch, watch.Dates.Length)
-        let value = conditioning.Payoff(paths, low, high) * discount
+    member _.Value(paths: Paths, draws: Draws) : Pack =
+        let mutable sum = Pack.Zero
 
-        if contract.Rebate = 0.0 && trade.Contract.Deduction = 0.0 then
-            value
-        else
-            let survival, struct (count, before, after, odds) = Lognormal.probability deviation low high, knot draws
-            let struct (earlyLow, earlyHigh) = conditioning.Bounds(paths, watch, count / watch.Stride)
-            let weight = odds * (Markets.discount market law.Times[before] - Markets.discount market law.Times[after])
-            let early = (splat 1.0 - Lognormal.probability deviation earlyLow earlyHigh) * weight
+        for weight, barriers in terms do
+            sum <- madd (value paths draws barriers) (splat weight) sum
 
-            value + ((splat 1.0 - survival) * discount + early) * contract.Rebate
-            - survival * (discount * trade.Contract.Deduction)
-
-    /// Adds `weight` times each lane's `Value`, with its derivatives, at a multiple of the spot.
-    member _.AddSlopes
-        (tangents: Tangents, draws: Draws, watch: Watch, multiple: float, weight: float, target: Dual[])
-        : unit =
-        let spread, logSpot, bond =
-            terminal.DeviationDual, SimulatedTrades.logSpot trade multiple, tangents.Law.Discount
-
-        let bound (count: int) (side: float) =
-            conditioning.BoundDual(tangents, watch, count, side, logSpot)
-
-        let low, high, payoff =
-            bound watch.Dates.Length 1.0, bound watch.Dates.Length -1.0, conditioning.PayoffDual(tangents, logSpot)
-
-        let early =
-            if contract.Rebate = 0.0 then
-                fun _ -> Dual.Zero
-            else
-                let struct (count, before, after, odds) = knot draws
-                let low, high = bound (count / watch.Stride) 1.0, bound (count / watch.Stride) -1.0
-
-                let gain =
-                    Markets.discountDual market (law.Clock before) - Markets.discountDual market (law.Clock after)
-
-                fun lane -> odds * gain * (1.0 - Lognormal.probabilityDual spread (low lane) (high lane))
-
-        for lane in 0 .. Lanes - 1 do
-            let low, high = low lane, high lane
-            let mutable value = bond * payoff lane low high
-
-            if contract.Rebate <> 0.0 || trade.Contract.Deduction <> 0.0 then
-                let survival = Lognormal.probabilityDual spread low high
-
-                value <-
-                    value + contract.Rebate * ((1.0 - survival) * bond + early lane)
-                    - trade.Contract.Deduction * survival * bond
-
-            target[lane] <- target[lane] + weight * value
+        sum
 
     /// Given the jumps, the value of the vanilla with the same forward and no cash dividends.
     member _.Vanilla(paths: Paths) : Pack =
-        let everywhere = splat Lognormal.unbounded
-
-        Lognormal.payoff contract deviation (terminal.Centre(paths, equalForward)) -everywhere everywhere
-        * discount
+        Lognormal.european contract terminal.Deviation (terminal.Centre(paths, equalForward)) * discount

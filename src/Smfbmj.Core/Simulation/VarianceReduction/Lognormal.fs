@@ -27,28 +27,6 @@ module internal Lognormal =
         else
             (partialMean deviation 1.0 centre low high - exercised * contract.Strike) * contract.Sign
 
-    let probabilityDual (deviation: Dual) (low: Dual) (high: Dual) : Dual =
-        if high.Value > low.Value then
-            Normal.cdfDual (high / deviation) - Normal.cdfDual (low / deviation)
-        else
-            Dual.Zero
-
-    let partialMeanDual (deviation: Dual) (power: Dual) (centre: Dual) (low: Dual) (high: Dual) : Dual =
-        let tilt = power * deviation * deviation
-        Dual.exp (centre + 0.5 * power * tilt) * probabilityDual deviation (low - tilt) (high - tilt)
-
-    let payoffDual (contract: Contract) (deviation: Dual) (centre: Dual) (low: Dual) (high: Dual) : Dual =
-        let strike = log contract.Strike - centre
-        let low = if contract.Sign > 0.0 && strike.Value > low.Value then strike else low
-        let high = if contract.Sign < 0.0 && strike.Value < high.Value then strike else high
-        let exercised = probabilityDual deviation low high
-
-        if contract.Digital then
-            exercised
-        else
-            contract.Sign
-            * (partialMeanDual deviation (Dual.Constant 1.0) centre low high - contract.Strike * exercised)
-
     /// Stands in for an infinite bound on G.
     let unbounded: float = 1e9
 
