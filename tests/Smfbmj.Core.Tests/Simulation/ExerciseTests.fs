@@ -44,14 +44,14 @@ let ``Deep in the money it is exercised today`` () =
 [<Fact>]
 let ``The dual bound sees what a poor rule gives up`` () =
     let stepped, plain = still { put with Strike = 115.0; Exercise = OnSchedule(EqualSteps 4) }
-    let law = ExerciseLaw(stepped, [| 1; 1; 1; 1 |])
+    let law = ExerciseLaw(stepped, [| 1; 1; 1; 1 |], None)
 
     // Going on seems worth so much that this holder never exercises, and so has the European.
     let never =
-        Training.regressions Controls.serial 1UL 8000 law
+        LongstaffSchwartz.regressions Controls.serial 1UL 8000 law
         |> Array.map (fun rule -> { rule with Coefficients = rule.Coefficients |> Array.map (Array.updateAt 5 1e9) })
 
-    let gap = DualityGap.measure Controls.serial 1UL 0.02 1e8 law never
+    let gap = DualityGap.measure Controls.serial 1UL 0.02 1e8 (law, never)
     let premium = price plain - price (withTerms Contracts.vanilla plain)
     atMost (gap.Price + gap.Error) premium
     atMost (2.0 * premium) gap.Price

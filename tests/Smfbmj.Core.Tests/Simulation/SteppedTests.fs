@@ -51,11 +51,15 @@ let ``The sum of exponentials is the kernel`` () =
         near 1e-3 1.0 (sum * MathNet.Numerics.SpecialFunctions.Gamma alpha / t ** (alpha - 1.0)))
 
 [<Fact>]
-let ``A step's outlook is the integral of the forward variance`` () =
+let ``A step's expected variance is the integral of the forward variance`` () =
     forAll 10 (between 0.03 0.5) (fun hurst ->
         let variance = { crash with Roughness = hurst; Reversion = 4.0 }
         let expected = [ 0.5 .. 1999.5 ] |> List.averageBy (fun i -> ForwardVariance.at variance (i / 2000.0))
-        near 1e-4 expected (Array.last (VarianceSteps(variance, Contracts.timesOf 1.0 (EqualSteps 64)).Outlook(0, 63))))
+
+        near
+            1e-4
+            expected
+            (Array.last (VarianceSteps(variance, Contracts.timesOf 1.0 (EqualSteps 64)).ExpectedVariance(0, 63))))
 
 [<Fact>]
 let ``The chance of clearing a barrier has the known limits`` () =

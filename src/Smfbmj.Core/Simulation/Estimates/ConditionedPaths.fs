@@ -113,8 +113,7 @@ let simulation (control: Control) (isLong: bool) (trade: Trade) (allowed: float 
 
         {
             Discretisation = scheme
-            Targets =
-                [| { PayoffScale = SimulatedTrades.payoffScale trade; BiasBound = biasBound; Allowed = allowed } |]
+            Targets = [| Target.Create(SimulatedTrades.payoffScale trade, biasBound, allowed) |]
             Estimator = fun level _ -> onLevel level
         }
 

@@ -2,17 +2,42 @@
 /// The price lies between a lower and an upper bound, and its error spans both.
 module internal Smfbmj.Core.EarlyExercise
 
-/// Paths times steps in the first training, and in the second if the first leaves too wide a gap.
-let private trainingSizes: float list = [ 2.5e6; 1e7 ]
+/// Paths times steps in the regression: about a third of a second.
+[<Literal>]
+let private FirstTraining = 2.5e6
 
+/// The same if the first leaves too wide a gap. Its paths take half a gigabyte.
+[<Literal>]
+let private SecondTraining = 1e7
+
+/// The forecasts' weights grow with the square of this.
 [<Literal>]
 let private MostSteps = 2048
+
+/// With the hedges, enough to know the price's scale and the wait's cost to a few percent.
+[<Literal>]
+let private PilotPaths = 2048L
+
+/// The lower bound takes at least this many paths, which cost less than the regression and the gap did.
+[<Literal>]
+let private FewestPaths = 2e4
+
+/// No regression closes the gap much below this share of the scale, and the branches would take minutes to say so.
+[<Literal>]
+let private LeastGap = 2e-3
+
+/// The gap's own error, as a share of the tolerance, and its most work, as a multiple of the training's size.
+[<Literal>]
+let private GapPrecision = 0.15
+
+[<Literal>]
+let private GapWork = 400.0
 
 /// The cells before each moment on the coarser level. An American takes as many as make its wait for a step's end
 /// cost a small part of the tolerance.
 let private coarseCells (trade: Trade) (allowed: float -> float) : int[] =
     let contract, market = trade.Contract, trade.Market
-    let maturity, times = contract.Maturity, ExerciseLaw.Moments trade |> Array.map _.Time
+    let maturity, times = contract.Maturity, (Timeline trade).Moments |> Array.map _.Time
 
     let forWaiting () =
         let chance = (SimulatedTrades.vanilla trade { contract with Digital = true }).Price
@@ -27,53 +52,21 @@ let private coarseCells (trade: Trade) (allowed: float -> float) : int[] =
         elif contract.American then clamp (float (StepMesh.plainSteps maturity)) 512.0 (forWaiting ())
         else float (StepMesh.plainSteps maturity)
 
-    times
-    |> Array.mapi (fun i t ->
-        max
-            1
-            (int (
-                ceil (
-                    (t - (if i = 0 then 0.0 else times[i - 1])) / maturity * steps / float Discretisations.Ratio - 0.25
-                )
-            )))
+    StepMesh.cellsOf (maturity * float Discretisations.Ratio / steps) times
 
-/// Fitted regressions on one mesh.
-[<NoEquality; NoComparison>]
-type private Strategy = { Cells: int[]; Law: ExerciseLaw; Regressions: Regression[] }
-
-let private train (control: Control) (seed: uint64) (size: float) (trade: Trade) (cells: int[]) : Strategy =
-    let law = ExerciseLaw(trade, cells)
-    let paths = clamp 4000.0 (0.06 * size) (size / float law.Steps.Length)
-    { Cells = cells; Law = law; Regressions = Training.regressions control seed (int paths) law }
-
-let private estimator
-    (waiting: bool)
-    (wanted: Difference[])
-    (european: float[] option)
-    (strategy: Strategy)
-    : Estimator =
-    let lawOf (shift: (Input * float) option) =
-        let moved = Differences.bumped shift strategy.Law.Trade
-
-        if shift.IsNone then strategy.Law else ExerciseLaw(moved, strategy.Cells)
-
-    LowerBound.estimator lawOf strategy.Regressions waiting wanted european
+/// A law and the regressions that were fitted under it.
+let private train (control: Control) (seed: uint64) (size: float) (law: ExerciseLaw) : ExerciseLaw * Regression[] =
+    law,
+    LongstaffSchwartz.regressions control seed (int (clamp 4000.0 (0.06 * size) (size / float law.Steps.Length))) law
 
 /// The European with the same payoff, where the transform prices it.
 let private european (depth: Depth) (trade: Trade) : Outcome option =
-    let trade = { Contract = Contracts.vanilla trade.Contract; Model = trade.Model; Market = trade.Market }
+    let trade = { trade with Contract = Contracts.vanilla trade.Contract }
 
     if Trades.hasCash &trade then
         None
     else
         Some(Europeans().One(trade, depth)) |> Option.filter (_.Estimate.Warning >> isNull)
-
-/// With no stochastic variance the steps are exact. Each level needs a policy of its own, so none is finer than the first.
-let private schemeOf (trade: Trade) : Discretisation =
-    if trade.Model.HasVariance then
-        Discretisations.richardson VarianceProcess.DatedOrder MostSteps 0
-    else
-        Discretisations.exact
 
 /// The middle of the bounds, given the lower one and half their gap. An American may also be exercised today.
 let private between (trade: Trade) (lower: Estimate) (half: float) : float * float =
@@ -83,67 +76,6 @@ let private between (trade: Trade) (lower: Estimate) (half: float) : float * flo
         lower.Price + half, lower.Error
     else
         now, max 0.0 (lower.Price + half + lower.Error - now)
-
-/// The share of the duality gap that is taken for the policy's own loss. The rest is the upper bound's: its inner noise,
-/// its margin, and the policy's errors on either side of the boundary, which cancel in a Greek.
-[<Literal>]
-let private LossInGap = 0.25
-
-/// What a policy that is not the best leaves in the Greeks. One that exercises a share ε too much or too little loses
-/// ε² of the early-exercise premium, but moves the premium's derivatives by ε.
-let private policyBias
-    (trade: Trade)
-    (european: Outcome option)
-    (dualityGap: float)
-    (price: float)
-    (risk: Risk)
-    : Risk =
-    let gap = LossInGap * dualityGap
-
-    match european with
-    | Some held when not (Contracts.hasBarrier trade.Contract) ->
-        (risk.Distance held.Risk).Times(sqrt (gap / max (gap + 1e-300) (price - held.Estimate.Price)))
-    | _ -> risk.Absolute.Times(sqrt (gap / Contracts.scale trade.Contract trade.Market.Spot price))
-
-let private greeks
-    (strategyAt: int -> Strategy)
-    (gap: float, biasBound: float)
-    (price: float)
-    (run: GreeksRun)
-    : Risk * Risk =
-    let trade = (strategyAt 0).Law.Trade
-    let stencils, held = GreekStencils(trade, run.Effort), european AllGreeks trade
-
-    let onLevel = strategyAt >> estimator false stencils.Differences (held |> Option.map (_.Risk >> stencils.Exact))
-
-    let risk, sampled =
-        CommonRandomNumbers.greeks run (schemeOf trade, onLevel) [| stencils, price, biasBound |]
-        |> Array.head
-
-    let errors = sampled.Plus(policyBias trade held gap price risk)
-
-    let contract, market, soon = trade.Contract, trade.Market, trade.Contract.Maturity / 16.0
-    let now, exercised = Contracts.payoff contract market.Spot, { Risk.Zero with Delta = contract.Sign }
-
-    let flow =
-        contract.Sign
-        * (market.Yield.Accrued soon * market.Spot - market.Rate.Accrued soon * contract.Strike)
-    // Gamma drops from this to 0 at the exercise boundary, beside which the gain from waiting is a parabola.
-    let jump = 2.0 * max 0.0 flow / square (market.Spot * Bumps.deviation trade.Model soon)
-
-    if
-        contract.American
-        && now > 0.0
-        && price - now <= biasBound + 0.5 * jump * square (2.0 * stencils.SpotStep * market.Spot)
-    then
-        // The differences straddle the boundary, or may do, so either side's Greeks may be the true ones.
-        (if price <= now then exercised else risk),
-        errors.Plus(risk.Distance exercised).Plus
-            { Risk.Zero with
-                Gamma = min jump (10.0 * (abs risk.Gamma + (if price > now then errors.Gamma else 0.0)))
-            }
-    else
-        risk, errors
 
 /// What no arbitrage leaves of a price's interval. Exercise gains no more than the carry on the strike and the share,
 /// unless memory or a dividend's drop is foreseen.
@@ -191,61 +123,78 @@ let price
                 $"Early exercise by simulation takes at most {MostSteps} steps, and these dates need {Array.sum fine}; give fewer."
         )
 
-    let pilot (waiting: bool) (strategy: Strategy) =
+    let pilot (value: LowerBound.CashFlows -> Pack) (policy: ExerciseLaw * Regression[]) =
         (MonteCarlo.totals
             quiet
             (seed + 1UL)
-            8192L
+            PilotPaths
             Discretisations.exact
-            [| estimator waiting Differences.price None strategy |])
+            [| LowerBound.estimator policy value Differences.price None |])
             .[0].Value
 
+    let law = ExerciseLaw(trade, fine, None)
+
     let attempt (size: float) =
-        let strategy = train quiet seed size trade fine
-        let rough = pilot false strategy
-        // No regression closes the gap much further, and the branches would take minutes to say so.
-        let target = max (allowed rough) (2e-3 * Contracts.scale trade.Contract trade.Market.Spot rough)
-        strategy, target, DualityGap.measure quiet seed (0.15 * target) (400.0 * size) strategy.Law strategy.Regressions
+        let policy = train quiet seed size law
+        let rough = pilot LowerBound.credited policy
+        let target = max (allowed rough) (LeastGap * Contracts.scale trade.Contract trade.Market.Spot rough)
+        let gap = DualityGap.measure quiet seed (GapPrecision * target) (GapWork * size) policy
+        policy, gap.Price + gap.Error, target
 
-    let strategy, _, gap =
-        trainingSizes.Tail
-        |> List.fold
-            (fun ((_, target, gap: Estimate) as best) size ->
-                if gap.Price + gap.Error > 1.1 * target then attempt size else best)
-            (attempt trainingSizes.Head)
+    let policy, gap, _ =
+        match attempt FirstTraining with
+        | _, gap, target when gap > 1.1 * target -> attempt SecondTraining
+        | first -> first
 
-    control.Report.Invoke 0.3
+    let coarser = lazy (train quiet seed (0.4 * FirstTraining) (ExerciseLaw(trade, coarse, None)))
 
-    let coarser = lazy (train quiet seed (0.4 * trainingSizes.Head) trade coarse)
+    let onLevel (wanted: Difference[]) (known: float[] option) (level: int) =
+        LowerBound.estimator (if level = 0 then policy else coarser.Value) LowerBound.credited wanted known
 
-    let strategyAt (level: int) =
-        if level = 0 then strategy else coarser.Value
+    // With no stochastic variance the steps are exact. Each level needs a policy of its own, so none is added.
+    let scheme =
+        if fine = coarse then
+            Discretisations.exact
+        else
+            Discretisations.richardson VarianceProcess.DatedOrder MostSteps 0
 
-    let half, waited = 0.5 * (gap.Price + gap.Error), if trade.Contract.American then pilot true strategy else 0.0
+    let biasBound =
+        0.5 * gap
+        + (if trade.Contract.American then LowerBound.WaitingShare * pilot _.Waited policy else 0.0)
 
-    let biasBound = half + LowerBound.WaitingShare * waited
     let known = european PriceOnly trade |> Option.map _.Estimate
-    let unknown = known |> Option.fold (fun sum some -> sum + some.Error) biasBound
 
-    let lower =
+    // With the hedges taken off, rare paths are worth far less than a payoff.
+    let target =
         {
-            Discretisation = schemeOf trade
-            Targets =
-                [|
-                    { PayoffScale = 0.1 * SimulatedTrades.payoffScale trade; BiasBound = unknown; Allowed = allowed }
-                |]
+            FewestPaths = FewestPaths
+            PayoffScale = 0.1 * SimulatedTrades.payoffScale trade
+            BiasBound = known |> Option.fold (fun sum some -> sum + some.Error) biasBound
+            Allowed = allowed
+        }
+
+    let lower, _ =
+        {
+            Discretisation = scheme
+            Targets = [| target |]
             Estimator =
-                fun level _ ->
-                    estimator
-                        false
-                        Differences.price
-                        (known |> Option.map (fun some -> [| some.Price |]))
-                        (strategyAt level)
+                fun level _ -> onLevel Differences.price (known |> Option.map (fun some -> [| some.Price |])) level
         }
         |> MonteCarlo.run (Controls.within 0.3 0.7 control) seed paths
         |> Array.head
-        |> fst
 
-    let price, error = between trade lower half |> withinBounds trade known
-    let estimate = Estimates.judged Engine.Simulation (allowed price) price error
-    estimate, greeks strategyAt (2.0 * half, biasBound) estimate.Price
+    let price, error = between trade lower (0.5 * gap) |> withinBounds trade known
+
+    Estimates.judged Engine.Simulation (allowed price) price error,
+    fun run ->
+        let stencils, held = GreekStencils(trade, run.Effort), european AllGreeks trade
+        let estimator = onLevel stencils.Differences (held |> Option.map (_.Risk >> stencils.Exact))
+
+        let risk, errors =
+            CommonRandomNumbers.greeks run (scheme, estimator) [| stencils, price, biasBound |] |> Array.head
+
+        ExerciseGreeks.nearBoundary
+            trade
+            stencils.SpotStep
+            (price, biasBound)
+            (risk, errors.Plus(ExerciseGreeks.policyBias trade held gap price risk))

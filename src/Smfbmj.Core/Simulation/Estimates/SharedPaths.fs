@@ -84,10 +84,7 @@ type internal SharedPaths(dynamics: StochasticProcess, trades: Trade[], payoffs:
 
         {
             Discretisation = dynamics.Discretisation
-            Targets =
-                controls
-                |> Array.mapi (fun row own ->
-                    { PayoffScale = scales[row]; BiasBound = own.BiasBound; Allowed = allowed[row] })
+            Targets = controls |> Array.mapi (fun row own -> Target.Create(scales[row], own.BiasBound, allowed[row]))
             Estimator =
                 fun level rows ->
                     estimator

@@ -17,11 +17,10 @@ let boundaries (law: ExerciseLaw) : float[] =
     let meanFactor = 1.0 + Jumps.kappa model.Law
     let sizes = Array.init JumpSizes (fun k -> exp (Jumps.quantile model.Law ((float k + 0.5) / float JumpSizes)))
 
-    let boundary (period: ExerciseStep[]) (bond: float) =
-        let growth, jumps =
-            period |> Array.fold (fun product step -> product * step.Growth) 1.0, period |> Array.sumBy _.Jumps
-
-        let discount, compensator = (Array.last period).Discount / bond, exp (-jumps * (meanFactor - 1.0))
+    let boundary (from: ExerciseStep) (until: ExerciseStep) =
+        let growth = exp (Markets.growth law.Trade.Market until.Time - Markets.growth law.Trade.Market from.Time)
+        let jumps = model.Intensity.Integral until.Time - model.Intensity.Integral from.Time
+        let discount, compensator = until.Discount / from.Discount, exp (-jumps * (meanFactor - 1.0))
 
         // Over the gain from exercise, which is linear, the option is worth the payoff of the opposite one.
         let lossByWaiting (price: float) =
@@ -50,11 +49,11 @@ let boundaries (law: ExerciseLaw) : float[] =
         if
             index = 0
             || not steps[index - 1].MayExercise
-            || law.HasMemory
+            || not (Gaussian.isMarkov model)
             || Contracts.hasBarrier contract
             || steps[index - 1].Cash <> 0.0
             || period |> Array.exists (fun step -> step.Cash <> 0.0)
         then
             (if contract.Sign > 0.0 then 0.0 else infinity)
         else
-            boundary period steps[index - 1].Discount)
+            boundary steps[index - 1] (Array.last period))

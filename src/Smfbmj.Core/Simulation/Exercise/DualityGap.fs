@@ -10,10 +10,12 @@ type private Branches(policy: ExercisePolicy) =
     [<Literal>]
     let MostPaths = 512
 
-    let stepper = policy.Stepper
+    let exercisePaths = policy.Paths
 
     let size, states, noise =
-        stepper.StateSize, PackBuffer(MostPaths / Lanes * stepper.StateSize), PackBuffer stepper.NoiseSize
+        exercisePaths.StateSize,
+        PackBuffer(MostPaths / Lanes * exercisePaths.StateSize),
+        PackBuffer exercisePaths.NoiseSize
 
     let stopped: bool[] = Array.zeroCreate MostPaths
     let mutable count, sum, squares, work = 0, 0.0, 0.0, 0L
@@ -40,8 +42,8 @@ type private Branches(policy: ExercisePolicy) =
         let state = states.Packs.Slice(first / Lanes * size, size)
         let cells = MemoryMarshal.Cast<Pack, float> state
         let lanes = min Lanes (paths - first)
-        stepper.DrawNoise(&source, noise.Packs)
-        stepper.Advance(step, state, noise.Packs)
+        exercisePaths.DrawNoise(&source, noise.Packs)
+        exercisePaths.Advance(step, state, noise.Packs)
 
         let going =
             ((1 <<< lanes) - 1)
@@ -113,13 +115,13 @@ module internal DualityGap =
         (draws: Draws)
         (cancellation: Threading.CancellationToken)
         : float[] =
-        let stepper = policy.Stepper
-        let state, noise = PackBuffer stepper.StateSize, PackBuffer stepper.NoiseSize
+        let exercisePaths = policy.Paths
+        let state, noise = PackBuffer exercisePaths.StateSize, PackBuffer exercisePaths.NoiseSize
         let gaps, forgone = Array.zeroCreate<float> Lanes, Array.zeroCreate<float> Lanes
         let mutable source, inner, live = draws.Stream 1, draws.Stream 2, (1 <<< Lanes) - 1
-        stepper.Start(state.Packs, splat stepper.Law.Trade.Market.Spot)
+        exercisePaths.Start(state.Packs, splat exercisePaths.Law.Trade.Market.Spot)
 
-        for step in 0 .. stepper.Law.Steps.Length - 1 do
+        for step in 0 .. exercisePaths.Law.Steps.Length - 1 do
             cancellation.ThrowIfCancellationRequested()
             let exercised = policy.Decide(step, state.Packs, live)
             // As Broadie and Cao show, the bound needs no look where waiting is certainly better.
@@ -144,8 +146,8 @@ module internal DualityGap =
                     else
                         gaps[lane] <- max gaps[lane] (forgone[lane] + exerciseValue - branches.Mean)
 
-            stepper.DrawNoise(&source, noise.Packs)
-            stepper.Advance(step, state.Packs, noise.Packs)
+            exercisePaths.DrawNoise(&source, noise.Packs)
+            exercisePaths.Advance(step, state.Packs, noise.Packs)
             live <- live &&& int (Runtime.Intrinsics.Vector512.ExtractMostSignificantBits state.Packs[PathState.Ending])
 
         gaps
@@ -156,8 +158,7 @@ module internal DualityGap =
         (seed: uint64)
         (goal: float)
         (mostWork: float)
-        (law: ExerciseLaw)
-        (regressions: Regression[])
+        (law: ExerciseLaw, regressions: Regression[])
         : Estimate =
         let packs, steps = ref 0L, ref 0L
 
@@ -172,14 +173,17 @@ module internal DualityGap =
                 Threading.Interlocked.Add(&steps.contents, branches.Work - before) |> ignore
 
         let cost () =
-            law.Cost * (1.0 + float steps.Value / float packs.Value / float law.Steps.Length)
+            law.Process.Cost * (1.0 + float steps.Value / float packs.Value / float law.Steps.Length)
 
-        let estimator = { Estimators.create 1 0 (float FirstBranches * law.Cost) create with MeasuredCost = Some cost }
+        let estimator =
+            { Estimators.create 1 0 (float FirstBranches * law.Process.Cost) create with
+                MeasuredCost = Some cost
+            }
 
         {
             Discretisation = Discretisations.exact
             // Most paths have no gap, so even a precise sample must be a few hundred long.
-            Targets = [| { PayoffScale = 25.0 * goal; BiasBound = 0.0; Allowed = fun gap -> max goal (0.2 * gap) } |]
+            Targets = [| Target.Create(25.0 * goal, 0.0, fun gap -> max goal (0.2 * gap)) |]
             Estimator = fun _ _ -> estimator
         }
         |> MonteCarlo.toTolerance control (seed + 2UL) mostWork

@@ -5,7 +5,7 @@ open System.Runtime.InteropServices
 open System.Runtime.Intrinsics
 
 /// What to do before one step. Paths fall into bins by their moneyness, and each bin has its own regression: of the
-/// value of going on, and of the hedges that follow it best. There is no exercise until the price is past the boundary.
+/// continuation value, and of the hedges that follow it best. There is no exercise until the price is past the boundary.
 [<NoEquality; NoComparison>]
 type internal Regression = { Edges: float[]; Coefficients: float[][]; Boundary: float }
 
@@ -30,7 +30,7 @@ module internal Regressions =
             terms[HedgeTerms + 2 * k + 1] <- float regressors[k] * moneyness
 
     /// The sum of those terms for one lane of the regressors' packs.
-    let inline worth (fitted: float[]) (regressors: Span<float>) (lane: int) : float =
+    let inline continuation (fitted: float[]) (regressors: Span<float>) (lane: int) : float =
         let moneyness = regressors[lane]
         let mutable level = fitted[HedgeTerms] + fitted[HedgeTerms + 1] * regressors[Lanes + lane]
         let mutable slope = fitted[HedgeTerms + 2] + fitted[HedgeTerms + 3] * moneyness
@@ -41,15 +41,15 @@ module internal Regressions =
 
         level + slope * moneyness
 
-/// Follows regressions that were fitted under `guide`. Under a law with an input moved it exercises in nearly the same states as
+/// Follows regressions that were fitted under `unbumped`. Under a law with an input moved it exercises in nearly the same states as
 /// under that one, which loses only to second order. A workspace: one thread at a time.
 [<Sealed>]
-type internal ExercisePolicy(law: ExerciseLaw, guide: ExerciseLaw, regressions: Regression[]) =
-    let stepper = Stepper law
+type internal ExercisePolicy(law: ExerciseLaw, unbumped: ExerciseLaw, regressions: Regression[]) =
+    let paths = ExercisePaths law
     let bins: int64[] = Array.zeroCreate Lanes
 
     let findBins (edges: float[]) =
-        let moneyness = stepper.Regressors.Packs[0]
+        let moneyness = paths.Regressors.Packs[0]
         let mutable below = Vector512<int64>.Zero
 
         for edge in edges do
@@ -57,7 +57,7 @@ type internal ExercisePolicy(law: ExerciseLaw, guide: ExerciseLaw, regressions: 
 
         Vector512.StoreUnsafe(below, &bins[0])
 
-    member _.Stepper: Stepper = stepper
+    member _.Paths: ExercisePaths = paths
 
     /// The lanes in which exercise before a step pays something, and may be right.
     member _.Candidates(index: int, state: Span<Pack>) : int =
@@ -66,10 +66,10 @@ type internal ExercisePolicy(law: ExerciseLaw, guide: ExerciseLaw, regressions: 
 
     /// Before a step, sets the hedges, and returns those of the lanes in `live` that exercise.
     member this.Decide(index: int, state: Span<Pack>, live: int) : int =
-        stepper.Look(guide, index, state)
+        paths.Observe(index, state)
         findBins regressions[index].Edges
         let cells = MemoryMarshal.Cast<Pack, float> state
-        let regressors = stepper.Regressors.Doubles
+        let regressors = paths.Regressors.Doubles
         let coefficients, bins = regressions[index].Coefficients, bins
 
         for lane in 0 .. Lanes - 1 do
@@ -81,13 +81,13 @@ type internal ExercisePolicy(law: ExerciseLaw, guide: ExerciseLaw, regressions: 
 
         let mutable lanes = live &&& this.Candidates(index, state)
         let mutable exercised = 0
-        let rebase = if index = 0 then 1.0 else guide.Steps[index - 1].Discount / law.Steps[index - 1].Discount
+        let rebase = if index = 0 then 1.0 else unbumped.Steps[index - 1].Discount / law.Steps[index - 1].Discount
 
         while lanes <> 0 do
             let lane = Numerics.BitOperations.TrailingZeroCount lanes
 
             let loss =
-                Regressions.worth coefficients[int bins[lane]] regressors lane
+                Regressions.continuation coefficients[int bins[lane]] regressors lane
                 - rebase * cells[PathState.ExerciseValue * Lanes + lane]
 
             exercised <- exercised ||| (int (BitConverter.DoubleToUInt64Bits loss >>> 63) <<< lane)

@@ -10,7 +10,7 @@ let WaitingShare = 0.3
 
 /// What eight paths are paid, what their hedges gain, and the interest that they lose over the step before exercise.
 [<Struct; NoEquality; NoComparison>]
-type Takings = { Paid: Pack; Hedged: Pack; Waited: Pack }
+type CashFlows = { Paid: Pack; Hedged: Pack; Waited: Pack }
 
 let private laneBits: Vector512<int64> = Vector512.Create(1L, 2L, 4L, 8L, 16L, 32L, 64L, 128L)
 
@@ -23,10 +23,10 @@ let private settle
     (state: PackBuffer)
     (ended: int)
     (exercised: int)
-    (sofar: Takings)
-    : Takings =
+    (sofar: CashFlows)
+    : CashFlows =
     let state = state.Packs
-    let contract, last = policy.Stepper.Law.Trade.Contract, policy.Stepper.Law.Steps[step]
+    let contract, last = policy.Paths.Law.Trade.Contract, policy.Paths.Law.Steps[step]
 
     let flow =
         (state[PathState.Price] * last.Payout - splat (contract.Strike * last.Interest))
@@ -48,62 +48,49 @@ let private follow
     (noise: PackBuffer)
     (toExpiry: bool)
     (spot: float)
-    : Takings =
-    let stepper, last = policy.Stepper, policy.Stepper.Law.Steps.Length - 1
-    let mutable takings, live, step = Unchecked.defaultof<Takings>, (1 <<< Lanes) - 1, 0
-    stepper.Start(state.Packs, splat spot)
+    : CashFlows =
+    let paths, last = policy.Paths, policy.Paths.Law.Steps.Length - 1
+    let mutable flows, live, step = Unchecked.defaultof<CashFlows>, (1 <<< Lanes) - 1, 0
+    paths.Start(state.Packs, splat spot)
     policy.Decide(0, state.Packs, live) |> ignore
 
     while step <= last && (toExpiry || live <> 0) do
-        stepper.Advance(step, state.Packs, noise.Packs.Slice(step * stepper.NoiseSize, stepper.NoiseSize))
+        paths.Advance(step, state.Packs, noise.Packs.Slice(step * paths.NoiseSize, paths.NoiseSize))
         let going = live &&& int (Vector512.ExtractMostSignificantBits state.Packs[PathState.Ending])
         let exercised = if step = last then 0 else policy.Decide(step + 1, state.Packs, going)
 
         if going - exercised <> live then
-            takings <- settle policy step state (live - going) exercised takings
+            flows <- settle policy step state (live - going) exercised flows
 
         live <- going - exercised
         step <- step + 1
 
-    takings
+    flows
 
 /// The value, the hedges' gain until the stop, the European's payoff, and the hedges' gain after the stop.
 [<Literal>]
 let private Features = 4
 
-let private writeEuropean (law: ExerciseLaw) (state: PackBuffer) (takings: Takings) (features: Pack[]) : unit =
-    let contract = law.Trade.Contract
-
-    features[2] <- Intrinsic.value contract state.Packs[PathState.Price] * (Array.last law.Steps).Discount
-
-    features[3] <- state.Packs[PathState.Hedged] - takings.Hedged
-
-/// Each difference of the value. `lawOf` gives the law once an input has moved, and `european` the same differences of
-/// the European's price if they are known: with it, only the right to exercise is left to chance.
-/// With `waiting` it is not the value but the interest lost over the step before exercise.
+/// Each difference of the value. `european` gives the same differences of the European's price if they are known: with
+/// it, only the right to exercise is left to chance. `value` picks what a path is worth from its cash flows.
 let estimator
-    (lawOf: (Input * float) option -> ExerciseLaw)
-    (regressions: Regression[])
-    (waiting: bool)
+    (law: ExerciseLaw, regressions: Regression[])
+    (value: CashFlows -> Pack)
     (wanted: Difference[])
     (european: float[] option)
     : Estimator =
     let scenarios =
-        [|
-            for output, difference in Array.indexed wanted do
-                for weight, scenario in difference -> scenario, (output, weight)
-        |]
-        |> Array.groupBy fst
-        |> Array.map (fun (scenario, feeds) -> lawOf scenario.Shift, scenario.Multiple, Array.map snd feeds)
-
-    let today = lawOf None
+        Differences.byScenario wanted
+        |> Array.map (fun (scenario, weights) ->
+            (if scenario.Shift.IsNone then law else law.Bumped scenario.Shift), scenario.Multiple, weights)
 
     let create () : Sampler =
-        let policies, stepper =
-            scenarios |> Array.map (fun (law, _, _) -> ExercisePolicy(law, today, regressions)), Stepper today
+        let policies = scenarios |> Array.map (fun (own, _, _) -> ExercisePolicy(own, law, regressions))
+        let paths, features = policies[0].Paths, Array.zeroCreate<Pack> Features
 
-        let states = policies |> Array.map (fun policy -> PackBuffer policy.Stepper.StateSize)
-        let noise, features = PackBuffer(stepper.NoiseSize * today.Steps.Length), Array.zeroCreate<Pack> Features
+        let states, noise =
+            policies |> Array.map (fun policy -> PackBuffer policy.Paths.StateSize),
+            PackBuffer(paths.NoiseSize * law.Steps.Length)
 
         fun draws values ->
             let mutable source = draws.Stream 1
@@ -112,20 +99,26 @@ let estimator
             european
             |> Option.iter (Array.iteri (fun output mean -> values[Features * output + 2] <- splat -mean))
 
-            for step in 0 .. today.Steps.Length - 1 do
-                stepper.DrawNoise(&source, noise.Packs.Slice(step * stepper.NoiseSize, stepper.NoiseSize))
+            for step in 0 .. law.Steps.Length - 1 do
+                paths.DrawNoise(&source, noise.Packs.Slice(step * paths.NoiseSize, paths.NoiseSize))
 
             for k in 0 .. scenarios.Length - 1 do
-                let law, multiple, feeds = scenarios[k]
-                let takings = follow policies[k] states[k] noise european.IsSome (multiple * today.Trade.Market.Spot)
-                features[0] <- if waiting then takings.Waited else takings.Paid + takings.Waited * WaitingShare
-                features[1] <- takings.Hedged
+                let (own, multiple, weights), state = scenarios[k], states[k]
+                let flows = follow policies[k] state noise european.IsSome (multiple * law.Trade.Market.Spot)
+                features[0] <- value flows
+                features[1] <- flows.Hedged
 
                 if european.IsSome then
-                    writeEuropean law states[k] takings features
+                    features[2] <-
+                        Intrinsic.value own.Trade.Contract state.Packs[PathState.Price]
+                        * (Array.last own.Steps).Discount
 
-                for output, weight in feeds do
-                    for i in 0 .. Features - 1 do
-                        values[Features * output + i] <- madd features[i] (splat weight) values[Features * output + i]
+                    features[3] <- state.Packs[PathState.Hedged] - flows.Hedged
 
-    Estimators.create wanted.Length (Features - 1) (today.Cost * float scenarios.Length) create
+                Differences.accumulate weights 0 features values
+
+    Estimators.create wanted.Length (Features - 1) (law.Process.Cost * float scenarios.Length) create
+
+/// The value with its credit for the wait.
+let credited (flows: CashFlows) : Pack =
+    flows.Paid + flows.Waited * WaitingShare

@@ -74,11 +74,11 @@ type internal BridgeMonitor
     let narrow () =
         let starts = ends.Starts.Packs
         let arrivals = ends.Arrivals.Packs
-        let spent = variances.Packs
+        let integrated = variances.Packs
         let chances = chances.Packs
 
         for i in 0 .. count - 1 do
-            let width, variance = splat (highs[i + 1] - lows[i + 1]), spent[i] + splat gaussian[i]
+            let width, variance = splat (highs[i + 1] - lows[i + 1]), integrated[i] + splat gaussian[i]
 
             let tight =
                 Vector512.LessThan(width * width, variance * 16.0) &&& Vector512.GreaterThan(chances[i], Pack.Zero)

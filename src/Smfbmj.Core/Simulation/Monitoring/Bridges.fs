@@ -72,11 +72,11 @@ let clear (d0: Pack) (d1: Pack) (gap: Pack) (correlation: Pack) : Pack =
 
     Vector512.Clamp(sum / (x * y), Pack.Zero, Pack.One)
 
-/// The same for a step of the variance whose U moves with its Z by `lean`. `inverse` is one over the whole step's
+/// The same for a step of the variance whose U moves with its Z by `loading`. `inverse` is one over the whole step's
 /// deviation, and `correlation` is ρ for a barrier below and −ρ for one above.
-let clearStep (d0: Pack) (d1: Pack) (move: VarianceMove) (lean: Pack) (inverse: Pack) (correlation: float) : Pack =
+let clearStep (d0: Pack) (d1: Pack) (move: VarianceMove) (loading: Pack) (inverse: Pack) (correlation: float) : Pack =
     let root = Vector512.Sqrt(move.IntegratedVariance + splat 1e-200)
-    let gap = root / (lean + splat 1e-30) - move.Increment / root
+    let gap = root / (loading + splat 1e-30) - move.Increment / root
 
     clear
         d0

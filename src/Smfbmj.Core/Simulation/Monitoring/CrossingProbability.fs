@@ -12,7 +12,7 @@ type internal BridgeLaw =
         /// The continuity correction for what the bridge misses of each step.
         Corrections: float[]
         /// How far each step's integrated variance moves with its Brownian increment.
-        Leans: float[]
+        Loadings: float[]
         /// Between that increment and the price's.
         Correlation: float
     }
@@ -36,20 +36,20 @@ type internal CrossingProbability(law: BridgeLaw, ends: PathSteps) =
     let places: int[] = Array.zeroCreate (Lanes * (steps + 1))
     let column () = Vectors.create places.Length
 
-    let starts, arrivals, spent, shocks, variances, leans =
+    let starts, arrivals, integrated, increments, variances, loadings =
         column (), column (), column (), column (), column (), column ()
 
     /// Lists the steps and lanes that are alive and within reach of the level, and counts them.
     let find (levels: float[]) (chances: PackBuffer) =
         let starts = ends.Starts.Packs
         let arrivals = ends.Arrivals.Packs
-        let spent = ends.IntegratedVariances.Packs
+        let integrated = ends.IntegratedVariances.Packs
         let chances = chances.Packs
         let mutable count = 0
 
         for i in 0 .. steps - 1 do
             let product = (starts[i] - splat levels[i]) * (arrivals[i] - splat levels[i + 1])
-            let reach = (spent[i] + splat gaussian[i]) * Bridges.Reach
+            let reach = (integrated[i] + splat gaussian[i]) * Bridges.Reach
             let near = Vector512.LessThan(product, reach) &&& Vector512.GreaterThan(chances[i], splat 1e-12)
             let mutable lanes = Vector512.ExtractMostSignificantBits near
 
@@ -63,8 +63,8 @@ type internal CrossingProbability(law: BridgeLaw, ends: PathSteps) =
     let gather (levels: float[]) (side: float) (count: int) =
         let allStarts = ends.Starts.Doubles
         let allArrivals = ends.Arrivals.Doubles
-        let allSpent = ends.IntegratedVariances.Doubles
-        let allShocks = ends.Increments.Doubles
+        let allIntegrated = ends.IntegratedVariances.Doubles
+        let allIncrements = ends.Increments.Doubles
 
         // The last pack is filled up with the last step.
         for k in 0 .. padded count - 1 do
@@ -72,18 +72,18 @@ type internal CrossingProbability(law: BridgeLaw, ends: PathSteps) =
             let step = place / Lanes
             starts[k] <- side * (allStarts[place] - levels[step])
             arrivals[k] <- side * (allArrivals[place] - levels[step + 1])
-            spent[k] <- allSpent[place]
-            shocks[k] <- allShocks[place]
-            variances[k] <- allSpent[place] + gaussian[step]
-            leans[k] <- law.Leans[step]
+            integrated[k] <- allIntegrated[place]
+            increments[k] <- allIncrements[place]
+            variances[k] <- allIntegrated[place] + gaussian[step]
+            loadings[k] <- law.Loadings[step]
 
     let weigh (side: float) (k: int) =
         let inverse, move =
             Pack.One / Vector512.Sqrt(load variances k),
-            { IntegratedVariance = load spent k; Increment = load shocks k }
+            { IntegratedVariance = load integrated k; Increment = load increments k }
 
         let d0, d1 = load starts k * inverse, load arrivals k * inverse
-        store starts k (Bridges.clearStep d0 d1 move (load leans k) inverse (side * law.Correlation))
+        store starts k (Bridges.clearStep d0 d1 move (load loadings k) inverse (side * law.Correlation))
 
     /// Multiplies each step's chance of survival by that of clearing a barrier below (side 1) or above.
     /// `levels` are the barrier's today and at each time.

@@ -1,5 +1,7 @@
 namespace Smfbmj.Core
 
+open System
+
 /// Eight paths at a time. A workspace: one thread at a time.
 type internal IPaths =
     abstract Draw: draws: Draws -> unit
@@ -31,4 +33,28 @@ type internal StochasticProcess =
         MeanReturn: Lazy<(float * float) option>
         /// On a level. The first scenario is the process's own, and the others have an input bumped.
         Generator: int -> (Trade * Observation)[] -> PathGenerator
+    }
+
+/// Takes eight paths one step at a time, so that they can stop or branch. A workspace: one thread at a time.
+/// A state is the log price, the price, then what the process remembers, which is 0 today.
+type internal IStepper =
+    /// Moves the state up to the step's end, before any dividend. `gains` gets the discounted increments of four
+    /// martingales, for hedges: the price's own, and three that the process chooses.
+    abstract Advance: step: int * state: Span<Pack> * noise: Span<Pack> * gains: Span<Pack> -> unit
+    /// The probability that the step just taken stayed clear of a barrier below (side 1) or above, until its jumps.
+    abstract Clears: step: int * side: float * level: float -> Pack
+    /// Before a step: the log price expected at expiry, its deviation, and any other regressors. `errors` are two
+    /// factors on the forecasts of a variance.
+    abstract Forecast: step: int * state: Span<Pack> * errors: Span<Pack> * target: Span<Pack> -> unit
+
+/// A process on given steps. Sizes are in packs. Immutable.
+[<NoEquality; NoComparison>]
+type internal Stepping =
+    {
+        StateSize: int
+        Normals: int
+        Uniforms: int
+        Regressors: int
+        Cost: float
+        Create: unit -> IStepper
     }

@@ -43,7 +43,7 @@ let private bridgeOf (law: VarianceLaw) : BridgeLaw =
     let withMemory () =
         // Most steps are alike but for rounding.
         let corrections = System.Collections.Concurrent.ConcurrentDictionary<float32 * float32, float>()
-        let usual = max 0.0 (Array.last (law.Steps.Outlook(0, times.Length - 1))) / Array.last times
+        let usual = max 0.0 (Array.last (law.Steps.ExpectedVariance(0, times.Length - 1))) / Array.last times
 
         Array.pairwise (Array.append [| 0.0 |] times)
         |> Array.map (fun (start, finish) ->
@@ -61,7 +61,7 @@ let private bridgeOf (law: VarianceLaw) : BridgeLaw =
     {
         Gaussian = gaussian
         Corrections = corrections
-        Leans = Array.init times.Length law.Steps.Lean
+        Loadings = Array.init times.Length law.Steps.Loading
         Correlation = model.Variance.Correlation
     }
 
@@ -76,7 +76,7 @@ let private generator (level: int) (scenarios: (Trade * Observation)[]) : PathGe
 
     let create () =
         let noise =
-            VarianceNoise(
+            VarianceDraws(
                 laws |> Array.map _.Pieces.Length |> Array.max,
                 laws |> Array.map _.Rest.Times.Length |> Array.max
             )

@@ -10,7 +10,12 @@ type internal Target =
         BiasBound: float
         /// The error that meets the tolerance at a price.
         Allowed: float -> float
+        /// A run to the tolerance takes no fewer.
+        FewestPaths: float
     }
+
+    static member Create(payoffScale: float, biasBound: float, allowed: float -> float) : Target =
+        { PayoffScale = payoffScale; BiasBound = biasBound; Allowed = allowed; FewestPaths = 0.0 }
 
 [<NoEquality; NoComparison>]
 type internal NextRound =
@@ -70,7 +75,11 @@ module internal StoppingRule =
             && spent * square sum.Noise > 2.0 * mostWork * square (max 0.0 (allowed - stage.BiasBound))
 
         result,
-        if result.Error <= allowed || spent > 0.9 * mostWork then
+        if spent > 0.9 * mostWork then
+            Stop
+        elif paths[0] < target.FewestPaths && index = 0 then
+            MorePaths(paths |> Array.map ((*) (min (mostWork / spent) (target.FewestPaths / paths[0]))), infinity)
+        elif result.Error <= allowed then
             Stop
         elif isBiased && index + 1 < scheme.Stages.Length && spent * float (1 + Discretisations.Ratio) < mostWork then
             FinerStage

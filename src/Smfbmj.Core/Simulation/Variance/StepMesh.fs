@@ -8,13 +8,14 @@ let private ratio: int = Discretisations.Ratio
 let plainSteps (horizon: float) : int =
     ratio * int (clamp 16.0 256.0 (ceil (13.0 * horizon)))
 
-/// The cells of level 0 before each of the times.
-let cells (times: float[]) : int[] =
-    let horizon = Array.last times
-    let usual = horizon / float (plainSteps horizon)
-
+/// The cells before each of the times, where they may be a little longer than usual.
+let cellsOf (usual: float) (times: float[]) : int[] =
     times
     |> Array.mapi (fun i t -> max 1 (int (ceil ((t - (if i = 0 then 0.0 else times[i - 1])) / usual - 0.25))))
+
+/// Those of level 0.
+let cells (times: float[]) : int[] =
+    cellsOf (Array.last times / float (plainSteps (Array.last times))) times
 
 /// The ends of a level's steps.
 let steps (times: float[]) (cells: int[]) (level: int) : float[] =

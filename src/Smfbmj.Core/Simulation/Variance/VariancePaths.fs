@@ -53,7 +53,7 @@ type internal VarianceLaw(timeline: Timeline, stepsOf: float[] -> float[]) =
 
 /// The random numbers of the variance's term, which laws with the same steps can share. One thread at a time.
 [<Sealed>]
-type internal VarianceNoise(pieces: int, dates: int) =
+type internal VarianceDraws(pieces: int, dates: int) =
     let normals, uniforms, own = PackBuffer(pieces + pieces % 2), PackBuffer pieces, PackBuffer(dates + dates % 2)
 
     /// One of each for each piece.
@@ -73,26 +73,26 @@ type internal VarianceNoise(pieces: int, dates: int) =
 [<Sealed>]
 type internal VarianceTerm(law: VarianceLaw) =
     let dates = law.Rest.Times.Length
-    let spent, shocks, state = PackBuffer dates, PackBuffer dates, PackBuffer law.Steps.StateSize
+    let integrated, increments, state = PackBuffer dates, PackBuffer dates, PackBuffer law.Steps.StateSize
 
     [<MethodImpl(MethodImplOptions.NoInlining)>]
-    static member private Bridge(piece: StepPiece, spent: Pack, shockLeft: Pack, normal: inref<Pack>) : Pack =
+    static member private Bridge(piece: StepPiece, integrated: Pack, incrementLeft: Pack, normal: inref<Pack>) : Pack =
         let part = piece.Share / piece.Left
-        madd (Vector512.Sqrt(spent * (piece.Share * (1.0 - part)))) normal (shockLeft * part)
+        madd (Vector512.Sqrt(integrated * (piece.Share * (1.0 - part)))) normal (incrementLeft * part)
 
-    member _.IntegratedVariance: PackBuffer = spent
-    member _.BrownianIncrements: PackBuffer = shocks
+    member _.IntegratedVariance: PackBuffer = integrated
+    member _.BrownianIncrements: PackBuffer = increments
 
-    member _.Run(noise: VarianceNoise) : unit =
+    member _.Run(noise: VarianceDraws) : unit =
         let steps, pieces = law.Steps, law.Pieces
         let normals = noise.Normals.Packs
         let uniforms = noise.Uniforms.Packs
-        let spent = spent.Packs
-        let shocks = shocks.Packs
+        let integrated = integrated.Packs
+        let increments = increments.Packs
         let state = state.Packs
         let mutable whole, left, previous = Pack.Zero, Pack.Zero, -1
-        spent.Clear()
-        shocks.Clear()
+        integrated.Clear()
+        increments.Clear()
         state.Clear()
 
         for i in 0 .. pieces.Length - 1 do
@@ -104,14 +104,14 @@ type internal VarianceTerm(law: VarianceLaw) =
                 left <- move.Increment
                 previous <- piece.Step
 
-            let mutable shock = left
+            let mutable increment = left
 
             if piece.Share < piece.Left then
-                shock <- VarianceTerm.Bridge(piece, whole, left, &normals[i + 1])
-                left <- left - shock
+                increment <- VarianceTerm.Bridge(piece, whole, left, &normals[i + 1])
+                left <- left - increment
 
-            spent[piece.Date] <- madd whole (splat piece.Share) spent[piece.Date]
-            shocks[piece.Date] <- shocks[piece.Date] + shock
+            integrated[piece.Date] <- madd whole (splat piece.Share) integrated[piece.Date]
+            increments[piece.Date] <- increments[piece.Date] + increment
 
 /// Eight paths with stochastic variance at a time. A workspace: one thread at a time.
 [<Sealed>]
@@ -126,13 +126,13 @@ type internal VariancePaths(law: VarianceLaw) =
     member _.Jumps: PackBuffer = jumps
 
     /// Makes the paths around a term that has been run.
-    member _.Assemble(draws: Draws, noise: VarianceNoise, term: VarianceTerm) : unit =
+    member _.Assemble(draws: Draws, noise: VarianceDraws, term: VarianceTerm) : unit =
         let rho, drifts, independent = law.Model.Variance.Correlation, law.Rest.Drifts, law.Independent
 
         let levels = paths.Levels.Packs
         let own = noise.Own.Packs
-        let spent = term.IntegratedVariance.Packs
-        let shocks = term.BrownianIncrements.Packs
+        let integrated = term.IntegratedVariance.Packs
+        let increments = term.BrownianIncrements.Packs
         let jumped = jumps.Packs
         let mutable sum = Pack.Zero
         if law.HasMemory then paths.DrawGaussian draws else levels.Clear()
@@ -140,7 +140,6 @@ type internal VariancePaths(law: VarianceLaw) =
         paths.AddJumps(draws, law.Model.Law, 1.0, jumps.Doubles)
 
         for i in 0 .. dates - 1 do
-            let deviation = Vector512.Sqrt(madd spent[i] (splat (1.0 - rho * rho)) (splat independent[i]))
-            let move = madd deviation own[i] (madd shocks[i] (splat rho) jumped[i])
-            sum <- sum + madd spent[i] (splat -0.5) (levels[i] + move)
+            let move = VarianceMove.Diffusion(integrated[i], increments[i], rho, independent[i], own[i]) + jumped[i]
+            sum <- sum + madd integrated[i] (splat -0.5) (levels[i] + move)
             levels[i] <- sum + splat drifts[i]

@@ -6,20 +6,28 @@ open System.Runtime.Intrinsics
 
 /// What the variance does over one step: U = ∫V dt, and ∫√V dZ.
 [<Struct; NoEquality; NoComparison>]
-type internal VarianceMove = { IntegratedVariance: Pack; Increment: Pack }
+type internal VarianceMove =
+    {
+        IntegratedVariance: Pack
+        Increment: Pack
+    }
+
+    /// The log price's diffusive move over the step, from its own normal, where other noise adds this variance.
+    static member inline Diffusion(integrated: Pack, increment: Pack, rho: float, other: float, normal: Pack) : Pack =
+        madd (Vector512.Sqrt(madd integrated (splat (1.0 - rho * rho)) (splat other))) normal (increment * rho)
 
 /// Steps of the integrated variance, after Abi Jaber and Attal. Over a step U = drive + w (ν Z − κ U), where Z is a
 /// Brownian motion at the time U. So U is a first passage, with an inverse Gaussian law: it is never negative, and the
 /// price stays a martingale exactly. Here each step's ν Z − κ U is spread evenly over it, where they put it at the
-/// start. The drive can then be negative, and is owed to the next step. Immutable.
+/// start. The drive can then be negative, and is carried to the next step. Immutable.
 [<Sealed>]
 type internal VarianceSteps(variance: Variance, times: float[]) =
     /// A state holds the factors after these two.
     [<Literal>]
-    let Owed = 0
+    let Deficit = 0
 
     [<Literal>]
-    let LastPush = 1
+    let LastForcing = 1
 
     let alpha, kappa, nu, count = variance.Roughness + 0.5, variance.Reversion, variance.Volatility, times.Length
 
@@ -44,7 +52,7 @@ type internal VarianceSteps(variance: Variance, times: float[]) =
     let own = lengths |> Array.map (fun length -> twice length / length)
     let damping = own |> Array.map (fun weight -> 1.0 / (1.0 + kappa * weight))
 
-    /// For each step and factor: what it adds to U, how it decays, and what it keeps of the step's push.
+    /// For each step and factor: what it adds to U, how it decays, and what it keeps of the step's forcing.
     let weights =
         [|
             for length in lengths do
@@ -68,7 +76,7 @@ type internal VarianceSteps(variance: Variance, times: float[]) =
     member _.Times: float[] = times
 
     /// How far a step's U moves with its Z.
-    member _.Lean(step: int) : float = nu * own[step] * damping[step]
+    member _.Loading(step: int) : float = nu * own[step] * damping[step]
 
     /// The packs that a path's past takes. They are 0 today.
     member _.StateSize: int = 2 + width
@@ -85,54 +93,54 @@ type internal VarianceSteps(variance: Variance, times: float[]) =
         for k in 0 .. width - 1 do
             past <- madd state[2 + k] (splat weights[at + 3 * k]) past
 
-        let drive = past + madd state[LastPush] (splat adjacent[step]) state[Owed]
-        state[Owed] <- Vector512.MinNative(drive, Pack.Zero)
+        let drive = past + madd state[LastForcing] (splat adjacent[step]) state[Deficit]
+        state[Deficit] <- Vector512.MinNative(drive, Pack.Zero)
         Vector512.MaxNative(drive, Pack.Zero) * damping[step]
 
     /// The method of Michael, Schucany and Haas, written for √U so that it holds at ν = 0 and at a mean of 0.
     [<MethodImpl(MethodImplOptions.NoInlining)>]
-    static member private Passage
-        (mean: Pack, halfLean: float, normal: inref<Pack>, uniform: inref<Pack>)
+    static member private FirstPassage
+        (mean: Pack, halfLoading: float, normal: inref<Pack>, uniform: inref<Pack>)
         : VarianceMove =
         let size = Vector512.Abs normal
-        let lean = size * halfLean
-        let middle = Vector512.Sqrt(madd lean lean mean)
-        let larger = (middle + lean) * (middle + lean)
+        let loading = size * halfLoading
+        let middle = Vector512.Sqrt(madd loading loading mean)
+        let larger = (middle + loading) * (middle + loading)
         let signed = size ^^^ (Vector512.LessThan(uniform * (larger + mean), larger) &&& splat -0.0)
-        let root = madd signed (splat halfLean) middle
+        let root = madd signed (splat halfLoading) middle
         { IntegratedVariance = root * root; Increment = root * signed }
 
     [<MethodImpl(MethodImplOptions.NoInlining)>]
-    member private _.Remember(step: int, state: Span<Pack>, move: inref<VarianceMove>) : unit =
-        let weights, at, push =
+    member private _.UpdateFactors(step: int, state: Span<Pack>, move: inref<VarianceMove>) : unit =
+        let weights, at, forcing =
             weights, 3 * width * step, madd move.Increment (splat nu) (move.IntegratedVariance * -kappa)
 
-        state[LastPush] <- push
+        state[LastForcing] <- forcing
 
         for k in 0 .. width - 1 do
-            state[2 + k] <- madd push (splat weights[at + 3 * k + 2]) (state[2 + k] * weights[at + 3 * k + 1])
+            state[2 + k] <- madd forcing (splat weights[at + 3 * k + 2]) (state[2 + k] * weights[at + 3 * k + 1])
 
     /// Takes a step, with a standard normal and a uniform number.
     member this.Advance(step: int, state: Span<Pack>, normal: inref<Pack>, uniform: inref<Pack>) : VarianceMove =
-        let move = VarianceSteps.Passage(this.Drive(step, state), 0.5 * this.Lean step, &normal, &uniform)
-        this.Remember(step, state, &move)
+        let move = VarianceSteps.FirstPassage(this.Drive(step, state), 0.5 * this.Loading step, &normal, &uniform)
+        this.UpdateFactors(step, state, &move)
         move
 
     /// From the state before a step, the expected U of it and the next ones up to `last`: the weights of the state's
     /// packs, then a constant. It leaves out that U cannot be negative.
-    member this.Outlook(step: int, last: int) : float[] =
+    member this.ExpectedVariance(step: int, last: int) : float[] =
         let gains = Array.zeroCreate<float>(this.StateSize + 1)
 
         for i in last .. -1 .. step do
             let at = 3 * width * i
             let kept = Array.init width (fun k -> gains[2 + k] * weights[at + 3 * k + 2])
-            let byDrive = damping[i] * (1.0 - kappa * (gains[LastPush] + Array.sum kept))
+            let byDrive = damping[i] * (1.0 - kappa * (gains[LastForcing] + Array.sum kept))
 
             for k in 0 .. width - 1 do
                 gains[2 + k] <- gains[2 + k] * weights[at + 3 * k + 1] + byDrive * weights[at + 3 * k]
 
-            gains[Owed] <- byDrive
-            gains[LastPush] <- byDrive * adjacent[i]
+            gains[Deficit] <- byDrive
+            gains[LastForcing] <- byDrive * adjacent[i]
             gains[2 + width] <- gains[2 + width] + byDrive * drives[i]
 
         gains

@@ -1,6 +1,6 @@
 /// Fits the regressions backward from expiry, after Longstaff and Schwartz. The hedges that were fitted for later steps are
 /// taken off each path's cash flow, which leaves the regression a small part of its noise.
-module internal Smfbmj.Core.Training
+module internal Smfbmj.Core.LongstaffSchwartz
 
 open System
 
@@ -18,26 +18,26 @@ let private PriorPaths = 5.0
 type private Record = { Regressors: int; Width: int; Steps: float32[][] }
 
 let private record (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw) : Record =
-    let trade, regressors = law.Trade, (Stepper law).Regressors.Packs.Length
+    let trade, regressors = law.Trade, law.Process.Regressors
     let width = regressors + PathState.Hedges + 2
     let steps = law.Steps |> Array.map (fun _ -> GC.AllocateUninitializedArray<float32>(paths * width))
     // Paths start around the spot, so that the rule holds for the Greeks' spots too.
     let spread = 0.7 * Bumps.deviation trade.Model trade.Contract.Maturity
 
     let workspace () =
-        let stepper = Stepper law
-        stepper, Draws(seed, 100, 1), PackBuffer stepper.StateSize, PackBuffer stepper.NoiseSize
+        let exercisePaths = ExercisePaths law
+        exercisePaths, Draws(seed, 100, 1), PackBuffer exercisePaths.StateSize, PackBuffer exercisePaths.NoiseSize
 
-    Controls.forEach control (paths / Lanes) workspace (fun (stepper, draws, state, noise) pack ->
+    Controls.forEach control (paths / Lanes) workspace (fun (exercisePaths, draws, state, noise) pack ->
         draws.MoveTo(int64 (pack * Lanes))
         let mutable source = draws.Stream 1
         source.Uniforms noise.Packs
         let spot = System.Runtime.Intrinsics.Vector512.Exp((noise.Packs[0] - splat 0.5) * spread) * trade.Market.Spot
-        stepper.Start(state.Packs, spot)
+        exercisePaths.Start(state.Packs, spot)
 
-        // They misread the variance a little too, or the rule would lean on relations that a moved input breaks.
+        // They misjudge the variance a little too, or the rule would lean on relations that a moved input breaks.
         for k in 0..1 do
-            stepper.Misreading.Packs[k] <- noise.Packs[1 + k] * 0.12 + splat 0.94
+            exercisePaths.ForecastErrors.Packs[k] <- noise.Packs[1 + k] * 0.12 + splat 0.94
 
         let keep (step: int) (place: int) (buffer: PackBuffer) (first: int) (count: int) =
             let from = buffer.Doubles.Slice(first * Lanes, count * Lanes)
@@ -47,12 +47,12 @@ let private record (control: Control) (seed: uint64) (paths: int) (law: Exercise
                 target[(pack * Lanes + i % Lanes) * width + place + i / Lanes] <- float32 from[i]
 
         for step in 0 .. steps.Length - 1 do
-            stepper.Look(law, step, state.Packs)
-            keep step 0 stepper.Regressors 0 regressors
+            exercisePaths.Observe(step, state.Packs)
+            keep step 0 exercisePaths.Regressors 0 regressors
             keep step regressors state PathState.ExerciseValue 1
-            stepper.DrawNoise(&source, noise.Packs)
-            stepper.Advance(step, state.Packs, noise.Packs)
-            keep step (regressors + 1) stepper.Gains 0 PathState.Hedges
+            exercisePaths.DrawNoise(&source, noise.Packs)
+            exercisePaths.Advance(step, state.Packs, noise.Packs)
+            keep step (regressors + 1) exercisePaths.Gains 0 PathState.Hedges
             keep step (width - 1) state PathState.Ending 1)
 
     { Regressors = regressors; Width = width; Steps = steps }
@@ -127,18 +127,18 @@ let private fitStep
 
     for path in 0 .. flows.Length - 1 do
         let exerciseValue, own = float rows[path * width + regressors], fitted[termsOf path]
-        let mutable hedged, worth = 0.0, 0.0
+        let mutable hedged, continuation = 0.0, 0.0
 
         for k in 0 .. size - 1 do
             if k < Regressions.HedgeTerms then
                 hedged <- hedged + own[k] * terms[k]
             else
-                worth <- worth + own[k] * terms[k]
+                continuation <- continuation + own[k] * terms[k]
 
         let isPast = contract.Sign * (float rows[path * width + 1] * contract.Strike - boundary) > 0.0
 
         flows[path] <-
-            if isPast && exerciseValue > 0.0 && exerciseValue > worth then
+            if isPast && exerciseValue > 0.0 && exerciseValue > continuation then
                 exerciseValue
             else
                 flows[path] - hedged
