@@ -105,5 +105,8 @@ module internal Samples =
         else
             Array.init count (fun i -> items[(2 * i + 1) * items.Length / (2 * count)])
 
+    /// The upper of two middle values, so that it is always one of them.
+    let upperMedian (values: float[]) : float = (Array.sort values)[values.Length / 2]
+
     let median (values: float[]) : float =
         MathNet.Numerics.Statistics.Statistics.Median values

@@ -19,6 +19,7 @@ type Result =
         Drop: float
         JumpChances: float[]
         Clusters: bool
+        Diagnostics: Diagnostics
         Converged: bool
     }
 
@@ -137,7 +138,7 @@ let run (control: Control) (request: Request) : Result =
 
     let intervals =
         Intervals.find
-            { control with Report = System.Action<float>(fun part -> control.Report.Invoke(0.5 + 0.5 * part)) }
+            (Controls.within 0.5 0.5 control)
             { Likelihood = likelihood; Peak = peak; Profile = profile; ShowsMemory = pValue < 0.05 }
             { found with Best = judged }
             best
@@ -156,5 +157,6 @@ let run (control: Control) (request: Request) : Result =
             else
                 Array.zeroCreate request.Returns.Count
         Clusters = found.Clusters
+        Diagnostics = Diagnoses.find request.Returns best (intervals.Low, intervals.High)
         Converged = peak.Converged && (judged.Converged || not found.HasJumps) && intervals.Converged
     }

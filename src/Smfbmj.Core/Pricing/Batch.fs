@@ -138,10 +138,6 @@ module internal Batch =
     [<Literal>]
     let private StretchLength = 1024
 
-    /// The lines that ride on one set of paths, which bounds the memory of their tallies.
-    [<Literal>]
-    let private MostTogether = 256
-
     let price (settings: Settings) (greeks: bool) (book: IBook) : unit =
         let control, others, finished = settings.Control, ConcurrentQueue<SetAside>(), ref 0
 
@@ -183,6 +179,6 @@ module internal Batch =
 
         for key, lines in simulated |> Array.groupBy (fun line -> Simulations.pathsKey line.Chosen) do
             if key.IsSome then
-                lines |> Array.chunkBySize MostTogether |> Array.iter priceTogether
+                lines |> Array.chunkBySize Simulations.MostTogether |> Array.iter priceTogether
             else
                 lines |> Array.iter (priceOne control.Threads)

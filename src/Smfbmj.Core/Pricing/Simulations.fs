@@ -5,6 +5,10 @@ module internal Smfbmj.Core.Simulations
 let MarkovHurst =
     "d_hurst is that of the markov dynamics: with early exercise the process has no derivative at H = 0.5."
 
+/// The rows that share one set of paths, which bounds the memory of their tallies.
+[<Literal>]
+let MostTogether = 256
+
 /// Merton's control costs a grid price, which only a run of this many paths or this tolerance repays.
 let private isLong (settings: Settings) (tolerance: float) : bool =
     settings.Paths |> Option.fold (fun _ paths -> paths >= 200_000L) (tolerance <= 2e-3)

@@ -75,7 +75,7 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
     private double Maturity(Listing listing) => snapshot.Maturity(listing.Series);
 
     private double? Typical(Func<Series, double?> value) =>
-        ParityLine.Median(quotes.Select(listing => value(listing.Series)).OfType<double>());
+        Medians.Of(quotes.Select(listing => value(listing.Series)).OfType<double>());
 
     /// <summary>
     /// Whether the column of forwards holds the underlying's price today, as it does on some coin exchanges. Parity then
@@ -90,7 +90,7 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
             orderby same.Key
             select (
                 Years: same.Key,
-                Forward: ParityLine.Median(same.Select(one => one.Series.Forward!.Value))!.Value,
+                Forward: Medians.Of(same.Select(one => one.Series.Forward!.Value))!.Value,
                 Listings: same
             )
         ).ToArray();
@@ -142,7 +142,7 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
             );
         }
 
-        return snapshot.IsInCoin && high > 1.005 * low ? null : ParityLine.Median(spots);
+        return snapshot.IsInCoin && high > 1.005 * low ? null : Medians.Of(spots);
     }
 
     private (ExerciseStyle Style, string? Reason) Style() =>
@@ -169,7 +169,7 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
                 && listing.Series.Rate * (snapshot.RateUnit ?? 1) < 100
             group listing.Series.Rate!.Value by Maturity(listing) into same
             orderby same.Key
-            select new ZeroRate(same.Key, ParityLine.Median(same)!.Value),
+            select new ZeroRate(same.Key, Medians.Of(same)!.Value),
         ];
         if (rates.Length > 1000 || options.Rate is not null || Array.TrueForAll(rates, point => point.Rate == 0))
         {
@@ -234,7 +234,7 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
 
     private Quote[] FromVolatilities(Quote[] table, ZeroRate[] stated, double? spot, double yield)
     {
-        double unit = ParityLine.Median(table.Select(quote => quote.Ask)) > 3 ? 0.01 : 1;
+        double unit = Medians.Of(table.Select(quote => quote.Ask)) > 3 ? 0.01 : 1;
         if (unit < 1)
         {
             warn("The volatilities are mostly above 3, so they are read as percent.");

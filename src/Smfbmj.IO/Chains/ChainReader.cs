@@ -287,7 +287,7 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
     /// <summary>Mids of very wide quotes say nothing, and would be blamed on the units when they break parity.</summary>
     private void RequireNarrowSpreads(List<Listing> listings, ParityLine? line)
     {
-        double? width = ParityLine.Median(
+        double? width = Medians.Of(
             listings.Where(listing => listing.Bid > 0).Select(listing => (listing.Ask - listing.Bid) / listing.Mid)
         );
         bool breaksParity = line is { IsInCoin: false, Slope: < 0.7 or > 1.25 };

@@ -23,7 +23,7 @@ internal static class CoinPrices
                 .Where(expiry => expiry.Key > 0)
         )
         {
-            double? forward = ParityLine.Median(expiry.Select(listing => listing.Series.Forward).OfType<double>())
+            double? forward = Medians.Of(expiry.Select(listing => listing.Series.Forward).OfType<double>())
                 ?? Forward(expiry);
             if (forward is { } known)
             {
@@ -31,13 +31,15 @@ internal static class CoinPrices
             }
         }
 
-        double index = options.Spot ?? spot ?? Implied([.. forwards], options.Rate, warn);
+        double index = options.Spot
+            ?? spot
+            ?? Implied([.. forwards.Select(pair => (pair.Key, pair.Value))], options.Rate, warn);
         spot = index;
         warn(FormattableString.Invariant($"The prices are in coin, and are converted at {index:G7}."));
         return Array.ConvertAll(quotes, quote =>
         {
             double? forward = forwards.TryGetValue(quote.Maturity, out double found) ? found : null;
-            double? discount = options.Rate is { } rate ? Math.Exp(-rate * quote.Maturity) : index / forward;
+            double? discount = Core.ParityLines.coinDiscount(quote.Maturity, forward, index, options.Rate)?.Value;
             double unit = forward * discount ?? index;
             return quote with
             {
@@ -49,19 +51,11 @@ internal static class CoinPrices
         });
     }
 
-    /// <summary>By parity in coin, C − P = 1 − K/F, at the strikes nearest the money.</summary>
     public static double? Forward(IEnumerable<Listing> expiry) =>
-        ParityLine.Median(
-            ParityLine
-                .Gaps(expiry)
-                .Where(pair => pair.Gap < 0.9)
-                .OrderBy(pair => Math.Abs(pair.Gap))
-                .Take(9)
-                .Select(pair => pair.Strike / (1 - pair.Gap))
-        );
+        Core.ParityLines.coinForward(ParityLine.Gaps(expiry))?.Value;
 
     /// <summary>The nearest forward, carried back to today.</summary>
-    private static double Implied(KeyValuePair<double, double>[] forwards, double? rate, Action<string> warn)
+    private static double Implied((double Time, double Forward)[] forwards, double? rate, Action<string> warn)
     {
         if (forwards is not [var (time, near), ..])
         {
@@ -70,10 +64,7 @@ internal static class CoinPrices
             );
         }
 
-        rate ??= forwards
-            .Where(later => later.Key > time + 0.02)
-            .Select(later => (double?)(Math.Log(later.Value / near) / (later.Key - time)))
-            .FirstOrDefault();
+        rate ??= Core.ParityLines.growth(forwards)?.Value;
         if (rate is null)
         {
             warn(
@@ -81,6 +72,6 @@ internal static class CoinPrices
             );
         }
 
-        return near * Math.Exp(-(rate ?? 0) * time);
+        return Core.ParityLines.coinSpot(time, near, rate ?? 0);
     }
 }

@@ -25,7 +25,10 @@ internal readonly record struct ParityLine(double Level, double Slope)
         ];
         return lines.Length == 0
             ? null
-            : new(Median(lines.Select(line => line.Level))!.Value, Median(lines.Select(line => line.Slope))!.Value);
+            : new(
+                Medians.Of(lines.Select(line => line.Level))!.Value,
+                Medians.Of(lines.Select(line => line.Slope))!.Value
+            );
     }
 
     /// <summary>The line of the longest expiry that has one, which says the most about rates.</summary>
@@ -53,17 +56,6 @@ internal readonly record struct ParityLine(double Level, double Slope)
             select (both.Key, call.Mid - put.Mid),
         ];
 
-    public static double? Median(IEnumerable<double> values) =>
-        values.Order().ToArray() is [_, ..] sorted ? sorted[sorted.Length / 2] : null;
-
-    private static ParityLine? OfExpiry(IEnumerable<Listing> expiry)
-    {
-        var gaps = Gaps(expiry);
-        double? slope = Median(
-            gaps.Zip(gaps.Skip((gaps.Length + 1) / 2), (low, high) => (low.Gap - high.Gap) / (high.Strike - low.Strike))
-        );
-        return slope is { } found
-            ? new(Median(gaps.Select(pair => pair.Gap + (found * pair.Strike)))!.Value, found)
-            : null;
-    }
+    private static ParityLine? OfExpiry(IEnumerable<Listing> expiry) =>
+        Core.ParityLines.fit(Gaps(expiry)) is { Value: var (level, slope) } ? new(level, slope) : null;
 }

@@ -86,7 +86,7 @@ internal sealed partial class HistoryRows(
     private void RequireStep(DateTime[] times)
     {
         double[] gaps = [.. times.Zip(times.Skip(1), (before, after) => (after - before).TotalMinutes)];
-        double minutes = ParityLine.Median(gaps)!.Value;
+        double minutes = Medians.Of(gaps)!.Value;
         if (options.Step is null)
         {
             throw new InvalidDataException(

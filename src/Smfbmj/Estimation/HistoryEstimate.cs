@@ -35,8 +35,8 @@ public sealed class HistoryEstimate
         (VolatilityClusters, Converged) = (fit.Clusters, fit.Converged);
         HurstProfile = [.. fit.Profile.Select(point => new ProfilePoint(point.Item1, point.Item2))];
         JumpChances = Array.AsReadOnly(fit.JumpChances);
-        Findings = [.. Verdicts.Findings(this)];
-        Warnings = [.. history.Warnings, .. Verdicts.Warnings(this)];
+        Findings = [.. Verdicts.Findings(this, fit.Diagnostics)];
+        Warnings = [.. history.Warnings, .. Verdicts.Warnings(this, fit.Diagnostics)];
     }
 
     internal HistoryEstimate(EstimateForm form) =>

@@ -5,7 +5,7 @@ namespace Smfbmj;
 /// <summary>An estimate in plain words.</summary>
 internal static class Verdicts
 {
-    public static IEnumerable<string> Findings(HistoryEstimate estimate)
+    public static IEnumerable<string> Findings(HistoryEstimate estimate, Core.Diagnostics found)
     {
         var (sigma0, sigmaH, hurst, intensity) = (
             estimate.Parameters[Parameter.Sigma0],
@@ -24,13 +24,10 @@ internal static class Verdicts
                 $"The data show no memory (p = {estimate.MemoryPValue:G2}): chance explains what there seems to be."
             );
 
-        if (!sigma0.IsFixed && !sigmaH.IsFixed && Math.Min(sigma0.Low / sigma0.High, sigmaH.Low / sigmaH.High) < 0.25)
+        if (!sigma0.IsFixed && !sigmaH.IsFixed && found.JointVolatility is { Value: var joint })
         {
-            double step = estimate.History.Step;
-            double variance =
-                (sigma0.Value * sigma0.Value) + (sigmaH.Value * sigmaH.Value * Math.Pow(step, (2 * hurst.Value) - 1));
             yield return Invariant(
-                $"The data cannot separate sigma0, sigma_h and hurst, so read their intervals, not their values. Together they give one step a volatility of {100 * Math.Sqrt(variance):F1}% a year."
+                $"The data cannot separate sigma0, sigma_h and hurst, so read their intervals, not their values. Together they give one step a volatility of {100 * joint:F1}% a year."
             );
         }
 
@@ -49,17 +46,14 @@ internal static class Verdicts
         }
     }
 
-    public static IEnumerable<string> Warnings(HistoryEstimate estimate)
+    public static IEnumerable<string> Warnings(HistoryEstimate estimate, Core.Diagnostics found)
     {
-        double[] moves = estimate.History.LogReturns();
-        if (moves.Count(move => move == 0) is var still && still > 0.1 * moves.Length)
+        if (found.StaleReturns is { Value: var still })
         {
-            yield return $"{still} of the {moves.Length} returns are 0. Stale or coarsely rounded prices pass for memory and jumps; take the closes further apart.";
+            yield return $"{still} of the {estimate.JumpChances.Count} returns are 0. Stale or coarsely rounded prices pass for memory and jumps; take the closes further apart.";
         }
 
-        double seen = moves.Sum(move => move * move) / estimate.History.Spans.Sum();
-        double ratio = Math.Sqrt(estimate.Model.ReturnVariance(0, estimate.History.Step) / seen);
-        if (ratio is < 0.5 or > 2 && estimate.Parameters.Values.Any(one => one.IsFixed))
+        if (found.SizeRatio is { Value: var ratio } && estimate.Parameters.Values.Any(one => one.IsFixed))
         {
             yield return Invariant(
                 $"With these fixed values the model's returns are {ratio:G2} times the size of the data's, so the intervals mean little."
@@ -67,12 +61,12 @@ internal static class Verdicts
         }
 
         EstimatedValue intensity = estimate.Parameters[Parameter.Intensity];
-        if (!intensity.IsFixed && intensity.Value * estimate.History.Step > 0.249)
+        if (!intensity.IsFixed && found.IsIntensityAtLimit)
         {
             yield return "The intensity is at its limit of one jump in four steps. Such jumps stand for fat tails, not for events.";
         }
 
-        if (estimate.Parameters[Parameter.Hurst] is { IsFixed: false, Value: < 0.0501 } && estimate.ShowsMemory)
+        if (!estimate.Parameters[Parameter.Hurst].IsFixed && found.IsHurstAtLimit && estimate.ShowsMemory)
         {
             yield return "hurst is at its limit of 0.05. Noise in the closes, such as the bounce from bid to ask, looks like that; see if it stays with closes further apart.";
         }

@@ -12,11 +12,12 @@ internal readonly record struct Gain(double Value, double Error, PricingStatus S
             : new(Math.Max(floor, then.Price) - today.Price, today.Error + then.Error, then.Status, then.Message);
 }
 
+/// <summary>A trade today, with its value, and in a scenario, where it is worth at least the floor.</summary>
+internal sealed record Move(Trade Today, Valuation Value, Trade Then, double Floor);
+
 /// <summary>Reprices a book in one scenario after another.</summary>
 internal sealed class Ladder(PositionRisk[] lines, PricingOptions options, CancellationToken cancellation)
 {
-    private readonly Replicates replicates = new(options, cancellation);
-
     public LadderRung At(Scenario scenario)
     {
         Gain[] gains = Gains(scenario);
@@ -71,12 +72,24 @@ internal sealed class Ladder(PositionRisk[] lines, PricingOptions options, Cance
                 if (gains[i].Status == PricingStatus.Ok && scenario != default)
                 {
                     Move move = Moved(position.Trade!.Value, today, scenario);
-                    (Replicates.Suit(move) ? sampled : direct).Add((i, move));
+                    (today.Method == PricingMethod.Simulation && move.Floor == 0 ? sampled : direct).Add((i, move));
                 }
             }
             catch (ArgumentException refusal)
             {
                 gains[i] = Gain.Failure(refusal.Message);
+            }
+        }
+
+        foreach (var ((line, move), gain) in sampled.Zip(Simulate(sampled.Select(one => one.Move))))
+        {
+            if (gain is null)
+            {
+                direct.Add((line, move));
+            }
+            else
+            {
+                gains[line] = new(gain.Value.Price, gain.Value.Error, gain.Value.Status, gain.Value.Message);
             }
         }
 
@@ -87,11 +100,24 @@ internal sealed class Ladder(PositionRisk[] lines, PricingOptions options, Cance
             gains[line] = Gain.Between(move.Value, then, move.Floor);
         }
 
-        foreach (var ((line, _), gain) in sampled.Zip(replicates.Gains([.. sampled.Select(one => one.Move)])))
-        {
-            gains[line] = gain;
-        }
-
         return gains;
     }
+
+    /// <summary>Gains on common random numbers; null where the two prices have no paths in common.</summary>
+    private IEnumerable<Valuation?> Simulate(IEnumerable<Move> moves) =>
+        Core
+            .SimulatedGains.find(
+                PricingOptions.Settings(options, null, cancellation),
+                [
+                    .. from move in moves
+                    let method = move.Today.Method == PricingMethod.Auto ? options.Method : move.Today.Method
+                    select new Core.SimulatedGains.Request(
+                        move.Today.ToCore(),
+                        (Core.Engine)method,
+                        move.Value.Price,
+                        move.Then.ToCore()
+                    ),
+                ]
+            )
+            .Select(gain => gain is null ? (Valuation?)null : Valuation.From(gain.Value));
 }

@@ -45,6 +45,14 @@ type internal Guess =
         + square guess[Estimand.SigmaH] * step ** (2.0 * guess[Estimand.Hurst])
 
 module internal Estimands =
+    /// Below this the memory cannot be told from noise in the closes.
+    [<Literal>]
+    let LeastHurst = 0.05
+
+    /// More jumps than this in a step cannot be told from fat tails.
+    [<Literal>]
+    let MostJumpsInStep = 0.25
+
     let gaussian: Estimand list = [ Estimand.Growth; Estimand.Sigma0; Estimand.SigmaH; Estimand.Hurst ]
 
     let ofLaw (kou: bool) : Estimand list =

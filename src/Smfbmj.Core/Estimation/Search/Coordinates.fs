@@ -31,8 +31,8 @@ type internal Coordinates(returns: Returns, kou: bool) =
         | Estimand.Growth -> -100.0, 100.0
         | Estimand.Sigma0
         | Estimand.SigmaH -> 0.0, 100.0
-        | Estimand.Hurst -> 0.05, 0.95
-        | Estimand.Intensity -> 0.02 / returns.Years, 0.25 / step
+        | Estimand.Hurst -> Estimands.LeastHurst, 1.0 - Estimands.LeastHurst
+        | Estimand.Intensity -> 0.02 / returns.Years, Estimands.MostJumpsInStep / step
         | Estimand.FirstJump -> if kou then 0.01, 0.99 else -1.0, 1.0
         | Estimand.SecondJump when not kou -> 0.1 * min 1.0 deviation, 1.0
         | Estimand.Wobble -> 0.0, 2.0

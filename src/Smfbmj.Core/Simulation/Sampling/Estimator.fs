@@ -28,6 +28,26 @@ module internal Estimators =
     let features (estimator: Estimator) : int =
         estimator.Outputs * (1 + estimator.Controls)
 
+    /// The first's outputs less the second's, on common random numbers. Their controls' differences are controls too.
+    let difference (first: Estimator) (second: Estimator) : Estimator =
+        let width = 1 + max first.Controls second.Controls
+
+        create first.Outputs (width - 1) (first.Cost + second.Cost) (fun () ->
+            let terms =
+                [|
+                    for sign, one in [ 1.0, first; -1.0, second ] ->
+                        splat sign, 1 + one.Controls, one.Create(), Array.zeroCreate<Pack>(features one)
+                |]
+
+            fun draws values ->
+                System.Array.Clear values
+
+                for sign, own, sampler, found in terms do
+                    sampler draws found
+
+                    for i in 0 .. found.Length - 1 do
+                        values[i / own * width + i % own] <- madd found[i] sign values[i / own * width + i % own])
+
     let empty (estimator: Estimator) : BigInteger[] =
         Tally.create estimator.Outputs estimator.Controls
 
