@@ -19,18 +19,6 @@ type internal Cholesky(size: int, covariance: int -> int -> float) =
 
     member _.Rows: float[][] = rows
 
-    /// The factor's derivative, given that of the matrix.
-    member _.Tangent(slope: int -> int -> float) : float[][] =
-        let result = Array.init size (fun i -> Vectors.create (i + 1))
-
-        for i in 0 .. size - 1 do
-            for j in 0..i do
-                if rows[j][j] > 0.0 then
-                    let known = Vectors.dot rows[j] result[i] + Vectors.dot result[j] rows[i]
-                    result[i][j] <- (slope i j - known) / rows[j][j] / (if i = j then 2.0 else 1.0)
-
-        result
-
     /// L⁻¹ v, leaving out the directions with no variance.
     member _.Whiten(v: float[]) : float[] =
         let result = Vectors.create size

@@ -43,19 +43,3 @@ let covariance (model: Model) (s: float) (t: float) : float =
     else
         model.Sigma0.SquareIntegral(min s t)
         + square model.SigmaH * (power s + power t - 0.5 * (power (s + t) + power (abs (t - s))))
-
-/// σ0² just before t, σH² and 2H.
-let coefficients (model: Model) (t: float) : Dual * Dual * Dual =
-    let sigma0, sigmaH = model.Sigma0.At(Input.Sigma0, t), Dual.Variable(Input.SigmaH, model.SigmaH)
-    sigma0 * sigma0, sigmaH * sigmaH, 2.0 * Dual.Variable(Input.Hurst, model.Hurst)
-
-/// For s ≤ t. At H = ½ the process is Markov, but its derivative by H is not the Markov one.
-let covarianceDual (model: Model) (s: Dual) (t: Dual) : Dual =
-    let _, memory, twice = coefficients model s.Value
-    let power (x: Dual) = Dual.pow x twice
-
-    if model.Dynamics.IsMarkov then
-        varianceDual model s
-    else
-        model.Sigma0.SquareIntegral(Input.Sigma0, s)
-        + memory * (power s + power t - 0.5 * (power (s + t) + power (t - s)))

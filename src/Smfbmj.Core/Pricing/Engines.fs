@@ -57,8 +57,7 @@ module internal Engines =
         elif not trade.Contract.Exercise.IsAtExpiry then
             { outcome with Estimate = Estimates.withWarning Simulations.MarkovHurst outcome.Estimate }
         else
-            let sampled =
-                PathwiseGreeks.run (Simulations.greeksRun settings GreekRefinement.first) 1_000_000L true knockOut.Leg
+            let sampled = PathwiseGreeks.run (settings.Run, GreekRefinement.first) 1_000_000L true knockOut.Leg
 
             Outcomes.borrow (Outcomes.withGreeks outcome.Estimate sampled) outcome Input.Hurst
 
@@ -207,8 +206,8 @@ module internal Engines =
         | struct (Engine.Simulation, contract), Some paths ->
             let knockOut = asKnockOut settings false Engine.Simulation { trade with Contract = contract }
 
-            let estimators, conclude =
-                Simulations.prepare settings [| knockOut |] [| knockOut.Allowed |] |> fst |> MonteCarlo.fixedRun
+            let prepared = Simulations.prepare settings knockOut.Tolerance [| knockOut.Leg |] [| knockOut.Allowed |]
+            let estimators, conclude = MonteCarlo.fixedRun prepared.Simulation
 
             let merge (parts: BigInteger[][][]) =
                 if
@@ -222,8 +221,7 @@ module internal Engines =
                 let priced = knockOut.Trade
                 finish &priced (knockOut.Restore(noteFlattening priced estimate))
 
-            Func<_, _, _>(fun first last ->
-                MonteCarlo.range settings.Control settings.Seed paths (first, last) estimators),
+            Func<_, _, _>(fun first last -> MonteCarlo.range settings.Run paths (first, last) estimators),
             Func<_, _> merge
         | _, None -> Require.refuse "A run that is split into parts needs a fixed number of paths."
         | _ ->

@@ -12,6 +12,14 @@ type internal Settings =
         Control: Control
     }
 
+    member settings.Run: Run =
+        {
+            Control = settings.Control
+            Seed = settings.Seed
+            Paths = settings.Paths
+            MostWork = MonteCarlo.MostWork
+        }
+
 /// How a trade is simulated.
 type internal Sampling =
     | OnProcess of ProcessKind

@@ -71,26 +71,19 @@ let private split (settings: Settings) (row: int) (request: Request) : (Leg list
 /// Legs whose trades share their paths, both today and then.
 let private simulate (settings: Settings) (legs: Leg[]) : Estimate[] =
     let prepare (trade: Leg -> Trade) =
-        let knockOuts = legs |> Array.map (fun leg -> KnockOut(trade leg, Selection.SimulationTolerance, false, None))
-        fst (Simulations.prepare settings knockOuts (legs |> Array.map _.Allowed))
+        let allowed = legs |> Array.map _.Allowed
+        (Simulations.prepare settings Selection.SimulationTolerance (Array.map trade legs) allowed).Simulation
 
     let before, after = prepare _.Before, prepare _.After
 
-    let gains =
-        { after with
-            Targets =
-                Array.map2
-                    (fun (today: Target) later -> { later with Target.BiasBound = later.BiasBound + today.BiasBound })
-                    before.Targets
-                    after.Targets
-            Estimator =
-                fun level rows -> Estimators.difference (after.Estimator level rows) (before.Estimator level rows)
-        }
+    let both (today: Target) (later: Target) =
+        { later with BiasBound = later.BiasBound + today.BiasBound }
 
-    if settings.Paths.IsSome then
-        MonteCarlo.run settings.Control settings.Seed settings.Paths gains
-    else
-        MonteCarlo.toTolerance settings.Control settings.Seed MostWork gains
+    let difference (level: int) (rows: int[]) =
+        Estimators.difference (after.Estimator level rows) (before.Estimator level rows)
+
+    { after with Targets = Array.map2 both before.Targets after.Targets; Estimator = difference }
+    |> MonteCarlo.run { settings.Run with MostWork = MostWork }
     |> Array.map fst
 
 /// Each gain, or None where the caller must take the difference of two prices, which also gives the cause of a refusal.

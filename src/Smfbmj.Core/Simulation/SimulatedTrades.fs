@@ -12,11 +12,16 @@ module internal SimulatedTrades =
         let deviation = clamp 1e-5 1.0 (sqrt (Gaussian.variance trade.Model time))
         if contract.Underlying.IsMeanPrice then 0.6 * deviation else deviation
 
+    /// To the nearer barrier, as a share of the spot.
+    let barrierDistance (trade: Trade) : float =
+        min
+            (abs (1.0 - trade.Contract.Lower / trade.Market.Spot))
+            (abs (trade.Contract.Upper / trade.Market.Spot - 1.0))
+
     /// Half the distance in the spot, as a share of it, over which second derivatives are taken.
     /// A continuous barrier's corrections are noisy, so it takes a wider one.
     let spotStep (trade: Trade) : float =
-        let contract, spot = trade.Contract, trade.Market.Spot
-        let room = min (abs (1.0 - contract.Lower / spot)) (abs (contract.Upper / spot - 1.0))
+        let contract, room = trade.Contract, barrierDistance trade
 
         if contract.Hit = Some false && not contract.Schedule.IsContinuous then
             0.1 * spotStretch trade
@@ -36,7 +41,7 @@ module internal SimulatedTrades =
         let spread = sqrt (Gaussian.variance model maturity + jumps + stochastic)
 
         contract.Rebate
-        + trade.Contract.Deduction
+        + contract.Deduction
         + (if contract.Digital then 1.0 else trade.Market.Spot * min 1.0 spread)
 
     /// The spot from which a price with no cash dividends has the same forward at t.

@@ -48,10 +48,10 @@ let ``The dual bound sees what a poor rule gives up`` () =
 
     // Going on seems worth so much that this holder never exercises, and so has the European.
     let never =
-        LongstaffSchwartz.regressions Controls.serial 1UL 8000 law
+        LongstaffSchwartz.regressions standard.Run 8000 law
         |> Array.map (fun rule -> { rule with Coefficients = rule.Coefficients |> Array.map (Array.updateAt 5 1e9) })
 
-    let gap = DualityGap.measure Controls.serial 1UL 0.02 1e8 (law, never)
+    let gap = DualityGap.measure { standard.Run with MostWork = 1e8 } 0.02 (law, never)
     let premium = price plain - price (withTerms Contracts.vanilla plain)
     atMost (gap.Price + gap.Error) premium
     atMost (2.0 * premium) gap.Price

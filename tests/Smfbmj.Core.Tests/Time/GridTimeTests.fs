@@ -250,4 +250,6 @@ let ``the risks to the points add up to the parallel ones`` () =
                     Input.Intensity, model.Intensity.Points
                     Input.CashDividends, Markets.cashPoints market
                 ] do
-                near (1e-8 * (1.0 + abs (worth.By whole))) (worth.By whole) (points |> Array.sumBy worth.By))
+                // A simulation's perturbations leave a truncation, which the adjoint does not.
+                let share = if Selection.natural trade = Engine.Simulation then 2e-6 else 1e-8
+                near (share * (1.0 + abs (worth.By whole))) (worth.By whole) (points |> Array.sumBy worth.By))

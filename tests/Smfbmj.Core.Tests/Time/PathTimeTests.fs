@@ -58,14 +58,29 @@ let ``business days and ex-dates have exactly the covariance, with no Cholesky f
             near 1e-11 (covariance law.Model law.Times[i] law.Times[j]) (product effects effects i j))
 
 [<Fact>]
-let ``their tangents give the covariance's derivatives`` () =
+let ``perturbed, they give the covariance's derivatives`` () =
     forAll 30 dailyLaws (fun law ->
         let inputs, model, maturity =
             [| Input.Hurst; Input.Sigma0; Input.Maturity; Input.Calendar |], law.Model, Array.last law.Times
 
-        let effects =
-            GaussianPaths.withTangents law.Timeline law.Moments inputs
-            |> Array.map (fun paths -> PathTests.loadings paths law.Times.Length)
+        let trade =
+            {
+                Contract = Contracts.european 1.0 false 1.0 maturity
+                Model = model
+                Market = law.Timeline.Market
+            }
+
+        let plain = PathTests.loadings law.GaussianPart law.Times.Length
+
+        let tangent input =
+            let perturbed = law.Perturbed(Bumps.move input 1e-9 trade, input, 1e-9)
+
+            Array.map2
+                (Array.map2 (fun a b -> (a - b) / 1e-9))
+                (PathTests.loadings perturbed.GaussianPart law.Times.Length)
+                plain
+
+        let effects = Array.append [| plain |] (Array.map tangent inputs)
 
         for i, j in pairs law do
             let s, t = law.Times[i], law.Times[j]
@@ -83,7 +98,7 @@ let ``their tangents give the covariance's derivatives`` () =
                 let expected = slope 1e-6 moved
 
                 near
-                    (1e-6 + 1e-5 * abs expected)
+                    (2e-6 + 1e-5 * abs expected)
                     expected
                     (product effects[0] effects[k + 1] i j + product effects[k + 1] effects[0] i j)))
 

@@ -5,7 +5,7 @@ module internal Smfbmj.Core.ConditionedPaths
 [<Literal>]
 let private MostMertonDates = 4096
 
-/// That price's tolerance, a tenth of the tightest that a simulation reaches in practice.
+/// That price's tolerance, far below any that a simulation reaches.
 [<Literal>]
 let private MertonTolerance = 2e-5
 
@@ -14,26 +14,18 @@ let private MertonTolerance = 2e-5
 let private FixedLevel = 4
 
 /// The one term of a barrier on dates.
-let onDates: (float * int * (float -> float)) list = [ 1.0, 1, (fun _ -> 0.0) ]
+let onDates: BarrierTerms = [ 1.0, 1, (fun _ -> 0.0) ]
 
-let law (trade: Trade) : PathLaw =
+let private lawOf (trade: Trade) : PathLaw =
     GaussianProcess.law (trade, (Vanilla.payoff trade).Observation)
 
 /// The same contract under Merton's model with the same terminal variance, driven by the same draws.
 /// The grid gives its mean, so it is a control variate that follows the barrier as well as the payoff.
 let private mertonControl (control: Control) (tolerance: float) (trade: Trade) : (Trade * Estimate) option =
     let contract, model, maturity = trade.Contract, trade.Model, trade.Contract.Maturity
-    let memoryRate = Gaussian.memoryVariance model maturity / maturity
-
-    let merton =
-        { trade with
-            Contract = if Contracts.hasBarrier contract then contract else Contracts.vanilla contract
-            Model =
-                { model with
-                    Sigma0 = model.Sigma0.Map(fun sigma0 -> sqrt (square sigma0 + memoryRate))
-                    SigmaH = 0.0
-                }
-        }
+    let sigma0 = model.Sigma0.Map(fun level -> sqrt (square level + Gaussian.memoryVariance model maturity / maturity))
+    let terms = if Contracts.hasBarrier contract then contract else Contracts.vanilla contract
+    let merton = { trade with Contract = terms; Model = { model with Sigma0 = sigma0; SigmaH = 0.0 } }
 
     if Gaussian.isMarkov model || Gaussian.variance model maturity <= 1e-4 * maturity then
         None
@@ -42,97 +34,85 @@ let private mertonControl (control: Control) (tolerance: float) (trade: Trade) :
         Some(merton, (Refinement.price pde (fun price -> tolerance * Contracts.scale contract pde.Spot price)).Estimate)
 
 /// That of a continuous barrier's first level: on its dates, with the barriers where they stand at expiry.
-let private onFirstGrid
-    (control: Control)
-    (trade: Trade)
-    (grids: NestedGrids)
-    (law: PathLaw)
-    : (Trade * Estimate) option =
-    let contract, move = trade.Contract, exp (grids.Correction 0 trade.Contract.Maturity)
-    let dates = law.Observed |> Array.map (Array.get law.Times)
+let private onFirstGrid (control: Control) (trade: Trade) (grids: NestedGrids) : (Trade * Estimate) option =
+    let move = exp (grids.Correction 0 trade.Contract.Maturity)
+    let inward = { trade.Contract with Lower = trade.Contract.Lower * move; Upper = trade.Contract.Upper / move }
+    let dated = { trade with Contract = { inward with Schedule = OnDates(grids.Dates 0); Hit = Some false } }
 
-    let terms =
-        { contract with
-            Lower = contract.Lower * move
-            Upper = contract.Upper / move
-            Schedule = OnDates dates
-            Hit = Some false
-        }
-
-    if Contracts.isCrossed terms trade.Market.Spot then
+    if Contracts.isCrossed inward trade.Market.Spot then
         None
     else
-        mertonControl control (2.5 * MertonTolerance) { trade with Contract = terms }
+        mertonControl control (2.5 * MertonTolerance) dated
 
-let private estimator
-    (trade: Trade)
-    (own: PathLaw)
-    (terms: (float * int * (float -> float)) list)
-    (vanilla: Estimate option)
+let private uncontrolled (trade: Trade) (law: PathLaw) (terms: BarrierTerms) : Estimator =
+    let sampler = BarrierSampler(trade, law, terms)
+
+    Estimators.create 1 0 (law.Cost + BarrierSampler.Cost law) (fun () ->
+        let paths = Paths law
+
+        fun draws values ->
+            paths.Draw draws
+            values[0] <- sampler.Value(paths, draws))
+
+let private controlled
+    (trade: Trade, law: PathLaw, terms: BarrierTerms)
+    (vanilla: float)
     (merton: (Trade * Estimate) option)
     : Estimator =
-    let sampler = BarrierSampler(trade, own, terms)
+    let sampler, models = BarrierSampler(trade, law, terms), 1 + Option.count merton
+    let other = merton |> Option.map (fun (its, known) -> uncontrolled its (lawOf its) onDates, known.Price)
 
-    let other =
-        merton
-        |> Option.map (fun (trade, known) ->
-            let its = law trade in its, BarrierSampler(trade, its, onDates), known.Price)
+    Estimators.create 1 models (float models * (law.Cost + BarrierSampler.Cost law)) (fun () ->
+        let paths, others = Paths law, other |> Option.map (fun (estimator, price) -> estimator.Create(), price)
 
-    Estimators.create
-        1
-        (Option.count vanilla + Option.count merton)
-        (float (1 + Option.count merton) * (own.Cost + BarrierSampler.Cost own))
-        (fun () ->
-            let paths, others = Paths own, other |> Option.map (fun (its, _, _) -> Paths its)
+        fun draws values ->
+            for sample, price in Option.toArray others do
+                sample draws values
+                values[2] <- values[0] - splat price
 
-            fun draws values ->
-                paths.Draw draws
-                values[0] <- sampler.Value(paths, draws)
-
-                if vanilla.IsSome then
-                    values[1] <- sampler.Vanilla paths - splat vanilla.Value.Price
-
-                match other, others with
-                | Some(_, its, price), Some paths ->
-                    paths.Draw draws
-                    values[2] <- its.Value(paths, draws) - splat price
-                | _ -> ())
+            paths.Draw draws
+            values[0] <- sampler.Value(paths, draws)
+            values[1] <- sampler.Vanilla paths - splat vanilla)
 
 /// What the price would lose if the first level's correction were twice as wide, at the rate at which it starts to.
-let byCorrection (trade: Trade) (grids: NestedGrids) : float =
-    let first = grids.Correction 0
-    let slope = estimator trade (grids.Law 0) [ 5.0, 1, (first >> (*) 0.9); -5.0, 1, (first >> (*) 1.1) ] None None
-    abs (MonteCarlo.totals Controls.serial 0UL 4096L Discretisations.exact [| slope |]).[0].Value
+let byCorrection (trade: Trade) : float =
+    let grids = NestedGrids trade
+    let terms = [ 5.0, 1, grids.Correction 0 >> (*) 0.9; -5.0, 1, grids.Correction 0 >> (*) 1.1 ]
+    let run = { Control = Controls.serial; Seed = 0UL; Paths = None; MostWork = MonteCarlo.MostWork }
+    abs (MonteCarlo.pilot run 4096.0 (uncontrolled trade (grids.Law 0) terms))
 
 /// `isLong` says that the run is long enough to repay a grid price for Merton's control.
 let simulation (control: Control) (isLong: bool) (trade: Trade) (allowed: float -> float) : Simulation =
     let vanilla = SimulatedTrades.vanilla trade trade.Contract
 
-    let create (scheme: Discretisation) (merton: (Trade * Estimate) option) (onLevel: int -> Estimator) =
+    let target (merton: (Trade * Estimate) option) =
         let biasBound = merton |> Option.fold (fun sum (_, known) -> sum + 1.5 * known.Error) vanilla.Error
-
-        {
-            Discretisation = scheme
-            Targets = [| Target.Create(SimulatedTrades.payoffScale trade, biasBound, allowed) |]
-            Estimator = fun level _ -> onLevel level
-        }
+        Target.Create(SimulatedTrades.payoffScale trade, biasBound, allowed)
 
     if Contracts.hasContinuousBarrier trade.Contract then
-        let grids = NestedGrids trade
-        let merton, slope = onFirstGrid control trade grids (grids.Law 0), byCorrection trade grids
+        let grids, slope = NestedGrids trade, byCorrection trade
+        let merton = onFirstGrid control trade grids
 
-        let stages =
-            [|
-                for last in 1 .. NestedGrids.Finest ->
-                    Discretisations.corrections
-                        (Array.map grids.Remainder [| 1..last |])
-                        (slope * grids.Uncertainty last)
-            |]
+        let upTo (last: int) =
+            Discretisations.corrections (Array.map grids.Remainder [| 1..last |]) (slope * grids.Uncertainty last)
 
-        create { Discretisations.exact with Stages = stages; Fixed = stages[FixedLevel - 1] } merton (fun level ->
-            let onLevel = estimator trade (grids.Law level) (grids.Terms(0, level))
-            if level = 0 then onLevel (Some vanilla) merton else onLevel None None)
+        let onLevel (level: int) =
+            let law, terms = grids.Law level, grids.Terms(0, level)
+
+            if level = 0 then
+                controlled (trade, law, terms) vanilla.Price merton
+            else
+                uncontrolled trade law terms
+
+        let stages = Array.map upTo [| 1 .. NestedGrids.Finest |]
+
+        Simulation.OneRow(
+            { Discretisations.exact with Stages = stages; Fixed = upTo FixedLevel },
+            target merton,
+            onLevel
+        )
     else
         let helps = isLong && (Contracts.dates trade.Contract).Length <= MostMertonDates
         let merton = if helps then mertonControl control MertonTolerance trade else None
-        create Discretisations.exact merton (fun _ -> estimator trade (law trade) onDates (Some vanilla) merton)
+        let estimator = controlled (trade, lawOf trade, onDates) vanilla.Price merton
+        Simulation.OneRow(Discretisations.exact, target merton, fun _ -> estimator)

@@ -16,7 +16,7 @@ let private MostSteps = 2048
 
 /// With the hedges, enough to know the price's scale and the wait's cost to a few percent.
 [<Literal>]
-let private PilotPaths = 2048L
+let private PilotPaths = 2048.0
 
 /// The lower bound takes at least this many paths, which cost less than the regression and the gap did.
 [<Literal>]
@@ -55,9 +55,8 @@ let private coarseCells (trade: Trade) (allowed: float -> float) : int[] =
     StepMesh.cellsOf (maturity * float Discretisations.Ratio / steps) times
 
 /// A law and the regressions that were fitted under it.
-let private train (control: Control) (seed: uint64) (size: float) (law: ExerciseLaw) : ExerciseLaw * Regression[] =
-    law,
-    LongstaffSchwartz.regressions control seed (int (clamp 4000.0 (0.06 * size) (size / float law.Steps.Length))) law
+let private train (run: Run) (size: float) (law: ExerciseLaw) : ExerciseLaw * Regression[] =
+    law, LongstaffSchwartz.regressions run (int (clamp 4000.0 (0.06 * size) (size / float law.Steps.Length))) law
 
 /// The European with the same payoff, where the transform prices it.
 let private european (depth: Depth) (trade: Trade) : Outcome option =
@@ -68,133 +67,72 @@ let private european (depth: Depth) (trade: Trade) : Outcome option =
     else
         Some(Europeans().One(trade, depth)) |> Option.filter (_.Estimate.Warning >> isNull)
 
-/// The middle of the bounds, given the lower one and half their gap. An American may also be exercised today.
-let private between (trade: Trade) (lower: Estimate) (half: float) : float * float =
-    let now = if trade.Contract.American then Contracts.payoff trade.Contract trade.Market.Spot else 0.0
+/// A policy, and the most that the upper bound lies above its value.
+let private fit (run: Run) (allowed: float -> float) (law: ExerciseLaw) : (ExerciseLaw * Regression[]) * float =
+    let attempt (size: float) =
+        let policy = train run size law
 
-    if lower.Price > now then
-        lower.Price + half, lower.Error
-    else
-        now, max 0.0 (lower.Price + half + lower.Error - now)
+        let rough =
+            MonteCarlo.pilot run PilotPaths (LowerBound.estimator policy LowerBound.credited Differences.price None)
 
-/// What no arbitrage leaves of a price's interval. Exercise gains no more than the carry on the strike and the share,
-/// unless memory or a dividend's drop is foreseen.
-let private withinBounds (trade: Trade) (european: Estimate option) (price: float, error: float) : float * float =
-    let contract, market = trade.Contract, trade.Market
+        let target = max (allowed rough) (LeastGap * Contracts.scale law.Trade.Contract law.Trade.Market.Spot rough)
+        let gap = DualityGap.measure { run with MostWork = GapWork * size } (GapPrecision * target) policy
+        (policy, gap.Price + gap.Error), target
 
-    let carry (length: float, held: Coefficients) =
-        length
-        * (max 0.0 (-contract.Sign * held.Rate.Value) * contract.Strike
-           + max 0.0 (contract.Sign * held.Yield.Value) * market.Spot)
-
-    let spans = (SimulatedTrades.timeline trade (TradeDates [||])).Spans
-    // Negative rates and yields make what is paid later worth more.
-    let growth =
-        exp (
-            spans
-            |> Array.sumBy (fun (length, held) -> length * max 0.0 -(min held.Rate.Value held.Yield.Value))
-        )
-
-    let least, most =
-        match european with
-        | Some held when Gaussian.isMarkov trade.Model ->
-            (if Contracts.hasBarrier contract then 0.0 else held.Price - held.Error),
-            held.Price + held.Error + growth * (Array.sumBy carry spans + contract.Rebate)
-        | Some held when not (Contracts.hasBarrier contract) -> held.Price - held.Error, infinity
-        | _ -> 0.0, infinity
-
-    let bounded = clamp least most price
-    bounded, min error (max (bounded - least) (most - bounded))
+    match attempt FirstTraining with
+    | (_, gap), target when gap > 1.1 * target -> fst (attempt SecondTraining)
+    | first, _ -> first
 
 /// The price, and the means to find its Greeks with their errors.
-let price
-    (control: Control)
-    (seed: uint64)
-    (paths: int64 option)
-    (allowed: float -> float)
-    (trade: Trade)
-    : Estimate * (GreeksRun -> Risk * Risk) =
-    let coarse, quiet = coarseCells trade allowed, Controls.silent control
+let price (run: Run) (allowed: float -> float) (trade: Trade) : Estimate * (GreeksEffort -> Risk * Risk) =
+    let coarse = coarseCells trade allowed
     let fine = if trade.Model.HasVariance then coarse |> Array.map ((*) Discretisations.Ratio) else coarse
+    let steps = Array.sum fine
 
-    if Array.sum fine > MostSteps then
+    if steps > MostSteps then
         Require.refuse (
             say
-                $"Early exercise by simulation takes at most {MostSteps} steps, and these dates need {Array.sum fine}; give fewer."
+                $"Early exercise by simulation takes at most {MostSteps} steps, and these dates need {steps}; give fewer."
         )
 
-    let pilot (value: LowerBound.CashFlows -> Pack) (policy: ExerciseLaw * Regression[]) =
-        (MonteCarlo.totals
-            quiet
-            (seed + 1UL)
-            PilotPaths
-            Discretisations.exact
-            [| LowerBound.estimator policy value Differences.price None |])
-            .[0].Value
-
-    let law = ExerciseLaw(trade, fine, None)
-
-    let attempt (size: float) =
-        let policy = train quiet seed size law
-        let rough = pilot LowerBound.credited policy
-        let target = max (allowed rough) (LeastGap * Contracts.scale trade.Contract trade.Market.Spot rough)
-        let gap = DualityGap.measure quiet seed (GapPrecision * target) (GapWork * size) policy
-        policy, gap.Price + gap.Error, target
-
-    let policy, gap, _ =
-        match attempt FirstTraining with
-        | _, gap, target when gap > 1.1 * target -> attempt SecondTraining
-        | first -> first
-
-    let coarser = lazy (train quiet seed (0.4 * FirstTraining) (ExerciseLaw(trade, coarse, None)))
+    let policy, gap = fit (run.Aside 0UL) allowed (ExerciseLaw(trade, fine, None))
+    let coarser = lazy (train (run.Aside 0UL) (0.4 * FirstTraining) (ExerciseLaw(trade, coarse, None)))
 
     let onLevel (wanted: Difference[]) (known: float[] option) (level: int) =
         LowerBound.estimator (if level = 0 then policy else coarser.Value) LowerBound.credited wanted known
 
     // With no stochastic variance the steps are exact. Each level needs a policy of its own, so none is added.
-    let scheme =
-        if fine = coarse then
-            Discretisations.exact
-        else
-            Discretisations.richardson VarianceProcess.DatedOrder MostSteps 0
+    let extrapolated = Discretisations.richardson VarianceProcess.DatedOrder steps 0
+    let scheme = if trade.Model.HasVariance then extrapolated else Discretisations.exact
 
-    let biasBound =
-        0.5 * gap
-        + (if trade.Contract.American then LowerBound.WaitingShare * pilot _.Waited policy else 0.0)
+    let waited () =
+        MonteCarlo.pilot run PilotPaths (LowerBound.estimator policy _.Waited Differences.price None)
 
+    let biasBound = 0.5 * gap + (if trade.Contract.American then LowerBound.WaitingShare * waited () else 0.0)
     let known = european PriceOnly trade |> Option.map _.Estimate
-
+    let unknown = known |> Option.fold (fun sum some -> sum + some.Error) biasBound
     // With the hedges taken off, rare paths are worth far less than a payoff.
     let target =
-        {
+        { Target.Create(0.1 * SimulatedTrades.payoffScale trade, unknown, allowed) with
             FewestPaths = FewestPaths
-            PayoffScale = 0.1 * SimulatedTrades.payoffScale trade
-            BiasBound = known |> Option.fold (fun sum some -> sum + some.Error) biasBound
-            Allowed = allowed
         }
 
-    let lower, _ =
-        {
-            Discretisation = scheme
-            Targets = [| target |]
-            Estimator =
-                fun level _ -> onLevel Differences.price (known |> Option.map (fun some -> [| some.Price |])) level
-        }
-        |> MonteCarlo.run (Controls.within 0.3 0.7 control) seed paths
-        |> Array.head
+    let simulation =
+        Simulation.OneRow(
+            scheme,
+            target,
+            onLevel Differences.price (known |> Option.map (fun some -> [| some.Price |]))
+        )
 
-    let price, error = between trade lower (0.5 * gap) |> withinBounds trade known
+    let lower = MonteCarlo.price { run with Control = Controls.within 0.3 0.7 run.Control } simulation
+    let price, error = ExerciseBounds.between trade lower (0.5 * gap) |> ExerciseBounds.withinBounds trade known
 
-    Estimates.judged Engine.Simulation (allowed price) price error,
-    fun run ->
-        let stencils, held = GreekStencils(trade, run.Effort), european AllGreeks trade
+    let greeks (effort: GreeksEffort) =
+        let stencils, held = GreekStencils(trade, effort), european AllGreeks trade
         let estimator = onLevel stencils.Differences (held |> Option.map (_.Risk >> stencils.Exact))
+        let found = CommonRandomNumbers.greeks (run, effort) (scheme, estimator) [| stencils, price, biasBound |]
+        let risk, errors = found[0]
+        let biased = errors.Plus(ExerciseGreeks.policyBias trade held gap price risk)
+        ExerciseGreeks.nearBoundary trade stencils.SpotStep (price, biasBound) (risk, biased)
 
-        let risk, errors =
-            CommonRandomNumbers.greeks run (scheme, estimator) [| stencils, price, biasBound |] |> Array.head
-
-        ExerciseGreeks.nearBoundary
-            trade
-            stencils.SpotStep
-            (price, biasBound)
-            (risk, errors.Plus(ExerciseGreeks.policyBias trade held gap price risk))
+    Estimates.judged Engine.Simulation (allowed price) price error, greeks

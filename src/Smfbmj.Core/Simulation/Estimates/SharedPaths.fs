@@ -6,15 +6,13 @@ type internal SharedPaths(dynamics: StochasticProcess, trades: Trade[], payoffs:
     let lead, width = trades[0], 1 + ControlVariates.Count
 
     let controls =
-        let europeans, known, market = Europeans(), ref Map.empty, { lead.Market with Cash = Markets.noCash }
+        let europeans, known = Europeans(), ref Map.empty
+        let noCash = { lead with Trade.Market.Cash = Markets.noCash }
 
         let european (contract: Contract) (depth: Depth) =
             if not (known.Value.ContainsKey(contract, depth)) then
-                known.Value <-
-                    known.Value.Add(
-                        (contract, depth),
-                        europeans.One({ lead with Contract = contract; Market = market }, depth)
-                    )
+                let outcome = europeans.One({ noCash with Contract = contract }, depth)
+                known.Value <- known.Value.Add((contract, depth), outcome)
 
             known.Value[(contract, depth)]
 
@@ -47,9 +45,8 @@ type internal SharedPaths(dynamics: StochasticProcess, trades: Trade[], payoffs:
             let trade = Differences.bumped shift lead
             trade, (if shift.IsNone then payoffs[0] else Payoffs.ofTrade trade).Observation
 
-        let generator, start =
-            dynamics.Generator level (Array.map scenario bumps), means |> Array.map (fun mean -> splat -mean)
-
+        let generator = dynamics.Generator level (Array.map scenario bumps)
+        let start = means |> Array.map (fun mean -> splat -mean)
         let cancelled = Array.concat wanted |> Array.indexed |> Array.filter (snd >> cancelsForward) |> Array.map fst
 
         Estimators.create (means.Length / width) ControlVariates.Count generator.Cost (fun () ->
@@ -81,32 +78,24 @@ type internal SharedPaths(dynamics: StochasticProcess, trades: Trade[], payoffs:
     /// Each row has its payoff's scale, and the error that it is allowed at a price.
     member _.Prices(scales: float[], allowed: (float -> float)[]) : Simulation =
         let means = controls |> Array.map _.Means(1, PriceOnly, fun known -> [| known.Estimate.Price |])
+        let wanted = Array.map (fun (_: int) -> Differences.price)
 
         {
             Discretisation = dynamics.Discretisation
             Targets = controls |> Array.mapi (fun row own -> Target.Create(scales[row], own.BiasBound, allowed[row]))
-            Estimator =
-                fun level rows ->
-                    estimator
-                        rows
-                        (Array.create rows.Length Differences.price)
-                        (Array.collect (Array.get means) rows)
-                        level
+            Estimator = fun level rows -> estimator rows (wanted rows) (Array.collect (Array.get means) rows) level
         }
 
     /// The Greeks of some rows and their errors, by common random numbers, given all the prices.
-    member _.Greeks(run: GreeksRun, prices: float[], rows: int[]) : (Risk * Risk)[] =
-        let stencils = rows |> Array.map (fun row -> GreekStencils(trades[row], run.Effort))
+    member _.Greeks(run: Run, effort: GreeksEffort, prices: float[], rows: int[]) : (Risk * Risk)[] =
+        let stencils = rows |> Array.map (fun row -> GreekStencils(trades[row], effort))
 
-        let means =
-            Array.map2
-                (fun row (own: GreekStencils) ->
-                    controls[row].Means(own.Differences.Length, AllGreeks, _.Risk >> own.Exact))
-                rows
-                stencils
+        let means (row: int) (own: GreekStencils) =
+            controls[row].Means(own.Differences.Length, AllGreeks, _.Risk >> own.Exact)
+
+        let onLevel =
+            estimator rows (stencils |> Array.map _.Differences) (Array.concat (Array.map2 means rows stencils))
 
         Array.map2 (fun row own -> own, prices[row], 0.0) rows stencils
-        |> CommonRandomNumbers.greeks
-            run
-            (dynamics.Discretisation, estimator rows (stencils |> Array.map _.Differences) (Array.concat means))
+        |> CommonRandomNumbers.greeks (run, effort) (dynamics.Discretisation, onLevel)
         |> Array.map2 (fun row (risk, errors: Risk) -> risk, errors.Plus controls[row].GreeksBiasBound) rows

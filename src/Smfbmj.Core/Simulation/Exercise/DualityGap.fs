@@ -152,14 +152,8 @@ module internal DualityGap =
 
         gaps
 
-    /// The mean gap and its error, sampled until that is within `goal` or a fifth of the gap, or `mostWork` is spent.
-    let measure
-        (control: Control)
-        (seed: uint64)
-        (goal: float)
-        (mostWork: float)
-        (law: ExerciseLaw, regressions: Regression[])
-        : Estimate =
+    /// The mean gap and its error, sampled until that is within `goal` or a fifth of the gap, or the work is spent.
+    let measure (run: Run) (goal: float) (law: ExerciseLaw, regressions: Regression[]) : Estimate =
         let packs, steps = ref 0L, ref 0L
 
         let create () : Sampler =
@@ -168,7 +162,7 @@ module internal DualityGap =
 
             fun draws values ->
                 let before = branches.Work
-                values[0] <- load (alongPaths (2.0 * goal) (policy, branches) draws control.Cancellation) 0
+                values[0] <- load (alongPaths (2.0 * goal) (policy, branches) draws run.Control.Cancellation) 0
                 Threading.Interlocked.Increment &packs.contents |> ignore
                 Threading.Interlocked.Add(&steps.contents, branches.Work - before) |> ignore
 
@@ -180,12 +174,6 @@ module internal DualityGap =
                 MeasuredCost = Some cost
             }
 
-        {
-            Discretisation = Discretisations.exact
-            // Most paths have no gap, so even a precise sample must be a few hundred long.
-            Targets = [| Target.Create(25.0 * goal, 0.0, fun gap -> max goal (0.2 * gap)) |]
-            Estimator = fun _ _ -> estimator
-        }
-        |> MonteCarlo.toTolerance control (seed + 2UL) mostWork
-        |> Array.head
-        |> fst
+        // Most paths have no gap, so even a precise sample must be a few hundred long.
+        let target = Target.Create(25.0 * goal, 0.0, fun gap -> max goal (0.2 * gap))
+        MonteCarlo.price (run.Aside 2UL) (Simulation.OneRow(Discretisations.exact, target, fun _ -> estimator))

@@ -17,7 +17,7 @@ let private PriorPaths = 5.0
 /// Single precision halves the memory, and only the rule's quality depends on it.
 type private Record = { Regressors: int; Width: int; Steps: float32[][] }
 
-let private record (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw) : Record =
+let private record (run: Run) (paths: int) (law: ExerciseLaw) : Record =
     let trade, regressors = law.Trade, law.Process.Regressors
     let width = regressors + PathState.Hedges + 2
     let steps = law.Steps |> Array.map (fun _ -> GC.AllocateUninitializedArray<float32>(paths * width))
@@ -26,9 +26,9 @@ let private record (control: Control) (seed: uint64) (paths: int) (law: Exercise
 
     let workspace () =
         let exercisePaths = ExercisePaths law
-        exercisePaths, Draws(seed, 100, 1), PackBuffer exercisePaths.StateSize, PackBuffer exercisePaths.NoiseSize
+        exercisePaths, Draws(run.Seed, 100, 1), PackBuffer exercisePaths.StateSize, PackBuffer exercisePaths.NoiseSize
 
-    Controls.forEach control (paths / Lanes) workspace (fun (exercisePaths, draws, state, noise) pack ->
+    Controls.forEach run.Control (paths / Lanes) workspace (fun (exercisePaths, draws, state, noise) pack ->
         draws.MoveTo(int64 (pack * Lanes))
         let mutable source = draws.Stream 1
         source.Uniforms noise.Packs
@@ -146,9 +146,9 @@ let private fitStep
     { Edges = edges; Coefficients = fitted; Boundary = boundary }
 
 /// One rule for each step, from about so many paths.
-let regressions (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw) : Regression[] =
+let regressions (run: Run) (paths: int) (law: ExerciseLaw) : Regression[] =
     let paths, trade = padded paths, law.Trade
-    let data, flows = record control seed paths law, Array.zeroCreate<float> paths
+    let data, flows = record run paths law, Array.zeroCreate<float> paths
     let boundaries = ContinuationRegion.boundaries law
 
     // Over a few steps from all the option's life, as the paths of one step may all lie still.
@@ -167,6 +167,6 @@ let regressions (control: Control) (seed: uint64) (paths: int) (law: ExerciseLaw
     Array.zip data.Steps boundaries
     |> Array.rev
     |> Array.map (fun (rows, boundary) ->
-        control.Cancellation.ThrowIfCancellationRequested()
+        run.Control.Cancellation.ThrowIfCancellationRequested()
         fitStep data priors trade.Contract boundary rows flows)
     |> Array.rev

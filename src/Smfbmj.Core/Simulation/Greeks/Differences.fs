@@ -13,10 +13,15 @@ module internal Differences =
     let price: Difference[] = [| at 1.0 |]
 
     let combine (terms: (float * Difference) list) : Difference =
-        [
-            for factor, sum in terms do
-                for weight, scenario in sum -> factor * weight, scenario
-        ]
+        terms
+        |> List.collect (fun (factor, sum) -> sum |> List.map (fun (weight, scenario) -> factor * weight, scenario))
+
+    let slope (width: float) (above: Difference) (below: Difference) : Difference =
+        combine [ 1.0 / width, above; -1.0 / width, below ]
+
+    /// The central difference in the spot, over a share `step` of it, of something at a multiple of the spot.
+    let bySpot (spot: float) (step: float) (value: float -> Difference) : Difference =
+        slope (2.0 * step * spot) (value (1.0 + step)) (value (1.0 - step))
 
     let shifted (input: Input) (by: float) (sum: Difference) : Difference =
         sum |> List.map (fun (weight, scenario) -> weight, { scenario with Shift = Some(input, by) })

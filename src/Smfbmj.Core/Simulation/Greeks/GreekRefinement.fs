@@ -11,9 +11,11 @@ type internal GreeksEffort =
         Widening: float
     }
 
-/// One run for the Greeks: on exactly so many paths, or on what the effort allows.
-[<NoEquality; NoComparison>]
-type internal GreeksRun = { Control: Control; Seed: uint64; Paths: int64 option; Effort: GreeksEffort }
+    /// The hedges' Greeks take about a quarter of the scenarios, so the same work buys this multiple of the paths.
+    member effort.MorePaths: float = if effort.HedgesOnly then 4.0 else 1.0
+
+    member effort.Inputs(trade: Trade) : Input[] =
+        if effort.HedgesOnly then [| Input.Sigma0 |] else Trades.inputs trade.Model trade.Market
 
 /// Simulates delta, gamma and vega0 again while their errors leave them unfit to hedge with.
 module internal GreekRefinement =

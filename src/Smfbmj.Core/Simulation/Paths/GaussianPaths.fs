@@ -82,35 +82,36 @@ let lattice (moments: Moment[]) : Lattice option =
     ]
     |> List.tryPick (fun step -> Some(LatticePaths.fit step times) |> Option.filter serves)
 
-/// The generator, then for each input the one that turns the same normals into the path's derivative by it.
-let withTangents (timeline: Timeline) (moments: Moment[]) (inputs: Input[]) : IGaussianPaths[] =
-    let model, times = timeline.Model, moments |> Array.map _.Time
-    let time (i: int) = timeline.Clock moments[i]
+/// The generator at a timeline's moments, where an input may have moved by a perturbation to give this model and these
+/// times. It has the form that it would have with none, so that the same normals give nearly the same path.
+let create
+    (timeline: Timeline, moments: Moment[])
+    (model: Model, times: float[])
+    (input: Input, by: float)
+    : IGaussianPaths =
+    let deviations (variance: float -> float) =
+        times
+        |> Array.mapi (fun i t -> sqrt (max 0.0 (variance t - (if i = 0 then 0.0 else variance times[i - 1]))))
 
-    /// The deviations of the steps of a variance, then their derivatives.
-    let deviationsOf (variance: Dual -> Dual) =
-        let levels = Array.init (times.Length + 1) (fun i -> if i = 0 then Dual.Zero else variance (time (i - 1)))
-        let deviations = Array.init times.Length (fun i -> Dual.sqrt (levels[i + 1] - levels[i]))
-        let slopes = inputs |> Array.map (fun input -> deviations |> Array.map (fun deviation -> deviation.By input))
-        Array.append [| deviations |> Array.map _.Value |] slopes
+    let onLattice (found: Lattice) (brownian: float) =
+        match input with
+        | Input.Calendar when timeline.IsDated ->
+            LatticePaths.create model brownian found (moments |> Array.map _.Time) by
+        | Input.Calendar
+        | Input.Maturity ->
+            LatticePaths.create
+                model
+                brownian
+                { found with Step = found.Step * (1.0 + by / timeline.Maturity) }
+                times
+                0.0
+        | _ -> LatticePaths.create model brownian found times 0.0
 
     match (if model.Dynamics.IsMarkov then None else lattice moments) with
-    | None when model.Dynamics.IsMarkov -> deviationsOf (Gaussian.varianceDual model) |> Array.map independent
-    | None ->
-        let root = factor model times
-
-        let slopes =
-            inputs
-            |> Array.map (fun input ->
-                root.Tangent(fun i j -> (Gaussian.covarianceDual model (time j) (time i)).By input))
-
-        Array.append [| root.Rows |] slopes |> Array.map triangular
-    | Some found when model.Sigma0.Changes.Length = 0 ->
-        let brownian, _, _ = Gaussian.coefficients model 0.0
-        LatticePaths.withTangents timeline moments found brownian inputs
+    | None when model.Dynamics.IsMarkov -> independent (deviations (Gaussian.variance model))
+    | None -> triangular (factor model times).Rows
+    | Some found when timeline.Model.Sigma0.Changes.Length = 0 -> onLattice found (square model.Sigma0.Today)
     | Some found ->
         // The transform takes a constant share of the variance. The rest stays above 0, where its root is smooth.
-        let constant = 0.9 * square (Array.min model.Sigma0.Levels)
-
-        deviationsOf (fun t -> model.Sigma0.SquareIntegral(Input.Sigma0, t) - constant * t)
-        |> Array.map2 withIndependent (LatticePaths.withTangents timeline moments found (Dual.Constant constant) inputs)
+        let constant = 0.9 * square (Array.min timeline.Model.Sigma0.Levels)
+        withIndependent (onLattice found constant) (deviations (fun t -> model.Sigma0.SquareIntegral t - constant * t))

@@ -79,14 +79,14 @@ module internal LatticePaths =
         }
 
     /// Each term adds its increments times its weighted sum of the normals.
-    let private lowRank (like: IGaussianPaths) (terms: (float[] * float[])[]) : IGaussianPaths =
+    let private withLowRank (first: IGaussianPaths) (terms: (float[] * float[])[]) : IGaussianPaths =
         { new IGaussianPaths with
-            member _.Normals = like.Normals
-            member _.Scratch = 0
-            member _.Cost = like.Cost
+            member _.Normals = first.Normals
+            member _.Scratch = first.Scratch
+            member _.Cost = first.Cost
 
-            member _.Increments(normals, _, target) =
-                target.Clear()
+            member _.Increments(normals, scratch, target) =
+                first.Increments(normals, scratch, target)
 
                 for increments, weights in terms do
                     let size = weigh weights normals
@@ -120,49 +120,20 @@ module internal LatticePaths =
                 Array.map ((*) 0.5) (differences levels), offLattice.Normals(differences v[.. steps - 1], moves)
         |]
 
-    /// The generator of σH S^H plus a Brownian motion of this variance rate, then its derivative by each input.
-    let withTangents
-        (timeline: Timeline)
-        (moments: Moment[])
-        (lattice: Lattice)
-        (brownian: Dual)
-        (inputs: Input[])
-        : IGaussianPaths[] =
-        let model, times = timeline.Model, moments |> Array.map _.Time
-        let own = inputs |> Array.filter (fun input -> int input < Inputs.FirstPoint)
-        let step = timeline.Clock(Array.last timeline.Moments) * (lattice.Step / timeline.Maturity)
+    /// The generator of σH S^H plus a Brownian motion of this variance rate. To first order, all the times are later
+    /// by `shift`.
+    let create (model: Model) (brownian: float) (lattice: Lattice) (times: float[]) (shift: float) : IGaussianPaths =
+        let strays = lattice.Strays
+        let spectrum = SineSpectrum(model, brownian, lattice.Steps, lattice.Step, strays.Length > 0)
 
-        let spectrum =
-            SineSpectrum(
-                model,
-                brownian,
-                lattice.Steps,
-                { step with Value = lattice.Step },
-                lattice.Strays.Length > 0,
-                own
-            )
+        let between =
+            OffLattice(spectrum, Array.map (Array.get times) strays, Array.map (Array.get lattice.Anchors) strays)
 
-        let offLattice =
-            OffLattice(
-                spectrum,
-                lattice.Strays
-                |> Array.map (fun i -> { At = timeline.Clock moments[i]; Anchor = lattice.Anchors[i] })
-            )
+        let whole = SinePaths(lattice.Steps, spectrum.Amplitudes) :> IGaussianPaths
+        let isWhole = strays.Length = 0 && lattice.Anchors = [| 1 .. times.Length |]
+        let path = if isWhole then whole else gathered lattice whole between.Loadings
 
-        let generator (lane: int) =
-            let whole = SinePaths(lattice.Steps, spectrum.Amplitudes[lane]) :> IGaussianPaths
-            let isWhole = lattice.Strays.Length = 0 && lattice.Anchors = [| 1 .. times.Length |]
-            if isWhole then whole else gathered lattice whole (offLattice.Loadings lane)
+        let kernel s t =
+            shift * DateShift.kernel brownian model s t
 
-        let path = generator 0
-
-        [|
-            path
-            for input in inputs do
-                if input = Input.Calendar && timeline.IsDated then
-                    lowRank path (shifted lattice times (DateShift.kernel brownian.Value model) offLattice)
-                elif int input < Inputs.FirstPoint then
-                    generator (1 + Array.IndexOf(own, input))
-                else
-                    lowRank path [||]
-        |]
+        if shift = 0.0 then path else withLowRank path (shifted lattice times kernel between)

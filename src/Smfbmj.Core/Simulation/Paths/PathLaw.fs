@@ -3,8 +3,12 @@ namespace Smfbmj.Core
 /// The law of X = log(S_t/S_0) at a timeline's moments, as it would be with no cash dividends. Immutable.
 /// With them the price is e^{X_t} (S_0 − Σ D e^{−X_ex}) over those gone by, or 0 if that is less.
 [<Sealed>]
-type internal PathLaw private (timeline: Timeline, model: Model, market: Market, maturity: float, moments: Moment[]) =
-    let times = moments |> Array.map _.Time
+type internal PathLaw
+    private (timeline: Timeline, moments: Moment[], model: Model, market: Market, input: Input, by: float) =
+    let moved (moment: Moment) =
+        if by = 0.0 then moment.Time else moment.Time + by * (timeline.Clock moment).By input
+
+    let times = Array.map moved moments
     let horizon, jumpsBy = Array.last times, times |> Array.map model.Intensity.Integral
     let expectedJumps = Array.last jumpsBy
 
@@ -52,28 +56,19 @@ type internal PathLaw private (timeline: Timeline, model: Model, market: Market,
     let dateOf (accrued: float[]) (draws: Draws) (lane: int) (jump: int) =
         min (times.Length - 1) (Sorted.rank accrued (Array.last accrued * draws.Uniform(lane, 2 * jump + 2)))
 
-    let gaussian = lazy ((GaussianPaths.withTangents timeline moments [||])[0])
+    let gaussian = lazy (GaussianPaths.create (timeline, moments) (model, times) (input, by))
 
     new(timeline: Timeline, untilExpiry: bool) =
-        let count =
-            if untilExpiry then
-                timeline.Moments.Length
-            else
-                1 + (timeline.Moments |> Array.findIndexBack _.Has(Events.Observation))
-
-        PathLaw(timeline, timeline.Model, timeline.Market, timeline.Maturity, Array.take count timeline.Moments)
-
-    /// The law of a trade whose input has moved by a hair. Its times move too, but its timeline is still this one's.
-    member _.Bumped(trade: Trade, input: Input, by: float) : PathLaw =
-        let moved =
-            moments
-            |> Array.map (fun moment -> { moment with Time = moment.Time + by * (timeline.Clock moment).By input })
-
-        PathLaw(timeline, trade.Model, trade.Market, trade.Contract.Maturity, moved)
+        let last = timeline.Moments |> Array.findIndexBack (fun moment -> untilExpiry || moment.Has Events.Observation)
+        PathLaw(timeline, timeline.Moments[..last], timeline.Model, timeline.Market, Input.Rate, 0.0)
 
     /// Prices at these times.
     new(model: Model, market: Market, times: float[]) =
         PathLaw(Timeline(model, market, Array.last times, TradeDates times, AtExpiry), true)
+
+    /// The law of a trade whose input has moved by a perturbation. Its times move too, but its timeline does not.
+    member _.Perturbed(trade: Trade, input: Input, by: float) : PathLaw =
+        PathLaw(timeline, moments, trade.Model, trade.Market, input, by)
 
     member _.Timeline: Timeline = timeline
     member _.Model: Model = model
@@ -97,7 +92,7 @@ type internal PathLaw private (timeline: Timeline, model: Model, market: Market,
 
     /// The discount factors to the observations, and to expiry.
     member val Discounts: float[] = observed |> Array.map (fun i -> Markets.discount market times[i])
-    member val Discount: float = Markets.discount market maturity
+    member val Discount: float = Markets.discount market (moved (Array.last timeline.Moments))
 
     /// The share of the observations that see a jump at each time.
     member val ShareSeeing: float[] =

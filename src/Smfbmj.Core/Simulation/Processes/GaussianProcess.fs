@@ -37,13 +37,9 @@ let private workspace (law: PathLaw) : IPaths =
 let create (trade: Trade) (observation: Observation) : StochasticProcess =
     let own = law (trade, observation)
 
-    {
-        Discretisation = Discretisations.exact
-        Horizon = Array.last own.Times
-        TakesControls = true
-        MeanReturn = lazy (meanReturn own)
-        Generator =
-            fun _ scenarios ->
-                let laws = Array.append [| own |] (Array.map law scenarios[1..])
-                { Cost = laws |> Array.sumBy _.Cost; Steps = 0; Create = fun () -> Array.map workspace laws }
-    }
+    let generator (_: int) (scenarios: (Trade * Observation)[]) =
+        let laws = Array.append [| own |] (Array.map law scenarios[1..])
+        { Cost = laws |> Array.sumBy _.Cost; Steps = 0; Create = fun () -> Array.map workspace laws }
+
+    let dynamics = StochasticProcess.Create(Discretisations.exact, Array.last own.Times, generator)
+    { dynamics with MeanReturn = lazy (meanReturn own) }

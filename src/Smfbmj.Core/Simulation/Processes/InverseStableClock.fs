@@ -45,7 +45,7 @@ let create (trade: Trade) : StochasticProcess =
             "Simulating the fractional dynamics needs no tempering, a jump rate R of at least 0 and under 10000 jumps a path \
              (a tiny sigma_h gives many); use the grid method."
 
-    /// The log return, the discount factor, the probability of survival and the discounted one of a hit.
+    /// The growth, the discount factor, the probability of survival and the discounted one of a hit.
     let path (barriers: float * float) (draws: Draws) (lane: int) =
         let horizon = expiry.Clock.Value * inverseStable model.Hurst (draws.Uniform(lane, 0)) (draws.Uniform(lane, 1))
         // As in `BarrierSampler`, the survival up to one random time gives the rebate its discount.
@@ -72,13 +72,8 @@ let create (trade: Trade) : StochasticProcess =
             next <- next + 5
 
         let discount = exp (-rate * horizon)
-
-        [|
-            level
-            discount
-            alive
-            (1.0 - alive) * discount + (1.0 - aliveAtKnot) * rate * horizon * exp (-rate * knot)
-        |]
+        let hit = (1.0 - alive) * discount + (1.0 - aliveAtKnot) * rate * horizon * exp (-rate * knot)
+        [| exp level; discount; alive; hit |]
 
     let workspace () =
         let seen, drawn = ObservedPaths.Create 0, ref Unchecked.defaultof<Draws>
@@ -87,29 +82,15 @@ let create (trade: Trade) : StochasticProcess =
             member _.Draw draws = drawn.Value <- draws
 
             member _.Observe(spot, barriers) =
-                let lanes =
-                    Array.init Lanes (path (log (barriers.Below / spot), log (barriers.Above / spot)) drawn.Value)
-
-                let pack (k: int) =
-                    load (lanes |> Array.map (fun lane -> lane[k])) 0
-
-                seen.Last <- Runtime.Intrinsics.Vector512.Exp(pack 0) * spot
-                seen.Discount <- pack 1
-                seen.Survival <- pack 2
-                seen.HitDiscount <- pack 3
+                let levels = log (barriers.Below / spot), log (barriers.Above / spot)
+                let lanes = Array.init Lanes (path levels drawn.Value) |> Array.transpose
+                seen.Last <- load lanes[0] 0 * spot
+                seen.Discount <- load lanes[1] 0
+                seen.Survival <- load lanes[2] 0
+                seen.HitDiscount <- load lanes[3] 0
                 seen
         }
 
-    {
-        Discretisation = Discretisations.exact
-        Horizon = trade.Contract.Maturity
-        TakesControls = false
-        MeanReturn = lazy None
-        Generator =
-            fun _ _ ->
-                {
-                    Cost = 60.0 + 20.0 * events * expiry.Clock.Value
-                    Steps = 0
-                    Create = fun () -> [| workspace () |]
-                }
-    }
+    let cost = 60.0 + 20.0 * events * expiry.Clock.Value
+    let generator = { Cost = cost; Steps = 0; Create = fun () -> [| workspace () |] }
+    StochasticProcess.Create(Discretisations.exact, trade.Contract.Maturity, fun _ _ -> generator)

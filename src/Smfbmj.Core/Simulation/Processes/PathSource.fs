@@ -9,23 +9,17 @@ type internal PathSource(model: Model, market: Market, times: float[]) =
     [<Literal>]
     let FewestSteps = 250
 
-    let trade =
-        {
-            Contract = Contracts.european 1.0 false market.Spot (Array.last times)
-            Model = model
-            Market = market
-        }
-
+    let contract = Contracts.european 1.0 false market.Spot (Array.last times)
+    let trade = { Contract = contract; Model = model; Market = market }
     let observation = { Dates = times; IsContinuous = false; Horizon = Array.last times }
     let dynamics = Processes.create (Processes.onDates model) trade observation
 
     let generator =
-        let plain = dynamics.Generator 0 [| trade, observation |]
+        let onLevel (level: int) =
+            dynamics.Generator level [| trade, observation |]
 
-        if plain.Steps = 0 || plain.Steps >= FewestSteps then
-            plain
-        else
-            dynamics.Generator 1 [| trade, observation |]
+        let plain = onLevel 0
+        if plain.Steps = 0 || plain.Steps >= FewestSteps then plain else onLevel 1
 
     let spare = Collections.Concurrent.ConcurrentBag<IPaths>()
 

@@ -27,13 +27,16 @@ type internal StochasticProcess =
         Discretisation: Discretisation
         /// The time of the last price, which may be later than the one asked for.
         Horizon: float
-        /// Whether its paths have what control variates need.
-        TakesControls: bool
         /// If `MeanReturn` less `MeanJump` is normal: its mean and deviation.
         MeanReturn: Lazy<(float * float) option>
         /// On a level. The first scenario is the process's own, and the others have an input bumped.
         Generator: int -> (Trade * Observation)[] -> PathGenerator
     }
+
+    static member Create
+        (scheme: Discretisation, horizon: float, generator: int -> (Trade * Observation)[] -> PathGenerator)
+        : StochasticProcess =
+        { Discretisation = scheme; Horizon = horizon; MeanReturn = lazy None; Generator = generator }
 
 /// Takes eight paths one step at a time, so that they can stop or branch. A workspace: one thread at a time.
 /// A state is the log price, the price, then what the process remembers, which is 0 today.

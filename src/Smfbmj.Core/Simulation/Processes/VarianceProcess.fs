@@ -14,27 +14,23 @@ let private BridgedOrder = 0.7
 let private FinestLevel = 3
 
 /// The law at a level in a scenario. The mesh keeps the counts that it has with no input bumped.
-let private lawOf (level: int) (own: Trade * Observation) (trade: Trade, observation: Observation) : VarianceLaw =
+let private lawOf
+    (level: int)
+    (first: Trade, usual: Observation)
+    (trade: Trade, observation: Observation)
+    : VarianceLaw =
     if observation.IsContinuous then
-        let count =
-            StepMesh.plainSteps (fst own).Contract.Maturity * pown Discretisations.Ratio (level + 1)
-            / Discretisations.Ratio
-
-        VarianceLaw(
-            SimulatedTrades.timeline trade (MeshDates(Contracts.timesOf trade.Contract.Maturity (EqualSteps count))),
-            id
-        )
+        let count = StepMesh.plainSteps first.Contract.Maturity * pown Discretisations.Ratio (level + 1)
+        let times = Contracts.timesOf trade.Contract.Maturity (EqualSteps(count / Discretisations.Ratio))
+        VarianceLaw(SimulatedTrades.timeline trade (MeshDates times), id)
     else
-        let cells =
-            StepMesh.cells (
-                (SimulatedTrades.timeline (fst own) (TradeDates (snd own).Dates)).Moments |> Array.map _.Time
-            )
+        let moments = (SimulatedTrades.timeline first (TradeDates usual.Dates)).Moments
 
-        VarianceLaw(
-            SimulatedTrades.timeline trade (TradeDates observation.Dates),
-            fun times ->
-                StepMesh.steps times (if cells.Length = times.Length then cells else StepMesh.cells times) level
-        )
+        let cellsOf (times: float[]) =
+            StepMesh.cells (if times.Length = moments.Length then moments |> Array.map _.Time else times)
+
+        let timeline = SimulatedTrades.timeline trade (TradeDates observation.Dates)
+        VarianceLaw(timeline, fun times -> StepMesh.steps times (cellsOf times) level)
 
 /// With memory the bridge takes the variance of a step's midpoint, and the barriers move for what that misses.
 let private bridgeOf (law: VarianceLaw) : BridgeLaw =
@@ -68,29 +64,16 @@ let private bridgeOf (law: VarianceLaw) : BridgeLaw =
 let private generator (level: int) (scenarios: (Trade * Observation)[]) : PathGenerator =
     let laws = scenarios |> Array.map (lawOf level scenarios[0])
 
-    let bridges =
-        if (snd scenarios[0]).IsContinuous then
-            Array.map (bridgeOf >> Some) laws
-        else
-            Array.create laws.Length None
+    let bridges = laws |> Array.map (fun law -> if law.Rest.Timeline.IsDated then None else Some(bridgeOf law))
+    let most (count: VarianceLaw -> int) = laws |> Array.map count |> Array.max
 
     let create () =
-        let noise =
-            VarianceDraws(
-                laws |> Array.map _.Pieces.Length |> Array.max,
-                laws |> Array.map _.Rest.Times.Length |> Array.max
-            )
-
-        let unbumped = VarianceTerm laws[0]
+        let noise, unbumped = VarianceDraws(most _.Pieces.Length, most _.Rest.Times.Length), VarianceTerm laws[0]
 
         laws
         |> Array.mapi (fun k law ->
             // Most bumps leave the variance alone, so its steps are taken once for all of those.
-            let isOwn =
-                k = 0
-                || law.Model.Variance <> laws[0].Model.Variance
-                || law.Rest.Timeline.Maturity <> laws[0].Rest.Timeline.Maturity
-
+            let isOwn = k = 0 || law.Model.Variance <> laws[0].Model.Variance || law.Steps.Times <> laws[0].Steps.Times
             let paths, term = VariancePaths law, if isOwn && k > 0 then VarianceTerm law else unbumped
 
             let monitor: IPathMonitor =
@@ -125,14 +108,5 @@ let create (trade: Trade) (observation: Observation) : StochasticProcess =
         elif Gaussian.isMarkov trade.Model then BridgedOrder
         else min BridgedOrder (1.5 * trade.Model.Hurst)
 
-    {
-        Discretisation =
-            Discretisations.richardson
-                order
-                (max (StepMesh.plainSteps trade.Contract.Maturity) observation.Dates.Length)
-                FinestLevel
-        Horizon = trade.Contract.Maturity
-        TakesControls = true
-        MeanReturn = lazy None
-        Generator = generator
-    }
+    let steps = max (StepMesh.plainSteps trade.Contract.Maturity) observation.Dates.Length
+    StochasticProcess.Create(Discretisations.richardson order steps FinestLevel, trade.Contract.Maturity, generator)

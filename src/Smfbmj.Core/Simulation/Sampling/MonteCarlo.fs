@@ -4,6 +4,21 @@ open System
 open System.Collections.Generic
 open System.Numerics
 
+/// How to run a simulation: on exactly so many paths, or else to its tolerance within so much work.
+[<NoEquality; NoComparison>]
+type internal Run =
+    {
+        Control: Control
+        Seed: uint64
+        Paths: int64 option
+        /// Paths times their cost.
+        MostWork: float
+    }
+
+    /// A side run that reports no progress, on other paths than the main one's.
+    member run.Aside(offset: uint64) : Run =
+        { run with Control = Controls.silent run.Control; Seed = run.Seed + offset; Paths = None }
+
 /// Prices that are found on the same paths. A row's digits are the same whatever others share them.
 [<NoEquality; NoComparison>]
 type internal Simulation =
@@ -14,6 +29,9 @@ type internal Simulation =
         Estimator: int -> int[] -> Estimator
     }
 
+    static member OneRow(scheme: Discretisation, target: Target, onLevel: int -> Estimator) : Simulation =
+        { Discretisation = scheme; Targets = [| target |]; Estimator = fun level _ -> onLevel level }
+
 /// One row's part in a run to a tolerance. Each decision rests on exact tallies, so threads do not change it.
 [<Sealed>]
 type private RowRun(scheme: Discretisation, target: Target, mostWork: float) =
@@ -23,10 +41,10 @@ type private RowRun(scheme: Discretisation, target: Target, mostWork: float) =
 
     let sampled = Dictionary<int, Estimator * BigInteger[]>()
 
-    let mutable stage, wanted, expectedWork =
-        0, scheme.Stages[0].Levels |> Array.map (fun level -> level, PilotBlocks), infinity
+    let pilot (stage: int) =
+        scheme.Stages[stage].Levels |> Array.map (fun level -> level, PilotBlocks)
 
-    let mutable result = None
+    let mutable stage, wanted, expectedWork, result = 0, pilot 0, infinity, None
 
     let blocks (level: int) =
         if sampled.ContainsKey level then Tally.blocks (snd sampled[level]) else 0L
@@ -52,7 +70,7 @@ type private RowRun(scheme: Discretisation, target: Target, mostWork: float) =
         | estimate, Stop -> result <- Some(estimate, int64 paths[0])
         | _, FinerStage ->
             stage <- stage + 1
-            wanted <- scheme.Stages[stage].Levels |> Array.map (fun level -> level, PilotBlocks)
+            wanted <- pilot stage
         | _, MorePaths(counts, expected) ->
             expectedWork <- expected
 
@@ -67,11 +85,9 @@ type private RowRun(scheme: Discretisation, target: Target, mostWork: float) =
 
     /// Each level that it waits for, with the range of blocks.
     member _.Pending: (int * int64 * int64)[] =
-        [|
-            for level, count in wanted do
-                if count > blocks level then
-                    level, blocks level, count
-        |]
+        wanted
+        |> Array.map (fun (level, count) -> level, blocks level, count)
+        |> Array.filter (fun (_, from, until) -> from < until)
 
     member this.Add(level: int, estimator: Estimator, tally: BigInteger[]) : unit =
         sampled[level] <-
@@ -82,9 +98,9 @@ type private RowRun(scheme: Discretisation, target: Target, mostWork: float) =
 
 /// The one driver: it samples on all threads, on a fixed number of paths or to a tolerance.
 module internal MonteCarlo =
-    /// Paths times their cost, at which a run to a tolerance stops: about a minute.
+    /// The usual limit on a run's work: about a minute.
     [<Literal>]
-    let private MostWork = 1e10
+    let MostWork = 1e10
 
     /// The work in one block of such a run, beside which its exact sums cost little.
     [<Literal>]
@@ -96,41 +112,27 @@ module internal MonteCarlo =
 
     /// The tallies of the paths from `first` up to `last`, out of `paths`. Each level from the third on takes a quarter
     /// of the paths of the one before; a range takes the blocks that start in its share of each level.
-    let range
-        (control: Control)
-        (seed: uint64)
-        (paths: int64)
-        (first: int64, last: int64)
-        (levels: Estimator[])
-        : BigInteger[][] =
+    let range (run: Run) (paths: int64) (first: int64, last: int64) (levels: Estimator[]) : BigInteger[][] =
         levels
         |> Array.mapi (fun index estimator ->
-            let count =
-                if index = 0 then paths else max (min paths 256L) (paths >>> (2 * min index (levels.Length - 2)))
-
+            let count = max (min paths 256L) (paths >>> (2 * max 0 (min index (levels.Length - 2))))
             let size, share = Estimators.blockSize (float count / FewestBlocks), 1.0 / float levels.Length
 
             let blockOf (path: int64) =
-                int64 (
-                    (BigInteger path * BigInteger count / BigInteger paths + BigInteger(size - 1)) / BigInteger size
-                )
+                (int64 (BigInteger path * BigInteger count / BigInteger paths) + int64 size - 1L) / int64 size
 
-            let part = Controls.within (share * float index) share control
-            Estimators.sample part (seed, index + 1) (size, count) (blockOf first, blockOf last) estimator)
+            let part = Controls.within (share * float index) share run.Control
+            Estimators.sample part (run.Seed, index + 1) (size, count) (blockOf first, blockOf last) estimator)
 
-    /// Every output's total on exactly so many paths. The estimators are those of the fixed stage's levels.
-    let totals
-        (control: Control)
-        (seed: uint64)
-        (paths: int64)
-        (scheme: Discretisation)
-        (levels: Estimator[])
-        : Total[] =
-        let tallies = range control seed paths (0L, paths) levels
+    /// Every output's total on the run's paths, or else on `usual`. The estimators are those of the fixed stage.
+    let totals (run: Run) (usual: float) (scheme: Discretisation) (levels: Estimator[]) : Total[] =
+        let paths = defaultArg run.Paths (int64 usual)
+        let measure = Discretisations.measure scheme levels (range run paths (0L, paths) levels)
+        Array.init levels[0].Outputs (measure >> Discretisations.total scheme.Fixed)
 
-        Array.init
-            levels[0].Outputs
-            (Discretisations.measure scheme levels tallies >> Discretisations.total scheme.Fixed)
+    /// A rough mean, from a pilot run of so many paths.
+    let pilot (run: Run) (paths: float) (estimator: Estimator) : float =
+        (totals (run.Aside 1UL) paths Discretisations.exact [| estimator |] |> Array.head).Value
 
     /// For a run of a fixed size, which may be split: its estimators, and what makes the prices of their tallies.
     let fixedRun (simulation: Simulation) : Estimator[] * (BigInteger[][] -> Estimate[]) =
@@ -145,65 +147,52 @@ module internal MonteCarlo =
                 |> StoppingRule.estimate scheme target (Tally.paths tallies[0]))
 
     /// Runs each row until it has met its tolerance. Blocks are sampled once for all the rows that are waiting for them.
-    let toTolerance
-        (control: Control)
-        (seed: uint64)
-        (mostWork: float)
-        (simulation: Simulation)
-        : (Estimate * int64)[] =
-        let runs = simulation.Targets |> Array.map (fun target -> RowRun(simulation.Discretisation, target, mostWork))
+    let private toTolerance (run: Run) (simulation: Simulation) : (Estimate * int64)[] =
+        let rows = simulation.Targets |> Array.map (fun own -> RowRun(simulation.Discretisation, own, run.MostWork))
         let built = Dictionary<int, int[] * Estimator>()
-        let mutable running, spent, shown = Array.init runs.Length id, 0.0, 0.0
+        let mutable running, spent, shown = rows, 0.0, 0.0
 
         while running.Length > 0 do
-            let level, first, _ = (running |> Array.map (Array.get runs) |> Array.minBy _.Order).Pending[0]
+            let level, first, _ = (running |> Array.minBy _.Order).Pending[0]
+            let requests = rows |> Array.map (_.Pending >> Array.tryFind (fun (own, _, _) -> own = level))
 
-            let requests =
-                [|
-                    for row in running do
-                        for own, from, until in runs[row].Pending do
-                            if own = level && from >= first then
-                                row, from, until
-                |]
+            let joins (row: int) =
+                requests[row] |> Option.exists (fun (_, from, _) -> from = first)
 
-            let rows =
-                [|
-                    for row, from, _ in requests do
-                        if from = first then
-                            row
-                |]
+            let joined = Array.filter joins [| 0 .. rows.Length - 1 |]
+            // It stops where a row has enough, or where another can join.
+            let ends =
+                requests
+                |> Array.choose id
+                |> Array.map (fun (_, from, until) -> if from = first then until else from)
 
-            let last = requests |> Array.map (fun (_, from, until) -> if from = first then until else from) |> Array.min
+            let last = ends |> Array.filter (fun block -> block > first) |> Array.min
 
-            if not (built.ContainsKey level && fst built[level] = rows) then
-                built[level] <- rows, simulation.Estimator level rows
+            if not (built.ContainsKey level && fst built[level] = joined) then
+                built[level] <- joined, simulation.Estimator level joined
 
-            let estimator = snd built[level]
+            let estimator, expected = snd built[level], running |> Array.map _.ExpectedWork |> Array.max
             let size = Estimators.blockSize (BlockWork / estimator.Cost)
             spent <- spent + float (last - first) * float size * estimator.Cost
+            let reached = max shown (0.95 * min 1.0 (spent / expected))
+            let part = Controls.within shown (reached - shown) run.Control
+            let tally = Estimators.sample part (run.Seed, level + 1) (size, Int64.MaxValue) (first, last) estimator
 
-            let reached =
-                max
-                    shown
-                    (0.95 * min 1.0 (spent / (running |> Array.map (fun row -> runs[row].ExpectedWork) |> Array.max)))
+            joined
+            |> Array.iteri (fun i row -> rows[row].Add(level, estimator, Tally.part i estimator.Controls tally))
 
-            let part = Controls.within shown (reached - shown) control
-            let tally = Estimators.sample part (seed, level + 1) (size, Int64.MaxValue) (first, last) estimator
-
-            rows
-            |> Array.iteri (fun place row -> runs[row].Add(level, estimator, Tally.part place estimator.Controls tally))
-
-            running <- running |> Array.filter (fun row -> runs[row].Result.IsNone)
+            running <- running |> Array.filter _.Result.IsNone
             shown <- reached
 
-        runs |> Array.choose _.Result
+        rows |> Array.choose _.Result
 
-    /// Each row's price and the paths that it took: exactly `paths`, or as many as its tolerance needs.
-    let run (control: Control) (seed: uint64) (paths: int64 option) (simulation: Simulation) : (Estimate * int64)[] =
-        match paths with
-        | None -> toTolerance control seed MostWork simulation
+    /// Each row's price and the paths that it took.
+    let run (run: Run) (simulation: Simulation) : (Estimate * int64)[] =
+        match run.Paths with
+        | None -> toTolerance run simulation
         | Some count ->
             let levels, conclude = fixedRun simulation
+            conclude (range run count (0L, count) levels) |> Array.map (fun estimate -> estimate, count)
 
-            conclude (range control seed count (0L, count) levels)
-            |> Array.map (fun estimate -> estimate, count)
+    let price (settings: Run) (simulation: Simulation) : Estimate =
+        run settings simulation |> Array.head |> fst

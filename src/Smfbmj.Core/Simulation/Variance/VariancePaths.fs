@@ -135,9 +135,9 @@ type internal VariancePaths(law: VarianceLaw) =
         let increments = term.BrownianIncrements.Packs
         let jumped = jumps.Packs
         let mutable sum = Pack.Zero
-        if law.HasMemory then paths.DrawGaussian draws else levels.Clear()
+        if law.HasMemory then paths.DrawGaussian(draws, law.Rest.GaussianPart) else levels.Clear()
         jumped.Clear()
-        paths.AddJumps(draws, law.Model.Law, 1.0, jumps.Doubles)
+        paths.AddJumps(draws, law.Model.Law, jumps.Doubles)
 
         for i in 0 .. dates - 1 do
             let move = VarianceMove.Diffusion(integrated[i], increments[i], rho, independent[i], own[i]) + jumped[i]

@@ -1,10 +1,13 @@
 namespace Smfbmj.Core
 
+/// Terms of a weighted sum: each has its weight, takes every so many dates, and has its continuity correction.
+type internal BarrierTerms = (float * int * (float -> float)) list
+
 /// Conditional Monte Carlo for knock-outs on a law's dates: given all of the path but its terminal Gaussian value G,
 /// each barrier is a bound on G, and the payoff integrates in closed form. With no dates it prices a European with cash
-/// dividends. The value is a weighted sum of terms, each on every so many dates and with its continuity correction.
+/// dividends.
 [<Sealed>]
-type internal BarrierSampler(trade: Trade, law: PathLaw, terms: (float * int * (float -> float)) list) =
+type internal BarrierSampler(trade: Trade, law: PathLaw, terms: BarrierTerms) =
     let contract, terminal, discount = trade.Contract, TerminalValue law, splat law.Discount
     let equalForward = SimulatedTrades.equalForwardSpot trade contract.Maturity
 

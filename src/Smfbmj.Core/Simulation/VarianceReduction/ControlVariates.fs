@@ -19,7 +19,8 @@ type internal ControlVariates
     let deferral = Markets.discount trade.Market contract.Maturity / Markets.discount trade.Market horizon
 
     let replicas: Contract[] =
-        (if dynamics.TakesControls then Array.ofList payoff.Replicas else [||])
+        // Paths on the inverse stable clock end at a hit, so they have no last price for a European.
+        (if trade.Model.Dynamics.IsFractional then [||] else Array.ofList payoff.Replicas)
         |> Array.map (fun replica -> { replica with Strike = replica.Strike / kept; Maturity = horizon })
         |> Array.distinct
         |> Array.filter (fun replica ->

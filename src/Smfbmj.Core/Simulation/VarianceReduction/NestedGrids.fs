@@ -28,8 +28,11 @@ type internal NestedGrids(trade: Trade) =
 
     static member Finest: int = 5
 
-    member _.Law(level: int) : PathLaw =
-        PathLaw(SimulatedTrades.timeline trade (MeshDates(Contracts.timesOf maturity (EqualSteps(dates level)))), true)
+    member _.Dates(level: int) : float[] =
+        Contracts.timesOf maturity (EqualSteps(dates level))
+
+    member this.Law(level: int) : PathLaw =
+        PathLaw(SimulatedTrades.timeline trade (MeshDates(this.Dates level)), true)
 
     /// How far the barriers move at each of a level's dates.
     member _.Correction(level: int) : float -> float =
@@ -41,7 +44,7 @@ type internal NestedGrids(trade: Trade) =
             known.GetOrAdd(pieces, (fun _ -> correctionAt level time))
 
     /// The terms of `BarrierSampler` on a level of a multilevel sum: the first grid, or a grid less the one before.
-    member this.Terms(first: int, level: int) : (float * int * (float -> float)) list =
+    member this.Terms(first: int, level: int) : BarrierTerms =
         (1.0, 1, this.Correction level)
         :: (if level > first then [ -1.0, Discretisations.Ratio, this.Correction(level - 1) ] else [])
 
