@@ -30,6 +30,11 @@ switch (args)
     case ["simulation", .. var words]:
         SimulationEfficiency.Run(string.Join(' ', words));
         return 0;
+    case ["continuity", .. var paths]:
+        ContinuityShares.Run(
+            int.Parse(paths.FirstOrDefault("40000"), System.Globalization.CultureInfo.InvariantCulture)
+        );
+        return 0;
     case ["widths"]:
         Widths.Run();
         return 0;
@@ -42,7 +47,7 @@ switch (args)
         return 0;
     default:
         Console.Error.WriteLine(
-            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, extremes [SEED], greeks [MODEL.json...], estimates [COUNT|time], simulation [WORDS], widths, time [WORDS], or micro for BenchmarkDotNet."
+            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, extremes [SEED], greeks [MODEL.json...], estimates [COUNT|time], simulation [WORDS], continuity [PATHS], widths, time [WORDS], or micro for BenchmarkDotNet."
         );
         return 2;
 }
