@@ -62,10 +62,10 @@ internal static class AtomicFile
         );
 
     /// <summary>The file that a path leads to, through links to files and to folders.</summary>
-    private static string RealPath(string path) => Hops(path).Last();
+    private static string RealPath(string path) => LinkChain(path).Last();
 
     /// <summary>The path, then what each link in turn makes of it. Every folder in them is real.</summary>
-    private static IEnumerable<string> Hops(string path)
+    private static IEnumerable<string> LinkChain(string path)
     {
         static string[] Parts(string text) =>
             text[Path.GetPathRoot(text)!.Length..]
@@ -105,7 +105,7 @@ internal static class AtomicFile
     private static string DraftOf(string target) => $"{target}.{Path.GetRandomFileName()}.tmp";
 
     private static bool IsDevice(string path) =>
-        Hops(path)
+        LinkChain(path)
             .Select(Path.GetDirectoryName)
             .Any(folder =>
                 folder is "/dev" or "/dev/fd" or "/dev/pts" || folder == $"/proc/{Environment.ProcessId}/fd"

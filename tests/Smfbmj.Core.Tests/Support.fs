@@ -156,3 +156,24 @@ let blackScholes sigma rate (terms: Contract) =
         Model = { Parameters.plain with Sigma0 = Piecewise.Flat sigma }
         Market = flat 100.0 rate 0.0
     }
+
+/// The spread of a typical payoff: a digital's 1, or the spot times the deviation of its logarithm.
+let private typical (trade: Trade) =
+    let model, maturity = trade.Model, trade.Contract.Maturity
+    let variance = model.Variance.Initial * maturity + model.Intensity.Integral maturity * Jumps.meanSquare model.Law
+    let deviation = sqrt (Gaussian.variance model maturity + variance)
+    trade.Contract.Rebate + (if trade.Contract.Digital then 1.0 else trade.Market.Spot * deviation)
+
+/// Three standard errors of plain Monte Carlo, and as much again for the bias. No stated error should be larger.
+let largestError (settings: Settings) (trade: Trade) =
+    6.0 * typical trade / sqrt (float settings.Paths.Value)
+
+/// The errors of delta, vega and rho must be small beside those Greeks of an at-the-money option.
+let capGreeks (trade: Trade) (outcome: Outcome) =
+    let usual = (GreekScales.perUnitPrice trade.Model trade.Market trade.Contract.Maturity).Times(typical trade)
+    let flatten = Estimates.flatten [| Input.Sigma0; Input.Rate |]
+
+    let sizes, errors = flatten usual, flatten outcome.Errors
+
+    for i in [ 0; 3; 4 ] do
+        atMost (0.08 * sizes[i]) errors[i]

@@ -6,6 +6,13 @@ open System
 /// and the two rates, exchanged. A workspace: `Americans.Own` is this thread's.
 [<Sealed; AllowNullLiteral>]
 type internal Americans() =
+    /// For the Greeks, in deviations. The collocation is smooth in its inputs, so only rounding limits it.
+    [<Literal>]
+    let Bump = 1e-5
+
+    /// Below this the boundary is lost in rounding.
+    static let leastDeviation = 1e-6
+
     [<ThreadStatic; DefaultValue>]
     static val mutable private own: Americans
 
@@ -13,7 +20,7 @@ type internal Americans() =
     let unknown: ExercisePremium.Value = { Level = nan; Slope = nan; Bend = nan }
 
     /// From the boundary as it stands. NaN if there is no solution.
-    let solve (level: int) (put: UnitPut) (moneyness: float) (precision: float) =
+    let solve (level: int) (put: NormalisedPut) (moneyness: float) (precision: float) =
         if put.IsNeverExercised then
             ExercisePremium.european put moneyness
         elif not put.HasTwoBoundaries && boundaries[level].Value.Solve(put, precision) then
@@ -22,7 +29,7 @@ type internal Americans() =
             unknown
 
     /// `follows` says that the level before has been solved.
-    let solveAfresh (level: int) (follows: bool) (put: UnitPut) (moneyness: float) =
+    let solveAfresh (level: int) (follows: bool) (put: NormalisedPut) (moneyness: float) =
         if follows then
             boundaries[level].Value.Follow(put, boundaries[level - 1].Value, Collocations.transfers[level - 1].Value)
         else
@@ -32,7 +39,7 @@ type internal Americans() =
 
     /// The value, its error, and the level that gave it. The error is the whole of the last move, though each level
     /// gains about two digits. Where one small move is chance, a share of the premium still covers it.
-    let refine (put: UnitPut) (moneyness: float) (tolerance: float) (leastScale: float) =
+    let refine (put: NormalisedPut) (moneyness: float) (tolerance: float) (leastScale: float) =
         let plain = (ExercisePremium.european put moneyness).Level
         let mutable value, error, level = (solveAfresh 0 false put moneyness).Level, infinity, 0
 
@@ -45,16 +52,16 @@ type internal Americans() =
 
         struct (value, error, level)
 
-    static let unitPut (sign: float) (deviation: float) (interest: float) (payout: float) =
+    static let normalisedPut (sign: float) (deviation: float) (interest: float) (payout: float) =
         if sign < 0.0 then
             { Deviation = deviation; Interest = interest; Payout = payout }
         else
             { Deviation = deviation; Interest = payout; Payout = interest }
 
-    static let unitPutOf (trade: Trade) =
+    static let normalisedPutOf (trade: Trade) =
         let maturity, market = trade.Contract.Maturity, trade.Market
 
-        unitPut
+        normalisedPut
             trade.Contract.Sign
             (sqrt (Gaussian.variance trade.Model maturity))
             (market.Rate.Accrued maturity)
@@ -66,15 +73,15 @@ type internal Americans() =
 
     /// Differences of one collocation, whose solution is smooth in the three numbers that it depends on.
     let risk (trade: Trade) (level: int) =
-        let put, spot, sign = unitPutOf trade, trade.Market.Spot, trade.Contract.Sign
+        let put, spot, sign = normalisedPutOf trade, trade.Market.Spot, trade.Contract.Sign
         let struct (unit, moneyness) = exchanged sign spot trade.Contract.Strike
-        let expiry, step = Expiry(trade.Model, trade.Market, trade.Contract.Maturity), 1e-5 * put.Deviation
+        let expiry, step = Expiry(trade.Model, trade.Market, trade.Contract.Maturity), Bump * put.Deviation
 
-        let afresh (moved: UnitPut) =
+        let afresh (moved: NormalisedPut) =
             boundaries[level].Value.Guess moved
             solve level moved moneyness 1e-6
 
-        let at (moved: UnitPut) =
+        let at (moved: NormalisedPut) =
             let near = solve level moved moneyness 1e-7
             if Double.IsFinite near.Level then near else afresh moved
 
@@ -84,7 +91,7 @@ type internal Americans() =
         let centre = afresh put
 
         // One side may lie across the boundary, or where there are two.
-        let slopes (move: float -> UnitPut) =
+        let slopes (move: float -> NormalisedPut) =
             let side (by: float) =
                 match at (move by) with
                 | value when Double.IsFinite value.Level && (value.Bend = 0.0) = (centre.Bend = 0.0) -> by, value
@@ -156,7 +163,7 @@ type internal Americans() =
         && model.Intensity.Breaks.Length = 0
         && (market.Rate.Times.Length = 0 || holds market.Rate.Changes)
         && (market.Yield.Times.Length = 0 || holds market.Yield.Changes)
-        && (let put = unitPutOf trade in put.Deviation > 1e-6 && not put.HasTwoBoundaries)
+        && (let put = normalisedPutOf trade in put.Deviation > leastDeviation && not put.HasTwoBoundaries)
 
     /// None if the equation was not solved. The derivatives by the intensity and the Hurst index are left to the caller.
     member _.Price(trade: Trade, tolerance: float, greeks: bool) : Outcome option =
@@ -164,7 +171,7 @@ type internal Americans() =
         let struct (unit, moneyness) = exchanged contract.Sign spot contract.Strike
 
         let struct (value, error, level) =
-            refine (unitPutOf trade) moneyness tolerance (Contracts.scale contract spot 0.0 / unit)
+            refine (normalisedPutOf trade) moneyness tolerance (Contracts.scale contract spot 0.0 / unit)
 
         let risk, errors, settled =
             if greeks && Double.IsFinite error then
@@ -188,5 +195,5 @@ type internal Americans() =
     member _.Premium
         (sign: float, spot: float, strike: float, deviation: float, interest: float, payout: float)
         : float =
-        let put, struct (unit, moneyness) = unitPut sign deviation interest payout, exchanged sign spot strike
+        let put, struct (unit, moneyness) = normalisedPut sign deviation interest payout, exchanged sign spot strike
         unit * ((solveAfresh 0 false put moneyness).Level - (ExercisePremium.european put moneyness).Level)

@@ -6,31 +6,31 @@ namespace Smfbmj.Core
 /// both sides needs fewer steps, and is stable at any drift. A workspace: one thread at a time.
 [<Sealed>]
 type internal ExerciseBoundary(grid: Collocation) =
-    let work, count = Pasting.Workspace grid, grid.Count
+    let work, count = SmoothPasting.Workspace grid, grid.Count
 
     member _.Grid: Collocation = grid
-    member _.Work: Pasting.Workspace = work
+    member _.Work: SmoothPasting.Workspace = work
 
     /// The depth with the whole life left.
     member _.Today: float = work.Depths[count - 1]
 
-    member _.Guess(put: UnitPut) : unit = Pasting.guess work put
+    member _.Guess(put: NormalisedPut) : unit = SmoothPasting.guess work put
 
     /// Starts from a coarser solution.
-    member _.Follow(put: UnitPut, coarse: ExerciseBoundary, shares: float[]) : unit =
-        Pasting.guess work put
-        Pasting.follow work coarse.Work shares
+    member _.Follow(put: NormalisedPut, coarse: ExerciseBoundary, shares: float[]) : unit =
+        SmoothPasting.guess work put
+        SmoothPasting.follow work coarse.Work shares
 
     /// Whether it got to a step below `precision`, as a share of the depth. The error left is about its square.
-    member _.Solve(put: UnitPut, precision: float) : bool =
+    member _.Solve(put: NormalisedPut, precision: float) : bool =
         let mutable moved, steps = infinity, 0
-        Pasting.discount work put.Interest work.RateWeights
+        SmoothPasting.discount work put.Interest work.RateWeights
 
         if put.Payout <> 0.0 then
-            Pasting.discount work put.Payout work.YieldWeights
+            SmoothPasting.discount work put.Payout work.YieldWeights
 
         while moved > precision && steps < 25 do
-            Pasting.solve work put
+            SmoothPasting.solve work put
             moved <- 0.0
             steps <- steps + 1
 

@@ -8,7 +8,7 @@ open Smfbmj.Core.Registers
 [<Struct; NoEquality; NoComparison>]
 type Value = { Level: float; Slope: float; Bend: float }
 
-let european (put: UnitPut) (moneyness: float) : Value =
+let european (put: NormalisedPut) (moneyness: float) : Value =
     let plus, share = (log moneyness + put.Drift) / put.Deviation, moneyness * exp -put.Payout
     let delivered = share * Normal.cdf -plus
 
@@ -20,7 +20,7 @@ let european (put: UnitPut) (moneyness: float) : Value =
 
 let inline private premiumOn
     (zero: ^V)
-    (put: UnitPut)
+    (put: NormalisedPut)
     (boundary: ExerciseBoundary)
     (moneyness: float)
     (height: float)
@@ -36,7 +36,8 @@ let inline private premiumOn
 
         for at in 0 .. width zero .. panel.Roots.Length - 1 do
             let lapse, depth =
-                load panel.Roots at, Pasting.interpolate zero panel.Shares work.Squares work.Grid.Count work.Width at
+                load panel.Roots at,
+                SmoothPasting.interpolate zero panel.Shares work.Squares work.Grid.Count work.Width at
 
             let time, spread = lapse *. lapse, lapse *. splat put.Deviation
             let perSpread = splat 1.0 /. spread
@@ -44,7 +45,9 @@ let inline private premiumOn
             let minus = plus -. spread
 
             let interest =
-                Pasting.exponential (time *. splat -put.Interest) *. load panel.Weights at *. splat put.Interest
+                SmoothPasting.exponential (time *. splat -put.Interest)
+                *. load panel.Weights at
+                *. splat put.Interest
 
             let earned = interest *. NormalLanes.density minus
             level <- level +. NormalLanes.weightedCdf (zero -. minus) interest earned
@@ -53,7 +56,7 @@ let inline private premiumOn
 
             if put.Payout <> 0.0 then
                 let payout =
-                    Pasting.exponential (time *. splat -put.Payout)
+                    SmoothPasting.exponential (time *. splat -put.Payout)
                     *. load panel.Weights at
                     *. splat (put.Payout * moneyness)
 
@@ -69,13 +72,13 @@ let inline private premiumOn
 
     { Level = total level; Slope = total slope; Bend = total bend }
 
-let private premium (put: UnitPut) (boundary: ExerciseBoundary) (moneyness: float) (height: float) : Value =
+let private premium (put: NormalisedPut) (boundary: ExerciseBoundary) (moneyness: float) (height: float) : Value =
     if isWide () then
         premiumOn Pack.Zero put boundary moneyness height
     else
         premiumOn Native.Zero put boundary moneyness height
 
-let american (put: UnitPut) (boundary: ExerciseBoundary) (moneyness: float) : Value =
+let american (put: NormalisedPut) (boundary: ExerciseBoundary) (moneyness: float) : Value =
     let height = log moneyness - put.Start
 
     // Nearer than this the layer is thinner than the last panel, and the boundary is not known so well.

@@ -4,7 +4,7 @@ namespace Smfbmj.Core
 /// gets the forward that agrees with it. Then the rate is the one that leaves call less put straightest in the strike.
 /// `ruleAt` gives the premiums; with none this is plain parity, to compare with.
 [<Sealed>]
-type internal AmericanParity(slice: Slice, ruleAt: Term -> Premiums.Rule) =
+type internal AmericanParity(slice: Slice, ruleAt: Term -> Deamericanisation.Rule) =
     /// Read as European, American quotes ask for rates far below any that a market has had.
     [<Literal>]
     let LowestRate = -0.01
@@ -15,10 +15,10 @@ type internal AmericanParity(slice: Slice, ruleAt: Term -> Premiums.Rule) =
         { Time = slice.Years; Forward = forward; Discount = exp (-rate * slice.Years) }
 
     /// The forward of a pair without its premiums. The one that is out of the money gives both their volatility.
-    let forwardOf (term: Term) (rule: Premiums.Rule) (pair: Pair) =
+    let forwardOf (term: Term) (rule: Deamericanisation.Rule) (pair: Pair) =
         let outside, inside = if pair.Strike >= rough then pair.Call, pair.Put else pair.Put, pair.Call
 
-        match Premiums.settle rule term outside with
+        match Deamericanisation.settle rule term outside with
         | Some(deviation, premium) ->
             pair.Strike + (pair.Gap - outside.Side * (premium - rule inside deviation)) / term.Discount
         | None -> pair.Strike + pair.Gap / term.Discount
@@ -26,7 +26,7 @@ type internal AmericanParity(slice: Slice, ruleAt: Term -> Premiums.Rule) =
     /// Pairs across the strikes within two deviations, where a put is worth more than exercising it.
     let wide =
         let width =
-            Premiums.deviation (termAt 0.0 rough) slice.Pairs[0].Call slice.Pairs[0].Call.Mid
+            Deamericanisation.deviation (termAt 0.0 rough) slice.Pairs[0].Call slice.Pairs[0].Call.Mid
             |> Option.fold (fun least found -> max least (2.0 * found)) 0.11
 
         slice.Pairs

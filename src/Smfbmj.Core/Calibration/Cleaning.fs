@@ -16,7 +16,7 @@ let private screen
     (quote: RawQuote)
     : Result<CleanQuote, Dropped> =
     let keep (term: Term) =
-        Ok { Raw = quote; Term = term; Underlier = spot; Premium = 0.0; DropEffect = 0.0 }
+        Ok { Raw = quote; Term = term; Underlier = spot; Premium = 0.0; DividendAdjustment = 0.0 }
 
     match term with
     | _ when quote.Expiry <= 0.0 -> Error Dropped.Expired
@@ -40,8 +40,8 @@ let private screen
     | Ok term -> keep term
 
 /// The same quote as a European's. A bid that the premium would use up leaves nothing to fit.
-let private withoutPremium (rule: Premiums.Rule) (quote: CleanQuote) : Result<CleanQuote, Dropped> =
-    match Premiums.settle rule quote.Term quote.Raw with
+let private withoutPremium (rule: Deamericanisation.Rule) (quote: CleanQuote) : Result<CleanQuote, Dropped> =
+    match Deamericanisation.settle rule quote.Term quote.Raw with
     | Some(_, premium) when premium < quote.Raw.Bid ->
         Ok
             { quote with
@@ -112,7 +112,8 @@ let clean (control: Control) (filter: Filter) (chain: RawChain) : CleanChain =
             listed
             |> Controls.map
                 control
-                (Result.bind (fun quote -> withoutPremium (Premiums.rule spot chain.Dividends quote.Term) quote))
+                (Result.bind (fun quote ->
+                    withoutPremium (Deamericanisation.rule spot chain.Dividends quote.Term) quote))
         else
             listed
 

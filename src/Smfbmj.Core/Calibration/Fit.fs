@@ -3,6 +3,22 @@ module internal Smfbmj.Core.Fit
 
 open System
 
+/// Of the prices and the steps during the search, which only has to tell the basins apart.
+[<Literal>]
+let private SearchTolerance = 1e-5
+
+/// The same for the last steps, on all the quotes.
+[<Literal>]
+let private FinalTolerance = 1e-8
+
+/// Minima whose costs are within this ratio are taken for one.
+[<Literal>]
+let private SameMinimum = 1.002
+
+/// A minimum this many times as costly on the sample does not win on all the quotes.
+[<Literal>]
+let private HopelessMinimum = 1.5
+
 [<NoEquality; NoComparison>]
 type Request =
     {
@@ -61,7 +77,9 @@ let polish
 
 /// The best few distinct local minima on the sample.
 let private basins (control: Control) (request: Request) (quotes: CleanQuote[]) : float[][] =
-    let create () = objective request quotes 1e-5
+    let create () =
+        objective request quotes SearchTolerance
+
     let spare, generation = Collections.Concurrent.ConcurrentBag<Objective>(), ref 0
     let members, generations, seen = 40, 25, ResizeArray<float[]>()
 
@@ -86,19 +104,20 @@ let private basins (control: Control) (request: Request) (quotes: CleanQuote[]) 
 
         scores
 
-    let last = Evolution.search request.RandomSeed request.Bounds.Low.Length members generations costs
+    let last = DifferentialEvolution.search request.RandomSeed request.Bounds.Low.Length members generations costs
 
     let minima =
         Array.append (Array.take 8 last) (seen.ToArray())
         |> Array.map (place request)
-        |> polish control request create (1e-5, 60)
+        |> polish control request create (SearchTolerance, 60)
 
     control.Report.Invoke 0.8
 
     minima
     |> Array.indexed
     |> Array.filter (fun (i, minimum) ->
-        i = 0 || (minimum.Cost > 1.002 * minima[i - 1].Cost && minimum.Cost < 1.5 * minima[0].Cost))
+        i = 0
+        || (minimum.Cost > SameMinimum * minima[i - 1].Cost && minimum.Cost < HopelessMinimum * minima[0].Cost))
     |> Array.truncate 4
     |> Array.map (fun (_, minimum) -> minimum.Point)
 
@@ -109,8 +128,8 @@ let run (control: Control) (request: Request) (quotes: CleanQuote[]) : LeastSqua
         (polish
             control
             request
-            (fun () -> objective request quotes 1e-8)
-            (1e-8, 300)
+            (fun () -> objective request quotes FinalTolerance)
+            (FinalTolerance, 300)
             (Array.append found (Array.map (Unknowns.values request.Template) request.Starts)))[0]
 
     if best.Cost = infinity then

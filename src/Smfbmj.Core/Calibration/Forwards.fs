@@ -14,7 +14,7 @@ let private SpreadShare = 0.15
 type Observed = { Own: Term; Margin: float }
 
 [<NoEquality; NoComparison>]
-type Reading = { Observed: Observed[]; Price: float; Style: Exercises.Finding; Remarks: string list }
+type Reading = { Observed: Observed[]; Price: float; Style: ExerciseStyles.Finding; Remarks: string list }
 
 let private observe
     (chain: RawChain)
@@ -123,7 +123,7 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
     let spot = spotOf chain european
 
     let style =
-        Exercises.find
+        ExerciseStyles.find
             control
             (if chain.AsGiven && chain.IsAmerican.IsNone || european.Length = 0 then
                  { chain with IsAmerican = Some false }
@@ -139,7 +139,7 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
 
         let observeAt (spot: float) =
             let byParity (slice: Slice) (discount: float) =
-                AmericanParity(slice, Premiums.rule spot chain.Dividends).Forward(-log discount / slice.Years)
+                AmericanParity(slice, Deamericanisation.rule spot chain.Dividends).Forward(-log discount / slice.Years)
 
             slices
             |> Array.filter (fun slice -> slice.Years <= max (max 0.5 longest) slices[0].Years)

@@ -95,8 +95,8 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
         || model.SigmaH = 0.0
         || (model.Sigma0.Today * model.SigmaH < 0.99 && Array.forall holds runs)
 
-    member _.Evaluate(x: float[], depth: Depth) : unit =
-        let model = if depth.IsPriceOnly then Unknowns.model template x else Unknowns.tracked template x
+    member _.Evaluate(x: float[], depth: GreeksWanted) : unit =
+        let model = if depth.IsPriceOnly then Unknowns.model template x else Unknowns.bucketed template x
         point <- x
 
         for first, last in runs do
@@ -115,7 +115,7 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
             )
 
     member _.Price(quote: int) : float =
-        estimates[quote].Price + quotes[quote].DropEffect
+        estimates[quote].Price + quotes[quote].DividendAdjustment
 
     member this.Residual(index: int) : float =
         if index < quotes.Length then

@@ -2,6 +2,11 @@ namespace Smfbmj.Core
 
 /// What keeps steps smooth, since they will price paths, and chooses the plainer of two near-equal fits.
 module internal Penalties =
+    /// A move of one unit costs the square of this, 0.1%, of the misfit: enough to choose among near-equal fits, and no
+    /// more.
+    [<Literal>]
+    let private Strength = 0.03
+
     /// `misfit` is the root of the cost so far. One unit of any penalty adds about 0.1% to that cost, so they are as light on
     /// exact quotes as on noisy ones. `volatility` is that of the quotes. An event's step in σ0 is free, and
     /// the step after it is drawn to the one before.
@@ -19,7 +24,12 @@ module internal Penalties =
                         1.0
 
                 let pull (unit: float) (previous: int) (target: float) =
-                    { Weight = 0.03 * firmness * misfit / unit; Index = index; Previous = previous; Target = target }
+                    {
+                        Weight = Strength * firmness * misfit / unit
+                        Index = index
+                        Previous = previous
+                        Target = target
+                    }
 
                 match Parameters.input unknown.Of with
                 | Input.Sigma0 ->

@@ -1,6 +1,34 @@
 /// The last guard: whatever the file's layout, what was read from it must look like one market.
 module internal Smfbmj.Core.Plausibility
 
+/// A forward this far from both neighbours is not of their market, as no dividend goes both ways.
+[<Literal>]
+let private StrayInnerForward = 0.01
+
+/// At either end it has one neighbour, and a large dividend may lie between.
+[<Literal>]
+let private StrayOuterForward = 0.08
+
+/// What rates and yields may add to a forward's step, a year.
+[<Literal>]
+let private LargestCarry = 0.15
+
+/// A step beyond that is more than a usual dividend.
+[<Literal>]
+let private LargestStep = 0.03
+
+/// No major currency has had a lower rate.
+[<Literal>]
+let private LowestRate = -0.015
+
+/// A higher rate is far more often a fault in the units than a market.
+[<Literal>]
+let private HighestRate = 0.3
+
+/// A quoted spot this far from the forwards' is of another day or another underlying.
+[<Literal>]
+let private StaleSpot = 0.05
+
 /// About how far the dividends before t take the logarithm of the price down.
 let dropsBefore (cash: CashDividends) (spot: float) (t: float) : float =
     Seq.sum (Seq.map2 (fun time amount -> if time < t then amount / spot else 0.0) cash.ExTimes cash.Amounts)
@@ -54,7 +82,7 @@ let strays (cash: CashDividends) (terms: Term[]) : bool[] =
                 elif i = last then last - 1, last - 2
                 else i - 1, i + 1
 
-            let least = if i = 0 || i = last then 0.08 else 0.01
+            let least = if i = 0 || i = last then StrayOuterForward else StrayInnerForward
             isOff least i near && isOff least i far && above i near * above i far > 0.0)
 
 let ofStrays (strays: Term[]) : string list =
@@ -75,22 +103,22 @@ let ofCurve (header: float option) (spot: float) (cash: CashDividends) (terms: T
         - dropsBefore cash spot before.Time
 
     let excess (before: Term, after: Term) =
-        abs (jump (before, after)) - 0.15 * (after.Time - before.Time)
+        abs (jump (before, after)) - LargestCarry * (after.Time - before.Time)
 
     [
         if terms.Length > 0 then
             let longest, (before, after) = Array.last terms, points |> Array.pairwise |> Array.maxBy excess
 
-            if rate longest < -0.015 || rate longest > 0.3 then
+            if rate longest < LowestRate || rate longest > HighestRate then
                 say
                     $"The rate to {365.0 * longest.Time:F0} days comes out at {100.0 * rate longest:F1}%%, which is hard to believe: check the date, the units and the exercise style, or give the rate (--rate)."
 
-            if excess (before, after) > 0.03 then
+            if excess (before, after) > LargestStep then
                 say
                     $"The forward goes from {before.Forward:G6} at {365.0 * before.Time:F0} days to {after.Forward:G6} at {365.0 * after.Time:F0} days. Unless a large dividend falls between, these are not one market, and the curve is false."
 
             match header with
-            | Some quoted when abs (log (quoted / spot)) > 0.05 ->
+            | Some quoted when abs (log (quoted / spot)) > StaleSpot ->
                 say
                     $"The file's spot {quoted:G7} is far from {spot:G7}, which is used: check that the quotes are on this underlying."
             | _ -> ()
@@ -129,7 +157,7 @@ let ofQuotes (stops: bool) (spot: float) (quotes: (RawQuote * Term)[]) : string 
     let volatilities =
         Samples.spread 200 priced
         |> Array.choose (fun (quote, term) ->
-            Premiums.deviation term quote quote.Mid |> Option.map (fun found -> found / sqrt term.Time))
+            Deamericanisation.deviation term quote quote.Mid |> Option.map (fun found -> found / sqrt term.Time))
 
     [
         if stops && 2 * count priced > priced.Length then

@@ -73,7 +73,7 @@ type internal CleanQuote =
         /// What was taken out of the bid and the ask for early exercise.
         Premium: float
         /// What the drops of cash dividends add to the model's price at the same forward.
-        DropEffect: float
+        DividendAdjustment: float
     }
 
 [<NoEquality; NoComparison>]

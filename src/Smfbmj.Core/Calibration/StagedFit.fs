@@ -4,6 +4,18 @@ module internal Smfbmj.Core.StagedFit
 
 open System
 
+/// Of the prices during the search: far inside any spread, and much quicker than the default.
+[<Literal>]
+let private SearchTolerance = 1e-5
+
+/// Minima whose costs are within this ratio are taken for one.
+[<Literal>]
+let private SameMinimum = 1.02
+
+/// A minimum this many times as costly as the best does not catch up in a later stage.
+[<Literal>]
+let private HopelessMinimum = 4.0
+
 /// The times between steps: expiries, at most ten of them, about evenly spread in the square root of time, and those
 /// on either side of an event.
 let private breaks (events: Earnings.Event[]) (quotes: CleanQuote[]) : float[] =
@@ -130,7 +142,7 @@ let run (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.R
     let stage (progress: float) (wanted: Fit.Request) (some: CleanQuote[]) (limits: float * int) (starts: Model[]) =
         let points, plain =
             starts |> Array.map (Earnings.addTo events wanted.Template >> Unknowns.values wanted.Template),
-            Fit.objective { wanted with Penalties = [||] } some 1e-5
+            Fit.objective { wanted with Penalties = [||] } some SearchTolerance
 
         let misfit = points |> Array.map (fun x -> plain.Cost(wanted.Bounds.Repair(plain, x))) |> Array.min |> sqrt
 
@@ -143,7 +155,7 @@ let run (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.R
                         [||]
             }
 
-        let minima = Fit.polish control penalised (fun () -> Fit.objective penalised some 1e-5) limits points
+        let minima = Fit.polish control penalised (fun () -> Fit.objective penalised some SearchTolerance) limits points
         control.Report.Invoke progress
         penalised, minima
 
@@ -151,7 +163,8 @@ let run (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.R
         minima
         |> Array.indexed
         |> Array.filter (fun (i, minimum) ->
-            i = 0 || (minimum.Cost > 1.02 * minima[i - 1].Cost && minimum.Cost < 4.0 * minima[0].Cost))
+            i = 0
+            || (minimum.Cost > SameMinimum * minima[i - 1].Cost && minimum.Cost < HopelessMinimum * minima[0].Cost))
         |> Array.truncate count
         |> Array.map (fun (_, minimum) -> Unknowns.model wanted.Template minimum.Point)
 

@@ -21,12 +21,15 @@ module internal Unknowns =
             let finish = if unknown.Level + 1 < ends.Length then ends[unknown.Level + 1] else 1.2 * ends[unknown.Level]
             (Parameters.read unknown.Of model).At(0.5 * (ends[unknown.Level] + finish)))
 
-    let private write (tracked: bool) (template: Model) (x: float[]) : Model =
+    let private write (bucketed: bool) (template: Model) (x: float[]) : Model =
         let place (model: Model, next: int) (parameter: Parameter) =
             let breaks = (Parameters.read parameter template).Breaks
             let levels = Piecewise(breaks, x[next .. next + breaks.Length])
 
-            Parameters.write parameter (if tracked then levels.Tracked(Inputs.variance.Length + next) else levels) model,
+            Parameters.write
+                parameter
+                (if bucketed then levels.Bucketed(Inputs.variance.Length + next) else levels)
+                model,
             next + breaks.Length + 1
 
         Parameters.ofModel template |> Array.fold place (template, 0) |> fst
@@ -34,9 +37,9 @@ module internal Unknowns =
     let model (template: Model) (x: float[]) : Model = write false template x
 
     /// The same, with derivatives by each step.
-    let tracked (template: Model) (x: float[]) : Model = write true template x
+    let bucketed (template: Model) (x: float[]) : Model = write true template x
 
-    /// What each unknown is in the derivatives of a tracked model's price.
+    /// What each unknown is in the derivatives of a bucketed model's price.
     let inputs (template: Model) : Input[] =
         ofTemplate template
         |> Array.mapi (fun i unknown ->

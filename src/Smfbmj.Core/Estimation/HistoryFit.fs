@@ -7,10 +7,10 @@ type Request = { Returns: Returns; Kou: bool; Fixed: (Estimand * float)[]; Seed:
 [<NoEquality; NoComparison>]
 type Result =
     {
-        Best: Guess
+        Best: ParameterVector
         /// The ends of the 95% intervals.
-        Low: Guess
-        High: Guess
+        Low: ParameterVector
+        High: ParameterVector
         LogLikelihood: float
         MemoryPValue: float
         /// Each H with the fall of the profile log-likelihood from its peak. Empty if H was not sought.
@@ -24,12 +24,12 @@ type Result =
     }
 
 /// A start with the fixed values, and the likelihood in all the rest that then matters.
-let private pose (control: Control) (request: Request) : Guess * Likelihood =
+let private setUp (control: Control) (request: Request) : ParameterVector * Likelihood =
     let returns, coordinates = request.Returns, Coordinates(request.Returns, request.Kou)
     let volatility, rate = coordinates.Deviation / sqrt returns.Step, max 2.0 (0.5 / coordinates.Deviation)
 
     let start =
-        { Kou = request.Kou; Values = Array.zeroCreate (int Estimand.Lean + 1) }
+        { Kou = request.Kou; Values = Array.zeroCreate (int Estimand.Skew + 1) }
             .With(
                 [
                     Estimand.Growth, Array.sum returns.Moves / returns.Years + 0.5 * square volatility
@@ -73,29 +73,32 @@ let private pose (control: Control) (request: Request) : Guess * Likelihood =
     likelihood
 
 /// Under no memory, with the jumps taken out.
-let private testMemory (control: Control) (request: Request) (returns: Returns) (guess: Guess) : float =
-    let brownian = sqrt (guess.StepVariance returns.Step / returns.Step)
+let private testMemory (control: Control) (request: Request) (returns: Returns) (candidate: ParameterVector) : float =
+    let brownian = sqrt (candidate.StepVariance returns.Step / returns.Step)
     let hursts = request.Fixed |> Array.filter (fst >> (=) Estimand.Hurst) |> Array.map snd
 
-    Forecasts.all returns (guess.With [ Estimand.Sigma0, brownian; Estimand.SigmaH, 0.0 ])
+    Forecasts.all returns (candidate.With [ Estimand.Sigma0, brownian; Estimand.SigmaH, 0.0 ])
     |> Array.map (fun one -> one.Gaussian / sqrt one.Variance)
     |> MemoryTest.pValue control request.Seed (if hursts.Length = 0 then MemoryTest.usualHursts else hursts)
 
 /// The peak of the likelihood, polished on the fine kernel, and the profile over H.
-let private summit (control: Control) (likelihood: Likelihood) (start: Guess) : Peak * Peak[] =
+let private fitted (control: Control) (likelihood: Likelihood) (start: ParameterVector) : Maximum * Maximum[] =
     let profile = if likelihood.Frees Estimand.Hurst then Profiles.overHurst control likelihood start else [||]
-    let best = Ascent.highest (Array.append [| Ascent.climb likelihood Profiles.Precision start |] profile)
-    let rough = Ascent.climb likelihood 1e-5 best.Guess
-    let fine = Ascent.climb { likelihood with Spacing = MemoryKernel.Fine } 1e-6 rough.Guess
+
+    let best =
+        Maximisation.highest (Array.append [| Maximisation.maximise likelihood Profiles.Precision start |] profile)
+
+    let rough = Maximisation.maximise likelihood 1e-5 best.Parameters
+    let fine = Maximisation.maximise { likelihood with Spacing = MemoryKernel.Fine } 1e-6 rough.Parameters
 
     // Where the memory adds nothing, all the variance is the Brownian part's.
-    let isIdle = fine.Guess[Estimand.SigmaH] = 0.0 || abs (fine.Guess[Estimand.Hurst] - 0.5) < 1e-4
+    let isIdle = fine.Parameters[Estimand.SigmaH] = 0.0 || abs (fine.Parameters[Estimand.Hurst] - 0.5) < 1e-4
     let canMove = likelihood.Frees Estimand.Sigma0 && likelihood.Frees Estimand.SigmaH
-    let guess = if isIdle && canMove then Profiles.shared likelihood 0.5 0.0 fine.Guess else fine.Guess
-    { Guess = guess; Height = rough.Height; Converged = fine.Converged }, profile
+    let candidate = if isIdle && canMove then Profiles.shared likelihood 0.5 0.0 fine.Parameters else fine.Parameters
+    { Parameters = candidate; LogLikelihood = rough.LogLikelihood; Converged = fine.Converged }, profile
 
 let run (control: Control) (request: Request) : Result =
-    let start, asked = pose control request
+    let start, asked = setUp control request
     let found = JumpSearch.run control asked start
     let ofJumps, local = Estimands.ofJumps request.Kou, found.Likelihood
     let isJoint = found.HasJumps && not found.Clusters
@@ -107,7 +110,7 @@ let run (control: Control) (request: Request) : Result =
             asked, []
         elif found.HasJumps then
             { asked.Holding ofJumps with Returns = JumpSearch.withoutJumps found },
-            [ for estimand in ofJumps -> estimand, found.Best.Guess[estimand] ]
+            [ for estimand in ofJumps -> estimand, found.Best.Parameters[estimand] ]
         else
             asked.Holding ofJumps,
             [
@@ -115,31 +118,31 @@ let run (control: Control) (request: Request) : Result =
             ]
 
     let peak, profile =
-        summit
+        fitted
             control
             likelihood
-            (found.Best.Guess.With
+            (found.Best.Parameters.With
                 [
-                    Estimand.Wobble, 0.0
-                    Estimand.Lean, 0.0
+                    Estimand.Dispersion, 0.0
+                    Estimand.Skew, 0.0
                     if not isJoint then
                         Estimand.Intensity, 0.0
                 ])
 
-    let best = peak.Guess.With jumps
+    let best = peak.Parameters.With jumps
     let judged = if isJoint then peak else found.Best
     control.Report.Invoke 0.4
 
     let pValue =
         if found.HasJumps then
-            testMemory control request local.Returns judged.Guess
+            testMemory control request local.Returns judged.Parameters
         else
             testMemory control request request.Returns best
 
     let intervals =
         Intervals.find
             (Controls.within 0.5 0.5 control)
-            { Likelihood = likelihood; Peak = peak; Profile = profile; ShowsMemory = pValue < 0.05 }
+            { Likelihood = likelihood; Maximum = peak; Profile = profile; ShowsMemory = pValue < 0.05 }
             { found with Best = judged }
             best
 
@@ -149,11 +152,13 @@ let run (control: Control) (request: Request) : Result =
         High = intervals.High
         LogLikelihood = Forecasts.logLikelihood request.Returns best
         MemoryPValue = pValue
-        Profile = profile |> Array.map (fun one -> one.Guess[Estimand.Hurst], max 0.0 (peak.Height - one.Height))
+        Profile =
+            profile
+            |> Array.map (fun one -> one.Parameters[Estimand.Hurst], max 0.0 (peak.LogLikelihood - one.LogLikelihood))
         Drop = intervals.Drop
         JumpChances =
             if found.HasJumps then
-                Forecasts.all local.Returns judged.Guess |> Array.map (_.JumpChance >> clamp 0.0 1.0)
+                Forecasts.all local.Returns judged.Parameters |> Array.map (_.JumpChance >> clamp 0.0 1.0)
             else
                 Array.zeroCreate request.Returns.Count
         Clusters = found.Clusters

@@ -29,7 +29,7 @@ let best (control: Control) (physical: Model) (quotes: CleanQuote[]) : Found =
             physical.Intensity.Today * exp (Jumps.cumulant physical.Law eta), Jumps.tilt eta physical.Law
 
         if intensity <= 1e3 && Jumps.meanSquare law < 1e4 && Jumps.kappa law < 100.0 then
-            (Quality.errors { physical with Intensity = Piecewise.Flat intensity; Law = law } quotes).Rmse
+            (FitQuality.errors { physical with Intensity = Piecewise.Flat intensity; Law = law } quotes).Rmse
         else
             infinity
 

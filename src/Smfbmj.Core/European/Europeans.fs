@@ -13,7 +13,7 @@ type internal Europeans() =
     let judge (engine: Engine) (tolerance: float) (trade: Trade) (price: float) (error: float) =
         Estimates.judged engine (tolerance * Contracts.scale trade.Contract trade.Market.Spot price) price error
 
-    let fit (tolerance: float) (depth: Depth) (cutoff: float) (trade: Trade) =
+    let fit (tolerance: float) (depth: GreeksWanted) (cutoff: float) (trade: Trade) =
         transform.Value.Fit(
             trade.Contract.Digital,
             Transform.Band(trade.Contract, trade.Market.Spot),
@@ -34,7 +34,13 @@ type internal Europeans() =
 
     /// At a correlation of ±1 the characteristic function may hardly decay, and the integral converges only by its
     /// oscillation. A smooth window then ends it after so many radians, and one twice as long shows the error.
-    let windowed (tolerance: float) (depth: Depth) (trade: Trade) (oscillation: float) (radians: float) : Outcome =
+    let windowed
+        (tolerance: float)
+        (depth: GreeksWanted)
+        (trade: Trade)
+        (oscillation: float)
+        (radians: float)
+        : Outcome =
         let within (length: float) =
             fit tolerance depth (length / oscillation) trade
             transform.Value.Place(0, trade.Contract, trade.Market.Spot)
@@ -95,7 +101,7 @@ type internal Europeans() =
         (
             engine: Engine,
             tolerance: float,
-            depth: Depth,
+            depth: GreeksWanted,
             trades: Trade[],
             order: ReadOnlySpan<int>,
             estimates: Estimate[],
@@ -175,7 +181,7 @@ type internal Europeans() =
                     if depth.IsAllGreeks then
                         errors[index] <- outcome.Errors)
 
-    member this.One(trade: Trade, depth: Depth, engine: Engine, tolerance: float) : Outcome =
+    member this.One(trade: Trade, depth: GreeksWanted, engine: Engine, tolerance: float) : Outcome =
         let estimates, risks, errors = Array.zeroCreate 1, [| Risk.Zero |], [| Risk.Zero |]
         this.Run(engine, tolerance, depth, [| trade |], ReadOnlySpan [| 0 |], estimates, risks, errors)
         Outcomes.withGreeks estimates[0] (risks[0], errors[0])
@@ -200,6 +206,6 @@ type internal Europeans() =
 
         estimates |> Array.map _.Price
 
-    member this.One(trade: Trade, depth: Depth) : Outcome =
+    member this.One(trade: Trade, depth: GreeksWanted) : Outcome =
         let engine = Europeans.EngineFor trade.Model
         this.One(trade, depth, engine, Europeans.DefaultTolerance(engine, trade.Model))

@@ -3,8 +3,8 @@ namespace Smfbmj.Core
 open System
 open System.Numerics
 
-/// How much of a risk is wanted.
-type internal Depth =
+/// Which derivatives are wanted.
+type internal GreeksWanted =
     | PriceOnly
     /// The derivatives by the inputs, as a Jacobian needs them.
     | Gradient
@@ -38,7 +38,7 @@ type internal LewisIntegrands(expiry: Expiry) =
 
     member val Variance: VarianceExponent option = None with get, set
     member val Digital = false with get, set
-    member val Depth = PriceOnly with get, set
+    member val GreeksWanted = PriceOnly with get, set
     member val PriceTolerance = 0.0 with get, set
 
     /// The frequency at which a smooth window ends the integrands; infinite for none.
@@ -135,7 +135,7 @@ type internal LewisIntegrands(expiry: Expiry) =
 
     interface IIntegrands with
         member this.Count =
-            match this.Depth, this.Variance with
+            match this.GreeksWanted, this.Variance with
             | PriceOnly, _ -> int Integrand.Price + 1
             | _, Some exponent -> int Integrand.FirstOfVariance + exponent.Inputs.Length + 1
             | Gradient, None -> int Integrand.ByThirdJump + 1
@@ -153,14 +153,14 @@ type internal LewisIntegrands(expiry: Expiry) =
             let z = expiry.Exponent w
             values[int Integrand.Price] <- weight * expiry.RelaxLevel z
 
-            if not this.Depth.IsPriceOnly then
+            if not this.GreeksWanted.IsPriceOnly then
                 this.Derivatives(w, z, weight * exp (-0.5 * square (u * LewisIntegrands.Smoothing)), values)
 
         member this.Tolerance index =
             match enum<Integrand> index with
             | Integrand.Price -> this.PriceTolerance
-            | Integrand.Gamma when this.Depth.IsAllGreeks -> if this.Digital then 1e-4 else 1e-6
-            | Integrand.ByIntensity when this.Depth.IsAllGreeks -> 1e-7
+            | Integrand.Gamma when this.GreeksWanted.IsAllGreeks -> if this.Digital then 1e-4 else 1e-6
+            | Integrand.ByIntensity when this.GreeksWanted.IsAllGreeks -> 1e-7
             | _ -> infinity
 
         member this.Rounding =

@@ -41,7 +41,7 @@ type internal Transform(expiry: Expiry) =
     /// Expiries share a solution while they can. Its panels depend on neither the order nor the others in a book.
     let exponentAt (level: int) =
         let variance, maturity, derivatives =
-            expiry.Model.Variance, expiry.Maturity.Value, not integrands.Depth.IsPriceOnly
+            expiry.Model.Variance, expiry.Maturity.Value, not integrands.GreeksWanted.IsPriceOnly
 
         let shortest = 8.0 ** floor (log (min maturity 0.02) / log 8.0)
 
@@ -105,10 +105,10 @@ type internal Transform(expiry: Expiry) =
     member _.Expect(longest: float) : unit = horizon <- longest
 
     /// Fits the expiry as it is now set, up to a smooth cutoff in the frequency.
-    member _.Fit(digital: bool, band: int, tolerance: float, depth: Depth, cutoff: float) : unit =
+    member _.Fit(digital: bool, band: int, tolerance: float, depth: GreeksWanted, cutoff: float) : unit =
         integrands.Cutoff <- cutoff
         integrands.Digital <- digital
-        integrands.Depth <- depth
+        integrands.GreeksWanted <- depth
         integrands.PriceTolerance <- max 1e-14 (0.01 * tolerance * Math.PI / pown 4.0 (band + 1))
 
         if expiry.Model.HasVariance then
@@ -142,13 +142,13 @@ type internal Transform(expiry: Expiry) =
 
         // A variance that often touches 0 gives the density a peak that no formula for its width foresees. Smoothing
         // adds half its variance times the second derivative, and this second difference is four times that.
-        if expiry.Model.HasVariance && integrands.Depth.IsAllGreeks then
+        if expiry.Model.HasVariance && integrands.GreeksWanted.IsAllGreeks then
             let step = splat (sqrt 2.0 * LewisIntegrands.Smoothing)
             filon.Integrate(k + step, smoothing)
             filon.Integrate(k - step, aside)
             Vectors.blend 1.0 smoothing 1.0 aside -2.0 integrals smoothing
 
-        if integrands.Digital && integrands.Depth.IsAllGreeks && expiry.Model.Dynamics.IsFractional then
+        if integrands.Digital && integrands.GreeksWanted.IsAllGreeks && expiry.Model.Dynamics.IsFractional then
             for lane in 0 .. Lanes - 1 do
                 if abs moneyness[lane] < Clearance then
                     let above = 0.5 + 0.5 * float (Math.Sign moneyness[lane])
@@ -167,7 +167,7 @@ type internal Transform(expiry: Expiry) =
 
     /// Whether the derivatives reached their own tolerance.
     member _.GreeksSettled: bool =
-        not integrands.Depth.IsAllGreeks
+        not integrands.GreeksWanted.IsAllGreeks
         || filon.Error gamma <= 10.0 * (integrands :> IIntegrands).Tolerance gamma
 
     member _.Risk(lane: int, contract: Contract, spot: float) : Risk =

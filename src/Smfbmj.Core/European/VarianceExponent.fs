@@ -22,8 +22,8 @@ type internal Part =
 type internal VarianceExponent(variance: Variance, spectrum: VarianceSpectrum, maturity: float, derivatives: bool) =
     let mean = variance.Mean
     let steps = 1 + Sorted.rank mean.Breaks maturity
-    let tracked = if derivatives then Array.truncate steps mean.Points else [||]
-    let partCount = if derivatives then int Part.FirstStep + tracked.Length else 1
+    let bucketed = if derivatives then Array.truncate steps mean.Points else [||]
+    let partCount = if derivatives then int Part.FirstStep + bucketed.Length else 1
     let blocks, shares = ResizeArray<float[]>(), Vectors.create Resolutions.Nodes
     let mutable block: float[] = [||]
     let mutable converged = true
@@ -99,7 +99,7 @@ type internal VarianceExponent(variance: Variance, spectrum: VarianceSpectrum, m
         )
 
     /// What the derivatives are by, in the order in which they are written. The maturity follows them.
-    member val Inputs: Input[] = Array.append Inputs.variance tracked
+    member val Inputs: Input[] = Array.append Inputs.variance bucketed
 
     /// The exponent at u. Its derivatives are then those at this u.
     member _.At(u: float) : Complex =
@@ -127,10 +127,10 @@ type internal VarianceExponent(variance: Variance, spectrum: VarianceSpectrum, m
         set Input.VarianceCorr (variance.Volatility * w * linear)
         set Input.VarianceHurst (part Part.ByOrder)
 
-        for step in 0 .. tracked.Length - 1 do
+        for step in 0 .. bucketed.Length - 1 do
             values[first + Inputs.variance.Length + step] <- factor * part (Part.FirstStep + enum step)
 
-        values[first + Inputs.variance.Length + tracked.Length] <- factor * part Part.ByMaturity
+        values[first + Inputs.variance.Length + bucketed.Length] <- factor * part Part.ByMaturity
 
     /// With ρ near ±1, φ decays slowly while its phase turns at this rate. Zero where φ is gone before that sets in.
     member val Drift: float =

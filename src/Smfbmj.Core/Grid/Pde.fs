@@ -52,7 +52,7 @@ type internal Pde =
         Tolerance: float
         WantsGreeks: bool
         /// A further cluster of nodes: its place in x and its width.
-        Focus: (float * float) option
+        ExtraCluster: (float * float) option
         Cancellation: System.Threading.CancellationToken
     }
 
@@ -65,7 +65,7 @@ type internal Pde =
             Scheme = Schemes.standard
             Tolerance = tolerance
             WantsGreeks = false
-            Focus = None
+            ExtraCluster = None
             Cancellation = cancellation
         }
 
@@ -75,4 +75,4 @@ type internal Pde =
     member pde.Origin: float = log (pde.Spot / pde.Contract.Strike)
 
     /// The absolute error that meets the tolerance whatever the price.
-    member pde.SafeError: float = pde.Tolerance * Contracts.scale pde.Contract pde.Spot 0.0
+    member pde.AbsoluteTolerance: float = pde.Tolerance * Contracts.scale pde.Contract pde.Spot 0.0

@@ -67,7 +67,7 @@ type internal Fourier(size: int) =
 
         order
 
-    /// Depth first, so that all but the longest stages run inside the first-level cache.
+    /// GreeksWanted first, so that all but the longest stages run inside the first-level cache.
     member private this.Transform(data: Span<Pack>) : unit =
         let length = data.Length / 2
 

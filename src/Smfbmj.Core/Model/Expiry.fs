@@ -110,7 +110,7 @@ type internal Expiry() =
             - intensity.Value
 
     /// The z whose relaxation is e^target. Its logarithm is convex and rising, so Newton's method cannot overshoot twice.
-    member private this.Unrelax(target: Dual) : Dual =
+    member private this.InverseRelaxation(target: Dual) : Dual =
         let mutable z = if target.Value > 1.0 then target.Value ** model.Hurst else 0.0
         let mutable move = infinity
         let mutable steps = 0
@@ -146,8 +146,8 @@ type internal Expiry() =
             cross <- sigma0 * Dual.Variable(Input.SigmaH, model.SigmaH)
 
             if model.MatchForward then
-                rate <- -this.Unrelax(-rate * maturity) / clock
-                dividend <- -this.Unrelax(-dividend * maturity) * (1.0 - cross) / clock
+                rate <- -this.InverseRelaxation(-rate * maturity) / clock
+                dividend <- -this.InverseRelaxation(-dividend * maturity) * (1.0 - cross) / clock
         else
             relaxation <- null
             clock <- maturity

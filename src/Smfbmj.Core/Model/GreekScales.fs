@@ -2,6 +2,14 @@
 /// and says which of those are too small to matter.
 module internal Smfbmj.Core.GreekScales
 
+/// Below this share of its usual size, a Greek is held to an absolute error, or one near 0 would never settle.
+[<Literal>]
+let private NegligibleShare = 0.1
+
+/// A Greek's rounding does not allow the root of a tighter one.
+[<Literal>]
+let private TightestTolerance = 1e-9
+
 /// One over the change in each input that moves the log price by its deviation, or else by which the price bends.
 let perUnitPrice (model: Model) (market: Market) (maturity: float) : Risk =
     let deviation =
@@ -34,9 +42,9 @@ let perUnitPrice (model: Model) (market: Market) (maturity: float) : Risk =
 let settled (tolerance: float) (trade: Trade) (risk: Risk) (errors: Risk) : bool =
     let scales, spot = perUnitPrice trade.Model trade.Market trade.Contract.Maturity, trade.Market.Spot
     let timeValue = if trade.Contract.Digital then 1.0 else 0.4 / scales.Delta
-    let usual = 0.1 * min timeValue (Contracts.scale trade.Contract spot risk.PresentValue.Value)
+    let usual = NegligibleShare * min timeValue (Contracts.scale trade.Contract spot risk.PresentValue.Value)
     let hedged = Estimates.flatten [| Input.Sigma0; Input.Maturity; Input.Rate |]
-    let share = sqrt (max tolerance 1e-9)
+    let share = sqrt (max tolerance TightestTolerance)
 
     Array.zip3 (hedged risk) (hedged errors) (hedged scales)
     |> Array.forall (fun (greek, error, scale) -> error <= share * (abs greek + usual * scale))

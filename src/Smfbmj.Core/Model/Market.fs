@@ -12,7 +12,7 @@ module internal Markets =
     [<Literal>]
     let SameTime = 1e-12
 
-    let noCash: CashDividends = { ExTimes = [||]; Amounts = [||]; FirstPoint = Inputs.Untracked }
+    let noCash: CashDividends = { ExTimes = [||]; Amounts = [||]; FirstPoint = Inputs.Unbucketed }
 
     let flat (spot: float) (rate: float) (dividend: float) : Market =
         { Spot = spot; Rate = ZeroCurve.Flat rate; Yield = ZeroCurve.Flat dividend; Cash = noCash }
@@ -33,7 +33,7 @@ module internal Markets =
     let cashDual (market: Market) (index: int) : Dual =
         let whole = Dual.Variable(Input.CashDividends, market.Cash.Amounts[index])
 
-        if market.Cash.FirstPoint = Inputs.Untracked then
+        if market.Cash.FirstPoint = Inputs.Unbucketed then
             whole
         else
             whole + Dual.OfPoints(market.Cash.FirstPoint + index, [| 1.0 |])

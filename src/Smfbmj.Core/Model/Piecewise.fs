@@ -20,7 +20,7 @@ type internal Piecewise(breaks: float[], levels: float[], firstPoint: int) =
 
     /// Adds the derivative by each level, as a rate that accrues while that level holds.
     let byPoints (rate: float -> float) (t: float) (whole: Dual) =
-        if firstPoint = Inputs.Untracked then
+        if firstPoint = Inputs.Unbucketed then
             whole
         else
             let piece = Sorted.rank breaks t
@@ -30,7 +30,7 @@ type internal Piecewise(breaks: float[], levels: float[], firstPoint: int) =
 
             whole + Dual.OfPoints(firstPoint, Array.init (piece + 1) slope)
 
-    new(breaks: float[], levels: float[]) = Piecewise(breaks, levels, Inputs.Untracked)
+    new(breaks: float[], levels: float[]) = Piecewise(breaks, levels, Inputs.Unbucketed)
 
     static member Flat(level: float) : Piecewise = Piecewise([||], [| level |])
 
@@ -43,7 +43,7 @@ type internal Piecewise(breaks: float[], levels: float[], firstPoint: int) =
     member _.Changes: float[] =
         [|
             for i in 0 .. breaks.Length - 1 do
-                if firstPoint <> Inputs.Untracked || levels[i] <> levels[i + 1] then
+                if firstPoint <> Inputs.Unbucketed || levels[i] <> levels[i + 1] then
                     breaks[i]
         |]
 
@@ -52,7 +52,7 @@ type internal Piecewise(breaks: float[], levels: float[], firstPoint: int) =
 
     member this.Points: Input[] = Inputs.points firstPoint this.PointCount
 
-    member this.Tracked(first: int) : Piecewise =
+    member this.Bucketed(first: int) : Piecewise =
         if this.PointCount = 0 then this else Piecewise(breaks, levels, first)
 
     member _.Map(change: float -> float) : Piecewise =
@@ -72,7 +72,7 @@ type internal Piecewise(breaks: float[], levels: float[], firstPoint: int) =
     member this.At(input: Input, t: float) : Dual =
         let level = Dual.Variable(input, this.At t)
 
-        if firstPoint = Inputs.Untracked then
+        if firstPoint = Inputs.Unbucketed then
             level
         else
             level + Dual.OfPoints(firstPoint + Sorted.rank breaks t, [| 1.0 |])

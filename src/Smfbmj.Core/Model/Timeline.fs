@@ -14,7 +14,7 @@ type internal Events =
     | Expiry = 8
 
 [<Struct; NoEquality; NoComparison>]
-type internal Moment =
+type internal EventTime =
     {
         Time: float
         Events: Events
@@ -22,8 +22,8 @@ type internal Moment =
         Dividend: int
     }
 
-    member moment.Has(events: Events) : bool =
-        moment.Events &&& events <> Events.Nothing
+    member event.Has(events: Events) : bool =
+        event.Events &&& events <> Events.Nothing
 
 /// The coefficients of the pricing equation, over a time in which they stay the same.
 [<NoEquality; NoComparison>]
@@ -38,13 +38,13 @@ type internal Coefficients =
         Diffusion: Dual
     }
 
-/// The time between two moments. One of no length lies between an event and a change of coefficients at the same
+/// The time between two events. One of no length lies between an event and a change of coefficients at the same
 /// time: it opens as the event moves earlier, so it holds that derivative.
 [<Struct; NoEquality; NoComparison>]
 type internal Period =
     {
-        Start: Moment
-        End: Moment
+        Start: EventTime
+        End: EventTime
         Coefficients: Coefficients
     }
 
@@ -65,32 +65,29 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
         { Time = time; Events = events; Dividend = -1 }
 
     /// Joins two increasing lists. Where they meet, the first one's time stands.
-    let merge (first: Moment[]) (second: Moment[]) =
+    let merge (first: EventTime[]) (second: EventTime[]) =
         let merged = ResizeArray(first.Length + second.Length)
         let mutable next = 0
 
-        for moment in first do
-            while next < second.Length && second[next].Time < moment.Time - tolerance do
+        for event in first do
+            while next < second.Length && second[next].Time < event.Time - tolerance do
                 merged.Add second[next]
                 next <- next + 1
 
-            if next < second.Length && second[next].Time <= moment.Time + tolerance then
+            if next < second.Length && second[next].Time <= event.Time + tolerance then
                 let other = second[next]
 
                 merged.Add
-                    { moment with
-                        Events = moment.Events ||| other.Events
-                        Dividend = max moment.Dividend other.Dividend
-                    }
+                    { event with Events = event.Events ||| other.Events; Dividend = max event.Dividend other.Dividend }
 
                 next <- next + 1
             else
-                merged.Add moment
+                merged.Add event
 
         merged.AddRange second[next..]
         merged.ToArray()
 
-    let moments =
+    let eventTimes =
         let (TradeDates observed | MeshDates observed) = observations
         let dates = Array.map (plain Events.Observation) observed
         let beforeDrop = if exercise.IsAnyTime || exercise.IsBeforeDividends then Events.Exercise else Events.Nothing
@@ -135,7 +132,7 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
         let mutable next = 0
         let mutable coefficients = coefficientsAt until[0]
 
-        let close (finish: Moment) (held: Coefficients) =
+        let close (finish: EventTime) (held: Coefficients) =
             let start = if found.Count = 0 then plain Events.Nothing 0.0 else found[found.Count - 1].End
 
             let time =
@@ -146,13 +143,13 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
 
             found.Add { Start = start; End = { finish with Time = time }; Coefficients = held }
 
-        for moment in moments do
-            while next < changes.Length && changes[next] < moment.Time - tolerance do
+        for event in eventTimes do
+            while next < changes.Length && changes[next] < event.Time - tolerance do
                 close (plain Events.Nothing changes[next]) coefficients
                 next <- next + 1
                 coefficients <- coefficientsAt until[next]
 
-            close moment coefficients
+            close event coefficients
 
         found.ToArray()
 
@@ -176,9 +173,9 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
         Timeline(other, market, maturity, observations, exercise)
 
     /// The times at which something happens, in order. The last is the expiry.
-    member _.Moments: Moment[] = moments
+    member _.EventTimes: EventTime[] = eventTimes
 
-    /// From today to expiry, cut at the moments and wherever a coefficient changes.
+    /// From today to expiry, cut at the events and wherever a coefficient changes.
     member _.Periods: Period[] = periods.Value
 
     /// How long each set of coefficients holds.
@@ -195,19 +192,19 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
     /// Whether the observation times are dates of the calendar.
     member _.IsDated: bool = observations.IsTradeDates
 
-    /// A moment's time, with its derivatives. Dates keep their share of a maturity that moves, and take a dividend
+    /// An event's time, with its derivatives. Dates keep their share of a maturity that moves, and take a dividend
     /// on the same date with them; other dividends stay. As days pass, dates and dividends come nearer alike.
-    member _.Clock(moment: Moment) : Dual =
-        let share, own = moment.Time / maturity, moment.Events &&& ~~~Events.Dividend
+    member _.Clock(event: EventTime) : Dual =
+        let share, own = event.Time / maturity, event.Events &&& ~~~Events.Dividend
         let isDate = own <> Events.Nothing && (own <> Events.Exercise || exercise.IsOnSchedule)
 
         let byCalendar =
-            if moment.Events = Events.Nothing then 0.0
+            if event.Events = Events.Nothing then 0.0
             elif isDate && observations.IsMeshDates then share
             else 1.0
 
         Dual.Chain(
-            moment.Time,
+            event.Time,
             (if isDate then share else 0.0),
             Dual.Variable(Input.Maturity, 0.0),
             byCalendar,

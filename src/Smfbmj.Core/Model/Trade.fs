@@ -13,7 +13,7 @@ module internal Trades =
         Contracts.isEuropean trade.Contract && not (hasCash &trade)
 
     /// The same trade, with derivatives by each point of its curves, steps and dividends.
-    let tracked (trade: Trade) : Trade =
+    let bucketed (trade: Trade) : Trade =
         let model, market = trade.Model, trade.Market
 
         let counts =
@@ -30,14 +30,14 @@ module internal Trades =
         { trade with
             Model =
                 { model with
-                    Sigma0 = model.Sigma0.Tracked first[2]
-                    Intensity = model.Intensity.Tracked first[3]
-                    Variance = { model.Variance with Mean = model.Variance.Mean.Tracked first[5] }
+                    Sigma0 = model.Sigma0.Bucketed first[2]
+                    Intensity = model.Intensity.Bucketed first[3]
+                    Variance = { model.Variance with Mean = model.Variance.Mean.Bucketed first[5] }
                 }
             Market =
                 { market with
-                    Rate = market.Rate.Tracked first[0]
-                    Yield = market.Yield.Tracked first[1]
+                    Rate = market.Rate.Bucketed first[0]
+                    Yield = market.Yield.Bucketed first[1]
                     Cash = { market.Cash with FirstPoint = first[4] }
                 }
         }

@@ -27,12 +27,12 @@ type internal ZeroCurve(times: float[], rates: float[], firstPoint: int) =
     let blendDual (input: Input) (earlier: int) (later: int) (share: float) =
         let whole = Dual.Variable(input, blend earlier later share)
 
-        if firstPoint = Inputs.Untracked then
+        if firstPoint = Inputs.Unbucketed then
             whole
         else
             whole + Dual.OfPoints(firstPoint + earlier, [| 1.0 - share; share |])
 
-    new(times: float[], rates: float[]) = ZeroCurve(times, rates, Inputs.Untracked)
+    new(times: float[], rates: float[]) = ZeroCurve(times, rates, Inputs.Unbucketed)
 
     static member Flat(rate: float) : ZeroCurve = ZeroCurve([||], [| rate |])
 
@@ -42,7 +42,7 @@ type internal ZeroCurve(times: float[], rates: float[], firstPoint: int) =
 
     member _.Points: Input[] = Inputs.points firstPoint times.Length
 
-    member this.Tracked(first: int) : ZeroCurve =
+    member this.Bucketed(first: int) : ZeroCurve =
         if times.Length = 0 then this else ZeroCurve(times, rates, first)
 
     /// The zero rate to t.
@@ -67,7 +67,7 @@ type internal ZeroCurve(times: float[], rates: float[], firstPoint: int) =
             for i in 0 .. times.Length - 1 do
                 let after = if i = last then rates[last] else this.At times[i + 1]
 
-                if firstPoint <> Inputs.Untracked || abs (after - this.At times[i]) > 1e-12 then
+                if firstPoint <> Inputs.Unbucketed || abs (after - this.At times[i]) > 1e-12 then
                     times[i]
         |]
 

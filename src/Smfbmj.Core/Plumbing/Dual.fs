@@ -25,7 +25,7 @@ module internal PointSlopes =
 
 /// A number with its derivatives by any number of inputs. Coefficients are written once in this type: an engine finds
 /// the price's sensitivity to each coefficient, and this arithmetic carries it back to the inputs.
-/// Those below `Inputs.FirstPoint` are held inline, so nothing is allocated until a curve's points are tracked.
+/// Those below `Inputs.FirstPoint` are held inline, so nothing is allocated until a curve's points are bucketed.
 /// Not part of the API: it is visible only because F# finds no operators on an internal type.
 [<Struct; NoEquality; NoComparison; EditorBrowsable(EditorBrowsableState.Never)>]
 type Dual =

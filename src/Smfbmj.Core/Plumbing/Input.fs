@@ -31,7 +31,7 @@ module internal Inputs =
 
     /// Marks a list whose points have no derivatives of their own.
     [<Literal>]
-    let Untracked = -1
+    let Unbucketed = -1
 
     /// Those that every risk reports.
     let whole: Input[] = Array.init (int Input.CashDividends + 1) enum<Input>
@@ -39,4 +39,4 @@ module internal Inputs =
     let variance: Input[] = Array.init 6 (fun i -> Input.Variance0 + enum i)
 
     let points (first: int) (count: int) : Input[] =
-        if first = Untracked then [||] else Array.init count (fun i -> enum (FirstPoint + first + i))
+        if first = Unbucketed then [||] else Array.init count (fun i -> enum (FirstPoint + first + i))

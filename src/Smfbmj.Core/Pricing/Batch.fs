@@ -10,16 +10,17 @@ type internal IBook =
     /// A line's trade, and the engine that is asked for.
     abstract Line: index: int -> struct (Trade * Engine)
     abstract Priced: index: int * estimate: Estimate -> unit
-    abstract Hedged: index: int * outcome: Outcome -> unit
+    abstract PricedWithGreeks: index: int * outcome: Outcome -> unit
     abstract Failed: index: int * reason: string -> unit
 
 /// A line that is priced by itself, with the engine and the contract that were chosen for it.
 [<Struct; NoEquality; NoComparison>]
-type private SetAside = { Index: int; Engine: Engine; Chosen: Trade }
+type private DeferredLine = { Index: int; Engine: Engine; Chosen: Trade }
 
-/// Prices the Europeans in one stretch of a book, sorted into runs that share an expiry, and sets the rest aside.
+/// Prices the Europeans in one chunk of a book, sorted into runs that share an expiry, and sets the rest aside.
 [<Sealed>]
-type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: int, others: ConcurrentQueue<SetAside>) =
+type private Chunk(book: IBook, settings: Settings, greeks: bool, capacity: int, others: ConcurrentQueue<DeferredLine>)
+    =
     let trades, estimates = Array.zeroCreate<Trade> capacity, Array.zeroCreate<Estimate> capacity
     let risks = Array.zeroCreate<Risk>(if greeks then capacity else 0)
     let errors = Array.zeroCreate<Risk> risks.Length
@@ -36,7 +37,7 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
             if greeks then
                 Engines.requireFinite risks[i]
                 Engines.requireFinite errors[i]
-                book.Hedged(start + i, Outcomes.withGreeks estimate (risks[i], errors[i]))
+                book.PricedWithGreeks(start + i, Outcomes.withGreeks estimate (risks[i], errors[i]))
             else
                 book.Priced(start + i, estimate)
         with :? ArgumentException as refusal ->
@@ -78,7 +79,7 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
     /// Returns how many options it has dealt with.
     member _.Price(start: int) : int =
         let count = min capacity (book.Count - start)
-        let mutable series, transforms, setAside, longest = 0, 0, 0, 0.0
+        let mutable series, transforms, deferred, longest = 0, 0, 0, 0.0
         let mutable hashed, modelKey = Parameters.plain, 0L
 
         for i in 0 .. count - 1 do
@@ -96,7 +97,7 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
                     )
                 then
                     others.Enqueue { Index = start + i; Engine = engine; Chosen = { trade with Contract = contract } }
-                    setAside <- setAside + 1
+                    deferred <- deferred + 1
                 elif engine = Engine.Series then
                     bySeries[series] <- i
                     series <- series + 1
@@ -132,41 +133,45 @@ type private Stretch(book: IBook, settings: Settings, greeks: bool, capacity: in
         Array.Sort(keys, byTransform, 0, transforms)
         priceRuns start Engine.Series bySeries series
         priceRuns start Engine.Transform byTransform transforms
-        count - setAside
+        count - deferred
 
 module internal Batch =
     [<Literal>]
-    let private StretchLength = 1024
+    let private ChunkLength = 1024
 
     let price (settings: Settings) (greeks: bool) (book: IBook) : unit =
-        let control, others, finished = settings.Control, ConcurrentQueue<SetAside>(), ref 0
+        let control, others, finished = settings.Control, ConcurrentQueue<DeferredLine>(), ref 0
 
         let advance (count: int) =
             control.Report.Invoke(float (Interlocked.Add(&finished.contents, count)) / float book.Count)
 
-        let newStretch () =
-            Stretch(book, settings, greeks, min StretchLength book.Count, others)
+        let newChunk () =
+            Chunk(book, settings, greeks, min ChunkLength book.Count, others)
 
-        Controls.forEach control ((book.Count + StretchLength - 1) / StretchLength) newStretch (fun stretch index ->
-            advance (stretch.Price(index * StretchLength)))
+        Controls.forEach control ((book.Count + ChunkLength - 1) / ChunkLength) newChunk (fun chunk index ->
+            advance (chunk.Price(index * ChunkLength)))
 
         let using (threads: int) =
             { settings with Control = { control with Threads = threads; Report = Controls.serial.Report } }
 
-        let publish (line: SetAside) (price: unit -> Outcome) =
+        let publish (line: DeferredLine) (price: unit -> Outcome) =
             try
                 let outcome = price ()
-                if greeks then book.Hedged(line.Index, outcome) else book.Priced(line.Index, outcome.Estimate)
+
+                if greeks then
+                    book.PricedWithGreeks(line.Index, outcome)
+                else
+                    book.Priced(line.Index, outcome.Estimate)
             with :? ArgumentException as refusal ->
                 book.Failed(line.Index, refusal.Message)
 
             advance 1
 
-        let priceOne (threads: int) (line: SetAside) =
+        let priceOne (threads: int) (line: DeferredLine) =
             publish line (fun () -> Engines.priceWith line.Engine (using threads) greeks line.Chosen)
 
         /// A refusal may be one line's alone, so then each is priced by itself, to the same digits.
-        let priceTogether (lines: SetAside[]) =
+        let priceTogether (lines: DeferredLine[]) =
             try
                 Engines.priceTogether (using control.Threads) greeks (lines |> Array.map _.Chosen)
                 |> Array.iter2 publish lines

@@ -4,6 +4,14 @@ open System
 open System.Numerics
 
 module internal Engines =
+    /// Of a knock-in's least tolerance. The knock-out is the noisier term, so it keeps the rest.
+    [<Literal>]
+    let private VanillaShare = 0.3
+
+    /// A vanilla's grid costs little beside a simulation, so it is never looser.
+    [<Literal>]
+    let private VanillaGridTolerance = 1e-4
+
     /// Moves a price that its own error took past a bound back onto it, and lets no overflow through.
     let finish (trade: inref<Trade>) (estimate: Estimate) : Estimate =
         let least =
@@ -49,7 +57,7 @@ module internal Engines =
         |> if greeks && estimate.Engine = Engine.Simulation then GreekRefinement.judge trade else id
 
     /// At H = ½ the process is Markov, but a step away from ½ it is not, so the grid has the wrong derivative by H.
-    let private mendHurst (settings: Settings) (knockOut: KnockOut) (outcome: Outcome) : Outcome =
+    let private withSimulatedHurst (settings: Settings) (knockOut: KnockOut) (outcome: Outcome) : Outcome =
         let trade = knockOut.Trade
 
         if not (trade.Model.Dynamics.IsProcess && trade.Model.SigmaH > 0.0) || Trades.isPlainEuropean &trade then
@@ -63,7 +71,7 @@ module internal Engines =
 
     let private onGrid (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
         let outcome = Refinement.price (knockOut.Pde settings) allowed
-        if greeks then mendHurst settings knockOut outcome else outcome
+        if greeks then withSimulatedHurst settings knockOut outcome else outcome
 
     let private simulated (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
         Simulations.price settings greeks [| knockOut |] [| allowed |] |> Array.head
@@ -75,11 +83,15 @@ module internal Engines =
         let quiet = { settings with Scheme = Schemes.standard; Control = Controls.silent settings.Control }
 
         let allowed (share: float) (_: float) =
-            0.3 * share * Contracts.scale trade.Contract trade.Market.Spot 0.0
+            VanillaShare * share * Contracts.scale trade.Contract trade.Market.Spot 0.0
 
         match Selection.natural trade with
         | Engine.Grid ->
-            onGrid quiet greeks (KnockOut(trade, min tolerance 1e-4, greeks, None)) (allowed (min tolerance 1e-4))
+            onGrid
+                quiet
+                greeks
+                (KnockOut(trade, min tolerance VanillaGridTolerance, greeks, None))
+                (allowed (min tolerance VanillaGridTolerance))
         | Engine.Simulation -> simulated quiet greeks (KnockOut(trade, tolerance, greeks, None)) (allowed tolerance)
         | _ -> Europeans().One(trade, (if greeks then AllGreeks else PriceOnly))
 

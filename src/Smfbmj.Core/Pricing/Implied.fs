@@ -21,9 +21,9 @@ let private european (trade: Trade) (price: float) : Result<float, string> =
     |> Result.map (fun deviation -> deviation / sqrt contract.Maturity)
 
 let private inClosedForm (trade: Trade) (price: float) (error: float) : Result<float * float, string> =
-    let doubt = error + 8.0 * Roundoff * price
+    let uncertainty = error + 8.0 * Roundoff * price
 
-    match european trade price, european trade (price - doubt), european trade (price + doubt) with
+    match european trade price, european trade (price - uncertainty), european trade (price + uncertainty) with
     | Ok found, Ok low, Ok high -> Ok(found, max (high - found) (found - low) + 1e-13 * found)
     | Error reason, _, _ -> Error reason
     | _ -> Error Unsure
@@ -83,13 +83,13 @@ let private bySearch
             MathNet.Numerics.RootFinding.Brent.TryFindRoot(Func<_, _> excess, min near far, max near far, 1e-10, 60)
 
         let here = at root
-        let doubt = error + here.Error + abs (here.Price - price)
+        let uncertainty = error + here.Error + abs (here.Price - price)
 
         // The price is flat in the volatility where exercise is due, so the slope is taken from below.
         [ 0.01; 0.1; 0.5 ]
         |> Seq.map (fun share -> share * root, here.Price - (at ((1.0 - share) * root)).Price)
-        |> Seq.tryFind (fun (_, fall) -> fall > 3.0 * doubt)
-        |> Option.fold (fun _ (step, fall) -> Ok(root, 1.5 * doubt * step / fall)) (Error Unsure)
+        |> Seq.tryFind (fun (_, fall) -> fall > 3.0 * uncertainty)
+        |> Option.fold (fun _ (step, fall) -> Ok(root, 1.5 * uncertainty * step / fall)) (Error Unsure)
 
 /// The European's volatility. Before a search on the grid, the one on flat rates is nearer, and is cheap beside it.
 let private firstGuess (settings: Settings) (trade: Trade) (price: float) : float =

@@ -100,7 +100,7 @@ let price (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowed: 
 [<Literal>]
 let private PilotPaths = 4096.0
 
-/// Where gains and losses cancel, the scale stays at this share of that size: for a forward, about 1% of the spot.
+/// Where gains and multipliers cancel, the scale stays at this share of that size: for a forward, about 1% of the spot.
 [<Literal>]
 let private LeastShareOfSize = 0.1
 

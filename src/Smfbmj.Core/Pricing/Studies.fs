@@ -42,7 +42,7 @@ let private restore (trade: Trade) (spot: float) (value: float) : float =
 let curve (settings: Settings) (trade: Trade) : float[] * float[] * float =
     let pde, grids = prepare settings trade
     let cells, steps = grids.Fixed
-    let level = grids.Solve(cells, steps, pde.SafeError)
+    let level = grids.Solve(cells, steps, pde.AbsoluteTolerance)
     let spots = level.Mesh.Nodes |> Array.map (fun x -> trade.Contract.Strike * exp x)
     let values = restoreAll trade spots (atNodes level.Mesh level.State)
     spots, checkedValues values, restore trade trade.Market.Spot level.AtSpot.PresentValue.Value
@@ -63,7 +63,9 @@ let convergence (settings: Settings) (trade: Trade) (inTime: bool) (count: int) 
             else
                 Array.map (fun n -> n <<< doublings) cells, steps
 
-        let price = (checkedValues [| grids.Solve(cells, steps, 0.01 * pde.SafeError).AtSpot.PresentValue.Value |])[0]
+        let price =
+            (checkedValues [| grids.Solve(cells, steps, 0.01 * pde.AbsoluteTolerance).AtSpot.PresentValue.Value |])[0]
+
         Array.sum cells, Array.sum steps, restore trade trade.Market.Spot price)
 
 /// The times to maturity, the norm at each, and the constant that bounds its growth.
@@ -77,7 +79,9 @@ let stability (settings: Settings) (trade: Trade) (weight: EnergyNorm.Weight) : 
     let history = ResizeArray()
 
     let mesh =
-        grids.Solve(cells, steps, pde.SafeError, (fun mesh time state -> history.Add(time, norm mesh state))).Mesh
+        grids
+            .Solve(cells, steps, pde.AbsoluteTolerance, (fun mesh time state -> history.Add(time, norm mesh state)))
+            .Mesh
 
     let times, norms =
         Array.unzip (Array.append [| 0.0, norm mesh (GridPayoff.initial pde grids.Domain mesh) |] (history.ToArray()))
@@ -100,9 +104,9 @@ let boundary (settings: Settings) (trade: Trade) : (float * float option)[] =
 
     let observe (mesh: Mesh) (time: float) (state: float[]) =
         if contract.American || isDate time then
-            found.Add(time, Frontier.locate pde mesh (checkedValues state))
+            found.Add(time, FreeBoundary.locate pde mesh (checkedValues state))
 
-    grids.Solve(cells, steps, pde.SafeError, observe) |> ignore
+    grids.Solve(cells, steps, pde.AbsoluteTolerance, observe) |> ignore
     found |> Seq.distinctBy fst |> Seq.toArray
 
 /// The order that a price shows with the two before it, on grids that double.

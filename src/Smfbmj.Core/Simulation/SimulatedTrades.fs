@@ -1,16 +1,24 @@
 namespace Smfbmj.Core
 
 module internal SimulatedTrades =
+    /// Of the change in the spot over which the price bends. A difference over it misses 0.4% of gamma.
+    [<Literal>]
+    let private SpotStepShare = 0.1
+
+    /// A mean price's deviation, over the last price's: about 1/√3.
+    [<Literal>]
+    let private MeanDeviation = 0.6
+
     let timeline (trade: Trade) (observations: Observations) : Timeline =
         Timeline(trade.Model, trade.Market, trade.Contract.Maturity, observations, AtExpiry)
 
     /// The change in the spot, as a share of it, over which the price bends.
-    let spotStretch (trade: Trade) : float =
+    let spotScale (trade: Trade) : float =
         let contract, dates = trade.Contract, Contracts.dates trade.Contract
         // A barrier that has not been hit, though the spot may be past it, is first felt on its next date.
         let time = if contract.Hit = Some false && dates.Length > 0 then dates[0] else contract.Maturity
         let deviation = clamp 1e-5 1.0 (sqrt (Gaussian.variance trade.Model time))
-        if contract.Underlying.IsMeanPrice then 0.6 * deviation else deviation
+        if contract.Underlying.IsMeanPrice then MeanDeviation * deviation else deviation
 
     /// To the nearer barrier, as a share of the spot.
     let barrierDistance (trade: Trade) : float =
@@ -24,11 +32,11 @@ module internal SimulatedTrades =
         let contract, room = trade.Contract, barrierDistance trade
 
         if contract.Hit = Some false && not contract.Schedule.IsContinuous then
-            0.1 * spotStretch trade
+            SpotStepShare * spotScale trade
         elif Contracts.hasContinuousBarrier contract then
-            min (0.25 * spotStretch trade) (0.5 * room + 1e-12)
+            min (2.5 * SpotStepShare * spotScale trade) (0.5 * room + 1e-12)
         else
-            min (0.1 * spotStretch trade) (0.25 * room + 1e-12)
+            min (SpotStepShare * spotScale trade) (0.25 * room + 1e-12)
 
     /// A typical payoff. Events too rare to have been sampled may be worth this much.
     let payoffScale (trade: Trade) : float =

@@ -19,7 +19,7 @@ public sealed class ChainFile
         this.options = options;
         var names = new HeaderKeys(options.Columns);
         InvalidDataException? refusal = null;
-        foreach (var (name, file) in Packed.Files(stream))
+        foreach (var (name, file) in Archives.Files(stream))
         {
             try
             {
@@ -36,7 +36,7 @@ public sealed class ChainFile
         }
 
         Layout = layouts.Count > 0 ? string.Join(", ", layouts.Distinct()) : throw refusal!;
-        Chains = [.. Joining.Join(snapshots).Select(snapshot => new ChainAssembly(snapshot, options, Warn).Build())];
+        Chains = [.. ChainMerge.Join(snapshots).Select(snapshot => new ChainAssembly(snapshot, options, Warn).Build())];
     }
 
     /// <summary>The layout that was recognised, in words.</summary>
@@ -89,7 +89,7 @@ public sealed class ChainFile
             ? [.. only.Chains]
             :
             [
-                .. Joining
+                .. ChainMerge
                     .Join(files.SelectMany(file => file.snapshots))
                     .Select(joined => new ChainAssembly(joined, Owner(joined).options, _ => { }).Build()),
             ];

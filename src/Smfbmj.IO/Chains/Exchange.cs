@@ -3,9 +3,9 @@ using NodaTime;
 namespace Smfbmj.IO;
 
 /// <summary>When quotes were taken: a trading date, and the hours that were left until options settle on such a date.</summary>
-internal readonly record struct Moment(DateOnly Date, double HoursLeft = 0) : IComparable<Moment>
+internal readonly record struct QuoteTime(DateOnly Date, double HoursLeft = 0) : IComparable<QuoteTime>
 {
-    public int CompareTo(Moment other) => (Date, -HoursLeft).CompareTo((other.Date, -other.HoursLeft));
+    public int CompareTo(QuoteTime other) => (Date, -HoursLeft).CompareTo((other.Date, -other.HoursLeft));
 }
 
 /// <summary>An exchange's hours, in its own zone. With no calendar, any date is taken to be a trading day.</summary>
@@ -40,10 +40,10 @@ internal sealed record Exchange(string? Zone, double? Opens, double Settles, Bus
             : stamp.Clock;
 
     /// <summary>Outside trading hours, quotes are those of the last close.</summary>
-    public Moment At(Stamp stamp) => At(stamp, isNightTrade: false);
+    public QuoteTime At(Stamp stamp) => At(stamp, isNightTrade: false);
 
     /// <summary>A trade well outside those hours shows that a night session was open, and its quotes alive.</summary>
-    public Moment At(Stamp stamp, bool isNightTrade)
+    public QuoteTime At(Stamp stamp, bool isNightTrade)
     {
         if (stamp.Hour is null || (stamp.Offset is not null && Zone is null))
         {

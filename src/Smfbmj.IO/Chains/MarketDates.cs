@@ -12,19 +12,19 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
 
     /// <summary>The quotes of each market date, in order. The moment is null if nothing shows it.</summary>
     /// <exception cref="InvalidDataException">A date was given for a file that has several.</exception>
-    public List<(Moment? Taken, bool ByTrades, Listing[] Listings)> Split(
+    public List<(QuoteTime? Taken, bool ByTrades, Listing[] Listings)> Split(
         List<Listing> listings,
         Stamp? title,
         IReadOnlyCollection<Stamp> trades
     )
     {
         stampsInUtc = AreInUtc(listings, trades);
-        Dictionary<Series, Moment?> stated = listings
+        Dictionary<Series, QuoteTime?> stated = listings
             .Select(listing => listing.Series)
             .Distinct()
             .ToDictionary(series => series, Stated);
         bool repeats = listings.DistinctBy(listing => listing.Identity).Count() < 0.75 * listings.Count;
-        Moment? last = stated.Values.Max(),
+        QuoteTime? last = stated.Values.Max(),
             only = stated.Values.Select(moment => moment?.Date).OfType<DateOnly>().Distinct().Count() == 1
                 ? last
                 : null;
@@ -55,11 +55,11 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
         return days.ConvertAll(day =>
         {
             Listing[] latest = Latest([.. day]);
-            Moment? firm = latest.Max(listing => stated[listing.Series])
+            QuoteTime? firm = latest.Max(listing => stated[listing.Series])
                 ?? (title is { } stamp ? exchange.At(stamp) : Commonest(latest, FromDays));
-            Moment? taken = firm ?? FromTrades(trades) ?? Commonest(latest, FromYears);
+            QuoteTime? taken = firm ?? FromTrades(trades) ?? Commonest(latest, FromYears);
             return (
-                given is { } date && date != taken?.Date ? new Moment(date) : taken,
+                given is { } date && date != taken?.Date ? new QuoteTime(date) : taken,
                 given is null && firm is null && trades.Count > 0,
                 latest
             );
@@ -73,13 +73,13 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
     private static DateOnly? FromYears(Series series) =>
         series.Years is > 0 and < 0.1 and var years ? series.Expiry?.AddDays(-(int)Math.Round(365.25 * years)) : null;
 
-    private Moment? Commonest(Listing[] listings, Func<Series, DateOnly?> date) =>
+    private QuoteTime? Commonest(Listing[] listings, Func<Series, DateOnly?> date) =>
         listings
             .Select(listing => date(listing.Series))
             .OfType<DateOnly>()
             .CountBy(day => day)
             .OrderByDescending(pair => (pair.Value, pair.Key))
-            .Select(pair => (Moment?)new Moment(exchange.Traded(pair.Key)))
+            .Select(pair => (QuoteTime?)new QuoteTime(exchange.Traded(pair.Key)))
             .FirstOrDefault();
 
     /// <summary>Stamps with no zone are in UTC if that puts the last of them just after the last trade.</summary>
@@ -114,12 +114,12 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
     }
 
     /// <summary>A date column outranks a stamp, which may be that of the download.</summary>
-    private Moment? Stated(Series series)
+    private QuoteTime? Stated(Series series)
     {
-        Moment At(Stamp time) => exchange.At(stampsInUtc && time.Offset is null ? time with { Offset = 0 } : time);
+        QuoteTime At(Stamp time) => exchange.At(stampsInUtc && time.Offset is null ? time with { Offset = 0 } : time);
 
         // Where trading never stops, a stamp at midnight is a time like any other.
-        Moment? date = series.Date is { } day ? At(day) : null,
+        QuoteTime? date = series.Date is { } day ? At(day) : null,
             stamp = series.Stamp is { } time
                 ? At(time.IsMidnight && exchange.Opens is null ? time with { Hour = 0 } : time)
                 : null;
@@ -127,9 +127,9 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
     }
 
     /// <summary>The last trade gives the hour only at night, or if trading was still busy then, well before the close.</summary>
-    private Moment? FromTrades(IReadOnlyCollection<Stamp> trades)
+    private QuoteTime? FromTrades(IReadOnlyCollection<Stamp> trades)
     {
-        Moment[] moments =
+        QuoteTime[] moments =
         [
             .. trades
                 .Select(trade => exchange.At(trade, tradesAtNight && trade.Offset is not null))

@@ -1,7 +1,7 @@
 namespace Smfbmj.IO;
 
 /// <summary>One underlying's quotes at one time, before their maturities are counted.</summary>
-internal sealed record Snapshot(Listing[] Listings, Moment? Taken, Exchange Exchange)
+internal sealed record Snapshot(Listing[] Listings, QuoteTime? Taken, Exchange Exchange)
 {
     private const double DaysInYear = 365;
     private const double TradingDay = 6.5 / 24;
@@ -43,7 +43,7 @@ internal sealed record Snapshot(Listing[] Listings, Moment? Taken, Exchange Exch
     }
 
     /// <summary>An early close shortens the life of what expires then, and is when that day's last quotes were made.</summary>
-    private double Days(Moment taken, DateOnly expiry, bool settlesAtOpen)
+    private double Days(QuoteTime taken, DateOnly expiry, bool settlesAtOpen)
     {
         double hoursLeft =
             taken.HoursLeft < 0 ? taken.HoursLeft : Math.Max(taken.HoursLeft, Exchange.HoursEarly(taken.Date));

@@ -70,7 +70,7 @@ public sealed class HistoryFile
 
         List<(string Name, HistoryFile File)> found = [];
         List<string> refusals = [];
-        foreach (var (name, file) in Packed.Files(stream))
+        foreach (var (name, file) in Archives.Files(stream))
         {
             try
             {

@@ -18,7 +18,7 @@ internal static class SheetXml
             throw new InvalidDataException($"it unpacks to over {mostUnpacked} bytes; save it as CSV.");
         }
 
-        Packed.RequireIntact(source);
+        Archives.RequireIntact(source);
         FileStream copy = PeekedStream.Temporary();
         try
         {
@@ -83,7 +83,7 @@ internal static class SheetXml
             else if (reader is { NodeType: XmlNodeType.Element, LocalName: "row" or "mergeCells" })
             {
                 var element = (XElement)XNode.ReadFrom(reader);
-                element.Elements(element.Name.Namespace + "c").ToList().ForEach(cell => Mend(cell, neverCalculated));
+                element.Elements(element.Name.Namespace + "c").ToList().ForEach(cell => Repair(cell, neverCalculated));
                 (element.HasElements || element.Attribute("r") is null ? element : null)?.WriteTo(writer);
             }
             else if (reader.NodeType == XmlNodeType.EndElement)
@@ -102,7 +102,7 @@ internal static class SheetXml
         }
     }
 
-    private static void Mend(XElement cell, bool neverCalculated)
+    private static void Repair(XElement cell, bool neverCalculated)
     {
         XNamespace space = cell.Name.Namespace;
         string type = cell.Attribute("t")?.Value ?? "",

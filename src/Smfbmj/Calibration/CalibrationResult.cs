@@ -125,7 +125,7 @@ public sealed class CalibrationResult
         IReadOnlyList<double> intensities,
         CancellationToken cancellationToken = default
     ) =>
-        Core.Quality.surface(
+        Core.FitQuality.surface(
             PricingOptions.Control(null, null, cancellationToken),
             Model.Inner,
             Kept,
@@ -160,7 +160,7 @@ public sealed class CalibrationResult
                 );
         }
 
-        if (Core.Quality.roughPaths(Model.Inner) is { } rough)
+        if (Core.FitQuality.roughPaths(Model.Inner) is { } rough)
         {
             yield return rough.Value;
         }

@@ -93,7 +93,7 @@ public static class Calibrator
         request = options.TermStructure
             ? Core.StagedFit.withSteps([.. cleaned.SelectMany(chain => chain.Kept)], request)
             : request;
-        var (used, minimum, quotes) = Core.DropEffects.fit(control, request, cleaned);
+        var (used, minimum, quotes) = Core.DividendAdjustments.fit(control, request, cleaned);
         return new ModelFit(used, quotes, minimum);
     }
 

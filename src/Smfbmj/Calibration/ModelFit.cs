@@ -25,14 +25,14 @@ public sealed class ModelFit
     {
         Model = new Model(Core.Unknowns.model(request.Template, minimum.Point));
         Converged = minimum.Converged;
-        Core.Quality.Errors errors = Core.Quality.errors(Model.Inner, quotes);
+        Core.FitQuality.Errors errors = Core.FitQuality.errors(Model.Inner, quotes);
         (Rmse, RmsePercent, RmseVolatilityPoints) = (
             errors.Rmse,
             100 * errors.RelativeRmse,
             100 * errors.VolatilityRmse
         );
         (InsideSpread, Prices) = (errors.InsideSpread.ToNullable(), Array.AsReadOnly(errors.Prices));
-        var certainty = Core.Quality.certainty(request, quotes, minimum);
+        var certainty = Core.FitQuality.certainty(request, quotes, minimum);
         Parameters =
         [
             .. from unknown in Core.Unknowns.ofTemplate(request.Template).Index()

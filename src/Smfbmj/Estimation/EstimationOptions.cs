@@ -29,7 +29,7 @@ public sealed record EstimationOptions
             ? Guard.Defined(family, nameof(Jumps)) == JumpFamily.Kou
             : Fixed.Keys.Any(key => ParameterInfo.Of(key).Family == JumpFamily.Kou);
 
-    /// <summary>The parameters that are asked for, each with its place in the core's guess.</summary>
+    /// <summary>The parameters that are asked for, each with its place in the core's candidate.</summary>
     internal Dictionary<Parameter, Core.Estimand> Estimands =>
         ParameterInfo
             .OfKind(IsKou, variance: false)

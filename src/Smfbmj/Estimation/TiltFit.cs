@@ -20,7 +20,7 @@ public sealed class TiltFit
         JumpRiskPremium =
             (intensity * Core.Jumps.kappa(physical.Inner.Law))
             - (neutral.Intensity.Today * Core.Jumps.kappa(neutral.Law));
-        Core.Quality.Errors errors = Core.Quality.errors(neutral, free.Kept);
+        Core.FitQuality.Errors errors = Core.FitQuality.errors(neutral, free.Kept);
         (Rmse, RmseVolatilityPoints) = (errors.Rmse, 100 * errors.VolatilityRmse);
         Warnings = [.. FindWarnings(intensity, found.AtLimit)];
     }

@@ -127,7 +127,7 @@ public sealed record Market
         var cash = new Core.CashDividends(
             coming.Length > 0 ? Guard.Times([.. coming.Select(dividend => dividend.ExTime)], name: "ex-time") : [],
             [.. coming.Select(dividend => dividend.Amount)],
-            Core.Inputs.Untracked
+            Core.Inputs.Unbucketed
         );
         RequireWithinSpot(cash, Spot);
         return forwards is null ? new(new Core.Market(Spot, Inner.Rate, Inner.Yield, cash), null)

@@ -16,7 +16,7 @@ public sealed class PointRisks
     /// <summary>Greeks whose lists are empty until they are set, as for a mock.</summary>
     public PointRisks(Greeks greeks) => Greeks = Guard.NotNull(greeks);
 
-    internal PointRisks(Core.Outcome outcome, Core.Trade tracked, Greeks greeks)
+    internal PointRisks(Core.Outcome outcome, Core.Trade bucketed, Greeks greeks)
     {
         PointRisk[] Read(IEnumerable<double> times, Core.Input[] points) =>
             [
@@ -26,13 +26,13 @@ public sealed class PointRisks
             ];
         PointRisk[] ReadSteps(Core.Piecewise steps) => Read(steps.Breaks.Append(double.PositiveInfinity), steps.Points);
 
-        Core.Market market = tracked.Market;
+        Core.Market market = bucketed.Market;
         Greeks = greeks;
         Rates = Read(market.Rate.Times, market.Rate.Points);
         Yields = Read(market.Yield.Times, market.Yield.Points);
-        Sigma0 = ReadSteps(tracked.Model.Sigma0);
-        Intensity = ReadSteps(tracked.Model.Intensity);
-        VarianceMean = ReadSteps(tracked.Model.Variance.Mean);
+        Sigma0 = ReadSteps(bucketed.Model.Sigma0);
+        Intensity = ReadSteps(bucketed.Model.Intensity);
+        VarianceMean = ReadSteps(bucketed.Model.Variance.Mean);
         CashDividends = Read(market.Cash.ExTimes, Core.Markets.cashPoints(market));
     }
 

@@ -59,15 +59,15 @@ public static partial class Pricer
     )
     {
         var trade = new Trade(contract, model, market);
-        Core.Trade tracked = Core.Trades.tracked(trade.ToCore());
-        int points = Core.Trades.inputs(tracked.Model, tracked.Market).Length - Core.Inputs.whole.Length;
+        Core.Trade bucketed = Core.Trades.bucketed(trade.ToCore());
+        int points = Core.Trades.inputs(bucketed.Model, bucketed.Market).Length - Core.Inputs.whole.Length;
         Guard.Between(points, 0, Limits.TrackedPoints, "The number of points");
         Core.Outcome outcome = Core.Engines.price(
             PricingOptions.Settings(options, progress, cancellationToken),
             true,
-            tracked
+            bucketed
         );
-        return new(outcome, tracked, Smfbmj.Greeks.From(outcome, trade));
+        return new(outcome, bucketed, Smfbmj.Greeks.From(outcome, trade));
     }
 
     /// <summary>

@@ -35,7 +35,7 @@ internal sealed unsafe class SpanBook<TItem, TResult>(
     public void Priced(int index, Core.Estimate estimate) =>
         (*results)[index] = (TResult)(object)Valuation.From(estimate, toTrade((*items)[index]));
 
-    public void Hedged(int index, Core.Outcome outcome) =>
+    public void PricedWithGreeks(int index, Core.Outcome outcome) =>
         (*results)[index] = (TResult)(object)Greeks.From(outcome, toTrade((*items)[index]));
 
     public void Failed(int index, string reason) =>

@@ -47,7 +47,12 @@ internal sealed class Ladder(PositionRisk[] lines, PricingOptions options, Cance
     private static Move Moved(Trade trade, Valuation today, Scenario scenario)
     {
         double spot = trade.Market.WithSpot(trade.Market.Spot * (1 + scenario.SpotShift)).Spot;
-        Core.Moves.Moved moved = Core.Moves.move(spot, 1 + scenario.VolShift, scenario.Days / 365, trade.ToCore());
+        Core.MarketScenarios.Moved moved = Core.MarketScenarios.move(
+            spot,
+            1 + scenario.VolShift,
+            scenario.Days / 365,
+            trade.ToCore()
+        );
         Trade then = new(
             new(moved.Trade.Contract),
             new ModelBuilder(moved.Trade.Model).Build(),

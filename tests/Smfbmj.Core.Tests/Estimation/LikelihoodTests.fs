@@ -9,16 +9,16 @@ open global.Xunit
 
 let private daily = 1.0 / 252.0
 
-let private guess kou (values: float list) =
+let private candidate kou (values: float list) =
     { Kou = kou; Values = Array.append (List.toArray values) (Array.zeroCreate (10 - values.Length)) }
 
 let private noise count deviation =
     Normal.Samples(Random count, 0.0, deviation) |> Seq.take count |> Seq.toArray
 
 /// The density of the returns given how many normal jumps each holds, from the dense covariance.
-let private dense (returns: Returns) (guess: Guess) (counts: int[]) =
+let private dense (returns: Returns) (candidate: ParameterVector) (counts: int[]) =
     let times = Array.scan (+) 0 returns.Spans |> Array.map (fun steps -> float steps * returns.Step)
-    let value, power = guess.Values, 2.0 * guess[Estimand.Hurst]
+    let value, power = candidate.Values, 2.0 * candidate[Estimand.Hurst]
 
     let level i j =
         let s, t = times[i], times[j]
@@ -33,17 +33,17 @@ let private dense (returns: Returns) (guess: Guess) (counts: int[]) =
 
     let drift = value[0] - value[4] * (exp (value[5] + 0.5 * value[6] ** 2.0) - 1.0)
 
-    let surprise i =
+    let innovation i =
         returns.Moves[i] - drift * (times[i + 1] - times[i]) + 0.5 * (level (i + 1) (i + 1) - level i i)
         - float counts[i] * value[5]
 
     let factor = CreateMatrix.Dense(returns.Count, returns.Count, Func<_, _, _> entry).Cholesky()
-    let surprises = CreateVector.Dense(returns.Count, Func<_, _> surprise)
+    let innovations = CreateVector.Dense(returns.Count, Func<_, _> innovation)
 
     -0.5
     * (float returns.Count * log Math.Tau
        + factor.DeterminantLn
-       + surprises.DotProduct(factor.Solve surprises))
+       + innovations.DotProduct(factor.Solve innovations))
 
 [<Theory>]
 [<InlineData(0.14, 0.10, 0.35)>]
@@ -52,7 +52,7 @@ let private dense (returns: Returns) (guess: Guess) (counts: int[]) =
 [<InlineData(0.05, 0.5, 0.75)>]
 [<InlineData(0.0, 3.0, 0.95)>]
 let ``without jumps the likelihood is that of the dense covariance, also across gaps`` sigma0 sigmaH hurst =
-    let physical = guess false [ 0.07; sigma0; sigmaH; hurst ]
+    let physical = candidate false [ 0.07; sigma0; sigmaH; hurst ]
 
     for spans in [ Array.create 400 1; Array.init 400 (fun i -> if i % 37 = 0 then 2 + i % 11 else 1) ] do
         let returns = Returns.Of(noise 400 0.012, spans, daily)
@@ -60,8 +60,8 @@ let ``without jumps the likelihood is that of the dense covariance, also across 
         near (1e-7 * max 1000.0 (abs expected)) expected (Forecasts.logLikelihood returns physical)
 
 /// One return's density, by inverting its characteristic function.
-let private inverted (guess: Guess) step (jump: Numerics.Complex -> Numerics.Complex) move =
-    let value, i = guess.Values, Numerics.Complex.ImaginaryOne
+let private inverted (candidate: ParameterVector) step (jump: Numerics.Complex -> Numerics.Complex) move =
+    let value, i = candidate.Values, Numerics.Complex.ImaginaryOne
     let drift = value[0] - value[4] * ((jump -i).Real - 1.0) - 0.5 * value[1] ** 2.0
 
     let integrand (u: float) =
@@ -89,7 +89,7 @@ let ``without memory the likelihood is the product of the one-step densities`` i
         0.3 * 40.0 / (40.0 - i * u) + 0.7 * 15.0 / (15.0 + i * u)
 
     for isKou, law, transform in [ false, [ -0.04; 0.11 ], normal; true, [ 0.3; 40.0; 15.0 ], kou ] do
-        let physical = guess isKou ([ 0.07; 0.14; 0.0; 0.5; intensity ] @ law)
+        let physical = candidate isKou ([ 0.07; 0.14; 0.0; 0.5; intensity ] @ law)
         let expected = moves |> Array.sumBy (inverted physical returns.Step transform >> log)
         near 1e-6 expected (Forecasts.logLikelihood returns physical)
 
@@ -98,7 +98,7 @@ let ``with both, it is close to the sum over which steps jumped`` () =
     let moves = [| 0.012; -0.02; 0.004; -0.15; 0.017; -0.045; 0.009; 0.03 |]
 
     let returns, physical =
-        Returns.Of(moves, Array.create 8 1, daily), guess false [ 0.07; 0.1; 0.05; 0.2; 5.0; -0.04; 0.11 ]
+        Returns.Of(moves, Array.create 8 1, daily), candidate false [ 0.07; 0.1; 0.05; 0.2; 5.0; -0.04; 0.11 ]
 
     let term pattern =
         let counts = Array.init 8 (fun i -> pattern / pown 3 i % 3)

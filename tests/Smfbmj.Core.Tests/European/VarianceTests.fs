@@ -107,8 +107,8 @@ let ``every Greek is the difference of prices`` () =
 [<Fact>]
 let ``the risk to each step of the mean is the difference of prices`` () =
     forAll 10 trades (fun trade ->
-        let tracked = Trades.tracked trade
-        let worth, mean = (risk standard tracked).PresentValue, tracked.Model.Variance.Mean
+        let bucketed = Trades.bucketed trade
+        let worth, mean = (risk standard bucketed).PresentValue, bucketed.Model.Variance.Mean
 
         for step in 0..1 do
             let moved h =

@@ -8,6 +8,7 @@ open Xunit
 let private agrees settings (expected: float) trade =
     let result = estimate settings trade
     near (1.5 * result.Error + 1e-5) expected result.Price
+    atMost (largestError settings trade) result.Error
 
 let private memoryless =
     withModel (fun model -> if model.Hurst < 0.5 then { model with SigmaH = 0.0 } else { model with Hurst = 0.5 })
@@ -67,11 +68,12 @@ let ``the stated error covers the truth as three standard errors should`` (dates
     atMost (Array.average misses) 0.1
 
 [<Fact>]
-let ``the twin control narrows the error and keeps the price`` () =
+let ``the Merton control narrows the error and keeps the price`` () =
     let trade = baseBarrier Process |> withTerms (fun terms -> { terms with Schedule = EqualSteps 26 })
-    let plain, twinned = estimate (simulated 199_999L) trade, estimate (simulated 200_000L) trade
-    atMost (0.6 * plain.Error) twinned.Error
-    near (twinned.Error + 0.11) 160.636 twinned.Price
+    let plain, controlled = estimate (simulated 199_999L) trade, estimate (simulated 200_000L) trade
+    atMost (0.6 * plain.Error) controlled.Error
+    atMost 0.3 controlled.Error
+    near (controlled.Error + 0.11) 160.636 controlled.Price
 
 [<Fact>]
 let ``Asians and lookbacks match what can be known of them`` () =
@@ -94,6 +96,8 @@ let ``Asians and lookbacks match what can be known of them`` () =
                 100.0 * exp ((market.Rate.Rates[0] - market.Yield.Rates[0]) * terms.Maturity * i / 6.0))
 
         let call, put = run MeanPrice 1.0 6, run MeanPrice -1.0 6
+
+        atMost (largestError (simulated 50_000L) trade) (max call.Error put.Error)
 
         near
             (call.Error + put.Error)
@@ -129,6 +133,8 @@ let ``simulated Greeks agree with the adjoint within their errors`` (dates: int)
 
         let found, errors = Estimates.flatten Inputs.whole outcome.Risk, Estimates.flatten Inputs.whole outcome.Errors
 
+        capGreeks trade outcome
+
         Estimates.flatten Inputs.whole (risk standard trade)
         |> Array.iteri (fun i expected -> near (1.5 * errors[i] + 1e-6) expected found[i]))
 
@@ -163,6 +169,7 @@ let ``pathwise Greeks under the process are the differences of its prices`` () =
     forAll 14 (Gen.zip (Gen.oneof [ barriers [ Process ]; observed ]) schedules) (fun (plain, schedule) ->
         let dated = withTerms (fun terms -> { terms with Schedule = schedule terms.Maturity })
         let outcome = Engines.price (simulated 40_000L) true (dated plain)
+        capGreeks plain outcome
 
         for input in [ Input.Sigma0; Input.SigmaH; Input.Hurst; Input.FirstJump; Input.Rate; Input.Maturity ] do
             let moved h =

@@ -42,7 +42,7 @@ let ``Deep in the money it is exercised today`` () =
     Assert.Equal((100.0, -1.0, 0.0), (outcome.Estimate.Price, outcome.Risk.Delta, outcome.Risk.Gamma))
 
 [<Fact>]
-let ``The dual bound sees what a poor rule gives up`` () =
+let ``The dual bound sees what a poor policy gives up`` () =
     let stepped, plain = still { put with Strike = 115.0; Exercise = OnSchedule(EqualSteps 4) }
     let law = ExerciseLaw(stepped, [| 1; 1; 1; 1 |], None)
 

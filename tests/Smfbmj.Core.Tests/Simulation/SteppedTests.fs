@@ -94,10 +94,11 @@ let ``Simulated Europeans and their Greeks are the transform's`` hurst =
     for expected, actual, error in Array.zip3 (flatten exact.Risk) (flatten sampled.Risk) (flatten sampled.Errors) do
         near error expected actual
 
+    capGreeks trade sampled
     atMost 0.04 sampled.Errors.Delta
 
 [<Fact>]
-let ``A variance that stands still prices every claim as the plain model does`` () =
+let ``A variance that stands still prices every trade as the plain model does`` () =
     for terms in
         [
             { call with Lower = 92.0; Rebate = 3.0 }
@@ -119,6 +120,7 @@ let ``A variance that stands still prices every claim as the plain model does`` 
 let ``A barrier's Greeks on such a variance are the grid's`` () =
     let stepped, plain = still { call with Lower = 90.0; Rebate = 1.0 }
     let exact, sampled = risk standard plain, Engines.price (simulated 20_000L) true stepped
+    capGreeks stepped sampled
 
     let flatten (risk: Risk) =
         Estimates.flatten Inputs.whole[3..] risk |> Array.removeAt 2

@@ -1,4 +1,4 @@
-/// Volatility that clusters, which the model lacks and every real series has. All here takes surprises of unit variance.
+/// Volatility that clusters, which the model lacks and every real series has. All here takes innovations of unit variance.
 module internal Smfbmj.Core.Clustering
 
 open MathNet.Numerics.Statistics
@@ -7,10 +7,10 @@ open MathNet.Numerics.Statistics
 let private faded (decay: float) (values: float[]) : float[] =
     Array.scan (fun sum value -> decay * sum + value) 0.0 values |> Array.take values.Length
 
-/// Whether the size of a surprise foretells those of the next, at about the 5% level. Ranks keep a jump from counting.
-let isPresent (surprises: float[]) : bool =
-    let middle = 0.5 * float (surprises.Length + 1)
-    let ranks = ArrayStatistics.RanksInplace(Array.map abs surprises) |> Array.map (fun rank -> rank - middle)
+/// Whether the size of an innovation foretells those of the next, at about the 5% level. Ranks keep a jump from counting.
+let isPresent (innovations: float[]) : bool =
+    let middle = 0.5 * float (innovations.Length + 1)
+    let ranks = ArrayStatistics.RanksInplace(Array.map abs innovations) |> Array.map (fun rank -> rank - middle)
 
     [ 0.7; 0.9; 0.97 ]
     |> List.exists (fun decay -> Correlation.Pearson(ranks, faded decay ranks) * sqrt (float ranks.Length) > 2.0)
@@ -30,10 +30,10 @@ let private around (decay: float, shrink: float) (values: float[]) : float[] =
 
     Array.map (fun level -> level / mean) local
 
-/// Each surprise's variance as its neighbours show it, with a mean of 1. Squares are cut at three local deviations,
+/// Each innovation's variance as its neighbours show it, with a mean of 1. Squares are cut at three local deviations,
 /// so that a jump does not hide itself or the next one. The smoothing is that which Student's likelihood prefers.
-let localScales (surprises: float[]) : float[] =
-    let squares = Array.map square surprises
+let localScales (innovations: float[]) : float[] =
+    let squares = Array.map square innovations
 
     let smooth (smoothing: float * float) =
         let again (scales: float[], level: float) _ =

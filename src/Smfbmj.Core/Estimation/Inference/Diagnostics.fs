@@ -26,7 +26,7 @@ module internal Diagnoses =
     [<Literal>]
     let private AtLimit = 2e-3
 
-    let find (returns: Returns) (best: Guess) (low: Guess, high: Guess) : Diagnostics =
+    let find (returns: Returns) (best: ParameterVector) (low: ParameterVector, high: ParameterVector) : Diagnostics =
         let step, stale = returns.Step, returns.Moves |> Array.filter ((=) 0.0) |> Array.length
 
         let model =

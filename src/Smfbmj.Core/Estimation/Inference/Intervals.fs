@@ -3,42 +3,48 @@ module internal Smfbmj.Core.Intervals
 
 /// The fit of the Gaussian part.
 [<NoEquality; NoComparison>]
-type Summit = { Likelihood: Likelihood; Peak: Peak; Profile: Peak[]; ShowsMemory: bool }
+type FittedLikelihood = { Likelihood: Likelihood; Maximum: Maximum; Profile: Maximum[]; ShowsMemory: bool }
 
 [<NoEquality; NoComparison>]
-type Intervals = { Low: Guess; High: Guess; Drop: float; Converged: bool }
+type Intervals = { Low: ParameterVector; High: ParameterVector; Drop: float; Converged: bool }
 
 let private isMemory (estimand: Estimand) : bool =
     estimand = Estimand.Sigma0 || estimand = Estimand.SigmaH || estimand = Estimand.Hurst
 
 /// Points of the ridge that are known. At H = ½ any split of the variance is as likely as any other.
-let private ridge (summit: Summit) : Peak[] =
-    let likelihood = summit.Likelihood
+let private ridge (fitted: FittedLikelihood) : Maximum[] =
+    let likelihood = fitted.Likelihood
 
     [|
-        summit.Peak
-        for peak in summit.Profile do
+        fitted.Maximum
+        for peak in fitted.Profile do
             peak
 
             if
-                peak.Guess[Estimand.Hurst] = 0.5
+                peak.Parameters[Estimand.Hurst] = 0.5
                 && likelihood.Frees Estimand.Sigma0
                 && likelihood.Frees Estimand.SigmaH
             then
                 for share in [ 0.0; 1.0 ] do
-                    { peak with Guess = Profiles.shared likelihood 0.5 share peak.Guess }
+                    { peak with Parameters = Profiles.shared likelihood 0.5 share peak.Parameters }
     |]
 
 /// Where the test finds no memory, the interval for σ0 takes in all that it would be with none.
-let private mostWithoutMemory (summit: Summit) : float =
-    let plain = summit.Likelihood.Holding [ Estimand.SigmaH; Estimand.Hurst ]
-    let peak = Ascent.climb plain Profiles.Precision (Profiles.shared summit.Likelihood 0.5 0.0 summit.Peak.Guess)
+let private mostWithoutMemory (fitted: FittedLikelihood) : float =
+    let plain = fitted.Likelihood.Holding [ Estimand.SigmaH; Estimand.Hurst ]
+
+    let peak =
+        Maximisation.maximise
+            plain
+            Profiles.Precision
+            (Profiles.shared fitted.Likelihood 0.5 0.0 fitted.Maximum.Parameters)
+
     fst (Profiles.bound plain Profiles.Drop [| peak |] Estimand.Sigma0 1.0)
 
 /// `best` has the estimates, and is the interval of whatever was fixed.
-let find (control: Control) (summit: Summit) (jumps: JumpSearch.Found) (best: Guess) : Intervals =
-    let likelihood, returns = summit.Likelihood, summit.Likelihood.Returns
-    let forecasts = Forecasts.all returns summit.Peak.Guess
+let find (control: Control) (fitted: FittedLikelihood) (jumps: JumpSearch.Found) (best: ParameterVector) : Intervals =
+    let likelihood, returns = fitted.Likelihood, fitted.Likelihood.Returns
+    let forecasts = Forecasts.all returns fitted.Maximum.Parameters
 
     let drop =
         Profiles.Drop
@@ -54,7 +60,7 @@ let find (control: Control) (summit: Summit) (jumps: JumpSearch.Found) (best: Gu
     // The χ² law needs many jumps. This is about Bartlett's correction for the variance of a normal sample.
     // In a storm the law of the other returns is only approximate, and their tails can pass for small jumps.
     let jumpDrop =
-        let seen = Forecasts.all jumps.Likelihood.Returns jumps.Best.Guess |> Array.sumBy (_.JumpChance >> square)
+        let seen = Forecasts.all jumps.Likelihood.Returns jumps.Best.Parameters |> Array.sumBy (_.JumpChance >> square)
         Profiles.Drop * ((if jumps.Clusters then 2.0 else 1.0) + 2.0 / max 2.0 seen)
 
     let ofJump (estimand: Estimand) (side: float) =
@@ -77,7 +83,7 @@ let find (control: Control) (summit: Summit) (jumps: JumpSearch.Found) (best: Gu
         let centre, (least, most) = best[estimand], likelihood.Coordinates.Range estimand
 
         let value, sure =
-            Profiles.bound likelihood (if isMemory estimand then drop else Profiles.Drop) (ridge summit) estimand side
+            Profiles.bound likelihood (if isMemory estimand then drop else Profiles.Drop) (ridge fitted) estimand side
 
         let further (near: float) (extra: float) =
             side * sqrt (square near + square extra)
@@ -90,12 +96,12 @@ let find (control: Control) (summit: Summit) (jumps: JumpSearch.Found) (best: Gu
                 (1.96 * sqrt (best[Estimand.Intensity] * Jumps.meanSquare best.Law / returns.Years)),
             sure
         | Estimand.Growth -> value, sure
-        | Estimand.Hurst when not summit.ShowsMemory && likelihood.Frees Estimand.SigmaH ->
+        | Estimand.Hurst when not fitted.ShowsMemory && likelihood.Frees Estimand.SigmaH ->
             (if side < 0.0 then least else most), true
         | Estimand.Hurst -> value, sure
-        | Estimand.SigmaH when not summit.ShowsMemory && side < 0.0 && likelihood.Frees Estimand.Sigma0 -> 0.0, true
-        | Estimand.Sigma0 when not summit.ShowsMemory && side > 0.0 && likelihood.Frees Estimand.SigmaH ->
-            max value (mostWithoutMemory summit) * exp levelDoubt, sure
+        | Estimand.SigmaH when not fitted.ShowsMemory && side < 0.0 && likelihood.Frees Estimand.Sigma0 -> 0.0, true
+        | Estimand.Sigma0 when not fitted.ShowsMemory && side > 0.0 && likelihood.Frees Estimand.SigmaH ->
+            max value (mostWithoutMemory fitted) * exp levelDoubt, sure
         | _ -> value * exp (side * levelDoubt), sure
 
     let sought =

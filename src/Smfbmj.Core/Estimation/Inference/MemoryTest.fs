@@ -60,14 +60,14 @@ let private centred (values: float[]) : float[] =
     let mean = Array.average values
     values |> Array.map (fun value -> value - mean)
 
-/// `surprises` are the Gaussian parts of the returns under a model with no memory.
-let pValue (control: Control) (seed: uint64) (hursts: float[]) (surprises: float[]) : float =
+/// `innovations` are the Gaussian parts of the returns under a model with no memory.
+let pValue (control: Control) (seed: uint64) (hursts: float[]) (innovations: float[]) : float =
     let hursts = hursts |> Array.filter ((<>) 0.5)
 
     if hursts.Length = 0 then
         1.0
     else
-        let scores, values = Scores(hursts, surprises.Length), centred surprises |> Array.map splat
+        let scores, values = Scores(hursts, innovations.Length), centred innovations |> Array.map splat
         let observed = scores.Largest values
 
         let larger (flip: int) =
@@ -90,9 +90,9 @@ let pValue (control: Control) (seed: uint64) (hursts: float[]) (surprises: float
 
         (found + 1.0) / float (flips + 1)
 
-/// How many times noisier the scores for memory are than if the surprises were independent, and at least 1.
-let inflation (surprises: float[]) : float =
-    let values = centred surprises
+/// How many times noisier the scores for memory are than if the innovations were independent, and at least 1.
+let inflation (innovations: float[]) : float =
+    let values = centred innovations
     let variance = Array.averageBy square values
 
     Scores(usualHursts, values.Length).Sum(Array.map splat values)

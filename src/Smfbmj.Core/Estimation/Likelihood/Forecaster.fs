@@ -6,11 +6,12 @@ open System.Runtime.Intrinsics
 /// What the returns before one foretold of it, and what it then showed.
 [<Struct; NoEquality; NoComparison>]
 type internal Forecast =
-    { Surprise: float; Variance: float; Gaussian: float; PosteriorVariance: float; JumpChance: float }
+    { Innovation: float; Variance: float; Gaussian: float; PosteriorVariance: float; JumpChance: float }
 
 /// The coefficients of a return that lasts so many steps, by mode of the memory.
 [<NoEquality; NoComparison>]
-type private Stride = { Rise: Pack[]; Decay: Pack[]; Source: Pack[]; Variance: Pack; Drift: Pack; Law: StepLaw }
+type private SpanCoefficients =
+    { Rise: Pack[]; Decay: Pack[]; Source: Pack[]; Variance: Pack; Drift: Pack; Law: StepLaw }
 
 module private Explained =
     open Registers
@@ -62,22 +63,28 @@ module private Explained =
         elif isWide () then updateOn Pack.Zero explained gain decay rise precision overlap
         else updateOn Native.Zero explained gain decay rise precision overlap
 
-/// The likelihood of eight guesses at once, as a product of forecasts. As a sum of exponentials the covariance has a
+/// The likelihood of eight candidates at once, as a product of forecasts. As a sum of exponentials the covariance has a
 /// Cholesky factor that is found a row at a time, in O(n log² n). A return that may hold a jump tells the forecasts
 /// only the mean and variance of its Gaussian part, as in Masreliez's filter. That is exact with no jumps, and with no memory.
 [<Sealed>]
-type internal Forecaster(returns: Returns, guesses: Guess[], spacing: float) =
-    let guesses = Array.init Lanes (fun lane -> guesses[min lane (guesses.Length - 1)])
+type internal Forecaster(returns: Returns, candidates: ParameterVector[], spacing: float) =
+    let candidates = Array.init Lanes (fun lane -> candidates[min lane (candidates.Length - 1)])
     let steps, step = returns.Steps, returns.Step
-    let kernels = guesses |> Array.map (fun guess -> MemoryKernel(guess[Estimand.Hurst], steps, spacing))
-    let modes = if guesses |> Array.exists (fun guess -> guess[Estimand.SigmaH] > 0.0) then kernels[0].Modes else 0
+    let kernels = candidates |> Array.map (fun candidate -> MemoryKernel(candidate[Estimand.Hurst], steps, spacing))
 
-    let lanes (read: Guess -> MemoryKernel -> float) =
-        load (Array.map2 read guesses kernels) 0
+    let modes =
+        if candidates |> Array.exists (fun candidate -> candidate[Estimand.SigmaH] > 0.0) then
+            kernels[0].Modes
+        else
+            0
 
-    let memory = lanes (fun guess _ -> square guess[Estimand.SigmaH] * step ** (2.0 * guess[Estimand.Hurst]))
+    let lanes (read: ParameterVector -> MemoryKernel -> float) =
+        load (Array.map2 read candidates kernels) 0
 
-    let strideOf (span: int) =
+    let memory =
+        lanes (fun candidate _ -> square candidate[Estimand.SigmaH] * step ** (2.0 * candidate[Estimand.Hurst]))
+
+    let coefficientsOf (span: int) =
         let years, rise = step * float span, Array.init modes (fun m -> lanes (fun _ kernel -> kernel.Rise(m, span)))
 
         {
@@ -85,14 +92,14 @@ type internal Forecaster(returns: Returns, guesses: Guess[], spacing: float) =
             Decay = rise |> Array.map (fun share -> Pack.One - share)
             Source = rise |> Array.mapi (fun m share -> share * memory * lanes (fun _ kernel -> kernel.Weight m))
             Variance =
-                lanes (fun guess _ -> square guess[Estimand.Sigma0] * years)
+                lanes (fun candidate _ -> square candidate[Estimand.Sigma0] * years)
                 + memory * lanes (fun _ kernel -> kernel.Variogram span)
-            Drift = lanes (fun guess _ -> (guess[Estimand.Growth] - guess.JumpGrowth) * years)
-            Law = StepLaw(guesses, step, span, exp (-14.0 / spacing))
+            Drift = lanes (fun candidate _ -> (candidate[Estimand.Growth] - candidate.JumpGrowth) * years)
+            Law = StepLaw(candidates, step, span, exp (-14.0 / spacing))
         }
 
-    let single, longer = strideOf 1, returns.Spans |> Array.filter ((<) 1) |> Array.distinct
-    let others = Array.map strideOf longer
+    let single, longer = coefficientsOf 1, returns.Spans |> Array.filter ((<) 1) |> Array.distinct
+    let others = Array.map coefficientsOf longer
 
     let stride (index: int) =
         if index = returns.Count || returns.Spans[index] = 1 then
@@ -110,7 +117,7 @@ type internal Forecaster(returns: Returns, guesses: Guess[], spacing: float) =
 
     /// The coming return's mean and variance.
     [<MethodImpl(MethodImplOptions.NoInlining)>]
-    member private _.Predict(now: Stride) : struct (Pack * Pack) =
+    member private _.Predict(now: SpanCoefficients) : struct (Pack * Pack) =
         let mutable mean = now.Drift
         let mutable own = now.Variance
         let mutable known = Pack.Zero
@@ -124,7 +131,7 @@ type internal Forecaster(returns: Returns, guesses: Guess[], spacing: float) =
         struct (mean - own * 0.5, Vector512.Max(own - known, splat 1e-16))
 
     [<MethodImpl(MethodImplOptions.NoInlining)>]
-    member private _.Advance(now: Stride, news: Pack) : unit =
+    member private _.Advance(now: SpanCoefficients, news: Pack) : unit =
         for m in 0 .. modes - 1 do
             let decay = now.Decay[m]
             let faded = mirror[m] * decay
@@ -142,8 +149,8 @@ type internal Forecaster(returns: Returns, guesses: Guess[], spacing: float) =
         for i in 0 .. returns.Count - 1 do
             let now = stride i
             let struct (mean, variance) = filter.Predict now
-            let surprise, local = splat returns.Moves[i] - mean, variance * returns.Scales[i]
-            let seen = now.Law.Given(surprise, local, returns.PosteriorVariances[i])
+            let innovation, local = splat returns.Moves[i] - mean, variance * returns.Scales[i]
+            let seen = now.Law.Given(innovation, local, returns.PosteriorVariances[i])
             logDensities[i] <- seen.LogDensity
             filter.Advance(now, seen.Gaussian / variance)
 
@@ -158,7 +165,7 @@ type internal Forecaster(returns: Returns, guesses: Guess[], spacing: float) =
             if forecasts.Length > 0 then
                 forecasts[i] <-
                     {
-                        Surprise = surprise.ToScalar()
+                        Innovation = innovation.ToScalar()
                         Variance = variance.ToScalar()
                         Gaussian = seen.Gaussian.ToScalar()
                         PosteriorVariance = seen.PosteriorVariance.ToScalar()
@@ -168,10 +175,10 @@ type internal Forecaster(returns: Returns, guesses: Guess[], spacing: float) =
         logDensities
 
 module internal Forecasts =
-    let all (returns: Returns) (guess: Guess) : Forecast[] =
+    let all (returns: Returns) (candidate: ParameterVector) : Forecast[] =
         let found = Array.zeroCreate returns.Count
-        Forecaster(returns, [| guess |], MemoryKernel.Coarse).Run found |> ignore
+        Forecaster(returns, [| candidate |], MemoryKernel.Coarse).Run found |> ignore
         found
 
-    let logLikelihood (returns: Returns) (guess: Guess) : float =
-        Forecaster(returns, [| guess |], MemoryKernel.Fine).Run [||] |> Array.sumBy _.ToScalar()
+    let logLikelihood (returns: Returns) (candidate: ParameterVector) : float =
+        Forecaster(returns, [| candidate |], MemoryKernel.Fine).Run [||] |> Array.sumBy _.ToScalar()

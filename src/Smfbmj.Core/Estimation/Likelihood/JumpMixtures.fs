@@ -6,7 +6,7 @@ open System.Runtime.Intrinsics
 
 /// A density at a point, with its first two derivatives there.
 [<Struct; NoEquality; NoComparison>]
-type internal Shape = { Height: Pack; Slope: Pack; Bend: Pack }
+type internal Shape = { LogLikelihood: Pack; Slope: Pack; Bend: Pack }
 
 /// The density of a centred normal plus a step's jumps, on the event that there is at least one. Each lane has its own law.
 type internal IJumpMixture =
@@ -45,7 +45,7 @@ module internal JumpMixtures =
                     slope <- slope - term * z * inverse
                     bend <- bend + term * (z * z - Pack.One) * inverse * inverse
 
-                { Height = height; Slope = slope; Bend = bend }
+                { LogLikelihood = height; Slope = slope; Bend = bend }
         }
 
     /// A sum of Kou's jumps is a sum of k exponentials all up (k > 0) or all down, since what one leaves of another is
@@ -95,7 +95,7 @@ module internal JumpMixtures =
         for k in 0 .. chances.Length - 1 do
             shape <-
                 {
-                    Height = madd chances[k] term shape.Height
+                    LogLikelihood = madd chances[k] term shape.LogLikelihood
                     Slope = madd chances[k] (before - term) shape.Slope
                     Bend = madd chances[k] (earlier - before - before + term) shape.Bend
                 }
@@ -127,24 +127,29 @@ module internal JumpMixtures =
             member _.At(point, variance) =
                 let deviation = Vector512.Sqrt variance
                 let up, down = oneSide ups upRate point deviation, oneSide downs downRate -point deviation
-                { Height = up.Height + down.Height; Slope = up.Slope - down.Slope; Bend = up.Bend + down.Bend }
+
+                {
+                    LogLikelihood = up.LogLikelihood + down.LogLikelihood
+                    Slope = up.Slope - down.Slope
+                    Bend = up.Bend + down.Bend
+                }
         }
 
     /// Across a gap Kou's jumps are taken as normal ones with their mean and variance: the recurrence would lose its digits.
-    let create (guesses: Guess[]) (step: float) (span: int) (negligible: float) : IJumpMixture =
-        let expected = guesses |> Array.map (fun guess -> guess[Estimand.Intensity] * step * float span)
+    let create (candidates: ParameterVector[]) (step: float) (span: int) (negligible: float) : IJumpMixture =
+        let expected = candidates |> Array.map (fun candidate -> candidate[Estimand.Intensity] * step * float span)
 
-        let moments (guess: Guess) =
-            match guess.Law with
+        let moments (candidate: ParameterVector) =
+            match candidate.Law with
             | NormalJumps(mean, volatility) -> mean, square volatility
             | KouJumps(p, up, down) as law ->
                 let mean = p / up - (1.0 - p) / down
                 mean, Jumps.meanSquare law - square mean
 
-        let rates (guess: Guess) =
-            guess[Estimand.FirstJump], guess[Estimand.SecondJump], guess[Estimand.ThirdJump]
+        let rates (candidate: ParameterVector) =
+            candidate[Estimand.FirstJump], candidate[Estimand.SecondJump], candidate[Estimand.ThirdJump]
 
-        if guesses[0].Kou && span = 1 then
-            kou expected (Array.map rates guesses) negligible
+        if candidates[0].Kou && span = 1 then
+            kou expected (Array.map rates candidates) negligible
         else
-            normal expected (Array.map moments guesses) negligible
+            normal expected (Array.map moments candidates) negligible

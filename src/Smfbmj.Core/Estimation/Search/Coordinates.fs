@@ -35,8 +35,8 @@ type internal Coordinates(returns: Returns, kou: bool) =
         | Estimand.Intensity -> 0.02 / returns.Years, Estimands.MostJumpsInStep / step
         | Estimand.FirstJump -> if kou then 0.01, 0.99 else -1.0, 1.0
         | Estimand.SecondJump when not kou -> 0.1 * min 1.0 deviation, 1.0
-        | Estimand.Wobble -> 0.0, 2.0
-        | Estimand.Lean -> -1.0, 1.0
+        | Estimand.Dispersion -> 0.0, 2.0
+        | Estimand.Skew -> -1.0, 1.0
         | _ -> 1.5, max 10.0 (2.0 / deviation)
 
     /// `hurst` matters only to σH.
@@ -65,9 +65,10 @@ type internal Coordinates(returns: Returns, kou: bool) =
         let low, high = Array.unzip (Array.map ends free)
         { Low = low; High = high }
 
-    member this.Of(free: Estimand[], guess: Guess) : float[] =
-        free |> Array.map (fun estimand -> this.Encode(guess[Estimand.Hurst], estimand, guess[estimand]))
+    member this.Of(free: Estimand[], candidate: ParameterVector) : float[] =
+        free
+        |> Array.map (fun estimand -> this.Encode(candidate[Estimand.Hurst], estimand, candidate[estimand]))
 
-    member this.At(free: Estimand[], others: Guess, point: float[]) : Guess =
+    member this.At(free: Estimand[], others: ParameterVector, point: float[]) : ParameterVector =
         let hurst = (others.With(Array.zip free point))[Estimand.Hurst]
         others.With(Array.map2 (fun estimand x -> estimand, this.Decode(hurst, estimand, x)) free point)

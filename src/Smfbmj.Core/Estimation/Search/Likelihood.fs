@@ -2,9 +2,9 @@ namespace Smfbmj.Core
 
 open System.Threading
 
-/// The best guess that a search found.
+/// The best candidate that a search found.
 [<NoEquality; NoComparison>]
-type internal Peak = { Guess: Guess; Height: float; Converged: bool }
+type internal Maximum = { Parameters: ParameterVector; LogLikelihood: float; Converged: bool }
 
 /// The likelihood of some returns, as a function of the estimands that are free.
 [<NoEquality; NoComparison>]
@@ -22,8 +22,8 @@ type internal Likelihood =
 
     member likelihood.Frees(estimand: Estimand) : bool = List.contains estimand likelihood.Free
 
-/// Climbs a likelihood in its box by damped BFGS steps, from the curvature that the returns' own scores give.
-module internal Ascent =
+/// Maximises a likelihood in its box by damped BFGS steps, from the curvature that the returns' own scores give.
+module internal Maximisation =
     [<Literal>]
     let private Nudge = 1e-7
 
@@ -32,10 +32,10 @@ module internal Ascent =
 
     /// The log-likelihood at a point, its gradient, and the sum of the outer products of the scores.
     [<NoEquality; NoComparison>]
-    type private Reading = { Point: float[]; Height: float; Gradient: float[]; Information: Lazy<float[,]> }
+    type private Reading = { Point: float[]; LogLikelihood: float; Gradient: float[]; Information: Lazy<float[,]> }
 
     /// The first lane has the point itself, and each of the others nudges one coordinate.
-    let private read (likelihood: Likelihood) (decode: float[] -> Guess) (point: float[]) : Reading =
+    let private read (likelihood: Likelihood) (decode: float[] -> ParameterVector) (point: float[]) : Reading =
         likelihood.Cancellation.ThrowIfCancellationRequested()
         let nudged = point |> Array.mapi (fun i x -> Array.updateAt i (x + Nudge) point)
 
@@ -57,7 +57,7 @@ module internal Ascent =
 
         {
             Point = point
-            Height = runs[0] |> Array.sumBy (fun pack -> pack[0])
+            LogLikelihood = runs[0] |> Array.sumBy (fun pack -> pack[0])
             Gradient = Array.map Array.sum scores
             Information = lazy Array2D.init point.Length point.Length (fun i j -> Vectors.dot scores[i] scores[j])
         }
@@ -82,7 +82,7 @@ module internal Ascent =
             curvature
 
     /// Stops when a step promises less than `precision` in the log-likelihood, also from a fresh curvature.
-    let climb (likelihood: Likelihood) (precision: float) (start: Guess) : Peak =
+    let maximise (likelihood: Likelihood) (precision: float) (start: ParameterVector) : Maximum =
         let free, coordinates = List.toArray likelihood.Free, likelihood.Coordinates
         let box = coordinates.Box free
         let decode (point: float[]) = coordinates.At(free, start, point)
@@ -90,7 +90,7 @@ module internal Ascent =
         let first = coordinates.Of(free, start) |> Array.mapi (fun i x -> clamp box.Low[i] box.High[i] x)
         let mutable here = read first
         let mutable curvature = here.Information.Value
-        let mutable damping, restartedAt, steps, settled = 1e-5, here.Height, 0, free.Length = 0
+        let mutable damping, restartedAt, steps, settled = 1e-5, here.LogLikelihood, 0, free.Length = 0
 
         while not settled && steps < MostSteps do
             let trial = LeastSquares.step box here.Point (curvature, Array.map (~-) here.Gradient) damping
@@ -99,18 +99,18 @@ module internal Ascent =
             steps <- steps + 1
 
             if promised >= 0.0 && promised < precision || damping > 1e8 then
-                settled <- here.Height < restartedAt + precision
-                restartedAt <- here.Height
+                settled <- here.LogLikelihood < restartedAt + precision
+                restartedAt <- here.LogLikelihood
                 curvature <- here.Information.Value
                 damping <- 1e-5
             else
                 match (if promised > 0.0 then Some(read trial) else None) with
-                | Some there when there.Height > here.Height ->
+                | Some there when there.LogLikelihood > here.LogLikelihood ->
                     curvature <- updated curvature move (Array.map2 (-) here.Gradient there.Gradient)
                     damping <- max 1e-8 (damping / 6.0)
                     here <- there
                 | _ -> damping <- max 1e-4 (10.0 * damping)
 
-        { Guess = decode here.Point; Height = here.Height; Converged = settled }
+        { Parameters = decode here.Point; LogLikelihood = here.LogLikelihood; Converged = settled }
 
-    let highest (peaks: Peak seq) : Peak = peaks |> Seq.maxBy _.Height
+    let highest (peaks: Maximum seq) : Maximum = peaks |> Seq.maxBy _.LogLikelihood

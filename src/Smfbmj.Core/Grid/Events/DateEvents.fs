@@ -4,7 +4,7 @@ namespace Smfbmj.Core
 [<Struct; NoEquality; NoComparison>]
 type internal DateRecord = { ExDividend: float[]; Held: float[] }
 
-/// Takes the state back across a moment: first the drop, which comes last in time, then exercise and the barriers.
+/// Takes the state back across an event: first the drop, which comes last in time, then exercise and the barriers.
 [<Sealed>]
 type internal DateEvents(pde: Pde, domain: Domain, mesh: Mesh) =
     let market, size = pde.Timeline.Market, State.size mesh
@@ -13,16 +13,16 @@ type internal DateEvents(pde: Pde, domain: Domain, mesh: Mesh) =
     let monitoringAfterExercise = lazy (GridPayoff.monitoring pde domain mesh true)
     let mutable lastDrop: (float * DividendDrop) option = None
 
-    let drop (moment: Moment) =
-        match market.Cash.Amounts[moment.Dividend], lastDrop with
+    let drop (event: EventTime) =
+        match market.Cash.Amounts[event.Dividend], lastDrop with
         | amount, Some(known, made) when amount = known -> made
         | amount, _ ->
             let made = DividendDrop(pde, domain, mesh, amount)
             lastDrop <- Some(amount, made)
             made
 
-    let monitoring (moment: Moment) =
-        if pde.Contract.American || moment.Has Events.Exercise then
+    let monitoring (event: EventTime) =
+        if pde.Contract.American || event.Has Events.Exercise then
             monitoringAfterExercise.Value
         else
             monitoring.Value
@@ -31,32 +31,32 @@ type internal DateEvents(pde: Pde, domain: Domain, mesh: Mesh) =
         for i in 0 .. factors.Length - 1 do
             values[i] <- factors[i] * values[i]
 
-    member _.Apply(moment: Moment, state: float[]) : DateRecord =
-        let exDividend = if moment.Has Events.Dividend && pde.WantsGreeks then Array.copy state else [||]
+    member _.Apply(event: EventTime, state: float[]) : DateRecord =
+        let exDividend = if event.Has Events.Dividend && pde.WantsGreeks then Array.copy state else [||]
         let mutable firstSmooth = 0
 
-        if moment.Has Events.Dividend then
-            (drop moment).Apply state
-            firstSmooth <- (drop moment).FirstSurvivor
+        if event.Has Events.Dividend then
+            (drop event).Apply state
+            firstSmooth <- (drop event).FirstSurvivor
 
-        let held = if moment.Has Events.Exercise then exercise.Value.Apply(state, firstSmooth) else [||]
+        let held = if event.Has Events.Exercise then exercise.Value.Apply(state, firstSmooth) else [||]
 
-        if moment.Has Events.Observation then
-            let keep, paid = monitoring moment
+        if event.Has Events.Observation then
+            let keep, paid = monitoring event
 
             for i in 0 .. size - 1 do
                 state[i] <- keep[i] * state[i] + paid[i]
 
         { ExDividend = exDividend; Held = (if pde.WantsGreeks then held else [||]) }
 
-    /// Carries an adjoint across the moment, and returns the derivative by its dividend.
-    member _.Reverse(moment: Moment, record: DateRecord, adjoint: float[]) : Dual =
-        if moment.Has Events.Observation then
-            scale (fst (monitoring moment)) adjoint
+    /// Carries an adjoint across the event, and returns the derivative by its dividend.
+    member _.Reverse(event: EventTime, record: DateRecord, adjoint: float[]) : Dual =
+        if event.Has Events.Observation then
+            scale (fst (monitoring event)) adjoint
 
         scale record.Held adjoint
 
-        if moment.Has Events.Dividend then
-            (drop moment).Reverse(record.ExDividend, adjoint) * Markets.cashDual market moment.Dividend
+        if event.Has Events.Dividend then
+            (drop event).Reverse(record.ExDividend, adjoint) * Markets.cashDual market event.Dividend
         else
             Dual.Zero

@@ -64,7 +64,7 @@ type private Sweep(mesh: Mesh, direction: int, rate: float) =
             target[i] <- target[i] + share * adjoints[i] * near[i]
             target[i + direction] <- target[i + direction] + share * adjoints[i] * far[i]
 
-    member _.Pair(y: float[], v: float[], variable: Dual) : Dual =
+    member _.Bilinear(y: float[], v: float[], variable: Dual) : Dual =
         sweep v
         sweepBack y
         let mutable value = y[start] * weights[start] * means[start]
@@ -94,6 +94,8 @@ type internal ExponentialJumps(mesh: Mesh, upProbability: float, upRate: float, 
             up.AddTransposed(upProbability, y, target)
             down.AddTransposed(1.0 - upProbability, y, target)
 
-        member _.Pair(y, v) =
+        member _.Bilinear(y, v) =
             let p = Jumps.variable 0 upProbability
-            p * up.Pair(y, v, Jumps.variable 1 upRate) + (1.0 - p) * down.Pair(y, v, Jumps.variable 2 downRate)
+
+            p * up.Bilinear(y, v, Jumps.variable 1 upRate)
+            + (1.0 - p) * down.Bilinear(y, v, Jumps.variable 2 downRate)

@@ -4,7 +4,7 @@ open System
 
 /// A term of a sparse jump matrix: its weight, that weight's slope in the landing point, and the normal deviate.
 [<Struct>]
-type private Landing = { Row: int; Column: int; Weight: float; Slope: float; Deviate: float }
+type private JumpTarget = { Row: int; Column: int; Weight: float; Slope: float; Deviate: float }
 
 /// The paper's jump term: Gauss-Hermite quadrature at each node, with linear interpolation.
 /// The rule assumes a smooth value, so beside a barrier its error does not shrink with the mesh.
@@ -62,8 +62,8 @@ type internal HermiteJumps(mesh: Mesh, mean: float, volatility: float) =
             for term in terms do
                 target[term.Column] <- target[term.Column] + term.Weight * y[term.Row]
 
-        member _.Pair(y, v) =
-            let sum (coefficient: Landing -> float) =
+        member _.Bilinear(y, v) =
+            let sum (coefficient: JumpTarget -> float) =
                 terms |> Array.sumBy (fun t -> y[t.Row] * coefficient t * v[t.Column])
 
             Jumps.withPartials (sum _.Weight) (sum _.Slope) (sum (fun t -> t.Slope * t.Deviate)) 0.0

@@ -5,4 +5,4 @@ type internal IJumpOperator =
     abstract Apply: v: float[] * target: float[] -> unit
     abstract ApplyTransposed: y: float[] * target: float[] -> unit
     /// yᵀ J v, with its derivatives by the parameters that J depends on.
-    abstract Pair: y: float[] * v: float[] -> Dual
+    abstract Bilinear: y: float[] * v: float[] -> Dual

@@ -59,8 +59,8 @@ type internal EdgeJumps(mesh: Mesh, inner: IJumpOperator, keepsLast: bool, tail:
             if tail.Length > 0 then
                 Vectors.combine 1.0 target y[last] tailValues target
 
-        member _.Pair(y, v) =
-            let mutable sum = inner.Pair(maskedCopy y, v)
+        member _.Bilinear(y, v) =
+            let mutable sum = inner.Bilinear(maskedCopy y, v)
 
             for i in 0 .. tail.Length - 1 do
                 sum <- Dual.Chain(sum.Value + y[last] * v[i] * tailValues[i], 1.0, sum, y[last] * v[i], tail[i])

@@ -31,7 +31,7 @@ type internal SplineJumps(mesh: Mesh, line: SplineLine) =
             for k in 0 .. outside.Length - 1 do
                 target[outside[k]] <- Vectors.dot test (line.Exteriors(0)[k])
 
-        member _.Pair(y, v) =
+        member _.Bilinear(y, v) =
             basis.Project(v, source)
             basis.Project(y, test)
 

@@ -48,7 +48,36 @@ let hasSmoothBoundary (pde: Pde) : bool =
     && pde.Contract.Schedule.IsContinuous
     && not (pde.Timeline.HasCash || pde.Expiry.Model.Dynamics.IsFractional)
 
-/// The error of the newest extrapolated price, from how the last ones moved. One small move may be chance.
+/// An error is the largest of the last moves of the extrapolated value, each times its weight, newest first. One small
+/// move may be chance, so the less regularly a family converges, the further back it looks. The weights were tuned on the
+/// accuracy study.
+module private MoveWeights =
+    let smoothBoundary: float list = [ 2.5; 1.2; 0.4 ]
+
+    /// A free boundary, or a kink, that falls anywhere between the nodes.
+    let unplacedKink: float list = [ 2.5; 1.5; 0.75 ]
+
+    /// A kink on an exercise date, or a run so long that it has not been converging regularly.
+    let irregular: float list = [ 1.5; 0.6 ]
+
+    let dividends: float list = [ 2.0; 0.4 ]
+
+    /// While the moves fall fast, the one before the last is expected to have fallen as fast again.
+    let regular (before: float) (earlier: float) : float list =
+        [ 2.0; clamp 0.03 1.0 (0.22 * before / (earlier + 1e-300)); 0.003 ]
+
+    /// With too few grids to see any order.
+    let early: float list = [ 3.0; 3.0 ]
+
+    let greeksIrregular: float list = [ 2.0; 1.2; 0.6 ]
+    let greeksDividends: float list = [ 2.0; 0.5 ]
+    let greeksRegular: float list = [ 1.5; 0.25 ]
+
+/// A regular family has met any tolerance before this many grids.
+[<Literal>]
+let private MostRegularGrids = 8
+
+/// The error of the newest extrapolated price, from how the last ones moved.
 let error (pde: Pde) (finest: Mesh) (prices: float list) : float =
     let moves = prices |> List.truncate 4 |> List.pairwise |> List.map (fun (a, b) -> abs (a - b))
 
@@ -56,17 +85,17 @@ let error (pde: Pde) (finest: Mesh) (prices: float list) : float =
     let dropsToZero =
         pde.Timeline.Cash |> Array.exists (fun amount -> amount > pde.Contract.Strike * exp finest.Nodes[0])
 
-    match moves with
-    | last :: before :: earlier :: _ when hasSmoothBoundary pde -> List.max [ 2.5 * last; 1.2 * before; 0.4 * earlier ]
-    | last :: before :: earlier :: _ when pde.Contract.American || dropsToZero ->
-        2.5 * max last (max (0.6 * before) (0.3 * earlier))
-    // A run this long has not been converging regularly, and a kink on an exercise date never quite does.
-    | last :: before :: _ when prices.Length > 8 || not pde.Contract.Exercise.IsAtExpiry ->
-        1.5 * max last (0.4 * before)
-    | last :: before :: _ when pde.Timeline.HasCash -> 2.0 * max last (0.2 * before)
-    | last :: before :: earlier :: _ ->
-        List.max [ 2.0 * last; before * clamp 0.03 1.0 (0.22 * before / (earlier + 1e-300)); 0.003 * earlier ]
-    | _ -> 3.0 * List.fold max 0.0 moves
+    let weights =
+        match moves with
+        | [ _; _; _ ] when hasSmoothBoundary pde -> MoveWeights.smoothBoundary
+        | [ _; _; _ ] when pde.Contract.American || dropsToZero -> MoveWeights.unplacedKink
+        | _ :: _ :: _ when prices.Length > MostRegularGrids || not pde.Contract.Exercise.IsAtExpiry ->
+            MoveWeights.irregular
+        | _ :: _ :: _ when pde.Timeline.HasCash -> MoveWeights.dividends
+        | [ _; before; earlier ] -> MoveWeights.regular before earlier
+        | _ -> MoveWeights.early
+
+    Seq.map2 (*) weights moves |> Seq.fold max 0.0
 
 let private greeksOn (pde: Pde) (levels: (int * GridSolution) list) : Risk =
     let finest, best = snd levels.Head, limit pde _.AtSpot levels
@@ -85,16 +114,19 @@ let private greeksOn (pde: Pde) (levels: (int * GridSolution) list) : Risk =
 /// The Greeks, and their errors from how they moved over the last grids. `unseen` is what no such move shows of the price.
 let greeks (pde: Pde) (unseen: float) (levels: (int * GridSolution) list) : Risk * Risk =
     let weights =
-        if not pde.Contract.Exercise.IsAtExpiry || levels.Length > 8 then [ 2.0; 1.2; 0.6 ]
-        elif pde.Timeline.HasCash then [ 2.0; 0.5 ]
-        else [ 1.5; 0.25 ]
+        if not pde.Contract.Exercise.IsAtExpiry || levels.Length > MostRegularGrids then
+            MoveWeights.greeksIrregular
+        elif pde.Timeline.HasCash then
+            MoveWeights.greeksDividends
+        else
+            MoveWeights.greeksRegular
 
     let found = List.init (min levels.Length (weights.Length + 1)) (fun back -> greeksOn pde (List.skip back levels))
 
     let moving =
         List.pairwise found
         |> Seq.map2 (fun (weight: float) (finer: Risk, coarser) -> (finer.Distance coarser).Times weight) weights
-        |> Seq.fold (fun (most: Risk) move -> most.AtLeast move) (snd levels.Head).Blur.Value
+        |> Seq.fold (fun (most: Risk) move -> most.AtLeast move) (snd levels.Head).BoundaryError.Value
 
     let scales = GreekScales.perUnitPrice pde.Expiry.Model pde.Timeline.Market pde.Contract.Maturity
     // The reverse sweeps stop their iterations too.

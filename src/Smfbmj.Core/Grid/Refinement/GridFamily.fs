@@ -6,7 +6,7 @@ type internal GridSolution =
     {
         Mesh: Mesh
         State: float[]
-        Settled: bool
+        Converged: bool
         /// Whether the option is exercised at once.
         Exercised: bool
         /// The price, delta and gamma.
@@ -14,14 +14,22 @@ type internal GridSolution =
         /// Runs the two reverse sweeps, for the derivatives by the inputs and for vanna. The price in it is zero.
         Sensitivities: Lazy<Risk>
         /// What the Greeks may be off by because the exercise boundary is within a cell of the spot.
-        Blur: Lazy<Risk>
+        BoundaryError: Lazy<Risk>
         /// Where the next meshes should cluster if the Greeks do not settle.
-        Focus: Lazy<(float * float) option>
+        ExtraCluster: Lazy<(float * float) option>
     }
 
 /// The grids of one equation. `layout` shapes them; another equation there holds the grid still while an input moves.
 [<Sealed>]
 type internal GridFamily(pde: Pde, layout: Pde) =
+    /// The steps whose error matches that of the coarsest mesh, where nothing drifts or jumps.
+    [<Literal>]
+    let PlainSteps = 4.3
+
+    /// The share of the tolerance that all the steps' iterations are asked to stay within. They leave far less.
+    [<Literal>]
+    let IterationShare = 0.2
+
     let domain = Domains.create layout
     let meshes = MeshFamily(layout, domain)
     let model, contract = pde.Expiry.Model, pde.Contract
@@ -61,7 +69,7 @@ type internal GridFamily(pde: Pde, layout: Pde) =
                 min 16.0 (abs expiry.Carry.Value * expiry.Clock.Value / spread)
 
         let jumps = if contract.American then min 500.0 (0.1 * pde.Expiry.Intensity.Value * expiry.Clock.Value) else 0.0
-        this.Share(max 3 (int ((4.3 + travel + jumps) / sqrt (float times.Legs))))
+        this.Share(max 3 (int ((PlainSteps + travel + jumps) / sqrt (float times.Legs))))
 
     /// The time of one step, in units of one node's. Narrow normal jumps take many splines.
     member _.StepCost(cells: int) : float =
@@ -79,23 +87,23 @@ type internal GridFamily(pde: Pde, layout: Pde) =
 
         let rollback =
             if model.Dynamics.IsFractional then
-                FractionalMarch.run equation steps[0] (0.2 * allowed) (observe mesh)
+                FractionalScheme.run equation steps[0] (IterationShare * allowed) (observe mesh)
             else
-                MarkovMarch.run
+                ThetaScheme.run
                     equation
                     (steps |> Array.mapi (fun i count -> times.Of(i, count)))
-                    (0.2 * allowed)
+                    (IterationShare * allowed)
                     (observe mesh)
 
-        let readout, spot = Readouts.create pde mesh rollback.Exercised, pde.Spot
+        let interpolation, spot = SpotInterpolation.create pde mesh rollback.Exercised, pde.Spot
 
         {
             Mesh = mesh
             State = rollback.Final
-            Settled = rollback.Settled
-            Exercised = readout.IsNone
+            Converged = rollback.Converged
+            Exercised = interpolation.IsNone
             AtSpot =
-                match readout with
+                match interpolation with
                 | None ->
                     { Risk.Zero with
                         PresentValue = Dual.Constant(Contracts.payoff contract spot)
@@ -107,13 +115,14 @@ type internal GridFamily(pde: Pde, layout: Pde) =
                     { Risk.Zero with
                         PresentValue = Dual.Constant(Vectors.dot weights.Level rollback.Final)
                         Delta = slope / spot
-                        Gamma = (Vectors.dot weights.Bend rollback.Final - slope) / spot / spot
+                        Gamma = (Vectors.dot weights.Curvature rollback.Final - slope) / spot / spot
                     }
-            Blur = lazy (if contract.American then Frontier.blur pde mesh rollback else Risk.Zero)
-            Focus = lazy (if contract.American then Frontier.focus pde mesh rollback.Exercised else None)
+            BoundaryError = lazy (if contract.American then FreeBoundary.boundaryError pde mesh rollback else Risk.Zero)
+            ExtraCluster =
+                lazy (if contract.American then FreeBoundary.extraCluster pde mesh rollback.Exercised else None)
             Sensitivities =
                 lazy
-                    match readout with
+                    match interpolation with
                     | None -> Risk.Zero
                     | Some weights ->
                         { Risk.Zero with

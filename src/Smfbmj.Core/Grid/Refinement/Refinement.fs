@@ -3,6 +3,14 @@ module internal Smfbmj.Core.Refinement
 
 open System
 
+/// The share of the tolerance that the domain's ends and the iterations may each leave. No comparison of grids sees it.
+[<Literal>]
+let private UnseenShare = 0.025
+
+/// What rounding leaves after thousands of steps, as a share of the scale.
+[<Literal>]
+let private Rounding = 1e-11
+
 /// The cost, in nodes times steps, on the finest grid tried.
 [<Literal>]
 let MostWork = 5e7
@@ -17,9 +25,9 @@ let private MostGreeksWork = 1e7
 let private fineness (pde: Pde) (index: int) : int =
     ((2 + index % 2) <<< (index / 2)) - (if pde.Contract.American && index >= 5 then 1 else 0)
 
-let private conclude (pde: Pde) (allowed: float -> float) (settled: bool) (price: float) (error: float) : Estimate =
+let private conclude (pde: Pde) (allowed: float -> float) (converged: bool) (price: float) (error: float) : Estimate =
     let estimate = Estimates.judged Engine.Grid (allowed price) price error
-    let estimate = if settled then estimate else Estimates.withWarning "A linear solve did not converge." estimate
+    let estimate = if converged then estimate else Estimates.withWarning "A linear solve did not converge." estimate
 
     if pde.Expiry.SmallJumpRate < 0.0 then
         Estimates.withWarning Expiries.NoProcess estimate
@@ -36,13 +44,15 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
         grids.StepCost(Array.sum cells * fineness pde index) * float (Array.sum steps * fineness pde index)
     // What truncating the domain and stopping the iterations may leave, unseen by any comparison of grids.
     let floor (price: float) =
-        0.025 * pde.SafeError + 0.025 * allowed price + 1e-11 * Contracts.scale pde.Contract pde.Spot price
+        UnseenShare * (pde.AbsoluteTolerance + allowed price)
+        + Rounding * Contracts.scale pde.Contract pde.Spot price
 
     // The coarsest mesh's own nodes must not stay either.
     let cellsAt (index: int) (coarsest: int) =
         let extra = if index >= 8 then 1 + index % 3 else 1
         fineness pde index * coarsest + (if pde.Contract.American && coarsest > 1 then extra else 0)
 
+    // The less regular a family is, the more grids it takes before their agreement means anything.
     let fewest =
         if Extrapolation.hasSmoothBoundary pde then 6
         elif pde.Contract.American then 7
@@ -52,7 +62,7 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
     // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec next (index: int) (levels: (int * GridSolution) list) (prices: float list) =
         let scale = fineness pde index
-        let accuracy = if prices.IsEmpty then pde.SafeError else max pde.SafeError (allowed prices.Head)
+        let accuracy = if prices.IsEmpty then pde.AbsoluteTolerance else max pde.AbsoluteTolerance (allowed prices.Head)
 
         let levels =
             (scale, grids.Solve(Array.map (cellsAt index) cells, Array.map ((*) scale) steps, accuracy))
@@ -66,7 +76,7 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
         let spent = (index >= 2 && work (index + 1) > MostWork) || (index >= 5 && not (Double.IsFinite price))
 
         let estimate () =
-            conclude pde allowed finest.Settled price (moving + floor price)
+            conclude pde allowed finest.Converged price (moving + floor price)
 
         if not (met || spent) then
             next (index + 1) levels prices
@@ -77,13 +87,13 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
 
             if GreekScales.settled pde.Tolerance trade risk errors then
                 Outcomes.withGreeks (estimate ()) (risk, errors)
-            elif not spent && pde.Focus.IsNone && finest.Focus.Value.IsSome then
+            elif not spent && pde.ExtraCluster.IsNone && finest.ExtraCluster.Value.IsSome then
                 // The price stays the one that is given without Greeks.
-                let focused = refine { pde with Focus = finest.Focus.Value } allowed
+                let clustered = refine { pde with ExtraCluster = finest.ExtraCluster.Value } allowed
 
-                { focused with
+                { clustered with
                     Estimate =
-                        Option.foldBack Estimates.withWarning (Option.ofObj focused.Estimate.Warning) (estimate ())
+                        Option.foldBack Estimates.withWarning (Option.ofObj clustered.Estimate.Warning) (estimate ())
                 }
             elif spent || work (index + 1) > MostGreeksWork then
                 Outcomes.withGreeks (Estimates.withWarning GreekScales.Unsettled (estimate ())) (risk, errors)
@@ -108,11 +118,11 @@ let price (pde: Pde) (allowed: float -> float) : Outcome =
         // A fixed grid's error is measured against the standard scheme, which also sees a short domain or a poor rule.
         let grids = GridFamily pde
         let cells, steps = grids.Fixed
-        let level = grids.Solve(cells, steps, pde.SafeError)
+        let level = grids.Solve(cells, steps, pde.AbsoluteTolerance)
         let standard, price = refine { pde with Scheme = Schemes.standard } allowed, level.AtSpot.PresentValue.Value
 
         let estimate =
-            conclude pde allowed level.Settled price (abs (price - standard.Estimate.Price) + standard.Estimate.Error)
+            conclude pde allowed level.Converged price (abs (price - standard.Estimate.Price) + standard.Estimate.Error)
 
         if pde.WantsGreeks then
             let risk = level.AtSpot.Plus level.Sensitivities.Value

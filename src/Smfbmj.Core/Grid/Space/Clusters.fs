@@ -1,6 +1,18 @@
 /// Where a mesh needs its nodes.
 module internal Smfbmj.Core.Clusters
 
+/// Near expiry, where the yield is above the rate, the boundary lies this many deviations beyond its start.
+[<Literal>]
+let private ShallowBoundary = 0.64
+
+/// The width, in deviations, of the layer in which a holder exercises beside a barrier.
+[<Literal>]
+let private ThinLayer = 0.03
+
+/// A cluster resolves a kink that is within this many of the kink's widths.
+[<Literal>]
+let private ResolvedWidths = 3.0
+
 let private beforeDrop (pde: Pde) (amount: float) (x: float) : float =
     log (exp x + amount / pde.Contract.Strike)
 
@@ -17,11 +29,11 @@ let exerciseKink (contract: Contract) : float option =
 let private carriedKinks (pde: Pde) (barriers: float list) (spread: float) : (float * float)[] =
     let timeline = pde.Timeline
 
-    let variance (moment: Moment) =
-        Gaussian.variance timeline.Model moment.Time
+    let variance (event: EventTime) =
+        Gaussian.variance timeline.Model event.Time
 
     [|
-        for drop, next in Array.pairwise timeline.Moments do
+        for drop, next in Array.pairwise timeline.EventTimes do
             if drop.Has Events.Dividend && next.Has(Events.Observation ||| Events.Expiry) then
                 let width = max (0.01 * spread) (sqrt (variance next - variance drop))
 
@@ -50,7 +62,7 @@ let private exerciseRegion (pde: Pde) (spread: float) : (float * float) option =
 
         let depth =
             if lost > earned then
-                0.64
+                ShallowBoundary
             else
                 sqrt (clamp 0.41 9.0 (log (1.0 + square (spread / pull) / (8.0 * System.Math.PI))))
 
@@ -75,12 +87,12 @@ let find (pde: Pde) (domain: Domain) : (float * float)[] =
     // Where σ0 has steps, the thinnest layer is that of the calmest one.
     let layer =
         let levels = expiry.Model.Sigma0.Levels
-        0.03 * max 0.1 (square ((Array.min levels + 1e-9) / (Array.max levels + 1e-9)))
+        ThinLayer * max 0.1 (square ((Array.min levels + 1e-9) / (Array.max levels + 1e-9)))
 
     let own =
         [|
             spotWidth * System.Math.Round(2.0 * pde.Origin / spotWidth) / 2.0, spotWidth
-            yield! Option.toList pde.Focus
+            yield! Option.toList pde.ExtraCluster
             yield! exerciseRegion pde spread |> Option.filter (fun (x, _) -> low < x && x < high) |> Option.toList
             if low < 0.0 && 0.0 < high then
                 0.0, sharp spread
@@ -96,7 +108,7 @@ let find (pde: Pde) (domain: Domain) : (float * float)[] =
         let width = sharp length
 
         let resolves (centre: float, known: float) =
-            square (x - centre) + square known < square (3.0 * width)
+            square (x - centre) + square known < square (ResolvedWidths * width)
 
         if x < low || x > high || Array.exists resolves clusters then
             clusters

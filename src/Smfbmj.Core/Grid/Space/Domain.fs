@@ -4,7 +4,7 @@ open System
 open System.Numerics
 
 /// One end of the domain.
-type internal Edge =
+type internal Boundary =
     {
         At: float
         /// A continuously monitored barrier. Otherwise the value beyond is linear in the spot.
@@ -13,10 +13,26 @@ type internal Edge =
         Barrier: float option
     }
 
-type internal Domain = { Below: Edge; Above: Edge }
+type internal Domain = { Below: Boundary; Above: Boundary }
 
 /// Chooses the domain from Chernoff bounds on the model's own tails.
 module internal Domains =
+    /// The share of the tolerance that cutting the domain off may cost. The refinement allows for it.
+    [<Literal>]
+    let private TruncationShare = 0.02
+
+    /// The jumps that a domain has room for even if there are none, for the derivative by the intensity.
+    [<Literal>]
+    let private SpareJumps = 1e-3
+
+    /// A Chernoff bound with an exponent or a logarithm beyond this says nothing more.
+    [<Literal>]
+    let private LargestExponent = 1e7
+
+    /// In log price. Beyond it the values at the two ends no longer fit in one sum.
+    [<Literal>]
+    let private WidestDomain = 150.0
+
     /// Rounds up to a quarter power of two. Grids built from such numbers stay the same when an input is bumped.
     let coarsen (x: float) : float =
         Double.Exp2(ceil (4.0 * Math.Log2 x - 0.37) / 4.0)
@@ -25,8 +41,7 @@ module internal Domains =
     let private logMoment (pde: Pde) (spans: (float * Coefficients)[]) (u: float) : float =
         let expiry = pde.Expiry
         let model, clock = expiry.Model, expiry.Clock.Value
-        // The derivative by the intensity needs room for a jump even where there are none.
-        let spare = if pde.WantsGreeks && expiry.Intensity.Value * clock < 1e-3 then 1e-3 else 0.0
+        let spare = if pde.WantsGreeks && expiry.Intensity.Value * clock < SpareJumps then SpareJumps else 0.0
         let extra = if spare > 0.0 then spare * Jumps.realMoment model.Law u else 0.0
 
         if model.Dynamics.IsFractional then
@@ -56,17 +71,19 @@ module internal Domains =
         let tryAdd (u: float) =
             let bound = logMoment pde spans (direction * u)
 
-            if bound < 1e7 then
+            if bound < LargestExponent then
                 found.Add(struct (u, bound))
 
             bound
 
         let mutable offset = 0.004
 
-        while least + offset < 0.9 * limit && offset < 1e7 && (tryAdd (least + offset) < 1e7) do
+        while least + offset < 0.9 * limit
+              && offset < LargestExponent
+              && (tryAdd (least + offset) < LargestExponent) do
             offset <- offset * (if offset < 1.0 then 2.0 else 1.3)
 
-        if limit < 1e7 then
+        if limit < LargestExponent then
             for share in [| 0.5; 0.8; 0.95 |] do
                 tryAdd (least + share * (limit - least)) |> ignore
 
@@ -75,7 +92,13 @@ module internal Domains =
     let create (pde: Pde) : Domain =
         let contract, origin = pde.Contract, pde.Origin
         let largest = if contract.Digital then 1.0 else max pde.Spot contract.Strike
-        let budget = log ((largest + abs contract.Rebate + abs pde.Contract.Deduction) / (0.02 * pde.SafeError))
+
+        let budget =
+            log (
+                (largest + abs contract.Rebate + abs pde.Contract.Deduction)
+                / (TruncationShare * pde.AbsoluteTolerance)
+            )
+
         let spans, cash = pde.Timeline.Spans, pde.Timeline.Cash
         let up, down = tail pde spans 1.0, tail pde spans -1.0
 
@@ -105,11 +128,11 @@ module internal Domains =
             if cash.Length = 0 then
                 reachDown
             else
-                let least = min contract.Strike (max pde.SafeError (Array.min cash))
+                let least = min contract.Strike (max pde.AbsoluteTolerance (Array.min cash))
                 // Not so for a put that may be exercised, whose boundary runs down to 0 before each drop. An edge at S
                 // errs by S, on the share S / D of the paths that a drop takes below it.
                 let exercisedNearZero = contract.Sign < 0.0 && not contract.Exercise.IsAtExpiry
-                let least = if exercisedNearZero then sqrt (0.02 * pde.SafeError * least) else least
+                let least = if exercisedNearZero then sqrt (TruncationShare * pde.AbsoluteTolerance * least) else least
                 let floor = max 0.0 (log (pde.Spot / least))
                 // A path need only fall to the sum of the drops for them to take it the rest of the way.
                 let unlikely =
@@ -161,7 +184,7 @@ module internal Domains =
 
                 let distance = max shortest needed
 
-                if Double.IsNaN distance || distance > 150.0 then
+                if Double.IsNaN distance || distance > WidestDomain then
                     Require.refuse
                         "The model's tails are too wide for a grid: it would span over 150 units of log price."
 

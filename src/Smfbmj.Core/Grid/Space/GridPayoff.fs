@@ -52,7 +52,7 @@ let private sample (pde: Pde) (domain: Domain) (mesh: Mesh) (limit: float -> int
     state
 
 let private isMonitoredAtExpiry (pde: Pde) : bool =
-    pde.Contract.Schedule.IsContinuous || (Array.last pde.Timeline.Moments).Has Events.Observation
+    pde.Contract.Schedule.IsContinuous || (Array.last pde.Timeline.EventTimes).Has Events.Observation
 
 /// The value on being knocked out by a drop from x.
 let droppedOut (pde: Pde) (x: float) : float =

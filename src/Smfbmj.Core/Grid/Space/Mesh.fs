@@ -10,6 +10,14 @@ type internal Mesh = { Nodes: float[]; Breaks: int[] }
 /// so its error is a series in the square of the cell size and extrapolates.
 [<Sealed>]
 type internal MeshFamily(pde: Pde, domain: Domain) =
+    /// On the coarsest mesh, for each unit of the smooth coordinate. With fewer, the error is no series yet.
+    [<Literal>]
+    let CellsPerUnit = 0.8
+
+    /// The same in all, on a mesh with no clusters.
+    [<Literal>]
+    let PlainCells = 24.0
+
     /// The paper shrinks each of 400 cells by 0.97; other counts keep that overall ratio.
     let geometricRate = -400.0 * log 0.97
 
@@ -35,7 +43,7 @@ type internal MeshFamily(pde: Pde, domain: Domain) =
 
     /// The smooth coordinate x + Σ asinh((x − centre)/width), and its first two derivatives. The sum takes one logarithm.
     let measure (x: float) : struct (float * float * float) =
-        let mutable rising, falling, slope, bend, sum = 1.0, 1.0, 1.0, 0.0, x
+        let mutable rising, falling, slope, curvature, sum = 1.0, 1.0, 1.0, 0.0, x
 
         for i in 0 .. (if kind = MeshKind.Clustered then centres.Length - 1 else -1) do
             let distance = x - centres[i]
@@ -44,14 +52,14 @@ type internal MeshFamily(pde: Pde, domain: Domain) =
             rising <- rising * (if distance > 0.0 then grown else widths[i])
             falling <- falling * (if distance > 0.0 then widths[i] else grown)
             slope <- slope + inverse
-            bend <- bend - distance * inverse * inverse * inverse
+            curvature <- curvature - distance * inverse * inverse * inverse
 
             if i % 8 = 7 || i = centres.Length - 1 then
                 sum <- sum + log (rising / falling)
                 rising <- 1.0
                 falling <- 1.0
 
-        struct (sum, slope, bend)
+        struct (sum, slope, curvature)
 
     let stretch (x: float) =
         let struct (value, _, _) = measure x
@@ -65,10 +73,10 @@ type internal MeshFamily(pde: Pde, domain: Domain) =
             if not (x > left && x < right) then
                 x <- 0.5 * (left + right)
 
-            let struct (value, slope, bend) = measure x
+            let struct (value, slope, curvature) = measure x
             let miss = value - target
             if miss > 0.0 then right <- x else left <- x
-            x <- x - miss / max (0.5 * slope) (slope - 0.5 * miss * bend / slope)
+            x <- x - miss / max (0.5 * slope) (slope - 0.5 * miss * curvature / slope)
             tries <- if abs miss < 3e-4 * min 1.0 step then 100 else tries + 1
 
         x
@@ -91,7 +99,7 @@ type internal MeshFamily(pde: Pde, domain: Domain) =
 
     /// The cells of each segment on the coarsest useful mesh.
     member _.Coarsest: int[] =
-        let perUnit = if kind = MeshKind.Clustered then 0.8 else 24.0 / Array.sum lengths
+        let perUnit = if kind = MeshKind.Clustered then CellsPerUnit else PlainCells / Array.sum lengths
         lengths |> Array.mapi (fun segment length -> max (fewest segment) (int (ceil (perUnit * length))))
 
     /// The cells of each segment on a mesh of `total` cells.

@@ -4,7 +4,7 @@ namespace Smfbmj.Core
 [<NoEquality; NoComparison>]
 type internal Operator = { Second: Dual; First: Dual; Zeroth: Dual; Entries: (int * int * Dual)[] }
 
-/// The equation in space: Mass · D V = (a · Spread + Flow + λ J) V, where D is the time derivative and a is half the
+/// The equation in space: Mass · D V = (a · Diffusion + Convection + λ J) V, where D is the time derivative and a is half the
 /// variance rate. These are linear elements with a lumped mass, which on a uniform mesh are centred differences.
 [<Sealed>]
 type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh -> IJumpOperator) =
@@ -46,7 +46,7 @@ type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh 
             (node, node, one) :: (node, level, -one) :: exterior
 
     /// A rebate is constant, and so is an option that is exercised out there.
-    let edgeFlow (held: Coefficients) (edge: Edge) (node: int) (side: int) =
+    let edgeConvection (held: Coefficients) (edge: Boundary) (node: int) (side: int) =
         let level, slope = node + side, node + 2 * side
         let yieldOnExercise = contract.Sign * (held.Yield.Value / (1.0 - cross.Value) * exp edge.At - held.Rate.Value)
 
@@ -82,15 +82,18 @@ type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh 
         }
 
     /// ∂xx − ∂x
-    member val Spread: Operator = { Second = one; First = -one; Zeroth = Dual.Zero; Entries = [||] }
+    member val Diffusion: Operator = { Second = one; First = -one; Zeroth = Dual.Zero; Entries = [||] }
 
     /// (r − q − λκ) ∂x − r − λ
-    member _.Flow(held: Coefficients) : Operator =
+    member _.Convection(held: Coefficients) : Operator =
         {
             Second = trace held
             First = held.Carry
             Zeroth = -held.Rate - held.Intensity
-            Entries = List.toArray (edgeFlow held domain.Below State.FirstNode -1 @ edgeFlow held domain.Above last 1)
+            Entries =
+                List.toArray (
+                    edgeConvection held domain.Below State.FirstNode -1 @ edgeConvection held domain.Above last 1
+                )
         }
 
     member _.Assemble(operator: Operator, matrix: Tridiagonal) : unit =
@@ -105,7 +108,7 @@ type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh 
         matrix
 
     /// yᵀ A v, with its derivatives: the adjoint of `Assemble`.
-    member _.Pair(operator: Operator, y: float[], v: float[]) : Dual =
+    member _.Bilinear(operator: Operator, y: float[], v: float[]) : Dual =
         let mutable sum =
             form second y v * operator.Second
             + form first y v * operator.First

@@ -9,8 +9,8 @@ type internal JumpPredictor(mesh: Mesh, stride: int) =
     /// The newest step's term, which its solver writes.
     member _.Newest: float[] = recent[0]
 
-    /// Drops the history, after the solution has had a kick.
-    member _.Forget() : unit = known <- min known 1
+    /// Drops the history, after the solution has had a discontinuity.
+    member _.Restart() : unit = known <- min known 1
 
     /// Starts a step, and extends the polynomial through the recent terms to it.
     member _.Advance(guess: float[]) : unit =

@@ -2,7 +2,7 @@ namespace Smfbmj.Core
 
 /// Solves a step's tridiagonal part under a constraint: from its factors and right side, into the last array.
 /// False if that did not come to rest.
-type internal Constraint = Factors -> float[] -> float[] -> bool
+type internal Constraint = TridiagonalLu -> float[] -> float[] -> bool
 
 module internal PolicyIteration =
     open Registers
@@ -57,7 +57,7 @@ module internal PolicyIteration =
         let last = System.Array.LastIndexOf(pays, true, matrix.Size - State.FirstNode - 2)
 
         fun factors right v ->
-            let pinned = factors.Pinned
+            let active = factors.ActiveSet
             let mutable rounds = 0
             let mutable changed = true
 
@@ -72,8 +72,8 @@ module internal PolicyIteration =
                     next <- first + Lanes
 
                     for i in first .. min last (next - 1) do
-                        if (if pinned[i] then matrix.Row(i, v) < right[i] else v[i] < floors[i]) then
-                            pinned[i] <- not pinned[i]
+                        if (if active[i] then matrix.Row(i, v) < right[i] else v[i] < floors[i]) then
+                            active[i] <- not active[i]
                             changed <- true
 
                 if changed then

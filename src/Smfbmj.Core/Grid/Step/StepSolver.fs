@@ -9,7 +9,7 @@ type internal StepSystem =
         /// How much one plain iteration shrinks the error.
         Contraction: float
         Allowed: float
-        /// Without one, pinned unknowns are zero.
+        /// Without one, active unknowns are zero.
         Obstacle: Constraint option
     }
 
@@ -18,24 +18,32 @@ type internal StepSystem =
 /// Solves that lie `stride` apart are equally spaced in time.
 [<Sealed>]
 type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
+    /// Where an iteration leaves more than this of the error, BiCGStab is the quicker.
+    [<Literal>]
+    let SlowContraction = 0.3
+
+    /// What rounding leaves of a jump term, which no iteration gets below.
+    [<Literal>]
+    let Rounding = 3e-14
+
     [<Literal>]
     let MostIterations = 400
 
     let mesh, pde = equation.Mesh, equation.Pde
     let vector () = State.create mesh
-    let factors, predictor = Factors(State.size mesh), JumpPredictor(mesh, stride)
+    let factors, predictor = TridiagonalLu(State.size mesh), JumpPredictor(mesh, stride)
     let norm = ResidualNorm(pde, mesh, transposed)
     let krylov = lazy BiCgStab(State.size mesh, norm, MostIterations)
     // `total` is right + j J v, for the jump term in `guess`.
     let zero, total, guess, residual = vector (), vector (), vector (), vector ()
-    let mutable settled = true
+    let mutable converged = true
 
     let applyJumps (v: float[]) (target: float[]) =
         if transposed then equation.Jumps.ApplyTransposed(v, target) else equation.Jumps.Apply(v, target)
 
     let solveTridiagonal (obstacle: Constraint option) (v: float[]) =
         match obstacle with
-        | Some bound -> settled <- bound factors total v && settled
+        | Some bound -> converged <- bound factors total v && converged
         | None -> factors.Solve(total, zero, v)
 
     let iterate (system: StepSystem) (v: float[]) =
@@ -45,7 +53,7 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
 
     let byIteration (system: StepSystem) (allowed: float) (first: float) (right: float[]) (v: float[]) =
         // Jumps smooth, so an iteration leaves between none and `Contraction` of each mode. Overshooting centres that on 0.
-        let stretch = if system.Contraction > 0.3 then 1.0 else 1.0 / (1.0 - 0.5 * system.Contraction)
+        let stretch = if system.Contraction > SlowContraction then 1.0 else 1.0 / (1.0 - 0.5 * system.Contraction)
         let mutable iterations, left = 1, first
 
         while system.Contraction * left > allowed && iterations < MostIterations do
@@ -56,7 +64,7 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
             iterations <- iterations + 1
 
         Vectors.combine 1.0 right system.JumpWeight predictor.Newest total
-        settled <- settled && iterations < MostIterations
+        converged <- converged && iterations < MostIterations
 
     /// Solves y − j J T⁻¹ y = right for y = total.
     let byKrylov (weight: float) (allowed: float) (right: float[]) (v: float[]) =
@@ -65,21 +73,21 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
             applyJumps v guess
             Vectors.combine 1.0 y -weight guess target
 
-        settled <- krylov.Value.Improve(operate, allowed, total, residual) && settled
+        converged <- krylov.Value.Improve(operate, allowed, total, residual) && converged
         Vectors.combine (1.0 / weight) total (-1.0 / weight) right predictor.Newest
 
     /// Whether every solve so far met its tolerance.
-    member _.Settled: bool = settled
+    member _.Converged: bool = converged
 
-    member _.Pinned: bool[] = factors.Pinned
+    member _.ActiveSet: bool[] = factors.ActiveSet
 
     /// J v of the last solve.
     member _.JumpTerm: float[] = predictor.Newest
 
     member _.Factor(matrix: Tridiagonal) : unit = factors.Factor matrix
 
-    /// Tells the predictor that the solution has just had a kick.
-    member _.Forget() : unit = predictor.Forget()
+    /// Tells the predictor that the solution has just had a discontinuity.
+    member _.Restart() : unit = predictor.Restart()
 
     member _.Solve(system: StepSystem, right: float[], v: float[]) : unit =
         pde.Cancellation.ThrowIfCancellationRequested()
@@ -96,9 +104,9 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
 
             // On a fine grid the guess is often good enough by itself.
             if left > 0.1 * system.Allowed then
-                let allowed = system.Allowed + 3e-14 * weight * norm.Of predictor.Newest
+                let allowed = system.Allowed + Rounding * weight * norm.Of predictor.Newest
 
-                if system.Obstacle.IsNone && (pde.Scheme.AlwaysKrylov || system.Contraction > 0.3) then
+                if system.Obstacle.IsNone && (pde.Scheme.AlwaysKrylov || system.Contraction > SlowContraction) then
                     byKrylov weight allowed right v
                 else
                     byIteration system allowed left right v

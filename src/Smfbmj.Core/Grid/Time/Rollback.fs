@@ -6,7 +6,7 @@ type internal Rollback =
     {
         Final: float[]
         Exercised: bool[]
-        Settled: bool
+        Converged: bool
         /// One reverse sweep: the derivatives of seedᵀ Final. The flag asks for all; without it only that by σ0 is right.
         Adjoint: float[] -> bool -> Dual
     }

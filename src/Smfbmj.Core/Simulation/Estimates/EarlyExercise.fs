@@ -33,18 +33,18 @@ let private GapPrecision = 0.15
 [<Literal>]
 let private GapWork = 400.0
 
-/// The cells before each moment on the coarser level. An American takes as many as make its wait for a step's end
+/// The cells before each event on the coarser level. An American takes as many as make its wait for a step's end
 /// cost a small part of the tolerance.
 let private coarseCells (trade: Trade) (allowed: float -> float) : int[] =
     let contract, market = trade.Contract, trade.Market
-    let maturity, times = contract.Maturity, (Timeline trade).Moments |> Array.map _.Time
+    let maturity, times = contract.Maturity, (Timeline trade).EventTimes |> Array.map _.Time
 
     let forWaiting () =
-        let chance = (SimulatedTrades.vanilla trade { contract with Digital = true }).Price
+        let probability = (SimulatedTrades.vanilla trade { contract with Digital = true }).Price
         let rate, payout = market.Rate.Accrued maturity, market.Yield.Accrued maturity
         let flow = abs (if contract.Sign < 0.0 then rate - min 0.0 payout else payout - min 0.0 rate) * contract.Strike
 
-        LowerBound.WaitingShare * flow * chance
+        LowerBound.WaitingShare * flow * probability
         / (0.35 * allowed (SimulatedTrades.vanilla trade contract).Price + 1e-300)
 
     let steps =
@@ -59,7 +59,7 @@ let private train (run: Run) (size: float) (law: ExerciseLaw) : ExerciseLaw * Re
     law, LongstaffSchwartz.regressions run (int (clamp 4000.0 (0.06 * size) (size / float law.Steps.Length))) law
 
 /// The European with the same payoff, where the transform prices it.
-let private european (depth: Depth) (trade: Trade) : Outcome option =
+let private european (depth: GreeksWanted) (trade: Trade) : Outcome option =
     let trade = { trade with Contract = Contracts.vanilla trade.Contract }
 
     if Trades.hasCash &trade then

@@ -9,7 +9,7 @@ type internal SharedPaths(dynamics: StochasticProcess, trades: Trade[], payoffs:
         let europeans, known = Europeans(), ref Map.empty
         let noCash = { lead with Trade.Market.Cash = Markets.noCash }
 
-        let european (contract: Contract) (depth: Depth) =
+        let european (contract: Contract) (depth: GreeksWanted) =
             if not (known.Value.ContainsKey(contract, depth)) then
                 let outcome = europeans.One({ noCash with Contract = contract }, depth)
                 known.Value <- known.Value.Add((contract, depth), outcome)

@@ -6,7 +6,7 @@ open System.Runtime.InteropServices
 /// Values going on from one state, by paths that branch off it and follow the regressions. Most of them stop soon, so the
 /// rest are packed together after each step. A workspace: one thread at a time.
 [<Sealed>]
-type private Branches(policy: ExercisePolicy) =
+type private NestedPaths(policy: ExercisePolicy) =
     [<Literal>]
     let MostPaths = 512
 
@@ -47,7 +47,7 @@ type private Branches(policy: ExercisePolicy) =
 
         let going =
             ((1 <<< lanes) - 1)
-            &&& int (Runtime.Intrinsics.Vector512.ExtractMostSignificantBits state[PathState.Ending])
+            &&& int (Runtime.Intrinsics.Vector512.ExtractMostSignificantBits state[PathState.FinalPayment])
 
         let exercised = if going = 0 then 0 else policy.Decide(step + 1, state, going)
 
@@ -57,7 +57,7 @@ type private Branches(policy: ExercisePolicy) =
 
             if stopped[first + lane] then
                 let value =
-                    cells[(if ends then PathState.Ending else PathState.ExerciseValue) * Lanes + lane]
+                    cells[(if ends then PathState.FinalPayment else PathState.ExerciseValue) * Lanes + lane]
                     - cells[PathState.Hedged * Lanes + lane]
 
                 sum <- sum + value
@@ -97,21 +97,21 @@ type private Branches(policy: ExercisePolicy) =
 
 /// How much more than the regressions' value a holder could make: Andersen and Broadie's dual bound. Along a path it is the
 /// most that could be gained on any date, knowing the future, after paying for what each of the regressions' own exercises
-/// gave up. The noise of the branches only raises it.
+/// gave up. The noise of the nested paths only raises it.
 module internal DualityGap =
     /// With the hedges taken off, this many paths settle most dates.
     [<Literal>]
-    let private FirstBranches = 32
+    let private FirstNestedPaths = 32
 
     /// Beyond this many, a date's noise costs the bound less than more outer paths would gain.
     [<Literal>]
-    let private MostBranches = 8192
+    let private MostNestedPaths = 8192
 
-    /// The gap along eight paths. Branches are added until the choice is clear, it is too late for it to matter,
+    /// The gap along eight paths. NestedPaths are added until the choice is clear, it is too late for it to matter,
     /// or they are as precise as `precision`.
     let private alongPaths
         (precision: float)
-        (policy: ExercisePolicy, branches: Branches)
+        (policy: ExercisePolicy, nested: NestedPaths)
         (draws: Draws)
         (cancellation: Threading.CancellationToken)
         : float[] =
@@ -132,23 +132,25 @@ module internal DualityGap =
                     state.Doubles[PathState.ExerciseValue * Lanes + lane], gaps[lane] - forgone[lane]
 
                 if candidates &&& (1 <<< lane) <> 0 then
-                    branches.Clear()
-                    branches.Add(&inner, state, lane, step, FirstBranches)
+                    nested.Clear()
+                    nested.Add(&inner, state, lane, step, FirstNestedPaths)
 
-                    while branches.Count < MostBranches
-                          && branches.StandardError >
-                              max precision (max (abs (branches.Mean - exerciseValue)) behind / 3.5) do
-                        branches.Add(&inner, state, lane, step, branches.Count)
+                    while nested.Count < MostNestedPaths
+                          && nested.StandardError > max precision (max (abs (nested.Mean - exerciseValue)) behind / 3.5) do
+                        nested.Add(&inner, state, lane, step, nested.Count)
 
                     if exercised &&& (1 <<< lane) <> 0 then
-                        forgone[lane] <- forgone[lane] + branches.Mean - exerciseValue
+                        forgone[lane] <- forgone[lane] + nested.Mean - exerciseValue
                         gaps[lane] <- max gaps[lane] forgone[lane]
                     else
-                        gaps[lane] <- max gaps[lane] (forgone[lane] + exerciseValue - branches.Mean)
+                        gaps[lane] <- max gaps[lane] (forgone[lane] + exerciseValue - nested.Mean)
 
             exercisePaths.DrawNoise(&source, noise.Packs)
             exercisePaths.Advance(step, state.Packs, noise.Packs)
-            live <- live &&& int (Runtime.Intrinsics.Vector512.ExtractMostSignificantBits state.Packs[PathState.Ending])
+
+            live <-
+                live
+                &&& int (Runtime.Intrinsics.Vector512.ExtractMostSignificantBits state.Packs[PathState.FinalPayment])
 
         gaps
 
@@ -158,19 +160,19 @@ module internal DualityGap =
 
         let create () : Sampler =
             let policy = ExercisePolicy(law, law, regressions)
-            let branches = Branches policy
+            let nested = NestedPaths policy
 
             fun draws values ->
-                let before = branches.Work
-                values[0] <- load (alongPaths (2.0 * goal) (policy, branches) draws run.Control.Cancellation) 0
+                let before = nested.Work
+                values[0] <- load (alongPaths (2.0 * goal) (policy, nested) draws run.Control.Cancellation) 0
                 Threading.Interlocked.Increment &packs.contents |> ignore
-                Threading.Interlocked.Add(&steps.contents, branches.Work - before) |> ignore
+                Threading.Interlocked.Add(&steps.contents, nested.Work - before) |> ignore
 
         let cost () =
             law.Process.Cost * (1.0 + float steps.Value / float packs.Value / float law.Steps.Length)
 
         let estimator =
-            { Estimators.create 1 0 (float FirstBranches * law.Process.Cost) create with
+            { Estimators.create 1 0 (float FirstNestedPaths * law.Process.Cost) create with
                 MeasuredCost = Some cost
             }
 

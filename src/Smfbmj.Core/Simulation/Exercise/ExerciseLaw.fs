@@ -14,16 +14,17 @@ type internal ExerciseStep =
         Payout: float
     }
 
-/// A trade with early exercise on steps, with `cells` of them before each moment of its timeline. Immutable.
+/// A trade with early exercise on steps, with `cells` of them before each event of its timeline. Immutable.
 [<Sealed>]
 type internal ExerciseLaw(unbumped: Trade, cells: int[], shift: (Input * float) option) =
     let trade = Differences.bumped shift unbumped
     let contract, market = trade.Contract, trade.Market
 
     let timesOf (one: Trade) =
-        StepMesh.steps ((Timeline one).Moments |> Array.map _.Time) cells 0
+        StepMesh.steps ((Timeline one).EventTimes |> Array.map _.Time) cells 0
 
-    let times, events = timesOf trade, dict (Array.zip (Array.scan (+) -1 cells |> Array.tail) (Timeline trade).Moments)
+    let times, events =
+        timesOf trade, dict (Array.zip (Array.scan (+) -1 cells |> Array.tail) (Timeline trade).EventTimes)
 
     let stepAt (step: int) (time: float) =
         let has (kind: Events) =

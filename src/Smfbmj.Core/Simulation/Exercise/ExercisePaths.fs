@@ -12,7 +12,7 @@ module internal PathState =
 
     /// What is paid if the path has just ended, by a knock-out or at expiry. Otherwise it is negative.
     [<Literal>]
-    let Ending = 1
+    let FinalPayment = 1
 
     /// The gains of the hedges so far.
     [<Literal>]
@@ -63,12 +63,12 @@ type internal ExercisePaths(law: ExerciseLaw) =
         state.Clear()
         state[PathState.Price] <- spot
         state[PathState.LogPrice] <- Vector512.Log spot
-        state[PathState.Ending] <- splat -1.0
+        state[PathState.FinalPayment] <- splat -1.0
 
     /// Ends the paths that a barrier knocks out. A holder who may exercise first does so if that pays more.
     member private _.Monitor(index: int, seen: Pack, state: Span<Pack>, uniform: Pack) : unit =
         let mayExercise, discount = steps[index].MayExercise || contract.American, steps[index].Discount
-        let mutable ending = state[PathState.Ending]
+        let mutable ending = state[PathState.FinalPayment]
 
         let paid (mayExercise: bool) (price: Pack) =
             Vector512.Max(splat contract.Rebate, (if mayExercise then Intrinsic.value contract price else Pack.Zero))
@@ -90,7 +90,7 @@ type internal ExercisePaths(law: ExerciseLaw) =
 
                 ending <- select touched (paid contract.American (splat level)) ending
 
-        state[PathState.Ending] <- ending
+        state[PathState.FinalPayment] <- ending
 
     [<MethodImpl(MethodImplOptions.NoInlining)>]
     member private _.Settle(index: int, state: Span<Pack>) : unit =
@@ -107,7 +107,7 @@ type internal ExercisePaths(law: ExerciseLaw) =
 
         let paid = Intrinsic.value contract exercisedAt * step.Discount
         state[PathState.ExerciseValue] <- if step.MayExercise then paid else Pack.Zero
-        state[PathState.Ending] <- if index = steps.Length - 1 then paid else splat -1.0
+        state[PathState.FinalPayment] <- if index = steps.Length - 1 then paid else splat -1.0
 
     member this.Advance(index: int, state: Span<Pack>, noise: Span<Pack>) : unit =
         let gains = gains.Packs

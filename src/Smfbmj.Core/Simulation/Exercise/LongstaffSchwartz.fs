@@ -4,6 +4,14 @@ module internal Smfbmj.Core.LongstaffSchwartz
 
 open System
 
+/// Paths start over this many deviations around the spot, so that the policy holds for the Greeks' spots too.
+[<Literal>]
+let private StartingSpread = 0.7
+
+/// They misjudge the variance over a range this wide, or the policy would lean on relations that a bump breaks.
+[<Literal>]
+let private ForecastError = 0.12
+
 /// The fewest paths in a bin.
 [<Literal>]
 let private FewestPaths = 400
@@ -14,15 +22,14 @@ let private FewestPaths = 400
 let private PriorPaths = 5.0
 
 /// Before each step and for each path: the regressors, the exerciseValue, then the step's gains and its ending.
-/// Single precision halves the memory, and only the rule's quality depends on it.
+/// Single precision halves the memory, and only the policy's quality depends on it.
 type private Record = { Regressors: int; Width: int; Steps: float32[][] }
 
 let private record (run: Run) (paths: int) (law: ExerciseLaw) : Record =
     let trade, regressors = law.Trade, law.Process.Regressors
     let width = regressors + PathState.Hedges + 2
     let steps = law.Steps |> Array.map (fun _ -> GC.AllocateUninitializedArray<float32>(paths * width))
-    // Paths start around the spot, so that the rule holds for the Greeks' spots too.
-    let spread = 0.7 * Bumps.deviation trade.Model trade.Contract.Maturity
+    let spread = StartingSpread * Bumps.deviation trade.Model trade.Contract.Maturity
 
     let workspace () =
         let exercisePaths = ExercisePaths law
@@ -35,9 +42,8 @@ let private record (run: Run) (paths: int) (law: ExerciseLaw) : Record =
         let spot = System.Runtime.Intrinsics.Vector512.Exp((noise.Packs[0] - splat 0.5) * spread) * trade.Market.Spot
         exercisePaths.Start(state.Packs, spot)
 
-        // They misjudge the variance a little too, or the rule would lean on relations that a moved input breaks.
         for k in 0..1 do
-            exercisePaths.ForecastErrors.Packs[k] <- noise.Packs[1 + k] * 0.12 + splat 0.94
+            exercisePaths.ForecastErrors.Packs[k] <- (noise.Packs[1 + k] - splat 0.5) * ForecastError + Pack.One
 
         let keep (step: int) (place: int) (buffer: PackBuffer) (first: int) (count: int) =
             let from = buffer.Doubles.Slice(first * Lanes, count * Lanes)
@@ -53,7 +59,7 @@ let private record (run: Run) (paths: int) (law: ExerciseLaw) : Record =
             exercisePaths.DrawNoise(&source, noise.Packs)
             exercisePaths.Advance(step, state.Packs, noise.Packs)
             keep step (regressors + 1) exercisePaths.Gains 0 PathState.Hedges
-            keep step (width - 1) state PathState.Ending 1)
+            keep step (width - 1) state PathState.FinalPayment 1)
 
     { Regressors = regressors; Width = width; Steps = steps }
 
@@ -90,7 +96,7 @@ let private solve (products: float[][]) (priors: float[]) : float[] =
 
     Cholesky(size, entry).Solve(Array.init size (fun i -> products[i][size]))
 
-/// Fits one step's rule, and takes the paths' cash flows back over that step.
+/// Fits one step's regression, and takes the paths' cash flows back over that step.
 let private fitStep
     (data: Record)
     (priors: float[])
@@ -145,7 +151,7 @@ let private fitStep
 
     { Edges = edges; Coefficients = fitted; Boundary = boundary }
 
-/// One rule for each step, from about so many paths.
+/// One regression for each step, from about so many paths.
 let regressions (run: Run) (paths: int) (law: ExerciseLaw) : Regression[] =
     let paths, trade = padded paths, law.Trade
     let data, flows = record run paths law, Array.zeroCreate<float> paths

@@ -35,7 +35,7 @@ let private settle
     {
         Paid =
             sofar.Paid
-            + (maskOf ended &&& state[PathState.Ending])
+            + (maskOf ended &&& state[PathState.FinalPayment])
             + (maskOf exercised &&& state[PathState.ExerciseValue])
         Hedged = sofar.Hedged + (maskOf (ended ||| exercised) &&& state[PathState.Hedged])
         Waited = sofar.Waited + (maskOf exercised &&& Vector512.Max(flow, Pack.Zero))
@@ -56,7 +56,7 @@ let private follow
 
     while step <= last && (toExpiry || live <> 0) do
         paths.Advance(step, state.Packs, noise.Packs.Slice(step * paths.NoiseSize, paths.NoiseSize))
-        let going = live &&& int (Vector512.ExtractMostSignificantBits state.Packs[PathState.Ending])
+        let going = live &&& int (Vector512.ExtractMostSignificantBits state.Packs[PathState.FinalPayment])
         let exercised = if step = last then 0 else policy.Decide(step + 1, state.Packs, going)
 
         if going - exercised <> live then
@@ -72,7 +72,7 @@ let private follow
 let private Features = 4
 
 /// Each difference of the value. `european` gives the same differences of the European's price if they are known: with
-/// it, only the right to exercise is left to chance. `value` picks what a path is worth from its cash flows.
+/// it, only the right to exercise is left to probability. `value` picks what a path is worth from its cash flows.
 let estimator
     (law: ExerciseLaw, regressions: Regression[])
     (value: CashFlows -> Pack)

@@ -6,6 +6,15 @@ type internal Bump = { Moved: Input; Size: float; Direction: float }
 
 /// Moves a trade's inputs, by steps wide enough for differences of simulated prices.
 module internal Bumps =
+    /// A bump's share of the change over which the price bends. Its truncation is then about 0.1%, and far below the
+    /// noise.
+    [<Literal>]
+    let private Share = 0.05
+
+    /// That of the maturity.
+    [<Literal>]
+    let private TimeShare = 0.02
+
     /// The deviation of the log price at t, less the jumps'.
     let deviation (model: Model) (t: float) : float =
         let stochastic =
@@ -95,7 +104,7 @@ module internal Bumps =
                     }
             }
 
-    /// About a twentieth of the change over which the price bends. It is 0 where the price cannot feel the input.
+    /// It is 0 where the price cannot feel the input.
     let private sizeOf (trade: Trade) (input: Input) : float =
         let model, maturity = trade.Model, trade.Contract.Maturity
         let spread, variance = deviation model maturity, model.Variance
@@ -106,23 +115,23 @@ module internal Bumps =
 
         let jumpSize (index: int) =
             match model.Law with
-            | NormalJumps _ -> 0.05 * max (0.2 * spread) (sqrt (Jumps.meanSquare model.Law))
-            | KouJumps(_, up, down) -> [| 0.03; 0.04 * (up - 1.0); 0.04 * down |][index]
+            | NormalJumps _ -> Share * max (0.2 * spread) (sqrt (Jumps.meanSquare model.Law))
+            | KouJumps(_, up, down) -> [| 0.5 * Share; Share * (up - 1.0); Share * down |][index]
 
         match input with
-        | Input.Sigma0 -> onlyIf (Array.max model.Sigma0.Levels > 0.0) (0.05 * sqrt level)
+        | Input.Sigma0 -> onlyIf (Array.max model.Sigma0.Levels > 0.0) (Share * sqrt level)
         | Input.SigmaH ->
-            onlyIf (model.SigmaH > 0.0) (min (0.5 * model.SigmaH) (0.05 * spread / maturity ** model.Hurst))
+            onlyIf (model.SigmaH > 0.0) (min (0.5 * model.SigmaH) (Share * spread / maturity ** model.Hurst))
         | Input.Hurst -> onlyIf (model.SigmaH > 0.0) (min 0.02 (0.1 * model.Hurst))
-        | Input.Intensity -> onlyIf (Jumps.meanSquare model.Law > 0.0) (0.05 * (1.0 + jumps) / maturity)
+        | Input.Intensity -> onlyIf (Jumps.meanSquare model.Law > 0.0) (Share * (1.0 + jumps) / maturity)
         | Input.FirstJump
         | Input.SecondJump
         | Input.ThirdJump -> onlyIf (jumps > 0.0) (jumpSize (int input - int Input.FirstJump))
-        | Input.Variance0 -> 0.06 * level
+        | Input.Variance0 -> Share * level
         | Input.VarianceMean ->
-            onlyIf (variance.Reversion > 0.0) (0.06 * level * (1.0 + 2.0 / (variance.Reversion * clock)))
-        | Input.VarianceReversion -> 0.06 * (variance.Reversion + 0.5 / clock)
-        | Input.VarianceVol -> 0.05 * (variance.Volatility + 0.3 * spread / clock)
+            onlyIf (variance.Reversion > 0.0) (Share * level * (1.0 + 2.0 / (variance.Reversion * clock)))
+        | Input.VarianceReversion -> Share * (variance.Reversion + 0.5 / clock)
+        | Input.VarianceVol -> Share * (variance.Volatility + 0.3 * spread / clock)
         | Input.VarianceCorr -> 0.04
         | _ -> 0.02
 
@@ -149,14 +158,14 @@ module internal Bumps =
             | None when input = Input.ThirdJump -> either 0.0
             // Time only shortens, as it will: a fitted model's steps change at the very expiries.
             | None when input = Input.Maturity ->
-                { either (min (0.02 * maturity) (0.4 * (maturity - Array.fold max 0.0 cash))) with
+                { either (min (TimeShare * maturity) (0.4 * (maturity - Array.fold max 0.0 cash))) with
                     Direction = -1.0
                 }
             | None when input = Input.Calendar ->
                 let first = Array.concat [ cash; Contracts.dates trade.Contract; Contracts.earlyDates trade.Contract ]
-                { either (min (0.02 * maturity) (0.25 * Array.fold min maturity first)) with Direction = -1.0 }
+                { either (min (TimeShare * maturity) (0.25 * Array.fold min maturity first)) with Direction = -1.0 }
             | None when input = Input.CashDividends || Array.contains input (Markets.cashPoints market) ->
-                either (if cash.Length = 0 then 0.0 else 0.05 * spread * market.Spot / float cash.Length)
-            | None -> either (0.05 * spread / maturity)
+                either (if cash.Length = 0 then 0.0 else Share * spread * market.Spot / float cash.Length)
+            | None -> either (Share * spread / maturity)
 
         if bump.Size > 0.0 then Some bump else None

@@ -42,7 +42,7 @@ let create (trade: Trade) (wanted: Difference[]) (valuer: Valuer) (law: PathLaw)
         let moved = Differences.bumped shift trade
         let own = shift |> Option.fold (fun _ (input, by) -> law.Perturbed(moved, input, by)) law
 
-        let chance (i: int) =
+        let probability (i: int) =
             (law.Times[i] - (if i = 0 then 0.0 else law.Times[i - 1])) / Array.last law.Times
 
         let valuerAt (scenario: Scenario) =
@@ -51,7 +51,7 @@ let create (trade: Trade) (wanted: Difference[]) (valuer: Valuer) (law: PathLaw)
         {
             Law = own
             IsDriftOnly = own.Times = law.Times && { moved.Model with Intensity = trade.Model.Intensity } = trade.Model
-            AddedJumps = Array.init law.Times.Length (fun i -> (own.JumpsBefore i - law.JumpsBefore i) / chance i)
+            AddedJumps = Array.init law.Times.Length (fun i -> (own.JumpsBefore i - law.JumpsBefore i) / probability i)
             Valuers = spots |> Array.map (fun (scenario, weights) -> valuerAt scenario, weights)
         }
 

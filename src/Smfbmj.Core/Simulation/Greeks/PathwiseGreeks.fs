@@ -33,13 +33,13 @@ let private differences (trade: Trade) (inputs: Input[]) (step: float) : Differe
 /// A dividend that falls on a lattice's point, but on none of the trade's dates, would move with the lattice.
 /// A little earlier it moves by itself.
 let private offTheLattice (trade: Trade) : Trade =
-    let moments, times = (Timeline trade).Moments, Array.copy trade.Market.Cash.ExTimes
+    let eventTimes, times = (Timeline trade).EventTimes, Array.copy trade.Market.Cash.ExTimes
 
-    for i in 0 .. moments.Length - 2 do
-        if moments[i].Events = Events.Dividend then
-            let time = moments[i].Time
-            let room = min (time - (if i = 0 then 0.0 else moments[i - 1].Time)) (moments[i + 1].Time - time)
-            times[moments[i].Dividend] <- time - min (1e-4 * trade.Contract.Maturity) (0.01 * room)
+    for i in 0 .. eventTimes.Length - 2 do
+        if eventTimes[i].Events = Events.Dividend then
+            let time = eventTimes[i].Time
+            let room = min (time - (if i = 0 then 0.0 else eventTimes[i - 1].Time)) (eventTimes[i + 1].Time - time)
+            times[eventTimes[i].Dividend] <- time - min (1e-4 * trade.Contract.Maturity) (0.01 * room)
 
     { trade with Trade.Market.Cash.ExTimes = times }
 
@@ -61,16 +61,16 @@ let private ofContinuousBarrier
     (trade: Trade)
     (risk: Risk, errors: Risk)
     : Risk * Risk =
-    let stretch = SimulatedTrades.spotStretch trade
-    let step = min (0.35 * stretch) (0.55 * SimulatedTrades.barrierDistance trade)
+    let spotScale = SimulatedTrades.spotScale trade
+    let step = min (0.35 * spotScale) (0.55 * SimulatedTrades.barrierDistance trade)
 
-    if step < 0.1 * stretch then
+    if step < 0.1 * spotScale then
         risk, errors
     else
         let scheme, levels = twoGrids trade 1 [| Differences.gamma trade.Market.Spot step |]
         let paths = effort.Work * FirstWork / (levels |> Array.sumBy _.Cost)
         let gamma = MonteCarlo.totals { run with Seed = run.Seed + 1UL } paths scheme levels |> Array.head
-        let truncation = 0.2 * square (step / stretch) * abs gamma.Value
+        let truncation = 0.2 * square (step / spotScale) * abs gamma.Value
         { risk with Gamma = gamma.Value }, { errors with Gamma = gamma.Noise + gamma.Bias + truncation }
 
 /// The Greeks and their errors, on no fewer paths than the price took if the work allows.
@@ -91,7 +91,7 @@ let run (run: Run, effort: GreeksEffort) (pricePaths: int64) (isConditioned: boo
     let affordable = FirstWork / float levels.Length / (levels |> Array.sumBy _.Cost)
     let paths = max 512.0 (effort.Work * min affordable (effort.MorePaths * max UsualPaths (float pricePaths)))
     let totals = MonteCarlo.totals run paths scheme levels
-    let curvature = 0.4 * square (step / SimulatedTrades.spotStretch trade)
+    let curvature = 0.4 * square (step / SimulatedTrades.spotScale trade)
 
     // Gamma and vanna miss the curvature over the step in the spot, and a digital's Greeks that over its call spread.
     let error (output: int) (total: Total) =

@@ -23,7 +23,7 @@ type internal BridgeMonitor
             Increments = increments
         }
 
-    let crossing, chances, inverses = CrossingProbability(bridge, ends), PackBuffer count, PackBuffer count
+    let crossing, probabilities, inverses = CrossingProbability(bridge, ends), PackBuffer count, PackBuffer count
     let seen = { ObservedPaths.Create 0 with Discount = splat law.Discount }
     // The barriers' logarithms, today and at each time. Today is no date, so they do not move for it.
     let lows, highs = Array.zeroCreate<float>(count + 1), Array.zeroCreate<float>(count + 1)
@@ -56,7 +56,7 @@ type internal BridgeMonitor
     let confine () =
         let starts = ends.Starts.Packs
         let arrivals = ends.Arrivals.Packs
-        let chances = chances.Packs
+        let probabilities = probabilities.Packs
         let mutable alive = Pack.AllBitsSet
 
         for i in 0 .. count - 1 do
@@ -68,25 +68,28 @@ type internal BridgeMonitor
                 &&& Vector512.GreaterThan(least, splat lows[i + 1])
                 &&& Vector512.LessThan(most, splat highs[i + 1])
 
-            chances[i] <- alive &&& Pack.One
+            probabilities[i] <- alive &&& Pack.One
 
     /// Two barriers within one step's reach are not cleared independently.
     let narrow () =
         let starts = ends.Starts.Packs
         let arrivals = ends.Arrivals.Packs
         let integrated = variances.Packs
-        let chances = chances.Packs
+        let probabilities = probabilities.Packs
 
         for i in 0 .. count - 1 do
             let width, variance = splat (highs[i + 1] - lows[i + 1]), integrated[i] + splat gaussian[i]
 
             let tight =
-                Vector512.LessThan(width * width, variance * 16.0) &&& Vector512.GreaterThan(chances[i], Pack.Zero)
+                Vector512.LessThan(width * width, variance * 16.0)
+                &&& Vector512.GreaterThan(probabilities[i], Pack.Zero)
 
             if Vector512.ExtractMostSignificantBits tight <> 0UL then
                 let inverse = Pack.One / Vector512.Sqrt variance
                 let d0, d1 = (starts[i] - splat lows[i]) * inverse, (arrivals[i] - splat lows[i + 1]) * inverse
-                chances[i] <- select tight (chances[i] * Bridges.corridor d0 d1 (width * inverse)) chances[i]
+
+                probabilities[i] <-
+                    select tight (probabilities[i] * Bridges.corridor d0 d1 (width * inverse)) probabilities[i]
 
     /// For paths that touch a barrier in a step: the share of it that has passed, on average, and the pure price.
     let touch (barriers: Barriers) (i: int) : struct (Pack * Pack) =
@@ -122,11 +125,11 @@ type internal BridgeMonitor
                 price * madd share (splat (shrinks[i + 1] - shrinks[i])) (splat shrinks[i]))
 
     let accumulate (spot: float) (barriers: Barriers) (left: Pack) =
-        let chances = chances.Packs
+        let probabilities = probabilities.Packs
         let mutable survival, hitDiscount, stopped = Pack.One, Pack.Zero, splat -1.0
 
         for i in 0 .. count - 1 do
-            let kept = survival * chances[i]
+            let kept = survival * probabilities[i]
             let lost = Vector512.LessThan(kept, survival)
 
             if Vector512.ExtractMostSignificantBits lost <> 0UL then
@@ -158,10 +161,10 @@ type internal BridgeMonitor
             confine ()
 
             if barriers.Below > 0.0 then
-                crossing.Apply(lows, 1.0, chances)
+                crossing.Apply(lows, 1.0, probabilities)
 
             if barriers.Above < infinity then
-                crossing.Apply(highs, -1.0, chances)
+                crossing.Apply(highs, -1.0, probabilities)
 
             if barriers.Below > 0.0 && barriers.Above < infinity then
                 narrow ()

@@ -1,4 +1,4 @@
-/// The chance that a path stays clear of barriers between the ends of a step. Distances are in deviations of the step.
+/// The probability that a path stays clear of barriers between the ends of a step. Distances are in deviations of the step.
 module internal Smfbmj.Core.Bridges
 
 open System.Runtime.CompilerServices
@@ -21,7 +21,7 @@ let private image (u: Pack) (v: Pack) (steepness: Pack) (weight: Pack) (density:
     let tail = density * t * horner t (horner t high -0.356563782) 0.319381530
     u * v * select (Vector512.LessThan(u, Pack.Zero)) tail (weight - tail)
 
-/// For a Brownian bridge, the chance of clearing two barriers over the product of the chances of clearing each.
+/// For a Brownian bridge, the probability of clearing two barriers over the product of the probabilities of clearing each.
 /// Its ends lie d0 and d1 above the lower one.
 let corridor (d0: Pack) (d1: Pack) (width: Pack) : Pack =
     let mutable both = Pack.Zero

@@ -40,17 +40,17 @@ type internal CrossingProbability(law: BridgeLaw, ends: PathSteps) =
         column (), column (), column (), column (), column (), column ()
 
     /// Lists the steps and lanes that are alive and within reach of the level, and counts them.
-    let find (levels: float[]) (chances: PackBuffer) =
+    let find (levels: float[]) (probabilities: PackBuffer) =
         let starts = ends.Starts.Packs
         let arrivals = ends.Arrivals.Packs
         let integrated = ends.IntegratedVariances.Packs
-        let chances = chances.Packs
+        let probabilities = probabilities.Packs
         let mutable count = 0
 
         for i in 0 .. steps - 1 do
             let product = (starts[i] - splat levels[i]) * (arrivals[i] - splat levels[i + 1])
             let reach = (integrated[i] + splat gaussian[i]) * Bridges.Reach
-            let near = Vector512.LessThan(product, reach) &&& Vector512.GreaterThan(chances[i], splat 1e-12)
+            let near = Vector512.LessThan(product, reach) &&& Vector512.GreaterThan(probabilities[i], splat 1e-12)
             let mutable lanes = Vector512.ExtractMostSignificantBits near
 
             while lanes <> 0UL do
@@ -85,15 +85,15 @@ type internal CrossingProbability(law: BridgeLaw, ends: PathSteps) =
         let d0, d1 = load starts k * inverse, load arrivals k * inverse
         store starts k (Bridges.clearStep d0 d1 move (load loadings k) inverse (side * law.Correlation))
 
-    /// Multiplies each step's chance of survival by that of clearing a barrier below (side 1) or above.
+    /// Multiplies each step's probability of survival by that of clearing a barrier below (side 1) or above.
     /// `levels` are the barrier's today and at each time.
-    member _.Apply(levels: float[], side: float, chances: PackBuffer) : unit =
-        let count = find levels chances
-        let chances = chances.Doubles
+    member _.Apply(levels: float[], side: float, probabilities: PackBuffer) : unit =
+        let count = find levels probabilities
+        let probabilities = probabilities.Doubles
         gather levels side count
 
         for k in 0..Lanes .. count - 1 do
             weigh side k
 
         for k in 0 .. count - 1 do
-            chances[places[k]] <- chances[places[k]] * starts[k]
+            probabilities[places[k]] <- probabilities[places[k]] * starts[k]

@@ -61,18 +61,18 @@ let private withIndependent (first: IGaussianPaths) (deviations: float[]) : IGau
     }
 
 /// The lattice on which the sine transform is quicker than Cholesky's factor, if there is one.
-let lattice (moments: Moment[]) : Lattice option =
-    let times = moments |> Array.map _.Time
-    let dates = moments |> Array.filter _.Has(~~~Events.Dividend) |> Array.map _.Time
+let lattice (eventTimes: EventTime[]) : Lattice option =
+    let times = eventTimes |> Array.map _.Time
+    let dates = eventTimes |> Array.filter _.Has(~~~Events.Dividend) |> Array.map _.Time
     let many = dates.Length > 600
 
     let serves (found: Lattice) =
-        let steps, strays = float found.Steps, float found.Strays.Length
+        let steps, offPoints = float found.Steps, float found.OffPoints.Length
 
         (steps <= 3.0 * float dates.Length + 8.0
          || (many && steps <= 5e5 && steps <= square (float dates.Length) / 40.0))
-        && strays <= 0.25 * float dates.Length
-        && steps * strays * (strays + 100.0) <= 2e9
+        && offPoints <= 0.25 * float dates.Length
+        && steps * offPoints * (offPoints + 100.0) <= 2e9
 
     [
         Array.last dates / float dates.Length
@@ -82,10 +82,10 @@ let lattice (moments: Moment[]) : Lattice option =
     ]
     |> List.tryPick (fun step -> Some(LatticePaths.fit step times) |> Option.filter serves)
 
-/// The generator at a timeline's moments, where an input may have moved by a perturbation to give this model and these
+/// The generator at a timeline's events, where an input may have moved by a perturbation to give this model and these
 /// times. It has the form that it would have with none, so that the same normals give nearly the same path.
 let create
-    (timeline: Timeline, moments: Moment[])
+    (timeline: Timeline, eventTimes: EventTime[])
     (model: Model, times: float[])
     (input: Input, by: float)
     : IGaussianPaths =
@@ -96,7 +96,7 @@ let create
     let onLattice (found: Lattice) (brownian: float) =
         match input with
         | Input.Calendar when timeline.IsDated ->
-            LatticePaths.create model brownian found (moments |> Array.map _.Time) by
+            LatticePaths.create model brownian found (eventTimes |> Array.map _.Time) by
         | Input.Calendar
         | Input.Maturity ->
             LatticePaths.create
@@ -107,7 +107,7 @@ let create
                 0.0
         | _ -> LatticePaths.create model brownian found times 0.0
 
-    match (if model.Dynamics.IsMarkov then None else lattice moments) with
+    match (if model.Dynamics.IsMarkov then None else lattice eventTimes) with
     | None when model.Dynamics.IsMarkov -> independent (deviations (Gaussian.variance model))
     | None -> triangular (factor model times).Rows
     | Some found when timeline.Model.Sigma0.Changes.Length = 0 -> onLattice found (square model.Sigma0.Today)

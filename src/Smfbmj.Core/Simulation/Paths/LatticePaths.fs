@@ -10,10 +10,10 @@ type internal Lattice =
         /// For each time, the lattice point at or before it.
         Anchors: int[]
         /// The indices of the times that lie between points.
-        Strays: int[]
+        OffPoints: int[]
     }
 
-    member lattice.Steps: int = Array.last lattice.Anchors + min 1 lattice.Strays.Length
+    member lattice.Steps: int = Array.last lattice.Anchors + min 1 lattice.OffPoints.Length
 
 /// Paths at any times on or near a lattice, in O(n log n): business days among calendar days, and ex-dividend times.
 module internal LatticePaths =
@@ -25,7 +25,7 @@ module internal LatticePaths =
             Step = step
             Anchors =
                 times |> Array.map (fun t -> int (min 1e9 (if isOn t then round (t / step) else floor (t / step))))
-            Strays =
+            OffPoints =
                 [|
                     for i in 0 .. times.Length - 1 do
                         if not (isOn times[i]) then
@@ -49,12 +49,12 @@ module internal LatticePaths =
 
     /// Reads the times' increments off a path on the lattice.
     let private gathered (lattice: Lattice) (whole: IGaussianPaths) (loadings: float[][]) : IGaussianPaths =
-        let anchors, strays, steps = lattice.Anchors, lattice.Strays, lattice.Steps
+        let anchors, offPoints, steps = lattice.Anchors, lattice.OffPoints, lattice.Steps
 
         { new IGaussianPaths with
-            member _.Normals = even (whole.Normals + strays.Length)
+            member _.Normals = even (whole.Normals + offPoints.Length)
             member _.Scratch = whole.Scratch + steps
-            member _.Cost = whole.Cost + 0.02 * float (strays.Length * whole.Normals)
+            member _.Cost = whole.Cost + 0.02 * float (offPoints.Length * whole.Normals)
 
             member _.Increments(normals, scratch, target) =
                 let increments = scratch.Slice(whole.Scratch, steps)
@@ -70,8 +70,8 @@ module internal LatticePaths =
 
                     target[i] <- sum
 
-                for stray in 0 .. strays.Length - 1 do
-                    let i, move = strays[stray], weigh loadings[stray] normals
+                for offPoint in 0 .. offPoints.Length - 1 do
+                    let i, move = offPoints[offPoint], weigh loadings[offPoint] normals
                     target[i] <- target[i] + move
 
                     if i + 1 < anchors.Length then
@@ -101,10 +101,12 @@ module internal LatticePaths =
         (kernel: float -> float -> float)
         (offLattice: OffLattice)
         : (float[] * float[])[] =
-        let steps, strays = lattice.Steps, lattice.Strays
+        let steps, offPoints = lattice.Steps, lattice.OffPoints
 
         let points =
-            Array.append (Array.init steps (fun i -> lattice.Step * float (i + 1))) (Array.map (Array.get times) strays)
+            Array.append
+                (Array.init steps (fun i -> lattice.Step * float (i + 1)))
+                (Array.map (Array.get times) offPoints)
 
         let differences (levels: float[]) =
             levels |> Array.mapi (fun i level -> if i = 0 then level else level - levels[i - 1])
@@ -115,22 +117,22 @@ module internal LatticePaths =
                     if lattice.Anchors[i] = 0 then 0.0 else values[lattice.Anchors[i] - 1]
 
                 let levels = Array.init times.Length (atAnchor u)
-                strays |> Array.iteri (fun stray i -> levels[i] <- u[steps + stray])
-                let moves = strays |> Array.mapi (fun stray i -> v[steps + stray] - atAnchor v i)
+                offPoints |> Array.iteri (fun offPoint i -> levels[i] <- u[steps + offPoint])
+                let moves = offPoints |> Array.mapi (fun offPoint i -> v[steps + offPoint] - atAnchor v i)
                 Array.map ((*) 0.5) (differences levels), offLattice.Normals(differences v[.. steps - 1], moves)
         |]
 
     /// The generator of σH S^H plus a Brownian motion of this variance rate. To first order, all the times are later
     /// by `shift`.
     let create (model: Model) (brownian: float) (lattice: Lattice) (times: float[]) (shift: float) : IGaussianPaths =
-        let strays = lattice.Strays
-        let spectrum = SineSpectrum(model, brownian, lattice.Steps, lattice.Step, strays.Length > 0)
+        let offPoints = lattice.OffPoints
+        let spectrum = SineSpectrum(model, brownian, lattice.Steps, lattice.Step, offPoints.Length > 0)
 
         let between =
-            OffLattice(spectrum, Array.map (Array.get times) strays, Array.map (Array.get lattice.Anchors) strays)
+            OffLattice(spectrum, Array.map (Array.get times) offPoints, Array.map (Array.get lattice.Anchors) offPoints)
 
         let whole = SinePaths(lattice.Steps, spectrum.Amplitudes) :> IGaussianPaths
-        let isWhole = strays.Length = 0 && lattice.Anchors = [| 1 .. times.Length |]
+        let isWhole = offPoints.Length = 0 && lattice.Anchors = [| 1 .. times.Length |]
         let path = if isWhole then whole else gathered lattice whole between.Loadings
 
         let kernel s t =

@@ -1,21 +1,21 @@
 namespace Smfbmj.Core
 
-/// The law of X = log(S_t/S_0) at a timeline's moments, as it would be with no cash dividends. Immutable.
+/// The law of X = log(S_t/S_0) at a timeline's events, as it would be with no cash dividends. Immutable.
 /// With them the price is e^{X_t} (S_0 − Σ D e^{−X_ex}) over those gone by, or 0 if that is less.
 [<Sealed>]
 type internal PathLaw
-    private (timeline: Timeline, moments: Moment[], model: Model, market: Market, input: Input, by: float) =
-    let moved (moment: Moment) =
-        if by = 0.0 then moment.Time else moment.Time + by * (timeline.Clock moment).By input
+    private (timeline: Timeline, eventTimes: EventTime[], model: Model, market: Market, input: Input, by: float) =
+    let moved (event: EventTime) =
+        if by = 0.0 then event.Time else event.Time + by * (timeline.Clock event).By input
 
-    let times = Array.map moved moments
+    let times = Array.map moved eventTimes
     let horizon, jumpsBy = Array.last times, times |> Array.map model.Intensity.Integral
     let expectedJumps = Array.last jumpsBy
 
     let those (events: Events) =
         [|
-            for i in 0 .. moments.Length - 1 do
-                if moments[i].Has events then
+            for i in 0 .. eventTimes.Length - 1 do
+                if eventTimes[i].Has events then
                     i
         |]
 
@@ -56,11 +56,14 @@ type internal PathLaw
     let dateOf (accrued: float[]) (draws: Draws) (lane: int) (jump: int) =
         min (times.Length - 1) (Sorted.rank accrued (Array.last accrued * draws.Uniform(lane, 2 * jump + 2)))
 
-    let gaussian = lazy (GaussianPaths.create (timeline, moments) (model, times) (input, by))
+    let gaussian = lazy (GaussianPaths.create (timeline, eventTimes) (model, times) (input, by))
 
     new(timeline: Timeline, untilExpiry: bool) =
-        let last = timeline.Moments |> Array.findIndexBack (fun moment -> untilExpiry || moment.Has Events.Observation)
-        PathLaw(timeline, timeline.Moments[..last], timeline.Model, timeline.Market, Input.Rate, 0.0)
+        let last =
+            timeline.EventTimes
+            |> Array.findIndexBack (fun event -> untilExpiry || event.Has Events.Observation)
+
+        PathLaw(timeline, timeline.EventTimes[..last], timeline.Model, timeline.Market, Input.Rate, 0.0)
 
     /// Prices at these times.
     new(model: Model, market: Market, times: float[]) =
@@ -68,11 +71,11 @@ type internal PathLaw
 
     /// The law of a trade whose input has moved by a perturbation. Its times move too, but its timeline does not.
     member _.Perturbed(trade: Trade, input: Input, by: float) : PathLaw =
-        PathLaw(timeline, moments, trade.Model, trade.Market, input, by)
+        PathLaw(timeline, eventTimes, trade.Model, trade.Market, input, by)
 
     member _.Timeline: Timeline = timeline
     member _.Model: Model = model
-    member _.Moments: Moment[] = moments
+    member _.EventTimes: EventTime[] = eventTimes
     member _.Times: float[] = times
     member _.Drifts: float[] = drifts
 
@@ -83,7 +86,7 @@ type internal PathLaw
     /// The dividend that the price drops by after each time, or 0.
     member val Cash: float[] =
         let amounts = Array.zeroCreate times.Length
-        drops |> Array.iter (fun i -> amounts[i] <- market.Cash.Amounts[moments[i].Dividend])
+        drops |> Array.iter (fun i -> amounts[i] <- market.Cash.Amounts[eventTimes[i].Dividend])
         amounts
 
     /// The pure forward to each time over the spot, and its mean over the observations.
@@ -92,14 +95,14 @@ type internal PathLaw
 
     /// The discount factors to the observations, and to expiry.
     member val Discounts: float[] = observed |> Array.map (fun i -> Markets.discount market times[i])
-    member val Discount: float = Markets.discount market (moved (Array.last timeline.Moments))
+    member val Discount: float = Markets.discount market (moved (Array.last timeline.EventTimes))
 
     /// The share of the observations that see a jump at each time.
     member val ShareSeeing: float[] =
         let shares, each = Array.zeroCreate (times.Length + 1), 1.0 / float (max 1 observed.Length)
 
         for i in times.Length - 1 .. -1 .. 0 do
-            shares[i] <- shares[i + 1] + (if moments[i].Has Events.Observation then each else 0.0)
+            shares[i] <- shares[i + 1] + (if eventTimes[i].Has Events.Observation then each else 0.0)
 
         shares
 

@@ -9,9 +9,9 @@ type internal Payoff =
         Observation: Observation
         Barriers: Barriers
         /// Europeans that nearly replicate it, as control variates. They expire at the paths' horizon.
-        Replicas: Contract list
+        ReplicatingOptions: Contract list
         /// The same on the geometric mean of the prices.
-        GeometricReplica: Contract option
+        GeometricOption: Contract option
         /// Makes one thread's means to add up the discounted cash flows. It gets half the width of the call spread that
         /// stands in for each discontinuity, in units of price, which is 0 except for pathwise Greeks.
         Create: float -> (ObservedPaths -> Pack)

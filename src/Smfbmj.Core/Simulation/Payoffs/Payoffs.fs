@@ -27,7 +27,7 @@ module internal Payoffs =
         {
             Observation = observation
             Barriers = Barriers.None
-            Replicas = []
-            GeometricReplica = None
+            ReplicatingOptions = []
+            GeometricOption = None
             Create = create
         }

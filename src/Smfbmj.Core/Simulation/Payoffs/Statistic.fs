@@ -17,14 +17,14 @@ let payoff (trade: Trade) (strikeAhead: float) (statistic: ObservedPaths -> Pack
                 Horizon = if contract.Floating || dates.Length = 0 then contract.Maturity else Array.last dates
             }
         Barriers = Barriers.None
-        Replicas =
+        ReplicatingOptions =
             [
                 // A mean moves about half as far as the last price, so the strikes reach twice as far out.
                 for power in [ 0.0; 1.0; 2.0 ] do
                     european false (clamp (0.2 * spot) (5.0 * spot) (spot * (strike / spot) ** power))
                 european true strike
             ]
-        GeometricReplica = Some(european contract.Digital strike)
+        GeometricOption = Some(european contract.Digital strike)
         Create =
             fun halfWidth paths ->
                 let excess =

@@ -6,7 +6,7 @@ let rebates (contract: Contract) (discount: Pack) (survival: Pack) (hitDiscount:
     hitDiscount * contract.Rebate - survival * discount * contract.Deduction
 
 /// The option itself, then options that cut it off at each barrier and one that reflects it there.
-let private replicas (trade: Trade) : Contract list =
+let private options (trade: Trade) : Contract list =
     let contract = trade.Contract
 
     let barriers =
@@ -41,8 +41,8 @@ let payoff (trade: Trade) : Payoff =
                 Horizon = contract.Maturity
             }
         Barriers = Barriers.Of contract
-        Replicas = replicas trade
-        GeometricReplica = None
+        ReplicatingOptions = options trade
+        GeometricOption = None
         Create =
             fun halfWidth paths ->
                 let paid = Intrinsic.smoothed halfWidth contract (paths.Last - splat contract.Strike) * paths.Discount

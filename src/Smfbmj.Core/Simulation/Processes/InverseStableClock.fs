@@ -11,7 +11,7 @@ let private inverseStable (hurst: float) (first: float) (second: float) : float 
     (-log second) ** (1.0 - hurst) * sin angle
     / (sin (hurst * angle) ** hurst * sin ((1.0 - hurst) * angle) ** (1.0 - hurst))
 
-/// The chance that a Brownian bridge from x to y stays between the barriers, by the method of images.
+/// The probability that a Brownian bridge from x to y stays between the barriers, by the method of images.
 let private survival (lower: float, upper: float) (variance: float) (x: float) (y: float) : float =
     let image (exponent: float) = exp (-2.0 * exponent / variance)
     let width = upper - lower

@@ -24,10 +24,10 @@ let private lawOf
         let times = Contracts.timesOf trade.Contract.Maturity (EqualSteps(count / Discretisations.Ratio))
         VarianceLaw(SimulatedTrades.timeline trade (MeshDates times), id)
     else
-        let moments = (SimulatedTrades.timeline first (TradeDates usual.Dates)).Moments
+        let eventTimes = (SimulatedTrades.timeline first (TradeDates usual.Dates)).EventTimes
 
         let cellsOf (times: float[]) =
-            StepMesh.cells (if times.Length = moments.Length then moments |> Array.map _.Time else times)
+            StepMesh.cells (if times.Length = eventTimes.Length then eventTimes |> Array.map _.Time else times)
 
         let timeline = SimulatedTrades.timeline trade (TradeDates observation.Dates)
         VarianceLaw(timeline, fun times -> StepMesh.steps times (cellsOf times) level)

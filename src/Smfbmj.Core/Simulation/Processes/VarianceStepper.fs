@@ -152,7 +152,7 @@ type private VarianceStepper(law: VarianceLaw, steps: StepConstants[], varianceS
                 target[0] <- state[0] + target[last]
 
 module internal VarianceStepping =
-    /// Beyond this the chance of no jump in a step underflows the sum that counts them.
+    /// Beyond this the probability of no jump in a step underflows the sum that counts them.
     [<Literal>]
     let private MostJumps = 100.0
 

@@ -19,7 +19,7 @@ module internal Tally =
     [<Literal>]
     let private FewestBlocks = 24.0
 
-    /// The squared distance from its known mean, in standard errors, that no control reaches by chance.
+    /// The squared distance from its known mean, in standard errors, that no control reaches by probability.
     [<Literal>]
     let private FarthestControl = 50.0
 

@@ -23,7 +23,7 @@ type internal BarrierSampler(trade: Trade, law: PathLaw, terms: BarrierTerms) =
             DividendConditioning(trade, law, terminal)
 
     // These are not bumped, so that a bumped trade picks the same term below.
-    let maturity, times = law.Timeline.Maturity, law.Observed |> Array.map (fun i -> law.Timeline.Moments[i].Time)
+    let maturity, times = law.Timeline.Maturity, law.Observed |> Array.map (fun i -> law.Timeline.EventTimes[i].Time)
 
     /// With P the discount factor, E[P(τ); τ ≤ T] = P(T) Pr(τ ≤ T) + Σ (P(t_i) − P(t_{i+1})) Pr(τ ≤ t_i), and one
     /// uniform time picks a term of the sum.

@@ -4,7 +4,7 @@ namespace Smfbmj.Core
 /// Those share the payoff's step bias, so they take that out as well as noise. `european` prices one with no cash dividends.
 [<Sealed>]
 type internal ControlVariates
-    (trade: Trade, payoff: Payoff, dynamics: StochasticProcess, european: Contract -> Depth -> Outcome) =
+    (trade: Trade, payoff: Payoff, dynamics: StochasticProcess, european: Contract -> GreeksWanted -> Outcome) =
     /// A European's price is no control if its error is above this share of the scale, as with almost no variance.
     [<Literal>]
     let LargestError = 1e-5
@@ -18,29 +18,29 @@ type internal ControlVariates
     /// Controls are discounted from expiry, like the payoff.
     let deferral = Markets.discount trade.Market contract.Maturity / Markets.discount trade.Market horizon
 
-    let replicas: Contract[] =
+    let options: Contract[] =
         // Paths on the inverse stable clock end at a hit, so they have no last price for a European.
-        (if trade.Model.Dynamics.IsFractional then [||] else Array.ofList payoff.Replicas)
-        |> Array.map (fun replica -> { replica with Strike = replica.Strike / kept; Maturity = horizon })
+        (if trade.Model.Dynamics.IsFractional then [||] else Array.ofList payoff.ReplicatingOptions)
+        |> Array.map (fun vanilla -> { vanilla with Strike = vanilla.Strike / kept; Maturity = horizon })
         |> Array.distinct
-        |> Array.filter (fun replica ->
-            (european replica PriceOnly).Estimate.Error < LargestError * Contracts.scale replica spot 0.0)
+        |> Array.filter (fun vanilla ->
+            (european vanilla PriceOnly).Estimate.Error < LargestError * Contracts.scale vanilla spot 0.0)
 
     /// The option on the geometric mean, less its value given the jumps.
     let geometric: (ObservedPaths -> Pack) option =
-        payoff.GeometricReplica
-        |> Option.bind (fun replica -> dynamics.MeanReturn.Value |> Option.map (fun law -> replica, law))
-        |> Option.map (fun (replica, (drift, deviation)) ->
+        payoff.GeometricOption
+        |> Option.bind (fun vanilla -> dynamics.MeanReturn.Value |> Option.map (fun law -> vanilla, law))
+        |> Option.map (fun (vanilla, (drift, deviation)) ->
             let logSpot = payoff.Observation.Dates |> Array.averageBy (SimulatedTrades.equalForwardSpot trade >> log)
 
             fun paths ->
-                Intrinsic.value replica (System.Runtime.Intrinsics.Vector512.Exp(paths.MeanReturn + splat logSpot))
-                - Lognormal.european replica deviation (paths.MeanJump + splat (logSpot + drift)))
+                Intrinsic.value vanilla (System.Runtime.Intrinsics.Vector512.Exp(paths.MeanReturn + splat logSpot))
+                - Lognormal.european vanilla deviation (paths.MeanJump + splat (logSpot + drift)))
 
     /// A generous bound on how much of a control the regression takes.
-    let weight (replica: Contract) =
-        if replica.Digital = contract.Digital then 2.0
-        elif replica.Digital then 0.5 * max spot contract.Strike
+    let weight (vanilla: Contract) =
+        if vanilla.Digital = contract.Digital then 2.0
+        elif vanilla.Digital then 0.5 * max spot contract.Strike
         else 20.0 / spot
 
     /// Every payoff has as many, so that rows can share an estimator. Those that it lacks are 0.
@@ -51,22 +51,21 @@ type internal ControlVariates
 
     /// What the errors of the controls' prices may leave in the payoff's.
     member _.BiasBound: float =
-        replicas
-        |> Array.sumBy (fun replica -> weight replica * (european replica PriceOnly).Estimate.Error)
+        options |> Array.sumBy (fun vanilla -> weight vanilla * (european vanilla PriceOnly).Estimate.Error)
 
     /// The same for their Greeks.
     member _.GreeksBiasBound: Risk =
-        replicas
+        options
         |> Array.fold
-            (fun sum replica -> Risk.Mix(1.0, sum, weight replica, (european replica AllGreeks).Errors))
+            (fun sum vanilla -> Risk.Mix(1.0, sum, weight vanilla, (european vanilla AllGreeks).Errors))
             Risk.Zero
 
     /// The features' means in each output, where `known` gives the outputs of a European. The payoff's is left at 0.
-    member _.Means(outputs: int, depth: Depth, known: Outcome -> float[]) : float[] =
+    member _.Means(outputs: int, depth: GreeksWanted, known: Outcome -> float[]) : float[] =
         let means = Array.zeroCreate (outputs * (1 + ControlVariates.Count))
 
-        for k, replica in Array.indexed replicas do
-            known (european replica depth)
+        for k, vanilla in Array.indexed options do
+            known (european vanilla depth)
             |> Array.iteri (fun output mean -> means[output * (1 + ControlVariates.Count) + 3 + k] <- deferral * mean)
 
         means
@@ -80,9 +79,9 @@ type internal ControlVariates
         elif not hasMemory then
             features[2] <- paths.Stopped
 
-        for k in 0 .. replicas.Length - 1 do
-            features[3 + k] <- Intrinsic.value replicas[k] paths.PureLast * paths.Discount
+        for k in 0 .. options.Length - 1 do
+            features[3 + k] <- Intrinsic.value options[k] paths.PureLast * paths.Discount
 
         match geometric with
-        | Some control -> features[3 + replicas.Length] <- control paths
+        | Some control -> features[3 + options.Length] <- control paths
         | None -> ()

@@ -2,7 +2,7 @@ namespace Smfbmj.Core
 
 /// A Black-Scholes American put with a strike and a life of 1: σ√T, rT and qT are all that is left of it.
 [<Struct; NoEquality; NoComparison>]
-type internal UnitPut =
+type internal NormalisedPut =
     {
         Deviation: float
         Interest: float

@@ -1,5 +1,5 @@
 /// A trade in a moved market, some time later. The spot moves at once, and stays there on the dates that pass.
-module internal Smfbmj.Core.Moves
+module internal Smfbmj.Core.MarketScenarios
 
 /// A moved trade, and what exercise on a date that passed would have paid.
 [<NoEquality; NoComparison>]

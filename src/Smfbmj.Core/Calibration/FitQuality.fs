@@ -1,5 +1,9 @@
 /// How good a fit is, and how well the quotes pin its parameters down.
-module internal Smfbmj.Core.Quality
+module internal Smfbmj.Core.FitQuality
+
+/// A standard error of this share of a parameter's range leaves most of the range open.
+[<Literal>]
+let private Unidentified = 0.2
 
 [<NoEquality; NoComparison>]
 type Errors =
@@ -14,7 +18,7 @@ type Errors =
     }
 
 [<Struct>]
-type Certainty = { StandardError: float; OnBound: bool; Identified: bool }
+type Identification = { StandardError: float; OnBound: bool; Identified: bool }
 
 let private rootMeanSquare (values: float[]) : float =
     if values.Length = 0 then 0.0 else sqrt (Array.averageBy square values)
@@ -43,7 +47,7 @@ let errors (model: Model) (quotes: CleanQuote[]) : Errors =
 
 /// Standard errors from s² (JᵀJ)⁻¹ over the parameters off their bounds, with the box as a weak prior so that the
 /// inverse exists. A parameter is not identified if the quotes leave it a fifth of its range or more.
-let certainty (request: Fit.Request) (quotes: CleanQuote[]) (fit: LeastSquares.Minimum) : Certainty[] =
+let certainty (request: Fit.Request) (quotes: CleanQuote[]) (fit: LeastSquares.Minimum) : Identification[] =
     let box, x, objective =
         request.Bounds, fit.Point, Fit.objective request quotes (if request.Template.HasVariance then 1e-5 else 1e-8)
 
@@ -76,7 +80,7 @@ let certainty (request: Fit.Request) (quotes: CleanQuote[]) (fit: LeastSquares.M
         {
             StandardError = error
             OnBound = onBound i
-            Identified = range[i] = 0.0 || (error > 0.0 && error < 0.2 * range[i])
+            Identified = range[i] = 0.0 || (error > 0.0 && error < Unidentified * range[i])
         })
 
 /// With a low Hurst index, paths move far more from one day to the next than the options' variance suggests.

@@ -51,7 +51,7 @@ let private pairs (law: PathLaw) =
 [<Fact>]
 let ``business days and ex-dates have exactly the covariance, with no Cholesky factor`` () =
     forAll 30 dailyLaws (fun law ->
-        Assert.True (GaussianPaths.lattice law.Moments).IsSome
+        Assert.True (GaussianPaths.lattice law.EventTimes).IsSome
         let effects = PathTests.loadings law.GaussianPart law.Times.Length
 
         for i, j in pairs law do
@@ -132,6 +132,7 @@ let private inTime trades = trades |> withCurves |> withCash
 let private agrees paths (expected: float) trade =
     let result = estimate (simulated paths) trade
     near (1.5 * result.Error + 1e-5) expected result.Price
+    atMost (largestError (simulated paths) trade) result.Error
 
 [<Fact>]
 let ``grid equals simulation, along curves and across dividends`` () =
@@ -165,7 +166,7 @@ let ``both see the price before the drop on a shared date, and stop it at zero``
             agrees 100_000L (price trade) trade
 
 [<Fact>]
-let ``simulated Greeks and point risks agree with the adjoint`` () =
+let ``simulated Greeks and bucketed sensitivities agree with the adjoint`` () =
     let trades =
         Gen.oneof
             [
@@ -177,12 +178,13 @@ let ``simulated Greeks and point risks agree with the adjoint`` () =
             ]
 
     forAll 12 (inTime trades) (fun plain ->
-        let trade = Trades.tracked plain
+        let trade = Trades.bucketed plain
 
         let flatten, outcome =
             Estimates.flatten (Trades.inputs trade.Model trade.Market), Engines.price (simulated 8000L) true trade
 
         let found, errors = flatten outcome.Risk, flatten outcome.Errors
+        capGreeks trade outcome
 
         flatten (risk standard trade)
         |> Array.iteri (fun i expected -> near (1.7 * errors[i] + 1e-4) expected found[i]))
@@ -228,6 +230,7 @@ let ``live Asians and lookbacks are a plain simulation's`` () =
             |> paying [ 0.4, 4.0 ]
 
         let result = estimate (simulated 100_000L) trade
+        atMost 0.1 result.Error
         near (result.Error + 3.5 * values.StandardDeviation() / sqrt 2e5) (Array.average values) result.Price
 
 [<Fact>]

@@ -4,7 +4,7 @@ using System.IO.Hashing;
 namespace Smfbmj.IO;
 
 /// <summary>Opens gzip and zip files.</summary>
-internal static class Packed
+internal static class Archives
 {
     private const long MostBytes = 2_000_000_000;
     private const int MostFiles = 1000;
@@ -100,7 +100,7 @@ internal static class Packed
             using var gzip = PeekedStream.Of(new GZipStream(packed, CompressionMode.Decompress, leaveOpen: true));
             return gzip.Whole(MostBytes, "unpacked file");
         }
-        catch (InvalidDataException error) when (error.Source != typeof(Packed).Assembly.GetName().Name)
+        catch (InvalidDataException error) when (error.Source != typeof(Archives).Assembly.GetName().Name)
         {
             throw new InvalidDataException("The gzip file is damaged; download it again.", error);
         }

@@ -1,5 +1,5 @@
 /// What early exercise adds to a quote: the American less the European, under Black-Scholes at the quote's own volatility.
-module internal Smfbmj.Core.Premiums
+module internal Smfbmj.Core.Deamericanisation
 
 /// The premium of a side and strike at one expiry, from the deviation that Black's formula gives the European.
 type Rule = RawQuote -> float -> float

@@ -1,5 +1,5 @@
 /// Seeded differential evolution (rand/1/bin) in the unit cube.
-module internal Smfbmj.Core.Evolution
+module internal Smfbmj.Core.DifferentialEvolution
 
 open System
 

@@ -5,7 +5,7 @@ namespace Smfbmj.Core
 /// Here a node's μ is that of the cell below it, and Mass is fitted to e^{x/ρ}: of second order, and its inverse positive.
 /// An exercised node has μ for its unknown in place of V, which leaves the system tridiagonal. A workspace.
 [<Sealed>]
-type internal Multipliers(equation: Equation, system: Tridiagonal) =
+type internal LagrangeMultipliers(equation: Equation, system: Tridiagonal) =
     let pde, mesh, size = equation.Pde, equation.Mesh, system.Size
     let first = State.FirstNode + 1
     let last = State.lastNode mesh - (if equation.Domain.Above.Absorbing then 0 else 1)
@@ -25,8 +25,8 @@ type internal Multipliers(equation: Equation, system: Tridiagonal) =
 
     let diagonal = Array.init size (fun row -> if row < first || row > last then 0.0 else weight row + pulls[row].Value)
     let above = pulls |> Array.map (fun pull -> -pull.Value)
-    let mixed, factors, exercised = Tridiagonal size, Factors size, Array.zeroCreate<bool> size
-    let given, rest, unknowns, losses = State.create mesh, State.create mesh, State.create mesh, State.create mesh
+    let mixed, factors, exercised = Tridiagonal size, TridiagonalLu size, Array.zeroCreate<bool> size
+    let given, rest, unknowns, multipliers = State.create mesh, State.create mesh, State.create mesh, State.create mesh
     let payoff = GridPayoff.exercise pde equation.Domain mesh
     let mutable factored = None
 
@@ -56,11 +56,11 @@ type internal Multipliers(equation: Equation, system: Tridiagonal) =
         Vectors.copy unknowns v
 
         for i in first..last do
-            losses[i] <- if exercised[i] then -unknowns[i] else 0.0
+            multipliers[i] <- if exercised[i] then -unknowns[i] else 0.0
             v[i] <- if exercised[i] then given[i] else v[i]
 
             if
-                losses[i] < 0.0
+                multipliers[i] < 0.0
                 || (payoff[i] > 0.0 && v[i] < multiple * payoff[i] - 1e-12 * (pde.Contract.Strike + payoff[i]))
             then
                 exercised[i] <- not exercised[i]
@@ -71,7 +71,7 @@ type internal Multipliers(equation: Equation, system: Tridiagonal) =
     member _.Exercised: bool[] = exercised
 
     /// μ of the last solve.
-    member _.Losses: float[] = losses
+    member _.Multipliers: float[] = multipliers
 
     /// Keeps V at or above a multiple of the payoff.
     member _.Above(multiple: float) : Constraint =
@@ -99,7 +99,7 @@ type internal Multipliers(equation: Equation, system: Tridiagonal) =
             true
 
     /// The derivatives of yᵀ Mass μ.
-    member _.Pair(y: float[], mu: float[]) : Dual =
+    member _.Bilinear(y: float[], mu: float[]) : Dual =
         if pde.Expiry.Cross.Value = 0.0 then
             Dual.Zero
         else

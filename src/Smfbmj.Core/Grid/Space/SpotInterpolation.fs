@@ -2,39 +2,39 @@ namespace Smfbmj.Core
 
 /// Weights on the state that give the value at the spot and its first two derivatives in x.
 [<NoEquality; NoComparison>]
-type internal Readout = { Level: float[]; Slope: float[]; Bend: float[] }
+type internal SpotWeights = { Level: float[]; Slope: float[]; Curvature: float[] }
 
 /// Interpolates only among nodes where the value is smooth: not across a strike, a barrier or the exercise boundary.
 /// At a strike, where derivatives can jump, it takes the mean of the two sides.
-module internal Readouts =
+module internal SpotInterpolation =
     let private addLagrange
         (mesh: Mesh)
         (origin: float)
         (share: float)
         (first: int)
         (last: int)
-        (readout: Readout)
+        (interpolation: SpotWeights)
         : unit =
         for node in first..last do
-            let mutable level, slope, bend = share, 0.0, 0.0
+            let mutable level, slope, curvature = share, 0.0, 0.0
 
             for other in first..last do
                 if other <> node then
                     let inverse = 1.0 / (mesh.Nodes[node] - mesh.Nodes[other])
                     let factor = (origin - mesh.Nodes[other]) * inverse
-                    bend <- bend * factor + 2.0 * slope * inverse
+                    curvature <- curvature * factor + 2.0 * slope * inverse
                     slope <- slope * factor + level * inverse
                     level <- level * factor
 
             let i = State.FirstNode + node
-            readout.Level[i] <- readout.Level[i] + level
-            readout.Slope[i] <- readout.Slope[i] + slope
-            readout.Bend[i] <- readout.Bend[i] + bend
+            interpolation.Level[i] <- interpolation.Level[i] + level
+            interpolation.Slope[i] <- interpolation.Slope[i] + slope
+            interpolation.Curvature[i] <- interpolation.Curvature[i] + curvature
 
     /// None if the spot is inside the exercise region.
-    let create (pde: Pde) (mesh: Mesh) (exercised: bool[]) : Readout option =
+    let create (pde: Pde) (mesh: Mesh) (exercised: bool[]) : SpotWeights option =
         let nodes, origin = mesh.Nodes, pde.Origin
-        let readout = { Level = State.create mesh; Slope = State.create mesh; Bend = State.create mesh }
+        let interpolation = { Level = State.create mesh; Slope = State.create mesh; Curvature = State.create mesh }
 
         let segments =
             Array.pairwise mesh.Breaks |> Array.filter (fun (a, b) -> nodes[a] <= origin && origin <= nodes[b])
@@ -62,6 +62,6 @@ module internal Readouts =
                 elif canRise then
                     last <- last + 1
 
-            addLagrange mesh origin (1.0 / float segments.Length) first last readout
+            addLagrange mesh origin (1.0 / float segments.Length) first last interpolation
 
-        if held then Some readout else None
+        if held then Some interpolation else None

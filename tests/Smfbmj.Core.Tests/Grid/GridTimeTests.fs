@@ -235,7 +235,7 @@ let ``the risks to the points add up to the parallel ones`` () =
         30
         (Gen.oneof [ inTime onGridKinds; inTime americans; inTime simulatedKinds; withCurves (europeans [ Process ]) ])
         (fun plain ->
-            let trade = Trades.tracked plain
+            let trade = Trades.bucketed plain
 
             let worth, model, market =
                 (risk { standard with Tolerance = Some 1e-3; Paths = Some 500L } trade).PresentValue,

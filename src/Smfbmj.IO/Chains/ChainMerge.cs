@@ -1,7 +1,7 @@
 namespace Smfbmj.IO;
 
 /// <summary>Joins files that hold different options of one market, such as its calls and its puts.</summary>
-internal static class Joining
+internal static class ChainMerge
 {
     /// <summary>How long the options of one file may all have gone without a trade.</summary>
     private const int MostIdleDays = 30;

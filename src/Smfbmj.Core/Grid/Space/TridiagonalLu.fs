@@ -3,25 +3,25 @@ namespace Smfbmj.Core
 open System
 open System.Runtime.CompilerServices
 
-/// A tridiagonal matrix's factors, in which some rows may be pinned: their unknowns are given. Rows are eliminated from
+/// A tridiagonal matrix's factors, in which some rows may be active: their unknowns are given. Rows are eliminated from
 /// both ends toward a middle one. Each waits for the last, so two such chains side by side take half the time.
 [<Sealed>]
-type internal Factors(size: int) =
-    // A row's weights on its own right side and on its neighbours. A pinned row has none.
+type internal TridiagonalLu(size: int) =
+    // A row's weights on its own right side and on its neighbours. A active row has none.
     let pivots, onLower, onUpper = Vectors.create size, Vectors.create size, Vectors.create size
-    let pinned: bool[] = Array.zeroCreate size
+    let active: bool[] = Array.zeroCreate size
 
-    // The chains run together over `reach` rows on each side of the middle, which are not pinned.
+    // The chains run together over `reach` rows on each side of the middle, which are not active.
     let mutable middle = 0
     let mutable reach = 0
 
     static let fused (a: float) (b: float) (c: float) = Double.MultiplyAddEstimate(a, b, c)
 
-    member _.Pinned: bool[] = pinned
+    member _.ActiveSet: bool[] = active
 
     member _.Factor(matrix: Tridiagonal) : unit =
-        let below, diagonal, above, pivots, pinned = matrix.Lower, matrix.Diagonal, matrix.Upper, pivots, pinned
-        let first, last = pinned.AsSpan().IndexOf true, pinned.AsSpan().LastIndexOf true
+        let below, diagonal, above, pivots, active = matrix.Lower, matrix.Diagonal, matrix.Upper, pivots, active
+        let first, last = active.AsSpan().IndexOf true, active.AsSpan().LastIndexOf true
 
         let struct (from, free) =
             if first > size - 1 - last then struct (0, first) else struct (last + 1, size - 1 - last)
@@ -32,11 +32,11 @@ type internal Factors(size: int) =
         let mutable top, bottom, m = 0.0, 0.0, middle
 
         for i in 0 .. m - reach - 1 do
-            pivots[i] <- if pinned[i] then 0.0 else 1.0 / fused below[i] top diagonal[i]
+            pivots[i] <- if active[i] then 0.0 else 1.0 / fused below[i] top diagonal[i]
             top <- -above[i] * pivots[i]
 
         for i in size - 1 .. -1 .. m + reach + 1 do
-            pivots[i] <- if pinned[i] then 0.0 else 1.0 / fused above[i] bottom diagonal[i]
+            pivots[i] <- if active[i] then 0.0 else 1.0 / fused above[i] bottom diagonal[i]
             bottom <- -below[i] * pivots[i]
 
         // The second of two rows need not wait for the first one's division.
@@ -60,12 +60,12 @@ type internal Factors(size: int) =
             top <- -above[m - 1] * pivots[m - 1]
             bottom <- -below[m + 1] * pivots[m + 1]
 
-        pivots[m] <- if pinned[m] then 0.0 else 1.0 / (diagonal[m] + below[m] * top + above[m] * bottom)
+        pivots[m] <- if active[m] then 0.0 else 1.0 / (diagonal[m] + below[m] * top + above[m] * bottom)
         Vectors.multiply -1.0 below pivots onLower
         Vectors.multiply -1.0 above pivots onUpper
 
     member _.Solve(right: float[], given: float[], target: float[]) : unit =
-        let pinned, m, reach, size = pinned, middle, reach, size
+        let active, m, reach, size = active, middle, reach, size
         let pivot = &Vectors.upTo size pivots
         let lower = &Vectors.upTo size onLower
         let upper = &Vectors.upTo size onUpper
@@ -74,11 +74,11 @@ type internal Factors(size: int) =
         let mutable top, bottom = 0.0, 0.0
 
         for i in 0 .. m - reach - 1 do
-            top <- if pinned[i] then given[i] else fused onLower[i] top (right[i] * pivots[i])
+            top <- if active[i] then given[i] else fused onLower[i] top (right[i] * pivots[i])
             target[i] <- top
 
         for i in size - 1 .. -1 .. m + reach + 1 do
-            bottom <- if pinned[i] then given[i] else fused onUpper[i] bottom (right[i] * pivots[i])
+            bottom <- if active[i] then given[i] else fused onUpper[i] bottom (right[i] * pivots[i])
             target[i] <- bottom
 
         let mutable i = nativeint (m - reach)
@@ -92,7 +92,7 @@ type internal Factors(size: int) =
             i <- i + 1n
             j <- j - 1n
 
-        top <- if pinned[m] then given[m] else right[m] * pivots[m] + onLower[m] * top + onUpper[m] * bottom
+        top <- if active[m] then given[m] else right[m] * pivots[m] + onLower[m] * top + onUpper[m] * bottom
         target[m] <- top
         bottom <- top
 
@@ -105,9 +105,9 @@ type internal Factors(size: int) =
             Unsafe.Add(&x, j) <- bottom
 
         for i in m - reach - 1 .. -1 .. 0 do
-            top <- if pinned[i] then target[i] else fused onUpper[i] top target[i]
+            top <- if active[i] then target[i] else fused onUpper[i] top target[i]
             target[i] <- top
 
         for i in m + reach + 1 .. size - 1 do
-            bottom <- if pinned[i] then target[i] else fused onLower[i] bottom target[i]
+            bottom <- if active[i] then target[i] else fused onLower[i] bottom target[i]
             target[i] <- bottom

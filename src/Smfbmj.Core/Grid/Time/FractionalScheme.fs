@@ -2,8 +2,8 @@
 ///     Mass Σ_k ω_k V^{n−k} − L V^n = c_n · Mass · payoff,     c_n = ω_0 + … + ω_{n−1} + ω_{n−1}/2,
 /// with V^0 = 0. That is the scheme on V^n − payoff; the last term, at order 2 only, is Jin, Li and Zhou's correction.
 /// In this form the first step holds V^1 + payoff/2, and L never meets the payoff.
-/// An American adds Mass μ^n on the right; see `Multipliers`.
-module internal Smfbmj.Core.FractionalMarch
+/// An American adds Mass μ^n on the right; see `LagrangeMultipliers`.
+module internal Smfbmj.Core.FractionalScheme
 
 let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> float[] -> unit) : Rollback =
     let pde, mesh = equation.Pde, equation.Mesh
@@ -18,18 +18,18 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
 
     let duals = lazy (GrunwaldLetnikov.temperedDual scheme.TimeOrder expiry.Hurst step expiry.Model.Tempering steps)
 
-    let flow = equation.Flow expiry.Coefficients
+    let flow = equation.Convection expiry.Coefficients
     let mass, system = equation.Assemble equation.Mass, equation.Assemble flow
-    system.Blend(-1.0, system, -expiry.Diffusion.Value, equation.Assemble equation.Spread, leading, mass)
+    system.Blend(-1.0, system, -expiry.Diffusion.Value, equation.Assemble equation.Diffusion, leading, mass)
 
-    let multipliers = if pde.Contract.American then Some(Multipliers(equation, system)) else None
+    let multipliers = if pde.Contract.American then Some(LagrangeMultipliers(equation, system)) else None
 
     /// The adjoint of a convolution is a convolution backward in time, so one loop serves both.
     let march
         (transposed: bool)
         (source: float[])
         (strength: int -> float)
-        (obstacle: int -> Multipliers -> Constraint)
+        (obstacle: int -> LagrangeMultipliers -> Constraint)
         (allowed: float)
         (visit: int -> float[] -> float[] -> unit)
         =
@@ -54,19 +54,19 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
             solver.Solve({ step with Obstacle = Option.map (obstacle n) multipliers }, right, state)
 
             if n < 2 then
-                solver.Forget()
+                solver.Restart()
 
             past.Add state
             visit n state memory
 
-        past, solver.Settled
+        past, solver.Converged
 
     let plain, crossed = equation.Load()
     let load = State.create mesh
     Vectors.combine 1.0 plain expiry.Cross.Value crossed load
     let derivatives, exercises = ResizeArray<float[]>(), ResizeArray<bool[] * float[]>()
 
-    let above (n: int) (own: Multipliers) =
+    let above (n: int) (own: LagrangeMultipliers) =
         own.Above(if n = 0 then 1.0 + correction else 1.0)
 
     let values, settled =
@@ -79,7 +79,7 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
                 Vectors.combine leading state 1.0 memory derivatives[n]
 
                 multipliers
-                |> Option.iter (fun own -> exercises.Add(Array.copy own.Exercised, Array.copy own.Losses)))
+                |> Option.iter (fun own -> exercises.Add(Array.copy own.Exercised, Array.copy own.Multipliers)))
 
     let exercised = multipliers |> Option.fold (fun _ own -> Array.copy own.Exercised) [||]
 
@@ -107,24 +107,25 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
         let total, sums = ref Dual.Zero, Array.scan (+) Dual.Zero duals.Value
         let allowed = Rollbacks.adjointAccuracy pde everything
 
-        let held (back: int) (own: Multipliers) =
+        let held (back: int) (own: LagrangeMultipliers) =
             own.Adjoint(fst exercises[steps - 1 - back])
 
         march true seed (fun n -> if n = 0 then 1.0 else 0.0) held allowed (fun back y _ ->
             let n = steps - 1 - back
 
             let mutable residual =
-                expiry.Diffusion * equation.Pair(equation.Spread, y, values[n]) + equation.Pair(flow, y, values[n])
-                - equation.Pair(equation.Mass, y, derivatives[n])
+                expiry.Diffusion * equation.Bilinear(equation.Diffusion, y, values[n])
+                + equation.Bilinear(flow, y, values[n])
+                - equation.Bilinear(equation.Mass, y, derivatives[n])
                 + (sums[n + 1] + correction * duals.Value[n])
                   * (Vectors.dot y plain + Vectors.dot y crossed * expiry.Cross)
 
             // At an upper barrier the jump term depends on σ0 too, through ρ.
             if everything || equation.Domain.Above.Absorbing then
-                residual <- residual + expiry.Intensity * equation.Jumps.Pair(y, values[n])
+                residual <- residual + expiry.Intensity * equation.Jumps.Bilinear(y, values[n])
 
             for own in Option.toList multipliers do
-                residual <- residual + own.Pair(y, snd exercises[n])
+                residual <- residual + own.Bilinear(y, snd exercises[n])
 
             for direction, terms in byWeights do
                 residual <- residual.Following(-Vectors.dot y terms[n], direction)
@@ -134,4 +135,4 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
 
         total.Value
 
-    { Final = values[steps - 1]; Exercised = exercised; Settled = settled; Adjoint = adjoint }
+    { Final = values[steps - 1]; Exercised = exercised; Converged = settled; Adjoint = adjoint }

@@ -1,5 +1,5 @@
 /// Newton's system for the equation of `ExerciseBoundary`, with a node in each lane.
-module internal Smfbmj.Core.Pasting
+module internal Smfbmj.Core.SmoothPasting
 
 open System
 open Smfbmj.Core.Registers
@@ -60,7 +60,7 @@ let discount (work: Workspace) (rate: float) (target: float[]) : unit =
     if isWide () then discountOn Pack.Zero work rate target else discountOn Native.Zero work rate target
 
 /// Fills the rows from `at`. A negative yield's term changes sides, so that both stay positive.
-let inline private lineariseOn (zero: ^V) (work: Workspace) (put: UnitPut) (at: int) : unit =
+let inline private lineariseOn (zero: ^V) (work: Workspace) (put: NormalisedPut) (at: int) : unit =
     let count, stride, panels, squares, inverses =
         work.Grid.Count, work.Width, work.Grid.AtNodes, work.Squares, work.Inverses
 
@@ -137,17 +137,17 @@ let inline private eliminateOn (zero: ^V) (work: Workspace) : unit =
 
             at <- at + width zero
 
-let private linearise (work: Workspace) (put: UnitPut) (at: int) : unit =
+let private linearise (work: Workspace) (put: NormalisedPut) (at: int) : unit =
     if isWide () then lineariseOn Pack.Zero work put at else lineariseOn Native.Zero work put at
 
 /// Leaves Newton's step as the system's last column times the diagonal.
-let solve (work: Workspace) (put: UnitPut) : unit =
+let solve (work: Workspace) (put: NormalisedPut) : unit =
     for at in 0 .. (if isWide () then Lanes else Native.Count) .. work.Grid.Count - 1 do
         linearise work put at
 
     if isWide () then eliminateOn Pack.Zero work else eliminateOn Native.Zero work
 
-let inline private guessOn (zero: ^V) (work: Workspace) (put: UnitPut) : unit =
+let inline private guessOn (zero: ^V) (work: Workspace) (put: NormalisedPut) : unit =
     let variance, carry = square put.Deviation, put.Interest - put.Payout
     let half = carry / variance - 0.5
     let perpetual = put.Start + log (1.0 + 1.0 / max 1e-9 (half + sqrt (square half + 2.0 * put.Interest / variance)))
@@ -173,7 +173,7 @@ let inline private guessOn (zero: ^V) (work: Workspace) (put: UnitPut) : unit =
         store work.Squares at (depth *. depth)
 
 /// Starts from a blend of the law near expiry and the perpetual put's boundary.
-let guess (work: Workspace) (put: UnitPut) : unit =
+let guess (work: Workspace) (put: NormalisedPut) : unit =
     if isWide () then guessOn Pack.Zero work put else guessOn Native.Zero work put
 
 let inline private followOn (zero: ^V) (work: Workspace) (coarse: Workspace) (shares: float[]) : unit =

@@ -1,12 +1,12 @@
 /// The exercise boundary on a mesh.
-module internal Smfbmj.Core.Frontier
+module internal Smfbmj.Core.FreeBoundary
 
 let private isExercised (mesh: Mesh) (exercised: bool[]) (node: int) : bool =
     exercised[State.FirstNode + max 1 (min (mesh.Nodes.Length - 2) node)]
 
 /// Gamma jumps at the boundary, and a mesh places that only to a cell or so. If the spot is that near, this is what
 /// its Greeks would differ by on the other side.
-let blur (pde: Pde) (mesh: Mesh) (rollback: Rollback) : Risk =
+let boundaryError (pde: Pde) (mesh: Mesh) (rollback: Rollback) : Risk =
     let nodes, isExercised = mesh.Nodes, isExercised mesh rollback.Exercised
     let above = Sorted.rank nodes pde.Origin
 
@@ -17,13 +17,13 @@ let blur (pde: Pde) (mesh: Mesh) (rollback: Rollback) : Risk =
         (rollback.Final[State.FirstNode + node + 1] - rollback.Final[State.FirstNode + node])
         / (nodes[node + 1] - nodes[node])
 
-    let bend (node: int) =
+    let curvature (node: int) =
         abs ((slope node - slope (node - 1)) / State.weight mesh node - 0.5 * (slope node + slope (node - 1)))
 
     if (around 2 |> List.distinctBy isExercised).Length < 2 then
         Risk.Zero
     else
-        let gamma, market = (around 3 |> List.map bend |> List.max) / square pde.Spot, pde.Timeline.Market
+        let gamma, market = (around 3 |> List.map curvature |> List.max) / square pde.Spot, pde.Timeline.Market
         let scales = GreekScales.perUnitPrice pde.Expiry.Model market pde.Contract.Maturity
         let delta = gamma * pde.Spot * State.weight mesh (min above (nodes.Length - 1))
 
@@ -35,7 +35,7 @@ let blur (pde: Pde) (mesh: Mesh) (rollback: Rollback) : Risk =
 
 /// A cluster for the exercise boundary, if that is near the spot. A mesh rounds the boundary to a node, which costs
 /// the price only the square of a cell, but the derivatives beside it a whole one.
-let focus (pde: Pde) (mesh: Mesh) (exercised: bool[]) : (float * float) option =
+let extraCluster (pde: Pde) (mesh: Mesh) (exercised: bool[]) : (float * float) option =
     let nodes, spread = mesh.Nodes, sqrt (2.0 * pde.Expiry.Diffusion.Value * pde.Expiry.Clock.Value)
 
     [ 1 .. nodes.Length - 3 ]

@@ -11,38 +11,38 @@ type internal Estimand =
     | SecondJump = 6
     | ThirdJump = 7
     /// The variance of the logarithm of a step's own variance about its local level. It is no part of the model.
-    | Wobble = 8
+    | Dispersion = 8
     /// How a step's mean moves with its own variance, as when falls come with storms. No part of the model either.
-    | Lean = 9
+    | Skew = 9
 
 /// Physical parameters, with a value for each estimand.
 [<NoEquality; NoComparison>]
-type internal Guess =
+type internal ParameterVector =
     {
         Kou: bool
         Values: float[]
     }
 
-    member guess.Item
-        with get (estimand: Estimand): float = guess.Values[int estimand]
+    member candidate.Item
+        with get (estimand: Estimand): float = candidate.Values[int estimand]
 
-    member guess.With(changes: (Estimand * float) seq) : Guess =
-        let values = Array.copy guess.Values
+    member candidate.With(changes: (Estimand * float) seq) : ParameterVector =
+        let values = Array.copy candidate.Values
 
         for estimand, value in changes do
             values[int estimand] <- value
 
-        { guess with Values = values }
+        { candidate with Values = values }
 
-    member guess.Law: JumpLaw = Jumps.ofParameters guess.Kou guess.Values[int Estimand.FirstJump ..]
+    member candidate.Law: JumpLaw = Jumps.ofParameters candidate.Kou candidate.Values[int Estimand.FirstJump ..]
 
     /// λκ, the growth that the jumps bring.
-    member guess.JumpGrowth: float = guess[Estimand.Intensity] * Jumps.kappa guess.Law
+    member candidate.JumpGrowth: float = candidate[Estimand.Intensity] * Jumps.kappa candidate.Law
 
     /// The Gaussian part's variance over a step long after time 0.
-    member guess.StepVariance(step: float) : float =
-        square guess[Estimand.Sigma0] * step
-        + square guess[Estimand.SigmaH] * step ** (2.0 * guess[Estimand.Hurst])
+    member candidate.StepVariance(step: float) : float =
+        square candidate[Estimand.Sigma0] * step
+        + square candidate[Estimand.SigmaH] * step ** (2.0 * candidate[Estimand.Hurst])
 
 module internal Estimands =
     /// Below this the memory cannot be told from noise in the closes.

@@ -1,7 +1,7 @@
 /// Fitting with cash dividends. A European across a drop needs the grid or paths, which is too slow inside a fit.
 /// But the drop's effect is small, and smooth in the strike and the parameters. So it is priced at a few strikes,
 /// held while the model is fitted, and priced again.
-module internal Smfbmj.Core.DropEffects
+module internal Smfbmj.Core.DividendAdjustments
 
 let private priced (control: Control) (model: Model) (market: Market) (quote: CleanQuote) : float =
     let trade =
@@ -27,10 +27,10 @@ let private priced (control: Control) (model: Model) (market: Market) (quote: Cl
 let private ofExpiry (control: Control) (model: Model) (market: Market) (quotes: CleanQuote[]) : CleanQuote[] =
     let term = quotes[0].Term
 
-    let bare = Objective(model, quotes |> Array.map (fun quote -> { quote with DropEffect = 0.0 }), 1e-8)
+    let bare = Objective(model, quotes |> Array.map (fun quote -> { quote with DividendAdjustment = 0.0 }), 1e-8)
 
     bare.Evaluate(Unknowns.values model model, PriceOnly)
-    let deviations = quotes |> Array.mapi (fun i quote -> Premiums.deviation term quote.Raw (bare.Price i))
+    let deviations = quotes |> Array.mapi (fun i quote -> Deamericanisation.deviation term quote.Raw (bare.Price i))
 
     let strikes =
         [| 0 .. quotes.Length - 1 |]
@@ -43,7 +43,7 @@ let private ofExpiry (control: Control) (model: Model) (market: Market) (quotes:
         |> Array.choose (fun i ->
             Option.map2
                 (fun paying plain -> quotes[i].Raw.Level, paying - plain)
-                (Premiums.deviation term quotes[i].Raw (priced control model market quotes[i]))
+                (Deamericanisation.deviation term quotes[i].Raw (priced control model market quotes[i]))
                 deviations[i])
         |> Array.unzip
 
@@ -62,7 +62,7 @@ let private ofExpiry (control: Control) (model: Model) (market: Market) (quotes:
         price (deviation + shift quote.Raw.Level) - price deviation
 
     Array.map2
-        (fun quote deviation -> { quote with DropEffect = Option.fold (fun _ -> effect quote) 0.0 deviation })
+        (fun quote deviation -> { quote with DividendAdjustment = Option.fold (fun _ -> effect quote) 0.0 deviation })
         quotes
         deviations
 
@@ -97,7 +97,12 @@ let fit
             StagedFit.ofAnyKind (Controls.silent control) { request with Starts = [| start |]; Searches = false } held
 
         let found = under control (modelOf fit) chains
-        let changes = Array.map2 (fun before after -> before, abs (after.DropEffect - before.DropEffect)) held found
+
+        let changes =
+            Array.map2
+                (fun before after -> before, abs (after.DividendAdjustment - before.DividendAdjustment))
+                held
+                found
 
         let settled =
             changes

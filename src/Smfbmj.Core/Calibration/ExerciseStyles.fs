@@ -1,5 +1,5 @@
 /// Whether a chain is American, and the rates that its quotes then give.
-module internal Smfbmj.Core.Exercises
+module internal Smfbmj.Core.ExerciseStyles
 
 [<NoEquality; NoComparison>]
 type Finding = { IsAmericanStyle: bool; IsShown: bool; Rates: RateEstimate[] }
@@ -11,13 +11,14 @@ let private telling (slices: Slice[]) : Slice[] =
     let usable =
         slices
         |> Array.filter (fun slice ->
-            AmericanParity.Serves slice && AmericanParity(slice, (fun _ -> Premiums.none)).HasEnoughPairs)
+            AmericanParity.Serves slice
+            && AmericanParity(slice, (fun _ -> Deamericanisation.none)).HasEnoughPairs)
 
     usable |> Array.sortBy (fun slice -> abs (log (slice.Years / 0.7))) |> Array.truncate 8
 
 /// How badly one smile runs through the puts below a known forward and the calls above it, in units of their spreads.
 /// A premium on one side leaves a step at the forward. None if either side has too few quotes.
-let private roughness (rule: Premiums.Rule) (term: Term) (slice: Slice) : float option =
+let private roughness (rule: Deamericanisation.Rule) (term: Term) (slice: Slice) : float option =
     let wing (side: float) =
         slice.Listed
         |> Array.filter (fun quote ->
@@ -25,7 +26,7 @@ let private roughness (rule: Premiums.Rule) (term: Term) (slice: Slice) : float 
         |> Array.sortBy (fun quote -> side * quote.Level)
         |> Array.truncate 3
         |> Array.choose (fun quote ->
-            Premiums.settle rule term quote |> Option.map (fun (deviation, _) -> quote, deviation))
+            Deamericanisation.settle rule term quote |> Option.map (fun (deviation, _) -> quote, deviation))
 
     let puts, calls = wing -1.0, wing 1.0
 
@@ -61,9 +62,9 @@ let private verdict (losses: (float * float)[]) : bool option =
 
 /// `terms` are those of the European reading.
 let find (control: Control) (chain: RawChain) (spot: float) (slices: Slice[]) (terms: Term[]) : Finding =
-    let sample, premiums = lazy (telling slices), Premiums.rule spot chain.Dividends
+    let sample, premiums = lazy (telling slices), Deamericanisation.rule spot chain.Dividends
 
-    let rates (ruleAt: Term -> Premiums.Rule) =
+    let rates (ruleAt: Term -> Deamericanisation.Rule) =
         sample.Value |> Controls.map control (fun slice -> AmericanParity(slice, ruleAt).Rate trials)
 
     let american = lazy (rates premiums)
@@ -72,7 +73,10 @@ let find (control: Control) (chain: RawChain) (spot: float) (slices: Slice[]) (t
         let slice = slices |> Array.find (fun slice -> slice.Years = term.Time)
 
         if slice.StatedForward > 0.0 then
-            Option.map2 (fun a b -> a, b) (roughness Premiums.none term slice) (roughness (premiums term) term slice)
+            Option.map2
+                (fun a b -> a, b)
+                (roughness Deamericanisation.none term slice)
+                (roughness (premiums term) term slice)
         else
             None
 
@@ -82,7 +86,7 @@ let find (control: Control) (chain: RawChain) (spot: float) (slices: Slice[]) (t
         elif sample.Value.Length = 0 then
             verdict (Samples.spread 8 terms |> Array.choose bySmile)
         else
-            verdict (Array.zip (Array.map snd (rates (fun _ -> Premiums.none))) (Array.map snd american.Value))
+            verdict (Array.zip (Array.map snd (rates (fun _ -> Deamericanisation.none))) (Array.map snd american.Value))
 
     let isAmerican = chain.IsAmerican |> Option.orElse told |> Option.defaultValue chain.IsLikelyAmerican
 
