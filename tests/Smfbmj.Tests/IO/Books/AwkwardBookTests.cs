@@ -38,9 +38,8 @@ public class AwkwardBookTests
     public void Numbers_pass_through_unchanged_and_formulas_do_not()
     {
         string output = Smf("price inputs/books/text.csv --format csv").Output;
-        Assert.All(
-            ["00123,'=1+1,\"-1,000\",", "1E5,'@SUM(A1),-5%,", ",+5,", ",-$20,", "'-A,"],
-            cells => Assert.Contains(cells, output)
+        Assert.All(["00123,'=1+1,\"-1,000\",", "1E5,'@SUM(A1),-5%,", ",+5,", ",-$20,", "'-A,"], cells =>
+            Assert.Contains(cells, output)
         );
     }
 

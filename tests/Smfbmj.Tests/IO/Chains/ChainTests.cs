@@ -23,9 +23,8 @@ public class ChainTests
             MadeUpFiles.Expiries.Select(MadeUpFiles.Years),
             result.Market.Curve.Select(point => point.Maturity)
         );
-        Assert.All(
-            result.Market.Curve,
-            point => Assert.Equal(MadeUpFiles.Rate, result.Market.RateTo(point.Maturity), 1e-7)
+        Assert.All(result.Market.Curve, point =>
+            Assert.Equal(MadeUpFiles.Rate, result.Market.RateTo(point.Maturity), 1e-7)
         );
     }
 

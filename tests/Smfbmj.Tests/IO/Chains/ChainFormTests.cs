@@ -103,15 +103,13 @@ public class ChainFormTests
 
         AssertQuotes(ChainFile.Read(new MemoryStream(gzip.ToArray())));
         AssertQuotes(ChainFile.Read(new MemoryStream(zip.ToArray())));
-        Assert.All(
-            [gzip, zip],
-            packed =>
-                Assert.Contains(
-                    "cut short",
-                    Assert
-                        .Throws<InvalidDataException>(() => ChainFile.Read(new MemoryStream(packed.ToArray()[..^20])))
-                        .Message
-                )
+        Assert.All([gzip, zip], packed =>
+            Assert.Contains(
+                "cut short",
+                Assert
+                    .Throws<InvalidDataException>(() => ChainFile.Read(new MemoryStream(packed.ToArray()[..^20])))
+                    .Message
+            )
         );
     }
 

@@ -66,21 +66,16 @@ internal static class MadeUpFiles
                 (day, side, strike) =>
                     Invariant($"20250103,{day:yyyyMMdd},{side},{strike * 1000},{Spread(day, side, strike)},E")
             ),
-            "implied-volatility table" => Table(
-                ",Expiry,Texp,Strike,Bid,Ask,Fwd",
-                (day, strike) => Invariant($"0,{day:yyyyMMdd},{Years(day)},{strike},0.19999,0.20001,{Forward(day)}")
+            "implied-volatility table" => Table(",Expiry,Texp,Strike,Bid,Ask,Fwd", (day, strike) =>
+                Invariant($"0,{day:yyyyMMdd},{Years(day)},{strike},0.19999,0.20001,{Forward(day)}")
             ),
-            "plain" => Both(
-                "maturity,forward,discount,strike,type,price",
-                (day, side, strike) =>
-                    Invariant(
-                        $"{Years(day)},{Forward(day)},{Math.Exp(-Rate * Years(day))},{strike},{side},{Price(day, side, strike)}"
-                    )
+            "plain" => Both("maturity,forward,discount,strike,type,price", (day, side, strike) =>
+                Invariant(
+                    $"{Years(day)},{Forward(day)},{Math.Exp(-Rate * Years(day))},{strike},{side},{Price(day, side, strike)}"
+                )
             ),
-            _ => Both(
-                "Date,Expiry,Type,Strike,Bid,Ask",
-                (day, side, strike) =>
-                    Invariant($"3 Jan 2025,{day:dd/MM/yyyy},{side},{strike},{Spread(day, side, strike)}")
+            _ => Both("Date,Expiry,Type,Strike,Bid,Ask", (day, side, strike) =>
+                Invariant($"3 Jan 2025,{day:dd/MM/yyyy},{side},{strike},{Spread(day, side, strike)}")
             ),
         };
 

@@ -51,13 +51,10 @@ public class ReferenceTests
     {
         var rows = Smf($"price reference/greeks.csv --greeks --format json --method {method}").Rows;
         Assert.Equal(16, rows.Length);
-        Assert.All(
-            rows,
-            row =>
-                Assert.All(
-                    row.EnumerateObject().Where(cell => cell.Name.StartsWith("expected_")),
-                    cell => Assert.Equal(1, row.Number(cell.Name["expected_".Length..]) / row.Number(cell.Name), 1e-3)
-                )
+        Assert.All(rows, row =>
+            Assert.All(row.EnumerateObject().Where(cell => cell.Name.StartsWith("expected_")), cell =>
+                Assert.Equal(1, row.Number(cell.Name["expected_".Length..]) / row.Number(cell.Name), 1e-3)
+            )
         );
     }
 
@@ -75,23 +72,20 @@ public class ReferenceTests
         ToolRun run = Smf($"price reference/{table}.csv --format json{flags}");
         Assert.Equal(0, run.Exit);
         Assert.Equal(File.ReadAllLines($"reference/{table}.csv").Length - 1, run.Rows.Length);
-        Assert.All(
-            run.Rows,
-            row =>
-            {
-                double expected = row.Number("expected");
-                double scale = Math.Max(
-                    expected,
-                    row.Text("type").StartsWith("digital") ? 0.01 : 0.01 * row.Number("spot")
-                );
-                double share =
-                    row.Text("exercise") == "american" && table != "american" ? Math.Max(1e-5, tolerance)
-                    : tolerance > 0 ? tolerance
-                    : row.Text("engine") == "series" ? 1e-12
-                    : 1e-9;
-                Assert.Equal("ok", row.Text("status"));
-                Assert.Equal(expected, row.Number("price"), (share * scale) + row.Number("expected_error"));
-            }
-        );
+        Assert.All(run.Rows, row =>
+        {
+            double expected = row.Number("expected");
+            double scale = Math.Max(
+                expected,
+                row.Text("type").StartsWith("digital") ? 0.01 : 0.01 * row.Number("spot")
+            );
+            double share =
+                row.Text("exercise") == "american" && table != "american" ? Math.Max(1e-5, tolerance)
+                : tolerance > 0 ? tolerance
+                : row.Text("engine") == "series" ? 1e-12
+                : 1e-9;
+            Assert.Equal("ok", row.Text("status"));
+            Assert.Equal(expected, row.Number("price"), (share * scale) + row.Number("expected_error"));
+        });
     }
 }

@@ -11,13 +11,11 @@ public class VarianceTests
     public void What_has_no_engine_is_refused_and_never_priced_without_the_variance()
     {
         Contract call = Contract.Call(100, 1);
-        Assert.All(
-            [PricingMethod.Series, PricingMethod.Grid, PricingMethod.Integral],
-            method => Refuses("use transform", () => Pricer.Price(call, Rough, Market, new() { Method = method }))
+        Assert.All([PricingMethod.Series, PricingMethod.Grid, PricingMethod.Integral], method =>
+            Refuses("use transform", () => Pricer.Price(call, Rough, Market, new() { Method = method }))
         );
-        Refuses(
-            "use simulation",
-            () => Pricer.Price(call.KnockOutBelow(90), Rough, Market, new() { Method = PricingMethod.Grid })
+        Refuses("use simulation", () =>
+            Pricer.Price(call.KnockOutBelow(90), Rough, Market, new() { Method = PricingMethod.Grid })
         );
         Refuses("stochastic variance", () => new MeasureChange(Rough, 0.05, Market));
         Refuses("stochastic variance", () => Rough.ToBuilder().WithDynamics(Dynamics.Fractional).Build());
@@ -50,9 +48,8 @@ public class VarianceTests
             .ToBuilder()
             .With(Parameter.VarianceMean, new PiecewiseConstant([0.5], [0.03, 0.06]))
             .Build();
-        Assert.All(
-            [Rough, stepped],
-            model => Assert.Equal(model, ModelFile.Parse(new ModelFile(model, Market).ToJson()).Model)
+        Assert.All([Rough, stepped], model =>
+            Assert.Equal(model, ModelFile.Parse(new ModelFile(model, Market).ToJson()).Model)
         );
         Assert.Contains("\"version\": 2", new ModelFile(Rough, Market).ToJson());
     }
@@ -103,9 +100,8 @@ public class VarianceTests
         );
         Model model = ModelFile.Load(scratch["market.json"]).Model;
         Assert.Equal((0, 5), (model.SigmaH, model.StepsOf(Parameter.VarianceMean).Breaks.Count));
-        Assert.All(
-            ["the paper&#39;s model", "Steps of intensity", "Forward variance"],
-            words => Assert.Contains(words, File.ReadAllText(scratch["fit.html"]))
+        Assert.All(["the paper&#39;s model", "Steps of intensity", "Forward variance"], words =>
+            Assert.Contains(words, File.ReadAllText(scratch["fit.html"]))
         );
     }
 
@@ -138,9 +134,8 @@ public class VarianceTests
         };
         CalibrationResult result = Calibrator.Calibrate([MadeUpChain(truth)], options);
         Assert.Equal(Objective.Vega, result.Objective);
-        Assert.All(
-            truth.Parameters.Where(known => ParameterInfo.Of(known.Key).IsOfVariance),
-            known => Assert.Equal(1, result.Model.Parameters[known.Key] / known.Value, 5e-3)
+        Assert.All(truth.Parameters.Where(known => ParameterInfo.Of(known.Key).IsOfVariance), known =>
+            Assert.Equal(1, result.Model.Parameters[known.Key] / known.Value, 5e-3)
         );
     }
 
@@ -161,9 +156,8 @@ public class VarianceTests
         Model fitted = Calibrator
             .Calibrate([MadeUpChain(truth)], new() { Bounds = noJumps, TermStructure = true })
             .Model;
-        Assert.All(
-            truth.StepsOf(Parameter.Sigma0).Levels.Zip(fitted.StepsOf(Parameter.Sigma0).Levels),
-            pair => Assert.Equal(pair.First, pair.Second, 1e-3)
+        Assert.All(truth.StepsOf(Parameter.Sigma0).Levels.Zip(fitted.StepsOf(Parameter.Sigma0).Levels), pair =>
+            Assert.Equal(pair.First, pair.Second, 1e-3)
         );
     }
 }

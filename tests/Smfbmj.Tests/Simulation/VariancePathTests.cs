@@ -55,9 +55,8 @@ public class VariancePathTests
 
     [Fact]
     public void Greeks_that_would_not_fit_in_memory_are_refused() =>
-        Refuses(
-            "fewer dates",
-            () => Pricer.Greeks(Call.OnDates(30_000).AsAsian(), Rough, Market, new() { Paths = 32 })
+        Refuses("fewer dates", () =>
+            Pricer.Greeks(Call.OnDates(30_000).AsAsian(), Rough, Market, new() { Paths = 32 })
         );
 
     [Fact]
@@ -78,9 +77,8 @@ public class VariancePathTests
             .ToBuilder()
             .With(Parameter.VarianceMean, new PiecewiseConstant([0.1], [0.05, 0.2]))
             .Build();
-        Refuses(
-            "not from a run",
-            () => new SplitSimulation(Book[0], stepped, Market, options).Merge([run.Run(0, 5000)])
+        Refuses("not from a run", () =>
+            new SplitSimulation(Book[0], stepped, Market, options).Merge([run.Run(0, 5000)])
         );
     }
 }

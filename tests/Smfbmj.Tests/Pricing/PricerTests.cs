@@ -35,27 +35,22 @@ public class PricerTests
     {
         Refuses("dates is 200001", () => BaseBarrier.OnDates(200_001));
         Refuses("Paths", () => new PricingOptions { Paths = long.MaxValue });
-        Refuses(
-            "cells × steps",
-            () =>
-                GridStudy.Curve(
-                    BaseBarrier,
-                    BaseModel(Dynamics.Markov),
-                    BaseMarket,
-                    new() { Cells = 100_000, Steps = 100_000 }
-                )
+        Refuses("cells × steps", () =>
+            GridStudy.Curve(
+                BaseBarrier,
+                BaseModel(Dynamics.Markov),
+                BaseMarket,
+                new() { Cells = 100_000, Steps = 100_000 }
+            )
         );
-        Refuses(
-            "limit of 100000",
-            () => Pricer.Price(BaseBarrier, BaseModel().ToBuilder().WithNormalJumps(1e6, 0, 0.001).Build(), BaseMarket)
+        Refuses("limit of 100000", () =>
+            Pricer.Price(BaseBarrier, BaseModel().ToBuilder().WithNormalJumps(1e6, 0, 0.001).Build(), BaseMarket)
         );
-        Refuses(
-            "10000 monitoring dates",
-            () => Pricer.Price(BaseBarrier.OnDates(20_000), BaseModel(Dynamics.Markov), BaseMarket)
+        Refuses("10000 monitoring dates", () =>
+            Pricer.Price(BaseBarrier.OnDates(20_000), BaseModel(Dynamics.Markov), BaseMarket)
         );
-        Refuses(
-            "2500",
-            () => new PathGenerator(BaseModel(), BaseMarket, [.. Enumerable.Range(1, 3000).Select(i => Math.Sqrt(i))])
+        Refuses("2500", () =>
+            new PathGenerator(BaseModel(), BaseMarket, [.. Enumerable.Range(1, 3000).Select(i => Math.Sqrt(i))])
         );
     }
 
@@ -64,27 +59,22 @@ public class PricerTests
     {
         Contract american = Contract.Put(4200, 0.5).AsAmerican();
         Refuses("with bermudan exercise", () => Pricer.Price(american, BaseModel(), BaseMarket));
-        Refuses(
-            "sigma_h = 0",
-            () => Pricer.Price(american.KnockOutAbove(5000), BaseModel(Dynamics.Fractional), BaseMarket)
+        Refuses("sigma_h = 0", () =>
+            Pricer.Price(american.KnockOutAbove(5000), BaseModel(Dynamics.Fractional), BaseMarket)
         );
-        Refuses(
-            "markov dynamics afresh",
-            () => Pricer.Price(BaseBarrier.OnDates(12), BaseModel(Dynamics.Fractional), BaseMarket)
+        Refuses("markov dynamics afresh", () =>
+            Pricer.Price(BaseBarrier.OnDates(12), BaseModel(Dynamics.Fractional), BaseMarket)
         );
-        Refuses(
-            "use simulation",
-            () => Pricer.Price(BaseBarrier, BaseModel(), BaseMarket, new() { Method = PricingMethod.Grid })
+        Refuses("use simulation", () =>
+            Pricer.Price(BaseBarrier, BaseModel(), BaseMarket, new() { Method = PricingMethod.Grid })
         );
-        Refuses(
-            "use transform",
-            () =>
-                Pricer.Price(
-                    Contract.Call(1, 1),
-                    BaseModel(Dynamics.Fractional),
-                    BaseMarket,
-                    new() { Method = PricingMethod.Series }
-                )
+        Refuses("use transform", () =>
+            Pricer.Price(
+                Contract.Call(1, 1),
+                BaseModel(Dynamics.Fractional),
+                BaseMarket,
+                new() { Method = PricingMethod.Series }
+            )
         );
     }
 
@@ -247,9 +237,8 @@ public class PricerTests
                 .Select(member => member.ToString()),
         ];
         Assert.NotEmpty(signatures);
-        Assert.DoesNotContain(
-            signatures,
-            signature => signature!.Contains("FSharp") || signature.Contains("Smfbmj.Core")
+        Assert.DoesNotContain(signatures, signature =>
+            signature!.Contains("FSharp") || signature.Contains("Smfbmj.Core")
         );
     }
 }
