@@ -53,4 +53,4 @@ static IEnumerable<string> Cells(double held, Greeks unit) =>
     );
 
 static void Print(string? label, IEnumerable<string> cells) =>
-    Console.WriteLine($"{label, -36}{string.Concat(cells.Select(cell => $"{cell, 13}"))}");
+    Console.WriteLine($"{label,-36}{string.Concat(cells.Select(cell => $"{cell,13}"))}");

@@ -59,14 +59,8 @@ internal sealed class PriceCommand : BookCommand
     private PricedRow WithVolatility(PricedRow row)
     {
         static bool IsPlain(Contract contract) =>
-            contract
-                is {
-                    Type: OptionType.Call or OptionType.Put,
-                    Payoff: PayoffKind.Vanilla,
-                    Lower: null,
-                    Upper: null,
-                    IsStock: false
-                };
+            contract is { Type: OptionType.Call or OptionType.Put, Payoff: PayoffKind.Vanilla, IsStock: false }
+            && (contract.Lower ?? contract.Upper) is null;
 
         if (!row.HasPrice || row.Source.Trade is not { } trade || !IsPlain(trade.Contract))
         {

@@ -157,14 +157,13 @@ internal sealed partial class HistoryRows(
     {
         Match[] numeric = [.. rows.Select(row => YearLast().Match(row.Date)).Where(match => match.Success)];
         int Distinct(int group) => numeric.DistinctBy(match => match.Groups[group].Value).Count();
-        dates.Observe(
-            (Distinct(1), Distinct(2)) switch
-            {
-                (<= 5, 12) => "31/01/2000",
-                (12, <= 5) => "01/31/2000",
-                _ => "",
-            }
-        );
+        string example = (Distinct(1), Distinct(2)) switch
+        {
+            var (first, second) when first <= 5 && second == 12 => "31/01/2000",
+            var (first, second) when first == 12 && second <= 5 => "01/31/2000",
+            _ => "",
+        };
+        dates.Observe(example);
     }
 
     /// <summary>Vendors put notes under the last row, and a download may end in the middle of it.</summary>

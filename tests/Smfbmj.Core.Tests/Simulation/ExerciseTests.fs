@@ -36,6 +36,30 @@ let ``Its Greeks are the grid's`` () =
 
     atMost 0.03 sampled.Errors.Delta
 
+/// The expected values are from QuantLib's finite differences for Heston's model, whose price is good to 0.005.
+[<Fact>]
+let ``With a variance that moves, its Greeks are those of a two-dimensional grid`` () =
+    let heston =
+        { Models.noVariance with
+            Initial = 0.04
+            Mean = Piecewise.Flat 0.04
+            Reversion = 2.0
+            Volatility = 0.5
+            Correlation = -0.7
+        }
+
+    let trade = blackScholes 0.0 0.05 put |> withModel (Models.withVariance (fun _ -> heston))
+    let outcome = Engines.price { loose with Paths = Some 16384L } true trade
+    let flatten = Estimates.flatten [| Input.Rate; Input.Variance0; Input.VarianceVol |] >> Array.removeAt 2
+    near (outcome.Estimate.Error + 0.005) 6.805 outcome.Estimate.Price
+    atMost 0.1 outcome.Estimate.Error
+
+    [| -0.5361; 0.04896; -15.135; 44.25; -1.686 |]
+    |> Array.iteri (fun i expected ->
+        let error = (flatten outcome.Errors)[i]
+        near error expected (flatten outcome.Risk).[i]
+        atMost ([| 0.06; 0.4; 0.25; 0.15; 0.4 |][i] * abs expected) error)
+
 [<Fact>]
 let ``Deep in the money it is exercised today`` () =
     let outcome = Engines.price { loose with Paths = Some 2048L } true (fst (still { put with Strike = 200.0 }))

@@ -28,6 +28,21 @@ public class Snippets
 
         Assert.Equal(155.30458374, v.Price, v.Error);
         Assert.Equal(1.68873, g.Vanna, 1e-4);
+        Manual.States("README.md", "`v.Price` is #,", v.Price);
+    }
+
+    [Fact]
+    public void The_table_of_dynamics()
+    {
+        Valuation Under(Dynamics dynamics, Contract terms) => Pricer.Price(terms, BaseModel(dynamics), market);
+        Contract call = Contract.Call(4200, 0.5);
+        Valuation simulated = Under(Dynamics.Process, contract);
+        double[] Both(Dynamics dynamics) => [Under(dynamics, call).Price, Under(dynamics, contract).Price];
+
+        Manual.States("README.md", "simulated | # |", Under(Dynamics.Process, call).Price);
+        Manual.States("README.md", "| # ± # |", simulated.Price, simulated.Error);
+        Manual.States("README.md", "Europeans | # | # |", Both(Dynamics.Markov));
+        Manual.States("README.md", "equation | # | # |", Both(Dynamics.Fractional));
     }
 
     [Fact]
@@ -146,6 +161,12 @@ public class Snippets
         // The ladder is convex, so today's delta lies between its two slopes.
         double move = 0.05 * fit.Market.Spot;
         Assert.InRange(total!.Delta, risk.Ladder[0].OfPriced / -move, risk.Ladder[1].OfPriced / move);
+        Valuation[] rows = [.. risk.Positions.Select(row => row.PerUnit.Valuation)];
+        var (worth, page) = (total.Valuation, "walkthrough.md");
+        Manual.States(page, "fit is within # points", fit.Fit.RmseVolatilityPoints);
+        Manual.States(page, "misses by #.", fit.Merton.RmseVolatilityPoints);
+        Manual.States(page, "call is #, and the simulated barrier # ± #.", rows[0].Price, rows[2].Price, rows[2].Error);
+        Manual.States(page, "worth # ± #, with a delta of #.", worth.Price, worth.Error, total.Delta);
     }
 
     [Fact]

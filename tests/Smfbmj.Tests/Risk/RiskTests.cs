@@ -149,6 +149,17 @@ public class RiskTests
     }
 
     [Fact]
+    public void A_simulated_knock_ins_gain_is_within_its_error_of_the_grids()
+    {
+        Contract knockIn = Contract.Put(4000, 0.5).KnockInBelow(3500, rebate: 5).OnDates(6);
+        var trade = new Trade(knockIn, BaseModel(Dynamics.Markov), BaseMarket);
+        LadderRung exact = InScenario(new(trade), new(-0.03, 0.1, 7));
+        LadderRung sampled = InScenario(new(trade with { Method = PricingMethod.Simulation }), new(-0.03, 0.1, 7));
+        Assert.Equal(exact.OfPriced, sampled.OfPriced, sampled.Error);
+        Assert.InRange(sampled.Error, 1e-3, 2);
+    }
+
+    [Fact]
     public void A_total_never_hides_a_failed_position()
     {
         Position[] book =

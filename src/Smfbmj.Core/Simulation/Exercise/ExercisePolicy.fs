@@ -14,10 +14,10 @@ module internal Regressions =
     [<Literal>]
     let HedgeTerms = 5
 
-    /// 1, the regressors, and the moneyness times each clue but the price.
+    /// 1, the regressors, and the moneyness times each regressor but the price.
     let valueTerms (regressors: int) : int = 2 * regressors
 
-    /// Their order: 1, the price, the moneyness and its square, then each other clue alone and times the moneyness.
+    /// Their order: 1, the price, the moneyness and its square, then each other regressor alone and times the moneyness.
     let writeValueTerms (regressors: ReadOnlySpan<float32>) (terms: float[]) : unit =
         let moneyness = float regressors[0]
         terms[HedgeTerms] <- 1.0

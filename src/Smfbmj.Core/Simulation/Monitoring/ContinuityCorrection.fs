@@ -2,8 +2,8 @@
 /// own deviation, and that share depends on how rough the path is at that scale.
 module internal Smfbmj.Core.ContinuityCorrection
 
-/// The share for fractional Brownian motion, measured on 65,536 dates. At H = ½ it makes the sum Broadie, Glasserman
-/// and Kou's 0.5826 σ √step. The two ends only continue the trend.
+/// The share for fractional Brownian motion, which the benchmarks' `continuity` command measures. At H = ½ it is exact,
+/// and makes the sum Broadie, Glasserman and Kou's 0.5826 σ √step. The two ends only continue the trend.
 let private shares: MathNet.Numerics.Interpolation.CubicSpline =
     MathNet.Numerics.Interpolation.CubicSpline.InterpolatePchipSorted(
         [| 0.0; 0.1; 0.15; 0.25; 0.35; 0.5; 0.7; 1.0 |],
