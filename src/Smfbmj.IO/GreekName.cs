@@ -11,18 +11,23 @@ internal sealed record GreekName(string Name, Func<Sensitivities, double> Read, 
     [
         new("delta", g => g.Delta),
         new("gamma", g => g.Gamma),
-        .. ByParameters(variance: false)[..2],
+        .. ByParameters(IsCommon)[..2],
         new("vanna", g => g.Vanna),
         new("theta", g => g.Theta),
         new("rho", g => g.Rho),
         new("d_dividend", g => g.DDividend),
-        .. ByParameters(variance: false)[2..],
+        .. ByParameters(IsCommon)[2..],
     ];
 
     public static readonly GreekName CalendarTheta = new("calendar_theta", g => g.CalendarTheta);
     public static readonly GreekName CashDividends = new("d_cash_dividends", g => g.DCashDividends);
-    public static readonly GreekName[] OfVariance = ByParameters(variance: true);
-    public static readonly GreekName[] All = [.. Usual, CalendarTheta, CashDividends, .. OfVariance];
+    public static readonly GreekName[] OfVariance = ByParameters(info => info.IsOfVariance);
+    public static readonly GreekName[] OfRegimes = ByParameters(info => info.IsOfRegimes && info.GreekName.Length > 0);
+    public static readonly GreekName[] OfOneRegime = [.. Usual, CalendarTheta, CashDividends, .. OfVariance];
+    public static readonly GreekName[] All = [.. OfOneRegime, .. OfRegimes];
+
+    /// <summary>False for one by a regime's parameter that the result's model does not set.</summary>
+    public bool IsIn(Sensitivities result) => Of?.IsOfRegimes != true || result.DRegimes?.ContainsKey(Of.Parameter) == true;
 
     /// <summary>Whether a table needs it: delta always, and another if it ever says something.</summary>
     public bool Matters(IEnumerable<Greeks> results) =>
@@ -32,10 +37,12 @@ internal sealed record GreekName(string Name, Func<Sensitivities, double> Read, 
             > (this == CalendarTheta ? 1e-6 * Math.Abs(one.Theta) : 0)
         );
 
-    private static GreekName[] ByParameters(bool variance) =>
+    private static bool IsCommon(ParameterInfo info) => !info.IsOfVariance && !info.IsOfRegimes;
+
+    private static GreekName[] ByParameters(Func<ParameterInfo, bool> wanted) =>
         [
             .. ParameterInfo
-                .All.Where(info => info.IsOfVariance == variance)
+                .All.Where(wanted)
                 .Select(info => new GreekName(info.GreekName, g => g.By(info.Parameter), info)),
         ];
 }

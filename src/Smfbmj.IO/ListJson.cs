@@ -26,6 +26,23 @@ internal static class ListJson
     public static JsonNode Of(IEnumerable<CashDividend> dividends) =>
         new JsonArray([.. dividends.Select(dividend => Pair("ex_time", dividend.ExTime, "amount", dividend.Amount))]);
 
+    public static JsonNode Of(LeverageFunction leverage) => new JsonArray([.. leverage.Slices.Select(Of)]);
+
+    public static LeverageFunction Leverage(JsonElement parent, string name)
+    {
+        JsonElement[] slices = [.. Member(parent, name, JsonValueKind.Array).EnumerateArray()];
+        return new(
+            slices.Select(
+                (slice, i) =>
+                    new LeverageSlice(
+                        i + 1 < slices.Length ? Number(slice, "until") : double.PositiveInfinity,
+                        Numbers(i + 1 < slices.Length ? Only(slice, "until", "spots", "factors") : Only(slice, "spots", "factors"), "spots"),
+                        Numbers(slice, "factors")
+                    )
+            )
+        );
+    }
+
     public static PiecewiseConstant Steps(JsonElement parent, string name) =>
         Items(parent, name) is { } steps
             ? new(
@@ -67,6 +84,21 @@ internal static class ListJson
             : throw new FormatException(
                 $"\"{name}\" is missing or is not a JSON {string.Join(" or ", kinds).ToLowerInvariant()}."
             );
+
+    private static JsonObject Of(LeverageSlice slice)
+    {
+        JsonObject written = double.IsFinite(slice.Until) ? new() { ["until"] = slice.Until } : [];
+        written["spots"] = new JsonArray([.. slice.Spots.Select(spot => (JsonNode)spot)]);
+        written["factors"] = new JsonArray([.. slice.Factors.Select(factor => (JsonNode)factor)]);
+        return written;
+    }
+
+    private static double[] Numbers(JsonElement parent, string name) =>
+        [
+            .. Member(parent, name, JsonValueKind.Array)
+                .EnumerateArray()
+                .Select(item => item.ValueKind == JsonValueKind.Number ? item.GetDouble() : throw new FormatException($"\"{name}\" must hold only numbers.")),
+        ];
 
     private static JsonObject Pair(string first, double x, string second, double y) =>
         new() { [first] = x, [second] = y };

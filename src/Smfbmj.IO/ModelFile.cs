@@ -17,7 +17,7 @@ public sealed record ModelFile(
 )
 {
     private const string Format = "smfbmj-model";
-    private const int LatestVersion = 2;
+    private const int LatestVersion = 3;
     private const int MostCharacters = 16_000_000;
 
     /// <summary>Those of every version.</summary>
@@ -98,13 +98,13 @@ public sealed record ModelFile(
     /// <summary>Writes the file whole or not at all.</summary>
     public void Save(string path) => AtomicFile.Write(path, ToJson());
 
-    /// <summary>The text of the file, with every number in round-trip digits. It is of version 1 if that can hold it.</summary>
+    /// <summary>The text of the file, with every number in round-trip digits. It is of the lowest version that holds it.</summary>
     public string ToJson()
     {
         var root = new JsonObject
         {
             ["format"] = Format,
-            ["version"] = NeedsVersionTwo() ? 2 : 1,
+            ["version"] = Model.Regimes > 1 || Model.LocalVolatility is not null ? 3 : NeedsVersionTwo() ? 2 : 1,
             ["dynamics"] = Names.Of(Model.Dynamics),
             ["parameters"] = ParametersJson(Stored),
             ["tempering"] = Model.Tempering,
@@ -130,6 +130,11 @@ public sealed record ModelFile(
         if (Market.CashDividends.Count > 0)
         {
             root["cash_dividends"] = ListJson.Of(Market.CashDividends);
+        }
+
+        if (Model.LocalVolatility is { } leverage)
+        {
+            root[Column.LocalVol.Name] = ListJson.Of(leverage);
         }
 
         return Indented(root);
@@ -177,7 +182,7 @@ public sealed record ModelFile(
         }
 
         double version = Number(root, "version");
-        if (version is not (1 or LatestVersion))
+        if (version is not (1 or 2 or LatestVersion))
         {
             throw new InvalidDataException(
                 FormattableString.Invariant(
@@ -194,9 +199,12 @@ public sealed record ModelFile(
         ParameterInfo[] expected =
         [
             .. ParameterInfo.All.Where(info =>
-                info.Family != (kou ? JumpFamily.Normal : JumpFamily.Kou) && (variance || !info.IsOfVariance)
+                info.IsOfRegimes
+                    ? version >= 3 && parameters.TryGetProperty(info.Name, out _)
+                    : info.Family != (kou ? JumpFamily.Normal : JumpFamily.Kou) && (variance || !info.IsOfVariance)
             ),
         ];
+        bool local = version >= 3 && root.TryGetProperty(Column.LocalVol.Name, out _);
         Only(parameters, [.. expected.Select(info => info.Name)]);
         Only(
             root,
@@ -204,6 +212,7 @@ public sealed record ModelFile(
                 .. Keys,
                 .. flat ? ["rate", "dividend"] : new[] { "expiries" },
                 .. lists ? ["cash_dividends", "measure"] : Array.Empty<string>(),
+                .. version >= 3 ? [Column.LocalVol.Name] : Array.Empty<string>(),
                 .. lists && IsPhysical(root) ? ["growth", "tilt"] : Array.Empty<string>(),
             ]
         );
@@ -214,6 +223,7 @@ public sealed record ModelFile(
                     : builder.With(info.Parameter, Number(parameters, info.Name))
             )
             .WithDynamics(Names.Parse<Dynamics>(Member(root, "dynamics", JsonValueKind.String).GetString()!))
+            .WithLocalVolatility(local ? Leverage(root, Column.LocalVol.Name) : null)
             .WithTempering(Number(root, "tempering"))
             .WithMatchedForward(Member(root, "match_forward", JsonValueKind.True, JsonValueKind.False).GetBoolean())
             .Build();

@@ -24,6 +24,14 @@ internal static class Names
     public static string Of<T>(T value)
         where T : struct, Enum => Spelling<T>.Names[Unsafe.BitCast<T, int>(value)];
 
+    public static string Of(Parameter parameter) => ParameterInfo.Of(parameter).Name;
+
+    public static Parameter ParseParameter(string text) =>
+        ParameterInfo.All.FirstOrDefault(info => Key(info.Name) == Key(text))?.Parameter
+        ?? throw new FormatException(
+            $"{Quote(text)} is not one of {string.Join(", ", ParameterInfo.All.Where(info => !info.IsOfRegimes).Select(info => info.Name))}, or a regime's parameter such as switch_1_2."
+        );
+
     public static T Parse<T>(string text)
         where T : struct, Enum =>
         Array.IndexOf(Spelling<T>.Keys, Key(text)) is var index and >= 0

@@ -27,7 +27,10 @@ internal static class Guard
         Parameter parameter,
         double value,
         [CallerArgumentExpression(nameof(value))] string name = ""
-    ) => Between(value, ParameterInfo.Of(parameter).Range.Low, ParameterInfo.Of(parameter).Range.High, name);
+    ) =>
+        parameter == Parameter.Regime && !double.IsInteger(value)
+            ? throw OutOfRange(name, value, $"a whole number")
+            : Between(value, ParameterInfo.Of(parameter).Range.Low, ParameterInfo.Of(parameter).Range.High, name);
 
     public static double Price(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         value >= 1e-12 && value <= 1e15 ? value : throw OutOfRange(name, value, $"positive, from 1e-12 to 1e15");

@@ -6,6 +6,9 @@ internal static class Limits
     public const int Years = 200;
     public const int Dates = 200_000;
     public const int Points = 1000;
+    public const int Slices = 1000;
+    public const int KnotsInSlice = 1000;
+    public const int Knots = 100_000;
     public const int TrackedPoints = 5000;
     public const int Cells = 200_000;
     public const int Steps = 1_000_000;

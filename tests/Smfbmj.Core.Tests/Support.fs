@@ -78,6 +78,8 @@ let baseModel =
         MatchForward = false
         Variance = Models.noVariance
         HasVariance = false
+        Regimes = Models.oneRegime
+        Leverage = None
     }
 
 let baseBarrier dynamics =

@@ -38,7 +38,7 @@ internal abstract class BookCommand : ToolCommand
         Flag(
             "tolerance",
             "X",
-            "The error allowed, as a share of the price (1e-6 on grids, 1e-5 American, 5e-3 simulated)."
+            "The error allowed, as a share of the price (1e-6 on grids; 1e-5 American or with regimes or local_vol; 5e-3 simulated)."
         );
         Flag("paths", "N", "Simulate exactly this many paths.");
         Flag("seed", "N", "The seed of simulations (0).");

@@ -44,7 +44,7 @@ internal sealed partial class CalibrateCommand
             foreach (string text in Texts(flag))
             {
                 string[] parts = text.Split('=', ':');
-                bounds[Read(flag, parts[0], Names.Parse<Parameter>)] =
+                bounds[Read(flag, parts[0], Names.ParseParameter)] =
                     parts.Length == 1 + ends
                         ? new Bounds(Read(flag, parts[1], ParseNumber), Read(flag, parts[^1], ParseNumber))
                         : throw new ArgumentException(

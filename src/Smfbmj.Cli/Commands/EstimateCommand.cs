@@ -130,7 +130,7 @@ internal sealed class EstimateCommand : HistoryCommand
         return new()
         {
             FixedGrowth = held.Remove("growth", out double growth) ? growth : null,
-            Fixed = held.ToDictionary(pair => Read("fix", pair.Key, Names.Parse<Parameter>), pair => pair.Value),
+            Fixed = held.ToDictionary(pair => Read("fix", pair.Key, Names.ParseParameter), pair => pair.Value),
             Jumps = Read("jumps", Names.Parse<JumpFamily>),
             Seed = Whole("seed") ?? 0,
             Threads = Count("threads"),

@@ -36,17 +36,19 @@ internal sealed class PriceCommand : BookCommand
         [
             .. book.Header.Concat(defaults.Defaults.Keys).Select(name => Column.Find(Names.Key(name))).OfType<Column>(),
         ];
-        ParameterInfo[] parameters = [.. ParameterInfo.All.Where(info => given.Contains(Column.Of(info.Parameter)))];
+        ParameterInfo[] parameters = [.. given.Select(column => column.Info).OfType<ParameterInfo>()];
+        ParameterInfo[] inUse = [.. parameters, .. defaults.Model?.Model.Parameters.Keys.Select(ParameterInfo.Of) ?? []];
         ResultColumn[] ofGreeks = ResultColumn.Greeks(
             withCash: given.Contains(Column.CashDividends) || defaults.Model?.Market.CashDividends.Count > 0,
-            withVariance: parameters.Any(info => info.IsOfVariance) || defaults.Model?.Model.HasVariance == true
+            withVariance: parameters.Any(info => info.IsOfVariance) || defaults.Model?.Model.HasVariance == true,
+            ofRegimes: inUse.Any(info => info.IsSwitch) ? Array.FindAll(GreekName.OfRegimes, greek => inUse.Contains(greek.Of)) : []
         );
         var columns = new ResultColumns(
             book.Header,
             [.. ResultColumn.Prices, .. greeks ? ofGreeks : [], .. implied ? ResultColumn.Implied : []]
         )
         {
-            Given = [.. parameters, .. defaults.Model?.Model.Parameters.Keys.Select(ParameterInfo.Of) ?? []],
+            Given = inUse,
         };
         return Stream(book.Read().Select(row => (row, 0.0)), columns, rows =>
             Price(rows.ConvertAll(line => line.Row), greeks, options) is var priced && implied

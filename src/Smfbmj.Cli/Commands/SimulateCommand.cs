@@ -11,6 +11,7 @@ internal sealed class SimulateCommand : ToolCommand
         Column.Rate,
         Column.Dividend,
         .. Column.Parameters,
+        Column.LocalVol,
         Column.Dates,
         Column.Dynamics,
         Column.Date,
@@ -66,7 +67,7 @@ internal sealed class SimulateCommand : ToolCommand
         if (generator.VarianceSteps > 0)
         {
             Terminal.Warn(
-                $"These paths are not exact: their stochastic variance takes {generator.VarianceSteps} steps, which leave a small bias."
+                $"These paths are not exact: their {(model.HasVariance ? "stochastic variance" : "local volatility")} takes {generator.VarianceSteps} steps, which leave a small bias."
             );
         }
 

@@ -154,6 +154,9 @@ internal abstract class ToolCommand : Command
                 {
                     Description = column.Description,
                     HelpName = column.Form,
+
+                    // The flags of the later regimes are named as the second one's are.
+                    Hidden = column.Info?.RegimesNeeded > 2,
                     Arity = column == Column.MatchForward ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne,
                 }
             );

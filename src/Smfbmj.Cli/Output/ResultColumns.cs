@@ -33,7 +33,7 @@ internal sealed record ResultColumn(
     public GreekName? Greek { get; init; }
 
     /// <summary>Released columns keep their places, so later ones follow all of them.</summary>
-    public static ResultColumn[] Greeks(bool withCash, bool withVariance)
+    public static ResultColumn[] Greeks(bool withCash, bool withVariance, GreekName[] ofRegimes)
     {
         GreekName[] later = withCash ? [GreekName.CalendarTheta, GreekName.CashDividends] : [GreekName.CalendarTheta];
         GreekName[] ofVariance = withVariance ? GreekName.OfVariance : [];
@@ -46,6 +46,8 @@ internal sealed record ResultColumn(
             .. later.Select(Error),
             .. ofVariance.Select(Value),
             .. ofVariance.Select(Error),
+            .. ofRegimes.Select(Value),
+            .. ofRegimes.Select(Error),
         ];
     }
 
@@ -53,10 +55,10 @@ internal sealed record ResultColumn(
 
     private static ResultColumn Error(GreekName greek) => Of(greek, "_error", greeks => greeks.Errors!);
 
-    /// <summary>Empty for a row whose model has no variance to move.</summary>
+    /// <summary>Empty for a row whose model has no variance to move, or does not set a regime's parameter.</summary>
     private static ResultColumn Of(GreekName greek, string suffix, Func<Greeks, Sensitivities> part) =>
         new(greek.Name + suffix, row =>
-            row.HasPrice && (greek.Of?.IsOfVariance != true || row.Source.Trade!.Value.Model.HasVariance)
+            row.HasPrice && greek.IsIn(row.Greeks!) && (greek.Of?.IsOfVariance != true || row.Source.Trade!.Value.Model.HasVariance)
                 ? greek.Read(part(row.Greeks!)) + 0.0
                 : null
         )

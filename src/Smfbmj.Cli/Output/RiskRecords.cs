@@ -6,7 +6,9 @@ namespace Smfbmj.Cli;
 /// <summary>A book's risk for programs. A number that would leave out a failed position is empty.</summary>
 internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
 {
-    private readonly (string Key, string Row, JsonObject[] Records)[] sections =
+    private readonly GreekName[] ofRegimes = Array.FindAll(GreekName.OfRegimes, greek => greek.IsIn(risk.Total.OfPriced));
+
+    private (string Key, string Row, JsonObject[] Records)[] Sections() =>
     [
         ("total", "total", [Total([], risk.Total)]),
         (
@@ -25,7 +27,7 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
     public void WriteJson(TextWriter output)
     {
         var root = new JsonObject(
-            sections.Select(section =>
+            Sections().Select(section =>
                 KeyValuePair.Create<string, JsonNode?>(
                     section.Key,
                     section.Key == "total" ? section.Records[0] : new JsonArray(section.Records)
@@ -41,6 +43,7 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
     /// <summary>One table, whose first column says what each row is.</summary>
     public void WriteCsv(TextWriter output)
     {
+        var sections = Sections();
         string[] keys =
         [
             "name",
@@ -63,7 +66,7 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
         }
     }
 
-    private static JsonObject Total(JsonObject start, RiskTotal total)
+    private JsonObject Total(JsonObject start, RiskTotal total)
     {
         (start["positions"], start["failed"], start["priced_value"]) = (
             total.Positions,
@@ -77,7 +80,7 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
         return Valued(start, total.OfAll, 1, total.Status, message);
     }
 
-    private static JsonObject Line(PositionRisk line)
+    private JsonObject Line(PositionRisk line)
     {
         var (position, value) = (line.Position, line.PerUnit.Valuation);
         var start = new JsonObject
@@ -95,7 +98,7 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
         );
     }
 
-    private static JsonObject Valued(
+    private JsonObject Valued(
         JsonObject record,
         Greeks? result,
         double times,
@@ -108,12 +111,14 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             Math.Abs(times) * result?.Valuation.Error
         );
         (record["status"], record["message"]) = (Names.Of(status), message);
-        Array.ForEach(GreekName.All, greek =>
-            record[greek.Name] = result is null ? null : (times * greek.Read(result)) + 0.0
-        );
-        Array.ForEach(GreekName.All, greek =>
-            record[$"{greek.Name}_error"] = result is null ? null : Math.Abs(times) * greek.Read(result.Errors!)
-        );
+        foreach (GreekName[] greeks in new[] { GreekName.OfOneRegime, ofRegimes })
+        {
+            Array.ForEach(greeks, greek => record[greek.Name] = result is null ? null : (times * greek.Read(result)) + 0.0);
+            Array.ForEach(greeks, greek =>
+                record[$"{greek.Name}_error"] = result is null ? null : Math.Abs(times) * greek.Read(result.Errors!)
+            );
+        }
+
         return record;
     }
 

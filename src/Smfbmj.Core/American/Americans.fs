@@ -155,6 +155,7 @@ type internal Americans() =
             contract.Digital
             || Contracts.hasBarrier contract
             || model.Dynamics.IsFractional
+            || model.IsStateDependent
             || Trades.hasCash &trade
         )
         && model.Intensity.Today = 0.0

@@ -7,7 +7,7 @@ let applies (trade: Trade) : bool =
 
     contract.American
     && not (contract.Digital || Contracts.hasBarrier contract || Trades.hasCash &trade)
-    && not (model.Dynamics.IsFractional || model.HasVariance)
+    && not (model.Dynamics.IsFractional || model.HasVariance || model.IsStateDependent)
     && Gaussian.variance model contract.Maturity = 0.0
     && Jumps.meanSquare model.Law = 0.0
 

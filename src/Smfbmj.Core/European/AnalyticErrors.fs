@@ -35,7 +35,13 @@ let private ofRisk (expiry: Expiry) (spot: float) (smoothing: float) (priceError
         * maturity
         * max variance.Initial (min 1.0 (variance.Reversion * maturity) * variance.Mean.Today)
 
-    let steepness = 1.0 / clamp 1e-5 1.0 (sqrt (2.0 * expiry.Diffusion.Value * expiry.Clock.Value + stochastic))
+    let gaussian =
+        if expiry.Model.HasRegimes then
+            Gaussian.variance (Proxies.calmest spot maturity expiry.Model) maturity
+        else
+            2.0 * expiry.Diffusion.Value * expiry.Clock.Value
+
+    let steepness = 1.0 / clamp 1e-5 1.0 (sqrt (gaussian + stochastic))
 
     let share =
         min

@@ -72,7 +72,7 @@ type internal Europeans() =
 
     /// The engine that `Auto` stands for.
     static member EngineFor(model: Model) : Engine =
-        if model.Law.IsNormalJumps && not (model.Dynamics.IsFractional || model.HasVariance) then
+        if model.Law.IsNormalJumps && not (model.Dynamics.IsFractional || model.HasVariance || model.HasRegimes) then
             Engine.Series
         else
             Engine.Transform

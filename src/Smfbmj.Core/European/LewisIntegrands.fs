@@ -27,7 +27,7 @@ type internal Integrand =
     | Delta = 12
     | Gamma = 13
     | Vanna = 14
-    /// The derivatives by the stochastic variance follow.
+    /// The derivatives by the stochastic variance follow, and then those by the regimes.
     | FirstOfVariance = 15
 
 /// The integrands of Lewis's formula on w = ½ + iu: φ(w)/(w (1 − w)) for a call, φ(w)/w for a digital.
@@ -37,6 +37,7 @@ type internal LewisIntegrands(expiry: Expiry) =
     static member Smoothing: float = 1e-5
 
     member val Variance: VarianceExponent option = None with get, set
+    member val Regimes: RegimeFactor option = None with get, set
     member val Digital = false with get, set
     member val GreeksWanted = PriceOnly with get, set
     member val PriceTolerance = 0.0 with get, set
@@ -55,6 +56,20 @@ type internal LewisIntegrands(expiry: Expiry) =
             + (match this.Variance with
                | Some exponent -> exponent.Drift
                | None -> 0.0)
+            + (match this.Regimes with
+               | Some factor -> factor.Drift
+               | None -> 0.0)
+
+    member private this.FirstOfRegimes: int =
+        int Integrand.FirstOfVariance
+        + (match this.Variance with
+           | Some exponent -> exponent.Inputs.Length + 1
+           | None -> 0)
+
+    member private this.RegimesAt(w: Complex) : Complex =
+        match this.Regimes with
+        | Some factor -> factor.At w
+        | None -> Complex.One
 
     member private this.Payoff(u: float) : Complex =
         let window = if this.Cutoff = infinity then 1.0 else exp -(pown (u / this.Cutoff) 8)
@@ -63,7 +78,8 @@ type internal LewisIntegrands(expiry: Expiry) =
     /// The error that the variance's exponent leaves in the price's integral, once that has been fitted.
     member this.VarianceError(exponent: VarianceExponent) : float =
         let size (u: float) (value: Complex) =
-            (this.Payoff u).Magnitude * exp (value.Real + (expiry.Exponent(Complex(0.5, u))).Real)
+            (this.Payoff u * this.RegimesAt(Complex(0.5, u))).Magnitude
+            * exp (value.Real + (expiry.Exponent(Complex(0.5, u))).Real)
 
         exponent.Error(size, 0.01 * this.PriceTolerance)
 
@@ -100,9 +116,23 @@ type internal LewisIntegrands(expiry: Expiry) =
                + bySigma0 Integrand.ByCarry expiry.Carry
                + bySigma0 Integrand.ByCross expiry.Cross)
 
+    /// The derivatives by the regimes, where `rest` is all of the integrand but their factor.
+    member private this.RegimeDerivatives(factor: RegimeFactor, w: Complex, rest: Complex, values: Complex[]) : unit =
+        factor.Derivatives(w, rest, values, this.FirstOfRegimes)
+        // That by σ0 is the first.
+        values[int Integrand.Vanna] <- w * values[this.FirstOfRegimes]
+
     /// Carries the integrals of the derivatives back to the inputs.
     member this.Chain(integrals: float[], lane: int) : Dual =
-        let rest = this.ChainCoefficients(integrals, lane)
+        let rest =
+            match this.Regimes with
+            | None -> this.ChainCoefficients(integrals, lane)
+            | Some factor ->
+                let slopes =
+                    Array.init (factor.Inputs.Length + 1) (fun i -> integrals[(this.FirstOfRegimes + i) * Lanes + lane])
+
+                this.ChainCoefficients(integrals, lane).Following(Array.last slopes, expiry.Maturity)
+                + Dual.OfInputs(factor.Inputs, slopes)
 
         match this.Variance with
         | None -> rest
@@ -133,34 +163,57 @@ type internal LewisIntegrands(expiry: Expiry) =
             .Following(by Integrand.ByHurst, expiry.Hurst)
             .Following(by Integrand.ByTempering, expiry.Maturity)
 
+    /// Many jumps of nearly one size make φ rise again at each multiple of 2π over that size.
+    member private this.PanelFor(law: JumpLaw, expected: float, regimesVariance: float, u: float) : float =
+        match law with
+        | NormalJumps(mean, volatility) when abs mean > volatility ->
+            let jumps = expected * exp (-0.5 * square (volatility * u))
+            let sharp = not expiry.Model.Dynamics.IsFractional || expiry.Model.Hurst > 0.99
+
+            let fading =
+                match this.Variance with
+                | Some exponent -> -(exponent.At u).Real
+                | None -> 0.0
+
+            let alive = (expiry.Diffusion.Value * expiry.Clock.Value + 0.5 * regimesVariance) * u * u + fading < 35.0
+            if sharp && alive && jumps > 3.0 then 8.0 / (abs mean * sqrt jumps) else infinity
+        | _ -> infinity
+
     interface IIntegrands with
         member this.Count =
-            match this.GreeksWanted, this.Variance with
-            | PriceOnly, _ -> int Integrand.Price + 1
-            | _, Some exponent -> int Integrand.FirstOfVariance + exponent.Inputs.Length + 1
-            | Gradient, None -> int Integrand.ByThirdJump + 1
-            | AllGreeks, None -> int Integrand.Vanna + 1
+            match this.GreeksWanted, this.Variance, this.Regimes with
+            | PriceOnly, _, _ -> int Integrand.Price + 1
+            | _, _, Some factor -> this.FirstOfRegimes + factor.Inputs.Length + 1
+            | _, Some _, None -> this.FirstOfRegimes
+            | Gradient, None, None -> int Integrand.ByThirdJump + 1
+            | AllGreeks, None, None -> int Integrand.Vanna + 1
 
         member this.Evaluate(u, values) =
             let w, drift = Complex(0.5, u), this.Drift
 
-            let weight =
+            let others =
                 match this.Variance with
                 | Some exponent -> this.Payoff u * Complex.Exp(exponent.At u - Complex(0.0, u * drift))
                 | None when drift = 0.0 -> this.Payoff u
                 | None -> this.Payoff u * Complex.FromPolarCoordinates(1.0, -u * drift)
 
-            let z = expiry.Exponent w
+            let z, weight = expiry.Exponent w, if this.Regimes.IsSome then others * this.RegimesAt w else others
             values[int Integrand.Price] <- weight * expiry.RelaxLevel z
 
             if not this.GreeksWanted.IsPriceOnly then
-                this.Derivatives(w, z, weight * exp (-0.5 * square (u * LewisIntegrands.Smoothing)), values)
+                let smoothing = exp (-0.5 * square (u * LewisIntegrands.Smoothing))
+                this.Derivatives(w, z, weight * smoothing, values)
+
+                match this.Regimes with
+                | Some factor -> this.RegimeDerivatives(factor, w, others * smoothing * expiry.RelaxLevel z, values)
+                | None -> ()
 
         member this.Tolerance index =
             match enum<Integrand> index with
             | Integrand.Price -> this.PriceTolerance
             | Integrand.Gamma when this.GreeksWanted.IsAllGreeks -> if this.Digital then 1e-4 else 1e-6
             | Integrand.ByIntensity when this.GreeksWanted.IsAllGreeks -> 1e-7
+            | _ when index >= this.FirstOfRegimes && this.GreeksWanted.IsAllGreeks -> 1e-7
             | _ -> infinity
 
         member this.Rounding =
@@ -169,21 +222,14 @@ type internal LewisIntegrands(expiry: Expiry) =
             + (match this.Variance with
                | Some exponent -> exponent.Rounding
                | None -> 0.0)
+            + (match this.Regimes with
+               | Some factor -> 8.0 * Roundoff * Array.sumBy snd factor.Jumps
+               | None -> 0.0)
 
-        // Many jumps of nearly one size make φ rise again at each multiple of 2π over that size.
         member this.LongestPanel u =
-            let model, clock = expiry.Model, expiry.Clock.Value
-
-            match model.Law with
-            | NormalJumps(mean, volatility) when abs mean > volatility ->
-                let jumps = expiry.Intensity.Value * clock * exp (-0.5 * square (volatility * u))
-                let sharp = not model.Dynamics.IsFractional || model.Hurst > 0.99
-
-                let fading =
-                    match this.Variance with
-                    | Some exponent -> -(exponent.At u).Real
-                    | None -> 0.0
-
-                let alive = expiry.Diffusion.Value * clock * u * u + fading < 35.0
-                if sharp && alive && jumps > 3.0 then 8.0 / (abs mean * sqrt jumps) else infinity
-            | _ -> infinity
+            match this.Regimes with
+            | None -> this.PanelFor(expiry.Model.Law, expiry.Intensity.Value * expiry.Clock.Value, 0.0, u)
+            | Some factor ->
+                factor.Jumps
+                |> Array.map (fun (law, expected) -> this.PanelFor(law, expected, factor.LeastVariance, u))
+                |> Array.min

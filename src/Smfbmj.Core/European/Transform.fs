@@ -111,6 +111,9 @@ type internal Transform(expiry: Expiry) =
         integrands.GreeksWanted <- depth
         integrands.PriceTolerance <- max 1e-14 (0.01 * tolerance * Math.PI / pown 4.0 (band + 1))
 
+        integrands.Regimes <-
+            if expiry.Model.HasRegimes then Some(RegimeFactor(expiry.Model, expiry.Maturity.Value)) else None
+
         if expiry.Model.HasVariance then
             fitWithVariance (tolerance > Transform.Checked)
         else

@@ -46,6 +46,7 @@ module internal Schemes =
 type internal Pde =
     {
         Contract: Contract
+        /// With regimes or a local volatility it is that of `Proxies.calmest`, and only shapes the grid.
         Expiry: Expiry
         Timeline: Timeline
         Scheme: Scheme
@@ -58,9 +59,11 @@ type internal Pde =
 
     /// For the price alone, on the standard scheme.
     static member Create(trade: Trade, tolerance: float, cancellation: System.Threading.CancellationToken) : Pde =
+        let maturity = trade.Contract.Maturity
+
         {
             Contract = trade.Contract
-            Expiry = Expiry(trade.Model, trade.Market, trade.Contract.Maturity)
+            Expiry = Expiry(Proxies.calmest trade.Market.Spot maturity trade.Model, trade.Market, maturity)
             Timeline = Timeline trade
             Scheme = Schemes.standard
             Tolerance = tolerance
@@ -69,6 +72,7 @@ type internal Pde =
             Cancellation = cancellation
         }
 
+    member pde.Model: Model = pde.Timeline.Model
     member pde.Spot: float = pde.Timeline.Market.Spot
 
     /// The spot in the grid's coordinate x = log(S/K).

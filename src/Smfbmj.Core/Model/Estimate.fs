@@ -121,10 +121,7 @@ module internal Estimates =
 
     let unflatten (inputs: Input[]) (greeks: float[]) : Risk =
         {
-            PresentValue =
-                { Dual.weightedSum greeks[3..] (inputs |> Array.map (fun input -> Dual.Variable(input, 0.0))) with
-                    Value = 0.0
-                }
+            PresentValue = Dual.OfInputs(inputs, greeks[3..])
             Delta = greeks[0]
             Gamma = greeks[1]
             Vanna = greeks[2]

@@ -15,6 +15,7 @@ module internal Expiries =
 /// A model and a market at one maturity T: the means of their coefficients, which are all that a European sees.
 /// The discounted moment φ(w) = E[discount · (S_T/S)^w] is exp(z), or under `Fractional` the relaxation of z, with
 /// z = Clock · (Diffusion w (w − 1) + Carry w − Rate + Intensity (M(w) − 1)) / (1 − Cross w).
+/// With regimes it leaves σ0 and the jumps to `RegimeFactor`.
 /// A workspace: `Set` moves it to another expiry, with no allocation while the Hurst index stays the same.
 [<Sealed>]
 type internal Expiry() =
@@ -57,7 +58,7 @@ type internal Expiry() =
     member _.Dividend: Dual = dividend
 
     member _.Coefficients: Coefficients =
-        { Rate = rate; Yield = dividend; Intensity = intensity; Carry = carry; Diffusion = diffusion }
+        { Time = 0.0; Rate = rate; Yield = dividend; Intensity = intensity; Carry = carry; Diffusion = diffusion }
 
     /// The map from z to φ, with its derivatives.
     member _.Relax(z: Complex) : Relaxed =
@@ -132,7 +133,7 @@ type internal Expiry() =
         maturity <- Expiries.maturity newMaturity
         rate <- market.Rate.To(Input.Rate, maturity)
         dividend <- market.Yield.To(Input.Dividend, maturity)
-        intensity <- model.Intensity.Mean(Input.Intensity, maturity)
+        intensity <- if model.HasRegimes then Dual.Zero else model.Intensity.Mean(Input.Intensity, maturity)
 
         if model.Dynamics.IsFractional then
             let sigma0, tempering = Dual.Variable(Input.Sigma0, model.Sigma0.Today), model.Tempering * newMaturity
@@ -151,7 +152,14 @@ type internal Expiry() =
         else
             relaxation <- null
             clock <- maturity
-            diffusion <- 0.5 * Gaussian.varianceDual model maturity / maturity
+
+            let variance =
+                if model.HasRegimes then
+                    Gaussian.memoryVarianceDual model maturity
+                else
+                    Gaussian.varianceDual model maturity
+
+            diffusion <- 0.5 * variance / maturity
             cross <- Dual.Zero
 
         carry <- rate - dividend - intensity * Jumps.kappaDual model.Law

@@ -16,7 +16,7 @@ let perUnitPrice (model: Model) (market: Market) (maturity: float) : Risk =
         if model.Dynamics.IsFractional then
             model.Sigma0.Today * maturity ** (0.5 * model.Hurst)
         else
-            sqrt (Gaussian.variance model maturity)
+            sqrt (Gaussian.variance (Proxies.typical market.Spot maturity model) maturity)
 
     let deviation, inputs = clamp 1e-4 1.0 deviation, Trades.inputs model market
     let bySpot, byVolatility = 1.0 / (market.Spot * deviation), sqrt maturity / deviation

@@ -19,6 +19,18 @@ type internal Variance =
         Roughness: float
     }
 
+/// A parameter of a regime after the first, or of a switch. Regimes count from 0.
+type internal RegimeTerm =
+    | Sigma0In of regime: int
+    | IntensityIn of regime: int
+    | JumpFieldIn of regime: int * kou: bool * index: int
+    | SwitchIntensity of from: int * into: int
+    /// The mean or the volatility of the normal jump at a switch.
+    | SwitchJumpField of from: int * into: int * index: int
+
+/// A regime's parameter that is not among the terms follows the first regime's. A switch that is not never happens.
+type internal Regimes = { Count: int; Start: int; Terms: Map<RegimeTerm, Piecewise> }
+
 /// Risk-neutral parameters, already validated.
 type internal Model =
     {
@@ -33,7 +45,14 @@ type internal Model =
         Variance: Variance
         /// Whether the variance is ever above 0. `Models.withVariance` keeps it so, since every price asks.
         HasVariance: bool
+        Regimes: Regimes
+        Leverage: Leverage option
     }
+
+    member model.HasRegimes: bool = model.Regimes.Count > 1
+
+    /// Whether the volatility depends on the regime or on the price.
+    member model.IsStateDependent: bool = model.HasRegimes || model.Leverage.IsSome
 
 module internal Models =
     let noVariance: Variance =
@@ -53,3 +72,20 @@ module internal Models =
             Variance = variance
             HasVariance = variance.Initial > 0.0 || (variance.Reversion > 0.0 && Array.max variance.Mean.Levels > 0.0)
         }
+
+    let oneRegime: Regimes = { Count = 1; Start = 0; Terms = Map.empty }
+
+    /// What is left without σ0 and the jumps, and so without regimes and local volatility: the memory and the variance.
+    let rest (model: Model) : Model =
+        { model with
+            Sigma0 = Piecewise.Flat 0.0
+            Intensity = Piecewise.Flat 0.0
+            Regimes = oneRegime
+            Leverage = None
+        }
+
+    // C# has no expression that copies a record, so the façade's builder calls these two.
+    let withLeverage (leverage: Leverage option) (model: Model) : Model = { model with Leverage = leverage }
+
+    let amended (dynamics: Dynamics) (law: JumpLaw) (tempering: float) (matchForward: bool) (model: Model) : Model =
+        { model with Dynamics = dynamics; Law = law; Tempering = tempering; MatchForward = matchForward }

@@ -11,6 +11,9 @@ type internal Place =
     | Steps of input: Input * read: (Model -> Piecewise) * write: (Piecewise -> Model -> Model)
     /// A field of one of the jump laws.
     | JumpField of kou: bool * index: int
+    | OfRegimes of term: RegimeTerm
+    /// Today's regime, counted from 1. It has no derivative.
+    | StartingRegime
 
 /// All that is known of a parameter. Columns, flags, help, checks, bounds, the model file and Greeks follow from it.
 [<NoEquality; NoComparison>]
@@ -33,8 +36,7 @@ type internal Parameter =
 module internal Parameters =
     let private between (least: float) (most: float) : Interval = { Least = least; Most = most }
 
-    /// The façade's `Parameter` numbers them in this order.
-    let all: Parameter[] =
+    let private ofOneRegime: Parameter[] =
         [|
             {
                 Name = "sigma0"
@@ -233,44 +235,161 @@ module internal Parameters =
             }
         |]
 
+    /// A later regime's copy of a parameter, if it has one.
+    let private inRegime (regime: int) (first: Parameter) : Parameter option =
+        let term =
+            match first.Place with
+            | Steps(Input.Sigma0, _, _) -> Some(Sigma0In regime)
+            | Steps(Input.Intensity, _, _) -> Some(IntensityIn regime)
+            | JumpField(kou, index) -> Some(JumpFieldIn(regime, kou, index))
+            | _ -> None
+
+        let name = say $"{first.Name}_{regime + 1}"
+
+        term
+        |> Option.map (fun own ->
+            { first with
+                Name = name
+                Meaning = say $"{first.Meaning}, in regime {regime + 1}"
+                Greek = "d_" + name
+                Place = OfRegimes own
+                Default = None
+            })
+
+    let private ofSwitch (from: int) (into: int) : Parameter list =
+        let name, switch = say $"switch_{from + 1}_{into + 1}", say $"from regime {from + 1} to regime {into + 1}"
+
+        let jumpField (index: int) (suffix: string) (meaning: string) =
+            { (ofOneRegime |> Array.find (fun one -> one.Name = "jump" + suffix)) with
+                Name = name + suffix
+                Meaning = say $"The {meaning} of the normal log jump at a switch {switch}"
+                Greek = "d_" + name + suffix
+                Place = OfRegimes(SwitchJumpField(from, into, index))
+            }
+
+        [
+            {
+                Name = name
+                Meaning = "Switches a year " + switch
+                Greek = "d_" + name
+                Place = OfRegimes(SwitchIntensity(from, into))
+                Range = between 0.0 1e4
+                Default = Some 0.0
+                Usual = between 0.0 20.0
+                Widest = between 0.0 1000.0
+                Crowding = 2
+            }
+            jumpField 0 "_mean" "mean"
+            jumpField 1 "_vol" "standard deviation"
+        ]
+
+    let private startingRegime: Parameter =
+        let range = between 1.0 (float RegimeChains.MostRegimes)
+
+        {
+            Name = "regime"
+            Meaning = "Today's regime"
+            Greek = ""
+            Place = StartingRegime
+            Range = range
+            Default = Some 1.0
+            Usual = range
+            Widest = range
+            Crowding = 1
+        }
+
+    /// The façade's `Parameter` numbers them in this order.
+    let all: Parameter[] =
+        [|
+            yield! ofOneRegime
+            startingRegime
+            for regime in 1 .. RegimeChains.MostRegimes - 1 do
+                yield! Array.choose (inRegime regime) ofOneRegime
+
+                for lower in 0 .. regime - 1 do
+                    yield! ofSwitch lower regime
+                    yield! ofSwitch regime lower
+        |]
+
     let input (parameter: Parameter) : Input =
         match parameter.Place with
         | Number(input, _, _)
         | Steps(input, _, _) -> input
         | JumpField(_, index) -> Jumps.input index
+        | OfRegimes term -> RegimeChains.input term
+        | StartingRegime -> invalidArg (nameof parameter) "The starting regime has no derivative."
 
     let belongs (kou: bool) (parameter: Parameter) : bool =
         match parameter.Place with
-        | JumpField(ofKou, _) -> ofKou = kou
+        | JumpField(ofKou, _)
+        | OfRegimes(JumpFieldIn(_, ofKou, _)) -> ofKou = kou
         | _ -> true
 
-    let isOfVariance (parameter: Parameter) : bool = input parameter >= Input.Variance0
+    let allowsSteps (parameter: Parameter) : bool =
+        match parameter.Place with
+        | Steps _
+        | OfRegimes(Sigma0In _ | IntensityIn _ | SwitchIntensity _) -> true
+        | Number _
+        | JumpField _
+        | OfRegimes(JumpFieldIn _ | SwitchJumpField _)
+        | StartingRegime -> false
+
+    let isOfRegimes (parameter: Parameter) : bool =
+        parameter.Place.IsOfRegimes || parameter.Place.IsStartingRegime
+
+    let isOfVariance (parameter: Parameter) : bool =
+        not (isOfRegimes parameter) && input parameter >= Input.Variance0
+
+    /// The number of regimes that a model needs, to have it.
+    let regimesNeeded (parameter: Parameter) : int =
+        match parameter.Place with
+        | OfRegimes term -> RegimeChains.regimeOf term + 1
+        | StartingRegime -> 2
+        | Number _
+        | Steps _
+        | JumpField _ -> 1
+
+    /// The regimes' parameters that have values of their own.
+    let givenOfRegimes (model: Model) : Parameter[] =
+        if model.Regimes.Terms.IsEmpty then
+            [||]
+        else
+            all
+            |> Array.filter (fun parameter ->
+                match parameter.Place with
+                | OfRegimes term -> model.Regimes.Terms.ContainsKey term
+                | _ -> false)
 
     let private kinds: Parameter[][] =
         [|
             for variance in [ false; true ] do
                 for kou in [ false; true ] ->
-                    all |> Array.filter (fun one -> belongs kou one && (variance || not (isOfVariance one)))
+                    ofOneRegime |> Array.filter (fun one -> belongs kou one && (variance || not (isOfVariance one)))
         |]
 
     let ofKind (kou: bool) (variance: bool) : Parameter[] =
         kinds[(if variance then 2 else 0) + (if kou then 1 else 0)]
 
-    /// Those of its jump law, and those of the variance if any is set.
+    /// Those of its jump law, those of the variance if any is set, and those of the regimes that are given.
     let ofModel (model: Model) : Parameter[] =
-        ofKind model.Law.IsKouJumps (model.HasVariance || not (model.Variance.Equals Models.noVariance))
+        let own = ofKind model.Law.IsKouJumps (model.HasVariance || not (model.Variance.Equals Models.noVariance))
+        if model.HasRegimes then Array.concat [ own; [| startingRegime |]; givenOfRegimes model ] else own
 
     let read (parameter: Parameter) (model: Model) : Piecewise =
         match parameter.Place with
         | Number(_, read, _) -> Piecewise.Flat(read model)
         | Steps(_, read, _) -> read model
         | JumpField(_, index) -> Piecewise.Flat (Jumps.parameters model.Law).[index]
+        | OfRegimes term -> RegimeChains.read term model
+        | StartingRegime -> Piecewise.Flat(float (model.Regimes.Start + 1))
 
     /// A field of the other jump law brings that law in, with its defaults, and NaN for a field that has none.
     let write (parameter: Parameter) (value: Piecewise) (model: Model) : Model =
         match parameter.Place with
         | Number(_, _, write) -> write value.Today model
         | Steps(_, _, write) -> write value model
+        | OfRegimes term -> RegimeChains.write term value model
+        | StartingRegime -> { model with Regimes = { model.Regimes with Start = int value.Today - 1 } }
         | JumpField(kou, index) ->
             let fields =
                 if kou = model.Law.IsKouJumps then
@@ -308,6 +427,8 @@ module internal Parameters =
                 MatchForward = false
                 Variance = Models.noVariance
                 HasVariance = false
+                Regimes = Models.oneRegime
+                Leverage = None
             }
 
         withValues (ofKind false false |> Array.map _.Default.Value) blank

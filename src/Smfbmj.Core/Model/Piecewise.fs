@@ -60,6 +60,11 @@ type internal Piecewise(breaks: float[], levels: float[], firstPoint: int) =
 
     member _.At(t: float) : float = levels[Sorted.rank breaks t]
 
+    /// A function of the two levels that hold at each time.
+    member this.Combine(other: Piecewise, combine: float -> float -> float) : Piecewise =
+        let both = Array.append breaks other.Breaks |> Array.distinct |> Array.sort
+        Piecewise(both, Array.append both [| infinity |] |> Array.map (fun t -> combine (this.At t) (other.At t)))
+
     member _.Integral(t: float) : float =
         let piece = if varies then Sorted.rank breaks t else 0
         integrals[piece] + levels[piece] * (t - start piece)

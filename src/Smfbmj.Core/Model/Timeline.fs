@@ -12,6 +12,8 @@ type internal Events =
     | Exercise = 2
     | Dividend = 4
     | Expiry = 8
+    /// A simulation's step ends.
+    | Step = 16
 
 [<Struct; NoEquality; NoComparison>]
 type internal EventTime =
@@ -29,6 +31,8 @@ type internal EventTime =
 [<NoEquality; NoComparison>]
 type internal Coefficients =
     {
+        /// A time at which they hold.
+        Time: float
         Rate: Dual
         Yield: Dual
         Intensity: Dual
@@ -58,7 +62,8 @@ type internal Observations =
 
 /// All that happens between today and an expiry, and the coefficients in between: what every engine walks along.
 [<Sealed>]
-type internal Timeline(model: Model, market: Market, maturity: float, observations: Observations, exercise: Exercise) =
+type internal Timeline
+    private (model: Model, market: Market, maturity: float, observations: Observations, exercise: Exercise, steps: float[]) =
     let tolerance = Markets.SameTime * maturity
 
     let plain (events: Events) (time: float) =
@@ -106,6 +111,7 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
         [
             Array.map (plain Events.Exercise) early
             Array.init (Markets.cashBefore market maturity) dividend
+            Array.map (plain Events.Step) steps
         ]
         |> List.fold merge (Array.append dates[.. dates.Length - 2] ending)
 
@@ -114,6 +120,7 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
         let sigma0, intensity = model.Sigma0.At(Input.Sigma0, t), model.Intensity.At(Input.Intensity, t)
 
         {
+            Time = t
             Rate = rate
             Yield = dividend
             Intensity = intensity
@@ -123,7 +130,7 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
 
     let cut () =
         let changes =
-            Array.concat [ market.Rate.Changes; market.Yield.Changes; model.Sigma0.Changes; model.Intensity.Changes ]
+            Array.concat [ market.Rate.Changes; market.Yield.Changes; RegimeChains.changes model ]
             |> Array.filter (fun t -> t < maturity - tolerance)
             |> Array.distinct
             |> Array.sort
@@ -153,7 +160,10 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
 
         found.ToArray()
 
-    let periods = lazy (cut ())
+    let periods, chain = lazy (cut ()), lazy (RegimeChains.ofModel model)
+
+    new(model: Model, market: Market, maturity: float, observations: Observations, exercise: Exercise) =
+        Timeline(model, market, maturity, observations, exercise, [||])
 
     new(trade: Trade) =
         Timeline(
@@ -167,10 +177,32 @@ type internal Timeline(model: Model, market: Market, maturity: float, observatio
     member _.Model: Model = model
     member _.Market: Market = market
     member _.Maturity: float = maturity
+    member _.Chain: RegimeChain = chain.Value
+
+    /// A period's coefficients are the first regime's, less its switches. These are each regime's, with switches among
+    /// the jumps.
+    member this.InRegimes(held: Coefficients) : Coefficients[] =
+        let inRegime (regime: int) (sigma0: Stepped) =
+            let mutable intensity, carry = Dual.Zero, held.Rate - held.Yield
+
+            for transition in this.Chain.Transitions do
+                if transition.From = regime then
+                    let own = transition.Intensity.At held.Time
+                    intensity <- intensity + own
+                    carry <- carry - own * transition.Relabel(Jumps.kappaDual transition.Law)
+
+            let sigma = sigma0.At held.Time
+            { held with Intensity = intensity; Carry = carry; Diffusion = 0.5 * sigma * sigma }
+
+        if model.HasRegimes then Array.mapi inRegime this.Chain.Sigma0 else [| held |]
 
     /// The same events under another model.
     member _.Under(other: Model) : Timeline =
-        Timeline(other, market, maturity, observations, exercise)
+        Timeline(other, market, maturity, observations, exercise, steps)
+
+    /// The same, with these increasing times among its events.
+    member _.WithSteps(ends: float[]) : Timeline =
+        Timeline(model, market, maturity, observations, exercise, ends)
 
     /// The times at which something happens, in order. The last is the expiry.
     member _.EventTimes: EventTime[] = eventTimes

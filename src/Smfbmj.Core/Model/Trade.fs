@@ -8,11 +8,15 @@ module internal Trades =
     let hasCash (trade: inref<Trade>) : bool =
         trade.Market.Cash.ExTimes.Length > 0 && Markets.cashBefore trade.Market trade.Contract.Maturity > 0
 
-    /// Whether the price depends on nothing but the means of the coefficients up to expiry.
+    /// Whether the characteristic function of the log price gives the price.
     let isPlainEuropean (trade: inref<Trade>) : bool =
-        Contracts.isEuropean trade.Contract && not (hasCash &trade)
+        Contracts.isEuropean trade.Contract && not (hasCash &trade) && trade.Model.Leverage.IsNone
 
-    /// The same trade, with derivatives by each point of its curves, steps and dividends.
+    /// A model with one regime and no local volatility whose moves are about as large.
+    let typicalModel (trade: Trade) : Model =
+        Proxies.typical trade.Market.Spot trade.Contract.Maturity trade.Model
+
+    /// The same trade, with derivatives by each point of its curves, steps and dividends, and by each knot.
     let bucketed (trade: Trade) : Trade =
         let model, market = trade.Model, trade.Market
 
@@ -23,9 +27,13 @@ module internal Trades =
                 model.Sigma0.PointCount
                 model.Intensity.PointCount
                 market.Cash.Amounts.Length
+                model.Variance.Mean.PointCount
+                for steps in model.Regimes.Terms.Values do
+                    steps.PointCount
             ]
 
-        let first = List.scan (+) Inputs.variance.Length counts
+        let first = List.scan (+) (Inputs.variance.Length + RegimeChains.inputCount model.Regimes.Count) counts
+        let ofTerms = Seq.zip model.Regimes.Terms.Keys first[6..] |> Map
 
         { trade with
             Model =
@@ -33,7 +41,10 @@ module internal Trades =
                     Sigma0 = model.Sigma0.Bucketed first[2]
                     Intensity = model.Intensity.Bucketed first[3]
                     Variance = { model.Variance with Mean = model.Variance.Mean.Bucketed first[5] }
+                    // The knots are many, so they come last and lengthen no other derivative.
+                    Leverage = model.Leverage |> Option.map _.Bucketed(List.last first)
                 }
+                |> RegimeChains.mapTerms (fun term steps -> steps.Bucketed ofTerms[term])
             Market =
                 { market with
                     Rate = market.Rate.Bucketed first[0]
@@ -53,4 +64,6 @@ module internal Trades =
                 model.Intensity.Points
                 Markets.cashPoints market
                 (if model.HasVariance then Array.append Inputs.variance model.Variance.Mean.Points else [||])
+                RegimeChains.inputs model
+                model.Leverage |> Option.fold (fun _ leverage -> leverage.Points) [||]
             ]

@@ -61,6 +61,13 @@ type Dual =
                 Points = null
             }
 
+    /// Zero, with these derivatives by these inputs.
+    static member internal OfInputs(inputs: Input[], slopes: float[]) : Dual =
+        let all = Vectors.create (inputs |> Array.fold (fun most input -> max most (int input + 1)) Inputs.FirstPoint)
+        inputs |> Array.iteri (fun i input -> all[int input] <- all[int input] + slopes[i])
+        let points: float[] | null = if all.Length > Inputs.FirstPoint then all[Inputs.FirstPoint ..] else null
+        { Value = 0.0; Low = load all 0; High = load all Lanes; Points = points }
+
     member internal x.By(input: Input) : float =
         match int input, x.Points with
         | place, _ when place < Lanes -> x.Low.GetElement place

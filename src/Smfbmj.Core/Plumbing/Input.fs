@@ -24,6 +24,8 @@ type internal Input =
     | VarianceVol = 19
     | VarianceCorr = 20
     | VarianceHurst = 21
+    /// The regimes' parameters follow, as many as the model has regimes for.
+    | FirstOfRegimes = 22
 
 module internal Inputs =
     [<Literal>]

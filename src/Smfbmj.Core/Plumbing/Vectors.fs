@@ -102,5 +102,18 @@ let inline private multiplyOn (zero: ^V) (a: float) (x: float[]) (y: float[]) (t
 let multiply (a: float) (x: float[]) (y: float[]) (target: float[]) : unit =
     if isWide () then multiplyOn Pack.Zero a x y target else multiplyOn Native.Zero a x y target
 
+let inline private addProductsOn (zero: ^V) (a: float) (x: float[]) (y: float[]) (target: float[]) : unit =
+    let factor: ^V = splat a
+    let mutable i = 0
+
+    while i < target.Length do
+        store target i (madd (factor *. load x i) (load y i) (load target i))
+        i <- i + width zero
+
+/// target ← target + a·x·y, entry by entry
+[<MethodImpl(MethodImplOptions.NoInlining)>]
+let addProducts (a: float) (x: float[]) (y: float[]) (target: float[]) : unit =
+    if isWide () then addProductsOn Pack.Zero a x y target else addProductsOn Native.Zero a x y target
+
 let copy (source: float[]) (target: float[]) : unit =
     System.Array.Copy(source, target, target.Length)

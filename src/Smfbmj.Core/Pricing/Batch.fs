@@ -139,6 +139,30 @@ module internal Batch =
     [<Literal>]
     let private ChunkLength = 1024
 
+    /// A forward solve costs about as much as this many backward ones.
+    [<Literal>]
+    let private FewestForForward = 3
+
+    /// The groups of Europeans that share a solve of the forward equation, and the other lines.
+    let private forwardGroups (settings: Settings) (greeks: bool) (lines: DeferredLine[]) : DeferredLine[][] * DeferredLine[] =
+        let mayShare, others =
+            lines
+            |> Array.partition (fun line ->
+                line.Engine = Engine.Grid
+                && line.Chosen.Model.IsStateDependent
+                && Contracts.isEuropean line.Chosen.Contract
+                && not greeks
+                && settings.Scheme = Schemes.standard)
+
+        let large, small =
+            mayShare
+            |> Array.sortBy _.Index
+            |> Array.groupBy (fun line -> line.Chosen.Model, line.Chosen.Market)
+            |> Array.map snd
+            |> Array.partition (fun group -> group.Length >= FewestForForward)
+
+        large, Array.append others (Array.concat small)
+
     let price (settings: Settings) (greeks: bool) (book: IBook) : unit =
         let control, others, finished = settings.Control, ConcurrentQueue<DeferredLine>(), ref 0
 
@@ -180,7 +204,20 @@ module internal Batch =
 
         // Threads share the paths of one simulation, but take whole grids.
         let simulated, solved = others.ToArray() |> Array.partition (fun line -> line.Engine = Engine.Simulation)
-        Controls.forEach control solved.Length ignore (fun () i -> priceOne 1 solved[i])
+        let groups, alone = forwardGroups settings greeks solved
+        let backward = ConcurrentQueue alone
+
+        Controls.forEach control groups.Length ignore (fun () i ->
+            Engines.priceForward (using 1) (groups[i] |> Array.map _.Chosen)
+            |> Array.iter2
+                (fun line found ->
+                    match found with
+                    | Some outcome -> publish line outcome
+                    | None -> backward.Enqueue line)
+                groups[i])
+
+        let backward = backward.ToArray()
+        Controls.forEach control backward.Length ignore (fun () i -> priceOne 1 backward[i])
 
         for key, lines in simulated |> Array.groupBy (fun line -> Simulations.pathsKey line.Chosen) do
             if key.IsSome then

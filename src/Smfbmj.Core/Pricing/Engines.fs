@@ -31,7 +31,9 @@ module internal Engines =
             Estimates.withWarning "The price is below its lower bound." estimate
 
     let requireFinite (risk: Risk) : unit =
-        if not (Array.forall Double.IsFinite (Estimates.flatten (Array.append Inputs.whole Inputs.variance) risk)) then
+        let points = risk.PresentValue.Points |> Option.ofObj |> Option.defaultValue [||]
+
+        if not (Array.forall Double.IsFinite (Estimates.flatten Inputs.whole risk) && Array.forall Double.IsFinite points) then
             Require.refuse "A Greek overflows with these inputs."
 
     let private finished (greeks: bool) (trade: Trade) (outcome: Outcome) : Outcome =
@@ -65,7 +67,15 @@ module internal Engines =
         elif not trade.Contract.Exercise.IsAtExpiry then
             { outcome with Estimate = Estimates.withWarning Simulations.MarkovHurst outcome.Estimate }
         else
-            let sampled = PathwiseGreeks.run (settings.Run, GreekRefinement.first) 1_000_000L true knockOut.Leg
+            let effort, leg = GreekRefinement.first, knockOut.Leg
+
+            let sampled =
+                if trade.Model.IsStateDependent then
+                    SharedPaths(settings.Control, RegimeSwitching, [| leg |])
+                        .Greeks(settings.Run, { effort with Only = Some Input.Hurst }, [| outcome.Estimate.Price |], [| 0 |])
+                    |> Array.head
+                else
+                    PathwiseGreeks.run (settings.Run, effort) 1_000_000L true leg
 
             Outcomes.borrow (Outcomes.withGreeks outcome.Estimate sampled) outcome Input.Hurst
 
@@ -125,7 +135,11 @@ module internal Engines =
     let private atLeastEuropean (trade: Trade) (estimate: Estimate) : Estimate =
         let european = { trade with Contract = Contracts.vanilla trade.Contract }
 
-        if trade.Contract.Exercise.IsAtExpiry || Contracts.hasBarrier trade.Contract || Trades.hasCash &trade then
+        if
+            trade.Contract.Exercise.IsAtExpiry
+            || Contracts.hasBarrier trade.Contract
+            || not (Trades.isPlainEuropean &european)
+        then
             estimate
         else
             let least = Europeans().One(european, PriceOnly).Estimate.Price
@@ -194,6 +208,15 @@ module internal Engines =
         Simulations.price settings greeks knockOuts (knockOuts |> Array.map _.Allowed)
         |> Array.mapi (fun i outcome () -> finished greeks trades[i] (knockOuts[i].Restore outcome))
 
+    /// Prices Europeans with one model and market by the forward equation, and gives the function that finishes each.
+    /// One that gets none must be priced by itself, as must all if the equation is refused.
+    let priceForward (settings: Settings) (trades: Trade[]) : (unit -> Outcome) option[] =
+        try
+            ForwardEquation.prices trades (Selection.tolerance settings Engine.Grid trades[0]) settings.Control.Cancellation
+            |> Array.mapi (fun i -> Option.map (fun estimate () -> finished false trades[i] (Outcomes.priceOnly estimate)))
+        with :? ArgumentException ->
+            Array.create trades.Length None
+
     let price (settings: Settings) (greeks: bool) (asked: Trade) : Outcome =
         let struct (engine, contract) = Selection.choose settings.Method &asked
         priceWith engine settings greeks { asked with Contract = contract }
@@ -205,7 +228,7 @@ module internal Engines =
         match Selection.sampling trade with
         | OnProcess(ExactGaussian | StableClock) -> 3
         | OnProcess SteppedVariance when Contracts.isEuropean trade.Contract -> 3
-        | OnProcess SteppedVariance
+        | OnProcess(SteppedVariance | RegimeSwitching)
         | Conditioned
         | WithExercise -> if Contracts.hasContinuousBarrier asked.Contract then 2 else 1
 

@@ -14,6 +14,7 @@ let private scaled (factor: float) (model: Model) : Model =
         Piecewise(steps.Breaks, steps.Levels |> Array.map ((*) by))
 
     { model with Sigma0 = times factor model.Sigma0; SigmaH = factor * model.SigmaH }
+    |> RegimeChains.mapTerms (fun term steps -> if term.IsSigma0In then times factor steps else steps)
     |> Models.withVariance (fun variance ->
         { variance with
             Initial = square factor * variance.Initial

@@ -44,8 +44,14 @@ module internal Selection =
     let private Refit = "fit the process or markov dynamics afresh, since the parameters mean something else there"
 
     let hasTooManyJumps (model: Model) (maturity: float) : bool =
-        let growth = Jumps.cumulant model.Law 1.0
-        model.Intensity.Integral maturity * (if growth > 0.0 then exp growth else 1.0) > MostJumps
+        let tooMany (intensity: Piecewise) (law: JumpLaw) =
+            let growth = Jumps.cumulant law 1.0
+            intensity.Integral maturity * (if growth > 0.0 then exp growth else 1.0) > MostJumps
+
+        if model.HasRegimes then
+            (RegimeChains.ofModel model).Transitions |> Array.exists (fun one -> tooMany one.Intensity.Steps one.Law)
+        else
+            tooMany model.Intensity model.Law
 
     let private requireSupported (trade: Trade) : unit =
         let contract, model = trade.Contract, trade.Model
@@ -93,6 +99,7 @@ module internal Selection =
 
         if not contract.Exercise.IsAtExpiry then WithExercise
         elif model.Dynamics.IsFractional then OnProcess StableClock
+        elif model.IsStateDependent then OnProcess RegimeSwitching
         elif model.HasVariance || needsBridge then OnProcess SteppedVariance
         elif contract.Underlying.IsLastPrice && not (Trades.isPlainEuropean &trade) then Conditioned
         else OnProcess ExactGaussian
@@ -107,7 +114,7 @@ module internal Selection =
             | Conditioned -> GreeksMethod.Pathwise
             // A digital's are those of a narrow call spread, which is a difference in the strike.
             | OnProcess ExactGaussian when not trade.Contract.Digital -> GreeksMethod.Pathwise
-            | OnProcess(ExactGaussian | SteppedVariance | StableClock)
+            | OnProcess(ExactGaussian | SteppedVariance | RegimeSwitching | StableClock)
             | WithExercise -> GreeksMethod.CommonRandomNumbers
         | _ -> GreeksMethod.Analytic
 
@@ -120,13 +127,13 @@ module internal Selection =
             | Engine.Integral -> best = requested
             | Engine.Transform -> Trades.isPlainEuropean &trade
             | Engine.Grid -> best <> Engine.Simulation && not trade.Model.HasVariance
-            | _ -> requested = Engine.Simulation && (trade.Contract.Exercise.IsAtExpiry || best = requested)
+            | _ -> requested = Engine.Simulation && (trade.Contract.Exercise.IsAtExpiry || best = requested || trade.Model.IsStateDependent)
 
         if not fits then
             let name (engine: Engine) = (string engine).ToLowerInvariant()
 
             let hint =
-                if requested = Engine.Grid && trade.Contract.Underlying.IsLastPrice && not trade.Model.HasVariance then
+                if requested = Engine.Grid && trade.Contract.Underlying.IsLastPrice && not trade.Model.HasVariance && trade.Model.Leverage.IsNone then
                     ". The markov dynamics has a grid and the same Europeans, but no memory along the path"
                 else
                     ""
@@ -197,5 +204,6 @@ module internal Selection =
         // Europeans cost the same at any looser tolerance, so they keep their digits.
         | Some given, _ -> min given (Europeans.DefaultTolerance(engine, trade.Model))
         | None, Engine.Simulation -> SimulationTolerance
-        | None, (Engine.Grid | Engine.Integral) -> if trade.Contract.American then 1e-5 else 1e-6
+        | None, (Engine.Grid | Engine.Integral) ->
+            if trade.Contract.American || trade.Model.IsStateDependent then 1e-5 else 1e-6
         | None, _ -> Europeans.DefaultTolerance(engine, trade.Model)

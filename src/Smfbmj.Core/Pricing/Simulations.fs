@@ -36,7 +36,7 @@ let prepare (settings: Settings) (tolerance: float) (trades: Trade[]) (allowed: 
 
     match sampling with
     | OnProcess kind ->
-        let shared = SharedPaths(kind, trades)
+        let shared = SharedPaths(settings.Control, kind, trades)
 
         let bumped (results: (Estimate * int64)[]) (effort: GreeksEffort) (rows: int[]) =
             shared.Greeks(settings.Run, effort, results |> Array.map (fst >> _.Price), rows)
@@ -54,6 +54,9 @@ let prepare (settings: Settings) (tolerance: float) (trades: Trade[]) (allowed: 
 /// memory, and with common random numbers paths too.
 let private requireGreeks (trade: Trade) : unit =
     let dates = (Contracts.dates trade.Contract).Length + (Contracts.earlyDates trade.Contract).Length
+    let slices = trade.Model.Leverage |> Option.fold (fun _ leverage -> leverage.IndexAt trade.Contract.Maturity) 0
+    // Under a local volatility each date and each slice takes several steps.
+    let dates = if trade.Model.Leverage.IsSome then Discretisations.Ratio * (dates + slices) else dates
 
     let require (limit: float) (kind: string) =
         if float (Trades.inputs trade.Model trade.Market).Length * float (dates + 64) > limit then
@@ -62,7 +65,7 @@ let private requireGreeks (trade: Trade) : unit =
     match Selection.sampling trade with
     | OnProcess StableClock ->
         Require.refuse "Greeks of the fractional dynamics come from the grid or the transform, not from simulation."
-    | OnProcess SteppedVariance
+    | OnProcess(SteppedVariance | RegimeSwitching)
     | WithExercise -> require 5e5 "Greeks by differences"
     | OnProcess ExactGaussian
     | Conditioned -> require 2e7 "Pathwise Greeks"
@@ -108,7 +111,7 @@ let private LeastShareOfSize = 0.1
 let custom (settings: Settings) (source: PathSource) (payoff: PathFunction) : Estimate =
     let simulation (pay: PathFunction) (least: float) =
         let tolerance = defaultArg settings.Tolerance Selection.SimulationTolerance
-        let shared = SharedPaths(source.Process, [| source.Trade |], [| Payoffs.ofFunction source.Observation pay |])
+        let shared = SharedPaths(settings.Control, source.Process, [| source.Trade |], [| Payoffs.ofFunction source.Observation pay |])
         shared.Prices([| 0.0 |], [| fun price -> tolerance * max least (abs price) |])
 
     let size () =

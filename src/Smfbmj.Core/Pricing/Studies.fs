@@ -9,8 +9,9 @@ let private prepare (settings: Settings) (trade: Trade) : Pde * GridFamily =
     if engine <> Engine.Grid then
         Require.refuse "This option has expired or its barrier is already crossed, so there is no grid to study."
 
-    if contract.KnockIn && Trades.hasCash &trade then
-        Require.refuse "With cash dividends a knock-in takes two grids; study its vanilla and its knock-out."
+    if contract.KnockIn && (Trades.hasCash &trade || trade.Model.Leverage.IsSome) then
+        Require.refuse
+            "With cash dividends or a local volatility a knock-in takes two grids; study its vanilla and its knock-out."
 
     let pde =
         KnockOut({ trade with Contract = contract }, Selection.tolerance settings engine trade, false, None).Pde
@@ -70,6 +71,9 @@ let convergence (settings: Settings) (trade: Trade) (inTime: bool) (count: int) 
 
 /// The times to maturity, the norm at each, and the constant that bounds its growth.
 let stability (settings: Settings) (trade: Trade) (weight: EnergyNorm.Weight) : float[] * float[] * float =
+    if trade.Model.IsStateDependent then
+        Require.refuse "The stability bound is for a model with one regime and no local volatility."
+
     let pde, grids = prepare settings trade
     let cells, steps = grids.Fixed
 
@@ -104,7 +108,7 @@ let boundary (settings: Settings) (trade: Trade) : (float * float option)[] =
 
     let observe (mesh: Mesh) (time: float) (state: float[]) =
         if contract.American || isDate time then
-            found.Add(time, FreeBoundary.locate pde mesh (checkedValues state))
+            found.Add(time, FreeBoundary.locate pde mesh (checkedValues (State.inRegime mesh pde.Model.Regimes.Start state)))
 
     grids.Solve(cells, steps, pde.AbsoluteTolerance, observe) |> ignore
     found |> Seq.distinctBy fst |> Seq.toArray

@@ -9,6 +9,10 @@ module internal SimulatedTrades =
     [<Literal>]
     let private MeanDeviation = 0.6
 
+    /// The error of a control's price from the grid, as a share of its least scale: far below a simulation's.
+    [<Literal>]
+    let GridControlError = 1e-4
+
     let timeline (trade: Trade) (observations: Observations) : Timeline =
         Timeline(trade.Model, trade.Market, trade.Contract.Maturity, observations, AtExpiry)
 
@@ -17,7 +21,7 @@ module internal SimulatedTrades =
         let contract, dates = trade.Contract, Contracts.dates trade.Contract
         // A barrier that has not been hit, though the spot may be past it, is first felt on its next date.
         let time = if contract.Hit = Some false && dates.Length > 0 then dates[0] else contract.Maturity
-        let deviation = clamp 1e-5 1.0 (sqrt (Gaussian.variance trade.Model time))
+        let deviation = clamp 1e-5 1.0 (sqrt (Gaussian.variance (Trades.typicalModel trade) time))
         if contract.Underlying.IsMeanPrice then MeanDeviation * deviation else deviation
 
     /// To the nearer barrier, as a share of the spot.
@@ -40,7 +44,7 @@ module internal SimulatedTrades =
 
     /// A typical payoff. Events too rare to have been sampled may be worth this much.
     let payoffScale (trade: Trade) : float =
-        let contract, model, maturity = trade.Contract, trade.Model, trade.Contract.Maturity
+        let contract, model, maturity = trade.Contract, Trades.typicalModel trade, trade.Contract.Maturity
 
         let stochastic =
             if model.HasVariance then maturity * ForwardVariance.at model.Variance (0.5 * maturity) else 0.0
@@ -57,9 +61,19 @@ module internal SimulatedTrades =
         max (0.01 * trade.Market.Spot) (Markets.spotLessCash trade.Market t)
 
     /// The price of the European option with these terms, that forward and no cash dividends, for a control.
+    /// Under a local volatility it is only a scale.
     let vanilla (trade: Trade) (terms: Contract) : Estimate =
         let market = { trade.Market with Spot = equalForwardSpot trade terms.Maturity; Cash = Markets.noCash }
+        let model = if trade.Model.Leverage.IsSome then Trades.typicalModel trade else trade.Model
+        Europeans().One({ Contract = Contracts.vanilla terms; Model = model; Market = market }, PriceOnly).Estimate
 
-        Europeans()
-            .One({ Contract = Contracts.vanilla terms; Model = trade.Model; Market = market }, PriceOnly)
-            .Estimate
+    /// A European on the price that leaves the cash dividends out, if another engine prices it. A local volatility ties
+    /// that price to the dividends and to the memory's path.
+    let european (europeans: Europeans) (cancellation: System.Threading.CancellationToken) (depth: GreeksWanted) (trade: Trade) : Outcome option =
+        if trade.Model.Leverage.IsNone then
+            Some(europeans.One({ trade with Trade.Market.Cash = Markets.noCash }, depth))
+        elif Trades.hasCash &trade || (trade.Model.Dynamics.IsProcess && trade.Model.SigmaH > 0.0) then
+            None
+        else
+            let pde = { Pde.Create(trade, GridControlError, cancellation) with WantsGreeks = depth.IsAllGreeks }
+            Some(Refinement.price pde (fun _ -> pde.AbsoluteTolerance))

@@ -47,9 +47,9 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
         Replace(Column.Strike, instrument.Symbol is { } listed ? Numbers.Unambiguous(listed.Strike) : null);
         Replace(Column.Expiry, instrument.Symbol?.Expiry.ToString("O"));
         Replace(Column.Maturity, null);
-        foreach (Column column in Column.All)
+        foreach (Column column in Column.Numeric)
         {
-            values[column.Index] = column.IsNumeric && Text(column) is { } text ? ReadNumber(column, text) : null;
+            values[column.Index] = Text(column) is { } text ? ReadNumber(column, text) : null;
         }
     }
 
@@ -148,6 +148,19 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
                     : text
             );
 
+    public void WarnIfPercent(Column column, double value)
+    {
+        bool volatility = column.Name.StartsWith("sigma0", StringComparison.Ordinal) || column == Column.Of(Parameter.SigmaH);
+        if (volatility ? value > 3 : (column == Column.Rate || column == Column.Dividend) && Math.Abs(value) > 0.5)
+        {
+            Warn(
+                FormattableString.Invariant(
+                    $"{column.Name} is {value} and may be in percent; {value}% is {value / 100:G12}."
+                )
+            );
+        }
+    }
+
     /// <summary>Brokers write a dash or N/A for a term that a row does not have, or that its symbol gives.</summary>
     private void Replace(Column column, string? fromSymbol)
     {
@@ -177,18 +190,5 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
 
         WarnIfPercent(column, value);
         return value;
-    }
-
-    private void WarnIfPercent(Column column, double value)
-    {
-        bool volatility = column == Column.Of(Parameter.Sigma0) || column == Column.Of(Parameter.SigmaH);
-        if (volatility ? value > 3 : (column == Column.Rate || column == Column.Dividend) && Math.Abs(value) > 0.5)
-        {
-            Warn(
-                FormattableString.Invariant(
-                    $"{column.Name} is {value} and may be in percent; {value}% is {value / 100:G12}."
-                )
-            );
-        }
     }
 }

@@ -108,7 +108,7 @@ internal sealed partial class BookHeader
             _ => null,
         };
         int Distance(Column column) =>
-            column.IsOnDemand && column.Key.Length < 10 ? int.MaxValue
+            (column.IsOnDemand && column.Key.Length < 10) || column.Info?.IsOfRegimes == true ? int.MaxValue
             : key.StartsWith(column.Key, StringComparison.Ordinal) ? 1
             : key.Length is < 3 or > 30 ? int.MaxValue
             : IO.Names.Distance(key, column.Key) + (Math.Min(key.Length, column.Key.Length) > 5 ? 0 : 1) - 1;

@@ -136,7 +136,7 @@ public sealed class BookReader : IDisposable
 
     private IEnumerable<Row> Rows(params int[] alsoNumeric) =>
         table?.Rows(
-            [.. alsoNumeric, .. Column.All.Where(column => column.IsNumeric).Select(PlaceOf)],
+            [.. alsoNumeric, .. Column.Numeric.Select(PlaceOf)],
             SampledRows,
             parser.Cells.Observe
         )

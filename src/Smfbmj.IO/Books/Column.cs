@@ -34,6 +34,11 @@ internal sealed class Column(string name, string form, string description)
         "The continuous dividend yield, or a list of maturity=zero yield (0)."
     );
     public static readonly Column[] Parameters = [.. ParameterInfo.All.Select(OfParameter)];
+    public static readonly Column LocalVol = OnDemand(
+        "local_vol",
+        "LIST",
+        "A local volatility: a list of spot=factor on sigma0, such as \"80=1.4 100=1 120=0.9\" (1)."
+    );
     public static readonly Column Tempering = Number("tempering", "X", "How fast the fractional memory fades (0).");
     public static readonly Column Lower = Number("lower", "X", "The lower barrier.");
     public static readonly Column Upper = Number("upper", "X", "The upper barrier.");
@@ -126,6 +131,8 @@ internal sealed class Column(string name, string form, string description)
 
     public static readonly Column[] All = [.. Declared];
 
+    public static readonly Column[] Numeric = Array.FindAll(All, column => column.IsNumeric);
+
     /// <summary>A quote, for its implied volatility. Elsewhere the name is the book's own, so it is not among them all.</summary>
     public static readonly Column Price = new("price", "X", "The quote, where the price column has none.");
 
@@ -147,6 +154,9 @@ internal sealed class Column(string name, string form, string description)
 
     /// <summary>Whether it is read only where a row needs it, because books may use its name for data of their own.</summary>
     public bool IsOnDemand { get; private init; }
+
+    /// <summary>The model's parameter that it holds, if it holds one.</summary>
+    public ParameterInfo? Info => ParameterInfo.All.ElementAtOrDefault(Index - Parameters[0].Index);
 
     public static Column Of(Parameter parameter) => Parameters[(int)parameter];
 
@@ -178,11 +188,11 @@ internal sealed class Column(string name, string form, string description)
 
     private static Column OfParameter(ParameterInfo info)
     {
-        string usual = info.Default is { } value ? $" ({Numbers.Text(value)})" : "";
+        string usual = info.Default is { } value ? $" ({Numbers.Text(value)})"  : info.IsOfRegimes ? " (regime 1's)" : "";
         var (form, description) = info.AllowsSteps
             ? ("X|LIST", $"{info.Description}, or a list of until=value{usual}.")
             : ("X", $"{info.Description}{usual}.");
-        return info.IsOfVariance ? OnDemand(info.Name, form, description)
+        return info.IsOfVariance || info.IsOfRegimes ? OnDemand(info.Name, form, description)
             : info.AllowsSteps ? NumberOrMore(info.Name, form, description)
             : Number(info.Name, form, description);
     }

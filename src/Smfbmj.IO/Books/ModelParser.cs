@@ -9,6 +9,7 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
 
     private static readonly ParameterInfo[] Variance = [.. ParameterInfo.All.Where(info => info.IsOfVariance)];
 
+    private readonly RegimeParser regimes = new(cells, saved);
     private readonly Model fallback = saved ?? Model.Builder().Build();
     private readonly bool savedJumps = saved?.StepsOf(Parameter.Intensity).Levels.Max() > 0;
     private Model? last;
@@ -16,15 +17,8 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
     public void CheckDefaults()
     {
         _ = (cells.Word(Column.Dynamics, Dynamics.Process), MatchesForward());
-        foreach (
-            Column column in Variance
-                .Select(info => Column.Of(info.Parameter))
-                .Where(column => cells.Text(column) is not null)
-        )
-        {
-            string text = cells.Text(column)!;
-            _ = text.Contains('=') ? cells.Lists(column).Pairs(text).Length : cells.Lists(column).Numbers.Parse(text);
-        }
+        Array.ForEach(Variance, info => OnDemandParameters.CheckDefault(cells, info));
+        regimes.CheckDefaults();
     }
 
     public Model Parse()
@@ -40,7 +34,8 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
         ModelBuilder builder = fallback.ToBuilder().WithDynamics(dynamics).WithMatchedForward(MatchesForward());
         builder = WithValues(builder, Common);
         builder = WithValues(builder, JumpParameters());
-        builder = NeedsVariance() ? Variance.Aggregate(builder, WithVariance) : builder;
+        builder = NeedsVariance() ? OnDemandParameters.Read(cells, builder, Variance) : builder;
+        builder = regimes.Read(builder);
         builder = builder.WithTempering(cells.Number(Column.Tempering) ?? fallback.Tempering);
         try
         {
@@ -58,7 +53,7 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
     }
 
     private static ParameterInfo[] OfFamily(JumpFamily? family) =>
-        [.. ParameterInfo.All.Where(info => info.Family == family && !info.IsOfVariance)];
+        [.. ParameterInfo.All.Where(info => info.Family == family && !info.IsOfVariance && !info.IsOfRegimes)];
 
     private bool MatchesForward() =>
         cells.Text(Column.MatchForward) is { } flag ? Names.ParseFlag(flag) : fallback.MatchForward;
@@ -90,31 +85,6 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
                 Has(Parameter.VarianceMean)
                 && (Has(Parameter.VarianceReversion) || fallback.StepsOf(Parameter.VarianceReversion).Levels[0] > 0)
             );
-    }
-
-    private ModelBuilder WithVariance(ModelBuilder builder, ParameterInfo info)
-    {
-        Column column = Column.Of(info.Parameter);
-        if (cells.Text(column) is not { } text)
-        {
-            return builder;
-        }
-
-        if (text.Contains('='))
-        {
-            return builder.With(info.Parameter, PiecewiseConstant.Until(cells.Pairs(column)));
-        }
-
-        // Text that starts as a number is a damaged one.
-        if (text is not [(>= '0' and <= '9') or '.' or '-' or '+', ..] && !Numbers.IsOne(text))
-        {
-            cells.MarkInexact(column, "a number");
-            return builder;
-        }
-
-        builder = builder.With(info.Parameter, cells.Lists(column).Numbers.Parse(text));
-        cells.Normalise(column);
-        return builder;
     }
 
     /// <summary>Those of the law that the row asks for; none if it keeps the model file's.</summary>

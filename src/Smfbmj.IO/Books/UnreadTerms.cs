@@ -75,7 +75,7 @@ internal sealed partial class UnreadTerms(BookHeader header, IEnumerable<int> pl
     private static partial Regex WordBreak();
 
     [GeneratedRegex(
-        @"\b(cap|capped|floor|floored|barriers?|knock(in|out)?|ki|ko|auto ?call(able)?|callable|call level|put level|coupons?|participation|gearing|leverage|trigger|quanto|cliquet|payout|averaging|asian|lookback|american|bermudan|digital|binary|forward start|strike ?[0-9]|(second|upper|lower|high|low|long|short|call|put) strike|strike (high|low))\b"
+        @"\b(cap|capped|floor|floored|barriers?|knock(in|out)?|ki|ko|auto ?call(able)?|callable|call level|put level|coupons?|participation|gearing|leverage|trigger|quanto|cliquet|payout|averaging|asian|lookback|american|bermudan|digital|binary|forward start|switch [0-9]+ [0-9]+|strike ?[0-9]|(second|upper|lower|high|low|long|short|call|put) strike|strike (high|low))\b"
     )]
     private static partial Regex ContractTerm();
 

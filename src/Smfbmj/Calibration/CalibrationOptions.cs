@@ -119,7 +119,7 @@ public sealed record CalibrationOptions
 
     /// <summary>Whether the warm start is of the kind that is fitted, so that it can stand in for the search.</summary>
     internal bool IsWarm =>
-        WarmStart is not null
+        WarmStart is { Inner.IsStateDependent: false }
         && WarmStart.Jumps is KouJumps == (Jumps == JumpFamily.Kou)
         && WarmStart.HasVariance == (Variance != VarianceFamily.None);
 

@@ -10,16 +10,16 @@ public sealed record PhysicalModel
     private readonly Model law;
 
     /// <summary>Takes a model's parameters as physical ones.</summary>
-    /// <param name="parameters">Under the process dynamics, with no steps and no stochastic variance.</param>
+    /// <param name="parameters">Under the process dynamics, with no steps, stochastic variance, regimes or local volatility.</param>
     /// <param name="growth">The growth rate μ of the expected price.</param>
     /// <param name="tilt">The Esscher parameter η. By default the root of M(η + 1) = M(η).</param>
     public PhysicalModel(Model parameters, double growth, double? tilt = null)
     {
         Core.Model inner = Guard.NotNull(parameters).Inner;
-        if (!inner.Dynamics.IsProcess || inner.HasVariance || inner.Sigma0.Varies || inner.Intensity.Varies)
+        if (!inner.Dynamics.IsProcess || inner.HasVariance || inner.IsStateDependent || inner.Sigma0.Varies || inner.Intensity.Varies)
         {
             throw new ArgumentException(
-                "A physical model has the process dynamics, no steps and no stochastic variance.",
+                "A physical model has the process dynamics, and no steps, stochastic variance, regimes or local volatility.",
                 nameof(parameters)
             );
         }

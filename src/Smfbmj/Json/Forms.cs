@@ -43,6 +43,7 @@ internal interface IForm<T, TSelf>
 [JsonSerializable(typeof(NormalForm))]
 [JsonSerializable(typeof(KouForm))]
 [JsonSerializable(typeof(StepsForm))]
+[JsonSerializable(typeof(LeverageForm))]
 [JsonSerializable(typeof(PhysicalForm))]
 [JsonSerializable(typeof(MeasureForm))]
 [JsonSerializable(typeof(RiccatiForm))]

@@ -6,7 +6,8 @@ internal sealed record ModelForm(
     IReadOnlyDictionary<Parameter, double> Parameters,
     IReadOnlyDictionary<Parameter, PiecewiseConstant>? Steps = null,
     double Tempering = 0,
-    bool MatchForward = false
+    bool MatchForward = false,
+    [property: JsonIgnore(Condition = Form.Unset)] LeverageFunction? LocalVolatility = null
 ) : Form, IForm<Model, ModelForm>
 {
     public static ModelForm From(Model model)
@@ -19,7 +20,8 @@ internal sealed record ModelForm(
             model.Parameters.ExceptBy(steps.Keys, pair => pair.Key).ToDictionary(),
             steps.Count > 0 ? steps : null,
             model.Tempering,
-            model.MatchForward
+            model.MatchForward,
+            model.LocalVolatility
         );
     }
 
@@ -42,7 +44,8 @@ internal sealed record ModelForm(
             .Builder()
             .WithDynamics(Dynamics)
             .WithTempering(Tempering)
-            .WithMatchedForward(MatchForward);
+            .WithMatchedForward(MatchForward)
+            .WithLocalVolatility(LocalVolatility);
         return all.Aggregate(start, (builder, pair) => builder.With(pair.Key, pair.Value)).Build();
     }
 }
@@ -54,6 +57,13 @@ internal sealed record StepsForm(IReadOnlyList<double> Breaks, IReadOnlyList<dou
     public static StepsForm From(PiecewiseConstant steps) => new(steps.Breaks, steps.Levels);
 
     public PiecewiseConstant Restore() => new([.. Breaks], [.. Levels]);
+}
+
+internal sealed record LeverageForm(IReadOnlyList<LeverageSlice> Slices) : Form, IForm<LeverageFunction, LeverageForm>
+{
+    public static LeverageForm From(LeverageFunction leverage) => new(leverage.Slices);
+
+    public LeverageFunction Restore() => new(Slices);
 }
 
 internal sealed record JumpForm(

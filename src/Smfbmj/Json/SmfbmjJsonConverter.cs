@@ -25,6 +25,7 @@ public sealed class SmfbmjJsonConverter : JsonConverterFactory
         new FormConverter<NormalJumps, NormalForm>(needsVersion: false),
         new FormConverter<KouJumps, KouForm>(needsVersion: false),
         new FormConverter<PiecewiseConstant, StepsForm>(),
+        new FormConverter<LeverageFunction, LeverageForm>(),
         new FormConverter<PhysicalModel, PhysicalForm>(),
         new FormConverter<MeasureChange, MeasureForm>(),
         new FormConverter<RiccatiValue, RiccatiForm>(),

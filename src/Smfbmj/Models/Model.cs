@@ -33,7 +33,19 @@ public sealed record Model
     /// <summary>Whether it has a stochastic variance that is ever above 0.</summary>
     public bool HasVariance => Inner.HasVariance;
 
-    /// <summary>Its parameters with their values today: those of its jump law, and of the variance if any is set.</summary>
+    /// <summary>The number of regimes, from 1 to 4.</summary>
+    public int Regimes => Inner.Regimes.Count;
+
+    /// <summary>Today's regime, counted from 1. <see cref="Sigma0"/> and the jumps are the first regime's.</summary>
+    public int StartingRegime => Inner.Regimes.Start + 1;
+
+    /// <summary>The factor on every regime's σ0; null if there is no local volatility.</summary>
+    public LeverageFunction? LocalVolatility => Inner.Leverage is { Value: var inner } ? new(inner) : null;
+
+    /// <summary>
+    /// Its parameters with their values today: those of its jump law, of the variance if any is set, and those of the
+    /// regimes that are set.
+    /// </summary>
     public IReadOnlyDictionary<Parameter, double> Parameters =>
         ParameterInfo
             .Of(Core.Parameters.ofModel(Inner))
@@ -60,10 +72,12 @@ public sealed record Model
             );
 
     /// <summary>The covariance of the Gaussian part σ0 W + σH S^H of the log price at two times, in years.</summary>
-    /// <exception cref="ArgumentException">The dynamics is fractional, which has no such part.</exception>
+    /// <exception cref="ArgumentException">The dynamics is fractional, or σ0 is not known in advance.</exception>
     public double Covariance(double s, double t) =>
         Dynamics == Dynamics.Fractional
             ? throw new ArgumentException("The fractional dynamics has no Gaussian part; use the process dynamics.")
+        : Inner.IsStateDependent
+            ? throw new ArgumentException("With regimes or a local volatility the log price has no Gaussian part.")
             : Core.Gaussian.covariance(Inner, Guard.Time(s), Guard.Time(t));
 
     /// <summary>The mean of the stochastic variance at a time: its forward variance.</summary>
@@ -72,6 +86,7 @@ public sealed record Model
     /// <inheritdoc/>
     public override string ToString() =>
         $"{Dynamics}({string.Join(", ", Parameters.Keys.Select(key => $"{key} {StepsOf(key)}"))}"
+        + (LocalVolatility is { } local ? $", local volatility of {local}" : "")
         + (Tempering > 0 ? FormattableString.Invariant($", tempering {Tempering:G6}") : "")
         + (MatchForward ? ", matched forward)" : ")");
 }

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Smfbmj;
 
 /// <summary>Builds a <see cref="Model"/>. Each step checks its own arguments and returns a new builder.</summary>
-public sealed class ModelBuilder
+public sealed partial class ModelBuilder
 {
     private readonly Core.Model draft;
 
@@ -133,9 +133,10 @@ public sealed class ModelBuilder
             );
         }
 
+        CheckRegimes();
         return !fractional && draft.Tempering > 0
             ? throw Guard.OutOfRange("tempering", draft.Tempering, $"0 unless the dynamics is fractional")
-            : new Model(draft);
+            : new Model(draft.HasRegimes ? Core.RegimeChains.completed(draft) : draft);
     }
 
     private ModelBuilder Set(
@@ -158,17 +159,12 @@ public sealed class ModelBuilder
         bool? matchForward = null
     ) =>
         new(
-            new Core.Model(
+            Core.Models.amended(
                 dynamics ?? draft.Dynamics,
-                draft.Sigma0,
-                draft.SigmaH,
-                draft.Hurst,
-                draft.Intensity,
                 law ?? draft.Law,
                 tempering ?? draft.Tempering,
                 matchForward ?? draft.MatchForward,
-                draft.Variance,
-                draft.HasVariance
+                draft
             )
         );
 }

@@ -51,9 +51,8 @@ public sealed record Greeks : Sensitivities
 
     internal static Greeks From(Core.Outcome outcome, Trade trade)
     {
-        bool kou = trade.Model.Inner.Law.IsKouJumps;
-        Sensitivities errors = From(outcome.Errors, kou);
-        return new(From(outcome.Risk, kou), Valuation.From(outcome.Estimate, trade))
+        Sensitivities errors = From(outcome.Errors, trade.Model.Inner);
+        return new(From(outcome.Risk, trade.Model.Inner), Valuation.From(outcome.Estimate, trade))
         {
             Method = (GreeksMethod)outcome.Method,
             Errors = errors with { Theta = Math.Abs(errors.Theta), CalendarTheta = Math.Abs(errors.CalendarTheta) },

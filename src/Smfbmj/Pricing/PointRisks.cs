@@ -7,6 +7,14 @@ namespace Smfbmj;
 [JsonNumberHandling(SmfbmjJsonConverter.Infinities)]
 public readonly record struct PointRisk(double Time, double Risk, double? Error);
 
+/// <summary>The derivative of a price by the factor at one knot of a local volatility.</summary>
+/// <param name="Until">The end of the knot's slice; infinite for the last.</param>
+/// <param name="Spot">The knot.</param>
+/// <param name="Risk">Per unit of the factor, with all the others held.</param>
+/// <param name="Error">Its absolute error.</param>
+[JsonNumberHandling(SmfbmjJsonConverter.Infinities)]
+public readonly record struct KnotRisk(double Until, double Spot, double Risk, double Error);
+
 /// <summary>
 /// The risk to each point of the inputs that are lists. Each list adds up to the matching Greek; it is empty
 /// where the input is one number.
@@ -34,6 +42,20 @@ public sealed class PointRisks
         Intensity = ReadSteps(bucketed.Model.Intensity);
         VarianceMean = ReadSteps(bucketed.Model.Variance.Mean);
         CashDividends = Read(market.Cash.ExTimes, Core.Markets.cashPoints(market));
+        RegimeSteps = ParameterInfo
+            .Of(Core.Parameters.givenOfRegimes(bucketed.Model))
+            .Select(info => (info.Parameter, Steps: ReadSteps(Core.Parameters.read(info.Inner, bucketed.Model))))
+            .Where(one => one.Steps.Length > 0)
+            .ToDictionary(one => one.Parameter, IReadOnlyList<PointRisk> (one) => one.Steps);
+        if (bucketed.Model.Leverage is { Value: var leverage })
+        {
+            var knots = new LeverageFunction(leverage).Slices.SelectMany(slice => slice.Spots, (slice, spot) => (slice.Until, spot)).ToArray();
+            LocalVolatility =
+            [
+                .. Read(knots.Select(knot => knot.Until), leverage.Points)
+                    .Zip(knots, (point, knot) => new KnotRisk(point.Time, knot.spot, point.Risk, point.Error!.Value)),
+            ];
+        }
     }
 
     /// <summary>The price and its Greeks, from the same run.</summary>
@@ -53,6 +75,13 @@ public sealed class PointRisks
 
     /// <summary>By each step of the level that the variance reverts to.</summary>
     public IReadOnlyList<PointRisk> VarianceMean { get; init; } = [];
+
+    /// <summary>By each step of the regimes' and the switches' parameters that have steps of their own.</summary>
+    public IReadOnlyDictionary<Parameter, IReadOnlyList<PointRisk>> RegimeSteps { get; init; } =
+        new Dictionary<Parameter, IReadOnlyList<PointRisk>>();
+
+    /// <summary>By the factor at each knot of the local volatility, slice by slice.</summary>
+    public IReadOnlyList<KnotRisk> LocalVolatility { get; init; } = [];
 
     /// <summary>By the amount of each cash dividend.</summary>
     public IReadOnlyList<PointRisk> CashDividends { get; init; } = [];

@@ -45,10 +45,10 @@ public static partial class Pricer
         );
 
     /// <summary>
-    /// The Greeks, and the risk to each point of the curves, each step and each dividend. On the grid one reverse sweep
-    /// gives them all.
+    /// The Greeks, and the risk to each point of the curves, each step, each dividend and each knot. On the grid one
+    /// reverse sweep gives them all.
     /// </summary>
-    /// <exception cref="ArgumentException">No engine prices this, or there are over 5,000 points.</exception>
+    /// <exception cref="ArgumentException">No engine prices this, or there are over 5,000 points beside the knots.</exception>
     public static PointRisks PointRisks(
         Contract contract,
         Model model,
@@ -61,7 +61,7 @@ public static partial class Pricer
         var trade = new Trade(contract, model, market);
         Core.Trade bucketed = Core.Trades.bucketed(trade.ToCore());
         int points = Core.Trades.inputs(bucketed.Model, bucketed.Market).Length - Core.Inputs.whole.Length;
-        Guard.Between(points, 0, Limits.TrackedPoints, "The number of points");
+        Guard.Between(points - (bucketed.Model.Leverage?.Value.KnotCount ?? 0), 0, Limits.TrackedPoints, "The number of points");
         Core.Outcome outcome = Core.Engines.price(
             PricingOptions.Settings(options, progress, cancellationToken),
             true,

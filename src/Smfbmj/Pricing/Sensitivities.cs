@@ -80,6 +80,17 @@ public record Sensitivities
     /// <summary>The derivative by <see cref="Parameter.VarianceHurst"/>.</summary>
     public double DVarianceHurst { get; init; }
 
+    /// <summary>
+    /// The derivatives by the regimes' parameters that the model sets; null with one regime. One that follows the
+    /// first regime's counts in the derivative by that.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<Parameter, double>? DRegimes
+    {
+        get;
+        init => field = value.ByValue();
+    }
+
     /// <summary>The derivative by a parameter; if that has steps, by all of them together.</summary>
     public double By(Parameter parameter) =>
         Guard.Defined(parameter) switch
@@ -98,7 +109,8 @@ public record Sensitivities
             Parameter.VarianceReversion => DVarianceReversion,
             Parameter.VarianceVol => DVarianceVol,
             Parameter.VarianceCorr => DVarianceCorr,
-            _ => DVarianceHurst,
+            Parameter.VarianceHurst => DVarianceHurst,
+            _ => DRegimes?.GetValueOrDefault(parameter) ?? 0,
         };
 
     /// <summary>These, plus so many times the others.</summary>
@@ -128,10 +140,14 @@ public record Sensitivities
             DVarianceVol = DVarianceVol + (times * other.DVarianceVol),
             DVarianceCorr = DVarianceCorr + (times * other.DVarianceCorr),
             DVarianceHurst = DVarianceHurst + (times * other.DVarianceHurst),
+            DRegimes = other.DRegimes is null
+                ? DRegimes
+                : other.DRegimes.Keys.Union(DRegimes?.Keys ?? []).ToDictionary(key => key, key => By(key) + (times * other.By(key))),
         };
 
-    internal static Sensitivities From(Core.Risk risk, bool kou)
+    internal static Sensitivities From(Core.Risk risk, Core.Model model)
     {
+        bool kou = model.Law.IsKouJumps;
         double Of(Parameter parameter) =>
             ParameterInfo.Of(parameter).Inner is var known && Core.Parameters.belongs(kou, known)
                 ? risk.PresentValue.By(Core.Parameters.input(known))
@@ -161,6 +177,9 @@ public record Sensitivities
             DVarianceVol = Of(Parameter.VarianceVol),
             DVarianceCorr = Of(Parameter.VarianceCorr),
             DVarianceHurst = Of(Parameter.VarianceHurst),
+            DRegimes = model.HasRegimes
+                ? ParameterInfo.Of(Core.Parameters.givenOfRegimes(model)).Select(info => info.Parameter).ToDictionary(key => key, Of)
+                : null,
         };
     }
 }

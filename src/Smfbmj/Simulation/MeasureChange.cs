@@ -34,11 +34,12 @@ public sealed class MeasureChange
             physical.Inner.Sigma0.Varies
             || physical.Inner.Intensity.Varies
             || physical.HasVariance
+            || physical.Inner.IsStateDependent
             || market.CashDividends.Count > 0
         )
         {
             throw new ArgumentException(
-                "A change of measure takes no steps in sigma0 or the intensity, no stochastic variance and no cash dividends."
+                "A change of measure takes no steps in sigma0 or the intensity, no stochastic variance, regimes or local volatility, and no cash dividends."
             );
         }
 

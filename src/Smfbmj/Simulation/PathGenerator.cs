@@ -36,8 +36,8 @@ public sealed class PathGenerator
     public IReadOnlyList<double> Times { get; }
 
     /// <summary>
-    /// The steps that stochastic variance takes on each path of <see cref="Fill"/>, which leave a small bias.
-    /// It is 0 without one, and then paths are exact. <see cref="Price"/> chooses its own steps and counts their bias.
+    /// The steps that stochastic variance or a local volatility takes on each path of <see cref="Fill"/>, which leave a small bias.
+    /// It is 0 with neither, and then paths are exact. <see cref="Price"/> chooses its own steps and counts their bias.
     /// </summary>
     public int VarianceSteps => source.VarianceSteps;
 

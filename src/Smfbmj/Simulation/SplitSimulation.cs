@@ -102,6 +102,12 @@ public sealed class SplitSimulation
     private static IEnumerable<double> TermsInTime(Core.Trade trade)
     {
         var (terms, model, market) = (trade.Contract, trade.Model, trade.Market);
+        double[] OfRegimes(Core.Parameter given)
+        {
+            Core.Piecewise steps = Core.Parameters.read(given, model);
+            return [(int)Core.Parameters.input(given), .. steps.Breaks, .. steps.Levels];
+        }
+
         double[][] lists =
         [
             market.Rate.Varies ? [.. market.Rate.Times, .. market.Rate.Rates] : [],
@@ -114,6 +120,12 @@ public sealed class SplitSimulation
             terms.Exercise.IsAtExpiry ? [] : [terms.Exercise.Tag, .. Core.Contracts.earlyDates(terms)],
             model.HasVariance ? [.. model.Variance.Mean.Breaks, .. model.Variance.Mean.Levels] : [],
             Core.Engines.partVersion(trade) is > 1 and var version ? [version] : [],
+            [
+                .. Core.Parameters.givenOfRegimes(model).SelectMany(OfRegimes),
+            ],
+            model.Leverage is { Value: var leverage }
+                ? [.. leverage.Breaks, .. leverage.Slices.SelectMany(slice => slice.Spots.Concat(slice.Factors).Prepend(slice.Spots.Length))]
+                : [],
         ];
         return lists.SelectMany((list, kind) => list.Length == 0 ? [] : list.Prepend(list.Length).Prepend(kind));
     }

@@ -74,7 +74,7 @@ let ``A payoff that is written once works on every process with dates`` () =
 
     for trade in [ blackScholes 0.2 0.05 call; stepped ] do
         let dynamics = Processes.create (Processes.onDates trade.Model) trade forwardStart.Observation
-        let paths = SharedPaths(dynamics, [| trade |], [| forwardStart |])
+        let paths = SharedPaths(Controls.serial, dynamics, [| trade |], [| forwardStart |])
         let found = MonteCarlo.price standard.Run (paths.Prices([| 10.0 |], [| fun _ -> 0.05 |]))
         near found.Error expected found.Price
         atMost 0.05 found.Error

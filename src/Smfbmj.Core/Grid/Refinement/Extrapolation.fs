@@ -12,16 +12,17 @@ let private errorPowers (pde: Pde) : int list =
 
 /// Richardson's extrapolation of values on grids of the given fineness, finest first: each power costs one value.
 [<TailCall>]
-let rec private extrapolate (values: Risk list) (errors: float list list) : Risk =
+let rec private extrapolate (mix: float -> 'T -> 'T -> 'T) (values: 'T list) (errors: float list list) : 'T =
     match values, errors with
     | _ :: _ :: _, leading :: rest ->
         let shares = List.pairwise leading |> List.map (fun (fine, coarse) -> coarse / (coarse - fine))
 
-        let eliminate mix items =
-            List.map2 mix shares (List.pairwise items)
+        let eliminate combine items =
+            List.map2 combine shares (List.pairwise items)
 
         extrapolate
-            (values |> eliminate (fun share (fine, coarse) -> Risk.Mix(share, fine, 1.0 - share, coarse)))
+            mix
+            (values |> eliminate (fun share (fine, coarse) -> mix share fine coarse))
             (rest |> List.map (eliminate (fun share (fine, coarse) -> share * fine + (1.0 - share) * coarse)))
     | _ -> values.Head
 
@@ -39,8 +40,19 @@ let limit (pde: Pde) (read: GridSolution -> Risk) (levels: (int * GridSolution) 
         float (if pde.Contract.American then solution.Mesh.Nodes.Length - 1 else scale)
 
     extrapolate
+        (fun share fine coarse -> Risk.Mix(share, fine, 1.0 - share, coarse))
         (used |> List.map (snd >> read))
         [ for power in powers -> [ for level in used -> pown (fineness level) -power ] ]
+
+/// The same for many European prices at once, each grid's with its fineness.
+let limits (pde: Pde) (levels: (int * float[]) list) : float[] =
+    let powers = errorPowers pde
+    let used = List.truncate (powers.Length + 1) levels
+
+    extrapolate
+        (fun share -> Array.map2 (fun fine coarse -> share * fine + (1.0 - share) * coarse))
+        (List.map snd used)
+        [ for power in powers -> [ for scale, _ in used -> pown (float scale) -power ] ]
 
 /// An American whose boundary moves smoothly converges more regularly than one on uniform steps or across dividends.
 let hasSmoothBoundary (pde: Pde) : bool =
@@ -128,6 +140,6 @@ let greeks (pde: Pde) (unseen: float) (levels: (int * GridSolution) list) : Risk
         |> Seq.map2 (fun (weight: float) (finer: Risk, coarser) -> (finer.Distance coarser).Times weight) weights
         |> Seq.fold (fun (most: Risk) move -> most.AtLeast move) (snd levels.Head).BoundaryError.Value
 
-    let scales = GreekScales.perUnitPrice pde.Expiry.Model pde.Timeline.Market pde.Contract.Maturity
+    let scales = GreekScales.perUnitPrice pde.Model pde.Timeline.Market pde.Contract.Maturity
     // The reverse sweeps stop their iterations too.
     found.Head, moving.Plus(Risk.Mix(unseen, scales, 2.0 * pde.Tolerance, found.Head.Absolute))

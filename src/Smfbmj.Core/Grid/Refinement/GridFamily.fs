@@ -21,33 +21,36 @@ type internal GridSolution =
 
 /// The grids of one equation. `layout` shapes them; another equation there holds the grid still while an input moves.
 [<Sealed>]
-type internal GridFamily(pde: Pde, layout: Pde) =
+type internal GridFamily(pde: Pde, layout: Pde, domain: Domain) =
     /// The steps whose error matches that of the coarsest mesh, where nothing drifts or jumps.
     [<Literal>]
     let PlainSteps = 4.3
 
-    /// The share of the tolerance that all the steps' iterations are asked to stay within. They leave far less.
-    [<Literal>]
-    let IterationShare = 0.2
-
-    let domain = Domains.create layout
     let meshes = MeshFamily(layout, domain)
-    let model, contract = pde.Expiry.Model, pde.Contract
-    let times = TimeSteps layout
-    let mutable line: SplineLine option = None
+    let model, contract = pde.Model, pde.Contract
+    let times, lines = TimeSteps layout, ResizeArray<JumpLaw * SplineLine>()
 
-    let jumpOperator (mesh: Mesh) : IJumpOperator =
-        match model.Law with
+    let splines (mesh: Mesh) (mean: float) (volatility: float) : IJumpOperator =
+        let law, spacing = NormalJumps(mean, volatility), SplineKernel.SpacingFor(mesh, mean, volatility, pde.Tolerance)
+
+        let line =
+            match lines |> Seq.tryFind (fun (other, known) -> other = law && known.Spacing = spacing) with
+            | Some(_, known) -> known
+            | None ->
+                lines.Add(law, SplineLine(SplineKernel(mean, volatility, spacing), mesh.Nodes[0], Array.last mesh.Nodes))
+                snd lines[lines.Count - 1]
+
+        SplineJumps(mesh, line)
+
+    let jumpOperator (mesh: Mesh) (transition: Transition) : IJumpOperator =
+        match transition.Law with
         | KouJumps(upProbability, upRate, downRate) -> ExponentialJumps(mesh, upProbability, upRate, downRate)
+        | NormalJumps(0.0, 0.0) when transition.IsSwitch -> SwitchJumps(mesh, None)
+        | NormalJumps(mean, volatility) when transition.IsSwitch -> SwitchJumps(mesh, Some(splines mesh mean volatility))
         | NormalJumps(mean, volatility) when pde.Scheme.HermiteJumps -> HermiteJumps(mesh, mean, volatility)
-        | NormalJumps(mean, volatility) ->
-            let spacing = SplineKernel.SpacingFor(mesh, mean, volatility, pde.Tolerance)
+        | NormalJumps(mean, volatility) -> splines mesh mean volatility
 
-            if not (line |> Option.exists (fun known -> known.Spacing = spacing)) then
-                line <- Some(SplineLine(SplineKernel(mean, volatility, spacing), mesh.Nodes[0], Array.last mesh.Nodes))
-
-            SplineJumps(mesh, line.Value)
-
+    new(pde: Pde, layout: Pde) = GridFamily(pde, layout, Domains.create layout)
     new(pde: Pde) = GridFamily(pde, pde)
 
     member _.Meshes: MeshFamily = meshes
@@ -57,8 +60,8 @@ type internal GridFamily(pde: Pde, layout: Pde) =
     member private _.Share(perLeg: int) : int[] =
         if model.Dynamics.IsFractional then [| perLeg |] else times.Share perLeg
 
-    /// The steps of each period that suit the coarsest mesh.
-    member this.CoarsestSteps: int[] =
+    /// The steps of each period that suit the coarsest mesh, if they are spread over so many legs.
+    member this.StepsOver(legs: int) : int[] =
         let expiry = pde.Expiry
         let spread = sqrt (2.0 * expiry.Diffusion.Value * expiry.Clock.Value) + 1e-300
         // A kink that drifts many times its own width needs steps to match, and so does plain iteration on jumps.
@@ -69,31 +72,40 @@ type internal GridFamily(pde: Pde, layout: Pde) =
                 min 16.0 (abs expiry.Carry.Value * expiry.Clock.Value / spread)
 
         let jumps = if contract.American then min 500.0 (0.1 * pde.Expiry.Intensity.Value * expiry.Clock.Value) else 0.0
-        this.Share(max 3 (int ((PlainSteps + travel + jumps) / sqrt (float times.Legs))))
+        this.Share(max 3 (int ((PlainSteps + travel + jumps) / sqrt (float legs))))
+
+    member this.CoarsestSteps: int[] = this.StepsOver times.Legs
 
     /// The time of one step, in units of one node's. Narrow normal jumps take many splines.
     member _.StepCost(cells: int) : float =
-        match model.Law with
-        | NormalJumps(_, volatility) when pde.Expiry.Intensity.Value > 0.0 ->
-            float cells + 2.0 * min (4.0 * float cells) ((domain.Above.At - domain.Below.At) / volatility)
-        | _ -> float cells
+        let splines (transition: Transition) =
+            match transition.Law with
+            | NormalJumps(0.0, 0.0) when transition.IsSwitch -> 0.0
+            | NormalJumps(_, volatility) when transition.Intensity.Steps.Integral contract.Maturity > 0.0 ->
+                2.0 * min (4.0 * float cells) ((domain.Above.At - domain.Below.At) / volatility)
+            | _ -> 0.0
+
+        float (cells * model.Regimes.Count) + Array.sumBy splines pde.Timeline.Chain.Transitions
+
+    member _.Equation(cells: int[]) : Equation =
+        Equation(pde, domain, meshes.Create cells, jumpOperator)
+
+    /// Each period's steps, from its end back to its start.
+    member _.TimeSteps(counts: int[]) : TimeStep[][] =
+        counts |> Array.mapi (fun i count -> times.Of(i, count))
 
     /// `allowed` is the price's absolute tolerance; `observe` sees the mesh, the time to maturity and the state after each step.
-    member _.Solve
+    member this.Solve
         (cells: int[], steps: int[], allowed: float, observe: Mesh -> float -> float[] -> unit)
         : GridSolution =
-        let mesh = meshes.Create cells
-        let equation = Equation(pde, domain, mesh, jumpOperator)
+        let equation, accuracy = this.Equation cells, Rollbacks.IterationShare * allowed
+        let mesh = equation.Mesh
 
         let rollback =
             if model.Dynamics.IsFractional then
-                FractionalScheme.run equation steps[0] (IterationShare * allowed) (observe mesh)
+                FractionalScheme.run equation steps[0] accuracy (observe mesh)
             else
-                ThetaScheme.run
-                    equation
-                    (steps |> Array.mapi (fun i count -> times.Of(i, count)))
-                    (IterationShare * allowed)
-                    (observe mesh)
+                ThetaScheme.run equation (this.TimeSteps steps) accuracy (observe mesh)
 
         let interpolation, spot = SpotInterpolation.create pde mesh rollback.Exercised, pde.Spot
 

@@ -22,8 +22,20 @@ let private MostGreeksWork = 1e7
 /// Grids are 2, 3, 4, 6, 8, 12, … times as fine as the coarsest: each costs about twice the last.
 /// An American's go on 11, 15, 23, …: meshes with common factors would all keep a node just off an exercise boundary
 /// that stands still, and agree on a wrong price.
-let private fineness (pde: Pde) (index: int) : int =
+let fineness (pde: Pde) (index: int) : int =
     ((2 + index % 2) <<< (index / 2)) - (if pde.Contract.American && index >= 5 then 1 else 0)
+
+/// What truncating the domain and stopping the iterations may leave, unseen by any comparison of grids.
+let unseenError (tolerance: float) (contract: Contract) (spot: float) (allowed: float) (price: float) : float =
+    UnseenShare * (tolerance * Contracts.scale contract spot 0.0 + allowed)
+    + Rounding * Contracts.scale contract spot price
+
+/// The less regular a family is, the more grids it takes before their agreement means anything.
+let fewestGrids (pde: Pde) : int =
+    if Extrapolation.hasSmoothBoundary pde then 6
+    elif pde.Contract.American then 7
+    elif pde.Tolerance < 1e-5 then 5
+    else 4
 
 let private conclude (pde: Pde) (allowed: float -> float) (converged: bool) (price: float) (error: float) : Estimate =
     let estimate = Estimates.judged Engine.Grid (allowed price) price error
@@ -36,28 +48,20 @@ let private conclude (pde: Pde) (allowed: float -> float) (converged: bool) (pri
 
 // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
 let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
-    let trade = { Contract = pde.Contract; Model = pde.Expiry.Model; Market = pde.Timeline.Market }
+    let trade = { Contract = pde.Contract; Model = pde.Model; Market = pde.Timeline.Market }
     let grids = GridFamily pde
     let cells, steps = grids.Meshes.Coarsest, grids.CoarsestSteps
 
     let work (index: int) =
         grids.StepCost(Array.sum cells * fineness pde index) * float (Array.sum steps * fineness pde index)
-    // What truncating the domain and stopping the iterations may leave, unseen by any comparison of grids.
+
     let floor (price: float) =
-        UnseenShare * (pde.AbsoluteTolerance + allowed price)
-        + Rounding * Contracts.scale pde.Contract pde.Spot price
+        unseenError pde.Tolerance pde.Contract pde.Spot (allowed price) price
 
     // The coarsest mesh's own nodes must not stay either.
     let cellsAt (index: int) (coarsest: int) =
         let extra = if index >= 8 then 1 + index % 3 else 1
         fineness pde index * coarsest + (if pde.Contract.American && coarsest > 1 then extra else 0)
-
-    // The less regular a family is, the more grids it takes before their agreement means anything.
-    let fewest =
-        if Extrapolation.hasSmoothBoundary pde then 6
-        elif pde.Contract.American then 7
-        elif pde.Tolerance < 1e-5 then 5
-        else 4
 
     // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec next (index: int) (levels: (int * GridSolution) list) (prices: float list) =
@@ -72,7 +76,7 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
         let price = (Extrapolation.limit pde _.AtSpot levels).PresentValue.Value
         let prices = price :: prices
         let moving = Extrapolation.error pde finest.Mesh prices
-        let met = index + 1 >= fewest && moving <= max (allowed price - floor price) (floor price)
+        let met = index + 1 >= fewestGrids pde && moving <= max (allowed price - floor price) (floor price)
         let spent = (index >= 2 && work (index + 1) > MostWork) || (index >= 5 && not (Double.IsFinite price))
 
         let estimate () =

@@ -13,6 +13,10 @@ let private ThinLayer = 0.03
 [<Literal>]
 let private ResolvedWidths = 3.0
 
+/// A slice that accrues less than this share of the deviation gets no finer cluster: it hardly moves the value.
+[<Literal>]
+let private NarrowestSlice = 0.01
+
 let private beforeDrop (pde: Pde) (amount: float) (x: float) : float =
     log (exp x + amount / pde.Contract.Strike)
 
@@ -30,7 +34,7 @@ let private carriedKinks (pde: Pde) (barriers: float list) (spread: float) : (fl
     let timeline = pde.Timeline
 
     let variance (event: EventTime) =
-        Gaussian.variance timeline.Model event.Time
+        Gaussian.variance pde.Expiry.Model event.Time
 
     [|
         for drop, next in Array.pairwise timeline.EventTimes do
@@ -70,6 +74,25 @@ let private exerciseRegion (pde: Pde) (spread: float) : (float * float) option =
         let centre = contract.Sign * (log (max 1.0 (lost / earned)) + depth * spread)
         Some(width * System.Math.Round(2.0 * centre / width) / 2.0, width)
 
+/// How much narrower than at the spot a local volatility leaves a kink at x. It is at most 1.
+let private narrowing (pde: Pde) (spread: float) (x: float) : float =
+    if pde.Model.Leverage.IsNone || spread = 0.0 then
+        1.0
+    else
+        let maturity = pde.Contract.Maturity
+        let there = Proxies.calmest (pde.Contract.Strike * exp x) maturity pde.Model
+        min 1.0 (sqrt (Gaussian.variance there maturity) / spread)
+
+/// A short first slice bends the value beside the spot, over no more than the deviation that it accrues.
+let private firstSlice (pde: Pde) (spread: float) : (float * float) option =
+    pde.Model.Leverage
+    |> Option.bind (_.Breaks >> Array.tryHead)
+    |> Option.map (fun until -> sqrt (Gaussian.variance pde.Expiry.Model until))
+    |> Option.filter (fun deviation -> ResolvedWidths * deviation < spread)
+    |> Option.map (fun deviation ->
+        let width = Domains.coarsen (max (NarrowestSlice * spread) deviation)
+        width * System.Math.Round(2.0 * pde.Origin / width) / 2.0, width)
+
 /// Where the solution or its weight in the price is sharp, and over what width.
 let find (pde: Pde) (domain: Domain) : (float * float)[] =
     let expiry, contract, low, high = pde.Expiry, pde.Contract, domain.Below.At, domain.Above.At
@@ -93,15 +116,17 @@ let find (pde: Pde) (domain: Domain) : (float * float)[] =
         [|
             spotWidth * System.Math.Round(2.0 * pde.Origin / spotWidth) / 2.0, spotWidth
             yield! Option.toList pde.ExtraCluster
+            yield! Option.toList (firstSlice pde spread)
             yield! exerciseRegion pde spread |> Option.filter (fun (x, _) -> low < x && x < high) |> Option.toList
             if low < 0.0 && 0.0 < high then
-                0.0, sharp spread
+                0.0, sharp (spread * narrowing pde spread 0.0)
             for barrier in barriers do
                 // A holder who would lose by the knock-out exercises in a layer beside the barrier, which can be thin.
                 let forfeits =
                     contract.American && Contracts.payoff contract (contract.Strike * exp barrier) > contract.Rebate
 
-                barrier, sharp (spread / sqrt (float dates) * (if forfeits && dates = 1 then layer else 1.0))
+                let local = spread * narrowing pde spread barrier
+                barrier, sharp (local / sqrt (float dates) * (if forfeits && dates = 1 then layer else 1.0))
         |]
 
     let add (clusters: (float * float)[]) (x: float, length: float) =

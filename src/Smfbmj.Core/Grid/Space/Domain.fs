@@ -37,39 +37,80 @@ module internal Domains =
     let coarsen (x: float) : float =
         Double.Exp2(ceil (4.0 * Math.Log2 x - 0.37) / 4.0)
 
-    /// An upper bound on log φ(u) at all times up to maturity.
-    let private logMoment (pde: Pde) (spans: (float * Coefficients)[]) (u: float) : float =
-        let expiry = pde.Expiry
-        let model, clock = expiry.Model, expiry.Clock.Value
-        let spare = if pde.WantsGreeks && expiry.Intensity.Value * clock < SpareJumps then SpareJumps else 0.0
-        let extra = if spare > 0.0 then spare * Jumps.realMoment model.Law u else 0.0
+    /// An upper bound on log φ(u) at all times up to maturity, for paths that keep to one side of the spot. It takes
+    /// the worst regime at each time, and the highest local volatility on that side.
+    let private logMoment (pde: Pde) (side: float) : float -> float =
+        let expiry, model, transitions = pde.Expiry, pde.Model, pde.Timeline.Chain.Transitions
+        let clock, maturity = expiry.Clock.Value, pde.Contract.Maturity
+        let expected = transitions |> Array.map (fun one -> one.Intensity.Steps.Integral maturity / maturity * clock)
+
+        let extra (u: float) =
+            let mutable sum = 0.0
+
+            for k in 0 .. (if pde.WantsGreeks then transitions.Length - 1 else -1) do
+                if expected[k] < SpareJumps then
+                    sum <- sum + SpareJumps * Jumps.realMoment transitions[k].Law u
+
+            sum
 
         if model.Dynamics.IsFractional then
-            let z = expiry.Exponent(Complex(u, 0.0)).Real + extra
-            let tempering = model.Tempering * expiry.Maturity.Value
-            (max 0.0 z + tempering ** model.Hurst) ** (1.0 / model.Hurst) - tempering - log model.Hurst
+            fun u ->
+                let z, tempering = expiry.Exponent(Complex(u, 0.0)).Real + extra u, model.Tempering * maturity
+                (max 0.0 z + tempering ** model.Hurst) ** (1.0 / model.Hurst) - tempering - log model.Hurst
         else
-            let gaussian = clock * expiry.Diffusion.Value * u * (u - 1.0)
+            let spans =
+                pde.Timeline.Spans
+                |> Array.map (fun (length, held) ->
+                    length, pde.Timeline.InRegimes held, transitions |> Array.map _.Intensity.Steps.At(held.Time))
 
-            let jumps =
-                if expiry.Intensity.Value > 0.0 then (Jumps.momentLessOne model.Law (Complex(u, 0.0))).Real else 0.0
+            let variance (length: float, regimes: Coefficients[], _) =
+                let highest (leverage: Leverage) =
+                    leverage.SliceAt(regimes[0].Time).HighestBeyond(pde.Spot, side)
 
-            let rise (length: float, held: Coefficients) =
-                let rate = held.Carry.Value * u - held.Rate.Value + held.Intensity.Value * jumps + extra / clock
-                max 0.0 (length * rate)
+                2.0 * length * (regimes |> Array.map _.Diffusion.Value |> Array.max)
+                * square (model.Leverage |> Option.fold (fun _ -> highest) 1.0)
 
-            max 0.0 gaussian + Array.sumBy rise spans
+            let gaussian = Gaussian.memoryVariance model maturity + Array.sumBy variance spans
+            let excesses = Array.zeroCreate transitions.Length
 
-    /// Usable exponents on one side, each with its bound.
-    let private tail (pde: Pde) (spans: (float * Coefficients)[]) (direction: float) : struct (float * float)[] =
-        let low, high = pde.Expiry.Strip
-        let lawLow, lawHigh = if pde.WantsGreeks then Jumps.strip pde.Expiry.Model.Law else low, high
-        let limit = if direction > 0.0 then min high lawHigh else -(max low lawLow)
+            fun u ->
+                let mutable bound, spare = max 0.0 (0.5 * gaussian * u * (u - 1.0)), extra u / clock
+
+                for k in 0 .. transitions.Length - 1 do
+                    if expected[k] > 0.0 then
+                        excesses[k] <- (Jumps.momentLessOne transitions[k].Law (Complex(u, 0.0))).Real
+
+                for length, regimes, intensities in spans do
+                    let mutable worst = 0.0
+
+                    for regime in 0 .. regimes.Length - 1 do
+                        let mutable rate = regimes[regime].Carry.Value * u - regimes[regime].Rate.Value + spare
+
+                        for k in 0 .. transitions.Length - 1 do
+                            if transitions[k].From = regime then
+                                rate <- rate + intensities[k] * excesses[k]
+
+                        worst <- max worst rate
+
+                    bound <- bound + length * worst
+
+                bound
+
+    /// Usable exponents in one direction, each with its bound.
+    let private tail (pde: Pde) (logMoment: float -> float) (direction: float) : struct (float * float)[] =
+        let limit =
+            pde.Timeline.Chain.Transitions
+            |> Array.filter (fun one -> pde.WantsGreeks || one.Intensity.Steps.Integral pde.Contract.Maturity > 0.0)
+            |> Array.map (_.Law >> Jumps.strip)
+            |> Array.append [| pde.Expiry.Strip |]
+            |> Array.map (fun (low, high) -> if direction > 0.0 then high else -low)
+            |> Array.min
+
         let least = if direction > 0.0 then 1.0 else 0.0
         let found = ResizeArray()
 
         let tryAdd (u: float) =
-            let bound = logMoment pde spans (direction * u)
+            let bound = logMoment (direction * u)
 
             if bound < LargestExponent then
                 found.Add(struct (u, bound))
@@ -99,8 +140,13 @@ module internal Domains =
                 / (TruncationShare * pde.AbsoluteTolerance)
             )
 
-        let spans, cash = pde.Timeline.Spans, pde.Timeline.Cash
-        let up, down = tail pde spans 1.0, tail pde spans -1.0
+        /// The bounds on moves away from the spot and back to it.
+        let tails (side: float) =
+            let bound = logMoment pde side
+            tail pde bound side, tail pde bound -side
+
+        let cash, (up, backDown) = pde.Timeline.Cash, tails 1.0
+        let down, backUp = if pde.Model.Leverage.IsSome then tails -1.0 else backDown, up
 
         /// How far a path gets. A growing payoff is weighed by the share, which takes one off the exponent.
         let reach (side: struct (float * float)[]) (growth: float) =
@@ -139,13 +185,13 @@ module internal Domains =
                     down |> Array.fold (fun most (struct (u, bound)) -> max most (-u * log paidOut - bound)) 0.0
 
                 let back =
-                    up
+                    backUp
                     |> Array.fold
                         (fun least (struct (v, bound)) -> min least ((budget - unlikely + bound) / v))
                         infinity
 
                 let beyond =
-                    clamp (floor + shortest) (floor + reachUp + shortest) (max (floor + back) (roundTrip down up floor))
+                    clamp (floor + shortest) (floor + reachUp + shortest) (max (floor + back) (roundTrip down backUp floor))
 
                 min -(log (max 0.0 (exp -reachDown - paidOut))) (max reachDown beyond)
 
@@ -192,10 +238,10 @@ module internal Domains =
                 let at = direction * unit * ceil ((direction * origin + distance) / unit)
                 { At = at; Absorbing = false; Barrier = if matters then Some barrier else None }
 
-        let above = edge 1.0 contract.Upper reachUp up down
+        let above = edge 1.0 contract.Upper reachUp up backDown
 
         {
-            Below = edge -1.0 contract.Lower reachDown down up
+            Below = edge -1.0 contract.Lower reachDown down backUp
             Above =
                 match pde.Scheme.HighestSpot with
                 | Some spot when above.Barrier.IsNone -> { above with At = log (spot / contract.Strike) }

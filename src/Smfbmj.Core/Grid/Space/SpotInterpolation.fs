@@ -31,6 +31,22 @@ module internal SpotInterpolation =
             interpolation.Slope[i] <- interpolation.Slope[i] + slope
             interpolation.Curvature[i] <- interpolation.Curvature[i] + curvature
 
+    let private addLocal
+        (pde: Pde)
+        (mesh: Mesh)
+        (share: float)
+        (first: int)
+        (last: int)
+        (interpolation: SpotWeights)
+        : unit =
+        let local = LocalInterpolation(mesh.Nodes, log pde.Contract.Strike)
+        local.Set(pde.Model.Leverage.Value.Slices[0], pde.Origin, first, last)
+
+        for order, weights in List.indexed [ interpolation.Level; interpolation.Slope; interpolation.Curvature ] do
+            for node in first..last do
+                let i = State.FirstNode + node
+                weights[i] <- weights[i] + share * local.Weight(order, node - first)
+
     /// None if the spot is inside the exercise region.
     let create (pde: Pde) (mesh: Mesh) (exercised: bool[]) : SpotWeights option =
         let nodes, origin = mesh.Nodes, pde.Origin
@@ -42,7 +58,9 @@ module internal SpotInterpolation =
         let isExercised (node: int) =
             pde.Contract.American && exercised[State.FirstNode + max 1 (min (nodes.Length - 2) node)]
 
-        let points = if pde.Contract.American then 6 else 8
+        // A rough memory's variance comes infinitely fast at first, and smooths the knots' kinks away.
+        let isLocal = pde.Model.Leverage.IsSome && (pde.Model.SigmaH = 0.0 || pde.Model.Hurst >= 0.5)
+        let points = if isLocal then LocalPoints elif pde.Contract.American then 6 else 8
         let mutable held = true
 
         for low, high in segments do
@@ -62,6 +80,7 @@ module internal SpotInterpolation =
                 elif canRise then
                     last <- last + 1
 
-            addLagrange mesh origin (1.0 / float segments.Length) first last interpolation
+            let add = if isLocal then addLocal pde mesh else addLagrange mesh origin
+            add (1.0 / float segments.Length) first last interpolation
 
         if held then Some interpolation else None

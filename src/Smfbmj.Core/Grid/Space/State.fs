@@ -28,3 +28,25 @@ module internal State =
     /// The integral of a node's hat function.
     let weight (mesh: Mesh) (node: int) : float =
         0.5 * (cell mesh node -1 + cell mesh node 1)
+
+    /// With several regimes, their states stand one after another, each in a whole number of packs.
+    let stride (mesh: Mesh) : int = padded (size mesh)
+
+    let stackedSize (pde: Pde) (mesh: Mesh) : int =
+        (pde.Model.Regimes.Count - 1) * stride mesh + size mesh
+
+    /// The same state in every regime.
+    let repeated (pde: Pde) (state: float[]) : float[] =
+        if pde.Model.HasRegimes then Array.concat (Array.create pde.Model.Regimes.Count state) else state
+
+    /// One regime's part of a stacked state. With no others it is no copy.
+    let inRegime (mesh: Mesh) (regime: int) (stacked: 'T[]) : 'T[] =
+        if stacked.Length <= stride mesh then stacked else Array.sub stacked (regime * stride mesh) (min (stride mesh) (stacked.Length - regime * stride mesh))
+
+    /// Changes each regime's part of a stacked state.
+    let changeEach (mesh: Mesh) (stacked: float[]) (change: int -> float[] -> 'T) : 'T[] =
+        Array.init (stacked.Length / stride mesh) (fun regime ->
+            let own = inRegime mesh regime stacked
+            let result = change regime own
+            own.CopyTo(stacked, regime * stride mesh)
+            result)

@@ -61,6 +61,34 @@ type internal Tridiagonal(size: int) =
         Vectors.blend a x.Diagonal b y.Diagonal c z.Diagonal diagonal
         Vectors.blend a x.Upper b y.Upper c z.Upper upper
 
+    member _.Bands: float[] list = [ lower; diagonal; upper ]
+
+    /// Copies a smaller matrix onto the diagonal, from this row on.
+    member this.Place(row: int, block: Tridiagonal) : unit =
+        List.iter2 (fun (source: float[]) (band: float[]) -> source.CopyTo(band, row)) block.Bands this.Bands
+
+    /// The reverse: fills a smaller matrix from the diagonal.
+    member this.CopyBlock(row: int, block: Tridiagonal) : unit =
+        List.iter2 (fun (target: float[]) (band: float[]) -> Array.Copy(band, row, target, 0, target.Length)) block.Bands this.Bands
+
+    /// Adds a multiple of the band of y vᵀ. `shifted` is room for a copy of v.
+    member _.AddOuter(factor: float, y: float[], v: float[], shifted: float[]) : unit =
+        Vectors.addProducts factor y v diagonal
+        Array.Copy(v, 0, shifted, 1, size - 1)
+        Vectors.addProducts factor y shifted lower
+        Array.Copy(v, 1, shifted, 0, size - 1)
+        Vectors.addProducts factor y shifted upper
+
+    member _.Item
+        with get (row: int, column: int): float =
+            if column < row then lower[row]
+            elif column = row then diagonal[row]
+            else upper[row]
+
+    /// The sum of the products of two matrices' entries.
+    member _.Dot(other: Tridiagonal) : float =
+        Vectors.dot lower other.Lower + Vectors.dot diagonal other.Diagonal + Vectors.dot upper other.Upper
+
     member _.Transposed() : Tridiagonal =
         let result = Tridiagonal size
         Array.Copy(upper, 0, result.Lower, 1, size - 1)

@@ -7,7 +7,7 @@ type internal Operator = { Second: Dual; First: Dual; Zeroth: Dual; Entries: (in
 /// The equation in space: Mass · D V = (a · Diffusion + Convection + λ J) V, where D is the time derivative and a is half the
 /// variance rate. These are linear elements with a lumped mass, which on a uniform mesh are centred differences.
 [<Sealed>]
-type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh -> IJumpOperator) =
+type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh -> Transition -> IJumpOperator) =
     let expiry, contract = pde.Expiry, pde.Contract
     let size, last, one = State.size mesh, State.lastNode mesh, Dual.Constant 1.0
     let overshoots = expiry.Model.Dynamics.IsFractional && domain.Above.Absorbing
@@ -58,10 +58,19 @@ type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh 
         else
             [ level, level, -held.Rate; level, slope, held.Rate; slope, slope, -held.Yield / (1.0 - cross) ]
 
-    let jumps =
-        lazy
+    /// For each of the chain's transitions. Those with the same law share one.
+    let jumps: Lazy<IJumpOperator>[] =
+        let transitions = pde.Timeline.Chain.Transitions
+
+        let create (transition: Transition) =
             let tail = if overshoots && cross.Value > 1e-7 then Overshoot.jumpRow mesh expiry.Model.Law cross else [||]
-            EdgeJumps(mesh, jumpOperator mesh, overshoots, tail) :> IJumpOperator
+            EdgeJumps(mesh, jumpOperator mesh transition, overshoots, tail) :> IJumpOperator
+
+        let own = transitions |> Array.map (fun transition -> lazy (create transition))
+
+        transitions
+        |> Array.map (fun one ->
+            own[transitions |> Array.findIndex (fun other -> other.IsSwitch = one.IsSwitch && other.Law = one.Law)])
 
     let form (shape: Tridiagonal) (y: float[]) (v: float[]) =
         shape.Multiply(v, product)
@@ -70,7 +79,9 @@ type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh 
     member _.Pde: Pde = pde
     member _.Domain: Domain = domain
     member _.Mesh: Mesh = mesh
-    member _.Jumps: IJumpOperator = jumps.Value
+
+    /// J for each of the chain's transitions. With one regime there is one.
+    member _.Jumps: Lazy<IJumpOperator>[] = jumps
 
     /// 1 − ρ ∂x
     member val Mass: Operator =
@@ -116,6 +127,18 @@ type internal Equation(pde: Pde, domain: Domain, mesh: Mesh, jumpOperator: Mesh 
 
         for row, column, entry in operator.Entries do
             sum <- sum + y[row] * v[column] * entry
+
+        sum
+
+    /// The same for a sum of such forms, given the band of the sum of their y vᵀ.
+    member _.Bilinear(operator: Operator, products: Tridiagonal) : Dual =
+        let mutable sum =
+            second.Dot products * operator.Second
+            + first.Dot products * operator.First
+            + zeroth.Dot products * operator.Zeroth
+
+        for row, column, entry in operator.Entries do
+            sum <- sum + products[row, column] * entry
 
         sum
 

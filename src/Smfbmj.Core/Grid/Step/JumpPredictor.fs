@@ -2,8 +2,8 @@ namespace Smfbmj.Core
 
 /// Guesses a step's jump term J v from those of the last steps. Steps that lie `stride` apart are equally spaced.
 [<Sealed>]
-type internal JumpPredictor(mesh: Mesh, stride: int) =
-    let recent = Array.init (3 * stride + 2) (fun _ -> State.create mesh)
+type internal JumpPredictor(size: int, stride: int) =
+    let recent = Array.init (3 * stride + 2) (fun _ -> Vectors.create size)
     let mutable known = 0
 
     /// The newest step's term, which its solver writes.

@@ -49,12 +49,11 @@ module internal PolicyIteration =
             skipOn Native.Zero matrix floors least right v from until
 
     /// Solves min(T v − right, v − least) = 0 where `least` is positive, from the exercise region that the factors pin,
-    /// and updates that. Rounding may take a value `tolerance` below.
+    /// and updates that. It must be 0 in the rows of the edges. Rounding may take a value `tolerance` below.
     let above (matrix: Tridiagonal) (least: float[]) (tolerance: float) : Constraint =
         let floors = least |> Array.map (fun value -> if value > 0.0 then value - tolerance else -infinity)
         let pays = least |> Array.map (fun value -> value > 0.0)
-        let start = max (State.FirstNode + 1) (System.Array.IndexOf(pays, true, State.FirstNode + 1))
-        let last = System.Array.LastIndexOf(pays, true, matrix.Size - State.FirstNode - 2)
+        let start, last = max 1 (System.Array.IndexOf(pays, true)), System.Array.LastIndexOf(pays, true)
 
         fun factors right v ->
             let active = factors.ActiveSet

@@ -39,9 +39,9 @@ module private Sizes =
 /// adjoints are measured the dual way.
 [<Sealed>]
 type internal ResidualNorm(pde: Pde, mesh: Mesh, transposed: bool) =
-    let importance = State.create mesh
+    let importance =
+        let own = State.create mesh
 
-    do
         for i in 0 .. State.size mesh - 1 do
             let node = max 0 (min (mesh.Nodes.Length - 1) (i - State.FirstNode))
 
@@ -51,7 +51,9 @@ type internal ResidualNorm(pde: Pde, mesh: Mesh, transposed: bool) =
                 else
                     1.0
 
-            importance[i] <- if transposed then growth else 1.0 / (growth * State.weight mesh node)
+            own[i] <- if transposed then growth else 1.0 / (growth * State.weight mesh node)
+
+        State.repeated pde own
 
     member _.Of(rows: float[]) : float =
         if transposed then Sizes.sum rows importance else Sizes.largest rows importance

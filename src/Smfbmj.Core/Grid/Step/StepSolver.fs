@@ -17,7 +17,7 @@ type internal StepSystem =
 /// jumps are a small part of a step, and by BiCGStab where they are not.
 /// Solves that lie `stride` apart are equally spaced in time.
 [<Sealed>]
-type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
+type internal StepSolver(equation: Equation, jumps: CoupledJumps, transposed: bool, stride: int) =
     /// Where an iteration leaves more than this of the error, BiCGStab is the quicker.
     [<Literal>]
     let SlowContraction = 0.3
@@ -30,16 +30,16 @@ type internal StepSolver(equation: Equation, transposed: bool, stride: int) =
     let MostIterations = 400
 
     let mesh, pde = equation.Mesh, equation.Pde
-    let vector () = State.create mesh
-    let factors, predictor = TridiagonalLu(State.size mesh), JumpPredictor(mesh, stride)
+    let size = State.stackedSize pde mesh
+    let vector () = Vectors.create size
+    let factors, predictor = TridiagonalLu size, JumpPredictor(size, stride)
     let norm = ResidualNorm(pde, mesh, transposed)
-    let krylov = lazy BiCgStab(State.size mesh, norm, MostIterations)
+    let krylov = lazy BiCgStab(size, norm, MostIterations)
     // `total` is right + j J v, for the jump term in `guess`.
     let zero, total, guess, residual = vector (), vector (), vector (), vector ()
     let mutable converged = true
 
-    let applyJumps (v: float[]) (target: float[]) =
-        if transposed then equation.Jumps.ApplyTransposed(v, target) else equation.Jumps.Apply(v, target)
+    let applyJumps (v: float[]) (target: float[]) = jumps.Apply(transposed, v, target)
 
     let solveTridiagonal (obstacle: Constraint option) (v: float[]) =
         match obstacle with

@@ -33,7 +33,7 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
         (allowed: float)
         (visit: int -> float[] -> float[] -> unit)
         =
-        let solver, past = StepSolver(equation, transposed, 1), history weights
+        let solver, past = StepSolver(equation, CoupledJumps equation, transposed, 1), history weights
         let mass = if transposed then mass.Transposed() else mass
         let memory, right, state = State.create mesh, State.create mesh, State.create mesh
 
@@ -122,7 +122,7 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
 
             // At an upper barrier the jump term depends on σ0 too, through ρ.
             if everything || equation.Domain.Above.Absorbing then
-                residual <- residual + expiry.Intensity * equation.Jumps.Bilinear(y, values[n])
+                residual <- residual + expiry.Intensity * equation.Jumps[0].Value.Bilinear(y, values[n])
 
             for own in Option.toList multipliers do
                 residual <- residual + own.Bilinear(y, snd exercises[n])

@@ -24,7 +24,7 @@ let boundaryError (pde: Pde) (mesh: Mesh) (rollback: Rollback) : Risk =
         Risk.Zero
     else
         let gamma, market = (around 3 |> List.map curvature |> List.max) / square pde.Spot, pde.Timeline.Market
-        let scales = GreekScales.perUnitPrice pde.Expiry.Model market pde.Contract.Maturity
+        let scales = GreekScales.perUnitPrice pde.Model market pde.Contract.Maturity
         let delta = gamma * pde.Spot * State.weight mesh (min above (nodes.Length - 1))
 
         { scales.Times(2.0 * delta / scales.Delta) with

@@ -12,6 +12,10 @@ type internal Rollback =
     }
 
 module internal Rollbacks =
+    /// The share of the tolerance that all the steps' iterations are asked to stay within. They leave far less.
+    [<Literal>]
+    let IterationShare = 0.2
+
     /// How closely a reverse sweep solves its steps. The seed for vanna is a slope, so it is larger than the price's.
     let adjointAccuracy (pde: Pde) (everything: bool) : float =
         pde.Tolerance * (if everything then 0.1 else 10.0)

@@ -33,6 +33,13 @@ let private GapPrecision = 0.15
 [<Literal>]
 let private GapWork = 400.0
 
+/// Whether steps between the events are needed, and leave a bias.
+let private hasStepBias (trade: Trade) : bool =
+    trade.Model.HasVariance
+    || trade.Model.Leverage.IsSome
+    || trade.Contract.American
+    || Contracts.hasContinuousBarrier trade.Contract
+
 /// The cells before each event on the coarser level. An American takes as many as make its wait for a step's end
 /// cost a small part of the tolerance.
 let private coarseCells (trade: Trade) (allowed: float -> float) : int[] =
@@ -48,7 +55,7 @@ let private coarseCells (trade: Trade) (allowed: float -> float) : int[] =
         / (0.35 * allowed (SimulatedTrades.vanilla trade contract).Price + 1e-300)
 
     let steps =
-        if not trade.Model.HasVariance then 0.0
+        if not (hasStepBias trade) then 0.0
         elif contract.American then clamp (float (StepMesh.plainSteps maturity)) 512.0 (forWaiting ())
         else float (StepMesh.plainSteps maturity)
 
@@ -58,14 +65,14 @@ let private coarseCells (trade: Trade) (allowed: float -> float) : int[] =
 let private train (run: Run) (size: float) (law: ExerciseLaw) : ExerciseLaw * Regression[] =
     law, LongstaffSchwartz.regressions run (int (clamp 4000.0 (0.06 * size) (size / float law.Steps.Length))) law
 
-/// The European with the same payoff, where the transform prices it.
-let private european (depth: GreeksWanted) (trade: Trade) : Outcome option =
+/// The European with the same payoff, where another engine prices it.
+let private european (run: Run) (depth: GreeksWanted) (trade: Trade) : Outcome option =
     let trade = { trade with Contract = Contracts.vanilla trade.Contract }
 
     if Trades.hasCash &trade then
         None
     else
-        Some(Europeans().One(trade, depth)) |> Option.filter (_.Estimate.Warning >> isNull)
+        SimulatedTrades.european (Europeans()) run.Control.Cancellation depth trade |> Option.filter (_.Estimate.Warning >> isNull)
 
 /// A policy, and the most that the upper bound lies above its value.
 let private fit (run: Run) (allowed: float -> float) (law: ExerciseLaw) : (ExerciseLaw * Regression[]) * float =
@@ -86,7 +93,7 @@ let private fit (run: Run) (allowed: float -> float) (law: ExerciseLaw) : (Exerc
 /// The price, and the means to find its Greeks with their errors.
 let price (run: Run) (allowed: float -> float) (trade: Trade) : Estimate * (GreeksEffort -> Risk * Risk) =
     let coarse = coarseCells trade allowed
-    let fine = if trade.Model.HasVariance then coarse |> Array.map ((*) Discretisations.Ratio) else coarse
+    let fine = if hasStepBias trade then coarse |> Array.map ((*) Discretisations.Ratio) else coarse
     let steps = Array.sum fine
 
     if steps > MostSteps then
@@ -101,15 +108,15 @@ let price (run: Run) (allowed: float -> float) (trade: Trade) : Estimate * (Gree
     let onLevel (wanted: Difference[]) (known: float[] option) (level: int) =
         LowerBound.estimator (if level = 0 then policy else coarser.Value) LowerBound.credited wanted known
 
-    // With no stochastic variance the steps are exact. Each level needs a policy of its own, so none is added.
+    // Each level needs a policy of its own, so none is added.
     let extrapolated = Discretisations.richardson VarianceProcess.DatedOrder steps 0
-    let scheme = if trade.Model.HasVariance then extrapolated else Discretisations.exact
+    let scheme = if hasStepBias trade then extrapolated else Discretisations.exact
 
     let waited () =
         MonteCarlo.pilot run PilotPaths (LowerBound.estimator policy _.Waited Differences.price None)
 
     let biasBound = 0.5 * gap + (if trade.Contract.American then LowerBound.WaitingShare * waited () else 0.0)
-    let known = european PriceOnly trade |> Option.map _.Estimate
+    let known = european run PriceOnly trade |> Option.map _.Estimate
     let unknown = known |> Option.fold (fun sum some -> sum + some.Error) biasBound
     // With the hedges taken off, rare paths are worth far less than a payoff.
     let target =
@@ -128,7 +135,7 @@ let price (run: Run) (allowed: float -> float) (trade: Trade) : Estimate * (Gree
     let price, error = ExerciseBounds.between trade lower (0.5 * gap) |> ExerciseBounds.withinBounds trade known
 
     let greeks (effort: GreeksEffort) =
-        let stencils, held = GreekStencils(trade, effort), european AllGreeks trade
+        let stencils, held = GreekStencils(trade, effort), european run AllGreeks trade
         let estimator = onLevel stencils.Differences (held |> Option.map (_.Risk >> stencils.Exact))
         let found = CommonRandomNumbers.greeks (run, effort) (scheme, estimator) [| stencils, price, biasBound |]
         let risk, errors = found[0]

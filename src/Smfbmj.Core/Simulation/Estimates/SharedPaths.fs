@@ -2,16 +2,15 @@ namespace Smfbmj.Core
 
 /// Any payoffs on any process. They have one model, market, maturity and observation, and are valued on the same paths.
 [<Sealed>]
-type internal SharedPaths(dynamics: StochasticProcess, trades: Trade[], payoffs: Payoff[]) =
+type internal SharedPaths(control: Control, dynamics: StochasticProcess, trades: Trade[], payoffs: Payoff[]) =
     let lead, width = trades[0], 1 + ControlVariates.Count
 
     let controls =
         let europeans, known = Europeans(), ref Map.empty
-        let noCash = { lead with Trade.Market.Cash = Markets.noCash }
 
         let european (contract: Contract) (depth: GreeksWanted) =
             if not (known.Value.ContainsKey(contract, depth)) then
-                let outcome = europeans.One({ noCash with Contract = contract }, depth)
+                let outcome = SimulatedTrades.european europeans control.Cancellation depth { lead with Contract = contract }
                 known.Value <- known.Value.Add((contract, depth), outcome)
 
             known.Value[(contract, depth)]
@@ -71,9 +70,9 @@ type internal SharedPaths(dynamics: StochasticProcess, trades: Trade[], payoffs:
                 for output in cancelled do
                     values[output * width + ControlVariates.Forward] <- Pack.Zero)
 
-    new(kind: ProcessKind, trades: Trade[]) =
+    new(control: Control, kind: ProcessKind, trades: Trade[]) =
         let payoffs = Array.map Payoffs.ofTrade trades
-        SharedPaths(Processes.create kind trades[0] payoffs[0].Observation, trades, payoffs)
+        SharedPaths(control, Processes.create kind trades[0] payoffs[0].Observation, trades, payoffs)
 
     /// Each row has its payoff's scale, and the error that it is allowed at a price.
     member _.Prices(scales: float[], allowed: (float -> float)[]) : Simulation =

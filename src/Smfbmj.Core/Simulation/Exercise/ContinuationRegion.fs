@@ -13,7 +13,9 @@ let private Farthest = 1e4
 /// By Jensen's inequality, holding to the next exercise date is worth at least the payoff on the forward, given no jump,
 /// one jump, or more. That needs a martingale, so it says nothing with memory, a barrier or a dividend's drop on the way.
 let boundaries (law: ExerciseLaw) : float[] =
-    let contract, model, steps = law.Trade.Contract, law.Trade.Model, law.Steps
+    let contract, steps = law.Trade.Contract, law.Steps
+    // The jumps of one regime say nothing of another's.
+    let model = if law.Trade.Model.HasRegimes then Models.rest law.Trade.Model else law.Trade.Model
     let meanFactor = 1.0 + Jumps.kappa model.Law
     let sizes = Array.init JumpSizes (fun k -> exp (Jumps.quantile model.Law ((float k + 0.5) / float JumpSizes)))
 

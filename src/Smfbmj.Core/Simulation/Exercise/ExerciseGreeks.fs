@@ -30,7 +30,7 @@ let nearBoundary
         contract.Sign
         * (market.Yield.Accrued soon * market.Spot - market.Rate.Accrued soon * contract.Strike)
     // Gamma drops from this to 0 at the exercise boundary, beside which the gain from waiting is a parabola.
-    let jump = 2.0 * max 0.0 flow / square (market.Spot * Bumps.deviation trade.Model soon)
+    let jump = 2.0 * max 0.0 flow / square (market.Spot * Bumps.deviation trade soon)
 
     if
         contract.American

@@ -48,6 +48,6 @@ type internal ExerciseLaw(unbumped: Trade, cells: int[], shift: (Input * float) 
 
     member _.Trade: Trade = trade
     member val Steps: ExerciseStep[] = Array.mapi stepAt times
-    member val Process: Stepping = VarianceStepping.create (trade, times) (unbumped, timesOf unbumped)
+    member val Process: Stepping = Processes.stepping (trade, times) (unbumped, timesOf unbumped)
 
     member _.Bumped(other: (Input * float) option) : ExerciseLaw = ExerciseLaw(unbumped, cells, other)

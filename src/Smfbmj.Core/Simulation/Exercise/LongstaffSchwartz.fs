@@ -29,7 +29,7 @@ let private record (run: Run) (paths: int) (law: ExerciseLaw) : Record =
     let trade, regressors = law.Trade, law.Process.Regressors
     let width = regressors + PathState.Hedges + 2
     let steps = law.Steps |> Array.map (fun _ -> GC.AllocateUninitializedArray<float32>(paths * width))
-    let spread = StartingSpread * Bumps.deviation trade.Model trade.Contract.Maturity
+    let spread = StartingSpread * Bumps.deviation trade trade.Contract.Maturity
 
     let workspace () =
         let exercisePaths = ExercisePaths law

@@ -16,7 +16,9 @@ module internal Bumps =
     let private TimeShare = 0.02
 
     /// The deviation of the log price at t, less the jumps'.
-    let deviation (model: Model) (t: float) : float =
+    let deviation (trade: Trade) (t: float) : float =
+        let model = Trades.typicalModel trade
+
         let stochastic =
             if model.HasVariance then
                 t
@@ -74,9 +76,30 @@ module internal Bumps =
         }
 
     let private parameterOf (model: Model) (input: Input) : Parameter option =
-        Parameters.ofKind model.Law.IsKouJumps true
+        Array.append (Parameters.ofKind model.Law.IsKouJumps true) (Parameters.givenOfRegimes model)
         |> Array.tryFind (fun one ->
             Parameters.input one = input || Array.contains input (Parameters.read one model).Points)
+
+    /// Only the square of σ0 counts, so it may pass 0.
+    let private isSigma0 (model: Model) (input: Input) : bool =
+        (RegimeChains.ofModel model).Sigma0 |> Array.exists (fun sigma0 -> sigma0.Input = input)
+
+    /// The slice and the knot whose factor the input is.
+    let private knotOf (model: Model) (input: Input) : (int * int) option =
+        model.Leverage
+        |> Option.filter (fun leverage -> leverage.FirstPoint <> Inputs.Unbucketed)
+        |> Option.bind (fun leverage ->
+            let knot = int input - Inputs.FirstPoint - leverage.FirstPoint
+
+            Seq.init leverage.Slices.Length id
+            |> Seq.tryFindBack (fun slice -> leverage.FirstKnot slice <= knot)
+            |> Option.map (fun slice -> slice, knot - leverage.FirstKnot slice))
+
+    let private moveKnot (index: int, knot: int) (by: float) (model: Model) : Model =
+        let leverage = model.Leverage.Value
+        let slice = leverage.Slices[index]
+        let moved = LeverageSlice(slice.Spots, Array.updateAt knot (slice.Factors[knot] + by) slice.Factors)
+        { model with Leverage = Some(Leverage(leverage.Breaks, Array.updateAt index moved leverage.Slices)) }
 
     let move (input: Input) (by: float) (trade: Trade) : Trade =
         let model, market = trade.Model, trade.Market
@@ -85,9 +108,9 @@ module internal Bumps =
         | Some parameter ->
             let steps = Parameters.read parameter model
             let levels = shifted input by (Parameters.input parameter) steps.Points steps.Levels
-            // Only the square of σ0 counts, so it may pass 0.
-            let levels = if Parameters.input parameter = Input.Sigma0 then Array.map abs levels else levels
+            let levels = if isSigma0 model (Parameters.input parameter) then Array.map abs levels else levels
             { trade with Model = Parameters.write parameter (Piecewise(steps.Breaks, levels)) model }
+        | None when (knotOf model input).IsSome -> { trade with Model = moveKnot (knotOf model input).Value by model }
         | None when input = Input.Maturity || input = Input.Calendar -> moveTime input by trade
         | None ->
             let curve (whole: Input) (zero: ZeroCurve) =
@@ -107,26 +130,33 @@ module internal Bumps =
     /// It is 0 where the price cannot feel the input.
     let private sizeOf (trade: Trade) (input: Input) : float =
         let model, maturity = trade.Model, trade.Contract.Maturity
-        let spread, variance = deviation model maturity, model.Variance
+        let spread, variance = deviation trade maturity, model.Variance
         let clock, level = maturity ** (variance.Roughness + 0.5), square spread / maturity
-        let jumps = model.Intensity.Integral maturity
+        let chain = RegimeChains.ofModel model
+        let sigmas = chain.Sigma0 |> Array.filter (fun sigma0 -> sigma0.Input = input)
+        let rated = chain.Transitions |> Array.filter (fun one -> one.Intensity.Input = input)
+        let shaped = chain.Transitions |> Array.filter (fun one -> Array.contains input one.Inputs)
 
+        let jumps (one: Transition) = one.Intensity.Steps.Integral maturity
         let onlyIf (felt: bool) (size: float) = if felt then size else 0.0
 
-        let jumpSize (index: int) =
-            match model.Law with
-            | NormalJumps _ -> Share * max (0.2 * spread) (sqrt (Jumps.meanSquare model.Law))
-            | KouJumps(_, up, down) -> [| 0.5 * Share; Share * (up - 1.0); Share * down |][index]
+        let jumpSize (one: Transition) =
+            match one.Law with
+            | NormalJumps _ -> Share * max (0.2 * spread) (sqrt (Jumps.meanSquare one.Law))
+            | KouJumps(_, up, down) -> [| 0.5 * Share; Share * (up - 1.0); Share * down |][System.Array.IndexOf(one.Inputs, input)]
+
+        let leverage =
+            model.Leverage |> Option.fold (fun _ own -> sqrt ((own.Steps _.At(trade.Market.Spot)).SquareIntegral maturity / maturity)) 1.0
 
         match input with
-        | Input.Sigma0 -> onlyIf (Array.max model.Sigma0.Levels > 0.0) (Share * sqrt level)
+        | _ when sigmas.Length > 0 -> onlyIf (Array.max sigmas[0].Steps.Levels > 0.0) (Share * sqrt level / leverage)
+        | _ when rated.Length > 0 ->
+            let felt = rated |> Array.exists (fun one -> one.IsSwitch || Jumps.meanSquare one.Law > 0.0)
+            onlyIf felt (Share * (1.0 + jumps rated[0]) / maturity)
+        | _ when shaped.Length > 0 -> onlyIf (Array.sumBy jumps shaped > 0.0) (jumpSize shaped[0])
         | Input.SigmaH ->
             onlyIf (model.SigmaH > 0.0) (min (0.5 * model.SigmaH) (Share * spread / maturity ** model.Hurst))
         | Input.Hurst -> onlyIf (model.SigmaH > 0.0) (min 0.02 (0.1 * model.Hurst))
-        | Input.Intensity -> onlyIf (Jumps.meanSquare model.Law > 0.0) (Share * (1.0 + jumps) / maturity)
-        | Input.FirstJump
-        | Input.SecondJump
-        | Input.ThirdJump -> onlyIf (jumps > 0.0) (jumpSize (int input - int Input.FirstJump))
         | Input.Variance0 -> Share * level
         | Input.VarianceMean ->
             onlyIf (variance.Reversion > 0.0) (Share * level * (1.0 + 2.0 / (variance.Reversion * clock)))
@@ -138,7 +168,7 @@ module internal Bumps =
     /// None if the price does not depend on the input.
     let find (trade: Trade) (input: Input) : Bump option =
         let model, market, maturity = trade.Model, trade.Market, trade.Contract.Maturity
-        let spread, cash = deviation model maturity, market.Cash.ExTimes[.. Markets.cashBefore market maturity - 1]
+        let spread, cash = deviation trade maturity, market.Cash.ExTimes[.. Markets.cashBefore market maturity - 1]
 
         let either (size: float) =
             { Moved = input; Size = size; Direction = 0.0 }
@@ -149,13 +179,16 @@ module internal Bumps =
                 let whole, levels = Parameters.input parameter, (Parameters.read parameter model).Levels
                 let size = sizeOf trade whole
 
-                if whole <> Input.Sigma0 && Array.min levels - size < parameter.Range.Least then
+                if not (isSigma0 model whole) && Array.min levels - size < parameter.Range.Least then
                     { either size with Direction = 1.0 }
                 elif Array.max levels + size >= parameter.Range.Most then
                     { either size with Direction = -1.0 }
                 else
                     either size
             | None when input = Input.ThirdJump -> either 0.0
+            | None when (knotOf model input).IsSome ->
+                let (slice, knot), leverage = (knotOf model input).Value, model.Leverage.Value
+                either (if slice > leverage.IndexAt maturity then 0.0 else Share * leverage.Slices[slice].Factors[knot])
             // Time only shortens, as it will: a fitted model's steps change at the very expiries.
             | None when input = Input.Maturity ->
                 { either (min (TimeShare * maturity) (0.4 * (maturity - Array.fold max 0.0 cash))) with

@@ -3,19 +3,21 @@ namespace Smfbmj.Core
 /// How much one run for the Greeks does.
 type internal GreeksEffort =
     {
-        /// Whether it finds only delta, gamma and vega0, which take far fewer scenarios than all the Greeks.
-        HedgesOnly: bool
+        /// The one input that it bumps beside the spot, which takes far fewer scenarios than all the Greeks.
+        Only: Input option
         /// The multiple of the first run's work.
         Work: float
         /// The multiple of the first run's step in the spot. Doubling it takes two thirds off gamma's noise.
         Widening: float
     }
 
-    /// The hedges' Greeks take about a quarter of the scenarios, so the same work buys this multiple of the paths.
-    member effort.MorePaths: float = if effort.HedgesOnly then 4.0 else 1.0
+    /// One input takes about a quarter of the scenarios, so the same work buys this multiple of the paths.
+    member effort.MorePaths: float = if effort.Only.IsSome then 4.0 else 1.0
 
     member effort.Inputs(trade: Trade) : Input[] =
-        if effort.HedgesOnly then [| Input.Sigma0 |] else Trades.inputs trade.Model trade.Market
+        match effort.Only with
+        | Some input -> [| input |]
+        | None -> Trades.inputs trade.Model trade.Market
 
 /// Simulates delta, gamma and vega0 again while their errors leave them unfit to hedge with.
 module internal GreekRefinement =
@@ -27,19 +29,19 @@ module internal GreekRefinement =
     [<Literal>]
     let private Negligible = 0.02
 
-    let first: GreeksEffort = { HedgesOnly = false; Work = 1.0; Widening = 1.0 }
+    let first: GreeksEffort = { Only = None; Work = 1.0; Widening = 1.0 }
 
     /// The last of these is the work limit.
     let private further: GreeksEffort list =
         [
-            { HedgesOnly = true; Work = 1.0; Widening = 2.0 }
-            { HedgesOnly = true; Work = 4.0; Widening = 2.0 }
+            { Only = Some Input.Sigma0; Work = 1.0; Widening = 2.0 }
+            { Only = Some Input.Sigma0; Work = 4.0; Widening = 2.0 }
         ]
 
     /// The names of those that are not yet fit.
     let private unsettled (trade: Trade) (outcome: Outcome) : string list =
         let contract, spot = trade.Contract, trade.Market.Spot
-        let deviation = Bumps.deviation trade.Model contract.Maturity
+        let deviation = Bumps.deviation trade contract.Maturity
         let width, density = spot * deviation, 1.0 / sqrt (2.0 * System.Math.PI)
         let delta = if contract.Digital then density / width else 1.0
 

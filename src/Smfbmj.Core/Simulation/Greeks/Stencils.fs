@@ -21,11 +21,11 @@ type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
     /// An eighth of a deviation, but narrower near a barrier. One on dates is as smooth as the first of them makes it.
     let step =
         let first = Array.tryHead (Contracts.dates contract)
-        let smooth = first |> Option.fold (fun _ time -> 0.3 * Bumps.deviation trade.Model time) 1e-9
+        let smooth = first |> Option.fold (fun _ time -> 0.3 * Bumps.deviation trade time) 1e-9
 
         let usual =
             (if contract.Underlying.IsMeanPrice then 0.08 else 0.12)
-            * Bumps.deviation trade.Model contract.Maturity
+            * Bumps.deviation trade contract.Maturity
 
         min (effort.Widening * usual) (max smooth (0.4 * SimulatedTrades.barrierDistance trade))
 

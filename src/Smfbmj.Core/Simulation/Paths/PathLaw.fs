@@ -23,8 +23,8 @@ type internal PathLaw
         those Events.Observation, those Events.Dividend |> Array.filter (fun i -> i < times.Length - 1)
 
     do
-        if model.HasVariance then
-            invalidArg (nameof timeline) "Paths with stochastic variance need a VarianceLaw."
+        if model.HasVariance || model.IsStateDependent then
+            invalidArg (nameof timeline) "Paths with stochastic variance, regimes or a local volatility need their own law."
 
         if model.Dynamics.IsFractional then
             Require.refuse "The fractional dynamics has no paths in calendar time; use the process or markov dynamics."

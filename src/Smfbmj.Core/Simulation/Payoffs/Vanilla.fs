@@ -15,7 +15,7 @@ let private options (trade: Trade) : Contract list =
 
     [
         // A European that is simulated on request is not its own control.
-        if not (Trades.isPlainEuropean &trade) then
+        if not (Contracts.isEuropean contract) || Trades.hasCash &trade then
             Contracts.vanilla contract
 
         for sign, level in barriers do

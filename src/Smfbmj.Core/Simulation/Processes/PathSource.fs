@@ -28,7 +28,7 @@ type internal PathSource(model: Model, market: Market, times: float[]) =
     member _.Observation: Observation = observation
     member _.Process: StochasticProcess = dynamics
 
-    /// The steps that the stochastic variance takes on a path; 0 without one.
+    /// The steps that a stochastic variance or a local volatility takes on a path; 0 with neither.
     member _.VarianceSteps: int = generator.Steps
 
     /// Fills `prices` with whole paths, one after another, starting at path number `first`.

@@ -44,6 +44,8 @@ type internal IStepper =
     /// Moves the state up to the step's end, before any dividend. `gains` gets the discounted increments of four
     /// martingales, for hedges: the price's own, and three that the process chooses.
     abstract Advance: step: int * state: Span<Pack> * noise: Span<Pack> * gains: Span<Pack> -> unit
+    /// The step just taken: its start and its end before the jumps, and its variance's integral and increment.
+    abstract LastStep: PackBuffer
     /// The probability that the step just taken stayed clear of a barrier below (side 1) or above, until its jumps.
     abstract Clears: step: int * side: float * level: float -> Pack
     /// Before a step: the log price expected at expiry, its deviation, and any other regressors. `errors` are two

@@ -11,7 +11,7 @@ let private BridgedOrder = 0.7
 
 /// Sixty-four times the first level's steps.
 [<Literal>]
-let private FinestLevel = 3
+let FinestLevel = 3
 
 /// The law at a level in a scenario. The mesh keeps the counts that it has with no input bumped.
 let private lawOf
@@ -33,7 +33,8 @@ let private lawOf
         VarianceLaw(timeline, fun times -> StepMesh.steps times (cellsOf times) level)
 
 /// With memory the bridge takes the variance of a step's midpoint, and the barriers move for what that misses.
-let private bridgeOf (law: VarianceLaw) : BridgeLaw =
+/// `beside` is about the volatility of a diffusion that the law leaves out.
+let bridgeOf (beside: Piecewise) (law: VarianceLaw) : BridgeLaw =
     let model, times = law.Model, law.Rest.Times
 
     let withMemory () =
@@ -44,7 +45,8 @@ let private bridgeOf (law: VarianceLaw) : BridgeLaw =
         Array.pairwise (Array.append [| 0.0 |] times)
         |> Array.map (fun (start, finish) ->
             let step, brownian = finish - start, model.Sigma0.SquareIntegral finish - model.Sigma0.SquareIntegral start
-            let memory, all = 4.0 * ContinuityCorrection.midpointVariance model step, brownian + usual * step
+            let other = beside.SquareIntegral finish - beside.SquareIntegral start
+            let memory, all = 4.0 * ContinuityCorrection.midpointVariance model step, brownian + usual * step + other
 
             let whole =
                 corrections.GetOrAdd((float32 step, float32 all), fun _ -> ContinuityCorrection.forStep model all step)
@@ -64,7 +66,7 @@ let private bridgeOf (law: VarianceLaw) : BridgeLaw =
 let private generator (level: int) (scenarios: (Trade * Observation)[]) : PathGenerator =
     let laws = scenarios |> Array.map (lawOf level scenarios[0])
 
-    let bridges = laws |> Array.map (fun law -> if law.Rest.Timeline.IsDated then None else Some(bridgeOf law))
+    let bridges = laws |> Array.map (fun law -> if law.Rest.Timeline.IsDated then None else Some(bridgeOf (Piecewise.Flat 0.0) law))
     let most (count: VarianceLaw -> int) = laws |> Array.map count |> Array.max
 
     let create () =
@@ -102,11 +104,13 @@ let private generator (level: int) (scenarios: (Trade * Observation)[]) : PathGe
         Create = create
     }
 
-let create (trade: Trade) (observation: Observation) : StochasticProcess =
-    let order =
-        if not observation.IsContinuous then DatedOrder
-        elif Gaussian.isMarkov trade.Model then BridgedOrder
-        else min BridgedOrder (1.5 * trade.Model.Hurst)
+/// The least power of the step that the bias falls like.
+let order (model: Model) (observation: Observation) : float =
+    if not observation.IsContinuous then DatedOrder
+    elif Gaussian.isMarkov model then BridgedOrder
+    else min BridgedOrder (1.5 * model.Hurst)
 
+let create (trade: Trade) (observation: Observation) : StochasticProcess =
     let steps = max (StepMesh.plainSteps trade.Contract.Maturity) observation.Dates.Length
-    StochasticProcess.Create(Discretisations.richardson order steps FinestLevel, trade.Contract.Maturity, generator)
+    let scheme = Discretisations.richardson (order trade.Model observation) steps FinestLevel
+    StochasticProcess.Create(scheme, trade.Contract.Maturity, generator)

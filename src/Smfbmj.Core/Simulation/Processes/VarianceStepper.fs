@@ -32,7 +32,6 @@ type private StepConstants =
 [<Sealed>]
 type private VarianceStepper(law: VarianceLaw, steps: StepConstants[], varianceSize: int, normals: int) =
     let model, rho, means = law.Model, law.Model.Variance.Correlation, 2 + varianceSize
-    // The last step's start, its end before the jumps, and the variance's move.
     let taken, jumped = PackBuffer 4, Vectors.create Lanes
 
     /// The sum of one lane's jumps, of which there is at least one. Their sizes come from the same number's bits.
@@ -119,6 +118,8 @@ type private VarianceStepper(law: VarianceLaw, steps: StepConstants[], varianceS
             state[0] <- taken[1] + this.Jump(&step, &noise[normals + 1], &state[1], gains)
             state[1] <- Vector512.Exp state[0]
             gains[0] <- (state[1] - expected) * step.Discount
+
+        member _.LastStep = taken
 
         member _.Clears(index, side, level) =
             let move = { IntegratedVariance = taken.Packs[2]; Increment = taken.Packs[3] }

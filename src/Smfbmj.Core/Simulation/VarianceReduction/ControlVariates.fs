@@ -1,14 +1,16 @@
 namespace Smfbmj.Core
 
 /// A payoff's control variates: the forward, the mean or the stopped price, and the Europeans that nearly replicate it.
-/// Those share the payoff's step bias, so they take that out as well as noise. `european` prices one with no cash dividends.
+/// Those share the payoff's step bias, so they take that out as well as noise. `european` prices one on the pure price.
 [<Sealed>]
 type internal ControlVariates
-    (trade: Trade, payoff: Payoff, dynamics: StochasticProcess, european: Contract -> GreeksWanted -> Outcome) =
+    (trade: Trade, payoff: Payoff, dynamics: StochasticProcess, priced: Contract -> GreeksWanted -> Outcome option) =
     /// A European's price is no control if its error is above this share of the scale, as with almost no variance.
     [<Literal>]
     let LargestError = 1e-5
 
+    let largestError = if trade.Model.Leverage.IsSome then 2.0 * SimulatedTrades.GridControlError else LargestError
+    let european (vanilla: Contract) (depth: GreeksWanted) = (priced vanilla depth).Value
     let contract, spot, horizon = trade.Contract, trade.Market.Spot, dynamics.Horizon
     let hasMemory = trade.Model.Dynamics.IsProcess && trade.Model.SigmaH <> 0.0
 
@@ -24,7 +26,8 @@ type internal ControlVariates
         |> Array.map (fun vanilla -> { vanilla with Strike = vanilla.Strike / kept; Maturity = horizon })
         |> Array.distinct
         |> Array.filter (fun vanilla ->
-            (european vanilla PriceOnly).Estimate.Error < LargestError * Contracts.scale vanilla spot 0.0)
+            priced vanilla PriceOnly
+            |> Option.exists (fun known -> known.Estimate.Error < largestError * Contracts.scale vanilla spot 0.0))
 
     /// The option on the geometric mean, less its value given the jumps.
     let geometric: (ObservedPaths -> Pack) option =

@@ -1,0 +1,42 @@
+namespace Smfbmj.Core
+
+/// The prices of all Europeans of one expiry, from the state prices on a mesh in x = log(K/S). Options struck at the
+/// nodes have errors that extrapolate, so the others are interpolated between those. A workspace: one thread at a time.
+[<Sealed>]
+type internal StrikeCurves(mesh: Mesh, spot: float) =
+    let nodes, last = mesh.Nodes, mesh.Nodes.Length - 1
+    let strikes = nodes |> Array.map (fun x -> spot * exp x)
+    let calls, puts = Array.zeroCreate<float> nodes.Length, Array.zeroCreate<float> nodes.Length
+    let interpolation = LocalInterpolation(nodes, log spot)
+
+    /// Each option is the next one out of the money, plus the distance between them on all the states beyond.
+    let accumulate (statePrices: float[]) (side: int) (values: float[]) =
+        let edge = if side > 0 then last else 0
+        let mutable beyond = statePrices[State.FirstNode + edge + side]
+        values[edge] <- float side * statePrices[State.FirstNode + edge + 2 * side] * strikes[edge]
+
+        for step in 1..last do
+            let node = edge - side * step
+            beyond <- beyond + statePrices[State.FirstNode + node + side]
+            values[node] <- values[node + side] + abs (strikes[node + side] - strikes[node]) * beyond
+
+    /// Takes today's value of a unit in each entry of the state.
+    member _.Set(statePrices: float[]) : unit =
+        accumulate statePrices 1 calls
+        accumulate statePrices -1 puts
+
+    /// `slice` is the one that holds just before the expiry. A digital is the slope in the strike.
+    member _.Price(slice: LeverageSlice, contract: Contract) : float =
+        let x = log (contract.Strike / spot)
+        let cell = max 0 (min (last - 1) (Sorted.rank nodes x - 1))
+        let segment = mesh.Breaks |> Array.findIndex (fun node -> node > cell)
+        let low, high = mesh.Breaks[segment - 1], mesh.Breaks[segment]
+        let first = max low (min (high + 1 - LocalPoints) (cell + 1 - LocalPoints / 2))
+        let values, count = (if contract.Sign > 0.0 then calls else puts), min LocalPoints (high + 1 - first)
+        let mutable sum = 0.0
+        interpolation.Set(slice, x, first, first + count - 1)
+
+        for point in 0 .. count - 1 do
+            sum <- sum + interpolation.Weight((if contract.Digital then 1 else 0), point) * values[first + point]
+
+        if contract.Digital then -contract.Sign * sum / contract.Strike else sum

@@ -1,0 +1,176 @@
+/// Paths with regimes or a local volatility, on top of the memory and the stochastic variance. Regimes alone are exact
+/// on dates. A local volatility takes Euler steps in the log price.
+module internal Smfbmj.Core.RegimeProcess
+
+open System.Runtime.Intrinsics
+
+/// With memory, uneven steps need Cholesky's factor, which has room for about so many.
+[<Literal>]
+let private MostStepsWithMemory = 2400
+
+/// The streams that the variance leaves free.
+[<Literal>]
+let private FirstStream = 4
+
+/// Whether the log price itself needs steps between the dates.
+let private takesSteps (model: Model) (observation: Observation) : bool =
+    model.Leverage.IsSome || observation.IsContinuous
+
+/// The times that a step must end at: the events, and where the coefficients change.
+let private intervals (trade: Trade, observation: Observation) : Timeline * float[] =
+    let dates = if observation.IsContinuous then MeshDates [||] else TradeDates observation.Dates
+    let timeline, maturity = SimulatedTrades.timeline trade dates, trade.Contract.Maturity
+    let changes = RegimeChains.changes trade.Model |> Array.filter (fun t -> t < (1.0 - Markets.SameTime) * maturity)
+    timeline, timeline.WithSteps(changes |> Array.distinct |> Array.sort).EventTimes |> Array.map _.Time
+
+/// The steps of level −1 in each interval: for its share of the time, or of the variance if that is more.
+let private coarsestCells (trade: Trade, observation: Observation) : int[] =
+    let maturity, ends = trade.Contract.Maturity, snd (intervals (trade, observation))
+    let variance = (Trades.typicalModel trade).Sigma0.SquareIntegral
+    let usual = float Discretisations.Ratio / float (StepMesh.plainSteps maturity)
+
+    Array.map2
+        max
+        (StepMesh.cellsOf (usual * maturity) ends)
+        (StepMesh.cellsOf (usual * variance maturity + 1e-300) (Array.map variance ends))
+
+/// The law of the rest at a level in a scenario. The mesh keeps the counts that it has with no input bumped.
+let private restOf (level: int) (cells: int[]) (trade: Trade, observation: Observation) : VarianceLaw =
+    let model, (timeline, ends) = trade.Model, intervals (trade, observation)
+    let own = Array.init ends.Length (fun i -> cells[min i (cells.Length - 1)])
+    let steps, rest = StepMesh.steps ends own (level + 1), timeline.Under(Models.rest model)
+
+    if takesSteps model observation then VarianceLaw(rest.WithSteps steps, id)
+    elif model.HasVariance then VarianceLaw(rest.WithSteps ends, fun times -> StepMesh.steps times own (level + 1))
+    else VarianceLaw(rest, id)
+
+/// Adds the regimes' part to eight paths of the rest. A workspace: one thread at a time.
+[<Sealed>]
+type private RegimePaths(rest: PathLaw, law: RegimeLaw, isLocal: bool, normals: PackBuffer, uniforms: PackBuffer) =
+    let count, step = rest.Times.Length, RegimeStep law
+    let levels, jumps, variances = PackBuffer count, PackBuffer count, PackBuffer count
+
+    member _.Levels: PackBuffer = levels
+    member _.Jumps: PackBuffer = jumps
+
+    /// Each step's, with the stochastic variance's.
+    member _.Variances: PackBuffer = variances
+
+    member _.Run(spot: float, others: PackBuffer, stochastic: PackBuffer) : unit =
+        let levels = levels.Packs
+        let mutable regime, sum, left = splat (float law.Chain.Start), Pack.Zero, splat spot
+        let mutable offset = splat (log spot)
+        let mutable logPrice = offset
+
+        for i in 0 .. count - 1 do
+            let move = step.Advance(i, &logPrice, &uniforms.Packs[i], &regime)
+            let diffusion = madd (Vector512.Sqrt move.Variance) normals.Packs[i] (move.Variance * -0.5)
+            sum <- sum + diffusion + move.Drift + move.Jumps
+            levels[i] <- sum + others.Packs[i]
+            jumps.Packs[i] <- move.Jumps
+            variances.Packs[i] <- move.Variance + stochastic.Packs[i]
+
+            if isLocal && rest.Cash[i] <> 0.0 then
+                left <- Dividends.drop left (splat rest.Cash[i] * Vector512.Exp -levels[i])
+                offset <- Dividends.logarithm left
+
+            logPrice <- levels[i] + offset
+
+/// One scenario's laws. Immutable.
+[<NoEquality; NoComparison>]
+type private Laws = { Model: Model; Rest: VarianceLaw; Regimes: RegimeLaw; Bridge: BridgeLaw option }
+
+/// `draw` makes the random numbers that all the scenarios share.
+let private workspace (draw: Draws -> unit) (noise: VarianceDraws, normals: PackBuffer, uniforms: PackBuffer) (laws: Laws) : IPaths =
+    let model, rest, term, others = laws.Model, laws.Rest.Rest, VarianceTerm laws.Rest, VariancePaths laws.Rest
+    let paths = RegimePaths(rest, laws.Regimes, model.Leverage.IsSome, normals, uniforms)
+    let runFrom = ref nan
+
+    let monitor: IPathMonitor =
+        match laws.Bridge with
+        | Some bridge -> BridgeMonitor(rest, bridge, paths.Jumps, paths.Variances, term.BrownianIncrements)
+        | None -> DateMonitor rest
+
+    // With no memory and no variance, the rest is its drift.
+    rest.Drifts |> Array.iteri (fun i drift -> others.Paths.Levels.Packs[i] <- splat drift)
+
+    { new IPaths with
+        member _.Draw draws =
+            draw draws
+            runFrom.Value <- nan
+
+            if model.HasVariance then
+                term.Run noise
+
+            if model.HasVariance || model.SigmaH > 0.0 then
+                others.Assemble(draws, noise, term)
+
+        // Under a local volatility each spot has paths of its own.
+        member _.Observe(spot, barriers) =
+            if System.Double.IsNaN runFrom.Value || (model.Leverage.IsSome && spot <> runFrom.Value) then
+                runFrom.Value <- spot
+                paths.Run(spot, others.Paths.Levels, term.IntegratedVariance)
+                monitor.Load(rest, paths.Levels)
+
+            monitor.Observe(spot, barriers)
+    }
+
+let private generator (isExact: bool) (level: int) (scenarios: (Trade * Observation)[]) : PathGenerator =
+    let cells = coarsestCells scenarios[0]
+
+    let laws =
+        scenarios
+        |> Array.map (fun (trade, observation) ->
+            let rest = restOf level cells (trade, observation)
+
+            {
+                Model = trade.Model
+                Rest = rest
+                Regimes = RegimeLaw(trade.Model, rest.Rest.Times)
+                Bridge =
+                    if observation.IsContinuous then
+                        Some(VarianceProcess.bridgeOf (Trades.typicalModel trade).Sigma0 rest)
+                    else
+                        None
+            })
+
+    let most (count: VarianceLaw -> int) = laws |> Array.map (_.Rest >> count) |> Array.max
+    let model, steps = laws[0].Model, most _.Rest.Times.Length
+    let hasRest = model.HasVariance || model.SigmaH > 0.0
+
+    let create () =
+        let noise, normals, uniforms = VarianceDraws(most _.Pieces.Length, steps), PackBuffer(steps + steps % 2), PackBuffer steps
+
+        let draw (draws: Draws) =
+            let mutable first, second = draws.Stream FirstStream, draws.Stream(FirstStream + 1)
+            first.Normals normals.Packs
+            second.Uniforms uniforms.Packs
+
+            if hasRest then
+                noise.Draw draws
+
+        laws |> Array.mapi (fun k -> workspace (if k = 0 then draw else ignore) (noise, normals, uniforms))
+
+    {
+        Cost = (laws[0].Regimes.Cost + (if hasRest then laws[0].Rest.Cost else float steps)) * float laws.Length
+        Steps = if isExact then 0 else laws[0].Rest.Steps.Times.Length
+        Create = create
+    }
+
+let create (trade: Trade) (observation: Observation) : StochasticProcess =
+    let model, steps = trade.Model, Discretisations.Ratio * Array.sum (coarsestCells (trade, observation))
+    let isExact = not (takesSteps model observation || model.HasVariance)
+
+    let finest =
+        if model.Dynamics.IsProcess && model.SigmaH > 0.0 && takesSteps model observation then
+            max 0 (int (log (float MostStepsWithMemory / float steps) / log (float Discretisations.Ratio)))
+        else
+            VarianceProcess.FinestLevel
+
+    let scheme =
+        if isExact then
+            Discretisations.exact
+        else
+            Discretisations.richardson (VarianceProcess.order model observation) steps finest
+
+    StochasticProcess.Create(scheme, trade.Contract.Maturity, generator isExact)
