@@ -23,10 +23,7 @@ type Identification = { StandardError: float; OnBound: bool; Identified: bool }
 let private rootMeanSquare (values: float[]) : float =
     if values.Length = 0 then 0.0 else sqrt (Array.averageBy square values)
 
-let errors (model: Model) (quotes: CleanQuote[]) : Errors =
-    let objective = Objective(model, quotes, Europeans.DefaultTolerance(Engine.Transform, model))
-    objective.Evaluate(Unknowns.values model model, PriceOnly)
-    let prices = Array.init quotes.Length objective.Price
+let ofPrices (quotes: CleanQuote[]) (prices: float[]) : Errors =
     let pairs = Array.zip quotes prices
     let spreads = pairs |> Array.filter (fun (quote, _) -> quote.Raw.Ask > quote.Raw.Bid)
 
@@ -45,23 +42,19 @@ let errors (model: Model) (quotes: CleanQuote[]) : Errors =
         InsideSpread = if spreads.Length = 0 then None else Some(Array.averageBy inside spreads)
     }
 
+let errors (model: Model) (quotes: CleanQuote[]) : Errors =
+    let objective = Objective(model, quotes, Europeans.DefaultTolerance(Engine.Transform, model))
+    objective.Evaluate(Unknowns.values model model, PriceOnly)
+    ofPrices quotes (Array.init quotes.Length objective.Price)
+
 /// Standard errors from s² (JᵀJ)⁻¹ over the parameters off their bounds, with the box as a weak prior so that the
 /// inverse exists. A parameter is not identified if the quotes leave it a fifth of its range or more.
-let certainty (request: Fit.Request) (quotes: CleanQuote[]) (fit: LeastSquares.Minimum) : Identification[] =
-    let box, x, objective =
-        request.Bounds, fit.Point, Fit.objective request quotes (if request.Template.HasVariance then 1e-5 else 1e-8)
-
+let identify (objective: IResiduals) (box: Box) (x: float[]) (variance: float) : Identification[] =
     let curvature, _ = LeastSquares.normalEquations objective x
     let range = Array.map2 (-) box.High box.Low
 
     let onBound (i: int) =
         min (x[i] - box.Low[i]) (box.High[i] - x[i]) <= 1e-7 * range[i]
-
-    let size =
-        quotes
-        |> Array.averageBy (fun quote -> square (Fitted.weight request.Weighting quote * quote.Raw.Mid))
-
-    let variance = max (1e-12 * size) (fit.Cost / float (max 1 (quotes.Length - x.Length)))
 
     Array.init x.Length (fun i ->
         let free = [| 0 .. x.Length - 1 |] |> Array.filter (fun j -> j = i || not (onBound j))
@@ -82,6 +75,14 @@ let certainty (request: Fit.Request) (quotes: CleanQuote[]) (fit: LeastSquares.M
             OnBound = onBound i
             Identified = range[i] = 0.0 || (error > 0.0 && error < Unidentified * range[i])
         })
+
+let certainty (request: Fit.Request) (quotes: CleanQuote[]) (fit: LeastSquares.Minimum) : Identification[] =
+    let size =
+        quotes
+        |> Array.averageBy (fun quote -> square (Fitted.weight request.Weighting quote * quote.Raw.Mid))
+
+    max (1e-12 * size) (fit.Cost / float (max 1 (quotes.Length - fit.Point.Length)))
+    |> identify (Fit.objective request quotes (if request.Template.HasVariance then 1e-5 else 1e-8)) request.Bounds fit.Point
 
 /// With a low Hurst index, paths move far more from one day to the next than the options' variance suggests.
 let roughPaths (model: Model) : string option =

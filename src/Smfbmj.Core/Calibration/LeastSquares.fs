@@ -8,7 +8,7 @@ open System.Threading
 type Minimum = { Point: float[]; Cost: float; Converged: bool }
 
 /// JᵀJ and Jᵀr.
-let normalEquations (objective: Objective) (x: float[]) : float[,] * float[] =
+let normalEquations (objective: IResiduals) (x: float[]) : float[,] * float[] =
     let rows = Array.init x.Length (fun _ -> Vectors.create x.Length)
     let gradient, row = Vectors.create x.Length, Vectors.create x.Length
     objective.Evaluate(x, Gradient)
@@ -56,7 +56,7 @@ let step (box: Box) (x: float[]) (curvature: float[,], gradient: float[]) (dampi
 /// Stops when two steps running each gain less than `precision` of the cost, or no step gains at all.
 let minimise
     (cancellation: CancellationToken)
-    (objective: Objective)
+    (objective: IResiduals)
     (box: Box)
     (precision: float)
     (steps: int)

@@ -39,6 +39,18 @@ module internal Fitted =
                * max (Black.vega term.Forward raw.Level deviation) (1e-3 * term.Forward))
         | _ -> 1.0
 
+/// What least squares needs of a problem. A workspace: one thread at a time.
+type internal IResiduals =
+    abstract Count: int
+    /// Whether the point is a model at all.
+    abstract IsProcess: x: float[] -> bool
+    abstract Evaluate: x: float[] * depth: GreeksWanted -> unit
+    /// These two are of the point last evaluated.
+    abstract Residual: index: int -> float
+    abstract Slopes: index: int * row: float[] -> unit
+    /// The sum of squares, or infinity where the model is not valid.
+    abstract Cost: x: float[] -> float
+
 /// The weighted price errors of a set of quotes, and their Jacobian. A workspace: one thread at a time.
 [<Sealed>]
 type internal Objective(template: Model, quotes: CleanQuote[], weights: float[], penalties: Penalty[], tolerance: float)
@@ -147,6 +159,14 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
         else
             infinity
 
+    interface IResiduals with
+        member this.Count = this.Count
+        member this.IsProcess x = this.IsProcess x
+        member this.Evaluate(x, depth) = this.Evaluate(x, depth)
+        member this.Residual index = this.Residual index
+        member this.Slopes(index, row) = this.Slopes(index, row)
+        member this.Cost x = this.Cost x
+
 /// The box that the parameters stay in. A fixed parameter has equal bounds.
 [<NoEquality; NoComparison>]
 type internal Box =
@@ -156,7 +176,7 @@ type internal Box =
     }
 
     /// Clamps a point into the box, then lowers σH until the model is a process, which it always is at 0.
-    member box.Repair(objective: Objective, point: float[]) : float[] =
+    member box.Repair(objective: IResiduals, point: float[]) : float[] =
         let x = point |> Array.mapi (fun i value -> clamp box.Low[i] box.High[i] value)
 
         if not (objective.IsProcess x) then

@@ -34,7 +34,11 @@ type internal Cholesky(size: int, covariance: int -> int -> float) =
         let x = this.Whiten right
 
         for i in size - 1 .. -1 .. 0 do
-            let known = Seq.sum (seq { for j in i + 1 .. size - 1 -> this.Rows[j][i] * x[j] })
+            let mutable known = 0.0
+
+            for j in i + 1 .. size - 1 do
+                known <- known + this.Rows[j][i] * x[j]
+
             x[i] <- if this.Rows[i][i] > 0.0 then (x[i] - known) / this.Rows[i][i] else 0.0
 
         x[.. size - 1]

@@ -50,14 +50,30 @@ type internal LeverageSlice(spots: float[], factors: float[]) =
     override _.GetHashCode() : int =
         HashCode.Combine(Array.sum logSpots, Array.sum logFactors)
 
+/// How a model follows each shift of its implied volatilities, up to a time: log ℓ changes linearly between some knots
+/// of their own, and the scaled intensities by one factor.
+[<NoEquality; NoComparison>]
+type internal ShiftSlice =
+    {
+        Until: float
+        /// Its factors are 1.
+        Knots: LeverageSlice
+        /// For each knot and then for the intensities, the change of the logarithm in each shift.
+        Moves: float[][]
+    }
+
+/// Shifts that have derivatives of their own, from a point on. The last slice holds for ever.
+[<NoEquality; NoComparison>]
+type internal MarketShifts = { FirstShift: int; ShiftCount: int; Responses: ShiftSlice[] }
+
 /// The leverage function ℓ(t, S), which multiplies each regime's σ0. Each slice holds up to and at its break, and the
 /// last for ever. With `firstPoint` its factors have derivatives of their own, from that point on.
 [<Sealed>]
-type internal Leverage(breaks: float[], slices: LeverageSlice[], firstPoint: int) =
+type internal Leverage(breaks: float[], slices: LeverageSlice[], firstPoint: int, shifts: MarketShifts option) =
     let firstKnots = slices |> Array.scan (fun count slice -> count + slice.Spots.Length) 0
     let hash = slices |> Array.fold (fun sum slice -> HashCode.Combine(sum, slice)) breaks.Length
 
-    new(breaks: float[], slices: LeverageSlice[]) = Leverage(breaks, slices, Inputs.Unbucketed)
+    new(breaks: float[], slices: LeverageSlice[]) = Leverage(breaks, slices, Inputs.Unbucketed, None)
 
     member _.Breaks: float[] = breaks
     member _.Slices: LeverageSlice[] = slices
@@ -69,7 +85,9 @@ type internal Leverage(breaks: float[], slices: LeverageSlice[], firstPoint: int
     member _.KnotCount: int = Array.last firstKnots
     member _.FirstPoint: int = firstPoint
     member this.Points: Input[] = Inputs.points firstPoint this.KnotCount
-    member _.Bucketed(first: int) : Leverage = Leverage(breaks, slices, first)
+    member _.Bucketed(first: int) : Leverage = Leverage(breaks, slices, first, shifts)
+    member _.Shifts: MarketShifts option = shifts
+    member _.WithShifts(market: MarketShifts) : Leverage = Leverage(breaks, slices, firstPoint, Some market)
 
     /// One number from each slice, as steps in time.
     member _.Steps(read: LeverageSlice -> float) : Piecewise =

@@ -24,6 +24,14 @@ type internal Transition =
 
     member transition.IsSwitch: bool = transition.From <> transition.Into
 
+    /// Whether a slice's factor on the intensities applies: to all jumps, and to the switch out of the calm regime.
+    member transition.IsScaled: bool = not transition.IsSwitch || (transition.From, transition.Into) = (0, 1)
+
+    /// The intensity at a time, with its derivatives.
+    member transition.IntensityAt(t: float) : Dual =
+        let own = transition.Intensity.At t
+        if transition.IsScaled then own.Following(own.Value, Dual.Variable(Input.JumpScale, 0.0)) else own
+
     /// `Jumps` gives derivatives by the first regime's jump inputs. This hands them to the transition's own.
     member transition.Relabel(x: Dual) : Dual =
         let slopes = Array.init transition.Inputs.Length (Jumps.input >> x.By)
@@ -102,6 +110,12 @@ module internal RegimeChains =
 
     let mapTerms (change: RegimeTerm -> Piecewise -> Piecewise) (model: Model) : Model =
         { model with Regimes = { model.Regimes with Terms = Map.map change model.Regimes.Terms } }
+
+    /// Changes the intensities that are scaled.
+    let mapScaled (change: Input -> Piecewise -> Piecewise) (model: Model) : Model =
+        { model with Intensity = change Input.Intensity model.Intensity }
+        |> mapTerms (fun term steps ->
+            if term.IsIntensityIn || term = SwitchIntensity(0, 1) then change (input term) steps else steps)
 
     /// Those of the terms that are given, then those of their steps if these are bucketed.
     let inputs (model: Model) : Input[] =

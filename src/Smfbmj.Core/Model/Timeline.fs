@@ -180,21 +180,23 @@ type internal Timeline
     member _.Chain: RegimeChain = chain.Value
 
     /// A period's coefficients are the first regime's, less its switches. These are each regime's, with switches among
-    /// the jumps.
-    member this.InRegimes(held: Coefficients) : Coefficients[] =
+    /// the jumps, at these intensities of the chain's transitions.
+    member this.InRegimes(held: Coefficients, intensities: Dual[]) : Coefficients[] =
         let inRegime (regime: int) (sigma0: Stepped) =
             let mutable intensity, carry = Dual.Zero, held.Rate - held.Yield
 
-            for transition in this.Chain.Transitions do
+            for transition, own in Array.zip this.Chain.Transitions intensities do
                 if transition.From = regime then
-                    let own = transition.Intensity.At held.Time
                     intensity <- intensity + own
                     carry <- carry - own * transition.Relabel(Jumps.kappaDual transition.Law)
 
             let sigma = sigma0.At held.Time
             { held with Intensity = intensity; Carry = carry; Diffusion = 0.5 * sigma * sigma }
 
-        if model.HasRegimes then Array.mapi inRegime this.Chain.Sigma0 else [| held |]
+        if model.IsStateDependent then Array.mapi inRegime this.Chain.Sigma0 else [| held |]
+
+    member this.Intensities(held: Coefficients) : Dual[] =
+        this.Chain.Transitions |> Array.map _.IntensityAt(held.Time)
 
     /// The same events under another model.
     member _.Under(other: Model) : Timeline =

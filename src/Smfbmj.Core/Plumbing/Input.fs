@@ -17,6 +17,8 @@ type internal Input =
     /// The expiry, the trade's dates and the dividends all move by the same time.
     | Calendar = 10
     | CashDividends = 11
+    /// The logarithm of one factor on the intensities that follow the implied volatility.
+    | JumpScale = 12
     /// These six are held with the points, so that a model without them allocates nothing.
     | Variance0 = 16
     | VarianceMean = 17

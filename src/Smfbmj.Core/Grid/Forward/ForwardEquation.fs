@@ -5,29 +5,16 @@ module internal Smfbmj.Core.ForwardEquation
 [<Literal>]
 let private FreshSlice = 1e-3
 
-/// The problem of a call struck at the spot, so that the spot is a node, whose dates are all the expiries.
-let private problem (trades: Trade[]) (tolerance: float) (cancellation: System.Threading.CancellationToken) : Pde =
-    let { Model = model; Market = market } = trades[0]
-    let expiries = trades |> Array.map _.Contract.Maturity |> Array.distinct |> Array.sort
-    let longest = { trades[0] with Contract = Contracts.european 1.0 false market.Spot (Array.last expiries) }
-    let pde = Pde.Create(longest, tolerance, cancellation)
-    let narrowest = sqrt (Gaussian.variance pde.Expiry.Model expiries[0])
+/// The coarsest mesh's step in its smooth coordinate.
+[<Literal>]
+let private CoarsestStep = 0.4
 
-    { pde with
-        Timeline = Timeline(model, market, Array.last expiries, TradeDates expiries, AtExpiry)
-        ExtraCluster = Some(0.0, Domains.coarsen (max 1e-9 narrowest))
-    }
-
-/// Wide enough for the lowest and the highest strike, at the last expiry.
-let private domainFor (pde: Pde) (strikes: float[]) : Domain =
+/// Far enough for the lowest and the highest strike, at the last expiry.
+let private reach (pde: Pde) (strikes: float[]) : float * float =
     let edge (strike: float) (side: Domain -> Boundary) =
-        let own = side (Domains.create { pde with Pde.Contract.Strike = strike })
-        { own with At = own.At + log (strike / pde.Spot) }
+        (side (Domains.create { pde with Pde.Contract.Strike = strike })).At + log (strike / pde.Spot)
 
-    {
-        Below = edge (min pde.Spot (Array.min strikes)) _.Below
-        Above = edge (max pde.Spot (Array.max strikes)) _.Above
-    }
+    edge (min pde.Spot (Array.min strikes)) _.Below, edge (max pde.Spot (Array.max strikes)) _.Above
 
 /// The state prices start as a point mass and grow smoother, so the time between two expiries takes steps for its
 /// share of the later one's life, or of its variance.
@@ -44,50 +31,40 @@ let private coarsestSteps (pde: Pde) (grids: GridFamily) : int[] =
 
 /// The prices of the wanted contracts on one grid, and whether its linear solves converged. The others are left at 0.
 let private solve (equation: Equation) (steps: TimeStep[][]) (contracts: Contract[]) (wanted: int[]) : float[] * bool =
-    let pde, mesh, coupled = equation.Pde, equation.Mesh, CoupledEquation equation
-    let byExpiry = wanted |> Array.groupBy (fun row -> contracts[row].Maturity) |> Map
+    let pde, byExpiry = equation.Pde, wanted |> Array.groupBy (fun row -> contracts[row].Maturity) |> Map
     let periods = pde.Timeline.Periods |> Array.filter (fun period -> period.End.Time <= fst (Map.maxKeyValue byExpiry))
     let accuracy = Rollbacks.IterationShare * pde.AbsoluteTolerance / pde.Spot
-    let stepper = ThetaStepper(coupled, true, accuracy / float (steps |> Array.sumBy _.Length))
-    let events, curves = DateEvents(pde, equation.Domain, mesh), StrikeCurves(mesh, pde.Spot)
-    let y, prices = Vectors.create coupled.Size, Array.zeroCreate contracts.Length
-    stepper.Right[pde.Model.Regimes.Start * State.stride mesh + State.FirstNode + Sorted.rank mesh.Nodes 0.0] <- 1.0
+    let march = ForwardMarch(equation, accuracy / float (steps |> Array.sumBy _.Length))
+    let state, curves, prices = march.Start(), StrikeCurves(equation.Mesh, pde.Spot), Array.zeroCreate contracts.Length
 
     let read (expiry: float) (rows: int[]) =
-        let statePrices = State.create mesh
-        State.changeEach mesh stepper.Right (fun _ own -> Vectors.addTo 1.0 own statePrices) |> ignore
-        curves.Set statePrices
-
         let slice =
             pde.Model.Leverage
             |> Option.fold (fun _ leverage -> leverage.SliceAt((1.0 - FreshSlice) * expiry)) LeverageSlice.Flat
 
+        curves.Set state
         rows |> Array.iter (fun row -> prices[row] <- curves.Price(slice, contracts[row]))
 
     for index, period in Array.indexed periods do
-        stepper.Enter period
-
-        for step in Array.rev steps[index] do
-            stepper.Assemble(period, step)
-            stepper.Solve(step, y)
-            stepper.Carry(step, y)
+        march.Advance(period, steps[index], march.Coupled.ConditionsOf period.Coefficients, state, false) |> ignore
 
         if period.End.Has Events.Observation then
             byExpiry.TryFind period.End.Time |> Option.iter (read period.End.Time)
 
-        if period.End.Has Events.Dividend then
-            let drop, record = { period.End with Events = Events.Dividend }, { ExDividend = State.create mesh; Held = [||] }
-            State.changeEach mesh stepper.Right (fun _ own -> events.Reverse(drop, record, own)) |> ignore
-
-    prices, stepper.Solver.Converged
+    prices, march.Converged
 
 /// Europeans with one model and one market. Grids are refined until each has met the tolerance; one that has not at
 /// the work limit, or whose strike is out of any path's reach, gets no estimate.
 let prices (trades: Trade[]) (tolerance: float) (cancellation: System.Threading.CancellationToken) : Estimate option[] =
-    let pde, contracts = problem trades tolerance cancellation, trades |> Array.map _.Contract
-    let domain = domainFor pde (contracts |> Array.map _.Strike)
+    let contracts = trades |> Array.map _.Contract
+    let expiries = contracts |> Array.map _.Maturity |> Array.distinct |> Array.sort
+    let pde = ForwardProblem.create trades[0].Model trades[0].Market expiries tolerance cancellation
+    let firstBreak = pde.Model.Leverage |> Option.bind (_.Breaks >> Array.tryHead) |> Option.defaultValue infinity
+    let width = max 1e-9 (sqrt (Gaussian.variance pde.Expiry.Model (clamp (0.01 * expiries[0]) expiries[0] firstBreak)))
+    let meshAt = ForwardProblem.mesh width (reach pde (contracts |> Array.map _.Strike)) CoarsestStep
+    let domain, cells = ForwardProblem.domainOf (meshAt 1), (meshAt 1).Nodes.Length
     let grids = GridFamily(pde, pde, domain)
-    let cells, steps = grids.Meshes.Coarsest, coarsestSteps pde grids
+    let steps = coarsestSteps pde grids
     let estimates = Array.create trades.Length None
 
     let isInside (row: int) =
@@ -107,12 +84,12 @@ let prices (trades: Trade[]) (tolerance: float) (cancellation: System.Threading.
     let mutable index, waiting, levels, limits = 0, Array.filter isInside [| 0 .. trades.Length - 1 |], [], []
 
     let work (scale: int) =
-        grids.StepCost(Array.sum cells * scale) * float (Array.sum steps * scale)
+        grids.StepCost(cells * scale) * float (Array.sum steps * scale)
 
     while waiting.Length > 0 && work (Refinement.fineness pde index) <= Refinement.MostWork do
         let scale = Refinement.fineness pde index
-        let equation = grids.Equation(Array.map ((*) scale) cells)
-        let found, converged = solve equation (grids.TimeSteps(Array.map ((*) scale) steps)) contracts waiting
+        let equation = grids.Equation(meshAt scale)
+        let found, converged = solve equation (steps |> Array.mapi (fun i count -> grids.TimeSteps i (scale * count))) contracts waiting
         levels <- (scale, found) :: levels
         limits <- Extrapolation.limits pde levels :: limits
         index <- index + 1

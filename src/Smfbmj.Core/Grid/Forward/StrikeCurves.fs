@@ -7,7 +7,7 @@ type internal StrikeCurves(mesh: Mesh, spot: float) =
     let nodes, last = mesh.Nodes, mesh.Nodes.Length - 1
     let strikes = nodes |> Array.map (fun x -> spot * exp x)
     let calls, puts = Array.zeroCreate<float> nodes.Length, Array.zeroCreate<float> nodes.Length
-    let interpolation = LocalInterpolation(nodes, log spot)
+    let interpolation, summed = LocalInterpolation(nodes, log spot), State.create mesh
 
     /// Each option is the next one out of the money, plus the distance between them on all the states beyond.
     let accumulate (statePrices: float[]) (side: int) (values: float[]) =
@@ -20,10 +20,38 @@ type internal StrikeCurves(mesh: Mesh, spot: float) =
             beyond <- beyond + statePrices[State.FirstNode + node + side]
             values[node] <- values[node + side] + abs (strikes[node + side] - strikes[node]) * beyond
 
-    /// Takes today's value of a unit in each entry of the state.
-    member _.Set(statePrices: float[]) : unit =
-        accumulate statePrices 1 calls
-        accumulate statePrices -1 puts
+    /// Takes stacked state prices, or a tangent of them.
+    member _.Set(stacked: float[]) : unit =
+        System.Array.Clear summed
+
+        for start in 0 .. summed.Length .. stacked.Length - 1 do
+            for i in 0 .. summed.Length - 1 do
+                summed[i] <- summed[i] + stacked[start + i]
+
+        accumulate summed 1 calls
+        accumulate summed -1 puts
+
+    /// The means to read some calls and puts again and again, to within the cube of a cell whatever the slice.
+    member _.Reader(options: (float * float)[]) : (unit -> float[]) =
+        let firsts, weights, points = Array.zeroCreate options.Length, Vectors.create (Lanes * options.Length), Vectors.create Lanes
+
+        for i, (_, strike) in Array.indexed options do
+            let x = clamp nodes[0] nodes[last] (log (strike / spot))
+            firsts[i] <- max 0 (min (last + 1 - LocalPoints) (Sorted.rank nodes x - LocalPoints / 2))
+            System.Array.Copy(nodes, firsts[i], points, 0, LocalPoints)
+            let struct (level, _) = Stencil.weights points LocalPoints x
+            store weights (Lanes * i) level
+
+        fun () ->
+            options
+            |> Array.mapi (fun i (sign, _) ->
+                let values = if sign > 0.0 then calls else puts
+                let mutable sum = 0.0
+
+                for point in 0 .. LocalPoints - 1 do
+                    sum <- sum + weights[Lanes * i + point] * values[firsts[i] + point]
+
+                sum)
 
     /// `slice` is the one that holds just before the expiry. A digital is the slope in the strike.
     member _.Price(slice: LeverageSlice, contract: Contract) : float =

@@ -2,11 +2,12 @@
 module internal Smfbmj.Core.Extrapolation
 
 /// The powers of the cell size that make up the error, lowest first. A free boundary leaves only the first regular.
-/// A dividend's drop lands between nodes, and more powers would magnify the noise of that.
+/// A dividend's drop lands between nodes, as a local volatility's knots do, and more powers would magnify that noise.
 let private errorPowers (pde: Pde) : int list =
     let leading = pde.Scheme.TimeOrder
 
     if pde.Contract.American then [ leading ]
+    elif pde.Model.Leverage.IsSome && leading = 2 then [ 2; 4 ]
     elif pde.Timeline.HasCash && leading = 2 && pde.Contract.Exercise.IsAtExpiry then [ 2; 4 ]
     else List.init 4 ((+) leading)
 
@@ -78,6 +79,8 @@ module private MoveWeights =
     let regular (before: float) (earlier: float) : float list =
         [ 2.0; clamp 0.03 1.0 (0.22 * before / (earlier + 1e-300)); 0.003 ]
 
+    let localVolatility: float list = [ 3.0; 1.0 ]
+
     /// With too few grids to see any order.
     let early: float list = [ 3.0; 3.0 ]
 
@@ -101,6 +104,7 @@ let error (pde: Pde) (finest: Mesh) (prices: float list) : float =
         match moves with
         | [ _; _; _ ] when hasSmoothBoundary pde -> MoveWeights.smoothBoundary
         | [ _; _; _ ] when pde.Contract.American || dropsToZero -> MoveWeights.unplacedKink
+        | _ :: _ :: _ when pde.Model.Leverage.IsSome -> MoveWeights.localVolatility
         | _ :: _ :: _ when prices.Length > MostRegularGrids || not pde.Contract.Exercise.IsAtExpiry ->
             MoveWeights.irregular
         | _ :: _ :: _ when pde.Timeline.HasCash -> MoveWeights.dividends
@@ -126,7 +130,7 @@ let private greeksOn (pde: Pde) (levels: (int * GridSolution) list) : Risk =
 /// The Greeks, and their errors from how they moved over the last grids. `unseen` is what no such move shows of the price.
 let greeks (pde: Pde) (unseen: float) (levels: (int * GridSolution) list) : Risk * Risk =
     let weights =
-        if not pde.Contract.Exercise.IsAtExpiry || levels.Length > MostRegularGrids then
+        if not pde.Contract.Exercise.IsAtExpiry || levels.Length > MostRegularGrids || pde.Model.Leverage.IsSome then
             MoveWeights.greeksIrregular
         elif pde.Timeline.HasCash then
             MoveWeights.greeksDividends

@@ -87,25 +87,23 @@ type internal GridFamily(pde: Pde, layout: Pde, domain: Domain) =
 
         float (cells * model.Regimes.Count) + Array.sumBy splines pde.Timeline.Chain.Transitions
 
-    member _.Equation(cells: int[]) : Equation =
-        Equation(pde, domain, meshes.Create cells, jumpOperator)
+    member _.Equation(mesh: Mesh) : Equation = Equation(pde, domain, mesh, jumpOperator)
 
-    /// Each period's steps, from its end back to its start.
-    member _.TimeSteps(counts: int[]) : TimeStep[][] =
-        counts |> Array.mapi (fun i count -> times.Of(i, count))
+    /// A period's steps, from its end back to its start.
+    member _.TimeSteps (period: int) (count: int) : TimeStep[] = times.Of(period, count)
 
     /// `allowed` is the price's absolute tolerance; `observe` sees the mesh, the time to maturity and the state after each step.
     member this.Solve
         (cells: int[], steps: int[], allowed: float, observe: Mesh -> float -> float[] -> unit)
         : GridSolution =
-        let equation, accuracy = this.Equation cells, Rollbacks.IterationShare * allowed
+        let equation, accuracy = this.Equation(meshes.Create cells), Rollbacks.IterationShare * allowed
         let mesh = equation.Mesh
 
         let rollback =
             if model.Dynamics.IsFractional then
                 FractionalScheme.run equation steps[0] accuracy (observe mesh)
             else
-                ThetaScheme.run equation (this.TimeSteps steps) accuracy (observe mesh)
+                ThetaScheme.run equation (Array.mapi this.TimeSteps steps) accuracy (observe mesh)
 
         let interpolation, spot = SpotInterpolation.create pde mesh rollback.Exercised, pde.Spot
 

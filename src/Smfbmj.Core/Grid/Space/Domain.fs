@@ -61,7 +61,8 @@ module internal Domains =
             let spans =
                 pde.Timeline.Spans
                 |> Array.map (fun (length, held) ->
-                    length, pde.Timeline.InRegimes held, transitions |> Array.map _.Intensity.Steps.At(held.Time))
+                    let intensities = pde.Timeline.Intensities held
+                    length, pde.Timeline.InRegimes(held, intensities), intensities |> Array.map _.Value)
 
             let variance (length: float, regimes: Coefficients[], _) =
                 let highest (leverage: Leverage) =

@@ -76,29 +76,39 @@ let weights (mesh: Mesh) (shift: float) (slice: LeverageSlice) : float[] =
 
     found
 
-/// The adjoint of `weights`: from the derivatives by those, the derivatives by each knot's factor.
-let byFactors (mesh: Mesh) (shift: float) (slice: LeverageSlice) (weights: float[]) (byWeights: float[]) : float[] =
+/// Visits the terms of the derivatives of `weights` by each knot's log ℓ: the state's row, the knot and the term.
+let inline private eachSlope
+    (mesh: Mesh)
+    (shift: float)
+    (slice: LeverageSlice)
+    (weights: float[])
+    ([<InlineIfLambda>] visit: int -> int -> float -> unit)
+    : unit =
     let nodes, knots = mesh.Nodes, slice.LogSpots
-    let byLogs = Array.zeroCreate<float> knots.Length
-
-    let byIntegral (node: int) =
-        2.0 * byWeights[State.FirstNode + node] * square weights[State.FirstNode + node] / State.weight mesh node
 
     eachPiece mesh shift slice (fun piece ->
-        let left, below, above = nodes[piece.Cell], max 0 (piece.Knot - 1), min (knots.Length - 1) piece.Knot
-        let slope = (byIntegral (piece.Cell + 1) - byIntegral piece.Cell) / (nodes[piece.Cell + 1] - left)
-        let start, rise = byIntegral piece.Cell + slope * (piece.From - left), slope * piece.Length
-        let whole = start * piece.Zeroth + rise * piece.First
+        let below, above = max 0 (piece.Knot - 1), min (knots.Length - 1) piece.Knot
+        let perCell = 1.0 / (nodes[piece.Cell + 1] - nodes[piece.Cell])
+        let perGap = if below = above then 0.0 else 1.0 / (knots[above] - knots[below])
 
-        let upper =
-            if below = above then
-                0.0
-            else
-                ((piece.From + shift - knots[below]) * whole
-                 + piece.Length * (start * piece.First + rise * piece.Second))
-                / (knots[above] - knots[below])
+        for side in 0..1 do
+            // Along the piece, the node's hat function is start + rise · s.
+            let node, rise = piece.Cell + side, float (2 * side - 1) * piece.Length * perCell
+            let start, row = abs (piece.From - nodes[piece.Cell + 1 - side]) * perCell, State.FirstNode + node
+            let whole, later = start * piece.Zeroth + rise * piece.First, start * piece.First + rise * piece.Second
+            let upper = ((piece.From + shift - knots[below]) * whole + piece.Length * later) * perGap
+            let factor = 2.0 * square weights[row] / State.weight mesh node
+            visit row below (factor * (whole - upper))
+            visit row above (factor * upper))
 
-        byLogs[below] <- byLogs[below] + whole - upper
-        byLogs[above] <- byLogs[above] + upper)
+/// The derivatives of `weights` by each knot's log ℓ.
+let slopes (mesh: Mesh) (shift: float) (slice: LeverageSlice) (weights: float[]) : float[][] =
+    let found = slice.Spots |> Array.map (fun _ -> State.create mesh)
+    eachSlope mesh shift slice weights (fun row knot slope -> found[knot][row] <- found[knot][row] + slope)
+    found
 
-    Array.map2 (/) byLogs slice.Factors
+/// Their adjoint: from derivatives by the weights, those by each knot's log ℓ.
+let byKnots (mesh: Mesh) (shift: float) (slice: LeverageSlice) (weights: float[]) (byWeights: float[]) : float[] =
+    let found = Array.zeroCreate<float> slice.Spots.Length
+    eachSlope mesh shift slice weights (fun row knot slope -> found[knot] <- found[knot] + slope * byWeights[row])
+    found

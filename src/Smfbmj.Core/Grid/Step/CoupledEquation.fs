@@ -1,5 +1,16 @@
 namespace Smfbmj.Core
 
+/// All that sets the equations over a period.
+[<NoEquality; NoComparison>]
+type internal Conditions =
+    {
+        Regimes: Coefficients[]
+        /// Of the chain's transitions.
+        Intensities: Dual[]
+        /// Each node's ℓ².
+        Local: float[]
+    }
+
 /// The equations of all regimes as one system on a stacked state. Over a period,
 ///     Mass · dV/dτ = (m · Diffusion + Generator + λ J) V,
 /// where m is half the memory's variance rate, and the generator holds each regime's ½σ0²ℓ² · Diffusion + Convection.
@@ -23,16 +34,13 @@ type internal CoupledEquation(equation: Equation) =
         Array.fill own.Diagonal own.Size (stride - own.Size) 1.0
         stacked own
 
-    let slices = pde.Model.Leverage |> Option.fold (fun _ leverage -> leverage.Slices) [| LeverageSlice.Flat |]
-
-    let sliceAt (held: Coefficients) =
-        pde.Model.Leverage |> Option.fold (fun _ leverage -> leverage.IndexAt held.Time) 0
+    let leverage = pde.Model.Leverage
+    let mutable latest: (Coefficients * Conditions) option = None
 
     let localVariances =
-        if pde.Model.Leverage.IsNone then
-            [| lazy (Array.create stride 1.0) |]
-        else
-            slices |> Array.map (fun slice -> lazy (LocalDiffusion.weights mesh shift slice))
+        match leverage with
+        | None -> [| lazy (Array.create stride 1.0) |]
+        | Some own -> own.Slices |> Array.map (fun slice -> lazy (LocalDiffusion.weights mesh shift slice))
 
     member _.Equation: Equation = equation
     member _.Size: int = size
@@ -40,33 +48,40 @@ type internal CoupledEquation(equation: Equation) =
     member val Diffusion: Tridiagonal = stacked diffusion
     member val Jumps: CoupledJumps = CoupledJumps equation
 
-    member _.AssembleGenerator(held: Coefficients, target: Tridiagonal) : unit =
-        let local = localVariances[sliceAt held].Value
+    /// The model's own. Periods that follow each other with the same coefficients get one object.
+    member _.ConditionsOf(held: Coefficients) : Conditions =
+        if not (latest |> Option.exists (fun (known, _) -> obj.ReferenceEquals(known, held))) then
+            let intensities, slice = timeline.Intensities held, leverage |> Option.fold (fun _ own -> own.IndexAt held.Time) 0
 
-        for regime, own in Array.indexed (timeline.InRegimes held) do
+            latest <-
+                Some(
+                    held,
+                    {
+                        Regimes = timeline.InRegimes(held, intensities)
+                        Intensities = intensities
+                        Local = localVariances[slice].Value
+                    }
+                )
+
+        snd latest.Value
+
+    member _.AssembleGenerator(conditions: Conditions, target: Tridiagonal) : unit =
+        for regime, own in Array.indexed conditions.Regimes do
             equation.Assemble(equation.Convection own, block)
-            List.iter2 (Vectors.addProducts own.Diffusion.Value local) diffusion.Bands block.Bands
+            List.iter2 (Vectors.addProducts own.Diffusion.Value conditions.Local) diffusion.Bands block.Bands
             target.Place(regime * stride, block)
 
     /// The adjoint of that, given the band of Σ y vᵀ: the sum of yᵀ Generator v with its derivatives, and the
     /// derivatives by each node's ℓ².
-    member _.GeneratorBilinear(held: Coefficients, products: Tridiagonal) : Dual * float[] =
-        let local, byLocal = localVariances[sliceAt held].Value, State.create mesh
+    member _.GeneratorBilinear(conditions: Conditions, products: Tridiagonal) : Dual * float[] =
+        let byLocal = State.create mesh
         let mutable sum = Dual.Zero
 
-        for regime, own in Array.indexed (timeline.InRegimes held) do
+        for regime, own in Array.indexed conditions.Regimes do
             let rows = State.create mesh
             products.CopyBlock(regime * stride, block)
             List.iter2 (fun band paired -> Vectors.addProducts 1.0 band paired rows) diffusion.Bands block.Bands
             Vectors.addTo own.Diffusion.Value rows byLocal
-            sum <- sum + Vectors.dot local rows * own.Diffusion + equation.Bilinear(equation.Convection own, block)
+            sum <- sum + Vectors.dot conditions.Local rows * own.Diffusion + equation.Bilinear(equation.Convection own, block)
 
         sum, byLocal
-
-    /// Adds a multiple of derivatives by a period's ℓ² to those by the knots' factors.
-    member _.AddByKnots(held: Coefficients, factor: float, byLocal: float[], byKnots: float[]) : unit =
-        let index = sliceAt held
-        let first = pde.Model.Leverage.Value.FirstKnot index
-
-        LocalDiffusion.byFactors mesh shift slices[index] localVariances[index].Value byLocal
-        |> Array.iteri (fun knot slope -> byKnots[first + knot] <- byKnots[first + knot] + factor * slope)

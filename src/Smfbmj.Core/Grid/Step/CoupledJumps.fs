@@ -34,12 +34,12 @@ type internal CoupledJumps(equation: Equation) =
         for regime in 0 .. targets.Length - 1 do
             targets[regime].CopyTo(target, regime * stride)
 
-    /// Takes the intensities at a time, and returns the highest total.
-    member _.MoveTo(time: float) : float =
+    /// Takes the transitions' intensities, and returns the highest total.
+    member _.Set(intensities: Dual[]) : float =
         let totals = Array.zeroCreate chain.Count
 
         for k in 0 .. transitions.Length - 1 do
-            shares[k] <- transitions[k].Intensity.Steps.At time
+            shares[k] <- intensities[k].Value
             totals[transitions[k].From] <- totals[transitions[k].From] + shares[k]
 
         let highest = Array.max totals
@@ -54,12 +54,12 @@ type internal CoupledJumps(equation: Equation) =
         elif transposed then equation.Jumps[0].Value.ApplyTransposed(v, target)
         else equation.Jumps[0].Value.Apply(v, target)
 
-    /// Adds a multiple of each transition's yᵀ J v to its sum, with the derivatives by its law but not its intensity.
-    member _.AddBilinears(factor: float, y: float[], v: float[], sums: Dual[]) : unit =
+    /// Writes each transition's yᵀ J v, with the derivatives by its law but not its intensity.
+    member _.Bilinears(y: float[], v: float[], forms: Dual[]) : unit =
         split y targets
         split v sources
 
         for k in 0 .. transitions.Length - 1 do
             let left = if chain.Count > 1 then targets[transitions[k].From] else y
             let right = if chain.Count > 1 then sources[transitions[k].Into] else v
-            sums[k] <- sums[k] + factor * equation.Jumps[k].Value.Bilinear(left, right)
+            forms[k] <- equation.Jumps[k].Value.Bilinear(left, right)

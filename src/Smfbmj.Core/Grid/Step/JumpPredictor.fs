@@ -12,6 +12,11 @@ type internal JumpPredictor(size: int, stride: int) =
     /// Drops the history, after the solution has had a discontinuity.
     member _.Restart() : unit = known <- min known 1
 
+    /// Drops the last term too, before another solution altogether.
+    member _.Forget() : unit =
+        known <- 0
+        System.Array.Clear recent[0]
+
     /// Starts a step, and extends the polynomial through the recent terms to it.
     member _.Advance(guess: float[]) : unit =
         let inline back (steps: int) = recent[steps * stride - 1]

@@ -89,6 +89,9 @@ type internal StepSolver(equation: Equation, jumps: CoupledJumps, transposed: bo
     /// Tells the predictor that the solution has just had a discontinuity.
     member _.Restart() : unit = predictor.Restart()
 
+    /// Tells it that another solution begins.
+    member _.Forget() : unit = predictor.Forget()
+
     member _.Solve(system: StepSystem, right: float[], v: float[]) : unit =
         pde.Cancellation.ThrowIfCancellationRequested()
         let weight = system.JumpWeight

@@ -52,14 +52,14 @@ type internal ThetaStepper(coupled: CoupledEquation, transposed: bool, allowed: 
     member _.Solver: StepSolver = solver
     member _.Right: float[] = right
 
-    member _.Enter(period: Period) : unit =
+    member _.Enter(conditions: Conditions) : unit =
         solver.Restart()
 
-        if not (obj.ReferenceEquals(entered, period.Coefficients)) then
-            entered <- period.Coefficients
-            coupled.AssembleGenerator(period.Coefficients, plainGenerator)
+        if not (obj.ReferenceEquals(entered, conditions)) then
+            entered <- conditions
+            coupled.AssembleGenerator(conditions, plainGenerator)
             generator <- oriented plainGenerator
-            intensity <- coupled.Jumps.MoveTo period.Coefficients.Time
+            intensity <- coupled.Jumps.Set conditions.Intensities
             factored <- nan
 
     member _.Assemble(period: Period, step: TimeStep) : unit =
