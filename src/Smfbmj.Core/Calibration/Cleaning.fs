@@ -81,6 +81,19 @@ let private curve (filter: Filter) (chain: RawChain) (reading: Forwards.Reading)
         Forwards.smooth reading.Price chain.Dividends (Array.map snd sound),
         strays |> Array.map (fun (_, one) -> one.Own)
 
+/// A chain none of whose quotes was looked at.
+let unused: CleanChain =
+    {
+        Kept = [||]
+        Reasons = [||]
+        Terms = [||]
+        UsedSpot = 0.0
+        Paid = Markets.noCash
+        WasAmerican = false
+        StyleShown = false
+        Warnings = []
+    }
+
 let clean (control: Control) (filter: Filter) (chain: RawChain) : CleanChain =
     let reading = Forwards.read control filter.Longest chain
     let spot, (terms, strays) = reading.Price, curve filter chain reading

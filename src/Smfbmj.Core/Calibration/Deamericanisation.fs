@@ -7,7 +7,7 @@ type Rule = RawQuote -> float -> float
 let none: Rule = fun _ _ -> 0.0
 
 /// Two coarse grids, extrapolated.
-let onGrid (fineness: int) (trade: Trade) : float =
+let onGrid (trade: Trade) : float =
     let settings =
         {
             Method = Engine.Grid
@@ -15,6 +15,7 @@ let onGrid (fineness: int) (trade: Trade) : float =
             Paths = None
             Seed = 0UL
             Scheme = Schemes.standard
+            MarketGreeks = false
             Control = Controls.serial
         }
 
@@ -29,7 +30,7 @@ let onGrid (fineness: int) (trade: Trade) : float =
             )
             .AtSpot.PresentValue.Value
 
-    (4.0 * price (2 * fineness) - price fineness) / 3.0
+    (4.0 * price 4 - price 2) / 3.0
 
 let private withDrops (market: Market) (term: Term) : Rule =
     // To first order a drop at t raises Black's volatility by its share of the spot, times t/T.
@@ -52,7 +53,7 @@ let private withDrops (market: Market) (term: Term) : Rule =
         let early =
             Reduction.exerciseThatPays { european with Contract = { european.Contract with Exercise = AnyTime } }
 
-        max 0.0 (onGrid 2 { european with Contract = early } - onGrid 2 european)
+        max 0.0 (onGrid { european with Contract = early } - onGrid european)
 
 /// Rates are flat to the expiry, and a yield makes up the forward.
 let rule (spot: float) (cash: CashDividends) (term: Term) : Rule =

@@ -18,6 +18,7 @@ let private priced (control: Control) (model: Model) (market: Market) (quote: Cl
             Paths = Some 16_384L
             Seed = 0UL
             Scheme = Schemes.standard
+            MarketGreeks = false
             Control = { Controls.serial with Cancellation = control.Cancellation }
         }
 

@@ -41,8 +41,13 @@ public readonly record struct Bounds(
 
 /// <summary>What to fit, and how.</summary>
 [JsonConverter(typeof(SmfbmjJsonConverter))]
-public sealed record CalibrationOptions
+public sealed partial record CalibrationOptions
 {
+    private readonly double? minMaturity,
+        maxMaturity,
+        minMoneyness,
+        maxMoneyness;
+
     /// <summary>What the options that are not set default to.</summary>
     public Preset Preset { get; init; }
 
@@ -59,7 +64,7 @@ public sealed record CalibrationOptions
     /// <summary>What to minimise.</summary>
     public Objective Objective
     {
-        get => ChosenObjective ?? (Preset == Preset.Market ? Objective.Spread : Objective.Price);
+        get => ChosenObjective ?? (Preset == Preset.Paper ? Objective.Price : Objective.Spread);
         init => ChosenObjective = value;
     }
 
@@ -90,17 +95,33 @@ public sealed record CalibrationOptions
     /// </summary>
     public Model? WarmStart { get; init; }
 
-    /// <summary>The shortest maturity to fit, in years: by default 7 days.</summary>
-    public double MinMaturity { get; init; } = 7.0 / 365;
+    /// <summary>The shortest maturity to fit, in years: by default 7 days, or 0.9 for a surface.</summary>
+    public double MinMaturity
+    {
+        get => minMaturity ?? (Preset == Preset.Surface ? 0.9 / 365 : 7.0 / 365);
+        init => minMaturity = value;
+    }
 
-    /// <summary>The longest maturity to fit, in years.</summary>
-    public double MaxMaturity { get; init; } = 1;
+    /// <summary>The longest maturity to fit, in years: by default 1, or 10 for a surface.</summary>
+    public double MaxMaturity
+    {
+        get => maxMaturity ?? (Preset == Preset.Surface ? 10 : 1);
+        init => maxMaturity = value;
+    }
 
-    /// <summary>Quotes must have a spot over strike above this.</summary>
-    public double MinMoneyness { get; init; } = 0.8;
+    /// <summary>Quotes must have a spot over strike above this: by default 0.8, or 0.5 for a surface.</summary>
+    public double MinMoneyness
+    {
+        get => minMoneyness ?? (Preset == Preset.Surface ? 0.5 : 0.8);
+        init => minMoneyness = value;
+    }
 
-    /// <summary>Quotes must have a spot over strike below this.</summary>
-    public double MaxMoneyness { get; init; } = 1.2;
+    /// <summary>Quotes must have a spot over strike below this: by default 1.2, or 2 for a surface.</summary>
+    public double MaxMoneyness
+    {
+        get => maxMoneyness ?? (Preset == Preset.Surface ? 2 : 1.2);
+        init => maxMoneyness = value;
+    }
 
     /// <summary>The seed of the global search. The same seed gives the same fit on any number of threads.</summary>
     public long Seed { get; init; }
@@ -123,6 +144,13 @@ public sealed record CalibrationOptions
         && WarmStart.Jumps is KouJumps == (Jumps == JumpFamily.Kou)
         && WarmStart.HasVariance == (Variance != VarianceFamily.None);
 
+    /// <summary>Whether the same options are set to the same values, and the limits on the quotes are the same.</summary>
+    public bool Equals(CalibrationOptions? other) =>
+        other is not null && CalibrationOptionsForm.From(this) == CalibrationOptionsForm.From(other);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => CalibrationOptionsForm.From(this).GetHashCode();
+
     internal Core.Filter ToFilter() =>
         new(
             Guard.Time(MinMaturity),
@@ -133,7 +161,7 @@ public sealed record CalibrationOptions
 
     /// <summary>The same, with the objective that a preset falls back on where the quotes have no spreads.</summary>
     internal CalibrationOptions For(bool hasSpreads) =>
-        ChosenObjective is null && Preset == Preset.Market && !hasSpreads
+        ChosenObjective is null && Preset != Preset.Paper && !hasSpreads
             ? this with
             {
                 Objective = Objective.Vega,
@@ -144,6 +172,11 @@ public sealed record CalibrationOptions
     internal Core.Fit.Request ToRequest(IEnumerable<Model> starts)
     {
         Guard.Defined(Preset);
+        if (Regimes > 1 || KeepDynamics)
+        {
+            throw new ArgumentException("Only the surface preset fits regimes, or keeps the dynamics of a warm start.");
+        }
+
         var (kou, stochastic) = (
             Guard.Defined(Jumps) == JumpFamily.Kou,
             Guard.Defined(Variance) != VarianceFamily.None

@@ -21,7 +21,8 @@ public sealed class CalibrationResult
         CalibrationOptions options,
         ModelFit fit,
         ModelFit merton,
-        IReadOnlyDictionary<DropReason, int> dropped
+        IReadOnlyDictionary<DropReason, int> dropped,
+        IEnumerable<string> warnings
     )
     {
         (Fit, Merton, Dropped, Cleaned, Options) = (fit, merton, dropped, cleaned, options);
@@ -46,10 +47,11 @@ public sealed class CalibrationResult
             : cleaned[latest].WasAmerican ? "as a stock's options are; the quotes cannot tell"
             : "by default; the quotes cannot tell";
         string Label(int chain) =>
-            chains.Count == 1 ? "" : $"{chains[chain].Date?.ToString("O") ?? $"Chain {chain + 1}"}: ";
+            cleaned.Count(one => one.Kept.Length + one.Reasons.Length > 0) == 1 ? "" : $"{chains[chain].Date?.ToString("O") ?? $"Chain {chain + 1}"}: ";
         Warnings =
         [
             .. cleaned.SelectMany((chain, index) => chain.Warnings.Select(warning => Label(index) + warning)),
+            .. warnings,
             .. FindWarnings(),
         ];
         Quotes =
@@ -120,6 +122,7 @@ public sealed class CalibrationResult
     /// The price RMSE at each Hurst index (outer) and intensity (inner), the other parameters held at the fit.
     /// Where a fractional model would be no process, σH is lowered until it is.
     /// </summary>
+    /// <exception cref="InvalidOperationException">The fit is a surface, which has no Hurst index.</exception>
     public double[][] RmseSurface(
         IReadOnlyList<double> hursts,
         IReadOnlyList<double> intensities,
@@ -127,7 +130,7 @@ public sealed class CalibrationResult
     ) =>
         Core.FitQuality.surface(
             PricingOptions.Control(null, null, cancellationToken),
-            Model.Inner,
+            Model.Inner.IsStateDependent ? throw new InvalidOperationException("A surface has no Hurst index to vary.") : Model.Inner,
             Kept,
             [.. Guard.NotNull(hursts).Select(hurst => Guard.Between(hurst, 0.01, 0.999))],
             [.. Guard.NotNull(intensities).Select(intensity => Guard.Between(intensity, 0, 1e4))]
@@ -147,17 +150,16 @@ public sealed class CalibrationResult
 
     private IEnumerable<string> FindWarnings()
     {
+        if (Options.Preset == Preset.Surface)
+        {
+            yield break;
+        }
+
         if (Fit.InsideSpread is < 0.5 and var share)
         {
-            bool isBest = Options is { Variance: not VarianceFamily.None, TermStructure: true };
             yield return FormattableString.Invariant(
-                $"The fit leaves {100 * (1 - share):F0}% of the quotes outside their spreads"
-            )
-                + (
-                    isBest
-                        ? ", though it has the variance and the steps of --preset market."
-                        : "; --preset market usually fits inside them."
-                );
+                $"The fit leaves {100 * (1 - share):F0}% of the quotes outside their spreads; --preset surface usually fits inside them."
+            );
         }
 
         if (Core.FitQuality.roughPaths(Model.Inner) is { } rough)

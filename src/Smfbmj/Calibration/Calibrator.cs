@@ -14,14 +14,22 @@ public static class Calibrator
     {
         options ??= new CalibrationOptions();
         int? threads = new PricingOptions { Threads = options.Threads }.Threads;
-        Core.Box box = options.ToRequest([]).Bounds;
-        int free = box.Low.Zip(box.High).Count(ends => ends.First < ends.Second);
+        bool isSurface = options.Preset == Preset.Surface;
+        int free = isSurface ? 1 : CountFree(options.ToRequest([]).Bounds);
+        _ = isSurface ? options.ToSurfaceRequest() : null;
         Core.Filter filter = options.ToFilter();
         RequireOneMarket(Guard.NotNull(chains), options);
         Core.Control quiet = PricingOptions.Control(threads, null, cancellationToken);
-        Core.CleanChain[] cleaned = [.. chains.Select(chain => Core.Cleaning.clean(quiet, filter, chain.ToRaw()))];
+
+        // A surface is that of one date.
+        int latest = Enumerable.Range(0, chains.Count).DefaultIfEmpty().MaxBy(i => (chains.ElementAtOrDefault(i)?.Date, i));
+        bool IsUsed(int chain) => !isSurface || chain == latest;
+        Core.CleanChain[] cleaned =
+        [
+            .. chains.Select((chain, i) => IsUsed(i) ? Core.Cleaning.clean(quiet, filter, chain.ToRaw()) : Core.Cleaning.unused),
+        ];
         Core.CleanQuote[] quotes = [.. cleaned.SelectMany(chain => chain.Kept)];
-        var dropped = CountDropped(chains, cleaned);
+        var dropped = CountDropped([.. chains.Where((_, i) => IsUsed(i))], cleaned);
         options = options.For(hasSpreads: Array.Exists(quotes, quote => quote.Raw.Ask > quote.Raw.Bid));
         RequireEnough(
             quotes,
@@ -50,36 +58,35 @@ public static class Calibrator
                 cleaned,
                 control
             );
-        if (options.IsWarm && quiet.Threads > 1)
+
+        // A surface or one start keeps only one thread busy.
+        Task<ModelFit>? aside =
+            (isSurface || options.IsWarm) && quiet.Threads > 1
+                ? Task.Run(() => FitMerton(PricingOptions.Control(quiet.Threads - 1, null, cancellationToken)), cancellationToken)
+                : null;
+        ModelFit? merton = aside is null ? FitMerton(Share(0, 0.2)) : null;
+        Core.Control rest = aside is null ? Share(0.2, 0.8) : Share(0, 1);
+        ModelFit Merton() => merton ?? aside!.GetAwaiter().GetResult();
+        if (isSurface)
         {
-            // One start keeps only one thread busy.
-            Task<ModelFit> aside = Task.Run(
-                () => FitMerton(PricingOptions.Control(quiet.Threads - 1, null, cancellationToken)),
-                cancellationToken
-            );
+            Guard.Between(cleaned[latest].Terms.Length, 1, Limits.Slices - 1, "The number of expiries of a surface");
+            Core.SurfaceFit.Surface surface = Core.SurfaceFit.run(rest, options.ToSurfaceRequest(), cleaned[latest]);
             return new CalibrationResult(
                 chains,
-                cleaned,
+                [.. cleaned.Select((chain, i) => i == latest ? surface.Chain : chain)],
                 options,
-                Fit(options, [], cleaned, Share(0, 1)),
-                aside.GetAwaiter().GetResult(),
-                dropped
+                new(surface),
+                Merton(),
+                dropped,
+                [.. OtherDates(chains, latest), .. surface.Warnings]
             );
         }
-
-        ModelFit merton = FitMerton(Share(0, 0.2));
 
         // The process contains Merton's model, so starting there too means it never fits worse.
         bool nested =
             options is { Dynamics: not Dynamics.Fractional, Jumps: JumpFamily.Normal, Variance: VarianceFamily.None };
-        return new CalibrationResult(
-            chains,
-            cleaned,
-            options,
-            Fit(options, nested ? [merton.Model] : [], cleaned, Share(0.2, 0.8)),
-            merton,
-            dropped
-        );
+        ModelFit fit = Fit(options, nested && merton is not null ? [merton.Model] : [], cleaned, rest);
+        return new CalibrationResult(chains, cleaned, options, fit, Merton(), dropped, []);
     }
 
     internal static ModelFit Fit(
@@ -96,6 +103,14 @@ public static class Calibrator
         var (used, minimum, quotes) = Core.DividendAdjustments.fit(control, request, cleaned);
         return new ModelFit(used, quotes, minimum);
     }
+
+    private static int CountFree(Core.Box box) => box.Low.Zip(box.High).Count(ends => ends.First < ends.Second);
+
+    private static string[] OtherDates(IReadOnlyList<OptionChain> chains, int fitted) =>
+        chains.Count == 1 ? []
+        : chains[fitted].Date is { } date
+            ? [$"There are {chains.Count} market dates, and a surface is that of one, so only the latest, {date:O}, is fitted; --date picks another."]
+        : [$"There are {chains.Count} chains, and a surface is that of one, so only the last is fitted."];
 
     private static void RequireOneMarket(IReadOnlyList<OptionChain> chains, CalibrationOptions options)
     {

@@ -1,6 +1,9 @@
 namespace Smfbmj;
 
-/// <summary>A fitted parameter. Of one with steps, the first; <see cref="Model.StepsOf"/> has them all.</summary>
+/// <summary>
+/// A fitted parameter. Of one with steps it is the first, or for a surface the one that its slices scale;
+/// <see cref="Model.StepsOf"/> has them all.
+/// </summary>
 /// <param name="Parameter">Which one.</param>
 /// <param name="Value">Its value.</param>
 /// <param name="StandardError">From the Jacobian, as if the errors were independent; 0 if it was fixed.</param>
@@ -21,17 +24,23 @@ public sealed record FittedParameter(
 [JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed class ModelFit
 {
+    internal ModelFit(Core.SurfaceFit.Surface surface)
+        : this(new Model(surface.Model), surface.Converged, Core.FitQuality.ofPrices(surface.Chain.Kept, surface.Prices)) =>
+        Parameters =
+        [
+            .. surface.Values.Select(value => new FittedParameter(
+                ParameterInfo.Of([value.Fitted])[0].Parameter,
+                value.Estimate,
+                value.Certainty.StandardError,
+                new(value.Within.Least, value.Within.Most),
+                value.Certainty.OnBound,
+                value.Certainty.Identified
+            )),
+        ];
+
     internal ModelFit(Core.Fit.Request request, Core.CleanQuote[] quotes, Core.LeastSquares.Minimum minimum)
+        : this(new Model(Core.Unknowns.model(request.Template, minimum.Point)), minimum.Converged, quotes)
     {
-        Model = new Model(Core.Unknowns.model(request.Template, minimum.Point));
-        Converged = minimum.Converged;
-        Core.FitQuality.Errors errors = Core.FitQuality.errors(Model.Inner, quotes);
-        (Rmse, RmsePercent, RmseVolatilityPoints) = (
-            errors.Rmse,
-            100 * errors.RelativeRmse,
-            100 * errors.VolatilityRmse
-        );
-        (InsideSpread, Prices) = (errors.InsideSpread.ToNullable(), Array.AsReadOnly(errors.Prices));
         var certainty = Core.FitQuality.certainty(request, quotes, minimum);
         Parameters =
         [
@@ -51,6 +60,16 @@ public sealed class ModelFit
 
     internal ModelFit(ModelFitForm form) =>
         (Model, Parameters, Converged, Rmse, RmsePercent, RmseVolatilityPoints, InsideSpread, Prices) = form;
+
+    private ModelFit(Model model, bool converged, Core.CleanQuote[] quotes)
+        : this(model, converged, Core.FitQuality.errors(model.Inner, quotes)) { }
+
+    private ModelFit(Model model, bool converged, Core.FitQuality.Errors errors)
+    {
+        (Model, Converged, Parameters) = (model, converged, []);
+        (Rmse, RmsePercent, RmseVolatilityPoints) = (errors.Rmse, 100 * errors.RelativeRmse, 100 * errors.VolatilityRmse);
+        (InsideSpread, Prices) = (errors.InsideSpread.ToNullable(), Array.AsReadOnly(errors.Prices));
+    }
 
     /// <summary>The fitted model.</summary>
     public Model Model { get; }

@@ -11,6 +11,12 @@ public enum Preset
     /// there are no bids and asks. σH is 0 unless it is given bounds.
     /// </summary>
     Market,
+
+    /// <summary>
+    /// For a whole chain inside its spreads, with exotics on the grid: the markov dynamics with two regimes and a local
+    /// volatility, fitted to all quotes from 0.9 days to 10 years with spot over strike from 0.5 to 2.
+    /// </summary>
+    Surface,
 }
 
 /// <summary>The stochastic variance to fit.</summary>

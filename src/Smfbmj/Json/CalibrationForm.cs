@@ -17,7 +17,9 @@ internal sealed record CalibrationOptionsForm(
     [property: JsonIgnore(Condition = Form.Unset)] double? MinMoneyness = null,
     [property: JsonIgnore(Condition = Form.Unset)] double? MaxMoneyness = null,
     long Seed = 0,
-    [property: JsonIgnore(Condition = Form.Unset)] int? Threads = null
+    [property: JsonIgnore(Condition = Form.Unset)] int? Threads = null,
+    [property: JsonIgnore(Condition = Form.Unset)] int? Regimes = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool KeepDynamics = false
 ) : Form, IForm<CalibrationOptions, CalibrationOptionsForm>
 {
     public static CalibrationOptionsForm From(CalibrationOptions options) =>
@@ -35,12 +37,14 @@ internal sealed record CalibrationOptionsForm(
             options.MinMoneyness,
             options.MaxMoneyness,
             options.Seed,
-            options.Threads
+            options.Threads,
+            options.Regimes,
+            options.KeepDynamics
         );
 
     public CalibrationOptions Restore()
     {
-        CalibrationOptions usual = new();
+        CalibrationOptions usual = new() { Preset = Preset };
         return new()
         {
             Preset = Preset,
@@ -57,6 +61,8 @@ internal sealed record CalibrationOptionsForm(
             MaxMoneyness = MaxMoneyness ?? usual.MaxMoneyness,
             Seed = Seed,
             Threads = Threads,
+            Regimes = Regimes,
+            KeepDynamics = KeepDynamics,
         };
     }
 }

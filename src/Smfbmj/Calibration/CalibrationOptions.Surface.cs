@@ -1,0 +1,84 @@
+namespace Smfbmj;
+
+// The options of a surface's fit.
+public sealed partial record CalibrationOptions
+{
+    /// <summary>
+    /// The number of regimes of <see cref="Preset.Surface"/>, from 1 to 4; by default 2. With one it is a local
+    /// volatility with jumps, and with the intensity fixed at 0 too it is Dupire's model.
+    /// </summary>
+    public int? Regimes { get; init; }
+
+    /// <summary>Whether a surface keeps the regimes and the jumps of <see cref="WarmStart"/>, and fits only its slices.</summary>
+    public bool KeepDynamics { get; init; }
+
+    internal Core.SurfaceRequest ToSurfaceRequest()
+    {
+        string? misfit =
+            Guard.Defined(Dynamics) == Dynamics.Fractional ? "fractional dynamics"
+            : Guard.Defined(Variance) != VarianceFamily.None ? "stochastic variance"
+            : TermStructure ? "term structure beside its slices"
+            : Guard.Defined(Objective) is Objective.Price or Objective.Relative ? "other objective than spread or vega"
+            : null;
+        if (misfit is not null)
+        {
+            throw new ArgumentException($"The surface preset takes no {misfit}.");
+        }
+
+        bool kou = (ChosenJumps is null && WarmStart is not null ? WarmStart.Jumps is KouJumps : Guard.Defined(Jumps) == JumpFamily.Kou);
+        int regimes = Guard.Between(Regimes ?? (WarmStart is { LocalVolatility: not null } or { Regimes: > 1 } || KeepDynamics ? WarmStart?.Regimes : null) ?? 2, 1, Core.RegimeChains.MostRegimes, nameof(Regimes));
+        if (KeepDynamics)
+        {
+            RequireDynamicsToKeep(regimes, kou);
+        }
+
+        return new(
+            regimes,
+            kou,
+            [.. Guard.NotNull(Bounds).OrderBy(pair => pair.Key).Select(pair => SurfaceBounds(pair.Key, pair.Value, regimes, kou))],
+            WarmStart is null ? null : new(WarmStart.Inner),
+            KeepDynamics,
+            Objective == Objective.Spread
+        );
+    }
+
+    private static Tuple<Core.Parameter, Core.Interval> SurfaceBounds(Parameter parameter, Bounds range, int regimes, bool kou)
+    {
+        ParameterInfo info = ParameterInfo.Of(parameter);
+        if (
+            info.IsOfVariance
+            || parameter is Parameter.SigmaH or Parameter.Hurst
+            || info.RegimesNeeded > regimes
+            || !Core.Parameters.belongs(kou, info.Inner)
+        )
+        {
+            throw new ArgumentException(
+                $"{info.Name} is not a parameter of a surface with {regimes} regime{(regimes == 1 ? "" : "s")} and {(kou ? "Kou" : "normal")} jumps.",
+                nameof(Bounds)
+            );
+        }
+
+        // The leverage function multiplies σ0, so it cannot make up for one of 0.
+        double least = parameter == Parameter.Sigma0 ? 1e-3 : info.Inner.Widest.Least;
+        double most = parameter == Parameter.Regime ? regimes : info.Inner.Widest.Most;
+        Guard.Between(range.Low, least, most, $"The lower bound of {info.Name}");
+        Guard.Between(range.High, range.Low, most, $"The upper bound of {info.Name}");
+        Guard.Within(parameter, range.Low, info.Name);
+        return Tuple.Create(info.Inner, new Core.Interval(range.Low, range.High));
+    }
+
+    private void RequireDynamicsToKeep(int regimes, bool kou)
+    {
+        string? fault =
+            WarmStart is null ? "needs a warm start to take them from"
+            : WarmStart is { HasVariance: true } or { SigmaH: > 0 } or { Dynamics: Dynamics.Fractional } or { Sigma0: 0 }
+                ? "needs a warm start with a sigma0, and no memory or stochastic variance, such as an earlier surface"
+            : Bounds.Count > 0 || regimes != WarmStart.Regimes || kou != WarmStart.Jumps is KouJumps
+                ? "leaves no parameter to fix or bound, and takes the warm start's regimes and jump law"
+            : null;
+        if (fault is not null)
+        {
+            throw new ArgumentException($"Keeping the dynamics {fault}.", nameof(KeepDynamics));
+        }
+    }
+}
