@@ -78,6 +78,7 @@ internal static class Tool
             new RiskCommand(terminal),
             new ImpliedCommand(terminal),
             new CalibrateCommand(terminal),
+            new SurfaceCommand(terminal),
             new EstimateCommand(terminal),
             new SimulateCommand(terminal),
             new PaperCommand(terminal),

@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace Smfbmj.IO;
 
 /// <summary>A Greek under its name in files and tables.</summary>
@@ -6,6 +8,8 @@ namespace Smfbmj.IO;
 /// <param name="Of">The parameter that it is the derivative by, if it is by one.</param>
 internal sealed record GreekName(string Name, Func<Sensitivities, double> Read, ParameterInfo? Of = null)
 {
+    public const string VegaBuckets = "vega_buckets";
+
     /// <summary>Those of every model. The two vegas stand among the market's Greeks.</summary>
     public static readonly GreekName[] Usual =
     [
@@ -24,10 +28,36 @@ internal sealed record GreekName(string Name, Func<Sensitivities, double> Read, 
     public static readonly GreekName[] OfVariance = ByParameters(info => info.IsOfVariance);
     public static readonly GreekName[] OfRegimes = ByParameters(info => info.IsOfRegimes && info.GreekName.Length > 0);
     public static readonly GreekName[] OfOneRegime = [.. Usual, CalendarTheta, CashDividends, .. OfVariance];
-    public static readonly GreekName[] All = [.. OfOneRegime, .. OfRegimes];
 
-    /// <summary>False for one by a regime's parameter that the result's model does not set.</summary>
-    public bool IsIn(Sensitivities result) => Of?.IsOfRegimes != true || result.DRegimes?.ContainsKey(Of.Parameter) == true;
+    public static readonly GreekName[] OfMarket =
+    [
+        new("vega", g => g.Vega ?? 0) { IsOfMarket = true },
+        new("sticky_strike_delta", g => g.StickyStrikeDelta ?? 0) { IsOfMarket = true },
+    ];
+
+    public static readonly GreekName[] All = [.. OfOneRegime[..2], .. OfMarket, .. OfOneRegime[2..], .. OfRegimes];
+
+    private bool IsOfMarket { get; init; }
+
+    /// <summary>False for a market Greek that a result lacks, or one by a regime's parameter that its model does not set.</summary>
+    public bool IsIn(Sensitivities result) =>
+        IsOfMarket ? result.Vega is not null : Of?.IsOfRegimes != true || result.DRegimes?.ContainsKey(Of.Parameter) == true;
+
+    /// <summary>A result's vega by maturity and strike, with each bucket's error, times a quantity.</summary>
+    public static JsonArray? Buckets(Greeks? result, double times) =>
+        result?.VegaBuckets is { } buckets
+            ? new([
+                .. buckets.Zip(result.Errors!.VegaBuckets!, (bucket, error) =>
+                    new JsonObject
+                    {
+                        ["maturity"] = bucket.Maturity,
+                        ["strike"] = bucket.Strike,
+                        ["vega"] = (times * bucket.Vega) + 0.0,
+                        ["error"] = Math.Abs(times) * error.Vega,
+                    }
+                ),
+            ])
+            : null;
 
     /// <summary>Whether a table needs it: delta always, and another if it ever says something.</summary>
     public bool Matters(IEnumerable<Greeks> results) =>

@@ -9,6 +9,8 @@ internal static class Limits
     public const int Slices = 1000;
     public const int KnotsInSlice = 1000;
     public const int Knots = 100_000;
+    public const int SurfacePoints = 100_000;
+    public const int StrikesAtOnce = 128;
     public const int TrackedPoints = 5000;
     public const int Cells = 200_000;
     public const int Steps = 1_000_000;

@@ -31,6 +31,7 @@ let standard =
         Paths = None
         Seed = 1UL
         Scheme = Schemes.standard
+        MarketGreeks = false
         Control = Controls.serial
     }
 

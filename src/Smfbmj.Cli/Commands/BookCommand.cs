@@ -26,13 +26,6 @@ internal abstract class BookCommand : ToolCommand
         Flag("threads", "N", "The most threads to use (all cores).");
     }
 
-    protected enum Format
-    {
-        Table,
-        Csv,
-        Json,
-    }
-
     protected void PricingFlags()
     {
         Flag(

@@ -37,7 +37,7 @@ internal sealed partial class CalibrateCommand
     private CalibrationOptions ReadOptions()
     {
         Model? warm = Text("warm-start") is { } path ? ModelFile.Load(path).Model : null;
-        var usual = new CalibrationOptions();
+        CalibrationOptions usual = ReadKind(warm);
         Dictionary<Parameter, Bounds> bounds = [];
         foreach (var (flag, ends) in new[] { ("bound", 2), ("fix", 1) })
         {
@@ -53,8 +53,10 @@ internal sealed partial class CalibrateCommand
             }
         }
 
-        return ReadKind(warm) with
+        return usual with
         {
+            Regimes = Count("regimes"),
+            KeepDynamics = Call.GetValue<bool>("--keep-dynamics"),
             Bounds = bounds,
             WarmStart = warm,
             MinMaturity = Number("min-days") / 365 ?? usual.MinMaturity,
@@ -74,6 +76,7 @@ internal sealed partial class CalibrateCommand
         bool? steps = Call.GetResult("--term-structure") is System.CommandLine.Parsing.OptionResult { Implicit: false }
             ? Call.GetValue<bool>("--term-structure")
             : null;
+        preset ??= warm is { LocalVolatility: not null } or { Regimes: > 1 } ? Preset.Surface : null;
         var options = new CalibrationOptions { Preset = preset ?? Preset.Paper };
         if (preset is null && warm is not null)
         {
@@ -89,7 +92,7 @@ internal sealed partial class CalibrateCommand
 
         options = options with
         {
-            Jumps = Word("jumps", options.Jumps),
+            Jumps = Word("jumps", preset == Preset.Surface && warm?.Jumps is KouJumps ? JumpFamily.Kou : options.Jumps),
             Variance = variance ?? options.Variance,
             TermStructure = steps ?? options.TermStructure,
         };
@@ -100,7 +103,7 @@ internal sealed partial class CalibrateCommand
             }
             : options;
         bool inherits =
-            warm?.Dynamics != Dynamics.Fractional || options is { Variance: VarianceFamily.None, TermStructure: false };
+            warm?.Dynamics != Dynamics.Fractional || options is { Variance: VarianceFamily.None, TermStructure: false, Preset: not Preset.Surface };
         return options with
         {
             Dynamics = Word("dynamics", inherits && warm is not null ? warm.Dynamics : Dynamics.Process),

@@ -17,13 +17,16 @@ internal sealed partial class CalibrateCommand : ToolCommand
             }
         );
         Flag("output", "MODEL.json", "Save the model, for price --model.");
-        Flag("report", "FILE.html", "Save a report with smiles, residuals and the RMSE surface.");
+        Flag("report", "FILE.html", "Save a report with smiles, residuals and the fitted model.");
+        Flag("quotes", "FILE.csv", "Save the fitted quotes as a book, with their bids, asks and model prices.");
         Flag("format", "table|json", "How to print (table).");
         Flag(
             "preset",
-            "paper|market",
-            "The paper's model, or one that fits inside the spread: rough variance, term structures, Kou jumps, the spread objective (paper, or the kind of the warm start)."
+            "paper|market|surface",
+            "The paper's model; rough variance with term structures; or regimes with a local volatility, which fit a whole chain inside its spreads (paper, or the kind of the warm start)."
         );
+        Flag("regimes", "N", "The regimes of a surface, from 1 to 4 (2).");
+        Add(new Option<bool>("--keep-dynamics") { Description = "Keep a warm start's regimes and jumps, and fit only the surface's slices." });
         Flag("variance", "none|heston|rough", "The stochastic variance to fit (none).");
         Add(
             new Option<bool>("--term-structure")
@@ -38,7 +41,7 @@ internal sealed partial class CalibrateCommand : ToolCommand
         Repeatable("bound", "NAME=LOW:HIGH", "Bound a parameter, as intensity=0:5.");
         Flag("warm-start", "MODEL.json", "Start from this model and skip the global search.");
         Flag("spot", "X", "The spot (the file's, or the one that its forwards imply).");
-        Flag("date", "YYYY-MM-DD", "The market date (the file's).");
+        Flag("date", "YYYY-MM-DD", "The market date (the file's), or the one to fit of several.");
         Flag("expiry", "YYYY-MM-DD", "The expiry of a file that shows none, or the one expiry to fit.");
         Flag("underlying", "NAME", "The underlying to fit, from a file that has several.");
         Repeatable("column", "FIELD=HEADER", "Name a column, as strike=Basispreis, call_bid=Geld or ask=#4.");
@@ -55,10 +58,10 @@ internal sealed partial class CalibrateCommand : ToolCommand
             "X",
             "With --spot and --rate, the dividend yield for a chain with only calls or only puts (0)."
         );
-        Flag("min-days", "N", "The shortest maturity to fit (7).");
-        Flag("max-days", "N", "The longest maturity to fit (365).");
-        Flag("min-moneyness", "X", "The least spot over strike to fit (0.8).");
-        Flag("max-moneyness", "X", "The greatest spot over strike to fit (1.2).");
+        Flag("min-days", "N", "The shortest maturity to fit (7; 0.9 for a surface).");
+        Flag("max-days", "N", "The longest maturity to fit (365; 3650 for a surface).");
+        Flag("min-moneyness", "X", "The least spot over strike to fit (0.8; 0.5 for a surface).");
+        Flag("max-moneyness", "X", "The greatest spot over strike to fit (1.2; 2 for a surface).");
         Flag("seed", "N", "The seed of the global search (0).");
         Flag("threads", "N", "The most threads to use (all cores).");
     }
@@ -71,7 +74,7 @@ internal sealed partial class CalibrateCommand : ToolCommand
 
     public override string[] Examples =>
         [
-            "calibrate spx_quotedata.csv --preset market --output model.json --report fit.html",
+            "calibrate spx_quotedata.csv --preset surface --output model.json --report fit.html",
             "calibrate aapl.csv.gz --cash-dividends \"2027-02-08=0.27 2027-05-10=0.28\" --column expiry=Verfall",
             "calibrate today.csv --warm-start model.json --objective vega --fix hurst=0.35",
         ];
@@ -81,6 +84,7 @@ internal sealed partial class CalibrateCommand : ToolCommand
         string[] paths = Call.GetRequiredValue<string[]>("CHAIN");
         string? output = OutputPath("output", paths);
         string? report = OutputPath("report", [.. paths, output, Text("warm-start")]);
+        string? quotes = OutputPath("quotes", [.. paths, output, report, Text("warm-start")]);
         var (format, options) = (Word("format", SummaryFormat.Table), ReadOptions());
         List<ChainFile> files = ReadChains(
             paths,
@@ -108,6 +112,11 @@ internal sealed partial class CalibrateCommand : ToolCommand
         if (output is not null)
         {
             Save(output, ModelFile.From(result).ToJson());
+        }
+
+        if (quotes is not null)
+        {
+            Save(quotes, FittedQuotes.ToCsv(result));
         }
 
         if (report is not null)

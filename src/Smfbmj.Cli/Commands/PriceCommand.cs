@@ -41,7 +41,8 @@ internal sealed class PriceCommand : BookCommand
         ResultColumn[] ofGreeks = ResultColumn.Greeks(
             withCash: given.Contains(Column.CashDividends) || defaults.Model?.Market.CashDividends.Count > 0,
             withVariance: parameters.Any(info => info.IsOfVariance) || defaults.Model?.Model.HasVariance == true,
-            ofRegimes: inUse.Any(info => info.IsSwitch) ? Array.FindAll(GreekName.OfRegimes, greek => inUse.Contains(greek.Of)) : []
+            ofRegimes: inUse.Any(info => info.IsSwitch) ? Array.FindAll(GreekName.OfRegimes, greek => inUse.Contains(greek.Of)) : [],
+            withMarket: book.MayHaveLocalVolatility()
         );
         var columns = new ResultColumns(
             book.Header,

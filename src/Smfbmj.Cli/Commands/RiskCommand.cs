@@ -77,30 +77,6 @@ internal sealed class RiskCommand : BookCommand
         return shifts;
     }
 
-    /// <summary>Commas may part the items too, unless one alone could be a decimal mark.</summary>
-    private double[]? List(string name)
-    {
-        static string[] Parts(string item) =>
-            item.Count(c => c == ',') == 1 && Numbers.IsOne(item) && !item.Contains('.')
-                ? throw new FormatException(
-                    $"{Names.Quote(item)} may be one number or two; write a decimal point, or a space between them."
-                )
-                : item.Split(',');
-        return Text(name) is not { } text ? null
-            : Read<double[]>(name, text, all =>
-                [
-                    .. all.Split(' ')
-                        .Select(item => item.Trim(','))
-                        .Where(item => item.Length > 0)
-                        .SelectMany(Parts)
-                        .Select(ParseNumber),
-                ]
-            )
-                is [_, ..] list
-                ? list
-            : throw new ArgumentException($"--{name} needs at least one number.");
-    }
-
     private void Print(BookRisk risk, DateOnly? today, Format format)
     {
         if (format != Format.Table)
@@ -112,6 +88,12 @@ internal sealed class RiskCommand : BookCommand
 
         PrintLines(RiskSummary.Verdict(risk));
         PrintTables(RiskSummary.Totals(risk), RiskSummary.ByExpiry(risk, today));
+        if (VegaMap.Rows(risk) is [_, _, ..] vegas)
+        {
+            PrintLines(["", VegaMap.Title]);
+            PrintTables(vegas.Select(row => row.Text));
+        }
+
         foreach (var (title, rows) in RiskSummary.Ladders(risk))
         {
             PrintLines(["", title]);

@@ -65,6 +65,30 @@ internal abstract class ToolCommand : Command
 
     protected int? Count(string name) => Whole(name) is { } count ? int.CreateSaturating(count) : null;
 
+    /// <summary>Commas may part the items too, unless one alone could be a decimal mark.</summary>
+    protected double[]? List(string name)
+    {
+        static string[] Parts(string item) =>
+            item.Count(c => c == ',') == 1 && Numbers.IsOne(item) && !item.Contains('.')
+                ? throw new FormatException(
+                    $"{Names.Quote(item)} may be one number or two; write a decimal point, or a space between them."
+                )
+                : item.Split(',');
+        return Text(name) is not { } text ? null
+            : Read<double[]>(name, text, all =>
+                [
+                    .. all.Split(' ')
+                        .Select(item => item.Trim(','))
+                        .Where(item => item.Length > 0)
+                        .SelectMany(Parts)
+                        .Select(ParseNumber),
+                ]
+            )
+                is [_, ..] list
+                ? list
+            : throw new ArgumentException($"--{name} needs at least one number.");
+    }
+
     protected T Word<T>(string name, T otherwise)
         where T : struct, Enum => Read(name, Names.Parse<T>) ?? otherwise;
 

@@ -35,6 +35,12 @@ internal sealed class JsonResults(TextWriter output, ResultColumns columns, stri
             Array.ForEach(columns.Added, column =>
                 Member(json, column.Name, column.Number?.Invoke(row), column.Word?.Invoke(row))
             );
+            if (columns.HasVegaBuckets)
+            {
+                json.WritePropertyName(GreekName.VegaBuckets);
+                json.WriteRawValue(GreekName.Buckets(row.Greeks, 1)?.ToJsonString() ?? "null", skipInputValidation: true);
+            }
+
             json.WriteEndObject();
             json.Flush();
             output.Write($"{(started ? "," : "[")}\n  {System.Text.Encoding.UTF8.GetString(buffer.WrittenSpan)}");

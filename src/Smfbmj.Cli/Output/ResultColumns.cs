@@ -33,7 +33,7 @@ internal sealed record ResultColumn(
     public GreekName? Greek { get; init; }
 
     /// <summary>Released columns keep their places, so later ones follow all of them.</summary>
-    public static ResultColumn[] Greeks(bool withCash, bool withVariance, GreekName[] ofRegimes)
+    public static ResultColumn[] Greeks(bool withCash, bool withVariance, GreekName[] ofRegimes, bool withMarket)
     {
         GreekName[] later = withCash ? [GreekName.CalendarTheta, GreekName.CashDividends] : [GreekName.CalendarTheta];
         GreekName[] ofVariance = withVariance ? GreekName.OfVariance : [];
@@ -48,6 +48,7 @@ internal sealed record ResultColumn(
             .. ofVariance.Select(Error),
             .. ofRegimes.Select(Value),
             .. ofRegimes.Select(Error),
+            .. withMarket ? GreekName.OfMarket.Select(Value).Concat(GreekName.OfMarket.Select(Error)) : [],
         ];
     }
 
@@ -72,10 +73,10 @@ internal sealed class ResultColumns
 {
     public ResultColumns(IReadOnlyList<string> header, ResultColumn[] added)
     {
-        Added = added;
+        (Added, HasVegaBuckets) = (added, added.Any(column => column.Greek == GreekName.OfMarket[0]));
 
         // An earlier run's price, say, keeps its values under a name that cannot be taken for the new one.
-        HashSet<string> taken = [.. Added.Select(column => column.Name)];
+        HashSet<string> taken = [.. Added.Select(column => column.Name), .. HasVegaBuckets ? [GreekName.VegaBuckets] : Array.Empty<string>()];
         Input =
         [
             .. header.Select(name =>
@@ -93,6 +94,9 @@ internal sealed class ResultColumns
     public string[] Input { get; }
 
     public ResultColumn[] Added { get; }
+
+    /// <summary>They are a list, which only JSON can hold.</summary>
+    public bool HasVegaBuckets { get; }
 
     public bool HasGreeks => Added.Any(column => column.Greek is not null);
 

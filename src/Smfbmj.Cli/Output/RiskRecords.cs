@@ -8,6 +8,8 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
 {
     private readonly GreekName[] ofRegimes = Array.FindAll(GreekName.OfRegimes, greek => greek.IsIn(risk.Total.OfPriced));
 
+    private readonly GreekName[] ofMarket = risk.Positions.Any(line => line.PerUnit.Vega is not null) ? GreekName.OfMarket : [];
+
     private (string Key, string Row, JsonObject[] Records)[] Sections() =>
     [
         ("total", "total", [Total([], risk.Total)]),
@@ -55,7 +57,7 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             "days",
             "pnl",
             "priced_pnl",
-            .. sections[0].Records[0].Select(pair => pair.Key),
+            .. sections[0].Records[0].Select(pair => pair.Key).Where(key => key != GreekName.VegaBuckets),
         ];
         output.WriteLine($"section,{string.Join(',', keys)}");
         foreach (var (_, row, records) in sections)
@@ -77,7 +79,13 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             total.Failed > 0
                 ? $"{total.Failed} of {total.Positions} positions failed."
                 : total.OfPriced.Valuation.Message;
-        return Valued(start, total.OfAll, 1, total.Status, message);
+        JsonObject record = Valued(start, total.OfAll, 1, total.Status, message);
+        if (ofMarket.Length > 0)
+        {
+            record[GreekName.VegaBuckets] = GreekName.Buckets(total.OfAll, 1);
+        }
+
+        return record;
     }
 
     private JsonObject Line(PositionRisk line)
@@ -111,11 +119,12 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             Math.Abs(times) * result?.Valuation.Error
         );
         (record["status"], record["message"]) = (Names.Of(status), message);
-        foreach (GreekName[] greeks in new[] { GreekName.OfOneRegime, ofRegimes })
+        foreach (GreekName[] greeks in new[] { GreekName.OfOneRegime, ofRegimes, ofMarket })
         {
-            Array.ForEach(greeks, greek => record[greek.Name] = result is null ? null : (times * greek.Read(result)) + 0.0);
+            Greeks? Having(GreekName greek) => result is not null && greek.IsIn(result) ? result : null;
+            Array.ForEach(greeks, greek => record[greek.Name] = Having(greek) is { } own ? (times * greek.Read(own)) + 0.0 : null);
             Array.ForEach(greeks, greek =>
-                record[$"{greek.Name}_error"] = result is null ? null : Math.Abs(times) * greek.Read(result.Errors!)
+                record[$"{greek.Name}_error"] = Having(greek) is { } own ? Math.Abs(times) * greek.Read(own.Errors!) : null
             );
         }
 

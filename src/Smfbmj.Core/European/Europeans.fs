@@ -57,6 +57,7 @@ type internal Europeans() =
 
         {
             Method = GreeksMethod.Analytic
+            MarketRisks = None
             Estimate =
                 if isNull estimate.Warning then
                     judge Engine.Transform tolerance trade estimate.Price error

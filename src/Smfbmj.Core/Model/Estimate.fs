@@ -65,13 +65,25 @@ type internal Risk =
     /// How far each number is from the other's.
     member a.Distance(b: Risk) : Risk = Risk.Mix(1.0, a, -1.0, b).Absolute
 
+/// A value's derivatives by the shifts of `ImpliedShifts`, or their errors.
+[<NoEquality; NoComparison>]
+type internal MarketRisk = { Vega: float; VegaBuckets: float[]; StickyStrikeDelta: float }
+
 /// A price with its Greeks and their errors. Both are 0 if they were not asked for.
 [<NoEquality; NoComparison>]
-type internal Outcome = { Estimate: Estimate; Risk: Risk; Errors: Risk; Method: GreeksMethod }
+type internal Outcome =
+    {
+        Estimate: Estimate
+        Risk: Risk
+        Errors: Risk
+        Method: GreeksMethod
+        /// Under a local volatility: the market Greeks, and their errors.
+        MarketRisks: (MarketRisk * MarketRisk) option
+    }
 
 module internal Outcomes =
     let priceOnly (estimate: Estimate) : Outcome =
-        { Estimate = estimate; Risk = Risk.Zero; Errors = Risk.Zero; Method = GreeksMethod.Analytic }
+        { Estimate = estimate; Risk = Risk.Zero; Errors = Risk.Zero; Method = GreeksMethod.Analytic; MarketRisks = None }
 
     let withGreeks (estimate: Estimate) (risk: Risk, errors: Risk) : Outcome =
         { priceOnly estimate with Risk = risk; Errors = errors }

@@ -111,6 +111,11 @@ module internal RegimeChains =
     let mapTerms (change: RegimeTerm -> Piecewise -> Piecewise) (model: Model) : Model =
         { model with Regimes = { model.Regimes with Terms = Map.map change model.Regimes.Terms } }
 
+    /// Multiplies every regime's σ0.
+    let scaleDiffusion (factor: float) (model: Model) : Model =
+        { model with Sigma0 = model.Sigma0.Map((*) factor) }
+        |> mapTerms (fun term steps -> if term.IsSigma0In then steps.Map((*) factor) else steps)
+
     /// Changes the intensities that are scaled.
     let mapScaled (change: Input -> Piecewise -> Piecewise) (model: Model) : Model =
         { model with Intensity = change Input.Intensity model.Intensity }

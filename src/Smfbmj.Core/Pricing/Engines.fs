@@ -72,7 +72,7 @@ module internal Engines =
             let sampled =
                 if trade.Model.IsStateDependent then
                     SharedPaths(settings.Control, RegimeSwitching, [| leg |])
-                        .Greeks(settings.Run, { effort with Only = Some Input.Hurst }, [| outcome.Estimate.Price |], [| 0 |])
+                        .Greeks(settings.Run, { effort with Only = Some [| Input.Hurst |] }, [| outcome.Estimate.Price |], [| 0 |])
                     |> Array.head
                 else
                     PathwiseGreeks.run (settings.Run, effort) 1_000_000L true leg
@@ -174,9 +174,18 @@ module internal Engines =
                 outcome
         | _ -> grid ()
 
+    /// The trade to price, and the function that finishes its outcome.
+    let private prepare (engine: Engine) (settings: Settings) (greeks: bool) (chosen: Trade) : Trade * (Outcome -> Outcome) =
+        if greeks && settings.MarketGreeks then
+            let trade = MarketGreeks.attach settings.Control engine chosen
+            trade, finished greeks trade >> MarketGreeks.complete trade
+        else
+            chosen, finished greeks chosen
+
     /// Prices a trade as `Selection` chose it.
-    let priceWith (engine: Engine) (settings: Settings) (greeks: bool) (trade: Trade) : Outcome =
+    let priceWith (engine: Engine) (settings: Settings) (greeks: bool) (chosen: Trade) : Outcome =
         settings.Control.Cancellation.ThrowIfCancellationRequested()
+        let trade, complete = prepare engine settings greeks chosen
 
         let outcome =
             match engine with
@@ -199,14 +208,15 @@ module internal Engines =
                 Europeans().One(trade, depth, engine, Selection.tolerance settings engine trade)
 
         settings.Control.Report.Invoke 1.0
-        finished greeks trade outcome
+        complete outcome
 
     /// Prices trades with one `pathsKey`. Each function finishes one of them, and may refuse it.
-    let priceTogether (settings: Settings) (greeks: bool) (trades: Trade[]) : (unit -> Outcome)[] =
+    let priceTogether (settings: Settings) (greeks: bool) (chosen: Trade[]) : (unit -> Outcome)[] =
+        let trades, completions = chosen |> Array.map (prepare Engine.Simulation settings greeks) |> Array.unzip
         let knockOuts = trades |> Array.map (asKnockOut settings greeks Engine.Simulation)
 
         Simulations.price settings greeks knockOuts (knockOuts |> Array.map _.Allowed)
-        |> Array.mapi (fun i outcome () -> finished greeks trades[i] (knockOuts[i].Restore outcome))
+        |> Array.mapi (fun i outcome () -> completions[i] (knockOuts[i].Restore outcome))
 
     /// Prices Europeans with one model and market by the forward equation, and gives the function that finishes each.
     /// One that gets none must be priced by itself, as must all if the equation is refused.

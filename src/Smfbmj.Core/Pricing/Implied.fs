@@ -20,7 +20,7 @@ let private european (trade: Trade) (price: float) : Result<float, string> =
     Black.impliedDeviation contract.Sign forward contract.Strike (price / Markets.discount market contract.Maturity)
     |> Result.map (fun deviation -> deviation / sqrt contract.Maturity)
 
-let private inClosedForm (trade: Trade) (price: float) (error: float) : Result<float * float, string> =
+let inClosedForm (trade: Trade) (price: float) (error: float) : Result<float * float, string> =
     let uncertainty = error + 8.0 * Roundoff * price
 
     match european trade price, european trade (price - uncertainty), european trade (price + uncertainty) with

@@ -10,15 +10,11 @@ type Moved = { Trade: Trade; Floor: float }
 let private Instant = 1e-10
 
 let private scaled (factor: float) (model: Model) : Model =
-    let times (by: float) (steps: Piecewise) =
-        Piecewise(steps.Breaks, steps.Levels |> Array.map ((*) by))
-
-    { model with Sigma0 = times factor model.Sigma0; SigmaH = factor * model.SigmaH }
-    |> RegimeChains.mapTerms (fun term steps -> if term.IsSigma0In then times factor steps else steps)
+    { RegimeChains.scaleDiffusion factor model with SigmaH = factor * model.SigmaH }
     |> Models.withVariance (fun variance ->
         { variance with
             Initial = square factor * variance.Initial
-            Mean = times (square factor) variance.Mean
+            Mean = variance.Mean.Map((*) (square factor))
             Volatility = factor * variance.Volatility
         })
 

@@ -9,6 +9,8 @@ type internal Settings =
         Paths: int64 option
         Seed: uint64
         Scheme: Scheme
+        /// Whether Greeks include those in implied volatilities, where the model has them.
+        MarketGreeks: bool
         Control: Control
     }
 

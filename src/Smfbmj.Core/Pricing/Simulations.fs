@@ -70,6 +70,17 @@ let private requireGreeks (trade: Trade) : unit =
     | OnProcess ExactGaussian
     | Conditioned -> require 2e7 "Pathwise Greeks"
 
+/// The derivatives by the market's shifts have runs of their own, so that the buckets' many scenarios take no paths from
+/// the other Greeks.
+let private withShifts (model: Model) (find: GreeksEffort -> int[] -> (Risk * Risk)[]) (outcomes: Outcome[]) : Outcome[] =
+    let borrow (sofar: Outcome[]) (inputs: Input[]) =
+        find { GreekRefinement.first with Only = Some inputs } [| 0 .. outcomes.Length - 1 |]
+        |> Array.map2 (fun (own: Outcome) found -> Array.fold (Outcomes.borrow (Outcomes.withGreeks own.Estimate found)) own inputs) sofar
+
+    match ImpliedShifts.inputs model with
+    | [||] -> outcomes
+    | inputs -> [ inputs[ImpliedShifts.bucketCount ..]; inputs[.. ImpliedShifts.bucketCount - 1] ] |> List.fold borrow outcomes
+
 /// The knock-out legs of trades with one `pathsKey`, or of one with none.
 let price (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowed: (float -> float)[]) : Outcome[] =
     let trades, model = knockOuts |> Array.map _.Leg, knockOuts[0].Leg.Model
@@ -95,7 +106,7 @@ let price (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowed: 
         knockOuts[row].Trade, knockOuts[row].Restore outcome
 
     if greeks then
-        GreekRefinement.refine settings.Paths.IsSome final findGreeks estimates
+        GreekRefinement.refine settings.Paths.IsSome final findGreeks estimates |> withShifts model findGreeks
     else
         Array.map Outcomes.priceOnly estimates
 

@@ -88,6 +88,18 @@ public sealed class BookReader : IDisposable
     /// <inheritdoc/>
     public void Dispose() => table?.Dispose();
 
+    /// <summary>
+    /// Whether rows may have a local volatility. A book that has its own column of vega keeps that name, unless its
+    /// first rows show that local_vol is not its own too.
+    /// </summary>
+    internal bool MayHaveLocalVolatility() =>
+        options.Gives(Column.LocalVol)
+        || options.Model?.Model.LocalVolatility is not null
+        || (
+            header.Has(Column.LocalVol)
+            && (!Header.Intersect(GreekName.OfMarket.Select(greek => greek.Name)).Any() || Sample().Any(row => row[PlaceOf(Column.LocalVol)].Contains('=')))
+        );
+
     /// <summary>The place of a column that is no term of a trade, or −1.</summary>
     internal int PlaceOf(string key) =>
         Array.IndexOf(header.Keys, key) is var place && place == Array.LastIndexOf(header.Keys, key)

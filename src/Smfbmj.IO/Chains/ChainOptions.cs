@@ -7,7 +7,7 @@ public sealed record ChainOptions
     /// <summary>The spot, in place of the file's or the one that its forwards imply. For a single market date.</summary>
     public double? Spot { get; init; }
 
-    /// <summary>The market date, in place of the file's.</summary>
+    /// <summary>The market date, in place of the file's. From a file that has several, it picks one.</summary>
     public DateOnly? Date { get; init; }
 
     /// <summary>A flat rate, in place of those from put-call parity.</summary>

@@ -66,7 +66,7 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
         if (days.Count > 1 && options.Spot is not null)
         {
             throw new InvalidDataException(
-                $"The file has {days.Count} market dates, so one date or spot cannot be given for it."
+                $"The file has {days.Count} market dates, so one spot cannot be given for it; choose a date too."
             );
         }
 

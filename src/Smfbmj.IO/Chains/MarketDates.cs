@@ -11,7 +11,7 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
     private bool stampsInUtc;
 
     /// <summary>The quotes of each market date, in order. The moment is null if nothing shows it.</summary>
-    /// <exception cref="InvalidDataException">A date was given for a file that has several.</exception>
+    /// <exception cref="InvalidDataException">The date that was given is none of a file's several.</exception>
     public List<(QuoteTime? Taken, bool ByTrades, Listing[] Listings)> Split(
         List<Listing> listings,
         Stamp? title,
@@ -47,9 +47,11 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
             .ToList();
         if (days.Count > 1 && given is not null)
         {
-            throw new InvalidDataException(
-                $"The file has {days.Count} market dates, so one date or spot cannot be given for it."
-            );
+            days = days.FindAll(day => day.Key == given) is [_] chosen
+                ? chosen
+                : throw new InvalidDataException(
+                    $"The file has {days.Count} market dates, and {given:O} is not one of them: {Names.List(days.Select(day => $"{day.Key:O}"))}."
+                );
         }
 
         return days.ConvertAll(day =>

@@ -30,10 +30,9 @@ public static class BookRiskReport
             )
             .Heading("The ladder")
             .Charts(Charts(risk).Take(MostCharts));
-        return RiskSummary
-            .Ladders(risk)
-            .Aggregate(page, (start, ladder) => start.Paragraph(ladder.Title).Table(ladder.Rows))
-            .Heading("By expiry")
+        page = RiskSummary.Ladders(risk).Aggregate(page, (start, ladder) => start.Paragraph(ladder.Title).Table(ladder.Rows));
+        page = VegaMap.Rows(risk) is [_, _, ..] vegas ? page.Heading(VegaMap.Title).HeatMap(vegas) : page;
+        return page.Heading("By expiry")
             .Table(RiskSummary.ByExpiry(risk, today))
             .Heading("All Greeks")
             .Table(RiskSummary.Totals(risk))

@@ -18,12 +18,12 @@ internal static class FitSummary
             : "The model comes close to these quotes, though mostly outside their spreads";
         return Invariant(
                 $"{verdict}: it misses by {fit.RmseVolatilityPoints:F2} points of volatility, where Merton's misses by {result.Merton.RmseVolatilityPoints:F2}"
-            ) + (fit.InsideSpread is { } share ? Invariant($", and {100 * share:F0}% of its prices are inside.") : ".");
+            ) + (fit.InsideSpread is { } share ? Invariant($", and {(share >= 0.99 ? Math.Floor(1000 * share) / 10 : Math.Round(100 * share)):0.#}% of its prices are inside.") : ".");
     }
 
     public static string Headline(CalibrationResult result) =>
         Invariant(
-            $"The {Names.Of(result.Model.Dynamics)} dynamics with {(result.Model.Jumps is KouJumps ? "Kou" : "normal")} jumps{(result.Model.HasVariance ? " and stochastic variance" : "")}, fitted to "
+            $"The {Names.Of(result.Model.Dynamics)} dynamics with {(result.Model.Jumps is KouJumps ? "Kou" : "normal")} jumps{(result.Model.HasVariance ? " and stochastic variance" : "")}{Surface(result.Model)}, fitted to "
         )
         + Invariant(
             $"{result.Quotes.Count} quotes on {result.Quotes.DistinctBy(quote => (quote.Chain, quote.Quote.Maturity)).Count()} expiries. "
@@ -53,13 +53,14 @@ internal static class FitSummary
 
     public static IEnumerable<string[]> Parameters(CalibrationResult result) =>
         result
-            .Fit.Parameters.Select(fitted =>
+            .Fit.Parameters.Where(fitted => result.Model.LocalVolatility is null || fitted.Parameter is not (Parameter.SigmaH or Parameter.Hurst))
+            .Select(fitted =>
                 new[]
                 {
                     Names.Of(fitted.Parameter),
                     SignificantDigits.Of(fitted.Value, fitted.OnBound ? 0 : fitted.StandardError, 6),
                     Invariant($"{fitted.StandardError:G2}"),
-                    Invariant($"{fitted.Bounds.Low} to {fitted.Bounds.High}"),
+                    Invariant($"{fitted.Bounds.Low:G6} to {fitted.Bounds.High:G6}"),
                     fitted.Parameter != Parameter.Hurst
                     && result.Merton.Model.Parameters.TryGetValue(fitted.Parameter, out double merton)
                         ? Invariant($"{merton:G6}")
@@ -68,7 +69,9 @@ internal static class FitSummary
                         ", ",
                         new[]
                         {
-                            result.Model.StepsOf(fitted.Parameter).Breaks.Count > 0 ? "first step" : null,
+                            result.Model.StepsOf(fitted.Parameter).Breaks.Count == 0 ? null
+                            : result.Model.LocalVolatility is null ? "first step"
+                            : "scaled in each slice",
                             IsFixed(fitted) ? "fixed"
                             : fitted.OnBound ? "on a bound"
                             : null,
@@ -82,10 +85,10 @@ internal static class FitSummary
     public static Parameter[] Stepped(Model model) =>
         [.. model.Parameters.Keys.Where(key => model.StepsOf(key).Breaks.Count > 0)];
 
-    /// <summary>A fit's steps, which all end at the same times.</summary>
+    /// <summary>A fit's steps, which all end at the same times. A surface's are as many as its expiries, and are left out.</summary>
     public static IEnumerable<string[]> Steps(Model model)
     {
-        Parameter[] stepped = Stepped(model);
+        Parameter[] stepped = model.LocalVolatility is null ? Stepped(model) : [];
         string[] ends = stepped is [var first, ..]
             ? [.. model.StepsOf(first).Breaks.Select(time => Invariant($"{365 * time:0.##}")), "ever"]
             : [];
@@ -142,6 +145,11 @@ internal static class FitSummary
         ]);
         return ModelFile.Indented(root);
     }
+
+    private static string Surface(Model model) =>
+        model.LocalVolatility is null ? ""
+        : model.Regimes > 1 ? $", {model.Regimes} regimes and a local volatility"
+        : " and a local volatility";
 
     private static bool IsFixed(FittedParameter fitted) => fitted.Bounds.Low == fitted.Bounds.High;
 

@@ -37,6 +37,20 @@ internal sealed class Html(string title)
         $"<tr>{string.Concat(row.Select(cell => index == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"))}</tr>\n"))}</table></div>"
         );
 
+    /// <summary>A table whose cells are shaded by their values: red above 0, and blue below.</summary>
+    public Html HeatMap(IReadOnlyList<(string[] Text, double[] Values)> rows)
+    {
+        double most = rows.SelectMany(row => row.Values).Select(Math.Abs).Append(1e-300).Max();
+        string Cell(string text, double value) =>
+            FormattableString.Invariant(
+                $"<td style=\"text-align:right;background:rgba({(value > 0 ? "213,94,0" : "0,114,178")},{0.7 * Math.Abs(value) / most:F2})\">{Escape(text)}</td>"
+            );
+        IEnumerable<string> lines = rows.Select(row =>
+            string.Concat(row.Values.Length == 0 ? row.Text.Select(text => $"<th>{Escape(text)}</th>") : row.Text.Zip(row.Values, Cell))
+        );
+        return Append($"<div class=\"table\"><table>{string.Concat(lines.Select(line => $"<tr>{line}</tr>\n"))}</table></div>");
+    }
+
     public Html Charts(IEnumerable<Chart> charts) =>
         Append($"<div class=\"charts\">{string.Concat(charts.Select(chart => chart.ToSvg()))}</div>");
 

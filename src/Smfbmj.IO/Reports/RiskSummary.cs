@@ -36,6 +36,7 @@ internal static class RiskSummary
                 Invariant($"{sum.Valuation.Error:0.0e+0}"),
             ],
             .. Shown(risk)
+                .Where(greek => greek.IsIn(sum))
                 .Select(greek =>
                     new[]
                     {
@@ -167,7 +168,8 @@ internal static class RiskSummary
 
     private static GreekName[] Main(BookRisk risk) =>
         Array.FindAll(Shown(risk), greek =>
-            greek.Name is "delta" or "gamma" or "vega0" or "vega_h" or "theta" or "d_variance0"
+            greek.Name is "delta" or "gamma" or "vega" or "sticky_strike_delta" or "vega_h" or "theta" or "d_variance0"
+            || (greek.Name == "vega0" && risk.Total.OfPriced.Vega is null)
         );
 
     private static IEnumerable<string> Cells(Greeks? result, double times, GreekName[] greeks) =>
@@ -178,7 +180,7 @@ internal static class RiskSummary
                 SignificantDigits.Of(times * result.Valuation.Price, Math.Abs(times) * result.Valuation.Error, 7),
                 Invariant($"{Math.Abs(times) * result.Valuation.Error:0.0e+0}"),
                 .. greeks.Select(greek =>
-                    SignificantDigits.Of(times * greek.Read(result), Math.Abs(times) * greek.Read(result.Errors!), 5)
+                    greek.IsIn(result) ? SignificantDigits.Of(times * greek.Read(result), Math.Abs(times) * greek.Read(result.Errors!), 5) : ""
                 ),
             ];
 }

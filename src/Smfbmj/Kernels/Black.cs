@@ -7,6 +7,9 @@ public readonly record struct ImpliedVolatility(double? Volatility, string? Reas
 {
     /// <summary>The absolute error of a volatility from <see cref="Pricer"/>; null from <see cref="Black"/>, which is exact.</summary>
     public double? Error { get; init; }
+
+    internal static ImpliedVolatility From(Microsoft.FSharp.Core.FSharpResult<Tuple<double, double>, string> found) =>
+        found.IsOk ? new(found.ResultValue.Item1, null) { Error = found.ResultValue.Item2 } : new(null, found.ErrorValue);
 }
 
 /// <summary>Black's formula for calls and puts on a forward, and its inverse.</summary>

@@ -51,8 +51,13 @@ public sealed record Greeks : Sensitivities
 
     internal static Greeks From(Core.Outcome outcome, Trade trade)
     {
-        Sensitivities errors = From(outcome.Errors, trade.Model.Inner);
-        return new(From(outcome.Risk, trade.Model.Inner), Valuation.From(outcome.Estimate, trade))
+        var (values, errors) = (From(outcome.Risk, trade.Model.Inner), From(outcome.Errors, trade.Model.Inner));
+        if (outcome.MarketRisks is { Value: var (risk, error) })
+        {
+            (values, errors) = (values.With(risk, trade.Market.Spot), errors.With(error, trade.Market.Spot));
+        }
+
+        return new(values, Valuation.From(outcome.Estimate, trade))
         {
             Method = (GreeksMethod)outcome.Method,
             Errors = errors with { Theta = Math.Abs(errors.Theta), CalendarTheta = Math.Abs(errors.CalendarTheta) },

@@ -28,8 +28,6 @@ public static partial class Pricer
             Guard.Between(price, -1e15, 1e21),
             Guard.Between(priceError, 0, 1e21)
         );
-        return found.IsOk
-            ? new(found.ResultValue.Item1, null) { Error = found.ResultValue.Item2 }
-            : new(null, found.ErrorValue);
+        return ImpliedVolatility.From(found);
     }
 }

@@ -44,6 +44,13 @@ public sealed record PricingOptions
         init => field = value is { } threads ? Guard.Between(threads, 1, 1024, nameof(Threads)) : null;
     }
 
+    /// <summary>
+    /// Leaves <see cref="Sensitivities.Vega"/> and the other market Greeks out. They need a Jacobian for each model and
+    /// market, which is built once but costs more than a few prices.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool SkipMarketGreeks { get; init; }
+
     /// <summary>Expert choices within the grid engine.</summary>
     public GridOptions? Grid { get; init; }
 
@@ -65,6 +72,7 @@ public sealed record PricingOptions
             (options?.Paths).ToOption(),
             (ulong)(options?.Seed ?? 0),
             options?.Grid?.ToScheme() ?? Core.Schemes.standard,
+            options?.SkipMarketGreeks != true,
             Control(options?.Threads, progress, cancellation)
         );
 }

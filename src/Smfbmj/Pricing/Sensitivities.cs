@@ -6,7 +6,7 @@ namespace Smfbmj;
 /// With a matched forward, rates are the market's and not the solved ones. The derivative by a curve or by steps
 /// is that of moving all their values together.
 /// </summary>
-public record Sensitivities
+public partial record Sensitivities
 {
     /// <summary>∂/∂S</summary>
     public double Delta { get; init; }
@@ -113,7 +113,7 @@ public record Sensitivities
             _ => DRegimes?.GetValueOrDefault(parameter) ?? 0,
         };
 
-    /// <summary>These, plus so many times the others.</summary>
+    /// <summary>These, plus so many times the others, without the market Greeks.</summary>
     internal Sensitivities Plus(double times, Sensitivities other) =>
         new()
         {

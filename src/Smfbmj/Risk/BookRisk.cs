@@ -33,6 +33,8 @@ public sealed record RiskTotal(int Positions, int Failed, Greeks OfPriced)
         Sensitivities errors = priced.Aggregate(new Sensitivities(), (total, line) =>
             total.Plus(Math.Abs(line.Quantity), line.PerUnit.Errors!)
         );
+        sum = sum.WithMarketSum([.. priced.Select(line => (line.Quantity, (Sensitivities)line.PerUnit))]);
+        errors = errors.WithMarketSum([.. priced.Select(line => (Math.Abs(line.Quantity), line.PerUnit.Errors!))]);
         return new(lines.Count, lines.Count - priced.Length, new(sum, value) { Errors = errors });
     }
 }

@@ -49,19 +49,20 @@ public static partial class Pricer
             progress?.Report(1 - ((1 - share) * (outcomes.Length - i - 1) / outcomes.Length));
         }
 
-        int spots = trades.DistinctBy(trade => trade.Market.Spot).Count();
-        return new(
-            RiskTotal.Of(lines),
-            ByExpiry(lines),
-            outcomes,
-            lines,
-            spots > 1
-                ?
-                [
-                    $"The book has {spots} different spots. The totals add their Greeks as they are, and the ladder moves all by the same share.",
-                ]
-                : []
-        );
+        return new(RiskTotal.Of(lines), ByExpiry(lines), outcomes, lines, [.. Warnings(trades, greeks)]);
+    }
+
+    private static IEnumerable<string> Warnings(Trade[] trades, Greeks[] greeks)
+    {
+        if (trades.DistinctBy(trade => trade.Market.Spot).Count() is > 1 and var spots)
+        {
+            yield return $"The book has {spots} different spots. The totals add their Greeks as they are, and the ladder moves all by the same share.";
+        }
+
+        if (greeks.Where(one => one.Errors is not null).DistinctBy(one => one.Vega is null).Count() > 1)
+        {
+            yield return "Only some positions have market Greeks, which need a local volatility, so a total with the others has none.";
+        }
     }
 
     /// <summary>Positions of one maturity have an expiry date if all those that know theirs agree.</summary>

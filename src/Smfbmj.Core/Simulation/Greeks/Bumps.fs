@@ -95,6 +95,18 @@ module internal Bumps =
             |> Seq.tryFindBack (fun slice -> leverage.FirstKnot slice <= knot)
             |> Option.map (fun slice -> slice, knot - leverage.FirstKnot slice))
 
+    let private shiftOf (model: Model) (input: Input) : int option =
+        ImpliedShifts.inputs model |> Array.tryFindIndex ((=) input)
+
+    /// The size that moves log ℓ by the usual share on the whole, and nowhere by ten times that.
+    let private shiftSize (model: Model) (shift: int) : float =
+        let moves = ImpliedShifts.moves model shift |> Array.filter (Array.exists ((<>) 0.0)) |> Array.concat
+
+        if moves.Length = 0 then
+            0.0
+        else
+            Share / max (sqrt (Array.averageBy square moves)) (0.1 * Array.max (Array.map abs moves))
+
     let private moveKnot (index: int, knot: int) (by: float) (model: Model) : Model =
         let leverage = model.Leverage.Value
         let slice = leverage.Slices[index]
@@ -110,6 +122,7 @@ module internal Bumps =
             let levels = shifted input by (Parameters.input parameter) steps.Points steps.Levels
             let levels = if isSigma0 model (Parameters.input parameter) then Array.map abs levels else levels
             { trade with Model = Parameters.write parameter (Piecewise(steps.Breaks, levels)) model }
+        | None when (shiftOf model input).IsSome -> { trade with Model = ImpliedShifts.apply (shiftOf model input).Value by model }
         | None when (knotOf model input).IsSome -> { trade with Model = moveKnot (knotOf model input).Value by model }
         | None when input = Input.Maturity || input = Input.Calendar -> moveTime input by trade
         | None ->
@@ -186,6 +199,7 @@ module internal Bumps =
                 else
                     either size
             | None when input = Input.ThirdJump -> either 0.0
+            | None when (shiftOf model input).IsSome -> either (shiftSize model (shiftOf model input).Value)
             | None when (knotOf model input).IsSome ->
                 let (slice, knot), leverage = (knotOf model input).Value, model.Leverage.Value
                 either (if slice > leverage.IndexAt maturity then 0.0 else Share * leverage.Slices[slice].Factors[knot])

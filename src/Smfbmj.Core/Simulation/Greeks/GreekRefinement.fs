@@ -3,20 +3,20 @@ namespace Smfbmj.Core
 /// How much one run for the Greeks does.
 type internal GreeksEffort =
     {
-        /// The one input that it bumps beside the spot, which takes far fewer scenarios than all the Greeks.
-        Only: Input option
+        /// The inputs that it bumps beside the spot, if not all.
+        Only: Input[] option
         /// The multiple of the first run's work.
         Work: float
         /// The multiple of the first run's step in the spot. Doubling it takes two thirds off gamma's noise.
         Widening: float
     }
 
-    /// One input takes about a quarter of the scenarios, so the same work buys this multiple of the paths.
+    /// An input or two take about a quarter of the scenarios, so the same work buys this multiple of the paths.
     member effort.MorePaths: float = if effort.Only.IsSome then 4.0 else 1.0
 
     member effort.Inputs(trade: Trade) : Input[] =
         match effort.Only with
-        | Some input -> [| input |]
+        | Some inputs -> inputs
         | None -> Trades.inputs trade.Model trade.Market
 
 /// Simulates delta, gamma and vega0 again while their errors leave them unfit to hedge with.
@@ -34,8 +34,8 @@ module internal GreekRefinement =
     /// The last of these is the work limit.
     let private further: GreeksEffort list =
         [
-            { Only = Some Input.Sigma0; Work = 1.0; Widening = 2.0 }
-            { Only = Some Input.Sigma0; Work = 4.0; Widening = 2.0 }
+            { Only = Some [| Input.Sigma0 |]; Work = 1.0; Widening = 2.0 }
+            { Only = Some [| Input.Sigma0 |]; Work = 4.0; Widening = 2.0 }
         ]
 
     /// The names of those that are not yet fit.

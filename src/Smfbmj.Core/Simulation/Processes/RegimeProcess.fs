@@ -37,7 +37,8 @@ let private coarsestCells (trade: Trade, observation: Observation) : int[] =
 /// The law of the rest at a level in a scenario. The mesh keeps the counts that it has with no input bumped.
 let private restOf (level: int) (cells: int[]) (trade: Trade, observation: Observation) : VarianceLaw =
     let model, (timeline, ends) = trade.Model, intervals (trade, observation)
-    let own = Array.init ends.Length (fun i -> cells[min i (cells.Length - 1)])
+    // A shift of the implied volatilities cuts the slices further.
+    let own = if ends.Length > cells.Length then coarsestCells (trade, observation) else cells[.. ends.Length - 1]
     let steps, rest = StepMesh.steps ends own (level + 1), timeline.Under(Models.rest model)
 
     if takesSteps model observation then VarianceLaw(rest.WithSteps steps, id)

@@ -1,0 +1,113 @@
+/// Risk in the implied volatilities of listed options, under a local volatility. An engine finds it as derivatives by the
+/// shifts that a model carries, and this attaches those to a trade and reads them from its result.
+module internal Smfbmj.Core.MarketGreeks
+
+open System.Runtime.CompilerServices
+
+[<Literal>]
+let private NoForwardEquation =
+    "There are no market Greeks: with memory under the process dynamics, Europeans have no forward equation."
+
+/// What the least squares leave, as measured on Europeans against Black's formula: a share of vega, or of a quarter of
+/// its buckets' sizes where those cancel; a share of the largest bucket; and a share of what keeping the smile adds to delta.
+[<Literal>]
+let private VegaResidual = 0.02
+
+[<Literal>]
+let private BucketResidual = 0.1
+
+[<Literal>]
+let private DeltaResidual = 0.03
+
+/// A book has few markets for one leverage function, and each Jacobian holds megabytes.
+[<Literal>]
+let private MostKept = 8
+
+/// By the leverage function's slices, so that they live as long as it does.
+let private jacobians = ConditionalWeakTable<LeverageSlice[], ResizeArray<MarketJacobian>>()
+
+let private jacobianOf (trade: Trade) : MarketJacobian =
+    let known = jacobians.GetOrCreateValue trade.Model.Leverage.Value.Slices
+
+    lock known (fun () ->
+        match known |> Seq.tryFind (fun one -> one.Model = trade.Model && one.Market = trade.Market) with
+        | Some found -> found
+        | None ->
+            known.RemoveRange(0, max 0 (known.Count + 1 - MostKept))
+            known.Add(MarketJacobian(trade.Model, trade.Market))
+            known[known.Count - 1])
+
+/// The shifts are defined by such options' prices, so their market Greeks are Black's.
+let private isListed (contract: Contract) : bool =
+    Contracts.isEuropean contract && not contract.Digital
+
+/// The same trade, with derivatives by the shifts if it needs them.
+let attach (control: Control) (engine: Engine) (trade: Trade) : Trade =
+    match trade.Model.Leverage with
+    // Simulated rows share their paths, and so their model.
+    | Some leverage when Gaussian.isMarkov trade.Model && (engine = Engine.Simulation || (engine = Engine.Grid && not (isListed trade.Contract))) ->
+        let taken = Trades.inputs trade.Model trade.Market |> Array.fold max Input.FirstOfRegimes
+
+        let shifts =
+            {
+                FirstShift = int taken + 1 - Inputs.FirstPoint
+                ShiftCount = ImpliedShifts.count
+                Responses = (jacobianOf trade).Responses(trade.Contract.Maturity, control.Cancellation)
+            }
+
+        { trade with Trade.Model.Leverage = Some(leverage.WithShifts shifts) }
+    | _ -> trade
+
+let private ofBlack (trade: Trade) (estimate: Estimate) : MarketRisk * MarketRisk =
+    let { Sign = sign; Strike = strike; Maturity = maturity } = trade.Contract
+    let forward, discount = max 1e-300 (Markets.forward trade.Market maturity), Markets.discount trade.Market maturity
+
+    let at (price: float) =
+        let deviation = Black.impliedDeviation sign forward strike (price / discount) |> Result.defaultValue 0.0 |> max 1e-12
+        let d1 = log (forward / strike) / deviation + 0.5 * deviation
+
+        discount * sqrt maturity * Black.vega forward strike deviation,
+        sign * Normal.cdf (sign * d1) * discount * exp (Markets.growth trade.Market maturity)
+
+    let risk (vega: float, delta: float) =
+        let share (bucket: int) = ImpliedShifts.bucket bucket maturity (strike / trade.Market.Spot)
+        { Vega = vega; VegaBuckets = Array.init ImpliedShifts.bucketCount (share >> (*) vega); StickyStrikeDelta = delta }
+
+    let (vega, delta), ends = at estimate.Price, [ at (estimate.Price - estimate.Error); at (estimate.Price + estimate.Error) ]
+    let spread (read: float * float -> float) = ends |> List.map (fun one -> abs (read one - read (vega, delta))) |> List.max
+    risk (vega, delta), risk (spread fst + 1e-12 * vega, spread snd + 1e-12)
+
+let private ofShifts (inputs: Input[]) (outcome: Outcome) : MarketRisk * MarketRisk =
+    let values, errors = Array.map outcome.Risk.PresentValue.By inputs, Array.map outcome.Errors.PresentValue.By inputs
+    let buckets, noises = values[.. ImpliedShifts.bucketCount - 1], errors[.. ImpliedShifts.bucketCount - 1]
+    let vega, keeping = values[ImpliedShifts.parallelShift], values[ImpliedShifts.stickyStrike]
+    let sizes = Array.map abs buckets
+    // A simulation finds the parallel shift far better than the buckets' sum, so the noisiest take up the difference.
+    let gap = (vega - Array.sum buckets) / max 1e-300 (Array.sumBy square noises)
+
+    {
+        Vega = vega
+        VegaBuckets = Array.map2 (fun bucket noise -> bucket + gap * square noise) buckets noises
+        StickyStrikeDelta = outcome.Risk.Delta + keeping
+    },
+    {
+        Vega = errors[ImpliedShifts.parallelShift] + VegaResidual * max (abs vega) (0.25 * Array.sum sizes)
+        VegaBuckets = Array.map2 (fun size noise -> if size > 0.0 then noise + BucketResidual * Array.max sizes else noise) sizes noises
+        StickyStrikeDelta = outcome.Errors.Delta + errors[ImpliedShifts.stickyStrike] + DeltaResidual * abs keeping
+    }
+
+/// Adds the market Greeks to the result of a trade that `attach` has seen.
+let complete (trade: Trade) (outcome: Outcome) : Outcome =
+    let still (delta: float) =
+        { Vega = 0.0; VegaBuckets = Array.zeroCreate ImpliedShifts.bucketCount; StickyStrikeDelta = delta }
+
+    if trade.Model.Leverage.IsNone then
+        outcome
+    elif outcome.Estimate.Engine = Engine.Exact then
+        { outcome with MarketRisks = Some(still outcome.Risk.Delta, still outcome.Errors.Delta) }
+    elif isListed trade.Contract then
+        { outcome with MarketRisks = Some(ofBlack trade outcome.Estimate) }
+    elif Gaussian.isMarkov trade.Model then
+        { outcome with MarketRisks = Some(ofShifts (ImpliedShifts.inputs trade.Model) outcome) }
+    else
+        { outcome with Outcome.Estimate.Note = NoForwardEquation }
