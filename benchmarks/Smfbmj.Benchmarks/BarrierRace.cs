@@ -9,27 +9,35 @@ namespace Smfbmj.Benchmarks;
 /// <summary>The barrier engines' measured error against their time.</summary>
 internal sealed class BarrierRace
 {
-    private const double Target = 1e-6;
-
     private static readonly (int Steps, int Nodes)[] Grids =
     [
-        .. from steps in new[] { 50, 100, 200, 400, 800 }
-        from nodes in new[] { 200, 400, 800, 1600, 3200 }
+        .. from steps in new[] { 25, 50, 100, 200, 400, 800 }
+        from nodes in new[] { 100, 200, 400, 800, 1600, 3200 }
         select (steps, nodes),
     ];
 
     private readonly Dictionary<string, Timed[]> peers = [];
     private readonly double exact = Peers.ExactBarrier;
 
-    public BarrierRace()
+    private readonly double target;
+
+    /// <summary>With <paramref name="local"/> the peer is QuantLib's local-volatility grid, on a flat surface: its easiest case.</summary>
+    public BarrierRace(double target, bool local)
     {
-        Clock.Race(() => Peers.FiniteDifferences(20, 100));
-        peers["QLNet"] = [.. Grids.Select(grid => Clock.Time(() => Peers.FiniteDifferences(grid.Steps, grid.Nodes)))];
-        if (Peers.QuantLib(Grids.Select(grid => $"fd:{grid.Steps}:{grid.Nodes}")) is { } quantLib)
+        this.target = target;
+        if (!local)
+        {
+            Clock.Race(() => Peers.FiniteDifferences(20, 100));
+            peers["QLNet"] = [.. Grids.Select(grid => Clock.Time(() => Peers.FiniteDifferences(grid.Steps, grid.Nodes)))];
+        }
+
+        if (Peers.QuantLib(Grids.Select(grid => $"{(local ? "local" : "fd")}:{grid.Steps}:{grid.Nodes}")) is { } quantLib)
         {
             peers["QuantLib"] = quantLib;
         }
     }
+
+    public bool HasPeer => peers.Count > 0;
 
     /// <summary>
     /// The quickest peer grid within the target. With <paramref name="luck"/> any will do; without, it must stay
@@ -43,7 +51,7 @@ internal sealed class BarrierRace
                 Grids
                     .Index()
                     .All(other =>
-                        Error(peer.Value[other.Index]) <= Target
+                        Error(peer.Value[other.Index]) <= target
                         || (
                             luck
                                 ? other.Index != grid.Index

@@ -12,6 +12,17 @@ internal static class Cases
         .Model.Builder()
         .WithVariance(0.04, 0.04, 0.3, 0.4, -0.7, hurst: 0.1)
         .Build();
+    public static readonly Model Local = Plain
+        .ToBuilder()
+        .WithLocalVolatility(LeverageFunction.Constant([2230, 3560, 4170, 4660, 6080], [2, 1.3, 0.95, 0.75, 1.1]))
+        .Build();
+    public static readonly Model Switching = Local
+        .ToBuilder()
+        .WithNormalJumps(0.85, -0.04, 0.11)
+        .WithRegime(2, sigma: 0.28)
+        .WithSwitch(1, 2, 2, jumpMean: -0.05, jumpVolatility: 0.03)
+        .WithSwitch(2, 1, 6)
+        .Build();
     public static readonly PricingOptions OneCore = new() { Threads = 1 };
 
     /// <summary>Zero rates at ten points within the barrier's life, and four dividends of unequal size.</summary>

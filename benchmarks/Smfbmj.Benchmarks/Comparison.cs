@@ -16,6 +16,7 @@ internal static class Comparison
         Console.WriteLine("| Work | Smfbmj | Against | Its time | Ratio |\n|---|---|---|---|---|");
         Europeans();
         BarrierRace race = Barriers();
+        LocalVolatility();
         Curves();
         Americans();
         Smiles();
@@ -27,6 +28,27 @@ internal static class Comparison
         {
             File.WriteAllText(plotPath, race.Plot());
         }
+    }
+
+    /// <summary>The base barrier to 1e-5, with a skewed local volatility, and with regimes and jumps too.</summary>
+    public static void LocalVolatility()
+    {
+        var (race, hedged) = (new BarrierRace(1e-5, local: true), OneCore with { SkipMarketGreeks = true });
+        double[] times = Race(
+            Single(BaseBarrier, Local, OneCore),
+            Single(BaseBarrier, Switching, OneCore),
+            () => Pricer.Greeks(BaseBarrier, Switching, BaseMarket, hedged)
+        );
+        foreach (var (work, time) in new[] { ("local volatility", times[0]), ("with two regimes and both kinds of jump", times[1]) })
+        {
+            foreach (bool luck in race.HasPeer ? new[] { false, true } : [])
+            {
+                var (name, seconds) = race.Quickest(luck);
+                Faster($"Down-and-out, {work}", time, $"{name}, local volatility{(luck ? ", errors cancelling" : "")}", seconds);
+            }
+        }
+
+        Costs("Its Greeks", times[2], "its price", times[1]);
     }
 
     private static void Faster(string work, double ours, string peer, double theirs) =>
@@ -63,7 +85,7 @@ internal static class Comparison
     {
         GridOptions paper = GridOptions.Paper with { HighestSpot = 8000 };
         static string Error(double price, Dynamics dynamics) => $"error {Math.Abs((price / Exact(dynamics)) - 1):0e0}";
-        var race = new BarrierRace();
+        var race = new BarrierRace(1e-6, local: false);
         double[] times = Race(Single(BaseBarrier, Fractional, OneCore), Single(BaseBarrier, Markov, OneCore), () =>
             GridStudy.Curve(BaseBarrier, Fractional, BaseMarket, paper)
         );

@@ -18,7 +18,7 @@ internal static class GreekAccuracy
         g => g.Rho,
         g => g.DDividend,
         g => g.DCashDividends,
-        .. ParameterInfo.All.Where(info => !info.IsOfRegimes).Select(info => (Func<Sensitivities, double>)(g => g.By(info.Parameter))),
+        .. Enum.GetValues<Parameter>().Select(parameter => (Func<Sensitivities, double>)(g => g.By(parameter))),
     ];
 
     private static readonly PricingOptions OnGrid = new() { Method = PricingMethod.Grid, Threads = 1 };
@@ -55,7 +55,7 @@ internal static class GreekAccuracy
     }
 
     /// <summary>Stated over true error, for each Greek that is not 0 and whose truth is at least twice as sure.</summary>
-    private static IEnumerable<double> Compare(Greeks found, Greeks truth) =>
+    public static IEnumerable<double> Compare(Greeks found, Greeks truth) =>
         from read in All
         let stated = read(found.Errors!)
         where (read(found) != 0 || read(truth) != 0) && read(truth.Errors!) <= 0.5 * stated

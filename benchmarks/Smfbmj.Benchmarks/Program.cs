@@ -35,6 +35,19 @@ switch (args)
             int.Parse(paths.FirstOrDefault("40000"), System.Globalization.CultureInfo.InvariantCulture)
         );
         return 0;
+    case ["local"]:
+        Comparison.LocalVolatility();
+        return 0;
+    case ["regimes", .. var numbers]:
+        int[] given = [.. numbers.Select(int.Parse)];
+        RegimeAccuracy.Run(given.FirstOrDefault(1_000_000), given.Skip(1).FirstOrDefault(200));
+        return 0;
+    case ["surface", var chain]:
+        SurfaceStudy.Race(chain);
+        return 0;
+    case ["model-risk", var chain]:
+        SurfaceStudy.ModelRisk(chain);
+        return 0;
     case ["widths"]:
         Widths.Run();
         return 0;
@@ -47,7 +60,7 @@ switch (args)
         return 0;
     default:
         Console.Error.WriteLine(
-            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, extremes [SEED], greeks [MODEL.json...], estimates [COUNT|time], simulation [WORDS], continuity [PATHS], widths, time [WORDS], or micro for BenchmarkDotNet."
+            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, extremes [SEED], greeks [MODEL.json...], estimates [COUNT|time], simulation [WORDS], continuity [PATHS], local, regimes [SEED [COUNT]], surface CHAIN, model-risk CHAIN, widths, time [WORDS], or micro for BenchmarkDotNet."
         );
         return 2;
 }

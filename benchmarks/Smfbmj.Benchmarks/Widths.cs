@@ -18,6 +18,7 @@ internal static class Widths
         ("Black-Scholes American", Batch([Put], Plain)),
         ("Grid barrier, `fractional`", Batch([BaseBarrier], Model(Dynamics.Fractional))),
         ("Grid barrier, `markov`", Batch([BaseBarrier], Model(Dynamics.Markov))),
+        ("Grid barrier, regimes and local volatility", Batch([BaseBarrier], Switching)),
         ("Grid American, `markov`", Batch([Put], Model(Dynamics.Markov))),
         ("2,048 exact paths of 2,000 dates", Batch([BaseBarrier.OnDates(2000)], Model(Dynamics.Process), 2048)),
         (

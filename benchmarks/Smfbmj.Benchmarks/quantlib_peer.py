@@ -1,6 +1,7 @@
 """Times QuantLib on the base down-and-out call with no jumps or memory, on American puts, and under Heston's model.
 
-Each argument is "fd:STEPS:NODES", "mc:DATES:PATHS", "heston:STRIKES:DAYS", "heston_paths:STEPS:PATHS",
+Each argument is "fd:STEPS:NODES", "local:STEPS:NODES" for the local-volatility grid, "surface:FILE" for Andreasen and
+Huge's calibration, whose "price" is the share inside the spreads, "mc:DATES:PATHS", "heston:STRIKES:DAYS", "heston_paths:STEPS:PATHS",
 or "fast:STRIKE:DAYS" for an American put, with "accurate" or
 "highPrecision" for the other schemes. Each answer is a line: the price and the best time in seconds.
 """
@@ -55,19 +56,48 @@ def heston_paths(steps, paths):
     return option.NPV(), time.perf_counter() - start
 
 
+def surface(path):
+    """The file has the spot, then rows of days, forward, discount, strike, sign, bid, ask and the mid's volatility."""
+    with open(path) as file:
+        spot = float(file.readline())
+        rows = [[float(cell) for cell in line.split(",")] for line in file]
+    # Its dates are whole days, so of two expiries on one day the later counts.
+    last = {round(row[0]): row[0] for row in rows}
+    rows = [row for row in rows if last[round(row[0])] == row[0]]
+    terms = sorted({(round(row[0]), row[1], row[2]) for row in rows})
+    dates = [today] + [today + days for days, _, _ in terms]
+    curve = lambda factors: ql.YieldTermStructureHandle(ql.DiscountCurve(dates, [1.0] + factors, ql.Actual365Fixed()))
+    kind = lambda sign: ql.Option.Call if sign > 0 else ql.Option.Put
+    quotes = ql.CalibrationSet()
+    for days, _, _, strike, sign, _, _, volatility in rows:
+        option = ql.VanillaOption(ql.PlainVanillaPayoff(kind(sign), strike), ql.EuropeanExercise(today + round(days)))
+        quotes.push_back((option, ql.SimpleQuote(volatility * (days / round(days)) ** 0.5)))
+    start = time.perf_counter()
+    fit = ql.AndreasenHugeVolatilityInterpl(
+        quotes,
+        ql.QuoteHandle(ql.SimpleQuote(spot)),
+        curve([discount for _, _, discount in terms]),
+        curve([forward * discount / spot for _, forward, discount in terms]),
+    )
+    fit.calibrationError()
+    seconds = time.perf_counter() - start
+    inside = [bid <= fit.optionPrice(round(days) / 365, strike, kind(sign)) <= ask for days, _, _, strike, sign, bid, ask, _ in rows]
+    return sum(inside) / len(inside), seconds
+
+
 def timed(kind, first, second):
     if kind == "heston_paths":
         return heston_paths(first, second)
     if kind == "heston":
         return heston(first, second)
-    if kind not in ("fd", "mc"):
+    if kind not in ("fd", "local", "mc"):
         return american(kind, first, second)
     option = ql.BarrierOption(
         ql.Barrier.DownOut, 3800, 0, ql.PlainVanillaPayoff(ql.Option.Call, 4200), ql.EuropeanExercise(today + 180)
     )
     option.setPricingEngine(
-        ql.FdBlackScholesBarrierEngine(process, first, second)
-        if kind == "fd"
+        ql.FdBlackScholesBarrierEngine(process, first, second, 0, ql.FdmSchemeDesc.Douglas(), kind == "local")
+        if kind != "mc"
         else ql.MCBarrierEngine(
             process, "pseudorandom", timeSteps=first, requiredSamples=second // 2, antitheticVariate=True, isBiased=True, seed=1
         )
@@ -77,5 +107,8 @@ def timed(kind, first, second):
 
 
 for argument in sys.argv[1:]:
+    if argument.startswith("surface:"):
+        print(*surface(argument[len("surface:") :]))
+        continue
     kind, first, second = argument.split(":")
     print(*min((timed(kind, int(first), int(second)) for _ in range(3)), key=lambda run: run[1]))

@@ -137,3 +137,41 @@ let bermudans trades =
             trade
             |> withTerms (fun terms -> { terms with Digital = false; Exercise = OnSchedule(OnDates times) })
     }
+
+let withTerm term level (model: Model) =
+    RegimeChains.write term (Piecewise.Flat level) model |> RegimeChains.completed
+
+/// The trades, with a second regime and sometimes a third, and jumps at the switches upward.
+let withRegimes trades =
+    gen {
+        let! (trade: Trade) = trades
+        let! count = Gen.elements [ 2; 2; 3 ]
+        let! draws = Gen.arrayOfLength (6 * count) (between 0.0 1.0)
+
+        let add model regime =
+            let draw index low high = low + (high - low) * draws[6 * regime + index]
+
+            model
+            |> withTerm (Sigma0In regime) (draw 0 0.1 0.45)
+            |> (if draw 1 0.0 1.0 < 0.5 then id else withTerm (IntensityIn regime) (draw 1 0.0 3.0))
+            |> withTerm (SwitchIntensity(regime - 1, regime)) (draw 2 0.5 6.0)
+            |> withTerm (SwitchJumpField(regime - 1, regime, 0)) (draw 3 -0.1 0.0)
+            |> withTerm (SwitchJumpField(regime - 1, regime, 1)) (draw 4 0.02 0.06)
+            |> withTerm (SwitchIntensity(regime, 0)) (draw 5 1.0 12.0)
+
+        let model = List.fold add trade.Model [ 1 .. count - 1 ]
+        return { trade with Model = { model with Model.Regimes.Start = int (0.999 * draws[0] * float count) } }
+    }
+
+/// The trades, with a skewed leverage function in two slices.
+let withLeverage trades =
+    gen {
+        let! (trade: Trade) = trades
+        let! noise = Gen.arrayOfLength 10 (between 0.85 1.15)
+        let! until = between (0.05 * trade.Contract.Maturity) trade.Contract.Maturity
+
+        let slice first =
+            LeverageSlice([| 60.0; 88.0; 101.0; 115.0; 150.0 |], [| 2.0; 1.3; 1.0; 0.75; 1.0 |] |> Array.mapi (fun k factor -> factor * noise[first + k]))
+
+        return { trade with Trade.Model.Leverage = Some(Leverage([| until |], [| slice 0; slice 5 |])) }
+    }

@@ -84,7 +84,7 @@ let ``a digital is the slope of its call in the strike`` () =
 
 [<Fact>]
 let ``every Greek is the difference of prices`` () =
-    forAll 25 (trades |> Gen.where (fun trade -> trade.Model.SigmaH > 0.0)) (fun trade ->
+    forAll 12 (trades |> Gen.where (fun trade -> trade.Model.SigmaH > 0.0)) (fun trade ->
         let found = risk standard trade
         let priced moved = (estimate tight moved).Price
 

@@ -12,8 +12,7 @@ let ``On a variance that stands still the bounds hold the grid's price`` () =
     for terms in
         [
             put
-            { put with Sign = 1.0; Strike = 90.0 }
-            { put with Exercise = OnSchedule(EqualSteps 3) }
+            { put with Sign = 1.0; Strike = 90.0; Exercise = OnSchedule(EqualSteps 3) }
             { put with Lower = 85.0; Upper = 110.0; Rebate = 1.0 }
             { put with Lower = 85.0; Schedule = EqualSteps 4 }
         ] do

@@ -16,6 +16,7 @@ public class ReferenceTests
     [InlineData("edge-cases", "", 1e-5)]
     [InlineData("american", "", 1e-5)]
     [InlineData("variance", "", 1e-7)]
+    [InlineData("regimes", "", 1e-5)]
     [InlineData("free-boundary", "", 1e-5)]
     [InlineData("american", " --method integral --tolerance 1e-8", 1e-8)]
     public void The_tool_prices_the_table(string table, string flags, double tolerance) =>
@@ -36,6 +37,33 @@ public class ReferenceTests
     [InlineData("continuous", " --tolerance 0.02", 0.02)]
     public void The_tool_simulates_the_table(string table, string flags, double tolerance) =>
         AssertTable(table, flags, tolerance);
+
+    /// <summary>Early exercise fits a policy whatever the paths, so only two such rows are taken.</summary>
+    [Fact]
+    [Trait("Category", "Long")]
+    public void The_tool_simulates_regimes_and_local_volatility()
+    {
+        string[] lines = File.ReadAllLines("reference/regimes.csv");
+        IEnumerable<string> chosen = lines.Where(line =>
+            !(line.Contains("american") || line.Contains("bermudan")) || line.StartsWith("20,") || line.StartsWith("35,")
+        );
+        ToolRun run = Smf("price - --method simulation --paths 20000 --format json", string.Join('\n', chosen));
+        Assert.Equal(34, run.Rows.Length);
+        Assert.All(run.Rows, row =>
+        {
+            Assert.Equal(row.Number("expected"), row.Number("price"), row.Number("error") + row.Number("expected_error"));
+            Assert.InRange(row.Number("error"), 0, 0.007 * row.Number("spot"));
+        });
+    }
+
+    [Fact]
+    [Trait("Category", "Long")]
+    public void Regimes_have_the_reference_Greeks() =>
+        Assert.All(Smf("price reference/regimes.csv --greeks --format json").Rows.Where(row => row.Text("expected_delta") != ""), row =>
+        {
+            Assert.Equal(row.Number("expected_delta"), row.Number("delta"), 1e-4);
+            Assert.Equal(1, row.Number("gamma") / row.Number("expected_gamma"), 1e-3);
+        });
 
     [Fact]
     public void A_short_simulation_is_within_its_error()

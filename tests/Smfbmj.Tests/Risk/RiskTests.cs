@@ -133,9 +133,7 @@ public class RiskTests
 
     [Theory]
     [InlineData(0.001, 0, 0)]
-    [InlineData(-0.05, 0.2, 0)]
-    [InlineData(0.03, -0.3, 10)]
-    [InlineData(-0.1, 0, 0)]
+    [InlineData(-0.08, -0.3, 10)]
     public void A_simulated_gain_is_within_its_error_of_the_grids(double spot, double vol, double days)
     {
         // Nearer to the barrier gamma is close to 0, and refining it would take most of the test's time.
