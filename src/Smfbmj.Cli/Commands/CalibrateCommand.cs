@@ -86,6 +86,7 @@ internal sealed partial class CalibrateCommand : ToolCommand
         string? report = OutputPath("report", [.. paths, output, Text("warm-start")]);
         string? quotes = OutputPath("quotes", [.. paths, output, report, Text("warm-start")]);
         var (format, options) = (Word("format", SummaryFormat.Table), ReadOptions());
+        Rehearsal.Start(options, Terminal.Cancellation);
         List<ChainFile> files = ReadChains(
             paths,
             new ChainOptions

@@ -9,13 +9,16 @@ let private NoForwardEquation =
     "There are no market Greeks: with memory under the process dynamics, Europeans have no forward equation."
 
 /// What the least squares leave, as measured on Europeans against Black's formula: a share of vega, or of a quarter of
-/// its buckets' sizes where those cancel; a share of the largest bucket; and a share of what keeping the smile adds to delta.
+/// its buckets' sizes where those cancel.
 [<Literal>]
 let private VegaResidual = 0.02
 
+/// The knots round the hat functions' corners, which spreads a bucket over its neighbours in strike. That is at most
+/// this share of its second difference.
 [<Literal>]
-let private BucketResidual = 0.1
+let private Smearing = 0.5
 
+/// The same for what keeping the smile adds to delta.
 [<Literal>]
 let private DeltaResidual = 0.03
 
@@ -82,6 +85,12 @@ let private ofShifts (inputs: Input[]) (outcome: Outcome) : MarketRisk * MarketR
     let buckets, noises = values[.. ImpliedShifts.bucketCount - 1], errors[.. ImpliedShifts.bucketCount - 1]
     let vega, keeping = values[ImpliedShifts.parallelShift], values[ImpliedShifts.stickyStrike]
     let sizes = Array.map abs buckets
+    let largest, row = Array.max sizes, ImpliedShifts.strikes.Length
+
+    let residual (i: int) =
+        let beside (side: int) = if (i + side + row) / row = (i + row) / row then buckets[i + side] else buckets[i]
+        if sizes[i] = 0.0 then 0.0 else Smearing * abs (beside -1 - 2.0 * buckets[i] + beside 1) + VegaResidual * largest
+
     // A simulation finds the parallel shift far better than the buckets' sum, so the noisiest take up the difference.
     let gap = (vega - Array.sum buckets) / max 1e-300 (Array.sumBy square noises)
 
@@ -92,7 +101,7 @@ let private ofShifts (inputs: Input[]) (outcome: Outcome) : MarketRisk * MarketR
     },
     {
         Vega = errors[ImpliedShifts.parallelShift] + VegaResidual * max (abs vega) (0.25 * Array.sum sizes)
-        VegaBuckets = Array.map2 (fun size noise -> if size > 0.0 then noise + BucketResidual * Array.max sizes else noise) sizes noises
+        VegaBuckets = noises |> Array.mapi (fun i noise -> noise + residual i)
         StickyStrikeDelta = outcome.Errors.Delta + errors[ImpliedShifts.stickyStrike] + DeltaResidual * abs keeping
     }
 

@@ -27,9 +27,10 @@ type internal ShiftResponse(market: Market, until: float, deviation: float, reac
     [<Literal>]
     let Ridge = 1e-6
 
-    /// The same on the intensities' factor, which the knots can nearly stand in for.
+    /// The same on the intensities' factor, which the knots can nearly stand in for. A free one would change the
+    /// regimes' odds for months, to bend one week's wing.
     [<Literal>]
-    let ScaleRidge = 1e-4
+    let ScaleRidge = 1e-2
 
     let forward, discount = Markets.forward market until, Markets.discount market until
 

@@ -71,6 +71,20 @@ let private priorOf (chain: RegimeChain) (earlier: Done option) (smile: Smile) (
         + clamp -1.0 1.0 (0.5 * log (rate / before.Rate))
     | None -> 0.5 * log rate - log (max 1e-3 chain.Sigma0[chain.Start].Steps.Today)
 
+/// What an earlier surface holds at a time, as a slice on these dynamics.
+let private sliceOf (dynamics: Model) (time: float) (earlier: Model) : FittedSlice option =
+    let scaled (model: Model) =
+        (RegimeChains.ofModel model).Transitions |> Array.filter _.IsScaled |> Array.sumBy _.Intensity.Steps.At(time)
+
+    earlier.Leverage
+    |> Option.map (fun leverage ->
+        let slice, ratio = leverage.SliceAt time, max 1e-6 (earlier.Sigma0.At time) / max 1e-6 (dynamics.Sigma0.At time)
+
+        {
+            Leverage = LeverageSlice(slice.Spots, slice.Factors |> Array.map ((*) ratio))
+            Scale = (scaled earlier + 1e-9) / (scaled dynamics + 1e-9)
+        })
+
 /// After the last expiry the intensities are the first stage's again.
 let private modelOf (factor: Input -> float -> float) (dynamics: Model) (ends: float[]) (slices: FittedSlice[]) : Model =
     { dynamics with Leverage = Some(Leverage(ends[.. ends.Length - 2], slices |> Array.map _.Leverage)) }
@@ -119,6 +133,7 @@ let run (control: Control) (request: SurfaceRequest) (dynamics: Model, market: M
                     Prior = priorOf chain earlier smile rate
                     PriorScale = earlier |> Option.fold (fun _ own -> log own.Slice.Scale) (usualScale - 0.5)
                     UsualScale = usualScale
+                    Warm = request.WarmStart |> Option.bind (sliceOf dynamics (0.5 * (from + smile.Time)))
                     Prices = fun trial -> extrapolate readers (grids |> List.map (fun grid -> Array.last (grid.Try(periods, trial))))
                     Tangents = fun trial -> grids[0].Tangents(periods, trial) |> Array.map readers[0]
                 }

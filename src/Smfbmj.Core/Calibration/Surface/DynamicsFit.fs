@@ -138,7 +138,8 @@ module internal DynamicsFit =
                 say $"sigma0_{regime}", calm * pown 1.3 (regime - 1), calm * highest
                 say $"switch_{regime - 1}_{regime}", 1.5, (if regime = 2 then 12.0 else 3.0)
                 say $"switch_{regime - 1}_{regime}_mean", -0.1, 0.0
-                say $"switch_{regime - 1}_{regime}_vol", 0.01, 0.03
+                // A narrower jump fits no better, and takes a grid many more splines.
+                say $"switch_{regime - 1}_{regime}_vol", 0.03, 0.04
                 say $"switch_{regime}_{regime - 1}", 3.0, 20.0
         ]
 

@@ -42,6 +42,10 @@ let private LongestStep = 0.7
 [<Literal>]
 let private StaleJacobian = 0.15
 
+/// A start whose cost is below this for each quote needs only the last loss.
+[<Literal>]
+let private InBasin = 5.0
+
 /// Each loss with its most steps, and the share of the cost that a step must promise. The first only finds the basin.
 let private stages: (SliceLoss * int * float) list = [ SoftAbsolute, 12, 0.1; Excess, 40, 0.01 ]
 
@@ -56,6 +60,8 @@ type Problem =
         PriorScale: float
         /// The logarithm of the scale where the quotes say nothing of it.
         UsualScale: float
+        /// An earlier fit's slice, to start from if that is nearer.
+        Warm: FittedSlice option
         /// The quotes' prices under a slice, and their derivatives by each unknown.
         Prices: FittedSlice -> float[]
         Tangents: FittedSlice -> float[][]
@@ -113,12 +119,19 @@ let run (cancellation: System.Threading.CancellationToken) (problem: Problem) : 
         let tangents = problem.Tangents(sliceAt x)
         problem.Widths |> Array.mapi (fun i width -> Array.init x.Length (fun k -> if k < tangents.Length then tangents[k][i] / width else 0.0))
 
-    let mutable x = Vectors.create prior.Length
-    (Array.map3 clamp low high prior).CopyTo(x, 0)
-    let mutable residuals, slopes, travelled = residualsAt x, slopesAt x, 0.0
+    let startAt (point: float[]) =
+        let x = Vectors.create prior.Length
+        (Array.map3 clamp low high point).CopyTo(x, 0)
+        let residuals = residualsAt x
+        x, residuals, LinearisedSlices.cost Excess residuals (penaltiesAt x)
+
+    let warm = problem.Warm |> Option.map (fun own -> startAt (Array.append (knots |> Array.map (log >> own.Leverage.LogAt)) [| log own.Scale |]))
+    let isInBasin = warm |> Option.exists (fun (_, _, cost) -> cost < InBasin * float quotes.Length)
+    let start, first, _ = if isInBasin then warm.Value else startAt prior :: Option.toList warm |> List.minBy (fun (_, _, cost) -> cost)
+    let mutable x, residuals, slopes, travelled = start, first, slopesAt start, 0.0
     let mutable damping, settled = 10.0, true
 
-    for loss, most, enough in stages do
+    for loss, most, enough in (if isInBasin then stages.Tail else stages) do
         let mutable left, isMoving = most, true
 
         while isMoving && left > 0 do

@@ -38,10 +38,10 @@ let run (control: Control) (request: SurfaceRequest) (chain: CleanChain) : Surfa
 
     // Each round takes what is left of the progress, or for Americans half of that.
     // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
-    let rec round (index: int) (smiles: Smile[]) =
+    let rec round (index: int) (warm: Model option) (smiles: Smile[]) =
         let market, left = Terms.market chain.UsedSpot chain.Paid (smiles |> Array.map _.Term), 0.85 * pown 0.5 index
         let share = Controls.within (1.0 - left) (if chain.WasAmerican then 0.5 * left else left) control
-        let fit = Bootstrap.run share request (dynamics, market) (smiles, skipped)
+        let fit = Bootstrap.run share { request with WarmStart = warm } (dynamics, market) (smiles, skipped)
 
         if chain.WasAmerican then
             let premiums = ExercisePremiums.under control fit.Model market smiles fit.Prices
@@ -51,11 +51,11 @@ let run (control: Control) (request: SurfaceRequest) (chain: CleanChain) : Surfa
             if settled || index + 1 = MostRounds then
                 { fit with Converged = fit.Converged && settled }, after
             else
-                round (index + 1) (Array.map2 ExercisePremiums.withParityForward smiles after)
+                round (index + 1) (Some fit.Model) (Array.map2 ExercisePremiums.withParityForward smiles after)
         else
             fit, smiles
 
-    let fit, smiles = round 0 quoted
+    let fit, smiles = round 0 request.WarmStart quoted
     control.Report.Invoke 1.0
 
     {
