@@ -32,6 +32,11 @@ type internal ShiftResponse(market: Market, until: float, deviation: float, reac
     [<Literal>]
     let ScaleRidge = 1e-2
 
+    /// Where the Europeans leave it open, the intensities take this share of a relative change in the variance at the
+    /// money. A new fit moves them by about as much, since it keeps the jumps' part of the variance.
+    [<Literal>]
+    let JumpElasticity = 0.75
+
     let forward, discount = Markets.forward market until, Markets.discount market until
 
     let strikes =
@@ -93,4 +98,7 @@ type internal ShiftResponse(market: Market, until: float, deviation: float, reac
 
         fun shift carried ->
             let missing = read carried |> Array.mapi (fun i moved -> target shift i - moved) |> weighted
-            normal.Solve(columns |> Array.map (Vectors.dot missing))
+            let atTheMoney = if shift = ImpliedShifts.stickyStrike then 0.0 else ImpliedShifts.bucket shift until (forward / market.Spot)
+            let right = columns |> Array.map (Vectors.dot missing)
+            right[Knots] <- right[Knots] + usual * ScaleRidge * JumpElasticity * 2.0 * atTheMoney * sqrt until / deviation
+            normal.Solve right

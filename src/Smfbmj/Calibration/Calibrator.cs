@@ -69,7 +69,7 @@ public static class Calibrator
         ModelFit Merton() => merton ?? aside!.GetAwaiter().GetResult();
         if (isSurface)
         {
-            Guard.Between(cleaned[latest].Terms.Length, 1, Limits.Slices - 1, "The number of expiries of a surface");
+            Guard.Between(cleaned[latest].Terms.Length, 1, Limits.Slices, "The number of expiries of a surface");
             Core.SurfaceFit.Surface surface = Core.SurfaceFit.run(rest, options.ToSurfaceRequest(), cleaned[latest]);
             return new CalibrationResult(
                 chains,

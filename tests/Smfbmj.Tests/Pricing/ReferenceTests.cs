@@ -48,7 +48,7 @@ public class ReferenceTests
             !(line.Contains("american") || line.Contains("bermudan")) || line.StartsWith("20,") || line.StartsWith("35,")
         );
         ToolRun run = Smf("price - --method simulation --paths 20000 --format json", string.Join('\n', chosen));
-        Assert.Equal(34, run.Rows.Length);
+        Assert.Equal(35, run.Rows.Length);
         Assert.All(run.Rows, row =>
         {
             Assert.Equal(row.Number("expected"), row.Number("price"), row.Number("error") + row.Number("expected_error"));

@@ -85,13 +85,12 @@ let private sliceOf (dynamics: Model) (time: float) (earlier: Model) : FittedSli
             Scale = (scaled earlier + 1e-9) / (scaled dynamics + 1e-9)
         })
 
-/// After the last expiry the intensities are the first stage's again.
-let private modelOf (factor: Input -> float -> float) (dynamics: Model) (ends: float[]) (slices: FittedSlice[]) : Model =
-    { dynamics with Leverage = Some(Leverage(ends[.. ends.Length - 2], slices |> Array.map _.Leverage)) }
+let private modelOf (factor: Input -> float -> float) (dynamics: Model) (breaks: float[]) (slices: FittedSlice[]) : Model =
+    { dynamics with Leverage = Some(Leverage(breaks, slices |> Array.map _.Leverage)) }
     |> RegimeChains.mapScaled (fun input steps ->
-        let factors = Piecewise(ends, Array.append (slices |> Array.map (_.Scale >> factor input)) [| 1.0 |])
+        let factors = Piecewise(breaks, slices |> Array.map (_.Scale >> factor input))
         let scaled = steps.Combine(factors, (*))
-        if scaled.Varies then scaled else steps)
+        if scaled.Varies then scaled else Piecewise.Flat scaled.Today)
 
 /// The smiles at the `skipped` times end no slice, but are priced.
 let run (control: Control) (request: SurfaceRequest) (dynamics: Model, market: Market) (smiles: Smile[], skipped: float list) : Result =
@@ -150,7 +149,7 @@ let run (control: Control) (request: SurfaceRequest) (dynamics: Model, market: M
         accept (periodsOf pde (Some finished.Head) last) finished.Head.Slice
 
     {
-        Model = modelOf factor dynamics (List.toArray (earlier @ [ last.Time ])) (finished |> List.rev |> List.map _.Slice |> List.toArray)
+        Model = modelOf factor dynamics (List.toArray earlier) (finished |> List.rev |> List.map _.Slice |> List.toArray)
         Prices = prices
         Converged = settled && grids |> List.forall _.Converged
     }

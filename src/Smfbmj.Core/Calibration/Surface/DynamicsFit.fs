@@ -170,13 +170,13 @@ module internal DynamicsFit =
         | None when request.RegimeCount > 1 && volatility (1.0 / 12.0) > Crisis * volatility 1.0 -> [ 0; 1 ]
         | None -> [ 0 ]
 
-    /// A fit's intensities return to those of its first stage after its last expiry.
+    /// A surface's intensities are scaled in each slice, mostly down, so the highest stand for its dynamics.
     let dynamicsOf (model: Model) : Model =
         if model.Leverage.IsNone then
             { model with Dynamics = Markov }
         else
             { model with Dynamics = Markov; Leverage = None }
-            |> RegimeChains.mapScaled (fun _ steps -> Piecewise.Flat(Array.last steps.Levels))
+            |> RegimeChains.mapScaled (fun _ steps -> Piecewise.Flat(Array.max steps.Levels))
 
     let private held (model: Model) (parameter: Parameter) : FittedValue =
         let value = (Parameters.read parameter model).Today
