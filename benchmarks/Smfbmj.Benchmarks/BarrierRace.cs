@@ -28,10 +28,16 @@ internal sealed class BarrierRace
         if (!local)
         {
             Clock.Race(() => Peers.FiniteDifferences(20, 100));
-            peers["QLNet"] = [.. Grids.Select(grid => Clock.Time(() => Peers.FiniteDifferences(grid.Steps, grid.Nodes)))];
+            peers["QLNet"] =
+            [
+                .. Grids.Select(grid => Clock.Time(() => Peers.FiniteDifferences(grid.Steps, grid.Nodes))),
+            ];
         }
 
-        if (Peers.QuantLib(Grids.Select(grid => $"{(local ? "local" : "fd")}:{grid.Steps}:{grid.Nodes}")) is { } quantLib)
+        if (
+            Peers.QuantLib(Grids.Select(grid => $"{(local ? "local" : "fd")}:{grid.Steps}:{grid.Nodes}")) is
+            { } quantLib
+        )
         {
             peers["QuantLib"] = quantLib;
         }

@@ -34,17 +34,26 @@ internal static class Comparison
     public static void LocalVolatility()
     {
         var (race, hedged) = (new BarrierRace(1e-5, local: true), OneCore with { SkipMarketGreeks = true });
-        double[] times = Race(
-            Single(BaseBarrier, Local, OneCore),
-            Single(BaseBarrier, Switching, OneCore),
-            () => Pricer.Greeks(BaseBarrier, Switching, BaseMarket, hedged)
+        double[] times = Race(Single(BaseBarrier, Local, OneCore), Single(BaseBarrier, Switching, OneCore), () =>
+            Pricer.Greeks(BaseBarrier, Switching, BaseMarket, hedged)
         );
-        foreach (var (work, time) in new[] { ("local volatility", times[0]), ("with two regimes and both kinds of jump", times[1]) })
+        foreach (
+            var (work, time) in new[]
+            {
+                ("local volatility", times[0]),
+                ("with two regimes and both kinds of jump", times[1]),
+            }
+        )
         {
             foreach (bool luck in race.HasPeer ? new[] { false, true } : [])
             {
                 var (name, seconds) = race.Quickest(luck);
-                Faster($"Down-and-out, {work}", time, $"{name}, local volatility{(luck ? ", errors cancelling" : "")}", seconds);
+                Faster(
+                    $"Down-and-out, {work}",
+                    time,
+                    $"{name}, local volatility{(luck ? ", errors cancelling" : "")}",
+                    seconds
+                );
             }
         }
 

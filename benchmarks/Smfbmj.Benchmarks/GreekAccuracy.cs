@@ -77,76 +77,51 @@ internal static class GreekAccuracy
     {
         foreach (Kind kind in Enum.GetValues<Kind>())
         {
-            yield return (
-                $"Grid: {kind}",
-                kind == Kind.American ? 40 : 100,
-                random =>
-                    RandomTrades.Draw(kind, random.Next(3) == 0, random) is var trade && kind == Kind.American
-                        ? American(trade, OnGrid)
-                        : Against(trade, OnGrid, random)
+            yield return ($"Grid: {kind}", kind == Kind.American ? 40 : 100, random =>
+                RandomTrades.Draw(kind, random.Next(3) == 0, random) is var trade && kind == Kind.American
+                    ? American(trade, OnGrid)
+                    : Against(trade, OnGrid, random)
             );
         }
 
-        yield return (
-            "Grid: on curves, steps and dividends",
-            100,
-            random => Against(RandomTrades.Draw((Kind)random.Next(3), true, random), OnGrid, random)
+        yield return ("Grid: on curves, steps and dividends", 100, random =>
+            Against(RandomTrades.Draw((Kind)random.Next(3), true, random), OnGrid, random)
         );
         yield return ("Grid: within 1% of a barrier", 100, random => Against(NearBarrier(random), OnGrid, random));
-        yield return (
-            "Grid: days from expiry, beside the strike",
-            100,
-            random => Against(NearStrike(random), OnGrid, random)
+        yield return ("Grid: days from expiry, beside the strike", 100, random =>
+            Against(NearStrike(random), OnGrid, random)
         );
         yield return ("Grid: volatility under 2%", 100, random => Against(Calm(random), OnGrid, random));
         yield return ("Grid: within 1% of the exercise boundary", 30, random => American(NearBoundary(random), OnGrid));
-        yield return (
-            "Integral: within 1% of the exercise boundary",
-            100,
-            random => American(NearBoundary(random), new())
+        yield return ("Integral: within 1% of the exercise boundary", 100, random =>
+            American(NearBoundary(random), new())
         );
-        yield return (
-            "Transform: beside the strike, or calm",
-            100,
-            random =>
-                Against(
-                    Merton(random.Next(2) == 0 ? Calm(random) : NearStrike(random)),
-                    new() { Method = PricingMethod.Transform },
-                    random
-                )
+        yield return ("Transform: beside the strike, or calm", 100, random =>
+            Against(
+                Merton(random.Next(2) == 0 ? Calm(random) : NearStrike(random)),
+                new() { Method = PricingMethod.Transform },
+                random
+            )
         );
-        yield return (
-            "Transform: stochastic variance",
-            100,
-            random =>
-                Stochastic(random) is var trade ? (Of(trade, new()), Of(trade, new() { Tolerance = 1e-11 })) : default
+        yield return ("Transform: stochastic variance", 100, random =>
+            Stochastic(random) is var trade ? (Of(trade, new()), Of(trade, new() { Tolerance = 1e-11 })) : default
         );
-        yield return (
-            "Exact paths: barriers",
-            100,
-            random =>
-                Against(
-                    Markov(RandomTrades.Draw(random.Next(2) == 0 ? Kind.Barrier : Kind.Discrete, false, random)),
-                    Sampled,
-                    random
-                )
+        yield return ("Exact paths: barriers", 100, random =>
+            Against(
+                Markov(RandomTrades.Draw(random.Next(2) == 0 ? Kind.Barrier : Kind.Discrete, false, random)),
+                Sampled,
+                random
+            )
         );
-        yield return (
-            "Exact paths: beside the strike, or calm",
-            100,
-            random => Against(Markov(random.Next(2) == 0 ? Calm(random) : NearStrike(random)), Sampled, random)
+        yield return ("Exact paths: beside the strike, or calm", 100, random =>
+            Against(Markov(random.Next(2) == 0 ? Calm(random) : NearStrike(random)), Sampled, random)
         );
         yield return ("Variance paths: Europeans", 100, random => Against(Stochastic(random), Sampled, random));
-        yield return (
-            "Variance paths: barriers, ν = 0",
-            60,
-            random => Still(random.Next(2) == 0 ? NearBarrier(random) : RandomTrades.Draw(Kind.Discrete, false, random))
+        yield return ("Variance paths: barriers, ν = 0", 60, random =>
+            Still(random.Next(2) == 0 ? NearBarrier(random) : RandomTrades.Draw(Kind.Discrete, false, random))
         );
-        yield return (
-            "Variance paths: early exercise, ν = 0",
-            40,
-            random =>
-                Still(random.Next(2) == 0 ? NearBoundary(random) : RandomTrades.Draw(Kind.Bermudan, false, random))
+        yield return ("Variance paths: early exercise, ν = 0", 40, random =>
+            Still(random.Next(2) == 0 ? NearBoundary(random) : RandomTrades.Draw(Kind.Bermudan, false, random))
         );
     }
 

@@ -39,7 +39,10 @@ internal static class RandomRegimes
             Surface.SixtySlices => Slices(100, random),
             _ => null,
         };
-        return trade with { Model = builder.WithStartingRegime(random.Next(1, regimes + 1)).WithLocalVolatility(leverage).Build() };
+        return trade with
+        {
+            Model = builder.WithStartingRegime(random.Next(1, regimes + 1)).WithLocalVolatility(leverage).Build(),
+        };
     }
 
     /// <summary>On an index's expiries: days, then weeks, then months. Every sixth is followed by one the same day.</summary>
@@ -49,14 +52,26 @@ internal static class RandomRegimes
         double days = 0;
         for (int i = 0; i < 60; i++)
         {
-            days += i % 6 == 5 ? 0.27 : i < 20 ? 1 : i < 40 ? 7 : 30;
+            days +=
+                i % 6 == 5 ? 0.27
+                : i < 20 ? 1
+                : i < 40 ? 7
+                : 30;
             double deviation = 0.15 * Math.Sqrt(days / 365);
             var (low, high) = (Math.Asinh(Math.Max(-15, -0.7 / deviation)), Math.Asinh(Math.Min(5, 0.5 / deviation)));
             double[] places = [.. Enumerable.Range(0, 21).Select(k => Math.Sinh(low + ((high - low) * k / 20)))];
             double level = Math.Exp(random.Between(-0.4, 0.4) * (i % 6 == 5 ? 2 : 1));
             double Factor(double z) =>
-                Math.Clamp(level * (1 - (0.4 * z) + (0.3 * (Math.Sqrt(1 + (z * z)) - 1))) * Math.Exp(random.Between(-0.15, 0.15)), 0.3, 12);
-            slices.Add(new(days / 365, [.. places.Select(z => spot * Math.Exp(z * deviation))], [.. places.Select(Factor)]));
+                Math.Clamp(
+                    level
+                        * (1 - (0.4 * z) + (0.3 * (Math.Sqrt(1 + (z * z)) - 1)))
+                        * Math.Exp(random.Between(-0.15, 0.15)),
+                    0.3,
+                    12
+                );
+            slices.Add(
+                new(days / 365, [.. places.Select(z => spot * Math.Exp(z * deviation))], [.. places.Select(Factor)])
+            );
         }
 
         return new(slices);

@@ -11,30 +11,79 @@ internal static class RegimeAccuracy
     /// <summary>The rule for the errors was chosen on seeds below 5,000.</summary>
     public static void Run(int seed, int count)
     {
-        Console.WriteLine("| Engine and model | Numbers `ok` | Error covers the truth | Median overstatement | Largest miss |\n|---|---|---|---|---|");
+        Console.WriteLine(
+            "| Engine and model | Numbers `ok` | Error covers the truth | Median overstatement | Largest miss |\n|---|---|---|---|---|"
+        );
         void Row(string name, int trades, Func<Random, int, IEnumerable<double>> measure)
         {
-            double[] ratios = [.. Enumerable.Range(0, trades).AsParallel().SelectMany(i => measure(new Random(seed + (7919 * i)), i)).Order()];
+            double[] ratios =
+            [
+                .. Enumerable
+                    .Range(0, trades)
+                    .AsParallel()
+                    .SelectMany(i => measure(new Random(seed + (7919 * i)), i))
+                    .Order(),
+            ];
             double[] ok = Array.FindAll(ratios, ratio => !double.IsNaN(ratio));
-            Console.WriteLine($"| {name} | {ok.Length} of {ratios.Length} | {100.0 * ok.Count(ratio => ratio >= 1) / ok.Length:F1}% | {ok[ok.Length / 2]:F0} × | {(ok[0] < 1 ? $"{1 / ok[0]:F1} errors" : "none")} |");
+            Console.WriteLine(
+                $"| {name} | {ok.Length} of {ratios.Length} | {100.0 * ok.Count(ratio => ratio >= 1) / ok.Length:F1}% | {ok[ok.Length / 2]:F0} × | {(ok[0] < 1 ? $"{1 / ok[0]:F1} errors" : "none")} |"
+            );
         }
 
-        foreach (var (surface, name) in new[] { (Surface.None, "regimes"), (Surface.OneSlice, "one slice"), (Surface.SixtySlices, "60 slices") })
+        foreach (
+            var (surface, name) in new[]
+            {
+                (Surface.None, "regimes"),
+                (Surface.OneSlice, "one slice"),
+                (Surface.SixtySlices, "60 slices"),
+            }
+        )
         {
-            Row($"Grid, {name}", count, (random, i) => Price(RandomRegimes.Draw((Kind)(i % 10 == 3 ? 3 : i % 5 == 3 ? 1 : i % 5), surface, random), OnGrid));
-            Row($"Grid's Greeks, {name}", count / 5, (random, i) => Greeks(RandomRegimes.Draw((Kind)(i % 3), surface, random)));
+            Row($"Grid, {name}", count, (random, i) => Price(
+                    RandomRegimes.Draw(
+                        (Kind)(
+                            i % 10 == 3 ? 3
+                            : i % 5 == 3 ? 1
+                            : i % 5
+                        ),
+                        surface,
+                        random
+                    ),
+                    OnGrid
+                ));
+            Row($"Grid's Greeks, {name}", count / 5, (random, i) =>
+                Greeks(RandomRegimes.Draw((Kind)(i % 3), surface, random))
+            );
         }
 
         Row("Forward equation, 60 slices", count / 20, (random, _) => Forward(random));
-        Row("Simulation, 60 slices", count / 2, (random, i) =>
-            Price(RandomRegimes.Draw((Kind)(i % 3), Surface.SixtySlices, random), new() { Method = PricingMethod.Simulation, Paths = 20_000, Seed = random.Next(), Threads = 1 })
-        );
+        Row("Simulation, 60 slices", count / 2, (random, i) => Price(
+                RandomRegimes.Draw((Kind)(i % 3), Surface.SixtySlices, random),
+                new()
+                {
+                    Method = PricingMethod.Simulation,
+                    Paths = 20_000,
+                    Seed = random.Next(),
+                    Threads = 1,
+                }
+            ));
     }
 
     /// <summary>Stated over true error; not a number if the price is not marked ok.</summary>
     private static double Ratio(Valuation found, Trade trade, double tolerance) =>
         found.Status == PricingStatus.Ok
-            ? found.Error / Math.Abs(found.Price - Pricer.Price(trade.Contract, trade.Model, trade.Market, new() { Tolerance = tolerance, Threads = 1 }).Price)
+            ? found.Error
+                / Math.Abs(
+                    found.Price
+                        - Pricer
+                            .Price(
+                                trade.Contract,
+                                trade.Model,
+                                trade.Market,
+                                new() { Tolerance = tolerance, Threads = 1 }
+                            )
+                            .Price
+                )
             : double.NaN;
 
     private static double[] Price(Trade trade, PricingOptions options)
@@ -47,7 +96,8 @@ internal static class RegimeAccuracy
 
     private static IEnumerable<double> Greeks(Trade trade)
     {
-        Greeks At(PricingOptions options) => Pricer.Greeks(trade.Contract, trade.Model, trade.Market, options with { SkipMarketGreeks = true });
+        Greeks At(PricingOptions options) =>
+            Pricer.Greeks(trade.Contract, trade.Model, trade.Market, options with { SkipMarketGreeks = true });
         return GreekAccuracy.Compare(At(OnGrid), At(new() { Tolerance = 1e-7, Threads = 1 }));
     }
 
@@ -57,7 +107,11 @@ internal static class RegimeAccuracy
         Contract[] book =
         [
             .. from maturity in Enumerable.Range(0, 20).Select(_ => Math.Exp(random.Between(-5.5, 0.7))).ToArray()
-            select Contract.European((OptionType)random.Next(4), 100 * Math.Exp(random.Between(-0.6, 0.3) * Math.Sqrt(maturity)), maturity),
+            select Contract.European(
+                (OptionType)random.Next(4),
+                100 * Math.Exp(random.Between(-0.6, 0.3) * Math.Sqrt(maturity)),
+                maturity
+            ),
         ];
         var found = new Valuation[book.Length];
         Pricer.Price(book, trade.Model, trade.Market, found, OnGrid);

@@ -21,13 +21,19 @@ internal static class SurfaceStudy
         );
         var watch = Stopwatch.StartNew();
         Pricer.Greeks(barrier, fit.Model, fit.Market.WithSpot(1.001 * fit.Market.Spot), Cases.OneCore);
-        Console.WriteLine($"A one-year barrier takes {Clock.Show(times[0])}, and with all Greeks and buckets {times[1] / times[0]:F1} times that. The Jacobian takes {Clock.Show(watch.Elapsed.TotalSeconds - times[1])}.");
+        Console.WriteLine(
+            $"A one-year barrier takes {Clock.Show(times[0])}, and with all Greeks and buckets {times[1] / times[0]:F1} times that. The Jacobian takes {Clock.Show(watch.Elapsed.TotalSeconds - times[1])}."
+        );
         watch.Restart();
         Calibrator.Calibrate(chains, Options with { Threads = 1 });
-        Console.WriteLine($"{fit.Quotes.Count} quotes take {Clock.Show(watch.Elapsed.TotalSeconds)} on one core, with {100 * fit.Fit.InsideSpread:F1}% inside.");
+        Console.WriteLine(
+            $"{fit.Quotes.Count} quotes take {Clock.Show(watch.Elapsed.TotalSeconds)} on one core, with {100 * fit.Fit.InsideSpread:F1}% inside."
+        );
         if (AndreasenHuge(fit) is { } peer)
         {
-            Console.WriteLine($"QuantLib's Andreasen-Huge calibration takes {Clock.Show(peer.Seconds)}, with {100 * peer.Price:F1}% inside.");
+            Console.WriteLine(
+                $"QuantLib's Andreasen-Huge calibration takes {Clock.Show(peer.Seconds)}, with {100 * peer.Price:F1}% inside."
+            );
         }
     }
 
@@ -35,16 +41,27 @@ internal static class SurfaceStudy
     public static void ModelRisk(string path)
     {
         static CalibrationOptions Fixing(params (Parameter Parameter, double Value)[] values) =>
-            Options with { Bounds = values.ToDictionary(pair => pair.Parameter, pair => Bounds.Fixed(pair.Value)) };
+            Options with
+            {
+                Bounds = values.ToDictionary(pair => pair.Parameter, pair => Bounds.Fixed(pair.Value)),
+            };
         (string Name, CalibrationOptions Options)[] models =
         [
             ("Pure local volatility", Fixing((Parameter.Intensity, 0)) with { Regimes = 1 }),
             ("The default surface", Options),
-            ("Brief regimes", Fixing((Parameter.Switch12, 4), (Parameter.Switch21, 20), (Parameter.Switch12Mean, -0.01))),
-            ("Lasting regimes", Fixing((Parameter.Switch21, 0.7), (Parameter.Sigma0, 0.08), (Parameter.Sigma0Regime2, 0.24))),
+            (
+                "Brief regimes",
+                Fixing((Parameter.Switch12, 4), (Parameter.Switch21, 20), (Parameter.Switch12Mean, -0.01))
+            ),
+            (
+                "Lasting regimes",
+                Fixing((Parameter.Switch21, 0.7), (Parameter.Sigma0, 0.08), (Parameter.Sigma0Regime2, 0.24))
+            ),
             ("`--preset market`", new() { Preset = Preset.Market }),
         ];
-        Console.WriteLine("| Model | Inside | Down-and-out call | Up-and-out call | Down-and-out put | American put | Forward skew |\n|---|---|---|---|---|---|---|");
+        Console.WriteLine(
+            "| Model | Inside | Down-and-out call | Up-and-out call | Down-and-out put | American put | Forward skew |\n|---|---|---|---|---|---|---|"
+        );
         foreach (var (name, options) in models)
         {
             CalibrationResult fit = Calibrator.Calibrate(ChainFile.Read(path).Chains, options);
@@ -57,9 +74,18 @@ internal static class SurfaceStudy
                 Contract.Put(spot, 1).AsAmerican(),
             ];
             IEnumerable<string> cells = book.Select(contract => Pricer.Price(contract, fit.Model, fit.Market))
-                .Select(value => $"{100 * value.Price / spot:F2}{(value.Error > 5e-5 * spot ? $" ± {100 * value.Error / spot:F2}" : "")}");
-            ImpliedVolatility[] smile = [.. Pricer.Surface(fit.Model, fit.Market, [1], [0.95, 1.05], 0.75, new() { Paths = 400_000 }).Select(point => point.Implied)];
-            Console.WriteLine($"| {name} | {100 * fit.Fit.InsideSpread:F1}% | {string.Join(" | ", cells)} | {100 * (smile[0].Volatility - smile[1].Volatility):F1} ± {100 * (smile[0].Error + smile[1].Error):F1} |");
+                .Select(value =>
+                    $"{100 * value.Price / spot:F2}{(value.Error > 5e-5 * spot ? $" ± {100 * value.Error / spot:F2}" : "")}"
+                );
+            ImpliedVolatility[] smile =
+            [
+                .. Pricer
+                    .Surface(fit.Model, fit.Market, [1], [0.95, 1.05], 0.75, new() { Paths = 400_000 })
+                    .Select(point => point.Implied),
+            ];
+            Console.WriteLine(
+                $"| {name} | {100 * fit.Fit.InsideSpread:F1}% | {string.Join(" | ", cells)} | {100 * (smile[0].Volatility - smile[1].Volatility):F1} ± {100 * (smile[0].Error + smile[1].Error):F1} |"
+            );
         }
     }
 
@@ -70,10 +96,33 @@ internal static class SurfaceStudy
         {
             IEnumerable<double[]> rows =
                 from quote in fit.Quotes.Select(one => one.Quote)
-                let volatility = Black.Implied(quote.Type, quote.Forward!.Value, quote.Strike, quote.Maturity, quote.Mid, quote.Discount!.Value).Volatility
+                let volatility = Black
+                    .Implied(
+                        quote.Type,
+                        quote.Forward!.Value,
+                        quote.Strike,
+                        quote.Maturity,
+                        quote.Mid,
+                        quote.Discount!.Value
+                    )
+                    .Volatility
                 where volatility > 0
-                select new[] { 365 * quote.Maturity, quote.Forward!.Value, quote.Discount!.Value, quote.Strike, quote.Type == OptionType.Call ? 1 : -1, quote.Bid, quote.Ask, volatility!.Value };
-            File.WriteAllLines(file, rows.Prepend([fit.Market.Spot]).Select(row => string.Join(',', row.Select(cell => cell.ToString(CultureInfo.InvariantCulture)))));
+                select new[]
+                {
+                    365 * quote.Maturity,
+                    quote.Forward!.Value,
+                    quote.Discount!.Value,
+                    quote.Strike,
+                    quote.Type == OptionType.Call ? 1 : -1,
+                    quote.Bid,
+                    quote.Ask,
+                    volatility!.Value,
+                };
+            File.WriteAllLines(
+                file,
+                rows.Prepend([fit.Market.Spot])
+                    .Select(row => string.Join(',', row.Select(cell => cell.ToString(CultureInfo.InvariantCulture))))
+            );
             return Peers.QuantLib([$"surface:{file}"])?[0];
         }
         finally

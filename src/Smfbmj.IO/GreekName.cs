@@ -41,22 +41,20 @@ internal sealed record GreekName(string Name, Func<Sensitivities, double> Read, 
 
     /// <summary>False for a market Greek that a result lacks, or one by a regime's parameter that its model does not set.</summary>
     public bool IsIn(Sensitivities result) =>
-        IsOfMarket ? result.Vega is not null : Of?.IsOfRegimes != true || result.DRegimes?.ContainsKey(Of.Parameter) == true;
+        IsOfMarket
+            ? result.Vega is not null
+            : Of?.IsOfRegimes != true || result.DRegimes?.ContainsKey(Of.Parameter) == true;
 
     /// <summary>A result's vega by maturity and strike, with each bucket's error, times a quantity.</summary>
     public static JsonArray? Buckets(Greeks? result, double times) =>
         result?.VegaBuckets is { } buckets
-            ? new([
-                .. buckets.Zip(result.Errors!.VegaBuckets!, (bucket, error) =>
-                    new JsonObject
+            ? new([.. buckets.Zip(result.Errors!.VegaBuckets!, (bucket, error) => new JsonObject
                     {
                         ["maturity"] = bucket.Maturity,
                         ["strike"] = bucket.Strike,
                         ["vega"] = (times * bucket.Vega) + 0.0,
                         ["error"] = Math.Abs(times) * error.Vega,
-                    }
-                ),
-            ])
+                    })])
             : null;
 
     /// <summary>Whether a table needs it: delta always, and another if it ever says something.</summary>

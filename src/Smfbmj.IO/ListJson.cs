@@ -36,7 +36,12 @@ internal static class ListJson
                 (slice, i) =>
                     new LeverageSlice(
                         i + 1 < slices.Length ? Number(slice, "until") : double.PositiveInfinity,
-                        Numbers(i + 1 < slices.Length ? Only(slice, "until", "spots", "factors") : Only(slice, "spots", "factors"), "spots"),
+                        Numbers(
+                            i + 1 < slices.Length
+                                ? Only(slice, "until", "spots", "factors")
+                                : Only(slice, "spots", "factors"),
+                            "spots"
+                        ),
                         Numbers(slice, "factors")
                     )
             )
@@ -97,7 +102,11 @@ internal static class ListJson
         [
             .. Member(parent, name, JsonValueKind.Array)
                 .EnumerateArray()
-                .Select(item => item.ValueKind == JsonValueKind.Number ? item.GetDouble() : throw new FormatException($"\"{name}\" must hold only numbers.")),
+                .Select(item =>
+                    item.ValueKind == JsonValueKind.Number
+                        ? item.GetDouble()
+                        : throw new FormatException($"\"{name}\" must hold only numbers.")
+                ),
         ];
 
     private static JsonObject Pair(string first, double x, string second, double y) =>

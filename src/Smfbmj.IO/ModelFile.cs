@@ -104,7 +104,10 @@ public sealed record ModelFile(
         var root = new JsonObject
         {
             ["format"] = Format,
-            ["version"] = Model.Regimes > 1 || Model.LocalVolatility is not null ? 3 : NeedsVersionTwo() ? 2 : 1,
+            ["version"] =
+                Model.Regimes > 1 || Model.LocalVolatility is not null ? 3
+                : NeedsVersionTwo() ? 2
+                : 1,
             ["dynamics"] = Names.Of(Model.Dynamics),
             ["parameters"] = ParametersJson(Stored),
             ["tempering"] = Model.Tempering,

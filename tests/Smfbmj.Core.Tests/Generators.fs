@@ -149,7 +149,8 @@ let withRegimes trades =
         let! draws = Gen.arrayOfLength (6 * count) (between 0.0 1.0)
 
         let add model regime =
-            let draw index low high = low + (high - low) * draws[6 * regime + index]
+            let draw index low high =
+                low + (high - low) * draws[6 * regime + index]
 
             model
             |> withTerm (Sigma0In regime) (draw 0 0.1 0.45)
@@ -171,7 +172,10 @@ let withLeverage trades =
         let! until = between (0.05 * trade.Contract.Maturity) trade.Contract.Maturity
 
         let slice first =
-            LeverageSlice([| 60.0; 88.0; 101.0; 115.0; 150.0 |], [| 2.0; 1.3; 1.0; 0.75; 1.0 |] |> Array.mapi (fun k factor -> factor * noise[first + k]))
+            LeverageSlice(
+                [| 60.0; 88.0; 101.0; 115.0; 150.0 |],
+                [| 2.0; 1.3; 1.0; 0.75; 1.0 |] |> Array.mapi (fun k factor -> factor * noise[first + k])
+            )
 
         return { trade with Trade.Model.Leverage = Some(Leverage([| until |], [| slice 0; slice 5 |])) }
     }

@@ -103,7 +103,8 @@ internal sealed partial class CalibrateCommand
             }
             : options;
         bool inherits =
-            warm?.Dynamics != Dynamics.Fractional || options is { Variance: VarianceFamily.None, TermStructure: false, Preset: not Preset.Surface };
+            warm?.Dynamics != Dynamics.Fractional
+            || options is { Variance: VarianceFamily.None, TermStructure: false, Preset: not Preset.Surface };
         return options with
         {
             Dynamics = Word("dynamics", inherits && warm is not null ? warm.Dynamics : Dynamics.Process),

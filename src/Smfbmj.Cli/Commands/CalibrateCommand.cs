@@ -26,7 +26,12 @@ internal sealed partial class CalibrateCommand : ToolCommand
             "The paper's model; rough variance with term structures; or regimes with a local volatility, which fit a whole chain inside its spreads (paper, or the kind of the warm start)."
         );
         Flag("regimes", "N", "The regimes of a surface, from 1 to 4 (2).");
-        Add(new Option<bool>("--keep-dynamics") { Description = "Keep a warm start's regimes and jumps, and fit only the surface's slices." });
+        Add(
+            new Option<bool>("--keep-dynamics")
+            {
+                Description = "Keep a warm start's regimes and jumps, and fit only the surface's slices.",
+            }
+        );
         Flag("variance", "none|heston|rough", "The stochastic variance to fit (none).");
         Add(
             new Option<bool>("--term-structure")

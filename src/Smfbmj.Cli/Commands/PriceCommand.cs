@@ -37,11 +37,17 @@ internal sealed class PriceCommand : BookCommand
             .. book.Header.Concat(defaults.Defaults.Keys).Select(name => Column.Find(Names.Key(name))).OfType<Column>(),
         ];
         ParameterInfo[] parameters = [.. given.Select(column => column.Info).OfType<ParameterInfo>()];
-        ParameterInfo[] inUse = [.. parameters, .. defaults.Model?.Model.Parameters.Keys.Select(ParameterInfo.Of) ?? []];
+        ParameterInfo[] inUse =
+        [
+            .. parameters,
+            .. defaults.Model?.Model.Parameters.Keys.Select(ParameterInfo.Of) ?? [],
+        ];
         ResultColumn[] ofGreeks = ResultColumn.Greeks(
             withCash: given.Contains(Column.CashDividends) || defaults.Model?.Market.CashDividends.Count > 0,
             withVariance: parameters.Any(info => info.IsOfVariance) || defaults.Model?.Model.HasVariance == true,
-            ofRegimes: inUse.Any(info => info.IsSwitch) ? Array.FindAll(GreekName.OfRegimes, greek => inUse.Contains(greek.Of)) : [],
+            ofRegimes: inUse.Any(info => info.IsSwitch)
+                ? Array.FindAll(GreekName.OfRegimes, greek => inUse.Contains(greek.Of))
+                : [],
             withMarket: book.MayHaveLocalVolatility()
         );
         var columns = new ResultColumns(

@@ -11,7 +11,14 @@ internal sealed class SurfaceCommand : ToolCommand
     public SurfaceCommand(Terminal terminal)
         : base("surface", "Print a model's implied volatilities and densities, or its forward smile.", terminal)
     {
-        Add(new System.CommandLine.Option<string>("--model") { Description = "A model file from calibrate.", HelpName = "FILE", Required = true });
+        Add(
+            new System.CommandLine.Option<string>("--model")
+            {
+                Description = "A model file from calibrate.",
+                HelpName = "FILE",
+                Required = true,
+            }
+        );
         Flag("maturities", "LIST", "In years from today, or as dates (1, 3, 6 and 12 months after the start).");
         Flag("strikes", "LIST", "Prices, or with --start shares of the price then (70% to 120% of the spot).");
         Flag("start", "TIME", "The time or date at which forward starts are struck, for their smile.");
@@ -31,17 +38,26 @@ internal sealed class SurfaceCommand : ToolCommand
 
     protected override int Run()
     {
-        var (format, report, file) = (Word("format", Format.Table), OutputPath("report", [Text("model")]), ModelFile.Load(Text("model")!));
+        var (format, report, file) = (
+            Word("format", Format.Table),
+            OutputPath("report", [Text("model")]),
+            ModelFile.Load(Text("model")!)
+        );
         double? start = Times("start", file.Date) switch
         {
             null => null,
             [var one] => one,
             _ => throw new ArgumentException("--start takes one time."),
         };
-        double[] strikes = List("strikes") ?? [.. UsualShares.Select(share => start is null ? share * file.Market.Spot : share)];
+        double[] strikes = List("strikes")
+            ?? [.. UsualShares.Select(share => start is null ? share * file.Market.Spot : share)];
         if (start is null ? strikes.Max() < 0.05 * file.Market.Spot : strikes.Min() > 20)
         {
-            Terminal.Warn(start is null ? "--strikes are prices, and these are far below the spot." : "With --start, --strikes are shares of the price then, such as 0.9 or 90%.");
+            Terminal.Warn(
+                start is null
+                    ? "--strikes are prices, and these are far below the spot."
+                    : "With --start, --strikes are shares of the price then, such as 0.9 or 90%."
+            );
         }
 
         IReadOnlyList<SurfacePoint> points = Pricer.Surface(
@@ -50,13 +66,25 @@ internal sealed class SurfaceCommand : ToolCommand
             Times("maturities", file.Date) ?? [.. UsualTenors.Select(tenor => tenor + (start ?? 0))],
             strikes,
             start,
-            new() { Tolerance = Number("tolerance"), Paths = Whole("paths"), Seed = Whole("seed") ?? 0, Threads = Count("threads") },
+            new()
+            {
+                Tolerance = Number("tolerance"),
+                Paths = Whole("paths"),
+                Seed = Whole("seed") ?? 0,
+                Threads = Count("threads"),
+            },
             Terminal.Cancellation
         );
         points.Select(point => point.Message).OfType<string>().Distinct().Take(20).ToList().ForEach(Terminal.Warn);
         if (report is not null)
         {
-            Save(report, SurfaceReport.ToHtml(points, $"{(start is null ? "Surface" : "Forward smile")} of {Path.GetFileName(Text("model"))}"));
+            Save(
+                report,
+                SurfaceReport.ToHtml(
+                    points,
+                    $"{(start is null ? "Surface" : "Forward smile")} of {Path.GetFileName(Text("model"))}"
+                )
+            );
         }
 
         Print(points, format);
@@ -74,15 +102,24 @@ internal sealed class SurfaceCommand : ToolCommand
             ["implied_vol_error"] = point.Implied.Error,
             ["density_error"] = point.DensityError,
             ["status"] = Names.Of(point.Status),
-            ["message"] = point.Implied.Reason is { } reason ? $"{point.Message} There is no implied volatility: {reason}.".TrimStart() : point.Message,
+            ["message"] = point.Implied.Reason is { } reason
+                ? $"{point.Message} There is no implied volatility: {reason}.".TrimStart()
+                : point.Message,
         };
 
     private double[]? Times(string name, DateOnly? today)
     {
         double Years(ListTime time) =>
-            time.Date is not { } date ? time.Years : DayCount.Years(today ?? throw new FormatException("calendar dates need a model file that has a date."), date);
+            time.Date is not { } date
+                ? time.Years
+                : DayCount.Years(
+                    today ?? throw new FormatException("calendar dates need a model file that has a date."),
+                    date
+                );
         return Text(name) is { } text && text.Split(' ', ',').Any(ListText.IsDate)
-            ? Read(name, text, all => Array.ConvertAll(new ListText(new(pointByDefault: true)).Times(all.Replace(',', ' ')), Years))
+            ? Read(name, text, all =>
+                Array.ConvertAll(new ListText(new(pointByDefault: true)).Times(all.Replace(',', ' ')), Years)
+            )
             : List(name);
     }
 
@@ -96,7 +133,9 @@ internal sealed class SurfaceCommand : ToolCommand
         else if (format == Format.Csv)
         {
             Terminal.Output.WriteLine(string.Join(',', records[0].Select(pair => pair.Key)));
-            Array.ForEach(records, record => Terminal.Output.WriteLine(string.Join(',', record.Select(pair => CsvResults.Cell($"{pair.Value}")))));
+            Array.ForEach(records, record =>
+                Terminal.Output.WriteLine(string.Join(',', record.Select(pair => CsvResults.Cell($"{pair.Value}"))))
+            );
         }
         else
         {

@@ -38,7 +38,10 @@ internal sealed class JsonResults(TextWriter output, ResultColumns columns, stri
             if (columns.HasVegaBuckets)
             {
                 json.WritePropertyName(GreekName.VegaBuckets);
-                json.WriteRawValue(GreekName.Buckets(row.Greeks, 1)?.ToJsonString() ?? "null", skipInputValidation: true);
+                json.WriteRawValue(
+                    GreekName.Buckets(row.Greeks, 1)?.ToJsonString() ?? "null",
+                    skipInputValidation: true
+                );
             }
 
             json.WriteEndObject();

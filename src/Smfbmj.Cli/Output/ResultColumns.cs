@@ -59,7 +59,9 @@ internal sealed record ResultColumn(
     /// <summary>Empty for a row whose model has no variance to move, or does not set a regime's parameter.</summary>
     private static ResultColumn Of(GreekName greek, string suffix, Func<Greeks, Sensitivities> part) =>
         new(greek.Name + suffix, row =>
-            row.HasPrice && greek.IsIn(row.Greeks!) && (greek.Of?.IsOfVariance != true || row.Source.Trade!.Value.Model.HasVariance)
+            row.HasPrice
+            && greek.IsIn(row.Greeks!)
+            && (greek.Of?.IsOfVariance != true || row.Source.Trade!.Value.Model.HasVariance)
                 ? greek.Read(part(row.Greeks!)) + 0.0
                 : null
         )
@@ -76,7 +78,11 @@ internal sealed class ResultColumns
         (Added, HasVegaBuckets) = (added, added.Any(column => column.Greek == GreekName.OfMarket[0]));
 
         // An earlier run's price, say, keeps its values under a name that cannot be taken for the new one.
-        HashSet<string> taken = [.. Added.Select(column => column.Name), .. HasVegaBuckets ? [GreekName.VegaBuckets] : Array.Empty<string>()];
+        HashSet<string> taken =
+        [
+            .. Added.Select(column => column.Name),
+            .. HasVegaBuckets ? [GreekName.VegaBuckets] : Array.Empty<string>(),
+        ];
         Input =
         [
             .. header.Select(name =>

@@ -6,35 +6,43 @@ namespace Smfbmj.Cli;
 /// <summary>A book's risk for programs. A number that would leave out a failed position is empty.</summary>
 internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
 {
-    private readonly GreekName[] ofRegimes = Array.FindAll(GreekName.OfRegimes, greek => greek.IsIn(risk.Total.OfPriced));
+    private readonly GreekName[] ofRegimes = Array.FindAll(GreekName.OfRegimes, greek =>
+        greek.IsIn(risk.Total.OfPriced)
+    );
 
-    private readonly GreekName[] ofMarket = risk.Positions.Any(line => line.PerUnit.Vega is not null) ? GreekName.OfMarket : [];
+    private readonly GreekName[] ofMarket = risk.Positions.Any(line => line.PerUnit.Vega is not null)
+        ? GreekName.OfMarket
+        : [];
 
     private (string Key, string Row, JsonObject[] Records)[] Sections() =>
-    [
-        ("total", "total", [Total([], risk.Total)]),
-        (
-            "by_expiry",
-            "expiry",
-            [
-                .. risk.ByExpiry.Select(one =>
-                    Total(new() { ["maturity"] = one.Maturity, ["expiry"] = RiskSummary.Expiry(one, today) }, one.Total)
-                ),
-            ]
-        ),
-        ("ladder", "ladder", [.. risk.Ladder.Select(ScenarioRecord)]),
-        ("positions", "position", [.. risk.Positions.Select(Line)]),
-    ];
+        [
+            ("total", "total", [Total([], risk.Total)]),
+            (
+                "by_expiry",
+                "expiry",
+                [
+                    .. risk.ByExpiry.Select(one =>
+                        Total(
+                            new() { ["maturity"] = one.Maturity, ["expiry"] = RiskSummary.Expiry(one, today) },
+                            one.Total
+                        )
+                    ),
+                ]
+            ),
+            ("ladder", "ladder", [.. risk.Ladder.Select(ScenarioRecord)]),
+            ("positions", "position", [.. risk.Positions.Select(Line)]),
+        ];
 
     public void WriteJson(TextWriter output)
     {
         var root = new JsonObject(
-            Sections().Select(section =>
-                KeyValuePair.Create<string, JsonNode?>(
-                    section.Key,
-                    section.Key == "total" ? section.Records[0] : new JsonArray(section.Records)
+            Sections()
+                .Select(section =>
+                    KeyValuePair.Create<string, JsonNode?>(
+                        section.Key,
+                        section.Key == "total" ? section.Records[0] : new JsonArray(section.Records)
+                    )
                 )
-            )
         )
         {
             ["warnings"] = new JsonArray([.. risk.Warnings.Select(warning => (JsonNode)warning)]),
@@ -106,13 +114,7 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
         );
     }
 
-    private JsonObject Valued(
-        JsonObject record,
-        Greeks? result,
-        double times,
-        PricingStatus status,
-        string? message
-    )
+    private JsonObject Valued(JsonObject record, Greeks? result, double times, PricingStatus status, string? message)
     {
         (record["value"], record["error"]) = (
             (times * result?.Valuation.Price) + 0.0,
@@ -122,9 +124,13 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
         foreach (GreekName[] greeks in new[] { GreekName.OfOneRegime, ofRegimes, ofMarket })
         {
             Greeks? Having(GreekName greek) => result is not null && greek.IsIn(result) ? result : null;
-            Array.ForEach(greeks, greek => record[greek.Name] = Having(greek) is { } own ? (times * greek.Read(own)) + 0.0 : null);
             Array.ForEach(greeks, greek =>
-                record[$"{greek.Name}_error"] = Having(greek) is { } own ? Math.Abs(times) * greek.Read(own.Errors!) : null
+                record[greek.Name] = Having(greek) is { } own ? (times * greek.Read(own)) + 0.0 : null
+            );
+            Array.ForEach(greeks, greek =>
+                record[$"{greek.Name}_error"] = Having(greek) is { } own
+                    ? Math.Abs(times) * greek.Read(own.Errors!)
+                    : null
             );
         }
 

@@ -82,7 +82,10 @@ let certainty (request: Fit.Request) (quotes: CleanQuote[]) (fit: LeastSquares.M
         |> Array.averageBy (fun quote -> square (Fitted.weight request.Weighting quote * quote.Raw.Mid))
 
     max (1e-12 * size) (fit.Cost / float (max 1 (quotes.Length - fit.Point.Length)))
-    |> identify (Fit.objective request quotes (if request.Template.HasVariance then 1e-5 else 1e-8)) request.Bounds fit.Point
+    |> identify
+        (Fit.objective request quotes (if request.Template.HasVariance then 1e-5 else 1e-8))
+        request.Bounds
+        fit.Point
 
 /// With a low Hurst index, paths move far more from one day to the next than the options' variance suggests.
 let roughPaths (model: Model) : string option =

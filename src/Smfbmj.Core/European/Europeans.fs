@@ -73,7 +73,10 @@ type internal Europeans() =
 
     /// The engine that `Auto` stands for.
     static member EngineFor(model: Model) : Engine =
-        if model.Law.IsNormalJumps && not (model.Dynamics.IsFractional || model.HasVariance || model.HasRegimes) then
+        if
+            model.Law.IsNormalJumps
+            && not (model.Dynamics.IsFractional || model.HasVariance || model.HasRegimes)
+        then
             Engine.Series
         else
             Engine.Transform

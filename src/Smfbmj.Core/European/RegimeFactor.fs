@@ -39,7 +39,11 @@ type internal RegimeFactor(model: Model, maturity: float) =
                 let points = stepped.Steps.Points
 
                 inPeriods (fun t ->
-                    [| stepped.Input; if points.Length > 0 then points[Sorted.rank stepped.Steps.Breaks t] |]
+                    [|
+                        stepped.Input
+                        if points.Length > 0 then
+                            points[Sorted.rank stepped.Steps.Breaks t]
+                    |]
                     |> Array.map (fun input -> place[input]))
 
             Array.map ofLevel chain.Sigma0,
@@ -108,11 +112,13 @@ type internal RegimeFactor(model: Model, maturity: float) =
         |> Array.sum
 
     /// The least variance that the diffusion can accrue.
-    member val LeastVariance: float = Array.map2 (fun length own -> length * square (Array.min own)) lengths sigmas |> Array.sum
+    member val LeastVariance: float =
+        Array.map2 (fun length own -> length * square (Array.min own)) lengths sigmas |> Array.sum
 
     /// Each jump law, with the most jumps of it that can be expected.
     member val Jumps: (JumpLaw * float)[] =
-        transitions |> Array.map (fun transition -> transition.Law, transition.Intensity.Steps.Integral maturity)
+        transitions
+        |> Array.map (fun transition -> transition.Law, transition.Intensity.Steps.Integral maturity)
 
     /// The factor at w. Its derivatives are then those at this w.
     member _.At(w: Complex) : Complex =

@@ -48,7 +48,10 @@ let private isListed (contract: Contract) : bool =
 let attach (control: Control) (engine: Engine) (trade: Trade) : Trade =
     match trade.Model.Leverage with
     // Simulated rows share their paths, and so their model.
-    | Some leverage when Gaussian.isMarkov trade.Model && (engine = Engine.Simulation || (engine = Engine.Grid && not (isListed trade.Contract))) ->
+    | Some leverage when
+        Gaussian.isMarkov trade.Model
+        && (engine = Engine.Simulation || (engine = Engine.Grid && not (isListed trade.Contract)))
+        ->
         let taken = Trades.inputs trade.Model trade.Market |> Array.fold max Input.FirstOfRegimes
 
         let shifts =
@@ -66,18 +69,32 @@ let private ofBlack (trade: Trade) (estimate: Estimate) : MarketRisk * MarketRis
     let forward, discount = max 1e-300 (Markets.forward trade.Market maturity), Markets.discount trade.Market maturity
 
     let at (price: float) =
-        let deviation = Black.impliedDeviation sign forward strike (price / discount) |> Result.defaultValue 0.0 |> max 1e-12
+        let deviation =
+            Black.impliedDeviation sign forward strike (price / discount)
+            |> Result.defaultValue 0.0
+            |> max 1e-12
+
         let d1 = log (forward / strike) / deviation + 0.5 * deviation
 
         discount * sqrt maturity * Black.vega forward strike deviation,
         sign * Normal.cdf (sign * d1) * discount * exp (Markets.growth trade.Market maturity)
 
     let risk (vega: float, delta: float) =
-        let share (bucket: int) = ImpliedShifts.bucket bucket maturity (strike / trade.Market.Spot)
-        { Vega = vega; VegaBuckets = Array.init ImpliedShifts.bucketCount (share >> (*) vega); StickyStrikeDelta = delta }
+        let share (bucket: int) =
+            ImpliedShifts.bucket bucket maturity (strike / trade.Market.Spot)
 
-    let (vega, delta), ends = at estimate.Price, [ at (estimate.Price - estimate.Error); at (estimate.Price + estimate.Error) ]
-    let spread (read: float * float -> float) = ends |> List.map (fun one -> abs (read one - read (vega, delta))) |> List.max
+        {
+            Vega = vega
+            VegaBuckets = Array.init ImpliedShifts.bucketCount (share >> (*) vega)
+            StickyStrikeDelta = delta
+        }
+
+    let (vega, delta), ends =
+        at estimate.Price, [ at (estimate.Price - estimate.Error); at (estimate.Price + estimate.Error) ]
+
+    let spread (read: float * float -> float) =
+        ends |> List.map (fun one -> abs (read one - read (vega, delta))) |> List.max
+
     risk (vega, delta), risk (spread fst + 1e-12 * vega, spread snd + 1e-12)
 
 let private ofShifts (inputs: Input[]) (outcome: Outcome) : MarketRisk * MarketRisk =
@@ -88,8 +105,13 @@ let private ofShifts (inputs: Input[]) (outcome: Outcome) : MarketRisk * MarketR
     let largest, row = Array.max sizes, ImpliedShifts.strikes.Length
 
     let residual (i: int) =
-        let beside (side: int) = if (i + side + row) / row = (i + row) / row then buckets[i + side] else buckets[i]
-        if sizes[i] = 0.0 then 0.0 else Smearing * abs (beside -1 - 2.0 * buckets[i] + beside 1) + VegaResidual * largest
+        let beside (side: int) =
+            if (i + side + row) / row = (i + row) / row then buckets[i + side] else buckets[i]
+
+        if sizes[i] = 0.0 then
+            0.0
+        else
+            Smearing * abs (beside -1 - 2.0 * buckets[i] + beside 1) + VegaResidual * largest
 
     // A simulation finds the parallel shift far better than the buckets' sum, so the noisiest take up the difference.
     let gap = (vega - Array.sum buckets) / max 1e-300 (Array.sumBy square noises)

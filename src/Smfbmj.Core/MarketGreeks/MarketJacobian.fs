@@ -48,7 +48,10 @@ type internal MarketJacobian(model: Model, market: Market) =
     let pde, spot = ForwardProblem.create model market ends 1e-5 System.Threading.CancellationToken.None, market.Spot
     let typical = Proxies.typical spot 10.0 model
     let reach = clamp 1.0 10.0 (1.0 + 5.0 * sqrt (Gaussian.variance typical 10.0))
-    let mesh = ForwardProblem.mesh (max 1e-5 (sqrt (Gaussian.variance pde.Expiry.Model ends[0]))) (-reach, reach) MeshStep 1
+
+    let mesh =
+        ForwardProblem.mesh (max 1e-5 (sqrt (Gaussian.variance pde.Expiry.Model ends[0]))) (-reach, reach) MeshStep 1
+
     let grids = GridFamily(pde, pde, ForwardProblem.domainOf mesh)
     let march, curves = ForwardMarch(grids.Equation mesh, 1e-9), StrikeCurves(mesh, spot)
     let doubled = pde.Timeline.Chain.Transitions |> Array.map (fun one -> if one.IsScaled then 2.0 else 1.0)
@@ -75,7 +78,12 @@ type internal MarketJacobian(model: Model, market: Market) =
     let stretch (from: float) (until: float) =
         let intensity, variance = pde.Expiry.Model.Intensity, Gaussian.variance pde.Expiry.Model
         let share = 1.0 - min (from / until) (variance from / max 1e-300 (variance until))
-        let steps = clamp 2.0 64.0 (WholeLifeSteps * share + StepsPerJump * (intensity.Integral until - intensity.Integral from))
+
+        let steps =
+            clamp
+                2.0
+                64.0
+                (WholeLifeSteps * share + StepsPerJump * (intensity.Integral until - intensity.Integral from))
 
         [|
             for index, period in Array.indexed pde.Timeline.Periods do
@@ -89,18 +97,29 @@ type internal MarketJacobian(model: Model, market: Market) =
         let forward = Markets.forward market until
         let read = curves.Reader [| 1.0, forward |]
         curves.Set stacked
-        Black.impliedDeviation 1.0 forward forward ((read ())[0] / Markets.discount market until) |> Result.defaultValue 0.0
+
+        Black.impliedDeviation 1.0 forward forward ((read ())[0] / Markets.discount market until)
+        |> Result.defaultValue 0.0
 
     let respond (from: float) (until: float) : ShiftSlice =
         let periods, ahead = stretch from until, Array.copy state
-        periods |> Array.iter (fun (period, steps, conditions) -> march.Advance(period, steps, conditions, ahead, false) |> ignore)
+
+        periods
+        |> Array.iter (fun (period, steps, conditions) ->
+            march.Advance(period, steps, conditions, ahead, false) |> ignore)
+
         let deviation = if Markets.forward market until > 0.0 then atTheMoney until ahead else 0.0
         updateBuckets from until
 
         // With no forward or no volatility left there is nothing to shift.
         if deviation < 1e-6 then
             Vectors.copy ahead state
-            { Until = until; Knots = LeverageSlice.Flat; Moves = Array.init 2 (fun _ -> Vectors.create ImpliedShifts.count) }
+
+            {
+                Until = until
+                Knots = LeverageSlice.Flat
+                Moves = Array.init 2 (fun _ -> Vectors.create ImpliedShifts.count)
+            }
         else
             let problem = ShiftResponse(market, until, deviation, 0.8 * reach, curves, ahead)
             let hats = LocalDiffusion.slopes mesh (log spot) problem.Basis (Array.create (State.stride mesh) 1.0)
@@ -114,7 +133,14 @@ type internal MarketJacobian(model: Model, market: Market) =
                         Doubled = Some(march.Conditions(period.Coefficients, doubled, conditions.Local))
                     }
 
-                march.Advance(period, steps, conditions, state, sources, Array.append tangents (Seq.toArray carried.Values))
+                march.Advance(
+                    period,
+                    steps,
+                    conditions,
+                    state,
+                    sources,
+                    Array.append tangents (Seq.toArray carried.Values)
+                )
 
             let solve = problem.Solver tangents
 
@@ -123,7 +149,10 @@ type internal MarketJacobian(model: Model, market: Market) =
                     Vectors.addTo move tangents[unknown] tangent
                     moves[unknown][shift] <- move
 
-            moves |> Array.iter (fun row -> row[ImpliedShifts.parallelShift] <- Array.sum row[.. ImpliedShifts.bucketCount - 1])
+            moves
+            |> Array.iter (fun row ->
+                row[ImpliedShifts.parallelShift] <- Array.sum row[.. ImpliedShifts.bucketCount - 1])
+
             { Until = until; Knots = problem.Basis; Moves = moves }
 
     member _.Model: Model = model
@@ -136,6 +165,9 @@ type internal MarketJacobian(model: Model, market: Market) =
         lock responses (fun () ->
             while responses.Count < needed do
                 cancellation.ThrowIfCancellationRequested()
-                responses.Add(respond (if responses.Count = 0 then 0.0 else ends[responses.Count - 1]) ends[responses.Count])
+
+                responses.Add(
+                    respond (if responses.Count = 0 then 0.0 else ends[responses.Count - 1]) ends[responses.Count]
+                )
 
             responses.GetRange(0, needed).ToArray())

@@ -3,7 +3,8 @@ namespace Smfbmj.Core
 /// The least-squares problem of one slice: which changes of log ℓ at its knots, and of its intensities' factor, make the
 /// Europeans at its end follow a shift. They are matched at the knots and midway between.
 [<Sealed>]
-type internal ShiftResponse(market: Market, until: float, deviation: float, reach: float, curves: StrikeCurves, state: float[]) =
+type internal ShiftResponse
+    (market: Market, until: float, deviation: float, reach: float, curves: StrikeCurves, state: float[]) =
     /// With the intensities' factor they fill three packs.
     [<Literal>]
     let Knots = 23
@@ -40,9 +41,13 @@ type internal ShiftResponse(market: Market, until: float, deviation: float, reac
     let forward, discount = Markets.forward market until, Markets.discount market until
 
     let strikes =
-        let place (x: float) = System.Math.Asinh((x - log (forward / market.Spot)) / deviation)
+        let place (x: float) =
+            System.Math.Asinh((x - log (forward / market.Spot)) / deviation)
+
         let low, high = max (System.Math.Asinh Lowest) (place -reach), min (System.Math.Asinh Highest) (place reach)
-        Array.init (2 * Knots - 1) (fun k -> forward * exp (deviation * sinh (low + (max 0.1 (high - low)) * float k / float (2 * Knots - 2))))
+
+        Array.init (2 * Knots - 1) (fun k ->
+            forward * exp (deviation * sinh (low + (max 0.1 (high - low)) * float k / float (2 * Knots - 2))))
 
     let signs = strikes |> Array.map (fun strike -> if strike < forward then -1.0 else 1.0)
     let reader = curves.Reader(Array.zip signs strikes)
@@ -53,12 +58,15 @@ type internal ShiftResponse(market: Market, until: float, deviation: float, reac
 
     let deviations =
         Array.map3
-            (fun sign strike price -> Black.impliedDeviation sign forward strike (price / discount) |> Result.defaultValue 0.0 |> max 1e-9)
+            (fun sign strike price ->
+                Black.impliedDeviation sign forward strike (price / discount) |> Result.defaultValue 0.0 |> max 1e-9)
             signs
             strikes
             (read state)
 
-    let vegaAt (strike: float) (own: float) = discount * sqrt until * Black.vega forward strike own
+    let vegaAt (strike: float) (own: float) =
+        discount * sqrt until * Black.vega forward strike own
+
     let vegas = Array.map2 vegaAt strikes deviations
     let weights = vegas |> Array.map (fun vega -> 1.0 / max vega (LeastVega * vegaAt forward deviation))
 
@@ -73,7 +81,9 @@ type internal ShiftResponse(market: Market, until: float, deviation: float, reac
     /// Second differences, of which each knot is in up to three.
     let roughness (a: int) (b: int) =
         let weight (centre: int) (knot: int) =
-            if knot = centre then -2.0 elif abs (knot - centre) = 1 then 1.0 else 0.0
+            if knot = centre then -2.0
+            elif abs (knot - centre) = 1 then 1.0
+            else 0.0
 
         List.sum [ for centre in max 1 (a - 1) .. min (Knots - 2) (a + 1) -> weight centre a * weight centre b ]
 
@@ -91,14 +101,25 @@ type internal ShiftResponse(market: Market, until: float, deviation: float, reac
         let usual = columns[.. Knots - 1] |> Array.averageBy (fun column -> Vectors.dot column column)
 
         let penalty (a: int) (b: int) =
-            if max a b = Knots then (if a = b then ScaleRidge else 0.0)
-            else Roughness * roughness a b + (if a = b then Ridge else 0.0)
+            if max a b = Knots then
+                (if a = b then ScaleRidge else 0.0)
+            else
+                Roughness * roughness a b + (if a = b then Ridge else 0.0)
 
         let normal = Cholesky(Knots + 1, fun a b -> Vectors.dot columns[a] columns[b] + usual * penalty a b)
 
         fun shift carried ->
             let missing = read carried |> Array.mapi (fun i moved -> target shift i - moved) |> weighted
-            let atTheMoney = if shift = ImpliedShifts.stickyStrike then 0.0 else ImpliedShifts.bucket shift until (forward / market.Spot)
+
+            let atTheMoney =
+                if shift = ImpliedShifts.stickyStrike then
+                    0.0
+                else
+                    ImpliedShifts.bucket shift until (forward / market.Spot)
+
             let right = columns |> Array.map (Vectors.dot missing)
-            right[Knots] <- right[Knots] + usual * ScaleRidge * JumpElasticity * 2.0 * atTheMoney * sqrt until / deviation
+
+            right[Knots] <-
+                right[Knots] + usual * ScaleRidge * JumpElasticity * 2.0 * atTheMoney * sqrt until / deviation
+
             normal.Solve right

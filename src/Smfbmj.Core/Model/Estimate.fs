@@ -83,7 +83,13 @@ type internal Outcome =
 
 module internal Outcomes =
     let priceOnly (estimate: Estimate) : Outcome =
-        { Estimate = estimate; Risk = Risk.Zero; Errors = Risk.Zero; Method = GreeksMethod.Analytic; MarketRisks = None }
+        {
+            Estimate = estimate
+            Risk = Risk.Zero
+            Errors = Risk.Zero
+            Method = GreeksMethod.Analytic
+            MarketRisks = None
+        }
 
     let withGreeks (estimate: Estimate) (risk: Risk, errors: Risk) : Outcome =
         { priceOnly estimate with Risk = risk; Errors = errors }

@@ -58,7 +58,14 @@ type internal Expiry() =
     member _.Dividend: Dual = dividend
 
     member _.Coefficients: Coefficients =
-        { Time = 0.0; Rate = rate; Yield = dividend; Intensity = intensity; Carry = carry; Diffusion = diffusion }
+        {
+            Time = 0.0
+            Rate = rate
+            Yield = dividend
+            Intensity = intensity
+            Carry = carry
+            Diffusion = diffusion
+        }
 
     /// The map from z to φ, with its derivatives.
     member _.Relax(z: Complex) : Relaxed =

@@ -3,7 +3,21 @@
 module internal Smfbmj.Core.ImpliedShifts
 
 let maturities: float[] =
-    [| 7.0 / 365.0; 14.0 / 365.0; 1.0 / 12.0; 2.0 / 12.0; 0.25; 0.5; 0.75; 1.0; 1.5; 2.0; 3.0; 5.0; 10.0 |]
+    [|
+        7.0 / 365.0
+        14.0 / 365.0
+        1.0 / 12.0
+        2.0 / 12.0
+        0.25
+        0.5
+        0.75
+        1.0
+        1.5
+        2.0
+        3.0
+        5.0
+        10.0
+    |]
 
 /// As shares of the spot.
 let strikes: float[] = [| 0.5; 0.7; 0.8; 0.9; 0.95; 1.0; 1.05; 1.1; 1.2; 1.5 |]
@@ -17,7 +31,11 @@ let count: int = bucketCount + 2
 /// One of the hat functions on some points. The outer ones extend flat.
 let hat (points: float[]) (index: int) (x: float) : float =
     let other = if x < points[index] then index - 1 else index + 1
-    if other < 0 || other = points.Length then 1.0 else max 0.0 (1.0 - (x - points[index]) / (points[other] - points[index]))
+
+    if other < 0 || other = points.Length then
+        1.0
+    else
+        max 0.0 (1.0 - (x - points[index]) / (points[other] - points[index]))
 
 let bucket (index: int) (maturity: float) (strikeShare: float) : float =
     hat maturities (index / strikes.Length) maturity * hat strikes (index % strikes.Length) strikeShare
@@ -45,5 +63,7 @@ let apply (shift: int) (by: float) (model: Model) : Model =
         let spots = Array.append own.Spots change.Spots |> Array.sort |> Array.distinctBy (log >> float32)
         LeverageSlice(spots, spots |> Array.map (fun spot -> own.At spot * change.At spot))
 
-    { model with Leverage = Some(Leverage(breaks, Array.append breaks [| infinity |] |> Array.map sliceAt)) }
+    { model with
+        Leverage = Some(Leverage(breaks, Array.append breaks [| infinity |] |> Array.map sliceAt))
+    }
     |> RegimeChains.mapScaled (fun _ steps -> steps.Combine(Piecewise(cuts, Array.map Array.last changes), (*)))

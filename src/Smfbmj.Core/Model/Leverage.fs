@@ -87,7 +87,9 @@ type internal Leverage(breaks: float[], slices: LeverageSlice[], firstPoint: int
     member this.Points: Input[] = Inputs.points firstPoint this.KnotCount
     member _.Bucketed(first: int) : Leverage = Leverage(breaks, slices, first, shifts)
     member _.Shifts: MarketShifts option = shifts
-    member _.WithShifts(market: MarketShifts) : Leverage = Leverage(breaks, slices, firstPoint, Some market)
+
+    member _.WithShifts(market: MarketShifts) : Leverage =
+        Leverage(breaks, slices, firstPoint, Some market)
 
     /// One number from each slice, as steps in time.
     member _.Steps(read: LeverageSlice -> float) : Piecewise =

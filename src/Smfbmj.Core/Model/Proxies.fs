@@ -16,7 +16,10 @@ let calmest (spot: float) (maturity: float) (model: Model) : Model =
         model
     else
         let chain = RegimeChains.ofModel model
-        let regime, sigma0 = Array.indexed chain.Sigma0 |> Array.minBy (fun (_, own) -> own.Steps.SquareIntegral maturity)
+
+        let regime, sigma0 =
+            Array.indexed chain.Sigma0 |> Array.minBy (fun (_, own) -> own.Steps.SquareIntegral maturity)
+
         let intensity = RegimeChains.highestIntensity chain
 
         let compensator =
@@ -44,7 +47,9 @@ let typical (spot: float) (maturity: float) (model: Model) : Model =
             let switches = chain.Transitions |> Array.filter _.IsSwitch
             let leaving = switches |> Array.filter (fun one -> one.From = chain.Start) |> Array.sumBy expected
             let away = leaving / (2.0 + Array.sumBy expected switches)
-            Array.init chain.Count (fun regime -> if regime = chain.Start then 1.0 - away else away / float (chain.Count - 1))
+
+            Array.init chain.Count (fun regime ->
+                if regime = chain.Start then 1.0 - away else away / float (chain.Count - 1))
 
         let variance =
             Array.map2 (fun share (own: Stepped) -> own.Steps.Map(square >> (*) share)) shares chain.Sigma0

@@ -91,7 +91,10 @@ module internal RegimeChains =
     /// The highest regime that a switch's intensity names is their number.
     let write (term: RegimeTerm) (steps: Piecewise) (model: Model) : Model =
         let count = max model.Regimes.Count (if term.IsSwitchIntensity then regimeOf term + 1 else 1)
-        { model with Regimes = { model.Regimes with Count = count; Terms = model.Regimes.Terms.Add(term, steps) } }
+
+        { model with
+            Regimes = { model.Regimes with Count = count; Terms = model.Regimes.Terms.Add(term, steps) }
+        }
 
     /// Gives a switch that has any of its three terms the others too, so that equal models compare equal.
     let completed (model: Model) : Model =
@@ -125,7 +128,12 @@ module internal RegimeChains =
     /// Those of the terms that are given, then those of their steps if these are bucketed.
     let inputs (model: Model) : Input[] =
         let terms = model.Regimes.Terms
-        [| yield! Seq.map input terms.Keys; for steps in terms.Values do yield! steps.Points |]
+
+        [|
+            yield! Seq.map input terms.Keys
+            for steps in terms.Values do
+                yield! steps.Points
+        |]
 
     let ofModel (model: Model) : RegimeChain =
         let terms, kou = model.Regimes.Terms, model.Law.IsKouJumps

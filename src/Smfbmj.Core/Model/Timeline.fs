@@ -63,7 +63,8 @@ type internal Observations =
 /// All that happens between today and an expiry, and the coefficients in between: what every engine walks along.
 [<Sealed>]
 type internal Timeline
-    private (model: Model, market: Market, maturity: float, observations: Observations, exercise: Exercise, steps: float[]) =
+    private
+    (model: Model, market: Market, maturity: float, observations: Observations, exercise: Exercise, steps: float[]) =
     let tolerance = Markets.SameTime * maturity
 
     let plain (events: Events) (time: float) =

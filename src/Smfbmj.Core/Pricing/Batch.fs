@@ -144,7 +144,11 @@ module internal Batch =
     let private FewestForForward = 3
 
     /// The groups of Europeans that share a solve of the forward equation, and the other lines.
-    let private forwardGroups (settings: Settings) (greeks: bool) (lines: DeferredLine[]) : DeferredLine[][] * DeferredLine[] =
+    let private forwardGroups
+        (settings: Settings)
+        (greeks: bool)
+        (lines: DeferredLine[])
+        : DeferredLine[][] * DeferredLine[] =
         let mayShare, others =
             lines
             |> Array.partition (fun line ->

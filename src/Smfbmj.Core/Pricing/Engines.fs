@@ -33,7 +33,12 @@ module internal Engines =
     let requireFinite (risk: Risk) : unit =
         let points = risk.PresentValue.Points |> Option.ofObj |> Option.defaultValue [||]
 
-        if not (Array.forall Double.IsFinite (Estimates.flatten Inputs.whole risk) && Array.forall Double.IsFinite points) then
+        if
+            not (
+                Array.forall Double.IsFinite (Estimates.flatten Inputs.whole risk)
+                && Array.forall Double.IsFinite points
+            )
+        then
             Require.refuse "A Greek overflows with these inputs."
 
     let private finished (greeks: bool) (trade: Trade) (outcome: Outcome) : Outcome =
@@ -72,7 +77,12 @@ module internal Engines =
             let sampled =
                 if trade.Model.IsStateDependent then
                     SharedPaths(settings.Control, RegimeSwitching, [| leg |])
-                        .Greeks(settings.Run, { effort with Only = Some [| Input.Hurst |] }, [| outcome.Estimate.Price |], [| 0 |])
+                        .Greeks(
+                            settings.Run,
+                            { effort with Only = Some [| Input.Hurst |] },
+                            [| outcome.Estimate.Price |],
+                            [| 0 |]
+                        )
                     |> Array.head
                 else
                     PathwiseGreeks.run (settings.Run, effort) 1_000_000L true leg
@@ -175,7 +185,12 @@ module internal Engines =
         | _ -> grid ()
 
     /// The trade to price, and the function that finishes its outcome.
-    let private prepare (engine: Engine) (settings: Settings) (greeks: bool) (chosen: Trade) : Trade * (Outcome -> Outcome) =
+    let private prepare
+        (engine: Engine)
+        (settings: Settings)
+        (greeks: bool)
+        (chosen: Trade)
+        : Trade * (Outcome -> Outcome) =
         if greeks && settings.MarketGreeks then
             let trade = MarketGreeks.attach settings.Control engine chosen
             trade, finished greeks trade >> MarketGreeks.complete trade
@@ -216,14 +231,18 @@ module internal Engines =
         let knockOuts = trades |> Array.map (asKnockOut settings greeks Engine.Simulation)
 
         Simulations.price settings greeks knockOuts (knockOuts |> Array.map _.Allowed)
-        |> Array.mapi (fun i outcome () -> completions[i] (knockOuts[i].Restore outcome))
+        |> Array.mapi (fun i outcome () -> completions[i](knockOuts[i].Restore outcome))
 
     /// Prices Europeans with one model and market by the forward equation, and gives the function that finishes each.
     /// One that gets none must be priced by itself, as must all if the equation is refused.
     let priceForward (settings: Settings) (trades: Trade[]) : (unit -> Outcome) option[] =
         try
-            ForwardEquation.prices trades (Selection.tolerance settings Engine.Grid trades[0]) settings.Control.Cancellation
-            |> Array.mapi (fun i -> Option.map (fun estimate () -> finished false trades[i] (Outcomes.priceOnly estimate)))
+            ForwardEquation.prices
+                trades
+                (Selection.tolerance settings Engine.Grid trades[0])
+                settings.Control.Cancellation
+            |> Array.mapi (fun i ->
+                Option.map (fun estimate () -> finished false trades[i] (Outcomes.priceOnly estimate)))
         with :? ArgumentException ->
             Array.create trades.Length None
 

@@ -51,7 +51,8 @@ module internal Selection =
             intensity.Integral maturity * (if growth > 0.0 then exp growth else 1.0) > MostJumps
 
         if model.HasRegimes then
-            (RegimeChains.ofModel model).Transitions |> Array.exists (fun one -> tooMany one.Intensity.Steps one.Law)
+            (RegimeChains.ofModel model).Transitions
+            |> Array.exists (fun one -> tooMany one.Intensity.Steps one.Law)
         else
             tooMany model.Intensity model.Law
 
@@ -129,13 +130,20 @@ module internal Selection =
             | Engine.Integral -> best = requested
             | Engine.Transform -> Trades.isPlainEuropean &trade
             | Engine.Grid -> best <> Engine.Simulation && not trade.Model.HasVariance
-            | _ -> requested = Engine.Simulation && (trade.Contract.Exercise.IsAtExpiry || best = requested || trade.Model.IsStateDependent)
+            | _ ->
+                requested = Engine.Simulation
+                && (trade.Contract.Exercise.IsAtExpiry || best = requested || trade.Model.IsStateDependent)
 
         if not fits then
             let name (engine: Engine) = (string engine).ToLowerInvariant()
 
             let hint =
-                if requested = Engine.Grid && trade.Contract.Underlying.IsLastPrice && not trade.Model.HasVariance && trade.Model.Leverage.IsNone then
+                if
+                    requested = Engine.Grid
+                    && trade.Contract.Underlying.IsLastPrice
+                    && not trade.Model.HasVariance
+                    && trade.Model.Leverage.IsNone
+                then
                     ". The markov dynamics has a grid and the same Europeans, but no memory along the path"
                 else
                     ""

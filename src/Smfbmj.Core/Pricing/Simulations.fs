@@ -72,14 +72,23 @@ let private requireGreeks (trade: Trade) : unit =
 
 /// The derivatives by the market's shifts have runs of their own, so that the buckets' many scenarios take no paths from
 /// the other Greeks.
-let private withShifts (model: Model) (find: GreeksEffort -> int[] -> (Risk * Risk)[]) (outcomes: Outcome[]) : Outcome[] =
+let private withShifts
+    (model: Model)
+    (find: GreeksEffort -> int[] -> (Risk * Risk)[])
+    (outcomes: Outcome[])
+    : Outcome[] =
     let borrow (sofar: Outcome[]) (inputs: Input[]) =
         find { GreekRefinement.first with Only = Some inputs } [| 0 .. outcomes.Length - 1 |]
-        |> Array.map2 (fun (own: Outcome) found -> Array.fold (Outcomes.borrow (Outcomes.withGreeks own.Estimate found)) own inputs) sofar
+        |> Array.map2
+            (fun (own: Outcome) found ->
+                Array.fold (Outcomes.borrow (Outcomes.withGreeks own.Estimate found)) own inputs)
+            sofar
 
     match ImpliedShifts.inputs model with
     | [||] -> outcomes
-    | inputs -> [ inputs[ImpliedShifts.bucketCount ..]; inputs[.. ImpliedShifts.bucketCount - 1] ] |> List.fold borrow outcomes
+    | inputs ->
+        [ inputs[ImpliedShifts.bucketCount ..]; inputs[.. ImpliedShifts.bucketCount - 1] ]
+        |> List.fold borrow outcomes
 
 /// The knock-out legs of trades with one `pathsKey`, or of one with none.
 let price (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowed: (float -> float)[]) : Outcome[] =
@@ -106,7 +115,8 @@ let price (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowed: 
         knockOuts[row].Trade, knockOuts[row].Restore outcome
 
     if greeks then
-        GreekRefinement.refine settings.Paths.IsSome final findGreeks estimates |> withShifts model findGreeks
+        GreekRefinement.refine settings.Paths.IsSome final findGreeks estimates
+        |> withShifts model findGreeks
     else
         Array.map Outcomes.priceOnly estimates
 
@@ -122,7 +132,15 @@ let private LeastShareOfSize = 0.1
 let custom (settings: Settings) (source: PathSource) (payoff: PathFunction) : Estimate =
     let simulation (pay: PathFunction) (least: float) =
         let tolerance = defaultArg settings.Tolerance Selection.SimulationTolerance
-        let shared = SharedPaths(settings.Control, source.Process, [| source.Trade |], [| Payoffs.ofFunction source.Observation pay |])
+
+        let shared =
+            SharedPaths(
+                settings.Control,
+                source.Process,
+                [| source.Trade |],
+                [| Payoffs.ofFunction source.Observation pay |]
+            )
+
         shared.Prices([| 0.0 |], [| fun price -> tolerance * max least (abs price) |])
 
     let size () =

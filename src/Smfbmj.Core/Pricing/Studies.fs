@@ -108,7 +108,10 @@ let boundary (settings: Settings) (trade: Trade) : (float * float option)[] =
 
     let observe (mesh: Mesh) (time: float) (state: float[]) =
         if contract.American || isDate time then
-            found.Add(time, FreeBoundary.locate pde mesh (checkedValues (State.inRegime mesh pde.Model.Regimes.Start state)))
+            found.Add(
+                time,
+                FreeBoundary.locate pde mesh (checkedValues (State.inRegime mesh pde.Model.Regimes.Start state))
+            )
 
     grids.Solve(cells, steps, pde.AbsoluteTolerance, observe) |> ignore
     found |> Seq.distinctBy fst |> Seq.toArray

@@ -65,15 +65,23 @@ let today (settings: Settings) (model: Model) (market: Market) (places: (float *
         let contract = own[0].Contract
 
         let slope (below: int) =
-            let width = (own[below + 1].Contract.Strike - own[below].Contract.Strike) * Markets.discount market contract.Maturity
-            contract.Sign * (found[below].Price - found[below + 1].Price) / width, (found[below].Error + found[below + 1].Error) / width
+            let width =
+                (own[below + 1].Contract.Strike - own[below].Contract.Strike)
+                * Markets.discount market contract.Maturity
+
+            contract.Sign * (found[below].Price - found[below + 1].Price) / width,
+            (found[below].Error + found[below + 1].Error) / width
 
         let (near, nearError), (far, farError) = slope 1, slope 3
 
         {
             Forward = Markets.forward market contract.Maturity
             Volatility = Implied.inClosedForm own[0] found[0].Price found[0].Error
-            Density = { found[1] with Price = max 0.0 (near + (near - far) / 3.0); Error = (abs (near - far) + 4.0 * nearError + farError) / 3.0 }
+            Density =
+                { found[1] with
+                    Price = max 0.0 (near + (near - far) / 3.0)
+                    Error = (abs (near - far) + 4.0 * nearError + farError) / 3.0
+                }
             Warning = found |> Array.tryPick (_.Warning >> Option.ofObj) |> Option.toObj
         }
 
@@ -81,14 +89,22 @@ let today (settings: Settings) (model: Model) (market: Market) (places: (float *
 
 /// The smile at one maturity of options whose strikes are shares of the price at `start`, and the density of the return
 /// from then. It is simulated under every model.
-let forward (settings: Settings) (model: Model) (market: Market) (start: float, maturity: float) (shares: float[]) : Point[] =
+let forward
+    (settings: Settings)
+    (model: Model)
+    (market: Market)
+    (start: float, maturity: float)
+    (shares: float[])
+    : Point[] =
     if model.Dynamics.IsFractional then
         Require.refuse "The fractional dynamics has no calendar time for a forward start; use process or markov."
 
     let trade = { Contract = Contracts.european 1.0 false market.Spot maturity; Model = model; Market = market }
     let observation = { Dates = [| start; maturity |]; IsContinuous = false; Horizon = maturity }
     let first = max 1e-300 (Markets.forward market start)
-    let growth, deviation = Markets.forward market maturity / first, Bumps.deviation trade maturity * sqrt (1.0 - start / maturity)
+
+    let growth, deviation =
+        Markets.forward market maturity / first, Bumps.deviation trade maturity * sqrt (1.0 - start / maturity)
 
     let payoff (pay: Pack -> Pack -> Pack) =
         {
@@ -116,7 +132,9 @@ let forward (settings: Settings) (model: Model) (market: Market) (start: float, 
     let payoffs = Array.append (Array.map option shares) (Array.map butterfly shares)
     let dynamics = Processes.create (Processes.onDates model) trade observation
     let paths = SharedPaths(settings.Control, dynamics, Array.create payoffs.Length trade, payoffs)
-    let scales = Array.append (Array.create shares.Length deviation) (Array.create shares.Length (1.0 / (Butterfly * deviation)))
+
+    let scales =
+        Array.append (Array.create shares.Length deviation) (Array.create shares.Length (1.0 / (Butterfly * deviation)))
 
     let found =
         paths.Prices(scales, Array.create payoffs.Length (fun _ -> infinity))
@@ -131,6 +149,10 @@ let forward (settings: Settings) (model: Model) (market: Market) (start: float, 
         {
             Forward = growth
             Volatility = Implied.inClosedForm normalised found[i].Price found[i].Error
-            Density = { density with Price = max 0.0 density.Price; Error = density.Error + ButterflyTruncation * abs density.Price }
+            Density =
+                { density with
+                    Price = max 0.0 density.Price
+                    Error = density.Error + ButterflyTruncation * abs density.Price
+                }
             Warning = null
         })

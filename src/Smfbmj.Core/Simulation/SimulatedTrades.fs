@@ -69,7 +69,12 @@ module internal SimulatedTrades =
 
     /// A European on the price that leaves the cash dividends out, if another engine prices it. A local volatility ties
     /// that price to the dividends and to the memory's path.
-    let european (europeans: Europeans) (cancellation: System.Threading.CancellationToken) (depth: GreeksWanted) (trade: Trade) : Outcome option =
+    let european
+        (europeans: Europeans)
+        (cancellation: System.Threading.CancellationToken)
+        (depth: GreeksWanted)
+        (trade: Trade)
+        : Outcome option =
         if trade.Model.Leverage.IsNone then
             Some(europeans.One({ trade with Trade.Market.Cash = Markets.noCash }, depth))
         elif Trades.hasCash &trade || (trade.Model.Dynamics.IsProcess && trade.Model.SigmaH > 0.0) then

@@ -150,7 +150,8 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
 
     public void WarnIfPercent(Column column, double value)
     {
-        bool volatility = column.Name.StartsWith("sigma0", StringComparison.Ordinal) || column == Column.Of(Parameter.SigmaH);
+        bool volatility =
+            column.Name.StartsWith("sigma0", StringComparison.Ordinal) || column == Column.Of(Parameter.SigmaH);
         if (volatility ? value > 3 : (column == Column.Rate || column == Column.Dividend) && Math.Abs(value) > 0.5)
         {
             Warn(

@@ -97,7 +97,10 @@ public sealed class BookReader : IDisposable
         || options.Model?.Model.LocalVolatility is not null
         || (
             header.Has(Column.LocalVol)
-            && (!Header.Intersect(GreekName.OfMarket.Select(greek => greek.Name)).Any() || Sample().Any(row => row[PlaceOf(Column.LocalVol)].Contains('=')))
+            && (
+                !Header.Intersect(GreekName.OfMarket.Select(greek => greek.Name)).Any()
+                || Sample().Any(row => row[PlaceOf(Column.LocalVol)].Contains('='))
+            )
         );
 
     /// <summary>The place of a column that is no term of a trade, or −1.</summary>
@@ -147,11 +150,7 @@ public sealed class BookReader : IDisposable
     private Row OnlyRow() => new(1, [.. options.Defaults.Values]);
 
     private IEnumerable<Row> Rows(params int[] alsoNumeric) =>
-        table?.Rows(
-            [.. alsoNumeric, .. Column.Numeric.Select(PlaceOf)],
-            SampledRows,
-            parser.Cells.Observe
-        )
+        table?.Rows([.. alsoNumeric, .. Column.Numeric.Select(PlaceOf)], SampledRows, parser.Cells.Observe)
         ?? [OnlyRow()];
 
     /// <summary>A price is for one unit of one row, so underlyings that share a spot get only a warning.</summary>

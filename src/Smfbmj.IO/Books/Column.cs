@@ -188,7 +188,10 @@ internal sealed class Column(string name, string form, string description)
 
     private static Column OfParameter(ParameterInfo info)
     {
-        string usual = info.Default is { } value ? $" ({Numbers.Text(value)})"  : info.IsOfRegimes ? " (regime 1's)" : "";
+        string usual =
+            info.Default is { } value ? $" ({Numbers.Text(value)})"
+            : info.IsOfRegimes ? " (regime 1's)"
+            : "";
         var (form, description) = info.AllowsSteps
             ? ("X|LIST", $"{info.Description}, or a list of until=value{usual}.")
             : ("X", $"{info.Description}{usual}.");

@@ -49,7 +49,10 @@ internal sealed class RegimeParser(BookCells cells, Model? saved)
         if (last?.Text != text)
         {
             var knots = Knots(text);
-            last = (text, LeverageFunction.Constant([.. knots.Select(knot => knot.Spot)], [.. knots.Select(knot => knot.Factor)]));
+            last = (
+                text,
+                LeverageFunction.Constant([.. knots.Select(knot => knot.Spot)], [.. knots.Select(knot => knot.Factor)])
+            );
         }
 
         cells.Normalise(Column.LocalVol);
@@ -60,10 +63,20 @@ internal sealed class RegimeParser(BookCells cells, Model? saved)
 
     private void RequireLaw(ParameterInfo intensity)
     {
-        bool hasLaw = saved is not null || Array.Exists(Laws, field => (field.RegimesNeeded == 1 || field.RegimesNeeded == intensity.RegimesNeeded) && IsGiven(field));
-        if (!hasLaw && cells.Text(Column.Of(intensity.Parameter)) is { } text && text.AsSpan().ContainsAnyInRange('1', '9'))
+        bool hasLaw =
+            saved is not null
+            || Array.Exists(Laws, field =>
+                (field.RegimesNeeded == 1 || field.RegimesNeeded == intensity.RegimesNeeded) && IsGiven(field)
+            );
+        if (
+            !hasLaw
+            && cells.Text(Column.Of(intensity.Parameter)) is { } text
+            && text.AsSpan().ContainsAnyInRange('1', '9')
+        )
         {
-            throw new FormatException("jumps need either jump_mean and jump_vol, or jump_up_prob, jump_up_rate and jump_down_rate.");
+            throw new FormatException(
+                "jumps need either jump_mean and jump_vol, or jump_up_prob, jump_up_rate and jump_down_rate."
+            );
         }
     }
 

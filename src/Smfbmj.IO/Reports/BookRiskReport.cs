@@ -30,7 +30,9 @@ public static class BookRiskReport
             )
             .Heading("The ladder")
             .Charts(Charts(risk).Take(MostCharts));
-        page = RiskSummary.Ladders(risk).Aggregate(page, (start, ladder) => start.Paragraph(ladder.Title).Table(ladder.Rows));
+        page = RiskSummary
+            .Ladders(risk)
+            .Aggregate(page, (start, ladder) => start.Paragraph(ladder.Title).Table(ladder.Rows));
         page = VegaMap.Rows(risk) is [_, _, ..] vegas ? page.Heading(VegaMap.Title).HeatMap(vegas) : page;
         return page.Heading("By expiry")
             .Table(RiskSummary.ByExpiry(risk, today))

@@ -18,7 +18,14 @@ internal static class FitSummary
             : "The model comes close to these quotes, though mostly outside their spreads";
         return Invariant(
                 $"{verdict}: it misses by {fit.RmseVolatilityPoints:F2} points of volatility, where Merton's misses by {result.Merton.RmseVolatilityPoints:F2}"
-            ) + (fit.InsideSpread is { } share ? Invariant($", and {(share >= 0.99 ? Math.Floor(1000 * share) / 10 : Math.Round(100 * share)):0.#}% of its prices are inside.") : ".");
+            )
+            + (
+                fit.InsideSpread is { } share
+                    ? Invariant(
+                        $", and {(share >= 0.99 ? Math.Floor(1000 * share) / 10 : Math.Round(100 * share)):0.#}% of its prices are inside."
+                    )
+                    : "."
+            );
     }
 
     public static string Headline(CalibrationResult result) =>
@@ -53,7 +60,9 @@ internal static class FitSummary
 
     public static IEnumerable<string[]> Parameters(CalibrationResult result) =>
         result
-            .Fit.Parameters.Where(fitted => result.Model.LocalVolatility is null || fitted.Parameter is not (Parameter.SigmaH or Parameter.Hurst))
+            .Fit.Parameters.Where(fitted =>
+                result.Model.LocalVolatility is null || fitted.Parameter is not (Parameter.SigmaH or Parameter.Hurst)
+            )
             .Select(fitted =>
                 new[]
                 {

@@ -31,7 +31,8 @@ internal static class FittedQuotes
             ["days", "strike", "type", "bid", "ask", "model", "beyond, in spreads"],
             .. from one in result.Quotes
             where one.Quote.Ask > one.Quote.Bid
-            let beyond = Math.Max(one.Quote.Bid - one.ModelPrice, one.ModelPrice - one.Quote.Ask) / (one.Quote.Ask - one.Quote.Bid)
+            let beyond = Math.Max(one.Quote.Bid - one.ModelPrice, one.ModelPrice - one.Quote.Ask)
+                / (one.Quote.Ask - one.Quote.Bid)
             where beyond > 0
             orderby beyond descending
             select (string[])
@@ -48,7 +49,12 @@ internal static class FittedQuotes
     private static double[] Prices(FittedQuote one)
     {
         double Quoted(double price) =>
-            one.EarlyExercisePremium == 0 ? price : double.Parse(Invariant($"{price + one.EarlyExercisePremium:G12}"), System.Globalization.CultureInfo.InvariantCulture);
+            one.EarlyExercisePremium == 0
+                ? price
+                : double.Parse(
+                    Invariant($"{price + one.EarlyExercisePremium:G12}"),
+                    System.Globalization.CultureInfo.InvariantCulture
+                );
         return [Quoted(one.Quote.Bid), Quoted(one.Quote.Ask), one.ModelPrice + one.EarlyExercisePremium];
     }
 }

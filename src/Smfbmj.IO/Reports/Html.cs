@@ -46,9 +46,15 @@ internal sealed class Html(string title)
                 $"<td style=\"text-align:right;background:rgba({(value > 0 ? "213,94,0" : "0,114,178")},{0.7 * Math.Abs(value) / most:F2})\">{Escape(text)}</td>"
             );
         IEnumerable<string> lines = rows.Select(row =>
-            string.Concat(row.Values.Length == 0 ? row.Text.Select(text => $"<th>{Escape(text)}</th>") : row.Text.Zip(row.Values, Cell))
+            string.Concat(
+                row.Values.Length == 0
+                    ? row.Text.Select(text => $"<th>{Escape(text)}</th>")
+                    : row.Text.Zip(row.Values, Cell)
+            )
         );
-        return Append($"<div class=\"table\"><table>{string.Concat(lines.Select(line => $"<tr>{line}</tr>\n"))}</table></div>");
+        return Append(
+            $"<div class=\"table\"><table>{string.Concat(lines.Select(line => $"<tr>{line}</tr>\n"))}</table></div>"
+        );
     }
 
     public Html Charts(IEnumerable<Chart> charts) =>

@@ -180,7 +180,13 @@ internal static class RiskSummary
                 SignificantDigits.Of(times * result.Valuation.Price, Math.Abs(times) * result.Valuation.Error, 7),
                 Invariant($"{Math.Abs(times) * result.Valuation.Error:0.0e+0}"),
                 .. greeks.Select(greek =>
-                    greek.IsIn(result) ? SignificantDigits.Of(times * greek.Read(result), Math.Abs(times) * greek.Read(result.Errors!), 5) : ""
+                    greek.IsIn(result)
+                        ? SignificantDigits.Of(
+                            times * greek.Read(result),
+                            Math.Abs(times) * greek.Read(result.Errors!),
+                            5
+                        )
+                        : ""
                 ),
             ];
 }

@@ -16,7 +16,10 @@ public static class SurfaceReport
         ArgumentNullException.ThrowIfNull(title);
         return new Html(title)
             .Warnings(points.Select(point => point.Message).OfType<string>().Distinct().Take(20))
-            .Charts([SurfaceCharts.Smiles("Implied volatility", "strike", points), SurfaceCharts.Densities("Density", "strike", points)])
+            .Charts([
+                SurfaceCharts.Smiles("Implied volatility", "strike", points),
+                SurfaceCharts.Densities("Density", "strike", points),
+            ])
             .Heading(points.Count > MostRows ? $"{MostRows} of the {points.Count} points" : "Points")
             .Table(Table(points).Take(1 + MostRows))
             .ToString();
@@ -31,7 +34,9 @@ public static class SurfaceReport
                     Invariant($"{point.Maturity:G6}"),
                     Invariant($"{point.Strike:G7}"),
                     Invariant($"{point.Forward:G7}"),
-                    point.Implied.Volatility is { } volatility ? SignificantDigits.Of(volatility, point.Implied.Error ?? 0, 6) : "",
+                    point.Implied.Volatility is { } volatility
+                        ? SignificantDigits.Of(volatility, point.Implied.Error ?? 0, 6)
+                        : "",
                     Invariant($"{point.Implied.Error:0.0e+0}"),
                     SignificantDigits.Of(point.Density, point.DensityError, 6),
                     Invariant($"{point.DensityError:0.0e+0}"),

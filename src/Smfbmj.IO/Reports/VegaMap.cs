@@ -11,7 +11,11 @@ internal static class VegaMap
     public static (string[] Text, double[] Values)[] Rows(BookRisk risk)
     {
         Greeks total = risk.Total.OfPriced;
-        if (total.VegaBuckets is not { } buckets || risk.Positions.Select(line => line.Position.Trade?.Market.Spot).OfType<double>().Distinct().ToArray() is not [var spot])
+        if (
+            total.VegaBuckets is not { } buckets
+            || risk.Positions.Select(line => line.Position.Trade?.Market.Spot).OfType<double>().Distinct().ToArray()
+                is not [var spot]
+        )
         {
             return [];
         }
@@ -23,7 +27,13 @@ internal static class VegaMap
             .. rows.Where(row => row.Any(pair => pair.First.Vega != 0))
                 .Select(row =>
                     (
-                        (string[])[Tenor(row.Key), .. row.Select(pair => SignificantDigits.Of(0.01 * pair.First.Vega, 0.01 * pair.Second.Vega, 4))],
+                        (string[])
+                            [
+                                Tenor(row.Key),
+                                .. row.Select(pair =>
+                                    SignificantDigits.Of(0.01 * pair.First.Vega, 0.01 * pair.Second.Vega, 4)
+                                ),
+                            ],
                         (double[])[0, .. row.Select(pair => pair.First.Vega)]
                     )
                 ),

@@ -25,8 +25,23 @@ public sealed partial record CalibrationOptions
             throw new ArgumentException($"The surface preset takes no {misfit}.");
         }
 
-        bool kou = (ChosenJumps is null && WarmStart is not null ? WarmStart.Jumps is KouJumps : Guard.Defined(Jumps) == JumpFamily.Kou);
-        int regimes = Guard.Between(Regimes ?? (WarmStart is { LocalVolatility: not null } or { Regimes: > 1 } || KeepDynamics ? WarmStart?.Regimes : null) ?? 2, 1, Core.RegimeChains.MostRegimes, nameof(Regimes));
+        bool kou = (
+            ChosenJumps is null && WarmStart is not null
+                ? WarmStart.Jumps is KouJumps
+                : Guard.Defined(Jumps) == JumpFamily.Kou
+        );
+        int regimes = Guard.Between(
+            Regimes
+                ?? (
+                    WarmStart is { LocalVolatility: not null } or { Regimes: > 1 } || KeepDynamics
+                        ? WarmStart?.Regimes
+                        : null
+                )
+                ?? 2,
+            1,
+            Core.RegimeChains.MostRegimes,
+            nameof(Regimes)
+        );
         if (KeepDynamics)
         {
             RequireDynamicsToKeep(regimes, kou);
@@ -35,14 +50,24 @@ public sealed partial record CalibrationOptions
         return new(
             regimes,
             kou,
-            [.. Guard.NotNull(Bounds).OrderBy(pair => pair.Key).Select(pair => SurfaceBounds(pair.Key, pair.Value, regimes, kou))],
+            [
+                .. Guard
+                    .NotNull(Bounds)
+                    .OrderBy(pair => pair.Key)
+                    .Select(pair => SurfaceBounds(pair.Key, pair.Value, regimes, kou)),
+            ],
             WarmStart is null ? null : new(WarmStart.Inner),
             KeepDynamics,
             Objective == Objective.Spread
         );
     }
 
-    private static Tuple<Core.Parameter, Core.Interval> SurfaceBounds(Parameter parameter, Bounds range, int regimes, bool kou)
+    private static Tuple<Core.Parameter, Core.Interval> SurfaceBounds(
+        Parameter parameter,
+        Bounds range,
+        int regimes,
+        bool kou
+    )
     {
         ParameterInfo info = ParameterInfo.Of(parameter);
         if (
@@ -71,7 +96,11 @@ public sealed partial record CalibrationOptions
     {
         string? fault =
             WarmStart is null ? "needs a warm start to take them from"
-            : WarmStart is { HasVariance: true } or { SigmaH: > 0 } or { Dynamics: Dynamics.Fractional } or { Sigma0: 0 }
+            : WarmStart
+                is { HasVariance: true }
+                    or { SigmaH: > 0 }
+                    or { Dynamics: Dynamics.Fractional }
+                    or { Sigma0: 0 }
                 ? "needs a warm start with a sigma0, and no memory or stochastic variance, such as an earlier surface"
             : Bounds.Count > 0 || regimes != WarmStart.Regimes || kou != WarmStart.Jumps is KouJumps
                 ? "leaves no parameter to fix or bound, and takes the warm start's regimes and jump law"

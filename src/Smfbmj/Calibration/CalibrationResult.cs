@@ -47,7 +47,9 @@ public sealed class CalibrationResult
             : cleaned[latest].WasAmerican ? "as a stock's options are; the quotes cannot tell"
             : "by default; the quotes cannot tell";
         string Label(int chain) =>
-            cleaned.Count(one => one.Kept.Length + one.Reasons.Length > 0) == 1 ? "" : $"{chains[chain].Date?.ToString("O") ?? $"Chain {chain + 1}"}: ";
+            cleaned.Count(one => one.Kept.Length + one.Reasons.Length > 0) == 1
+                ? ""
+                : $"{chains[chain].Date?.ToString("O") ?? $"Chain {chain + 1}"}: ";
         Warnings =
         [
             .. cleaned.SelectMany((chain, index) => chain.Warnings.Select(warning => Label(index) + warning)),
@@ -130,7 +132,9 @@ public sealed class CalibrationResult
     ) =>
         Core.FitQuality.surface(
             PricingOptions.Control(null, null, cancellationToken),
-            Model.Inner.IsStateDependent ? throw new InvalidOperationException("A surface has no Hurst index to vary.") : Model.Inner,
+            Model.Inner.IsStateDependent
+                ? throw new InvalidOperationException("A surface has no Hurst index to vary.")
+                : Model.Inner,
             Kept,
             [.. Guard.NotNull(hursts).Select(hurst => Guard.Between(hurst, 0.01, 0.999))],
             [.. Guard.NotNull(intensities).Select(intensity => Guard.Between(intensity, 0, 1e4))]

@@ -22,11 +22,16 @@ public static class Calibrator
         Core.Control quiet = PricingOptions.Control(threads, null, cancellationToken);
 
         // A surface is that of one date.
-        int latest = Enumerable.Range(0, chains.Count).DefaultIfEmpty().MaxBy(i => (chains.ElementAtOrDefault(i)?.Date, i));
+        int latest = Enumerable
+            .Range(0, chains.Count)
+            .DefaultIfEmpty()
+            .MaxBy(i => (chains.ElementAtOrDefault(i)?.Date, i));
         bool IsUsed(int chain) => !isSurface || chain == latest;
         Core.CleanChain[] cleaned =
         [
-            .. chains.Select((chain, i) => IsUsed(i) ? Core.Cleaning.clean(quiet, filter, chain.ToRaw()) : Core.Cleaning.unused),
+            .. chains.Select(
+                (chain, i) => IsUsed(i) ? Core.Cleaning.clean(quiet, filter, chain.ToRaw()) : Core.Cleaning.unused
+            ),
         ];
         Core.CleanQuote[] quotes = [.. cleaned.SelectMany(chain => chain.Kept)];
         var dropped = CountDropped([.. chains.Where((_, i) => IsUsed(i))], cleaned);
@@ -62,7 +67,10 @@ public static class Calibrator
         // A surface or one start keeps only one thread busy.
         Task<ModelFit>? aside =
             (isSurface || options.IsWarm) && quiet.Threads > 1
-                ? Task.Run(() => FitMerton(PricingOptions.Control(quiet.Threads - 1, null, cancellationToken)), cancellationToken)
+                ? Task.Run(
+                    () => FitMerton(PricingOptions.Control(quiet.Threads - 1, null, cancellationToken)),
+                    cancellationToken
+                )
                 : null;
         ModelFit? merton = aside is null ? FitMerton(Share(0, 0.2)) : null;
         Core.Control rest = aside is null ? Share(0.2, 0.8) : Share(0, 1);
@@ -109,7 +117,10 @@ public static class Calibrator
     private static string[] OtherDates(IReadOnlyList<OptionChain> chains, int fitted) =>
         chains.Count == 1 ? []
         : chains[fitted].Date is { } date
-            ? [$"There are {chains.Count} market dates, and a surface is that of one, so only the latest, {date:O}, is fitted; --date picks another."]
+            ?
+            [
+                $"There are {chains.Count} market dates, and a surface is that of one, so only the latest, {date:O}, is fitted; --date picks another.",
+            ]
         : [$"There are {chains.Count} chains, and a surface is that of one, so only the last is fitted."];
 
     private static void RequireOneMarket(IReadOnlyList<OptionChain> chains, CalibrationOptions options)

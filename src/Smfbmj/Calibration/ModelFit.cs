@@ -25,9 +25,12 @@ public sealed record FittedParameter(
 public sealed class ModelFit
 {
     internal ModelFit(Core.SurfaceFit.Surface surface)
-        : this(new Model(surface.Model), surface.Converged, Core.FitQuality.ofPrices(surface.Chain.Kept, surface.Prices)) =>
-        Parameters =
-        [
+        : this(
+            new Model(surface.Model),
+            surface.Converged,
+            Core.FitQuality.ofPrices(surface.Chain.Kept, surface.Prices)
+        ) =>
+        Parameters = [
             .. surface.Values.Select(value => new FittedParameter(
                 ParameterInfo.Of([value.Fitted])[0].Parameter,
                 value.Estimate,
@@ -67,7 +70,11 @@ public sealed class ModelFit
     private ModelFit(Model model, bool converged, Core.FitQuality.Errors errors)
     {
         (Model, Converged, Parameters) = (model, converged, []);
-        (Rmse, RmsePercent, RmseVolatilityPoints) = (errors.Rmse, 100 * errors.RelativeRmse, 100 * errors.VolatilityRmse);
+        (Rmse, RmsePercent, RmseVolatilityPoints) = (
+            errors.Rmse,
+            100 * errors.RelativeRmse,
+            100 * errors.VolatilityRmse
+        );
         (InsideSpread, Prices) = (errors.InsideSpread.ToNullable(), Array.AsReadOnly(errors.Prices));
     }
 

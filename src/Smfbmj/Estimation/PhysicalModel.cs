@@ -16,7 +16,13 @@ public sealed record PhysicalModel
     public PhysicalModel(Model parameters, double growth, double? tilt = null)
     {
         Core.Model inner = Guard.NotNull(parameters).Inner;
-        if (!inner.Dynamics.IsProcess || inner.HasVariance || inner.IsStateDependent || inner.Sigma0.Varies || inner.Intensity.Varies)
+        if (
+            !inner.Dynamics.IsProcess
+            || inner.HasVariance
+            || inner.IsStateDependent
+            || inner.Sigma0.Varies
+            || inner.Intensity.Varies
+        )
         {
             throw new ArgumentException(
                 "A physical model has the process dynamics, and no steps, stochastic variance, regimes or local volatility.",

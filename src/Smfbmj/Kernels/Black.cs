@@ -9,7 +9,9 @@ public readonly record struct ImpliedVolatility(double? Volatility, string? Reas
     public double? Error { get; init; }
 
     internal static ImpliedVolatility From(Microsoft.FSharp.Core.FSharpResult<Tuple<double, double>, string> found) =>
-        found.IsOk ? new(found.ResultValue.Item1, null) { Error = found.ResultValue.Item2 } : new(null, found.ErrorValue);
+        found.IsOk
+            ? new(found.ResultValue.Item1, null) { Error = found.ResultValue.Item2 }
+            : new(null, found.ErrorValue);
 }
 
 /// <summary>Black's formula for calls and puts on a forward, and its inverse.</summary>

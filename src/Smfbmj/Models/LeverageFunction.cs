@@ -39,7 +39,10 @@ public sealed record LeverageFunction
             throw new ArgumentException($"A local volatility needs from 1 to {Limits.Slices} slices.", nameof(slices));
         }
 
-        Core.LeverageSlice[] inner = [.. all.Select((slice, i) => Checked(slice, all.Length == 1 ? "" : $" of slice {i + 1}"))];
+        Core.LeverageSlice[] inner =
+        [
+            .. all.Select((slice, i) => Checked(slice, all.Length == 1 ? "" : $" of slice {i + 1}")),
+        ];
         Guard.Between(inner.Sum(slice => slice.Spots.Length), 1, Limits.Knots, "The number of knots in all");
         double[] ends = [.. all[..^1].Select(slice => slice.Until)];
         Inner = new(ends.Length == 0 ? [] : Guard.Times(ends, name: "A slice's until"), inner);
@@ -50,9 +53,8 @@ public sealed record LeverageFunction
     /// <summary>The slices. The last one's end is infinite.</summary>
     public IReadOnlyList<LeverageSlice> Slices =>
         [
-            .. Inner.Slices.Zip(
-                Inner.Breaks.Append(double.PositiveInfinity),
-                (slice, until) => new LeverageSlice(until, Array.AsReadOnly(slice.Spots), Array.AsReadOnly(slice.Factors))
+            .. Inner.Slices.Zip(Inner.Breaks.Append(double.PositiveInfinity), (slice, until) =>
+                new LeverageSlice(until, Array.AsReadOnly(slice.Spots), Array.AsReadOnly(slice.Factors))
             ),
         ];
 

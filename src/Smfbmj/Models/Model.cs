@@ -78,7 +78,7 @@ public sealed record Model
             ? throw new ArgumentException("The fractional dynamics has no Gaussian part; use the process dynamics.")
         : Inner.IsStateDependent
             ? throw new ArgumentException("With regimes or a local volatility the log price has no Gaussian part.")
-            : Core.Gaussian.covariance(Inner, Guard.Time(s), Guard.Time(t));
+        : Core.Gaussian.covariance(Inner, Guard.Time(s), Guard.Time(t));
 
     /// <summary>The mean of the stochastic variance at a time: its forward variance.</summary>
     public double ForwardVariance(double time) => Core.ForwardVariance.at(Inner.Variance, Guard.Time(time));

@@ -49,7 +49,9 @@ public sealed class PointRisks
             .ToDictionary(one => one.Parameter, IReadOnlyList<PointRisk> (one) => one.Steps);
         if (bucketed.Model.Leverage is { Value: var leverage })
         {
-            var knots = new LeverageFunction(leverage).Slices.SelectMany(slice => slice.Spots, (slice, spot) => (slice.Until, spot)).ToArray();
+            var knots = new LeverageFunction(leverage)
+                .Slices.SelectMany(slice => slice.Spots, (slice, spot) => (slice.Until, spot))
+                .ToArray();
             LocalVolatility =
             [
                 .. Read(knots.Select(knot => knot.Until), leverage.Points)

@@ -46,13 +46,24 @@ public static partial class Pricer
     )
     {
         var (dynamics, curves) = (Guard.NotNull(model).Inner, Guard.NotNull(market).Inner);
-        Guard.Between((double)Guard.NotNull(maturities).Count * Guard.NotNull(strikes).Count, 1, Limits.SurfacePoints, "The number of points");
+        Guard.Between(
+            (double)Guard.NotNull(maturities).Count * Guard.NotNull(strikes).Count,
+            1,
+            Limits.SurfacePoints,
+            "The number of points"
+        );
         double from = Guard.Time(start ?? 0, nameof(start));
         double[] levels = [.. strikes.Select(strike => Guard.Price(strike))];
         double[] times =
         [
             .. maturities.Select(maturity =>
-                Guard.Time(maturity) > from + 1e-9 ? maturity : throw Guard.OutOfRange(nameof(maturity), maturity, $"after {(start is null ? "today" : "the start")}")
+                Guard.Time(maturity) > from + 1e-9
+                    ? maturity
+                    : throw Guard.OutOfRange(
+                        nameof(maturity),
+                        maturity,
+                        $"after {(start is null ? "today" : "the start")}"
+                    )
             ),
         ];
         Tuple<double, double>[] places = [.. times.SelectMany(_ => levels, Tuple.Create)];
@@ -62,12 +73,28 @@ public static partial class Pricer
         double unit = start == 0 ? market.Spot : 1;
         IEnumerable<Core.Surfaces.Point> found =
             from > 0
-                ? times.SelectMany(time => levels.Chunk(Limits.StrikesAtOnce).SelectMany(some => Core.Surfaces.forward(settings, dynamics, curves, from, time, some)))
-                : Core.Surfaces.today(settings, dynamics, curves, [.. places.Select(place => Tuple.Create(place.Item1, unit * place.Item2))]);
+                ? times.SelectMany(time =>
+                    levels
+                        .Chunk(Limits.StrikesAtOnce)
+                        .SelectMany(some => Core.Surfaces.forward(settings, dynamics, curves, from, time, some))
+                )
+                : Core.Surfaces.today(
+                    settings,
+                    dynamics,
+                    curves,
+                    [.. places.Select(place => Tuple.Create(place.Item1, unit * place.Item2))]
+                );
         return
         [
             .. places.Zip(found, (place, point) =>
-                new SurfacePoint(place.Item1, place.Item2, point.Forward / unit, ImpliedVolatility.From(point.Volatility), unit * point.Density.Price, unit * point.Density.Error)
+                new SurfacePoint(
+                    place.Item1,
+                    place.Item2,
+                    point.Forward / unit,
+                    ImpliedVolatility.From(point.Volatility),
+                    unit * point.Density.Price,
+                    unit * point.Density.Error
+                )
                 {
                     Status = point.Warning is null ? PricingStatus.Ok : PricingStatus.Inexact,
                     Message = market.Noting(place.Item1, new() { Message = point.Warning }).Message,

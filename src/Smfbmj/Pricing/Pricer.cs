@@ -61,7 +61,12 @@ public static partial class Pricer
         var trade = new Trade(contract, model, market);
         Core.Trade bucketed = Core.Trades.bucketed(trade.ToCore());
         int points = Core.Trades.inputs(bucketed.Model, bucketed.Market).Length - Core.Inputs.whole.Length;
-        Guard.Between(points - (bucketed.Model.Leverage?.Value.KnotCount ?? 0), 0, Limits.TrackedPoints, "The number of points");
+        Guard.Between(
+            points - (bucketed.Model.Leverage?.Value.KnotCount ?? 0),
+            0,
+            Limits.TrackedPoints,
+            "The number of points"
+        );
         Core.Outcome outcome = Core.Engines.price(
             PricingOptions.Settings(options, progress, cancellationToken),
             true,

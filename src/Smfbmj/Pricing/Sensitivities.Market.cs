@@ -38,7 +38,13 @@ public partial record Sensitivities
         {
             Vega = risk.Vega,
             StickyStrikeDelta = risk.StickyStrikeDelta,
-            VegaBuckets = [.. risk.VegaBuckets.Select((vega, i) => new VegaBucket(maturities[i / strikes.Length], spot * strikes[i % strikes.Length], vega))],
+            VegaBuckets =
+            [
+                .. risk.VegaBuckets.Select(
+                    (vega, i) =>
+                        new VegaBucket(maturities[i / strikes.Length], spot * strikes[i % strikes.Length], vega)
+                ),
+            ],
         };
     }
 
@@ -53,8 +59,15 @@ public partial record Sensitivities
                 VegaBuckets =
                 [
                     .. parts
-                        .SelectMany(one => one.Part.VegaBuckets ?? [], (one, bucket) => bucket with { Vega = one.Times * bucket.Vega })
-                        .AggregateBy(bucket => (bucket.Maturity, bucket.Strike), 0.0, (sum, bucket) => sum + bucket.Vega)
+                        .SelectMany(
+                            one => one.Part.VegaBuckets ?? [],
+                            (one, bucket) => bucket with { Vega = one.Times * bucket.Vega }
+                        )
+                        .AggregateBy(
+                            bucket => (bucket.Maturity, bucket.Strike),
+                            0.0,
+                            (sum, bucket) => sum + bucket.Vega
+                        )
                         .OrderBy(pair => pair.Key)
                         .Select(pair => new VegaBucket(pair.Key.Maturity, pair.Key.Strike, pair.Value)),
                 ],

@@ -142,7 +142,9 @@ public partial record Sensitivities
             DVarianceHurst = DVarianceHurst + (times * other.DVarianceHurst),
             DRegimes = other.DRegimes is null
                 ? DRegimes
-                : other.DRegimes.Keys.Union(DRegimes?.Keys ?? []).ToDictionary(key => key, key => By(key) + (times * other.By(key))),
+                : other
+                    .DRegimes.Keys.Union(DRegimes?.Keys ?? [])
+                    .ToDictionary(key => key, key => By(key) + (times * other.By(key))),
         };
 
     internal static Sensitivities From(Core.Risk risk, Core.Model model)
@@ -178,7 +180,10 @@ public partial record Sensitivities
             DVarianceCorr = Of(Parameter.VarianceCorr),
             DVarianceHurst = Of(Parameter.VarianceHurst),
             DRegimes = model.HasRegimes
-                ? ParameterInfo.Of(Core.Parameters.givenOfRegimes(model)).Select(info => info.Parameter).ToDictionary(key => key, Of)
+                ? ParameterInfo
+                    .Of(Core.Parameters.givenOfRegimes(model))
+                    .Select(info => info.Parameter)
+                    .ToDictionary(key => key, Of)
                 : null,
         };
     }

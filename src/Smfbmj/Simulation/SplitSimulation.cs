@@ -120,11 +120,15 @@ public sealed class SplitSimulation
             terms.Exercise.IsAtExpiry ? [] : [terms.Exercise.Tag, .. Core.Contracts.earlyDates(terms)],
             model.HasVariance ? [.. model.Variance.Mean.Breaks, .. model.Variance.Mean.Levels] : [],
             Core.Engines.partVersion(trade) is > 1 and var version ? [version] : [],
-            [
-                .. Core.Parameters.givenOfRegimes(model).SelectMany(OfRegimes),
-            ],
+            [.. Core.Parameters.givenOfRegimes(model).SelectMany(OfRegimes)],
             model.Leverage is { Value: var leverage }
-                ? [.. leverage.Breaks, .. leverage.Slices.SelectMany(slice => slice.Spots.Concat(slice.Factors).Prepend(slice.Spots.Length))]
+                ?
+                [
+                    .. leverage.Breaks,
+                    .. leverage.Slices.SelectMany(slice =>
+                        slice.Spots.Concat(slice.Factors).Prepend(slice.Spots.Length)
+                    ),
+                ]
                 : [],
         ];
         return lists.SelectMany((list, kind) => list.Length == 0 ? [] : list.Prepend(list.Length).Prepend(kind));

@@ -10,7 +10,13 @@ let private agree (expected: Estimate) (actual: Estimate) =
     near (expected.Error + actual.Error) expected.Price actual.Price
 
 let private onGrids =
-    Gen.oneof [ europeans [ Markov ]; barriers [ Markov ]; knockOuts [ Markov ] |> onDates [ 4 ]; bermudans (europeans [ Markov ]) |> withCash ]
+    Gen.oneof
+        [
+            europeans [ Markov ]
+            barriers [ Markov ]
+            knockOuts [ Markov ] |> onDates [ 4 ]
+            bermudans (europeans [ Markov ]) |> withCash
+        ]
 
 [<Fact>]
 let ``the matrix exponential is that of the eigenvalues, however stiff`` () =
@@ -38,14 +44,18 @@ let ``a regime that follows the first follows it in the Greeks too`` () =
         let two = Engines.price standard true (trade |> withModel (withTerm (SwitchIntensity(0, 1)) 3.0))
         let flatten = Estimates.flatten Inputs.whole
 
-        for expected, actual, error in Array.zip3 (flatten one.Risk) (flatten two.Risk) (flatten (one.Errors.Plus two.Errors)) do
+        for expected, actual, error in
+            Array.zip3 (flatten one.Risk) (flatten two.Risk) (flatten (one.Errors.Plus two.Errors)) do
             near error expected actual)
 
 [<Fact>]
 let ``a flat factor only scales the volatility`` () =
     forAll 12 (Gen.oneof [ onGrids; withRegimes onGrids ]) (fun trade ->
         let flatFactor = Leverage([||], [| LeverageSlice([| 90.0; 120.0 |], [| 1.3; 1.3 |]) |])
-        agree (estimate standard (trade |> withModel (RegimeChains.scaleDiffusion 1.3))) (estimate standard { trade with Trade.Model.Leverage = Some flatFactor }))
+
+        agree
+            (estimate standard (trade |> withModel (RegimeChains.scaleDiffusion 1.3)))
+            (estimate standard { trade with Trade.Model.Leverage = Some flatFactor }))
 
 [<Fact>]
 let ``the grid agrees with the transform`` () =
@@ -56,11 +66,22 @@ let ``the grid agrees with the transform`` () =
 
 [<Fact>]
 let ``a regime that is never left is a model of its own, also with stochastic variance`` () =
-    let heston = Models.withVariance (fun v -> { v with Initial = 0.03; Mean = Piecewise.Flat 0.04; Reversion = 2.0; Volatility = 0.5; Correlation = -0.6 })
+    let heston =
+        Models.withVariance (fun v ->
+            { v with
+                Initial = 0.03
+                Mean = Piecewise.Flat 0.04
+                Reversion = 2.0
+                Volatility = 0.5
+                Correlation = -0.6
+            })
 
     forAll 4 (europeans [ Process ] |> Gen.map (withModel heston)) (fun trade ->
         let second = trade |> withModel (withTerm (SwitchIntensity(0, 1)) 2.0 >> withTerm (Sigma0In 1) 0.33)
-        agree (estimate standard { trade with Trade.Model.Sigma0 = Piecewise.Flat 0.33 }) (estimate standard { second with Trade.Model.Regimes.Start = 1 }))
+
+        agree
+            (estimate standard { trade with Trade.Model.Sigma0 = Piecewise.Flat 0.33 })
+            (estimate standard { second with Trade.Model.Regimes.Start = 1 }))
 
 [<Fact>]
 let ``forward and backward solves agree`` () =
@@ -71,19 +92,28 @@ let ``forward and backward solves agree`` () =
             [|
                 for share in [ 0.03; 0.4; 1.0 ] do
                     for sign, digital, strike in [ -1.0, false, 83.0; 1.0, false, 100.0; 1.0, true, 104.0 ] ->
-                        { trade with Contract = Contracts.european sign digital strike (share * trade.Contract.Maturity) }
+                        { trade with
+                            Contract = Contracts.european sign digital strike (share * trade.Contract.Maturity)
+                        }
             |]
 
-        for one, forward in Array.zip trades (ForwardEquation.prices trades 1e-5 System.Threading.CancellationToken.None) do
+        for one, forward in
+            Array.zip trades (ForwardEquation.prices trades 1e-5 System.Threading.CancellationToken.None) do
             agree (estimate standard one) forward.Value
             atMost (1e-5 * scale one forward.Value.Price) forward.Value.Error)
 
 [<Fact>]
 let ``parity holds, so the mean price is the forward`` () =
     forAll 8 (europeans [ Markov ] |> callsAndPuts |> withCurves |> withRegimes |> withLeverage) (fun trade ->
-        let side sign = estimate standard { trade with Trade.Contract.Sign = sign }
+        let side sign =
+            estimate standard { trade with Trade.Contract.Sign = sign }
+
         let call, put, maturity = side 1.0, side -1.0, trade.Contract.Maturity
-        let expected = Markets.discount trade.Market maturity * (Markets.forward trade.Market maturity - trade.Contract.Strike)
+
+        let expected =
+            Markets.discount trade.Market maturity
+            * (Markets.forward trade.Market maturity - trade.Contract.Strike)
+
         near (call.Error + put.Error) expected (call.Price - put.Price))
 
 [<Fact>]
@@ -101,7 +131,13 @@ let ``the square-root CEV model has its closed form`` () =
     let k = 2.0 * rate / (delta * delta * (exp (rate * maturity) - 1.0))
 
     let above (z: float) (freedom: float) (centre: float) =
-        Seq.sum (seq { for j in 0..400 -> MathNet.Numerics.Distributions.Poisson.PMF(centre, j) * MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(0.5 * freedom + float j, z) })
+        Seq.sum (
+            seq {
+                for j in 0..400 ->
+                    MathNet.Numerics.Distributions.Poisson.PMF(centre, j)
+                    * MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(0.5 * freedom + float j, z)
+            }
+        )
 
     // log ℓ is linear in log S, so two far knots hold it exactly.
     let leverage = Leverage([||], [| LeverageSlice([| 1.0; 10_000.0 |], [| 10.0; 0.1 |]) |])
@@ -109,7 +145,11 @@ let ``the square-root CEV model has its closed form`` () =
     for strike in [ 70.0; 100.0; 125.0 ] do
         let x, y = k * 100.0 * exp (rate * maturity), k * strike
         let expected = 100.0 * above y 4.0 x - strike * exp (-rate * maturity) * (1.0 - above x 2.0 y)
-        let trade = { blackScholes 0.25 rate (Contracts.european 1.0 false strike maturity) with Trade.Model.Leverage = Some leverage }
+
+        let trade =
+            { blackScholes 0.25 rate (Contracts.european 1.0 false strike maturity) with
+                Trade.Model.Leverage = Some leverage
+            }
 
         for settings, cap in [ standard, 1e-5; { standard with Method = Engine.Simulation }, 5e-3 ] do
             let found = estimate settings trade
@@ -117,7 +157,8 @@ let ``the square-root CEV model has its closed form`` () =
             atMost (cap * scale trade found.Price) found.Error
 
 let private inputsOf (trade: Trade) =
-    Trades.inputs trade.Model trade.Market |> Array.filter (fun input -> input <> Input.ThirdJump || trade.Model.Law.IsKouJumps)
+    Trades.inputs trade.Model trade.Market
+    |> Array.filter (fun input -> input <> Input.ThirdJump || trade.Model.Law.IsKouJumps)
 
 [<Fact>]
 let ``the transform's Greeks are the differences of its prices`` () =
@@ -134,7 +175,9 @@ let ``the transform's Greeks are the differences of its prices`` () =
 [<Fact>]
 let ``the adjoint by every parameter and knot is the difference on the same grid`` () =
     let solve (layout: Trade) (trade: Trade) =
-        let pde terms = KnockOut(terms, 1e-12, true, None).Pde(fixedGrid 50 8 2)
+        let pde terms =
+            KnockOut(terms, 1e-12, true, None).Pde(fixedGrid 50 8 2)
+
         let grids = GridFamily(pde trade, pde layout)
         let cells, steps = grids.Fixed
         grids.Solve(cells, steps, 1e-12)
@@ -142,35 +185,67 @@ let ``the adjoint by every parameter and knot is the difference on the same grid
     // At the strike the spot is a node, so the interpolation's own dependence on the knots has no part.
     let atStrike = Gen.map (withTerms (fun terms -> { terms with Strike = 100.0 }))
 
-    forAll 3 (Gen.oneof [ knockOuts [ Markov ]; europeans [ Markov ] |> withCash ] |> atStrike |> withRegimes |> withLeverage |> Gen.map Trades.bucketed) (fun trade ->
-        let found = (solve trade trade).Sensitivities.Value.PresentValue
+    forAll
+        3
+        (Gen.oneof [ knockOuts [ Markov ]; europeans [ Markov ] |> withCash ]
+         |> atStrike
+         |> withRegimes
+         |> withLeverage
+         |> Gen.map Trades.bucketed)
+        (fun trade ->
+            let found = (solve trade trade).Sensitivities.Value.PresentValue
 
-        // A switch with no jump has a simpler operator than one with the least of jumps.
-        let isSmooth (input: Input) =
-            (RegimeChains.ofModel trade.Model).Transitions |> Array.forall (fun one -> one.Law <> Jumps.none || not (Array.contains input one.Inputs))
+            // A switch with no jump has a simpler operator than one with the least of jumps.
+            let isSmooth (input: Input) =
+                (RegimeChains.ofModel trade.Model).Transitions
+                |> Array.forall (fun one -> one.Law <> Jumps.none || not (Array.contains input one.Inputs))
 
-        for input in inputsOf trade |> Array.filter (fun one -> one >= Input.FirstOfRegimes || one <= Input.Dividend) |> Array.filter isSmooth do
-            let moved by = (solve trade (Bumps.move input by trade)).AtSpot.PresentValue.Value
-            let expected = (moved 1e-5 - moved -1e-5) / 2e-5
-            near (1e-5 * (abs expected + scale trade 0.0)) expected (found.By input))
+            for input in
+                inputsOf trade
+                |> Array.filter (fun one -> one >= Input.FirstOfRegimes || one <= Input.Dividend)
+                |> Array.filter isSmooth do
+                let moved by =
+                    (solve trade (Bumps.move input by trade)).AtSpot.PresentValue.Value
+
+                let expected = (moved 1e-5 - moved -1e-5) / 2e-5
+                near (1e-5 * (abs expected + scale trade 0.0)) expected (found.By input))
 
 [<Fact>]
 let ``simulation agrees with the grid, and so do its Greeks`` () =
-    let trades = Gen.oneof [ withRegimes (knockOuts [ Markov ]) |> onDates [ 5 ]; withRegimes (barriers [ Markov ]) |> withLeverage ]
+    let trades =
+        Gen.oneof
+            [
+                withRegimes (knockOuts [ Markov ]) |> onDates [ 5 ]
+                withRegimes (barriers [ Markov ]) |> withLeverage
+            ]
 
     forAll 3 (callsAndPuts trades) (fun trade ->
         let exact, sampled = Engines.price standard true trade, Engines.price (simulated 4096L) true trade
         let flatten = Estimates.flatten (inputsOf trade)
         near sampled.Estimate.Error exact.Estimate.Price sampled.Estimate.Price
-        atMost (2.0 * largestError (simulated 4096L) { trade with Model = Trades.typicalModel trade }) sampled.Estimate.Error
+
+        atMost
+            (2.0 * largestError (simulated 4096L) { trade with Model = Trades.typicalModel trade })
+            sampled.Estimate.Error
+
         atMost 0.15 sampled.Errors.Delta
 
-        for expected, actual, error in Array.zip3 (flatten exact.Risk) (flatten sampled.Risk) (flatten (sampled.Errors.Plus exact.Errors)) do
+        for expected, actual, error in
+            Array.zip3 (flatten exact.Risk) (flatten sampled.Risk) (flatten (sampled.Errors.Plus exact.Errors)) do
             near error expected actual)
 
 [<Fact>]
 let ``paths with regimes, memory and variance have the transform's prices`` () =
-    let heston = Models.withVariance (fun v -> { v with Initial = 0.03; Mean = Piecewise.Flat 0.04; Reversion = 2.0; Volatility = 0.4; Correlation = -0.6 })
+    let heston =
+        Models.withVariance (fun v ->
+            { v with
+                Initial = 0.03
+                Mean = Piecewise.Flat 0.04
+                Reversion = 2.0
+                Volatility = 0.4
+                Correlation = -0.6
+            })
+
     let trades = europeans [ Process ] |> callsAndPuts |> withCurves |> withRegimes
 
     forAll 4 (Gen.oneof [ trades; Gen.map (withModel heston) trades ]) (fun trade ->
@@ -183,7 +258,11 @@ let ``an Asian under equal regimes and a flat factor is the plain one`` () =
     let asian = { Contracts.european 1.0 false 100.0 1.0 with Underlying = MeanPrice; Schedule = EqualSteps 6 }
     let plain = { Contract = asian; Model = baseModel; Market = flat 100.0 0.03 0.0 } |> paying [ 0.4, 2.0 ]
     let flatFactor = Leverage([| 0.3 |], Array.create 2 (LeverageSlice([| 100.0 |], [| 2.0 |])))
-    let local = { baseModel with Sigma0 = Piecewise.Flat 0.07; Leverage = Some flatFactor } |> withTerm (SwitchIntensity(0, 1)) 4.0
+
+    let local =
+        { baseModel with Sigma0 = Piecewise.Flat 0.07; Leverage = Some flatFactor }
+        |> withTerm (SwitchIntensity(0, 1)) 4.0
+
     let expected, found = estimate (simulated 50_000L) plain, estimate (simulated 50_000L) { plain with Model = local }
     near (expected.Error + found.Error) expected.Price found.Price
     atMost 0.15 found.Error

@@ -15,7 +15,11 @@ internal static class MadeUpSurface
     }
 
     /// <summary>Calls and puts within three deviations, with spreads of 0.3 points of volatility and a tenth of a cent.</summary>
-    public static OptionChain Chain(Func<double, double, double>? volatility = null, Market? market = null, double[]? expiries = null)
+    public static OptionChain Chain(
+        Func<double, double, double>? volatility = null,
+        Market? market = null,
+        double[]? expiries = null
+    )
     {
         market ??= Market;
         return new([
@@ -24,7 +28,11 @@ internal static class MadeUpSurface
             let strike = Math.Round(100 * Math.Exp(0.03 * step * Math.Sqrt(maturity)), 2)
             from type in new[] { OptionType.Call, OptionType.Put }
             let own = (volatility ?? Volatility)(maturity, strike)
-            let prices = new[] { own - 0.0015, own, own + 0.0015 }.Select(one => Black.Price(type, market.Forward(maturity), strike, maturity, one, market.Discount(maturity))).ToArray()
+            let prices = new[] { own - 0.0015, own, own + 0.0015 }
+                .Select(one =>
+                    Black.Price(type, market.Forward(maturity), strike, maturity, one, market.Discount(maturity))
+                )
+                .ToArray()
             let half = (0.5 * (prices[2] - prices[0])) + 0.0005
             select new Quote(type, strike, maturity, Math.Max(0, prices[1] - half), prices[1] + half),
         ])
@@ -39,9 +47,14 @@ internal static class MadeUpSurface
     public static double Inside(CalibrationResult fit, IEnumerable<Quote> quotes, bool american = false)
     {
         Quote[] all = [.. quotes];
-        Contract[] book = [.. all.Select(quote => Contract.European(quote.Type, quote.Strike, quote.Maturity)).Select(one => american ? one.AsAmerican() : one)];
+        Contract[] book =
+        [
+            .. all.Select(quote => Contract.European(quote.Type, quote.Strike, quote.Maturity))
+                .Select(one => american ? one.AsAmerican() : one),
+        ];
         var prices = new Valuation[book.Length];
         Pricer.Price(book, fit.Model, fit.Market, prices, new() { Tolerance = american ? 1e-4 : null });
-        return all.Zip(prices).Average(pair => pair.First.Bid <= pair.Second.Price && pair.Second.Price <= pair.First.Ask ? 1.0 : 0);
+        return all.Zip(prices)
+            .Average(pair => pair.First.Bid <= pair.Second.Price && pair.Second.Price <= pair.First.Ask ? 1.0 : 0);
     }
 }

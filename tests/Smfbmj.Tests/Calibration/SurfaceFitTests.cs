@@ -26,7 +26,12 @@ public class SurfaceFitTests
     {
         OptionChain chain = Chain();
         bool IsHeldOut(Quote quote, int index) => index / 2 % 3 == 1;
-        CalibrationResult fit = Fit(chain with { Quotes = [.. chain.Quotes.Where((quote, i) => !IsHeldOut(quote, i))] });
+        CalibrationResult fit = Fit(
+            chain with
+            {
+                Quotes = [.. chain.Quotes.Where((quote, i) => !IsHeldOut(quote, i))],
+            }
+        );
         Assert.InRange(Inside(fit, chain.Quotes.Where(IsHeldOut).Where(quote => quote.Bid > 0)), 0.97, 1);
     }
 
@@ -36,10 +41,19 @@ public class SurfaceFitTests
         var (chain, random) = (Chain(), new Random(5));
         Quote Noisy(Quote quote) =>
             (quote.Bid > 0 ? 0.25 * (quote.Ask - quote.Bid) * ((2 * random.Next(2)) - 1) : 0) is var noise
-                ? quote with { Bid = Math.Max(0, quote.Bid + noise), Ask = quote.Ask + noise }
+                ? quote with
+                {
+                    Bid = Math.Max(0, quote.Bid + noise),
+                    Ask = quote.Ask + noise,
+                }
                 : quote;
-        double Barrier(CalibrationResult fit) => Pricer.Price(Contract.Call(100, 1).KnockOutBelow(85), fit.Model, fit.Market).Price;
-        Assert.Equal(1, Barrier(Fit(chain with { Quotes = [.. chain.Quotes.Select(Noisy)] })) / Barrier(Fit(chain)), 0.01);
+        double Barrier(CalibrationResult fit) =>
+            Pricer.Price(Contract.Call(100, 1).KnockOutBelow(85), fit.Model, fit.Market).Price;
+        Assert.Equal(
+            1,
+            Barrier(Fit(chain with { Quotes = [.. chain.Quotes.Select(Noisy)] })) / Barrier(Fit(chain)),
+            0.01
+        );
     }
 
     [Fact]
@@ -48,19 +62,42 @@ public class SurfaceFitTests
         var noJumps = new Dictionary<Parameter, Bounds> { [Parameter.Intensity] = Bounds.Fixed(0) };
         CalibrationResult fit = Fit(Chain((_, _) => 0.2), Options with { Regimes = 1, Bounds = noJumps });
         Contract barrier = Contract.Call(100, 1).KnockOutAbove(130);
-        Assert.Equal(1, Pricer.Price(barrier, fit.Model, fit.Market).Price / Pricer.Price(barrier, Model.Builder().WithDiffusion(0.2).Build(), MadeUpSurface.Market).Price, 0.003);
+        Assert.Equal(
+            1,
+            Pricer.Price(barrier, fit.Model, fit.Market).Price
+                / Pricer.Price(barrier, Model.Builder().WithDiffusion(0.2).Build(), MadeUpSurface.Market).Price,
+            0.003
+        );
     }
 
     [Fact]
     public void What_is_fixed_or_kept_stays()
     {
-        var held = new Dictionary<Parameter, Bounds> { [Parameter.Switch12] = Bounds.Fixed(1), [Parameter.Switch21] = new(6, 7) };
+        var held = new Dictionary<Parameter, Bounds>
+        {
+            [Parameter.Switch12] = Bounds.Fixed(1),
+            [Parameter.Switch21] = new(6, 7),
+        };
         Model first = Fit(Chain(), Options with { Bounds = held }).Model;
         Assert.Equal([1.0], first.StepsOf(Parameter.Switch12).Levels);
         Assert.InRange(first.Parameters[Parameter.Switch21], 6, 7);
 
-        CalibrationResult next = Fit(Chain((t, k) => Volatility(t, k) + 0.02), Options with { WarmStart = first, KeepDynamics = true });
-        Parameter[] kept = [Parameter.Sigma0, Parameter.Sigma0Regime2, Parameter.Switch21, Parameter.Switch12Mean, Parameter.JumpMean];
+        CalibrationResult next = Fit(
+            Chain((t, k) => Volatility(t, k) + 0.02),
+            Options with
+            {
+                WarmStart = first,
+                KeepDynamics = true,
+            }
+        );
+        Parameter[] kept =
+        [
+            Parameter.Sigma0,
+            Parameter.Sigma0Regime2,
+            Parameter.Switch21,
+            Parameter.Switch12Mean,
+            Parameter.JumpMean,
+        ];
         Assert.Equal(kept.Select(first.StepsOf), kept.Select(next.Model.StepsOf));
         Assert.InRange(next.Fit.InsideSpread!.Value, 0.99, 1);
         Refuses("needs a warm start", () => Fit(Chain(), Options with { KeepDynamics = true }));
@@ -70,26 +107,58 @@ public class SurfaceFitTests
     [Fact]
     public void The_expiries_on_either_side_of_earnings_both_fit()
     {
-        double WithEarnings(double t, double k) => Math.Sqrt(Math.Pow(Volatility(t, k), 2) + (t > 19 / 365.0 ? 0.07 * 0.07 / t : 0));
-        CalibrationResult fit = Fit(Chain(WithEarnings, expiries: [11 / 365.0, 18 / 365.0, 21 / 365.0, 46 / 365.0, 0.25]));
-        Assert.All(fit.Quotes.GroupBy(one => one.Quote.Maturity, one => one.Quote), expiry => Assert.InRange(Inside(fit, expiry), 0.96, 1));
+        double WithEarnings(double t, double k) =>
+            Math.Sqrt(Math.Pow(Volatility(t, k), 2) + (t > 19 / 365.0 ? 0.07 * 0.07 / t : 0));
+        CalibrationResult fit = Fit(
+            Chain(WithEarnings, expiries: [11 / 365.0, 18 / 365.0, 21 / 365.0, 46 / 365.0, 0.25])
+        );
+        Assert.All(fit.Quotes.GroupBy(one => one.Quote.Maturity, one => one.Quote), expiry =>
+            Assert.InRange(Inside(fit, expiry), 0.96, 1)
+        );
     }
 
     [Fact]
     public void American_quotes_are_inside_as_Americans_with_their_dividends()
     {
-        Model truth = Model.Builder().WithDynamics(Dynamics.Markov).WithDiffusion(0.16).WithKouJumps(1, 0.2, 25, 9).Build();
+        Model truth = Model
+            .Builder()
+            .WithDynamics(Dynamics.Markov)
+            .WithDiffusion(0.16)
+            .WithKouJumps(1, 0.2, 25, 9)
+            .Build();
         Market market = new Market(100, 0.05).WithCashDividends([new(0.2, 1), new(0.7, 1)]);
         Quote[] quotes =
         [
             .. from maturity in new[] { 0.1, 0.4, 1 }
             from strike in Enumerable.Range(0, 9).Select(step => 100 + (8 * (step - 4) * Math.Sqrt(maturity)))
             from type in new[] { OptionType.Call, OptionType.Put }
-            let price = Pricer.Price(Contract.European(type, strike, maturity).AsAmerican(), truth, market, new() { Tolerance = 1e-3 }).Price
+            let price = Pricer
+                .Price(
+                    Contract.European(type, strike, maturity).AsAmerican(),
+                    truth,
+                    market,
+                    new() { Tolerance = 1e-3 }
+                )
+                .Price
             select new Quote(type, strike, maturity, price - 0.01, price + 0.01),
         ];
-        CalibrationResult fit = Fit(new(quotes) { Spot = 100, Rates = [new(1, 0.05)], Exercise = ExerciseStyle.American, CashDividends = market.CashDividends });
-        Quote[] fitted = [.. quotes.Where(quote => fit.Quotes.Any(one => (one.Quote.Type, one.Quote.Strike, one.Quote.Maturity) == (quote.Type, quote.Strike, quote.Maturity)))];
+        CalibrationResult fit = Fit(
+            new(quotes)
+            {
+                Spot = 100,
+                Rates = [new(1, 0.05)],
+                Exercise = ExerciseStyle.American,
+                CashDividends = market.CashDividends,
+            }
+        );
+        Quote[] fitted =
+        [
+            .. quotes.Where(quote =>
+                fit.Quotes.Any(one =>
+                    (one.Quote.Type, one.Quote.Strike, one.Quote.Maturity) == (quote.Type, quote.Strike, quote.Maturity)
+                )
+            ),
+        ];
         Assert.InRange(fitted.Length, 25, 27);
         Assert.InRange(Inside(fit, fitted, american: true), 0.96, 1);
     }
@@ -107,12 +176,25 @@ public class SurfaceFitTests
         {
             "one expiry" => Chain(expiries: [0.5]),
             "three strikes" => whole with { Quotes = [.. whole.Quotes.Where((_, i) => i / 2 % 29 is 12 or 18 or 23)] },
-            "mids" => whole with { Quotes = [.. whole.Quotes.Select(quote => quote with { Bid = quote.Mid, Ask = quote.Mid })] },
-            _ => Chain((t, k) => Volatility(t, k) * (t != 0.75 ? 1 : fault == "stale" ? 1.13 : 1.3)),
+            "mids" => whole with
+            {
+                Quotes = [.. whole.Quotes.Select(quote => quote with { Bid = quote.Mid, Ask = quote.Mid })],
+            },
+            _ => Chain(
+                (t, k) =>
+                    Volatility(t, k)
+                    * (
+                        t != 0.75 ? 1
+                        : fault == "stale" ? 1.13
+                        : 1.3
+                    )
+            ),
         };
         CalibrationResult fit = Fit(chain);
         Assert.Contains(fit.Warnings, one => one.Contains(warning));
-        Assert.All(Pricer.Surface(fit.Model, fit.Market, [0.5, 1], [95, 105]), point => Assert.Equal(Volatility(point.Maturity, point.Strike), point.Implied.Volatility!.Value, 0.012));
+        Assert.All(Pricer.Surface(fit.Model, fit.Market, [0.5, 1], [95, 105]), point =>
+            Assert.Equal(Volatility(point.Maturity, point.Strike), point.Implied.Volatility!.Value, 0.012)
+        );
     }
 
     [Fact]
@@ -120,14 +202,24 @@ public class SurfaceFitTests
     {
         using var scratch = new Scratch();
         string[] lines = File.ReadAllLines("samples/chain.csv")[1..];
-        string chain = scratch.Write("two.csv", string.Join('\n', lines.Concat(lines[1..].Select(line => line.Replace("2025-01-03,", "2025-01-02,")))));
-        ToolRun run = Smf($"calibrate {chain} --preset surface --output {scratch["m.json"]} --quotes {scratch["q.csv"]} --report {scratch["r.html"]}");
+        string chain = scratch.Write(
+            "two.csv",
+            string.Join('\n', lines.Concat(lines[1..].Select(line => line.Replace("2025-01-03,", "2025-01-02,"))))
+        );
+        ToolRun run = Smf(
+            $"calibrate {chain} --preset surface --output {scratch["m.json"]} --quotes {scratch["q.csv"]} --report {scratch["r.html"]}"
+        );
         Assert.Contains("only the latest, 2025-01-03, is fitted", run.Errors);
-        Assert.Equal("2025-01-02", Smf($"calibrate {chain} --preset surface --date 2025-01-02 --format json").Json.Text("date"));
+        Assert.Equal(
+            "2025-01-02",
+            Smf($"calibrate {chain} --preset surface --date 2025-01-02 --format json").Json.Text("date")
+        );
         Assert.All(Smf($"price {scratch["q.csv"]} --model {scratch["m.json"]} --format json").Rows, row =>
             Assert.Equal(row.Number("price"), row.Number("model_price"), 0.02 * (row.Number("ask") - row.Number("bid")))
         );
         string page = File.ReadAllText(scratch["r.html"]);
-        Assert.All(["The leverage function", "Risk-neutral density", "today and later", "spread"], title => Assert.Contains(title, page));
+        Assert.All(["The leverage function", "Risk-neutral density", "today and later", "spread"], title =>
+            Assert.Contains(title, page)
+        );
     }
 }

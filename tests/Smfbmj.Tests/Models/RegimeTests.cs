@@ -28,7 +28,8 @@ public class RegimeTests
     [Fact]
     public void Every_parameter_has_the_name_of_its_member() =>
         Assert.Equal(
-            Enum.GetNames<Parameter>().Select(name => name == "Regime" ? "regime" : name.Replace("Regime", "").ToLowerInvariant()),
+            Enum.GetNames<Parameter>()
+                .Select(name => name == "Regime" ? "regime" : name.Replace("Regime", "").ToLowerInvariant()),
             ParameterInfo.All.Select(info => info.Name.Replace("_", ""))
         );
 
@@ -37,8 +38,14 @@ public class RegimeTests
     {
         string text = new ModelFile(Switching, Flat).ToJson();
         JsonElement file = JsonDocument.Parse(text).RootElement;
-        Assert.Equal((3, 2.0), (file.GetProperty("version").GetInt32(), file.GetProperty("parameters").Number("regime")));
-        Assert.Equal([true, false], file.GetProperty("local_vol").EnumerateArray().Select(slice => slice.TryGetProperty("until", out _)));
+        Assert.Equal(
+            (3, 2.0),
+            (file.GetProperty("version").GetInt32(), file.GetProperty("parameters").Number("regime"))
+        );
+        Assert.Equal(
+            [true, false],
+            file.GetProperty("local_vol").EnumerateArray().Select(slice => slice.TryGetProperty("until", out _))
+        );
         Assert.Equal(Switching, ModelFile.Parse(text).Model);
         Assert.Equal(Switching, JsonSerializer.Deserialize<Model>(JsonSerializer.Serialize(Switching)));
         Assert.Equal(Switching, ModelFile.Load("model-version-3.json").Model);
@@ -66,14 +73,17 @@ public class RegimeTests
     [InlineData("--local-vol 100=1 --variance0 0.04", "does not go with stochastic variance")]
     [InlineData("--local-vol 1.2", "is not spot=factor")]
     [InlineData("--sigma0-2 0.3", "sigma0_2 is not used")]
-    public void Bad_input_is_named(string flags, string words) => Assert.Contains(words, Smf($"{Option} {flags}").Errors);
+    public void Bad_input_is_named(string flags, string words) =>
+        Assert.Contains(words, Smf($"{Option} {flags}").Errors);
 
     [Fact]
     public void A_leverage_function_has_its_order_and_its_limits()
     {
         Refuses("out of order: the spot 90 is not above 100", () => LeverageFunction.Constant([100, 90], [1, 1]));
         Refuses("until is 0.1", () => new LeverageFunction([new(0.2, [1], [1]), new(0.1, [1], [1]), new(1, [1], [1])]));
-        Refuses("1000 slices", () => new LeverageFunction(Enumerable.Range(1, 1001).Select(i => new LeverageSlice(0.01 * i, [1], [1]))));
+        Refuses("1000 slices", () =>
+            new LeverageFunction(Enumerable.Range(1, 1001).Select(i => new LeverageSlice(0.01 * i, [1], [1])))
+        );
         Assert.Equal(Math.Sqrt(1.6), Skew.At(0.3, Math.Sqrt(8000)), 1e-14);
         Assert.Equal(0.9, Skew.At(50, 500), 1e-14);
     }
@@ -81,7 +91,8 @@ public class RegimeTests
     [Fact]
     public void An_old_book_keeps_its_own_columns()
     {
-        const string Book = "type,spot,strike,maturity,sigma0,regime,sigma0_2,local_vol,vega\ncall,100,100,1,0.2,bull,x,0.21,37\n";
+        const string Book =
+            "type,spot,strike,maturity,sigma0,regime,sigma0_2,local_vol,vega\ncall,100,100,1,0.2,bull,x,0.21,37\n";
         JsonElement row = Smf("price - --greeks --format json", Book).Rows[0];
         Assert.Equal(("ok", "37", ""), (row.Text("status"), row.Text("vega"), row.Text("d_sigma0_2")));
         Assert.Equal(Black.Price(OptionType.Call, 100, 100, 1, 0.2), row.Number("price"), 1e-10);
@@ -90,7 +101,10 @@ public class RegimeTests
     [Fact]
     public void A_switch_to_no_regime_is_not_passed_over()
     {
-        JsonElement row = Smf("price - --format json", "type,spot,strike,maturity,sigma0,switch_1_5\ncall,100,100,1,0.2,3\n").Rows[0];
+        JsonElement row = Smf(
+            "price - --format json",
+            "type,spot,strike,maturity,sigma0,switch_1_5\ncall,100,100,1,0.2,3\n"
+        ).Rows[0];
         Assert.Equal("inexact", row.Text("status"));
         Assert.Contains("switch_1_5", row.Text("message"));
     }
@@ -98,9 +112,16 @@ public class RegimeTests
     [Fact]
     public void The_Greeks_of_the_regime_columns_in_use_follow_the_released_ones()
     {
-        const string Book = "type,spot,strike,maturity,sigma0,switch_1_2,sigma0_2\ncall,100,100,1,0.1,2,0.3\ncall,100,100,1,0.1,2,\n";
-        string[][] lines = [.. Smf("price - --greeks --format csv", Book).Output.TrimEnd().Split('\n').Select(line => line.Split(','))];
-        Assert.Equal(["calendar_theta_error", "d_sigma0_2", "d_switch_1_2", "d_sigma0_2_error", "d_switch_1_2_error"], lines[0][^5..]);
+        const string Book =
+            "type,spot,strike,maturity,sigma0,switch_1_2,sigma0_2\ncall,100,100,1,0.1,2,0.3\ncall,100,100,1,0.1,2,\n";
+        string[][] lines =
+        [
+            .. Smf("price - --greeks --format csv", Book).Output.TrimEnd().Split('\n').Select(line => line.Split(',')),
+        ];
+        Assert.Equal(
+            ["calendar_theta_error", "d_sigma0_2", "d_switch_1_2", "d_sigma0_2_error", "d_switch_1_2_error"],
+            lines[0][^5..]
+        );
         Assert.Equal((true, ""), (double.Parse(lines[1][^4]) > 10, lines[2][^4]));
     }
 
@@ -110,12 +131,28 @@ public class RegimeTests
         Contract barrier = Contract.Call(100, 0.8).KnockOutBelow(85);
         PointRisks risks = Pricer.PointRisks(barrier, Switching, Flat);
         double At(double factor) =>
-            Pricer.Price(barrier, Switching.ToBuilder().WithLocalVolatility(new([Skew.Slices[0], Skew.Slices[1] with { Factors = [1.5, factor, 0.9] }])).Build(), Flat, new() { Tolerance = 1e-7 }).Price;
+            Pricer
+                .Price(
+                    barrier,
+                    Switching
+                        .ToBuilder()
+                        .WithLocalVolatility(
+                            new([Skew.Slices[0], Skew.Slices[1] with { Factors = [1.5, factor, 0.9] }])
+                        )
+                        .Build(),
+                    Flat,
+                    new() { Tolerance = 1e-7 }
+                )
+                .Price;
         KnotRisk knot = risks.LocalVolatility[4];
         Assert.Equal((double.PositiveInfinity, 100), (knot.Until, knot.Spot));
         Assert.Equal((At(1.11) - At(1.09)) / 0.02, knot.Risk, knot.Error + 1e-4);
         Assert.InRange(knot.Error, 0, 1e-3 * knot.Risk);
-        Assert.Equal(risks.Greeks.By(Parameter.Switch21), risks.RegimeSteps[Parameter.Switch21].Sum(step => step.Risk), 1e-9);
+        Assert.Equal(
+            risks.Greeks.By(Parameter.Switch21),
+            risks.RegimeSteps[Parameter.Switch21].Sum(step => step.Risk),
+            1e-9
+        );
     }
 
     [Fact]
@@ -124,7 +161,11 @@ public class RegimeTests
         Contract put = Contract.Put(100, 0.5);
         Model doubled = Switching.ToBuilder().WithDiffusion(0.24).WithRegime(2, sigma: 0.6).Build();
         BookRisk risk = Pricer.Risk([new(new(put, Switching, Flat))], new() { SpotShifts = [0], VolShifts = [1] });
-        Assert.Equal(Pricer.Price(put, doubled, Flat).Price - Pricer.Price(put, Switching, Flat).Price, risk.Ladder[0].OfPriced, 1e-3);
+        Assert.Equal(
+            Pricer.Price(put, doubled, Flat).Price - Pricer.Price(put, Switching, Flat).Price,
+            risk.Ladder[0].OfPriced,
+            1e-3
+        );
     }
 
     [Fact]

@@ -45,13 +45,19 @@ public class ReferenceTests
     {
         string[] lines = File.ReadAllLines("reference/regimes.csv");
         IEnumerable<string> chosen = lines.Where(line =>
-            !(line.Contains("american") || line.Contains("bermudan")) || line.StartsWith("20,") || line.StartsWith("35,")
+            !(line.Contains("american") || line.Contains("bermudan"))
+            || line.StartsWith("20,")
+            || line.StartsWith("35,")
         );
         ToolRun run = Smf("price - --method simulation --paths 20000 --format json", string.Join('\n', chosen));
         Assert.Equal(35, run.Rows.Length);
         Assert.All(run.Rows, row =>
         {
-            Assert.Equal(row.Number("expected"), row.Number("price"), row.Number("error") + row.Number("expected_error"));
+            Assert.Equal(
+                row.Number("expected"),
+                row.Number("price"),
+                row.Number("error") + row.Number("expected_error")
+            );
             Assert.InRange(row.Number("error"), 0, 0.007 * row.Number("spot"));
         });
     }
@@ -59,11 +65,15 @@ public class ReferenceTests
     [Fact]
     [Trait("Category", "Long")]
     public void Regimes_have_the_reference_Greeks() =>
-        Assert.All(Smf("price reference/regimes.csv --greeks --format json").Rows.Where(row => row.Text("expected_delta") != ""), row =>
-        {
-            Assert.Equal(row.Number("expected_delta"), row.Number("delta"), 1e-4);
-            Assert.Equal(1, row.Number("gamma") / row.Number("expected_gamma"), 1e-3);
-        });
+        Assert.All(
+            Smf("price reference/regimes.csv --greeks --format json")
+                .Rows.Where(row => row.Text("expected_delta") != ""),
+            row =>
+            {
+                Assert.Equal(row.Number("expected_delta"), row.Number("delta"), 1e-4);
+                Assert.Equal(1, row.Number("gamma") / row.Number("expected_gamma"), 1e-3);
+            }
+        );
 
     [Fact]
     public void A_short_simulation_is_within_its_error()

@@ -5,14 +5,19 @@ public class SurfaceTests
     private static readonly Market Flat = new(100, 0.03);
 
     private static double Lognormal(double forward, double deviation, double at) =>
-        Math.Exp(-0.5 * Math.Pow((Math.Log(at / forward) / deviation) + (0.5 * deviation), 2)) / (at * deviation * Math.Sqrt(2 * Math.PI));
+        Math.Exp(-0.5 * Math.Pow((Math.Log(at / forward) / deviation) + (0.5 * deviation), 2))
+        / (at * deviation * Math.Sqrt(2 * Math.PI));
 
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
     public void Black_and_Scholes_have_a_flat_smile_and_a_lognormal_density(bool asLocal)
     {
-        Model model = Model.Builder().WithDiffusion(asLocal ? 0.1 : 0.2).WithLocalVolatility(asLocal ? LeverageFunction.Constant([100], [2]) : null).Build();
+        Model model = Model
+            .Builder()
+            .WithDiffusion(asLocal ? 0.1 : 0.2)
+            .WithLocalVolatility(asLocal ? LeverageFunction.Constant([100], [2]) : null)
+            .Build();
         Assert.All(Pricer.Surface(model, Flat, [0.25, 2], [85, 100, 120]), point =>
         {
             double density = Lognormal(Flat.Forward(point.Maturity), 0.2 * Math.Sqrt(point.Maturity), point.Strike);
@@ -31,7 +36,11 @@ public class SurfaceTests
         {
             Assert.Equal(Math.Exp(0.015), point.Forward, 1e-12);
             Assert.Equal(0.15, point.Implied.Volatility!.Value, point.Implied.Error!.Value);
-            Assert.Equal(Lognormal(point.Forward, 0.15 * Math.Sqrt(0.5), point.Strike), point.Density, point.DensityError);
+            Assert.Equal(
+                Lognormal(point.Forward, 0.15 * Math.Sqrt(0.5), point.Strike),
+                point.Density,
+                point.DensityError
+            );
             Assert.InRange(point.Implied.Error.Value, 0, 0.003);
             Assert.InRange(point.DensityError, 0, 0.3);
         });
@@ -43,6 +52,9 @@ public class SurfaceTests
         ToolRun run = Smf("surface --model model-version-3.json --maturities 0.5,1 --strikes 90,100,110 --format csv");
         Assert.StartsWith("maturity,strike,forward,implied_vol,density,", run.Output);
         Assert.Equal(7, run.Output.TrimEnd().Split('\n').Length);
-        Assert.Contains("after the start", Smf("surface --model model-version-3.json --maturities 0.5 --start 0.6").Errors);
+        Assert.Contains(
+            "after the start",
+            Smf("surface --model model-version-3.json --maturities 0.5 --start 0.6").Errors
+        );
     }
 }

@@ -34,14 +34,23 @@ let private meshes (spot: float) (smiles: Smile[]) : Mesh list =
     let beyond (side: float) (smile: Smile) =
         let outer = if side < 0.0 then smile.Quotes[0] else Array.last smile.Quotes
         let deviation = max smile.Deviation (defaultArg (Smiles.deviationOf outer) 0.0)
-        max (side * log (outer.Raw.Level / spot)) (side * log (smile.Term.Forward / spot)) + 3.0 * deviation + 0.3
 
-    let reach (side: float) = side * clamp 0.5 30.0 (smiles |> Array.map (beyond side) |> Array.max)
-    [ 1; 2 ] |> List.map (ForwardProblem.mesh (smiles |> Array.map _.Deviation |> Array.min) (reach -1.0, reach 1.0) MeshStep)
+        max (side * log (outer.Raw.Level / spot)) (side * log (smile.Term.Forward / spot))
+        + 3.0 * deviation
+        + 0.3
+
+    let reach (side: float) =
+        side * clamp 0.5 30.0 (smiles |> Array.map (beyond side) |> Array.max)
+
+    [ 1; 2 ]
+    |> List.map (ForwardProblem.mesh (smiles |> Array.map _.Deviation |> Array.min) (reach -1.0, reach 1.0) MeshStep)
 
 /// An intensity's factor, from the slice's scale. One that the caller has bounded stays within its bounds.
 let private factorOf (request: SurfaceRequest) (dynamics: Model) (input: Input) (scale: float) : float =
-    match request.Given |> Array.tryFind (fun (one, _) -> not one.Place.IsStartingRegime && Parameters.input one = input) with
+    match
+        request.Given
+        |> Array.tryFind (fun (one, _) -> not one.Place.IsStartingRegime && Parameters.input one = input)
+    with
     | Some(one, range) ->
         let level = (Parameters.read one dynamics).Today
         if level > 0.0 then clamp range.Least range.Most (scale * level) / level else 1.0
@@ -55,7 +64,11 @@ let private startOf (earlier: Done option) : float * float =
 let private periodsOf (pde: Pde) (earlier: Done option) (smile: Smile) : (int * int)[] =
     let (from, variance), intensity = startOf earlier, pde.Expiry.Model.Intensity
     let share = 1.0 - min (from / smile.Time) (variance / smile.Variance)
-    let steps = min MostSteps (WholeLifeSteps * share + StepsPerJump * (intensity.Integral smile.Time - intensity.Integral from))
+
+    let steps =
+        min
+            MostSteps
+            (WholeLifeSteps * share + StepsPerJump * (intensity.Integral smile.Time - intensity.Integral from))
 
     [|
         for index, period in Array.indexed pde.Timeline.Periods do
@@ -74,18 +87,26 @@ let private priorOf (chain: RegimeChain) (earlier: Done option) (smile: Smile) (
 /// What an earlier surface holds at a time, as a slice on these dynamics.
 let private sliceOf (dynamics: Model) (time: float) (earlier: Model) : FittedSlice option =
     let scaled (model: Model) =
-        (RegimeChains.ofModel model).Transitions |> Array.filter _.IsScaled |> Array.sumBy _.Intensity.Steps.At(time)
+        (RegimeChains.ofModel model).Transitions
+        |> Array.filter _.IsScaled
+        |> Array.sumBy _.Intensity.Steps.At(time)
 
     earlier.Leverage
     |> Option.map (fun leverage ->
-        let slice, ratio = leverage.SliceAt time, max 1e-6 (earlier.Sigma0.At time) / max 1e-6 (dynamics.Sigma0.At time)
+        let slice, ratio =
+            leverage.SliceAt time, max 1e-6 (earlier.Sigma0.At time) / max 1e-6 (dynamics.Sigma0.At time)
 
         {
             Leverage = LeverageSlice(slice.Spots, slice.Factors |> Array.map ((*) ratio))
             Scale = (scaled earlier + 1e-9) / (scaled dynamics + 1e-9)
         })
 
-let private modelOf (factor: Input -> float -> float) (dynamics: Model) (breaks: float[]) (slices: FittedSlice[]) : Model =
+let private modelOf
+    (factor: Input -> float -> float)
+    (dynamics: Model)
+    (breaks: float[])
+    (slices: FittedSlice[])
+    : Model =
     { dynamics with Leverage = Some(Leverage(breaks, slices |> Array.map _.Leverage)) }
     |> RegimeChains.mapScaled (fun input steps ->
         let factors = Piecewise(breaks, slices |> Array.map (_.Scale >> factor input))
@@ -93,13 +114,19 @@ let private modelOf (factor: Input -> float -> float) (dynamics: Model) (breaks:
         if scaled.Varies then scaled else Piecewise.Flat scaled.Today)
 
 /// The smiles at the `skipped` times end no slice, but are priced.
-let run (control: Control) (request: SurfaceRequest) (dynamics: Model, market: Market) (smiles: Smile[], skipped: float list) : Result =
+let run
+    (control: Control)
+    (request: SurfaceRequest)
+    (dynamics: Model, market: Market)
+    (smiles: Smile[], skipped: float list)
+    : Result =
     let pde = ForwardProblem.create dynamics market (smiles |> Array.map _.Time) 1e-5 control.Cancellation
     let chain, factor, typical = pde.Timeline.Chain, factorOf request dynamics, Proxies.typical market.Spot 1.0 dynamics
     let jumpVariance = max 1e-12 (typical.Intensity.Today * Jumps.meanSquare typical.Law)
 
     let factors (scale: float) =
-        chain.Transitions |> Array.map (fun one -> if one.IsScaled then factor one.Intensity.Input scale else 1.0)
+        chain.Transitions
+        |> Array.map (fun one -> if one.IsScaled then factor one.Intensity.Input scale else 1.0)
 
     let grids = meshes market.Spot smiles |> List.mapi (fun i mesh -> SliceGrid(pde, mesh, i + 1, factors))
     let prices, places = Array.zeroCreate smiles.Length, smiles |> Array.mapi (fun i smile -> smile.Time, i) |> Map
@@ -114,7 +141,9 @@ let run (control: Control) (request: SurfaceRequest) (dynamics: Model, market: M
 
         for place, (index, _) in Array.indexed periods do
             places.TryFind pde.Timeline.Periods[index].End.Time
-            |> Option.iter (fun i -> prices[i] <- extrapolate (readersOf smiles[i]) (states |> List.map (Array.item place)) |> Array.map (max 0.0))
+            |> Option.iter (fun i ->
+                prices[i] <-
+                    extrapolate (readersOf smiles[i]) (states |> List.map (Array.item place)) |> Array.map (max 0.0))
 
     let fit (finished: Done list, settled: bool) (smile: Smile) =
         let earlier, readers, mean = List.tryHead finished, readersOf smile, smile.Variance / smile.Time
@@ -133,7 +162,9 @@ let run (control: Control) (request: SurfaceRequest) (dynamics: Model, market: M
                     PriorScale = earlier |> Option.fold (fun _ own -> log own.Slice.Scale) (usualScale - 0.5)
                     UsualScale = usualScale
                     Warm = request.WarmStart |> Option.bind (sliceOf dynamics (0.5 * (from + smile.Time)))
-                    Prices = fun trial -> extrapolate readers (grids |> List.map (fun grid -> Array.last (grid.Try(periods, trial))))
+                    Prices =
+                        fun trial ->
+                            extrapolate readers (grids |> List.map (fun grid -> Array.last (grid.Try(periods, trial))))
                     Tangents = fun trial -> grids[0].Tangents(periods, trial) |> Array.map readers[0]
                 }
 
@@ -141,7 +172,11 @@ let run (control: Control) (request: SurfaceRequest) (dynamics: Model, market: M
         control.Report.Invoke(float (places[smile.Time] + 1) / float smiles.Length)
         { Smile = smile; Slice = slice; Rate = rate } :: finished, settled && rested
 
-    let finished, settled = smiles |> Array.filter (fun one -> not (List.contains one.Time skipped)) |> Array.fold fit ([], true)
+    let finished, settled =
+        smiles
+        |> Array.filter (fun one -> not (List.contains one.Time skipped))
+        |> Array.fold fit ([], true)
+
     let last, earlier = Array.last smiles, finished.Tail |> List.rev |> List.map _.Smile.Time
 
     // The last slice holds for ever.
@@ -149,7 +184,8 @@ let run (control: Control) (request: SurfaceRequest) (dynamics: Model, market: M
         accept (periodsOf pde (Some finished.Head) last) finished.Head.Slice
 
     {
-        Model = modelOf factor dynamics (List.toArray earlier) (finished |> List.rev |> List.map _.Slice |> List.toArray)
+        Model =
+            modelOf factor dynamics (List.toArray earlier) (finished |> List.rev |> List.map _.Slice |> List.toArray)
         Prices = prices
         Converged = settled && grids |> List.forall _.Converged
     }

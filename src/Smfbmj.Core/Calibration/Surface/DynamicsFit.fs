@@ -20,7 +20,8 @@ type internal SurfaceRequest =
 
 /// A parameter of the dynamics, as it was fitted.
 [<NoEquality; NoComparison>]
-type internal FittedValue = { Fitted: Parameter; Estimate: float; Within: Interval; Certainty: FitQuality.Identification }
+type internal FittedValue =
+    { Fitted: Parameter; Estimate: float; Within: Interval; Certainty: FitQuality.Identification }
 
 /// The errors in points of volatility of a few smiles, by the transform. The unknowns are the parameters, and then for
 /// each smile the logarithm of a factor on every σ0, which stands in for the leverage function.
@@ -44,7 +45,11 @@ type private DynamicsResiduals(template: Model, parameters: Parameter[], smiles:
     let mutable chains: RegimeChain[] = [||]
 
     member _.Model(x: float[]) : Model =
-        Array.fold2 (fun model one value -> Parameters.write one (Piecewise.Flat value) model) template parameters x[.. parameters.Length - 1]
+        Array.fold2
+            (fun model one value -> Parameters.write one (Piecewise.Flat value) model)
+            template
+            parameters
+            x[.. parameters.Length - 1]
         |> RegimeChains.completed
 
     interface IResiduals with
@@ -53,7 +58,10 @@ type private DynamicsResiduals(template: Model, parameters: Parameter[], smiles:
 
         member this.Evaluate(x, depth) =
             let model = this.Model x
-            let models = x[parameters.Length ..] |> Array.map (fun level -> RegimeChains.scaleDiffusion (exp level) model)
+
+            let models =
+                x[parameters.Length ..] |> Array.map (fun level -> RegimeChains.scaleDiffusion (exp level) model)
+
             point <- x
             chains <- Array.map RegimeChains.ofModel models
 
@@ -83,9 +91,13 @@ type private DynamicsResiduals(template: Model, parameters: Parameter[], smiles:
             Array.Clear row
 
             if index < quotes.Length then
-                let by (input: Input) = weights[index] * risks[index].PresentValue.By input
+                let by (input: Input) =
+                    weights[index] * risks[index].PresentValue.By input
+
                 parameters |> Array.iteri (fun i parameter -> row[i] <- by (Parameters.input parameter))
-                row[parameters.Length + owners[index]] <- chains[owners[index]].Sigma0 |> Array.sumBy (fun own -> own.Steps.Today * by own.Input)
+
+                row[parameters.Length + owners[index]] <-
+                    chains[owners[index]].Sigma0 |> Array.sumBy (fun own -> own.Steps.Today * by own.Input)
             else
                 row[parameters.Length + index - quotes.Length] <- -Stiffness
                 row[parameters.Length + index - quotes.Length + 1] <- Stiffness
@@ -145,7 +157,9 @@ module internal DynamicsFit =
 
     /// The parameters with their bounds. The caller's may add to them.
     let private unknowns (request: SurfaceRequest) (calm: float) : (Parameter * Interval)[] =
-        let usual = defaults request calm |> List.map (fun (name, low, high) -> named name, { Least = low; Most = high })
+        let usual =
+            defaults request calm
+            |> List.map (fun (name, low, high) -> named name, { Least = low; Most = high })
 
         Array.append request.Given (List.toArray usual)
         |> Array.filter (fun (one, _) -> not (one.Place.IsStartingRegime || one.Name = "sigma0"))
@@ -163,7 +177,9 @@ module internal DynamicsFit =
 
     let private startingRegimes (request: SurfaceRequest) (smiles: Smile[]) : int list =
         let volatility (time: float) =
-            smiles |> Array.minBy (fun smile -> abs (log (smile.Time / time))) |> fun smile -> smile.Deviation / sqrt smile.Time
+            smiles
+            |> Array.minBy (fun smile -> abs (log (smile.Time / time)))
+            |> fun smile -> smile.Deviation / sqrt smile.Time
 
         match request.BoundsOf(named "regime") with
         | Some range -> [ int (ceil range.Least) - 1 .. min request.RegimeCount (int range.Most) - 1 ]
@@ -190,7 +206,11 @@ module internal DynamicsFit =
 
     let private search (control: Control) (request: SurfaceRequest) (smiles: Smile[]) : Model * FittedValue[] =
         let usual = CalmShare * Samples.median (smiles |> Array.map (fun smile -> smile.Deviation / sqrt smile.Time))
-        let calm = request.BoundsOf(named "sigma0") |> Option.fold (fun _ range -> clamp range.Least range.Most usual) usual
+
+        let calm =
+            request.BoundsOf(named "sigma0")
+            |> Option.fold (fun _ range -> clamp range.Least range.Most usual) usual
+
         let parameters, ranges = Array.unzip (unknowns request calm)
         let quotes, warm = sample smiles, request.WarmStart |> Option.map dynamicsOf
 
@@ -202,14 +222,25 @@ module internal DynamicsFit =
 
         let start (i: int) (low: float) =
             match warm with
-            | Some model when i < parameters.Length && Array.exists (fun one -> obj.ReferenceEquals(one, parameters[i])) (Parameters.ofModel model) ->
+            | Some model when
+                i < parameters.Length
+                && Array.exists (fun one -> obj.ReferenceEquals(one, parameters[i])) (Parameters.ofModel model)
+                ->
                 (Parameters.read parameters[i] model).Today
             | _ -> 0.5 * (low + box.High[i])
 
         let fit (regime: int) =
-            let template = { Parameters.plain with Dynamics = Markov; Sigma0 = Piecewise.Flat calm; Regimes = { Models.oneRegime with Start = regime } }
+            let template =
+                { Parameters.plain with
+                    Dynamics = Markov
+                    Sigma0 = Piecewise.Flat calm
+                    Regimes = { Models.oneRegime with Start = regime }
+                }
+
             let residuals = DynamicsResiduals(template, parameters, quotes)
-            residuals, LeastSquares.minimise control.Cancellation residuals box Precision MostSteps (Array.mapi start box.Low)
+
+            residuals,
+            LeastSquares.minimise control.Cancellation residuals box Precision MostSteps (Array.mapi start box.Low)
 
         let residuals, best = startingRegimes request smiles |> List.map fit |> List.minBy (snd >> _.Cost)
         let model = residuals.Model best.Point

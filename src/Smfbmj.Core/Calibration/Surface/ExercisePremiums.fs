@@ -16,15 +16,19 @@ let private NearTheMoney = 0.5
 
 /// Strikes spread evenly in asinh(moneyness in deviations), as places among the quotes.
 let private chosen (smile: Smile) (side: int[]) : int[] =
-    let place (i: int) = System.Math.Asinh(smile.Place smile.Quotes[i].Raw.Level)
+    let place (i: int) =
+        System.Math.Asinh(smile.Place smile.Quotes[i].Raw.Level)
+
     let low, high = place side[0], place (Array.last side)
 
-    Array.init Strikes (fun k -> side |> Array.minBy (fun i -> abs (place i - low - (high - low) * float k / float (Strikes - 1))))
+    Array.init Strikes (fun k ->
+        side |> Array.minBy (fun i -> abs (place i - low - (high - low) * float k / float (Strikes - 1))))
     |> Array.distinctBy place
 
 /// One side's premiums, given the model's European prices of the smile.
 let private ofSide (model: Model) (market: Market) (smile: Smile) (europeans: float[]) (side: int[]) : (int * float)[] =
-    let place (i: int) = System.Math.Asinh(smile.Place smile.Quotes[i].Raw.Level)
+    let place (i: int) =
+        System.Math.Asinh(smile.Place smile.Quotes[i].Raw.Level)
 
     let share (i: int) =
         let raw = smile.Quotes[i].Raw
@@ -55,8 +59,9 @@ let under (control: Control) (model: Model) (market: Market) (smiles: Smile[]) (
     let sides =
         [|
             for index in smiles.Length - 1 .. -1 .. 0 do
-                for _, side in [| 0 .. smiles[index].Quotes.Length - 1 |] |> Array.groupBy (fun i -> smiles[index].Quotes[i].Raw.Side) ->
-                    index, side
+                for _, side in
+                    [| 0 .. smiles[index].Quotes.Length - 1 |]
+                    |> Array.groupBy (fun i -> smiles[index].Quotes[i].Raw.Side) -> index, side
         |]
 
     Controls.forEach control sides.Length ignore (fun () job ->
@@ -71,7 +76,11 @@ let under (control: Control) (model: Model) (market: Market) (smiles: Smile[]) (
 let replace (premiums: float[]) (smile: Smile) : Smile =
     let less (premium: float) (quote: CleanQuote) =
         let change = quote.Premium - premium
-        { quote with Raw = { quote.Raw with Bid = quote.Raw.Bid + change; Ask = quote.Raw.Ask + change }; Premium = premium }
+
+        { quote with
+            Raw = { quote.Raw with Bid = quote.Raw.Bid + change; Ask = quote.Raw.Ask + change }
+            Premium = premium
+        }
 
     { smile with Quotes = Array.map2 less premiums smile.Quotes }
 
@@ -80,14 +89,23 @@ let replace (premiums: float[]) (smile: Smile) : Smile =
 let withParityForward (before: Smile) (after: Smile) : Smile =
     let change (side: float) =
         let own = Array.zip before.Quotes after.Quotes |> Array.filter (fun (quote, _) -> quote.Raw.Side = side)
+
         if own.Length = 0 then
             None
         else
             let earlier, later = own |> Array.minBy (fun (quote, _) -> abs (before.Place quote.Raw.Level))
-            if abs (before.Place earlier.Raw.Level) < NearTheMoney && earlier.Raw.GivenForward = 0.0 then Some(later.Premium - earlier.Premium) else None
+
+            if abs (before.Place earlier.Raw.Level) < NearTheMoney && earlier.Raw.GivenForward = 0.0 then
+                Some(later.Premium - earlier.Premium)
+            else
+                None
 
     match change -1.0, change 1.0 with
     | Some put, Some call ->
         let term = { after.Term with Forward = after.Term.Forward + (put - call) / after.Term.Discount }
-        { after with Term = term; Quotes = after.Quotes |> Array.map (fun quote -> { quote with Term = term }) }
+
+        { after with
+            Term = term
+            Quotes = after.Quotes |> Array.map (fun quote -> { quote with Term = term })
+        }
     | _ -> after

@@ -72,7 +72,9 @@ let private knotsOf (smile: Smile) : float[] =
     let strikes = smile.Quotes |> Array.map _.Raw.Level |> Array.distinct
     let low, high = System.Math.Asinh(smile.Place(Array.min strikes)), System.Math.Asinh(smile.Place(Array.max strikes))
     let count = min MostKnots (min strikes.Length (1 + int ((high - low) / LeastGap)))
-    Array.init count (fun k -> smile.Strike(sinh (low + (high - low) * (if count = 1 then 0.5 else float k / float (count - 1)))))
+
+    Array.init count (fun k ->
+        smile.Strike(sinh (low + (high - low) * (if count = 1 then 0.5 else float k / float (count - 1)))))
 
 /// Rows of weights on the unknowns, each with the value that it should come to: the second differences of log ℓ, its
 /// distance from the prior's shape at any level, and the scale's from the slice before and from its usual one.
@@ -107,17 +109,24 @@ let run (cancellation: System.Threading.CancellationToken) (problem: Problem) : 
     let high = Array.append (Array.create knots.Length (log factors.Most)) [| log scales.Most |]
 
     let sliceAt (x: float[]) =
-        { Leverage = LeverageSlice(knots, Array.map exp x[.. knots.Length - 1]); Scale = exp x[knots.Length] }
+        {
+            Leverage = LeverageSlice(knots, Array.map exp x[.. knots.Length - 1])
+            Scale = exp x[knots.Length]
+        }
 
     let residualsAt (x: float[]) =
-        problem.Prices(sliceAt x) |> Array.mapi (fun i price -> (price - quotes[i].Raw.Mid) / problem.Widths[i])
+        problem.Prices(sliceAt x)
+        |> Array.mapi (fun i price -> (price - quotes[i].Raw.Mid) / problem.Widths[i])
 
     let penaltiesAt (x: float[]) =
         Array.map2 (fun row target -> Vectors.dot row x - target) rows targets
 
     let slopesAt (x: float[]) =
         let tangents = problem.Tangents(sliceAt x)
-        problem.Widths |> Array.mapi (fun i width -> Array.init x.Length (fun k -> if k < tangents.Length then tangents[k][i] / width else 0.0))
+
+        problem.Widths
+        |> Array.mapi (fun i width ->
+            Array.init x.Length (fun k -> if k < tangents.Length then tangents[k][i] / width else 0.0))
 
     let startAt (point: float[]) =
         let x = Vectors.create prior.Length
@@ -125,9 +134,19 @@ let run (cancellation: System.Threading.CancellationToken) (problem: Problem) : 
         let residuals = residualsAt x
         x, residuals, LinearisedSlices.cost Excess residuals (penaltiesAt x)
 
-    let warm = problem.Warm |> Option.map (fun own -> startAt (Array.append (knots |> Array.map (log >> own.Leverage.LogAt)) [| log own.Scale |]))
+    let warm =
+        problem.Warm
+        |> Option.map (fun own ->
+            startAt (Array.append (knots |> Array.map (log >> own.Leverage.LogAt)) [| log own.Scale |]))
+
     let isInBasin = warm |> Option.exists (fun (_, _, cost) -> cost < InBasin * float quotes.Length)
-    let start, first, _ = if isInBasin then warm.Value else startAt prior :: Option.toList warm |> List.minBy (fun (_, _, cost) -> cost)
+
+    let start, first, _ =
+        if isInBasin then
+            warm.Value
+        else
+            startAt prior :: Option.toList warm |> List.minBy (fun (_, _, cost) -> cost)
+
     let mutable x, residuals, slopes, travelled = start, first, slopesAt start, 0.0
     let mutable damping, settled = 10.0, true
 
@@ -141,9 +160,23 @@ let run (cancellation: System.Threading.CancellationToken) (problem: Problem) : 
                 slopes <- slopesAt x
                 travelled <- 0.0
 
-            let linear = { Loss = loss; Residuals = residuals; Slopes = slopes; Penalties = penaltiesAt x; PenaltySlopes = rows }
+            let linear =
+                {
+                    Loss = loss
+                    Residuals = residuals
+                    Slopes = slopes
+                    Penalties = penaltiesAt x
+                    PenaltySlopes = rows
+                }
+
             let here = x
-            let room = { Low = low |> Array.mapi (fun i least -> max -LongestStep (least - here[i])); High = high |> Array.mapi (fun i most -> min LongestStep (most - here[i])) }
+
+            let room =
+                {
+                    Low = low |> Array.mapi (fun i least -> max -LongestStep (least - here[i]))
+                    High = high |> Array.mapi (fun i most -> min LongestStep (most - here[i]))
+                }
+
             let step = LinearisedSlices.solve linear room damping
             let cost, trial = LinearisedSlices.cost loss residuals linear.Penalties, Array.map2 (+) x step
             let promised = cost - LinearisedSlices.predicted linear step
@@ -163,7 +196,10 @@ let run (cancellation: System.Threading.CancellationToken) (problem: Problem) : 
                 elif travelled > 0.0 then
                     travelled <- infinity
 
-                damping <- if gain > 0.6 then max 0.03 (damping / 5.0) elif gain > 0.2 then damping else max 1.0 (4.0 * damping)
+                damping <-
+                    if gain > 0.6 then max 0.03 (damping / 5.0)
+                    elif gain > 0.2 then damping
+                    else max 1.0 (4.0 * damping)
 
         settled <- not isMoving
 

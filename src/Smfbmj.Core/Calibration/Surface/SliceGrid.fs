@@ -23,7 +23,10 @@ type internal SliceGrid(pde: Pde, mesh: Mesh, fineness: int, scales: float -> fl
         periods
         |> Array.map (fun (index, count) ->
             let period = pde.Timeline.Periods[index]
-            period, grids.TimeSteps index (fineness * count), march.Conditions(period.Coefficients, scales slice.Scale, local))
+
+            period,
+            grids.TimeSteps index (fineness * count),
+            march.Conditions(period.Coefficients, scales slice.Scale, local))
 
     member _.Converged: bool = march.Converged
 
@@ -52,10 +55,18 @@ type internal SliceGrid(pde: Pde, mesh: Mesh, fineness: int, scales: float -> fl
 
         // A factor that is held, or at its bound, does not follow the scale.
         let doubled =
-            Array.map2 (fun factor nearby -> if factor = nearby then factor else 2.0 * factor) (scales slice.Scale) (scales (1.001 * slice.Scale))
+            Array.map2
+                (fun factor nearby -> if factor = nearby then factor else 2.0 * factor)
+                (scales slice.Scale)
+                (scales (1.001 * slice.Scale))
 
         for period, steps, conditions in own do
-            let sources = { LocalSlopes = slopes; Doubled = Some(march.Conditions(period.Coefficients, doubled, conditions.Local)) }
+            let sources =
+                {
+                    LocalSlopes = slopes
+                    Doubled = Some(march.Conditions(period.Coefficients, doubled, conditions.Local))
+                }
+
             march.Advance(period, steps, conditions, state, sources, tangents)
 
         tangents

@@ -29,7 +29,9 @@ module internal SliceLosses =
 
         match loss with
         | SoftAbsolute -> soft
-        | Excess -> Pull * soft + ExcessWeight * square Reach * log (1.0 + square (max 0.0 (abs residual - Free) / Reach))
+        | Excess ->
+            Pull * soft
+            + ExcessWeight * square Reach * log (1.0 + square (max 0.0 (abs residual - Free) / Reach))
 
     /// Half the loss's slope, and half the curvature of the parabola that reweighted least squares puts in its place.
     let parabola (loss: SliceLoss) (residual: float) : struct (float * float) =
@@ -65,7 +67,10 @@ module internal LinearisedSlices =
         Array.sumBy (SliceLosses.value loss) residuals + Array.sumBy square penalties
 
     let predicted (problem: LinearisedSlice) (step: float[]) : float =
-        cost problem.Loss (moved problem.Residuals problem.Slopes step) (moved problem.Penalties problem.PenaltySlopes step)
+        cost
+            problem.Loss
+            (moved problem.Residuals problem.Slopes step)
+            (moved problem.Penalties problem.PenaltySlopes step)
 
     /// One step of Newton's method on the reweighted problem. An unknown on a bound stays there while it is pushed out.
     let private improve (problem: LinearisedSlice) (room: Box) (damping: float) (step: float[]) : float[] =
@@ -82,22 +87,39 @@ module internal LinearisedSlices =
             let struct (slope, weight) = SliceLosses.parabola problem.Loss residual
             add row slope weight
 
-        Array.iter2 (fun penalty row -> add row penalty 1.0) (moved problem.Penalties problem.PenaltySlopes step) problem.PenaltySlopes
+        Array.iter2
+            (fun penalty row -> add row penalty 1.0)
+            (moved problem.Penalties problem.PenaltySlopes step)
+            problem.PenaltySlopes
 
-        let free = [| 0 .. count - 1 |] |> Array.filter (fun i -> if gradient[i] > 0.0 then step[i] > room.Low[i] else step[i] < room.High[i])
-        let entry (a: int) (b: int) = curvature[free[a]][free[b]] + (if a = b then damping else 0.0)
+        let free =
+            [| 0 .. count - 1 |]
+            |> Array.filter (fun i -> if gradient[i] > 0.0 then step[i] > room.Low[i] else step[i] < room.High[i])
+
+        let entry (a: int) (b: int) =
+            curvature[free[a]][free[b]] + (if a = b then damping else 0.0)
+
         let newton = Cholesky(free.Length, entry).Solve(free |> Array.map (fun i -> -gradient[i]))
 
-        let total (trial: float[]) = predicted problem trial + damping * Vectors.dot trial trial
+        let total (trial: float[]) =
+            predicted problem trial + damping * Vectors.dot trial trial
 
         let towards (share: float) =
             let trial = Array.copy step
-            free |> Array.iteri (fun a i -> trial[i] <- clamp room.Low[i] room.High[i] (step[i] + share * newton[a]))
+
+            free
+            |> Array.iteri (fun a i -> trial[i] <- clamp room.Low[i] room.High[i] (step[i] + share * newton[a]))
+
             trial
 
         let before = total step
-        [ 1.0; 0.4; 0.1 ] |> Seq.map towards |> Seq.tryFind (fun trial -> total trial < before) |> Option.defaultValue step
+
+        [ 1.0; 0.4; 0.1 ]
+        |> Seq.map towards
+        |> Seq.tryFind (fun trial -> total trial < before)
+        |> Option.defaultValue step
 
     /// The step within the room that minimises the cost plus the damping times its square.
     let solve (problem: LinearisedSlice) (room: Box) (damping: float) : float[] =
-        [ 1 .. Rounds ] |> List.fold (fun step _ -> improve problem room damping step) (Vectors.create room.Low.Length)
+        [ 1..Rounds ]
+        |> List.fold (fun step _ -> improve problem room damping step) (Vectors.create room.Low.Length)

@@ -25,7 +25,8 @@ type Surface =
 let private haveSettled (request: SurfaceRequest) (before: Smile[]) (after: Smile[]) : bool =
     let moves =
         Array.map2
-            (fun (a: CleanQuote) (b: CleanQuote) -> abs (a.Premium - b.Premium) / Smiles.halfWidth request.UsesSpreads a)
+            (fun (a: CleanQuote) (b: CleanQuote) ->
+                abs (a.Premium - b.Premium) / Smiles.halfWidth request.UsesSpreads a)
             (Array.collect _.Quotes before)
             (Array.collect _.Quotes after)
 
@@ -34,7 +35,9 @@ let private haveSettled (request: SurfaceRequest) (before: Smile[]) (after: Smil
 let run (control: Control) (request: SurfaceRequest) (chain: CleanChain) : Surface =
     let quoted = Smiles.ofQuotes chain.Kept
     let skipped = Smiles.calendarArbitrage quoted |> List.map _.Time
-    let dynamics, values = DynamicsFit.run control request (quoted |> Array.filter (fun smile -> not (List.contains smile.Time skipped)))
+
+    let dynamics, values =
+        DynamicsFit.run control request (quoted |> Array.filter (fun smile -> not (List.contains smile.Time skipped)))
 
     // Each round takes what is left of the progress, or for Americans half of that.
     // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions

@@ -15,8 +15,11 @@ type internal Smile =
     member smile.Variance: float = square smile.Deviation
 
     /// A strike's log moneyness in deviations, and the reverse.
-    member smile.Place(strike: float) : float = log (strike / smile.Term.Forward) / smile.Deviation
-    member smile.Strike(place: float) : float = smile.Term.Forward * exp (place * smile.Deviation)
+    member smile.Place(strike: float) : float =
+        log (strike / smile.Term.Forward) / smile.Deviation
+
+    member smile.Strike(place: float) : float =
+        smile.Term.Forward * exp (place * smile.Deviation)
 
 module internal Smiles =
     /// What stands in for half of a spread that is not known: a tenth of a point of volatility.
@@ -61,7 +64,13 @@ module internal Smiles =
             { Term = term; Quotes = quotes; Deviation = UsualVolatility * sqrt term.Time; Distance = infinity }
         else
             let deviation = Samples.median (Array.map snd near)
-            { Term = term; Quotes = quotes; Deviation = deviation; Distance = abs (log (fst near[0] / term.Forward)) / deviation }
+
+            {
+                Term = term
+                Quotes = quotes
+                Deviation = deviation
+                Distance = abs (log (fst near[0] / term.Forward)) / deviation
+            }
 
     /// From quotes in order of expiry and strike.
     let ofQuotes (quotes: CleanQuote[]) : Smile[] =
@@ -78,7 +87,12 @@ module internal Smiles =
 
         // How far an expiry's volatility is from the middle one of those around the pair.
         let offset (pair: int) (i: int) =
-            let around = [| for j in max 0 (pair - 2) .. min (kept.Count - 1) (pair + 3) -> log (kept[j].Variance / kept[j].Time) |]
+            let around =
+                [|
+                    for j in max 0 (pair - 2) .. min (kept.Count - 1) (pair + 3) ->
+                        log (kept[j].Variance / kept[j].Time)
+                |]
+
             abs (log (kept[i].Variance / kept[i].Time) - Samples.median around)
 
         while (clash ()).IsSome do

@@ -27,12 +27,19 @@ let private coarsestSteps (pde: Pde) (grids: GridFamily) : int[] =
         let variance = Gaussian.variance pde.Expiry.Model
         1.0 - min (from / until) (variance from / max 1e-300 (variance until))
 
-    Array.map2 (fun steps period -> max 1 (int (ceil (float steps * share period)))) (grids.StepsOver 1) pde.Timeline.Periods
+    Array.map2
+        (fun steps period -> max 1 (int (ceil (float steps * share period))))
+        (grids.StepsOver 1)
+        pde.Timeline.Periods
 
 /// The prices of the wanted contracts on one grid, and whether its linear solves converged. The others are left at 0.
 let private solve (equation: Equation) (steps: TimeStep[][]) (contracts: Contract[]) (wanted: int[]) : float[] * bool =
     let pde, byExpiry = equation.Pde, wanted |> Array.groupBy (fun row -> contracts[row].Maturity) |> Map
-    let periods = pde.Timeline.Periods |> Array.filter (fun period -> period.End.Time <= fst (Map.maxKeyValue byExpiry))
+
+    let periods =
+        pde.Timeline.Periods
+        |> Array.filter (fun period -> period.End.Time <= fst (Map.maxKeyValue byExpiry))
+
     let accuracy = Rollbacks.IterationShare * pde.AbsoluteTolerance / pde.Spot
     let march = ForwardMarch(equation, accuracy / float (steps |> Array.sumBy _.Length))
     let state, curves, prices = march.Start(), StrikeCurves(equation.Mesh, pde.Spot), Array.zeroCreate contracts.Length
@@ -46,7 +53,8 @@ let private solve (equation: Equation) (steps: TimeStep[][]) (contracts: Contrac
         rows |> Array.iter (fun row -> prices[row] <- curves.Price(slice, contracts[row]))
 
     for index, period in Array.indexed periods do
-        march.Advance(period, steps[index], march.Coupled.ConditionsOf period.Coefficients, state, false) |> ignore
+        march.Advance(period, steps[index], march.Coupled.ConditionsOf period.Coefficients, state, false)
+        |> ignore
 
         if period.End.Has Events.Observation then
             byExpiry.TryFind period.End.Time |> Option.iter (read period.End.Time)
@@ -89,7 +97,10 @@ let prices (trades: Trade[]) (tolerance: float) (cancellation: System.Threading.
     while waiting.Length > 0 && work (Refinement.fineness pde index) <= Refinement.MostWork do
         let scale = Refinement.fineness pde index
         let equation = grids.Equation(meshAt scale)
-        let found, converged = solve equation (steps |> Array.mapi (fun i count -> grids.TimeSteps i (scale * count))) contracts waiting
+
+        let found, converged =
+            solve equation (steps |> Array.mapi (fun i count -> grids.TimeSteps i (scale * count))) contracts waiting
+
         levels <- (scale, found) :: levels
         limits <- Extrapolation.limits pde levels :: limits
         index <- index + 1

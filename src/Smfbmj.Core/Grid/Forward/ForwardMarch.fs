@@ -15,7 +15,10 @@ type internal ForwardMarch(equation: Equation, allowed: float) =
 
     let pde, mesh, coupled = equation.Pde, equation.Mesh, CoupledEquation equation
     let size, events = coupled.Size, DateEvents(pde, equation.Domain, mesh)
-    let stepper, tangentStepper = ThetaStepper(coupled, true, allowed), lazy ThetaStepper(coupled, true, TangentAccuracy)
+
+    let stepper, tangentStepper =
+        ThetaStepper(coupled, true, allowed), lazy ThetaStepper(coupled, true, TangentAccuracy)
+
     let diffusion = coupled.Diffusion.Transposed()
     let vector () = Vectors.create size
     let solved, product, source = vector (), vector (), vector ()
@@ -25,7 +28,9 @@ type internal ForwardMarch(equation: Equation, allowed: float) =
     /// An option that expires on an ex-date does so before the drop, so that opens the next period.
     let drop (period: Period) (state: float[]) =
         if period.Start.Has Events.Dividend then
-            let event, record = { period.Start with Events = Events.Dividend }, { ExDividend = State.create mesh; Held = [||] }
+            let event, record =
+                { period.Start with Events = Events.Dividend }, { ExDividend = State.create mesh; Held = [||] }
+
             State.changeEach mesh state (fun _ own -> events.Reverse(event, record, own)) |> ignore
 
     /// For each step's solution y, the transposed change of the equations when the intensities double, times y.
@@ -35,7 +40,11 @@ type internal ForwardMarch(equation: Equation, allowed: float) =
         coupled.AssembleGenerator(conditions, plain)
         change.Blend(1.0, change, -1.0, plain, 0.0, plain)
         let local = change.Transposed()
-        let intensity = coupled.Jumps.Set(Array.map2 (fun (more: Dual) (less: Dual) -> more - less) doubled.Intensities conditions.Intensities)
+
+        let intensity =
+            coupled.Jumps.Set(
+                Array.map2 (fun (more: Dual) (less: Dual) -> more - less) doubled.Intensities conditions.Intensities
+            )
 
         let sources =
             solutions
@@ -61,7 +70,9 @@ type internal ForwardMarch(equation: Equation, allowed: float) =
             change |> Option.iter (fun own -> Vectors.addTo (step.Implicit * duration) own stepper.Right)
             stepper.Solve(step, solved)
             stepper.Carry(step, solved)
-            change |> Option.iter (fun own -> Vectors.addTo ((1.0 - step.Implicit) * duration) own stepper.Right)
+
+            change
+            |> Option.iter (fun own -> Vectors.addTo ((1.0 - step.Implicit) * duration) own stepper.Right)
 
         Vectors.copy stepper.Right tangent
 
@@ -87,12 +98,16 @@ type internal ForwardMarch(equation: Equation, allowed: float) =
 
     /// The conditions under a factor on each intensity, and these values of ℓ².
     member _.Conditions(held: Coefficients, factors: float[], local: float[]) : Conditions =
-        let intensities = Array.map2 (fun (factor: float) (own: Dual) -> factor * own) factors (pde.Timeline.Intensities held)
+        let intensities =
+            Array.map2 (fun (factor: float) (own: Dual) -> factor * own) factors (pde.Timeline.Intensities held)
+
         { Regimes = pde.Timeline.InRegimes(held, intensities); Intensities = intensities; Local = local }
 
     /// Moves a state through a period, whose steps are given from its end back. It returns each step's solution, if
     /// that is to be kept for the tangents.
-    member _.Advance(period: Period, steps: TimeStep[], conditions: Conditions, state: float[], keeps: bool) : float[][] =
+    member _.Advance
+        (period: Period, steps: TimeStep[], conditions: Conditions, state: float[], keeps: bool)
+        : float[][] =
         drop period state
         Vectors.copy state stepper.Right
         stepper.Enter conditions
@@ -112,7 +127,15 @@ type internal ForwardMarch(equation: Equation, allowed: float) =
         solutions
 
     /// Moves a state and its tangents through a period.
-    member this.Advance(period: Period, steps: TimeStep[], conditions: Conditions, state: float[], sources: TangentSources, tangents: float[][]) : unit =
+    member this.Advance
+        (
+            period: Period,
+            steps: TimeStep[],
+            conditions: Conditions,
+            state: float[],
+            sources: TangentSources,
+            tangents: float[][]
+        ) : unit =
         let solutions, forward = this.Advance(period, steps, conditions, state, true), Array.rev steps
         let ofScale = sources.Doubled |> Option.map (fun doubled -> scaleSources conditions doubled solutions)
         let weights = vector ()

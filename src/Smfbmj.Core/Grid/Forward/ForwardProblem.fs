@@ -2,8 +2,19 @@
 module internal Smfbmj.Core.ForwardProblem
 
 /// That of a call struck at the spot, so that the spot is at x = 0, whose dates are the increasing expiries.
-let create (model: Model) (market: Market) (expiries: float[]) (tolerance: float) (cancellation: System.Threading.CancellationToken) : Pde =
-    let longest = { Contract = Contracts.european 1.0 false market.Spot (Array.last expiries); Model = model; Market = market }
+let create
+    (model: Model)
+    (market: Market)
+    (expiries: float[])
+    (tolerance: float)
+    (cancellation: System.Threading.CancellationToken)
+    : Pde =
+    let longest =
+        {
+            Contract = Contracts.european 1.0 false market.Spot (Array.last expiries)
+            Model = model
+            Market = market
+        }
 
     { Pde.Create(longest, tolerance, cancellation) with
         Timeline = Timeline(model, market, Array.last expiries, TradeDates expiries, AtExpiry)
@@ -34,5 +45,7 @@ let mesh (width: float) (low: float, high: float) (step: float) (fineness: int) 
     { Nodes = nodes; Breaks = [| 0; nodes.Length - 1 |] }
 
 let domainOf (mesh: Mesh) : Domain =
-    let edge (at: float) = { At = at; Absorbing = false; Barrier = None }
+    let edge (at: float) =
+        { At = at; Absorbing = false; Barrier = None }
+
     { Below = edge mesh.Nodes[0]; Above = edge (Array.last mesh.Nodes) }

@@ -33,7 +33,8 @@ type internal StrikeCurves(mesh: Mesh, spot: float) =
 
     /// The means to read some calls and puts again and again, to within the cube of a cell whatever the slice.
     member _.Reader(options: (float * float)[]) : (unit -> float[]) =
-        let firsts, weights, points = Array.zeroCreate options.Length, Vectors.create (Lanes * options.Length), Vectors.create Lanes
+        let firsts, weights, points =
+            Array.zeroCreate options.Length, Vectors.create (Lanes * options.Length), Vectors.create Lanes
 
         for i, (_, strike) in Array.indexed options do
             let x = clamp nodes[0] nodes[last] (log (strike / spot))

@@ -130,7 +130,11 @@ let private greeksOn (pde: Pde) (levels: (int * GridSolution) list) : Risk =
 /// The Greeks, and their errors from how they moved over the last grids. `unseen` is what no such move shows of the price.
 let greeks (pde: Pde) (unseen: float) (levels: (int * GridSolution) list) : Risk * Risk =
     let weights =
-        if not pde.Contract.Exercise.IsAtExpiry || levels.Length > MostRegularGrids || pde.Model.Leverage.IsSome then
+        if
+            not pde.Contract.Exercise.IsAtExpiry
+            || levels.Length > MostRegularGrids
+            || pde.Model.Leverage.IsSome
+        then
             MoveWeights.greeksIrregular
         elif pde.Timeline.HasCash then
             MoveWeights.greeksDividends

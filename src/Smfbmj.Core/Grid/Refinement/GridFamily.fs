@@ -37,7 +37,11 @@ type internal GridFamily(pde: Pde, layout: Pde, domain: Domain) =
             match lines |> Seq.tryFind (fun (other, known) -> other = law && known.Spacing = spacing) with
             | Some(_, known) -> known
             | None ->
-                lines.Add(law, SplineLine(SplineKernel(mean, volatility, spacing), mesh.Nodes[0], Array.last mesh.Nodes))
+                lines.Add(
+                    law,
+                    SplineLine(SplineKernel(mean, volatility, spacing), mesh.Nodes[0], Array.last mesh.Nodes)
+                )
+
                 snd lines[lines.Count - 1]
 
         SplineJumps(mesh, line)
@@ -46,7 +50,8 @@ type internal GridFamily(pde: Pde, layout: Pde, domain: Domain) =
         match transition.Law with
         | KouJumps(upProbability, upRate, downRate) -> ExponentialJumps(mesh, upProbability, upRate, downRate)
         | NormalJumps(0.0, 0.0) when transition.IsSwitch -> SwitchJumps(mesh, None)
-        | NormalJumps(mean, volatility) when transition.IsSwitch -> SwitchJumps(mesh, Some(splines mesh mean volatility))
+        | NormalJumps(mean, volatility) when transition.IsSwitch ->
+            SwitchJumps(mesh, Some(splines mesh mean volatility))
         | NormalJumps(mean, volatility) when pde.Scheme.HermiteJumps -> HermiteJumps(mesh, mean, volatility)
         | NormalJumps(mean, volatility) -> splines mesh mean volatility
 
@@ -87,7 +92,8 @@ type internal GridFamily(pde: Pde, layout: Pde, domain: Domain) =
 
         float (cells * model.Regimes.Count) + Array.sumBy splines pde.Timeline.Chain.Transitions
 
-    member _.Equation(mesh: Mesh) : Equation = Equation(pde, domain, mesh, jumpOperator)
+    member _.Equation(mesh: Mesh) : Equation =
+        Equation(pde, domain, mesh, jumpOperator)
 
     /// A period's steps, from its end back to its start.
     member _.TimeSteps (period: int) (count: int) : TimeStep[] = times.Of(period, count)

@@ -68,7 +68,9 @@ module internal Domains =
                 let highest (leverage: Leverage) =
                     leverage.SliceAt(regimes[0].Time).HighestBeyond(pde.Spot, side)
 
-                2.0 * length * (regimes |> Array.map _.Diffusion.Value |> Array.max)
+                2.0
+                * length
+                * (regimes |> Array.map _.Diffusion.Value |> Array.max)
                 * square (model.Leverage |> Option.fold (fun _ -> highest) 1.0)
 
             let gaussian = Gaussian.memoryVariance model maturity + Array.sumBy variance spans
@@ -192,7 +194,10 @@ module internal Domains =
                         infinity
 
                 let beyond =
-                    clamp (floor + shortest) (floor + reachUp + shortest) (max (floor + back) (roundTrip down backUp floor))
+                    clamp
+                        (floor + shortest)
+                        (floor + reachUp + shortest)
+                        (max (floor + back) (roundTrip down backUp floor))
 
                 min -(log (max 0.0 (exp -reachDown - paidOut))) (max reachDown beyond)
 

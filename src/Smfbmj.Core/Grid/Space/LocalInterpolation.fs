@@ -35,7 +35,9 @@ type internal LocalInterpolation(nodes: float[], shift: float) =
         for q in 0 .. gauss.Nodes.Length - 1 do
             let y = from + (until - from) * gauss.Nodes[q]
             let rest = expm1 (until - y)
-            let mutable source = gauss.Weights[q] * (until - from) * exp (-2.0 * slice.LogAt(origin + shift + y)) / (unit * unit)
+
+            let mutable source =
+                gauss.Weights[q] * (until - from) * exp (-2.0 * slice.LogAt(origin + shift + y)) / (unit * unit)
 
             for k in 2 .. LocalPoints - 1 do
                 levels[k] <- levels[k] + source * rest
@@ -102,4 +104,5 @@ type internal LocalInterpolation(nodes: float[], shift: float) =
         solve (last - first + 1)
 
     /// The weight of the stencil's point in the value (order 0), or in its first or second derivative by x.
-    member _.Weight(order: int, point: int) : float = system[point * Width + LocalPoints + order]
+    member _.Weight(order: int, point: int) : float =
+        system[point * Width + LocalPoints + order]

@@ -60,7 +60,12 @@ module internal SpotInterpolation =
 
         // A rough memory's variance comes infinitely fast at first, and smooths the knots' kinks away.
         let isLocal = pde.Model.Leverage.IsSome && (pde.Model.SigmaH = 0.0 || pde.Model.Hurst >= 0.5)
-        let points = if isLocal then LocalPoints elif pde.Contract.American then 6 else 8
+
+        let points =
+            if isLocal then LocalPoints
+            elif pde.Contract.American then 6
+            else 8
+
         let mutable held = true
 
         for low, high in segments do

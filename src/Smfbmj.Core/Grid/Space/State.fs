@@ -41,7 +41,10 @@ module internal State =
 
     /// One regime's part of a stacked state. With no others it is no copy.
     let inRegime (mesh: Mesh) (regime: int) (stacked: 'T[]) : 'T[] =
-        if stacked.Length <= stride mesh then stacked else Array.sub stacked (regime * stride mesh) (min (stride mesh) (stacked.Length - regime * stride mesh))
+        if stacked.Length <= stride mesh then
+            stacked
+        else
+            Array.sub stacked (regime * stride mesh) (min (stride mesh) (stacked.Length - regime * stride mesh))
 
     /// Changes each regime's part of a stacked state.
     let changeEach (mesh: Mesh) (stacked: float[]) (change: int -> float[] -> 'T) : 'T[] =

@@ -69,7 +69,10 @@ type internal Tridiagonal(size: int) =
 
     /// The reverse: fills a smaller matrix from the diagonal.
     member this.CopyBlock(row: int, block: Tridiagonal) : unit =
-        List.iter2 (fun (target: float[]) (band: float[]) -> Array.Copy(band, row, target, 0, target.Length)) block.Bands this.Bands
+        List.iter2
+            (fun (target: float[]) (band: float[]) -> Array.Copy(band, row, target, 0, target.Length))
+            block.Bands
+            this.Bands
 
     /// Adds a multiple of the band of y vᵀ. `shifted` is room for a copy of v.
     member _.AddOuter(factor: float, y: float[], v: float[], shifted: float[]) : unit =

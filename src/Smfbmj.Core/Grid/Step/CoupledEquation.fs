@@ -51,7 +51,8 @@ type internal CoupledEquation(equation: Equation) =
     /// The model's own. Periods that follow each other with the same coefficients get one object.
     member _.ConditionsOf(held: Coefficients) : Conditions =
         if not (latest |> Option.exists (fun (known, _) -> obj.ReferenceEquals(known, held))) then
-            let intensities, slice = timeline.Intensities held, leverage |> Option.fold (fun _ own -> own.IndexAt held.Time) 0
+            let intensities, slice =
+                timeline.Intensities held, leverage |> Option.fold (fun _ own -> own.IndexAt held.Time) 0
 
             latest <-
                 Some(
@@ -82,6 +83,10 @@ type internal CoupledEquation(equation: Equation) =
             products.CopyBlock(regime * stride, block)
             List.iter2 (fun band paired -> Vectors.addProducts 1.0 band paired rows) diffusion.Bands block.Bands
             Vectors.addTo own.Diffusion.Value rows byLocal
-            sum <- sum + Vectors.dot conditions.Local rows * own.Diffusion + equation.Bilinear(equation.Convection own, block)
+
+            sum <-
+                sum
+                + Vectors.dot conditions.Local rows * own.Diffusion
+                + equation.Bilinear(equation.Convection own, block)
 
         sum, byLocal

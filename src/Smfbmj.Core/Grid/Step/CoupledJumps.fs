@@ -28,7 +28,12 @@ type internal CoupledJumps(equation: Equation) =
         for k in 0 .. transitions.Length - 1 do
             if shares[k] > 0.0 then
                 let jumps, { From = from; Into = into } = equation.Jumps[k].Value, transitions[k]
-                if transposed then jumps.ApplyTransposed(sources[from], product) else jumps.Apply(sources[into], product)
+
+                if transposed then
+                    jumps.ApplyTransposed(sources[from], product)
+                else
+                    jumps.Apply(sources[into], product)
+
                 Vectors.addTo shares[k] product targets[if transposed then into else from]
 
         for regime in 0 .. targets.Length - 1 do

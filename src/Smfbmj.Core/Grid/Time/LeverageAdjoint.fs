@@ -30,7 +30,8 @@ type internal LeverageAdjoint(pde: Pde, mesh: Mesh, leverage: Leverage) =
             let slice, first = leverage.Slices[index], leverage.FirstKnot index
 
             LocalDiffusion.byKnots mesh shift slice local byLocal
-            |> Array.iteri (fun k slope -> byFactors[first + k] <- byFactors[first + k] + period.Length * slope / slice.Factors[k])
+            |> Array.iteri (fun k slope ->
+                byFactors[first + k] <- byFactors[first + k] + period.Length * slope / slice.Factors[k])
 
         if responses.Length > 0 then
             Vectors.addProducts period.Length local byLocal byLogs[cut]

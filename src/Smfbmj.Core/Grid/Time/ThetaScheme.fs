@@ -7,13 +7,24 @@ module internal Smfbmj.Core.ThetaScheme
 type private Tape = { Conditions: Conditions; Steps: (TimeStep * float[] * bool[]) list; Dates: DateRecord[] }
 
 /// Each step's residual, paired with its adjoint, differentiated with both held fixed.
-let private adjoint (coupled: CoupledEquation) (events: DateEvents) (tapes: Tape[]) (seed: float[]) (everything: bool) : Dual =
+let private adjoint
+    (coupled: CoupledEquation)
+    (events: DateEvents)
+    (tapes: Tape[])
+    (seed: float[])
+    (everything: bool)
+    : Dual =
     let pde, mesh, size = coupled.Equation.Pde, coupled.Equation.Mesh, coupled.Size
     let timeline, transitions = pde.Timeline, pde.Timeline.Chain.Transitions
     let count = tapes |> Array.sumBy _.Steps.Length
     let stepper = ThetaStepper(coupled, true, Rollbacks.adjointAccuracy pde everything / float count)
     let y, spare, products = Vectors.create size, Vectors.create size, Tridiagonal size
-    let local = pde.Model.Leverage |> Option.filter (fun _ -> everything) |> Option.map (fun own -> LeverageAdjoint(pde, mesh, own))
+
+    let local =
+        pde.Model.Leverage
+        |> Option.filter (fun _ -> everything)
+        |> Option.map (fun own -> LeverageAdjoint(pde, mesh, own))
+
     let cuts = Array.append (local |> Option.fold (fun _ own -> own.Cuts) [||]) [| infinity |]
     let forms, byJumps = Array.create transitions.Length Dual.Zero, Array.create transitions.Length Dual.Zero
     let mutable total, earlierMemory, cut = Dual.Zero, Dual.Zero, 0
@@ -28,7 +39,14 @@ let private adjoint (coupled: CoupledEquation) (events: DateEvents) (tapes: Tape
     /// What has been gathered over a stretch of a period, for each unit of the period's length.
     let flush (period: Period) (conditions: Conditions) (cut: int) =
         let generator, byLocal = coupled.GeneratorBilinear(conditions, products)
-        let jumps = Array.map3 (fun (one: Transition) (intensity: Dual) form -> intensity * one.Relabel form) transitions conditions.Intensities byJumps
+
+        let jumps =
+            Array.map3
+                (fun (one: Transition) (intensity: Dual) form -> intensity * one.Relabel form)
+                transitions
+                conditions.Intensities
+                byJumps
+
         let sum = Array.fold (+) generator jumps
         local |> Option.iter _.Add(period, cut, conditions.Local, byLocal, sum.By Input.JumpScale)
         List.iter System.Array.Clear products.Bands
@@ -104,7 +122,10 @@ let run (equation: Equation) (steps: TimeStep[][]) (accuracy: float) (observe: f
 
             if pde.WantsGreeks then
                 Vectors.combine (1.0 - step.Implicit) before step.Implicit state before
-                taped <- (step, before, (if pde.Contract.American then Array.copy stepper.Solver.ActiveSet else [||])) :: taped
+
+                taped <-
+                    (step, before, (if pde.Contract.American then Array.copy stepper.Solver.ActiveSet else [||]))
+                    :: taped
 
         tapes[index] <- { Conditions = conditions; Steps = taped; Dates = dates }
 

@@ -66,7 +66,11 @@ type internal ThetaStepper(coupled: CoupledEquation, transposed: bool, allowed: 
         let duration = period.Length * (step.From - step.Until)
         let implicit = step.Implicit * duration
         jumps <- duration * intensity
-        isFactored <- pde.Model.SigmaH = 0.0 && not pde.Contract.American && abs (implicit - factored) <= SameLength * implicit
+
+        isFactored <-
+            pde.Model.SigmaH = 0.0
+            && not pde.Contract.American
+            && abs (implicit - factored) <= SameLength * implicit
 
         if not isFactored then
             let later = memoryAt (period.Start.Time + step.From * period.Length)

@@ -72,7 +72,8 @@ let private european (run: Run) (depth: GreeksWanted) (trade: Trade) : Outcome o
     if Trades.hasCash &trade then
         None
     else
-        SimulatedTrades.european (Europeans()) run.Control.Cancellation depth trade |> Option.filter (_.Estimate.Warning >> isNull)
+        SimulatedTrades.european (Europeans()) run.Control.Cancellation depth trade
+        |> Option.filter (_.Estimate.Warning >> isNull)
 
 /// A policy, and the most that the upper bound lies above its value.
 let private fit (run: Run) (allowed: float -> float) (law: ExerciseLaw) : (ExerciseLaw * Regression[]) * float =

@@ -10,7 +10,9 @@ type internal SharedPaths(control: Control, dynamics: StochasticProcess, trades:
 
         let european (contract: Contract) (depth: GreeksWanted) =
             if not (known.Value.ContainsKey(contract, depth)) then
-                let outcome = SimulatedTrades.european europeans control.Cancellation depth { lead with Contract = contract }
+                let outcome =
+                    SimulatedTrades.european europeans control.Cancellation depth { lead with Contract = contract }
+
                 known.Value <- known.Value.Add((contract, depth), outcome)
 
             known.Value[(contract, depth)]

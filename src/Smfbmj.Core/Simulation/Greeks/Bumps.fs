@@ -111,7 +111,10 @@ module internal Bumps =
         let leverage = model.Leverage.Value
         let slice = leverage.Slices[index]
         let moved = LeverageSlice(slice.Spots, Array.updateAt knot (slice.Factors[knot] + by) slice.Factors)
-        { model with Leverage = Some(Leverage(leverage.Breaks, Array.updateAt index moved leverage.Slices)) }
+
+        { model with
+            Leverage = Some(Leverage(leverage.Breaks, Array.updateAt index moved leverage.Slices))
+        }
 
     let move (input: Input) (by: float) (trade: Trade) : Trade =
         let model, market = trade.Model, trade.Market
@@ -122,7 +125,8 @@ module internal Bumps =
             let levels = shifted input by (Parameters.input parameter) steps.Points steps.Levels
             let levels = if isSigma0 model (Parameters.input parameter) then Array.map abs levels else levels
             { trade with Model = Parameters.write parameter (Piecewise(steps.Breaks, levels)) model }
-        | None when (shiftOf model input).IsSome -> { trade with Model = ImpliedShifts.apply (shiftOf model input).Value by model }
+        | None when (shiftOf model input).IsSome ->
+            { trade with Model = ImpliedShifts.apply (shiftOf model input).Value by model }
         | None when (knotOf model input).IsSome -> { trade with Model = moveKnot (knotOf model input).Value by model }
         | None when input = Input.Maturity || input = Input.Calendar -> moveTime input by trade
         | None ->
@@ -156,10 +160,14 @@ module internal Bumps =
         let jumpSize (one: Transition) =
             match one.Law with
             | NormalJumps _ -> Share * max (0.2 * spread) (sqrt (Jumps.meanSquare one.Law))
-            | KouJumps(_, up, down) -> [| 0.5 * Share; Share * (up - 1.0); Share * down |][System.Array.IndexOf(one.Inputs, input)]
+            | KouJumps(_, up, down) ->
+                [| 0.5 * Share; Share * (up - 1.0); Share * down |][System.Array.IndexOf(one.Inputs, input)]
 
         let leverage =
-            model.Leverage |> Option.fold (fun _ own -> sqrt ((own.Steps _.At(trade.Market.Spot)).SquareIntegral maturity / maturity)) 1.0
+            model.Leverage
+            |> Option.fold
+                (fun _ own -> sqrt ((own.Steps _.At(trade.Market.Spot)).SquareIntegral maturity / maturity))
+                1.0
 
         match input with
         | _ when sigmas.Length > 0 -> onlyIf (Array.max sigmas[0].Steps.Levels > 0.0) (Share * sqrt level / leverage)

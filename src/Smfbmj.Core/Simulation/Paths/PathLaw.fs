@@ -24,7 +24,9 @@ type internal PathLaw
 
     do
         if model.HasVariance || model.IsStateDependent then
-            invalidArg (nameof timeline) "Paths with stochastic variance, regimes or a local volatility need their own law."
+            invalidArg
+                (nameof timeline)
+                "Paths with stochastic variance, regimes or a local volatility need their own law."
 
         if model.Dynamics.IsFractional then
             Require.refuse "The fractional dynamics has no paths in calendar time; use the process or markov dynamics."

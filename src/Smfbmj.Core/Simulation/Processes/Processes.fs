@@ -23,4 +23,6 @@ module internal Processes =
 
     /// On steps that end at the times, for early exercise. The forecasts stay those of the second, unbumped trade.
     let stepping (trade: Trade, times: float[]) (unbumped: Trade * float[]) : Stepping =
-        (if trade.Model.IsStateDependent then RegimeStepping.create else VarianceStepping.create) (trade, times) unbumped
+        (if trade.Model.IsStateDependent then RegimeStepping.create else VarianceStepping.create)
+            (trade, times)
+            unbumped

@@ -41,9 +41,12 @@ let private restOf (level: int) (cells: int[]) (trade: Trade, observation: Obser
     let own = if ends.Length > cells.Length then coarsestCells (trade, observation) else cells[.. ends.Length - 1]
     let steps, rest = StepMesh.steps ends own (level + 1), timeline.Under(Models.rest model)
 
-    if takesSteps model observation then VarianceLaw(rest.WithSteps steps, id)
-    elif model.HasVariance then VarianceLaw(rest.WithSteps ends, fun times -> StepMesh.steps times own (level + 1))
-    else VarianceLaw(rest, id)
+    if takesSteps model observation then
+        VarianceLaw(rest.WithSteps steps, id)
+    elif model.HasVariance then
+        VarianceLaw(rest.WithSteps ends, fun times -> StepMesh.steps times own (level + 1))
+    else
+        VarianceLaw(rest, id)
 
 /// Adds the regimes' part to eight paths of the rest. A workspace: one thread at a time.
 [<Sealed>]
@@ -82,7 +85,11 @@ type private RegimePaths(rest: PathLaw, law: RegimeLaw, isLocal: bool, normals: 
 type private Laws = { Model: Model; Rest: VarianceLaw; Regimes: RegimeLaw; Bridge: BridgeLaw option }
 
 /// `draw` makes the random numbers that all the scenarios share.
-let private workspace (draw: Draws -> unit) (noise: VarianceDraws, normals: PackBuffer, uniforms: PackBuffer) (laws: Laws) : IPaths =
+let private workspace
+    (draw: Draws -> unit)
+    (noise: VarianceDraws, normals: PackBuffer, uniforms: PackBuffer)
+    (laws: Laws)
+    : IPaths =
     let model, rest, term, others = laws.Model, laws.Rest.Rest, VarianceTerm laws.Rest, VariancePaths laws.Rest
     let paths = RegimePaths(rest, laws.Regimes, model.Leverage.IsSome, normals, uniforms)
     let runFrom = ref nan
@@ -135,12 +142,15 @@ let private generator (isExact: bool) (level: int) (scenarios: (Trade * Observat
                         None
             })
 
-    let most (count: VarianceLaw -> int) = laws |> Array.map (_.Rest >> count) |> Array.max
+    let most (count: VarianceLaw -> int) =
+        laws |> Array.map (_.Rest >> count) |> Array.max
+
     let model, steps = laws[0].Model, most _.Rest.Times.Length
     let hasRest = model.HasVariance || model.SigmaH > 0.0
 
     let create () =
-        let noise, normals, uniforms = VarianceDraws(most _.Pieces.Length, steps), PackBuffer(steps + steps % 2), PackBuffer steps
+        let noise, normals, uniforms =
+            VarianceDraws(most _.Pieces.Length, steps), PackBuffer(steps + steps % 2), PackBuffer steps
 
         let draw (draws: Draws) =
             let mutable first, second = draws.Stream FirstStream, draws.Stream(FirstStream + 1)

@@ -18,7 +18,8 @@ type private RegimeOutlook =
 /// Adds regimes and a local volatility to the steps of the rest of the model. It takes the first two normals, and the
 /// uniform number of the rest's jumps, which has none. Its state ends with the regime, less today's.
 [<Sealed>]
-type private RegimeStepper(rest: Stepping, law: RegimeLaw, outlooks: RegimeOutlook[], discounts: float[], hedgesSwitches: bool) =
+type private RegimeStepper
+    (rest: Stepping, law: RegimeLaw, outlooks: RegimeOutlook[], discounts: float[], hedgesSwitches: bool) =
     let inner, step, start = rest.Create(), RegimeStep law, splat (float law.Chain.Start)
 
     interface IStepper with
@@ -60,14 +61,18 @@ module internal RegimeStepping =
     /// The mean of a function of the regime at a piece's end, in each regime at its start.
     let private expectation (chain: RegimeChain) (piece: RegimePiece) (later: float[]) : float[] =
         let count = chain.Count
-        let generator, probabilities = Array.zeroCreate<Complex>(count * count), Array.zeroCreate<Complex>(count * count)
+
+        let generator, probabilities =
+            Array.zeroCreate<Complex>(count * count), Array.zeroCreate<Complex>(count * count)
 
         for one, intensity in Array.zip chain.Transitions piece.Intensities do
             generator[one.From * count + one.Into] <- generator[one.From * count + one.Into] + intensity * piece.Length
             generator[one.From * (count + 1)] <- generator[one.From * (count + 1)] - intensity * piece.Length
 
         MatrixExponential(count).Exponentiate(generator, probabilities)
-        Array.init count (fun i -> later |> Array.mapi (fun j value -> probabilities[i * count + j].Real * value) |> Array.sum)
+
+        Array.init count (fun i ->
+            later |> Array.mapi (fun j value -> probabilities[i * count + j].Real * value) |> Array.sum)
 
     /// The variance ahead of each step and of the expiry, with the leverage function at the strike.
     let private varianceAhead (trade: Trade) (law: RegimeLaw) : float[][] =
@@ -80,8 +85,12 @@ module internal RegimeStepping =
 
     /// As `VarianceStepping.create`, whose steps are those of the rest.
     let create (trade: Trade, times: float[]) (unbumped: Trade, usual: float[]) : Stepping =
-        let restOf (one: Trade) = { one with Model = Models.rest one.Model }
-        let rest, law = VarianceStepping.create (restOf trade, times) (restOf unbumped, usual), RegimeLaw(trade.Model, times)
+        let restOf (one: Trade) =
+            { one with Model = Models.rest one.Model }
+
+        let rest, law =
+            VarianceStepping.create (restOf trade, times) (restOf unbumped, usual), RegimeLaw(trade.Model, times)
+
         let ahead = varianceAhead unbumped (RegimeLaw(unbumped.Model, usual))
         let deviations = ahead |> Array.map (Array.map (max 0.0 >> sqrt))
 

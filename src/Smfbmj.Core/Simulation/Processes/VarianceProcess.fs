@@ -66,7 +66,10 @@ let bridgeOf (beside: Piecewise) (law: VarianceLaw) : BridgeLaw =
 let private generator (level: int) (scenarios: (Trade * Observation)[]) : PathGenerator =
     let laws = scenarios |> Array.map (lawOf level scenarios[0])
 
-    let bridges = laws |> Array.map (fun law -> if law.Rest.Timeline.IsDated then None else Some(bridgeOf (Piecewise.Flat 0.0) law))
+    let bridges =
+        laws
+        |> Array.map (fun law -> if law.Rest.Timeline.IsDated then None else Some(bridgeOf (Piecewise.Flat 0.0) law))
+
     let most (count: VarianceLaw -> int) = laws |> Array.map count |> Array.max
 
     let create () =

@@ -29,7 +29,9 @@ type internal RegimeLaw(model: Model, times: float[]) =
 
     do
         if jumps > MostJumps then
-            Require.refuse (say $"Simulation allows {MostJumps} jumps and switches over the maturity, and a regime has {jumps:G3}.")
+            Require.refuse (
+                say $"Simulation allows {MostJumps} jumps and switches over the maturity, and a regime has {jumps:G3}."
+            )
 
     let byRegime (values: float[]) =
         let sums = Array.zeroCreate chain.Count
@@ -54,11 +56,16 @@ type internal RegimeLaw(model: Model, times: float[]) =
                 })
 
     let piecesOf (from: float) (until: float) =
-        let first, last = Sorted.rank changes (from + Markets.SameTime * horizon), Sorted.rank changes (until - Markets.SameTime * horizon)
+        let first, last =
+            Sorted.rank changes (from + Markets.SameTime * horizon),
+            Sorted.rank changes (until - Markets.SameTime * horizon)
 
         [|
             for index in min first last .. last do
-                let length = (if index = last then until else changes[index]) - (if index <= first then from else changes[index - 1])
+                let length =
+                    (if index = last then until else changes[index])
+                    - (if index <= first then from else changes[index - 1])
+
                 let own = held[index].Value
                 { own with Length = length; Quiet = own.Totals |> Array.map (fun total -> exp (-total * length)) }
         |]
@@ -66,7 +73,8 @@ type internal RegimeLaw(model: Model, times: float[]) =
     member _.Chain: RegimeChain = chain
 
     /// Those of each step.
-    member val Pieces: RegimePiece[][] = times |> Array.mapi (fun i t -> piecesOf (if i = 0 then 0.0 else times[i - 1]) t)
+    member val Pieces: RegimePiece[][] =
+        times |> Array.mapi (fun i t -> piecesOf (if i = 0 then 0.0 else times[i - 1]) t)
 
     /// The time of one path, in units of one date.
     member _.Cost: float = float times.Length * (if model.Leverage.IsSome then 4.0 else 1.5) + 12.0 * jumps
