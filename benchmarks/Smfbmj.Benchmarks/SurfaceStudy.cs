@@ -89,6 +89,7 @@ internal static class SurfaceStudy
         }
     }
 
+    /// <summary>The closest of a few choices of strikes.</summary>
     private static Timed? AndreasenHuge(CalibrationResult fit)
     {
         string file = Path.GetTempFileName();
@@ -123,7 +124,10 @@ internal static class SurfaceStudy
                 rows.Prepend([fit.Market.Spot])
                     .Select(row => string.Join(',', row.Select(cell => cell.ToString(CultureInfo.InvariantCulture))))
             );
-            return Peers.QuantLib([$"surface:{file}"])?[0];
+            int[] strikes = [15, 25], reaches = [5, 8, 100];
+            return Peers
+                .QuantLib([.. from count in strikes from reach in reaches select $"surface:{count}:{reach}:{file}"])
+                ?.MaxBy(run => run.Price);
         }
         finally
         {

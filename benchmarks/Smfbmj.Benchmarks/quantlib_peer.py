@@ -1,10 +1,11 @@
 """Times QuantLib on the base down-and-out call with no jumps or memory, on American puts, and under Heston's model.
 
-Each argument is "fd:STEPS:NODES", "local:STEPS:NODES" for the local-volatility grid, "surface:FILE" for Andreasen and
+Each argument is "fd:STEPS:NODES", "local:STEPS:NODES" for the local-volatility grid, "surface:STRIKES:REACH:FILE" for Andreasen and
 Huge's calibration, whose "price" is the share inside the spreads, "mc:DATES:PATHS", "heston:STRIKES:DAYS", "heston_paths:STEPS:PATHS",
 or "fast:STRIKE:DAYS" for an American put, with "accurate" or
 "highPrecision" for the other schemes. Each answer is a line: the price and the best time in seconds.
 """
+import math
 import sys
 import time
 
@@ -56,8 +57,12 @@ def heston_paths(steps, paths):
     return option.NPV(), time.perf_counter() - start
 
 
-def surface(path):
-    """The file has the spot, then rows of days, forward, discount, strike, sign, bid, ask and the mid's volatility."""
+def surface(strikes, reach, path):
+    """The file has the spot, then rows of days, forward, discount, strike, sign, bid, ask and the mid's volatility.
+
+    The optimiser stalls on a whole chain, so it gets so many strikes of each expiry, within `reach` deviations at the
+    money. All the quotes are priced.
+    """
     with open(path) as file:
         spot = float(file.readline())
         rows = [[float(cell) for cell in line.split(",")] for line in file]
@@ -69,7 +74,16 @@ def surface(path):
     curve = lambda factors: ql.YieldTermStructureHandle(ql.DiscountCurve(dates, [1.0] + factors, ql.Actual365Fixed()))
     kind = lambda sign: ql.Option.Call if sign > 0 else ql.Option.Put
     quotes = ql.CalibrationSet()
-    for days, _, _, strike, sign, _, _, volatility in rows:
+
+    def smile(days):
+        own = [row for row in rows if round(row[0]) == days]
+        distance = lambda row: abs(math.log(row[3] / row[1]))
+        deviation = min(own, key=distance)[7] * (days / 365) ** 0.5
+        return sorted({row[3]: row for row in own if distance(row) < reach * deviation}.items())
+
+    smiles = [smile(days) for days, _, _ in terms]
+    places = lambda count: sorted({round(i * (count - 1) / (strikes - 1)) for i in range(strikes)})
+    for days, _, _, strike, sign, _, _, volatility in (smile[i][1] for smile in smiles for i in places(len(smile))):
         option = ql.VanillaOption(ql.PlainVanillaPayoff(kind(sign), strike), ql.EuropeanExercise(today + round(days)))
         quotes.push_back((option, ql.SimpleQuote(volatility * (days / round(days)) ** 0.5)))
     start = time.perf_counter()
@@ -78,6 +92,8 @@ def surface(path):
         ql.QuoteHandle(ql.SimpleQuote(spot)),
         curve([discount for _, _, discount in terms]),
         curve([forward * discount / spot for _, forward, discount in terms]),
+        ql.AndreasenHugeVolatilityInterpl.CubicSpline,
+        ql.AndreasenHugeVolatilityInterpl.CallPut,
     )
     fit.calibrationError()
     seconds = time.perf_counter() - start
@@ -108,7 +124,8 @@ def timed(kind, first, second):
 
 for argument in sys.argv[1:]:
     if argument.startswith("surface:"):
-        print(*surface(argument[len("surface:") :]))
+        _, strikes, reach, path = argument.split(":", 3)
+        print(*surface(int(strikes), int(reach), path))
         continue
     kind, first, second = argument.split(":")
     print(*min((timed(kind, int(first), int(second)) for _ in range(3)), key=lambda run: run[1]))

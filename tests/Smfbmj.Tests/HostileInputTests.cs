@@ -69,7 +69,8 @@ public class HostileInputTests
                     value.Error,
                     .. typeof(Sensitivities)
                         .GetProperties()
-                        .Select(greek => greeks is null ? 0 : (double)greek.GetValue(greeks)!),
+                        .Select(greek => greeks is null ? null : greek.GetValue(greeks))
+                        .OfType<double>(),
                 ]);
                 if (value.Status == PricingStatus.Ok && contract.Maturity > 0 && model.Tempering == 0)
                 {

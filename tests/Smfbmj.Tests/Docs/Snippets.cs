@@ -99,6 +99,26 @@ public class Snippets
     }
 
     [Fact]
+    public void Regimes_and_local_volatility()
+    {
+        Model regimes = Model
+            .Builder()
+            .WithDynamics(Dynamics.Markov)
+            .WithDiffusion(sigma: 0.12)
+            .WithRegime(2, sigma: 0.25)
+            .WithSwitch(from: 1, to: 2, intensity: 2, jumpMean: -0.04, jumpVolatility: 0.03)
+            .WithSwitch(from: 2, to: 1, intensity: 6)
+            .WithLocalVolatility(LeverageFunction.Constant(spots: [3200, 4050, 4900], factors: [1.4, 1, 0.8]))
+            .Build();
+        Greeks hedges = Pricer.Greeks(contract, regimes, market);
+        double bySwitch = hedges.DRegimes![Parameter.Switch12];
+
+        double At(double intensity) =>
+            Pricer.Price(contract, regimes.ToBuilder().With(Parameter.Switch12, intensity).Build(), market).Price;
+        Assert.Equal((At(2.1) - At(1.9)) / 0.2, bySwitch, 0.02);
+    }
+
+    [Fact]
     public void Grid_studies()
     {
         Model fractional = model.ToBuilder().WithDynamics(Dynamics.Fractional).Build();
@@ -153,7 +173,7 @@ public class Snippets
     public void Walk_through()
     {
         var chains = ChainFile.Read("samples/chain.csv").Chains;
-        CalibrationResult fit = Calibrator.Calibrate(chains, new() { Preset = Preset.Market });
+        CalibrationResult fit = Calibrator.Calibrate(chains, new() { Preset = Preset.Surface });
         using var book = BookReader.Open("samples/trades.csv", new() { Model = ModelFile.From(fit) });
         BookRisk risk = Pricer.Risk(book.ReadPositions(), new() { SpotShifts = [-0.05, 0.05], VolShifts = [0] });
         Greeks? total = risk.Total.OfAll;
@@ -165,8 +185,9 @@ public class Snippets
         var (worth, page) = (total.Valuation, "walkthrough.md");
         Manual.States(page, "fit is within # points", fit.Fit.RmseVolatilityPoints);
         Manual.States(page, "misses by #.", fit.Merton.RmseVolatilityPoints);
-        Manual.States(page, "call is #, and the simulated barrier # ± #.", rows[0].Price, rows[2].Price, rows[2].Error);
-        Manual.States(page, "worth # ± #, with a delta of #.", worth.Price, worth.Error, total.Delta);
+        Manual.States(page, "call is #, and the barrier #.", rows[0].Price, rows[2].Price);
+        Manual.States(page, "worth #, with a delta of #", worth.Price, total.Delta);
+        Manual.States(page, "vega of # for each point", total.Vega!.Value / 100);
     }
 
     [Fact]

@@ -58,7 +58,7 @@ public class ModelFileTests
     }
 
     [Theory]
-    [InlineData("\"version\": 1", "\"version\": 3", "needs a newer Smfbmj")]
+    [InlineData("\"version\": 1", "\"version\": 4", "needs a newer Smfbmj")]
     [InlineData("\"hurst\"", "\"hurts\"", "the key 'hurts'")]
     [InlineData("\"hurst\": 0", "\"hurst\": 7", "hurst is 7.35")]
     [InlineData("\"hurst\"", "\"extra\": 1, \"hurst\"", "must be just")]

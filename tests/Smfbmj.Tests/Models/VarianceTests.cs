@@ -85,7 +85,7 @@ public class VarianceTests
             scratch["fit.html"]
         );
 
-        Assert.Contains("--preset market", paper.Text("warnings"));
+        Assert.Contains("--preset surface", paper.Text("warnings"));
         Assert.All(
             [
                 cold,

@@ -85,6 +85,7 @@ module private MoveWeights =
     let early: float list = [ 3.0; 3.0 ]
 
     let greeksIrregular: float list = [ 2.0; 1.2; 0.6 ]
+    let greeksLocalVolatility: float list = [ 2.5; 0.6 ]
     let greeksDividends: float list = [ 2.0; 0.5 ]
     let greeksRegular: float list = [ 1.5; 0.25 ]
 
@@ -130,12 +131,10 @@ let private greeksOn (pde: Pde) (levels: (int * GridSolution) list) : Risk =
 /// The Greeks, and their errors from how they moved over the last grids. `unseen` is what no such move shows of the price.
 let greeks (pde: Pde) (unseen: float) (levels: (int * GridSolution) list) : Risk * Risk =
     let weights =
-        if
-            not pde.Contract.Exercise.IsAtExpiry
-            || levels.Length > MostRegularGrids
-            || pde.Model.Leverage.IsSome
-        then
+        if not pde.Contract.Exercise.IsAtExpiry || levels.Length > MostRegularGrids then
             MoveWeights.greeksIrregular
+        elif pde.Model.Leverage.IsSome then
+            MoveWeights.greeksLocalVolatility
         elif pde.Timeline.HasCash then
             MoveWeights.greeksDividends
         else
