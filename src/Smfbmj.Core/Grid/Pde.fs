@@ -41,6 +41,27 @@ module internal Schemes =
         | None, Some steps when steps < 100 -> max 40 (4 * steps)
         | None, steps -> min 400 (100_000_000 / defaultArg steps 1)
 
+/// What a date does from a price upward. With V the value and M that of one more missed coupon, just after the date,
+///     V ← Kept · V + Paid + Carried · M,      M ← Owed + Carried · M.
+type internal Band = { From: float; Kept: float; Paid: float; Carried: float; Owed: float }
+
+/// A note's payments, which are constant between levels. The last date is the expiry.
+[<NoEquality; NoComparison>]
+type internal DatedPayments =
+    {
+        Times: float[]
+        /// Each date's, in order. The first is from 0.
+        Bands: Band[][]
+        /// How many of the contract's options are held at expiry.
+        Options: float
+        /// The coupons that have been missed, if M is needed.
+        Missed: float option
+        /// Whether what is earned on a date is only paid at expiry.
+        IsDeferred: bool
+        /// The least scale of their value.
+        LeastScale: float
+    }
+
 /// A knock-out, or an option with no barrier, as the grid solves it.
 [<NoEquality; NoComparison>]
 type internal Pde =
@@ -49,6 +70,7 @@ type internal Pde =
         /// With regimes or a local volatility it is that of `Proxies.calmest`, and only shapes the grid.
         Expiry: Expiry
         Timeline: Timeline
+        Payments: DatedPayments option
         Scheme: Scheme
         Tolerance: float
         WantsGreeks: bool
@@ -65,6 +87,7 @@ type internal Pde =
             Contract = trade.Contract
             Expiry = Expiry(Proxies.calmest trade.Market.Spot maturity trade.Model, trade.Market, maturity)
             Timeline = Timeline trade
+            Payments = None
             Scheme = Schemes.standard
             Tolerance = tolerance
             WantsGreeks = false
@@ -78,5 +101,18 @@ type internal Pde =
     /// The spot in the grid's coordinate x = log(S/K).
     member pde.Origin: float = log (pde.Spot / pde.Contract.Strike)
 
+    /// The prices at which a payment jumps.
+    member pde.Levels: float list =
+        match pde.Payments with
+        | Some payments ->
+            payments.Bands |> Array.collect (Array.tail >> Array.map _.From) |> Array.distinct |> List.ofArray
+        | None -> []
+
+    /// What the tolerance is a share of at least.
+    member pde.LeastScale: float =
+        match pde.Payments with
+        | Some payments -> payments.LeastScale
+        | None -> Contracts.scale pde.Contract pde.Spot 0.0
+
     /// The absolute error that meets the tolerance whatever the price.
-    member pde.AbsoluteTolerance: float = pde.Tolerance * Contracts.scale pde.Contract pde.Spot 0.0
+    member pde.AbsoluteTolerance: float = pde.Tolerance * pde.LeastScale

@@ -141,4 +141,4 @@ let complete (trade: Trade) (outcome: Outcome) : Outcome =
     elif Gaussian.isMarkov trade.Model then
         { outcome with MarketRisks = Some(ofShifts (ImpliedShifts.inputs trade.Model) outcome) }
     else
-        { outcome with Outcome.Estimate.Note = NoForwardEquation }
+        { outcome with Estimate = Estimates.withNote NoForwardEquation outcome.Estimate }

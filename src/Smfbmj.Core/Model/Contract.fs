@@ -2,14 +2,6 @@ namespace Smfbmj.Core
 
 open System
 
-/// When barriers are monitored, or prices observed.
-type internal Schedule =
-    | Continuous
-    /// Equal steps, the last at expiry.
-    | EqualSteps of count: int
-    /// Increasing times in (0, T]. There are none if all have passed.
-    | OnDates of times: float[]
-
 type internal Exercise =
     | AtExpiry
     | AnyTime
@@ -23,6 +15,8 @@ type internal Underlying =
     | LastPrice
     | MeanPrice
     | BestPrice
+    /// A product with terms of its own, in place of a strike.
+    | OfNote of note: Note
 
 /// An option's terms, already validated. An absent barrier is 0 or infinity.
 type internal Contract =
@@ -54,6 +48,10 @@ type internal Contract =
     member contract.American: bool = contract.Exercise.IsAnyTime
 
 module internal Contracts =
+    /// Dates this close, as a share of the maturity, differ by rounding alone.
+    [<Literal>]
+    let SameDate = 1e-12
+
     let european (sign: float) (digital: bool) (strike: float) (maturity: float) : Contract =
         {
             Sign = sign
@@ -77,11 +75,28 @@ module internal Contracts =
     let floating (sign: float) (maturity: float) : Contract =
         { european sign false 0.0 maturity with Floating = true }
 
+    let ofNote (note: Note) (maturity: float) : Contract =
+        { european 1.0 false 0.0 maturity with Underlying = OfNote note }
+
+    let forwardStart (sign: float) (share: float) (maturity: float) : Contract =
+        { ofNote (Notes.create ForwardStart 1.0 None) maturity with Sign = sign; Strike = share }
+
+    let noteOf (contract: Contract) : Note option =
+        match contract.Underlying with
+        | OfNote note -> Some note
+        | LastPrice
+        | MeanPrice
+        | BestPrice -> None
+
+    let mapNote (change: Note -> Note) (contract: Contract) : Contract =
+        noteOf contract
+        |> Option.fold (fun _ note -> { contract with Underlying = OfNote(change note) }) contract
+
     /// A unit of the underlying: a call that is struck at 0 and settled now.
     let stock: Contract = european 1.0 false 0.0 0.0
 
     let isStock (contract: Contract) : bool =
-        contract.Strike = 0.0 && not contract.Floating
+        contract.Strike = 0.0 && not (contract.Floating || contract.Underlying.IsOfNote)
 
     // C# has no expression that copies a record, so the façade's builders call these three.
     let barred (lower: float) (upper: float) (knockIn: bool) (rebate: float) (contract: Contract) : Contract =
@@ -150,7 +165,19 @@ module internal Contracts =
 
     /// When the barriers are monitored, or prices observed.
     let dates (contract: Contract) : float[] =
-        timesOf contract.Maturity contract.Schedule
+        let own, rounding = timesOf contract.Maturity contract.Schedule, SameDate * contract.Maturity
+
+        let isOwn (t: float) =
+            Array.tryItem (Sorted.rank own (t - rounding)) own
+            |> Option.exists (fun date -> date <= t + rounding)
+
+        match contract.Underlying with
+        | OfNote { Product = Autocall terms } when terms.KnockInLevel > 0.0 && contract.Hit <> Some true ->
+            timesOf contract.Maturity terms.KnockInDates
+            |> Array.filter (isOwn >> not)
+            |> Array.append own
+            |> Array.sort
+        | _ -> own
 
     /// The dates of a Bermudan before its expiry.
     let earlyDates (contract: Contract) : float[] =
@@ -158,6 +185,16 @@ module internal Contracts =
         | OnSchedule schedule -> timesOf contract.Maturity schedule |> Array.filter (fun t -> t < contract.Maturity)
         | _ -> [||]
 
+    /// The number of shares that it is about as large as.
+    let shares (contract: Contract) (spot: float) : float =
+        noteOf contract |> Option.fold (fun _ note -> Notes.size note spot / spot) 1.0
+
     /// What a tolerance is a share of: the price, or 1% of the spot (of the payout, for a digital) if that is more.
+    /// A note has its notional in place of the spot, and an autocall's scale is its notional.
     let scale (contract: Contract) (spot: float) (price: float) : float =
-        max (abs price) (if contract.Digital then 0.01 else 0.01 * spot)
+        match contract.Underlying with
+        | OfNote note when note.Product.IsAutocall -> note.Notional
+        | OfNote note -> max (abs price) (0.01 * Notes.size note spot)
+        | LastPrice
+        | MeanPrice
+        | BestPrice -> max (abs price) (if contract.Digital then 0.01 else 0.01 * spot)

@@ -11,6 +11,7 @@ type internal Engine =
     | Grid = 4
     | Simulation = 5
     | Integral = 6
+    | Analytic = 7
 
 /// The façade's `GreeksMethod` has the same values.
 type internal GreeksMethod =
@@ -119,9 +120,23 @@ module internal Estimates =
         | null -> { estimate with Warning = reason }
         | earlier -> { estimate with Warning = $"{earlier} {reason}" }
 
+    let withNote (remark: string) (estimate: Estimate) : Estimate =
+        match estimate.Note with
+        | null -> { estimate with Note = remark }
+        | earlier -> { estimate with Note = $"{earlier} {remark}" }
+
     let private missed (allowed: float) (error: float) : string =
         let reason: FormattableString = $"The error {error:G2} is above the target {allowed:G2} at the work limit."
         FormattableString.Invariant reason
+
+    /// What is wrong with a part of a price, but for its own target, which means nothing to the caller.
+    let otherWarnings (estimate: Estimate) : string list =
+        match estimate.Warning with
+        | null -> []
+        | reasons when reasons.StartsWith("The error ", StringComparison.Ordinal) ->
+            [ reasons[reasons.IndexOf("limit.", StringComparison.Ordinal) + 6 ..].Trim() ]
+            |> List.filter ((<>) "")
+        | reasons -> [ reasons ]
 
     /// An estimate that is in doubt unless its error is within `allowed`.
     let judged (engine: Engine) (allowed: float) (price: float) (error: float) : Estimate =

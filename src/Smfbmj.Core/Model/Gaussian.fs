@@ -43,3 +43,12 @@ let covariance (model: Model) (s: float) (t: float) : float =
     else
         model.Sigma0.SquareIntegral(min s t)
         + square model.SigmaH * (power s + power t - 0.5 * (power (s + t) + power (abs (t - s))))
+
+/// The covariance of the move from s to a later t with the level at s, which is what the memory foretells of it.
+let foretoldDual (model: Model) (s: Dual) (t: Dual) : Dual =
+    if model.Dynamics.IsMarkov || model.SigmaH = 0.0 || s.Value = 0.0 then
+        Dual.Zero
+    else
+        let sigma, exponent = Dual.Variable(Input.SigmaH, model.SigmaH), 2.0 * Dual.Variable(Input.Hurst, model.Hurst)
+        let power (x: Dual) = Dual.pow x exponent
+        sigma * sigma * (power t - power s + 0.5 * (power (2.0 * s) - power (s + t) - power (t - s)))

@@ -95,6 +95,16 @@ module internal Jumps =
         | NormalJumps(mean, volatility) -> square mean + square volatility
         | KouJumps(p, up, down) -> 2.0 * (p / square up + (1.0 - p) / square down)
 
+    /// E Y and E Y², with their derivatives.
+    let momentsDual (law: JumpLaw) : Dual * Dual =
+        let fields = parameters law |> Array.mapi variable
+
+        match law with
+        | NormalJumps _ -> fields[0], fields[0] * fields[0] + fields[1] * fields[1]
+        | KouJumps _ ->
+            let rise, fall = fields[0] / fields[1], (1.0 - fields[0]) / fields[2]
+            rise - fall, 2.0 * (rise / fields[1] + fall / fields[2])
+
     /// The law whose M is M(u + η)/M(η).
     let tilt (eta: float) (law: JumpLaw) : JumpLaw =
         match law with
@@ -107,6 +117,14 @@ module internal Jumps =
         | NormalJumps(mean, volatility) -> mean + volatility * Normal.quantile level
         | KouJumps(p, up, down) ->
             if level < 1.0 - p then log (level / (1.0 - p)) / down else -log((1.0 - level) / p) / up
+
+    /// The derivatives of that jump by the law's parameters.
+    let quantilePartials (law: JumpLaw) (level: float) : struct (float * float * float) =
+        match law with
+        | NormalJumps _ -> struct (1.0, Normal.quantile level, 0.0)
+        | KouJumps(p, _, down) when level < 1.0 - p ->
+            struct (1.0 / ((1.0 - p) * down), 0.0, -(quantile law level) / down)
+        | KouJumps(p, up, _) -> struct (1.0 / (p * up), -(quantile law level) / up, 0.0)
 
     /// (z − mean)/volatility, with a floor that stands in for jumps of one size.
     let private standardised (mean: float) (volatility: float) (z: float) : Dual * Dual =

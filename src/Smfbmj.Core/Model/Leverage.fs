@@ -8,6 +8,13 @@ open System
 type internal LeverageSlice(spots: float[], factors: float[]) =
     let logSpots, logFactors = Array.map log spots, Array.map log factors
 
+    let slopes =
+        Array.init (spots.Length + 1) (fun knot ->
+            if knot = 0 || knot = spots.Length then
+                0.0
+            else
+                (logFactors[knot] - logFactors[knot - 1]) / (logSpots[knot] - logSpots[knot - 1]))
+
     static member val Flat: LeverageSlice = LeverageSlice([| 1.0 |], [| 1.0 |])
 
     member _.Spots: float[] = spots
@@ -16,12 +23,10 @@ type internal LeverageSlice(spots: float[], factors: float[]) =
     member _.LogFactors: float[] = logFactors
 
     /// The slope of log ℓ below each knot, and then beyond the last.
-    member val Slopes: float[] =
-        Array.init (spots.Length + 1) (fun knot ->
-            if knot = 0 || knot = spots.Length then
-                0.0
-            else
-                (logFactors[knot] - logFactors[knot - 1]) / (logSpots[knot] - logSpots[knot - 1]))
+    member _.Slopes: float[] = slopes
+
+    /// The change of that slope at each knot.
+    member val Bends: float[] = Array.pairwise slopes |> Array.map (fun (below, above) -> above - below)
 
     member this.LogAt(logSpot: float) : float =
         let above = Sorted.rank logSpots logSpot

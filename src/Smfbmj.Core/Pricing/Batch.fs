@@ -228,3 +228,21 @@ module internal Batch =
                 lines |> Array.chunkBySize Simulations.MostTogether |> Array.iter priceTogether
             else
                 lines |> Array.iter (priceOne control.Threads)
+
+    /// The prices of some trades, none of which may be refused.
+    let priceAll (settings: Settings) (trades: Trade[]) : Estimate[] =
+        let estimates, refusal = Array.zeroCreate trades.Length, ref None
+
+        price
+            settings
+            false
+            { new IBook with
+                member _.Count = trades.Length
+                member _.Line index = struct (trades[index], settings.Method)
+                member _.Priced(index, estimate) = estimates[index] <- estimate
+                member _.PricedWithGreeks(_, _) = ()
+                member _.Failed(_, reason) = refusal.Value <- Some reason
+            }
+
+        refusal.Value |> Option.iter Require.refuse
+        estimates

@@ -17,6 +17,11 @@ module internal Engines =
         let least =
             if trade.Contract.American && estimate.Engine <> Engine.Exact then
                 Contracts.payoff trade.Contract trade.Market.Spot
+            elif
+                trade.Contract.Underlying.IsOfNote
+                && not (Notes.isNeverNegative (Contracts.noteOf trade.Contract).Value)
+            then
+                -infinity
             else
                 0.0
 
@@ -57,7 +62,7 @@ module internal Engines =
             requireFinite outcome.Errors
 
         { outcome with
-            Estimate = estimate
+            Estimate = NoteTerms.remark trade estimate
             Method = Selection.greeksMethod estimate.Engine trade
             Risk = if isBackward then { outcome.Risk with Delta = 0.0 } else outcome.Risk
         }
@@ -75,11 +80,11 @@ module internal Engines =
             let effort, leg = GreekRefinement.first, knockOut.Leg
 
             let sampled =
-                if trade.Model.IsStateDependent then
+                if trade.Model.IsStateDependent || trade.Contract.Underlying.IsOfNote then
                     SharedPaths(settings.Control, RegimeSwitching, [| leg |])
                         .Greeks(
                             settings.Run,
-                            { effort with Only = Some [| Input.Hurst |] },
+                            GreekRefinement.only [| Input.Hurst |],
                             [| outcome.Estimate.Price |],
                             [| 0 |]
                         )
@@ -90,7 +95,15 @@ module internal Engines =
             Outcomes.borrow (Outcomes.withGreeks outcome.Estimate sampled) outcome Input.Hurst
 
     let private onGrid (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
-        let outcome = Refinement.price (knockOut.Pde settings) allowed
+        let outcome =
+            match Contracts.noteOf knockOut.Trade.Contract with
+            | Some note ->
+                let create (leg: Trade) =
+                    KnockOut(leg, knockOut.Tolerance, greeks, None).Pde settings
+
+                NoteGrids.price create knockOut.Tolerance knockOut.Trade note
+            | None -> Refinement.price (knockOut.Pde settings) allowed
+
         if greeks then withSimulatedHurst settings knockOut outcome else outcome
 
     let private simulated (settings: Settings) (greeks: bool) (knockOut: KnockOut) (allowed: float -> float) : Outcome =
@@ -209,6 +222,9 @@ module internal Engines =
                 let risk = if isOpen then ZeroVolatilityAmerican.risk trade else Settlement.risk trade
                 Outcomes.withGreeks (Estimates.certain risk.PresentValue.Value) (risk, Risk.Zero)
             | Engine.Integral -> byIntegral settings greeks trade
+            | Engine.Analytic ->
+                (Contracts.noteOf trade.Contract).Value
+                |> ClosedForms.price (Europeans()) (if greeks then AllGreeks else PriceOnly) trade
             | Engine.Grid
             | Engine.Simulation ->
                 let knockOut = asKnockOut settings greeks engine trade
@@ -260,6 +276,23 @@ module internal Engines =
         | OnProcess(SteppedVariance | RegimeSwitching)
         | Conditioned
         | WithExercise -> if Contracts.hasContinuousBarrier asked.Contract then 2 else 1
+
+    /// Numbers that tell a note's parts from those of any other; none for an option.
+    let partTerms (asked: Trade) : float[] =
+        let trade = { asked with Contract = Reduction.simplify &asked }
+
+        [|
+            for note in Option.toList (Contracts.noteOf trade.Contract) do
+                let compiled = GraphPayoff.compile trade note
+                yield! compiled.Dates
+                yield! Option.toList (GraphPayoff.continuousBarrier trade.Contract note)
+
+                for node in compiled.Graph.Nodes do
+                    yield! [ float node.Operation; node.Value; float node.First; float node.Second; float node.Third ]
+
+                for payment in compiled.Graph.Payments do
+                    yield! [ float payment.Date; float payment.Amount ]
+        |]
 
     /// A simulation of a fixed size, as the function that tallies a range of paths and the one that merges parts.
     let split

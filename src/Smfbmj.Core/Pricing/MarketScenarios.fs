@@ -1,9 +1,9 @@
 /// A trade in a moved market, some time later. The spot moves at once, and stays there on the dates that pass.
 module internal Smfbmj.Core.MarketScenarios
 
-/// A moved trade, and what exercise on a date that passed would have paid.
+/// A moved trade, what exercise on a date that passed would have paid, and the cash that a note has paid on those dates.
 [<NoEquality; NoComparison>]
-type Moved = { Trade: Trade; Floor: float }
+type Moved = { Trade: Trade; Floor: float; Paid: float }
 
 /// Times this near to today have passed. It is far below a second.
 [<Literal>]
@@ -45,7 +45,8 @@ let private hitAfter (contract: Contract) (before: float) (after: float) (datesP
 
 /// The model's steps and the curves keep their tenors.
 let move (spot: float) (volatilityFactor: float) (years: float) (trade: Trade) : Moved =
-    let contract, cash = trade.Contract, trade.Market.Cash
+    let contract = Contracts.noteOf trade.Contract |> Option.fold (fun _ -> NoteTerms.complete trade) trade.Contract
+    let cash = trade.Market.Cash
     let schedule, passed = aged years contract.Maturity contract.Schedule
 
     let observes, exTimes =
@@ -68,6 +69,11 @@ let move (spot: float) (volatilityFactor: float) (years: float) (trade: Trade) :
 
     let paid = cash.ExTimes.Length - exTimes.Length
 
+    let later, payments =
+        later
+        |> Contracts.mapNote (Notes.mapTimes (fun t -> t - years) (aged years contract.Maturity >> fst))
+        |> NoteScenarios.settle (fun t -> years > 0.0 && t - years <= Instant) spot contract
+
     {
         Trade =
             {
@@ -80,4 +86,5 @@ let move (spot: float) (volatilityFactor: float) (years: float) (trade: Trade) :
                     }
             }
         Floor = if chances > 0 && not (Contracts.isHit later spot) then Contracts.payoff contract spot else 0.0
+        Paid = payments
     }

@@ -67,8 +67,14 @@ let private withoutIdleTerms (contract: Contract) : Contract =
     else
         contract
 
-/// The same contract if nothing simpler is known, so that a caller can tell by reference.
-let simplify (trade: inref<Trade>) : Contract =
+let private simplifyNote (trade: Trade) (note: Note) : Contract =
+    let whole = { trade with Contract = NoteTerms.complete trade note }
+
+    whole.Contract
+    |> Contracts.mapNote (fun own ->
+        if own.Product.IsRecorded then { own with Size = GraphSample.size whole own } else own)
+
+let private simplifyOption (trade: inref<Trade>) : Contract =
     requireConsistent trade.Contract
     let contract = withoutIdleTerms trade.Contract
 
@@ -83,6 +89,12 @@ let simplify (trade: inref<Trade>) : Contract =
         Contracts.vanilla contract
     else
         contract
+
+/// The same contract if nothing simpler is known, so that a caller can tell by reference.
+let simplify (trade: inref<Trade>) : Contract =
+    match Contracts.noteOf trade.Contract with
+    | Some note -> simplifyNote trade note
+    | None -> simplifyOption &trade
 
 /// An American that only loses by exercise between dividends is a European, or a call exercised just before them.
 let exerciseThatPays (trade: Trade) : Contract =

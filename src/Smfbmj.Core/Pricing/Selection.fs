@@ -39,6 +39,10 @@ module internal Selection =
     [<Literal>]
     let SimulationTolerance = 5e-3
 
+    /// An autocall's scale is its whole notional, of which only a part is at risk.
+    [<Literal>]
+    let private AutocallTolerance = 5e-4
+
     [<Literal>]
     let private MostGridDates = 10_000
 
@@ -83,14 +87,28 @@ module internal Selection =
             Require.refuse
                 "The fractional dynamics has no calendar time for cash dividends to fall in; give them as a yield."
 
-    let natural (trade: Trade) : Engine =
+    let private forNote (trade: Trade) (note: Note) : Engine =
+        if NoteGrids.applies trade.Model note then Engine.Grid
+        elif ClosedForms.applies trade note then Engine.Analytic
+        else Engine.Simulation
+
+    let private forOption (trade: Trade) : Engine =
         if Trades.isPlainEuropean &trade then Europeans.EngineFor trade.Model
         elif trade.Model.HasVariance || not trade.Contract.Underlying.IsLastPrice then Engine.Simulation
         elif Americans.Applies trade then Engine.Integral
         elif trade.Model.Dynamics.IsFractional || Gaussian.isMarkov trade.Model then Engine.Grid
         else Engine.Simulation
 
-    /// For a trade that has been simplified.
+    /// For a trade that has been simplified, as are the next three.
+    let natural (trade: Trade) : Engine =
+        match Contracts.noteOf trade.Contract with
+        | Some note -> forNote trade note
+        | None -> forOption trade
+
+    /// Whether it is a note whose knock-in is monitored all the time, beside its dates.
+    let isBridgedNote (contract: Contract) : bool =
+        Contracts.noteOf contract |> Option.bind (GraphPayoff.continuousBarrier contract) |> Option.isSome
+
     let sampling (trade: Trade) : Sampling =
         let contract, model = trade.Contract, trade.Model
         // Under `Markov` the variance of a rough memory comes so early that only a bridge can monitor a barrier through it.
@@ -102,7 +120,7 @@ module internal Selection =
 
         if not contract.Exercise.IsAtExpiry then WithExercise
         elif model.Dynamics.IsFractional then OnProcess StableClock
-        elif model.IsStateDependent then OnProcess RegimeSwitching
+        elif model.IsStateDependent || isBridgedNote contract then OnProcess RegimeSwitching
         elif model.HasVariance || needsBridge then OnProcess SteppedVariance
         elif contract.Underlying.IsLastPrice && not (Trades.isPlainEuropean &trade) then Conditioned
         else OnProcess ExactGaussian
@@ -114,6 +132,11 @@ module internal Selection =
         | Engine.Integral -> GreeksMethod.Differences
         | Engine.Simulation ->
             match sampling trade with
+            | OnProcess kind when
+                (kind.IsRegimeSwitching || trade.Contract.Underlying.IsOfNote)
+                && (Payoffs.ofTrade trade).Graph.IsSome
+                ->
+                GreeksMethod.Adjoint
             | Conditioned -> GreeksMethod.Pathwise
             // A digital's are those of a narrow call spread, which is a difference in the strike.
             | OnProcess ExactGaussian when not trade.Contract.Digital -> GreeksMethod.Pathwise
@@ -127,9 +150,10 @@ module internal Selection =
         let fits =
             match requested with
             | Engine.Series
+            | Engine.Analytic
             | Engine.Integral -> best = requested
             | Engine.Transform -> Trades.isPlainEuropean &trade
-            | Engine.Grid -> best <> Engine.Simulation && not trade.Model.HasVariance
+            | Engine.Grid -> best <> Engine.Simulation && best <> Engine.Analytic && not trade.Model.HasVariance
             | _ ->
                 requested = Engine.Simulation
                 && (trade.Contract.Exercise.IsAtExpiry || best = requested || trade.Model.IsStateDependent)
@@ -182,7 +206,11 @@ module internal Selection =
             if engine <> Engine.Grid then
                 struct (engine, priced)
             else
-                let solved = if Contracts.hasBarrier priced then priced else { priced with Schedule = Continuous }
+                let solved =
+                    if Contracts.hasBarrier priced || priced.Underlying.IsOfNote then
+                        priced
+                    else
+                        { priced with Schedule = Continuous }
 
                 if max (Contracts.dates solved).Length (Contracts.earlyDates solved).Length > MostGridDates then
                     Require.refuse (
@@ -213,7 +241,14 @@ module internal Selection =
         | Some given, (Engine.Grid | Engine.Simulation | Engine.Integral) -> given
         // Europeans cost the same at any looser tolerance, so they keep their digits.
         | Some given, _ -> min given (Europeans.DefaultTolerance(engine, trade.Model))
-        | None, Engine.Simulation -> SimulationTolerance
+        | None, Engine.Simulation ->
+            if Contracts.noteOf trade.Contract |> Option.exists _.Product.IsAutocall then
+                AutocallTolerance
+            else
+                SimulationTolerance
         | None, (Engine.Grid | Engine.Integral) ->
-            if trade.Contract.American || trade.Model.IsStateDependent then 1e-5 else 1e-6
+            if trade.Contract.American || trade.Model.IsStateDependent || trade.Contract.Underlying.IsOfNote then
+                1e-5
+            else
+                1e-6
         | None, _ -> Europeans.DefaultTolerance(engine, trade.Model)

@@ -29,7 +29,12 @@ let risk (trade: Trade) : Risk =
             else
                 // The payoff is linear between its kinks, and a power of two leaves the least rounding.
                 let step = System.Math.ScaleB(1.0, System.Math.ILogB spot - 16)
-                atPrice trade spot, (atPrice trade (spot + step) - atPrice trade (spot - step)) / (2.0 * step)
+                let value = atPrice trade spot
+
+                let below, above =
+                    (value - atPrice trade (spot - step)) / step, (atPrice trade (spot + step) - value) / step
+                // At a note's level the payoff jumps, and that is no slope.
+                value, (if contract.Underlying.IsOfNote then List.minBy abs [ below; above ] else 0.5 * (below + above))
 
         let discount =
             if contract.Maturity > 0.0 then

@@ -23,6 +23,7 @@ let private areAlike (before: Trade) (after: Trade) : bool =
 
     sampling = Selection.sampling after
     && not sampling.IsWithExercise
+    && Selection.isBridgedNote before.Contract = Selection.isBridgedNote after.Contract
     && Contracts.hasContinuousBarrier before.Contract = Contracts.hasContinuousBarrier after.Contract
 
 /// The simulated legs, and the gain of any other. None if the two prices have nothing in common.

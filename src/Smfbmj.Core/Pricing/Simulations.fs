@@ -13,11 +13,21 @@ let MostTogether = 256
 let private isLong (settings: Settings) (tolerance: float) : bool =
     settings.Paths |> Option.fold (fun _ paths -> paths >= 200_000L) (tolerance <= 2e-3)
 
+let private isAdjoint (trade: Trade) : bool =
+    Selection.greeksMethod Engine.Simulation trade = GreeksMethod.Adjoint
+
 /// Equal for simulated trades that can share their paths. None for one that has paths of its own.
-let pathsKey (trade: Trade) : (ProcessKind * Model * Market * float * Observation) option =
+let pathsKey (trade: Trade) : (ProcessKind * bool * Model * Market * float * Observation) option =
     match Selection.sampling trade with
     | OnProcess kind ->
-        Some(kind, trade.Model, trade.Market, trade.Contract.Maturity, (Payoffs.ofTrade trade).Observation)
+        Some(
+            kind,
+            isAdjoint trade,
+            trade.Model,
+            trade.Market,
+            trade.Contract.Maturity,
+            (Payoffs.ofTrade trade).Observation
+        )
     | Conditioned
     | WithExercise -> None
 
@@ -26,28 +36,86 @@ let pathsKey (trade: Trade) : (ProcessKind * Model * Market * float * Observatio
 type Prepared =
     { Simulation: Simulation; Greeks: (Estimate * int64)[] -> GreeksEffort -> int[] -> (Risk * Risk)[] }
 
+/// A graph's sweeps take at most this share of the paths of its price, so that all its Greeks cost at most six prices.
+[<Literal>]
+let private AdjointShare = 0.35
+
+/// The scenarios of the inputs that the sweeps leave have this many times their paths between them.
+[<Literal>]
+let private OthersShare = 2.5
+
+/// The fewest paths of a first run for a graph's Greeks, and of one that refines them.
+[<Literal>]
+let private FewestAdjointPaths = 4096.0
+
+[<Literal>]
+let private FewestToRefine = 65536.0
+
+/// Paths times their cost in a first run, unless their number is given: about a second.
+[<Literal>]
+let private AdjointWork = 2e8
+
+/// `others` finds the derivatives that the sweeps leave, by the process's usual method.
+let private ofGraph
+    (run: Run, effort: GreeksEffort)
+    (others: Run -> GreeksEffort -> Risk * Risk)
+    (trade: Trade)
+    (estimate: Estimate, paths: int64)
+    : Risk * Risk =
+    // An Asian's control variates leave its price too few paths to go by.
+    let isShort = run.Paths.IsNone && not trade.Contract.Underlying.IsOfNote
+    let fewest = if effort.Only.IsSome || isShort then FewestToRefine else min FewestAdjointPaths (float paths)
+    let wanted = effort.Work * effort.MorePaths * max fewest (AdjointShare * float paths)
+
+    let mostWork = if run.Paths.IsSome then infinity else effort.Work * effort.MorePaths * AdjointWork
+
+    let swept, taken =
+        (Payoffs.ofTrade trade).Graph.Value.Value
+        |> AdjointGreeks.run run (wanted, mostWork) effort.Widening (trade, estimate.Price)
+
+    if effort.Only.IsSome then
+        swept
+    else
+        let inputs = AdjointGreeks.otherInputs trade
+        let count = max 1024.0 (OthersShare * float taken / float (1 + 2 * inputs.Length))
+
+        let found =
+            Outcomes.withGreeks estimate (others { run with Paths = Some(int64 count) } (GreekRefinement.only inputs))
+
+        let whole = Array.fold (Outcomes.borrow found) (Outcomes.withGreeks estimate swept) inputs
+        whole.Risk, whole.Errors
+
 /// For trades with one `pathsKey`, or for one with none.
 let prepare (settings: Settings) (tolerance: float) (trades: Trade[]) (allowed: (float -> float)[]) : Prepared =
     let sampling = Selection.sampling trades[0]
 
-    let pathwise (results: (Estimate * int64)[]) (effort: GreeksEffort) =
-        Array.map (fun row ->
-            PathwiseGreeks.run (settings.Run, effort) (snd results[row]) sampling.IsConditioned trades[row])
+    let pathwise (results: (Estimate * int64)[]) (run: Run) (effort: GreeksEffort) =
+        Array.map (fun row -> PathwiseGreeks.run (run, effort) (snd results[row]) sampling.IsConditioned trades[row])
 
     match sampling with
     | OnProcess kind ->
         let shared = SharedPaths(settings.Control, kind, trades)
 
-        let bumped (results: (Estimate * int64)[]) (effort: GreeksEffort) (rows: int[]) =
-            shared.Greeks(settings.Run, effort, results |> Array.map (fst >> _.Price), rows)
+        let bumped (results: (Estimate * int64)[]) (run: Run) (effort: GreeksEffort) (rows: int[]) =
+            shared.Greeks(run, effort, results |> Array.map (fst >> _.Price), rows)
+
+        let usual = if kind.IsExactGaussian then pathwise else bumped
+
+        let adjoint (results: (Estimate * int64)[]) (effort: GreeksEffort) =
+            Array.map (fun row ->
+                ofGraph
+                    (settings.Run, effort)
+                    (fun run own -> usual results run own [| row |] |> Array.head)
+                    trades[row]
+                    results[row])
 
         {
             Simulation = shared.Prices(Array.map SimulatedTrades.payoffScale trades, allowed)
-            Greeks = if kind.IsExactGaussian then pathwise else bumped
+            Greeks = if isAdjoint trades[0] then adjoint else fun results -> usual results settings.Run
         }
     | Conditioned ->
         let simulation = ConditionedPaths.simulation settings.Control (isLong settings tolerance) trades[0] allowed[0]
-        { Simulation = simulation; Greeks = pathwise }
+        { Simulation = simulation; Greeks = fun results -> pathwise results settings.Run }
     | WithExercise -> Require.refuse "Early exercise fits one policy to all its paths, so its run cannot be split."
 
 /// Refuses Greeks that cannot be had, before any work is spent on the price. Each input holds a law of its own in
@@ -78,7 +146,7 @@ let private withShifts
     (outcomes: Outcome[])
     : Outcome[] =
     let borrow (sofar: Outcome[]) (inputs: Input[]) =
-        find { GreekRefinement.first with Only = Some inputs } [| 0 .. outcomes.Length - 1 |]
+        find (GreekRefinement.only inputs) [| 0 .. outcomes.Length - 1 |]
         |> Array.map2
             (fun (own: Outcome) found ->
                 Array.fold (Outcomes.borrow (Outcomes.withGreeks own.Estimate found)) own inputs)
@@ -89,6 +157,15 @@ let private withShifts
     | inputs ->
         [ inputs[ImpliedShifts.bucketCount ..]; inputs[.. ImpliedShifts.bucketCount - 1] ]
         |> List.fold borrow outcomes
+
+/// A payoff of the caller's own may have no scale for events that were not sampled.
+let private unlessAllZero (estimate: Estimate) : Estimate =
+    if estimate.Price = 0.0 && estimate.Error = 0.0 then
+        Estimates.withWarning
+            "The payoff was 0 on every path, so a rare one may have been missed; give more paths."
+            estimate
+    else
+        estimate
 
 /// The knock-out legs of trades with one `pathsKey`, or of one with none.
 let price (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowed: (float -> float)[]) : Outcome[] =
@@ -111,12 +188,16 @@ let price (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowed: 
             let results = MonteCarlo.run settings.Run prepared.Simulation
             Array.map fst results, prepared.Greeks results
 
+    let estimates =
+        (trades, estimates)
+        ||> Array.map2 (fun trade own -> if trade.Contract.Underlying.IsOfNote then unlessAllZero own else own)
+
     let final (row: int) (outcome: Outcome) =
         knockOuts[row].Trade, knockOuts[row].Restore outcome
 
     if greeks then
         GreekRefinement.refine settings.Paths.IsSome final findGreeks estimates
-        |> withShifts model findGreeks
+        |> if isAdjoint trades[0] then id else withShifts model findGreeks
     else
         Array.map Outcomes.priceOnly estimates
 
@@ -150,11 +231,5 @@ let custom (settings: Settings) (source: PathSource) (payoff: PathFunction) : Es
     // A run of a fixed size calls the payoff on no other path, so only its price sets the scale.
     let least = if settings.Paths.IsSome then 0.0 else LeastShareOfSize * size ()
     // The payoff is called one path at a time, which costs about as much again as the path.
-    let estimate = MonteCarlo.price { settings.Run with MostWork = 0.5 * MonteCarlo.MostWork } (simulation payoff least)
-
-    if estimate.Price = 0.0 && estimate.Error = 0.0 then
-        Estimates.withWarning
-            "The payoff was 0 on every path, so a rare one may have been missed; give more paths."
-            estimate
-    else
-        estimate
+    MonteCarlo.price { settings.Run with MostWork = 0.5 * MonteCarlo.MostWork } (simulation payoff least)
+    |> unlessAllZero

@@ -4,6 +4,9 @@ module internal Smfbmj.Core.Studies
 open System
 
 let private prepare (settings: Settings) (trade: Trade) : Pde * GridFamily =
+    if trade.Contract.Underlying.IsOfNote then
+        Require.refuse "A note is solved on several grids at once, so it has no single one to study."
+
     let struct (engine, contract) = Selection.choose Engine.Grid &trade
 
     if engine <> Engine.Grid then

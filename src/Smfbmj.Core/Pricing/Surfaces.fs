@@ -29,23 +29,6 @@ let private ButterflyTruncation = 0.01
 [<Literal>]
 let private ForwardPaths = 100_000L
 
-let private priceAll (settings: Settings) (trades: Trade[]) : Estimate[] =
-    let estimates, refusal = Array.zeroCreate trades.Length, ref None
-
-    Batch.price
-        settings
-        false
-        { new IBook with
-            member _.Count = trades.Length
-            member _.Line index = struct (trades[index], settings.Method)
-            member _.Priced(index, estimate) = estimates[index] <- estimate
-            member _.PricedWithGreeks(_, _) = ()
-            member _.Failed(_, reason) = refusal.Value <- Some reason
-        }
-
-    refusal.Value |> Option.iter Require.refuse
-    estimates
-
 /// At each maturity and strike: the option out of the money, and the digitals a step or two to either side.
 let today (settings: Settings) (model: Model) (market: Market) (places: (float * float)[]) : Point[] =
     let trades =
@@ -85,7 +68,9 @@ let today (settings: Settings) (model: Model) (market: Market) (places: (float *
             Warning = found |> Array.tryPick (_.Warning >> Option.ofObj) |> Option.toObj
         }
 
-    priceAll settings (Array.concat trades) |> Array.splitInto places.Length |> Array.map2 point trades
+    Batch.priceAll settings (Array.concat trades)
+    |> Array.splitInto places.Length
+    |> Array.map2 point trades
 
 /// The smile at one maturity of options whose strikes are shares of the price at `start`, and the density of the return
 /// from then. It is simulated under every model.
@@ -112,6 +97,8 @@ let forward
             Barriers = Barriers.None
             ReplicatingOptions = []
             GeometricOption = None
+            IsOnReturns = false
+            Graph = None
             Create = fun _ paths -> pay paths.Prices.Packs[0] paths.Last
         }
 

@@ -42,19 +42,23 @@ module internal SimulatedTrades =
         else
             min (SpotStepShare * spotScale trade) (0.25 * room + 1e-12)
 
-    /// A typical payoff. Events too rare to have been sampled may be worth this much.
-    let payoffScale (trade: Trade) : float =
-        let contract, model, maturity = trade.Contract, Trades.typicalModel trade, trade.Contract.Maturity
+    /// The deviation of the last log price, jumps and all, but at most 1.
+    let spread (trade: Trade) : float =
+        let model, maturity = Trades.typicalModel trade, trade.Contract.Maturity
 
         let stochastic =
             if model.HasVariance then maturity * ForwardVariance.at model.Variance (0.5 * maturity) else 0.0
 
         let jumps = model.Intensity.Integral maturity * Jumps.meanSquare model.Law
-        let spread = sqrt (Gaussian.variance model maturity + jumps + stochastic)
+        min 1.0 (sqrt (Gaussian.variance model maturity + jumps + stochastic))
+
+    /// A typical payoff. Events too rare to have been sampled may be worth this much.
+    let payoffScale (trade: Trade) : float =
+        let contract, spot = trade.Contract, trade.Market.Spot
 
         contract.Rebate
         + contract.Deduction
-        + (if contract.Digital then 1.0 else trade.Market.Spot * min 1.0 spread)
+        + (if contract.Digital then 1.0 else spot * Contracts.shares contract spot * spread trade)
 
     /// The spot from which a price with no cash dividends has the same forward at t.
     let equalForwardSpot (trade: Trade) (t: float) : float =
@@ -75,7 +79,9 @@ module internal SimulatedTrades =
         (depth: GreeksWanted)
         (trade: Trade)
         : Outcome option =
-        if trade.Model.Leverage.IsNone then
+        if trade.Contract.Underlying.IsOfNote then
+            Contracts.noteOf trade.Contract |> Option.map (ClosedForms.price europeans depth trade)
+        elif trade.Model.Leverage.IsNone then
             Some(europeans.One({ trade with Trade.Market.Cash = Markets.noCash }, depth))
         elif Trades.hasCash &trade || (trade.Model.Dynamics.IsProcess && trade.Model.SigmaH > 0.0) then
             None

@@ -63,6 +63,8 @@ let ``A payoff that is written once works on every process with dates`` () =
             Barriers = Barriers.None
             ReplicatingOptions = []
             GeometricOption = None
+            IsOnReturns = false
+            Graph = None
             Create = fun _ paths -> Vector512.Max(paths.Last - paths.Prices.Packs[0], Pack.Zero) * paths.Discount
         }
 

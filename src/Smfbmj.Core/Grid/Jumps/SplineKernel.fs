@@ -5,8 +5,9 @@ open System.Numerics
 open System.Runtime.Intrinsics
 
 /// The jump law as a short convolution on splines of a given spacing, and its derivatives by mean and volatility.
+/// It is cut off where less than a negligible probability is left.
 [<Sealed>]
-type internal SplineKernel(mean: float, volatility: float, spacing: float) =
+type internal SplineKernel(mean: float, volatility: float, spacing: float, negligible: float) =
     static let transforms = [| Fourier 128; Fourier 256 |]
     let fourier = transforms[if volatility > 2.0 * spacing then 0 else 1]
     let size, centre = fourier.Size, int (Math.Round(mean / spacing))
@@ -48,11 +49,13 @@ type internal SplineKernel(mean: float, volatility: float, spacing: float) =
 
         let mutable half = size / 2 - 1
 
-        while half > 1 && (abs (tap 0 (half - 1)) + abs (tap 0 (1 - half))) * spacing < 1e-13 do
+        while half > 1 && (abs (tap 0 (half - 1)) + abs (tap 0 (1 - half))) * spacing < negligible do
             half <- half - 1
 
         let half = half
         Array.init 3 (fun lane -> Array.init (2 * half + 1) (fun m -> tap lane (m - half)))
+
+    new(mean: float, volatility: float, spacing: float) = SplineKernel(mean, volatility, spacing, 1e-13)
 
     member _.Spacing: float = spacing
     member _.FirstShift: int = centre - taps[0].Length / 2
@@ -62,6 +65,9 @@ type internal SplineKernel(mean: float, volatility: float, spacing: float) =
     static member SpacingFor(mesh: Mesh, mean: float, volatility: float, tolerance: float) : float =
         let width = Array.last mesh.Nodes - mesh.Nodes[0] + abs mean
 
-        Domains.coarsen (
-            max (volatility / (if tolerance < 5e-7 then 4.0 else 2.5)) (width / (4.0 * float mesh.Nodes.Length))
-        )
+        let perDeviation =
+            if tolerance < 5e-7 then 4.0
+            elif tolerance < 5e-6 then 2.5
+            else 1.7
+
+        Domains.coarsen (max (volatility / perDeviation) (width / (4.0 * float mesh.Nodes.Length)))

@@ -114,7 +114,7 @@ let error (pde: Pde) (finest: Mesh) (prices: float list) : float =
 
     Seq.map2 (*) weights moves |> Seq.fold max 0.0
 
-let private greeksOn (pde: Pde) (levels: (int * GridSolution) list) : Risk =
+let private greeksOn (pde: Pde) (unswept: int) (levels: (int * GridSolution) list) : Risk =
     let finest, best = snd levels.Head, limit pde _.AtSpot levels
 
     if finest.Exercised then
@@ -125,11 +125,12 @@ let private greeksOn (pde: Pde) (levels: (int * GridSolution) list) : Risk =
         let gamma = if convex then max 0.0 finest.AtSpot.Gamma else finest.AtSpot.Gamma
         { finest.AtSpot with PresentValue = best.PresentValue; Gamma = gamma }.Plus finest.Sensitivities.Value
     else
-        // The finest grid only confirms that the others have converged, so the sweeps can skip it.
-        best.Plus(limit pde _.Sensitivities.Value (if levels.Length > 1 then levels.Tail else levels))
+        // The finest grid only confirms that the others have converged, so the sweeps can skip it, or more.
+        best.Plus(limit pde _.Sensitivities.Value (List.skip (min unswept (levels.Length - 1)) levels))
 
 /// The Greeks, and their errors from how they moved over the last grids. `unseen` is what no such move shows of the price.
-let greeks (pde: Pde) (unseen: float) (levels: (int * GridSolution) list) : Risk * Risk =
+/// The reverse sweeps leave out so many of the finest grids.
+let greeks (pde: Pde) (unseen: float) (unswept: int) (levels: (int * GridSolution) list) : Risk * Risk =
     let weights =
         if not pde.Contract.Exercise.IsAtExpiry || levels.Length > MostRegularGrids then
             MoveWeights.greeksIrregular
@@ -140,7 +141,8 @@ let greeks (pde: Pde) (unseen: float) (levels: (int * GridSolution) list) : Risk
         else
             MoveWeights.greeksRegular
 
-    let found = List.init (min levels.Length (weights.Length + 1)) (fun back -> greeksOn pde (List.skip back levels))
+    let found =
+        List.init (min levels.Length (weights.Length + 1)) (fun back -> greeksOn pde unswept (List.skip back levels))
 
     let moving =
         List.pairwise found

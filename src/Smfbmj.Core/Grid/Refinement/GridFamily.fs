@@ -30,6 +30,11 @@ type internal GridFamily(pde: Pde, layout: Pde, domain: Domain) =
     let model, contract = pde.Model, pde.Contract
     let times, lines = TimeSteps layout, ResizeArray<JumpLaw * SplineLine>()
 
+    /// What the jumps' kernels leave out adds up over all of them, and stays far below the tolerance.
+    let negligible =
+        let jumps = pde.Timeline.Chain.Transitions |> Array.sumBy _.Intensity.Steps.Integral(contract.Maturity)
+        if model.IsStateDependent then max 1e-13 (2e-3 * pde.Tolerance / (10.0 + jumps)) else 1e-13
+
     let splines (mesh: Mesh) (mean: float) (volatility: float) : IJumpOperator =
         let law, spacing = NormalJumps(mean, volatility), SplineKernel.SpacingFor(mesh, mean, volatility, pde.Tolerance)
 
@@ -39,7 +44,11 @@ type internal GridFamily(pde: Pde, layout: Pde, domain: Domain) =
             | None ->
                 lines.Add(
                     law,
-                    SplineLine(SplineKernel(mean, volatility, spacing), mesh.Nodes[0], Array.last mesh.Nodes)
+                    SplineLine(
+                        SplineKernel(mean, volatility, spacing, negligible),
+                        mesh.Nodes[0],
+                        Array.last mesh.Nodes
+                    )
                 )
 
                 snd lines[lines.Count - 1]

@@ -56,7 +56,8 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
         grids.StepCost(Array.sum cells * fineness pde index) * float (Array.sum steps * fineness pde index)
 
     let floor (price: float) =
-        unseenError pde.Tolerance pde.Contract pde.Spot (allowed price) price
+        let widened = pde.LeastScale / Contracts.scale pde.Contract pde.Spot 0.0
+        unseenError (widened * pde.Tolerance) pde.Contract pde.Spot (allowed price) price
 
     // The coarsest mesh's own nodes must not stay either.
     let cellsAt (index: int) (coarsest: int) =
@@ -64,7 +65,7 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
         fineness pde index * coarsest + (if pde.Contract.American && coarsest > 1 then extra else 0)
 
     // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
-    let rec next (index: int) (levels: (int * GridSolution) list) (prices: float list) =
+    let rec next (index: int, unswept: int) (levels: (int * GridSolution) list) (prices: float list) =
         let scale = fineness pde index
         let accuracy = if prices.IsEmpty then pde.AbsoluteTolerance else max pde.AbsoluteTolerance (allowed prices.Head)
 
@@ -83,13 +84,20 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
             conclude pde allowed finest.Converged price (moving + floor price)
 
         if not (met || spent) then
-            next (index + 1) levels prices
+            next (index + 1, 1) levels prices
         elif not pde.WantsGreeks then
             Outcomes.priceOnly (estimate ())
         else
-            let risk, errors = Extrapolation.greeks pde (floor price) levels
+            let risk, errors = Extrapolation.greeks pde (floor price) unswept levels
 
-            if GreekScales.settled pde.Tolerance trade risk errors then
+            // A note's leg may be worth little, but its Greeks count beside those of the whole note, which is one share.
+            let judged =
+                if pde.Payments.IsSome then
+                    { risk with PresentValue = Dual.atLeast pde.Spot risk.PresentValue }
+                else
+                    risk
+
+            if GreekScales.settled pde.Tolerance trade judged errors then
                 Outcomes.withGreeks (estimate ()) (risk, errors)
             elif not spent && pde.ExtraCluster.IsNone && finest.ExtraCluster.Value.IsSome then
                 // The price stays the one that is given without Greeks.
@@ -101,10 +109,13 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
                 }
             elif spent || work (index + 1) > MostGreeksWork then
                 Outcomes.withGreeks (Estimates.withWarning GreekScales.Unsettled (estimate ())) (risk, errors)
+            elif GreekScales.settled pde.Tolerance trade judged { errors with Delta = 0.0; Gamma = 0.0 } then
+                // Delta and gamma need no sweep.
+                next (index + 1, unswept + 1) levels prices
             else
-                next (index + 1) levels prices
+                next (index + 1, 1) levels prices
 
-    next 0 [] []
+    next (0, 1) [] []
 
 /// `allowed` gives the absolute error that meets the tolerance at a price.
 let price (pde: Pde) (allowed: float -> float) : Outcome =

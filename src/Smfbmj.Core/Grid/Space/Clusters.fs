@@ -83,6 +83,23 @@ let private narrowing (pde: Pde) (spread: float) (x: float) : float =
         let there = Proxies.calmest (pde.Contract.Strike * exp x) maturity pde.Model
         min 1.0 (sqrt (Gaussian.variance there maturity) / spread)
 
+/// A note's levels, sharpest first. The jump that a date leaves at one spreads until the last such date before it.
+let private paymentLevels (pde: Pde) (spread: float) (payments: DatedPayments) : (float * float)[] =
+    let latest = Array.zeroCreate<float>(1 + (payments.Bands |> Array.map Array.length |> Array.max))
+
+    [|
+        for time, bands in Array.zip payments.Times payments.Bands do
+            // A date that only monitors has fewer bands, and leaves the other levels alone.
+            let gap = time - latest[bands.Length]
+            Array.fill latest 0 (bands.Length + 1) time
+
+            for band in Array.tail bands -> log (band.From / pde.Contract.Strike), gap
+    |]
+    |> Array.groupBy fst
+    |> Array.map (fun (x, gaps) ->
+        x, spread * narrowing pde spread x * sqrt (snd (Array.minBy snd gaps) / pde.Contract.Maturity))
+    |> Array.sortBy snd
+
 /// A short first slice bends the value beside the spot, over no more than the deviation that it accrues.
 let private firstSlice (pde: Pde) (spread: float) : (float * float) option =
     pde.Model.Leverage
@@ -140,4 +157,6 @@ let find (pde: Pde) (domain: Domain) : (float * float)[] =
         else
             Array.append clusters [| width * System.Math.Round(x / width), width |]
 
-    if pde.Timeline.HasCash then Array.fold add own (carriedKinks pde barriers spread) else own
+    let levels = pde.Payments |> Option.fold (fun _ -> paymentLevels pde spread) [||]
+    let kinks = barriers @ List.ofArray (Array.map fst levels)
+    Array.fold add own (if pde.Timeline.HasCash then Array.append levels (carriedKinks pde kinks spread) else levels)

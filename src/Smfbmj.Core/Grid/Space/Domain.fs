@@ -206,10 +206,11 @@ module internal Domains =
             direction * log (level / pde.Spot) <
                 (if pde.Scheme.Cells.IsSome && contract.Schedule.IsContinuous then infinity else oneWay)
 
-        // Where the value bends: the strike, and each barrier in reach.
+        // Where the value bends: the strike, a note's levels, and each barrier in reach.
         let features =
             [
                 contract.Strike
+                yield! pde.Levels
                 if matters -1.0 contract.Lower reachDown then
                     contract.Lower
                 if matters 1.0 contract.Upper reachUp then

@@ -78,3 +78,11 @@ let monitoring (pde: Pde) (domain: Domain) (mesh: Mesh) (mayExercise: bool) : fl
         if isBeyond domain x side then knocked pde mayExercise x side else struct (0.0, 0.0)
 
     sample pde domain mesh survives, sample pde domain mesh paid
+
+/// One number of each band as a state: an amount, or a factor on the whole value.
+let ofBands (pde: Pde) (domain: Domain) (mesh: Mesh) (isFactor: bool) (read: Band -> float) (bands: Band[]) : float[] =
+    let starts = bands |> Array.map (fun band -> log (band.From / pde.Contract.Strike))
+
+    sample pde domain mesh (fun x side ->
+        let value = read bands[Sorted.rank starts (x + 1e-10 * float side) - 1]
+        struct (value, (if isFactor then value else 0.0)))

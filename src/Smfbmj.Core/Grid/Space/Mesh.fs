@@ -41,7 +41,11 @@ type internal MeshFamily(pde: Pde, domain: Domain) =
             else
                 points
 
-        Option.fold add own (Clusters.exerciseKink pde.Contract) |> List.sort |> List.toArray
+        let levels = pde.Levels |> List.map (fun level -> log (level / pde.Contract.Strike))
+
+        List.fold add own (Option.toList (Clusters.exerciseKink pde.Contract) @ levels)
+        |> List.sort
+        |> List.toArray
 
     let centres, widths = Array.unzip (Clusters.find pde domain)
 

@@ -2,14 +2,17 @@
 module internal Smfbmj.Core.ThetaScheme
 
 /// What the adjoint needs of one period: each step's θ-mean of its two states and its exercise region, in the order of
-/// time, and what the date at its end did in each regime.
+/// time, and what the date at its end did in each regime. A note may have two value functions, and then two of each.
 [<NoEquality; NoComparison>]
-type private Tape = { Conditions: Conditions; Steps: (TimeStep * float[] * bool[]) list; Dates: DateRecord[] }
+type private Tape = { Conditions: Conditions; Steps: (TimeStep * float[][] * bool[]) list; Dates: DateRecord[][] }
+
+let private weightsOf (payments: PaymentDates option) : float[] =
+    payments |> Option.fold (fun _ own -> own.Weights) [| 1.0 |]
 
 /// Each step's residual, paired with its adjoint, differentiated with both held fixed.
 let private adjoint
     (coupled: CoupledEquation)
-    (events: DateEvents)
+    (events: DateEvents, payments: PaymentDates option)
     (tapes: Tape[])
     (seed: float[])
     (everything: bool)
@@ -17,8 +20,9 @@ let private adjoint
     let pde, mesh, size = coupled.Equation.Pde, coupled.Equation.Mesh, coupled.Size
     let timeline, transitions = pde.Timeline, pde.Timeline.Chain.Transitions
     let count = tapes |> Array.sumBy _.Steps.Length
-    let stepper = ThetaStepper(coupled, true, Rollbacks.adjointAccuracy pde everything / float count)
-    let y, spare, products = Vectors.create size, Vectors.create size, Tridiagonal size
+    let accuracy, weights = Rollbacks.adjointAccuracy pde everything / float count, weightsOf payments
+    let steppers = weights |> Array.map (fun _ -> ThetaStepper(coupled, true, accuracy))
+    let ys, spare, products = weights |> Array.map (fun _ -> Vectors.create size), Vectors.create size, Tridiagonal size
 
     let local =
         pde.Model.Leverage
@@ -26,15 +30,19 @@ let private adjoint
         |> Option.map (fun own -> LeverageAdjoint(pde, mesh, own))
 
     let cuts = Array.append (local |> Option.fold (fun _ own -> own.Cuts) [||]) [| infinity |]
-    let forms, byJumps = Array.create transitions.Length Dual.Zero, Array.create transitions.Length Dual.Zero
+    let forms = weights |> Array.map (fun _ -> Array.create transitions.Length Dual.Zero)
+    let byJumps = Array.create transitions.Length Dual.Zero
     let mutable total, earlierMemory, cut = Dual.Zero, Dual.Zero, 0
-    seed.CopyTo(stepper.Right, pde.Model.Regimes.Start * State.stride mesh)
 
-    let gather (share: float) (mean: float[]) =
-        products.AddOuter(share, y, mean, spare)
+    for weight, stepper in Array.zip weights steppers do
+        (Array.map ((*) weight) seed).CopyTo(stepper.Right, pde.Model.Regimes.Start * State.stride mesh)
 
-        for k in 0 .. (if everything then forms.Length - 1 else -1) do
-            byJumps[k] <- byJumps[k] + share * forms[k]
+    let gather (share: float) (means: float[][]) =
+        for f in 0 .. means.Length - 1 do
+            products.AddOuter(share, ys[f], means[f], spare)
+
+            for k in 0 .. (if everything then byJumps.Length - 1 else -1) do
+                byJumps[k] <- byJumps[k] + share * forms[f][k]
 
     /// What has been gathered over a stretch of a period, for each unit of the period's length.
     let flush (period: Period) (conditions: Conditions) (cut: int) =
@@ -56,41 +64,48 @@ let private adjoint
     for period, tape in Array.zip timeline.Periods tapes do
         let start = timeline.Clock period.Start
         let length = timeline.Clock period.End - start
-        stepper.Enter tape.Conditions
+        steppers |> Array.iter _.Enter(tape.Conditions)
 
-        for step, mean, exercised in tape.Steps do
+        for step, means, exercised in tape.Steps do
             let mutable from = step.Until
-            exercised.CopyTo(stepper.Solver.ActiveSet, 0)
-            stepper.Assemble(period, step)
-            stepper.Solve(step, y)
 
-            if everything then
-                coupled.Jumps.Bilinears(y, mean, forms)
+            for f in 0 .. steppers.Length - 1 do
+                exercised.CopyTo(steppers[f].Solver.ActiveSet, 0)
+                steppers[f].Assemble(period, step)
+                steppers[f].Solve(step, ys[f])
+                steppers[f].Carry(step, ys[f])
+
+                if everything then
+                    coupled.Jumps.Bilinears(ys[f], means[f], forms[f])
 
             while cuts[cut] < start.Value + step.From * length.Value do
                 let until = if length.Value > 0.0 then max from ((cuts[cut] - start.Value) / length.Value) else from
-                gather (until - from) mean
+                gather (until - from) means
                 total <- total + length * flush period tape.Conditions cut
                 from <- until
                 cut <- cut + 1
 
-            gather (step.From - from) mean
+            gather (step.From - from) means
 
             if everything && pde.Model.SigmaH > 0.0 then
                 let memory = Gaussian.memoryVarianceDual pde.Model (start + step.From * length)
-                coupled.Diffusion.Multiply(mean, spare)
-                total <- total + 0.5 * Vectors.dot y spare * (memory - earlierMemory)
-                earlierMemory <- memory
 
-            stepper.Carry(step, y)
+                for f in 0 .. means.Length - 1 do
+                    coupled.Diffusion.Multiply(means[f], spare)
+                    total <- total + 0.5 * Vectors.dot ys[f] spare * (memory - earlierMemory)
+
+                earlierMemory <- memory
 
         total <- total + length * flush period tape.Conditions cut
 
-        if tape.Dates.Length > 0 then
-            let reverse (regime: int) (own: float[]) =
-                events.Reverse(period.End, tape.Dates[regime], own)
+        if payments.IsSome && period.End.Has Events.Observation then
+            total <- total + payments.Value.Reverse(period.End, steppers |> Array.map _.Right)
 
-            total <- Array.fold (+) total (State.changeEach mesh stepper.Right reverse)
+        for f in 0 .. tape.Dates.Length - 1 do
+            let reverse (regime: int) (own: float[]) =
+                events.Reverse(period.End, tape.Dates[f][regime], own)
+
+            total <- Array.fold (+) total (State.changeEach mesh steppers[f].Right reverse)
 
     local |> Option.fold (fun sum own -> sum + own.Total) total
 
@@ -98,40 +113,54 @@ let private adjoint
 let run (equation: Equation) (steps: TimeStep[][]) (accuracy: float) (observe: float -> float[] -> unit) : Rollback =
     let pde, mesh, coupled = equation.Pde, equation.Mesh, CoupledEquation equation
     let periods, events = pde.Timeline.Periods, DateEvents(pde, equation.Domain, mesh)
-    let stepper = ThetaStepper(coupled, false, accuracy / float (steps |> Array.sumBy _.Length))
-    let state = State.repeated pde (GridPayoff.initial pde equation.Domain mesh)
+    let payments = pde.Payments |> Option.map (fun own -> PaymentDates(pde, equation.Domain, mesh, own))
+    let weights, allowed = weightsOf payments, accuracy / float (steps |> Array.sumBy _.Length)
+    let steppers = weights |> Array.map (fun _ -> ThetaStepper(coupled, false, allowed))
+    let payoff = State.repeated pde (GridPayoff.initial pde equation.Domain mesh)
+    let states = weights |> Array.mapi (fun f _ -> if f = 0 then payoff else Array.zeroCreate payoff.Length)
     let tapes, today = Array.zeroCreate<Tape> periods.Length, pde.Model.Regimes.Start
+    pde.Payments |> Option.iter (fun own -> Vectors.combine own.Options payoff 0.0 payoff payoff)
 
     for index in periods.Length - 1 .. -1 .. 0 do
         let period, conditions = periods[index], coupled.ConditionsOf periods[index].Coefficients
         let mutable taped = []
-        stepper.Enter conditions
+        steppers |> Array.iter _.Enter(conditions)
 
         let dates =
             if index = periods.Length - 1 || period.End.Events = Events.Nothing then
                 [||]
             else
-                State.changeEach mesh state (fun _ own -> events.Apply(period.End, own))
+                states
+                |> Array.map (fun state -> State.changeEach mesh state (fun _ own -> events.Apply(period.End, own)))
+
+        if payments.IsSome && period.End.Has Events.Observation then
+            payments.Value.Apply(period.End, states)
 
         for step in steps[index] do
-            let before = if pde.WantsGreeks then Array.copy state else state
-            stepper.Assemble(period, step)
-            stepper.Carry(step, state)
-            stepper.Solve(step, state)
-            observe (pde.Timeline.Maturity - period.Start.Time - step.Until * period.Length) state
+            let before = if pde.WantsGreeks then Array.map Array.copy states else states
+
+            for f in 0 .. states.Length - 1 do
+                steppers[f].Assemble(period, step)
+                steppers[f].Carry(step, states[f])
+                steppers[f].Solve(step, states[f])
+
+                if pde.WantsGreeks then
+                    Vectors.combine (1.0 - step.Implicit) before[f] step.Implicit states[f] before[f]
+
+            observe (pde.Timeline.Maturity - period.Start.Time - step.Until * period.Length) states[0]
 
             if pde.WantsGreeks then
-                Vectors.combine (1.0 - step.Implicit) before step.Implicit state before
-
-                taped <-
-                    (step, before, (if pde.Contract.American then Array.copy stepper.Solver.ActiveSet else [||]))
-                    :: taped
+                let exercised = if pde.Contract.American then Array.copy steppers[0].Solver.ActiveSet else [||]
+                taped <- (step, before, exercised) :: taped
 
         tapes[index] <- { Conditions = conditions; Steps = taped; Dates = dates }
 
+    for f in 1 .. states.Length - 1 do
+        Vectors.addTo weights[f] states[f] states[0]
+
     {
-        Final = State.inRegime mesh today state
-        Exercised = State.inRegime mesh today stepper.Solver.ActiveSet
-        Converged = stepper.Solver.Converged
-        Adjoint = adjoint coupled events tapes
+        Final = State.inRegime mesh today states[0]
+        Exercised = State.inRegime mesh today steppers[0].Solver.ActiveSet
+        Converged = steppers |> Array.forall _.Solver.Converged
+        Adjoint = adjoint coupled (events, payments) tapes
     }

@@ -6,16 +6,14 @@ type internal SharedPaths(control: Control, dynamics: StochasticProcess, trades:
     let lead, width = trades[0], 1 + ControlVariates.Count
 
     let controls =
-        let europeans, known = Europeans(), ref Map.empty
+        let europeans, known =
+            Europeans(), System.Collections.Concurrent.ConcurrentDictionary<Contract * GreeksWanted, Outcome option>()
 
         let european (contract: Contract) (depth: GreeksWanted) =
-            if not (known.Value.ContainsKey(contract, depth)) then
-                let outcome =
-                    SimulatedTrades.european europeans control.Cancellation depth { lead with Contract = contract }
-
-                known.Value <- known.Value.Add((contract, depth), outcome)
-
-            known.Value[(contract, depth)]
+            known.GetOrAdd(
+                (contract, depth),
+                fun _ -> SimulatedTrades.european europeans control.Cancellation depth { lead with Contract = contract }
+            )
 
         Array.map2 (fun trade payoff -> ControlVariates(trade, payoff, dynamics, european)) trades payoffs
 
@@ -52,6 +50,7 @@ type internal SharedPaths(control: Control, dynamics: StochasticProcess, trades:
 
         Estimators.create (means.Length / width) ControlVariates.Count generator.Cost (fun () ->
             let paths, pay = generator.Create(), rows |> Array.map (fun row -> payoffs[row].Create 0.0)
+            let writers = rows |> Array.map (fun row -> controls[row].Create())
             let features = Array.zeroCreate<Pack> width
 
             fun draws values ->
@@ -66,7 +65,7 @@ type internal SharedPaths(control: Control, dynamics: StochasticProcess, trades:
                         for place, weights in readers do
                             System.Array.Clear features
                             features[0] <- pay[place] seen
-                            controls[rows[place]].Write(seen, features)
+                            writers[place] seen features
                             Differences.accumulate weights (place * wanted[place].Length) features values
 
                 for output in cancelled do

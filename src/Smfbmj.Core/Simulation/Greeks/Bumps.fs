@@ -65,6 +65,7 @@ module internal Bumps =
                         | OnSchedule schedule -> OnSchedule(moveAll schedule)
                         | other -> other
                 }
+                |> Contracts.mapNote (Notes.mapTimes move moveAll)
             Market =
                 { trade.Market with
                     Cash =

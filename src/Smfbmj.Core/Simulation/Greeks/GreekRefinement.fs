@@ -5,6 +5,8 @@ type internal GreeksEffort =
     {
         /// The inputs that it bumps beside the spot, if not all.
         Only: Input[] option
+        /// Whether it finds delta, gamma and vanna too.
+        WithSpot: bool
         /// The multiple of the first run's work.
         Work: float
         /// The multiple of the first run's step in the spot. Doubling it takes two thirds off gamma's noise.
@@ -29,21 +31,32 @@ module internal GreekRefinement =
     [<Literal>]
     let private Negligible = 0.02
 
-    let first: GreeksEffort = { Only = None; Work = 1.0; Widening = 1.0 }
+    let first: GreeksEffort = { Only = None; WithSpot = true; Work = 1.0; Widening = 1.0 }
+
+    /// For the derivatives by these inputs and nothing else.
+    let only (inputs: Input[]) : GreeksEffort =
+        { first with Only = Some inputs; WithSpot = false }
 
     /// The last of these is the work limit.
     let private further: GreeksEffort list =
         [
-            { Only = Some [| Input.Sigma0 |]; Work = 1.0; Widening = 2.0 }
-            { Only = Some [| Input.Sigma0 |]; Work = 4.0; Widening = 2.0 }
+            { first with Only = Some [| Input.Sigma0 |]; Work = 1.0; Widening = 2.0 }
+            { first with Only = Some [| Input.Sigma0 |]; Work = 4.0; Widening = 2.0 }
         ]
 
     /// The names of those that are not yet fit.
     let private unsettled (trade: Trade) (outcome: Outcome) : string list =
         let contract, spot = trade.Contract, trade.Market.Spot
         let deviation = Bumps.deviation trade contract.Maturity
-        let width, density = spot * deviation, 1.0 / sqrt (2.0 * System.Math.PI)
-        let delta = if contract.Digital then density / width else 1.0
+        // A note on returns bends over its first one.
+        let bending =
+            if contract.Underlying.IsOfNote then
+                Bumps.deviation trade (Array.head (Contracts.dates contract))
+            else
+                deviation
+
+        let width, density = spot * bending, 1.0 / sqrt (2.0 * System.Math.PI)
+        let delta = if contract.Digital then density / width else Contracts.shares contract spot
 
         [
             for name, read, natural in

@@ -77,15 +77,31 @@ let private ofContinuousBarrier
 let run (run: Run, effort: GreeksEffort) (pricePaths: int64) (isConditioned: bool) (asked: Trade) : Risk * Risk =
     let trade, contract, inputs = offTheLattice asked, asked.Contract, effort.Inputs asked
     let step = SimulatedTrades.spotStep trade * (if Contracts.hasBarrier contract then 1.0 else effort.Widening)
-    let wanted, payoff = differences trade inputs step, Payoffs.ofTrade trade
+
+    let wanted =
+        differences trade inputs step
+        |> Array.mapi (fun i own -> if i < 3 && not effort.WithSpot then [] else own)
+
+    let payoff = Payoffs.ofTrade trade
+
+    let estimator (valuer: PathwiseEstimator.Valuer) =
+        PathwiseEstimator.create trade wanted valuer (GaussianProcess.law (trade, payoff.Observation))
 
     let onDates (valuer: PathwiseEstimator.Valuer) =
-        Discretisations.exact,
-        [| PathwiseEstimator.create trade wanted valuer (GaussianProcess.law (trade, payoff.Observation)) |]
+        Discretisations.exact, [| estimator valuer |]
+
+    // A graph's conditions are smoothed over two widths, whose difference measures the bias.
+    let smoothed () =
+        Discretisations.richardson VarianceProcess.DatedOrder 0 0,
+        [|
+            for widening in [ 1; Discretisations.Ratio ] ->
+                estimator (PathwiseEstimator.observed payoff (float widening))
+        |]
 
     let scheme, levels =
         if payoff.Observation.IsContinuous then twoGrids trade 0 wanted
         elif isConditioned then onDates (PathwiseEstimator.conditioned (fun _ -> ConditionedPaths.onDates))
+        elif contract.Underlying.IsOfNote then smoothed ()
         else onDates (PathwiseEstimator.observed payoff (0.5 * step * contract.Strike))
 
     let affordable = FirstWork / float levels.Length / (levels |> Array.sumBy _.Cost)

@@ -43,6 +43,9 @@ type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
 
             Differences.combine [ 2.0, oneSided (direction * size); -1.0, oneSided (2.0 * direction * size) ]
 
+    let inSpot (wanted: Difference list) =
+        if effort.WithSpot then wanted else List.map (fun _ -> []) wanted
+
     member _.Trade: Trade = trade
 
     /// As a share of the spot.
@@ -51,13 +54,10 @@ type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
     /// Those of `Estimates.flatten`, then how delta and gamma change on a step twice as wide.
     member val Differences: Difference[] =
         [|
-            delta step
-            gamma step
-            derivative bySigma0 (delta step)
+            yield! inSpot [ delta step; gamma step; derivative bySigma0 (delta step) ]
             for bump in bumps do
                 derivative bump (Differences.at 1.0)
-            Differences.slope 1.0 (delta (2.0 * step)) (delta step)
-            Differences.slope 1.0 (gamma (2.0 * step)) (gamma step)
+            yield! inSpot [ for greek in [ delta; gamma ] -> Differences.slope 1.0 (greek (2.0 * step)) (greek step) ]
         |]
 
     /// What the differences come to for a price whose derivatives are known.

@@ -24,7 +24,14 @@ type internal BridgeMonitor
         }
 
     let crossing, probabilities, inverses = CrossingProbability(bridge, ends), PackBuffer count, PackBuffer count
-    let seen = { ObservedPaths.Create 0 with Discount = splat law.Discount }
+    // A mesh's dates are none of the payoff's.
+    let observed = if law.Timeline.IsDated then law.Observed else [||]
+
+    let seen =
+        { ObservedPaths.Create observed.Length with
+            Discount = splat law.Discount
+            Discounts = law.Discounts
+        }
     // The barriers' logarithms, today and at each time. Today is no date, so they do not move for it.
     let lows, highs = Array.zeroCreate<float>(count + 1), Array.zeroCreate<float>(count + 1)
     let mutable loaded = PackBuffer 0
@@ -158,6 +165,11 @@ type internal BridgeMonitor
                 highs[i] <- upper - move
 
             let left = trace spot
+
+            for date in 0 .. observed.Length - 1 do
+                seen.Prices.Packs[date] <-
+                    Vector512.Exp(ends.Arrivals.Packs[observed[date]] + jumps.Packs[observed[date]])
+
             confine ()
 
             if barriers.Below > 0.0 then

@@ -15,13 +15,16 @@ type internal DateMonitor(first: PathLaw) =
     let growths, seen = PackBuffer first.Times.Length, ObservedPaths.Create observed.Length
     let mutable law = first
 
+    /// The times at which the price is needed, which leaves out the ends of mere steps.
+    let needed = Array.concat [ observed; first.Drops; [| last |] ] |> Array.distinct |> Array.sort
+
     let price (spot: float) =
         let growths = growths.Packs
         let prices = seen.Prices.Packs
         let cash, observed = law.Cash, observed
         let mutable left, sum, date = splat spot, Pack.Zero, 0
 
-        for i in 0..last do
+        for i in needed do
             if date < observed.Length && observed[date] = i then
                 prices[date] <- growths[i] * left
                 sum <- sum + prices[date]
@@ -31,6 +34,7 @@ type internal DateMonitor(first: PathLaw) =
                 left <- Dividends.drop left (splat cash[i] / growths[i])
 
         seen.Sum <- sum
+        seen.Spot <- spot
         seen.Last <- growths[last] * left
         seen.PureLast <- growths[last] * spot
         seen.LastExcess <- seen.PureLast - splat (spot * law.Growths[last])
@@ -59,7 +63,7 @@ type internal DateMonitor(first: PathLaw) =
             let mutable sum, returns = Pack.Zero, Pack.Zero
             law <- own
 
-            for i in 0..last do
+            for i in needed do
                 growths[i] <- Vector512.Exp levels[i]
 
             for i in observed do
@@ -68,6 +72,7 @@ type internal DateMonitor(first: PathLaw) =
 
             seen.MeanExcess <- sum / float (max 1 observed.Length) - splat own.MeanGrowth
             seen.MeanReturn <- returns / float (max 1 observed.Length)
+            seen.MeanReturns <- own.MeanReturns
             seen.Discounts <- own.Discounts
             seen.Discount <- splat own.Discount
 

@@ -52,6 +52,9 @@ type internal ObservedPaths =
         /// The last pure price, and the pure prices' mean over the spot, each less its expectation.
         mutable LastExcess: Pack
         mutable MeanExcess: Pack
+        /// The spot, and the expected ratio of each pure price to the one before.
+        mutable Spot: float
+        mutable MeanReturns: Lazy<float[]>
         /// The pure price over its forward at the hit or else at expiry, less 1. With no memory its mean is 0.
         mutable Stopped: Pack
         /// The mean of the log returns to the dates, and the jumps' part of it, if the rest is Gaussian.
@@ -73,6 +76,8 @@ type internal ObservedPaths =
             PureLast = zero
             LastExcess = zero
             MeanExcess = zero
+            Spot = 0.0
+            MeanReturns = lazy [||]
             Stopped = zero
             MeanReturn = zero
             MeanJump = zero

@@ -95,6 +95,15 @@ type internal PathLaw
     member _.Growths: float[] = growths
     member val MeanGrowth: float = (observed |> Array.sumBy (Array.get growths)) / float (max 1 observed.Length)
 
+    /// The mean of each observed price over the one before, or the spot, if no dividend falls in between.
+    member val MeanReturns: Lazy<float[]> =
+        lazy
+            Array.append [| 0.0 |] (observed |> Array.map (Array.get times))
+            |> Array.pairwise
+            |> Array.map (fun (s, t) ->
+                let foretold = if s = 0.0 then 0.0 else Gaussian.covariance model s t - Gaussian.variance model s
+                exp (Markets.growth market t - Markets.growth market s - foretold))
+
     /// The discount factors to the observations, and to expiry.
     member val Discounts: float[] = observed |> Array.map (fun i -> Markets.discount market times[i])
     member val Discount: float = Markets.discount market (moved (Array.last timeline.EventTimes))

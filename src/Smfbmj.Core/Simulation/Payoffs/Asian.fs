@@ -11,4 +11,7 @@ let payoff (trade: Trade) : Payoff =
         else
             max (0.01 * trade.Market.Spot) (strike + (strike * past - sum) / ahead)
 
-    Statistic.payoff trade strikeAhead (fun paths -> (paths.Sum + splat sum) / (ahead + past))
+    let mean (prices: Expression[]) =
+        Expressions.apply Operation.Divide [| Expressions.sum prices; Expressions.constant (ahead + past) |]
+
+    Statistic.payoff trade strikeAhead mean (fun paths -> (paths.Sum + splat sum) / (ahead + past))

@@ -4,7 +4,10 @@ module internal Smfbmj.Core.Lookback
 let payoff (trade: Trade) : Payoff =
     let side, past = Contracts.bestSide trade.Contract, Contracts.bestFixing trade.Contract
 
-    Statistic.payoff trade (side * max (side * trade.Contract.Strike) (side * past)) (fun paths ->
+    let best: Expression[] -> Expression =
+        Array.reduce (fun a b -> Expressions.apply (if side > 0.0 then Operation.Max else Operation.Min) [| a; b |])
+
+    Statistic.payoff trade (side * max (side * trade.Contract.Strike) (side * past)) best (fun paths ->
         let mutable best = splat (side * past)
 
         for price in paths.Prices.Packs do

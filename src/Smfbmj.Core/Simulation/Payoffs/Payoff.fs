@@ -8,10 +8,14 @@ type internal Payoff =
     {
         Observation: Observation
         Barriers: Barriers
-        /// Europeans that nearly replicate it, as control variates. They expire at the paths' horizon.
+        /// Europeans or notes in closed form that nearly replicate it, as control variates. They expire at the paths' horizon.
         ReplicatingOptions: Contract list
         /// The same on the geometric mean of the prices.
         GeometricOption: Contract option
+        /// Whether the sum of the returns between its dates is a control too.
+        IsOnReturns: bool
+        /// The same payments as an expression graph, if they can be differentiated in reverse.
+        Graph: Lazy<CompiledGraph> option
         /// Makes one thread's means to add up the discounted cash flows. It gets half the width of the call spread that
         /// stands in for each discontinuity, in units of price, which is 0 except for pathwise Greeks.
         Create: float -> (ObservedPaths -> Pack)

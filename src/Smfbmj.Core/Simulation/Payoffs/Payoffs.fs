@@ -11,6 +11,7 @@ module internal Payoffs =
         | LastPrice -> Vanilla.payoff trade
         | MeanPrice -> Asian.payoff trade
         | BestPrice -> Lookback.payoff trade
+        | OfNote note -> GraphPayoff.payoff trade note
 
     /// It is paid at the last date.
     let ofFunction (observation: Observation) (pay: PathFunction) : Payoff =
@@ -29,5 +30,7 @@ module internal Payoffs =
             Barriers = Barriers.None
             ReplicatingOptions = []
             GeometricOption = None
+            IsOnReturns = false
+            Graph = None
             Create = create
         }

@@ -1,8 +1,25 @@
 /// What Asians and lookbacks share: a statistic of the prices is set against a strike, or is itself the strike.
 module internal Smfbmj.Core.Statistic
 
-/// `strikeAhead` is the fixed strike that the prices still to come must beat, given the fixings.
-let payoff (trade: Trade) (strikeAhead: float) (statistic: ObservedPaths -> Pack) : Payoff =
+open Expressions
+
+let private graph (trade: Trade) (statistic: Expression[] -> Expression) : CompiledGraph =
+    let contract, observed = trade.Contract, Contracts.dates trade.Contract
+    let dates = Array.append observed [| contract.Maturity |] |> Array.distinct
+    let level = statistic (Array.append (Array.map constant contract.Fixings) (Array.init observed.Length price))
+    let excess = if contract.Floating then price (dates.Length - 1) -. level else level -. constant contract.Strike
+    let gain = constant contract.Sign *. excess
+    let paid = if contract.Digital then exceeds 0.0 gain else floored 0.0 gain
+    CompiledGraph(trade, PayoffGraphs.ofPayments dates.Length [| dates.Length - 1, paid |], dates)
+
+/// `strikeAhead` is the fixed strike that the prices still to come must beat, given the fixings. The statistic comes as
+/// an expression of all the prices, for the adjoint, and as the quicker code that prices it.
+let payoff
+    (trade: Trade)
+    (strikeAhead: float)
+    (expression: Expression[] -> Expression)
+    (statistic: ObservedPaths -> Pack)
+    : Payoff =
     let contract, spot, dates = trade.Contract, trade.Market.Spot, Contracts.dates trade.Contract
     let strike = if contract.Floating then spot else strikeAhead
 
@@ -25,6 +42,8 @@ let payoff (trade: Trade) (strikeAhead: float) (statistic: ObservedPaths -> Pack
                 european true strike
             ]
         GeometricOption = Some(european contract.Digital strike)
+        IsOnReturns = false
+        Graph = Some(lazy (graph trade expression))
         Create =
             fun halfWidth paths ->
                 let excess =

@@ -43,6 +43,8 @@ let payoff (trade: Trade) : Payoff =
         Barriers = Barriers.Of contract
         ReplicatingOptions = options trade
         GeometricOption = None
+        IsOnReturns = false
+        Graph = None
         Create =
             fun halfWidth paths ->
                 let paid = Intrinsic.smoothed halfWidth contract (paths.Last - splat contract.Strike) * paths.Discount

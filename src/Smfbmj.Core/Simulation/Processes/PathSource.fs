@@ -18,8 +18,7 @@ type internal PathSource(model: Model, market: Market, times: float[]) =
         let onLevel (level: int) =
             dynamics.Generator level [| trade, observation |]
 
-        let plain = onLevel 0
-        if plain.Steps = 0 || plain.Steps >= FewestSteps then plain else onLevel 1
+        Seq.initInfinite onLevel |> Seq.find (fun own -> own.Steps = 0 || own.Steps >= FewestSteps)
 
     let spare = Collections.Concurrent.ConcurrentBag<IPaths>()
 

@@ -32,6 +32,9 @@ type internal Draws(seed: uint64, stream: int, blockSize: int) =
                 shifts[dimension] <-
                     Bits.mix (Bits.mix (~~~key + uint64 block * Bits.Golden) + uint64 dimension * Bits.Golden)
 
+    /// Whether these are the last eight paths of their block.
+    member _.EndsBlock: bool = point + Lanes >= blockSize
+
     /// A path's uniform number at this index. Put what matters most first.
     member _.Uniform(lane: int, index: int) : float =
         if blockSize > 1 && index < UniformDimensions then

@@ -7,23 +7,45 @@ open System.Runtime.Intrinsics
 [<Literal>]
 let private FewKnots = 48
 
-/// ℓ². `room` is a pack's.
-let squared (slice: LeverageSlice) (logPrice: Pack) (room: float[]) : Pack =
-    let knots = slice.LogSpots
-    let mutable sum = splat slice.LogFactors[0]
+let inline private eachLane (logPrice: Pack) (room: float[]) ([<InlineIfLambda>] compute: float -> float) : Pack =
+    store room 0 logPrice
+
+    for lane in 0 .. Lanes - 1 do
+        room[lane] <- compute room[lane]
+
+    load room 0
+
+/// log ℓ. `room` is a pack's.
+let logarithm (slice: LeverageSlice) (logPrice: Pack) (room: float[]) : Pack =
+    let knots, bends = slice.LogSpots, slice.Bends
 
     if knots.Length <= FewKnots then
-        let slopes = slice.Slopes
+        // Two sums, so that neither waits for the other.
+        let mutable even, odd = splat slice.LogFactors[0], Pack.Zero
 
-        for k in 1 .. knots.Length - 1 do
-            let within = Vector512.MinNative(Vector512.MaxNative(logPrice, splat knots[k - 1]), splat knots[k])
-            sum <- madd (within - splat knots[k - 1]) (splat slopes[k]) sum
+        for k in 0 .. knots.Length - 1 do
+            let next = madd (Vector512.MaxNative(logPrice - splat knots[k], Pack.Zero)) (splat bends[k]) even
+            even <- odd
+            odd <- next
+
+        even + odd
     else
-        store room 0 logPrice
+        eachLane logPrice room slice.LogAt
 
-        for lane in 0 .. Lanes - 1 do
-            room[lane] <- slice.LogAt room[lane]
+/// Its derivative by the log price.
+let slope (slice: LeverageSlice) (logPrice: Pack) (room: float[]) : Pack =
+    let knots, slopes = slice.LogSpots, slice.Slopes
 
-        sum <- load room 0
+    if knots.Length <= FewKnots then
+        let mutable found = Pack.Zero
 
-    Vector512.Exp(sum + sum)
+        for k in 0 .. knots.Length - 1 do
+            found <- select (Vector512.GreaterThan(logPrice, splat knots[k])) (splat slopes[k + 1]) found
+
+        found
+    else
+        eachLane logPrice room (fun x -> slopes[Sorted.rank knots x])
+
+/// ℓ²
+let squared (slice: LeverageSlice) (logPrice: Pack) (room: float[]) : Pack =
+    Vector512.Exp(logarithm slice logPrice room * 2.0)

@@ -78,3 +78,13 @@ type internal RegimeLaw(model: Model, times: float[]) =
 
     /// The time of one path, in units of one date.
     member _.Cost: float = float times.Length * (if model.Leverage.IsSome then 4.0 else 1.5) + 12.0 * jumps
+
+module internal RegimeLaws =
+    /// The slice of each step that ends at one of the times. None spans two.
+    let slices (leverage: Leverage option) (times: float[]) : LeverageSlice option[] =
+        times
+        |> Array.mapi (fun i t -> leverage |> Option.map _.SliceAt(0.5 * (t + (if i = 0 then 0.0 else times[i - 1]))))
+
+    /// What a leverage function adds to the time of a path whose law leaves it out.
+    let leverageCost (model: Model) (steps: int) : float =
+        if model.Leverage.IsSome then 3.0 * float steps else 0.0

@@ -124,6 +124,12 @@ module internal MonteCarlo =
             let part = Controls.within (share * float index) share run.Control
             Estimators.sample part (run.Seed, index + 1) (size, count) (blockOf first, blockOf last) estimator)
 
+    /// About so many paths, in blocks that are all full.
+    let wholeBlocks (paths: float) : int64 =
+        // Rounding up may double the blocks' size.
+        let size = 2.0 * float (Estimators.blockSize (paths / FewestBlocks))
+        int64 (size * ceil (max 256.0 paths / size))
+
     /// Every output's total on the run's paths, or else on `usual`. The estimators are those of the fixed stage.
     let totals (run: Run) (usual: float) (scheme: Discretisation) (levels: Estimator[]) : Total[] =
         let paths = defaultArg run.Paths (int64 usual)

@@ -40,11 +40,35 @@ type internal ControlVariates
                 Intrinsic.value vanilla (System.Runtime.Intrinsics.Vector512.Exp(paths.MeanReturn + splat logSpot))
                 - Lognormal.european vanilla deviation (paths.MeanJump + splat (logSpot + drift)))
 
+    /// A dividend, or a local volatility beside the memory, ties a return to the price before it.
+    let usesReturns = payoff.IsOnReturns && not (Trades.hasCash &trade || (hasMemory && trade.Model.Leverage.IsSome))
+
+    let excessReturns (paths: ObservedPaths) =
+        let prices = paths.Prices.Packs
+        let means = paths.MeanReturns.Value
+        let mutable sum, before = Pack.Zero, splat paths.Spot
+
+        for i in 0 .. means.Length - 1 do
+            sum <-
+                sum + prices[i] / System.Runtime.Intrinsics.Vector512.MaxNative(before, splat 1e-300)
+                - splat means[i]
+
+            before <- prices[i]
+
+        sum
+
     /// A generous bound on how much of a control the regression takes.
     let weight (vanilla: Contract) =
-        if vanilla.Digital = contract.Digital then 2.0
-        elif vanilla.Digital then 0.5 * max spot contract.Strike
-        else 20.0 / spot
+        if vanilla.Underlying.IsOfNote then
+            100.0
+        elif contract.Underlying.IsOfNote then
+            2.0 * Notes.size (Contracts.noteOf contract).Value spot / (if vanilla.Digital then 2.0 else spot)
+        elif vanilla.Digital = contract.Digital then
+            2.0
+        elif vanilla.Digital then
+            0.5 * max spot contract.Strike
+        else
+            20.0 / spot
 
     /// Every payoff has as many, so that rows can share an estimator. Those that it lacks are 0.
     static member Count: int = 7
@@ -73,18 +97,29 @@ type internal ControlVariates
 
         means
 
-    /// Writes the controls after the payoff's place.
-    member _.Write(paths: ObservedPaths, features: Pack[]) : unit =
-        features[ControlVariates.Forward] <- paths.LastExcess
+    /// Makes one thread's means to write the controls after the payoff's place.
+    member _.Create() : ObservedPaths -> Pack[] -> unit =
+        let notes =
+            options
+            |> Array.map (fun own ->
+                Contracts.noteOf own
+                |> Option.map (fun _ -> (Payoffs.ofTrade { trade with Contract = own }).Create 0.0))
 
-        if not payoff.Barriers.IsAny then
-            features[2] <- paths.MeanExcess
-        elif not hasMemory then
-            features[2] <- paths.Stopped
+        fun paths features ->
+            features[ControlVariates.Forward] <- paths.LastExcess
 
-        for k in 0 .. options.Length - 1 do
-            features[3 + k] <- Intrinsic.value options[k] paths.PureLast * paths.Discount
+            if not payoff.Barriers.IsAny then
+                features[2] <- paths.MeanExcess
+            elif not hasMemory then
+                features[2] <- paths.Stopped
 
-        match geometric with
-        | Some control -> features[3 + options.Length] <- control paths
-        | None -> ()
+            for k in 0 .. options.Length - 1 do
+                features[3 + k] <-
+                    match notes[k] with
+                    | Some pay -> pay paths
+                    | None -> Intrinsic.value options[k] paths.PureLast * paths.Discount
+
+            match geometric with
+            | Some control -> features[3 + options.Length] <- control paths
+            | None when usesReturns -> features[3 + options.Length] <- excessReturns paths
+            | None -> ()

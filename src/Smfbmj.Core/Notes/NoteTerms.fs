@@ -1,0 +1,187 @@
+/// Checks that a note's terms go together, and fills in those that depend on today's market.
+module internal Smfbmj.Core.NoteTerms
+
+/// Above these, a level was probably given as a price or in percent, and a coupon or a volatility in percent.
+[<Literal>]
+let private HighestLevel = 10.0
+
+[<Literal>]
+let private HighestCoupon = 0.5
+
+[<Literal>]
+let private HighestVolatility = 3.0
+
+/// Checks what a product's terms say of each other, and of its maturity.
+let requireOrdered (maturity: float) (note: Note) : unit =
+    let require (range: Interval) (lower: string) (upper: string) =
+        if range.Least > range.Most then
+            Require.refuse (say $"{lower} is {range.Least}, which is above the {upper} of {range.Most}.")
+
+    match note.Product with
+    | Autocall { KnockInDates = OnDates times } when Array.exists (fun t -> t > maturity) times ->
+        Require.refuse (
+            say $"One of the knock_in_dates is {Array.last times:G6} years away, after the expiry at {maturity:G6}."
+        )
+    | Cliquet(each, sum) ->
+        require each "local_floor" "local_cap"
+        require sum "global_floor" "global_cap"
+    | RangeAccrual(_, range) -> require range "lower" "upper"
+    | Autocall _
+    | ForwardStart
+    | VarianceSwap _
+    | VolatilitySwap _
+    | Recorded _ -> ()
+
+let private requireConsistent (trade: Trade) (note: Note) : unit =
+    let contract = trade.Contract
+
+    if trade.Model.Dynamics.IsFractional then
+        Require.refuse "The fractional dynamics has no calendar time for a note's dates; use process or markov."
+    elif not contract.Exercise.IsAtExpiry then
+        Require.refuse "A note, a swap or a forward start has no early exercise; drop exercise."
+    elif Contracts.hasBarrier contract then
+        Require.refuse
+            "A note, a swap or a forward start takes no lower or upper barrier; an autocall has knock_in_level."
+    elif contract.Schedule.IsContinuous then
+        Require.refuse "A note, a swap or a recorded payoff needs its dates."
+    elif contract.Hit.IsSome && not note.Product.IsAutocall then
+        Require.refuse "Only an autocall can have been knocked in; drop hit from this payoff."
+    elif not note.Product.IsAutocall then
+        Contracts.requireAllFixings contract
+    elif contract.Fixings.Length > 0 then
+        Require.refuse "An autocall takes no fixings; hit and missed_coupons say what has happened."
+
+/// A trade that has begun was fixed at another spot than today's.
+let private requireInitialTerms (contract: Contract) (note: Note) : unit =
+    let hasBegun = contract.Fixings.Length > 0 || contract.Passed |> Option.exists (fun passed -> passed > 0)
+
+    let needsReference =
+        match note.Product with
+        | Autocall terms -> hasBegun || contract.Hit = Some true || terms.MissedCoupons > 0
+        | VarianceSwap(_, None)
+        | VolatilitySwap(_, None) when hasBegun && note.Reference.IsSome ->
+            Require.refuse "A swap that has fixings needs per_year, since its whole life is not known."
+        | Cliquet _
+        | VarianceSwap _
+        | VolatilitySwap _ -> hasBegun
+        | Recorded graph -> hasBegun && PayoffGraphs.uses Operation.Reference graph
+        | ForwardStart
+        | RangeAccrual _ -> false
+
+    if needsReference && note.Reference.IsNone then
+        Require.refuse "This trade has begun, so it needs its initial fixing as reference."
+
+/// The expiry is always one. On the day of expiry it is still to be observed, unless it is among the fixings.
+let private observationDates (contract: Contract) : Schedule =
+    match contract.Schedule with
+    | _ when contract.Maturity = 0.0 -> OnDates(if contract.Fixings.Length > 0 then [||] else [| 0.0 |])
+    | OnDates times when Array.tryLast times <> Some contract.Maturity ->
+        OnDates(Array.append times [| contract.Maturity |])
+    | schedule -> schedule
+
+let private isKnockedIn (trade: Trade) (reference: float) (terms: Autocall) : bool =
+    let isBelow = terms.KnockInDates.IsContinuous && trade.Market.Spot <= terms.KnockInLevel * reference
+
+    if isBelow && trade.Contract.Hit = Some false then
+        Require.refuse "hit is no, but the spot is at or below a knock_in_level that is monitored all the time."
+
+    isBelow || trade.Contract.Hit = Some true
+
+/// One that has started is a plain option.
+let private forwardStart (trade: Trade) : Contract =
+    let contract = trade.Contract
+
+    match Contracts.dates contract, contract.Fixings with
+    | [| start |], [||] when start < contract.Maturity -> contract
+    | [||], ([||] | [| _ |]) ->
+        let struck = Array.tryHead contract.Fixings |> Option.defaultValue trade.Market.Spot
+        Contracts.european contract.Sign false (contract.Strike * struck) contract.Maturity
+    | _, [||] -> Require.refuse "A forward start needs one start, before its expiry."
+    | _ -> Require.refuse "A forward start has one fixing once it has started, and none before."
+
+/// The contract with its reference, all its dates, and whether it is knocked in. These then stay as inputs move.
+let complete (trade: Trade) (note: Note) : Contract =
+    requireConsistent trade note
+    requireInitialTerms trade.Contract note
+    let contract = { trade.Contract with Schedule = observationDates trade.Contract }
+    let reference = defaultArg note.Reference trade.Market.Spot
+    let count = contract.Fixings.Length + (Contracts.timesOf contract.Maturity contract.Schedule).Length
+    let annualised = Option.orElse (Some(float count / max 1e-14 contract.Maturity))
+
+    let whole (product: Product) =
+        { contract with Underlying = OfNote { note with Product = product; Reference = Some reference } }
+
+    match note.Product with
+    | ForwardStart -> forwardStart trade
+    | Autocall terms -> { whole note.Product with Hit = Some(isKnockedIn trade reference terms) }
+    | VarianceSwap(strike, perYear) -> whole (VarianceSwap(strike, annualised perYear))
+    | VolatilitySwap(strike, perYear) -> whole (VolatilitySwap(strike, annualised perYear))
+    | Recorded graph when graph.DateCount <> count ->
+        Require.refuse (
+            say
+                $"The payoff has {graph.DateCount} dates, but the contract has {count}, with its fixings and its expiry."
+        )
+    | Cliquet _
+    | RangeAccrual _
+    | Recorded _ -> whole note.Product
+
+let private ofAutocall (contract: Contract) (terms: Autocall) : string list =
+    let hasPut = terms.KnockInLevel > 0.0 || contract.Hit = Some true
+
+    [
+        if terms.MissedCoupons > 0 && not terms.HasMemory then
+            "missed_coupons is not used, since coupon_memory is no."
+        if terms.KnockInLevel = 0.0 && not terms.KnockInDates.IsContinuous then
+            "knock_in_dates is not used, since there is no knock_in_level."
+        if terms.PutLevel <> 1.0 && not hasPut then
+            "put_level is not used, since there is no knock_in_level."
+        for name, levels in
+            [
+                "call_level", terms.CallLevel.Levels
+                "coupon_level", terms.CouponLevel.Levels
+                "knock_in_level", [| terms.KnockInLevel |]
+                "put_level", [| terms.PutLevel |]
+            ] do
+            if levels |> Array.exists (fun level -> level > HighestLevel && level < infinity) then
+                say $"{name} is over {HighestLevel}, but levels are fractions of the reference, such as 0.8."
+    ]
+
+/// Terms that are idle, or probably not what was meant.
+let private doubts (contract: Contract) (note: Note) : string list =
+    let ofCoupon (coupon: float) =
+        [
+            if coupon > HighestCoupon then
+                say $"coupon is {coupon} and may be in percent; it is a fraction of the notional."
+        ]
+
+    match note.Product with
+    | Autocall terms -> ofAutocall contract terms @ ofCoupon terms.Coupon
+    | RangeAccrual(coupon, _) -> ofCoupon coupon
+    | VarianceSwap(strike, _)
+    | VolatilitySwap(strike, _) when strike > HighestVolatility ->
+        [ say $"strike is {strike} and may be in percent; it is a volatility, such as 0.2." ]
+    | ForwardStart when contract.Strike > HighestLevel ->
+        [
+            say $"strike is {contract.Strike}, but that of a forward start is a fraction of the price at the start."
+        ]
+    | Cliquet _
+    | ForwardStart
+    | VarianceSwap _
+    | VolatilitySwap _
+    | Recorded _ -> []
+
+/// Adds what a user should know of a note's terms to its price.
+let remark (trade: Trade) (estimate: Estimate) : Estimate =
+    match trade.Contract.Underlying with
+    | OfNote note ->
+        let isSwap, model = note.Product.IsVarianceSwap || note.Product.IsVolatilitySwap, trade.Model
+
+        [
+            yield! doubts trade.Contract note
+            if isSwap && not (Gaussian.isMarkov model) && model.Hurst < 0.5 then
+                "With hurst below 0.5 the path's quadratic variation is infinite, so this value grows without bound with the number of dates."
+        ]
+        |> List.fold (fun sofar remark -> Estimates.withNote remark sofar) estimate
+    | LastPrice
+    | MeanPrice
+    | BestPrice -> estimate

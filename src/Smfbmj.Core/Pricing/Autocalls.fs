@@ -1,0 +1,91 @@
+/// What an autocall is likely to do, and the coupon that prices it at par. Each comes from the prices of claims on it.
+module internal Smfbmj.Core.Autocalls
+
+/// Risk-neutral probabilities, and the mean time to its end.
+[<NoEquality; NoComparison>]
+type Redemption = { Times: float[]; Calls: Estimate[]; Loss: Estimate; Life: Estimate }
+
+/// Each date takes a price of its own.
+[<Literal>]
+let private MostDates = 1000
+
+let private termsOf (asked: Trade) : Trade * Note * Autocall =
+    match Contracts.noteOf asked.Contract with
+    | Some({ Product = Autocall terms } as note) ->
+        let contract = NoteTerms.complete asked note
+        { asked with Contract = contract }, (Contracts.noteOf contract).Value, terms
+    | _ -> Require.refuse "This contract is no autocall."
+
+let private changed (trade: Trade) (change: Autocall -> Autocall) : Trade =
+    { trade with Contract = Contracts.mapNote (Notes.mapAutocall change) trade.Contract }
+
+let private withWarnings (parts: Estimate[]) (estimate: Estimate) : Estimate =
+    { estimate with Warning = parts |> Array.tryPick (_.Warning >> Option.ofObj) |> Option.toObj }
+
+let redemption (settings: Settings) (asked: Trade) : Redemption =
+    let trade, note, terms = termsOf asked
+    let maturity, times = trade.Contract.Maturity, Contracts.timesOf trade.Contract.Maturity trade.Contract.Schedule
+    let schedule = AutocallSchedules.create trade.Contract note terms
+    let callable = schedule.Dates |> Array.choose _.Observed |> Array.map (fun date -> date.CallLevel < infinity)
+
+    let claims =
+        [|
+            AnyLoss
+            for index in 0 .. times.Length - 1 do
+                if callable[index] then
+                    CalledOn index
+        |]
+
+    if claims.Length > MostDates + 1 then
+        Require.refuse (say $"The probabilities of a call are given for at most {MostDates} dates.")
+
+    let prices =
+        claims
+        |> Array.map (fun claim -> changed trade (fun own -> { own with Claim = claim }))
+        |> Batch.priceAll settings
+        |> Array.zip claims
+        |> dict
+
+    let probability (claim: AutocallClaim) (time: float) =
+        let paid, found =
+            note.Notional * Markets.discount trade.Market time,
+            if prices.ContainsKey claim then prices[claim] else Estimates.certain 0.0
+
+        { found with Price = clamp 0.0 1.0 (found.Price / paid); Error = found.Error / paid }
+
+    let calls = times |> Array.mapi (CalledOn >> probability)
+
+    let saved (read: Estimate -> float) =
+        Array.map2 (fun time call -> (maturity - time) * read call) times calls |> Array.sum
+
+    {
+        Times = times
+        Calls = calls
+        Loss = probability AnyLoss maturity
+        Life =
+            { prices[AnyLoss] with Price = maturity - saved _.Price; Error = saved _.Error }
+            |> withWarnings calls
+    }
+
+/// The value is linear in the coupon, so two prices give it.
+let parCoupon (settings: Settings) (asked: Trade) : Estimate =
+    let trade, note, _ = termsOf asked
+    // These coupons add up to about the notional, so their price is as exact as the note's.
+    let unit = 1.0 / float (Contracts.timesOf trade.Contract.Maturity trade.Contract.Schedule).Length
+
+    let found =
+        Batch.priceAll
+            settings
+            [|
+                changed trade (fun terms -> { terms with Coupon = 0.0 })
+                changed trade (fun terms -> { terms with Coupon = unit; Claim = CouponsAlone })
+            |]
+
+    let bare, annuity = found[0], found[1]
+
+    if annuity.Price <= 2.0 * annuity.Error then
+        Require.refuse "No coupon prices this autocall at par, since it is almost certain to pay none."
+
+    let units = (note.Notional - bare.Price) / annuity.Price
+    let error = (bare.Error + abs units * annuity.Error) / (annuity.Price - annuity.Error)
+    { bare with Price = unit * units; Error = unit * error; Note = null } |> withWarnings found

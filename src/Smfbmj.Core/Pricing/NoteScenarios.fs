@@ -1,0 +1,58 @@
+/// What a note does on the dates that pass in a scenario, where the price is the scenario's spot.
+module internal Smfbmj.Core.NoteScenarios
+
+/// One that has been called is worth nothing more.
+let private ended: Contract =
+    { Contracts.ofNote (Notes.create (RangeAccrual(0.0, { Least = 0.0; Most = infinity })) 1.0 None) 0.0 with
+        Schedule = EqualSteps 1
+    }
+
+/// The expiry is left for the later contract to observe.
+let private autocall
+    (hasPassed: float -> bool)
+    (spot: float)
+    (schedule: AutocallSchedule)
+    (later: Contract)
+    : Contract * float =
+    let passed = schedule.Dates[.. schedule.Dates.Length - 2] |> Array.filter (_.Time >> hasPassed)
+
+    let isMonitored =
+        schedule.IsContinuous
+        || schedule.Dates |> Array.exists (fun date -> date.IsMonitored && hasPassed date.Time)
+
+    let observe (paid: float, missed: int option) (terms: CouponDate) =
+        match missed with
+        | None -> paid, None
+        | Some count when spot < terms.CouponLevel -> paid, Some(if schedule.Missed.IsSome then count + 1 else 0)
+        | Some count when spot < terms.CallLevel -> paid + float (1 + count) * terms.Coupon, Some 0
+        | Some count -> paid + float (1 + count) * terms.Coupon + terms.Redemption, None
+
+    match passed |> Array.choose _.Observed |> Array.fold observe (0.0, Some(defaultArg schedule.Missed 0)) with
+    | paid, None -> ended, paid
+    | paid, Some missed ->
+        { later with Hit = Some(later.Hit = Some true || (isMonitored && spot <= schedule.Barrier)) }
+        |> Contracts.mapNote (Notes.mapAutocall (fun terms -> { terms with MissedCoupons = missed })),
+        paid
+
+/// The payments on the dates that have become fixings, but for the expiry's.
+let private paidSince (before: Contract) (later: Contract) (note: Note) : float =
+    let last = later.Fixings.Length + (Contracts.dates later).Length - 1
+
+    NoteGraphs.payments later note
+    |> Array.filter (fun (date, _) -> date >= before.Fixings.Length && date < min last later.Fixings.Length)
+    |> Array.sumBy (fun (_, amount) ->
+        match Expressions.valueOf amount with
+        | Some value -> value
+        | None -> Require.refuse "A payment on a date that passes divides by zero, or is otherwise no number.")
+
+/// From the completed contract and the same with its dates brought nearer: what is left of it, and the cash it has paid.
+let settle (hasPassed: float -> bool) (spot: float) (before: Contract) (later: Contract) : Contract * float =
+    match Contracts.noteOf before with
+    | Some({ Product = Autocall terms } as note) ->
+        autocall
+            hasPassed
+            spot
+            (AutocallSchedules.create before note terms)
+            { later with Hit = before.Hit; Fixings = [||] }
+    | Some({ Product = Recorded _ } as note) -> later, paidSince before later note
+    | _ -> later, 0.0
