@@ -5,6 +5,7 @@ internal static class Limits
 {
     public const int Years = 200;
     public const int Dates = 200_000;
+    public const double Fraction = 1e6;
     public const int Points = 1000;
     public const int Slices = 1000;
     public const int KnotsInSlice = 1000;

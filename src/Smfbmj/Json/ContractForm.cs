@@ -18,7 +18,8 @@ internal sealed record ContractForm(
     [property: JsonIgnore(Condition = Form.Unset)] int? ExerciseDateCount = null,
     [property: JsonIgnore(Condition = Form.Unset)] IReadOnlyList<double>? ExerciseDates = null,
     [property: JsonIgnore(Condition = Form.Unset)] DateOnly? Today = null,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsStock = false
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsStock = false,
+    [property: JsonIgnore(Condition = Form.Unset)] StructuredProduct? Product = null
 ) : Form, IForm<Contract, ContractForm>
 {
     public static ContractForm From(Contract contract) =>
@@ -43,6 +44,7 @@ internal sealed record ContractForm(
             ExerciseDates = (contract.ExerciseSchedule as Core.Schedule.OnDates)?.times,
             Today = contract.Today,
             IsStock = contract.IsStock,
+            Product = contract.Product,
         };
 
     public Contract Restore()
@@ -55,7 +57,7 @@ internal sealed record ContractForm(
         {
             (null, null, null) => contract,
             ({ } count, null, null) => contract.OnDates(count),
-            (null, { } times, var passed) => contract.OnDates(new ScheduleForm(times, passed).Restore()),
+            (null, { } times, var passed) => contract.OnListedDates(new ScheduleForm(times, passed).Restore()),
             _ => throw new ArgumentException("Give either DateCount or Dates, and PassedDates only with Dates."),
         };
         return new(contract.Inner, Today);
@@ -64,12 +66,19 @@ internal sealed record ContractForm(
     private Contract Plain() =>
         Guard.Defined(Payoff) switch
         {
+            _ when Product is not null => (Type, Strike, Payoff, IsStock) == (OptionType.Call, 0, Product.Kind, false)
+                ? Contract.Of(Product, Maturity)
+                : throw new ArgumentException(
+                    $"With this Product the contract is a Call whose Strike is 0 and whose Payoff is {Product.Kind}."
+                ),
             _ when IsStock => (Type, Strike, Maturity, Payoff) is (OptionType.Call, 0, 0, PayoffKind.Vanilla)
                 ? Contract.Stock
                 : throw new ArgumentException("A stock is a Call whose Strike and Maturity are 0."),
             PayoffKind.Vanilla => Contract.European(Type, Strike, Maturity),
             PayoffKind.Asian => Contract.European(Type, Strike, Maturity).AsAsian(),
             PayoffKind.Lookback => Contract.European(Type, Strike, Maturity).AsLookback(),
+            PayoffKind.ForwardStart => Contract.Unstarted(Type, Strike, Maturity),
+            > PayoffKind.FloatingLookback => throw new ArgumentException($"A {Payoff} needs its Product."),
             _ when Strike != 0 => throw Guard.OutOfRange(nameof(Strike), Strike, $"0, since it floats"),
             PayoffKind.AverageStrike => Contract.AverageStrike(Type, Maturity),
             _ => Contract.FloatingLookback(Type, Maturity),

@@ -35,6 +35,9 @@ internal interface IForm<T, TSelf>
     NumberHandling = SmfbmjJsonConverter.Infinities
 )]
 [JsonSerializable(typeof(ContractForm))]
+[JsonSerializable(typeof(ProductForm))]
+[JsonSerializable(typeof(LevelsForm))]
+[JsonSerializable(typeof(KnockInForm))]
 [JsonSerializable(typeof(ScheduleForm))]
 [JsonSerializable(typeof(MarketForm))]
 [JsonSerializable(typeof(CurveForm))]

@@ -17,6 +17,15 @@ public sealed class SmfbmjJsonConverter : JsonConverterFactory
     private static readonly Dictionary<Type, JsonConverter> Converters = new JsonConverter[]
     {
         new FormConverter<Contract, ContractForm>(),
+        new FormConverter<StructuredProduct, ProductForm>(),
+        new ProductConverter<Autocall>(),
+        new ProductConverter<Cliquet>(),
+        new ProductConverter<VarianceSwap>(),
+        new ProductConverter<VolatilitySwap>(),
+        new ProductConverter<RangeAccrual>(),
+        new ProductConverter<RecordedPayoff>(),
+        new FormConverter<BarrierLevels, LevelsForm>(),
+        new FormConverter<KnockInDates, KnockInForm>(),
         new FormConverter<Schedule, ScheduleForm>(),
         new FormConverter<Market, MarketForm>(),
         new FormConverter<ZeroCurve, CurveForm>(),

@@ -19,18 +19,39 @@ public enum PayoffKind
 
     /// <summary>The last price, with the best as the strike.</summary>
     FloatingLookback,
+
+    /// <summary>A <see cref="Smfbmj.Autocall"/>, which like the next has terms of its own in place of a strike.</summary>
+    Autocall,
+
+    /// <summary>A <see cref="Smfbmj.Cliquet"/>.</summary>
+    Cliquet,
+
+    /// <summary>The last price, with a fraction of the price at the start as the strike.</summary>
+    ForwardStart,
+
+    /// <summary>A <see cref="Smfbmj.VarianceSwap"/>.</summary>
+    VarianceSwap,
+
+    /// <summary>A <see cref="Smfbmj.VolatilitySwap"/>.</summary>
+    VolatilitySwap,
+
+    /// <summary>A <see cref="Smfbmj.RangeAccrual"/>.</summary>
+    RangeAccrual,
+
+    /// <summary>A <see cref="RecordedPayoff"/>.</summary>
+    Recorded,
 }
 
 // What a contract shows of itself.
 public sealed partial record Contract
 {
-    /// <summary>What the option pays.</summary>
+    /// <summary>What the option pays. A <see cref="Product"/> has no type, and counts as a call.</summary>
     public OptionType Type => (OptionType)((Inner.Digital ? 2 : 0) + (Inner.Sign < 0 ? 1 : 0));
 
     /// <summary>Whether this is <see cref="Stock"/>.</summary>
     public bool IsStock => Core.Contracts.isStock(Inner);
 
-    /// <summary>The strike; 0 if it floats.</summary>
+    /// <summary>The strike; 0 if it floats, or for a <see cref="Product"/>.</summary>
     public double Strike => Inner.Strike;
 
     /// <summary>The time to expiry, in years.</summary>
@@ -55,7 +76,10 @@ public sealed partial record Contract
     public bool IsBermudan => Inner.Exercise.IsOnSchedule;
 
     /// <summary>What the strike is set against.</summary>
-    public PayoffKind Payoff => (PayoffKind)(Inner.Underlying.Tag + (Inner.Floating ? 2 : 0));
+    public PayoffKind Payoff =>
+        Note is null
+            ? (PayoffKind)(Inner.Underlying.Tag + (Inner.Floating ? 2 : 0))
+            : Product?.Kind ?? PayoffKind.ForwardStart;
 
     /// <summary>The times still to come at which barriers are monitored or prices observed; null if that is all the time.</summary>
     public IReadOnlyList<double>? Dates => Inner.Schedule.IsContinuous ? null : TimesOf(Inner.Schedule);
@@ -85,9 +109,11 @@ public sealed partial record Contract
         string knock = IsKnockIn ? "in" : "out";
         string?[] terms =
         [
-            Inner.Floating ? null : Invariant($"strike {Strike}"),
+            Inner.Floating ? null
+            : Product is { } product ? Invariant($"{product}")
+            : Invariant($"strike {Strike}"),
             Invariant($"maturity {Maturity}"),
-            Payoff == PayoffKind.Vanilla ? null : $"{Payoff}",
+            Payoff == PayoffKind.Vanilla || Product is not null ? null : $"{Payoff}",
             Lower is null ? null : Invariant($"{knock} below {Lower}"),
             Upper is null ? null : Invariant($"{knock} above {Upper}"),
             Rebate == 0 ? null : Invariant($"rebate {Rebate}"),
@@ -97,7 +123,9 @@ public sealed partial record Contract
             IsAmerican ? "American" : null,
             ExerciseSchedule is { } schedule ? $"Bermudan on {Describe(schedule)}" : null,
         ];
-        return IsStock ? nameof(Stock) : $"{Type}({string.Join(", ", terms.OfType<string>())})";
+        return IsStock
+            ? nameof(Stock)
+            : $"{(Product is null ? Type : nameof(Contract))}({string.Join(", ", terms.OfType<string>())})";
     }
 
     private IReadOnlyList<double> TimesOf(Core.Schedule schedule) =>

@@ -76,12 +76,13 @@ public sealed partial record Contract
         Observed(Core.Schedule.NewOnDates(Guard.Times(times, Maturity)), null);
 
     /// <summary>Monitors barriers, or observes prices, on a schedule's dates.</summary>
-    public Contract OnDates(Schedule schedule) => Observed(Guard.NotNull(schedule).UpTo(Maturity), schedule.Passed);
+    public Contract OnDates(Schedule schedule) =>
+        Observed(Guard.NotNull(schedule).UpTo(Maturity), schedule.Passed, isCountedBack: schedule.Passed is null);
 
     /// <summary>Says whether a barrier has been hit. If not, the spot may be past a barrier that is monitored on dates.</summary>
     public Contract WithHit(bool hit) => With(hit: hit);
 
-    /// <summary>The prices of an Asian or lookback on the dates that have passed, today's among them.</summary>
+    /// <summary>The prices of an Asian, a lookback or a note on the dates that have passed, today's among them.</summary>
     /// <exception cref="ArgumentException">Past dates were listed, and their number is another.</exception>
     public Contract WithFixings(ReadOnlySpan<double> fixings)
     {
@@ -121,8 +122,10 @@ public sealed partial record Contract
             ? new(Core.Contracts.floating(type == OptionType.Call ? 1 : -1, Guard.Time(maturity)))
             : throw new ArgumentException($"A floating strike is for calls and puts, not for a {type}.", nameof(type));
 
-    private Contract Observed(Core.Schedule schedule, int? passed) =>
-        new(Core.Contracts.observed(schedule, passed.ToOption(), Inner), Today);
+    internal Contract OnListedDates(Schedule schedule) => Observed(schedule.UpTo(Maturity), schedule.Passed);
+
+    private Contract Observed(Core.Schedule schedule, int? passed, bool isCountedBack = false) =>
+        new(Core.Contracts.observed(EndingOnExpiry(schedule, isCountedBack), passed.ToOption(), Inner), Today);
 
     internal Contract Barred(double? lower, double? upper, bool knockIn, double rebate)
     {
@@ -155,7 +158,9 @@ public sealed partial record Contract
         new(
             Core.Contracts.amended(
                 exercise ?? Inner.Exercise,
-                underlying ?? Inner.Underlying,
+                underlying is null || Note is null
+                    ? underlying ?? Inner.Underlying
+                    : throw new ArgumentException($"A {Payoff} cannot also be an Asian or a lookback."),
                 hit.ToOption() ?? Inner.Hit,
                 fixings ?? Inner.Fixings,
                 Inner

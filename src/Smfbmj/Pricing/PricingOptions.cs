@@ -6,7 +6,8 @@ public sealed record PricingOptions
 {
     /// <summary>
     /// The error allowed, as a share of the price or of 1% of the spot (of a digital's payout) if that is more;
-    /// from 1e-14 to 1. By default 1e-6 on grids, 1e-5 for Americans and 5e-3 for simulation.
+    /// from 1e-14 to 1. By default 1e-6 on grids, 1e-5 for Americans, notes and regimes, and 5e-3 for simulation.
+    /// A note has its notional in place of the spot. An autocall's error is a share of its notional, 5e-4 if simulated.
     /// Europeans always reach 1e-12 by series and 1e-9 by transform, or 1e-7 with stochastic variance.
     /// </summary>
     public double? Tolerance

@@ -23,6 +23,9 @@ public enum PricingMethod
 
     /// <summary>The integral equation of the exercise boundary: Americans under plain Black-Scholes.</summary>
     Integral,
+
+    /// <summary>A closed form, or a sum of European prices: notes and swaps whose returns have a known law.</summary>
+    Analytic,
 }
 
 /// <summary>Whether a price can be used.</summary>

@@ -6,14 +6,19 @@ internal readonly record struct Gain(double Value, double Error, PricingStatus S
     public static Gain Failure(string? reason) => new(0, 0, PricingStatus.Failed, reason);
 
     /// <summary>Each price has its own error, so theirs add up.</summary>
-    public static Gain Between(Valuation today, Valuation then, double floor) =>
+    public static Gain Between(Valuation today, Valuation then, double floor, double paid) =>
         then.Status == PricingStatus.Failed
             ? Failure(then.Message)
-            : new(Math.Max(floor, then.Price) - today.Price, today.Error + then.Error, then.Status, then.Message);
+            : new(
+                (floor > 0 ? Math.Max(floor, then.Price) : then.Price) + paid - today.Price,
+                today.Error + then.Error,
+                then.Status,
+                then.Message
+            );
 }
 
-/// <summary>A trade today, with its value, and in a scenario, where it is worth at least the floor.</summary>
-internal sealed record Move(Trade Today, Valuation Value, Trade Then, double Floor);
+/// <summary>A trade today, with its value, and in a scenario, where it is worth at least any floor and has paid some cash.</summary>
+internal sealed record Move(Trade Today, Valuation Value, Trade Then, double Floor, double Paid);
 
 /// <summary>Reprices a book in one scenario after another.</summary>
 internal sealed class Ladder(PositionRisk[] lines, PricingOptions options, CancellationToken cancellation)
@@ -59,7 +64,7 @@ internal sealed class Ladder(PositionRisk[] lines, PricingOptions options, Cance
             new(moved.Trade.Market, null),
             trade.Method
         );
-        return new(trade, today, then, moved.Floor);
+        return new(trade, today, then, moved.Floor, moved.Paid);
     }
 
     private Gain[] Gains(Scenario scenario)
@@ -94,7 +99,12 @@ internal sealed class Ladder(PositionRisk[] lines, PricingOptions options, Cance
             }
             else
             {
-                gains[line] = new(gain.Value.Price, gain.Value.Error, gain.Value.Status, gain.Value.Message);
+                gains[line] = new(
+                    gain.Value.Price + move.Paid,
+                    gain.Value.Error,
+                    gain.Value.Status,
+                    gain.Value.Message
+                );
             }
         }
 
@@ -102,7 +112,7 @@ internal sealed class Ladder(PositionRisk[] lines, PricingOptions options, Cance
         Pricer.Price([.. direct.Select(one => one.Move.Then)], prices, options, null, cancellation);
         foreach (var ((line, move), then) in direct.Zip(prices))
         {
-            gains[line] = Gain.Between(move.Value, then, move.Floor);
+            gains[line] = Gain.Between(move.Value, then, move.Floor, move.Paid);
         }
 
         return gains;

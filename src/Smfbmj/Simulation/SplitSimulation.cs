@@ -130,6 +130,7 @@ public sealed class SplitSimulation
                     ),
                 ]
                 : [],
+            Core.Engines.partTerms(trade),
         ];
         return lists.SelectMany((list, kind) => list.Length == 0 ? [] : list.Prepend(list.Length).Prepend(kind));
     }

@@ -11,6 +11,9 @@ public enum Frequency
 
     /// <summary>The same day of each month, or its last day if it is too short.</summary>
     Monthly,
+
+    /// <summary>The same day of every third month.</summary>
+    Quarterly,
 }
 
 /// <summary>The dates of a contract, of which some may have passed. Today counts as passed. Immutable.</summary>
@@ -49,13 +52,14 @@ public sealed record Schedule
         calendar ??= BusinessCalendar.Weekdays;
         List<double> times = [];
         int months = ((expiry.Year - today.Year) * 12) + expiry.Month - today.Month;
+        int apart = frequency == Frequency.Quarterly ? 3 : 1;
         for (int back = 0, latest = expiry.DayNumber; latest > today.DayNumber; back++)
         {
             int day = frequency switch
             {
                 Frequency.Daily => expiry.DayNumber - back,
                 Frequency.Weekly => expiry.DayNumber - (7 * back),
-                _ => back > months ? today.DayNumber : expiry.AddMonths(-back).DayNumber,
+                _ => back * apart > months ? today.DayNumber : expiry.AddMonths(-back * apart).DayNumber,
             };
 
             // A day after `latest` would roll onto the date that was taken last.
