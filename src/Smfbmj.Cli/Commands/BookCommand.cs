@@ -31,7 +31,7 @@ internal abstract class BookCommand : ToolCommand
         Flag(
             "tolerance",
             "X",
-            "The error allowed, as a share of the price (1e-6 on grids; 1e-5 American or with regimes or local_vol; 5e-3 simulated)."
+            "The error allowed, as a share of the price (1e-6 on grids; 1e-5 for Americans, notes, regimes or local_vol; 5e-3 simulated, or 5e-4 of an autocall's notional)."
         );
         Flag("paths", "N", "Simulate exactly this many paths.");
         Flag("seed", "N", "The seed of simulations (0).");
@@ -52,7 +52,9 @@ internal abstract class BookCommand : ToolCommand
         ?? (Terminal.HasPipedInput && !DescribesOneOption(defaults.Defaults) ? "-" : null);
 
     protected BookReader OpenBook(BookOptions defaults) =>
-        BookPath(defaults) is { } path ? new(Open(path), defaults) : new(defaults);
+        BookPath(defaults) is { } path
+            ? new(Open(path), defaults with { Folder = Path.GetDirectoryName(path) })
+            : new(defaults);
 
     /// <summary>Prints the rows' results a batch at a time, and gives the exit code.</summary>
     protected int Stream(
@@ -135,10 +137,16 @@ internal abstract class BookCommand : ToolCommand
         }
     }
 
-    /// <summary>Flags that give a strike, a symbol, stock, or a whole option whose strike floats, need no book.</summary>
+    /// <summary>Flags that give a strike, a symbol, stock, a note, or a whole option whose strike floats, need no book.</summary>
     private static bool DescribesOneOption(IReadOnlyDictionary<string, string> flags) =>
         flags.ContainsKey(Column.Strike.Name)
         || flags.ContainsKey(Column.Symbol.Name)
+        || (
+            Instruments.IsNote(
+                flags.GetValueOrDefault(Column.Payoff.Name),
+                flags.GetValueOrDefault(Column.PayoffFile.Name)
+            ) && (flags.ContainsKey(Column.Maturity.Name) || flags.ContainsKey(Column.Expiry.Name))
+        )
         || Instruments.IsStock(flags.GetValueOrDefault(Column.Type.Name, ""))
         || (
             Names.Key(flags.GetValueOrDefault(Column.Payoff.Name, "")) is "averagestrike" or "floatinglookback"

@@ -15,6 +15,13 @@ internal sealed class PriceCommand : BookCommand
                 Description = "Add the Black-Scholes volatility of each call's and put's price.",
             }
         );
+        Add(
+            new Option<bool>("--redemption")
+            {
+                Description =
+                    "Add each autocall's probabilities of a call and of a loss, its expected life and its par coupon.",
+            }
+        );
         PricingFlags();
         ColumnFlags(Column.OfTrade);
     }
@@ -31,6 +38,7 @@ internal sealed class PriceCommand : BookCommand
     {
         var (options, defaults) = (ReadPricingFlags(), ReadColumnFlags(Column.OfTrade));
         var (greeks, implied) = (Call.GetValue<bool>("--greeks"), Call.GetValue<bool>("--implied"));
+        bool redemption = Call.GetValue<bool>("--redemption");
         using BookReader book = OpenBook(defaults);
         Column[] given =
         [
@@ -52,16 +60,54 @@ internal sealed class PriceCommand : BookCommand
         );
         var columns = new ResultColumns(
             book.Header,
-            [.. ResultColumn.Prices, .. greeks ? ofGreeks : [], .. implied ? ResultColumn.Implied : []]
+            [
+                .. ResultColumn.Prices,
+                .. greeks ? ofGreeks : [],
+                .. implied ? ResultColumn.Implied : [],
+                .. redemption ? ResultColumn.Redemption : [],
+            ]
         )
         {
             Given = inUse,
         };
         return Stream(book.Read().Select(row => (row, 0.0)), columns, rows =>
-            Price(rows.ConvertAll(line => line.Row), greeks, options) is var priced && implied
-                ? OnAllThreads(priced, WithVolatility)
-                : priced
-        );
+        {
+            List<PricedRow> priced = Price(rows.ConvertAll(line => line.Row), greeks, options);
+            priced = implied ? OnAllThreads(priced, WithVolatility) : priced;
+            return redemption ? priced.ConvertAll(row => WithRedemption(row, options)) : priced;
+        });
+    }
+
+    private PricedRow WithRedemption(PricedRow row, PricingOptions options)
+    {
+        if (!row.HasPrice || row.Source.Trade is not { Contract.Payoff: PayoffKind.Autocall } trade)
+        {
+            return row;
+        }
+
+        (AutocallRedemption? found, ParCoupon? par, string? doubt) = (null, null, null);
+        try
+        {
+            options = options with { Method = trade.Method };
+            found = Pricer.Redemption(trade.Contract, trade.Model, trade.Market, options, Terminal.Cancellation);
+            par = Pricer.ParCoupon(trade.Contract, trade.Model, trade.Market, options, Terminal.Cancellation);
+            doubt = (found.Message ?? par.Message) is { } reason
+                ? $"In its probabilities or its par coupon: {reason}"
+                : null;
+        }
+        catch (ArgumentException refusal)
+        {
+            doubt = Names.Reason(refusal);
+        }
+
+        Valuation value = doubt is null
+            ? row.Valuation
+            : row.Valuation with
+            {
+                Status = PricingStatus.Inexact,
+                Message = $"{row.Valuation.Message} {doubt}".TrimStart(),
+            };
+        return new(row.Source, value, row.Greeks) { Redemption = found, ParCoupon = par };
     }
 
     /// <summary>Other contracts have none to miss, so only a call or a put gets a message.</summary>

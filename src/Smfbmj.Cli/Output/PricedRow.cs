@@ -15,6 +15,10 @@ internal sealed record PricedRow(BookRow Source, Valuation Valuation, Greeks? Gr
 
     public ImpliedVolatility? Implied { get; init; }
 
+    public AutocallRedemption? Redemption { get; init; }
+
+    public ParCoupon? ParCoupon { get; init; }
+
     public bool HasPrice => Valuation.Status != PricingStatus.Failed;
 
     public string? Message =>

@@ -29,6 +29,28 @@ internal sealed record ResultColumn(
         new("implied_vol_error", row => row.Implied?.Error),
     ];
 
+    /// <summary>The probabilities of a call are a list of time=value, and their error is the largest.</summary>
+    public static readonly ResultColumn[] Redemption =
+    [
+        new("loss_probability", row => row.Redemption?.Loss.Value),
+        new("loss_probability_error", row => row.Redemption?.Loss.Error),
+        new("expected_life", row => row.Redemption?.ExpectedLife.Value),
+        new("expected_life_error", row => row.Redemption?.ExpectedLife.Error),
+        new("par_coupon", row => row.ParCoupon?.Coupon.Value),
+        new("par_coupon_error", row => row.ParCoupon?.Coupon.Error),
+        new("call_probabilities", null, row =>
+            row.Redemption is { } found
+                ? string.Join(
+                    ' ',
+                    found.Calls.Select(call =>
+                        FormattableString.Invariant($"{call.Time:G6}={call.Probability.Value:0.#######}")
+                    )
+                )
+                : null
+        ),
+        new("call_probabilities_error", row => row.Redemption?.Calls.Max(call => call.Probability.Error) + 5e-8),
+    ];
+
     /// <summary>The Greek that it holds the value or the error of.</summary>
     public GreekName? Greek { get; init; }
 

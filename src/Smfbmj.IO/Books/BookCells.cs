@@ -18,6 +18,9 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
     /// <summary>What the row holds, as far as a broker's columns say it.</summary>
     public Instrument Instrument { get; private set; }
 
+    /// <summary>Whether the row is a note or a swap, once its payoff has been read.</summary>
+    public bool IsNote { get; set; }
+
     /// <summary>What looks wrong in the row, though it can be priced.</summary>
     public string? Warning { get; private set; }
 
@@ -42,7 +45,7 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
     /// <summary>Moves to a row, and rewrites its numbers with decimal points and no separators.</summary>
     public void Start(Row source, Instrument instrument = default)
     {
-        (row, Instrument, Warning, IsDoubtful, today) = (source, instrument, null, false, null);
+        (row, Instrument, Warning, IsDoubtful, IsNote, today) = (source, instrument, null, false, false, null);
         Array.Clear(replaced);
         Replace(Column.Strike, instrument.Symbol is { } listed ? Numbers.Unambiguous(listed.Strike) : null);
         Replace(Column.Expiry, instrument.Symbol?.Expiry.ToString("O"));
@@ -127,6 +130,15 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
         }
     }
 
+    /// <summary>The same for a number.</summary>
+    public void Rewrite(Column column, double value)
+    {
+        if (HasCell(column) && !(Numbers.IsPlain(row[places[column.Index]], out double plain) && plain == value))
+        {
+            row.Cells[places[column.Index]] = Numbers.Text(value);
+        }
+    }
+
     public bool HasCell(Column column) => replaced[column.Index] is null && row[places[column.Index]].Length > 0;
 
     public string? Text(Column column) =>
@@ -184,11 +196,7 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
         }
 
         double value = Lists(column).Numbers.Parse(text);
-        if (HasCell(column) && !(Numbers.IsPlain(text, out double plain) && plain == value))
-        {
-            row.Cells[places[column.Index]] = Numbers.Text(value);
-        }
-
+        Rewrite(column, value);
         WarnIfPercent(column, value);
         return value;
     }

@@ -13,6 +13,9 @@ public sealed record BookOptions
     /// <summary>The model and market for whatever is still empty after the defaults.</summary>
     public ModelFile? Model { get; init; }
 
+    /// <summary>What a row's payoff_file is relative to. By default it is the book's own folder, or else the current one.</summary>
+    public string? Folder { get; init; }
+
     /// <summary>Takes each warning about the file as a whole, such as a header that is nearly a known one.</summary>
     public Action<string>? Warn { get; init; }
 
@@ -33,7 +36,8 @@ public sealed record BookOptions
         string?[] defaults = new string?[Column.All.Length];
         TradeParser parser = new(
             new(places ?? Array.ConvertAll(Column.All, _ => -1), numbers ?? new(true), defaults, Model?.Date),
-            Model
+            Model,
+            Folder
         );
         try
         {

@@ -65,7 +65,14 @@ public sealed class BookReader : IDisposable
     public IReadOnlyList<string> Header { get; }
 
     /// <summary>Opens a file and reads its header.</summary>
-    public static BookReader Open(string path, BookOptions? options = null) => new(File.OpenRead(path), options);
+    public static BookReader Open(string path, BookOptions? options = null) =>
+        new(
+            File.OpenRead(path),
+            (options ?? new()) with
+            {
+                Folder = options?.Folder ?? Path.GetDirectoryName(Path.GetFullPath(path)),
+            }
+        );
 
     /// <summary>The rows, read as they are asked for, once. A bad row does not stop the others.</summary>
     /// <exception cref="InvalidDataException">A line is over the length limit, or the workbook is damaged.</exception>
@@ -184,7 +191,7 @@ public sealed class BookReader : IDisposable
         foreach (Row source in Rows(PlaceOf(Column.Quantity), PlaceOf(Column.Multiplier)))
         {
             var (row, units) = Parse(source, Units);
-            if (row.Trade is null && IsNote(source))
+            if (row.Trade is null && IsRemark(source))
             {
                 notes.Add(row.Line);
                 continue;
@@ -213,12 +220,13 @@ public sealed class BookReader : IDisposable
     }
 
     /// <summary>A broker's statement has lines for cash, totals and disclaimers among its positions.</summary>
-    private bool IsNote(Row row) =>
+    private bool IsRemark(Row row) =>
         row.IsTotal
         || (
             instruments.HasSymbols
             && header.Has(Column.Quantity)
             && row.Fault is null
+            && !instruments.IsNote(row)
             && ChainRows.IsMissing(row[PlaceOf(Column.Quantity)])
             && ChainRows.IsMissing(row[PlaceOf(Column.Strike)])
             && instruments.Read(row) is { Type: null, Symbol: null, IsStock: false }
@@ -232,6 +240,7 @@ public sealed class BookReader : IDisposable
                 ? options.Model is not null
                 : (column == Column.Maturity && Given(Column.Expiry))
                     || (column == Column.Strike && Given(Column.Payoff))
+                    || (column != Column.Maturity && Sample().Any(instruments.IsNote))
                     || Sample()
                         .Select(instruments.Read)
                         .Any(held =>

@@ -6,7 +6,7 @@ namespace Smfbmj.IO;
 /// <param name="description">What it means, with its default.</param>
 internal sealed class Column(string name, string form, string description)
 {
-    private const string Schedules = "N|LIST|daily|weekly|monthly";
+    private const string Schedules = "N|LIST|daily|weekly|monthly|quarterly";
 
     // Each column joins this list as it is declared, so it must come first.
     private static readonly List<Column> Declared = [];
@@ -70,12 +70,12 @@ internal sealed class Column(string name, string form, string description)
     public static readonly Column Knock = Word("knock", "out|in", "What a hit does (out).");
     public static readonly Column Payoff = Word(
         "payoff",
-        "vanilla|asian|lookback|average-strike|floating-lookback",
-        "The last, mean or best price over the dates; or the last against the mean or best (vanilla)."
+        "vanilla|asian|lookback|average-strike|floating-lookback|autocall|cliquet|forward-start|variance-swap|volatility-swap|range-accrual",
+        "The last, mean or best price over the dates; the last against the mean or best; or a note or a swap (vanilla)."
     );
     public static readonly Column Method = Word(
         "method",
-        "auto|series|transform|grid|simulation|integral",
+        "auto|series|transform|grid|simulation|integral|analytic",
         "The engine (auto)."
     );
 
@@ -104,13 +104,79 @@ internal sealed class Column(string name, string form, string description)
     public static readonly Column Fixings = OnDemand(
         "fixings",
         "LIST",
-        "The prices already fixed, for an Asian or lookback."
+        "The prices already fixed, for an Asian, a lookback or a note."
     );
 
     public static readonly Column Symbol = OnDemand(
         "symbol",
         "TEXT",
         "A listed option's symbol, such as SPXW250620C04200000, in place of its type, strike and expiry."
+    );
+
+    public static readonly Column PayoffFile = OnDemand(
+        "payoff_file",
+        "FILE.json",
+        "A payoff that was recorded in C#. In a book it is relative to the book."
+    );
+    public static readonly Column Notional = OnDemand("notional", "X", "A note's or a swap's notional (100).");
+    public static readonly Column Reference = OnDemand(
+        "reference",
+        "X",
+        "Its initial fixing, which levels are fractions of (the spot)."
+    );
+    public static readonly Column Coupon = OnDemand(
+        "coupon",
+        "X",
+        "A fraction of the notional: on each date for an autocall, in all for a range accrual (0)."
+    );
+    public static readonly Column CouponMemory = OnDemand(
+        "coupon_memory",
+        "yes|no",
+        "Whether a coupon brings with it those that were missed (no)."
+    );
+    public static readonly Column MissedCoupons = OnDemand(
+        "missed_coupons",
+        "N",
+        "The coupons that a memory still owes (0)."
+    );
+    public static readonly Column CallLevel = OnDemand(
+        "call_level",
+        "X|LIST",
+        "The autocall barrier, or a list of until=level such as \"0.5=none 3=0.95\" (none)."
+    );
+    public static readonly Column CouponLevel = OnDemand(
+        "coupon_level",
+        "X|LIST",
+        "The coupon barrier, or a list of until=level (0)."
+    );
+    public static readonly Column KnockInLevel = OnDemand(
+        "knock_in_level",
+        "X",
+        "An autocall's knock-in barrier (none)."
+    );
+    public static readonly Column KnockInDates = OnDemand(
+        "knock_in_dates",
+        "expiry|N|LIST|daily",
+        "When that is monitored (continuously)."
+    );
+    public static readonly Column PutLevel = OnDemand("put_level", "X", "The strike of the put that it knocks in (1).");
+    public static readonly Column LocalFloor = OnDemand(
+        "local_floor",
+        "X",
+        "The least that each of a cliquet's returns counts for (none)."
+    );
+    public static readonly Column LocalCap = OnDemand("local_cap", "X", "The most that each counts for (none).");
+    public static readonly Column GlobalFloor = OnDemand(
+        "global_floor",
+        "X",
+        "The least that their sum counts for (none)."
+    );
+    public static readonly Column GlobalCap = OnDemand("global_cap", "X", "The most that their sum counts for (none).");
+    public static readonly Column Start = OnDemand("start", "YEARS|DATE", "When a forward start's strike is set.");
+    public static readonly Column PerYear = OnDemand(
+        "per_year",
+        "X",
+        "A swap's annualisation factor (its dates over its maturity)."
     );
 
     /// <summary>Those that say what one unit is worth.</summary>

@@ -1,8 +1,10 @@
 namespace Smfbmj.IO;
 
 /// <summary>Reads a row's contract.</summary>
-internal sealed class ContractParser(BookCells cells, Schedules schedules)
+internal sealed class ContractParser(BookCells cells, Schedules schedules, string? folder)
 {
+    private readonly NoteParser notes = new(cells, schedules, folder);
+
     private enum Exercise
     {
         European,
@@ -16,20 +18,11 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
         In,
     }
 
-    private enum Payoff
-    {
-        Vanilla,
-        Asian,
-        Lookback,
-        AverageStrike,
-        FloatingLookback,
-    }
-
     public void CheckDefaults()
     {
         _ = (cells.Word(Column.Exercise, Exercise.European), cells.Word(Column.Knock, Knock.Out));
         _ = (
-            cells.Word(Column.Payoff, Payoff.Vanilla),
+            cells.Word(Column.Payoff, PayoffKind.Vanilla),
             cells.Text(Column.Type) is { } type && !Instruments.IsStock(type) ? Names.ParseType(type) : default
         );
         if (cells.Text(Column.Symbol) is { } symbol && OptionSymbol.Parse(symbol) is null)
@@ -37,6 +30,7 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
             throw new FormatException($"{Names.Quote(symbol)} is no option symbol, such as SPXW250620C04200000.");
         }
 
+        notes.CheckDefaults();
         _ = cells.Text(Column.Hit) is { } hit && Names.ParseFlag(hit);
         _ = cells.Text(Column.Fixings) is { } fixings
             ? Array.ConvertAll(ListText.Items(fixings), cells.Lists(Column.Fixings).Numbers.Parse)
@@ -51,7 +45,42 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
             return Stock();
         }
 
-        Payoff payoff = cells.Word(Column.Payoff, Payoff.Vanilla);
+        // Beside an option's own terms, the file is the book's own data.
+        bool isRecorded =
+            NoteParser.IsPayoffFile(cells.Text(Column.PayoffFile))
+            && cells.Instrument.Symbol is null
+            && !(cells.HasCell(Column.Payoff) || cells.HasCell(Column.Strike));
+        PayoffKind payoff =
+            cells.Word(Column.Payoff, PayoffKind.Vanilla) is var given && isRecorded ? PayoffKind.Recorded : given;
+        cells.IsNote = payoff >= PayoffKind.Autocall;
+        Contract contract = cells.IsNote ? Note(payoff, spot) : Option(payoff, spot);
+        NoteColumns.CheckUnused(cells, contract);
+        return contract;
+    }
+
+    private Contract Note(PayoffKind payoff, Func<double> spot)
+    {
+        Contract contract = notes.Parse(payoff, Type);
+        contract = payoff == PayoffKind.ForwardStart ? contract : WithDates(contract);
+
+        // A flag serves a book's options, but a note's own cell is refused with the cause.
+        if (cells.HasCell(Column.Exercise))
+        {
+            contract = WithExercise(contract);
+        }
+
+        if (payoff != PayoffKind.RangeAccrual && (cells.HasCell(Column.Lower) || cells.HasCell(Column.Upper)))
+        {
+            contract = WithBarriers(contract);
+        }
+
+        return payoff != PayoffKind.Autocall ? WithFixings(contract, spot())
+            : cells.Text(Column.Hit) is { } hit ? WithHit(contract, hit)
+            : contract;
+    }
+
+    private Contract Option(PayoffKind payoff, Func<double> spot)
+    {
         Contract contract = WithExercise(WithDates(WithBarriers(Plain(payoff))));
         if (cells.Instrument.Symbol is { } symbol)
         {
@@ -64,7 +93,7 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
             contract = WithHit(contract, hit);
         }
 
-        return payoff == Payoff.Vanilla ? contract : WithFixings(contract, spot());
+        return payoff == PayoffKind.Vanilla ? contract : WithFixings(contract, spot());
     }
 
     private Contract Stock()
@@ -110,13 +139,18 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
         }
     }
 
-    private Contract Plain(Payoff payoff)
+    private OptionType Type()
     {
         cells.Current = Column.Type;
-        OptionType type = cells.Instrument.Type
+        return cells.Instrument.Type
             ?? cells.Instrument.Symbol?.Type
             ?? Names.ParseType(cells.Text(Column.Type) ?? throw BookCells.Missing());
-        bool floating = payoff is Payoff.AverageStrike or Payoff.FloatingLookback;
+    }
+
+    private Contract Plain(PayoffKind payoff)
+    {
+        OptionType type = Type();
+        bool floating = payoff is PayoffKind.AverageStrike or PayoffKind.FloatingLookback;
         if (floating && cells.HasCell(Column.Strike))
         {
             cells.Warn("The strike floats, so the one given is not used.");
@@ -129,18 +163,18 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules)
         Contract plain = schedules.Expiry() is { } expiry
             ? payoff switch
             {
-                Payoff.AverageStrike => Contract.AverageStrike(type, expiry, cells.Today()),
-                Payoff.FloatingLookback => Contract.FloatingLookback(type, expiry, cells.Today()),
+                PayoffKind.AverageStrike => Contract.AverageStrike(type, expiry, cells.Today()),
+                PayoffKind.FloatingLookback => Contract.FloatingLookback(type, expiry, cells.Today()),
                 _ => Contract.European(type, strike, expiry, cells.Today()),
             }
             : payoff switch
             {
-                Payoff.AverageStrike => Contract.AverageStrike(type, cells.Required(Column.Maturity)),
-                Payoff.FloatingLookback => Contract.FloatingLookback(type, cells.Required(Column.Maturity)),
+                PayoffKind.AverageStrike => Contract.AverageStrike(type, cells.Required(Column.Maturity)),
+                PayoffKind.FloatingLookback => Contract.FloatingLookback(type, cells.Required(Column.Maturity)),
                 _ => Contract.European(type, strike, cells.Required(Column.Maturity)),
             };
-        return payoff == Payoff.Asian ? plain.AsAsian()
-            : payoff == Payoff.Lookback ? plain.AsLookback()
+        return payoff == PayoffKind.Asian ? plain.AsAsian()
+            : payoff == PayoffKind.Lookback ? plain.AsLookback()
             : plain;
     }
 

@@ -33,7 +33,9 @@ internal sealed partial class Instruments(BookHeader header, BookOptions options
         descriptions = header.Find(DescriptionKeys);
 
     private readonly string? givenType = options.Default(Column.Type),
-        givenSymbol = options.Default(Column.Symbol);
+        givenSymbol = options.Default(Column.Symbol),
+        givenPayoff = options.Default(Column.Payoff),
+        givenFile = options.Default(Column.PayoffFile);
 
     private readonly bool givenStrike = options.Gives(Column.Strike);
 
@@ -57,6 +59,27 @@ internal sealed partial class Instruments(BookHeader header, BookOptions options
     /// <summary>Whether the book names its instruments, as a broker's statement does.</summary>
     public bool HasSymbols => symbols.Length > 0;
 
+    /// <summary>Whether the row has terms of its own in place of a type and a strike.</summary>
+    public bool IsNote(Row row)
+    {
+        string? Text(Column column, string? given) =>
+            row[header.Places[column.Index]] is { Length: > 0 } own ? own : given;
+        return IsNote(Text(Column.Payoff, givenPayoff), Text(Column.PayoffFile, givenFile));
+    }
+
+    public static bool IsNote(string? payoff, string? file) =>
+        NoteParser.IsPayoffFile(file)
+        || (
+            payoff is not null
+            && Names.Key(payoff)
+                is "autocall"
+                    or "cliquet"
+                    or "varianceswap"
+                    or "volatilityswap"
+                    or "rangeaccrual"
+                    or "recorded"
+        );
+
     public Instrument Read(Row row)
     {
         string Cell(Column column) => row[header.Places[column.Index]];
@@ -77,6 +100,7 @@ internal sealed partial class Instruments(BookHeader header, BookOptions options
             !hasStrike
             && !givenStrike
             && givenType is null
+            && !IsNote(row)
             && (assetClass is null ? ticker is not null && Numbers.IsOne(Cell(Column.Quantity)) : IsStock(assetClass));
         bool isStated = IsStock(Cell(Column.Type) is { Length: > 0 } own ? own : givenType ?? "");
         return new(null, null, isStated || (isImplied && !IsOtherAsset(Cell(Column.Type))), ticker);

@@ -38,6 +38,7 @@ internal sealed partial class ListText(Numbers numbers)
                         item.Split('=')
                             .Select(part =>
                                 IsDate(part) ? $"{Dates.Parse(part):O}"
+                                : part.All(char.IsLetter) ? part
                                 : Numbers.IsPlain(part, out double plain) && plain == Numbers.Parse(part) ? part
                                 : Numbers.Text(Numbers.Parse(part))
                             )
@@ -49,10 +50,12 @@ internal sealed partial class ListText(Numbers numbers)
     public ListTime[] Times(string text) => Array.ConvertAll(Items(text), Time);
 
     /// <exception cref="FormatException">An item is not time=number.</exception>
-    public (ListTime Time, double Value)[] Pairs(string text) =>
+    public (ListTime Time, double Value)[] Pairs(string text) => Pairs(text, Numbers.Parse);
+
+    public (ListTime Time, T Value)[] Pairs<T>(string text, Func<string, T> parse) =>
         Array.ConvertAll(Items(text), item =>
             item.Split('=') is [{ Length: > 0 } time, { Length: > 0 } value]
-                ? (Time(time), Numbers.Parse(value))
+                ? (Time(time), parse(value))
                 : throw new FormatException(
                     $"{Names.Quote(item)} is not time=value; write a list as 0.25=1.5 0.75=1.5, with spaces between its items."
                 )

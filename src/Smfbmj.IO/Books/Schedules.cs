@@ -90,9 +90,9 @@ internal sealed partial class Schedules(BookCells cells)
 
     private static Frequency? Word(string text) =>
         !char.IsLetter(text[0]) ? null
-        : Names.Key(text) is "daily" or "weekly" or "monthly" ? Names.Parse<Frequency>(text)
+        : Names.Key(text) is "daily" or "weekly" or "monthly" or "quarterly" ? Names.Parse<Frequency>(text)
         : throw new FormatException(
-            $"{Names.Quote(text)} is not a count, a list of times, or one of daily, weekly, monthly."
+            $"{Names.Quote(text)} is not a count, a list of times, or one of daily, weekly, monthly, quarterly."
         );
 
     private BusinessCalendar Calendar()
@@ -101,24 +101,12 @@ internal sealed partial class Schedules(BookCells cells)
         return calendars.TryGetValue(name, out var known) ? known : calendars[name] = Find(name);
     }
 
-    private static BusinessCalendar Find(string name)
-    {
-        try
+    private static BusinessCalendar Find(string name) =>
+        Names.Key(name) switch
         {
-            return Names.Key(name) switch
-            {
-                "weekdays" => BusinessCalendar.Weekdays,
-                "nyse" => Calendars.Nyse,
-
-                // A device or a pipe has no length, and could keep the reader waiting.
-                _ when new FileInfo(name) is { Exists: true } file
-                        && (file.ResolveLinkTarget(true) as FileInfo ?? file).Length > 0 => Calendars.Load(name),
-                _ => throw new FormatException($"{Names.Quote(name)} is not weekdays, nyse or a file of holidays."),
-            };
-        }
-        catch (Exception error) when (error is IOException or InvalidDataException or UnauthorizedAccessException)
-        {
-            throw new FormatException(error.Message, error);
-        }
-    }
+            "weekdays" => BusinessCalendar.Weekdays,
+            "nyse" => Calendars.Nyse,
+            _ => NamedFiles.Read(name, Calendars.Load)
+                ?? throw new FormatException($"{Names.Quote(name)} is not weekdays, nyse or a file of holidays."),
+        };
 }

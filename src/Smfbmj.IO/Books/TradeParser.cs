@@ -8,7 +8,7 @@ internal sealed class TradeParser
     private readonly string? measureNote;
     private readonly double? fittedDays;
 
-    public TradeParser(BookCells cells, ModelFile? file)
+    public TradeParser(BookCells cells, ModelFile? file, string? folder)
     {
         (this.cells, Schedules, Models, Markets) = (
             cells,
@@ -16,7 +16,7 @@ internal sealed class TradeParser
             new(cells, file?.Model),
             new(cells, file?.Market)
         );
-        contracts = new(cells, Schedules);
+        contracts = new(cells, Schedules, folder);
         fittedDays = file?.Market is { IsFromForwards: true, Curve: [.., var last] } ? 365 * last.Maturity : null;
         measureNote = file?.Physical is { } physical ? DescribeTilt(physical, file.Model) : null;
     }

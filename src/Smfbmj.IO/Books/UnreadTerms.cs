@@ -18,7 +18,13 @@ internal sealed partial class UnreadTerms(BookHeader header, IEnumerable<int> pl
         Column.Strike,
     ];
 
-    private readonly int[] places = [.. places.Where(place => !header.Places.Contains(place))];
+    private readonly int notional = header.Places[Column.Notional.Index];
+
+    /// <summary>Only a note reads its notional.</summary>
+    private readonly int[] places =
+    [
+        .. places.Where(place => !header.Places.Contains(place) || place == header.Places[Column.Notional.Index]),
+    ];
 
     public static UnreadTerms OfContract(BookHeader header) =>
         new(
@@ -50,7 +56,7 @@ internal sealed partial class UnreadTerms(BookHeader header, IEnumerable<int> pl
     {
         foreach (int place in places)
         {
-            if (IsSet(row[place]))
+            if (IsSet(row[place]) && !(place == notional && cells.IsNote))
             {
                 cells.MarkInexact(
                     $"The column {Names.Quote(header.Names[place])} looks like {meaning}, but is not read; rename it to one that is, or to another name if it is the book's own."
@@ -60,7 +66,7 @@ internal sealed partial class UnreadTerms(BookHeader header, IEnumerable<int> pl
     }
 
     /// <summary>A number, a list, a date or a yes, or a word of a contract. Zero and no leave a term out.</summary>
-    private static bool IsSet(string text) =>
+    public static bool IsSet(string text) =>
         text.Length > 0
         && (
             (text.AsSpan().ContainsAnyInRange('1', '9') && (Numbers.IsOne(text) || !text.Any(char.IsLetter)))
@@ -88,7 +94,7 @@ internal sealed partial class UnreadTerms(BookHeader header, IEnumerable<int> pl
     private static partial Regex OwnData();
 
     [GeneratedRegex(
-        "^((knock)?(in|out)$|k[io]$|(up|down)(and)?(in|out)?$|[ud][io]$|american|bermudan|asian|lookback|daily|weekly|monthly|quarterly|annual)"
+        "^((knock)?(in|out)$|k[io]$|(up|down)(and)?(in|out)?$|[ud][io]$|american|bermudan|asian|lookback|daily|weekly|monthly|quarterly|annual|expiry)"
     )]
     private static partial Regex TermWord();
 }

@@ -21,6 +21,7 @@ public partial class ManualTests
     {
         using var scratch = new Scratch();
         File.Copy("model-version-1.json", scratch["model.json"]);
+        Smf($"calibrate samples/chain.csv --preset surface --output {scratch["surface.json"]}");
         string[] commands =
         [
             .. Blocks("sh").SelectMany(block => block.Split('\n')).Where(line => line.StartsWith("smfbmj ")).Distinct(),

@@ -119,6 +119,61 @@ public class Snippets
     }
 
     [Fact]
+    public void The_recorded_autocall_equals_the_built_in_one()
+    {
+        using var scratch = new Scratch();
+        var (markov, payoffPath) = (BaseModel(Dynamics.Markov), scratch["own.json"]);
+
+        var today = new DateOnly(2025, 1, 3);
+        var terms = new Autocall
+        {
+            Coupon = 0.02,
+            CouponMemory = true,
+            CallLevel = 1,
+            CouponLevel = 0.8,
+            KnockInLevel = 0.65,
+            KnockInDates = KnockInDates.AtExpiry,
+        };
+        Contract note = Contract.Of(terms, expiry: new DateOnly(2028, 1, 3), today).OnDates(Frequency.Quarterly);
+        Valuation value = Pricer.Price(note, markov, market);
+        AutocallRedemption ending = Pricer.Redemption(note, markov, market);
+        ParCoupon par = Pricer.ParCoupon(note, markov, market);
+        RecordedPayoff own = RecordedPayoff.Record(dates: 12, path =>
+        {
+            PathCondition alive = true;
+            PathValue owed = 0;
+            for (int date = 0; date < path.DateCount; date++)
+            {
+                PathValue level = path.Price(date) / path.Reference;
+                PathCondition earned = level >= 0.8;
+                PathCondition called = level >= 1;
+                owed += 0.02 * path.Notional;
+                path.Pay(date, PathValue.If(alive & earned, owed));
+                path.Pay(date, PathValue.If(alive & called, path.Notional));
+                owed = PathValue.If(earned, 0, owed);
+                alive &= !called;
+            }
+
+            PathValue last = path.Price(11) / path.Reference;
+            path.Pay(11, PathValue.If(alive, path.Notional * PathValue.If(last <= 0.65, last, 1)));
+        });
+        Contract same = Contract.Of(own, expiry: new DateOnly(2028, 1, 3), today).OnDates(Frequency.Quarterly);
+        Greeks greeks = Pricer.Greeks(same, markov, market, new() { Paths = 200_000 });
+        PayoffFile.Save(own, payoffPath);
+
+        Notes.AssertSameGreeks(Pricer.Greeks(note, markov, market), greeks, 1);
+        PricingOptions paths = Notes.Simulated(64);
+        Contract bare = Contract.Of(PayoffFile.Load(payoffPath), note.Maturity).OnDates([.. note.Dates!]);
+        Assert.Equal(
+            Pricer.Price(note, markov, market, paths).Price,
+            Pricer.Price(bare, markov, market, paths).Price,
+            1e-9
+        );
+        Assert.InRange(ending.Calls.Sum(call => call.Probability.Value) + ending.Loss.Value, 0.8, 1);
+        Assert.Equal(value.Price > 100, par.Coupon.Value < 0.02);
+    }
+
+    [Fact]
     public void Grid_studies()
     {
         Model fractional = model.ToBuilder().WithDynamics(Dynamics.Fractional).Build();

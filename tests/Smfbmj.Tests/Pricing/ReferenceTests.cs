@@ -62,11 +62,16 @@ public class ReferenceTests
         });
     }
 
-    [Fact]
+    [Theory]
     [Trait("Category", "Long")]
-    public void Regimes_have_the_reference_Greeks() =>
+    [InlineData("regimes")]
+    [InlineData("notes")]
+    public void The_grid_has_the_reference_Greeks(string table) =>
         Assert.All(
-            Smf("price reference/regimes.csv --greeks --format json")
+            Smf(
+                "price - --greeks --format json",
+                string.Join('\n', File.ReadLines($"reference/{table}.csv").Where(line => !line.EndsWith(',')))
+            )
                 .Rows.Where(row => row.Text("expected_delta") != ""),
             row =>
             {
@@ -74,6 +79,33 @@ public class ReferenceTests
                 Assert.Equal(1, row.Number("gamma") / row.Number("expected_gamma"), 1e-3);
             }
         );
+
+    [Fact]
+    [Trait("Category", "Long")]
+    public void The_tool_prices_the_notes()
+    {
+        var rows = Smf("price reference/notes.csv --format json").Rows;
+        Assert.Equal(32, rows.Length);
+        Assert.All(rows, row =>
+        {
+            bool isAutocall = row.Text("payoff") == "autocall";
+            double tolerance =
+                row.Text("engine") != "simulation" ? 1e-5
+                : isAutocall ? 5e-4
+                : 5e-3;
+            Assert.Equal("ok", row.Text("status"));
+            Assert.Equal(
+                row.Number("expected"),
+                row.Number("price"),
+                row.Number("error") + row.Number("expected_error")
+            );
+            Assert.InRange(
+                row.Number("error"),
+                0,
+                tolerance * (isAutocall ? 100 : Math.Max(1, Math.Abs(row.Number("price"))))
+            );
+        });
+    }
 
     [Fact]
     public void A_short_simulation_is_within_its_error()
