@@ -26,6 +26,8 @@ internal static class Clock
         return new(value, first > 0.3 ? first : Math.Min(first, Mean(() => price(), 0.03)));
     }
 
+    public static double Once(Action action) => Mean(action, 0);
+
     public static string Show(double seconds) =>
         seconds switch
         {

@@ -48,6 +48,15 @@ switch (args)
     case ["model-risk", var chain]:
         SurfaceStudy.ModelRisk(chain);
         return 0;
+    case ["notes", var chain]:
+        NoteStudy.Time(chain);
+        return 0;
+    case ["note-errors", .. var numbers]:
+        NoteStudy.Coverage(
+            int.Parse(numbers.FirstOrDefault("1000000")),
+            int.Parse(numbers.Skip(1).FirstOrDefault("100"))
+        );
+        return 0;
     case ["widths"]:
         Widths.Run();
         return 0;
@@ -60,7 +69,7 @@ switch (args)
         return 0;
     default:
         Console.Error.WriteLine(
-            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, extremes [SEED], greeks [MODEL.json...], estimates [COUNT|time], simulation [WORDS], continuity [PATHS], local, regimes [SEED [COUNT]], surface CHAIN, model-risk CHAIN, widths, time [WORDS], or micro for BenchmarkDotNet."
+            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, extremes [SEED], greeks [MODEL.json...], estimates [COUNT|time], simulation [WORDS], continuity [PATHS], local, regimes [SEED [COUNT]], surface CHAIN, model-risk CHAIN, notes CHAIN, note-errors [SEED [COUNT]], widths, time [WORDS], or micro for BenchmarkDotNet."
         );
         return 2;
 }

@@ -49,10 +49,7 @@ internal static class SurfaceStudy
         [
             ("Pure local volatility", Fixing((Parameter.Intensity, 0)) with { Regimes = 1 }),
             ("The default surface", Options),
-            (
-                "Brief regimes",
-                Fixing((Parameter.Switch12, 4), (Parameter.Switch21, 20), (Parameter.Switch12Mean, -0.01))
-            ),
+            ("Brief regimes", Fixing((Parameter.Switch21, 20), (Parameter.Switch12Mean, -0.01))),
             (
                 "Lasting regimes",
                 Fixing((Parameter.Switch21, 0.7), (Parameter.Sigma0, 0.08), (Parameter.Sigma0Regime2, 0.24))
@@ -60,7 +57,7 @@ internal static class SurfaceStudy
             ("`--preset market`", new() { Preset = Preset.Market }),
         ];
         Console.WriteLine(
-            "| Model | Inside | Down-and-out call | Up-and-out call | Down-and-out put | American put | Forward skew |\n|---|---|---|---|---|---|---|"
+            "| Model | Inside | Down-and-out call | Up-and-out call | Down-and-out put | American put | Autocall | Cliquet | Forward skew |\n|---|---|---|---|---|---|---|---|---|"
         );
         foreach (var (name, options) in models)
         {
@@ -72,6 +69,31 @@ internal static class SurfaceStudy
                 Contract.Call(spot, 1).KnockOutAbove(1.2 * spot),
                 Contract.Put(spot, 1).KnockOutBelow(0.8 * spot),
                 Contract.Put(spot, 1).AsAmerican(),
+                Contract
+                    .Of(
+                        new Autocall
+                        {
+                            Notional = spot,
+                            Coupon = 0.02,
+                            CallLevel = 1,
+                            CouponLevel = 0.8,
+                            KnockInLevel = 0.8,
+                        },
+                        1
+                    )
+                    .OnDates(4),
+                Contract
+                    .Of(
+                        new Cliquet
+                        {
+                            Notional = spot,
+                            LocalFloor = -0.05,
+                            LocalCap = 0.02,
+                            GlobalFloor = 0,
+                        },
+                        1
+                    )
+                    .OnDates(12),
             ];
             IEnumerable<string> cells = book.Select(contract => Pricer.Price(contract, fit.Model, fit.Market))
                 .Select(value =>
@@ -124,7 +146,8 @@ internal static class SurfaceStudy
                 rows.Prepend([fit.Market.Spot])
                     .Select(row => string.Join(',', row.Select(cell => cell.ToString(CultureInfo.InvariantCulture))))
             );
-            int[] strikes = [15, 25], reaches = [5, 8, 100];
+            int[] strikes = [15, 25],
+                reaches = [5, 8, 100];
             return Peers
                 .QuantLib([.. from count in strikes from reach in reaches select $"surface:{count}:{reach}:{file}"])
                 ?.MaxBy(run => run.Price);
