@@ -101,6 +101,14 @@ type internal Pde =
     /// The spot in the grid's coordinate x = log(S/K).
     member pde.Origin: float = log (pde.Spot / pde.Contract.Strike)
 
+    member pde.AtSpot(spot: float) : Pde =
+        { pde with Timeline = pde.Timeline.AtSpot spot }
+
+    /// Whether its slices dictate far more steps than accuracy needs, which takes about ten of them.
+    member pde.HasManySlices: bool =
+        pde.Model.Leverage
+        |> Option.exists (fun leverage -> leverage.IndexAt pde.Contract.Maturity + 1 >= 10)
+
     /// The prices at which a payment jumps.
     member pde.Levels: float list =
         match pde.Payments with

@@ -29,15 +29,15 @@ let private MostKept = 8
 /// By the leverage function's slices, so that they live as long as it does.
 let private jacobians = ConditionalWeakTable<LeverageSlice[], ResizeArray<MarketJacobian>>()
 
-let private jacobianOf (trade: Trade) : MarketJacobian =
-    let known = jacobians.GetOrCreateValue trade.Model.Leverage.Value.Slices
+let jacobianOf (model: Model) (market: Market) : MarketJacobian =
+    let known = jacobians.GetOrCreateValue model.Leverage.Value.Slices
 
     lock known (fun () ->
-        match known |> Seq.tryFind (fun one -> one.Model = trade.Model && one.Market = trade.Market) with
+        match known |> Seq.tryFind (fun one -> one.Model = model && one.Market = market) with
         | Some found -> found
         | None ->
             known.RemoveRange(0, max 0 (known.Count + 1 - MostKept))
-            known.Add(MarketJacobian(trade.Model, trade.Market))
+            known.Add(MarketJacobian(model, market))
             known[known.Count - 1])
 
 /// The shifts are defined by such options' prices, so their market Greeks are Black's.
@@ -58,7 +58,8 @@ let attach (control: Control) (engine: Engine) (trade: Trade) : Trade =
             {
                 FirstShift = int taken + 1 - Inputs.FirstPoint
                 ShiftCount = ImpliedShifts.count
-                Responses = (jacobianOf trade).Responses(trade.Contract.Maturity, control.Cancellation)
+                Responses =
+                    (jacobianOf trade.Model trade.Market).Responses(trade.Contract.Maturity, control.Cancellation)
             }
 
         { trade with Trade.Model.Leverage = Some(leverage.WithShifts shifts) }

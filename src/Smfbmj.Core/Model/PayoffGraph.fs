@@ -155,7 +155,7 @@ module internal PayoffGraphs =
 
         if node.Operation = Operation.Price then
             requireDate graph.DateCount node.Value
-        elif not (abs node.Value <= 1e100) then
+        elif System.Double.IsNaN node.Value || abs node.Value > 1e100 then
             Require.refuse (say $"The payoff has the constant {node.Value}; it must be a number within ±1e100.")
 
     let private isCondition (node: Node) (operands: bool[]) : bool =

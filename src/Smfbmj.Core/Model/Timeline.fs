@@ -203,6 +203,9 @@ type internal Timeline
     member _.Under(other: Model) : Timeline =
         Timeline(other, market, maturity, observations, exercise, steps)
 
+    member _.AtSpot(spot: float) : Timeline =
+        Timeline(model, Markets.atSpot spot market, maturity, observations, exercise, steps)
+
     /// The same, with these increasing times among its events.
     member _.WithSteps(ends: float[]) : Timeline =
         Timeline(model, market, maturity, observations, exercise, ends)

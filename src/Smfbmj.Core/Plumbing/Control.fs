@@ -3,12 +3,31 @@ namespace Smfbmj.Core
 open System
 open System.Threading
 
+/// Takes over a simulation's ranges of blocks, to store their tallies or to have them sampled elsewhere. Its calls come
+/// in the same order on every run. `sample` gives any part's tally, and those add up exactly.
+type internal ISampleSharing =
+    abstract Sample:
+        first: int64 * last: int64 * blockWork: float * sample: Func<int64, int64, Numerics.BigInteger[]> ->
+            Numerics.BigInteger[]
+
 /// How a long computation is steered from outside.
 [<NoEquality; NoComparison>]
-type internal Control = { Threads: int; Cancellation: CancellationToken; Report: Action<float> }
+type internal Control =
+    {
+        Threads: int
+        Cancellation: CancellationToken
+        Report: Action<float>
+        Sharing: ISampleSharing option
+    }
 
 module internal Controls =
-    let serial: Control = { Threads = 1; Cancellation = CancellationToken.None; Report = Action<float> ignore }
+    let serial: Control =
+        {
+            Threads = 1
+            Cancellation = CancellationToken.None
+            Report = Action<float> ignore
+            Sharing = None
+        }
 
     let silent (control: Control) : Control = { control with Report = serial.Report }
 

@@ -1,25 +1,11 @@
 /// A trade in a moved market, some time later. The spot moves at once, and stays there on the dates that pass.
 module internal Smfbmj.Core.MarketScenarios
 
-/// A moved trade, what exercise on a date that passed would have paid, and the cash that a note has paid on those dates.
+open CalendarShift
+
+/// A moved contract, what exercise on a date that passed would have paid, and the cash that a note has paid on those dates.
 [<NoEquality; NoComparison>]
-type Moved = { Trade: Trade; Floor: float; Paid: float }
-
-/// Times this near to today have passed. It is far below a second.
-[<Literal>]
-let private Instant = 1e-10
-
-let private scaled (factor: float) (model: Model) : Model =
-    { RegimeChains.scaleDiffusion factor model with SigmaH = factor * model.SigmaH }
-    |> Models.withVariance (fun variance ->
-        { variance with
-            Initial = square factor * variance.Initial
-            Mean = variance.Mean.Map((*) (square factor))
-            Volatility = factor * variance.Volatility
-        })
-
-let private nearer (years: float) (times: float[]) : float[] =
-    times |> Array.map (fun t -> t - years) |> Array.filter (fun t -> t > Instant)
+type Moved = { Later: Contract; Floor: float; Paid: float }
 
 /// The dates that are left, and how many passed.
 let private aged (years: float) (maturity: float) (schedule: Schedule) : Schedule * int =
@@ -43,14 +29,18 @@ let private hitAfter (contract: Contract) (before: float) (after: float) (datesP
     elif Contracts.isCrossed contract after then Some false
     else contract.Hit
 
-/// The model's steps and the curves keep their tenors.
-let move (spot: float) (volatilityFactor: float) (years: float) (trade: Trade) : Moved =
-    let contract = Contracts.noteOf trade.Contract |> Option.fold (fun _ -> NoteTerms.complete trade) trade.Contract
-    let cash = trade.Market.Cash
-    let schedule, passed = aged years contract.Maturity contract.Schedule
+/// Cash dividends come nearer. The curves keep their tenors, unless they hold their dates.
+let moveMarket (spot: float) (years: float, holdsDates: bool) (market: Market) : Market =
+    let exTimes = if years = 0.0 then market.Cash.ExTimes else nearer years market.Cash.ExTimes
+    let amounts = market.Cash.Amounts[market.Cash.ExTimes.Length - exTimes.Length ..]
 
-    let observes, exTimes =
-        not contract.Underlying.IsLastPrice, if years = 0.0 then cash.ExTimes else nearer years cash.ExTimes
+    { market with Spot = spot; Cash = { market.Cash with ExTimes = exTimes; Amounts = amounts } }
+    |> if holdsDates && years > 0.0 then ofCurves years else id
+
+let moveContract (spot: float) (years: float) (trade: Trade) : Moved =
+    let contract = Contracts.noteOf trade.Contract |> Option.fold (fun _ -> NoteTerms.complete trade) trade.Contract
+    let schedule, passed = aged years contract.Maturity contract.Schedule
+    let observes = not contract.Underlying.IsLastPrice
 
     let exercise, chances =
         match contract.Exercise with
@@ -67,24 +57,13 @@ let move (spot: float) (volatilityFactor: float) (years: float) (trade: Trade) :
             Passed = None
         }
 
-    let paid = cash.ExTimes.Length - exTimes.Length
-
     let later, payments =
         later
         |> Contracts.mapNote (Notes.mapTimes (fun t -> t - years) (aged years contract.Maturity >> fst))
         |> NoteScenarios.settle (fun t -> years > 0.0 && t - years <= Instant) spot contract
 
     {
-        Trade =
-            {
-                Contract = later
-                Model = scaled volatilityFactor trade.Model
-                Market =
-                    { trade.Market with
-                        Spot = spot
-                        Cash = { cash with ExTimes = exTimes; Amounts = cash.Amounts[paid..] }
-                    }
-            }
+        Later = later
         Floor = if chances > 0 && not (Contracts.isHit later spot) then Contracts.payoff contract spot else 0.0
         Paid = payments
     }

@@ -154,28 +154,32 @@ let private perShare (shares: float) (payments: DatedPayments) : DatedPayments =
         Options = payments.Options / shares
     }
 
-/// `create` makes a trade's equation. The price is judged by the whole tolerance, which the legs share equally.
-let price (create: Trade -> Pde) (tolerance: float) (trade: Trade) (note: Note) : Outcome =
+/// Each leg's equation, where `create` makes an option's, and the number of each that the note is.
+let equations (create: Trade -> Pde) (trade: Trade) (note: Note) : Pde list * float =
     let all, shares = legs trade note, note.Notional / trade.Market.Spot
+    let leastScale = Contracts.scale trade.Contract trade.Market.Spot 0.0 / shares / float all.Length
+
+    let equation (payments: DatedPayments, strike: float, barrier: float) =
+        let put = { Contracts.european -1.0 false strike (Array.last payments.Times) with Lower = barrier }
+
+        { create { trade with Contract = put } with
+            Timeline = Timeline(trade.Model, trade.Market, put.Maturity, TradeDates payments.Times, AtExpiry)
+            Payments = Some { perShare shares payments with LeastScale = leastScale }
+        }
+
+    List.map equation all, shares
+
+/// The price is judged by the whole tolerance, which the legs share equally.
+let price (create: Trade -> Pde) (tolerance: float) (trade: Trade) (note: Note) : Outcome =
+    let all, shares = equations create trade note
 
     let allowed (value: float) =
         tolerance * Contracts.scale trade.Contract trade.Market.Spot value
 
-    let solve (payments: DatedPayments, strike: float, barrier: float) =
-        let put = { Contracts.european -1.0 false strike (Array.last payments.Times) with Lower = barrier }
-
-        Refinement.price
-            { create { trade with Contract = put } with
-                Timeline = Timeline(trade.Model, trade.Market, put.Maturity, TradeDates payments.Times, AtExpiry)
-                Payments =
-                    Some
-                        { perShare shares payments with
-                            LeastScale = allowed 0.0 / tolerance / shares / float all.Length
-                        }
-            }
-            (fun value -> allowed (shares * value) / shares / float all.Length)
-
-    let found = List.map solve all
+    let found =
+        all
+        |> List.map (fun leg ->
+            Refinement.price leg (fun value -> allowed (shares * value) / shares / float all.Length))
 
     let sum (read: Outcome -> Risk) =
         found |> List.fold (fun total leg -> Risk.Mix(1.0, total, shares, read leg)) Risk.Zero

@@ -41,10 +41,7 @@ type internal ForwardMarch(equation: Equation, allowed: float) =
         change.Blend(1.0, change, -1.0, plain, 0.0, plain)
         let local = change.Transposed()
 
-        let intensity =
-            coupled.Jumps.Set(
-                Array.map2 (fun (more: Dual) (less: Dual) -> more - less) doubled.Intensities conditions.Intensities
-            )
+        let intensity = coupled.Jumps.Set(Array.map2 (-) doubled.Intensities conditions.Intensities)
 
         let sources =
             solutions
@@ -98,8 +95,7 @@ type internal ForwardMarch(equation: Equation, allowed: float) =
 
     /// The conditions under a factor on each intensity, and these values of ℓ².
     member _.Conditions(held: Coefficients, factors: float[], local: float[]) : Conditions =
-        let intensities =
-            Array.map2 (fun (factor: float) (own: Dual) -> factor * own) factors (pde.Timeline.Intensities held)
+        let intensities = Array.map2 (*) factors (pde.Timeline.Intensities held)
 
         { Regimes = pde.Timeline.InRegimes(held, intensities); Intensities = intensities; Local = local }
 

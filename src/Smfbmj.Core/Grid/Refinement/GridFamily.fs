@@ -11,6 +11,8 @@ type internal GridSolution =
         Exercised: bool
         /// The price, delta and gamma.
         AtSpot: Risk
+        /// The price at another spot.
+        PriceAt: float -> float
         /// Runs the two reverse sweeps, for the derivatives by the inputs and for vanna. The price in it is zero.
         Sensitivities: Lazy<Risk>
         /// What the Greeks may be off by because the exercise boundary is within a cell of the spot.
@@ -142,6 +144,11 @@ type internal GridFamily(pde: Pde, layout: Pde, domain: Domain) =
                         Delta = slope / spot
                         Gamma = (Vectors.dot weights.Curvature rollback.Final - slope) / spot / spot
                     }
+            PriceAt =
+                fun other ->
+                    match SpotInterpolation.create (pde.AtSpot other) mesh rollback.Exercised with
+                    | Some weights -> Vectors.dot weights.Level rollback.Final
+                    | None -> Contracts.payoff contract other
             BoundaryError = lazy (if contract.American then FreeBoundary.boundaryError pde mesh rollback else Risk.Zero)
             ExtraCluster =
                 lazy (if contract.American then FreeBoundary.extraCluster pde mesh rollback.Exercised else None)

@@ -32,7 +32,9 @@ let unseenError (tolerance: float) (contract: Contract) (spot: float) (allowed: 
 
 /// The less regular a family is, the more grids it takes before their agreement means anything.
 let fewestGrids (pde: Pde) : int =
-    if Extrapolation.hasSmoothBoundary pde then 6
+    // With many slices an American's meshes start twice as fine.
+    if pde.Contract.American && pde.HasManySlices then (if pde.Tolerance < 1e-4 then 5 else 4)
+    elif Extrapolation.hasSmoothBoundary pde then 6
     elif pde.Contract.American then 7
     elif pde.Tolerance < 1e-5 then 5
     else 4
@@ -46,33 +48,39 @@ let private conclude (pde: Pde) (allowed: float -> float) (converged: bool) (pri
     else
         estimate
 
-// fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
-let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
-    let trade = { Contract = pde.Contract; Model = pde.Model; Market = pde.Timeline.Market }
-    let grids = GridFamily pde
+let private unseenOf (pde: Pde) (allowed: float) (price: float) : float =
+    let widened = pde.LeastScale / Contracts.scale pde.Contract pde.Spot 0.0
+    unseenError (widened * pde.Tolerance) pde.Contract pde.Spot allowed price
+
+/// The means to solve a family's grid of an index to an accuracy, which also give its fineness, and each grid's work.
+let private sequenceOf (pde: Pde) (grids: GridFamily) : (int -> float -> int * GridSolution) * (int -> float) =
     let cells, steps = grids.Meshes.Coarsest, grids.CoarsestSteps
-
-    let work (index: int) =
-        grids.StepCost(Array.sum cells * fineness pde index) * float (Array.sum steps * fineness pde index)
-
-    let floor (price: float) =
-        let widened = pde.LeastScale / Contracts.scale pde.Contract pde.Spot 0.0
-        unseenError (widened * pde.Tolerance) pde.Contract pde.Spot (allowed price) price
 
     // The coarsest mesh's own nodes must not stay either.
     let cellsAt (index: int) (coarsest: int) =
         let extra = if index >= 8 then 1 + index % 3 else 1
         fineness pde index * coarsest + (if pde.Contract.American && coarsest > 1 then extra else 0)
 
+    let solve (index: int) (accuracy: float) =
+        fineness pde index,
+        grids.Solve(Array.map (cellsAt index) cells, Array.map ((*) (fineness pde index)) steps, accuracy)
+
+    solve,
+    fun index -> grids.StepCost(Array.sum cells * fineness pde index) * float (Array.sum steps * fineness pde index)
+
+// fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
+let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
+    let trade = { Contract = pde.Contract; Model = pde.Model; Market = pde.Timeline.Market }
+    let grids = GridFamily pde
+    let solve, work = sequenceOf pde grids
+
+    let floor (price: float) = unseenOf pde (allowed price) price
+
     // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec next (index: int, unswept: int) (levels: (int * GridSolution) list) (prices: float list) =
-        let scale = fineness pde index
         let accuracy = if prices.IsEmpty then pde.AbsoluteTolerance else max pde.AbsoluteTolerance (allowed prices.Head)
 
-        let levels =
-            (scale, grids.Solve(Array.map (cellsAt index) cells, Array.map ((*) scale) steps, accuracy))
-            :: List.truncate 8 levels
-
+        let levels = solve index accuracy :: List.truncate 8 levels
         let finest = snd levels.Head
         let price = (Extrapolation.limit pde _.AtSpot levels).PresentValue.Value
         let prices = price :: prices
@@ -144,3 +152,43 @@ let price (pde: Pde) (allowed: float -> float) : Outcome =
             Outcomes.withGreeks estimate (risk, (risk.Distance standard.Risk).Plus standard.Errors)
         else
             Outcomes.priceOnly estimate
+
+/// Past so many grids beyond the fewest, a spot is better served by grids of its own.
+[<Literal>]
+let private MostFurtherGrids = 3
+
+/// The prices at some increasing spots, from one family of grids. `allowed` gives the error at a spot and a price. A spot
+/// that does not meet it gets none.
+let atSpots (pde: Pde) (spots: float[]) (allowed: float -> float -> float) : Estimate option[] =
+    let domain =
+        {
+            Below = (Domains.create (pde.AtSpot spots[0])).Below
+            Above = (Domains.create (pde.AtSpot(Array.last spots))).Above
+        }
+
+    let solve, work = sequenceOf pde (GridFamily(pde, pde, domain))
+    let estimates, prices = Array.create spots.Length None, Array.create spots.Length []
+    let mutable index, levels = 0, []
+
+    let accuracy () =
+        Array.map2 (fun spot known -> allowed spot (List.tryHead known |> Option.defaultValue 0.0)) spots prices
+        |> Array.min
+
+    while Array.exists Option.isNone estimates
+          && index < fewestGrids pde + MostFurtherGrids
+          && work index <= MostWork do
+        levels <- solve index (accuracy ()) :: levels
+        index <- index + 1
+
+        for i, spot in Array.indexed spots do
+            let read (level: GridSolution) =
+                { Risk.Zero with PresentValue = Dual.Constant(level.PriceAt spot) }
+
+            let price, finest = (Extrapolation.limit pde read levels).PresentValue.Value, snd levels.Head
+            prices[i] <- price :: prices[i]
+            let error = Extrapolation.error pde finest.Mesh prices[i] + unseenOf pde (allowed spot price) price
+
+            if index >= fewestGrids pde && finest.Converged && error <= allowed spot price then
+                estimates[i] <- Some(Estimates.judged Engine.Grid infinity price error)
+
+    estimates

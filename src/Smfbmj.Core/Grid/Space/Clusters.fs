@@ -91,7 +91,7 @@ let private paymentLevels (pde: Pde) (spread: float) (payments: DatedPayments) :
         for time, bands in Array.zip payments.Times payments.Bands do
             // A date that only monitors has fewer bands, and leaves the other levels alone.
             let gap = time - latest[bands.Length]
-            Array.fill latest 0 (bands.Length + 1) time
+            System.Array.Fill(latest, time, 0, bands.Length + 1)
 
             for band in Array.tail bands -> log (band.From / pde.Contract.Strike), gap
     |]

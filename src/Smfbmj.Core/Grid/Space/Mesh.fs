@@ -18,9 +18,9 @@ type internal MeshFamily(pde: Pde, domain: Domain) =
     [<Literal>]
     let PlainCells = 24.0
 
-    /// From so many slices on, they dictate far more steps than accuracy needs. Twice the cells then balance the error.
+    /// From this tolerance on, the usual cells meet it on the fewest grids.
     [<Literal>]
-    let ManySlices = 10
+    let LooseTolerance = 1e-4
 
     /// The paper shrinks each of 400 cells by 0.97; other counts keep that overall ratio.
     let geometricRate = -400.0 * log 0.97
@@ -107,9 +107,10 @@ type internal MeshFamily(pde: Pde, domain: Domain) =
 
     /// The cells of each segment on the coarsest useful mesh.
     member _.Coarsest: int[] =
-        let slices = pde.Model.Leverage |> Option.fold (fun _ own -> own.IndexAt pde.Contract.Maturity + 1) 0
-        // An American is refined on many more grids in any case.
-        let balance = if slices >= ManySlices && not pde.Contract.American then 2.0 else 1.0
+        // Beside the steps that many slices take, twice the cells balance the error.
+        let balance =
+            if pde.HasManySlices && (pde.Contract.American || pde.Tolerance < LooseTolerance) then 2.0 else 1.0
+
         let perUnit = if kind = MeshKind.Clustered then balance * CellsPerUnit else PlainCells / Array.sum lengths
         lengths |> Array.mapi (fun segment length -> max (fewest segment) (int (ceil (perUnit * length))))
 

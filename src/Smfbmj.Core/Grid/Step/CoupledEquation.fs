@@ -31,7 +31,7 @@ type internal CoupledEquation(equation: Equation) =
     /// The rows between two regimes' states keep their zeros.
     let mass =
         let own = equation.Assemble equation.Mass
-        Array.fill own.Diagonal own.Size (stride - own.Size) 1.0
+        System.Array.Fill(own.Diagonal, 1.0, own.Size, stride - own.Size)
         stacked own
 
     let leverage = pde.Model.Leverage

@@ -43,8 +43,8 @@ type internal ThetaStepper(coupled: CoupledEquation, transposed: bool, allowed: 
     let obstacle =
         if pde.Contract.American && not transposed then
             let least = GridPayoff.exercise pde equation.Domain mesh
-            Array.fill least 0 (State.FirstNode + 1) 0.0
-            Array.fill least (State.lastNode mesh) 3 0.0
+            System.Array.Clear(least, 0, State.FirstNode + 1)
+            System.Array.Clear(least, State.lastNode mesh, 3)
             Some(PolicyIteration.above system (State.repeated pde least) (1e-13 * pde.Contract.Strike))
         else
             None

@@ -1,5 +1,7 @@
 namespace Smfbmj.Core
 
+open System.Collections.Generic
+
 /// Some knots of a step, and the first of their sums: one for the level of log ℓ, then one for its bend at each knot.
 [<Struct; NoEquality; NoComparison>]
 type internal KnotSums = { Knots: float[]; FirstSum: int }
@@ -80,7 +82,7 @@ type internal AdjointLaw(trade: Trade, rest: VarianceLaw) =
         }
 
     let knotSums =
-        let known = System.Collections.Generic.Dictionary<obj, KnotSums>(HashIdentity.Reference)
+        let known = Dictionary<obj, KnotSums>(HashIdentity.Reference)
 
         let once (key: obj) (knots: float[]) (change: int -> Dual) =
             if not (known.ContainsKey key) then

@@ -55,8 +55,7 @@ module internal Estimators =
     let blockSize (paths: float) : int =
         1 <<< BitOperations.Log2(uint32 (clamp (float Lanes) (float Sobol.Points) paths))
 
-    /// Tallies the blocks from `first` up to `last`, of a run of `paths` paths in all.
-    let sample
+    let private sampleHere
         (control: Control)
         (seed: uint64, stream: int)
         (blockSize: int, paths: int64)
@@ -97,3 +96,20 @@ module internal Estimators =
                 control.Report.Invoke(float count / float (last - first)))
 
         Seq.fold Tally.merge (empty estimator) tallies
+
+    /// Tallies the blocks from `first` up to `last`, of a run of `paths` paths in all.
+    let sample
+        (control: Control)
+        (numbers: uint64 * int)
+        (blockSize: int, paths: int64)
+        (first: int64, last: int64)
+        (estimator: Estimator)
+        : BigInteger[] =
+        let part (from: int64) (until: int64) =
+            sampleHere control numbers (blockSize, paths) (from, until) estimator
+
+        match control.Sharing with
+        // A cost that is measured would be lost with the sampling.
+        | Some sharing when estimator.MeasuredCost.IsNone ->
+            sharing.Sample(first, last, float blockSize * estimator.Cost, System.Func<_, _, _> part)
+        | _ -> part first last
