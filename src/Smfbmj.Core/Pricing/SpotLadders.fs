@@ -9,6 +9,10 @@ let private ScenarioTolerance = 1e-4
 [<Literal>]
 let private AmericanScenarioTolerance = 5e-4
 
+/// From so many Europeans on, a forward solve at each of five spots costs less than a backward one for each of them.
+[<Literal>]
+let private FewestForForward = 16
+
 let private plus (weight: float) (part: Estimate option) (sum: Estimate option) : Estimate option =
     Option.map2
         (fun (total: Estimate) (own: Estimate) ->
@@ -82,40 +86,60 @@ let private forTrade (settings: Settings) (trade: Trade) : Settings =
     else
         settings
 
+/// The lines of a book at some indices.
+let private partOf (book: IBook) (indices: int[]) : IBook =
+    { new IBook with
+        member _.Count = indices.Length
+        member _.Line index = book.Line indices[index]
+        member _.Priced(index, estimate) = book.Priced(indices[index], estimate)
+
+        member _.PricedWithGreeks(index, outcome) =
+            book.PricedWithGreeks(indices[index], outcome)
+
+        member _.Failed(index, reason) = book.Failed(indices[index], reason)
+    }
+
+/// The indices of the lines that it has priced.
+let private priceLadder (settings: Settings) (book: IBook) (lines: (int * Trade)[]) : int[] =
+    let lines = lines |> Array.sortBy (snd >> _.Market.Spot)
+    let middle = snd lines[lines.Length / 2]
+
+    try
+        let estimates = atSpots (forTrade settings middle) middle (lines |> Array.map (snd >> _.Market.Spot))
+
+        [|
+            for (index, trade), found in Array.zip lines estimates do
+                for estimate in Option.toList found do
+                    book.Priced(index, Engines.finish &trade estimate)
+                    yield index
+        |]
+    // Each is then priced by itself, which gives the cause.
+    with :? System.ArgumentException ->
+        [||]
+
 let price (settings: Settings) (book: IBook) : unit =
-    let left = Array.create book.Count true
+    let all = [| 0 .. book.Count - 1 |]
 
-    for _, lines in
-        Array.init book.Count (fun index -> onGrid settings book index |> Option.map (fun trade -> index, trade))
-        |> Array.choose id
-        |> Array.groupBy (fun (_, trade) -> trade.Contract, trade.Model, Markets.atSpot 1.0 trade.Market) do
-        let lines = lines |> Array.sortBy (snd >> _.Market.Spot)
-        let middle = snd lines[lines.Length / 2]
+    let lines =
+        all
+        |> Array.choose (fun index -> onGrid settings book index |> Option.map (fun trade -> index, trade))
 
-        try
-            atSpots (forTrade settings middle) middle (lines |> Array.map (snd >> _.Market.Spot))
-            |> Array.iter2
-                (fun (index, trade) ->
-                    Option.iter (fun estimate ->
-                        book.Priced(index, Engines.finish &trade estimate)
-                        left[index] <- false))
-                lines
-        // Each is then priced by itself, which gives the cause.
-        with :? System.ArgumentException ->
-            ()
+    let forward =
+        lines
+        |> Array.filter (fun (_, trade) -> trade.Model.IsStateDependent && Contracts.isEuropean trade.Contract)
+        |> Array.groupBy (fun (_, trade) -> trade.Model, trade.Market)
+        |> Array.filter (fun (_, same) -> same.Length >= FewestForForward)
+        |> Array.collect snd
 
-    let others = Array.filter (Array.get left) [| 0 .. book.Count - 1 |]
+    if forward.Length > 0 then
+        Batch.price (forTrade settings (snd forward[0])) false (partOf book (Array.map fst forward))
 
-    Batch.price
-        settings
-        false
-        { new IBook with
-            member _.Count = others.Length
-            member _.Line index = book.Line others[index]
-            member _.Priced(index, estimate) = book.Priced(others[index], estimate)
+    let shared = Set(Array.map fst forward)
 
-            member _.PricedWithGreeks(index, outcome) =
-                book.PricedWithGreeks(others[index], outcome)
+    let priced =
+        lines
+        |> Array.filter (fun (index, _) -> not (shared.Contains index))
+        |> Array.groupBy (fun (_, trade) -> trade.Contract, trade.Model, Markets.atSpot 1.0 trade.Market)
+        |> Array.collect (snd >> priceLadder settings book)
 
-            member _.Failed(index, reason) = book.Failed(others[index], reason)
-        }
+    Batch.price settings false (partOf book (Array.except (Seq.append shared priced) all))

@@ -6,12 +6,14 @@ type internal Workload =
     | Formula = 0
     /// Milliseconds.
     | Grid = 1
+    /// Europeans under regimes or a local volatility, which share the forward equation.
+    | Forward = 2
     /// A tenth of a second, under regimes or a local volatility.
-    | CoupledGrid = 2
+    | CoupledGrid = 3
     /// Seconds, and its paths can be dealt out.
-    | Simulation = 3
+    | Simulation = 4
     /// Seconds, most of which go to an exercise policy and its bounds.
-    | Exercise = 4
+    | Exercise = 5
 
 module internal Workloads =
     /// The workload, and for trades that can share paths an object that is equal for just those.
@@ -22,6 +24,8 @@ module internal Workloads =
                 struct (Workload.Exercise, null)
             | struct (Engine.Simulation, contract) ->
                 struct (Workload.Simulation, box (Simulations.pathsKey { trade with Contract = contract }))
+            | struct (Engine.Grid, contract) when trade.Model.IsStateDependent && Contracts.isEuropean contract ->
+                struct (Workload.Forward, null)
             | struct ((Engine.Grid | Engine.Analytic), _) ->
                 struct ((if trade.Model.IsStateDependent then Workload.CoupledGrid else Workload.Grid), null)
             | _ -> struct (Workload.Formula, null)
