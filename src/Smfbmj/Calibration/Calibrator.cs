@@ -45,7 +45,7 @@ public static class Calibrator
         );
 
         Core.Control Share(double from, double share) =>
-            new(quiet.Threads, cancellationToken, part => progress?.Report(from + (share * part)));
+            new(quiet.Threads, cancellationToken, part => progress?.Report(from + (share * part)), null);
         var noMemory = new Dictionary<Parameter, Bounds>
         {
             [Parameter.SigmaH] = Bounds.Fixed(0),

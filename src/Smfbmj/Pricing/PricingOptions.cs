@@ -55,17 +55,24 @@ public sealed record PricingOptions
     /// <summary>Expert choices within the grid engine.</summary>
     public GridOptions? Grid { get; init; }
 
-    internal static Core.Control Control(int? threads, IProgress<double>? progress, CancellationToken cancellation) =>
+    internal static Core.Control Control(
+        int? threads,
+        IProgress<double>? progress,
+        CancellationToken cancellation,
+        Core.ISampleSharing? sharing = null
+    ) =>
         new(
             threads ?? Environment.ProcessorCount,
             cancellation,
-            progress is null ? Core.Controls.serial.Report : progress.Report
+            progress is null ? Core.Controls.serial.Report : progress.Report,
+            sharing is null ? null : new(sharing)
         );
 
     internal static Core.Settings Settings(
         PricingOptions? options,
         IProgress<double>? progress,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        Core.ISampleSharing? sharing = null
     ) =>
         new(
             (Core.Engine)(options?.Method ?? PricingMethod.Auto),
@@ -74,6 +81,6 @@ public sealed record PricingOptions
             (ulong)(options?.Seed ?? 0),
             options?.Grid?.ToScheme() ?? Core.Schemes.standard,
             options?.SkipMarketGreeks != true,
-            Control(options?.Threads, progress, cancellation)
+            Control(options?.Threads, progress, cancellation, sharing)
         );
 }

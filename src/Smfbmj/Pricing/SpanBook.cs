@@ -18,12 +18,20 @@ internal sealed unsafe class SpanBook<TItem, TResult>(
         ReadOnlySpan<TItem> items,
         Func<TItem, Trade> toTrade,
         Span<TResult> results,
-        Core.Settings settings
+        Core.Settings settings,
+        bool isLadder = false
     )
     {
         Guard.SameLength(results.Length, items.Length, nameof(results));
         var book = new SpanBook<TItem, TResult>(&items, &results, toTrade, settings.Method);
-        Core.Batch.price(settings, typeof(TResult) == typeof(Greeks), book);
+        if (isLadder)
+        {
+            Core.SpotLadders.price(settings, book);
+        }
+        else
+        {
+            Core.Batch.price(settings, typeof(TResult) == typeof(Greeks), book);
+        }
     }
 
     public (Core.Trade, Core.Engine) Line(int index)

@@ -12,6 +12,15 @@ public sealed record RiskTotal(int Positions, int Failed, Greeks OfPriced)
     /// <summary>That of the worst position.</summary>
     public PricingStatus Status => Failed == 0 ? OfPriced.Valuation.Status : PricingStatus.Failed;
 
+    /// <summary>
+    /// Whether the positions are on several underlyings. Their Greeks by the spot do not add up then, so
+    /// <see cref="OfPriced"/> leaves delta, gamma, vanna and the market Greeks at 0 or null: read <see cref="Cash"/>.
+    /// </summary>
+    public bool HasSeveralUnderlyings { get; init; }
+
+    /// <summary>The priced positions' Greeks in money.</summary>
+    public CashGreeks? Cash { get; init; }
+
     internal static RiskTotal Of(IReadOnlyCollection<PositionRisk> lines)
     {
         var priced = lines
@@ -33,16 +42,61 @@ public sealed record RiskTotal(int Positions, int Failed, Greeks OfPriced)
         Sensitivities errors = priced.Aggregate(new Sensitivities(), (total, line) =>
             total.Plus(Math.Abs(line.Quantity), line.PerUnit.Errors!)
         );
-        sum = sum.WithMarketSum([.. priced.Select(line => (line.Quantity, (Sensitivities)line.PerUnit))]);
-        errors = errors.WithMarketSum([.. priced.Select(line => (Math.Abs(line.Quantity), line.PerUnit.Errors!))]);
-        return new(lines.Count, lines.Count - priced.Length, new(sum, value) { Errors = errors });
+        bool isSeveral = Position.AreOnSeveralUnderlyings(lines.Select(line => line.Position));
+        Sensitivities Finish(Sensitivities total, Func<double, double> times, Func<Greeks, Sensitivities> part) =>
+            isSeveral
+                ? total with
+                {
+                    Delta = 0,
+                    Gamma = 0,
+                    Vanna = 0,
+                    DCashDividends = 0,
+                }
+                : total.WithMarketSum([.. priced.Select(line => (times(line.Quantity), part(line.PerUnit)))]);
+        return new(
+            lines.Count,
+            lines.Count - priced.Length,
+            new(Finish(sum, quantity => quantity, greeks => greeks), value)
+            {
+                Errors = Finish(errors, Math.Abs, greeks => greeks.Errors!),
+            }
+        )
+        {
+            HasSeveralUnderlyings = isSeveral,
+            Cash = lines.Aggregate(CashGreeks.Zero, (total, line) =>
+                line.Cash is { } own ? total.Plus(line.Position.Quantity, own) : total
+            ),
+        };
     }
 }
 
 /// <summary>A position with its price and Greeks.</summary>
 /// <param name="Position">As it was given, but always with a name.</param>
 /// <param name="PerUnit">Not multiplied by the quantity.</param>
-public sealed record PositionRisk(Position Position, Greeks PerUnit);
+public sealed record PositionRisk(Position Position, Greeks PerUnit)
+{
+    /// <summary>The Greeks of one unit in money; null if it failed.</summary>
+    public CashGreeks? Cash { get; init; }
+}
+
+/// <summary>The positions on one underlying.</summary>
+/// <param name="Underlying">Null for those that name none.</param>
+/// <param name="Total">Their sum.</param>
+public sealed record UnderlyingRisk(string? Underlying, RiskTotal Total);
+
+/// <summary>What a relative shift of the model's volatilities does to the three-month implied volatility at the money.</summary>
+/// <param name="Underlying">It is measured under the model of this one's first position.</param>
+/// <param name="VolShift">As in a <see cref="Scenario"/>.</param>
+/// <param name="From">Before the shift.</param>
+/// <param name="To">After it.</param>
+public sealed record VolatilityMove(string? Underlying, double VolShift, double From, double To)
+{
+    /// <inheritdoc/>
+    public override string ToString() =>
+        FormattableString.Invariant(
+            $"A shift of {100 * VolShift:+0.##;-0.##}% moves {(Underlying is null ? "the" : $"{Underlying}'s")} three-month at-the-money implied volatility by {100 * (To - From):+0.00;-0.00} points, from {100 * From:F2}% to {100 * To:F2}%."
+        );
+}
 
 /// <summary>The positions that expire together.</summary>
 /// <param name="Maturity">In years; 0 for stock, and null for the lines that could not be read.</param>
@@ -88,4 +142,19 @@ public sealed record BookRisk(
     IReadOnlyList<LadderRung> Ladder,
     IReadOnlyList<PositionRisk> Positions,
     IReadOnlyList<string> Warnings
-);
+)
+{
+    /// <summary>In the order in which they first appear.</summary>
+    public IReadOnlyList<UnderlyingRisk> ByUnderlying
+    {
+        get;
+        init => field = value ?? field;
+    } = [];
+
+    /// <summary>For each underlying and each relative shift of the volatility.</summary>
+    public IReadOnlyList<VolatilityMove> VolatilityMoves
+    {
+        get;
+        init => field = value ?? field;
+    } = [];
+}

@@ -1,136 +1,143 @@
 namespace Smfbmj;
 
-/// <summary>A position's gain for one unit. One that failed has only its message.</summary>
-internal readonly record struct Gain(double Value, double Error, PricingStatus Status, string? Message)
+/// <summary>Some positions of which something is true, and the first of them.</summary>
+/// <param name="Count">How many they are.</param>
+/// <param name="First">Its place in the book.</param>
+/// <param name="Message">What it has to say of that.</param>
+internal sealed record Affected(int Count, int First, string? Message)
 {
-    public static Gain Failure(string? reason) => new(0, 0, PricingStatus.Failed, reason);
-
-    /// <summary>Each price has its own error, so theirs add up.</summary>
-    public static Gain Between(Valuation today, Valuation then, double floor, double paid) =>
-        then.Status == PricingStatus.Failed
-            ? Failure(then.Message)
-            : new(
-                (floor > 0 ? Math.Max(floor, then.Price) : then.Price) + paid - today.Price,
-                today.Error + then.Error,
-                then.Status,
-                then.Message
-            );
+    public static Affected? Join(Affected? a, Affected? b) =>
+        a is null || b is null ? a ?? b : (a.First < b.First ? a : b) with { Count = a.Count + b.Count };
 }
 
-/// <summary>A trade today, with its value, and in a scenario, where it is worth at least any floor and has paid some cash.</summary>
-internal sealed record Move(Trade Today, Valuation Value, Trade Then, double Floor, double Paid);
-
-/// <summary>Reprices a book in one scenario after another.</summary>
-internal sealed class Ladder(PositionRisk[] lines, PricingOptions options, CancellationToken cancellation)
+/// <summary>What some positions gain in one scenario.</summary>
+internal sealed record Gain(double Value, double Error, Affected? Failed = null, Affected? Inexact = null)
 {
-    public LadderRung At(Scenario scenario)
-    {
-        Gain[] gains = Gains(scenario);
-        PricingStatus StatusOf(int i) =>
-            gains[i].Status == PricingStatus.Ok && lines[i].PerUnit.Valuation.Status != PricingStatus.Ok
-                ? PricingStatus.Inexact
-                : gains[i].Status;
-        int[] Those(PricingStatus status) => [.. Enumerable.Range(0, gains.Length).Where(i => StatusOf(i) == status)];
-        var (failed, inexact) = (Those(PricingStatus.Failed), Those(PricingStatus.Inexact));
-        string Describe(int[] those, string what) =>
-            $"{what} {lines[those[0]].Position.Name}{(those.Length > 1 ? $" and {those.Length - 1} more" : "")}: {gains[those[0]].Message ?? lines[those[0]].PerUnit.Valuation.Message}";
-        return new(
-            scenario,
-            gains.Select((gain, i) => lines[i].Position.Quantity * gain.Value).Sum(),
-            gains.Select((gain, i) => Math.Abs(lines[i].Position.Quantity) * gain.Error).Sum(),
-            failed.Length > 0 ? PricingStatus.Failed
-                : inexact.Length > 0 ? PricingStatus.Inexact
-                : PricingStatus.Ok,
-            failed.Length,
-            failed.Length > 0 ? Describe(failed, "No price for")
-                : inexact.Length > 0 ? Describe(inexact, "Inexact for")
-                : null
-        );
-    }
+    public static readonly Gain None = new(0, 0);
 
-    /// <summary>The builders check what the scenario makes of the spot and the model.</summary>
-    private static Move Moved(Trade trade, Valuation today, Scenario scenario)
-    {
-        double spot = trade.Market.WithSpot(trade.Market.Spot * (1 + scenario.SpotShift)).Spot;
-        Core.MarketScenarios.Moved moved = Core.MarketScenarios.move(
-            spot,
-            1 + scenario.VolShift,
-            scenario.Days / 365,
-            trade.ToCore()
+    public Gain Plus(Gain other) =>
+        new(
+            Value + other.Value,
+            Error + other.Error,
+            Affected.Join(Failed, other.Failed),
+            Affected.Join(Inexact, other.Inexact)
         );
-        Trade then = new(
-            new(moved.Trade.Contract),
-            new ModelBuilder(moved.Trade.Model).Build(),
-            new(moved.Trade.Market, null),
-            trade.Method
-        );
-        return new(trade, today, then, moved.Floor, moved.Paid);
-    }
+}
 
-    private Gain[] Gains(Scenario scenario)
+/// <summary>Reprices a piece of a book in its scenarios.</summary>
+internal sealed class Ladder(Piece piece, Scenario[] scenarios, Core.Settings settings)
+{
+    private readonly Gain[,] gains = new Gain[scenarios.Length, piece.Lines.Length];
+
+    /// <summary>The piece's gain in each scenario.</summary>
+    public Gain[] Price()
     {
-        var gains = new Gain[lines.Length];
-        List<(int Line, Move Move)> sampled = [],
-            direct = [];
-        foreach (var (i, (position, greeks)) in lines.Index())
+        List<(int Scenario, int Line, MovedTrade Moved)> direct = [];
+        foreach (var (s, scenario) in scenarios.Index())
         {
-            Valuation today = greeks.Valuation;
-            gains[i] =
-                today.Status == PricingStatus.Failed ? Gain.Failure(today.Message) : new(0, 0, PricingStatus.Ok, null);
+            var moves = Move(s, new ScenarioMarkets(scenario, piece.HoldDates, piece.Horizon, settings));
+            var sampled = moves.FindAll(one =>
+                piece.Lines[one.Line].Today.Method == PricingMethod.Simulation && one.Moved.Floor == 0
+            );
+            foreach (var ((line, moved), gain) in sampled.Zip(Simulate(sampled)).Where(pair => pair.Second is not null))
+            {
+                Set(s, line, gain!.Value with { Price = gain.Value.Price + moved.Paid }, moved.Doubt);
+            }
+
+            direct.AddRange(from one in moves where gains[s, one.Line] is null select (s, one.Line, one.Moved));
+        }
+
+        var prices = new Valuation[direct.Count];
+        SpanBook<Trade, Valuation>.Price(
+            [.. direct.Select(one => one.Moved.Trade)],
+            trade => trade,
+            prices,
+            settings,
+            isLadder: true
+        );
+        foreach (var ((s, line, moved), then) in direct.Zip(prices))
+        {
+            // Each price has its own error, so theirs add up.
+            Valuation today = piece.Lines[line].Today;
+            Set(
+                s,
+                line,
+                then with
+                {
+                    Price = moved.Worth(then.Price) - today.Price,
+                    Error = today.Error + then.Error,
+                },
+                moved.Doubt
+            );
+        }
+
+        return
+        [
+            .. scenarios.Select(
+                (_, s) => piece.Lines.Select((_, line) => gains[s, line]).Aggregate((sum, gain) => sum.Plus(gain))
+            ),
+        ];
+    }
+
+    /// <summary>The lines that need a price in the scenario. The others get their gains at once.</summary>
+    private List<(int Line, MovedTrade Moved)> Move(int s, ScenarioMarkets markets)
+    {
+        List<(int, MovedTrade)> moves = [];
+        foreach (var (i, line) in piece.Lines.Index())
+        {
             try
             {
-                if (gains[i].Status == PricingStatus.Ok && scenario != default)
+                if (line.Today.Status == PricingStatus.Failed || scenarios[s] == default)
                 {
-                    Move move = Moved(position.Trade!.Value, today, scenario);
-                    (today.Method == PricingMethod.Simulation && move.Floor == 0 ? sampled : direct).Add((i, move));
+                    Set(s, i, line.Today with { Price = 0, Error = 0 }, null);
+                }
+                else
+                {
+                    moves.Add((i, markets.Move(line.Trade)));
                 }
             }
             catch (ArgumentException refusal)
             {
-                gains[i] = Gain.Failure(refusal.Message);
+                Set(s, i, Valuation.Failure(refusal.Message), null);
             }
         }
 
-        foreach (var ((line, move), gain) in sampled.Zip(Simulate(sampled.Select(one => one.Move))))
-        {
-            if (gain is null)
-            {
-                direct.Add((line, move));
-            }
-            else
-            {
-                gains[line] = new(
-                    gain.Value.Price + move.Paid,
-                    gain.Value.Error,
-                    gain.Value.Status,
-                    gain.Value.Message
-                );
-            }
-        }
+        return moves;
+    }
 
-        var prices = new Valuation[direct.Count];
-        Pricer.Price([.. direct.Select(one => one.Move.Then)], prices, options, null, cancellation);
-        foreach (var ((line, move), then) in direct.Zip(prices))
-        {
-            gains[line] = Gain.Between(move.Value, then, move.Floor, move.Paid);
-        }
-
-        return gains;
+    private void Set(int s, int i, Valuation gain, string? doubt)
+    {
+        PieceLine line = piece.Lines[i];
+        bool isOk = gain.Status == PricingStatus.Ok && line.Today.Status == PricingStatus.Ok && doubt is null;
+        Affected? own = isOk
+            ? null
+            : new(
+                1,
+                line.Place,
+                (gain.Status == PricingStatus.Failed ? null : doubt) ?? gain.Message ?? line.Today.Message
+            );
+        gains[s, i] =
+            gain.Status == PricingStatus.Failed
+                ? new(0, 0, Failed: own)
+                : new(line.Quantity * gain.Price, Math.Abs(line.Quantity) * gain.Error, Inexact: own);
     }
 
     /// <summary>Gains on common random numbers; null where the two prices have no paths in common.</summary>
-    private IEnumerable<Valuation?> Simulate(IEnumerable<Move> moves) =>
+    private IEnumerable<Valuation?> Simulate(List<(int Line, MovedTrade Moved)> moves) =>
         Core
             .SimulatedGains.find(
-                PricingOptions.Settings(options, null, cancellation),
+                settings,
                 [
                     .. from move in moves
-                    let method = move.Today.Method == PricingMethod.Auto ? options.Method : move.Today.Method
+                    let line = piece.Lines[move.Line]
+                    let method = line.Trade.Method == PricingMethod.Auto
+                        ? settings.Method
+                        : (Core.Engine)line.Trade.Method
                     select new Core.SimulatedGains.Request(
-                        move.Today.ToCore(),
-                        (Core.Engine)method,
-                        move.Value.Price,
-                        move.Then.ToCore()
+                        line.Trade.ToCore(),
+                        method,
+                        line.Today.Price,
+                        move.Moved.Trade.ToCore()
                     ),
                 ]
             )

@@ -66,8 +66,7 @@ public sealed class SplitSimulation
         Guard.Between(firstPath, 0, (double)Paths);
         Guard.Between(count, 0, (double)(Paths - firstPath));
         var (range, _) = Core.Engines.split(PricingOptions.Settings(options, progress, cancellationToken), trade);
-        var stages = range(firstPath, firstPath + count)
-            .Select(tally => string.Join(',', tally.Select(sum => sum.ToString("x", CultureInfo.InvariantCulture))));
+        var stages = range(firstPath, firstPath + count).Select(PathRange.Write);
         string sums = $"{Hex(firstPath)} {Hex(firstPath + count)} {string.Join(' ', stages)}";
         return $"{Format} {run} {Digest(sums)} {sums}";
     }
@@ -140,11 +139,6 @@ public sealed class SplitSimulation
     private static string Digest(string text) =>
         Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(text)), 0, 8);
 
-    private static BigInteger[] ParseTally(string tally) =>
-        Array.ConvertAll(tally.Split(','), sum =>
-            BigInteger.Parse(sum, NumberStyles.HexNumber, CultureInfo.InvariantCulture)
-        );
-
     private (long First, long Last, BigInteger[][] Stages) Parse(string part)
     {
         if ((part ?? "").Trim().Split(' ', 4) is not [Format, var origin, var digest, var sums] || origin != run)
@@ -156,7 +150,7 @@ public sealed class SplitSimulation
         }
 
         return digest == Digest(sums) && sums.Split(' ') is [var first, var last, .. var stages]
-            ? (Convert.ToInt64(first, 16), Convert.ToInt64(last, 16), Array.ConvertAll(stages, ParseTally))
+            ? (Convert.ToInt64(first, 16), Convert.ToInt64(last, 16), Array.ConvertAll(stages, PathRange.Read))
             : throw new ArgumentException("A part is damaged.", "parts");
     }
 }
