@@ -45,6 +45,10 @@ internal sealed record GreekName(string Name, Func<Sensitivities, double> Read, 
             ? result.Vega is not null
             : Of?.IsOfRegimes != true || result.DRegimes?.ContainsKey(Of.Parameter) == true;
 
+    /// <summary>False for a Greek by the spot in a total over several underlyings.</summary>
+    public bool AddsUpIn(RiskTotal total) =>
+        !total.HasSeveralUnderlyings || !(IsOfMarket || this == CashDividends || Name is "delta" or "gamma" or "vanna");
+
     /// <summary>A result's vega by maturity and strike, with each bucket's error, times a quantity.</summary>
     public static JsonArray? Buckets(Greeks? result, double times) =>
         result?.VegaBuckets is { } buckets

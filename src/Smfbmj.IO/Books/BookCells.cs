@@ -1,7 +1,7 @@
 namespace Smfbmj.IO;
 
 /// <summary>The cells of the row being read, by column. An empty cell takes the caller's default.</summary>
-internal sealed class BookCells(int[] places, Numbers numbers, string?[] defaults, DateOnly? savedDate)
+internal sealed class BookCells(int[] places, Numbers numbers, string?[] defaults)
 {
     private readonly double?[] values = new double?[Column.All.Length];
 
@@ -17,6 +17,9 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
 
     /// <summary>What the row holds, as far as a broker's columns say it.</summary>
     public Instrument Instrument { get; private set; }
+
+    /// <summary>That of the row's model file.</summary>
+    public DateOnly? SavedDate { get; set; }
 
     /// <summary>Whether the row is a note or a swap, once its payoff has been read.</summary>
     public bool IsNote { get; set; }
@@ -87,11 +90,11 @@ internal sealed class BookCells(int[] places, Numbers numbers, string?[] default
         {
             Column asking = Current;
             today = Date(Column.Date)
-                ?? savedDate
+                ?? SavedDate
                 ?? throw new FormatException(
                     $"{asking.Name} needs the valuation date; give it here, or a model file that has one."
                 );
-            if (savedDate is { } saved && today != saved)
+            if (SavedDate is { } saved && today != saved)
             {
                 Warn($"The date {today:O} is not the model's, {saved:O}; the model and its curve keep their tenors.");
             }

@@ -13,6 +13,19 @@ public sealed record BookOptions
     /// <summary>The model and market for whatever is still empty after the defaults.</summary>
     public ModelFile? Model { get; init; }
 
+    /// <summary>
+    /// A model and market for each underlying, by its name or the root of its options. With any of these, a row whose
+    /// underlying has none fails. A row that names no underlying takes <see cref="Model"/>, or else the only one here.
+    /// </summary>
+    public IReadOnlyDictionary<string, ModelFile> Models
+    {
+        get;
+        init => field = value ?? field;
+    } = new Dictionary<string, ModelFile>();
+
+    /// <summary>Whether the model files win over the book's cells of model, market and date, as an explanation of profit and loss needs.</summary>
+    public bool PreferModelFiles { get; init; }
+
     /// <summary>What a row's payoff_file is relative to. By default it is the book's own folder, or else the current one.</summary>
     public string? Folder { get; init; }
 
@@ -21,6 +34,18 @@ public sealed record BookOptions
 
     /// <summary>False for a book of quotes, which has no model.</summary>
     internal bool NeedsVolatility { get; init; } = true;
+
+    internal ModelFile[] Files => [.. Models.Values.Prepend(Model).OfType<ModelFile>()];
+
+    /// <summary>The columns whose cells give way to the files.</summary>
+    internal Column[] Overruled =>
+        PreferModelFiles && Files is [_, ..] files
+            ?
+            [
+                .. Column.OfModelAndMarket,
+                .. files.All(file => file.Date is not null) ? [Column.Date] : Array.Empty<Column>(),
+            ]
+            : [];
 
     internal string? Default(Column column) =>
         Defaults.LastOrDefault(pair => Names.Key(pair.Key) == column.Key).Value is { } text
@@ -35,9 +60,14 @@ public sealed record BookOptions
     {
         string?[] defaults = new string?[Column.All.Length];
         TradeParser parser = new(
-            new(places ?? Array.ConvertAll(Column.All, _ => -1), numbers ?? new(true), defaults, Model?.Date),
-            Model,
-            Folder
+            new(
+                Array.ConvertAll(Column.All, column =>
+                    places is null || Overruled.Contains(column) ? -1 : places[column.Index]
+                ),
+                numbers ?? new(true),
+                defaults
+            ),
+            this
         );
         try
         {

@@ -53,6 +53,12 @@ public sealed class BookReader : IDisposable
             (instruments, unread) = (new(header, options), UnreadTerms.OfContract(header));
             (parser, lastKnown) = (options.CreateParser(header.Places, table?.Numbers), header.Places.Max());
             RequireColumns();
+            if (Array.FindAll(options.Overruled, header.Has) is [_, ..] overruled)
+            {
+                Warn(
+                    $"The model files win over the book's cells of {string.Join(", ", overruled.Select(column => column.Name))}."
+                );
+            }
         }
         catch
         {
@@ -101,7 +107,7 @@ public sealed class BookReader : IDisposable
     /// </summary>
     internal bool MayHaveLocalVolatility() =>
         options.Gives(Column.LocalVol)
-        || options.Model?.Model.LocalVolatility is not null
+        || options.Files.Any(file => file.Model.LocalVolatility is not null)
         || (
             header.Has(Column.LocalVol)
             && (
@@ -163,7 +169,7 @@ public sealed class BookReader : IDisposable
     /// <summary>A price is for one unit of one row, so underlyings that share a spot get only a warning.</summary>
     private IEnumerable<(BookRow Row, double Number)> ReadWith(Func<Row, double> number, int place = -1)
     {
-        var underlyings = new Underlyings(parser.Cells);
+        Underlyings underlyings = parser.Underlyings;
         foreach (Row row in Rows(place))
         {
             yield return Parse(row, number);
@@ -175,7 +181,7 @@ public sealed class BookReader : IDisposable
 
     private IEnumerable<Position> Positions(PositionParser positions)
     {
-        var underlyings = new Underlyings(parser.Cells);
+        Underlyings underlyings = parser.Underlyings;
         int[] names = header.Find(["name", "id", "tradeid", Column.Symbol.Key]);
         List<long> notes = [];
         double Units(Row row)
@@ -190,6 +196,7 @@ public sealed class BookReader : IDisposable
 
         foreach (Row source in Rows(PlaceOf(Column.Quantity), PlaceOf(Column.Multiplier)))
         {
+            underlyings.Current = null;
             var (row, units) = Parse(source, Units);
             if (row.Trade is null && IsRemark(source))
             {
@@ -203,6 +210,7 @@ public sealed class BookReader : IDisposable
                 Name = $"line {row.Line}{(name is null ? "" : $" ({name})")}",
                 Message = row.Message?[$"line {row.Line}".Length..].TrimStart(':', ',', ' '),
                 IsDoubtful = row.IsDoubtful,
+                Underlying = underlyings.Current,
             };
         }
 
@@ -211,7 +219,7 @@ public sealed class BookReader : IDisposable
             throw new InvalidDataException(refusal);
         }
 
-        Warn(options.Model is null ? null : underlyings.SharedModel);
+        Warn(underlyings.SharedModel);
         Warn(
             notes.Count == 0
                 ? null
@@ -237,7 +245,7 @@ public sealed class BookReader : IDisposable
         bool Given(Column column) => header.Has(column) || options.Gives(column);
         bool Replaced(Column column) =>
             column == Column.Spot
-                ? options.Model is not null
+                ? options.Files.Length > 0
                 : (column == Column.Maturity && Given(Column.Expiry))
                     || (column == Column.Strike && Given(Column.Payoff))
                     || (column != Column.Maturity && Sample().Any(instruments.IsNote))
@@ -255,7 +263,7 @@ public sealed class BookReader : IDisposable
         }
 
         Parameter[] volatilities = [Parameter.Sigma0, Parameter.SigmaH, Parameter.Variance0, Parameter.VarianceMean];
-        if (options is { NeedsVolatility: true, Model: null } && !volatilities.Select(Column.Of).Any(Given))
+        if (options is { NeedsVolatility: true, Files: [] } && !volatilities.Select(Column.Of).Any(Given))
         {
             Warn("No column, flag or model file gives sigma0, sigma_h or variance0, so the volatility is 0.");
         }

@@ -224,6 +224,10 @@ internal sealed class Column(string name, string form, string description)
     /// <summary>The model's parameter that it holds, if it holds one.</summary>
     public ParameterInfo? Info => ParameterInfo.All.ElementAtOrDefault(Index - Parameters[0].Index);
 
+    /// <summary>Those that a model file can stand in for.</summary>
+    public static Column[] OfModelAndMarket =>
+        [Spot, Rate, Dividend, CashDividends, .. Parameters, LocalVol, Tempering, Dynamics, MatchForward];
+
     public static Column Of(Parameter parameter) => Parameters[(int)parameter];
 
     /// <summary>The column that a <see cref="Names.Key"/> stands for, if any.</summary>

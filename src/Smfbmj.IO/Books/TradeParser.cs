@@ -5,29 +5,27 @@ internal sealed class TradeParser
 {
     private readonly BookCells cells;
     private readonly ContractParser contracts;
-    private readonly string? measureNote;
-    private readonly double? fittedDays;
+    private readonly Source usual;
+    private readonly Dictionary<string, Source> named;
 
-    public TradeParser(BookCells cells, ModelFile? file, string? folder)
+    public TradeParser(BookCells cells, BookOptions options)
     {
-        (this.cells, Schedules, Models, Markets) = (
-            cells,
-            new(cells),
-            new(cells, file?.Model),
-            new(cells, file?.Market)
-        );
-        contracts = new(cells, Schedules, folder);
-        fittedDays = file?.Market is { IsFromForwards: true, Curve: [.., var last] } ? 365 * last.Maturity : null;
-        measureNote = file?.Physical is { } physical ? DescribeTilt(physical, file.Model) : null;
+        (this.cells, Schedules, Underlyings) = (cells, new(cells), new(cells, options));
+        contracts = new(cells, Schedules, options.Folder);
+        usual = new(cells, options.Model);
+        named = options.Models.ToDictionary(pair => pair.Key, pair => new Source(cells, pair.Value));
+        cells.SavedDate = usual.Date;
     }
 
     public BookCells Cells => cells;
 
     public Schedules Schedules { get; }
 
-    public ModelParser Models { get; }
+    public Underlyings Underlyings { get; }
 
-    public MarketParser Markets { get; }
+    public ModelParser Models => usual.Models;
+
+    public MarketParser Markets => usual.Markets;
 
     /// <summary>Throws if a default could not serve any row.</summary>
     public void CheckDefaults()
@@ -55,23 +53,25 @@ internal sealed class TradeParser
     public Trade Parse(Row row, Instrument instrument)
     {
         cells.Start(row, instrument);
+        Source source = Underlyings.ModelName() is { } name ? named[name] : usual;
+        cells.SavedDate = source.Date;
         ReadGivenDate();
-        if (measureNote is not null)
+        if (source.MeasureNote is { } note)
         {
-            cells.Warn(measureNote);
+            cells.Warn(note);
         }
 
         var trade = new Trade(
-            contracts.Parse(Markets.Spot),
-            Models.Parse(),
-            Markets.Parse(),
+            contracts.Parse(source.Markets.Spot),
+            source.Models.Parse(),
+            source.Markets.Parse(),
             cells.Word(Column.Method, PricingMethod.Auto)
         );
 
         // A price says this itself on the fitted forwards, but a row's own rate or yield has replaced those.
-        if (!trade.Market.IsFromForwards && 365 * trade.Contract.Maturity > fittedDays + 1)
+        if (!trade.Market.IsFromForwards && 365 * trade.Contract.Maturity > source.FittedDays + 1)
         {
-            cells.Warn($"The model's fit ends at {fittedDays:F0} days, so this price is extrapolated.");
+            cells.Warn($"The model's fit ends at {source.FittedDays:F0} days, so this price is extrapolated.");
         }
 
         return trade;
@@ -89,4 +89,20 @@ internal sealed class TradeParser
                 )
                 : "."
         );
+
+    /// <summary>The parsers that fall back on one model file, or on none.</summary>
+    private sealed class Source(BookCells cells, ModelFile? file)
+    {
+        public ModelParser Models { get; } = new(cells, file?.Model);
+
+        public MarketParser Markets { get; } = new(cells, file?.Market);
+
+        public DateOnly? Date => file?.Date;
+
+        public double? FittedDays { get; } =
+            file?.Market is { IsFromForwards: true, Curve: [.., var last] } ? 365 * last.Maturity : null;
+
+        public string? MeasureNote { get; } =
+            file?.Physical is { } physical ? DescribeTilt(physical, file.Model) : null;
+    }
 }

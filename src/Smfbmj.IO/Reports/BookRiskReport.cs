@@ -16,23 +16,20 @@ public static class BookRiskReport
     {
         ArgumentNullException.ThrowIfNull(risk);
         ArgumentNullException.ThrowIfNull(title);
-        string[] messages = [.. RiskSummary.Messages(risk).Select(message => message.Text)];
         Html page = new Html(title)
             .Verdict(RiskSummary.Verdict(risk))
-            .Warnings(
-                messages
-                    .Take(MostMessages)
-                    .Concat(
-                        messages.Length > MostMessages
-                            ? [$"There are {messages.Length - MostMessages} more messages."]
-                            : []
-                    )
-            )
+            .Warnings(RiskSummary.Messages(risk).Select(message => message.Text), MostMessages)
             .Heading("The ladder")
             .Charts(Charts(risk).Take(MostCharts));
         page = RiskSummary
             .Ladders(risk)
             .Aggregate(page, (start, ladder) => start.Paragraph(ladder.Title).Table(ladder.Rows));
+        page = risk
+            .VolatilityMoves.Take(MostMessages)
+            .Aggregate(page, (start, move) => start.Paragraph(move.ToString()));
+        page = risk.Total.HasSeveralUnderlyings
+            ? page.Heading("By underlying").Table(RiskSummary.ByUnderlying(risk))
+            : page;
         page = VegaMap.Rows(risk) is [_, _, ..] vegas ? page.Heading(VegaMap.Title).HeatMap(vegas) : page;
         return page.Heading("By expiry")
             .Table(RiskSummary.ByExpiry(risk, today))
@@ -70,7 +67,8 @@ public static class BookRiskReport
                         marked: true
                     )
                 );
-        static string Vol(LadderRung outcome) => $"vol {RiskSummary.Percent(outcome.Scenario.VolShift)}";
+        string Vol(LadderRung outcome) => RiskSummary.Volatility(outcome.Scenario, risk);
+        static double Shift(Scenario scenario) => (100 * scenario.VolShift) + scenario.VolPoints;
         return Varies(scenario => scenario.SpotShift)
                 ? outcomes
                     .GroupBy(outcome => outcome.Scenario.Days)
@@ -82,13 +80,13 @@ public static class BookRiskReport
                             day.GroupBy(Vol)
                         )
                     )
-            : Varies(scenario => scenario.VolShift)
+            : Varies(Shift)
                 ?
                 [
                     Plot(
                         "Profit and loss",
-                        "volatility shift (%)",
-                        scenario => 100 * scenario.VolShift,
+                        RiskSummary.IsInPoints(risk) ? "volatility shift (points)" : "volatility shift (%)",
+                        Shift,
                         outcomes.GroupBy(outcome => RiskSummary.When(outcome.Scenario.Days))
                     ),
                 ]

@@ -121,6 +121,24 @@ internal sealed class Chart
         return this;
     }
 
+    /// <summary>Bars that each start where the one before ends, and then their sum from 0. Gains are green and losses red.</summary>
+    public Chart Waterfall(IReadOnlyList<(string Name, double Change)> steps, string sum)
+    {
+        var (series, level) = (new RectangleBarSeries { StrokeThickness = 0.5 }, 0.0);
+        foreach (var (i, (_, change)) in steps.Index())
+        {
+            series.Items.Add(new(i - 0.35, level, i + 0.35, level += change) { Color = Palette[change < 0 ? 1 : 2] });
+        }
+
+        series.Items.Add(new(steps.Count - 0.35, 0, steps.Count + 0.35, level) { Color = Palette[0] });
+        series.LabelFormatString = "";
+        plot.Series.Add(series);
+        Axis across = plot.Axes[0];
+        (across.MajorStep, across.MinorStep, across.MajorGridlineStyle) = (1, 1, LineStyle.None);
+        across.LabelFormatter = place => steps.ElementAtOrDefault((int)Math.Round(place)).Name ?? sum;
+        return this;
+    }
+
     /// <summary>Dots that are blue below 0 and red above.</summary>
     public Chart SignedDots(string name, IReadOnlyList<(double X, double Y, double Value)> points)
     {

@@ -30,6 +30,12 @@ internal sealed class Html(string title)
     public Html Warnings(IEnumerable<string> warnings) =>
         Box("warnings", warnings.Select(warning => $"Warning: {warning}"));
 
+    /// <summary>The first so many, and a count of the rest.</summary>
+    public Html Warnings(IEnumerable<string> warnings, int most) =>
+        warnings.ToArray() is var all && all.Length > most
+            ? Warnings([.. all[..most], $"There are {all.Length - most} more messages."])
+            : Warnings(all);
+
     /// <summary>The first row is the header.</summary>
     public Html Table(IEnumerable<string[]> rows) =>
         Append(

@@ -18,7 +18,7 @@ internal static class RiskSummary
         )
         {
             int unpriced = risk.Ladder.Count(outcome => outcome.Failed > total.Failed);
-            yield return $"{(total.Failed > 0 ? "Their" : "Its")} worst result in the ladder is {WithError(worst.OfPriced, worst.Error)}, at {Describe(worst.Scenario)}."
+            yield return $"{(total.Failed > 0 ? "Their" : "Its")} worst result in the ladder is {WithError(worst.OfPriced, worst.Error)}, at {Describe(worst.Scenario, risk)}."
                 + (unpriced > 0 ? $" That leaves out {unpriced} scenarios in which a position has no price." : "");
         }
     }
@@ -35,8 +35,16 @@ internal static class RiskSummary
                 SignificantDigits.Of(sum.Valuation.Price, sum.Valuation.Error, 9),
                 Invariant($"{sum.Valuation.Error:0.0e+0}"),
             ],
-            .. Shown(risk)
-                .Where(greek => greek.IsIn(sum))
+            .. from greek in CashGreekName.All
+            let cash = greek.Read(risk.Total.Cash)
+            where cash is not null
+            select new[]
+            {
+                greek.Name,
+                SignificantDigits.Of(cash.Value.Value, cash.Value.Error, 6),
+                Invariant($"{cash.Value.Error:0.0e+0}"),
+            },
+            .. Shown(risk, greek => greek.IsIn(sum) && greek.AddsUpIn(risk.Total))
                 .Select(greek =>
                     new[]
                     {
@@ -50,22 +58,29 @@ internal static class RiskSummary
 
     public static IEnumerable<string[]> ByExpiry(BookRisk risk, DateOnly? today)
     {
-        GreekName[] greeks = Main(risk);
-        string[] Line(ExpiryRisk expiry) =>
-            [
-                expiry.IsStock
-                    ? "stock"
-                    : Expiry(expiry, today) ?? (expiry.Maturity is { } years ? Invariant($"{years:G6}") : "unknown"),
-                $"{expiry.Total.Positions}",
-                .. Cells(expiry.Total.OfAll, 1, greeks),
-                expiry.Total.Failed > 0 ? $"{expiry.Total.Failed} failed" : Names.Of(expiry.Total.Status),
-            ];
-        return
-        [
-            ["expiry", "positions", "value", "error", .. greeks.Select(greek => greek.Name), "status"],
-            .. risk.ByExpiry.Select(Line),
-        ];
+        string Label(ExpiryRisk expiry) =>
+            expiry.IsStock
+                ? "stock"
+                : Expiry(expiry, today) ?? (expiry.Maturity is { } years ? Invariant($"{years:G6}") : "unknown");
+        bool isSeveral = risk.Total.HasSeveralUnderlyings;
+        return Subtotals(
+            "expiry",
+            risk.ByExpiry.Select(expiry => (Label(expiry), expiry.Total)),
+            Array.FindAll(Main(risk), greek => !isSeveral || greek.Name == "theta"),
+            isSeveral
+        );
     }
+
+    /// <summary>Only the header for a book on one.</summary>
+    public static IEnumerable<string[]> ByUnderlying(BookRisk risk) =>
+        Subtotals(
+            "underlying",
+            risk.Total.HasSeveralUnderlyings
+                ? risk.ByUnderlying.Select(one => (one.Underlying ?? "none", one.Total))
+                : [],
+            Shown(risk, greek => greek.Name is "delta" or "theta"),
+            inCash: true
+        );
 
     /// <summary>Those that failed or are inexact come first.</summary>
     public static IEnumerable<string[]> Positions(BookRisk risk)
@@ -111,12 +126,7 @@ internal static class RiskSummary
                     $"Profit and loss {(risk.Total.Failed > 0 ? "of the priced positions only, " : "")}{When(day.Key)}",
                     day.GroupBy(outcome => outcome.Scenario.SpotShift)
                         .Select(row => (string[])[Percent(row.Key), .. row.Select(Cell)])
-                        .Prepend([
-                            "spot",
-                            .. day.Select(outcome => outcome.Scenario.VolShift)
-                                .Distinct()
-                                .Select(shift => $"vol {Percent(shift)}"),
-                        ])
+                        .Prepend(["spot", .. day.Select(outcome => Volatility(outcome.Scenario, risk)).Distinct()])
                 )
             );
     }
@@ -135,10 +145,13 @@ internal static class RiskSummary
             where
                 outcome.Failed > risk.Total.Failed
                 || (outcome.Status == PricingStatus.Inexact && risk.Total.Status == PricingStatus.Ok)
-            select (outcome.Status == PricingStatus.Failed, $"At {Describe(outcome.Scenario)}: {outcome.Message}"),
+            select (
+                outcome.Status == PricingStatus.Failed,
+                $"At {Describe(outcome.Scenario, risk)}: {outcome.Message}"
+            ),
         ];
 
-    private static string Named(string?[] names, bool all) =>
+    public static string Named(string?[] names, bool all) =>
         all || names.Length == 1 ? string.Join(", ", names) : Invariant($"{names[0]} and {names.Length - 1} more");
 
     /// <summary>The contracts' own date, or else that of a maturity that is a whole number of days.</summary>
@@ -156,18 +169,62 @@ internal static class RiskSummary
     public static string When(double days) =>
         days == 0 ? "today" : Invariant($"after {days} day{(days == 1 ? "" : "s")}");
 
-    private static string Describe(Scenario scenario) =>
-        $"spot {Percent(scenario.SpotShift)} and vol {Percent(scenario.VolShift)} {When(scenario.Days)}";
+    public static bool IsInPoints(BookRisk risk) => risk.Ladder.Any(rung => rung.Scenario.VolPoints != 0);
+
+    public static string Volatility(Scenario scenario, BookRisk risk) =>
+        IsInPoints(risk)
+            ? Invariant($"vol {scenario.VolPoints:+0.######;-0.######;0} points")
+            : $"vol {Percent(scenario.VolShift)}";
+
+    private static string Describe(Scenario scenario, BookRisk risk) =>
+        $"spot {Percent(scenario.SpotShift)} and {Volatility(scenario, risk)} {When(scenario.Days)}";
+
+    private static IEnumerable<string[]> Subtotals(
+        string by,
+        IEnumerable<(string Label, RiskTotal Total)> totals,
+        GreekName[] greeks,
+        bool inCash
+    )
+    {
+        CashGreekName[] cash = inCash ? CashGreekName.All : [];
+        string[] Line(string label, RiskTotal total) =>
+            [
+                label,
+                $"{total.Positions}",
+                .. Cells(total.OfAll, 1, greeks),
+                .. cash.Select(greek =>
+                    total.Failed == 0 && greek.Read(total.Cash) is { } own
+                        ? SignificantDigits.Of(own.Value, own.Error, 6)
+                        : ""
+                ),
+                total.Failed > 0 ? $"{total.Failed} failed" : Names.Of(total.Status),
+            ];
+        return
+        [
+            [
+                by,
+                "positions",
+                "value",
+                "error",
+                .. greeks.Select(greek => greek.Name),
+                .. cash.Select(greek => greek.Name),
+                "status",
+            ],
+            .. totals.Select(one => Line(one.Label, one.Total)),
+        ];
+    }
 
     /// <summary>A large book's total keeps its whole units, where its error allows.</summary>
-    private static string WithError(double value, double error) =>
+    public static string WithError(double value, double error) =>
         SignificantDigits.WithError(value, error, Math.Clamp(1 + (int)Math.Log10(1 + Math.Abs(value)), 6, 15));
 
-    private static GreekName[] Shown(BookRisk risk) =>
-        Array.FindAll(GreekName.All, greek => greek.Matters(risk.Positions.Select(line => line.PerUnit)));
+    private static GreekName[] Shown(BookRisk risk, Predicate<GreekName> wanted) =>
+        Array.FindAll(GreekName.All, greek =>
+            wanted(greek) && greek.Matters(risk.Positions.Select(line => line.PerUnit))
+        );
 
     private static GreekName[] Main(BookRisk risk) =>
-        Array.FindAll(Shown(risk), greek =>
+        Shown(risk, greek =>
             greek.Name is "delta" or "gamma" or "vega" or "sticky_strike_delta" or "vega_h" or "theta" or "d_variance0"
             || (greek.Name == "vega0" && risk.Total.OfPriced.Vega is null)
         );
