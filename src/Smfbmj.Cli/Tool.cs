@@ -76,6 +76,8 @@ internal static class Tool
             new VersionOption(),
             new PriceCommand(terminal),
             new RiskCommand(terminal),
+            new ExplainCommand(terminal),
+            new WorkerCommand(terminal),
             new ImpliedCommand(terminal),
             new CalibrateCommand(terminal),
             new SurfaceCommand(terminal),
@@ -84,7 +86,9 @@ internal static class Tool
             new PaperCommand(terminal),
         };
         ParseResult call = root.Parse(
-            args.Length == 0 ? ["--help"] : WithSwitchesSet(args),
+            args.Length == 0
+                ? ["--help"]
+                : WithSwitchesSet(args[0] is "risk" or "explain" ? [.. NamedModels.WithFlagRepeated(args)] : args),
             new() { ResponseFileTokenReplacer = null }
         );
         if (call.Errors.Count > 0)

@@ -13,40 +13,69 @@ internal sealed class RiskCommand : BookCommand
     {
         Flag("spot-shifts", "LIST", "Relative moves of the spot (\"-10% -5% 0 5% 10%\").");
         Flag("vol-shifts", "LIST", "Relative moves of every volatility (\"-20% 0 20%\").");
+        Flag("vol-points", "LIST", "Moves of implied volatility in points, as \"-2 0 2\", in place of --vol-shifts.");
         Flag("days", "LIST", "Calendar days that pass (0).");
+        Switch("hold-dates", "Keep steps, slices and curves on their calendar dates as the days pass.");
         Flag("report", "FILE.html", "Save a report with the ladder's plots.");
+        Flag("checkpoint", "FILE", "Keep finished work there, and resume from it.");
+        Flag("listen", "HOST:PORT", "Deal the work out to the workers that join at this address.");
+        Flag("workers", "N", "How many workers to wait for (1).");
+        ClusterFlags.Add(Flag);
         PricingFlags();
-        ColumnFlags(Column.All);
+        Repeatable(
+            "model",
+            NamedModels.Form,
+            "A model file from calibrate, or one for each underlying. It fills whatever the cells and flags leave empty."
+        );
+        ColumnFlags(Column.All, withModel: false);
     }
 
     public override string[] Examples =>
         [
             "risk book.csv --model model.json --report risk.html",
             "risk book.csv --model model.json --spot-shifts \"-2% 0 2%\" --vol-shifts 0 --days \"0 1 7\"",
+            "risk book.csv --model model.json --vol-points \"-2 0 2\" --days \"0 7\" --hold-dates --checkpoint risk.checkpoint",
         ];
 
     protected override int Run()
     {
-        var (format, defaults, usual) = (Word("format", Format.Table), ReadColumnFlags(Column.All), new RiskOptions());
-        string? path = BookPath(defaults),
-            report = OutputPath("report", [path, Text("model"), Text("calendar")]);
+        var models = new NamedModels("model", Texts("model"));
+        var (format, defaults, usual) = (
+            Word("format", Format.Table),
+            ReadColumnFlags(Column.All, models),
+            new RiskOptions()
+        );
+        string? path = BookPath(defaults);
+        string?[] inputs =
+        [
+            path,
+            .. models.Paths,
+            Text("calendar"),
+            Text("payoff-file"),
+            .. ClusterFlags.Files.Select(Text),
+        ];
+        string? report = OutputPath("report", [.. inputs, Text("checkpoint")]),
+            checkpoint = OutputPath("checkpoint", inputs);
         var options = new RiskOptions
         {
             SpotShifts = Shifts("spot-shifts") ?? usual.SpotShifts,
             VolShifts = Shifts("vol-shifts") ?? usual.VolShifts,
+            VolPoints = Points(),
             Days = List("days") ?? usual.Days,
+            HoldDates = IsSet("hold-dates"),
             Pricing = ReadPricingFlags(),
         };
         List<string> warnings = [];
         using BookReader book = OpenBook(defaults with { Warn = defaults.Warn + warnings.Add });
-        BookRisk priced = Pricer.Risk(book.ReadPositions(), options, Terminal, Terminal.Cancellation);
+        BookRisk priced = Price([.. book.ReadPositions()], options, checkpoint);
         BookRisk risk = priced with { Warnings = [.. warnings, .. priced.Warnings] };
         Terminal.ClearProgress();
 
         // Rows with dates of their own have no one calendar.
         DateOnly? today = book.Header.Any(name => Names.Key(name) == Column.Date.Key)
             ? null
-            : Read("date", new Dates().Parse) ?? defaults.Model?.Date;
+            : Read("date", new Dates().Parse)
+                ?? (defaults.Files.Select(file => file.Date).Distinct().ToArray() is [var only] ? only : null);
         Print(risk, today, format);
         Terminal.Output.Flush();
         RiskSummary.Messages(priced).ToList().ForEach(message => Mention(message.IsError, message.Text));
@@ -61,6 +90,39 @@ internal sealed class RiskCommand : BookCommand
 
         return risk.Total.Failed > 0 || risk.Ladder.Any(outcome => outcome.Failed > 0) ? Tool.SomeRowsFailed : 0;
     }
+
+    private BookRisk Price(Position[] book, RiskOptions options, string? checkpoint)
+    {
+        if (
+            Text("listen") is null
+            && ClusterFlags.Files.Append("workers").Append("wait").FirstOrDefault(flag => Text(flag) is not null)
+                is { } idle
+        )
+        {
+            throw new ArgumentException($"--{idle} needs --listen.");
+        }
+
+        // No other run may write to it meanwhile.
+        using Stream? saved = checkpoint is null
+            ? null
+            : new FileStream(checkpoint, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        BookRisk Run(IRiskWorkers? workers) =>
+            new RiskRun(book, options) { Checkpoint = saved, Workers = workers }.Run(Terminal, Terminal.Cancellation);
+        return Text("listen") is { } address
+            ? new ClusterFlags(Text, Number("wait"), Count("threads"), Terminal).Coordinate(
+                address,
+                Count("workers") ?? 1,
+                Run
+            )
+            : Run(null);
+    }
+
+    private double[]? Points() =>
+        Text("vol-points") is not { } text ? null
+        : Text("vol-shifts") is not null ? throw new ArgumentException("Give either --vol-shifts or --vol-points.")
+        : text.Contains('%')
+            ? throw new ArgumentException("--vol-points are points already: write 2 for a move from 20% to 22%.")
+        : List("vol-points");
 
     private double[]? Shifts(string name)
     {
@@ -81,13 +143,12 @@ internal sealed class RiskCommand : BookCommand
     {
         if (format != Format.Table)
         {
-            var records = new RiskRecords(risk, today);
-            (format == Format.Json ? records.WriteJson : (Action<TextWriter>)records.WriteCsv)(Terminal.Output);
+            new RiskRecords(risk, today).Write(Terminal.Output, format);
             return;
         }
 
         PrintLines(RiskSummary.Verdict(risk));
-        PrintTables(RiskSummary.Totals(risk), RiskSummary.ByExpiry(risk, today));
+        PrintTables(RiskSummary.Totals(risk), RiskSummary.ByUnderlying(risk), RiskSummary.ByExpiry(risk, today));
         if (VegaMap.Rows(risk) is [_, _, ..] vegas)
         {
             PrintLines(["", VegaMap.Title]);
@@ -99,5 +160,9 @@ internal sealed class RiskCommand : BookCommand
             PrintLines(["", title]);
             new TextTable(Terminal.Output, Terminal.Width).Write([.. rows]);
         }
+
+        PrintLines(
+            risk.VolatilityMoves.Count == 0 ? [] : ["", .. risk.VolatilityMoves.Select(move => move.ToString())]
+        );
     }
 }

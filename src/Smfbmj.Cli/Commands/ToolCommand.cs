@@ -168,9 +168,18 @@ internal abstract class ToolCommand : Command
         }
     }
 
-    protected void ColumnFlags(IEnumerable<Column> columns)
+    protected void Switch(string name, string description) =>
+        Add(new Option<bool>($"--{name}") { Description = description, Arity = ArgumentArity.Zero });
+
+    protected bool IsSet(string name) => Call.GetValue<bool>($"--{name}");
+
+    protected void ColumnFlags(IEnumerable<Column> columns, bool withModel = true)
     {
-        Flag("model", "FILE", "A model file from calibrate. It fills whatever the cells and flags leave empty.");
+        if (withModel)
+        {
+            Flag("model", "FILE", "A model file from calibrate. It fills whatever the cells and flags leave empty.");
+        }
+
         foreach (Column column in columns)
         {
             Add(
@@ -187,7 +196,7 @@ internal abstract class ToolCommand : Command
         }
     }
 
-    protected BookOptions ReadColumnFlags(IEnumerable<Column> columns)
+    protected BookOptions ReadColumnFlags(IEnumerable<Column> columns, NamedModels? models = null)
     {
         Dictionary<string, string> defaults = [];
         foreach (Column column in columns)
@@ -201,7 +210,11 @@ internal abstract class ToolCommand : Command
         return new()
         {
             Defaults = defaults,
-            Model = Text("model") is { } path ? ModelFile.Load(path) : null,
+            Model =
+                models is not null ? models.Unnamed
+                : Text("model") is { } path ? ModelFile.Load(path)
+                : null,
+            Models = models?.Named ?? [],
             Warn = Terminal.Warn,
         };
     }

@@ -14,47 +14,29 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
         ? GreekName.OfMarket
         : [];
 
-    private (string Key, string Row, JsonObject[] Records)[] Sections() =>
+    public void Write(TextWriter output, Format format)
+    {
+        JsonObject total = Total([], risk.Total);
+        Section[] sections =
         [
-            ("total", "total", [Total([], risk.Total)]),
-            (
+            new(
                 "by_expiry",
                 "expiry",
-                [
-                    .. risk.ByExpiry.Select(one =>
-                        Total(
-                            new() { ["maturity"] = one.Maturity, ["expiry"] = RiskSummary.Expiry(one, today) },
-                            one.Total
-                        )
-                    ),
-                ]
-            ),
-            ("ladder", "ladder", [.. risk.Ladder.Select(ScenarioRecord)]),
-            ("positions", "position", [.. risk.Positions.Select(Line)]),
-        ];
-
-    public void WriteJson(TextWriter output)
-    {
-        var root = new JsonObject(
-            Sections()
-                .Select(section =>
-                    KeyValuePair.Create<string, JsonNode?>(
-                        section.Key,
-                        section.Key == "total" ? section.Records[0] : new JsonArray(section.Records)
-                    )
+                risk.ByExpiry.Select(one =>
+                    Total(new() { ["maturity"] = one.Maturity, ["expiry"] = RiskSummary.Expiry(one, today) }, one.Total)
                 )
-        )
-        {
-            ["warnings"] = new JsonArray([.. risk.Warnings.Select(warning => (JsonNode)warning)]),
-        };
-        output.Write(ModelFile.Indented(root));
-    }
-
-    /// <summary>One table, whose first column says what each row is.</summary>
-    public void WriteCsv(TextWriter output)
-    {
-        var sections = Sections();
-        string[] keys =
+            ),
+            new("ladder", "ladder", risk.Ladder.Select(ScenarioRecord)),
+            new("positions", "position", risk.Positions.Select(Line)),
+            new("warnings", null, risk.Warnings.Select(warning => (JsonNode)warning)),
+            new(
+                "by_underlying",
+                risk.Total.HasSeveralUnderlyings ? "underlying" : null,
+                risk.ByUnderlying.Select(one => Total(new() { ["underlying"] = one.Underlying }, one.Total))
+            ),
+            new("volatility_moves", null, risk.VolatilityMoves.Select(MoveRecord)),
+        ];
+        string[] columns =
         [
             "name",
             "quantity",
@@ -65,15 +47,29 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             "days",
             "pnl",
             "priced_pnl",
-            .. sections[0].Records[0].Select(pair => pair.Key).Where(key => key != GreekName.VegaBuckets),
+            .. total.Select(pair => pair.Key).Where(key => key != GreekName.VegaBuckets),
+            "underlying",
+            "vol_points",
         ];
-        output.WriteLine($"section,{string.Join(',', keys)}");
-        foreach (var (_, row, records) in sections)
+        new SectionedRecords(total, sections).Write(output, format, columns);
+    }
+
+    private static JsonObject MoveRecord(VolatilityMove move) =>
+        new()
         {
-            Array.ForEach(records, record =>
-                output.WriteLine($"{row},{string.Join(',', keys.Select(key => CsvResults.Cell($"{record[key]}")))}")
-            );
-        }
+            ["underlying"] = move.Underlying,
+            ["vol_shift"] = move.VolShift,
+            ["from"] = move.From,
+            ["to"] = move.To,
+        };
+
+    private static JsonObject InCash(JsonObject record, CashGreeks? cash, double times)
+    {
+        Array.ForEach(CashGreekName.All, greek => record[greek.Name] = (times * greek.Read(cash)?.Value) + 0.0);
+        Array.ForEach(CashGreekName.All, greek =>
+            record[$"{greek.Name}_error"] = Math.Abs(times) * greek.Read(cash)?.Error
+        );
+        return record;
     }
 
     private JsonObject Total(JsonObject start, RiskTotal total)
@@ -88,12 +84,19 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
                 ? $"{total.Failed} of {total.Positions} positions failed."
                 : total.OfPriced.Valuation.Message;
         JsonObject record = Valued(start, total.OfAll, 1, total.Status, message);
+        foreach (
+            GreekName greek in GreekName.All.Where(greek => !greek.AddsUpIn(total) && record.ContainsKey(greek.Name))
+        )
+        {
+            (record[greek.Name], record[$"{greek.Name}_error"]) = (null, null);
+        }
+
         if (ofMarket.Length > 0)
         {
             record[GreekName.VegaBuckets] = GreekName.Buckets(total.OfAll, 1);
         }
 
-        return record;
+        return InCash(record, total.Failed > 0 ? null : total.Cash, 1);
     }
 
     private JsonObject Line(PositionRisk line)
@@ -105,13 +108,15 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             ["quantity"] = position.Trade is null ? null : position.Quantity,
             ["maturity"] = position.Trade?.Contract.Maturity,
         };
-        return Valued(
+        JsonObject record = Valued(
             start,
             value.Status == PricingStatus.Failed ? null : line.PerUnit,
             position.Quantity,
             value.Status,
             value.Message
         );
+        record["underlying"] = position.Underlying;
+        return InCash(record, line.Cash, position.Quantity);
     }
 
     private JsonObject Valued(JsonObject record, Greeks? result, double times, PricingStatus status, string? message)
@@ -149,5 +154,6 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             ["failed"] = outcome.Failed,
             ["status"] = Names.Of(outcome.Status),
             ["message"] = outcome.Message,
+            ["vol_points"] = outcome.Scenario.VolPoints,
         };
 }

@@ -1,0 +1,162 @@
+using System.Text.Json.Nodes;
+using Smfbmj.IO;
+
+namespace Smfbmj.Cli;
+
+internal sealed class ExplainCommand : BookCommand
+{
+    private const int MostPositions = 20;
+
+    /// <summary>The two days' files give the rest.</summary>
+    private static readonly Column[] Terms = [.. Column.All.Except([.. Column.OfModelAndMarket, Column.Date])];
+
+    public ExplainCommand(Terminal terminal)
+        : base(
+            "explain",
+            "Split a book's profit and loss between two days into time, spot, rates and volatility.",
+            terminal
+        )
+    {
+        Repeatable(
+            "from",
+            NamedModels.Form,
+            "The first day's model file, or one for each underlying. The book is as of that day."
+        );
+        Repeatable("to", NamedModels.Form, "The second day's.");
+        Flag("report", "FILE.html", "Save a report with a waterfall of the causes.");
+        PricingFlags();
+        ColumnFlags(Terms, withModel: false);
+    }
+
+    public override string[] Examples =>
+        ["explain book.csv --from monday.json --to tuesday.json --report explain.html"];
+
+    protected override int Run()
+    {
+        var (from, to, format) = (
+            new NamedModels("from", Texts("from")),
+            new NamedModels("to", Texts("to")),
+            Word("format", Format.Table)
+        );
+        if (from.Paths.Count == 0 || to.Paths.Count == 0)
+        {
+            throw new ArgumentException("Give the two days' model files as --from and --to.");
+        }
+
+        BookOptions defaults = ReadColumnFlags(Terms, from);
+        string? path = BookPath(defaults),
+            report = OutputPath("report", [path, .. from.Paths, .. to.Paths, Text("calendar"), Text("payoff-file")]);
+        List<string> warnings = [];
+        using BookReader book = OpenBook(
+            defaults with
+            {
+                PreferModelFiles = true,
+                Warn = defaults.Warn + warnings.Add,
+            }
+        );
+        Position[] positions = [.. book.ReadPositions()];
+        BookExplanation explained = Pricer.Explain(
+            positions,
+            Pair(positions, from, to),
+            ReadPricingFlags(),
+            Terminal,
+            Terminal.Cancellation
+        );
+        Terminal.ClearProgress();
+        Print(explained, warnings, format);
+        Terminal.Output.Flush();
+        ExplanationSummary.Messages(explained).ToList().ForEach(message => Mention(message.IsError, message.Text));
+        MentionTheRest("--format csv has them all");
+        if (report is not null)
+        {
+            Save(
+                report,
+                BookExplanationReport.ToHtml(
+                    explained,
+                    path is null or "-" ? "Profit and loss" : $"Profit and loss of {Path.GetFileName(path)}",
+                    warnings
+                )
+            );
+        }
+
+        return explained.Failed > 0 ? Tool.SomeRowsFailed : 0;
+    }
+
+    /// <summary>One file on each side makes a pair, whatever their names.</summary>
+    private static Dictionary<string, NextDay> Pair(Position[] book, NamedModels from, NamedModels to)
+    {
+        Dictionary<string, NextDay> days = [];
+        foreach (string name in book.Select(position => position.Underlying ?? "").Distinct())
+        {
+            ModelFile? first = from.Named.GetValueOrDefault(name) ?? from.Unnamed;
+            ModelFile? second =
+                Underlyings.Find(name, to.Named.Keys) is { } own ? to.Named[own]
+                : first == from.Unnamed || from.Paths.Count == 1
+                    ? to.Unnamed ?? (name.Length == 0 && to.Named.Count == 1 ? to.Named.Values.Single() : null)
+                : null;
+            if (first is not null && second is not null)
+            {
+                days[name] = NextDays.Between(first, second);
+            }
+        }
+
+        return days;
+    }
+
+    private static JsonObject Record(JsonObject start, ProfitAndLoss? change, PricingStatus status, string? message)
+    {
+        Array.ForEach(ExplanationSummary.Figures, figure =>
+            start[figure.Name] = change is null ? null : figure.Read(change) + 0.0
+        );
+        (start["error"], start["status"], start["message"]) = (change?.Error, Names.Of(status), message);
+        return start;
+    }
+
+    private void Print(BookExplanation book, List<string> warnings, Format format)
+    {
+        if (format == Format.Table)
+        {
+            PrintLines(ExplanationSummary.Verdict(book));
+            PrintTables(ExplanationSummary.Totals(book), ExplanationSummary.Positions(book).Take(1 + MostPositions));
+            PrintLines(
+                book.Positions.Count > MostPositions
+                    ? [$"These are the {MostPositions} positions that moved most; --format csv has them all."]
+                    : []
+            );
+            return;
+        }
+
+        string? message = book.Failed > 0 ? $"{book.Failed} of {book.Positions.Count} positions failed." : null;
+        JsonObject total = Record(
+            new()
+            {
+                ["positions"] = book.Positions.Count,
+                ["failed"] = book.Failed,
+                ["priced_pnl"] = book.OfPriced.Total + 0.0,
+            },
+            book.OfAll,
+            book.Status,
+            message
+        );
+        JsonObject Line(PositionExplanation line) =>
+            Record(
+                new()
+                {
+                    ["name"] = line.Position.Name,
+                    ["underlying"] = line.Position.Underlying,
+                    ["quantity"] = line.Position.Trade is null ? null : line.Position.Quantity,
+                },
+                line.Change,
+                line.Status,
+                line.Message
+            );
+        var records = new SectionedRecords(
+            total,
+            [
+                new("positions", "position", book.Positions.Select(Line)),
+                new("warnings", null, warnings.Select(warning => (JsonNode)warning)),
+            ]
+        );
+        records.Write(Terminal.Output, format, ["name", "underlying", "quantity", .. total.Select(pair => pair.Key)]);
+    }
+}
