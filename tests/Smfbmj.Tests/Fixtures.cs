@@ -108,3 +108,8 @@ internal sealed class ProgressLog(Action<double>? onReport = null) : IProgress<d
         onReport?.Invoke(value);
     }
 }
+
+internal sealed class UnixFactAttribute : FactAttribute
+{
+    public UnixFactAttribute() => Skip = OperatingSystem.IsWindows() ? "Needs Unix signals and pipes." : null;
+}

@@ -23,6 +23,7 @@ public class PackageTests
     [InlineData("Smfbmj.Core.dll")]
     [InlineData("Smfbmj.dll")]
     [InlineData("Smfbmj.IO.dll")]
+    [InlineData("Smfbmj.Cluster.dll")]
     public void An_assembly_holds_its_symbols_and_sources_and_no_path_of_the_builder(string name)
     {
         var embeddedSource = new Guid("0E8A571B-6926-466E-B4AD-8AB04611F5FE");
@@ -41,6 +42,14 @@ public class PackageTests
             )
         );
     }
+
+    [Fact]
+    public void The_pricing_packages_do_not_depend_on_the_cluster() =>
+        Assert.All([typeof(Pricer), typeof(BookReader)], type =>
+            Assert.DoesNotContain(type.Assembly.GetReferencedAssemblies(), used =>
+                used.Name!.Contains("Akka") || used.Name.Contains("Cluster")
+            )
+        );
 
     [Fact]
     public void The_packages_readme_links_to_no_file_of_the_repository() =>

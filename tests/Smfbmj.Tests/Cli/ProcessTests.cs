@@ -72,7 +72,7 @@ public class ProcessTests
         Assert.Equal("201", output.Trim());
     }
 
-    private static async Task<string> Shell(string script)
+    internal static async Task<string> Shell(string script)
     {
         var start = new ProcessStartInfo(
             "sh",
@@ -110,10 +110,5 @@ public class ProcessTests
         {
             tool.Kill(entireProcessTree: true);
         }
-    }
-
-    private sealed class UnixFactAttribute : FactAttribute
-    {
-        public UnixFactAttribute() => Skip = OperatingSystem.IsWindows() ? "Needs Unix signals and pipes." : null;
     }
 }

@@ -31,7 +31,11 @@ public partial class ManualTests
         {
             var words = command.Split(" > ")[0].Split(' ').Skip(1);
             ToolRun run = Smf([
-                .. words.Select(word => word.EndsWith(".json") || word.EndsWith(".html") ? scratch[word] : word),
+                .. words.Select(word =>
+                    Path.GetExtension(word) is ".json" or ".html" or ".checkpoint" && !word.Contains("samples/")
+                        ? scratch[word]
+                        : word
+                ),
             ]);
             Assert.True(run.Exit == 0, run.Errors);
         });
@@ -44,7 +48,7 @@ public partial class ManualTests
         Assert.Equal((BaseBarrier.OnDates(26), BaseMarket), (trade.Contract, trade.Market));
     }
 
-    private static string[] Blocks(string language) =>
+    internal static string[] Blocks(string language) =>
         [
             .. Directory
                 .GetFiles("manual")

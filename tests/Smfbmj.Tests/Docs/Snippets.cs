@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Text.Json;
+using Smfbmj.Cluster;
 
 namespace Smfbmj.Tests;
 
@@ -29,6 +30,36 @@ public class Snippets
         Assert.Equal(155.30458374, v.Price, v.Error);
         Assert.Equal(1.68873, g.Vanna, 1e-4);
         Manual.States("README.md", "`v.Price` is #,", v.Price);
+    }
+
+    [Fact]
+    public void Explaining_a_day()
+    {
+        ModelFile monday = ModelFile.Load("samples/monday.json"),
+            tuesday = ModelFile.Load("samples/tuesday.json");
+        using var book = BookReader.Open("samples/trades.csv", new() { Model = monday, PreferModelFiles = true });
+        BookExplanation day = Pricer.Explain(book.ReadPositions(), NextDays.Between(monday, tuesday));
+
+        Assert.InRange(
+            Math.Abs(day.OfAll!.Unexplained),
+            0,
+            0.1 * (Math.Abs(day.OfAll.Spot) + Math.Abs(day.OfAll.Volatility))
+        );
+    }
+
+    [Fact]
+    public async Task A_cluster()
+    {
+        Position[] positions = [new(new(contract, BaseModel(Dynamics.Markov), market))];
+
+        using var coordinator = new Coordinator("127.0.0.1:0");
+        Task<int> worker = Worker.RunAsync(coordinator.Address);
+        await coordinator.WaitForWorkersAsync(1);
+        BookRisk risk = new RiskRun(positions) { Workers = coordinator, Checkpoint = new MemoryStream() }.Run();
+
+        Assert.Equal(Pricer.Risk(positions).Ladder, risk.Ladder);
+        coordinator.Dispose();
+        Assert.Equal(4, await worker);
     }
 
     [Fact]
