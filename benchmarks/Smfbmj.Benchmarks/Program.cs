@@ -57,6 +57,15 @@ switch (args)
             int.Parse(numbers.Skip(1).FirstOrDefault("100"))
         );
         return 0;
+    case ["book", var chain]:
+        BookStudy.Time(chain);
+        return 0;
+    case ["cluster", var chain]:
+        BookStudy.Cluster(chain);
+        return 0;
+    case ["worker", var coordinator]:
+        await Smfbmj.Cluster.Worker.RunAsync(coordinator, new() { Threads = 1 });
+        return 0;
     case ["widths"]:
         Widths.Run();
         return 0;
@@ -69,7 +78,7 @@ switch (args)
         return 0;
     default:
         Console.Error.WriteLine(
-            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, extremes [SEED], greeks [MODEL.json...], estimates [COUNT|time], simulation [WORDS], continuity [PATHS], local, regimes [SEED [COUNT]], surface CHAIN, model-risk CHAIN, notes CHAIN, note-errors [SEED [COUNT]], widths, time [WORDS], or micro for BenchmarkDotNet."
+            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, extremes [SEED], greeks [MODEL.json...], estimates [COUNT|time], simulation [WORDS], continuity [PATHS], local, regimes [SEED [COUNT]], surface CHAIN, model-risk CHAIN, notes CHAIN, note-errors [SEED [COUNT]], book CHAIN, cluster CHAIN, widths, time [WORDS], or micro for BenchmarkDotNet."
         );
         return 2;
 }

@@ -69,5 +69,9 @@ internal static class ExplanationSummary
         select (alike.Key.Failed, $"{RiskSummary.Named([.. alike], all: alike.Key.Failed)}: {alike.Key.Message}");
 
     private static string Show(double value, ProfitAndLoss change) =>
-        SignificantDigits.Of(value, change.Error, Math.Clamp(1 + (int)Math.Log10(1 + Math.Abs(value)), 6, 15));
+        SignificantDigits.Of(
+            value,
+            Math.Max(change.Error, 1e-14 * Math.Abs(change.ValueFrom)),
+            Math.Clamp(1 + (int)Math.Log10(1 + Math.Abs(value)), 6, 15)
+        );
 }
