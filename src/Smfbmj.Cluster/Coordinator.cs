@@ -64,7 +64,7 @@ public sealed class Coordinator : IRiskWorkers, IDisposable
             throw new ArgumentOutOfRangeException(nameof(count), "The number of workers cannot be negative.");
         }
 
-        for (var clock = Stopwatch.StartNew(); workers < count && clock.Elapsed < options.Wait; )
+        for (var clock = Stopwatch.StartNew(); workers < count && clock.Elapsed < options.Wait;)
         {
             await Task.Delay(20, cancellationToken).ConfigureAwait(false);
         }

@@ -46,7 +46,7 @@ internal sealed class PathRanges(Func<int> atOnce, Func<PathRange, Func<string>,
             blocks = (last - first + count - 1) / count;
         Queue<Task<PieceResult>> running = [];
         BigInteger[]? sum = null;
-        for (long next = first; next < last || running.Count > 0; )
+        for (long next = first; next < last || running.Count > 0;)
         {
             if (next < last && running.Count < atOnce())
             {
