@@ -6,6 +6,11 @@ open Smfbmj.Core.Registers
 
 let create (count: int) : float[] = Array.zeroCreate (padded count)
 
+/// The first index on a cache line's boundary, from which no pack lies across two lines. The collector may move a small
+/// array later, which costs only speed.
+let firstAligned (values: float[]) : int =
+    int (Unsafe.ByteOffset(&values[0], &Unsafe.NullRef<float>())) / sizeof<float> &&& (Lanes - 1)
+
 /// The start of an array that is read or written up to `count` with no further check.
 let inline upTo (count: int) (values: float[]) : byref<float> =
     &Unsafe.Subtract(&values[count - 1], count - 1)

@@ -99,23 +99,27 @@ let private partOf (book: IBook) (indices: int[]) : IBook =
         member _.Failed(index, reason) = book.Failed(indices[index], reason)
     }
 
-/// The indices of the lines that it has priced.
-let private priceLadder (settings: Settings) (book: IBook) (lines: (int * Trade)[]) : int[] =
+/// A line that the shared solve does not settle is priced by itself.
+let private priceLadder (settings: Settings) (book: IBook) (lines: (int * Trade)[]) : unit =
     let lines = lines |> Array.sortBy (snd >> _.Market.Spot)
     let middle = snd lines[lines.Length / 2]
 
-    try
-        let estimates = atSpots (forTrade settings middle) middle (lines |> Array.map (snd >> _.Market.Spot))
+    let own = forTrade settings middle
 
-        [|
-            for (index, trade), found in Array.zip lines estimates do
-                for estimate in Option.toList found do
-                    book.Priced(index, Engines.finish &trade estimate)
-                    yield index
-        |]
-    // Each is then priced by itself, which gives the cause.
-    with :? System.ArgumentException ->
-        [||]
+    let priced =
+        try
+            [|
+                for (index, trade), found in
+                    Array.zip lines (atSpots own middle (lines |> Array.map (snd >> _.Market.Spot))) do
+                    for estimate in Option.toList found do
+                        book.Priced(index, Engines.finish &trade estimate)
+                        yield index
+            |]
+        // Its own price gives each line the cause.
+        with :? System.ArgumentException ->
+            [||]
+
+    Batch.price own false (partOf book (Array.except priced (Array.map fst lines)))
 
 let price (settings: Settings) (book: IBook) : unit =
     let all = [| 0 .. book.Count - 1 |]
@@ -136,10 +140,9 @@ let price (settings: Settings) (book: IBook) : unit =
 
     let shared = Set(Array.map fst forward)
 
-    let priced =
-        lines
-        |> Array.filter (fun (index, _) -> not (shared.Contains index))
-        |> Array.groupBy (fun (_, trade) -> trade.Contract, trade.Model, Markets.atSpot 1.0 trade.Market)
-        |> Array.collect (snd >> priceLadder settings book)
+    lines
+    |> Array.filter (fun (index, _) -> not (shared.Contains index))
+    |> Array.groupBy (fun (_, trade) -> trade.Contract, trade.Model, Markets.atSpot 1.0 trade.Market)
+    |> Array.iter (snd >> priceLadder settings book)
 
-    Batch.price settings false (partOf book (Array.except (Seq.append shared priced) all))
+    Batch.price settings false (partOf book (Array.except (Array.map fst lines) all))

@@ -57,6 +57,24 @@ let ``a flat factor only scales the volatility`` () =
             (estimate standard (trade |> withModel (RegimeChains.scaleDiffusion 1.3)))
             (estimate standard { trade with Trade.Model.Leverage = Some flatFactor }))
 
+/// Many slices let the reverse sweeps leave out the finest grids, and a put's domain ends where it is always exercised.
+[<Theory; InlineData(0.0); InlineData(0.09)>]
+let ``an American under many flat slices has the integral equation's Greeks`` (payout: float) =
+    let put = { Contracts.european -1.0 false 104.0 1.0 with Exercise = AnyTime }
+    let plain = { blackScholes 0.3 0.05 put with Market = flat 100.0 0.05 payout }
+    let slices = Leverage([| 0.08..0.08..0.9 |], Array.create 12 (LeverageSlice([| 100.0 |], [| 1.0 |])))
+
+    let expected, found =
+        Engines.price standard true plain, Engines.price standard true { plain with Trade.Model.Leverage = Some slices }
+
+    let flatten = Estimates.flatten [| Input.Sigma0; Input.Rate; Input.Dividend; Input.Maturity |]
+    agree expected.Estimate found.Estimate
+
+    for exact, actual, error in
+        Array.zip3 (flatten expected.Risk) (flatten found.Risk) (flatten (found.Errors.Plus expected.Errors)) do
+        near error exact actual
+        atMost (0.01 * abs exact + 2e-3) error
+
 [<Fact>]
 let ``the grid agrees with the transform`` () =
     forAll 16 (europeans [ Markov ] |> withCurves |> withRegimes) (fun trade ->

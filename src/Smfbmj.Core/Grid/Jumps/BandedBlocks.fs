@@ -11,6 +11,7 @@ module private BlockProducts =
         (firsts: int[])
         (starts: int[])
         (entries: float[])
+        (origin: int)
         (x: float[])
         (target: float[])
         : unit =
@@ -20,7 +21,7 @@ module private BlockProducts =
             let mutable lane = 0
 
             while lane < Lanes do
-                let entry = &entries[Lanes * starts[block] + lane]
+                let entry = &entries[origin + Lanes * starts[block] + lane]
                 let mutable even, odd, nextEven, nextOdd = zero, zero, zero, zero
                 let mutable k = 0
 
@@ -43,11 +44,18 @@ module private BlockProducts =
 
                 lane <- lane + 2 * width zero
 
-    let multiply (firsts: int[]) (starts: int[]) (entries: float[]) (x: float[]) (target: float[]) : unit =
+    let multiply
+        (firsts: int[])
+        (starts: int[])
+        (entries: float[])
+        (origin: int)
+        (x: float[])
+        (target: float[])
+        : unit =
         if isWide () then
-            multiplyOn Pack.Zero firsts starts entries x target
+            multiplyOn Pack.Zero firsts starts entries origin x target
         else
-            multiplyOn Native.Zero firsts starts entries x target
+            multiplyOn Native.Zero firsts starts entries origin x target
 
 /// A sparse matrix in which each eight rows have one run of columns, so that a product needs no sum across lanes.
 /// `runs` gives each block's first and last column, of `columns` in all, which is an even number.
@@ -56,10 +64,11 @@ type internal BandedBlocks(runs: struct (int * int)[], columns: int) =
     let counts = runs |> Array.map (fun (struct (first, last)) -> (max 0 (last - first) + 2) &&& -2)
     let firsts = Array.map2 (fun (struct (first, _)) count -> min first (columns - count)) runs counts
     let starts = Array.scan (+) 0 counts
-    let entries: float[] = Array.zeroCreate (Lanes * Array.last starts)
+    let entries: float[] = Array.zeroCreate (Lanes * (Array.last starts + 1))
+    let origin = Vectors.firstAligned entries
 
     member private _.Place(row: int, column: int) : int =
-        Lanes * (starts[row >>> 3] + column - firsts[row >>> 3]) + (row &&& 7)
+        origin + Lanes * (starts[row >>> 3] + column - firsts[row >>> 3]) + (row &&& 7)
 
     /// Adds eight values along a row.
     member this.AddToRow(row: int, column: int, values: float[], from: int) : unit =
@@ -82,4 +91,4 @@ type internal BandedBlocks(runs: struct (int * int)[], columns: int) =
                 entries[next + k] <- entries[next + k] + values[from + k]
 
     member _.Multiply(x: float[], target: float[]) : unit =
-        BlockProducts.multiply firsts starts entries x target
+        BlockProducts.multiply firsts starts entries origin x target

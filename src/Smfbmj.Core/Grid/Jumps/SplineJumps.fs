@@ -6,12 +6,13 @@ namespace Smfbmj.Core
 type internal SplineJumps(mesh: Mesh, line: SplineLine) =
     let basis = SplineBasis(mesh, line.Spacing)
     let source, test, convolved = line.Create(), line.Create(), line.Room()
+    let forward, backward = Array.init 3 (fun part -> lazy (line.Convolution part)), lazy (line.Transposed())
     let outside = [| State.LevelBelow; State.SlopeBelow; State.levelAbove mesh; State.slopeAbove mesh |]
 
     /// `source` holds the projection of v.
     let convolve (part: int) (v: float[]) =
         let exteriors = line.Exteriors part
-        line.Convolve(part, source, convolved)
+        forward[part].Value.Apply(source, convolved)
 
         for k in 0 .. outside.Length - 1 do
             if v[outside[k]] <> 0.0 then
@@ -25,7 +26,7 @@ type internal SplineJumps(mesh: Mesh, line: SplineLine) =
 
         member _.ApplyTransposed(y, target) =
             basis.Project(y, test)
-            line.ConvolveTransposed(test, convolved)
+            backward.Value.Apply(test, convolved)
             basis.ProjectBack(convolved, target)
 
             for k in 0 .. outside.Length - 1 do

@@ -65,9 +65,6 @@ type internal SplineKernel(mean: float, volatility: float, spacing: float, negli
     static member SpacingFor(mesh: Mesh, mean: float, volatility: float, tolerance: float) : float =
         let width = Array.last mesh.Nodes - mesh.Nodes[0] + abs mean
 
-        let perDeviation =
-            if tolerance < 5e-7 then 4.0
-            elif tolerance < 5e-6 then 2.5
-            else 1.7
-
+        // With fewer than 2.5 the law keeps some of the splines' highest frequency, and the taps take long to die out.
+        let perDeviation = if tolerance < 5e-7 then 4.0 else 2.5
         Domains.coarsen (max (volatility / perDeviation) (width / (4.0 * float mesh.Nodes.Length)))

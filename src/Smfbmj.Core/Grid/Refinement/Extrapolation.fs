@@ -116,6 +116,7 @@ let error (pde: Pde) (finest: Mesh) (prices: float list) : float =
 
 let private greeksOn (pde: Pde) (unswept: int) (levels: (int * GridSolution) list) : Risk =
     let finest, best = snd levels.Head, limit pde _.AtSpot levels
+    let swept = List.skip (min unswept (levels.Length - 1)) levels
 
     if finest.Exercised then
         finest.AtSpot
@@ -123,10 +124,9 @@ let private greeksOn (pde: Pde) (unswept: int) (levels: (int * GridSolution) lis
         // Extrapolation would mix grids that place the exercise boundary differently, and ripple gamma.
         let convex = not (Contracts.hasBarrier pde.Contract)
         let gamma = if convex then max 0.0 finest.AtSpot.Gamma else finest.AtSpot.Gamma
-        { finest.AtSpot with PresentValue = best.PresentValue; Gamma = gamma }.Plus finest.Sensitivities.Value
+        { finest.AtSpot with PresentValue = best.PresentValue; Gamma = gamma }.Plus (snd swept.Head).Sensitivities.Value
     else
-        // The finest grid only confirms that the others have converged, so the sweeps can skip it, or more.
-        best.Plus(limit pde _.Sensitivities.Value (List.skip (min unswept (levels.Length - 1)) levels))
+        best.Plus(limit pde _.Sensitivities.Value swept)
 
 /// The Greeks, and their errors from how they moved over the last grids. `unseen` is what no such move shows of the price.
 /// The reverse sweeps leave out so many of the finest grids.

@@ -68,6 +68,18 @@ let private sequenceOf (pde: Pde) (grids: GridFamily) : (int -> float -> int * G
     solve,
     fun index -> grids.StepCost(Array.sum cells * fineness pde index) * float (Array.sum steps * fineness pde index)
 
+/// The grids that the error of an American's Greeks is measured on.
+[<Literal>]
+let private SweptGrids = 4
+
+/// How many of the finest grids the reverse sweeps may leave out, most first. The finest only confirms that the others
+/// have converged, unless the Greeks are an American's, which are not extrapolated. But with many slices even its coarsest
+/// grids are often fine enough.
+let private unsweptToTry (pde: Pde) (unswept: int) (grids: int) : int list =
+    if not pde.Contract.American then [ unswept ]
+    elif pde.HasManySlices then [ max 0 (grids - SweptGrids) .. -1 .. 0 ]
+    else [ 0 ]
+
 // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
 let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
     let trade = { Contract = pde.Contract; Model = pde.Model; Market = pde.Timeline.Market }
@@ -75,6 +87,15 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
     let solve, work = sequenceOf pde grids
 
     let floor (price: float) = unseenOf pde (allowed price) price
+
+    let haveSettled (risk: Risk, errors: Risk) =
+        // A note's leg may be worth little, but its Greeks count beside those of the whole note, which is one share.
+        let value = if pde.Payments.IsSome then Dual.atLeast pde.Spot risk.PresentValue else risk.PresentValue
+        GreekScales.settled pde.Tolerance trade { risk with PresentValue = value } errors
+
+    // Delta and gamma need no sweep.
+    let sweepsHaveSettled (risk: Risk, errors: Risk) =
+        haveSettled (risk, { errors with Delta = 0.0; Gamma = 0.0 })
 
     // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec next (index: int, unswept: int) (levels: (int * GridSolution) list) (prices: float list) =
@@ -96,16 +117,14 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
         elif not pde.WantsGreeks then
             Outcomes.priceOnly (estimate ())
         else
-            let risk, errors = Extrapolation.greeks pde (floor price) unswept levels
+            let risk, errors =
+                let tried =
+                    unsweptToTry pde unswept levels.Length
+                    |> Seq.map (fun skipped -> Extrapolation.greeks pde (floor price) skipped levels)
 
-            // A note's leg may be worth little, but its Greeks count beside those of the whole note, which is one share.
-            let judged =
-                if pde.Payments.IsSome then
-                    { risk with PresentValue = Dual.atLeast pde.Spot risk.PresentValue }
-                else
-                    risk
+                tried |> Seq.tryFind sweepsHaveSettled |> Option.defaultWith (fun () -> Seq.last tried)
 
-            if GreekScales.settled pde.Tolerance trade judged errors then
+            if haveSettled (risk, errors) then
                 Outcomes.withGreeks (estimate ()) (risk, errors)
             elif not spent && pde.ExtraCluster.IsNone && finest.ExtraCluster.Value.IsSome then
                 // The price stays the one that is given without Greeks.
@@ -117,8 +136,7 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
                 }
             elif spent || work (index + 1) > MostGreeksWork then
                 Outcomes.withGreeks (Estimates.withWarning GreekScales.Unsettled (estimate ())) (risk, errors)
-            elif GreekScales.settled pde.Tolerance trade judged { errors with Delta = 0.0; Gamma = 0.0 } then
-                // Delta and gamma need no sweep.
+            elif sweepsHaveSettled (risk, errors) then
                 next (index + 1, unswept + 1) levels prices
             else
                 next (index + 1, 1) levels prices

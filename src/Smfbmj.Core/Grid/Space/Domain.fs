@@ -133,6 +133,24 @@ module internal Domains =
 
         found.ToArray()
 
+    /// The price below which waiting only ever loses a put's holder interest. Far below it the put is exercised at all
+    /// times, so an edge there is wrong only for paths that come back. That halves the wide domain of a local volatility.
+    let private alwaysExercised (pde: Pde) : float option =
+        let contract, spans = pde.Contract, pde.Timeline.Spans |> Array.map snd
+
+        if
+            contract.American
+            && contract.Sign < 0.0
+            && pde.Model.IsStateDependent
+            && spans |> Array.forall (fun held -> held.Rate.Value > 0.0)
+        then
+            Some(
+                contract.Strike
+                / (spans |> Array.fold (fun most held -> max most (held.Yield.Value / held.Rate.Value)) 1.0)
+            )
+        else
+            None
+
     let create (pde: Pde) : Domain =
         let contract, origin = pde.Contract, pde.Origin
         let largest = if contract.Digital then 1.0 else max pde.Spot contract.Strike
@@ -206,10 +224,13 @@ module internal Domains =
             direction * log (level / pde.Spot) <
                 (if pde.Scheme.Cells.IsSome && contract.Schedule.IsContinuous then infinity else oneWay)
 
+        let exercisedBelow = alwaysExercised pde
+
         // Where the value bends: the strike, a note's levels, and each barrier in reach.
         let features =
             [
                 contract.Strike
+                yield! Option.toList exercisedBelow
                 yield! pde.Levels
                 if matters -1.0 contract.Lower reachDown then
                     contract.Lower
@@ -229,7 +250,7 @@ module internal Domains =
 
                 // The holder may exercise, or the price stop at 0, anywhere out there.
                 let bendsFarOut =
-                    (not contract.Exercise.IsAtExpiry && direction = contract.Sign)
+                    (not contract.Exercise.IsAtExpiry && direction = contract.Sign && exercisedBelow.IsNone)
                     || (cash.Length > 0 && direction < 0.0)
 
                 let needed =

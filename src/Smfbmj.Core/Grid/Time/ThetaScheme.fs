@@ -70,7 +70,7 @@ let private adjoint
             let mutable from = step.Until
 
             for f in 0 .. steppers.Length - 1 do
-                exercised.CopyTo(steppers[f].Solver.ActiveSet, 0)
+                steppers[f].Exercise exercised
                 steppers[f].Assemble(period, step)
                 steppers[f].Solve(step, ys[f])
                 steppers[f].Carry(step, ys[f])

@@ -62,15 +62,18 @@ type internal ThetaStepper(coupled: CoupledEquation, transposed: bool, allowed: 
             intensity <- coupled.Jumps.Set conditions.Intensities
             factored <- nan
 
+    /// Gives a transposed step the rows in which the values' step was exercised.
+    member _.Exercise(rows: bool[]) : unit =
+        if not (System.MemoryExtensions.StartsWith(System.ReadOnlySpan solver.ActiveSet, System.ReadOnlySpan rows)) then
+            rows.CopyTo(solver.ActiveSet, 0)
+            factored <- nan
+
     member _.Assemble(period: Period, step: TimeStep) : unit =
         let duration = period.Length * (step.From - step.Until)
         let implicit = step.Implicit * duration
         jumps <- duration * intensity
 
-        isFactored <-
-            pde.Model.SigmaH = 0.0
-            && not pde.Contract.American
-            && abs (implicit - factored) <= SameLength * implicit
+        isFactored <- pde.Model.SigmaH = 0.0 && abs (implicit - factored) <= SameLength * implicit
 
         if not isFactored then
             let later = memoryAt (period.Start.Time + step.From * period.Length)
