@@ -108,6 +108,7 @@ type internal AdjointLaw(trade: Trade, rest: VarianceLaw) =
     member _.Rest: VarianceLaw = rest
 
     /// With no leverage function, so that one chain serves every spot.
+    member val Strata: Stratification = Stratification(trade, rest.Rest, regimes)
     member _.Regimes: RegimeLaw = regimes
     member val Slices: LeverageSlice option[] = RegimeLaws.slices model.Leverage times
     member _.KnotSums: KnotSums[][] = knotSums

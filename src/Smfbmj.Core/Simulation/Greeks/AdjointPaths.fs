@@ -9,7 +9,10 @@ open System.Runtime.Intrinsics
 type internal AdjointPaths(law: AdjointLaw) =
     let rest, chain, pieces = law.Rest.Rest, law.Regimes.Chain, law.Regimes.Pieces
     let count, record, room = rest.Times.Length, ChainRecord law.Regimes, Vectors.create Lanes
-    let step, noise = RegimeStep(law.Regimes, Some record), RegimeNoise(law.Rest.Pieces.Length, count, law.Rest.Model)
+
+    let step, noise =
+        RegimeStep(law.Regimes, Some record), RegimeNoise(law.Rest.Pieces.Length, count, law.Rest.Model, law.Strata)
+
     let others, sums = RestPaths law.Rest, PackBuffer law.Coefficients.Length
     let firstPieces = pieces |> Array.scan (fun first own -> first + own.Length) 0
     let stepOfPiece = pieces |> Array.mapi (fun i own -> Array.create own.Length i) |> Array.concat

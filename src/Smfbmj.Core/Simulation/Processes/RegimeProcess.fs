@@ -176,9 +176,10 @@ let private generator (isExact: bool) (level: int) (scenarios: (Trade * Observat
 
     let model, steps = laws[0].Model, most _.Rest.Times.Length
     let hasRest = model.HasVariance || model.SigmaH > 0.0
+    let strata = Stratification(fst scenarios[0], laws[0].Rest.Rest, laws[0].Regimes)
 
     let create () =
-        Array.mapi (workspace (RegimeNoise(most _.Pieces.Length, steps, model))) laws
+        Array.mapi (workspace (RegimeNoise(most _.Pieces.Length, steps, model, strata))) laws
 
     {
         Cost =

@@ -2,12 +2,13 @@ namespace Smfbmj.Core
 
 /// The random numbers of paths with regimes, which scenarios share. One thread at a time.
 [<Sealed>]
-type internal RegimeNoise(pieces: int, steps: int, model: Model) =
+type internal RegimeNoise(pieces: int, steps: int, model: Model, strata: Stratification) =
     /// The streams that the variance leaves free.
     [<Literal>]
     let FirstStream = 4
 
     let rest, normals, uniforms = VarianceDraws(pieces, steps), PackBuffer(steps + steps % 2), PackBuffer steps
+    let moves, firstEvent = PackBuffer Stratification.Periods, PackBuffer 1
 
     member _.Rest: VarianceDraws = rest
 
@@ -20,8 +21,16 @@ type internal RegimeNoise(pieces: int, steps: int, model: Model) =
         first.Normals normals.Packs
         second.Uniforms uniforms.Packs
 
+        // The rest takes the Sobol points if it has any noise.
         if model.HasVariance || model.SigmaH > 0.0 then
             rest.Draw draws
+        else
+            for lane in 0 .. Lanes - 1 do
+                firstEvent.Doubles[lane] <- draws.Uniform(lane, 0)
+
+            draws.Normals moves.Packs
+            strata.Bridge(moves.Packs, normals.Packs)
+            strata.FirstEvent(&firstEvent.Packs[0], uniforms.Packs)
 
 /// What the regimes add to: the growth, the memory and the stochastic variance. A workspace: one thread at a time.
 [<Sealed>]
