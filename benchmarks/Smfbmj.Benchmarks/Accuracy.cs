@@ -6,7 +6,7 @@ internal static class Accuracy
     private const int Count = 300;
 
     /// <summary>Runs the kinds that are named, or all.</summary>
-    public static void Run(string[] kinds)
+    public static void Run(int seed, string[] kinds)
     {
         Console.WriteLine(
             "| Contracts | Error covers the truth | Median overstatement | Largest true error |\n|---|---|---|---|"
@@ -22,7 +22,7 @@ internal static class Accuracy
             var cases = Enumerable
                 .Range(0, Count)
                 .AsParallel()
-                .Select(seed => Measure(kind, desk, new Random((7919 * seed) + 1)))
+                .Select(i => Measure(kind, desk, new Random((7919 * i) + seed)))
                 .OfType<(double Stated, double True)>()
                 .ToArray();
             double[] ratios = [.. cases.Where(one => one.True > 0).Select(one => one.Stated / one.True).Order()];

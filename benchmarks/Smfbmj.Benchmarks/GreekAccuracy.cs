@@ -30,7 +30,7 @@ internal static class GreekAccuracy
     };
 
     /// <summary>Runs the rows whose names contain the words; a model file adds rows of its own.</summary>
-    public static void Run(string[] arguments)
+    public static void Run(int seed, string[] arguments)
     {
         Console.WriteLine(
             "| Greeks | Trades `ok` | Greeks compared | Covered | Median overstatement |\n|---|---|---|---|---|"
@@ -45,7 +45,7 @@ internal static class GreekAccuracy
             var pairs = Enumerable
                 .Range(0, count)
                 .AsParallel()
-                .Select(seed => measure(new Random((7919 * seed) + 3)))
+                .Select(i => measure(new Random((7919 * i) + seed)))
                 .ToArray();
             double[] ratios = [.. pairs.SelectMany(pair => Compare(pair.Found, pair.Truth)).Order()];
             Console.WriteLine(

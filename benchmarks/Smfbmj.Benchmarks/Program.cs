@@ -4,81 +4,64 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Smfbmj.Benchmarks;
 
-switch (args)
+const string Usage = """
+    With no arguments, the comparison with QuantLib and QLNet. Otherwise one of:
+      --plot FILE.svg                   the same, with its plot
+      local                             a barrier under a local volatility, beside QuantLib
+      widths, time [WORDS]              the kernels at each vector width, or at this one
+      simulation [WORDS]                time × error² of simulated prices
+      micro                             BenchmarkDotNet
+      accuracy SEED [KIND...]           how often the grid's errors cover the truth
+      greeks SEED [WORD...|MODEL.json...]  the same for Greeks
+      regimes SEED [COUNT]              the same under regimes and local volatility
+      note-errors SEED [COUNT]          the same for notes
+      extremes SEED                     the same for the hardest inputs
+      estimates [COUNT|time]            the estimator's intervals
+      continuity [PATHS]                the continuity correction's table
+      surface, model-risk, notes, book or cluster CHAIN, and stability CHAIN...
+    """;
+
+// The numbers that follow a study's name. A seed has no default, so that each published run names its own.
+int[] numbers = [.. args.Skip(1).TakeWhile(word => int.TryParse(word, out _)).Select(int.Parse)];
+string[] words = [.. args.Skip(1 + numbers.Length)];
+Action? study = (args.FirstOrDefault(), numbers, words) switch
 {
-    case []:
-        Comparison.Run(plotPath: null);
-        return 0;
-    case ["--plot", var path]:
-        Comparison.Run(path);
-        return 0;
-    case ["accuracy", .. var kinds]:
-        Accuracy.Run(kinds);
-        return 0;
-    case ["extremes", .. var seed]:
-        Extremes.Run(int.Parse(seed.FirstOrDefault("1"), System.Globalization.CultureInfo.InvariantCulture));
-        return 0;
-    case ["greeks", .. var rest]:
-        GreekAccuracy.Run(rest);
-        return 0;
-    case ["estimates", "time"]:
-        EstimationStudy.Time();
-        return 0;
-    case ["estimates", .. var rest]:
-        EstimationStudy.Run(rest);
-        return 0;
-    case ["simulation", .. var words]:
-        SimulationEfficiency.Run(string.Join(' ', words));
-        return 0;
-    case ["continuity", .. var paths]:
-        ContinuityShares.Run(
-            int.Parse(paths.FirstOrDefault("40000"), System.Globalization.CultureInfo.InvariantCulture)
-        );
-        return 0;
-    case ["local"]:
-        Comparison.LocalVolatility();
-        return 0;
-    case ["regimes", .. var numbers]:
-        int[] given = [.. numbers.Select(int.Parse)];
-        RegimeAccuracy.Run(given.FirstOrDefault(1_000_000), given.Skip(1).FirstOrDefault(200));
-        return 0;
-    case ["surface", var chain]:
-        SurfaceStudy.Race(chain);
-        return 0;
-    case ["model-risk", var chain]:
-        SurfaceStudy.ModelRisk(chain);
-        return 0;
-    case ["notes", var chain]:
-        NoteStudy.Time(chain);
-        return 0;
-    case ["note-errors", .. var numbers]:
-        NoteStudy.Coverage(
-            int.Parse(numbers.FirstOrDefault("1000000")),
-            int.Parse(numbers.Skip(1).FirstOrDefault("100"))
-        );
-        return 0;
-    case ["book", var chain]:
-        BookStudy.Time(chain);
-        return 0;
-    case ["cluster", var chain]:
-        BookStudy.Cluster(chain);
-        return 0;
-    case ["worker", var coordinator]:
-        await Smfbmj.Cluster.Worker.RunAsync(coordinator, new() { Threads = 1 });
-        return 0;
-    case ["widths"]:
-        Widths.Run();
-        return 0;
-    case ["time", .. var words]:
-        Widths.Time(string.Join(' ', words));
-        return 0;
-    case ["micro"]:
-        var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithIterationCount(8);
-        BenchmarkRunner.Run([typeof(EuropeanBatch), typeof(GridGreeks)], DefaultConfig.Instance.AddJob(job));
-        return 0;
-    default:
-        Console.Error.WriteLine(
-            "Give no arguments for the comparison, --plot FILE.svg to add its plot, accuracy, extremes [SEED], greeks [MODEL.json...], estimates [COUNT|time], simulation [WORDS], continuity [PATHS], local, regimes [SEED [COUNT]], surface CHAIN, model-risk CHAIN, notes CHAIN, note-errors [SEED [COUNT]], book CHAIN, cluster CHAIN, widths, time [WORDS], or micro for BenchmarkDotNet."
-        );
-        return 2;
+    (null, _, _) => () => Comparison.Run(plotPath: null),
+    ("--plot", [], [var path]) => () => Comparison.Run(path),
+    ("local", [], []) => Comparison.LocalVolatility,
+    ("widths", [], []) => Widths.Run,
+    ("time", _, _) => () => Widths.Time(string.Join(' ', args[1..])),
+    ("simulation", _, _) => () => SimulationEfficiency.Run(string.Join(' ', args[1..])),
+    ("micro", [], []) => Micro,
+    ("accuracy", [var seed], _) => () => Accuracy.Run(seed, words),
+    ("greeks", [var seed], _) => () => GreekAccuracy.Run(seed, words),
+    ("regimes", [var seed, .. var count], []) => () => RegimeAccuracy.Run(seed, count.FirstOrDefault(200)),
+    ("note-errors", [var seed, .. var count], []) => () => NoteStudy.Coverage(seed, count.FirstOrDefault(100)),
+    ("extremes", [var seed], []) => () => Extremes.Run(seed),
+    ("estimates", [], ["time"]) => EstimationStudy.Time,
+    ("estimates", _, _) => () => EstimationStudy.Run(args[1..]),
+    ("continuity", _, []) => () => ContinuityShares.Run(numbers.FirstOrDefault(40_000)),
+    ("surface", [], [var chain]) => () => SurfaceStudy.Race(chain),
+    ("model-risk", [], [var chain]) => () => SurfaceStudy.ModelRisk(chain),
+    ("stability", [], [_, ..]) => () => SurfaceStability.Run(words),
+    ("notes", [], [var chain]) => () => NoteStudy.Time(chain),
+    ("book", [], [var chain]) => () => BookStudy.Time(chain),
+    ("cluster", [], [var chain]) => () => BookStudy.Cluster(chain),
+    ("worker", [], [var coordinator]) => () =>
+        Smfbmj.Cluster.Worker.RunAsync(coordinator, new() { Threads = 1 }).Wait(),
+    _ => null,
+};
+if (study is null)
+{
+    Console.Error.WriteLine(Usage);
+    return 2;
+}
+
+study();
+return 0;
+
+static void Micro()
+{
+    var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithIterationCount(8);
+    BenchmarkRunner.Run([typeof(EuropeanBatch), typeof(GridGreeks)], DefaultConfig.Instance.AddJob(job));
 }
