@@ -49,6 +49,7 @@ internal sealed class PaperCommand : HistoryCommand
             prices.Europeans,
             prices.GreeksTable,
             prices.Vanna,
+            new PaperHedging(Terminal.Cancellation).Gains,
             () => PaperFit.Surface(chains, paths.Length == 0, Terminal.Cancellation),
             .. history is null ? [] : new Func<Finding>[] { () => PaperHistory.Estimate(history, Terminal) },
         ];

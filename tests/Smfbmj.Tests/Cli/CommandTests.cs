@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace Smfbmj.Tests;
 
@@ -146,5 +147,25 @@ public class CommandTests
         Assert.Matches(@"Monte Carlo +131.1 +13[01].\d\d +153.38 +155.30 +holds under process\n", output);
         Assert.Matches(@"order 1, Δt alone +1.34 +\S+ +1.0\d +does not hold", output);
         Assert.Matches(@"Black-Scholes, vega0 +239.8 +1161 +1161 +1161 +does not hold", output);
+
+        // From an independent simulation, to ±1.
+        (string Hurst, double Premium, double[] Gains)[] hedges =
+        [
+            ("0.35", 164.25, [-55.7, -114.2, -195.7]),
+            ("0.5", 149.61, [0, 0, 0]),
+            ("0.7", 133.05, [11.6, 14.8, 16.3]),
+        ];
+        Assert.All(hedges, expected =>
+        {
+            string row = Regex.Match(output, $@"{expected.Hurst} +implied, \S+ +(.*)").Groups[1].Value;
+            double[] found = [.. row.Split([' ', '±'], StringSplitOptions.RemoveEmptyEntries).Select(double.Parse)];
+            Assert.Equal(expected.Premium, found[0]);
+            Assert.All([0, 1, 2], i =>
+            {
+                Assert.Equal(expected.Gains[i], found[1 + (2 * i)], 1 + found[2 + (2 * i)]);
+                Assert.InRange(found[2 + (2 * i)], 0, 3);
+            });
+        });
+        Assert.Contains("replicates the call for 113.62", output);
     }
 }
