@@ -8,14 +8,19 @@ internal static class RegimeAccuracy
 {
     private static readonly PricingOptions OnGrid = new() { Method = PricingMethod.Grid, Threads = 1 };
 
-    /// <summary>The rule for the errors was chosen on seeds below 5,000.</summary>
-    public static void Run(int seed, int count)
+    /// <summary>Runs the rows whose names contain the words. The rule for the errors was chosen on seeds below 5,000.</summary>
+    public static void Run(int seed, int count, string[] words)
     {
         Console.WriteLine(
             "| Engine and model | Numbers `ok` | Error covers the truth | Median overstatement | Largest miss |\n|---|---|---|---|---|"
         );
         void Row(string name, int trades, Func<Random, int, IEnumerable<double>> measure)
         {
+            if (!words.All(name.Contains))
+            {
+                return;
+            }
+
             double[] ratios =
             [
                 .. Enumerable
@@ -53,6 +58,16 @@ internal static class RegimeAccuracy
                 ));
             Row($"Grid's Greeks, {name}", count / 5, (random, i) =>
                 Greeks(RandomRegimes.Draw((Kind)(i % 3), surface, random))
+            );
+        }
+
+        foreach (var (surface, name) in new[] { (Surface.OneSlice, "one slice"), (Surface.SixtySlices, "60 slices") })
+        {
+            Row($"Market Greeks, {name}", count / 2, (random, _) =>
+                MarketGreeks(surface, random, g => [g.Vega!.Value, g.StickyStrikeDelta!.Value])
+            );
+            Row($"Market buckets, {name}", count / 4, (random, _) =>
+                MarketGreeks(surface, random, g => [.. g.VegaBuckets!.Select(bucket => bucket.Vega)])
             );
         }
 
@@ -99,6 +114,18 @@ internal static class RegimeAccuracy
         Greeks At(PricingOptions options) =>
             Pricer.Greeks(trade.Contract, trade.Model, trade.Market, options with { SkipMarketGreeks = true });
         return GreekAccuracy.Compare(At(OnGrid), At(new() { Tolerance = 1e-7, Threads = 1 }));
+    }
+
+    /// <summary>A barrier that is out of reach sends a call or a put through the Jacobian. The truth is Black's formula.</summary>
+    private static IEnumerable<double> MarketGreeks(Surface surface, Random random, Func<Sensitivities, double[]> read)
+    {
+        var (drawn, model, market, _) = RandomRegimes.Draw(Kind.European, surface, random);
+        Contract listed = Contract.European((OptionType)random.Next(2), drawn.Strike, drawn.Maturity);
+        Greeks found = Pricer.Greeks(listed.KnockOutAbove(1e12), model, market, OnGrid);
+        return read(Pricer.Greeks(listed, model, market, OnGrid))
+            .Zip(read(found), read(found.Errors!))
+            .Where(one => one.First != 0 || one.Second != 0)
+            .Select(one => one.Third / Math.Abs(one.First - one.Second));
     }
 
     private static IEnumerable<double> Forward(Random random)

@@ -11,16 +11,25 @@ let private NoForwardEquation =
 /// What the least squares leave, as measured on Europeans against Black's formula: a share of vega, or of a quarter of
 /// its buckets' sizes where those cancel.
 [<Literal>]
-let private VegaResidual = 0.02
+let private VegaResidual = 0.025
 
 /// The knots round the hat functions' corners, which spreads a bucket over its neighbours in strike. That is at most
 /// this share of its second difference.
 [<Literal>]
 let private Smearing = 0.5
 
-/// The same for what keeping the smile adds to delta.
+/// Where the knots are as far apart as the buckets, a peak can flatten until it has no second difference. This share of
+/// a bucket and its two neighbours may then be misplaced, and in proportion up to twice that.
 [<Literal>]
-let private DeltaResidual = 0.03
+let private Flattening = 0.3
+
+/// What the least squares leave in the sticky-strike delta: a share of what keeping the smile adds to delta, and of vega
+/// over the spot.
+[<Literal>]
+let private DeltaResidual = 0.1
+
+[<Literal>]
+let private DeltaResidualOfVega = 0.025
 
 /// A book has few markets for one leverage function, and each Jacobian holds megabytes.
 [<Literal>]
@@ -98,12 +107,30 @@ let private ofBlack (trade: Trade) (estimate: Estimate) : MarketRisk * MarketRis
 
     risk (vega, delta), risk (spread fst + 1e-12 * vega, spread snd + 1e-12)
 
-let private ofShifts (inputs: Input[]) (outcome: Outcome) : MarketRisk * MarketRisk =
+/// The gap between the knots that follow a bucket's shift, over that between the buckets' strikes.
+let private coarseness (trade: Trade) (bucket: int) : float =
+    let responses, strikes = trade.Model.Leverage.Value.Shifts.Value.Responses, ImpliedShifts.strikes
+    let maturity, place = ImpliedShifts.maturities[bucket / strikes.Length], bucket % strikes.Length
+
+    let response =
+        responses
+        |> Array.tryFind (fun one -> one.Until >= maturity)
+        |> Option.defaultValue (Array.last responses)
+
+    let knots, below, above = response.Knots.LogSpots, max 0 (place - 1), min (strikes.Length - 1) (place + 1)
+    let next = min (knots.Length - 1) (max 1 (Sorted.rank knots (log (trade.Market.Spot * strikes[place]))))
+
+    (knots[next] - knots[max 0 (next - 1)]) * float (above - below)
+    / log (strikes[above] / strikes[below])
+
+let private ofShifts (trade: Trade) (outcome: Outcome) : MarketRisk * MarketRisk =
+    let inputs = ImpliedShifts.inputs trade.Model
     let values, errors = Array.map outcome.Risk.PresentValue.By inputs, Array.map outcome.Errors.PresentValue.By inputs
     let buckets, noises = values[.. ImpliedShifts.bucketCount - 1], errors[.. ImpliedShifts.bucketCount - 1]
     let vega, keeping = values[ImpliedShifts.parallelShift], values[ImpliedShifts.stickyStrike]
     let sizes = Array.map abs buckets
     let largest, row = Array.max sizes, ImpliedShifts.strikes.Length
+    let size = max (abs vega) (0.25 * Array.sum sizes)
 
     let residual (i: int) =
         let beside (side: int) =
@@ -112,7 +139,9 @@ let private ofShifts (inputs: Input[]) (outcome: Outcome) : MarketRisk * MarketR
         if sizes[i] = 0.0 then
             0.0
         else
-            Smearing * abs (beside -1 - 2.0 * buckets[i] + beside 1) + VegaResidual * largest
+            Smearing * abs (beside -1 - 2.0 * buckets[i] + beside 1)
+            + Flattening * min 2.0 (coarseness trade i) * (abs (beside -1) + sizes[i] + abs (beside 1))
+            + VegaResidual * largest
 
     // A simulation finds the parallel shift far better than the buckets' sum, so the noisiest take up the difference.
     let gap = (vega - Array.sum buckets) / max 1e-300 (Array.sumBy square noises)
@@ -123,9 +152,13 @@ let private ofShifts (inputs: Input[]) (outcome: Outcome) : MarketRisk * MarketR
         StickyStrikeDelta = outcome.Risk.Delta + keeping
     },
     {
-        Vega = errors[ImpliedShifts.parallelShift] + VegaResidual * max (abs vega) (0.25 * Array.sum sizes)
+        Vega = errors[ImpliedShifts.parallelShift] + VegaResidual * size
         VegaBuckets = noises |> Array.mapi (fun i noise -> noise + residual i)
-        StickyStrikeDelta = outcome.Errors.Delta + errors[ImpliedShifts.stickyStrike] + DeltaResidual * abs keeping
+        StickyStrikeDelta =
+            outcome.Errors.Delta
+            + errors[ImpliedShifts.stickyStrike]
+            + DeltaResidual * abs keeping
+            + DeltaResidualOfVega * size / trade.Market.Spot
     }
 
 /// Adds the market Greeks to the result of a trade that `attach` has seen.
@@ -140,6 +173,6 @@ let complete (trade: Trade) (outcome: Outcome) : Outcome =
     elif isListed trade.Contract then
         { outcome with MarketRisks = Some(ofBlack trade outcome.Estimate) }
     elif Gaussian.isMarkov trade.Model then
-        { outcome with MarketRisks = Some(ofShifts (ImpliedShifts.inputs trade.Model) outcome) }
+        { outcome with MarketRisks = Some(ofShifts trade outcome) }
     else
         { outcome with Estimate = Estimates.withNote NoForwardEquation outcome.Estimate }

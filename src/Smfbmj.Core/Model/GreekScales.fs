@@ -10,6 +10,10 @@ let private NegligibleShare = 0.1
 [<Literal>]
 let private TightestTolerance = 1e-9
 
+/// The market Greeks keep a residual of a few percent from their least squares, so the grid need not beat that by much.
+[<Literal>]
+let private MarketTolerance = 0.05
+
 /// One over the change in each input that moves the log price by its deviation, or else by which the price bends.
 let perUnitPrice (model: Model) (market: Market) (maturity: float) : Risk =
     let deviation =
@@ -38,16 +42,23 @@ let perUnitPrice (model: Model) (market: Market) (maturity: float) : Risk =
         (Array.append [| bySpot; square bySpot; bySpot * byVolatility |] (Array.map scale inputs))
 
 /// Whether the Greeks that are hedged with have settled: to the root of the price's tolerance, as a share of
-/// themselves plus a tenth of their usual size.
+/// themselves plus a tenth of their usual size. The market's vega and sticky-strike delta need less.
 let settled (tolerance: float) (trade: Trade) (risk: Risk) (errors: Risk) : bool =
     let scales, spot = perUnitPrice trade.Model trade.Market trade.Contract.Maturity, trade.Market.Spot
     let timeValue = if trade.Contract.Digital then 1.0 else 0.4 / scales.Delta
-    let usual = NegligibleShare * min timeValue (Contracts.scale trade.Contract spot risk.PresentValue.Value)
+    let usual = min timeValue (Contracts.scale trade.Contract spot risk.PresentValue.Value)
     let hedged = Estimates.flatten [| Input.Sigma0; Input.Maturity; Input.Rate |]
-    let share = sqrt (max tolerance TightestTolerance)
+    let share, shifts = sqrt (max tolerance TightestTolerance), ImpliedShifts.inputs trade.Model
+
+    let shiftHasSettled (shift: int) (scale: float) =
+        shifts.Length = 0
+        || errors.PresentValue.By shifts[shift]
+           <= MarketTolerance * (abs (risk.PresentValue.By shifts[shift]) + usual * scale)
 
     Array.zip3 (hedged risk) (hedged errors) (hedged scales)
-    |> Array.forall (fun (greek, error, scale) -> error <= share * (abs greek + usual * scale))
+    |> Array.forall (fun (greek, error, scale) -> error <= share * (abs greek + NegligibleShare * usual * scale))
+    && shiftHasSettled ImpliedShifts.parallelShift (scales.PresentValue.By Input.Sigma0)
+    && shiftHasSettled ImpliedShifts.stickyStrike scales.Delta
 
 [<Literal>]
 let Unsettled = "The Greeks did not settle within the work limit; see their errors."

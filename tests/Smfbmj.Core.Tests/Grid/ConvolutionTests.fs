@@ -12,8 +12,7 @@ let ``a convolution is its sum, whatever its lengths and its shift`` () =
         200
         (Gen.zip (Gen.zip3 length length length) (Gen.choose (-150, 150)))
         (fun ((reach, inputs, count), shift) ->
-            let taps, input =
-                Array.init reach (fun k -> sin (float k + 1.0)), Array.init inputs (fun j -> cos (0.7 * float j))
+            let taps, input = Array.init reach (fun k -> sin (float k + 1.0)), Array.init inputs (float >> cos)
 
             let target = Convolution.Room count
             Convolution(taps, shift, count).Apply(input, target)

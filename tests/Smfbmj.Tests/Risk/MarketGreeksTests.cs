@@ -35,6 +35,33 @@ public class MarketGreeksTests
         });
     }
 
+    /// <summary>At a high volatility the knots are farther apart than the buckets, and flatten a European's one peak.</summary>
+    [Fact]
+    public void Their_errors_cover_what_coarse_knots_leave()
+    {
+        Model wide = Model
+            .Builder()
+            .WithDynamics(Dynamics.Markov)
+            .WithDiffusion(0.3)
+            .WithNormalJumps(2, -0.17, 0.18)
+            .WithLocalVolatility(LeverageFunction.Constant([70, 100, 140], [1.5, 1, 0.8]))
+            .Build();
+        var (call, market) = (Contract.Call(101, 1.5), new Market(100, 0.03));
+        Greeks black = Pricer.Greeks(call, wide, market),
+            found = Pricer.Greeks(call.KnockOutAbove(1e12), wide, market);
+        Assert.Equal(
+            black.StickyStrikeDelta!.Value,
+            found.StickyStrikeDelta!.Value,
+            found.Errors!.StickyStrikeDelta!.Value
+        );
+        Assert.InRange(found.Errors.StickyStrikeDelta.Value, 0, 0.04);
+        Assert.All(black.VegaBuckets!.Zip(found.VegaBuckets!, found.Errors.VegaBuckets!), one =>
+        {
+            Assert.InRange(Math.Abs(one.First.Vega - one.Second.Vega), 0, one.Third.Vega);
+            Assert.InRange(one.Third.Vega, 0, black.Vega!.Value);
+        });
+    }
+
     [Fact]
     public void Those_of_barriers_and_Americans_are_those_of_shifting_the_quotes_and_fitting_again()
     {
