@@ -33,7 +33,7 @@ internal static class GreekAccuracy
     public static void Run(int seed, string[] arguments)
     {
         Console.WriteLine(
-            "| Greeks | Trades `ok` | Greeks compared | Covered | Median overstatement |\n|---|---|---|---|---|"
+            "| Trades | Trades `ok` | Prices covered | Greeks compared | Covered | Median overstatement |\n|---|---|---|---|---|---|"
         );
         ModelFile[] fits = [.. arguments.Where(File.Exists).Select(ModelFile.Load)];
         foreach (
@@ -48,8 +48,15 @@ internal static class GreekAccuracy
                 .Select(i => measure(new Random((7919 * i) + seed)))
                 .ToArray();
             double[] ratios = [.. pairs.SelectMany(pair => Compare(pair.Found, pair.Truth)).Order()];
+            bool[] prices =
+            [
+                .. from pair in pairs
+                let found = pair.Found.Valuation
+                where pair.Truth.Valuation.Error <= 0.5 * found.Error
+                select Math.Abs(found.Price - pair.Truth.Valuation.Price) <= found.Error,
+            ];
             Console.WriteLine(
-                $"| {name} | {pairs.Count(pair => pair.Found.Valuation.Status == PricingStatus.Ok)} of {count} | {ratios.Length} | {100.0 * ratios.Count(ratio => ratio >= 1) / ratios.Length:F1}% | {ratios[ratios.Length / 2]:F0} × |"
+                $"| {name} | {pairs.Count(pair => pair.Found.Valuation.Status == PricingStatus.Ok)} of {count} | {prices.Count(isCovered => isCovered)} of {prices.Length} | {ratios.Length} | {100.0 * ratios.Count(ratio => ratio >= 1) / ratios.Length:F1}% | {ratios[ratios.Length / 2]:F0} × |"
             );
         }
     }

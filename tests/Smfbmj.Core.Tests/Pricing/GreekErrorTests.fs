@@ -94,3 +94,58 @@ let ``Just outside the exercise region the grid's Greeks settle, on the integral
     Assert.Equal((estimate onGrid put).Price, found.Estimate.Price)
     near (vega found.Errors) (vega truth.Risk) (vega found.Risk)
     atMost (0.01 * vega truth.Risk) (vega found.Errors)
+
+[<Theory>]
+[<InlineData(62.11696359836371, 0.33257, 2.0585402366964316, 0.069962, 0.0173114)>]
+[<InlineData(31.729984324228266, 0.38571, 6.754408449323919, 0.0246269, 0.00968636)>]
+let ``At the exercise boundary the grid's errors cover the integral equation's price and vanna``
+    (spot, sigma, maturity, rate, dividend)
+    =
+    let put =
+        { blackScholes sigma rate { Contracts.european -1.0 false 100.0 maturity with Exercise = AnyTime } with
+            Market = flat spot rate dividend
+        }
+
+    let found, exact = both onGrid { standard with Tolerance = Some 1e-10 } put
+    near (min found.Estimate.Error 1e-3) exact.Estimate.Price found.Estimate.Price
+
+    // Where the grid exercises, it has no vanna at all.
+    let most = if found.Risk.Gamma = 0.0 then 1.1 else 0.01
+    near (min found.Errors.Vanna (most * exact.Risk.Vanna)) exact.Risk.Vanna found.Risk.Vanna
+
+[<Fact>]
+let ``Rho is within its error while a gamma beside the barrier takes many more grids`` () =
+    let call =
+        { Contracts.european 1.0 false 122.35 0.3667 with Lower = 99.82; Rebate = 1.0 }
+        |> blackScholes 0.3223 0.05
+        |> withModel (fun model ->
+            { model with
+                Dynamics = Markov
+                SigmaH = 0.23
+                Hurst = 0.413
+                Intensity = Piecewise.Flat 1.32
+                Law = NormalJumps(-0.1466, 0.098)
+            })
+
+    let found = Engines.price standard true call
+
+    let moved h =
+        (estimate { standard with Tolerance = Some 1e-9 } (bump Input.Rate h call)).Price
+
+    near
+        (min (found.Errors.PresentValue.By Input.Rate + 1e-6) 1e-4)
+        ((moved 1e-3 - moved -1e-3) / 2e-3)
+        (found.Risk.PresentValue.By Input.Rate)
+
+[<Fact>]
+let ``A digital's errors count the jumps into its call spread that no path showed`` () =
+    let digital =
+        Contracts.european 1.0 true 99.53 0.003
+        |> blackScholes 0.33 0.03
+        |> withModel (fun model -> { model with Intensity = Piecewise.Flat 1.8; Law = NormalJumps(-0.1, 0.2) })
+
+    let pairs = [ for seed in 1UL .. 12UL -> both { simulated 30_000L with Seed = seed } standard digital ]
+    atMost (coverage pairs) 0.99
+
+    for found, exact in pairs do
+        atMost (0.15 * exact.Risk.Delta) found.Errors.Delta

@@ -114,6 +114,25 @@ let error (pde: Pde) (finest: Mesh) (prices: float list) : float =
 
     Seq.map2 (*) weights moves |> Seq.fold max 0.0
 
+/// Every grid may exercise at a spot that is within a cell of the boundary, and agree on the payoff. The true price
+/// could then be above that by a parabola over the cell.
+let missedTimeValue (finest: GridSolution) : float =
+    if finest.Exercised && finest.BoundaryError.Value.Gamma > 0.0 then
+        0.5 * square finest.BoundaryError.Value.Delta / finest.BoundaryError.Value.Gamma
+    else
+        0.0
+
+/// Near the exercise boundary vanna follows the node that the boundary is rounded to, and can stand still for several
+/// grids. The accuracy study saw it miss by nearly this many times its moves.
+[<Literal>]
+let private VannaBesideBoundary = 4.0
+
+let besideBoundary (finest: GridSolution) (errors: Risk) : Risk =
+    if finest.ExtraCluster.Value.IsSome then
+        { errors with Vanna = VannaBesideBoundary * errors.Vanna }
+    else
+        errors
+
 let private greeksOn (pde: Pde) (unswept: int) (levels: (int * GridSolution) list) : Risk =
     let finest, best = snd levels.Head, limit pde _.AtSpot levels
     let swept = List.skip (min unswept (levels.Length - 1)) levels

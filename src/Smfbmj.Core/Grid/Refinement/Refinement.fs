@@ -101,11 +101,12 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
     let rec next (index: int, unswept: int) (levels: (int * GridSolution) list) (prices: float list) =
         let accuracy = if prices.IsEmpty then pde.AbsoluteTolerance else max pde.AbsoluteTolerance (allowed prices.Head)
 
-        let levels = solve index accuracy :: List.truncate 8 levels
+        // The sweeps need as many grids as ever below those that they leave out.
+        let levels = solve index accuracy :: List.truncate (7 + unswept) levels
         let finest = snd levels.Head
         let price = (Extrapolation.limit pde _.AtSpot levels).PresentValue.Value
         let prices = price :: prices
-        let moving = Extrapolation.error pde finest.Mesh prices
+        let moving = max (Extrapolation.error pde finest.Mesh prices) (Extrapolation.missedTimeValue finest)
         let met = index + 1 >= fewestGrids pde && moving <= max (allowed price - floor price) (floor price)
         let spent = (index >= 2 && work (index + 1) > MostWork) || (index >= 5 && not (Double.IsFinite price))
 
@@ -124,8 +125,11 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
 
                 tried |> Seq.tryFind sweepsHaveSettled |> Option.defaultWith (fun () -> Seq.last tried)
 
+            let stated () =
+                risk, Extrapolation.besideBoundary finest errors
+
             if haveSettled (risk, errors) then
-                Outcomes.withGreeks (estimate ()) (risk, errors)
+                Outcomes.withGreeks (estimate ()) (stated ())
             elif not spent && pde.ExtraCluster.IsNone && finest.ExtraCluster.Value.IsSome then
                 // The price stays the one that is given without Greeks.
                 let clustered = refine { pde with ExtraCluster = finest.ExtraCluster.Value } allowed
@@ -135,7 +139,7 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
                         Option.foldBack Estimates.withWarning (Option.ofObj clustered.Estimate.Warning) (estimate ())
                 }
             elif spent || work (index + 1) > MostGreeksWork then
-                Outcomes.withGreeks (Estimates.withWarning GreekScales.Unsettled (estimate ())) (risk, errors)
+                Outcomes.withGreeks (Estimates.withWarning GreekScales.Unsettled (estimate ())) (stated ())
             elif sweepsHaveSettled (risk, errors) then
                 next (index + 1, unswept + 1) levels prices
             else

@@ -73,6 +73,17 @@ let private ofContinuousBarrier
         let truncation = 0.2 * square (step / spotScale) * abs gamma.Value
         { risk with Gamma = gamma.Value }, { errors with Gamma = gamma.Noise + gamma.Bias + truncation }
 
+/// What one path in a digital's call spread would add to each Greek, beside one path's part in the price. Only those
+/// paths count, and where it takes a jump to land there, a run may have none.
+let private perPathInSpread (trade: Trade) (inputs: Input[]) (step: float) : Risk =
+    let byJump (input: Input) =
+        if input = Input.FirstJump || input = Input.SecondJump then 1.0 / step else 0.0
+
+    let usual = GreekScales.perUnitPrice trade.Model trade.Market trade.Contract.Maturity
+
+    (usual.Times(SimulatedTrades.spotScale trade / step))
+        .AtLeast(Estimates.unflatten inputs (Array.append [| 0.0; 0.0; 0.0 |] (Array.map byJump inputs)))
+
 /// The Greeks and their errors, on no fewer paths than the price took if the work allows.
 let run (run: Run, effort: GreeksEffort) (pricePaths: int64) (isConditioned: bool) (asked: Trade) : Risk * Risk =
     let trade, contract, inputs = offTheLattice asked, asked.Contract, effort.Inputs asked
@@ -125,5 +136,11 @@ let run (run: Run, effort: GreeksEffort) (pricePaths: int64) (isConditioned: boo
             rare + ConditionedPaths.byCorrection trade * (NestedGrids trade).Uncertainty 1
         else
             found, rare
+
+    let errors =
+        if contract.Digital && not isConditioned then
+            errors.Plus((perPathInSpread trade inputs step).Times(StoppingRule.RareEvent * rare))
+        else
+            errors
 
     risk, errors.Plus((GreekScales.perUnitPrice trade.Model trade.Market contract.Maturity).Times unseen)
