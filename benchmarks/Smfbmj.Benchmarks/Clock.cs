@@ -28,16 +28,16 @@ internal static class Clock
 
     public static double Once(Action action) => Mean(action, 0);
 
-    public static string Show(double seconds) =>
-        seconds switch
+    public static string Show(double seconds, int digits = 3) =>
+        double.Parse(seconds.ToString($"E{digits - 1}")) switch
         {
-            < 1e-6 => $"{1e9 * seconds:F0} ns",
-            < 1e-3 => $"{1e6 * seconds:G3} µs",
-            < 1 => $"{1e3 * seconds:G3} ms",
-            _ => $"{seconds:G3} s",
+            < 1e-6 and var rounded => $"{1e9 * rounded:G3} ns",
+            < 1e-3 and var rounded => $"{1e6 * rounded:G3} µs",
+            < 1 and var rounded => $"{1e3 * rounded:G3} ms",
+            var rounded => $"{rounded:G3} s",
         };
 
-    private static double Mean(Action action, double atLeast)
+    public static double Mean(Action action, double atLeast)
     {
         var (watch, count) = (Stopwatch.StartNew(), 0);
         do

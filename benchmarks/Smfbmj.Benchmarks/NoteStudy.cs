@@ -5,7 +5,7 @@ namespace Smfbmj.Benchmarks;
 /// <summary>The times of notes and of recorded payoffs, and how often their errors cover the truth.</summary>
 internal static class NoteStudy
 {
-    private static readonly Autocall Phoenix = new()
+    public static readonly Autocall Phoenix = new()
     {
         Coupon = 0.02,
         CallLevel = 1,
@@ -136,7 +136,7 @@ internal static class NoteStudy
         return trade with { Contract = Contract.Of(terms, maturity).OnDates(random.Next(2, 13)) };
     }
 
-    private static Contract Asian(double strike, int dates) =>
+    public static Contract Asian(double strike, int dates) =>
         Contract
             .Of(
                 RecordedPayoff.Record(dates, path =>

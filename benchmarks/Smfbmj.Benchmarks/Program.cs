@@ -12,13 +12,13 @@ const string Usage = """
       simulation [WORDS]                time × error² of simulated prices
       micro                             BenchmarkDotNet
       accuracy SEED [KIND...]           how often the grid's errors cover the truth
-      greeks SEED [WORD...|MODEL.json...]  the same for Greeks
-      regimes SEED [COUNT]              the same under regimes and local volatility
+      greeks SEED [WORD...|MODEL...]    the same for Greeks
+      regimes SEED [COUNT] [WORD...]    the same under regimes and local volatility
       note-errors SEED [COUNT]          the same for notes
       extremes SEED                     the same for the hardest inputs
       estimates [COUNT|time]            the estimator's intervals
       continuity [PATHS]                the continuity correction's table
-      surface, model-risk, notes, book or cluster CHAIN, and stability CHAIN...
+      engines, surface, model-risk, notes, book or cluster CHAIN, and stability CHAIN...
     """;
 
 // The numbers that follow a study's name. A seed has no default, so that each published run names its own.
@@ -35,12 +35,13 @@ Action? study = (args.FirstOrDefault(), numbers, words) switch
     ("micro", [], []) => Micro,
     ("accuracy", [var seed], _) => () => Accuracy.Run(seed, words),
     ("greeks", [var seed], _) => () => GreekAccuracy.Run(seed, words),
-    ("regimes", [var seed, .. var count], []) => () => RegimeAccuracy.Run(seed, count.FirstOrDefault(200)),
+    ("regimes", [var seed, .. var count], _) => () => RegimeAccuracy.Run(seed, count.FirstOrDefault(200), words),
     ("note-errors", [var seed, .. var count], []) => () => NoteStudy.Coverage(seed, count.FirstOrDefault(100)),
     ("extremes", [var seed], []) => () => Extremes.Run(seed),
     ("estimates", [], ["time"]) => EstimationStudy.Time,
     ("estimates", _, _) => () => EstimationStudy.Run(args[1..]),
     ("continuity", _, []) => () => ContinuityShares.Run(numbers.FirstOrDefault(40_000)),
+    ("engines", [], [var chain]) => () => EngineTable.Run(chain),
     ("surface", [], [var chain]) => () => SurfaceStudy.Race(chain),
     ("model-risk", [], [var chain]) => () => SurfaceStudy.ModelRisk(chain),
     ("stability", [], [_, ..]) => () => SurfaceStability.Run(words),
