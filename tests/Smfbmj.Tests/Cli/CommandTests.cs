@@ -143,7 +143,8 @@ public class CommandTests
     [Fact]
     public void The_paper_command_computes_its_verdicts()
     {
-        string output = Smf("paper").Output;
+        string output = Smf("paper --history -", Series.Csv(Series.Dated(Series.Rough.Build(), 1000))).Output;
+        Assert.Matches(@"hurst +0\.35 +0\.[12]\d* ", output);
         Assert.Matches(@"Monte Carlo +131.1 +13[01].\d\d +153.38 +155.30 +holds under process\n", output);
         Assert.Matches(@"order 1, Δt alone +1.34 +\S+ +1.0\d +does not hold", output);
         Assert.Matches(@"Black-Scholes, vega0 +239.8 +1161 +1161 +1161 +does not hold", output);

@@ -59,8 +59,4 @@ public class EstimateCommandTests
         Assert.Equal(2, run.Exit);
         Assert.Contains(words, run.Errors);
     }
-
-    [Fact]
-    public void The_papers_index_is_set_beside_the_estimate() =>
-        Assert.Matches(@"hurst +0\.35 +0\.[12]\d* ", Smf("paper --history -", Csv(Dated(Rough.Build(), 1000))).Output);
 }

@@ -11,17 +11,21 @@ namespace Smfbmj.Tests;
 /// <summary>Every process here is the test's own, on loopback.</summary>
 public sealed class ClusterTests : IDisposable
 {
+    private const string Flags = "--spot 100 --sigma0 0.2 --paths 32768 --format csv";
+
+    private static readonly string Book =
+        "type,strike,maturity,payoff,dates\n"
+        + string.Join(
+            '\n',
+            Enumerable.Range(0, 12).Select(i => $"put,{95 + i},{0.5 + (0.1 * i)},asian,12\ncall,{95 + i},1,,")
+        );
+
+    private static readonly Lazy<ToolRun> InOneProcess = new(() => Smf($"risk - {Flags}", Book));
+
     private readonly Scratch scratch = new();
     private readonly string risk;
 
-    public ClusterTests()
-    {
-        IEnumerable<string> rows = Enumerable
-            .Range(0, 12)
-            .Select(i => $"put,{95 + i},{0.5 + (0.1 * i)},asian,12\ncall,{95 + i},1,,");
-        risk =
-            $"risk {scratch.Write("book.csv", $"type,strike,maturity,payoff,dates\n{string.Join('\n', rows)}")} --spot 100 --sigma0 0.2 --paths 32768 --format csv";
-    }
+    public ClusterTests() => risk = $"risk {scratch.Write("book.csv", Book)} {Flags}";
 
     public void Dispose() => scratch.Dispose();
 
@@ -38,7 +42,7 @@ public sealed class ClusterTests : IDisposable
         stalled.Signal("STOP");
         Task<int> late = Worker.RunAsync(address, new() { Threads = 1 });
         ToolRun run = await coordinator.End();
-        Assert.Equal((0, Smf(risk).Output), (run.Exit, run.Output));
+        Assert.Equal((0, InOneProcess.Value.Output), (run.Exit, run.Output));
         Assert.Equal(2, run.Errors.Split("does not answer").Length - 1);
         Assert.InRange(await late, 1, 1000);
     }
@@ -65,7 +69,7 @@ public sealed class ClusterTests : IDisposable
         await SomeWorkIsSaved();
         worker.Signal("KILL");
         ToolRun run = await coordinator.End();
-        Assert.Equal((0, Smf(risk).Output), (run.Exit, run.Output));
+        Assert.Equal((0, InOneProcess.Value.Output), (run.Exit, run.Output));
         Assert.Equal(1, run.Errors.Split("A worker joined").Length - 1);
         Assert.Contains("goes on alone", run.Errors);
     }
@@ -169,7 +173,7 @@ public sealed class ClusterTests : IDisposable
             Assert.Equal("", (await first.End()).Output);
         }
 
-        Assert.Equal(Smf(risk), Smf($"{risk} --checkpoint {scratch["saved"]}"));
+        Assert.Equal(InOneProcess.Value, Smf($"{risk} --checkpoint {scratch["saved"]}"));
     }
 
     private static CertificateRequest Request(string name, out ECDsa key) =>

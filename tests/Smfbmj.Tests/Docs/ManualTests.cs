@@ -20,11 +20,15 @@ public partial class ManualTests
     public void All_commands_of_the_tool_in_the_manual_run()
     {
         using var scratch = new Scratch();
-        File.Copy("model-version-1.json", scratch["model.json"]);
-        Smf($"calibrate samples/chain.csv --preset surface --output {scratch["surface.json"]}");
+
+        // Those that save a model come first, since others read it.
         string[] commands =
         [
-            .. Blocks("sh").SelectMany(block => block.Split('\n')).Where(line => line.StartsWith("smfbmj ")).Distinct(),
+            .. Blocks("sh")
+                .SelectMany(block => block.Split('\n'))
+                .Where(line => line.StartsWith("smfbmj "))
+                .Distinct()
+                .OrderByDescending(line => line.Contains("--output")),
         ];
         Assert.NotEmpty(commands);
         Assert.All(commands, command =>
