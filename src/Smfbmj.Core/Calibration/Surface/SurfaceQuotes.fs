@@ -82,7 +82,7 @@ module internal Smiles =
         let kept, dropped = ResizeArray(smiles |> Array.filter (fun smile -> smile.Distance < 1.0)), ResizeArray()
 
         let clash () =
-            Seq.init (max 0 (kept.Count - 1)) id
+            seq { 0 .. kept.Count - 2 }
             |> Seq.tryFind (fun i -> kept[i + 1].Variance < CalendarSlack * kept[i].Variance)
 
         // How far an expiry's volatility is from the middle one of those around the pair.

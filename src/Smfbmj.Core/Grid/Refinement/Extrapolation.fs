@@ -61,6 +61,17 @@ let hasSmoothBoundary (pde: Pde) : bool =
     && pde.Contract.Schedule.IsContinuous
     && not (pde.Timeline.HasCash || pde.Expiry.Model.Dynamics.IsFractional)
 
+/// Jumps over a continuous barrier leave a thin layer beside it, which the first grids do not resolve. It is about this
+/// share of a deviation.
+[<Literal>]
+let private BarrierLayer = 0.1
+
+let private isBesideBarrier (pde: Pde) : bool =
+    let distance = min (log (pde.Spot / pde.Contract.Lower)) (log (pde.Contract.Upper / pde.Spot))
+
+    pde.Contract.Schedule.IsContinuous
+    && distance < BarrierLayer * sqrt (2.0 * pde.Expiry.Diffusion.Value * pde.Expiry.Clock.Value)
+
 /// An error is the largest of the last moves of the extrapolated value, each times its weight, newest first. One small
 /// move may be chance, so the less regularly a family converges, the further back it looks. The weights were tuned on the
 /// accuracy study.
@@ -80,6 +91,8 @@ module private MoveWeights =
         [ 2.0; clamp 0.03 1.0 (0.22 * before / (earlier + 1e-300)); 0.003 ]
 
     let localVolatility: float list = [ 3.0; 1.0 ]
+
+    let besideBarrier: float list = [ 3.0; 0.5 ]
 
     /// With too few grids to see any order.
     let early: float list = [ 3.0; 3.0 ]
@@ -108,6 +121,7 @@ let error (pde: Pde) (finest: Mesh) (prices: float list) : float =
         | _ :: _ :: _ when pde.Model.Leverage.IsSome -> MoveWeights.localVolatility
         | _ :: _ :: _ when prices.Length > MostRegularGrids || not pde.Contract.Exercise.IsAtExpiry ->
             MoveWeights.irregular
+        | _ :: _ :: _ when isBesideBarrier pde -> MoveWeights.besideBarrier
         | _ :: _ :: _ when pde.Timeline.HasCash -> MoveWeights.dividends
         | [ _; before; earlier ] -> MoveWeights.regular before earlier
         | _ -> MoveWeights.early
@@ -122,14 +136,28 @@ let missedTimeValue (finest: GridSolution) : float =
     else
         0.0
 
-/// Near the exercise boundary vanna follows the node that the boundary is rounded to, and can stand still for several
-/// grids. The accuracy study saw it miss by nearly this many times its moves.
-[<Literal>]
-let private VannaBesideBoundary = 4.0
+/// The refinement stops at the first small move, so it favours those that were small by chance. These factors widen an
+/// error once it has stopped. Each is about the largest miss in the accuracy study.
+module private Margins =
+    [<Literal>]
+    let Usual = 2.0
 
-let besideBoundary (finest: GridSolution) (errors: Risk) : Risk =
+    [<Literal>]
+    let GammaBesideBarrier = 5.0
+
+    /// There vanna follows the node that the boundary is rounded to, and can stand still for several grids.
+    [<Literal>]
+    let VannaBesideExercise = 4.0
+
+/// The margin is not worth another grid, so it stops just short of what is allowed.
+let withMargin (allowed: float) (error: float) : float =
+    max error (min (0.99 * allowed) (Margins.Usual * error))
+
+let greeksWithMargin (pde: Pde) (finest: GridSolution) (errors: Risk) : Risk =
     if finest.ExtraCluster.Value.IsSome then
-        { errors with Vanna = VannaBesideBoundary * errors.Vanna }
+        { errors with Vanna = Margins.VannaBesideExercise * errors.Vanna }
+    elif isBesideBarrier pde then
+        { errors.Times Margins.Usual with Gamma = Margins.GammaBesideBarrier * errors.Gamma }
     else
         errors
 

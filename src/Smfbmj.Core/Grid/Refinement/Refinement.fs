@@ -111,7 +111,12 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
         let spent = (index >= 2 && work (index + 1) > MostWork) || (index >= 5 && not (Double.IsFinite price))
 
         let estimate () =
-            conclude pde allowed finest.Converged price (moving + floor price)
+            conclude
+                pde
+                allowed
+                finest.Converged
+                price
+                (Extrapolation.withMargin (allowed price) (moving + floor price))
 
         if not (met || spent) then
             next (index + 1, 1) levels prices
@@ -126,7 +131,7 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
                 tried |> Seq.tryFind sweepsHaveSettled |> Option.defaultWith (fun () -> Seq.last tried)
 
             let stated () =
-                risk, Extrapolation.besideBoundary finest errors
+                risk, Extrapolation.greeksWithMargin pde finest errors
 
             if haveSettled (risk, errors) then
                 Outcomes.withGreeks (estimate ()) (stated ())

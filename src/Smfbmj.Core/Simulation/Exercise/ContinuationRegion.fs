@@ -45,7 +45,7 @@ let boundaries (law: ExerciseLaw) : float[] =
         |> Option.fold (fun _ (shallower, _) -> shallower) (contract.Strike * Farthest ** contract.Sign)
 
     Array.init steps.Length (fun index ->
-        let next = Seq.init (steps.Length - index) ((+) index) |> Seq.tryFind (fun i -> steps[i].MayExercise)
+        let next = seq { index .. steps.Length - 1 } |> Seq.tryFind (fun i -> steps[i].MayExercise)
         let period = steps[index .. defaultArg next (steps.Length - 1)]
 
         if

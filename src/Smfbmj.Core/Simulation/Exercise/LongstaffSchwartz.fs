@@ -163,8 +163,8 @@ let regressions (run: Run) (paths: int) (law: ExerciseLaw) : Regression[] =
         |> Array.splitInto 8
         |> Array.map Array.head
         |> Array.averageBy (fun rows ->
-            Seq.init paths (fun path -> square (float rows[path * data.Width + data.Regressors + 1 + hedge]))
-            |> Seq.average)
+            seq { 0 .. paths - 1 }
+            |> Seq.averageBy (fun path -> square (float rows[path * data.Width + data.Regressors + 1 + hedge])))
 
     let ofShare = meanSquare 0
     let ofJump = square trade.Market.Spot * Jumps.meanSquare trade.Model.Law

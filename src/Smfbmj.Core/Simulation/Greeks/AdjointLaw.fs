@@ -54,7 +54,7 @@ type internal AdjointLaw(trade: Trade, rest: VarianceLaw) =
         let intensities = Array.map (intensityAt t) chain.Transitions
 
         let overTransitions (regime: int) (term: int -> Dual) =
-            Seq.init intensities.Length id
+            seq { 0 .. intensities.Length - 1 }
             |> Seq.filter (fun k -> chain.Transitions[k].From = regime)
             |> Seq.map term
             |> Seq.reduce (+)

@@ -92,8 +92,8 @@ module internal Bumps =
         |> Option.bind (fun leverage ->
             let knot = int input - Inputs.FirstPoint - leverage.FirstPoint
 
-            Seq.init leverage.Slices.Length id
-            |> Seq.tryFindBack (fun slice -> leverage.FirstKnot slice <= knot)
+            [ 0 .. leverage.Slices.Length - 1 ]
+            |> List.tryFindBack (fun slice -> leverage.FirstKnot slice <= knot)
             |> Option.map (fun slice -> slice, knot - leverage.FirstKnot slice))
 
     let private shiftOf (model: Model) (input: Input) : int option =

@@ -18,7 +18,8 @@ type internal PathSource(model: Model, market: Market, times: float[]) =
         let onLevel (level: int) =
             dynamics.Generator level [| trade, observation |]
 
-        Seq.initInfinite onLevel |> Seq.find (fun own -> own.Steps = 0 || own.Steps >= FewestSteps)
+        Seq.unfold (fun level -> Some(onLevel level, level + 1)) 0
+        |> Seq.find (fun own -> own.Steps = 0 || own.Steps >= FewestSteps)
 
     let spare = Collections.Concurrent.ConcurrentBag<IPaths>()
 
