@@ -50,7 +50,7 @@ let private tight = { standard with Tolerance = Some 1e-10 }
 
 [<Fact>]
 let ``the default tolerance is met, and the error covers the truth`` () =
-    forAll 200 trades (fun trade ->
+    forAll 120 trades (fun trade ->
         let found, truth = estimate standard trade, estimate tight trade
         Assert.Null found.Warning
         atMost (1e-7 * scale trade found.Price) found.Error

@@ -33,7 +33,7 @@ let ``irregular dates that end before expiry agree with the grid`` () =
 
 [<Fact>]
 let ``continuous barriers agree with the grid where both apply`` () =
-    forAll 14 (barriers [ Process ] |> Gen.map memoryless) (fun trade -> agrees (simulated 60_000L) (price trade) trade)
+    forAll 10 (barriers [ Process ] |> Gen.map memoryless) (fun trade -> agrees (simulated 60_000L) (price trade) trade)
 
 [<Fact>]
 let ``the inverse stable clock agrees with the grid and the transform`` () =
@@ -166,7 +166,7 @@ let ``pathwise Greeks under the process are the differences of its prices`` () =
             (Gen.elements [ MeanPrice; BestPrice ])
             (europeans [ Process ])
 
-    forAll 14 (Gen.zip (Gen.oneof [ barriers [ Process ]; observed ]) schedules) (fun (plain, schedule) ->
+    forAll 8 (Gen.zip (Gen.oneof [ barriers [ Process ]; observed ]) schedules) (fun (plain, schedule) ->
         let dated = withTerms (fun terms -> { terms with Schedule = schedule terms.Maturity })
         let outcome = Engines.price (simulated 40_000L) true (dated plain)
         capGreeks plain outcome

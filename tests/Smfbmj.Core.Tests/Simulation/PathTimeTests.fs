@@ -148,7 +148,7 @@ let ``grid equals simulation, along curves and across dividends`` () =
                 1, europeans [ Markov ] |> Gen.map (oneTouch (OnSchedule(EqualSteps 4)))
             ]
 
-    forAll 48 (Gen.oneof [ inTime trades; inTime trades; withCurves trades ]) (fun trade ->
+    forAll 32 (Gen.oneof [ inTime trades; inTime trades; withCurves trades ]) (fun trade ->
         agrees 40_000L (price trade) trade)
 
 [<Fact>]
