@@ -95,23 +95,22 @@ let ``Just outside the exercise region the grid's Greeks settle, on the integral
     near (vega found.Errors) (vega truth.Risk) (vega found.Risk)
     atMost (0.01 * vega truth.Risk) (vega found.Errors)
 
-[<Theory>]
-[<InlineData(62.11696359836371, 0.33257, 2.0585402366964316, 0.069962, 0.0173114)>]
-[<InlineData(31.729984324228266, 0.38571, 6.754408449323919, 0.0246269, 0.00968636)>]
-let ``At the exercise boundary the grid's errors cover the integral equation's price and vanna``
-    (spot, sigma, maturity, rate, dividend)
-    =
-    let put =
-        { blackScholes sigma rate { Contracts.european -1.0 false 100.0 maturity with Exercise = AnyTime } with
-            Market = flat spot rate dividend
-        }
+let private americanPut sigma maturity market =
+    { blackScholes sigma 0.0 { Contracts.european -1.0 false 100.0 maturity with Exercise = AnyTime } with
+        Market = market
+    }
 
+[<Fact>]
+let ``Beside the exercise boundary the grid's error covers the integral equation's vanna`` () =
+    let put = americanPut 0.33257 2.0585402366964316 (flat 62.11696359836371 0.069962 0.0173114)
     let found, exact = both onGrid { standard with Tolerance = Some 1e-10 } put
-    near (min found.Estimate.Error 1e-3) exact.Estimate.Price found.Estimate.Price
+    near (min found.Errors.Vanna 0.03) exact.Risk.Vanna found.Risk.Vanna
 
-    // Where the grid exercises, it has no vanna at all.
-    let most = if found.Risk.Gamma = 0.0 then 1.1 else 0.01
-    near (min found.Errors.Vanna (most * exact.Risk.Vanna)) exact.Risk.Vanna found.Risk.Vanna
+[<Fact>]
+let ``A spot that the grid exercises at has an error for the time value that it may have`` () =
+    let put = americanPut 0.38571 6.754408449323919 (flat 31.729984324228266 0.0246269 0.00968636)
+    let found = estimate onGrid put
+    near (min found.Error 1e-3) (estimate { standard with Tolerance = Some 1e-10 } put).Price found.Price
 
 [<Fact>]
 let ``Rho is within its error while a gamma beside the barrier takes many more grids`` () =

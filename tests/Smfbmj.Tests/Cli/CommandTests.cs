@@ -143,7 +143,11 @@ public class CommandTests
     [Fact]
     public void The_paper_command_computes_its_verdicts()
     {
-        string output = Smf("paper --history -", Series.Csv(Series.Dated(Series.Rough.Build(), 1000))).Output;
+        using var scratch = new Scratch();
+        string history = Series.Csv(Series.Dated(Series.Rough.Build(), 1000));
+        string output = Smf($"paper --report {scratch["paper.html"]} --history -", history).Output;
+        Assert.Contains("smfbmj paper --report paper.html\n", ManualTests.Blocks("sh"));
+        Assert.Contains("<svg", File.ReadAllText(scratch["paper.html"]));
         Assert.Matches(@"hurst +0\.35 +0\.[12]\d* ", output);
         Assert.Matches(@"Monte Carlo +131.1 +13[01].\d\d +153.38 +155.30 +holds under process\n", output);
         Assert.Matches(@"order 1, Δt alone +1.34 +\S+ +1.0\d +does not hold", output);

@@ -21,12 +21,12 @@ public partial class ManualTests
     {
         using var scratch = new Scratch();
 
-        // Those that save a model come first, since others read it.
+        // Those that save a model come first, since others read it. The paper's has a test of its own.
         string[] commands =
         [
             .. Blocks("sh")
                 .SelectMany(block => block.Split('\n'))
-                .Where(line => line.StartsWith("smfbmj "))
+                .Where(line => line.StartsWith("smfbmj ") && !line.StartsWith("smfbmj paper"))
                 .Distinct()
                 .OrderByDescending(line => line.Contains("--output")),
         ];
