@@ -18,15 +18,11 @@ internal static class FitSummary
             : "The model comes close to these quotes, though mostly outside their spreads";
         return Invariant(
                 $"{verdict}: it misses by {fit.RmseVolatilityPoints:F2} points of volatility, where Merton's misses by {result.Merton.RmseVolatilityPoints:F2}"
-            )
-            + (
-                fit.InsideSpread is { } share
-                    ? Invariant(
-                        $", and {(share >= 0.99 ? Math.Floor(1000 * share) / 10 : Math.Round(100 * share)):0.#}% of its prices are inside."
-                    )
-                    : "."
-            );
+            ) + (fit.InsideSpread is { } share ? $", and {Percent(share)} of its prices are inside." : ".");
     }
+
+    /// <summary>Only all of them make 100%.</summary>
+    private static string Percent(double share) => Invariant($"{Math.Min(100 * share, share < 1 ? 99.9 : 100):F1}%");
 
     public static string Headline(CalibrationResult result) =>
         Invariant(
@@ -47,7 +43,7 @@ internal static class FitSummary
                 Invariant($"{fit.Rmse:G6}"),
                 Invariant($"{fit.RmsePercent:F2}"),
                 Invariant($"{fit.RmseVolatilityPoints:F3}"),
-                fit.InsideSpread is { } share ? Invariant($"{100 * share:F1}%") : "no spreads",
+                fit.InsideSpread is { } share ? Percent(share) : "no spreads",
             ];
         return
         [

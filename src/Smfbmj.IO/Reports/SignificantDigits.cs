@@ -12,7 +12,11 @@ internal static class SignificantDigits
             (number + 0.0).ToString(format, CultureInfo.InvariantCulture);
         if (!(error > 0 && double.IsFinite(error)) || value == 0 || Exponent(value) - LastPlace(error) >= most)
         {
-            return Text(value, $"G{most}");
+            // A book's totals run to millions, which read better in full than as a power of ten.
+            string shortest = Text(value, $"G{most}");
+            return Math.Abs(value) is >= 1 and < 1e15 && shortest.Contains('E')
+                ? Text(double.Parse(shortest, CultureInfo.InvariantCulture), "F0")
+                : shortest;
         }
 
         int place = LastPlace(error);

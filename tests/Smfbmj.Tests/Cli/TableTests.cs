@@ -32,6 +32,16 @@ public class TableTests
             ).Output
         );
 
+    [Fact]
+    public void Millions_are_written_in_full()
+    {
+        string output = Smf("risk - --spot 100 --sigma0 0.2", "type,strike,maturity,quantity\ncall,100,1,1e7\n").Output;
+
+        // Black's vega is 100 φ(0.1) = 39.695.
+        Assert.Matches(@"\b39695\d{4}\b", output);
+        Assert.DoesNotContain("E+0", output);
+    }
+
     [Theory]
     [InlineData("", true)]
     [InlineData(" --rate 0.02", true)]
