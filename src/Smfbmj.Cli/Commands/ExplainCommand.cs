@@ -7,6 +7,9 @@ internal sealed class ExplainCommand : BookCommand
 {
     private const int MostPositions = 20;
 
+    /// <summary>A two-for-one split halves the spot, and few days move it by anything near that.</summary>
+    private const double LargestLikelyRatio = 1.8;
+
     /// <summary>The two days' files give the rest.</summary>
     private static readonly Column[] Terms = [.. Column.All.Except([.. Column.OfModelAndMarket, Column.Date])];
 
@@ -47,17 +50,12 @@ internal sealed class ExplainCommand : BookCommand
         string? path = BookPath(defaults),
             report = OutputPath("report", [path, .. from.Paths, .. to.Paths, Text("calendar"), Text("payoff-file")]);
         List<string> warnings = [];
-        using BookReader book = OpenBook(
-            defaults with
-            {
-                PreferModelFiles = true,
-                Warn = defaults.Warn + warnings.Add,
-            }
-        );
+        Action<string> warn = defaults.Warn + warnings.Add;
+        using BookReader book = OpenBook(defaults with { PreferModelFiles = true, Warn = warn });
         Position[] positions = [.. book.ReadPositions()];
         BookExplanation explained = Pricer.Explain(
             positions,
-            Pair(positions, from, to),
+            Pair(positions, from, to, warn),
             ReadPricingFlags(),
             Terminal,
             Terminal.Cancellation
@@ -83,7 +81,12 @@ internal sealed class ExplainCommand : BookCommand
     }
 
     /// <summary>One file on each side makes a pair, whatever their names.</summary>
-    private static Dictionary<string, NextDay> Pair(Position[] book, NamedModels from, NamedModels to)
+    private static Dictionary<string, NextDay> Pair(
+        Position[] book,
+        NamedModels from,
+        NamedModels to,
+        Action<string> warn
+    )
     {
         Dictionary<string, NextDay> days = [];
         foreach (string name in book.Select(position => position.Underlying ?? "").Distinct())
@@ -97,6 +100,15 @@ internal sealed class ExplainCommand : BookCommand
             if (first is not null && second is not null)
             {
                 days[name] = NextDays.Between(first, second);
+                var (before, after) = (first.Market.Spot, second.Market.Spot);
+                if (Math.Max(before / after, after / before) > LargestLikelyRatio)
+                {
+                    warn(
+                        FormattableString.Invariant(
+                            $"The spot goes from {before:G7} to {after:G7}, so the two files may be of different underlyings, or on either side of a split."
+                        )
+                    );
+                }
             }
         }
 

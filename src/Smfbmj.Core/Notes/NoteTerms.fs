@@ -128,7 +128,14 @@ let complete (trade: Trade) (note: Note) : Contract =
 let private ofAutocall (contract: Contract) (terms: Autocall) : string list =
     let hasPut = terms.KnockInLevel > 0.0 || contract.Hit = Some true
 
+    let couponOverCall =
+        terms.CouponLevel.Combine(terms.CallLevel, fun coupon call -> if coupon > call then 1.0 else 0.0)
+
     [
+        if terms.KnockInLevel > Array.min terms.CallLevel.Levels then
+            "knock_in_level is above call_level, so the note can be knocked in at a price that calls it."
+        if Array.contains 1.0 couponOverCall.Levels then
+            "coupon_level is above call_level, and is not used there, since a call pays the coupon too."
         if terms.MissedCoupons > 0 && not terms.HasMemory then
             "missed_coupons is not used, since coupon_memory is no."
         if terms.KnockInLevel = 0.0 && not terms.KnockInDates.IsContinuous then

@@ -93,6 +93,18 @@ public class ExplainTests
         Assert.DoesNotContain("OxyPlot exception", page);
     }
 
+    [Fact]
+    public void A_spot_that_jumps_as_in_a_split_gets_a_warning()
+    {
+        using var scratch = new Scratch();
+        ModelFile tuesday = ModelFile.Load("samples/tuesday.json");
+        (tuesday with { Market = tuesday.Market.WithSpot(2000) }).Save(scratch["split.json"]);
+        string Warnings(string to) =>
+            Smf($"explain - --from samples/monday.json --to {to}", "type,strike,maturity\nput,4000,0.5").Errors;
+        Assert.Contains("either side of a split", Warnings(scratch["split.json"]));
+        Assert.DoesNotContain("split", Warnings("samples/tuesday.json"));
+    }
+
     [Theory]
     [InlineData("--from samples/tuesday.json --to samples/monday.json", 2, "is before the first")]
     [InlineData("--from samples/monday.json", 2, "--from and --to")]

@@ -81,6 +81,8 @@ public class NoteBookTests
     [InlineData("autocall", "put_level=0.9", "ok", "put_level is not used")]
     [InlineData("autocall", "knock_in_dates=expiry", "ok", "knock_in_dates is not used")]
     [InlineData("autocall", "call_level=100", "ok", "fractions of the reference")]
+    [InlineData("autocall", "call_level=0.7 knock_in_level=0.8", "ok", "knock_in_level is above call_level")]
+    [InlineData("autocall", "call_level=1 coupon_level=1.2", "ok", "coupon_level is above call_level")]
     [InlineData("variance-swap", "strike=20", "ok", "may be in percent")]
     public void A_term_that_is_wrong_or_idle_is_named(string payoff, string terms, string status, string message)
     {
