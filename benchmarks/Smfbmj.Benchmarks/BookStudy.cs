@@ -48,9 +48,11 @@ internal static class BookStudy
         };
         using var coordinator = new Coordinator("0");
         double[] Both() => [Best(simulated, fixedPaths), Best(simulated[..1], greeksOnly)];
+
+        // A new worker is still recompiling its code during its first two runs.
         double Best(Position[] book, RiskOptions options) =>
             Enumerable
-                .Range(0, 2)
+                .Range(0, 5)
                 .Min(_ => Clock.Once(() => new RiskRun(book, options) { Workers = coordinator }.Run()));
 
         AddWorker(coordinator);
