@@ -179,6 +179,10 @@ module internal Contracts =
             |> Array.sort
         | _ -> own
 
+    /// A swap's weight on each squared return, given how many of them make a year.
+    let perReturn (contract: Contract) (perYear: float) : float =
+        perYear / float (contract.Fixings.Length + (dates contract).Length)
+
     /// The dates of a Bermudan before its expiry.
     let earlyDates (contract: Contract) : float[] =
         match contract.Exercise with

@@ -98,6 +98,7 @@ let forward
             ReplicatingOptions = []
             GeometricOption = None
             IsOnReturns = false
+            LogContracts = 0.0
             Graph = None
             Create = fun _ paths -> pay paths.Prices.Packs[0] paths.Last
         }

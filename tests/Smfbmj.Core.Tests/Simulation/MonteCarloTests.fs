@@ -64,6 +64,7 @@ let ``A payoff that is written once works on every process with dates`` () =
             ReplicatingOptions = []
             GeometricOption = None
             IsOnReturns = false
+            LogContracts = 0.0
             Graph = None
             Create = fun _ paths -> Vector512.Max(paths.Last - paths.Prices.Packs[0], Pack.Zero) * paths.Discount
         }

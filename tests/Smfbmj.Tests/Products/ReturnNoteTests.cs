@@ -85,6 +85,45 @@ public class ReturnNoteTests
     }
 
     [Fact]
+    public void A_variance_swap_under_a_flat_leverage_function_has_the_closed_form_on_few_paths()
+    {
+        Contract swap = Contract.Of(new VarianceSwap(0.2), 0.25).OnDates(63);
+        Model flat = Merton
+            .ToBuilder()
+            .WithDiffusion(0.1)
+            .WithLocalVolatility(LeverageFunction.Constant([50, 200], [2, 2]))
+            .Build();
+        Valuation found = Pricer.Price(swap, flat, Notes.Market, Simulated(16_384));
+        Assert.Equal(Pricer.Price(swap, Merton, Notes.Market).Price, found.Price, found.Error);
+        Assert.InRange(found.Error, 0, 0.015);
+    }
+
+    [Fact]
+    public void A_variance_swap_on_one_date_is_its_strip_of_Europeans_under_a_steep_skew()
+    {
+        var market = new Market(100, 0);
+        Model steep = Local
+            .ToBuilder()
+            .WithLocalVolatility(LeverageFunction.Constant([30, 70, 100, 130], [6, 3, 1, 0.8]))
+            .Build();
+
+        // With x = log(K/S), the payoff x² takes 2(1 − x)/K options for each unit of x. Simpson's rule adds them up.
+        double Side(OptionType type, double step) =>
+            Enumerable
+                .Range(0, 61)
+                .Sum(i =>
+                {
+                    double strike = 100 * Math.Exp(i * step),
+                        weight = Math.Abs(step) / 3 * (i == 0 ? 1 : 2 + (2 * (i % 2)));
+                    Valuation option = Pricer.Price(Contract.European(type, strike, 0.5), steep, market);
+                    return weight * 2 * (1 - (i * step)) / strike * option.Price;
+                });
+        Valuation found = Pricer.Price(Contract.Of(new VarianceSwap(0), 0.5).OnDates(1), steep, market);
+        Assert.Equal(200 * (Side(OptionType.Put, -0.06) + Side(OptionType.Call, 0.02)), found.Price, found.Error);
+        Assert.InRange(found.Error, 0, 5e-3 * found.Price);
+    }
+
+    [Fact]
     public void A_range_accrual_on_the_grid_has_the_Greeks_of_its_digitals()
     {
         Contract note = Contract.Of(Live["range"].Terms, 0.5).OnDates(6).WithFixings(Fixings);

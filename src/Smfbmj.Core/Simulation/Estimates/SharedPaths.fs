@@ -15,7 +15,8 @@ type internal SharedPaths(control: Control, dynamics: StochasticProcess, trades:
                 fun _ -> SimulatedTrades.european europeans control.Cancellation depth { lead with Contract = contract }
             )
 
-        Array.map2 (fun trade payoff -> ControlVariates(trade, payoff, dynamics, european)) trades payoffs
+        let strip = lazy (LogContracts.create control.Cancellation lead)
+        Array.map2 (fun trade payoff -> ControlVariates(trade, payoff, dynamics, european, strip)) trades payoffs
 
     /// The forward's control is linear in the spot. A second difference leaves only its rounding, whose mean is not 0.
     let cancelsForward (difference: Difference) =
@@ -25,7 +26,13 @@ type internal SharedPaths(control: Control, dynamics: StochasticProcess, trades:
         && abs (List.sum slopes) < 1e-12 * List.sumBy abs slopes
 
     /// The outputs are each row's differences in turn, and `means` are those of all their features.
-    let estimator (rows: int[]) (wanted: Difference[][]) (means: float[]) (level: int) : Estimator =
+    let estimator
+        (depth: GreeksWanted)
+        (rows: int[])
+        (wanted: Difference[][])
+        (means: float[])
+        (level: int)
+        : Estimator =
         // Paths are drawn once for each bump, and observed once for each spot and pair of barriers.
         // The order of a row's own sums must not depend on its neighbours.
         let bumps =
@@ -50,7 +57,7 @@ type internal SharedPaths(control: Control, dynamics: StochasticProcess, trades:
 
         Estimators.create (means.Length / width) ControlVariates.Count generator.Cost (fun () ->
             let paths, pay = generator.Create(), rows |> Array.map (fun row -> payoffs[row].Create 0.0)
-            let writers = rows |> Array.map (fun row -> controls[row].Create())
+            let writers = rows |> Array.map (fun row -> controls[row].Create depth)
             let features = Array.zeroCreate<Pack> width
 
             fun draws values ->
@@ -83,7 +90,8 @@ type internal SharedPaths(control: Control, dynamics: StochasticProcess, trades:
         {
             Discretisation = dynamics.Discretisation
             Targets = controls |> Array.mapi (fun row own -> Target.Create(scales[row], own.BiasBound, allowed[row]))
-            Estimator = fun level rows -> estimator rows (wanted rows) (Array.collect (Array.get means) rows) level
+            Estimator =
+                fun level rows -> estimator PriceOnly rows (wanted rows) (Array.collect (Array.get means) rows) level
         }
 
     /// The Greeks of some rows and their errors, by common random numbers, given all the prices.
@@ -94,7 +102,11 @@ type internal SharedPaths(control: Control, dynamics: StochasticProcess, trades:
             controls[row].Means(own.Differences.Length, AllGreeks, _.Risk >> own.Exact)
 
         let onLevel =
-            estimator rows (stencils |> Array.map _.Differences) (Array.concat (Array.map2 means rows stencils))
+            estimator
+                AllGreeks
+                rows
+                (stencils |> Array.map _.Differences)
+                (Array.concat (Array.map2 means rows stencils))
 
         Array.map2 (fun row own -> own, prices[row], 0.0) rows stencils
         |> CommonRandomNumbers.greeks (run, effort) (dynamics.Discretisation, onLevel)

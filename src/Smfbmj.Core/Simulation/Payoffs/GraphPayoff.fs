@@ -42,6 +42,17 @@ let private controls (trade: Trade) (note: Note) : Contract list =
     | RangeAccrual _
     | Recorded _ -> []
 
+let private logContracts (trade: Trade) (note: Note) : float =
+    let ofVariance (perYear: float) =
+        2.0 * note.Notional * Contracts.perReturn trade.Contract perYear
+
+    match note.Product with
+    | _ when trade.Contract.Maturity = 0.0 -> 0.0
+    | VarianceSwap(_, Some perYear) -> ofVariance perYear
+    | VolatilitySwap(_, Some perYear) ->
+        ofVariance perYear * 0.5 * sqrt trade.Contract.Maturity / SimulatedTrades.spread trade
+    | _ -> 0.0
+
 /// The barrier that is monitored all the time, if there is one.
 let continuousBarrier (contract: Contract) (note: Note) : float option =
     match note.Product with
@@ -67,6 +78,7 @@ let payoff (trade: Trade) (note: Note) : Payoff =
         GeometricOption = None
         Graph = if barrier.IsSome then None else Some compiled
         IsOnReturns = not (note.Product.IsAutocall || note.Product.IsRangeAccrual)
+        LogContracts = logContracts trade note
         Create =
             fun widening ->
                 if widening > 0.0 then compiled.Value.Smoothed(widening).Value else compiled.Value.Exact().Value

@@ -14,6 +14,8 @@ type internal Payoff =
         GeometricOption: Contract option
         /// Whether the sum of the returns between its dates is a control too.
         IsOnReturns: bool
+        /// About how many log contracts hedge it, if it pays on the realised variance.
+        LogContracts: float
         /// The same payments as an expression graph, if they can be differentiated in reverse.
         Graph: Lazy<CompiledGraph> option
         /// Makes one thread's means to add up the discounted cash flows. It gets half the width of the call spread that

@@ -31,6 +31,7 @@ module internal Payoffs =
             ReplicatingOptions = []
             GeometricOption = None
             IsOnReturns = false
+            LogContracts = 0.0
             Graph = None
             Create = create
         }

@@ -43,6 +43,7 @@ let payoff
             ]
         GeometricOption = Some(european contract.Digital strike)
         IsOnReturns = false
+        LogContracts = 0.0
         Graph = Some(lazy (graph trade expression))
         Create =
             fun halfWidth paths ->

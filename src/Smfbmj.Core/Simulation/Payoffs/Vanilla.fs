@@ -44,6 +44,7 @@ let payoff (trade: Trade) : Payoff =
         ReplicatingOptions = options trade
         GeometricOption = None
         IsOnReturns = false
+        LogContracts = 0.0
         Graph = None
         Create =
             fun halfWidth paths ->

@@ -1,10 +1,16 @@
 namespace Smfbmj.Core
 
 /// A payoff's control variates: the forward, the mean or the stopped price, and the Europeans that nearly replicate it.
-/// Those share the payoff's step bias, so they take that out as well as noise. `european` prices one on the pure price.
+/// Those share the payoff's step bias, so they take that out as well as noise. `priced` prices one on the pure price.
 [<Sealed>]
 type internal ControlVariates
-    (trade: Trade, payoff: Payoff, dynamics: StochasticProcess, priced: Contract -> GreeksWanted -> Outcome option) =
+    (
+        trade: Trade,
+        payoff: Payoff,
+        dynamics: StochasticProcess,
+        priced: Contract -> GreeksWanted -> Outcome option,
+        strip: Lazy<LogContract option>
+    ) =
     /// A European's price is no control if its error is above this share of the scale, as with almost no variance.
     [<Literal>]
     let LargestError = 1e-5
@@ -57,6 +63,13 @@ type internal ControlVariates
 
         sum
 
+    /// Without a local volatility, the tails are thin enough for the options.
+    let logContract () =
+        if payoff.LogContracts > 0.0 && usesReturns && trade.Model.Leverage.IsSome then
+            strip.Value
+        else
+            None
+
     /// A generous bound on how much of a control the regression takes.
     let weight (vanilla: Contract) =
         if vanilla.Underlying.IsOfNote then
@@ -78,7 +91,9 @@ type internal ControlVariates
 
     /// What the errors of the controls' prices may leave in the payoff's.
     member _.BiasBound: float =
-        options |> Array.sumBy (fun vanilla -> weight vanilla * (european vanilla PriceOnly).Estimate.Error)
+        options
+        |> Array.sumBy (fun vanilla -> weight vanilla * (european vanilla PriceOnly).Estimate.Error)
+        |> Option.foldBack (fun (own: LogContract) sum -> sum + 2.0 * payoff.LogContracts * own.Error) (logContract ())
 
     /// The same for their Greeks.
     member _.GreeksBiasBound: Risk =
@@ -97,8 +112,11 @@ type internal ControlVariates
 
         means
 
-    /// Makes one thread's means to write the controls after the payoff's place.
-    member _.Create() : ObservedPaths -> Pack[] -> unit =
+    /// Makes one thread's means to write the controls after the payoff's place. The log contract has no Greeks, so only a
+    /// price takes it.
+    member _.Create(depth: GreeksWanted) : ObservedPaths -> Pack[] -> unit =
+        let logContract = if depth.IsPriceOnly then logContract () else None
+
         let notes =
             options
             |> Array.map (fun own ->
@@ -108,7 +126,9 @@ type internal ControlVariates
         fun paths features ->
             features[ControlVariates.Forward] <- paths.LastExcess
 
-            if not payoff.Barriers.IsAny then
+            if logContract.IsSome then
+                features[2] <- logContract.Value.Excess paths
+            elif not payoff.Barriers.IsAny then
                 features[2] <- paths.MeanExcess
             elif not hasMemory then
                 features[2] <- paths.Stopped
