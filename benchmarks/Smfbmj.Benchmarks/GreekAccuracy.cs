@@ -123,6 +123,9 @@ internal static class GreekAccuracy
         yield return ("Exact paths: beside the strike, or calm", 100, random =>
             Against(Markov(random.Next(2) == 0 ? Calm(random) : NearStrike(random)), Sampled, random)
         );
+        yield return ("Exact paths: days from expiry, rare crashes", 100, random =>
+            Against(RareCrashes(random), Sampled, random)
+        );
         yield return ("Variance paths: Europeans", 100, random => Against(Stochastic(random), Sampled, random));
         yield return ("Variance paths: barriers, ν = 0", 60, random =>
             Still(random.Next(2) == 0 ? NearBarrier(random) : RandomTrades.Draw(Kind.Discrete, false, random))
@@ -206,6 +209,24 @@ internal static class GreekAccuracy
         {
             Model = Markov(trade).Model.ToBuilder().WithNormalJumps(trade.Model.Intensity, -0.1, 0.1).Build(),
         };
+
+    private static Trade RareCrashes(Random random)
+    {
+        var (maturity, dates) = (random.Between(0.004, 0.04), random.Next(2, 8));
+        Contract contract = random.Next(3) switch
+        {
+            0 => Contract.Put(random.Between(98, 101), maturity).KnockOutAbove(random.Between(101, 104)),
+            1 => Contract.Of(new Cliquet { LocalCap = random.Between(0.003, 0.02) }, maturity),
+            _ => Contract.Of(new VarianceSwap(0.1), maturity),
+        };
+        Model model = Model
+            .Builder()
+            .WithDynamics(Dynamics.Markov)
+            .WithDiffusion(random.Between(0.06, 0.2))
+            .WithNormalJumps(Math.Exp(random.Between(-6, -1)), random.Between(-0.4, -0.1), random.Between(0.03, 0.15))
+            .Build();
+        return new(contract.OnDates(dates), model, new Market(100, 0.03));
+    }
 
     private static Trade NearBarrier(Random random) =>
         RandomTrades.Draw(Kind.European, false, random) is var trade

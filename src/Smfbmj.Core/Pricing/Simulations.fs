@@ -110,7 +110,7 @@ let prepare (settings: Settings) (tolerance: float) (trades: Trade[]) (allowed: 
                     results[row])
 
         {
-            Simulation = shared.Prices(Array.map SimulatedTrades.payoffScale trades, allowed)
+            Simulation = shared.Prices(Array.map RareJumps.priceScale trades, allowed)
             Greeks = if isAdjoint trades[0] then adjoint else fun results -> usual results settings.Run
         }
     | Conditioned ->

@@ -87,7 +87,7 @@ let simulation (control: Control) (isLong: bool) (trade: Trade) (allowed: float 
 
     let target (merton: (Trade * Estimate) option) =
         let biasBound = merton |> Option.fold (fun sum (_, known) -> sum + 1.5 * known.Error) vanilla.Error
-        Target.Create(SimulatedTrades.payoffScale trade, biasBound, allowed)
+        Target.Create(RareJumps.priceScale trade, biasBound, allowed)
 
     if Contracts.hasContinuousBarrier trade.Contract then
         let grids, slope = NestedGrids trade, byCorrection trade

@@ -120,10 +120,7 @@ let price (run: Run) (allowed: float -> float) (trade: Trade) : Estimate * (Gree
     let known = european run PriceOnly trade |> Option.map _.Estimate
     let unknown = known |> Option.fold (fun sum some -> sum + some.Error) biasBound
     // With the hedges taken off, rare paths are worth far less than a payoff.
-    let target =
-        { Target.Create(0.1 * SimulatedTrades.payoffScale trade, unknown, allowed) with
-            FewestPaths = FewestPaths
-        }
+    let target = { Target.Create(0.1 * RareJumps.priceScale trade, unknown, allowed) with FewestPaths = FewestPaths }
 
     let simulation =
         Simulation.OneRow(

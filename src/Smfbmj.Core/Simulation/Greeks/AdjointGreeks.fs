@@ -118,5 +118,6 @@ let run
     let errors = totals |> Array.map (fun total -> total.Noise + total.Bias + Truncation * abs total.Value)
     let rare = StoppingRule.RareEvent * SimulatedTrades.payoffScale trade / float count
 
-    let unseen = (GreekScales.perUnitPrice trade.Model trade.Market trade.Contract.Maturity).Times rare
+    let scaled = (GreekScales.perUnitPrice trade.Model trade.Market trade.Contract.Maturity).Times rare
+    let unseen = scaled.Plus(RareJumps.greekErrors trade (StoppingRule.RareEvent / float count))
     (Estimates.unflatten inputs (totals |> Array.map _.Value), (Estimates.unflatten inputs errors).Plus unseen), count

@@ -24,6 +24,9 @@ let greeks
     let rare = StoppingRule.RareEvent / (run.Paths |> Option.fold (fun _ -> float) paths)
 
     let conclude (stencils: GreekStencils, price: float, biasBound: float) (totals: Total[]) =
-        stencils.Conclude(price, biasBound + rare * SimulatedTrades.payoffScale stencils.Trade, totals)
+        let risk, errors =
+            stencils.Conclude(price, biasBound + rare * SimulatedTrades.payoffScale stencils.Trade, totals)
+
+        risk, errors.Plus(RareJumps.greekErrors stencils.Trade rare)
 
     MonteCarlo.totals run paths scheme levels |> Array.splitInto rows.Length |> Array.map2 conclude rows

@@ -128,7 +128,8 @@ let run (run: Run, effort: GreeksEffort) (pricePaths: int64) (isConditioned: boo
     let found =
         Estimates.unflatten inputs (totals |> Array.map _.Value), Estimates.unflatten inputs (Array.mapi error totals)
 
-    let rare = SimulatedTrades.payoffScale trade / (run.Paths |> Option.fold (fun _ -> float) paths)
+    let taken = run.Paths |> Option.fold (fun _ -> float) paths
+    let rare = SimulatedTrades.payoffScale trade / taken
 
     let (risk, errors), unseen =
         if payoff.Observation.IsContinuous then
@@ -143,4 +144,5 @@ let run (run: Run, effort: GreeksEffort) (pricePaths: int64) (isConditioned: boo
         else
             errors
 
+    let errors = errors.Plus(RareJumps.greekErrors trade (StoppingRule.RareEvent / taken))
     risk, errors.Plus((GreekScales.perUnitPrice trade.Model trade.Market contract.Maturity).Times unseen)
