@@ -71,7 +71,7 @@ let private ofGraph
 
     let swept, taken =
         (Payoffs.ofTrade trade).Graph.Value.Value
-        |> AdjointGreeks.run run (wanted, mostWork) effort.Widening (trade, estimate.Price)
+        |> AdjointGreeks.run run (wanted, mostWork) effort (trade, estimate.Price)
 
     if effort.Only.IsSome then
         swept

@@ -47,7 +47,8 @@ let private spotStep (trade: Trade) (dates: float[]) : float =
     let first, last = Bumps.deviation trade dates[0], Bumps.deviation trade trade.Contract.Maturity
     clamp (FirstDateShare * first) first (ExpiryShare * last)
 
-/// Its outputs are those of `Estimates.flatten`. All but the first three come at the end of a block.
+/// Its outputs are those of `Estimates.flatten`. All but the first three come at the end of a block, unless σ0 is the only
+/// input: the sweep itself gives that derivative, so nothing is gathered.
 let private estimator
     (trade: Trade, price: float)
     (compiled: CompiledGraph)
@@ -59,6 +60,7 @@ let private estimator
     let law, spot = AdjointLaw(trade, RegimeProcess.restForAdjoint level (trade, observation)), trade.Market.Spot
     let coarseness = pown (float Discretisations.Ratio) -level
     let step = min 0.4 (step * sqrt coarseness)
+    let gathers = inputs <> [| Input.Sigma0 |]
     let cost = Sweeps * (law.Regimes.Cost + law.Rest.Cost + 0.2 * float compiled.Graph.Nodes.Length)
 
     Estimators.create (3 + inputs.Length) 0 cost (fun () ->
@@ -84,12 +86,14 @@ let private estimator
             paths.Draw draws
             let struct (deltaAbove, vegaAbove) = sweep (spot * (1.0 + step)) false
             let struct (deltaBelow, vegaBelow) = sweep (spot * (1.0 - step)) false
-            let struct (delta, _) = sweep spot true
+            let struct (delta, vega) = sweep spot gathers
             values[0] <- delta
             values[1] <- (deltaAbove - deltaBelow) / (2.0 * step * spot)
             values[2] <- (vegaAbove - vegaBelow) / (2.0 * step * spot)
 
-            if draws.EndsBlock then
+            if not gathers then
+                values[3] <- vega
+            elif draws.EndsBlock then
                 for i in 0 .. weights.Length - 1 do
                     weights[i] <- System.Runtime.Intrinsics.Vector512.Sum paths.Sums.Packs[i] / float Lanes
 
@@ -102,16 +106,17 @@ let private estimator
 let run
     (run: Run)
     (paths: float, mostWork: float)
-    (widening: float)
+    (effort: GreeksEffort)
     (trade: Trade, price: float)
     (compiled: CompiledGraph)
     : (Risk * Risk) * int64 =
-    let inputs = Array.append (Trades.inputs trade.Model trade.Market) (ImpliedShifts.inputs trade.Model)
+    let shifts = if effort.Only.IsSome then [||] else ImpliedShifts.inputs trade.Model
+    let inputs = Array.append (effort.Inputs trade) shifts
     let scheme = Discretisations.richardson VarianceProcess.DatedOrder 0 0
 
     let levels =
         scheme.Fixed.Levels
-        |> Array.map (estimator (trade, price) compiled inputs (widening * spotStep trade compiled.Dates))
+        |> Array.map (estimator (trade, price) compiled inputs (effort.Widening * spotStep trade compiled.Dates))
 
     let count = MonteCarlo.wholeBlocks (min paths (mostWork / (levels |> Array.sumBy _.Cost)))
     let totals = MonteCarlo.totals { run with Paths = Some count } 0.0 scheme levels

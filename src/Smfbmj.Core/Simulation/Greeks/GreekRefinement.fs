@@ -37,15 +37,19 @@ module internal GreekRefinement =
     let only (inputs: Input[]) : GreeksEffort =
         { first with Only = Some inputs; WithSpot = false }
 
-    /// The last of these is the work limit.
-    let private further: GreeksEffort list =
-        [
-            { first with Only = Some [| Input.Sigma0 |]; Work = 1.0; Widening = 2.0 }
-            { first with Only = Some [| Input.Sigma0 |]; Work = 4.0; Widening = 2.0 }
-        ]
+    /// The multiples of the first run's work that a further run may take. The last is the work limit.
+    let private works: float list = [ 1.0; 2.0; 4.0; 8.0 ]
 
-    /// The names of those that are not yet fit.
-    let private unsettled (trade: Trade) (outcome: Outcome) : string list =
+    /// A row that even the limit would not settle stops here.
+    [<Literal>]
+    let private WorkInVain = 4.0
+
+    /// On the work that a row is expected to need, since its error is itself an estimate.
+    [<Literal>]
+    let private Margin = 1.15
+
+    /// Those that are not yet fit, each with its error as a multiple of one that is.
+    let private unsettled (trade: Trade) (outcome: Outcome) : (string * float) list =
         let contract, spot = trade.Contract, trade.Market.Spot
         let deviation = Bumps.deviation trade contract.Maturity
         // A note on returns bends over its first one.
@@ -65,8 +69,10 @@ module internal GreekRefinement =
                     "gamma", _.Gamma, delta * density / width
                     "vega0", _.PresentValue.By(Input.Sigma0), delta * density * spot * sqrt contract.Maturity
                 ] do
-                if read outcome.Errors > max (MostRelativeError * abs (read outcome.Risk)) (Negligible * natural) then
-                    name
+                let allowed = max (MostRelativeError * abs (read outcome.Risk)) (Negligible * natural)
+
+                if read outcome.Errors > allowed then
+                    name, read outcome.Errors / allowed
         ]
 
     /// Each of the hedges' Greeks from whichever run has the smaller error.
@@ -99,11 +105,23 @@ module internal GreekRefinement =
         let all = Array.init estimates.Length id
         let outcomes = Array.map2 Outcomes.withGreeks estimates (run first all)
 
-        for effort in (if isFixed then [] else further) do
-            let rows = all |> Array.filter (fun row -> not (final row outcomes[row] ||> unsettled).IsEmpty)
+        let spent = Array.create estimates.Length 0.0
 
-            if rows.Length > 0 then
-                run effort rows |> Array.iteri (fun i found -> outcomes[rows[i]] <- better outcomes[rows[i]] found)
+        // Noise falls like the root of the work, so a run that would fall short is skipped.
+        let isWorth (work: float) (row: int) =
+            match final row outcomes[row] ||> unsettled with
+            | [] -> false
+            | unfit ->
+                let needed = Margin * spent[row] * square (unfit |> List.map snd |> List.max)
+                needed <= work || (work = WorkInVain && needed > List.last works)
+
+        for work in (if isFixed then [] else works) do
+            let rows = Array.filter (isWorth work) all
+            let effort = { first with Only = Some [| Input.Sigma0 |]; Work = work; Widening = 2.0 }
+
+            for row, found in (if rows.Length = 0 then [||] else Array.zip rows (run effort rows)) do
+                outcomes[row] <- better outcomes[row] found
+                spent[row] <- work
 
         outcomes
 
@@ -111,8 +129,8 @@ module internal GreekRefinement =
     let judge (trade: Trade) (outcome: Outcome) : Outcome =
         match unsettled trade outcome with
         | [] -> outcome
-        | names ->
-            let listed = String.concat " and of " names
+        | unfit ->
+            let listed = String.concat " and of " (List.map fst unfit)
 
             { outcome with
                 Estimate =
