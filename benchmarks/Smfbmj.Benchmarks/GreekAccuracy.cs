@@ -162,12 +162,42 @@ internal static class GreekAccuracy
                 : Against(trade, Sampled, random);
         }
 
-        foreach (var some in fits.GroupBy(fit => fit.Model.HasVariance))
+        ModelFile[] surfaces = [.. fits.Where(fit => fit.Model.LocalVolatility is not null)];
+        if (surfaces.Length > 0)
+        {
+            yield return ("Fitted surfaces, by AAD: Europeans and autocalls", 60, random =>
+                Adjoint(surfaces[random.Next(surfaces.Length)], random)
+            );
+        }
+
+        foreach (var some in fits.Except(surfaces).GroupBy(fit => fit.Model.HasVariance))
         {
             string name = $"Fitted, {(some.Key ? "on variance paths" : "on the grid")}";
             yield return ($"{name}: Europeans", 60, random => Measure([.. some], random, false));
             yield return ($"{name}: barriers", some.Key ? 20 : 60, random => Measure([.. some], random, true));
         }
+    }
+
+    /// <summary>A recorded European or a simulated autocall, against the grid.</summary>
+    private static (Greeks Found, Greeks Truth) Adjoint(ModelFile fit, Random random)
+    {
+        var (maturity, dates) = (Math.Exp(random.Between(-2.5, 0)), random.Next(1, 7));
+        double strike = fit.Market.Spot * Math.Exp(random.Between(-0.15, 0.1) * Math.Sqrt(maturity));
+        RecordedPayoff put = RecordedPayoff.Record(dates, path =>
+            path.Pay(dates - 1, PathValue.Max(strike - path.Price(dates - 1), 0))
+        );
+        Contract note = Contract
+            .Of(NoteStudy.Phoenix with { KnockInLevel = 0.8, KnockInDates = KnockInDates.AtExpiry }, maturity)
+            .OnDates(dates);
+        var (simulated, solved) =
+            random.Next(3) == 0
+                ? (note, note)
+                : (Contract.Of(put, maturity).OnDates(dates), Contract.Put(strike, maturity));
+        PricingOptions options = Sampled with { Paths = 300_000, Seed = random.Next(), SkipMarketGreeks = true };
+        return (
+            Of(new(simulated, fit.Model, fit.Market), options),
+            Of(new(solved, fit.Model, fit.Market), OnGrid with { SkipMarketGreeks = true })
+        );
     }
 
     /// <summary>A variance that stands still, against the grid with that volatility. Only σ0's derivatives differ.</summary>

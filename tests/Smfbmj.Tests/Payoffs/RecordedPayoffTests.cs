@@ -6,6 +6,30 @@ namespace Smfbmj.Tests;
 public class RecordedPayoffTests
 {
     [Fact]
+    public void A_short_slice_with_steep_wings_leaves_gamma_within_its_error()
+    {
+        var leverage = new LeverageFunction([
+            new(0.008, [97, 99, 101, 103], [6, 1, 1, 6]),
+            new(1, [90, 110], [1.5, 1.2]),
+        ]);
+        Model fitted = Model.Builder().WithDiffusion(0.08).WithLocalVolatility(leverage).Build();
+        RecordedPayoff put = RecordedPayoff.Record(1, path => path.Pay(0, PathValue.Max(100 - path.Price(0), 0)));
+        var options = new PricingOptions { SkipMarketGreeks = true };
+        double gamma = Pricer.Greeks(Contract.Put(100, 0.25), fitted, Notes.Market, options).Gamma;
+        Greeks found = Pricer.Greeks(
+            Contract.Of(put, 0.25).OnDates(1),
+            fitted,
+            Notes.Market,
+            options with
+            {
+                Paths = 200_000,
+            }
+        );
+        Assert.Equal(gamma, found.Gamma, found.Errors!.Gamma);
+        Assert.InRange(found.Errors.Gamma, 0, 0.3 * gamma);
+    }
+
+    [Fact]
     public void A_recorded_barrier_option_has_the_grids_Greeks()
     {
         Contract own = Recorded(6, path =>

@@ -116,7 +116,13 @@ let run
 
     let levels =
         scheme.Fixed.Levels
-        |> Array.map (estimator (trade, price) compiled inputs (effort.Widening * spotStep trade compiled.Dates))
+        |> Array.map (
+            estimator
+                (trade, price)
+                compiled
+                inputs
+                (min (effort.Widening * spotStep trade compiled.Dates) (Bumps.widestSpotStep trade))
+        )
 
     let count = MonteCarlo.wholeBlocks (min paths (mostWork / (levels |> Array.sumBy _.Cost)))
     let totals = MonteCarlo.totals { run with Paths = Some count } 0.0 scheme levels

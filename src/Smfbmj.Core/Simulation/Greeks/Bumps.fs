@@ -28,6 +28,17 @@ module internal Bumps =
 
         clamp 1e-6 1.0 (sqrt (Gaussian.variance model t + stochastic))
 
+    /// Of the deviation over a leverage function's first slice. On real fits, twice this leaves a bias that no error covers.
+    [<Literal>]
+    let private FirstSliceShare = 0.3
+
+    /// For a difference in the spot, as a share of it. A short slice has steep wings, which bend the price of every
+    /// maturity: a one-year put's gamma can be half as large again 1.4% away.
+    let widestSpotStep (trade: Trade) : float =
+        match trade.Model.Leverage |> Option.bind (_.Breaks >> Array.tryHead) with
+        | Some until -> FirstSliceShare * deviation trade until
+        | None -> infinity
+
     /// Adds to all the values, if the input is the whole list's, or to the one whose point it is.
     let private shifted (input: Input) (by: float) (whole: Input) (points: Input[]) (values: float[]) : float[] =
         values

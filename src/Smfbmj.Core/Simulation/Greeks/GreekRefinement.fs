@@ -40,10 +40,6 @@ module internal GreekRefinement =
     /// The multiples of the first run's work that a further run may take. The last is the work limit.
     let private works: float list = [ 1.0; 2.0; 4.0; 8.0 ]
 
-    /// A row that even the limit would not settle stops here.
-    [<Literal>]
-    let private WorkInVain = 4.0
-
     /// On the work that a row is expected to need, since its error is itself an estimate.
     [<Literal>]
     let private Margin = 1.15
@@ -107,13 +103,11 @@ module internal GreekRefinement =
 
         let spent = Array.create estimates.Length 0.0
 
-        // Noise falls like the root of the work, so a run that would fall short is skipped.
+        // Noise falls like the root of the work, so a run that would settle none of a row's Greeks is skipped.
         let isWorth (work: float) (row: int) =
             match final row outcomes[row] ||> unsettled with
             | [] -> false
-            | unfit ->
-                let needed = Margin * spent[row] * square (unfit |> List.map snd |> List.max)
-                needed <= work || (work = WorkInVain && needed > List.last works)
+            | unfit -> Margin * spent[row] * square (unfit |> List.map snd |> List.min) <= work
 
         for work in (if isFixed then [] else works) do
             let rows = Array.filter (isWorth work) all
@@ -135,6 +129,7 @@ module internal GreekRefinement =
             { outcome with
                 Estimate =
                     Estimates.withWarning
-                        (say $"The error of {listed} is over {100.0 * MostRelativeError:F0}%% of it at the work limit.")
+                        (say
+                            $"The error of {listed} is over {100.0 * MostRelativeError:F0}%% of it, and would be at the work limit too.")
                         outcome.Estimate
             }

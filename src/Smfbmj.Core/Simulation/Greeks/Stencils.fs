@@ -26,6 +26,7 @@ type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
         let usual = (if contract.Underlying.IsMeanPrice then 0.08 else 0.12) * Bumps.deviation trade contract.Maturity
 
         min (effort.Widening * usual) (max smooth (0.4 * SimulatedTrades.barrierDistance trade))
+        |> min (Bumps.widestSpotStep trade)
 
     let delta (h: float) =
         Differences.bySpot spot h Differences.at
