@@ -30,6 +30,20 @@ public class RecordedPayoffTests
     }
 
     [Fact]
+    public void A_simulated_theta_is_that_of_the_last_slice_however_short()
+    {
+        var leverage = new LeverageFunction([new(0.495, [90, 110], [1.2, 1]), new(1, [90, 110], [0.4, 0.3])]);
+        Model fitted = Plain.ToBuilder().WithLocalVolatility(leverage).Build();
+        RecordedPayoff put = RecordedPayoff.Record(1, path => path.Pay(0, PathValue.Max(100 - path.Price(0), 0)));
+        var options = new PricingOptions { SkipMarketGreeks = true };
+        double theta = Pricer.Greeks(Contract.Put(100, 0.5), fitted, Notes.Market, options).Theta;
+        Contract own = Contract.Of(put, 0.5).OnDates(1);
+        Greeks found = Pricer.Greeks(own, fitted, Notes.Market, options with { Paths = 100_000 });
+        Assert.Equal(theta, found.Theta, found.Errors!.Theta);
+        Assert.InRange(found.Errors.Theta, 0, 1.2);
+    }
+
+    [Fact]
     public void A_recorded_barrier_option_has_the_grids_Greeks()
     {
         Contract own = Recorded(6, path =>

@@ -27,7 +27,15 @@ public class RareJumpTests
         Assert.NotEqual(PricingMethod.Simulation, exact.Valuation.Method);
         foreach (int seed in Enumerable.Range(1, 6))
         {
-            Greeks found = Pricer.Greeks(Trades[name], Crashes, Notes.Market, Notes.Simulated(8192) with { Seed = seed });
+            Greeks found = Pricer.Greeks(
+                Trades[name],
+                Crashes,
+                Notes.Market,
+                Notes.Simulated(8192) with
+                {
+                    Seed = seed,
+                }
+            );
             Assert.Equal(exact.Valuation.Price, found.Valuation.Price, found.Valuation.Error);
             Assert.InRange(found.Valuation.Error, 0, largestError);
             Assert.All([Parameter.JumpMean, Parameter.JumpVol], field =>

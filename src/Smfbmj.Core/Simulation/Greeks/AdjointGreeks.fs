@@ -22,6 +22,10 @@ let private FewestJumps = 0.05
 [<Literal>]
 let private Truncation = 1e-3
 
+/// The same for gamma and vanna beside a short slice, where Euler's steps converge more slowly than the levels suppose.
+[<Literal>]
+let private SteepTruncation = 0.04
+
 /// The inputs that the sweep leaves to another method: time, the memory, the variance, and jumps that are too rare.
 let otherInputs (trade: Trade) : Input[] =
     let model, maturity = trade.Model, trade.Contract.Maturity
@@ -114,19 +118,16 @@ let run
     let inputs = Array.append (effort.Inputs trade) shifts
     let scheme = Discretisations.richardson VarianceProcess.DatedOrder 0 0
 
-    let levels =
-        scheme.Fixed.Levels
-        |> Array.map (
-            estimator
-                (trade, price)
-                compiled
-                inputs
-                (min (effort.Widening * spotStep trade compiled.Dates) (Bumps.widestSpotStep trade))
-        )
-
+    let usual, widest = effort.Widening * spotStep trade compiled.Dates, Bumps.widestSpotStep trade
+    let levels = scheme.Fixed.Levels |> Array.map (estimator (trade, price) compiled inputs (min usual widest))
     let count = MonteCarlo.wholeBlocks (min paths (mostWork / (levels |> Array.sumBy _.Cost)))
     let totals = MonteCarlo.totals { run with Paths = Some count } 0.0 scheme levels
-    let errors = totals |> Array.map (fun total -> total.Noise + total.Bias + Truncation * abs total.Value)
+
+    let error (output: int) (total: Total) =
+        let isSteep = (output = 1 || output = 2) && widest < usual
+        total.Noise + total.Bias + (if isSteep then SteepTruncation else Truncation) * abs total.Value
+
+    let errors = Array.mapi error totals
     let rare = StoppingRule.RareEvent * SimulatedTrades.payoffScale trade / float count
 
     let scaled = (GreekScales.perUnitPrice trade.Model trade.Market trade.Contract.Maturity).Times rare

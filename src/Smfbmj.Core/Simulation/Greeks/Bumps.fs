@@ -198,6 +198,16 @@ module internal Bumps =
         | Input.VarianceCorr -> 0.04
         | _ -> 0.02
 
+    /// A change this near the expiry, as a share of the maturity, is the expiry itself to the digits that were given.
+    [<Literal>]
+    let private RoundedTime = 1e-6
+
+    /// Theta jumps where the coefficients do, so two bumps must not take the expiry back over their last change.
+    let private timeSize (trade: Trade) : float =
+        let maturity = trade.Contract.Maturity
+        let earlier = RegimeChains.changes trade.Model |> Array.filter (fun t -> t < (1.0 - RoundedTime) * maturity)
+        min (TimeShare * maturity) (0.4 * (maturity - Array.fold max 0.0 earlier))
+
     /// None if the price does not depend on the input.
     let find (trade: Trade) (input: Input) : Bump option =
         let model, market, maturity = trade.Model, trade.Market, trade.Contract.Maturity
@@ -225,12 +235,10 @@ module internal Bumps =
                 either (if slice > leverage.IndexAt maturity then 0.0 else Share * leverage.Slices[slice].Factors[knot])
             // Time only shortens, as it will: a fitted model's steps change at the very expiries.
             | None when input = Input.Maturity ->
-                { either (min (TimeShare * maturity) (0.4 * (maturity - Array.fold max 0.0 cash))) with
-                    Direction = -1.0
-                }
+                { either (min (timeSize trade) (0.4 * (maturity - Array.fold max 0.0 cash))) with Direction = -1.0 }
             | None when input = Input.Calendar ->
                 let first = Array.concat [ cash; Contracts.dates trade.Contract; Contracts.earlyDates trade.Contract ]
-                { either (min (TimeShare * maturity) (0.25 * Array.fold min maturity first)) with Direction = -1.0 }
+                { either (min (timeSize trade) (0.25 * Array.fold min maturity first)) with Direction = -1.0 }
             | None when input = Input.CashDividends || Array.contains input (Markets.cashPoints market) ->
                 either (if cash.Length = 0 then 0.0 else Share * spread * market.Spot / float cash.Length)
             | None -> either (Share * spread / maturity)
