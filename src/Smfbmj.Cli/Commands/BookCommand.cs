@@ -56,6 +56,14 @@ internal abstract class BookCommand : ToolCommand
             ? new(Open(path), defaults with { Folder = Path.GetDirectoryName(path) })
             : new(defaults);
 
+    /// <summary>Reads them all, and refuses an output flag that names a file which the book's cells name too.</summary>
+    protected Position[] ReadPositions(BookReader book, params string[] outputs)
+    {
+        Position[] positions = [.. book.ReadPositions()];
+        Array.ForEach(outputs, flag => RequireNoneOverwritten(flag, book.NamedFiles));
+        return positions;
+    }
+
     /// <summary>Prints the rows' results a batch at a time, and gives the exit code.</summary>
     protected int Stream(
         IEnumerable<(BookRow Row, double Number)> book,

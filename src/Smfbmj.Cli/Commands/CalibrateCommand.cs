@@ -99,7 +99,7 @@ internal sealed partial class CalibrateCommand : ToolCommand
                 Spot = Number("spot"),
                 Date = Read("date", new Dates().Parse),
                 Rate = Rate("rate"),
-                GivenDividend = Rate("dividend"),
+                Dividend = Rate("dividend"),
                 RatesInPercent = Read("rate-unit", Names.Parse<RateUnit>) is { } unit ? unit == RateUnit.Percent : null,
                 Expiry = Read("expiry", new Dates().Parse),
                 Underlying = Text("underlying"),

@@ -62,7 +62,7 @@ internal sealed class EstimateCommand : HistoryCommand
                         {
                             Spot = Number("spot"),
                             Rate = Rate("rate"),
-                            Dividend = Rate("dividend") ?? 0,
+                            Dividend = Rate("dividend"),
                         }
                     )
                 );

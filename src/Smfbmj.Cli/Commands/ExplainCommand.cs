@@ -52,7 +52,7 @@ internal sealed class ExplainCommand : BookCommand
         List<string> warnings = [];
         Action<string> warn = defaults.Warn + warnings.Add;
         using BookReader book = OpenBook(defaults with { PreferModelFiles = true, Warn = warn });
-        Position[] positions = [.. book.ReadPositions()];
+        Position[] positions = ReadPositions(book, "report");
         BookExplanation explained = Pricer.Explain(
             positions,
             Pair(positions, from, to, warn),

@@ -67,7 +67,7 @@ internal sealed class RiskCommand : BookCommand
         };
         List<string> warnings = [];
         using BookReader book = OpenBook(defaults with { Warn = defaults.Warn + warnings.Add });
-        BookRisk priced = Price([.. book.ReadPositions()], options, checkpoint);
+        BookRisk priced = Price(ReadPositions(book, "report", "checkpoint"), options, checkpoint);
         BookRisk risk = priced with { Warnings = [.. warnings, .. priced.Warnings] };
         Terminal.ClearProgress();
 

@@ -34,9 +34,10 @@ internal abstract class ToolCommand : Command
     protected void Repeatable(string name, string value, string description) =>
         Add(new Option<string[]>($"--{name}") { Description = $"{description} Repeatable.", HelpName = value });
 
-    protected string[] Texts(string name) => Call.GetValue<string[]>($"--{name}") ?? [];
+    protected string[] Texts(string name) =>
+        Array.ConvertAll(Call.GetValue<string[]>($"--{name}") ?? [], text => Value(name, text));
 
-    protected string? Text(string name) => Call.GetValue<string>($"--{name}");
+    protected string? Text(string name) => Call.GetValue<string>($"--{name}") is { } text ? Value(name, text) : null;
 
     protected T? Read<T>(string name, Func<string, T> parse)
         where T : struct => Text(name) is { } text ? Read(name, text, parse) : null;
@@ -132,18 +133,7 @@ internal abstract class ToolCommand : Command
             throw new ArgumentException($"--{name}: the folder of {path} does not exist.");
         }
 
-        if (
-            path != "/dev/null"
-            && others.Any(other =>
-                other is { Length: > 0 } && AtomicFile.AreSame(other == "-" ? "/dev/stdin" : other, path)
-            )
-        )
-        {
-            throw new ArgumentException(
-                $"--{name}: {path} is also another file of this call, and would be overwritten."
-            );
-        }
-
+        RequireNoneOverwritten(name, others);
         try
         {
             AtomicFile.CheckWritable(path);
@@ -152,6 +142,21 @@ internal abstract class ToolCommand : Command
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             throw new ArgumentException($"--{name}: the folder of {path} cannot be written to. {error.Message}", error);
+        }
+    }
+
+    protected void RequireNoneOverwritten(string name, IEnumerable<string?> others)
+    {
+        if (
+            Text(name) is { } path and not "/dev/null"
+            && others.Any(other =>
+                other is { Length: > 0 } && AtomicFile.AreSame(other == "-" ? "/dev/stdin" : other, path)
+            )
+        )
+        {
+            throw new ArgumentException(
+                $"--{name}: {path} is also another file of this call, and would be overwritten."
+            );
         }
     }
 
@@ -268,6 +273,12 @@ internal abstract class ToolCommand : Command
                 return file;
             }),
         ];
+
+    /// <summary>A flag whose value was left out takes the next word, even if that is a flag.</summary>
+    private static string Value(string name, string text) =>
+        text is ['-', '-', _, ..] or "-h"
+            ? throw new ArgumentException($"--{name} needs a value, and {Names.Quote(text)} looks like another flag.")
+            : text;
 
     private static bool IsStandardOutput(string path) => path is "/dev/stdout" or "/dev/fd/1" or "/proc/self/fd/1";
 

@@ -1,13 +1,12 @@
 namespace Smfbmj.IO;
 
 /// <summary>The cells of the row being read, by column. An empty cell takes the caller's default.</summary>
-internal sealed class BookCells(int[] places, Numbers numbers, string?[] defaults)
+internal sealed class BookCells(int[] places, ListText fileLists, string?[] defaults)
 {
     private readonly double?[] values = new double?[Column.All.Length];
 
     /// <summary>What the row's instrument puts in place of a cell. Empty text leaves the column with no value.</summary>
     private readonly string?[] replaced = new string?[Column.All.Length];
-    private readonly ListText fileLists = new(numbers);
     private readonly ListText defaultLists = new(new(pointByDefault: true));
     private Row row;
     private DateOnly? today;

@@ -56,7 +56,7 @@ public sealed record BookOptions
     internal bool Gives(Column column) => Default(column) is not null;
 
     /// <summary>A parser with these defaults, which it has checked.</summary>
-    internal TradeParser CreateParser(int[]? places = null, Numbers? numbers = null)
+    internal TradeParser CreateParser(int[]? places = null, Table? table = null)
     {
         string?[] defaults = new string?[Column.All.Length];
         TradeParser parser = new(
@@ -64,7 +64,7 @@ public sealed record BookOptions
                 Array.ConvertAll(Column.All, column =>
                     places is null || Overruled.Contains(column) ? -1 : places[column.Index]
                 ),
-                numbers ?? new(true),
+                new(table?.Numbers ?? new(true), table?.Dates),
                 defaults
             ),
             this

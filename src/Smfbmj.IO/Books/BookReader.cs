@@ -51,7 +51,7 @@ public sealed class BookReader : IDisposable
             Header = table?.Header ?? [.. options.Defaults.Keys];
             header = new(Header, Sample(), options, Warn);
             (instruments, unread) = (new(header, options), UnreadTerms.OfContract(header));
-            (parser, lastKnown) = (options.CreateParser(header.Places, table?.Numbers), header.Places.Max());
+            (parser, lastKnown) = (options.CreateParser(header.Places, table), header.Places.Max());
             RequireColumns();
             if (Array.FindAll(options.Overruled, header.Has) is [_, ..] overruled)
             {
@@ -69,6 +69,9 @@ public sealed class BookReader : IDisposable
 
     /// <summary>The names of the columns, as the file spells them.</summary>
     public IReadOnlyList<string> Header { get; }
+
+    /// <summary>The paths in the cells of the positions that have been read, whether or not their rows came to use them.</summary>
+    internal HashSet<string> NamedFiles { get; } = [];
 
     /// <summary>Opens a file and reads its header.</summary>
     public static BookReader Open(string path, BookOptions? options = null) =>
@@ -197,6 +200,8 @@ public sealed class BookReader : IDisposable
         foreach (Row source in Rows(PlaceOf(Column.Quantity), PlaceOf(Column.Multiplier)))
         {
             underlyings.Current = null;
+            NamedFiles.Add(source[PlaceOf(Column.Calendar)]);
+            NamedFiles.Add(Path.Combine(options.Folder ?? "", source[PlaceOf(Column.PayoffFile)]));
             var (row, units) = Parse(source, Units);
             if (row.Trade is null && IsRemark(source))
             {

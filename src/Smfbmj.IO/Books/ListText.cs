@@ -6,11 +6,11 @@ namespace Smfbmj.IO;
 internal readonly record struct ListTime(double Years, DateOnly? Date);
 
 /// <summary>Reads lists, such as 0.25=1.5 2027-06-18=1.5, with one file's decimal mark and order of day and month.</summary>
-internal sealed partial class ListText(Numbers numbers)
+internal sealed partial class ListText(Numbers numbers, Dates? dates = null)
 {
     public Numbers Numbers { get; } = numbers;
 
-    public Dates Dates { get; } = new();
+    public Dates Dates { get; } = dates ?? new();
 
     public static string[] Items(string text) =>
         SpacesAroundSigns().Replace(text, "").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);

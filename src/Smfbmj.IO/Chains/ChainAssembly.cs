@@ -30,7 +30,7 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
 
         Quote[] priced = Array.ConvertAll(quotes, Plain);
         var (stated, isUnitKnown) = StatedRates(options.Spot ?? spot, priced);
-        double yield = options.GivenDividend ?? StatedYield(options.Spot ?? spot, priced);
+        double yield = options.Dividend ?? StatedYield(options.Spot ?? spot, priced);
         priced =
             snapshot.IsInCoin ? CoinPrices.Convert(quotes, priced, ref spot, options, warn)
             : snapshot.Layout == Layout.Volatilities ? FromVolatilities(priced, stated, options.Spot ?? spot, yield)

@@ -13,12 +13,8 @@ public sealed record ChainOptions
     /// <summary>A flat rate, in place of those from put-call parity.</summary>
     public double? Rate { get; init; }
 
-    /// <summary>With a spot and a rate, the dividend yield for expiries that have only calls or only puts.</summary>
-    public double Dividend
-    {
-        get => GivenDividend ?? 0;
-        init => GivenDividend = value == 0 ? null : value;
-    }
+    /// <summary>The dividend yield for expiries that have only calls or only puts, in place of the file's.</summary>
+    public double? Dividend { get; init; }
 
     /// <summary>Whether the file's rates and yields are in percent or fractions; by default the evidence decides.</summary>
     public bool? RatesInPercent { get; init; }
@@ -35,7 +31,4 @@ public sealed record ChainOptions
         get;
         init => field = value ?? field;
     } = new Dictionary<string, string>();
-
-    /// <summary>Null leaves the yield to the file. Only the tool can tell a 0 that was given from one that was not.</summary>
-    internal double? GivenDividend { get; init; }
 }

@@ -15,7 +15,7 @@ internal sealed class ChainRows(Table table, IEnumerable<int> used, Action<strin
 
     public Table Table => table;
 
-    public Dates Dates { get; } = new();
+    public Dates Dates => table.Dates;
 
     public string LastNote { get; private set; } = "";
 

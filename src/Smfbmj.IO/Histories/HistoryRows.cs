@@ -15,7 +15,7 @@ internal sealed partial class HistoryRows(
     private static readonly string[] MissingKeys = ["", "null", "nan", "na", "nd", "none", "nat"];
 
     /// <summary>Some indices are carried back to the eighteenth century.</summary>
-    private readonly Dates dates = new() { EarliestYear = 1600 };
+    private readonly Dates dates = new() { EarliestYear = 1600, CountsFrom1904 = table.Dates.CountsFrom1904 };
 
     /// <summary>Whether a date has several closes, each at its own time.</summary>
     public bool IsIntraday { get; private set; }

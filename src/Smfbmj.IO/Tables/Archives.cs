@@ -1,5 +1,7 @@
 using System.IO.Compression;
 using System.IO.Hashing;
+using ICSharpCode.SharpZipLib;
+using ICSharpCode.SharpZipLib.GZip;
 
 namespace Smfbmj.IO;
 
@@ -92,21 +94,7 @@ internal static class Archives
         }
     }
 
-    /// <summary>The runtime checks a gzip file's CRC, but blames the compression method.</summary>
-    private static Stream Inflated(Stream packed)
-    {
-        try
-        {
-            using var gzip = PeekedStream.Of(new GZipStream(packed, CompressionMode.Decompress, leaveOpen: true));
-            return gzip.Whole(MostBytes, "unpacked file");
-        }
-        catch (InvalidDataException error) when (error.Source != typeof(Archives).Assembly.GetName().Name)
-        {
-            throw new InvalidDataException("The gzip file is damaged; download it again.", error);
-        }
-    }
-
-    /// <summary>The runtime takes a gzip file that is cut short for a whole one, so its stated length is checked.</summary>
+    /// <summary>The runtime's own gzip stream takes a file that is cut short for a whole one.</summary>
     private static Stream Unpacked(PeekedStream stream)
     {
         if (stream.Start is not [0x1F, 0x8B, ..])
@@ -116,17 +104,14 @@ internal static class Archives
                 : stream;
         }
 
-        using Stream packed = stream.Whole(MostBytes, "archive");
-        Stream plain = Inflated(packed);
-        packed.Seek(-4, SeekOrigin.End);
-
-        // Files that were joined state the length of the last one only.
-        if (new BinaryReader(packed).ReadUInt32() > plain.Length)
+        try
         {
-            plain.Dispose();
-            throw new InvalidDataException("The gzip file is cut short; download it again.");
+            using var gzip = PeekedStream.Of(new GZipInputStream(stream));
+            return gzip.Whole(MostBytes, "unpacked file");
         }
-
-        return plain;
+        catch (Exception error) when (error is SharpZipBaseException or EndOfStreamException)
+        {
+            throw new InvalidDataException("The gzip file is damaged or cut short; download it again.", error);
+        }
     }
 }

@@ -8,6 +8,8 @@ namespace Smfbmj.IO;
 /// </summary>
 internal sealed partial class Dates
 {
+    private const int DaysFrom1900To1904 = 1462;
+
     /// <summary>How each month's name starts in English, German, French, Spanish, Italian and Dutch.</summary>
     private static readonly string[][] Months =
     [
@@ -28,6 +30,9 @@ internal sealed partial class Dates
 
     /// <summary>An earlier date is refused, as it is more likely a spreadsheet's zero or a slip.</summary>
     public int EarliestYear { get; init; } = 1900;
+
+    /// <summary>Whether a workbook counts its days from 1904, as those of old Macs do.</summary>
+    public bool CountsFrom1904 { get; set; }
 
     public void Observe(string text)
     {
@@ -133,7 +138,7 @@ internal sealed partial class Dates
         return
             Numbers.IsPlain(text, out double serial)
             && serial is > 25_000 and < 80_000
-            && DateTime.FromOADate(serial) is var counted
+            && DateTime.FromOADate(serial + (CountsFrom1904 ? DaysFrom1900To1904 : 0)) is var counted
             ? (counted.Year, counted.Month, counted.Day)
             : null;
     }

@@ -10,7 +10,7 @@ namespace Smfbmj.IO;
 /// </summary>
 internal static class SheetXml
 {
-    public static Stream Clean(Stream workbook, long mostUnpacked)
+    public static Stream Clean(Stream workbook, long mostUnpacked, Dates dates)
     {
         using var source = new ZipArchive(workbook, ZipArchiveMode.Read, leaveOpen: true);
         if (source.Entries.Sum(entry => entry.Length) > mostUnpacked)
@@ -19,6 +19,7 @@ internal static class SheetXml
         }
 
         Archives.RequireIntact(source);
+        dates.CountsFrom1904 = IsSet(source, "workbookPr", "date1904");
         FileStream copy = PeekedStream.Temporary();
         try
         {
@@ -35,7 +36,8 @@ internal static class SheetXml
 
     private static void Copy(ZipArchive source, Stream copy)
     {
-        bool neverCalculated = source.GetEntry("xl/workbook.xml") is { } book && AsksToBeCalculated(book);
+        // Programs that write formulas without calculating them set this, and store 0 for each.
+        bool neverCalculated = IsSet(source, "calcPr", "fullCalcOnLoad");
         using var target = new ZipArchive(copy, ZipArchiveMode.Create, leaveOpen: true);
         foreach (ZipArchiveEntry entry in source.Entries)
         {
@@ -55,14 +57,13 @@ internal static class SheetXml
         }
     }
 
-    /// <summary>Programs that write formulas without calculating them set this, and store 0 for each.</summary>
-    private static bool AsksToBeCalculated(ZipArchiveEntry book)
+    private static bool IsSet(ZipArchive workbook, string element, string attribute)
     {
-        using Stream part = book.Open();
-        using XmlReader xml = XmlReader.Create(part);
-        while (xml.Read() && xml.LocalName != "calcPr") { }
+        using Stream? part = workbook.GetEntry("xl/workbook.xml")?.Open();
+        using XmlReader? xml = part is null ? null : XmlReader.Create(part);
+        while (xml?.Read() == true && xml.LocalName != element) { }
 
-        return xml.GetAttribute("fullCalcOnLoad") is "1" or "true";
+        return xml?.GetAttribute(attribute) is "1" or "true";
     }
 
     private static void CopySheet(Stream from, Stream to, bool neverCalculated)

@@ -51,7 +51,7 @@ internal sealed class Table : IDisposable
 
         if (Workbook.StartsWith(this.stream.Start))
         {
-            source = Workbook.Rows(this.stream, Score, Convincing, isChain, warn).GetEnumerator();
+            source = Workbook.Rows(this.stream, Score, Convincing, isChain, Dates, warn).GetEnumerator();
         }
         else if (isChain && JsonTable.StartsWith(this.stream.Start))
         {
@@ -92,7 +92,7 @@ internal sealed class Table : IDisposable
     public Table(Table whole, string[] header, Func<Row, IEnumerable<Row>> reshape)
     {
         (stream, warn, Title, Numbers, IsJson) = (whole.stream, whole.warn, whole.Title, whole.Numbers, whole.IsJson);
-        (Header, Keys) = (header, [.. header.Select(Names.Key)]);
+        (Header, Keys, Dates) = (header, [.. header.Select(Names.Key)], whole.Dates);
         source = whole.Rows([], 0).SelectMany(reshape).GetEnumerator();
     }
 
@@ -106,6 +106,8 @@ internal sealed class Table : IDisposable
     public string[] Keys { get; }
 
     public Numbers Numbers { get; }
+
+    public Dates Dates { get; } = new();
 
     /// <summary>The bytes after its mark tell it from text whose first header is PAR1.</summary>
     public static bool IsParquet(ReadOnlySpan<byte> start) =>

@@ -15,24 +15,34 @@ internal static partial class Workbook
     public static bool StartsWith(ReadOnlySpan<byte> start) =>
         start is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
-    /// <summary>The rows of the first sheet with a convincing header near its top, or else of the one that comes nearest.</summary>
+    /// <summary>
+    /// The rows of the first visible sheet with a convincing header near its top, or else of the one that comes nearest.
+    /// It tells <paramref name="dates"/> which year the workbook counts its days from.
+    /// </summary>
     public static IEnumerable<Row> Rows(
         PeekedStream stream,
         Func<Row, int> headerScore,
         int convincing,
         bool keepsPercent,
+        Dates dates,
         Action<string> warn
     )
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         bool zipped = stream.Start[0] == 0x50;
         using Stream whole = stream.Whole(MostBytes, "workbook");
-        using Stream plain = zipped ? Guarded(() => SheetXml.Clean(whole, 2L * MostBytes)) : whole;
+        XlsRecords? records = zipped ? null : new(whole);
+        using Stream plain = zipped ? Guarded(() => SheetXml.Clean(whole, 2L * MostBytes, dates)) : whole;
+        dates.CountsFrom1904 |= records?.CountsFrom1904 == true;
         using IExcelDataReader reader = Guarded(() => ExcelReaderFactory.CreateReader(plain));
         List<int> scores = [];
         do
         {
-            scores.Add(Sheet(reader, keepsPercent).Take(TopRows).Select(headerScore).DefaultIfEmpty().Max());
+            scores.Add(
+                reader.VisibleState is "hidden" or "veryhidden"
+                    ? -1
+                    : Sheet(reader, keepsPercent).Take(TopRows).Select(headerScore).DefaultIfEmpty().Max()
+            );
         } while (scores[^1] < convincing && Guarded(reader.NextResult));
 
         reader.Reset();
@@ -46,15 +56,9 @@ internal static partial class Workbook
             warn($"The workbook has {reader.ResultsCount} sheets; only {Names.Quote(reader.Name)} is read.");
         }
 
-        if (!zipped)
-        {
-            warn(
-                "An error such as #N/A in an .xls file reads as an empty cell, which takes its default; save it as .xlsx or CSV to have those rows fail."
-            );
-        }
-
         foreach (Row row in Sheet(reader, keepsPercent))
         {
+            records?.MarkErrors(row);
             yield return row;
         }
     }

@@ -31,8 +31,8 @@ public enum Objective
 /// <param name="High">The greatest value.</param>
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public readonly record struct Bounds(
-    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Low,
-    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double High
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Low,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double High
 )
 {
     /// <summary>Holds a parameter at one value.</summary>

@@ -8,16 +8,12 @@ namespace Smfbmj;
 /// <param name="Ask">The ask.</param>
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public readonly record struct Quote(
-    [property:
-        JsonRequired,
-        JsonIgnore(Condition = JsonIgnoreCondition.Never),
-        JsonConverter(typeof(SmfbmjJsonConverter))
-    ]
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never), JsonConverter(typeof(SmfbmjJsonConverter))]
         OptionType Type,
     [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Strike,
-    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Maturity,
-    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Bid,
-    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Ask
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Maturity,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Bid,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Ask
 )
 {
     /// <summary>The forward to the maturity, if it is known. Otherwise put-call parity gives it.</summary>
@@ -47,7 +43,7 @@ public readonly record struct Quote(
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public readonly record struct ZeroRate(
     [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Maturity,
-    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Rate
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Rate
 );
 
 /// <summary>The quotes of one market date, with what else is known of that date.</summary>

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
 
 namespace Smfbmj;
 
@@ -60,9 +61,22 @@ internal sealed partial class Forms : JsonSerializerContext
 {
     private static readonly ConditionalWeakTable<JsonNamingPolicy, JsonSerializerOptions> ByPolicy = [];
 
+    private static readonly Lazy<JsonSerializerOptions> Strict = new(() =>
+        new(Default!.Options) { TypeInfoResolver = Default.WithAddedModifier(RequireZeros) }
+    );
+
     /// <summary>Of the caller's options only the naming policy counts, so that no other can drop a term.</summary>
     public static JsonSerializerOptions Like(JsonSerializerOptions caller) =>
         caller.PropertyNamingPolicy is { } policy
-            ? ByPolicy.GetValue(policy, key => new(Default.Options) { PropertyNamingPolicy = key })
-            : Default.Options;
+            ? ByPolicy.GetValue(policy, key => new(Strict.Value) { PropertyNamingPolicy = key })
+            : Strict.Value;
+
+    /// <summary>By themselves these records may have been saved without their zeros, but never inside a form.</summary>
+    private static void RequireZeros(JsonTypeInfo info)
+    {
+        if (info.Type == typeof(CashDividend) || info.Type == typeof(ZeroRate))
+        {
+            info.Properties.ToList().ForEach(property => property.IsRequired = true);
+        }
+    }
 }

@@ -5,7 +5,7 @@ namespace Smfbmj;
 /// <param name="Quantity">Negative if short.</param>
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public sealed record Position(
-    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] Trade? Trade,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] Trade? Trade,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Quantity = 1
 )
 {

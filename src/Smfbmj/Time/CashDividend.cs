@@ -5,8 +5,8 @@ namespace Smfbmj;
 /// <param name="Amount">From 0 to the spot.</param>
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 public readonly record struct CashDividend(
-    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double ExTime,
-    [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Amount
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double ExTime,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double Amount
 )
 {
     /// <summary>A drop at the open of its ex-date. So that day's close is ex-dividend, and one on the expiry counts.</summary>

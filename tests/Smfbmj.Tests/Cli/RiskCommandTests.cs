@@ -93,4 +93,26 @@ public class RiskCommandTests
         Assert.DoesNotContain("sigma0", implied.Errors);
         Assert.Contains("gives the price", Smf($"implied - {market}", book).Errors);
     }
+
+    [Theory]
+    [InlineData("payoff_file", "--report")]
+    [InlineData("payoff_file", "--checkpoint")]
+    [InlineData("calendar", "--report")]
+    public void A_file_that_the_book_names_is_not_overwritten(string column, string flag)
+    {
+        using var scratch = new Scratch();
+        string named = scratch.Write("own.json", "mine"),
+            book = scratch.Write("book.csv", $"type,strike,maturity,{column}\ncall,100,1,{named}");
+        ToolRun run = Smf($"risk {book} --spot 100 --sigma0 0.2 {flag} {named}");
+        Assert.Equal((2, "mine"), (run.Exit, File.ReadAllText(named)));
+        Assert.Contains("would be overwritten", run.Errors);
+    }
+
+    [Fact]
+    public void A_flag_is_not_taken_for_the_name_of_a_report()
+    {
+        ToolRun run = Smf("risk samples/trades.csv --model samples/monday.json --report --hold-date");
+        Assert.Equal((2, false), (run.Exit, File.Exists("--hold-date")));
+        Assert.Contains("--report needs a value", run.Errors);
+    }
 }

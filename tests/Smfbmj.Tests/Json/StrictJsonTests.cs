@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using System.Text.Json.Serialization.Metadata;
 
 namespace Smfbmj.Tests;
 
@@ -13,12 +12,11 @@ public partial class StrictJsonTests
     [Theory]
     [InlineData(typeof(Market), """{"Version":1,"Spot":100,"CashDividends":[{"ExTime":0.25}]}""", "Amount")]
     [InlineData(typeof(Market), """{"Version":1,"Spot":100,"Rates":[{"Maturity":1}]}""", "Rate")]
-    [InlineData(typeof(ZeroRate), """{"Maturity":1}""", "Rate")]
+    [InlineData(typeof(ZeroRate), """{"Rate":1}""", "Maturity")]
     [InlineData(typeof(CurvePoint), """{"Maturity":1,"Forward":100}""", "Discount")]
-    [InlineData(typeof(Quote), """{"Strike":1,"Maturity":1,"Bid":1,"Ask":2}""", "Type")]
+    [InlineData(typeof(Quote), """{"Type":1,"Maturity":1,"Bid":1,"Ask":2}""", "Strike")]
     [InlineData(typeof(Trade), $$"""{"Contract":{{Call}}}""", "Model")]
     [InlineData(typeof(Trade), $$"""{"Contract":{{Call}},"Model":null,"Market":null}""", "Model is null")]
-    [InlineData(typeof(Position), """{"Quantity":2}""", "Trade")]
     [InlineData(typeof(OptionChain), "{}", "Quotes")]
     [InlineData(typeof(NormalJumps), """{"Mean":0.1}""", "Volatility")]
     [InlineData(typeof(KouJumps), """{"UpProbability":2,"UpRate":5,"DownRate":5}""", "upProbability is 2")]
@@ -86,21 +84,16 @@ public partial class StrictJsonTests
     }
 
     [Fact]
-    public void A_record_that_was_saved_without_its_zeros_opens_through_a_modifier()
+    public void Records_that_were_saved_without_their_zeros_open()
     {
-        var lenient = new JsonSerializerOptions
-        {
-            TypeInfoResolver = new DefaultJsonTypeInfoResolver().WithAddedModifier(type =>
-                type.Properties.ToList().ForEach(property => property.IsRequired = false)
-            ),
-        };
         Assert.Equal(
-            new OptionChain([new(OptionType.Call, 90, 1, 0, 2)]) { Rates = [new(1, 0)] },
+            new OptionChain([new(OptionType.Call, 90, 1, 0, 2)]) { Rates = [new(1, 0)], CashDividends = [new(0, 2)] },
             JsonSerializer.Deserialize<OptionChain>(
-                """{"Quotes":[{"Strike":90,"Maturity":1,"Ask":2,"Mid":1}],"Rates":[{"Maturity":1}]}""",
-                lenient
+                """{"Quotes":[{"Strike":90,"Maturity":1,"Ask":2,"Mid":1}],"Rates":[{"Maturity":1}],"CashDividends":[{"Amount":2}]}"""
             )
         );
+        Assert.Equal(new Bounds(0, 5), JsonSerializer.Deserialize<Bounds>("""{"High":5}"""));
+        Assert.Equal(new Position(null, 2), JsonSerializer.Deserialize<Position>("""{"Quantity":2}"""));
     }
 
     [Theory]

@@ -8,6 +8,11 @@ public class AwkwardBookTests
     private const string Header = "type,spot,strike,maturity,rate,sigma0,note\n";
     private const string Call = "call,100,100,1,0.05,0.2,";
 
+    private static readonly BookOptions OnMadeUpMarket = new()
+    {
+        Model = new(BaseModel(), new Market(100), new DateOnly(2025, 1, 3)),
+    };
+
     [Theory]
     [InlineData("merged.xlsx", 2, 10.4505836)]
     [InlineData("cover_sheet.xlsx", 1, 10.4505836)]
@@ -31,8 +36,22 @@ public class AwkwardBookTests
     }
 
     [Fact]
-    public void An_old_workbook_warns_that_an_empty_cell_may_be_an_error() =>
-        Assert.Contains("#N/A in an .xls file reads as an empty cell", Smf("price inputs/books/errors.xls").Errors);
+    public void An_error_in_an_old_workbook_fails_its_row() =>
+        Assert.Contains("'#ERROR'", Smf("price inputs/books/errors.xls").Errors);
+
+    [Fact]
+    public void A_hidden_sheet_is_not_the_book()
+    {
+        using var book = BookReader.Open("inputs/books/hidden-sheet.xlsx", OnMadeUpMarket);
+        Assert.Equal(120, Assert.Single(book.Read()).Trade!.Value.Contract.Strike);
+    }
+
+    [Fact]
+    public void A_day_count_starts_in_the_workbooks_own_year()
+    {
+        using var book = BookReader.Open("inputs/books/dates-from-1904.xlsx", OnMadeUpMarket);
+        Assert.Equal(new DateOnly(2030, 6, 20), book.Read().First().Trade!.Value.Contract.Expiry);
+    }
 
     [Fact]
     public void Numbers_pass_through_unchanged_and_formulas_do_not()

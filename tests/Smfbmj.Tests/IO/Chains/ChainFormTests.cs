@@ -160,4 +160,31 @@ public class ChainFormTests
 
     private static void AssertQuotes(ChainFile file) =>
         Assert.Equal(Expected, file.Chains.Single().Quotes.OrderBy(quote => (quote.Type, quote.Strike)));
+
+    [Fact]
+    public void A_gzip_file_is_refused_wherever_it_is_cut()
+    {
+        // Stored zeros end many a cut with what looks like a small length.
+        var packed = new MemoryStream();
+        using (var gzip = new GZipStream(packed, CompressionLevel.NoCompression))
+        {
+            gzip.Write([.. "date,expiry,type,strike,bid,ask\n2025-01-03,2025-02-07,C,100,1,2\n"u8, .. new byte[40]]);
+        }
+
+        byte[] whole = packed.ToArray();
+        Assert.All(Enumerable.Range(2, whole.Length - 2), length =>
+            Assert.Contains(
+                "cut short",
+                Assert.Throws<InvalidDataException>(() => ChainFile.Read(new MemoryStream(whole[..length]))).Message
+            )
+        );
+    }
+
+    [Fact]
+    public void A_yield_of_zero_that_is_given_wins_over_the_files()
+    {
+        const string Chain = "date,expiry,type,strike,bid,ask,spot,dividend_yield\n2025-01-03,2025-02-07,C,100,1,2,100,2%";
+        Assert.Equal(0.02, ChainFile.Read(Utf8(Chain)).Chains[0].Dividend);
+        Assert.Equal(0, ChainFile.Read(Utf8(Chain), new() { Dividend = 0 }).Chains[0].Dividend);
+    }
 }
