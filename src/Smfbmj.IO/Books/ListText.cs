@@ -12,8 +12,11 @@ internal sealed partial class ListText(Numbers numbers, Dates? dates = null)
 
     public Dates Dates { get; } = dates ?? new();
 
+    /// <summary>Programs write a list in brackets, with commas between its items and quotes around its dates.</summary>
     public static string[] Items(string text) =>
-        SpacesAroundSigns().Replace(text, "").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        text is ['[', .. var inner, ']']
+            ? inner.Split([',', ' ', '\'', '"'], StringSplitOptions.RemoveEmptyEntries)
+            : SpacesAroundSigns().Replace(text, "").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
 
     public static bool IsDate(string item) => WholeDate().IsMatch(item) && !Numbers.IsOne(item);
 

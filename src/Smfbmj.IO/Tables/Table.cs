@@ -109,9 +109,10 @@ internal sealed class Table : IDisposable
 
     public Dates Dates { get; } = new();
 
-    /// <summary>The bytes after its mark tell it from text whose first header is PAR1.</summary>
+    /// <summary>The bytes after its mark tell it from text whose first header is PAR1. An encrypted one is marked PARE.</summary>
     public static bool IsParquet(ReadOnlySpan<byte> start) =>
-        start.StartsWith("PAR1"u8) && start is [_, _, _, _, 0x15, ..];
+        (start.StartsWith("PAR1"u8) || start.StartsWith("PARE"u8))
+        && start[4..Math.Min(8, start.Length)].ToArray().Any(next => next is < 9 or (> 13 and < 32));
 
     /// <summary>The first rows, which are still to be read.</summary>
     public IReadOnlyCollection<Row> Peek(int count)
