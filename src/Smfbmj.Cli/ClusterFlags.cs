@@ -14,9 +14,9 @@ internal sealed class ClusterFlags(Func<string, string?> text, double? wait, int
         flag(
             "certificate",
             "FILE.pem",
-            "This process's certificate and private key, for mutual TLS. Any address but loopback needs it."
+            "This process's certificate and private key for mutual TLS, with any intermediate authorities. Any address but loopback needs it."
         );
-        flag("ca", "FILE.pem", "The authority that signed the certificates of the whole cluster.");
+        flag("ca", "FILE.pem", "The authorities that the certificates of the whole cluster lead back to.");
         flag("wait", "SECONDS", "How long to wait for the other side at the start (120).");
     }
 
@@ -39,7 +39,8 @@ internal sealed class ClusterFlags(Func<string, string?> text, double? wait, int
                 path => X509Certificate2.CreateFromPemFile(path),
                 "a certificate with its unencrypted private key"
             ),
-            Authority = Load("ca", X509CertificateLoader.LoadCertificateFromFile, "a certificate"),
+            Authorities = Load("ca", Bundle, "a certificate") ?? [],
+            Intermediates = Load("certificate", Bundle, "a certificate") ?? [],
             Threads = threads,
             Wait =
                 wait is null ? new ClusterOptions().Wait
@@ -48,7 +49,15 @@ internal sealed class ClusterFlags(Func<string, string?> text, double? wait, int
             Log = terminal.Say,
         };
 
-    private X509Certificate2? Load(string flag, Func<string, X509Certificate2> load, string expected)
+    private static X509Certificate2[] Bundle(string path)
+    {
+        X509Certificate2Collection all = [];
+        all.ImportFromPemFile(path);
+        return all.Count > 0 ? [.. all] : [X509CertificateLoader.LoadCertificateFromFile(path)];
+    }
+
+    private T? Load<T>(string flag, Func<string, T> load, string expected)
+        where T : class
     {
         try
         {

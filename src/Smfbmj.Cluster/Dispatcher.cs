@@ -12,24 +12,30 @@ internal sealed record Job(long Id, string Message, TaskCompletionSource<string?
 /// </summary>
 /// <param name="options">For the version and the log.</param>
 /// <param name="changed">Hears how many workers and threads there are.</param>
-internal sealed class Dispatcher(ClusterOptions options, Action<int, int> changed) : UntypedActor
+internal sealed class Dispatcher(ClusterOptions options, Action<int, int> changed) : UntypedActor, IWithTimers
 {
     /// <summary>A piece that its worker does not report after so many milliseconds was lost on the way, there or back.</summary>
     private const long LostAfter = 10_000;
 
+    /// <summary>Longer than a collection pauses a busy worker, and short against a run.</summary>
+    private const int MostSilentTicks = 6;
+
+    /// <summary>A member that has left for good holds back the cluster's gossip until it is declared down.</summary>
+    private const int TicksUntilDown = 600;
+
     private readonly Akka.Cluster.Cluster cluster = Akka.Cluster.Cluster.Get(Context.System);
     private readonly Dictionary<Address, KnownWorker> workers = [];
-    private readonly HashSet<Address> members = [],
-        refused = [];
+    private readonly Dictionary<Address, int> silentTicks = [];
+    private readonly HashSet<Address> refused = [];
     private readonly PriorityQueue<Job, long> waiting = new();
 
-    protected override void PreStart() =>
-        cluster.Subscribe(
-            Self,
-            ClusterEvent.InitialStateAsEvents,
-            typeof(ClusterEvent.IMemberEvent),
-            typeof(ClusterEvent.UnreachableMember)
-        );
+    public ITimerScheduler Timers { get; set; } = null!;
+
+    protected override void PreStart()
+    {
+        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent));
+        Self.Tell(MessageKind.Status);
+    }
 
     protected override void OnReceive(object message)
     {
@@ -38,26 +44,28 @@ internal sealed class Dispatcher(ClusterOptions options, Action<int, int> change
             case Job job:
                 waiting.Enqueue(job, job.Id);
                 break;
-            case ClusterEvent.UnreachableMember { Member.Address: var address } when address != cluster.SelfAddress:
-                cluster.Down(address);
-                Remove(address, "does not answer");
+            case MessageKind.Status:
+                CountSilence();
+                Timers.StartSingleTimer(MessageKind.Status, MessageKind.Status, Node.Tick);
                 break;
             case ClusterEvent.IMemberEvent
             {
                 Member: { Status: MemberStatus.Joining or MemberStatus.WeaklyUp or MemberStatus.Up } member
             }:
-                members.Add(member.Address);
+                silentTicks.TryAdd(member.Address, 0);
                 break;
             case ClusterEvent.IMemberEvent gone:
+                silentTicks.Remove(gone.Member.Address);
                 Remove(gone.Member.Address, "has left");
                 break;
             case MessageKind.End:
                 workers.Values.ToList().ForEach(worker => Send(worker.Actor, MessageKind.End));
                 workers.Clear();
-                members.Clear();
+                silentTicks.Clear();
                 Sender.Tell(MessageKind.End);
                 break;
-            case string when members.Contains(Sender.Path.Address) && Message.Read(message) is { } read:
+            case string when silentTicks.ContainsKey(Sender.Path.Address) && Message.Read(message) is { } read:
+                silentTicks[Sender.Path.Address] = 0;
                 Hear(read, Sender.Path.Address);
                 break;
         }
@@ -125,9 +133,25 @@ internal sealed class Dispatcher(ClusterOptions options, Action<int, int> change
         }
     }
 
+    /// <summary>A silent worker loses its pieces but stays a member, so that it can join again.</summary>
+    private void CountSilence()
+    {
+        foreach (Address address in silentTicks.Keys.Where(address => address != cluster.SelfAddress).ToArray())
+        {
+            if (++silentTicks[address] > MostSilentTicks)
+            {
+                Remove(address, "does not answer");
+            }
+
+            if (silentTicks[address] == TicksUntilDown)
+            {
+                cluster.Down(address);
+            }
+        }
+    }
+
     private void Remove(Address address, string reason)
     {
-        members.Remove(address);
         if (workers.Remove(address, out KnownWorker? worker))
         {
             waiting.EnqueueRange(worker.Jobs.Values.Select(held => (held.Job, held.Job.Id)));

@@ -4,36 +4,28 @@ using Akka.Remote.Transport.DotNetty;
 
 namespace Smfbmj.Cluster;
 
-/// <summary>Admits the holders of certificates from the cluster's own authority. The machine's other authorities count for nothing.</summary>
+/// <summary>Admits the holders of certificates from the cluster's own authorities. The machine's other authorities count for nothing.</summary>
 internal static class MutualTls
 {
-    /// <summary>Null for plain TCP, which only loopback may use.</summary>
-    /// <param name="options">With both certificates or neither.</param>
+    /// <param name="options">With a certificate and its authorities, or for loopback with neither.</param>
     /// <param name="refused">Hears why a peer's certificate is not accepted.</param>
     /// <param name="addresses">Those that this process binds or calls.</param>
-    public static DotNettySslSetup? Setup(ClusterOptions options, Action<string> refused, params IPEndPoint[] addresses)
+    public static DotNettySslSetup Setup(ClusterOptions options, Action<string> refused, params IPEndPoint[] addresses)
     {
-        if (options is not { Certificate: { } own, Authority: { } authority })
+        options = options is { Certificate: null, Authorities: [] } ? OnLoopback(options, addresses) : options;
+        if (options is not { Certificate: { } own, Authorities: [_, ..] })
         {
-            return options is not { Certificate: null, Authority: null }
-                    ? throw new ArgumentException(
-                        "Mutual TLS needs both a certificate (--certificate) and its authority (--ca)."
-                    )
-                : Array.Find(addresses, address => !IPAddress.IsLoopback(address.Address)) is { } open
-                    ? throw new ArgumentException(
-                        $"{open.Address} is not loopback, so it needs mutual TLS: give a certificate (--certificate) and its authority (--ca)."
-                    )
-                : null;
+            throw new ArgumentException("Mutual TLS needs both a certificate (--certificate) and its authority (--ca).");
         }
 
-        if ((own.HasPrivateKey ? Fault(own, authority) : "it has no private key") is { } fault)
+        if ((own.HasPrivateKey ? Fault(own, options) : "it has no private key") is { } fault)
         {
             throw new ArgumentException($"This process's own certificate cannot be used: {fault}.");
         }
 
         bool Accepts(X509Certificate2? peer)
         {
-            string? reason = peer is null ? "there is none" : Fault(peer, authority);
+            string? reason = peer is null ? "there is none" : Fault(peer, options);
             if (reason is not null)
             {
                 refused(reason);
@@ -51,7 +43,8 @@ internal static class MutualTls
         );
     }
 
-    private static string? Fault(X509Certificate2 certificate, X509Certificate2 authority)
+    /// <summary>Null if the certificate leads back to one of the authorities, which need not be a root.</summary>
+    internal static string? Fault(X509Certificate2 certificate, ClusterOptions options)
     {
         using var chain = new X509Chain();
         X509ChainPolicy policy = chain.ChainPolicy;
@@ -60,10 +53,25 @@ internal static class MutualTls
             X509RevocationMode.NoCheck,
             true
         );
-        policy.CustomTrustStore.Add(authority);
-        return chain.Build(certificate) ? null
-            : chain.ChainStatus.All(status => status.Status == X509ChainStatusFlags.NotTimeValid)
+        policy.VerificationFlags = X509VerificationFlags.AllowUnknownCertificateAuthority;
+        policy.ExtraStore.AddRange(options.Authorities.Concat(options.Intermediates).ToArray());
+        bool isSound = chain.Build(certificate);
+        bool isOurs = chain.ChainElements.Any(link =>
+            options.Authorities.Any(authority => authority.RawData.SequenceEqual(link.Certificate.RawData))
+        );
+        return isSound && isOurs ? null
+            : isOurs && chain.ChainStatus.Any(status => status.Status == X509ChainStatusFlags.NotTimeValid)
                 ? $"{certificate.Subject} has expired, or is not valid yet"
-            : $"{certificate.Subject} is not signed by {authority.Subject}";
+            : $"{certificate.Subject} is not signed by {string.Join(" or ", options.Authorities.Select(one => one.Subject))}";
+    }
+
+    private static ClusterOptions OnLoopback(ClusterOptions options, IPEndPoint[] addresses)
+    {
+        X509Certificate2 shared = Array.Find(addresses, address => !IPAddress.IsLoopback(address.Address)) is { } open
+            ? throw new ArgumentException(
+                $"{open.Address} is not loopback, so it needs mutual TLS: give a certificate (--certificate) and its authority (--ca)."
+            )
+            : LoopbackCertificate.Load();
+        return options with { Certificate = shared, Authorities = [shared] };
     }
 }

@@ -14,6 +14,12 @@ internal static class Node
 {
     public const string DispatcherName = "dispatcher";
 
+    /// <summary>
+    /// How often a worker reports. Silence is counted in these ticks and not by the clock, so a process that was itself
+    /// paused does not blame the others.
+    /// </summary>
+    public static readonly TimeSpan Tick = TimeSpan.FromSeconds(1);
+
     private const string SystemName = "smfbmj";
 
     /// <summary>Room for Akka's envelope around a message.</summary>
@@ -25,10 +31,9 @@ internal static class Node
     public static string Describe(Address address) => $"{address.Host}:{address.Port}";
 
     /// <exception cref="IOException">The address cannot be bound.</exception>
-    public static ActorSystem Start(IPEndPoint own, DotNettySslSetup? tls)
+    public static ActorSystem Start(IPEndPoint own, DotNettySslSetup tls)
     {
         // The coordinator alone removes a member: a majority vote would remove it, when most of its workers die.
-        // Five seconds of silence is longer than a collection pauses a busy worker, and short against a run.
         Config config = ConfigurationFactory.ParseString(
             $$"""
             akka {
@@ -37,6 +42,7 @@ internal static class Node
               log-dead-letters = off
               coordinated-shutdown.run-by-clr-shutdown-hook = off
               coordinated-shutdown.run-by-actor-system-terminate = off
+              coordinated-shutdown.terminate-actor-system = off
               actor {
                 provider = cluster
                 serialization-settings.allow-unregistered-types = false
@@ -53,7 +59,7 @@ internal static class Node
                   hostname = "{{own.Address}}"
                   public-hostname = "{{Host(own)}}"
                   port = {{own.Port}}
-                  enable-ssl = {{(tls is null ? "off" : "on")}}
+                  enable-ssl = on
                   maximum-frame-size = {{LargestFrame}}b
                   batching.enabled = off
                 }
@@ -63,7 +69,6 @@ internal static class Node
                 run-coordinated-shutdown-when-down = off
                 seed-node-timeout = 1s
                 retry-unsuccessful-join-after = 2s
-                failure-detector.acceptable-heartbeat-pause = 5s
               }
             }
             """
@@ -77,7 +82,14 @@ internal static class Node
             }
 
             ActorSystemSetup setup = ActorSystemSetup.Create(BootstrapSetup.Create().WithConfig(config));
-            return ActorSystem.Create(SystemName, tls is null ? setup : setup.And(tls));
+            var system = ActorSystem.Create(SystemName, setup.And(tls));
+
+            // Akka answers one failed TLS handshake by shutting the member down, with no word to whoever waits for its
+            // actors. That shutdown can run only once, so it is spent here, on its last phase, which is empty.
+            _ = CoordinatedShutdown
+                .Get(system)
+                .Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
+            return system;
         }
         catch (SocketException error)
         {

@@ -1,4 +1,6 @@
 using Akka.Actor;
+using Akka.Event;
+using Akka.Remote;
 
 namespace Smfbmj.Cluster;
 
@@ -16,15 +18,21 @@ internal sealed class WorkerActor(
     CancellationToken cancellation
 ) : UntypedActor, IWithTimers
 {
-    /// <summary>The coordinator answers each status, so this many without an answer mean that it is gone or has removed this worker.</summary>
+    /// <summary>The coordinator answers each status. This many without an answer, once its connection has closed, mean that it is gone.</summary>
     private const int MostUnanswered = 30;
+
+    private const string SameAuthority =
+        "Check that both sides use TLS with one authority (--ca), or run on loopback as one user.";
+
+    private static readonly TimeSpan JoiningTick = TimeSpan.FromSeconds(0.2);
 
     private readonly ActorSelection dispatcher = Context.ActorSelection(
         new RootActorPath(coordinator) / "user" / Node.DispatcherName
     );
     private readonly HashSet<long> holding = [];
     private readonly long started = Environment.TickCount64;
-    private bool hasJoined;
+    private bool hasJoined,
+        isDisconnected;
     private int unanswered,
         done;
 
@@ -32,11 +40,17 @@ internal sealed class WorkerActor(
 
     private string Place => Node.Describe(coordinator);
 
+    /// <summary>A coordinator that is silent on an open connection may only be paused.</summary>
+    private bool IsAbandoned => unanswered > MostUnanswered && (isDisconnected || unanswered * Node.Tick > options.Wait);
+
     protected override void PreStart()
     {
         Akka.Cluster.Cluster.Get(Context.System).JoinSeedNodes([coordinator]);
-        Timers.StartPeriodicTimer(MessageKind.Status, MessageKind.Status, TimeSpan.FromSeconds(0.2));
+        Context.System.EventStream.Subscribe<DisassociatedEvent>(Self);
+        Self.Tell(MessageKind.Status);
     }
+
+    protected override void PostStop() => end.TrySetException(new IOException("This worker's connection has shut down."));
 
     protected override void OnReceive(object message)
     {
@@ -47,6 +61,7 @@ internal sealed class WorkerActor(
                 break;
             case MessageKind.Status:
                 unanswered++;
+                Timers.StartSingleTimer(MessageKind.Status, MessageKind.Status, hasJoined ? Node.Tick : JoiningTick);
                 dispatcher.Tell(
                     new Message(
                         MessageKind.Status,
@@ -55,6 +70,9 @@ internal sealed class WorkerActor(
                         Holding: [.. holding]
                     ).Write()
                 );
+                break;
+            case DisassociatedEvent closed when closed.RemoteAddress == coordinator:
+                isDisconnected = true;
                 break;
             case Message finished:
                 holding.Remove(finished.Id);
@@ -77,15 +95,15 @@ internal sealed class WorkerActor(
     }
 
     private string? Fault() =>
-        hasJoined ? (unanswered > MostUnanswered ? $"The coordinator at {Place} no longer answers this worker." : null)
-        : refusal() is { } reason ? $"The coordinator's certificate is refused: {reason}."
+        hasJoined ? (IsAbandoned ? $"The coordinator at {Place} no longer answers this worker." : null)
+        : refusal() is { } reason ? $"The coordinator's certificate is refused: {reason}. {SameAuthority}"
         : Environment.TickCount64 - started > options.Wait.TotalMilliseconds
-            ? $"No coordinator at {Place} admitted this worker in {options.Wait.TotalSeconds:0.#} seconds. Check the address, and that both sides use TLS with one authority, or neither does."
+            ? $"No coordinator at {Place} admitted this worker in {options.Wait.TotalSeconds:0.#} seconds. Check the address. {SameAuthority}"
         : null;
 
     private void Hear(Message message)
     {
-        unanswered = 0;
+        (unanswered, isDisconnected) = (0, false);
         if (message.Version != options.Version)
         {
             end.TrySetException(
@@ -111,7 +129,6 @@ internal sealed class WorkerActor(
         else if (!hasJoined)
         {
             hasJoined = true;
-            Timers.StartPeriodicTimer(MessageKind.Status, MessageKind.Status, TimeSpan.FromSeconds(1));
             options.Log?.Invoke($"Joined the coordinator at {Place}.");
         }
     }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 using System.Runtime.Serialization;
@@ -23,6 +24,7 @@ public sealed class ClusterTests : IDisposable
     private static readonly Lazy<ToolRun> InOneProcess = new(() => Smf($"risk - {Flags}", Book));
 
     private readonly Scratch scratch = new();
+    private readonly ConcurrentDictionary<X509Certificate2, X509Certificate2> intermediates = [];
     private readonly string risk;
 
     public ClusterTests() => risk = $"risk {scratch.Write("book.csv", Book)} {Flags}";
@@ -85,7 +87,7 @@ public sealed class ClusterTests : IDisposable
             new()
             {
                 Certificate = Signed(ours, "coordinator"),
-                Authority = ours,
+                Authorities = [ours],
                 Log = line => said.TrySetResult(line),
             }
         );
@@ -99,6 +101,58 @@ public sealed class ClusterTests : IDisposable
         );
         await Record.ExceptionAsync(() => tls.AuthenticateAsClientAsync("coordinator"));
         Assert.Contains("CN=stranger is not signed by CN=ours", await said.Task.WaitAsync(TimeSpan.FromMinutes(1)));
+    }
+
+    [UnixFact]
+    public async Task On_loopback_only_the_same_user_joins_and_stays_through_a_pause()
+    {
+        using var coordinator = new ToolProcess($"{risk} --listen 0 --workers 2", home: scratch["mine"]);
+        string join = $"worker --threads 1 --join {await coordinator.Address()}";
+        using ToolProcess other = new(join, home: scratch["theirs"]),
+            first = new(join, home: scratch["mine"]);
+        Assert.Contains("certificate is refused", (await other.End()).Errors);
+        string kept = Assert.Single(Directory.GetFiles(scratch["mine"], "*.pem", SearchOption.AllDirectories));
+        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(kept) == (UnixFileMode)0b110_000_000);
+
+        await first.Says("Joined");
+        coordinator.Signal("STOP");
+        await Task.Delay(TimeSpan.FromSeconds(8));
+        coordinator.Signal("CONT");
+        using ToolProcess second = new(join, home: scratch["mine"]);
+        ToolRun run = await coordinator.End();
+        Assert.Equal((InOneProcess.Value.Output, 0), (run.Output, (await first.End()).Exit));
+        Assert.DoesNotContain("does not answer", run.Errors);
+    }
+
+    [Fact]
+    public async Task A_failed_handshake_does_not_stop_the_member_that_called()
+    {
+        using X509Certificate2 theirs = Authority("theirs");
+        using var coordinator = new Coordinator("0", new() { Certificate = theirs, Authorities = [theirs] });
+        var refused = new TaskCompletionSource();
+        ActorSystem system = Node.Start(new(IPAddress.Loopback, 0), MutualTls.Setup(new(), _ => refused.TrySetResult()));
+        Akka.Cluster.Cluster.Get(system).JoinSeedNodes([Node.AddressOf(IPEndPoint.Parse(coordinator.Address), system)]);
+        await refused.Task.WaitAsync(TimeSpan.FromMinutes(1));
+        await Assert.ThrowsAsync<TimeoutException>(() => system.WhenTerminated.WaitAsync(TimeSpan.FromSeconds(3)));
+        await system.Terminate();
+    }
+
+    [Fact]
+    public void A_certificate_may_lead_back_to_any_of_the_authorities_through_intermediates()
+    {
+        using X509Certificate2 root = Authority("root"),
+            other = Authority("other"),
+            middle = Signed(root, "middle", isAuthority: true),
+            member = Signed(middle, "member"),
+            forged = Signed(Authority("middle"), "member"),
+            unentitled = Signed(root, "unentitled");
+        Assert.Null(MutualTls.Fault(member, new() { Authorities = [other, root], Intermediates = [middle] }));
+        Assert.Null(MutualTls.Fault(member, new() { Authorities = [middle] }));
+        Assert.NotNull(MutualTls.Fault(member, new() { Authorities = [other], Intermediates = [middle, root] }));
+        Assert.NotNull(MutualTls.Fault(forged, new() { Authorities = [middle] }));
+        Assert.NotNull(MutualTls.Fault(forged, new() { Authorities = [root], Intermediates = [middle] }));
+        Assert.NotNull(MutualTls.Fault(Authority("root"), new() { Authorities = [root] }));
+        Assert.NotNull(MutualTls.Fault(unentitled, new() { Authorities = [middle], Intermediates = [root] }));
     }
 
     [Fact]
@@ -115,7 +169,7 @@ public sealed class ClusterTests : IDisposable
     [Fact]
     public async Task No_object_is_read_or_written_and_no_actor_deployed()
     {
-        ActorSystem system = Node.Start(new(IPAddress.Loopback, 0), null);
+        ActorSystem system = Node.Start(new(IPAddress.Loopback, 0), MutualTls.Setup(new(), _ => { }));
         byte[] named = "{\"$type\":\"System.Version\"}"u8.ToArray();
         Assert.All([1, 3], serializer =>
             Assert.Contains(
@@ -186,15 +240,22 @@ public sealed class ClusterTests : IDisposable
         return request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-2), DateTimeOffset.UtcNow.AddDays(2));
     }
 
-    private static X509Certificate2 Signed(X509Certificate2 authority, string name) =>
-        Request(name, out ECDsa key)
-            .Create(authority, DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1), [(byte)name.Length])
+    private static X509Certificate2 Signed(X509Certificate2 authority, string name, bool isAuthority = false)
+    {
+        CertificateRequest request = Request(name, out ECDsa key);
+        request.CertificateExtensions.Add(new X509BasicConstraintsExtension(isAuthority, false, 0, true));
+        return request
+            .Create(authority, authority.NotBefore, authority.NotAfter, [(byte)name.Length])
             .CopyWithPrivateKey(key);
+    }
 
+    /// <summary>Each process has a bundle of its own certificate and the intermediate authority that signed it.</summary>
     private string Tls(X509Certificate2 authority, string name)
     {
-        using X509Certificate2 own = Signed(authority, name);
-        string pem = $"{own.ExportCertificatePem()}\n{own.GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem()}";
+        X509Certificate2 middle = intermediates.GetOrAdd(authority, root => Signed(root, "middle", isAuthority: true));
+        using X509Certificate2 own = Signed(middle, name);
+        string pem =
+            $"{own.ExportCertificatePem()}\n{middle.ExportCertificatePem()}\n{own.GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem()}";
         return $"--certificate {scratch.Write($"{name}.pem", pem)} --ca {scratch.Write($"{name}-ca.pem", authority.ExportCertificatePem())}";
     }
 

@@ -12,15 +12,19 @@ internal sealed class ToolProcess : IDisposable
     private readonly Task<string> output;
     private readonly StringBuilder errors = new();
 
-    public ToolProcess(string arguments)
+    public ToolProcess(string arguments, string? home = null)
     {
-        process = Process.Start(
-            new ProcessStartInfo("dotnet", $"Smfbmj.Cli.dll {arguments}")
-            {
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-            }
-        )!;
+        var start = new ProcessStartInfo("dotnet", $"Smfbmj.Cli.dll {arguments}")
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        if (home is not null)
+        {
+            (start.Environment["HOME"], start.Environment["XDG_DATA_HOME"]) = (home, home);
+        }
+
+        process = Process.Start(start)!;
         output = process.StandardOutput.ReadToEndAsync();
     }
 
