@@ -43,6 +43,8 @@ type internal Contract =
         Fixings: float[]
         /// How many dates have passed, if the schedule listed them.
         Passed: int option
+        /// Whether the last date to have passed is today's close. `Hit` and a note's state are as they were before it.
+        IsDueToday: bool
     }
 
     member contract.American: bool = contract.Exercise.IsAnyTime
@@ -70,6 +72,7 @@ module internal Contracts =
             Floating = false
             Fixings = [||]
             Passed = None
+            IsDueToday = false
         }
 
     let floating (sign: float) (maturity: float) : Contract =
@@ -92,6 +95,12 @@ module internal Contracts =
         noteOf contract
         |> Option.fold (fun _ note -> { contract with Underlying = OfNote(change note) }) contract
 
+    /// The cash that today's observation pays, once `TodaysClose` has made it.
+    let cashDue (contract: Contract) : float =
+        match noteOf contract with
+        | Some note -> note.Due
+        | None -> 0.0
+
     /// A unit of the underlying: a call that is struck at 0 and settled now.
     let stock: Contract = european 1.0 false 0.0 0.0
 
@@ -102,8 +111,8 @@ module internal Contracts =
     let barred (lower: float) (upper: float) (knockIn: bool) (rebate: float) (contract: Contract) : Contract =
         { contract with Lower = lower; Upper = upper; KnockIn = knockIn; Rebate = rebate }
 
-    let observed (schedule: Schedule) (passed: int option) (contract: Contract) : Contract =
-        { contract with Schedule = schedule; Passed = passed }
+    let observed (schedule: Schedule) (passed: int option) (isDueToday: bool) (contract: Contract) : Contract =
+        { contract with Schedule = schedule; Passed = passed; IsDueToday = isDueToday }
 
     let amended
         (exercise: Exercise)
@@ -114,10 +123,14 @@ module internal Contracts =
         : Contract =
         { contract with Exercise = exercise; Underlying = underlying; Hit = hit; Fixings = fixings }
 
+    /// Whether the dates were listed, and only today's has no fixing.
+    let lacksTodaysFixing (contract: Contract) : bool =
+        contract.IsDueToday && contract.Passed = Some(contract.Fixings.Length + 1)
+
     /// A list with no past date says nothing of how many there were.
     let requireAllFixings (contract: Contract) : unit =
         match contract.Passed with
-        | Some passed when passed > 0 && passed <> contract.Fixings.Length ->
+        | Some passed when passed > 0 && passed <> contract.Fixings.Length && not (lacksTodaysFixing contract) ->
             Require.refuse (
                 say
                     $"The number of fixings is {contract.Fixings.Length}, but that of the dates up to today is {passed}."

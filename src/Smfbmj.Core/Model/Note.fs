@@ -4,8 +4,8 @@ namespace Smfbmj.Core
 type internal AutocallClaim =
     | WholeNote
     | CouponsAlone
-    /// The notional on the observation date of this index, if it is called then.
-    | CalledOn of index: int
+    /// The notional on the observation date at this time, if it is called then.
+    | CalledOn of time: float
     /// The notional at expiry, if less than that is repaid.
     | AnyLoss
 
@@ -19,6 +19,8 @@ type internal Autocall =
         CouponLevel: Piecewise
         KnockInLevel: float
         KnockInDates: Schedule
+        /// Whether today's close was one of those, and `Hit` is as it was before.
+        IsMonitoredToday: bool
         PutLevel: float
         Claim: AutocallClaim
     }
@@ -43,11 +45,13 @@ type internal Note =
         Reference: float option
         /// For a recorded payoff, which may be in any unit: the notional of a note that is as large. Pricing sets it.
         Size: float
+        /// The cash that today's observation pays, which is in the price. Pricing sets it.
+        Due: float
     }
 
 module internal Notes =
     let create (product: Product) (notional: float) (reference: float option) : Note =
-        { Product = product; Notional = notional; Reference = reference; Size = 0.0 }
+        { Product = product; Notional = notional; Reference = reference; Size = 0.0; Due = 0.0 }
 
     /// The amount that gains about 1% as the spot does.
     let size (note: Note) (spot: float) : float =

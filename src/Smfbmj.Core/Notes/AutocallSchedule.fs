@@ -29,6 +29,8 @@ module internal AutocallSchedules =
     [<Literal>]
     let private SameDate = 1e-9
 
+    let levelOn (time: float) (levels: Piecewise) : float = levels.At(time - SameDate)
+
     /// For a contract that `NoteTerms` has completed.
     let create (contract: Contract) (note: Note) (terms: Autocall) : AutocallSchedule =
         let reference, notional, isHit = note.Reference.Value, note.Notional, contract.Hit = Some true
@@ -45,13 +47,13 @@ module internal AutocallSchedules =
 
         let couponDate (index: int) =
             let level (steps: Piecewise) =
-                reference * steps.At(observed[index] - SameDate)
+                reference * levelOn observed[index] steps
 
             {
                 CallLevel = level terms.CallLevel
                 CouponLevel = min (level terms.CallLevel) (level terms.CouponLevel)
                 Coupon = if terms.Claim.IsWholeNote || terms.Claim.IsCouponsAlone then notional * terms.Coupon else 0.0
-                Redemption = if terms.Claim.IsWholeNote || terms.Claim = CalledOn index then notional else 0.0
+                Redemption = if terms.Claim.IsWholeNote || terms.Claim = CalledOn observed[index] then notional else 0.0
             }
 
         let mayLose = (isHit || terms.KnockInLevel > 0.0) && (terms.Claim.IsWholeNote || terms.Claim.IsAnyLoss)

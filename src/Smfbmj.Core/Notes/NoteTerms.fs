@@ -1,16 +1,6 @@
 /// Checks that a note's terms go together, and fills in those that depend on today's market.
 module internal Smfbmj.Core.NoteTerms
 
-/// Above these, a level was probably given as a price or in percent, and a coupon or a volatility in percent.
-[<Literal>]
-let private HighestLevel = 10.0
-
-[<Literal>]
-let private HighestCoupon = 0.5
-
-[<Literal>]
-let private HighestVolatility = 3.0
-
 /// Checks what a product's terms say of each other, and of its maturity.
 let requireOrdered (maturity: float) (note: Note) : unit =
     let require (range: Interval) (lower: string) (upper: string) =
@@ -48,8 +38,16 @@ let private requireConsistent (trade: Trade) (note: Note) : unit =
         Require.refuse "Only an autocall can have been knocked in; drop hit from this payoff."
     elif not note.Product.IsAutocall then
         Contracts.requireAllFixings contract
-    elif contract.Fixings.Length > 0 then
-        Require.refuse "An autocall takes no fixings; hit and missed_coupons say what has happened."
+    elif contract.Fixings.Length > (if contract.IsDueToday then 1 else 0) then
+        Require.refuse
+            "An autocall takes no fixings but that of an observation today; hit and missed_coupons say what has happened."
+
+/// A term that needs another is a sign that the other was left out.
+let private requireNoIdleTerms (contract: Contract) (terms: Autocall) : unit =
+    if terms.MissedCoupons > 0 && not terms.HasMemory then
+        Require.refuse "missed_coupons needs coupon_memory, without which none is owed."
+    elif terms.PutLevel <> 1.0 && terms.KnockInLevel = 0.0 && contract.Hit <> Some true then
+        Require.refuse "put_level needs a knock_in_level; for a put that is always live, give hit as yes."
 
 /// A trade that has begun was fixed at another spot than today's.
 let private requireInitialTerms (contract: Contract) (note: Note) : unit =
@@ -74,7 +72,9 @@ let private requireInitialTerms (contract: Contract) (note: Note) : unit =
 /// The expiry is always one. On the day of expiry it is still to be observed, unless it is among the fixings.
 let private observationDates (contract: Contract) : Schedule =
     match contract.Schedule with
-    | _ when contract.Maturity = 0.0 -> OnDates(if contract.Fixings.Length > 0 then [||] else [| 0.0 |])
+    | _ when contract.Maturity = 0.0 ->
+        let isAutocall = Contracts.noteOf contract |> Option.exists _.Product.IsAutocall
+        OnDates(if contract.Fixings.Length > 0 && not isAutocall then [||] else [| 0.0 |])
     | OnDates times when Array.tryLast times <> Some contract.Maturity ->
         OnDates(Array.append times [| contract.Maturity |])
     | schedule -> schedule
@@ -103,6 +103,7 @@ let private forwardStart (trade: Trade) : Contract =
 let complete (trade: Trade) (note: Note) : Contract =
     requireConsistent trade note
     requireInitialTerms trade.Contract note
+    NoteUnits.require trade note
     let contract = { trade.Contract with Schedule = observationDates trade.Contract }
     let reference = defaultArg note.Reference trade.Market.Spot
     let count = contract.Fixings.Length + (Contracts.timesOf contract.Maturity contract.Schedule).Length
@@ -113,7 +114,9 @@ let complete (trade: Trade) (note: Note) : Contract =
 
     match note.Product with
     | ForwardStart -> forwardStart trade
-    | Autocall terms -> { whole note.Product with Hit = Some(isKnockedIn trade reference terms) }
+    | Autocall terms ->
+        requireNoIdleTerms contract terms
+        { whole note.Product with Hit = Some(isKnockedIn trade reference terms) }
     | VarianceSwap(strike, perYear) -> whole (VarianceSwap(strike, annualised perYear))
     | VolatilitySwap(strike, perYear) -> whole (VolatilitySwap(strike, annualised perYear))
     | Recorded graph when graph.DateCount <> count ->
@@ -125,56 +128,24 @@ let complete (trade: Trade) (note: Note) : Contract =
     | RangeAccrual _
     | Recorded _ -> whole note.Product
 
-let private ofAutocall (contract: Contract) (terms: Autocall) : string list =
-    let hasPut = terms.KnockInLevel > 0.0 || contract.Hit = Some true
-
-    let couponOverCall =
-        terms.CouponLevel.Combine(terms.CallLevel, fun coupon call -> if coupon > call then 1.0 else 0.0)
-
-    [
-        if terms.KnockInLevel > Array.min terms.CallLevel.Levels then
-            "knock_in_level is above call_level, so the note can be knocked in at a price that calls it."
-        if Array.contains 1.0 couponOverCall.Levels then
-            "coupon_level is above call_level, and is not used there, since a call pays the coupon too."
-        if terms.MissedCoupons > 0 && not terms.HasMemory then
-            "missed_coupons is not used, since coupon_memory is no."
-        if terms.KnockInLevel = 0.0 && not terms.KnockInDates.IsContinuous then
-            "knock_in_dates is not used, since there is no knock_in_level."
-        if terms.PutLevel <> 1.0 && not hasPut then
-            "put_level is not used, since there is no knock_in_level."
-        for name, levels in
-            [
-                "call_level", terms.CallLevel.Levels
-                "coupon_level", terms.CouponLevel.Levels
-                "knock_in_level", [| terms.KnockInLevel |]
-                "put_level", [| terms.PutLevel |]
-            ] do
-            if levels |> Array.exists (fun level -> level > HighestLevel && level < infinity) then
-                say $"{name} is over {HighestLevel}, but levels are fractions of the reference, such as 0.8."
-    ]
-
-/// Terms that are idle, or probably not what was meant.
-let private doubts (contract: Contract) (note: Note) : string list =
-    let ofCoupon (coupon: float) =
-        [
-            if coupon > HighestCoupon then
-                say $"coupon is {coupon} and may be in percent; it is a fraction of the notional."
-        ]
-
+/// Levels that may have been exchanged.
+let private doubts (note: Note) : string list =
     match note.Product with
-    | Autocall terms -> ofAutocall contract terms @ ofCoupon terms.Coupon
-    | RangeAccrual(coupon, _) -> ofCoupon coupon
-    | VarianceSwap(strike, _)
-    | VolatilitySwap(strike, _) when strike > HighestVolatility ->
-        [ say $"strike is {strike} and may be in percent; it is a volatility, such as 0.2." ]
-    | ForwardStart when contract.Strike > HighestLevel ->
+    | Autocall terms ->
+        let couponOverCall =
+            terms.CouponLevel.Combine(terms.CallLevel, fun coupon call -> if coupon > call then 1.0 else 0.0)
+
         [
-            say $"strike is {contract.Strike}, but that of a forward start is a fraction of the price at the start."
+            if terms.KnockInLevel > Array.min terms.CallLevel.Levels then
+                "knock_in_level is above call_level, so the note can be knocked in at a price that calls it."
+            if Array.contains 1.0 couponOverCall.Levels then
+                "coupon_level is above call_level, and is not used there, since a call pays the coupon too."
         ]
     | Cliquet _
     | ForwardStart
     | VarianceSwap _
     | VolatilitySwap _
+    | RangeAccrual _
     | Recorded _ -> []
 
 /// Adds what a user should know of a note's terms to its price.
@@ -184,7 +155,7 @@ let remark (trade: Trade) (estimate: Estimate) : Estimate =
         let isSwap, model = note.Product.IsVarianceSwap || note.Product.IsVolatilitySwap, trade.Model
 
         [
-            yield! doubts trade.Contract note
+            yield! doubts note
             if isSwap && not (Gaussian.isMarkov model) && model.Hurst < 0.5 then
                 "With hurst below 0.5 the path's quadratic variation is infinite, so this value grows without bound with the number of dates."
         ]

@@ -24,16 +24,18 @@ let private withWarnings (parts: Estimate[]) (estimate: Estimate) : Estimate =
 
 let redemption (settings: Settings) (asked: Trade) : Redemption =
     let trade, note, terms = termsOf asked
-    let maturity, times = trade.Contract.Maturity, Contracts.timesOf trade.Contract.Maturity trade.Contract.Schedule
-    let schedule = AutocallSchedules.create trade.Contract note terms
-    let callable = schedule.Dates |> Array.choose _.Observed |> Array.map (fun date -> date.CallLevel < infinity)
+    let maturity, isDue = trade.Contract.Maturity, TodaysClose.isObserved trade
+
+    let times =
+        Contracts.timesOf maturity trade.Contract.Schedule
+        |> Array.append (if isDue && maturity > 0.0 then [| 0.0 |] else [||])
 
     let claims =
         [|
             AnyLoss
-            for index in 0 .. times.Length - 1 do
-                if callable[index] then
-                    CalledOn index
+            for time in times do
+                if AutocallSchedules.levelOn time terms.CallLevel < infinity then
+                    CalledOn time
         |]
 
     if claims.Length > MostDates + 1 then
@@ -53,7 +55,7 @@ let redemption (settings: Settings) (asked: Trade) : Redemption =
 
         { found with Price = clamp 0.0 1.0 (found.Price / paid); Error = found.Error / paid }
 
-    let calls = times |> Array.mapi (CalledOn >> probability)
+    let calls = times |> Array.map (fun time -> probability (CalledOn time) time)
 
     let saved (read: Estimate -> float) =
         Array.map2 (fun time call -> (maturity - time) * read call) times calls |> Array.sum

@@ -46,6 +46,9 @@ module internal Engines =
         then
             Require.refuse "A Greek overflows with these inputs."
 
+    let private withCashDue (trade: Trade) (estimate: Estimate) : Estimate =
+        { estimate with Price = estimate.Price + Contracts.cashDue trade.Contract }
+
     let private finished (greeks: bool) (trade: Trade) (outcome: Outcome) : Outcome =
         let estimate, contract, delta = finish &trade outcome.Estimate, trade.Contract, outcome.Risk.Delta
 
@@ -62,7 +65,7 @@ module internal Engines =
             requireFinite outcome.Errors
 
         { outcome with
-            Estimate = NoteTerms.remark trade estimate
+            Estimate = estimate |> withCashDue trade |> NoteTerms.remark trade
             Method = Selection.greeksMethod estimate.Engine trade
             Risk = if isBackward then { outcome.Risk with Delta = 0.0 } else outcome.Risk
         }
@@ -138,21 +141,22 @@ module internal Engines =
             (if trade.Contract.KnockIn then Some(vanillaOf settings greeks tolerance trade) else None)
         )
 
-    let private noteFlattening (trade: Trade) (estimate: Estimate) : Estimate =
-        let bends (curve: ZeroCurve) =
-            curve.Varies && curve.Times[0] < trade.Contract.Maturity
+    /// The fractional dynamics has no price along a curve, so what taking it as flat can cost counts in the error.
+    let private withFlatteningError
+        (settings: Settings)
+        (greeks: bool)
+        (knockOut: KnockOut)
+        (outcome: Outcome)
+        : Outcome =
+        match Flattening.twins knockOut.Leg with
+        | None -> outcome
+        | Some(alongCurve, onFlat) ->
+            let solve (trade: Trade) =
+                let twin = KnockOut(trade, max knockOut.Tolerance Flattening.Tolerance, greeks, None)
+                let quiet = { settings with Scheme = Schemes.standard; Control = Controls.silent settings.Control }
+                Refinement.price (twin.Pde quiet) twin.Allowed
 
-        if
-            trade.Model.Dynamics.IsFractional
-            && not (Contracts.isEuropean trade.Contract)
-            && (bends trade.Market.Rate || bends trade.Market.Yield)
-        then
-            { estimate with
-                Note =
-                    "The fractional dynamics has one clock for rates and returns, so it took the curve as the flat rates to maturity."
-            }
-        else
-            estimate
+            Flattening.widen (knockOut.Allowed outcome.Estimate.Price) (solve alongCurve) (solve onFlat) outcome
 
     /// Where the right to exercise is worth less than the error, that error must not take the price below the European's.
     let private atLeastEuropean (trade: Trade) (estimate: Estimate) : Estimate =
@@ -231,9 +235,9 @@ module internal Engines =
 
                 let solved =
                     (if engine = Engine.Grid then onGrid else simulated) settings greeks knockOut knockOut.Allowed
+                    |> withFlatteningError settings greeks knockOut
 
-                knockOut.Restore
-                    { solved with Estimate = solved.Estimate |> noteFlattening trade |> atLeastEuropean trade }
+                knockOut.Restore { solved with Estimate = atLeastEuropean trade solved.Estimate }
             | _ ->
                 let depth = if greeks then AllGreeks else PriceOnly
                 Europeans().One(trade, depth, engine, Selection.tolerance settings engine trade)
@@ -316,7 +320,8 @@ module internal Engines =
 
                 let estimate = conclude (Array.reduce (Array.map2 Tally.merge) parts) |> Array.head
                 let priced = knockOut.Trade
-                finish &priced (knockOut.Restore(noteFlattening priced estimate))
+                let whole = withFlatteningError settings false knockOut (Outcomes.priceOnly estimate)
+                finish &priced (knockOut.Restore whole.Estimate) |> withCashDue priced
 
             Func<_, _, _>(fun first last -> MonteCarlo.range settings.Run paths (first, last) estimators),
             Func<_, _> merge

@@ -3,7 +3,7 @@ module internal Smfbmj.Core.MarketScenarios
 
 open CalendarShift
 
-/// A moved contract, what exercise on a date that passed would have paid, and the cash that a note has paid on those dates.
+/// A moved contract, what exercise on a date that passed would have paid, and the cash that it has paid from today's close on.
 [<NoEquality; NoComparison>]
 type Moved = { Later: Contract; Floor: float; Paid: float }
 
@@ -37,8 +37,17 @@ let moveMarket (spot: float) (years: float, holdsDates: bool) (market: Market) :
     { market with Spot = spot; Cash = { market.Cash with ExTimes = exTimes; Amounts = amounts } }
     |> if holdsDates && years > 0.0 then ofCurves years else id
 
-let moveContract (spot: float) (years: float) (trade: Trade) : Moved =
-    let contract = Contracts.noteOf trade.Contract |> Option.fold (fun _ -> NoteTerms.complete trade) trade.Contract
+/// The cash dividends that go ex as the years pass, by which the spot falls.
+let dividendsPassed (years: float) (market: Market) : float =
+    let left = (moveMarket market.Spot (years, false) market).Cash.Amounts.Length
+    Array.sum market.Cash.Amounts[.. market.Cash.Amounts.Length - left - 1]
+
+/// What the holder of a share earns by the yield in that time.
+let yieldEarned (spot: float) (years: float) (market: Market) : float =
+    spot * (exp (market.Yield.Accrued years) - 1.0)
+
+let private moveLive (spot: float) (years: float) (trade: Trade) : Moved =
+    let contract = trade.Contract
     let schedule, passed = aged years contract.Maturity contract.Schedule
     let observes = not contract.Underlying.IsLastPrice
 
@@ -62,8 +71,48 @@ let moveContract (spot: float) (years: float) (trade: Trade) : Moved =
         |> Contracts.mapNote (Notes.mapTimes (fun t -> t - years) (aged years contract.Maturity >> fst))
         |> NoteScenarios.settle (fun t -> years > 0.0 && t - years <= Instant) spot contract
 
+    let dividends = dividendsPassed years trade.Market
+
+    // An American's holder may exercise just before an ex-date.
+    let floor =
+        if Contracts.isHit later spot then 0.0
+        elif contract.American && dividends > 0.0 then Contracts.payoff contract (spot + dividends)
+        elif chances > 0 then Contracts.payoff contract spot
+        else 0.0
+
     {
-        Later = later
-        Floor = if chances > 0 && not (Contracts.isHit later spot) then Contracts.payoff contract spot else 0.0
-        Paid = payments
+        Later = Contracts.mapNote (fun note -> { note with Due = 0.0 }) later
+        Floor = floor
+        Paid = Contracts.cashDue contract + payments
     }
+
+/// `spot` has already fallen by the dividends that pass.
+let moveContract (spot: float) (years: float) (asked: Trade) : Moved =
+    let observed = { asked with Contract = TodaysClose.observe asked }
+
+    if Contracts.isStock asked.Contract then
+        {
+            Later = asked.Contract
+            Floor = 0.0
+            Paid = dividendsPassed years asked.Market + yieldEarned spot years asked.Market
+        }
+    elif observed.Contract.Maturity = 0.0 && years > 0.0 then
+        // It was settled at today's close, whatever the spot does later.
+        let settled = { asked with Contract = Reduction.simplify &asked }
+
+        {
+            Later = NoteScenarios.ended
+            Floor = 0.0
+            Paid = Contracts.cashDue settled.Contract + (Settlement.risk settled).PresentValue.Value
+        }
+    else
+        match Contracts.noteOf observed.Contract with
+        | Some note -> moveLive spot years { asked with Contract = NoteTerms.complete observed note }
+        | None -> moveLive spot years observed
+
+/// The part of `Paid` whose day has passed. What falls due at the very end is still in that day's price.
+let paidBefore (spot: float) (years: float) (trade: Trade) : float =
+    if years > 2.0 * Instant then
+        (moveContract spot (if Contracts.isStock trade.Contract then years else years - 2.0 * Instant) trade).Paid
+    else
+        0.0

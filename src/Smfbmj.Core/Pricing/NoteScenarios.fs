@@ -1,8 +1,8 @@
 /// What a note does on the dates that pass in a scenario, where the price is the scenario's spot.
 module internal Smfbmj.Core.NoteScenarios
 
-/// One that has been called is worth nothing more.
-let private ended: Contract =
+/// A trade that has been called or has expired is worth nothing more.
+let ended: Contract =
     { Contracts.ofNote (Notes.create (RangeAccrual(0.0, { Least = 0.0; Most = infinity })) 1.0 None) 0.0 with
         Schedule = EqualSteps 1
     }

@@ -74,7 +74,7 @@ let private simplifyNote (trade: Trade) (note: Note) : Contract =
     |> Contracts.mapNote (fun own ->
         if own.Product.IsRecorded then { own with Size = GraphSample.size whole own } else own)
 
-let private simplifyOption (trade: inref<Trade>) : Contract =
+let private simplifyOption (trade: Trade) : Contract =
     requireConsistent trade.Contract
     let contract = withoutIdleTerms trade.Contract
 
@@ -91,10 +91,12 @@ let private simplifyOption (trade: inref<Trade>) : Contract =
         contract
 
 /// The same contract if nothing simpler is known, so that a caller can tell by reference.
-let simplify (trade: inref<Trade>) : Contract =
+let simplify (asked: inref<Trade>) : Contract =
+    let trade = { asked with Contract = TodaysClose.observe asked }
+
     match Contracts.noteOf trade.Contract with
     | Some note -> simplifyNote trade note
-    | None -> simplifyOption &trade
+    | None -> simplifyOption trade
 
 /// An American that only loses by exercise between dividends is a European, or a call exercised just before them.
 let exerciseThatPays (trade: Trade) : Contract =

@@ -183,9 +183,10 @@ module internal Selection =
         let knockedIn = asked.Contract.KnockIn && not simple.Contract.KnockIn
         // A knock-in that is already in takes the methods that it would have taken before.
         let judged = if knockedIn then asked else simple
+        let hasEnded = simple.Contract.Underlying.IsOfNote && simple.Contract.Maturity = 0.0
         requireSupported judged
 
-        if requested <> Engine.Auto && not (Contracts.isStock asked.Contract) then
+        if requested <> Engine.Auto && not (Contracts.isStock asked.Contract || hasEnded) then
             requireFits requested judged
 
         let isFixed = not simple.Contract.Underlying.IsLastPrice && simple.Contract.Schedule = OnDates [||]

@@ -51,7 +51,7 @@ let private split (settings: Settings) (row: int) (request: Request) : (Leg list
     then
         None
     elif not before.Contract.KnockIn then
-        Some([ leg 1.0 1.0 id ], Estimates.certain 0.0)
+        Some([ leg 1.0 1.0 id ], Estimates.certain -(Contracts.cashDue before.Contract))
     else
         let knockOut (trade: Trade) = KnockOut(trade, 0.0, false, None).Leg
         let vanilla = leg 1.0 0.5 (fun trade -> { trade with Contract = Contracts.vanilla trade.Contract })

@@ -19,7 +19,9 @@ internal sealed record ContractForm(
     [property: JsonIgnore(Condition = Form.Unset)] IReadOnlyList<double>? ExerciseDates = null,
     [property: JsonIgnore(Condition = Form.Unset)] DateOnly? Today = null,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsStock = false,
-    [property: JsonIgnore(Condition = Form.Unset)] StructuredProduct? Product = null
+    [property: JsonIgnore(Condition = Form.Unset)] StructuredProduct? Product = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsDueToday = false,
+    [property: JsonIgnore(Condition = Form.Unset)] DateOnly? Expiry = null
 ) : Form, IForm<Contract, ContractForm>
 {
     public static ContractForm From(Contract contract) =>
@@ -45,6 +47,8 @@ internal sealed record ContractForm(
             Today = contract.Today,
             IsStock = contract.IsStock,
             Product = contract.Product,
+            IsDueToday = contract.Inner.IsDueToday,
+            Expiry = contract.Expiry,
         };
 
     public Contract Restore()
@@ -57,10 +61,15 @@ internal sealed record ContractForm(
         {
             (null, null, null) => contract,
             ({ } count, null, null) => contract.OnDates(count),
-            (null, { } times, var passed) => contract.OnListedDates(new ScheduleForm(times, passed).Restore()),
+            (null, { } times, var passed) => contract.Observed(
+                new ScheduleForm(times, passed, IsDueToday).Restore(),
+                isCountedBack: false
+            ),
             _ => throw new ArgumentException("Give either DateCount or Dates, and PassedDates only with Dates."),
         };
-        return new(contract.Inner, Today);
+        return Today is { } today
+            ? contract.Dated(today, Expiry ?? today.AddDays((int)Math.Round(365 * Maturity)))
+            : contract;
     }
 
     private Contract Plain() =>
@@ -103,14 +112,23 @@ internal sealed record ContractForm(
 
 internal sealed record ScheduleForm(
     IReadOnlyList<double> Times,
-    [property: JsonIgnore(Condition = Form.Unset)] int? Passed = null
+    [property: JsonIgnore(Condition = Form.Unset)] int? Passed = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsDueToday = false,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] double Stub = 0,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool HasBegun = false
 ) : Form, IForm<Schedule, ScheduleForm>
 {
-    public static ScheduleForm From(Schedule schedule) => new(schedule.Times, schedule.Passed);
+    public static ScheduleForm From(Schedule schedule) =>
+        new(schedule.Times, schedule.Passed, schedule.IsDueToday, schedule.Stub, schedule.HasBegun);
 
     public Schedule Restore() =>
         new(
             Times.Count == 0 ? [] : Guard.Times([.. Times], name: "dates"),
-            Passed is { } passed ? Guard.Between(passed, 0, Limits.Dates) : null
-        );
+            Passed is { } passed ? Guard.Between(passed, IsDueToday ? 1 : 0, Limits.Dates) : null
+        )
+        {
+            IsDueToday = IsDueToday,
+            Stub = Guard.Between(Stub, 0, 1),
+            HasBegun = HasBegun,
+        };
 }

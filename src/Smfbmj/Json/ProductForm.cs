@@ -163,17 +163,18 @@ internal sealed record LevelsForm(IReadOnlyList<double> Breaks, IReadOnlyList<do
 
 internal sealed record KnockInForm(
     [property: JsonIgnore(Condition = Form.Unset)] int? Count = null,
-    [property: JsonIgnore(Condition = Form.Unset)] IReadOnlyList<double>? Times = null
+    [property: JsonIgnore(Condition = Form.Unset)] IReadOnlyList<double>? Times = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsDueToday = false
 ) : Form, IForm<KnockInDates, KnockInForm>
 {
-    public static KnockInForm From(KnockInDates dates) => new(dates.Count, dates.Times);
+    public static KnockInForm From(KnockInDates dates) => new(dates.Count, dates.Times, dates.IsDueToday);
 
     public KnockInDates Restore() =>
         (Count, Times) switch
         {
             (null, null) => KnockInDates.Continuous,
             ({ } count, null) => KnockInDates.EqualSteps(count),
-            (null, { } times) => KnockInDates.On(new ScheduleForm(times).Restore()),
+            (null, { } times) => KnockInDates.On(new ScheduleForm(times, IsDueToday: IsDueToday).Restore()),
             _ => throw new ArgumentException("Give either Count or Times."),
         };
 }

@@ -11,6 +11,9 @@ public sealed partial record Contract
 
     private Core.Note? Note => (Inner.Underlying as Core.Underlying.OfNote)?.note;
 
+    /// <summary>The dates with their stub, for a note that fixings may yet show to be live.</summary>
+    private Schedule? ScheduleIfLive { get; init; }
+
     /// <summary>A note, a swap or a recorded payoff. It still needs its dates, of which the expiry is always one.</summary>
     /// <exception cref="ArgumentException">A floor is above its cap, or a knock-in date is after the expiry.</exception>
     public static Contract Of(StructuredProduct product, double maturity)
@@ -22,7 +25,7 @@ public sealed partial record Contract
 
     /// <inheritdoc cref="Of(StructuredProduct, double)"/>
     public static Contract Of(StructuredProduct product, DateOnly expiry, DateOnly today) =>
-        new(Of(product, Guard.Maturity(expiry, today)).Inner, today);
+        Of(product, Guard.Maturity(expiry, today)).Dated(today, expiry);
 
     /// <summary>A call or put on one share, whose strike is set at a later time.</summary>
     /// <param name="type">A call or a put.</param>
@@ -44,7 +47,7 @@ public sealed partial record Contract
         DateOnly start,
         DateOnly expiry,
         DateOnly today
-    ) => new(ForwardStart(type, strike, DayCount.Years(today, start), Guard.Maturity(expiry, today)).Inner, today);
+    ) => ForwardStart(type, strike, DayCount.Years(today, start), Guard.Maturity(expiry, today)).Dated(today, expiry);
 
     internal static Contract Unstarted(OptionType type, double strike, double maturity) =>
         type is OptionType.Call or OptionType.Put

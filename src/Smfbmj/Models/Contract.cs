@@ -10,9 +10,9 @@ namespace Smfbmj;
 [JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed partial record Contract
 {
-    internal Contract(Core.Contract inner, DateOnly? today = null) => (Inner, Today) = (inner, today);
+    internal Contract(Core.Contract inner) => Inner = inner;
 
-    internal Core.Contract Inner { get; }
+    internal Core.Contract Inner { get; private init; }
 
     /// <summary>One unit of the underlying, for a book's hedge. It is a call that is struck at 0 and settled now.</summary>
     public static Contract Stock { get; } = new(Core.Contracts.stock);
@@ -68,28 +68,45 @@ public sealed partial record Contract
     public Contract KnockInOutside(double lower, double upper, double rebate = 0) => Barred(lower, upper, true, rebate);
 
     /// <summary>Monitors barriers, or observes prices, on this many equally spaced dates, the last at expiry.</summary>
-    public Contract OnDates(int dates) => Observed(EqualSteps(dates), null);
+    public Contract OnDates(int dates) => Observed(EqualSteps(dates));
 
     /// <summary>Monitors barriers, or observes prices, at increasing times after today and up to expiry.</summary>
     [OverloadResolutionPriority(1)]
     public Contract OnDates(ReadOnlySpan<double> times) =>
-        Observed(Core.Schedule.NewOnDates(Guard.Times(times, Maturity)), null);
+        Observed(Core.Schedule.NewOnDates(Guard.Times(times, Maturity)));
 
-    /// <summary>Monitors barriers, or observes prices, on a schedule's dates.</summary>
+    /// <summary>
+    /// Monitors barriers, or observes prices, on a schedule's dates. If those were counted back, a note with no reference and
+    /// no fixings is new, and has no date in the first tenth of a period.
+    /// </summary>
     public Contract OnDates(Schedule schedule) =>
-        Observed(Guard.NotNull(schedule).UpTo(Maturity), schedule.Passed, isCountedBack: schedule.Passed is null);
+        Guard.NotNull(schedule).HasBegun && Product is { NeedsReference: true, Reference: null }
+            ? throw new ArgumentException("It was issued before today, so it needs its initial fixing as reference.")
+        : schedule.Stub > 0 && Product is { Reference: null } && Inner.Fixings.Length == 0
+            ? Observed(schedule.WithoutStub(), isCountedBack: true) with
+            {
+                ScheduleIfLive = schedule,
+            }
+        : Observed(schedule, isCountedBack: schedule.Passed is null);
 
     /// <summary>Says whether a barrier has been hit. If not, the spot may be past a barrier that is monitored on dates.</summary>
     public Contract WithHit(bool hit) => With(hit: hit);
 
-    /// <summary>The prices of an Asian, a lookback or a note on the dates that have passed, today's among them.</summary>
+    /// <summary>
+    /// The prices of an Asian, a lookback or a note on the dates that have passed. Where their number is known, today's may be
+    /// left out, and is then the spot. An autocall takes only today's.
+    /// </summary>
     /// <exception cref="ArgumentException">Past dates were listed, and their number is another.</exception>
     public Contract WithFixings(ReadOnlySpan<double> fixings)
     {
         Guard.Between(fixings.Length, 0, Limits.Dates, "The number of fixings");
         Contract live = With(fixings: Array.ConvertAll(fixings.ToArray(), price => Guard.Price(price, "A fixing")));
-        Core.Contracts.requireAllFixings(live.Inner);
-        return live;
+        if (Product is not Autocall)
+        {
+            Core.Contracts.requireAllFixings(live.Inner);
+        }
+
+        return ScheduleIfLive is null ? live : live.OnDates(ScheduleIfLive);
     }
 
     /// <summary>
@@ -122,10 +139,25 @@ public sealed partial record Contract
             ? new(Core.Contracts.floating(type == OptionType.Call ? 1 : -1, Guard.Time(maturity)))
             : throw new ArgumentException($"A floating strike is for calls and puts, not for a {type}.", nameof(type));
 
-    internal Contract OnListedDates(Schedule schedule) => Observed(schedule.UpTo(Maturity), schedule.Passed);
+    internal Contract Observed(Schedule schedule, bool isCountedBack) =>
+        Observed(schedule.UpTo(Maturity), schedule.Passed, schedule.IsDueToday, isCountedBack);
 
-    private Contract Observed(Core.Schedule schedule, int? passed, bool isCountedBack = false) =>
-        new(Core.Contracts.observed(EndingOnExpiry(schedule, isCountedBack), passed.ToOption(), Inner), Today);
+    private Contract Observed(
+        Core.Schedule schedule,
+        int? passed = null,
+        bool isDueToday = false,
+        bool isCountedBack = false
+    ) =>
+        this with
+        {
+            Inner = Core.Contracts.observed(
+                EndingOnExpiry(schedule, isCountedBack),
+                passed.ToOption(),
+                isDueToday,
+                Inner
+            ),
+            ScheduleIfLive = null,
+        };
 
     internal Contract Barred(double? lower, double? upper, bool knockIn, double rebate)
     {
@@ -146,7 +178,10 @@ public sealed partial record Contract
             );
         }
 
-        return new(Core.Contracts.barred(low, high, knockIn, Guard.Between(rebate, 0, 1e15), Inner), Today);
+        return this with
+        {
+            Inner = Core.Contracts.barred(low, high, knockIn, Guard.Between(rebate, 0, 1e15), Inner),
+        };
     }
 
     private Contract With(
@@ -155,8 +190,9 @@ public sealed partial record Contract
         bool? hit = null,
         double[]? fixings = null
     ) =>
-        new(
-            Core.Contracts.amended(
+        this with
+        {
+            Inner = Core.Contracts.amended(
                 exercise ?? Inner.Exercise,
                 underlying is null || Note is null
                     ? underlying ?? Inner.Underlying
@@ -165,6 +201,5 @@ public sealed partial record Contract
                 fixings ?? Inner.Fixings,
                 Inner
             ),
-            Today
-        );
+        };
 }

@@ -71,6 +71,7 @@ public sealed record Autocall : StructuredProduct
                 CouponLevel.Inner,
                 KnockInLevel ?? 0,
                 KnockInDates.Inner,
+                KnockInDates.IsDueToday,
                 PutLevel,
                 Core.AutocallClaim.WholeNote
             )
@@ -85,7 +86,7 @@ public sealed record Autocall : StructuredProduct
             CallLevel = new(terms.CallLevel),
             CouponLevel = new(terms.CouponLevel),
             KnockInLevel = terms.KnockInLevel,
-            KnockInDates = new(terms.KnockInDates),
+            KnockInDates = new(terms.KnockInDates, terms.IsMonitoredToday),
             PutLevel = terms.PutLevel,
         };
 }

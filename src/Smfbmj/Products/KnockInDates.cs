@@ -4,7 +4,7 @@ namespace Smfbmj;
 [JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed record KnockInDates
 {
-    internal KnockInDates(Core.Schedule inner) => Inner = inner;
+    internal KnockInDates(Core.Schedule inner, bool isDueToday = false) => (Inner, IsDueToday) = (inner, isDueToday);
 
     /// <summary>All the time.</summary>
     public static KnockInDates Continuous { get; } = new(Core.Schedule.Continuous);
@@ -20,12 +20,15 @@ public sealed record KnockInDates
 
     internal Core.Schedule Inner { get; }
 
+    internal bool IsDueToday { get; }
+
     /// <summary>On this many equally spaced dates, the last at expiry.</summary>
     public static KnockInDates EqualSteps(int dates) =>
         new(Core.Schedule.NewEqualSteps(Guard.Between(dates, 1, Limits.Dates)));
 
     /// <summary>On a schedule's dates and no others, so the expiry only if it is one of them.</summary>
-    public static KnockInDates On(Schedule schedule) => new(Guard.NotNull(schedule).UpTo(Limits.Years));
+    public static KnockInDates On(Schedule schedule) =>
+        new(Guard.NotNull(schedule).UpTo(Limits.Years), schedule.IsDueToday);
 
     /// <inheritdoc/>
     public override string ToString() =>

@@ -25,6 +25,9 @@ public abstract record StructuredProduct
 
     internal abstract PayoffKind Kind { get; }
 
+    /// <summary>Whether its payments depend on <see cref="Reference"/>.</summary>
+    internal bool NeedsReference => this is not (RangeAccrual or RecordedPayoff { UsesReference: false });
+
     private protected abstract Core.Product Terms { get; }
 
     /// <summary>Null for a forward start, whose terms are the contract's.</summary>

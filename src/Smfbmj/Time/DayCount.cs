@@ -3,7 +3,7 @@ namespace Smfbmj;
 /// <summary>Turns calendar dates into times: calendar days over 365, from the close of today.</summary>
 public static class DayCount
 {
-    private const double TradingHours = 6.5;
+    internal const double TradingHours = 6.5;
 
     /// <summary>The years to a date's close; 0 or less if it has passed.</summary>
     public static double Years(DateOnly today, DateOnly date) => (date.DayNumber - today.DayNumber) / 365.0;

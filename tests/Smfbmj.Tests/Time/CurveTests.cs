@@ -69,9 +69,8 @@ public class CurveTests
             .. risks.CashDividends,
         ];
         Assert.Equal(inputs.Length, all.Length);
-        Assert.All(
-            all,
-            (point, i) => Assert.Equal(1, point.Risk / ((Bumped(i, 2e-3) - Bumped(i, -2e-3)) / 4e-3), 1e-3)
+        Assert.All(all, (point, i) =>
+            Assert.Equal(1, point.Risk / ((Bumped(i, 2e-3) - Bumped(i, -2e-3)) / 4e-3), 1e-3)
         );
     }
 
@@ -94,6 +93,28 @@ public class CurveTests
         );
     }
 
+    [Theory]
+    [InlineData(0.25)]
+    [InlineData(0.5)]
+    public void What_a_flattened_curve_costs_is_in_the_error(double until)
+    {
+        // At H = 1 the fractional model is the Markov one, which follows the curve.
+        var market = new Market(100, new ZeroCurve([new(until, 0.03), new(1, 0.05)]));
+        ModelBuilder model = Model.Builder().WithDiffusion(0.2);
+        Assert.All([Contract.Put(100, 1).AsAmerican(), Contract.Call(100, 1).KnockInBelow(90)], contract =>
+        {
+            Greeks truth = Pricer.Greeks(contract, model.WithDynamics(Dynamics.Markov).Build(), market),
+                flat = Pricer.Greeks(
+                    contract,
+                    model.WithMemory(0, 1).WithDynamics(Dynamics.Fractional).Build(),
+                    market
+                );
+            Assert.Equal(PricingStatus.Inexact, flat.Valuation.Status);
+            Assert.InRange(flat.Valuation.Error / Math.Abs(flat.Valuation.Price - truth.Valuation.Price), 1, 2);
+            Assert.Equal(truth.Delta, flat.Delta, flat.Errors!.Delta);
+        });
+    }
+
     [Fact]
     public void The_fractional_dynamics_says_that_it_flattens_a_curve_and_refuses_the_rest()
     {
@@ -103,9 +124,8 @@ public class CurveTests
             Pricer.Price(Contract.Call(100, 1).KnockOutBelow(90), model, Forwards).Message
         );
         Assert.Null(Pricer.Price(Contract.Call(100, 1), model, Forwards).Message);
-        Refuses(
-            "cash dividends",
-            () => Pricer.Price(Contract.Call(100, 1), model, Forwards.WithCashDividends([new(0.3, 2)]))
+        Refuses("cash dividends", () =>
+            Pricer.Price(Contract.Call(100, 1), model, Forwards.WithCashDividends([new(0.3, 2)]))
         );
         Refuses("steps", () => model.ToBuilder().WithDiffusion(new PiecewiseConstant([0.25], [0.3, 0.2])).Build());
     }

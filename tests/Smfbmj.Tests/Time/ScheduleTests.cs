@@ -72,9 +72,8 @@ public class ScheduleTests
         Refuses("after the expiry", () => call.OnDates([Today.AddDays(31)]));
         Refuses("out of order", () => call.OnDates([Today.AddDays(5), Today.AddDays(4)]));
         Refuses("today's date", () => Contract.Call(100, 1).OnDates(Frequency.Daily));
-        Refuses(
-            "number of fixings is 1",
-            () => call.OnDates([Today.AddDays(-7), Today, Today.AddDays(7)]).AsAsian().WithFixings([99])
+        Refuses("number of fixings is 1", () =>
+            call.OnDates([Today.AddDays(-7), Today.AddDays(-1), Today.AddDays(7)]).AsAsian().WithFixings([99])
         );
         Refuses("at most the spot", () => new Market(100).WithCashDividends([new(0.5, 101)]));
     }
