@@ -3,13 +3,13 @@ namespace Smfbmj;
 /// <summary>An underlying on a later day.</summary>
 /// <param name="Model">Its model then.</param>
 /// <param name="Market">Its market then.</param>
-/// <param name="Days">The calendar days since the first.</param>
+/// <param name="Days">The calendar days since the first, with the hours as a fraction.</param>
 public sealed record NextDay(Model Model, Market Market, double Days);
 
 /// <summary>A change in value and its causes, which come from repricing in this order and add up to it.</summary>
 /// <param name="ValueFrom">On the first day.</param>
 /// <param name="ValueTo">On the second.</param>
-/// <param name="CashPaid">The coupons, redemptions and dividends that were received in between.</param>
+/// <param name="CashPaid">The coupons, redemptions and dividends that were received in between. Those due on the second day are in its value.</param>
 /// <param name="Time">Of the days that passed, with steps, slices and curves on their calendar dates.</param>
 /// <param name="Spot">Of the spot's move. Dates in between fix at the second day's spot.</param>
 /// <param name="Rates">Of the rates and the dividends.</param>

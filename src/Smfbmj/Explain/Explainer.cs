@@ -31,14 +31,6 @@ internal sealed class Explainer(
     private static PositionExplanation Failure(Position position, string? reason) =>
         new(position, null, PricingStatus.Failed, reason);
 
-    /// <summary>The holder of a share gets the dividends that go ex in between.</summary>
-    private static double Dividends(Trade trade, NextDay next) =>
-        trade.Contract.IsStock
-            ? trade
-                .Market.CashDividends.Where(dividend => 365 * dividend.ExTime <= next.Days)
-                .Sum(dividend => dividend.Amount)
-            : 0;
-
     private static PositionExplanation Line(Row row, Greeks greeks, Valuation[] prices, double predicted)
     {
         Valuation[] all = [row.Position.Noting(greeks).Valuation, .. prices];
@@ -47,9 +39,8 @@ internal sealed class Explainer(
             return Failure(row.Position, all[failed].Message);
         }
 
-        double dividends = Dividends(row.Trade, row.Next),
-            cash = row.Steps[^1].Paid + dividends;
-        double[] worth = [all[0].Price, .. row.Steps.Zip(prices, (step, price) => step.Worth(price.Price) + dividends)];
+        double cash = Core.MarketScenarios.paidBefore(row.Next.Market.Spot, row.Next.Days / 365, row.Trade.ToCore());
+        double[] worth = [all[0].Price, .. row.Steps.Zip(prices, (step, price) => step.Worth(price.Price))];
         double error = all.Zip(all.Skip(1), (before, after) => before.Error + after.Error)
             .Append(all[0].Error + all[^1].Error)
             .Max();
@@ -61,7 +52,7 @@ internal sealed class Explainer(
             worth[2] - worth[1],
             worth[3] - worth[2],
             worth[4] - worth[3],
-            predicted + dividends,
+            predicted,
             error
         );
         Valuation worst = all.FirstOrDefault(price => price.Status == PricingStatus.Inexact, all[0]);

@@ -45,13 +45,18 @@ internal static class RiskBasedPrediction
     private static double OfMarket(Trade trade, NextDay next, Greeks greeks)
     {
         var (before, after) = (trade.Market, next.Market);
-        double move = after.Spot - before.Spot,
+
+        // The Greeks already expect the drop on an ex-date, which a share's holder is paid.
+        double move = after.Spot - before.Spot + Core.MarketScenarios.dividendsPassed(next.Days / 365, before.Inner),
             years = Math.Min(next.Days / 365, trade.Contract.Maturity),
             left = trade.Contract.Maturity - years;
         double usual = (greeks.CalendarTheta * years) + (greeks.Delta * move) + (0.5 * greeks.Gamma * move * move);
         if (left < Core.CalendarShift.Instant)
         {
-            return usual;
+            return trade.Contract.IsStock
+                    ? usual + Core.MarketScenarios.yieldEarned(before.Spot, next.Days / 365, before.Inner)
+                : trade.Contract.Maturity == 0 && next.Days > 0 ? 0
+                : usual;
         }
 
         double Yield(Core.Market market) =>

@@ -165,6 +165,21 @@ public sealed record Market
             + (cash.Length > 0 ? $", cash dividends {cash.ByValue()})" : ")");
     }
 
+    /// <summary>The same curves and dividends on their dates, some years later. The spot has fallen by those that went ex.</summary>
+    internal Market After(double years)
+    {
+        double spot = Guard.Price(
+            Spot - Core.MarketScenarios.dividendsPassed(years, Inner),
+            "The spot less its dividends"
+        );
+        Core.Market later = Core.MarketScenarios.moveMarket(spot, years, true, Inner);
+        double last = forwards is null ? 0 : forwards[^1].Maturity - years;
+        return new(
+            later,
+            Array.FindAll(PointsOf(later), point => point.Maturity <= last) is [_, ..] left ? left : null
+        );
+    }
+
     /// <summary>Says so if a maturity lies beyond the forwards, where a fit to the same chain ends too.</summary>
     internal Valuation Noting(double maturity, Valuation value) =>
         forwards is [.., var last] && maturity > last.Maturity + LastExpirySlack

@@ -5,7 +5,7 @@ namespace Smfbmj;
 /// <summary>A trade in a scenario.</summary>
 /// <param name="Trade">What is left of it.</param>
 /// <param name="Floor">What exercise on a date that passed would have paid.</param>
-/// <param name="Paid">The cash that it has paid on those dates.</param>
+/// <param name="Paid">The cash that it has paid, from today's close on.</param>
 /// <param name="Doubt">What was missed of the scenario.</param>
 internal sealed record MovedTrade(Trade Trade, double Floor, double Paid, string? Doubt)
 {
@@ -26,10 +26,16 @@ internal sealed class ScenarioMarkets(Scenario scenario, bool holdsDates, double
 
     private (Model From, Market In, Model Model, Market Market, string? Doubt)? last;
 
+    /// <summary>The spot shifts, and then falls by the dividends that go ex.</summary>
     /// <exception cref="ArgumentException">The scenario takes the spot or the model out of range.</exception>
-    public MovedTrade Move(Trade trade) => Move(trade, trade.Market.Spot * (1 + scenario.SpotShift));
+    public MovedTrade Move(Trade trade) =>
+        Move(
+            trade,
+            (trade.Market.Spot * (1 + scenario.SpotShift))
+                - Core.MarketScenarios.dividendsPassed(scenario.Days / 365, trade.Market.Inner)
+        );
 
-    /// <summary>The same at a spot that is given exactly.</summary>
+    /// <summary>The same at a spot that is given exactly, and has fallen already.</summary>
     public MovedTrade Move(Trade trade, double spot)
     {
         double years = scenario.Days / 365;
@@ -41,13 +47,8 @@ internal sealed class ScenarioMarkets(Scenario scenario, bool holdsDates, double
                     ? (Core.VolatilityShifts.scaled(1 + scenario.VolShift, trade.Model.Inner), null)
                     : ByPoints(trade);
             model = holdsDates && years > 0 ? Core.CalendarShift.ofModel(years, model) : model;
-            Core.Market market = Core.MarketScenarios.moveMarket(
-                trade.Market.WithSpot(spot).Spot,
-                years,
-                holdsDates,
-                trade.Market.Inner
-            );
-            last = known = (trade.Model, trade.Market, new ModelBuilder(model).Build(), new(market, null), doubt);
+            Market market = new(Core.MarketScenarios.moveMarket(spot, years, holdsDates, trade.Market.Inner), null);
+            last = known = (trade.Model, trade.Market, new ModelBuilder(model).Build(), market.WithSpot(spot), doubt);
         }
 
         Core.MarketScenarios.Moved moved = Core.MarketScenarios.moveContract(spot, years, trade.ToCore());

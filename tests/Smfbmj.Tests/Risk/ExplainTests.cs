@@ -122,4 +122,53 @@ public class ExplainTests
         Assert.Equal(exit, run.Exit);
         Assert.Contains(message, run.Errors);
     }
+
+    [Theory]
+    [InlineData(1.6, 0)]
+    [InlineData(0, 0.05)]
+    public void A_conversion_is_riskless_across_a_dividend(double cash, double yield)
+    {
+        // So many shares, with their yield reinvested, grow to the one that the options deliver.
+        const double Maturity = 0.1;
+        Market market = new Market(390, 0, yield).WithCashDividends(cash > 0 ? [new(0.7 / 365, cash)] : []);
+        Position Held(Contract contract, double quantity) => new(new(contract, Flat(0.2), market), quantity);
+        Position[] book =
+        [
+            Held(Contract.Stock, Math.Exp(-yield * Maturity)),
+            Held(Contract.Put(390, Maturity), 1),
+            Held(Contract.Call(390, Maturity), -1),
+        ];
+        Assert.All(Pricer.Risk(book, new() { VolShifts = [0], Days = [1] }).Ladder, rung =>
+            Assert.Equal(0, rung.OfPriced, 1e-4)
+        );
+        ProfitAndLoss day = Pricer.Explain(book, new NextDay(Flat(0.2), new(386, 0, yield), 1)).OfAll!;
+        Assert.All([day.Total, day.Time, day.Spot, day.Predicted], part => Assert.Equal(0, part, 1e-3));
+        Assert.Equal(cash + (386 * yield / 365), day.CashPaid, 1e-3);
+    }
+
+    [Fact]
+    public void An_American_call_that_is_exercised_for_its_dividend_loses_nothing()
+    {
+        Trade call = new(
+            Contract.Call(60, 0.05).AsAmerican(),
+            Flat(0.2),
+            new Market(100).WithCashDividends([new(0.5 / 365, 2)])
+        );
+        Assert.Equal(
+            0,
+            Pricer
+                .Risk(
+                    [new(call)],
+                    new()
+                    {
+                        SpotShifts = [0],
+                        VolShifts = [0],
+                        Days = [1],
+                    }
+                )
+                .Ladder[0]
+                .OfPriced,
+            1e-3
+        );
+    }
 }

@@ -65,7 +65,7 @@ public class RiskTests
         Market paying = Flat.WithCashDividends([new(0.1, 1), new(0.6, 2)]);
         Contract american = Contract.Put(100, 1).AsAmerican();
         Assert.Equal(
-            Price(Contract.Put(100, 0.8).AsAmerican(), new Market(110, 0.03).WithCashDividends([new(0.4, 2)]))
+            Price(Contract.Put(100, 0.8).AsAmerican(), new Market(109, 0.03).WithCashDividends([new(0.4, 2)]))
                 - Price(american, paying),
             InScenario(new(new(american, Plain, paying)), new(0.1, 0, 73)).OfPriced,
             1e-3
