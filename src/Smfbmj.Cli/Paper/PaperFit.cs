@@ -11,7 +11,7 @@ internal static class PaperFit
         CalibrationResult[] fits =
         [
             .. AllDynamics.Select(dynamics =>
-                Calibrator.Calibrate(chains, new() { Dynamics = dynamics }, cancellationToken: cancellation)
+                Calibrator.Calibrate(chains, new() { Preset = Preset.Paper, Dynamics = dynamics }, null, cancellation)
             ),
         ];
         string[] Row(

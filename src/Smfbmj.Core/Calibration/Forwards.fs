@@ -1,9 +1,13 @@
 /// A chain's spot, rates and forwards, and whether it is American, which they depend on.
 module internal Smfbmj.Core.Forwards
 
-/// A header's spot is believed while it is this near the one that the forwards imply.
+/// An American chain's spot, rate and forwards each depend on the others, and settle in two or three passes.
 [<Literal>]
-let private StaleSpot = 0.005
+let private MostPasses = 4
+
+/// A pass that moves the spot or a discount factor by less than this share is the last.
+[<Literal>]
+let private Settled = 1e-4
 
 /// The share of the bid-ask spread by which smoothing may move a forward.
 [<Literal>]
@@ -51,50 +55,6 @@ let private observe
     else
         None
 
-/// The nearest forward, carried back to today at the rate that the first half year of forwards shows.
-let private impliedSpot (cash: CashDividends) (terms: Term[]) : float =
-    let gross (term: Term) =
-        term.Forward
-        + Seq.sum (Seq.map2 (fun t amount -> if t < term.Time then amount else 0.0) cash.ExTimes cash.Amounts)
-
-    let first = terms[0]
-    let later = terms |> Array.filter (fun term -> term.Time > first.Time + 0.02)
-    let near = later |> Array.filter (fun term -> term.Time <= max 0.5 later[0].Time)
-    let carries = near |> Array.map (fun term -> log (gross term / gross first) / (term.Time - first.Time))
-
-    gross first
-    * (if near.Length = 0 then first.Discount else exp (-Samples.median carries * first.Time))
-
-let private spotOf (chain: RawChain) (observed: Observed[]) : float =
-    let terms = observed |> Array.map _.Own
-
-    let sound =
-        Array.map2
-            (fun term stray -> if stray then None else Some term)
-            terms
-            (Plausibility.strays chain.Dividends terms)
-        |> Array.choose id
-
-    let implied = if sound.Length > 0 then impliedSpot chain.Dividends sound else 0.0
-
-    // One forward cannot tell a stale spot from a dividend.
-    let allowed =
-        if sound.Length > 0 && Array.last(sound).Time <= sound[0].Time + 0.02 then
-            StaleSpot + 0.05 * sound[0].Time
-        else
-            StaleSpot
-
-    let believed = chain.HeaderSpot |> Option.filter (fun header -> abs (header - implied) <= allowed * implied)
-    chain.KnownSpot |> Option.orElse believed |> Option.defaultValue implied
-
-let private staleSpot (chain: RawChain) (spot: float) : string list =
-    match chain.KnownSpot, chain.HeaderSpot with
-    | None, Some quoted when quoted <> spot && spot > 0.0 ->
-        [
-            say $"The file's spot {quoted} looks stale, so {spot:G7} from the forwards is used; --spot overrides both."
-        ]
-    | _ -> []
-
 let private unknownDividends (chain: RawChain) (spot: float) (observed: Observed[]) : string list =
     match Array.tryLast observed with
     | Some { Own = term } when chain.Dividends.ExTimes.Length = 0 && term.Forward * term.Discount < 0.997 * spot ->
@@ -102,6 +62,47 @@ let private unknownDividends (chain: RawChain) (spot: float) (observed: Observed
             "The forwards show dividends, which are taken as a yield. That misses what a call gains by exercise just before an ex-date; give them (--cash-dividends) if you can."
         ]
     | _ -> []
+
+let private readAmerican
+    (control: Control)
+    (chain: RawChain)
+    (slices: Slice[])
+    (style: ExerciseStyles.Finding)
+    (spot: float, european: Term[])
+    : Reading =
+    let ratesOf (terms: Term[]) =
+        RateChoice.choose chain true slices style.Rates (terms |> Array.map (fun term -> term.Time, term.Forward))
+
+    // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
+    let rec improve (spot: float) (rates: RateChoice.Choice) (left: int) =
+        Option.iter Require.refuse rates.Refusal
+
+        let byParity (slice: Slice) (discount: float) =
+            AmericanParity(slice, Deamericanisation.rule spot chain.Dividends).Forward(-log discount / slice.Years)
+
+        let observed = slices |> Controls.map control (observe chain rates.Zero byParity) |> Array.choose id
+        let terms, last = observed |> Array.map _.Own, (Array.last slices).Years
+        let nextSpot, nextRates = SpotChoice.choose chain true slices terms, ratesOf terms
+        let move = max (abs (nextSpot / spot - 1.0)) (abs (nextRates.Zero last - rates.Zero last) * last)
+
+        if move > Settled && nextSpot > 0.0 && left > 1 then
+            improve nextSpot nextRates (left - 1)
+        else
+            {
+                Observed = observed
+                Price = nextSpot
+                Style = style
+                Remarks = rates.Warnings @ unknownDividends chain nextSpot observed @ SpotChoice.warnings chain nextSpot
+            }
+
+    improve spot (ratesOf european) MostPasses
+
+/// The forward of the pair nearest the money, which hardly depends on the rate.
+let private roughForward (slice: Slice) : (float * float) option =
+    if slice.StatedForward > 0.0 then
+        Some(slice.Years, slice.StatedForward)
+    else
+        Array.tryHead slice.Pairs |> Option.map (fun pair -> slice.Years, pair.Strike + pair.Gap)
 
 let read (control: Control) (longest: float) (chain: RawChain) : Reading =
     let slices = Parity.slices chain.Quotes
@@ -113,14 +114,15 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
     if not chain.AsGiven then
         Plausibility.requireOneUnit (slopes |> Array.map (fun (years, (slope, _)) -> years, slope))
 
-    let rates =
-        RateChoice.choose chain false slices (slopes |> Array.choose (fun (years, slope) -> Parity.rate years slope))
+    let estimates = slopes |> Array.choose (fun (years, slope) -> Parity.rate years slope)
+    let rates = RateChoice.choose chain false slices estimates (Array.choose roughForward slices)
 
     let european =
         slices
         |> Array.choose (observe chain rates.Zero (fun slice discount -> Parity.forward discount slice))
 
-    let spot = spotOf chain european
+    let terms = european |> Array.map _.Own
+    let americanSpot = SpotChoice.choose chain true slices terms
 
     let style =
         ExerciseStyles.find
@@ -129,42 +131,22 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
                  { chain with IsAmerican = Some false }
              else
                  chain)
-            spot
+            americanSpot
             slices
-            (european |> Array.map _.Own)
+            terms
 
     if style.IsAmericanStyle then
-        let rates = RateChoice.choose chain true slices style.Rates
-        Option.iter Require.refuse rates.Refusal
-
-        let observeAt (spot: float) =
-            let byParity (slice: Slice) (discount: float) =
-                AmericanParity(slice, Deamericanisation.rule spot chain.Dividends).Forward(-log discount / slice.Years)
-
-            slices
-            |> Array.filter (fun slice -> slice.Years <= max (max 0.5 longest) slices[0].Years)
-            |> Controls.map control (observe chain rates.Zero byParity)
-            |> Array.choose id
-
-        // A spot that came from the forwards moves with them.
-        let first = observeAt spot
-        let again = spotOf chain first
-        let observed = if abs (again / spot - 1.0) > 1e-4 then observeAt again else first
-
-        {
-            Observed = observed
-            Price = again
-            Style = style
-            Remarks = rates.Warnings @ unknownDividends chain again observed @ staleSpot chain again
-        }
+        let wanted = slices |> Array.filter (fun slice -> slice.Years <= max (max 0.5 longest) slices[0].Years)
+        readAmerican control chain wanted style (americanSpot, terms)
     else
         Option.iter Require.refuse rates.Refusal
+        let spot = SpotChoice.choose chain false slices terms
 
         {
             Observed = european
             Price = spot
             Style = style
-            Remarks = rates.Warnings @ staleSpot chain spot
+            Remarks = rates.Warnings @ SpotChoice.warnings chain spot
         }
 
 /// The forwards that are as smooth as their margins allow, apart from the drops of known dividends.

@@ -5,9 +5,9 @@ module internal Smfbmj.Core.RateChoice
 [<Literal>]
 let private PoorRate = 0.002
 
-/// Beyond this one it says less than is known of any currency, and no curve is built on it.
+/// Beyond this one, which is an error of two points, it says less than is known of any currency. No curve is built on it.
 [<Literal>]
-let private UselessRate = 0.02
+let private UselessRate = 0.01
 
 /// What early exercise may leave in an American chain's rate, and the least disagreement that is worth a warning.
 [<Literal>]
@@ -15,7 +15,7 @@ let private ClearDifference = 0.01
 
 /// Over fewer years, a spot that is a few minutes stale swamps the growth of the forwards.
 [<Literal>]
-let private ShortestGrowth = 0.05
+let private ShortestGrowth = 0.025
 
 /// The zero rate at each maturity. A refusal says why it serves only to look at the quotes, and not to fit them.
 [<NoEquality; NoComparison>]
@@ -44,34 +44,35 @@ let private byParity (american: bool) (estimates: RateEstimate[]) : Parity optio
                 Surest = (estimates |> Array.minBy _.StandardError).Until
             }
 
-/// The growth from the spot, or the first forward, to the last forward. It is the rate less the dividends.
-let private byGrowth (chain: RawChain) (slices: Slice[]) : float option =
-    let points =
-        [|
-            for spot in Option.orElse chain.HeaderSpot chain.KnownSpot |> Option.toList do
-                0.0, spot
-            for slice in slices do
-                if slice.StatedForward > 0.0 then
-                    slice.Years, slice.StatedForward
-                elif slice.Pairs.Length > 0 then
-                    slice.Years, slice.Pairs[0].Strike + slice.Pairs[0].Gap
-        |]
+/// The rate less the dividends, from each expiry's years and forward. The spot may be stale, so it counts only where
+/// the forwards alone span too little.
+let private byGrowth (chain: RawChain) (forwards: (float * float)[]) : float option =
+    let spot = Option.orElse chain.HeaderSpot chain.KnownSpot |> Option.map (fun spot -> 0.0, spot)
 
-    match Array.tryHead points, Array.tryLast points with
-    | Some(start, first), Some(finish, last) when finish - start >= ShortestGrowth ->
-        let drops = Plausibility.dropsBefore chain.Dividends first
+    let growth (start: float, first: float) =
+        let (finish, last), drops = Array.last forwards, Plausibility.dropsBefore chain.Dividends first
 
         Some((log (last / first) + drops finish - drops start) / (finish - start) + chain.DividendYield)
-        |> Option.filter (fun rate -> rate > -0.01 && rate < 0.2)
-    | _ -> None
+        |> Option.filter (fun rate -> finish - start >= ShortestGrowth && rate > -0.01 && rate < 0.2)
+
+    Array.tryHead forwards
+    |> Option.bind (fun first -> List.tryPick growth (first :: Option.toList spot))
 
 let private describe (parity: Parity) : string =
     say $"{100.0 * parity.Curve parity.Surest:F1}%% ± {200.0 * parity.Error:F1}"
 
-let private withoutQuoted (chain: RawChain) (slices: Slice[]) (parity: Parity) : Choice =
+let private usingGrowth (reason: string) (growth: float) : Choice =
+    using
+        (fun _ -> growth)
+        [
+            say
+                $"{reason}, so the growth of the forwards is used, {100.0 * growth:F2}%%. That misses any dividends; give the rate (--rate) if you know it."
+        ]
+
+let private withoutQuoted (growth: float option) (parity: Parity) : Choice =
     let ask = "give the rate (--rate)"
 
-    match byGrowth chain slices with
+    match growth with
     | _ when parity.Error <= PoorRate -> using parity.Curve []
     | _ when parity.Error <= UselessRate ->
         using
@@ -79,13 +80,7 @@ let private withoutQuoted (chain: RawChain) (slices: Slice[]) (parity: Parity) :
             [
                 say $"The rate is poorly determined by these quotes, as {describe parity}; {ask} if you know it."
             ]
-    | Some growth ->
-        using
-            (fun _ -> growth)
-            [
-                say
-                    $"Put-call parity gives the rate only as {describe parity}, so the growth of the forwards is used, {100.0 * growth:F2}%%. That misses any dividends; {ask} if you know it."
-            ]
+    | Some growth -> usingGrowth $"Put-call parity gives the rate only as {describe parity}" growth
     | None ->
         refused
             (fun _ -> 0.0)
@@ -97,7 +92,7 @@ let private withQuoted
     (chain: RawChain)
     (american: bool)
     (quoted: float -> float)
-    (slices: Slice[])
+    (growth: float option)
     (parity: Parity option)
     : Choice =
     let readings = quoted :: (if chain.QuotedMayBePercent then [ quoted >> (*) 0.01 ] else [])
@@ -127,16 +122,23 @@ let private withQuoted
                     say
                         $"The file gives a rate of {100.0 * nearest parity.Surest:F2}%%, but its quotes show {100.0 * parity.Curve parity.Surest:F2}%%, which is used."
                 ]
-        | _ -> withoutQuoted chain slices parity
+        | _ -> withoutQuoted growth parity
 
-/// `estimates` are those of parity, under the chain's style of exercise.
-let choose (chain: RawChain) (american: bool) (slices: Slice[]) (estimates: RateEstimate[]) : Choice =
+/// `estimates` are those of parity, and `forwards` each expiry's years and forward, under the chain's style of exercise.
+let choose
+    (chain: RawChain)
+    (american: bool)
+    (slices: Slice[])
+    (estimates: RateEstimate[])
+    (forwards: (float * float)[])
+    : Choice =
     let choice =
-        match chain.ZeroRate, chain.QuotedRate, byParity american estimates with
-        | Some known, _, _ -> using known.Invoke []
-        | None, Some quoted, parity -> withQuoted chain american quoted.Invoke slices parity
-        | None, None, Some parity -> withoutQuoted chain slices parity
-        | None, None, None ->
+        match chain.ZeroRate, chain.QuotedRate, byParity american estimates, byGrowth chain forwards with
+        | Some known, _, _, _ -> using known.Invoke []
+        | None, Some quoted, parity, growth -> withQuoted chain american quoted.Invoke growth parity
+        | None, None, Some parity, growth -> withoutQuoted growth parity
+        | None, None, None, Some growth -> usingGrowth "Nothing gives the interest rate" growth
+        | None, None, None, None ->
             using
                 (fun _ -> 0.0)
                 [

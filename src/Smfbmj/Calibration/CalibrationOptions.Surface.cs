@@ -14,22 +14,19 @@ public sealed partial record CalibrationOptions
 
     internal Core.SurfaceRequest ToSurfaceRequest()
     {
-        string? misfit =
-            Guard.Defined(Dynamics) == Dynamics.Fractional ? "fractional dynamics"
-            : Guard.Defined(Variance) != VarianceFamily.None ? "stochastic variance"
-            : TermStructure ? "term structure beside its slices"
-            : Guard.Defined(Objective) is Objective.Price or Objective.Relative ? "other objective than spread or vega"
+        (string What, Preset Owner)? misfit =
+            Guard.Defined(Dynamics) == Dynamics.Fractional ? ("fractional dynamics", Preset.Paper)
+            : Guard.Defined(Variance) != VarianceFamily.None ? ("stochastic variance", Preset.Market)
+            : TermStructure ? ("term structure beside its slices", Preset.Market)
+            : Guard.Defined(Objective) is Objective.Price or Objective.Relative
+                ? ("other objective than spread or vega", Preset.Paper)
             : null;
-        if (misfit is not null)
+        if (misfit is var (what, owner))
         {
-            throw new ArgumentException($"The surface preset takes no {misfit}.");
+            throw new ArgumentException($"The surface preset takes no {what}{ButIn(owner)}.");
         }
 
-        bool kou = (
-            ChosenJumps is null && WarmStart is not null
-                ? WarmStart.Jumps is KouJumps
-                : Guard.Defined(Jumps) == JumpFamily.Kou
-        );
+        bool kou = Guard.Defined(Jumps) == JumpFamily.Kou;
         int regimes = Guard.Between(
             Regimes
                 ?? (
@@ -62,6 +59,8 @@ public sealed partial record CalibrationOptions
         );
     }
 
+    private static string ButIn(Preset other) => $"; --preset {other.ToString().ToLowerInvariant()} has that";
+
     private static Tuple<Core.Parameter, Core.Interval> SurfaceBounds(
         Parameter parameter,
         Bounds range,
@@ -70,15 +69,14 @@ public sealed partial record CalibrationOptions
     )
     {
         ParameterInfo info = ParameterInfo.Of(parameter);
-        if (
-            info.IsOfVariance
-            || parameter is Parameter.SigmaH or Parameter.Hurst
-            || info.RegimesNeeded > regimes
-            || !Core.Parameters.belongs(kou, info.Inner)
-        )
+        string? elsewhere =
+            info.IsOfVariance ? ButIn(Preset.Market)
+            : parameter is Parameter.SigmaH or Parameter.Hurst ? ButIn(Preset.Paper)
+            : null;
+        if (elsewhere is not null || info.RegimesNeeded > regimes || !Core.Parameters.belongs(kou, info.Inner))
         {
             throw new ArgumentException(
-                $"{info.Name} is not a parameter of a surface with {regimes} regime{(regimes == 1 ? "" : "s")} and {(kou ? "Kou" : "normal")} jumps.",
+                $"{info.Name} is not a parameter of a surface with {regimes} regime{(regimes == 1 ? "" : "s")} and {(kou ? "Kou" : "normal")} jumps{elsewhere}.",
                 nameof(Bounds)
             );
         }

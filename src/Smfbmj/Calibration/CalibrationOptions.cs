@@ -43,21 +43,63 @@ public readonly record struct Bounds(
 [JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed partial record CalibrationOptions
 {
+    /// <summary>In years. In its last hour an option's price is mostly the spot's noise.</summary>
+    private const double LastHour = 1.0 / (24 * 365);
+
+    private readonly Preset? preset;
+    private readonly Dynamics? dynamics;
     private readonly double? minMaturity,
         maxMaturity,
         minMoneyness,
         maxMoneyness;
 
-    /// <summary>What the options that are not set default to.</summary>
-    public Preset Preset { get; init; }
+    /// <summary>
+    /// What the options that are not set default to. By default it is <see cref="Preset.Surface"/>, but a
+    /// <see cref="WarmStart"/> of another kind is fitted again as that kind.
+    /// </summary>
+    public Preset Preset
+    {
+        get =>
+            preset
+            ?? (
+                Refitted is not { } warm ? Preset.Surface
+                : warm is { HasVariance: true, SigmaH: 0 } && HasSteps(warm) ? Preset.Market
+                : Preset.Paper
+            );
+        init => preset = value;
+    }
 
-    /// <summary>The dynamics. A fractional fit matches each forward and keeps the jump rate R at 0 or above.</summary>
-    public Dynamics Dynamics { get; init; }
+    /// <summary>
+    /// The dynamics; by default the warm start's, or the process. A fractional fit matches each forward and keeps the jump
+    /// rate R at 0 or above.
+    /// </summary>
+    public Dynamics Dynamics
+    {
+        get =>
+            dynamics
+            ?? (
+                WarmStart?.Dynamics == Dynamics.Fractional
+                && (Preset == Preset.Surface || Variance != VarianceFamily.None || TermStructure)
+                    ? Dynamics.Process
+                    : WarmStart?.Dynamics ?? Dynamics.Process
+            );
+        init => dynamics = value;
+    }
 
     /// <summary>The family of the jump law.</summary>
     public JumpFamily Jumps
     {
-        get => ChosenJumps ?? (Preset == Preset.Market ? JumpFamily.Kou : JumpFamily.Normal);
+        get =>
+            ChosenJumps
+            ?? (
+                (
+                    (Preset == Preset.Surface ? WarmStart : Refitted) is { } warm
+                        ? warm.Jumps is KouJumps
+                        : Preset == Preset.Market
+                )
+                    ? JumpFamily.Kou
+                    : JumpFamily.Normal
+            );
         init => ChosenJumps = value;
     }
 
@@ -71,14 +113,16 @@ public sealed partial record CalibrationOptions
     /// <summary>The stochastic variance.</summary>
     public VarianceFamily Variance
     {
-        get => ChosenVariance ?? (Preset == Preset.Market ? VarianceFamily.Rough : VarianceFamily.None);
+        get =>
+            ChosenVariance
+            ?? (Refitted?.HasVariance ?? Preset == Preset.Market ? VarianceFamily.Rough : VarianceFamily.None);
         init => ChosenVariance = value;
     }
 
     /// <summary>Whether σ0, the intensity and the variance's mean have steps, at up to ten of the expiries.</summary>
     public bool TermStructure
     {
-        get => ChosenTermStructure ?? Preset == Preset.Market;
+        get => ChosenTermStructure ?? (Refitted is { } warm ? HasSteps(warm) : Preset == Preset.Market);
         init => ChosenTermStructure = value;
     }
 
@@ -95,10 +139,10 @@ public sealed partial record CalibrationOptions
     /// </summary>
     public Model? WarmStart { get; init; }
 
-    /// <summary>The shortest maturity to fit, in years: by default 7 days, or 0.9 for a surface.</summary>
+    /// <summary>The shortest maturity to fit, in years: by default an hour for a surface, and otherwise 7 days.</summary>
     public double MinMaturity
     {
-        get => minMaturity ?? (Preset == Preset.Surface ? 0.9 / 365 : 7.0 / 365);
+        get => minMaturity ?? (Preset == Preset.Surface ? LastHour : 7.0 / 365);
         init => minMaturity = value;
     }
 
@@ -137,6 +181,12 @@ public sealed partial record CalibrationOptions
     internal VarianceFamily? ChosenVariance { get; init; }
 
     internal bool? ChosenTermStructure { get; init; }
+
+    /// <summary>The warm start, if it stands in for a preset.</summary>
+    internal Model? Refitted =>
+        preset is null && !KeepDynamics && Regimes is not > 1 && WarmStart is { Inner.IsStateDependent: false }
+            ? WarmStart
+            : null;
 
     /// <summary>Whether the warm start is of the kind that is fitted, so that it can stand in for the search.</summary>
     internal bool IsWarm =>
@@ -214,6 +264,8 @@ public sealed partial record CalibrationOptions
             (ulong)Seed
         );
     }
+
+    private static bool HasSteps(Model model) => model.Parameters.Keys.Any(key => model.StepsOf(key).Breaks.Count > 0);
 
     private Bounds Range(Parameter parameter)
     {

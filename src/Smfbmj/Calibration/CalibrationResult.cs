@@ -30,7 +30,8 @@ public sealed class CalibrationResult
         Dates = [.. chains.Select(chain => chain.Date)];
         int[] owners = [.. cleaned.SelectMany((chain, index) => chain.Kept.Select(_ => index))];
         int latest = owners.Distinct().MaxBy(index => (chains[index].Date ?? DateOnly.MinValue, index));
-        Date = chains[latest].Date;
+        OptionChain last = chains[latest];
+        (Date, Time, Exchange, Underlying) = (last.Date, last.Time, Guard.Defined(last.Exchange), last.Underlying);
         Market = Market
             .FromCurve(
                 cleaned[latest].UsedSpot,
@@ -38,12 +39,14 @@ public sealed class CalibrationResult
                     .Append(cleaned[latest].Terms[^1])
                     .Select(term => new CurvePoint(term.Time, term.Forward, term.Discount))
             )
-            .WithCashDividends(chains[latest].CashDividends);
+            .WithCashDividends(last.CashDividends);
         Exercise = cleaned[latest].WasAmerican ? ExerciseStyle.American : ExerciseStyle.European;
+        bool isTold = last.Exercise != ExerciseStyle.Auto || cleaned[latest].StyleShown || cleaned[latest].WasAmerican;
+        ListedExercise = isTold && !last.IsFromVolatilities ? Exercise : ExerciseStyle.Auto;
         ExerciseReason =
-            chains[latest].Exercise != ExerciseStyle.Auto ? chains[latest].ExerciseReason ?? "as given"
+            last.Exercise != ExerciseStyle.Auto ? last.ExerciseReason ?? "as given"
             : cleaned[latest].StyleShown ? "as the quotes show"
-            : chains[latest].UseAsGiven ? "as given"
+            : last.UseAsGiven ? "as given"
             : cleaned[latest].WasAmerican ? "as a stock's options are; the quotes cannot tell"
             : "by default; the quotes cannot tell";
         string Label(int chain) =>
@@ -70,7 +73,10 @@ public sealed class CalibrationResult
 
     internal CalibrationResult(CalibrationForm form, Core.CleanChain[] cleaned)
     {
-        (Fit, Merton, Market, Date, Exercise, ExerciseReason, Warnings, Options, _, Quotes, Dropped) = form;
+        (Fit, Merton, Market, Date, Exercise) = (form.Fit, form.Merton, form.Market, form.Date, form.Exercise);
+        (ExerciseReason, Warnings, Options) = (form.ExerciseReason, form.Warnings, form.Options);
+        (Quotes, Dropped, Time, Exchange) = (form.Quotes, form.Dropped, form.Time, form.Exchange);
+        (Underlying, ListedExercise) = (form.Underlying, form.ListedExercise);
         (Cleaned, Kept, Dates) = (
             cleaned,
             [.. cleaned.SelectMany(chain => chain.Kept)],
@@ -86,6 +92,15 @@ public sealed class CalibrationResult
 
     /// <summary>The date of <see cref="Market"/>, if it is known.</summary>
     public DateOnly? Date { get; }
+
+    /// <summary>When that chain was quoted, on its exchange's clock; null for the close of <see cref="Date"/>.</summary>
+    public DateTime? Time { get; }
+
+    /// <summary>Whose clock and holidays it keeps.</summary>
+    public Exchange Exchange { get; }
+
+    /// <summary>The name of its underlying, if it has one.</summary>
+    public string? Underlying { get; }
 
     /// <summary>The style in which the latest chain's quotes were taken.</summary>
     public ExerciseStyle Exercise { get; }
@@ -113,6 +128,9 @@ public sealed class CalibrationResult
 
     /// <summary>How many quotes were left out, by reason.</summary>
     public IReadOnlyDictionary<DropReason, int> Dropped { get; }
+
+    /// <summary>The style of the listed options, where the chain says anything of it.</summary>
+    internal ExerciseStyle ListedExercise { get; }
 
     internal Core.CleanQuote[] Kept { get; }
 
@@ -146,7 +164,12 @@ public sealed class CalibrationResult
     /// </summary>
     public ModelFit FitPaperModel(CancellationToken cancellationToken = default) =>
         Calibrator.Fit(
-            new() { Objective = Objective, Seed = Options.Seed },
+            new()
+            {
+                Preset = Preset.Paper,
+                Objective = Objective,
+                Seed = Options.Seed,
+            },
             [Merton.Model],
             Cleaned,
             PricingOptions.Control(Options.Threads, null, cancellationToken)
@@ -162,7 +185,7 @@ public sealed class CalibrationResult
         if (Fit.InsideSpread is < 0.5 and var share)
         {
             yield return FormattableString.Invariant(
-                $"The fit leaves {100 * (1 - share):F0}% of the quotes outside their spreads; --preset surface usually fits inside them."
+                $"The fit leaves {100 * (1 - share):F0}% of the quotes outside their spreads; the default preset, surface, usually fits inside them."
             );
         }
 

@@ -55,6 +55,7 @@ public static class Calibrator
             Fit(
                 new()
                 {
+                    Preset = Preset.Paper,
                     Objective = options.Objective,
                     Seed = options.Seed,
                     Bounds = noMemory,

@@ -62,10 +62,17 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
     /// <summary>The market date. In a panel, the latest chain gives the fitted market.</summary>
     public DateOnly? Date { get; init; }
 
+    /// <summary>When the quotes were taken, on the exchange's clock; null for the close of <see cref="Date"/>.</summary>
+    public DateTime? Time { get; init; }
+
+    /// <summary>Whose clock and holidays the maturities were counted by.</summary>
+    [JsonConverter(typeof(SmfbmjJsonConverter))]
+    public Exchange Exchange { get; init; }
+
     /// <summary>A spot to use as it is.</summary>
     public double? Spot { get; init; }
 
-    /// <summary>A spot that may be stale. It is used only within 0.5% of the one that the forwards imply.</summary>
+    /// <summary>A spot that may be stale. It is used only if it goes with the forwards, and with American quotes.</summary>
     public double? QuotedSpot { get; init; }
 
     /// <summary>Rates at increasing maturities, to use in place of those from put-call parity.</summary>
@@ -96,6 +103,9 @@ public sealed record OptionChain(IReadOnlyList<Quote> Quotes)
 
     /// <summary>How <see cref="Exercise"/> is known, as a phrase for the result such as "as the file says".</summary>
     public string? ExerciseReason { get; init; }
+
+    /// <summary>Whether the prices were made from implied volatilities, and so say nothing of the listed options' style.</summary>
+    public bool IsFromVolatilities { get; init; }
 
     /// <summary>Whether to take the options as American where the quotes cannot tell, as for a stock.</summary>
     public bool IsLikelyAmerican { get; init; }

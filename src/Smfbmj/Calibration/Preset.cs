@@ -13,8 +13,8 @@ public enum Preset
     Market,
 
     /// <summary>
-    /// For a whole chain inside its spreads, with exotics on the grid: the markov dynamics with two regimes and a local
-    /// volatility, fitted to all quotes from 0.9 days to 10 years with spot over strike from 0.5 to 2.
+    /// The default, for a whole chain inside its spreads, with exotics on the grid: the markov dynamics with two regimes and a local
+    /// volatility, fitted to all quotes from an hour to 10 years with spot over strike from 0.5 to 2.
     /// </summary>
     Surface,
 }

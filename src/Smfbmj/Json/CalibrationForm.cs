@@ -2,7 +2,7 @@ using Microsoft.FSharp.Collections;
 
 namespace Smfbmj;
 
-/// <summary>What is null is left to the preset, or to the default.</summary>
+/// <summary>What is null is left to the preset, or to the default. JSON with no preset is from before there were any.</summary>
 internal sealed record CalibrationOptionsForm(
     Preset Preset = Preset.Paper,
     Dynamics Dynamics = Dynamics.Process,
@@ -26,10 +26,10 @@ internal sealed record CalibrationOptionsForm(
         new(
             options.Preset,
             options.Dynamics,
-            options.ChosenJumps,
+            options.Refitted is null ? options.ChosenJumps : options.Jumps,
             options.ChosenObjective,
-            options.ChosenVariance,
-            options.ChosenTermStructure,
+            options.Refitted is null ? options.ChosenVariance : options.Variance,
+            options.Refitted is null ? options.ChosenTermStructure : options.TermStructure,
             options.Bounds,
             options.WarmStart,
             options.MinMaturity,
@@ -149,7 +149,11 @@ internal sealed record CalibrationForm(
     CalibrationOptions Options,
     IReadOnlyList<ChainForm> Chains,
     IReadOnlyList<FittedQuote> Quotes,
-    IReadOnlyDictionary<DropReason, int> Dropped
+    IReadOnlyDictionary<DropReason, int> Dropped,
+    [property: JsonIgnore(Condition = Form.Unset)] DateTime? Time = null,
+    Exchange Exchange = Exchange.Other,
+    [property: JsonIgnore(Condition = Form.Unset)] string? Underlying = null,
+    ExerciseStyle ListedExercise = ExerciseStyle.Auto
 ) : Form, IForm<CalibrationResult, CalibrationForm>
 {
     public static CalibrationForm From(CalibrationResult result) =>
@@ -164,7 +168,11 @@ internal sealed record CalibrationForm(
             result.Options,
             [.. result.Dates.Zip(result.Cleaned, ChainForm.From)],
             result.Quotes,
-            result.Dropped
+            result.Dropped,
+            result.Time,
+            result.Exchange,
+            result.Underlying,
+            result.ListedExercise
         );
 
     public CalibrationResult Restore()

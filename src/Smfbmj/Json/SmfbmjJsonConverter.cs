@@ -51,6 +51,7 @@ public sealed class SmfbmjJsonConverter : JsonConverterFactory
         AsCallers<MeshKind>(),
         AsCallers<JumpFamily>(),
         AsCallers<ExerciseStyle>(),
+        AsCallers<Exchange>(),
     }.ToDictionary(converter => converter.Type!);
 
     /// <inheritdoc/>

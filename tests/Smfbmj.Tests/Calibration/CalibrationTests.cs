@@ -23,7 +23,7 @@ public class CalibrationTests
             .Build();
         CalibrationResult result = Calibrator.Calibrate(
             [MadeUpChain(truth)],
-            new()
+            PaperPreset with
             {
                 Dynamics = dynamics,
                 Jumps = jumps,
@@ -55,7 +55,8 @@ public class CalibrationTests
     public void Each_objective_is_best_at_its_own_measure()
     {
         var chains = ChainFile.Read("samples/paper-chain.csv").Chains;
-        ModelFit Fit(Objective objective) => Calibrator.Calibrate(chains, new() { Objective = objective }).Merton;
+        ModelFit Fit(Objective objective) =>
+            Calibrator.Calibrate(chains, PaperPreset with { Objective = objective }).Merton;
         var (price, relative, vega, spread) = (
             Fit(Objective.Price),
             Fit(Objective.Relative),
@@ -76,7 +77,7 @@ public class CalibrationTests
             [Parameter.Intensity] = new(0, 0.2),
         };
         var fitted = Calibrator
-            .Calibrate([Chain], new() { Bounds = bounds })
+            .Calibrate([Chain], PaperPreset with { Bounds = bounds })
             .Fit.Parameters.ToDictionary(parameter => parameter.Parameter);
         Assert.Equal((0, 0), (fitted[Parameter.SigmaH].Value, fitted[Parameter.SigmaH].StandardError));
         Assert.Equal((0.2, true), (fitted[Parameter.Intensity].Value, fitted[Parameter.Intensity].OnBound));
@@ -126,7 +127,7 @@ public class CalibrationTests
                 Date = new(2025, 1, 31),
             },
         ];
-        CalibrationResult Fit(int threads) => Calibrator.Calibrate(panel, new() { Threads = threads });
+        CalibrationResult Fit(int threads) => Calibrator.Calibrate(panel, PaperPreset with { Threads = threads });
         CalibrationResult result = Fit(1);
         Assert.Equal(
             (2 * Chain.Quotes.Count, 110, panel[0].Date),
@@ -209,7 +210,9 @@ public class CalibrationTests
             Assert.Equal(fitted.Quote.Mid, Price(fitted.Quote, saved.Model, saved.Market), 3 * tolerance)
         );
         Assert.InRange(result.Fit.Rmse, 0, tolerance);
-        Refuses("cash dividends", () => Calibrator.Calibrate([chain], new() { Dynamics = Dynamics.Fractional }));
+        Refuses("cash dividends", () =>
+            Calibrator.Calibrate([chain], PaperPreset with { Dynamics = Dynamics.Fractional })
+        );
     }
 
     [Fact]
@@ -223,14 +226,16 @@ public class CalibrationTests
     {
         using var stop = new CancellationTokenSource();
         var progress = new ProgressLog(share => (share > 0.3 ? stop : null)?.Cancel());
-        Assert.ThrowsAny<OperationCanceledException>(() => Calibrator.Calibrate([Chain], null, progress, stop.Token));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            Calibrator.Calibrate([Chain], PaperPreset, progress, stop.Token)
+        );
         Assert.Equal(progress.Values.Order(), progress.Values);
     }
 
     [Fact]
     public void The_report_is_self_contained_and_shows_its_title_as_text()
     {
-        string page = CalibrationReport.ToHtml(Calibrator.Calibrate([Chain]), "<script>alert(1)</script>");
+        string page = CalibrationReport.ToHtml(Calibrator.Calibrate([Chain], PaperPreset), "<script>alert(1)</script>");
         Assert.Contains("&lt;script&gt;", page);
         Assert.DoesNotMatch("<script|src=|href=|NaN", page);
         Assert.Equal(2 + 2 + 1 + 4, page.Split("<svg").Length - 1);

@@ -5,7 +5,7 @@ internal static class MadeUpSurface
 {
     public static readonly Market Market = new(100, 0.04, 0.01);
     public static readonly double[] Expiries = [4 / 365.0, 18 / 365.0, 46 / 365.0, 0.25, 0.5, 0.75, 1, 1.5];
-    public static readonly CalibrationOptions Options = new() { Preset = Preset.Surface };
+    public static readonly CalibrationOptions Options = new();
 
     public static double Volatility(double maturity, double strike)
     {

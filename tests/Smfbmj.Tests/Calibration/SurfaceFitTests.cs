@@ -101,7 +101,8 @@ public class SurfaceFitTests
         Assert.Equal(kept.Select(first.StepsOf), kept.Select(next.Model.StepsOf));
         Assert.InRange(next.Fit.InsideSpread!.Value, 0.99, 1);
         Refuses("needs a warm start", () => Fit(Chain(), Options with { KeepDynamics = true }));
-        Refuses("Only the surface preset", () => Fit(Chain(), new() { Regimes = 2 }));
+        Refuses("Only the surface preset", () => Fit(Chain(), PaperPreset with { Regimes = 2 }));
+        Refuses("--preset market has that", () => Fit(Chain(), new() { Variance = VarianceFamily.Rough }));
     }
 
     [Fact]

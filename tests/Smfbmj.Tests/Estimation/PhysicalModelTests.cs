@@ -53,7 +53,7 @@ public class PhysicalModelTests
     public void The_tilt_that_made_a_chain_is_found_with_its_prices_of_risk()
     {
         Model neutral = Tilted(-3);
-        TiltFit fit = TiltFit.Find(Physical, Calibrator.Calibrate([MadeUpChain(neutral)]));
+        TiltFit fit = TiltFit.Find(Physical, Calibrator.Calibrate([MadeUpChain(neutral)], PaperPreset));
 
         static double JumpGrowth(Model model) =>
             model.Intensity * (Math.Exp(model.Parameters[Parameter.JumpMean] + (0.0121 / 2)) - 1);

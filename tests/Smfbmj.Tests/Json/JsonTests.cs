@@ -105,7 +105,11 @@ public class JsonTests
             trade.Market
         );
         Assert.Equal(
-            new() { Objective = Objective.Vega, MaxMaturity = 2 },
+            PaperPreset with
+            {
+                Objective = Objective.Vega,
+                MaxMaturity = 2,
+            },
             JsonSerializer.Deserialize<CalibrationOptions>("""{"Objective":2,"MaxMaturity":2}""")
         );
     }
@@ -144,7 +148,7 @@ public class JsonTests
     [Fact]
     public void A_calibration_and_an_estimate_come_back_able_to_work()
     {
-        CalibrationResult fit = Calibrator.Calibrate([MadeUpChain(BaseModel())]),
+        CalibrationResult fit = Calibrator.Calibrate([MadeUpChain(BaseModel())], PaperPreset),
             back = Copy(fit);
         Assert.Equal((fit.Model, fit.Market), (back.Model, back.Market));
         Assert.Equal(CalibrationReport.ToHtml(fit), CalibrationReport.ToHtml(back));
