@@ -7,21 +7,24 @@ internal sealed class NamedModels
 {
     public const string Form = "[NAME=]FILE...";
 
+    /// <summary>Of several files, one that knows its underlying goes by that name.</summary>
     public NamedModels(string flag, string[] texts)
     {
-        foreach (var (name, path) in texts.Select(Split))
+        foreach (var (given, path) in texts.Select(Split))
         {
-            if (name is null ? Unnamed is not null : Named.Keys.Contains(name, StringComparer.OrdinalIgnoreCase))
+            ModelFile file = ModelFile.Load(path);
+            string? name = given ?? (texts.Length > 1 ? file.Underlying : null);
+            if (name is null ? Unnamed is not null : Underlyings.Find(name, Named.Keys) is not null)
             {
                 throw new ArgumentException(
                     name is null
-                        ? $"--{flag}: with several files, write each as NAME=FILE."
+                        ? $"--{flag}: with several files that name no underlying, write each as NAME=FILE."
                         : $"--{flag}: {Names.Quote(name)} is given twice."
                 );
             }
 
             Paths.Add(path);
-            _ = name is null ? Unnamed = ModelFile.Load(path) : Named[name] = ModelFile.Load(path);
+            _ = name is null ? Unnamed = file : Named[name] = file;
         }
     }
 
@@ -31,14 +34,17 @@ internal sealed class NamedModels
 
     public List<string> Paths { get; } = [];
 
-    /// <summary>Repeats the flag before each further NAME=FILE, so that a book's path may still follow it.</summary>
+    /// <summary>Repeats the flag before each further file, so that a book's path may still follow it.</summary>
     public static IEnumerable<string> WithFlagRepeated(string[] args)
     {
+        static bool IsModel(string arg) =>
+            !arg.StartsWith('-')
+            && (Split(arg).Name is not null || arg.EndsWith(".json", StringComparison.OrdinalIgnoreCase));
         string? flag = null;
         foreach (var (i, arg) in args.Index())
         {
             bool isFirst = i > 0 && args[i - 1] == flag,
-                isMore = flag is not null && !isFirst && !arg.StartsWith('-') && Split(arg).Name is not null;
+                isMore = flag is not null && !isFirst && IsModel(arg);
             if (isMore)
             {
                 yield return flag!;
@@ -51,6 +57,13 @@ internal sealed class NamedModels
             yield return arg;
         }
     }
+
+    /// <summary>The file of an underlying, or for the empty name the one that rows with none take.</summary>
+    public ModelFile? Of(string name) =>
+        Underlyings.Find(name, Named.Keys) is { } own ? Named[own]
+        : name.Length == 0 ? Unnamed ?? (Named.Count == 1 ? Named.Values.Single() : null)
+        : Unnamed?.Underlying is { } only && Underlyings.Find(name, [only]) is not null ? Unnamed
+        : null;
 
     /// <summary>A file's own name may hold an equals sign.</summary>
     private static (string? Name, string Path) Split(string text) =>

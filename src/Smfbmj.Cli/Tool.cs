@@ -88,7 +88,11 @@ internal static class Tool
         ParseResult call = root.Parse(
             args.Length == 0
                 ? ["--help"]
-                : WithSwitchesSet(args[0] is "risk" or "explain" ? [.. NamedModels.WithFlagRepeated(args)] : args),
+                : WithSwitchesSet(
+                    args[0] is "price" or "implied" or "risk" or "explain"
+                        ? [.. NamedModels.WithFlagRepeated(args)]
+                        : args
+                ),
             new() { ResponseFileTokenReplacer = null }
         );
         if (call.Errors.Count > 0)

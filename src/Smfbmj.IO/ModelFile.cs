@@ -10,14 +10,14 @@ namespace Smfbmj.IO;
 /// <param name="Market">The spot, with its curve or flat rates.</param>
 /// <param name="Date">The market date, if it is known.</param>
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
-public sealed record ModelFile(
+public sealed partial record ModelFile(
     [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] Model Model,
     [property: JsonRequired, JsonIgnore(Condition = JsonIgnoreCondition.Never)] Market Market,
     DateOnly? Date = null
 )
 {
     private const string Format = "smfbmj-model";
-    private const int LatestVersion = 3;
+    private const int LatestVersion = 4;
     private const int MostCharacters = 16_000_000;
 
     /// <summary>Those of every version.</summary>
@@ -52,7 +52,13 @@ public sealed record ModelFile(
     public static ModelFile From(CalibrationResult result)
     {
         ArgumentNullException.ThrowIfNull(result);
-        return new(result.Model, result.Market, result.Date);
+        return new(result.Model, result.Market, result.Date)
+        {
+            Underlying = result.Underlying,
+            Time = result.Time,
+            Exchange = result.Exchange,
+            Exercise = result.ListedExercise,
+        };
     }
 
     /// <summary>Reads a model file.</summary>
@@ -98,21 +104,22 @@ public sealed record ModelFile(
     /// <summary>Writes the file whole or not at all.</summary>
     public void Save(string path) => AtomicFile.Write(path, ToJson());
 
-    /// <summary>The text of the file, with every number in round-trip digits. It is of the lowest version that holds it.</summary>
+    /// <summary>The text of the file, with every number in round-trip digits.</summary>
     public string ToJson()
     {
         var root = new JsonObject
         {
             ["format"] = Format,
-            ["version"] =
-                Model.Regimes > 1 || Model.LocalVolatility is not null ? 3
-                : NeedsVersionTwo() ? 2
-                : 1,
+            ["version"] = LatestVersion,
             ["dynamics"] = Names.Of(Model.Dynamics),
             ["parameters"] = ParametersJson(Stored),
             ["tempering"] = Model.Tempering,
             ["match_forward"] = Model.MatchForward,
             ["date"] = Date?.ToString("O", CultureInfo.InvariantCulture),
+            ["time"] = TimeText(),
+            ["exchange"] = Exchange == Exchange.Other ? null : Names.Of(Exchange),
+            ["underlying"] = Underlying,
+            ["exercise"] = Exercise == ExerciseStyle.Auto ? null : Names.Of(Exercise),
             ["spot"] = Market.Spot,
         };
         if (Physical is not null)
@@ -185,7 +192,7 @@ public sealed record ModelFile(
         }
 
         double version = Number(root, "version");
-        if (version is not (1 or 2 or LatestVersion))
+        if (version is not (1 or 2 or 3 or LatestVersion))
         {
             throw new InvalidDataException(
                 FormattableString.Invariant(
@@ -216,6 +223,7 @@ public sealed record ModelFile(
                 .. flat ? ["rate", "dividend"] : new[] { "expiries" },
                 .. lists ? ["cash_dividends", "measure"] : Array.Empty<string>(),
                 .. version >= 3 ? [Column.LocalVol.Name] : Array.Empty<string>(),
+                .. version >= 4 ? ["time", "exchange", "underlying", "exercise"] : Array.Empty<string>(),
                 .. lists && IsPhysical(root) ? ["growth", "tilt"] : Array.Empty<string>(),
             ]
         );
@@ -249,9 +257,11 @@ public sealed record ModelFile(
                 : market;
         string? date = root.TryGetProperty("date", out var stamp) ? stamp.GetString() : null;
         DateOnly? day = date is null ? null : DateOnly.ParseExact(date, "O", CultureInfo.InvariantCulture);
-        return lists && IsPhysical(root)
-            ? FromPhysical(new(model, Number(root, "growth"), Tilt(root)), market, day)
-            : new(model, market, day);
+        ModelFile file =
+            lists && IsPhysical(root)
+                ? FromPhysical(new(model, Number(root, "growth"), Tilt(root)), market, day)
+                : new(model, market, day);
+        return file.WithListing(name => root.TryGetProperty(name, out JsonElement value) ? value.GetString() : null);
     }
 
     private static bool IsPhysical(JsonElement root) =>
@@ -264,10 +274,4 @@ public sealed record ModelFile(
 
     private static double? Tilt(JsonElement root) =>
         root.TryGetProperty("tilt", out var tilt) && tilt.ValueKind != JsonValueKind.Null ? Number(root, "tilt") : null;
-
-    private bool NeedsVersionTwo() =>
-        Physical is not null
-        || Market.CashDividends.Count > 0
-        || (!Market.IsFromForwards && Market.Curve.Count > 0)
-        || Model.Parameters.Keys.Any(key => Model.StepsOf(key).Breaks.Count > 0 || ParameterInfo.Of(key).IsOfVariance);
 }

@@ -35,6 +35,8 @@ internal static class Fixtures
     public static readonly Market BaseMarket = new(4050, 0.02);
     public static readonly Contract BaseBarrier = Contract.Call(4200, 0.5).KnockOutBelow(3800);
 
+    public static readonly CalibrationOptions PaperPreset = new() { Preset = Preset.Paper };
+
     public static Model BaseModel(Dynamics dynamics = Dynamics.Process) =>
         Model
             .Builder()

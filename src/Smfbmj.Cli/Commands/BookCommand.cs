@@ -24,7 +24,27 @@ internal abstract class BookCommand : ToolCommand
         );
         Flag("format", "table|csv|json", "How to print (table).");
         Flag("threads", "N", "The most threads to use (all cores).");
+        Repeatable(
+            "own-columns",
+            "LIST",
+            "The book's own columns, with commas between them. They are passed through unread."
+        );
     }
+
+    protected void ModelFlag() =>
+        Repeatable(
+            "model",
+            NamedModels.Form,
+            "A model file from calibrate, or one for each underlying. It fills whatever the cells and flags leave empty."
+        );
+
+    protected NamedModels ReadModels(string flag = "model") => new(flag, Texts(flag));
+
+    protected override BookOptions ReadColumnFlags(IEnumerable<Column> columns, NamedModels models) =>
+        base.ReadColumnFlags(columns, models) with
+        {
+            OwnColumns = [.. Texts("own-columns").SelectMany(list => list.Split(','))],
+        };
 
     protected void PricingFlags()
     {
@@ -68,14 +88,13 @@ internal abstract class BookCommand : ToolCommand
     protected int Stream(
         IEnumerable<(BookRow Row, double Number)> book,
         ResultColumns columns,
-        Func<List<(BookRow Row, double Number)>, List<PricedRow>> work,
-        string? alsoNumeric = null
+        Func<List<(BookRow Row, double Number)>, List<PricedRow>> work
     )
     {
         ResultWriter writer = Word("format", Format.Table) switch
         {
             Format.Csv => new CsvResults(Terminal.Output, columns),
-            Format.Json => new JsonResults(Terminal.Output, columns, alsoNumeric),
+            Format.Json => new JsonResults(Terminal.Output, columns),
             _ => new TableResults(Terminal, columns),
         };
 
@@ -155,7 +174,7 @@ internal abstract class BookCommand : ToolCommand
                 flags.GetValueOrDefault(Column.PayoffFile.Name)
             ) && (flags.ContainsKey(Column.Maturity.Name) || flags.ContainsKey(Column.Expiry.Name))
         )
-        || Instruments.IsStock(flags.GetValueOrDefault(Column.Type.Name, ""))
+        || AssetClasses.IsStock(flags.GetValueOrDefault(Column.Type.Name, ""))
         || (
             Names.Key(flags.GetValueOrDefault(Column.Payoff.Name, "")) is "averagestrike" or "floatinglookback"
             && flags.ContainsKey(Column.Type.Name)

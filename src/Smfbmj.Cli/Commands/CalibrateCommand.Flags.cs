@@ -9,13 +9,13 @@ internal sealed partial class CalibrateCommand
     {
         ExerciseStyle style = Word("exercise", ExerciseStyle.Auto);
         CashDividend Dated((ListTime Time, double Amount) pair) =>
-            pair.Time.Date is not { } date
-                ? new(pair.Time.Years, pair.Amount)
-                : CashDividend.On(
-                    date,
-                    pair.Amount,
-                    chain.Date ?? throw new FormatException("calendar dates need the market date; give --date.")
-                );
+            new(
+                pair.Time.Date is not { } date ? pair.Time.Years
+                    : chain.Date is { } today
+                        ? chain.Exchange.Years(chain.Exchange.At(today, chain.Time), date, atOpen: true)
+                    : throw new FormatException("calendar dates need the market date; give --date."),
+                pair.Amount
+            );
         chain =
             style == ExerciseStyle.Auto
                 ? chain
@@ -55,10 +55,7 @@ internal sealed partial class CalibrateCommand
 
         return usual with
         {
-            Regimes = Count("regimes"),
-            KeepDynamics = Call.GetValue<bool>("--keep-dynamics"),
             Bounds = bounds,
-            WarmStart = warm,
             MinMaturity = Number("min-days") / 365 ?? usual.MinMaturity,
             MaxMaturity = Number("max-days") / 365 ?? usual.MaxMaturity,
             MinMoneyness = Number("min-moneyness") ?? usual.MinMoneyness,
@@ -68,46 +65,29 @@ internal sealed partial class CalibrateCommand
         };
     }
 
-    /// <summary>Flags win over a preset. With none, a warm start is fitted again as the kind of model that it is.</summary>
+    /// <summary>What no flag gives is left to the library.</summary>
     private CalibrationOptions ReadKind(Model? warm)
     {
-        Preset? preset = Read("preset", Names.Parse<Preset>);
-        VarianceFamily? variance = Read("variance", Names.Parse<VarianceFamily>);
-        bool? steps = Call.GetResult("--term-structure") is System.CommandLine.Parsing.OptionResult { Implicit: false }
-            ? Call.GetValue<bool>("--term-structure")
-            : null;
-        preset ??= warm is { LocalVolatility: not null } or { Regimes: > 1 } ? Preset.Surface : null;
-        var options = new CalibrationOptions { Preset = preset ?? Preset.Paper };
-        if (preset is null && warm is not null)
+        var options = new CalibrationOptions
         {
-            bool stepped = warm.Parameters.Keys.Any(key => warm.StepsOf(key).Breaks.Count > 0);
-            options = new()
-            {
-                Preset = warm is { HasVariance: true, SigmaH: 0 } && stepped ? Preset.Market : Preset.Paper,
-                Jumps = warm.Jumps is KouJumps ? JumpFamily.Kou : JumpFamily.Normal,
-                Variance = warm.HasVariance ? VarianceFamily.Rough : VarianceFamily.None,
-                TermStructure = stepped,
-            };
-        }
-
-        options = options with
-        {
-            Jumps = Word("jumps", preset == Preset.Surface && warm?.Jumps is KouJumps ? JumpFamily.Kou : options.Jumps),
-            Variance = variance ?? options.Variance,
-            TermStructure = steps ?? options.TermStructure,
+            WarmStart = warm,
+            Regimes = Count("regimes"),
+            KeepDynamics = Call.GetValue<bool>("--keep-dynamics"),
         };
-        options = Read("objective", Names.Parse<Objective>) is { } objective
+        options = Read("jumps", Names.Parse<JumpFamily>) is { } jumps ? options with { Jumps = jumps } : options;
+        options = Read("objective", Names.Parse<Objective>) is { } aim ? options with { Objective = aim } : options;
+        options = Read("variance", Names.Parse<VarianceFamily>) is { } kind
             ? options with
             {
-                Objective = objective,
+                Variance = kind,
             }
             : options;
-        bool inherits =
-            warm?.Dynamics != Dynamics.Fractional
-            || options is { Variance: VarianceFamily.None, TermStructure: false, Preset: not Preset.Surface };
-        return options with
+        if (Call.GetResult("--term-structure") is System.CommandLine.Parsing.OptionResult { Implicit: false })
         {
-            Dynamics = Word("dynamics", inherits && warm is not null ? warm.Dynamics : Dynamics.Process),
-        };
+            options = options with { TermStructure = Call.GetValue<bool>("--term-structure") };
+        }
+
+        options = Read("preset", Names.Parse<Preset>) is { } preset ? options with { Preset = preset } : options;
+        return Read("dynamics", Names.Parse<Dynamics>) is { } dynamics ? options with { Dynamics = dynamics } : options;
     }
 }

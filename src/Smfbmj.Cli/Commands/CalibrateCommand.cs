@@ -22,8 +22,8 @@ internal sealed partial class CalibrateCommand : ToolCommand
         Flag("format", "table|json", "How to print (table).");
         Flag(
             "preset",
-            "paper|market|surface",
-            "The paper's model; rough variance with term structures; or regimes with a local volatility, which fit a whole chain inside its spreads (paper, or the kind of the warm start)."
+            "surface|paper|market",
+            "Regimes with a local volatility, which fit a whole chain inside its spreads; the paper's model; or rough variance with term structures (surface, or the kind of the warm start)."
         );
         Flag("regimes", "N", "The regimes of a surface, from 1 to 4 (2).");
         Add(
@@ -41,14 +41,26 @@ internal sealed partial class CalibrateCommand : ToolCommand
         );
         Flag("dynamics", "process|markov|fractional", "The dynamics to fit (process).");
         Flag("jumps", "normal|kou", "The jump law to fit (normal).");
-        Flag("objective", "price|relative|vega|spread", "What each error is measured in (price).");
+        Flag(
+            "objective",
+            "price|relative|vega|spread",
+            "What each error is measured in (spread; price for the paper)."
+        );
         Repeatable("fix", "NAME=X", "Hold a parameter, as hurst=0.35.");
         Repeatable("bound", "NAME=LOW:HIGH", "Bound a parameter, as intensity=0:5.");
         Flag("warm-start", "MODEL.json", "Start from this model and skip the global search.");
         Flag("spot", "X", "The spot (the file's, or the one that its forwards imply).");
-        Flag("date", "YYYY-MM-DD", "The market date (the file's), or the one to fit of several.");
+        Flag(
+            "date",
+            "DATE[THH:MM]",
+            "The market date and its time on the exchange's clock (the file's), or the one to fit of several."
+        );
         Flag("expiry", "YYYY-MM-DD", "The expiry of a file that shows none, or the one expiry to fit.");
-        Flag("underlying", "NAME", "The underlying to fit, from a file that has several.");
+        Flag(
+            "underlying",
+            "NAME",
+            "The underlying to fit, from a file that has several, or the name of one that has none."
+        );
         Repeatable("column", "FIELD=HEADER", "Name a column, as strike=Basispreis, call_bid=Geld or ask=#4.");
         Flag("exercise", "auto|european|american", "The options' style (from the file, the root or the quotes).");
         Flag(
@@ -63,10 +75,10 @@ internal sealed partial class CalibrateCommand : ToolCommand
             "X",
             "With --spot and --rate, the dividend yield for a chain with only calls or only puts (0)."
         );
-        Flag("min-days", "N", "The shortest maturity to fit (7; 0.9 for a surface).");
-        Flag("max-days", "N", "The longest maturity to fit (365; 3650 for a surface).");
-        Flag("min-moneyness", "X", "The least spot over strike to fit (0.8; 0.5 for a surface).");
-        Flag("max-moneyness", "X", "The greatest spot over strike to fit (1.2; 2 for a surface).");
+        Flag("min-days", "N", "The shortest maturity to fit (an hour; 7 for the other presets).");
+        Flag("max-days", "N", "The longest maturity to fit (3650; 365 for the other presets).");
+        Flag("min-moneyness", "X", "The least spot over strike to fit (0.5; 0.8 for the other presets).");
+        Flag("max-moneyness", "X", "The greatest spot over strike to fit (2; 1.2 for the other presets).");
         Flag("seed", "N", "The seed of the global search (0).");
         Flag("threads", "N", "The most threads to use (all cores).");
     }
@@ -79,9 +91,9 @@ internal sealed partial class CalibrateCommand : ToolCommand
 
     public override string[] Examples =>
         [
-            "calibrate spx_quotedata.csv --preset surface --output model.json --report fit.html",
+            "calibrate spx_quotedata.csv --output model.json --report fit.html",
             "calibrate aapl.csv.gz --cash-dividends \"2027-02-08=0.27 2027-05-10=0.28\" --column expiry=Verfall",
-            "calibrate today.csv --warm-start model.json --objective vega --fix hurst=0.35",
+            "calibrate today.csv --preset paper --objective vega --fix hurst=0.35",
         ];
 
     protected override int Run()
@@ -92,12 +104,15 @@ internal sealed partial class CalibrateCommand : ToolCommand
         string? quotes = OutputPath("quotes", [.. paths, output, report, Text("warm-start")]);
         var (format, options) = (Word("format", SummaryFormat.Table), ReadOptions());
         Rehearsal.Start(options, Terminal.Cancellation);
+        Stamp? stamp = Read("date", ParseStamp);
         List<ChainFile> files = ReadChains(
             paths,
             new ChainOptions
             {
                 Spot = Number("spot"),
-                Date = Read("date", new Dates().Parse),
+                Date = stamp?.Date,
+                Time = stamp is { Hour: not null } timed ? TimeOnly.FromDateTime(timed.Clock) : null,
+                UtcOffset = stamp?.Offset is { } hours ? TimeSpan.FromHours(hours) : null,
                 Rate = Rate("rate"),
                 Dividend = Rate("dividend"),
                 RatesInPercent = Read("rate-unit", Names.Parse<RateUnit>) is { } unit ? unit == RateUnit.Percent : null,
@@ -106,11 +121,6 @@ internal sealed partial class CalibrateCommand : ToolCommand
                 Columns = ReadColumns(),
             }
         );
-        if (Math.Abs(Number("rate") ?? 0) > 0.5)
-        {
-            Terminal.Warn($"--rate is {Text("rate")} and may be in percent; write {Text("rate")}% if so.");
-        }
-
         IReadOnlyList<OptionChain> chains = [.. ChainFile.Combine(files).Select(WithFlags)];
         CalibrationResult result = Calibrator.Calibrate(chains, options, Terminal, Terminal.Cancellation);
         Terminal.ClearProgress();

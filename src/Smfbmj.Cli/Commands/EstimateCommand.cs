@@ -141,6 +141,7 @@ internal sealed class EstimateCommand : HistoryCommand
     {
         var same = new CalibrationOptions
         {
+            Preset = Preset.Paper,
             Jumps = estimate.Parameters.ContainsKey(Parameter.JumpUpProb) ? JumpFamily.Kou : JumpFamily.Normal,
             Seed = options.Seed,
             Threads = options.Threads,

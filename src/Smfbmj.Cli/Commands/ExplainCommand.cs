@@ -28,7 +28,7 @@ internal sealed class ExplainCommand : BookCommand
         Repeatable("to", NamedModels.Form, "The second day's.");
         Flag("report", "FILE.html", "Save a report with a waterfall of the causes.");
         PricingFlags();
-        ColumnFlags(Terms, withModel: false);
+        ColumnFlags(Terms);
     }
 
     public override string[] Examples =>
@@ -36,11 +36,7 @@ internal sealed class ExplainCommand : BookCommand
 
     protected override int Run()
     {
-        var (from, to, format) = (
-            new NamedModels("from", Texts("from")),
-            new NamedModels("to", Texts("to")),
-            Word("format", Format.Table)
-        );
+        var (from, to, format) = (ReadModels("from"), ReadModels("to"), Word("format", Format.Table));
         if (from.Paths.Count == 0 || to.Paths.Count == 0)
         {
             throw new ArgumentException("Give the two days' model files as --from and --to.");
@@ -80,7 +76,7 @@ internal sealed class ExplainCommand : BookCommand
         return explained.Failed > 0 ? Tool.SomeRowsFailed : 0;
     }
 
-    /// <summary>One file on each side makes a pair, whatever their names.</summary>
+    /// <summary>One file on each side makes a pair, unless they name two underlyings.</summary>
     private static Dictionary<string, NextDay> Pair(
         Position[] book,
         NamedModels from,
@@ -91,12 +87,8 @@ internal sealed class ExplainCommand : BookCommand
         Dictionary<string, NextDay> days = [];
         foreach (string name in book.Select(position => position.Underlying ?? "").Distinct())
         {
-            ModelFile? first = from.Named.GetValueOrDefault(name) ?? from.Unnamed;
-            ModelFile? second =
-                Underlyings.Find(name, to.Named.Keys) is { } own ? to.Named[own]
-                : first == from.Unnamed || from.Paths.Count == 1
-                    ? to.Unnamed ?? (name.Length == 0 && to.Named.Count == 1 ? to.Named.Values.Single() : null)
-                : null;
+            ModelFile? first = from.Of(name),
+                second = to.Of(name) ?? (first == from.Unnamed || from.Paths.Count == 1 ? to.Unnamed : null);
             if (first is not null && second is not null)
             {
                 days[name] = NextDays.Between(first, second);

@@ -18,7 +18,9 @@ internal sealed class ImpliedCommand : BookCommand
         Column.CashDividends,
         Column.Calendar,
         Column.ExerciseDates,
+        Column.Settlement,
         Column.Symbol,
+        Column.Underlying,
     ];
 
     public ImpliedCommand(Terminal terminal)
@@ -29,6 +31,7 @@ internal sealed class ImpliedCommand : BookCommand
         )
     {
         Flag(Column.Price.Name, Column.Price.Form, Column.Price.Description);
+        ModelFlag();
         ColumnFlags(Flags);
     }
 
@@ -41,14 +44,21 @@ internal sealed class ImpliedCommand : BookCommand
     protected override int Run()
     {
         double? price = Number("price");
-        using BookReader book = OpenBook(ReadColumnFlags(Flags) with { NeedsVolatility = false });
-        return price is null && book.PlaceOf("price") < 0
+        using BookReader book = OpenBook(ReadColumnFlags(Flags, ReadModels()) with { NeedsVolatility = false });
+        return price is null && !book.HasPrices
             ? throw new InvalidDataException("No column or flag gives the price.")
             : Stream(
                 book.ReadQuotes(price),
-                new(book.Header, [.. ResultColumn.Implied, .. ResultColumn.Verdict]),
-                rows => OnAllThreads(rows, Solve),
-                "price"
+                new(book.Header, [.. ResultColumn.Implied, .. ResultColumn.Verdict])
+                {
+                    IsNumeric =
+                    [
+                        .. book.Columns.Zip(book.Header, (column, name) =>
+                            column?.IsNumeric ?? Names.Key(name) == Column.Price.Key
+                        ),
+                    ],
+                },
+                rows => OnAllThreads(rows, Solve)
             );
     }
 

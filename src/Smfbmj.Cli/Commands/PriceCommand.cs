@@ -23,6 +23,7 @@ internal sealed class PriceCommand : BookCommand
             }
         );
         PricingFlags();
+        ModelFlag();
         ColumnFlags(Column.OfTrade);
     }
 
@@ -36,27 +37,25 @@ internal sealed class PriceCommand : BookCommand
 
     protected override int Run()
     {
-        var (options, defaults) = (ReadPricingFlags(), ReadColumnFlags(Column.OfTrade));
+        var (options, defaults) = (ReadPricingFlags(), ReadColumnFlags(Column.OfTrade, ReadModels()));
         var (greeks, implied) = (Call.GetValue<bool>("--greeks"), Call.GetValue<bool>("--implied"));
         bool redemption = Call.GetValue<bool>("--redemption");
         using BookReader book = OpenBook(defaults);
-        Column[] given =
-        [
-            .. book.Header.Concat(defaults.Defaults.Keys).Select(name => Column.Find(Names.Key(name))).OfType<Column>(),
-        ];
-        ParameterInfo[] parameters = [.. given.Select(column => column.Info).OfType<ParameterInfo>()];
+        Column[] given = Array.FindAll(Column.OfTrade, column => book.Has(column) || defaults.Gives(column));
         ParameterInfo[] inUse =
         [
-            .. parameters,
-            .. defaults.Model?.Model.Parameters.Keys.Select(ParameterInfo.Of) ?? [],
+            .. given.Select(column => column.Info).OfType<ParameterInfo>(),
+            .. defaults.Files.SelectMany(file => file.Model.Parameters.Keys).Select(ParameterInfo.Of),
         ];
         ResultColumn[] ofGreeks = ResultColumn.Greeks(
-            withCash: given.Contains(Column.CashDividends) || defaults.Model?.Market.CashDividends.Count > 0,
-            withVariance: parameters.Any(info => info.IsOfVariance) || defaults.Model?.Model.HasVariance == true,
+            withCash: given.Contains(Column.CashDividends)
+                || defaults.Files.Any(file => file.Market.CashDividends.Count > 0),
+            withVariance: inUse.Any(info => info.IsOfVariance),
             ofRegimes: inUse.Any(info => info.IsSwitch)
                 ? Array.FindAll(GreekName.OfRegimes, greek => inUse.Contains(greek.Of))
                 : [],
-            withMarket: book.MayHaveLocalVolatility()
+            withMarket: given.Contains(Column.LocalVol)
+                || defaults.Files.Any(file => file.Model.LocalVolatility is not null)
         );
         var columns = new ResultColumns(
             book.Header,
@@ -69,6 +68,7 @@ internal sealed class PriceCommand : BookCommand
         )
         {
             Given = inUse,
+            IsNumeric = Array.ConvertAll(book.Columns, column => column?.IsNumeric == true),
         };
         return Stream(book.Read().Select(row => (row, 0.0)), columns, rows =>
         {

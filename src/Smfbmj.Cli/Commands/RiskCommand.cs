@@ -22,12 +22,8 @@ internal sealed class RiskCommand : BookCommand
         Flag("workers", "N", "How many workers to wait for (1).");
         ClusterFlags.Add(Flag);
         PricingFlags();
-        Repeatable(
-            "model",
-            NamedModels.Form,
-            "A model file from calibrate, or one for each underlying. It fills whatever the cells and flags leave empty."
-        );
-        ColumnFlags(Column.All, withModel: false);
+        ModelFlag();
+        ColumnFlags(Column.All);
     }
 
     public override string[] Examples =>
@@ -39,7 +35,7 @@ internal sealed class RiskCommand : BookCommand
 
     protected override int Run()
     {
-        var models = new NamedModels("model", Texts("model"));
+        NamedModels models = ReadModels();
         var (format, defaults, usual) = (
             Word("format", Format.Table),
             ReadColumnFlags(Column.All, models),
@@ -72,9 +68,9 @@ internal sealed class RiskCommand : BookCommand
         Terminal.ClearProgress();
 
         // Rows with dates of their own have no one calendar.
-        DateOnly? today = book.Header.Any(name => Names.Key(name) == Column.Date.Key)
+        DateOnly? today = book.Has(Column.Date)
             ? null
-            : Read("date", new Dates().Parse)
+            : Read("date", ParseStamp)?.Date
                 ?? (defaults.Files.Select(file => file.Date).Distinct().ToArray() is [var only] ? only : null);
         Print(risk, today, format);
         Terminal.Output.Flush();
@@ -127,16 +123,13 @@ internal sealed class RiskCommand : BookCommand
     private double[]? Shifts(string name)
     {
         double[]? shifts = List(name);
-        if (shifts?.FirstOrDefault(shift => shift > 1) is > 1 and var large)
-        {
-            Terminal.Warn(
+        return shifts?.FirstOrDefault(shift => shift > 1) is > 1 and var large && !Text(name)!.Contains('%')
+            ? throw new ArgumentException(
                 FormattableString.Invariant(
-                    $"--{name}: {large} is a move of {100 * large}%; for {large}% write the sign."
+                    $"--{name}: {large} may be in percent; write {large}% if it is, and {100 * large}% if it is not."
                 )
-            );
-        }
-
-        return shifts;
+            )
+            : shifts;
     }
 
     private void Print(BookRisk risk, DateOnly? today, Format format)

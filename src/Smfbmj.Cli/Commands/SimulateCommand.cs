@@ -41,6 +41,7 @@ internal sealed class SimulateCommand : ToolCommand
         );
         Flag("seed", "N", "The seed (0).");
         Flag("first-path", "N", "The number of the first path, to continue or split a run (0).");
+        Flag("model", "FILE", "A model file from calibrate or estimate. It fills whatever the flags leave empty.");
         ColumnFlags(Flags);
     }
 
@@ -94,7 +95,10 @@ internal sealed class SimulateCommand : ToolCommand
     /// <summary>A physical model file is used as it is, unless its risk-neutral paths are asked for.</summary>
     private (BookOptions Options, double? Growth) ReadMeasure()
     {
-        var (options, growth) = (ReadColumnFlags(Flags), Number("growth"));
+        var (options, growth) = (
+            ReadColumnFlags(Flags, new("model", Text("model") is { } path ? [path] : [])),
+            Number("growth")
+        );
         if (Call.GetValue<bool>("--risk-neutral"))
         {
             return growth is null
@@ -109,33 +113,26 @@ internal sealed class SimulateCommand : ToolCommand
 
         growth ??= physical.Growth;
         Terminal.Say(FormattableString.Invariant($"These paths are physical, with a growth of {growth:G4}."));
-        return (options with { Model = new(file.Stored, file.Market, file.Date) }, growth);
+        return (options with { Model = file with { Model = file.Stored, Physical = null } }, growth);
     }
 
-    private (Model Model, Market Market, double[] Times) ReadInputs(BookOptions options)
-    {
-        TradeParser parser = options.CreateParser();
-        try
+    private (Model Model, Market Market, double[] Times) ReadInputs(BookOptions options) =>
+        options.ReadDefaults(parser =>
         {
-            parser.CheckDefaults();
-            parser.ReadGivenDate();
-            var inputs = (parser.Models.Parse(), parser.Markets.Parse(), ReadTimes(parser));
+            var (model, market) = parser.ParseDefaults();
+            double[] times = ReadTimes(parser);
             if (parser.Cells.Warning is { } warning)
             {
                 Terminal.Warn(warning);
             }
 
-            return inputs;
-        }
-        catch (Exception error) when (error is FormatException or ArgumentException)
-        {
-            throw new ArgumentException($"{parser.Cells.Current.Name}: {Names.Reason(error)}", error);
-        }
-    }
+            return (model, market, times);
+        });
 
     private static double[] ReadTimes(TradeParser parser)
     {
-        double? maturity = parser.Schedules.Maturity();
+        Expiry? expiry = parser.Schedules.Expiry();
+        double? maturity = expiry?.Maturity;
         if (
             parser.Schedules.Count(Column.Dates) is var count
             && (count is not null || parser.Cells.Text(Column.Dates) is null)
@@ -148,7 +145,7 @@ internal sealed class SimulateCommand : ToolCommand
             );
         }
 
-        double[] times = [.. parser.Schedules.Dates(Column.Dates, maturity)!.Times];
+        double[] times = [.. parser.Schedules.Dates(Column.Dates, expiry)!.Times];
         return times.Length == 0 ? throw new FormatException("none of them is after today.")
             : times[^1] > maturity ? throw new FormatException("the last is after the expiry.")
             : times;

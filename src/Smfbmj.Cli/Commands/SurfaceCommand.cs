@@ -43,7 +43,7 @@ internal sealed class SurfaceCommand : ToolCommand
             OutputPath("report", [Text("model")]),
             ModelFile.Load(Text("model")!)
         );
-        double? start = Times("start", file.Date) switch
+        double? start = Times("start", file) switch
         {
             null => null,
             [var one] => one,
@@ -63,7 +63,7 @@ internal sealed class SurfaceCommand : ToolCommand
         IReadOnlyList<SurfacePoint> points = Pricer.Surface(
             file.Model,
             file.Market,
-            Times("maturities", file.Date) ?? [.. UsualTenors.Select(tenor => tenor + (start ?? 0))],
+            Times("maturities", file) ?? [.. UsualTenors.Select(tenor => tenor + (start ?? 0))],
             strikes,
             start,
             new()
@@ -107,15 +107,9 @@ internal sealed class SurfaceCommand : ToolCommand
                 : point.Message,
         };
 
-    private double[]? Times(string name, DateOnly? today)
+    private double[]? Times(string name, ModelFile file)
     {
-        double Years(ListTime time) =>
-            time.Date is not { } date
-                ? time.Years
-                : DayCount.Years(
-                    today ?? throw new FormatException("calendar dates need a model file that has a date."),
-                    date
-                );
+        double Years(ListTime time) => time.Date is { } date ? file.YearsTo(date) : time.Years;
         return Text(name) is { } text && text.Split(' ', ',').Any(ListText.IsDate)
             ? Read(name, text, all =>
                 Array.ConvertAll(new ListText(new(pointByDefault: true)).Times(all.Replace(',', ' ')), Years)

@@ -56,9 +56,16 @@ internal abstract class ToolCommand : Command
 
     protected double ParseNumber(string text) => numbers.Parse(text);
 
+    protected static Stamp ParseStamp(string text) => Stamp.Parse(text, new());
+
     protected double? Number(string name) => Read(name, ParseNumber);
 
-    protected double? Rate(string name) => Read(name, text => ParseNumber(Numbers.NotMoney(text)));
+    protected double? Rate(string name) => Read(name, text =>
+        {
+            double rate = ParseNumber(text);
+            Units.Require(Column.Rate, text, rate);
+            return rate;
+        });
 
     protected long? Whole(string name) => Read(name, text => long.TryParse(text, out long exact) ? exact
             : ParseNumber(text) is var value && double.IsInteger(value) && Math.Abs(value) < 9e15 ? (long)value
@@ -178,13 +185,8 @@ internal abstract class ToolCommand : Command
 
     protected bool IsSet(string name) => Call.GetValue<bool>($"--{name}");
 
-    protected void ColumnFlags(IEnumerable<Column> columns, bool withModel = true)
+    protected void ColumnFlags(IEnumerable<Column> columns)
     {
-        if (withModel)
-        {
-            Flag("model", "FILE", "A model file from calibrate. It fills whatever the cells and flags leave empty.");
-        }
-
         foreach (Column column in columns)
         {
             Add(
@@ -201,7 +203,7 @@ internal abstract class ToolCommand : Command
         }
     }
 
-    protected BookOptions ReadColumnFlags(IEnumerable<Column> columns, NamedModels? models = null)
+    protected virtual BookOptions ReadColumnFlags(IEnumerable<Column> columns, NamedModels models)
     {
         Dictionary<string, string> defaults = [];
         foreach (Column column in columns)
@@ -215,11 +217,8 @@ internal abstract class ToolCommand : Command
         return new()
         {
             Defaults = defaults,
-            Model =
-                models is not null ? models.Unnamed
-                : Text("model") is { } path ? ModelFile.Load(path)
-                : null,
-            Models = models?.Named ?? [],
+            Model = models.Unnamed,
+            Models = models.Named,
             Warn = Terminal.Warn,
         };
     }

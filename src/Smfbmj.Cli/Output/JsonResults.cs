@@ -5,12 +5,9 @@ using Smfbmj.IO;
 namespace Smfbmj.Cli;
 
 /// <summary>An array with one object on each line. A book's numeric columns are numbers; its other cells stay text.</summary>
-internal sealed class JsonResults(TextWriter output, ResultColumns columns, string? alsoNumeric) : ResultWriter
+internal sealed class JsonResults(TextWriter output, ResultColumns columns) : ResultWriter
 {
-    private readonly bool[] numeric =
-    [
-        .. columns.Input.Select(Names.Key).Select(key => Column.Find(key) is { IsNumeric: true } || key == alsoNumeric),
-    ];
+    private readonly IReadOnlyList<bool> numeric = columns.IsNumeric;
     private readonly ArrayBufferWriter<byte> buffer = new();
     private bool started;
 

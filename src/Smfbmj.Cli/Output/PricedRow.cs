@@ -5,14 +5,6 @@ namespace Smfbmj.Cli;
 /// <summary>A book's row with its result.</summary>
 internal sealed record PricedRow(BookRow Source, Valuation Valuation, Greeks? Greeks)
 {
-    public Valuation Valuation { get; } =
-        Source.IsDoubtful && Valuation.Status == PricingStatus.Ok
-            ? Valuation with
-            {
-                Status = PricingStatus.Inexact,
-            }
-            : Valuation;
-
     public ImpliedVolatility? Implied { get; init; }
 
     public AutocallRedemption? Redemption { get; init; }

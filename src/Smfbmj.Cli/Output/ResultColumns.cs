@@ -119,6 +119,9 @@ internal sealed class ResultColumns
         ];
     }
 
+    /// <summary>Whether each of the book's columns is read as a number.</summary>
+    public required IReadOnlyList<bool> IsNumeric { get; init; }
+
     public string[] Input { get; }
 
     public ResultColumn[] Added { get; }

@@ -1,156 +1,116 @@
 namespace Smfbmj.IO;
 
-/// <summary>The cells of the row being read, by column. An empty cell takes the caller's default.</summary>
+/// <summary>
+/// The cells of the row being read, by column. An empty cell takes the caller's default. It notes which cells have been
+/// read, so that none is left out unnoticed.
+/// </summary>
 internal sealed class BookCells(int[] places, ListText fileLists, string?[] defaults)
 {
-    private readonly double?[] values = new double?[Column.All.Length];
+    /// <summary>Those that a broker leaves as a dash or N/A where they do not apply.</summary>
+    private static readonly Column[] OfListing =
+    [
+        Column.Strike,
+        Column.Expiry,
+        Column.Maturity,
+        Column.Exercise,
+        Column.Settlement,
+        Column.Multiplier,
+        Column.Underlying,
+    ];
 
-    /// <summary>What the row's instrument puts in place of a cell. Empty text leaves the column with no value.</summary>
-    private readonly string?[] replaced = new string?[Column.All.Length];
+    private readonly Column[] present = Array.FindAll(Column.OfTrade, column => places[column.Index] >= 0);
     private readonly ListText defaultLists = new(new(pointByDefault: true));
-    private Row row;
-    private DateOnly? today;
 
-    /// <summary>The column last read: the one at fault if parsing threw.</summary>
-    public Column Current { get; set; } = Column.Type;
+    // Each entry holds for the row whose count it has, so that nothing needs clearing.
+    private readonly (long Row, double? Value)[] values = new (long, double?)[Column.All.Length];
+    private readonly long[] readIn = new long[Column.All.Length];
+    private long count;
+    private Row row;
+
+    /// <summary>The column last read: the one at fault if parsing threw. Null if the fault is in a column that is not read.</summary>
+    public Column? Current { get; set; } = Column.Type;
 
     /// <summary>What the row holds, as far as a broker's columns say it.</summary>
     public Instrument Instrument { get; private set; }
 
-    /// <summary>That of the row's model file.</summary>
-    public DateOnly? SavedDate { get; set; }
-
-    /// <summary>Whether the row is a note or a swap, once its payoff has been read.</summary>
-    public bool IsNote { get; set; }
-
-    /// <summary>What looks wrong in the row, though it can be priced.</summary>
+    /// <summary>What the user should know of the row, though it can be priced.</summary>
     public string? Warning { get; private set; }
-
-    /// <summary>Whether the row is priced without a cell that might have changed its price.</summary>
-    public bool IsDoubtful { get; private set; }
 
     public static FormatException Missing() => new("it needs a value.");
 
-    /// <summary>Notes how one of the first rows writes its lists and dates.</summary>
+    /// <summary>Whether a cell says that there is no such term: nothing, a dash, none, no or 0.</summary>
+    public static bool IsBlank(string text) =>
+        IsMissing(text)
+        || Names.Flag(text) == false
+        || (Numbers.IsOne(text) && !text.AsSpan().ContainsAnyInRange('1', '9'));
+
+    /// <summary>A spreadsheet's #N/A is an error, and not a missing value.</summary>
+    public static bool IsMissing(string text) => text is not ['#', ..] && ChainRows.IsMissing(text);
+
+    /// <summary>Notes how one of the first rows writes its numbers, lists and dates.</summary>
     public void Observe(Row sample)
     {
         foreach (Column column in Column.All)
         {
             string text = sample[places[column.Index]];
-            if ((column.TakesMore || column.IsOnDemand) && text.Length > 0 && !Numbers.IsOne(text))
+            bool isNumeric = column.IsNumeric || column == Column.Quantity || column == Column.Multiplier;
+            if (Numbers.IsOne(text))
+            {
+                fileLists.Numbers.Observe(isNumeric ? text : "");
+            }
+            else if (text.Length > 0)
             {
                 fileLists.Observe(text, numbersToo: column.TakesMore || text.Contains('='));
             }
         }
+
+        Array.ForEach(sample.Cells, fileLists.Numbers.ObserveElsewhere);
     }
 
-    /// <summary>Moves to a row, and rewrites its numbers with decimal points and no separators.</summary>
-    public void Start(Row source, Instrument instrument = default)
-    {
-        (row, Instrument, Warning, IsDoubtful, IsNote, today) = (source, instrument, null, false, false, null);
-        Array.Clear(replaced);
-        Replace(Column.Strike, instrument.Symbol is { } listed ? Numbers.Unambiguous(listed.Strike) : null);
-        Replace(Column.Expiry, instrument.Symbol?.Expiry.ToString("O"));
-        Replace(Column.Maturity, null);
-        foreach (Column column in Column.Numeric)
-        {
-            values[column.Index] = Text(column) is { } text ? ReadNumber(column, text) : null;
-        }
-    }
+    public void Start(Row source, Instrument instrument = default) =>
+        (row, Instrument, Warning, count) = (source, instrument, null, count + 1);
 
     public void Warn(string warning) => Warning = Warning is null ? warning : $"{Warning} {warning}";
 
-    /// <summary>Leaves out a cell that holds something other than this column's values.</summary>
-    public void MarkInexact(Column column, string expected) =>
-        MarkInexact(
-            $"{column.Name} is {Names.Quote(Text(column) ?? "")}, which is not {expected}, so the row is priced without it."
-        );
+    public bool HasCell(Column column) => Cell(column).Length > 0;
 
-    public void MarkInexact(string reason)
+    /// <summary>The text, without counting it as read.</summary>
+    public string? Peek(Column column) => Cell(column) is { Length: > 0 } own ? own : defaults[column.Index];
+
+    public string? Text(Column column)
     {
-        Warn(reason);
-        IsDoubtful = true;
+        (Current, readIn[column.Index]) = (column, count);
+        return Peek(column);
     }
 
-    /// <summary>Whether the column's text comes from the caller's defaults.</summary>
-    public bool IsDefault(Column column) => Text(column) is { } text && text == defaults[column.Index];
+    /// <summary>The text of the row's own cell alone, for a term that something else in the row gives better than a default.</summary>
+    public string? Own(Column column) => Text(column) is { } text && HasCell(column) ? text : null;
 
     public ListText Lists(Column column) => HasCell(Current = column) ? fileLists : defaultLists;
 
-    /// <summary>The text of a numeric column that holds more than one number.</summary>
-    public string? More(Column column) => Number(column) is null ? Text(column) : null;
-
-    public DateOnly? Date(Column column) => Text(column) is { } text ? Lists(column).Dates.Parse(text) : null;
-
-    /// <summary>The valuation date. Asking for it is what makes a row need one.</summary>
-    public DateOnly Today()
+    /// <summary>Null if it is empty, none, or more than one number. The cell is rewritten with a decimal point and no separators.</summary>
+    public double? Number(Column column)
     {
-        if (today is null)
+        string? text = Text(column);
+        if (values[column.Index].Row != count)
         {
-            Column asking = Current;
-            today = Date(Column.Date)
-                ?? SavedDate
-                ?? throw new FormatException(
-                    $"{asking.Name} needs the valuation date; give it here, or a model file that has one."
-                );
-            if (SavedDate is { } saved && today != saved)
-            {
-                Warn($"The date {today:O} is not the model's, {saved:O}; the model and its curve keep their tenors.");
-            }
-
-            Current = asking;
+            values[column.Index] = (count, text is null ? null : ReadNumber(column, text));
         }
 
-        return today.Value;
+        return values[column.Index].Value;
     }
-
-    /// <summary>The years to a time; a calendar date stands for its close.</summary>
-    public double Years(ListTime time) => time.Date is { } date ? DayCount.Years(Today(), date) : time.Years;
-
-    /// <summary>A column's list of time=value, or null if it holds none.</summary>
-    public (double Time, double Value)[]? Pairs(Column column)
-    {
-        if (More(column) is not { } text)
-        {
-            return null;
-        }
-
-        (double Time, double Value)[] pairs = Array.ConvertAll(Lists(column).Pairs(text), pair =>
-            (Years(pair.Time), pair.Value)
-        );
-        WarnIfPercent(column, pairs.MaxBy(pair => Math.Abs(pair.Value)).Value);
-        Normalise(column);
-        return pairs;
-    }
-
-    /// <summary>Rewrites a list that has been read, so that the output reads back the same.</summary>
-    public void Normalise(Column column)
-    {
-        if (HasCell(column))
-        {
-            row.Cells[places[column.Index]] = fileLists.Normalise(row[places[column.Index]]);
-        }
-    }
-
-    /// <summary>The same for a number.</summary>
-    public void Rewrite(Column column, double value)
-    {
-        if (HasCell(column) && !(Numbers.IsPlain(row[places[column.Index]], out double plain) && plain == value))
-        {
-            row.Cells[places[column.Index]] = Numbers.Text(value);
-        }
-    }
-
-    public bool HasCell(Column column) => replaced[column.Index] is null && row[places[column.Index]].Length > 0;
-
-    public string? Text(Column column) =>
-        HasCell(Current = column) ? row[places[column.Index]]
-        : replaced[column.Index] is { } text ? (text.Length > 0 ? text : null)
-        : defaults[column.Index];
-
-    public double? Number(Column column) => values[(Current = column).Index];
 
     public double Required(Column column, double? otherwise = null) => Number(column) ?? otherwise ?? throw Missing();
+
+    /// <summary>The text of a numeric column that holds more than one number.</summary>
+    public string? More(Column column) =>
+        Number(column) is null && Text(column) is { } text && !IsNone(column, text) ? text : null;
+
+    public DateOnly? Date(Column column) => Stamp(column)?.Date;
+
+    public Stamp? Stamp(Column column) => Text(column) is { } text ? IO.Stamp.Parse(text, Lists(column).Dates) : null;
+
+    public bool? Flag(Column column) => Text(column) is { } text ? Names.ParseFlag(text) : null;
 
     public T Word<T>(Column column, T otherwise, string prefix = "")
         where T : struct, Enum =>
@@ -162,44 +122,76 @@ internal sealed class BookCells(int[] places, ListText fileLists, string?[] defa
                     : text
             );
 
-    public void WarnIfPercent(Column column, double value)
+    /// <summary>Rewrites a list that has been read, so that the output reads back the same.</summary>
+    public void Normalise(Column column)
     {
-        bool volatility =
-            column.Name.StartsWith("sigma0", StringComparison.Ordinal) || column == Column.Of(Parameter.SigmaH);
-        if (volatility ? value > 3 : (column == Column.Rate || column == Column.Dividend) && Math.Abs(value) > 0.5)
+        if (HasCell(column))
         {
-            Warn(
-                FormattableString.Invariant(
-                    $"{column.Name} is {value} and may be in percent; {value}% is {value / 100:G12}."
-                )
+            row.Cells[places[column.Index]] = fileLists.Normalise(row[places[column.Index]]);
+        }
+    }
+
+    /// <exception cref="FormatException">The row fills a known column that nothing has read.</exception>
+    public void RequireAllRead(Contract contract)
+    {
+        if (Array.Find(present, column => readIn[column.Index] != count && !IsIdle(column)) is { } unread)
+        {
+            string user =
+                unread.Info is not null ? "a model with no switch, such as switch_1_2,"
+                : contract.IsStock ? "a stock"
+                : $"this {Names.Of(contract.Payoff).Replace('_', '-')}";
+            throw new FormatException(
+                $"{user} has no use for {Names.Quote(Text(unread)!)}; empty the cell, or name the column in --own-columns."
             );
         }
     }
 
-    /// <summary>Brokers write a dash or N/A for a term that a row does not have, or that its symbol gives.</summary>
-    private void Replace(Column column, string? fromSymbol)
-    {
-        if ((Instrument.IsStock || Instrument.Symbol is not null) && ChainRows.IsMissing(row[places[column.Index]]))
-        {
-            replaced[column.Index] = fromSymbol ?? "";
-        }
-    }
+    /// <summary>A floor or a cap of 0 is one, while other terms of 0 are none.</summary>
+    private bool IsIdle(Column column) =>
+        Cell(column) is var text
+        && (
+            column.Name.EndsWith("_floor", StringComparison.Ordinal)
+            || column.Name.EndsWith("_cap", StringComparison.Ordinal)
+                ? IsMissing(text)
+                : IsBlank(text) || (column == Column.Of(Parameter.Regime) && text == "1")
+        );
+
+    /// <summary>A note's level or bound may be written as none.</summary>
+    private static bool IsNone(Column column, string text) =>
+        column.Index >= Column.Notional.Index && text.Equals("none", StringComparison.OrdinalIgnoreCase);
+
+    private string Cell(Column column) =>
+        places[column.Index] < 0 ? ""
+        : row[places[column.Index]] is var text
+        && (Instrument.IsStock || Instrument.IsListed)
+        && IsMissing(text)
+        && OfListing.Contains(column)
+            ? ""
+        : text;
 
     private double? ReadNumber(Column column, string text)
     {
-        text = column == Column.Rate || column == Column.Dividend ? Numbers.NotMoney(text) : text;
-        bool more =
+        bool isMore =
             column == Column.Dates ? !Numbers.IsOne(text) || Schedules.IsCommaList(text, Lists(column))
             : column == Column.Maturity ? ListText.IsDate(text)
             : text.Contains('=');
-        if (column.TakesMore && more)
+        if ((column.TakesMore && isMore) || IsNone(column, text))
         {
             return null;
         }
 
         double value = Lists(column).Numbers.Parse(text);
-        Rewrite(column, value);
-        WarnIfPercent(column, value);
+        Units.Require(column, text, value);
+        if (
+            HasCell(column)
+            && !(Numbers.IsPlain(text, out double plain) && plain == value)
+            && !Units.NeedsSign(column, value)
+            && !(column == Column.Strike && text.Contains('%'))
+        )
+        {
+            row.Cells[places[column.Index]] = Numbers.Text(value);
+        }
+
         return value;
     }
 }

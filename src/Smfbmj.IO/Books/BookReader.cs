@@ -5,26 +5,21 @@ namespace Smfbmj.IO;
 /// <param name="Cells">One for each column of the header. Numbers in known columns have decimal points.</param>
 /// <param name="Trade">Null if the row is bad.</param>
 /// <param name="Message">The line, column and reason of a bad row, or a warning about a good one.</param>
-public sealed record BookRow(long Line, IReadOnlyList<string> Cells, Trade? Trade, string? Message)
-{
-    /// <summary>
-    /// Whether the trade leaves out a cell that may change its price: one that holds something else altogether, or a
-    /// term that is not read. Its price should count as inexact, and the message names the cell.
-    /// </summary>
-    public bool IsDoubtful { get; init; }
-}
+public sealed record BookRow(long Line, IReadOnlyList<string> Cells, Trade? Trade, string? Message);
 
 /// <summary>Streams a book of options from delimited text or a workbook. One thread at a time.</summary>
 public sealed class BookReader : IDisposable
 {
     private const int SampledRows = 1000;
+    private const int MostNamedLines = 20;
 
     private readonly Table? table;
     private readonly BookOptions options;
     private readonly BookHeader header;
     private readonly Instruments instruments;
     private readonly TradeParser parser;
-    private readonly UnreadTerms unread;
+    private readonly UnreadColumns unread;
+    private readonly ListText lists;
     private readonly int lastKnown;
     private readonly HashSet<string> warned = [];
 
@@ -46,12 +41,15 @@ public sealed class BookReader : IDisposable
                     BookHeader.IsKnown,
                     "columns such as type, spot, strike, maturity, sigma0",
                     Warn,
-                    BookHeader.IsPossible
+                    BookHeader.IsPossible,
+                    section: Statement.OpenPositions
                 );
             Header = table?.Header ?? [.. options.Defaults.Keys];
-            header = new(Header, Sample(), options, Warn);
-            (instruments, unread) = (new(header, options), UnreadTerms.OfContract(header));
-            (parser, lastKnown) = (options.CreateParser(header.Places, table), header.Places.Max());
+            header = new(Header, Sample(), options.OwnColumns);
+            (instruments, lists) = (new(header, options), new(table?.Numbers ?? new(true), table?.Dates));
+            (parser, lastKnown) = (options.CreateParser(header.Places, lists), header.Places.Max());
+            unread = new(header, parser.Cells, lists.Numbers, options);
+            Sample().ToList().ForEach(parser.Cells.Observe);
             RequireColumns();
             if (Array.FindAll(options.Overruled, header.Has) is [_, ..] overruled)
             {
@@ -83,9 +81,12 @@ public sealed class BookReader : IDisposable
             }
         );
 
-    /// <summary>The rows, read as they are asked for, once. A bad row does not stop the others.</summary>
+    /// <summary>
+    /// The rows, read as they are asked for, once. A bad row does not stop the others. A broker's headings, lots and totals
+    /// are left out, with a warning.
+    /// </summary>
     /// <exception cref="InvalidDataException">A line is over the length limit, or the workbook is damaged.</exception>
-    public IEnumerable<BookRow> Read() => ReadWith(_ => 0).Select(line => line.Row);
+    public IEnumerable<BookRow> Read() => Lines().Select(line => Parse(line.Row, line.Held, (_, _) => 0).Row);
 
     /// <summary>
     /// The rows as positions, named by their line and any name, id or symbol. Each holds its quantity times its
@@ -93,47 +94,64 @@ public sealed class BookReader : IDisposable
     /// </summary>
     /// <param name="quantity">For rows that give none.</param>
     /// <exception cref="InvalidDataException">
-    /// As for <see cref="Read"/>, there are two quantity columns, or several underlyings share one spot.
+    /// As for <see cref="Read"/>, or several underlyings share one spot.
     /// </exception>
     public IEnumerable<Position> ReadPositions(double quantity = 1)
     {
-        _ = PlaceOf(Column.Quantity.Key);
-        return Positions(new(header, parser.Cells, quantity, Warn));
+        var sizes = new PositionParser(header, parser.Cells, quantity, Warn)
+        {
+            HasContracts = SampledLines().Any(line => PositionParser.IsInContracts(line.Held)),
+        };
+        double Units(Row row, Contract contract)
+        {
+            var (count, multiplier) = sizes.Read(row, contract);
+            unread.RequireNoSize(row, count, multiplier);
+            return count * multiplier;
+        }
+
+        int[] names = header.Find(["name", "id", "tradeid", Column.Symbol.Key]);
+        foreach (var (source, held) in Lines())
+        {
+            parser.Underlyings.Current = null;
+            NamedFiles.Add(source[header.Place(Column.Calendar)]);
+            NamedFiles.Add(Path.Combine(options.Folder ?? "", source[header.Place(Column.PayoffFile)]));
+            var (row, units) = Parse(source, held, Units);
+            string? name = names.Select(place => source[place]).FirstOrDefault(cell => cell.Length > 0);
+            yield return new(row.Trade, units)
+            {
+                Name = $"line {row.Line}{(name is null ? "" : $" ({name})")}",
+                Message = row.Message?[$"line {row.Line}".Length..].TrimStart(':', ',', ' '),
+                Underlying = parser.Underlyings.Current,
+            };
+        }
+
+        if (parser.Underlyings.SharedSpot is { } refusal)
+        {
+            throw new InvalidDataException(refusal);
+        }
     }
 
     /// <inheritdoc/>
     public void Dispose() => table?.Dispose();
 
-    /// <summary>
-    /// Whether rows may have a local volatility. A book that has its own column of vega keeps that name, unless its
-    /// first rows show that local_vol is not its own too.
-    /// </summary>
-    internal bool MayHaveLocalVolatility() =>
-        options.Gives(Column.LocalVol)
-        || options.Files.Any(file => file.Model.LocalVolatility is not null)
-        || (
-            header.Has(Column.LocalVol)
-            && (
-                !Header.Intersect(GreekName.OfMarket.Select(greek => greek.Name)).Any()
-                || Sample().Any(row => row[PlaceOf(Column.LocalVol)].Contains('='))
-            )
-        );
+    /// <summary>The known column at each place of the header, or null.</summary>
+    internal Column?[] Columns =>
+        [.. Enumerable.Range(0, Header.Count).Select(place => Column.Find(header.Keys[place] ?? ""))];
 
-    /// <summary>The place of a column that is no term of a trade, or −1.</summary>
-    internal int PlaceOf(string key) =>
-        Array.IndexOf(header.Keys, key) is var place && place == Array.LastIndexOf(header.Keys, key)
-            ? place
-            : throw new InvalidDataException($"The header has the column {Names.Quote(key)} twice.");
+    internal bool Has(Column column) => header.Has(column);
+
+    internal bool HasPrices => header.PlaceOf(Column.Price.Key) >= 0;
 
     /// <summary>Each row with the number in its price column. A row that has none fails.</summary>
     internal IEnumerable<(BookRow Row, double Number)> ReadQuotes(double? otherwise)
     {
-        int place = PlaceOf(Column.Price.Key);
-        Numbers numbers = table?.Numbers ?? new(pointByDefault: true);
-        double Quote(Row row)
+        int place = header.PlaceOf(Column.Price.Key);
+        Sample().ToList().ForEach(row => lists.Numbers.Observe(row[place]));
+        double Quote(Row row, Contract _)
         {
             parser.Cells.Current = Column.Price;
-            double price = row[place].Length > 0 ? numbers.Parse(row[place]) : otherwise ?? throw BookCells.Missing();
+            double price =
+                row[place].Length > 0 ? lists.Numbers.Parse(row[place]) : otherwise ?? throw BookCells.Missing();
             if (place >= 0 && !(Numbers.IsPlain(row[place], out double plain) && plain == price))
             {
                 row.Cells[place] = Numbers.Text(price);
@@ -142,10 +160,8 @@ public sealed class BookReader : IDisposable
             return Math.Abs(price) <= 1e15 ? price : throw new FormatException("it must be within ±1e15.");
         }
 
-        return ReadWith(Quote, place);
+        return Lines().Select(line => Parse(line.Row, line.Held, Quote));
     }
-
-    private int PlaceOf(Column column) => header.Places[column.Index];
 
     private void Warn(string? warning)
     {
@@ -155,95 +171,50 @@ public sealed class BookReader : IDisposable
         }
     }
 
-    private IEnumerable<Row> Sample()
+    /// <summary>With no file, the defaults are the cells of the only row.</summary>
+    private IReadOnlyCollection<Row> Sample() => table?.Peek(SampledRows) ?? [new(1, [.. options.Defaults.Values])];
+
+    private Statement NewStatement() => new(header, instruments, lists, Statement.HasSummaries(header, Sample()));
+
+    private IEnumerable<(Row Row, Instrument Held)> SampledLines()
     {
-        foreach (Row row in table?.Peek(SampledRows) ?? [OnlyRow()])
-        {
-            yield return row;
-        }
+        Statement statement = NewStatement();
+        return from row in Sample()
+            where !row.IsEmpty && !row.Cells.AsSpan().StartsWith(table?.Header ?? [""])
+            let held = statement.Read(row)
+            where held is not null
+            select (row, held.Value);
     }
 
-    private Row OnlyRow() => new(1, [.. options.Defaults.Values]);
-
-    private IEnumerable<Row> Rows(params int[] alsoNumeric) =>
-        table?.Rows([.. alsoNumeric, .. Column.Numeric.Select(PlaceOf)], SampledRows, parser.Cells.Observe)
-        ?? [OnlyRow()];
-
-    /// <summary>A price is for one unit of one row, so underlyings that share a spot get only a warning.</summary>
-    private IEnumerable<(BookRow Row, double Number)> ReadWith(Func<Row, double> number, int place = -1)
+    /// <summary>The lines that are positions. The first are looked at beforehand, since each may show that a spot is shared.</summary>
+    private IEnumerable<(Row Row, Instrument Held)> Lines()
     {
-        Underlyings underlyings = parser.Underlyings;
-        foreach (Row row in Rows(place))
+        foreach (var (row, held) in SampledLines().Where(line => line.Held.Refusal is null))
         {
-            yield return Parse(row, number);
-            _ = underlyings.Observe();
+            parser.Cells.Start(row, held);
+            _ = ChainRows.Lenient<bool>(() => parser.Underlyings.Observe() is null);
         }
 
-        Warn(underlyings.SharedSpot);
-    }
-
-    private IEnumerable<Position> Positions(PositionParser positions)
-    {
-        Underlyings underlyings = parser.Underlyings;
-        int[] names = header.Find(["name", "id", "tradeid", Column.Symbol.Key]);
-        List<long> notes = [];
-        double Units(Row row)
+        Statement statement = NewStatement();
+        List<long> skipped = [];
+        foreach (Row row in table?.Rows() ?? Sample())
         {
-            if (underlyings.Observe() is { } doubt)
+            if (statement.Read(row) is { } held)
             {
-                parser.Cells.MarkInexact(doubt);
+                yield return (row, held);
             }
-
-            return positions.Units(row);
-        }
-
-        foreach (Row source in Rows(PlaceOf(Column.Quantity), PlaceOf(Column.Multiplier)))
-        {
-            underlyings.Current = null;
-            NamedFiles.Add(source[PlaceOf(Column.Calendar)]);
-            NamedFiles.Add(Path.Combine(options.Folder ?? "", source[PlaceOf(Column.PayoffFile)]));
-            var (row, units) = Parse(source, Units);
-            if (row.Trade is null && IsRemark(source))
+            else if (skipped.Count <= MostNamedLines)
             {
-                notes.Add(row.Line);
-                continue;
+                skipped.Add(row.Line);
             }
-
-            string? name = names.Select(place => source[place]).FirstOrDefault(cell => cell.Length > 0);
-            yield return new(row.Trade, units)
-            {
-                Name = $"line {row.Line}{(name is null ? "" : $" ({name})")}",
-                Message = row.Message?[$"line {row.Line}".Length..].TrimStart(':', ',', ' '),
-                IsDoubtful = row.IsDoubtful,
-                Underlying = underlyings.Current,
-            };
         }
 
-        if (underlyings.SharedSpot is { } refusal)
-        {
-            throw new InvalidDataException(refusal);
-        }
-
-        Warn(underlyings.SharedModel);
         Warn(
-            notes.Count == 0
+            skipped.Count == 0
                 ? null
-                : $"Lines with no instrument are taken for cash, totals or notes, and left out: {string.Join(", ", notes.Take(20))}."
+                : $"Lines that are headings, lots, cash, totals or notes are left out: {string.Join(", ", skipped.Take(MostNamedLines))}{(skipped.Count > MostNamedLines ? " and more" : "")}."
         );
     }
-
-    /// <summary>A broker's statement has lines for cash, totals and disclaimers among its positions.</summary>
-    private bool IsRemark(Row row) =>
-        row.IsTotal
-        || (
-            instruments.HasSymbols
-            && header.Has(Column.Quantity)
-            && row.Fault is null
-            && !instruments.IsNote(row)
-            && ChainRows.IsMissing(row[PlaceOf(Column.Quantity)])
-            && ChainRows.IsMissing(row[PlaceOf(Column.Strike)])
-            && instruments.Read(row) is { Type: null, Symbol: null, IsStock: false }
-        );
 
     private void RequireColumns()
     {
@@ -254,11 +225,12 @@ public sealed class BookReader : IDisposable
                 : (column == Column.Maturity && Given(Column.Expiry))
                     || (column == Column.Strike && Given(Column.Payoff))
                     || (column != Column.Maturity && Sample().Any(instruments.IsNote))
-                    || Sample()
-                        .Select(instruments.Read)
-                        .Any(held =>
-                            held.IsStock || held.Symbol is not null || (column == Column.Type && held.Type is not null)
-                        );
+                    || SampledLines().Any(line => Gives(line.Held, column));
+        static bool Gives(Instrument held, Column column) =>
+            held.IsStock
+            || held.Symbol is not null
+            || held.Refusal is not null
+            || (column == Column.Type ? held.Type is not null : column == Column.Maturity && held.Expiry is not null);
         Column[] needed = [Column.Type, Column.Spot, Column.Strike, Column.Maturity];
         if (Array.FindAll(needed, column => !Given(column) && !Replaced(column)) is { Length: > 0 } absent)
         {
@@ -266,48 +238,37 @@ public sealed class BookReader : IDisposable
                 $"No column or flag gives the {string.Join(", ", absent.Select(column => column.Name))}."
             );
         }
-
-        Parameter[] volatilities = [Parameter.Sigma0, Parameter.SigmaH, Parameter.Variance0, Parameter.VarianceMean];
-        if (options is { NeedsVolatility: true, Files: [] } && !volatilities.Select(Column.Of).Any(Given))
-        {
-            Warn("No column, flag or model file gives sigma0, sigma_h or variance0, so the volatility is 0.");
-        }
     }
 
     /// <summary>A row's trade, and the number that goes with it. A fault in either fails the row.</summary>
-    private (BookRow Row, double Number) Parse(Row row, Func<Row, double> number)
+    private (BookRow Row, double Number) Parse(Row row, Instrument held, Func<Row, Contract, double> number)
     {
         string[] cells =
             row.Cells.Length == Header.Count
                 ? row.Cells
                 : [.. row.Cells.Concat(Enumerable.Repeat("", Header.Count)).Take(Header.Count)];
-        if (row.Fault is { } fault)
+        if ((row.Fault is null ? held.Refusal : $"{row.Fault}.") is { } fault)
         {
-            return (new(row.Line, cells, null, $"line {row.Line}: {fault}."), 0);
+            return (new(row.Line, cells, null, $"line {row.Line}: {fault}"), 0);
         }
 
         try
         {
             Row whole = row with { Cells = cells };
-            Trade trade = parser.Parse(whole, instruments.Read(whole));
-            unread.Check(whole, parser.Cells, "a term of the contract");
-            double found = number(whole);
+            Trade trade = parser.Parse(whole, held);
+            unread.RequireNoTerms(whole, trade.Contract);
+            parser.RequireVolatility(trade);
+            double found = number(whole, trade.Contract);
             string? warning =
                 row.Cells.Length > lastKnown
                     ? parser.Cells.Warning
                     : $"it has only {row.Cells.Length} of {Header.Count} cells; the rest count as empty. {parser.Cells.Warning}".TrimEnd();
-            return (
-                new(row.Line, cells, trade, warning is null ? null : $"line {row.Line}: {warning}")
-                {
-                    IsDoubtful = parser.Cells.IsDoubtful,
-                },
-                found
-            );
+            return (new(row.Line, cells, trade, warning is null ? null : $"line {row.Line}: {warning}"), found);
         }
         catch (Exception error) when (error is FormatException or ArgumentException)
         {
-            string message = $"line {row.Line}, column {parser.Cells.Current.Name}: {Names.Reason(error)}";
-            return (new(row.Line, cells, null, message), 0);
+            string place = parser.Cells.Current is { } column ? $", column {column.Name}" : "";
+            return (new(row.Line, cells, null, $"line {row.Line}{place}: {Names.Reason(error)}"), 0);
         }
     }
 }

@@ -1,9 +1,12 @@
 namespace Smfbmj.IO;
 
 /// <summary>Reads a row's contract.</summary>
-internal sealed class ContractParser(BookCells cells, Schedules schedules, string? folder)
+internal sealed class ContractParser(BookCells cells, RowClock clock, Schedules schedules, string? folder)
 {
-    private readonly NoteParser notes = new(cells, schedules, folder);
+    /// <summary>A symbol holds its strike in thousandths.</summary>
+    private const double SameStrike = 1e-3;
+
+    private readonly NoteParser notes = new(cells, clock, schedules, folder);
 
     private enum Exercise
     {
@@ -20,10 +23,10 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules, strin
 
     public void CheckDefaults()
     {
-        _ = (cells.Word(Column.Exercise, Exercise.European), cells.Word(Column.Knock, Knock.Out));
+        _ = (Style(Exercise.European), cells.Word(Column.Knock, Knock.Out), cells.Flag(Column.Hit));
         _ = (
             cells.Word(Column.Payoff, PayoffKind.Vanilla),
-            cells.Text(Column.Type) is { } type && !Instruments.IsStock(type) ? Names.ParseType(type) : default
+            cells.Text(Column.Type) is { } type && !AssetClasses.IsStock(type) ? Names.ParseType(type) : default
         );
         if (cells.Text(Column.Symbol) is { } symbol && OptionSymbol.Parse(symbol) is null)
         {
@@ -31,156 +34,133 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules, strin
         }
 
         notes.CheckDefaults();
-        _ = cells.Text(Column.Hit) is { } hit && Names.ParseFlag(hit);
         _ = cells.Text(Column.Fixings) is { } fixings
             ? Array.ConvertAll(ListText.Items(fixings), cells.Lists(Column.Fixings).Numbers.Parse)
             : null;
     }
 
-    /// <param name="spot">Gives the row's spot, which only fixings need.</param>
-    public Contract Parse(Func<double> spot)
+    /// <param name="spot">Gives the row's spot.</param>
+    /// <param name="underlying">Its name, if it has one.</param>
+    /// <param name="fitted">The style of the listed options, as far as the row's model file knows it.</param>
+    public Contract Parse(Func<double> spot, string? underlying, ExerciseStyle fitted)
     {
+        // These were read with the instrument, or are settings that a row need not use.
+        _ = (cells.Text(Column.Type), cells.Text(Column.Symbol), cells.Text(Column.Calendar));
         if (cells.Instrument.IsStock)
         {
-            return Stock();
+            _ =
+                cells.Word(Column.Payoff, PayoffKind.Vanilla) == PayoffKind.Vanilla || !cells.HasCell(Column.Payoff)
+                    ? (cells.Text(Column.Exercise), cells.Text(Column.Knock))
+                    : throw new FormatException("a stock has no payoff of its own.");
+            return Contract.Stock;
         }
 
-        // Beside an option's own terms, the file is the book's own data.
+        // A default's file does not serve a row that has an option's own terms.
         bool isRecorded =
-            NoteParser.IsPayoffFile(cells.Text(Column.PayoffFile))
+            cells.Peek(Column.PayoffFile) is not null
             && cells.Instrument.Symbol is null
             && !(cells.HasCell(Column.Payoff) || cells.HasCell(Column.Strike));
         PayoffKind payoff =
             cells.Word(Column.Payoff, PayoffKind.Vanilla) is var given && isRecorded ? PayoffKind.Recorded : given;
-        cells.IsNote = payoff >= PayoffKind.Autocall;
-        Contract contract = cells.IsNote ? Note(payoff, spot) : Option(payoff, spot);
-        NoteColumns.CheckUnused(cells, contract);
-        return contract;
+        return payoff >= PayoffKind.Autocall ? Note(payoff, spot) : Option(payoff, spot, underlying, fitted);
     }
 
     private Contract Note(PayoffKind payoff, Func<double> spot)
     {
-        Contract contract = notes.Parse(payoff, Type);
-        contract = payoff == PayoffKind.ForwardStart ? contract : WithDates(contract);
-
-        // A flag serves a book's options, but a note's own cell is refused with the cause.
-        if (cells.HasCell(Column.Exercise))
+        Expiry expiry = RequiredExpiry(isListed: false);
+        Contract contract = notes.Parse(payoff, expiry, Type);
+        if (payoff != PayoffKind.ForwardStart)
         {
-            contract = WithExercise(contract);
+            cells.Current = Column.Type;
+            contract =
+                cells.HasCell(Column.Type) && cells.Instrument.Type is { } type
+                    ? throw new FormatException(
+                        $"this {Names.Of(payoff).Replace('_', '-')} is no {Names.Of(type)}; empty the cell."
+                    )
+                    : WithDates(contract, expiry);
         }
 
+        // A flag serves a book's options, but a note's own cell is refused with the cause.
+        contract = cells.HasCell(Column.Exercise) ? WithExercise(contract, expiry, Exercise.European) : contract;
         if (payoff != PayoffKind.RangeAccrual && (cells.HasCell(Column.Lower) || cells.HasCell(Column.Upper)))
         {
             contract = WithBarriers(contract);
         }
 
-        return payoff != PayoffKind.Autocall ? WithFixings(contract, spot())
-            : cells.Text(Column.Hit) is { } hit ? WithHit(contract, hit)
+        contract = payoff == PayoffKind.Autocall ? WithHit(contract) : contract;
+        return payoff != PayoffKind.Autocall || cells.HasCell(Column.Fixings)
+            ? contract.WithFixings(Fixings.Read(cells, spot()))
             : contract;
     }
 
-    private Contract Option(PayoffKind payoff, Func<double> spot)
+    private Contract Option(PayoffKind payoff, Func<double> spot, string? underlying, ExerciseStyle fitted)
     {
-        Contract contract = WithExercise(WithDates(WithBarriers(Plain(payoff))));
-        if (cells.Instrument.Symbol is { } symbol)
+        OptionType type = Type();
+        bool isPlain =
+            payoff == PayoffKind.Vanilla
+            && type <= OptionType.Put
+            && (cells.Peek(Column.Lower) ?? cells.Peek(Column.Upper) ?? cells.Peek(Column.Dates)) is null;
+
+        // The strike is tried with no maturity first, so that an error belongs to the column last read.
+        double? strike = payoff is PayoffKind.AverageStrike or PayoffKind.FloatingLookback ? null : Strike(type);
+        _ = strike ?? Contract.AverageStrike(type, 0).Strike;
+        Expiry expiry = RequiredExpiry(isPlain);
+        Contract contract = payoff switch
         {
-            Compare(contract, symbol);
-        }
+            PayoffKind.AverageStrike => Contract.AverageStrike(type, expiry.Maturity),
+            PayoffKind.FloatingLookback => Contract.FloatingLookback(type, expiry.Maturity),
+            PayoffKind.Asian => Contract.European(type, strike!.Value, expiry.Maturity).AsAsian(),
+            PayoffKind.Lookback => Contract.European(type, strike!.Value, expiry.Maturity).AsLookback(),
+            _ => Contract.European(type, strike!.Value, expiry.Maturity),
+        };
+        contract = expiry.Date is { } date ? contract.Dated(clock.Today, date) : contract;
 
-        bool oneTouch = contract.Type > OptionType.Put && (contract.IsAmerican || contract.IsBermudan);
-        if ((oneTouch || (contract.Lower ?? contract.Upper) is not null) && cells.Text(Column.Hit) is { } hit)
-        {
-            contract = WithHit(contract, hit);
-        }
-
-        return payoff == PayoffKind.Vanilla ? contract : WithFixings(contract, spot());
-    }
-
-    private Contract Stock()
-    {
-        Column[] terms = [Column.Strike, Column.Maturity, Column.Lower, Column.Upper];
-        foreach (Column term in terms.Where(term => cells.HasCell(term) && cells.Number(term) != 0))
-        {
-            cells.MarkInexact($"A stock has no {term.Name}, so the one given is not used.");
-        }
-
-        return Contract.Stock;
-    }
-
-    /// <summary>Cells win over a symbol, but not unnoticed.</summary>
-    private void Compare(Contract contract, OptionSymbol symbol)
-    {
-        // Old monthly options list the Saturday after they expire.
-        bool sameExpiry =
-            contract.Expiry is not { } expiry || Math.Abs(expiry.DayNumber - symbol.Expiry.DayNumber) <= 1;
-        if (contract.Type != symbol.Type || Math.Abs(contract.Strike - symbol.Strike) > 1e-3 || !sameExpiry)
-        {
-            cells.MarkInexact(
-                $"The symbol is that of a {Names.Of(symbol.Type)} at {Numbers.Text(symbol.Strike)} to {symbol.Expiry:O}, but the row is priced on its own terms, which differ."
+        // A plain call or put to a date is taken for a listed one, where the row or its model knows of those.
+        bool isAmerican =
+            isPlain
+            && (
+                cells.Instrument.IsListed
+                    ? ListedOptions.IsAmerican(underlying, clock.Exchange, fitted)
+                    : expiry.Date is not null && fitted == ExerciseStyle.American
             );
-        }
-
-        if (Roots.IsAdjusted(symbol.Root))
-        {
-            cells.MarkInexact($"{symbol.Root} is an adjusted root, which delivers something other than plain shares.");
-        }
-
-        if (Roots.IsOnFutures(Roots.Underlying(symbol.Root)))
-        {
-            cells.MarkInexact($"{symbol.Root} options are on futures, and are priced as if on the spot.");
-        }
-        else if (
-            symbol.Exchange == Exchange.NewYork
-            && !Roots.IsEuropean(Roots.Underlying(symbol.Root))
-            && cells.Text(Column.Exercise) is null
-        )
-        {
-            cells.Warn("Listed options on shares are American, but this is priced as European; give the exercise.");
-        }
+        contract = WithDates(WithBarriers(contract), expiry);
+        contract = WithExercise(contract, expiry, isAmerican ? Exercise.American : Exercise.European);
+        bool isOneTouch = type > OptionType.Put && (contract.IsAmerican || contract.IsBermudan);
+        contract = isOneTouch || (contract.Lower ?? contract.Upper) is not null ? WithHit(contract) : contract;
+        return payoff == PayoffKind.Vanilla ? contract : contract.WithFixings(Fixings.Read(cells, spot()));
     }
+
+    private Expiry RequiredExpiry(bool isListed) => schedules.Expiry(isListed) ?? new(cells.Required(Column.Maturity));
 
     private OptionType Type()
     {
         cells.Current = Column.Type;
-        return cells.Instrument.Type
-            ?? cells.Instrument.Symbol?.Type
-            ?? Names.ParseType(cells.Text(Column.Type) ?? throw BookCells.Missing());
+        var (own, listed) = (cells.Instrument.Type, cells.Instrument.Symbol?.Type);
+        return own is not null && listed is not null && own != listed
+            ? throw new FormatException($"the symbol is that of a {Names.Of(listed.Value)}.")
+            : own ?? listed ?? Names.ParseType(cells.Text(Column.Type) ?? throw BookCells.Missing());
     }
 
-    private Contract Plain(PayoffKind payoff)
+    private double Strike(OptionType type)
     {
-        OptionType type = Type();
-        bool floating = payoff is PayoffKind.AverageStrike or PayoffKind.FloatingLookback;
-        if (floating && cells.HasCell(Column.Strike))
-        {
-            cells.Warn("The strike floats, so the one given is not used.");
-        }
-
-        // The terms are tried with no maturity first, so that an error belongs to the column last read.
-        double strike = floating
-            ? Contract.AverageStrike(type, 0).Strike
-            : Contract.European(type, cells.Required(Column.Strike), 0).Strike;
-        Contract plain = schedules.Expiry() is { } expiry
-            ? payoff switch
-            {
-                PayoffKind.AverageStrike => Contract.AverageStrike(type, expiry, cells.Today()),
-                PayoffKind.FloatingLookback => Contract.FloatingLookback(type, expiry, cells.Today()),
-                _ => Contract.European(type, strike, expiry, cells.Today()),
-            }
-            : payoff switch
-            {
-                PayoffKind.AverageStrike => Contract.AverageStrike(type, cells.Required(Column.Maturity)),
-                PayoffKind.FloatingLookback => Contract.FloatingLookback(type, cells.Required(Column.Maturity)),
-                _ => Contract.European(type, strike, cells.Required(Column.Maturity)),
-            };
-        return payoff == PayoffKind.Asian ? plain.AsAsian()
-            : payoff == PayoffKind.Lookback ? plain.AsLookback()
-            : plain;
+        double? listed = cells.Instrument.Symbol?.Strike;
+        double strike = listed is null || cells.HasCell(Column.Strike) ? cells.Required(Column.Strike) : listed.Value;
+        return Math.Abs(strike - listed ?? 0) > SameStrike
+            ? throw new FormatException($"the symbol is that of an option at {Numbers.Text(listed!.Value)}.")
+            : Contract.European(type, strike, 0).Strike;
     }
 
     private Contract WithBarriers(Contract contract)
     {
         bool knockIn = cells.Word(Column.Knock, Knock.Out, "knock") == Knock.In;
+        if ((cells.Number(Column.Lower) ?? cells.Number(Column.Upper)) is null)
+        {
+            cells.Current = Column.Knock;
+            return knockIn && cells.HasCell(Column.Knock)
+                ? throw new FormatException("a knock-in needs a lower or an upper barrier.")
+                : contract;
+        }
+
         double rebate = cells.Number(Column.Rebate) ?? 0;
         if (cells.Number(Column.Lower) is { } lower)
         {
@@ -192,50 +172,31 @@ internal sealed class ContractParser(BookCells cells, Schedules schedules, strin
             contract = knockIn ? contract.KnockInAbove(upper, rebate) : contract.KnockOutAbove(upper, rebate);
         }
 
-        if (knockIn && contract is { Lower: null, Upper: null } && cells.HasCell(Column.Knock))
-        {
-            cells.Current = Column.Knock;
-            throw new FormatException("a knock-in needs a lower or an upper barrier.");
-        }
-
         return contract;
     }
 
-    private Contract WithDates(Contract contract) =>
+    private Contract WithDates(Contract contract, Expiry expiry) =>
         schedules.Count(Column.Dates) is { } count ? contract.OnDates(count)
-        : schedules.Dates(Column.Dates, contract.Maturity) is { } dates ? contract.OnDates(dates)
+        : schedules.Dates(Column.Dates, expiry) is { } dates ? contract.OnDates(dates)
         : contract;
 
-    private Contract WithExercise(Contract contract) =>
-        cells.Word(Column.Exercise, Exercise.European) switch
+    /// <summary>Brokers write a style as its first letter.</summary>
+    private Exercise Style(Exercise usual) =>
+        Names.Key(cells.Text(Column.Exercise) ?? "") switch
+        {
+            "a" => Exercise.American,
+            "e" => Exercise.European,
+            _ => cells.Word(Column.Exercise, usual),
+        };
+
+    private Contract WithExercise(Contract contract, Expiry expiry, Exercise usual) =>
+        Style(usual) switch
         {
             Exercise.European => contract,
             Exercise.American => contract.AsAmerican(),
             _ when schedules.Count(Column.ExerciseDates) is { } count => contract.AsBermudan(count),
-            _ => contract.AsBermudan(
-                schedules.Dates(Column.ExerciseDates, contract.Maturity) ?? throw BookCells.Missing()
-            ),
+            _ => contract.AsBermudan(schedules.Dates(Column.ExerciseDates, expiry) ?? throw BookCells.Missing()),
         };
 
-    private Contract WithHit(Contract contract, string text)
-    {
-        if (Names.Flag(text) is { } hit)
-        {
-            return contract.WithHit(hit);
-        }
-
-        cells.MarkInexact(Column.Hit, "yes or no");
-        return contract;
-    }
-
-    private Contract WithFixings(Contract contract, double spot)
-    {
-        double[]? prices = Fixings.Read(cells, spot);
-        if (prices is null)
-        {
-            cells.MarkInexact(Column.Fixings, "a list of prices");
-        }
-
-        return contract.WithFixings(prices);
-    }
+    private Contract WithHit(Contract contract) => cells.Flag(Column.Hit) is { } hit ? contract.WithHit(hit) : contract;
 }

@@ -1,14 +1,15 @@
-using System.Text.RegularExpressions;
-
 namespace Smfbmj.IO;
 
 /// <summary>Reads a row's spot, rates and dividends, over those of the model file.</summary>
-internal sealed partial class MarketParser(BookCells cells, Market? saved)
+internal sealed class MarketParser(BookCells cells, RowClock clock, Market? saved)
 {
     private Market? moved;
 
     public void CheckDefaults() =>
-        _ = cells.Text(Column.CashDividends) is { } text ? cells.Lists(Column.CashDividends).Pairs(text) : null;
+        _ =
+            cells.Text(Column.CashDividends) is { } text && !BookCells.IsBlank(text)
+                ? cells.Lists(Column.CashDividends).Pairs(text)
+                : null;
 
     public double Spot() => new Market(cells.Required(Column.Spot, saved?.Spot)).Spot;
 
@@ -34,37 +35,26 @@ internal sealed partial class MarketParser(BookCells cells, Market? saved)
         return rates is null ? market : market.WithRates(rates);
     }
 
-    /// <summary>Two numbers, or anything with an equals sign: what a list of dividends looks like even when damaged.</summary>
-    [GeneratedRegex(@"=|[0-9][\s:;@]+\p{Sc}?[0-9]")]
-    private static partial Regex LikeAList();
-
     /// <summary>Rows at one spot share one market.</summary>
     private Market AtSpot(Market market, double spot) =>
         market.Spot == spot ? market : moved = moved?.Spot == spot ? moved : market.WithSpot(spot);
 
     private ZeroCurve? Curve(Column column) =>
         cells.Number(column) is { } flat ? ZeroCurve.Flat(flat)
-        : cells.Pairs(column) is { } points ? new(points.Select(point => new ZeroRate(point.Time, point.Value)))
+        : clock.Pairs(column) is { } points ? new(points.Select(point => new ZeroRate(point.Time, point.Value)))
         : null;
 
     private CashDividend[]? Cash()
     {
-        if (cells.Text(Column.CashDividends) is not { } text)
+        if (cells.Text(Column.CashDividends) is not { } text || BookCells.IsBlank(text))
         {
             return null;
         }
 
-        if (Numbers.IsOne(text) || !LikeAList().IsMatch(text))
-        {
-            cells.MarkInexact(Column.CashDividends, "a list of ex-time=amount");
-            return null;
-        }
-
-        CashDividend[] cash = Array.ConvertAll(cells.Lists(Column.CashDividends).Pairs(text), pair =>
-            pair.Time.Date is { } date
-                ? CashDividend.On(date, pair.Value, cells.Today())
-                : new(pair.Time.Years, pair.Value)
-        );
+        CashDividend[] cash = Array.ConvertAll(cells.Lists(Column.CashDividends).Pairs(text), pair => new CashDividend(
+            pair.Time.Date is { } date ? clock.Exchange.Years(clock.Now, date, atOpen: true) : pair.Time.Years,
+            pair.Value
+        ));
         cells.Normalise(Column.CashDividends);
         return cash;
     }

@@ -1,13 +1,19 @@
 namespace Smfbmj.IO;
 
 /// <summary>Reads a row's model. Each step takes one new value, so that an error belongs to the column last read.</summary>
-internal sealed class ModelParser(BookCells cells, Model? saved)
+internal sealed class ModelParser(BookCells cells, RowClock clock, Model? saved)
 {
     private static readonly ParameterInfo[] Common = OfFamily(null);
     private static readonly ParameterInfo[] Normal = OfFamily(JumpFamily.Normal);
     private static readonly ParameterInfo[] Kou = OfFamily(JumpFamily.Kou);
 
     private static readonly ParameterInfo[] Variance = [.. ParameterInfo.All.Where(info => info.IsOfVariance)];
+
+    /// <summary>What can make the price move.</summary>
+    private static readonly Column[] Sources = Array.ConvertAll(
+        [Parameter.Sigma0, Parameter.SigmaH, Parameter.Variance0, Parameter.VarianceMean, Parameter.Intensity],
+        Column.Of
+    );
 
     private readonly RegimeParser regimes = new(cells, saved);
     private readonly Model fallback = saved ?? Model.Builder().Build();
@@ -17,8 +23,17 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
     public void CheckDefaults()
     {
         _ = (cells.Word(Column.Dynamics, Dynamics.Process), MatchesForward());
-        Array.ForEach(Variance, info => OnDemandParameters.CheckDefault(cells, info));
         regimes.CheckDefaults();
+    }
+
+    /// <exception cref="FormatException">Nothing gives one, which a 0 does.</exception>
+    public void RequireVolatility()
+    {
+        if (saved is null && !Array.Exists(Sources, column => cells.Peek(column) is not null))
+        {
+            cells.Current = Sources[0];
+            throw new FormatException("nothing gives a volatility; give it here, or a model file.");
+        }
     }
 
     public Model Parse()
@@ -34,8 +49,7 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
         ModelBuilder builder = fallback.ToBuilder().WithDynamics(dynamics).WithMatchedForward(MatchesForward());
         builder = WithValues(builder, Common);
         builder = WithValues(builder, JumpParameters());
-        builder = NeedsVariance() ? OnDemandParameters.Read(cells, builder, Variance) : builder;
-        builder = regimes.Read(builder);
+        builder = regimes.Read(WithValues(builder, Variance), WithValues);
         builder = builder.WithTempering(cells.Number(Column.Tempering) ?? fallback.Tempering);
         try
         {
@@ -55,36 +69,25 @@ internal sealed class ModelParser(BookCells cells, Model? saved)
     private static ParameterInfo[] OfFamily(JumpFamily? family) =>
         [.. ParameterInfo.All.Where(info => info.Family == family && !info.IsOfVariance && !info.IsOfRegimes)];
 
-    private bool MatchesForward() =>
-        cells.Text(Column.MatchForward) is { } flag ? Names.ParseFlag(flag) : fallback.MatchForward;
+    private bool MatchesForward() => cells.Flag(Column.MatchForward) ?? fallback.MatchForward;
 
     private ModelBuilder WithValues(ModelBuilder builder, ParameterInfo[] parameters)
     {
         foreach (ParameterInfo info in parameters)
         {
-            bool inherited = info.Family is null || (info.Family == JumpFamily.Kou) == (fallback.Jumps is KouJumps);
+            bool inherited =
+                info.Family is null
+                || info.IsOfRegimes
+                || (info.Family == JumpFamily.Kou) == (fallback.Jumps is KouJumps);
             builder =
                 cells.Number(Column.Of(info.Parameter)) is { } value ? builder.With(info.Parameter, value)
-                : cells.Pairs(Column.Of(info.Parameter)) is { } steps
+                : clock.Pairs(Column.Of(info.Parameter)) is { } steps
                     ? builder.With(info.Parameter, PiecewiseConstant.Until(steps))
                 : inherited || info.Default is not null ? builder
                 : throw BookCells.Missing();
         }
 
         return builder;
-    }
-
-    /// <summary>A variance needs a start, or a level and a pull toward it. Otherwise its columns may be the book's own.</summary>
-    private bool NeedsVariance()
-    {
-        bool Has(Parameter parameter) =>
-            cells.Text(Column.Of(parameter)) is { } text && !(Numbers.IsPlain(text, out double value) && value == 0);
-        return fallback.HasVariance
-            || Has(Parameter.Variance0)
-            || (
-                Has(Parameter.VarianceMean)
-                && (Has(Parameter.VarianceReversion) || fallback.StepsOf(Parameter.VarianceReversion).Levels[0] > 0)
-            );
     }
 
     /// <summary>Those of the law that the row asks for; none if it keeps the model file's.</summary>

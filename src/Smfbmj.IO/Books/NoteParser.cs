@@ -2,105 +2,90 @@ namespace Smfbmj.IO;
 
 /// <summary>Reads the terms of a row that is a note, a swap, a forward start or a recorded payoff.</summary>
 /// <param name="cells">The row.</param>
+/// <param name="clock">Its valuation time.</param>
 /// <param name="schedules">Its dates.</param>
 /// <param name="folder">What a cell's payoff file is relative to.</param>
-internal sealed class NoteParser(BookCells cells, Schedules schedules, string? folder)
+internal sealed class NoteParser(BookCells cells, RowClock clock, Schedules schedules, string? folder)
 {
     /// <summary>A book rarely has more, and each may hold megabytes.</summary>
     private const int MostKept = 256;
 
     private readonly Dictionary<string, RecordedPayoff> files = [];
 
-    /// <summary>Whether the cell names a payoff's file. A book may use the name for files of its own.</summary>
-    public static bool IsPayoffFile(string? text) =>
-        text?.EndsWith(".json", StringComparison.OrdinalIgnoreCase) == true;
-
     /// <summary>Throws if a default could not serve any row.</summary>
-    public void CheckDefaults()
-    {
-        Column[] numbers =
-        [
-            Column.Notional,
-            Column.Reference,
-            Column.Coupon,
-            Column.MissedCoupons,
-            Column.KnockInLevel,
-            Column.PutLevel,
-            Column.LocalFloor,
-            Column.LocalCap,
-            Column.GlobalFloor,
-            Column.GlobalCap,
-            Column.PerYear,
-        ];
-        Array.ForEach(numbers, column => Number(column));
-        _ = cells.Text(Column.CouponMemory) is { } memory && Names.ParseFlag(memory);
-        _ = cells.Text(Column.PayoffFile) is null ? null : Recorded();
-    }
+    public void CheckDefaults() =>
+        _ = (cells.Flag(Column.CouponMemory), cells.Text(Column.PayoffFile) is null ? null : Recorded());
 
     /// <summary>With its expiry, but not yet its dates.</summary>
-    public Contract Parse(PayoffKind payoff, Func<OptionType> type)
+    public Contract Parse(PayoffKind payoff, Expiry expiry, Func<OptionType> type)
     {
-        DateOnly? expiry = schedules.Expiry();
-        double maturity = expiry is { } date ? DayCount.Years(cells.Today(), date) : cells.Required(Column.Maturity);
-        if (payoff == PayoffKind.ForwardStart)
-        {
-            return ForwardStart(type(), expiry, maturity);
-        }
-
-        StructuredProduct product = Terms(payoff, maturity);
-        product = product with { Notional = Number(Column.Notional) ?? product.Notional };
-        product = product with { Reference = Number(Column.Reference) ?? product.Reference };
-        cells.Current = Column.Payoff;
-        return expiry is null ? Contract.Of(product, maturity) : Contract.Of(product, expiry.Value, cells.Today());
+        Contract contract =
+            payoff == PayoffKind.ForwardStart ? ForwardStart(type(), expiry.Maturity) : Product(payoff, expiry);
+        return expiry.Date is { } date ? contract.Dated(clock.Today, date) : contract;
     }
 
-    private Contract ForwardStart(OptionType type, DateOnly? expiry, double maturity)
+    private Contract Product(PayoffKind payoff, Expiry expiry)
+    {
+        StructuredProduct product = Terms(payoff, expiry);
+        if (product is not RecordedPayoff { UsesNotional: false })
+        {
+            product = product with { Notional = cells.Number(Column.Notional) ?? product.Notional };
+        }
+
+        if (product is not RecordedPayoff { UsesReference: false })
+        {
+            product = product with { Reference = cells.Number(Column.Reference) ?? product.Reference };
+        }
+
+        cells.Current = Column.Payoff;
+        return Contract.Of(product, expiry.Maturity);
+    }
+
+    private Contract ForwardStart(OptionType type, double maturity)
     {
         double strike = Contract.ForwardStart(type, cells.Required(Column.Strike), 0, maturity).Strike;
-        ListTime start = cells.Lists(Column.Start).Times(cells.Text(Column.Start) ?? throw BookCells.Missing())
+        double start = cells.Lists(Column.Start).Times(cells.Text(Column.Start) ?? throw BookCells.Missing())
             is [var only]
-            ? only
+            ? clock.Years(only)
             : throw new FormatException("it must be one time or date.");
         cells.Normalise(Column.Start);
-        return (start.Date, expiry) is ({ } from, { } until)
-            ? Contract.ForwardStart(type, strike, from, until, cells.Today())
-            : Contract.ForwardStart(type, strike, cells.Years(start), maturity);
+        return Contract.ForwardStart(type, strike, start, maturity);
     }
 
     // Each term is set as soon as it is read, so that an error belongs to the column last read.
-    private StructuredProduct Terms(PayoffKind payoff, double maturity) =>
+    private StructuredProduct Terms(PayoffKind payoff, Expiry expiry) =>
         payoff switch
         {
             PayoffKind.Autocall => new Autocall
             {
-                Coupon = Number(Column.Coupon) ?? 0,
-                CouponMemory = cells.Text(Column.CouponMemory) is { } memory && Names.ParseFlag(memory),
+                Coupon = cells.Number(Column.Coupon) ?? 0,
+                CouponMemory = cells.Flag(Column.CouponMemory) ?? false,
                 MissedCoupons =
-                    Number(Column.MissedCoupons) is var missed && double.IsInteger(missed ?? 0)
+                    cells.Number(Column.MissedCoupons) is var missed && double.IsInteger(missed ?? 0)
                         ? int.CreateSaturating(missed ?? 0)
                         : throw new FormatException("it must be a whole number."),
                 CallLevel = Levels(Column.CallLevel) ?? BarrierLevels.None,
                 CouponLevel = Levels(Column.CouponLevel) ?? 0,
-                KnockInLevel = Number(Column.KnockInLevel),
-                KnockInDates = Monitoring(maturity),
-                PutLevel = Number(Column.PutLevel) ?? 1,
+                KnockInLevel = cells.Number(Column.KnockInLevel),
+                KnockInDates = Monitoring(expiry),
+                PutLevel = cells.Number(Column.PutLevel) ?? 1,
             },
             PayoffKind.Cliquet => new Cliquet
             {
-                LocalFloor = Number(Column.LocalFloor),
-                LocalCap = Number(Column.LocalCap),
-                GlobalFloor = Number(Column.GlobalFloor),
-                GlobalCap = Number(Column.GlobalCap),
+                LocalFloor = cells.Number(Column.LocalFloor),
+                LocalCap = cells.Number(Column.LocalCap),
+                GlobalFloor = cells.Number(Column.GlobalFloor),
+                GlobalCap = cells.Number(Column.GlobalCap),
             },
             PayoffKind.VarianceSwap => new VarianceSwap(cells.Required(Column.Strike))
             {
-                PerYear = Number(Column.PerYear),
+                PerYear = cells.Number(Column.PerYear),
             },
             PayoffKind.VolatilitySwap => new VolatilitySwap(cells.Required(Column.Strike))
             {
-                PerYear = Number(Column.PerYear),
+                PerYear = cells.Number(Column.PerYear),
             },
-            PayoffKind.RangeAccrual => new RangeAccrual(Number(Column.Coupon) ?? throw BookCells.Missing())
+            PayoffKind.RangeAccrual => new RangeAccrual(cells.Number(Column.Coupon) ?? throw BookCells.Missing())
             {
                 Lower = cells.Number(Column.Lower),
                 Upper = cells.Number(Column.Upper),
@@ -110,39 +95,29 @@ internal sealed class NoteParser(BookCells cells, Schedules schedules, string? f
 
     private static bool IsNone(string text) => Names.Key(text) == "none";
 
-    private double? Number(Column column)
-    {
-        if (cells.Text(column) is not { } text || IsNone(text))
-        {
-            return null;
-        }
-
-        double value = cells.Lists(column).Numbers.Parse(text);
-        cells.Rewrite(column, value);
-        return value;
-    }
-
     private BarrierLevels? Levels(Column column)
     {
-        if (cells.Text(column) is not { } text || !text.Contains('='))
+        if (cells.More(column) is not { } text)
         {
-            return Number(column) is { } level ? BarrierLevels.Constant(level) : null;
+            return cells.Number(column) is { } level ? BarrierLevels.Constant(level) : null;
         }
 
         ListText lists = cells.Lists(column);
         var steps = lists.Pairs(text, level => IsNone(level) ? (double?)null : lists.Numbers.Parse(level));
-        BarrierLevels levels = BarrierLevels.Until([.. steps.Select(step => (cells.Years(step.Time), step.Value))]);
+        BarrierLevels levels = BarrierLevels.Until([.. steps.Select(step => (clock.Years(step.Time), step.Value))]);
         cells.Normalise(column);
         return levels;
     }
 
-    private KnockInDates Monitoring(double maturity) =>
-        Names.Key(cells.Text(Column.KnockInDates) ?? "continuous") switch
+    private KnockInDates Monitoring(Expiry expiry) =>
+        Names.Key(
+            (cells.Number(Column.KnockInLevel) > 0 ? cells.Text(Column.KnockInDates) : null) ?? "continuous"
+        ) switch
         {
             "continuous" => KnockInDates.Continuous,
             "expiry" => KnockInDates.AtExpiry,
             _ when schedules.Count(Column.KnockInDates) is { } count => KnockInDates.EqualSteps(count),
-            _ => KnockInDates.On(schedules.Dates(Column.KnockInDates, maturity)!),
+            _ => KnockInDates.On(schedules.Dates(Column.KnockInDates, expiry)!),
         };
 
     private RecordedPayoff Recorded()

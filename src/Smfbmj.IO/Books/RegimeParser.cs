@@ -16,32 +16,22 @@ internal sealed class RegimeParser(BookCells cells, Model? saved)
 
     private static readonly ParameterInfo[] Laws = [.. ParameterInfo.All.Where(info => info.Family is not null)];
 
-    /// <summary>A parameter that the caller gave for all rows, and that only a row with a switch can use.</summary>
-    private ParameterInfo? needsSwitch;
     private (string Text, LeverageFunction Leverage)? last;
 
-    public void CheckDefaults()
-    {
-        Array.ForEach([.. Switches, .. Others], info => OnDemandParameters.CheckDefault(cells, info));
-        needsSwitch = Array.Find(Others, IsGiven);
-        _ = cells.Text(Column.LocalVol) is { } text ? Knots(text) : null;
-    }
+    public void CheckDefaults() => _ = cells.Text(Column.LocalVol) is { } text ? Knots(text) : null;
 
-    /// <summary>Without a switch the regimes' other columns are the book's own, and so is a local_vol with no list.</summary>
-    public ModelBuilder Read(ModelBuilder builder)
+    /// <param name="builder">The model so far.</param>
+    /// <param name="withValues">Sets those of some parameters that the row gives. The builder is the same if there are none.</param>
+    public ModelBuilder Read(ModelBuilder builder, Func<ModelBuilder, ParameterInfo[], ModelBuilder> withValues)
     {
-        ModelBuilder switching = OnDemandParameters.Read(cells, builder, Switches);
+        ModelBuilder switching = withValues(builder, Switches);
         if (switching != builder || saved?.Regimes > 1)
         {
-            builder = OnDemandParameters.Read(cells, switching, Others);
+            builder = withValues(switching, Others);
             Array.ForEach(Intensities, RequireLaw);
         }
-        else if (needsSwitch is not null)
-        {
-            cells.Warn($"{needsSwitch.Name} is not used: with no switch such as switch_1_2 there is one regime.");
-        }
 
-        if (cells.Text(Column.LocalVol) is not { } text || !text.Contains('='))
+        if (cells.Text(Column.LocalVol) is not { } text)
         {
             return builder;
         }

@@ -3,82 +3,128 @@ namespace Smfbmj.IO;
 /// <summary>Turns a book's row into a trade. An empty cell takes the caller's default, then the model file's value.</summary>
 internal sealed class TradeParser
 {
-    private readonly BookCells cells;
+    /// <summary>A book rarely has more pairs of an underlying and a date.</summary>
+    private const int MostKept = 256;
+
+    private readonly BookOptions options;
+    private readonly RowClock clock;
     private readonly ContractParser contracts;
-    private readonly Source usual;
-    private readonly Dictionary<string, Source> named;
+    private readonly Dictionary<(string? Name, double Days), Source> sources = [];
+    private Source? current;
 
     public TradeParser(BookCells cells, BookOptions options)
     {
-        (this.cells, Schedules, Underlyings) = (cells, new(cells), new(cells, options));
-        contracts = new(cells, Schedules, options.Folder);
-        usual = new(cells, options.Model);
-        named = options.Models.ToDictionary(pair => pair.Key, pair => new Source(cells, pair.Value));
-        cells.SavedDate = usual.Date;
+        (Cells, this.options, clock) = (cells, options, new(cells));
+        (Schedules, Underlyings) = (new(cells, clock), new(cells, options));
+        contracts = new(cells, clock, Schedules, options.Folder);
     }
 
-    public BookCells Cells => cells;
+    public BookCells Cells { get; }
 
     public Schedules Schedules { get; }
 
     public Underlyings Underlyings { get; }
 
-    public ModelParser Models => usual.Models;
-
-    public MarketParser Markets => usual.Markets;
-
     /// <summary>Throws if a default could not serve any row.</summary>
     public void CheckDefaults()
     {
-        cells.Start(new Row(0, []));
-        Models.CheckDefaults();
-        Markets.CheckDefaults();
+        Cells.Start(new Row(0, []));
+        var source = new Source(Cells, clock, null);
+        source.Models.CheckDefaults();
+        source.Markets.CheckDefaults();
         Schedules.CheckDefaults();
         contracts.CheckDefaults();
-        PositionParser.CheckDefaults(cells);
-        foreach (
-            Column column in Column.All.Where(column =>
-                column.TakesMore && column != Column.Dates && column != Column.Maturity
-            )
-        )
+        PositionParser.CheckDefaults(Cells);
+        foreach (Column column in Column.Numeric)
         {
-            _ = cells.More(column) is { } list ? cells.Lists(column).Pairs(list) : null;
+            _ =
+                Cells.More(column) is { } list && list.Contains('=')
+                    ? Cells.Lists(column).Pairs(list, text => text)
+                    : null;
         }
-        _ = cells.Word(Column.Method, PricingMethod.Auto);
+
+        _ = Cells.Word(Column.Method, PricingMethod.Auto);
+    }
+
+    /// <summary>The model and the market that the defaults give with no contract.</summary>
+    public (Model Model, Market Market) ParseDefaults()
+    {
+        Source source = Start(new(0, []), default);
+        return (source.Models.Parse(), source.Markets.Parse());
     }
 
     /// <summary>Also rewrites the row's numbers with decimal points and no separators.</summary>
-    /// <exception cref="FormatException">A cell cannot be read, or is missing.</exception>
+    /// <exception cref="FormatException">A cell cannot be read, is missing, or has no use.</exception>
     /// <exception cref="ArgumentException">A value is out of range.</exception>
     public Trade Parse(Row row, Instrument instrument)
     {
-        cells.Start(row, instrument);
-        Source source = Underlyings.ModelName() is { } name ? named[name] : usual;
-        cells.SavedDate = source.Date;
-        ReadGivenDate();
+        Source source = Start(row, instrument);
         if (source.MeasureNote is { } note)
         {
-            cells.Warn(note);
+            Cells.Warn(note);
         }
 
         var trade = new Trade(
-            contracts.Parse(source.Markets.Spot),
+            contracts.Parse(source.Markets.Spot, Underlyings.Current, source.Exercise),
             source.Models.Parse(),
             source.Markets.Parse(),
-            cells.Word(Column.Method, PricingMethod.Auto)
+            Cells.Word(Column.Method, PricingMethod.Auto)
         );
+        Cells.RequireAllRead(trade.Contract);
+        Units.RequirePrices(Cells, trade.Contract, trade.Market.Spot);
 
         // A price says this itself on the fitted forwards, but a row's own rate or yield has replaced those.
         if (!trade.Market.IsFromForwards && 365 * trade.Contract.Maturity > source.FittedDays + 1)
         {
-            cells.Warn($"The model's fit ends at {source.FittedDays:F0} days, so this price is extrapolated.");
+            Cells.Warn($"The model's fit ends at {source.FittedDays:F0} days, so this price is extrapolated.");
         }
 
         return trade;
     }
 
-    /// <summary>A date that the caller gave is set against the model's even if nothing is counted from it.</summary>
-    public void ReadGivenDate() => _ = cells.IsDefault(Column.Date) ? cells.Today() : default;
+    /// <summary>For a trade that has been parsed. A stock's value needs none.</summary>
+    public void RequireVolatility(Trade trade)
+    {
+        if (options.NeedsVolatility && !trade.Contract.IsStock)
+        {
+            current!.Models.RequireVolatility();
+        }
+    }
+
+    /// <summary>Finds the row's model file, and moves it to the row's valuation time.</summary>
+    private Source Start(Row row, Instrument instrument)
+    {
+        Cells.Start(row, instrument);
+        var (name, file) = Underlyings.Choose();
+        Exchange exchange = file?.Exchange is { } own and not Exchange.Other
+            ? own
+            : instrument.Symbol?.Exchange ?? ListedOptions.ExchangeOf(Underlyings.Current);
+        double days = clock.Start(exchange, file?.Taken);
+        if (days < 0 && file is { Market.IsFromForwards: true } && clock.Today < file.Date)
+        {
+            throw new FormatException(
+                $"{clock.Today:O} is before the model's date, {file.Date:O}; use a fit of that day, or name the column in --own-columns if it is no valuation date."
+            );
+        }
+
+        if (days > 0)
+        {
+            Cells.Warn(
+                FormattableString.Invariant(
+                    $"The model is {days:0.##} days old, and is moved on with its steps, curves and dividends on their dates."
+                )
+            );
+        }
+
+        if (sources.Count == MostKept)
+        {
+            sources.Clear();
+        }
+
+        return current = sources.TryGetValue((name, days), out Source? known)
+            ? known
+            : sources[(name, days)] = new(Cells, clock, days > 0 ? file!.After(days) : file);
+    }
 
     private static string DescribeTilt(PhysicalModel physical, Model neutral) =>
         "The model file is physical, so it is priced through the Esscher change of measure"
@@ -91,13 +137,13 @@ internal sealed class TradeParser
         );
 
     /// <summary>The parsers that fall back on one model file, or on none.</summary>
-    private sealed class Source(BookCells cells, ModelFile? file)
+    private sealed class Source(BookCells cells, RowClock clock, ModelFile? file)
     {
-        public ModelParser Models { get; } = new(cells, file?.Model);
+        public ModelParser Models { get; } = new(cells, clock, file?.Model);
 
-        public MarketParser Markets { get; } = new(cells, file?.Market);
+        public MarketParser Markets { get; } = new(cells, clock, file?.Market);
 
-        public DateOnly? Date => file?.Date;
+        public ExerciseStyle Exercise { get; } = file?.Exercise ?? ExerciseStyle.Auto;
 
         public double? FittedDays { get; } =
             file?.Market is { IsFromForwards: true, Curve: [.., var last] } ? 365 * last.Maturity : null;

@@ -1,15 +1,14 @@
 namespace Smfbmj.IO;
 
-/// <summary>Finds each row's underlying and its model file, and keeps one spot from serving the rows of several.</summary>
+/// <summary>Finds each row's underlying and its model file, and keeps one model or one spot from serving the rows of several.</summary>
 internal sealed class Underlyings(BookCells cells, BookOptions options)
 {
     /// <summary>Enough for a message, and a bound on the memory of a book that streams.</summary>
     private const int MostNames = 100;
 
-    private readonly List<string> all = [],
-        withoutSpot = [];
-
-    private string? firstWithoutSpot;
+    private readonly (string? Name, ModelFile File)[] files = options.NamedFiles();
+    private readonly List<string> withoutSpot = [];
+    private (string? Written, string? Name)? last;
 
     /// <summary>Names the underlyings that share a spot; null if there are none.</summary>
     public string? SharedSpot =>
@@ -17,80 +16,114 @@ internal sealed class Underlyings(BookCells cells, BookOptions options)
             ? $"The book has several underlyings, {Names.List(withoutSpot)}, and one spot cannot serve them all; give each its own model as --model NAME=FILE, add a spot column, or split the book."
             : null;
 
-    /// <summary>The same for a model file, which was fitted to one.</summary>
-    public string? SharedModel =>
-        all.Count > 1 && options is { Model: not null, Models.Count: 0 }
-            ? $"The book has several underlyings, {Names.List(all)}, and all take the one model file's parameters and dividends."
-            : null;
-
-    /// <summary>The underlying of the row that was last given a model; null if it does not say.</summary>
+    /// <summary>The underlying of the row that was last given a model; null if nothing names it.</summary>
     public string? Current { get; set; }
 
-    /// <summary>The name of the model file for the row that the cells stand at; null for the one that has no name.</summary>
-    /// <exception cref="FormatException">Its underlying has none.</exception>
-    public string? ModelName()
-    {
-        var (stated, written) = Written();
-        string? found = written is null ? null : Find(written, options.Models.Keys);
-        if (written is null && options is { Model: null, Models.Count: 1 })
-        {
-            found = options.Models.Keys.Single();
-        }
-
-        Current = found ?? (stated is null ? null : Family(stated));
-        cells.Current = Column.Underlying;
-        return found is not null || options.Models.Count == 0 || (stated is null && options.Model is not null) ? found
-            : written is null
-                ? throw new FormatException($"it needs a value, one of {string.Join(", ", options.Models.Keys)}.")
-            : throw new FormatException(
-                $"there is no model for {Names.Quote(written)}, only for {string.Join(", ", options.Models.Keys)}."
-            );
-    }
+    /// <summary>Whether both are names, and of two underlyings. A vendor's number for one cannot be set against a name.</summary>
+    public static bool Differ(string? one, string? other) =>
+        one is not null
+        && other is not null
+        && one.Any(char.IsLetter) == other.Any(char.IsLetter)
+        && Roots.Underlying(one) != Roots.Underlying(other);
 
     /// <summary>The name that is the same, or else that of the same underlying, as SPX is of SPXW.</summary>
     public static string? Find(string name, IEnumerable<string> names) =>
         names.FirstOrDefault(other => other == name)
-        ?? names.FirstOrDefault(other => other.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? names.FirstOrDefault(other => Family(other) == Family(name));
+        ?? names.FirstOrDefault(other => Roots.Underlying(other) == Roots.Underlying(name));
 
-    /// <summary>Notes the row that the cells stand at.</summary>
-    /// <returns>Why it may be on another underlying's spot, where only a ticker says so; otherwise null.</returns>
-    public string? Observe()
+    /// <summary>The model file for the row that the cells stand at, with its name. There is none if the book has none.</summary>
+    /// <exception cref="FormatException">Its underlying has none, or shares its spot with another.</exception>
+    public (string? Name, ModelFile? File) Choose()
     {
-        if (Written() is not (var stated, { } written))
-        {
-            return null;
-        }
-
-        string name = Family(written);
-        bool sharesSpot = !cells.HasCell(Column.Spot) && (options.Models.Count == 0 || options.Gives(Column.Spot));
-        firstWithoutSpot ??= sharesSpot ? name : null;
-        foreach (
-            List<string> names in stated is null ? []
-            : sharesSpot ? [all, withoutSpot]
-            : new[] { all }
+        string? written = Observe();
+        var (name, file) = written is null ? Unnamed() : Named(written);
+        Current = name ?? (written is null ? null : Roots.Underlying(written));
+        if (
+            written is not null
+            && file is null
+            && cells.Instrument.Symbol is { } symbol
+            && Roots.IsAdjusted(symbol.Root)
         )
         {
-            names.AddRange(names.Count < MostNames && !names.Contains(name) ? [name] : []);
+            cells.Current = Column.Symbol;
+            throw new FormatException(
+                $"{symbol.Root} is an adjusted root, which delivers something other than plain shares; give it a model that was fitted to that root."
+            );
         }
 
-        return sharesSpot && name != firstWithoutSpot
-            ? $"{Names.Quote(name)} takes the same spot as {Names.Quote(firstWithoutSpot!)}; if they are two underlyings, add a spot column."
-            : null;
+        return written is not null && SharesSpot && SharedSpot is { } refusal
+            ? throw new FormatException(refusal)
+            : (name, file);
     }
 
-    private static string Family(string name) =>
-        name.Any(char.IsLetter) && Roots.Tidy(name) is { Length: > 0 } root ? Roots.Underlying(root) : name;
-
-    /// <summary>A number in the underlying's column may be a price or the book's own code, and a ticker may be a label.</summary>
-    private (string? Certain, string? Possible) Written()
+    /// <summary>Notes the underlying that the row names, if it names one.</summary>
+    /// <exception cref="FormatException">It names two, or its cell is a price.</exception>
+    public string? Observe()
     {
         Instrument held = cells.Instrument;
-        string? own = cells.Text(Column.Underlying) is { } text && !ChainRows.IsMissing(text) ? text : null;
-        string? stated =
-            own?.Any(char.IsLetter) == true || options.Models.ContainsKey(own ?? "")
-                ? own
-                : held.Symbol?.Root ?? (held.IsStock ? held.Ticker : null);
-        return (stated, stated ?? held.Ticker ?? own);
+        string? own = cells.Own(Column.Underlying) is { } text && !BookCells.IsMissing(text) ? text : null,
+            listed = held.Symbol?.Underlying ?? (held.IsStock ? held.Ticker : null);
+        if (own is not null && Numbers.IsOne(own) && !own.All(char.IsAsciiDigit))
+        {
+            throw new FormatException(
+                $"{Names.Quote(own)} is a price and no name; if it is the spot, call the column that."
+            );
+        }
+
+        if (
+            own is not null
+            && Instruments.IsTicker(own)
+            && Differ(own, listed)
+            && Differ(own, Roots.Unadjusted(listed!))
+        )
+        {
+            throw new FormatException($"{Names.Quote(own)} is not the symbol's underlying, {Names.Quote(listed!)}.");
+        }
+
+        string? written = listed ?? own ?? held.Ticker ?? held.Section ?? cells.Text(Column.Underlying);
+        if (written is not null && SharesSpot && withoutSpot.Count < MostNames && Find(written, withoutSpot) is null)
+        {
+            withoutSpot.Add(Roots.Underlying(written));
+        }
+
+        return written is not null && BookCells.IsMissing(written) ? null : written;
+    }
+
+    private bool SharesSpot =>
+        !cells.HasCell(Column.Spot) && (files.Length == 0 || cells.Peek(Column.Spot) is not null);
+
+    private IEnumerable<string> ModelNames => files.Select(one => one.Name).OfType<string>();
+
+    private (string?, ModelFile?) Unnamed()
+    {
+        if (files.Length > 0 && cells.Instrument.UnknownSymbol is { } symbol)
+        {
+            cells.Current = Column.Symbol;
+            throw new FormatException(
+                $"{Names.Quote(symbol)} is no symbol or ticker that is known, so its underlying is not; add an underlying column, or name this one in --own-columns."
+            );
+        }
+
+        return files.Length == 0 ? default
+            : options.Model is not null || files.Length == 1 ? files[0]
+            : throw new FormatException($"it needs a value, one of {string.Join(", ", ModelNames)}.");
+    }
+
+    private (string?, ModelFile?) Named(string written)
+    {
+        if (files.Length == 0)
+        {
+            return default;
+        }
+
+        last = last?.Written == written ? last : (written, Find(written, ModelNames));
+        return last.Value.Name is { } name ? Array.FindLast(files, one => one.Name == name)
+            : ModelNames.Any()
+                ? throw new FormatException(
+                    $"there is no model for {Names.Quote(written)}, only for {Names.List(ModelNames)}."
+                )
+            : throw new FormatException(
+                $"there is no model for {Names.Quote(written)}. The model file has no name; if it is of that underlying, give it as --model {Names.Printable(written)}=FILE."
+            );
     }
 }

@@ -37,7 +37,7 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
             : priced;
         if (
             Array
-                .Find(quotes, listing => listing.Series.Years is > 0 and var years && years != Maturity(listing))
+                .Find(quotes, listing => listing.Series.Years > 0 && !snapshot.HasFittingYears(listing.Series))
                 .Series is
             { } odd
         )
@@ -52,6 +52,8 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
         return new OptionChain(priced)
         {
             Date = snapshot.Taken?.Date,
+            Time = snapshot.Taken is { } taken ? snapshot.Exchange.ClockUnlessClose(taken) : null,
+            Exchange = snapshot.Exchange,
             Underlying = snapshot.Underlying,
             Spot = options.Spot ?? (snapshot.IsInCoin ? spot : null),
             QuotedSpot = spot,
@@ -62,10 +64,8 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
             UseAsGiven = snapshot.Layout == Layout.Plain,
             Exercise = style,
             ExerciseReason = reason,
-            IsLikelyAmerican =
-                snapshot.Underlying is { } name
-                && name.Any(char.IsLetter)
-                && (snapshot.Exchange == Exchange.NewYork || snapshot.Exchange == Exchange.Unknown),
+            IsFromVolatilities = snapshot.Layout == Layout.Volatilities,
+            IsLikelyAmerican = ListedOptions.AreLikelyAmerican(snapshot.Underlying, snapshot.Exchange),
             Unreadable = snapshot.Unreadable,
             NonStandard = snapshot.NonStandard,
             Untraded = snapshot.Untraded,
@@ -149,9 +149,8 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
         Array.Find(quotes, listing => listing.Series.Style != ExerciseStyle.Auto).Series is { } stated
             ? (stated.Style, "as the file says")
         : snapshot.Layout == Layout.Volatilities ? (ExerciseStyle.European, "as they are volatilities")
-        : snapshot.Exchange == Exchange.Crypto ? (ExerciseStyle.European, "as options on coins are")
-        : Roots.IsEuropean(snapshot.Underlying ?? "")
-            ? (ExerciseStyle.European, $"as {snapshot.Underlying} options are")
+        : ListedOptions.AreEuropean(snapshot.Underlying, snapshot.Exchange)
+            ? (ExerciseStyle.European, $"as {snapshot.Underlying ?? "coin"} options are")
         : (ExerciseStyle.Auto, null);
 
     /// <summary>
@@ -240,26 +239,52 @@ internal sealed class ChainAssembly(Snapshot snapshot, ChainOptions options, Act
             warn("The volatilities are mostly above 3, so they are read as percent.");
         }
 
-        if (options.Rate is null && stated.Length == 0 && Array.Exists(table, quote => quote.Discount is null))
+        double? rate = options.Rate;
+        if (rate is null && stated.Length == 0 && Array.Exists(table, quote => quote.Discount is null))
         {
+            rate = Growth(table) + yield;
             warn(
-                "The table has no discount factors, so the rate is taken as 0; give the rate (--rate) if you know it."
+                FormattableString.Invariant(
+                    $"The table has no discount factors, so the rate is taken as {(rate is null ? "0" : "the growth of its forwards, ")}{100 * rate:F2}{(rate is null ? "" : "%")}; give the rate (--rate) if you know it."
+                )
             );
         }
 
-        ZeroCurve rates = options.Rate is null && stated.Length > 0 ? new(stated) : ZeroCurve.Flat(options.Rate ?? 0);
-        return Array.ConvertAll(table, quote =>
+        ZeroCurve rates = rate is null && stated.Length > 0 ? new(stated) : ZeroCurve.Flat(rate ?? 0);
+        return [.. table.Zip(quotes, (quote, listing) => Priced(quote, listing.Series))];
+
+        Quote Priced(Quote quote, Series series)
         {
             double discount = quote.Discount ?? Math.Exp(-rates.To(quote.Maturity) * quote.Maturity);
             double forward = quote.Forward ?? (spot!.Value * Math.Exp(-yield * quote.Maturity) / discount);
             OptionType type = quote.Strike >= forward ? OptionType.Call : OptionType.Put;
+
+            // A volatility belongs to the table's own day count.
+            double years = snapshot.HasFittingYears(series) ? Math.Max(0, series.Years!.Value) : quote.Maturity;
             double Price(double volatility) =>
-                Black.Price(type, forward, quote.Strike, quote.Maturity, Math.Min(100, unit * volatility), discount);
+                Black.Price(type, forward, quote.Strike, years, Math.Min(100, unit * volatility), discount);
             return new Quote(type, quote.Strike, quote.Maturity, Price(quote.Bid), Price(quote.Ask))
             {
                 Forward = forward,
                 Discount = discount,
             };
-        });
+        }
+    }
+
+    /// <summary>The rate less the dividends, which is nearer to the rate than 0 is as long as it is positive.</summary>
+    private static double? Growth(Quote[] table)
+    {
+        (double, double)[] forwards =
+        [
+            .. from quote in table.DistinctBy(quote => quote.Maturity)
+            where quote is { Maturity: > 0, Forward: not null }
+            orderby quote.Maturity
+            select (quote.Maturity, quote.Forward!.Value),
+        ];
+        return
+            forwards.Length > 1
+            && Core.ParityLines.growth([forwards[0], forwards[^1]])?.Value is > 0 and < 0.2 and var growth
+            ? growth
+            : null;
     }
 }

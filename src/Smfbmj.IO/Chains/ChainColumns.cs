@@ -53,14 +53,14 @@ internal sealed partial class ChainColumns
             : vendor is not null ? vendor
             : Has(Field.Forward) && Has(Field.Discount) && Has(Field.Maturity) ? Layout.Plain
             : Layout.Other;
-        Exchange = Layout.Exchange ?? symbol?.Exchange;
+        Exchange = Layout.Exchange == Exchange.Other && symbol is not null ? symbol.Exchange : Layout.Exchange;
         shared[(int)Field.Maturity] = Layout.IgnoresYears && !names.IsNamed(Field.Maturity) ? -1 : this[Field.Maturity];
     }
 
     public Layout Layout { get; }
 
-    /// <summary>Null if neither the vendor nor the symbols show it.</summary>
-    public Exchange? Exchange { get; }
+    /// <summary>As far as the vendor or the symbols show it.</summary>
+    public Exchange Exchange { get; }
 
     /// <summary>Whether the bids and asks are volatilities.</summary>
     public bool IsVolatilities { get; }

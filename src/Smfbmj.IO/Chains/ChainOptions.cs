@@ -10,6 +10,12 @@ public sealed record ChainOptions
     /// <summary>The market date, in place of the file's. From a file that has several, it picks one.</summary>
     public DateOnly? Date { get; init; }
 
+    /// <summary>The time of day, in place of the file's. Of several rounds of quotes, it picks the last by then.</summary>
+    public TimeOnly? Time { get; init; }
+
+    /// <summary>How far the clock of <see cref="Time"/> is ahead of UTC; by default it is the exchange's.</summary>
+    public TimeSpan? UtcOffset { get; init; }
+
     /// <summary>A flat rate, in place of those from put-call parity.</summary>
     public double? Rate { get; init; }
 

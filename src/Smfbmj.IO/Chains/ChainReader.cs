@@ -43,11 +43,12 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
         var (listings, inCoin) = InOneUnit(Traded(standard));
         WarnOfPrices(listings);
 
-        Exchange exchange = inCoin
-            ? Exchange.Crypto
-            : columns.Exchange ?? (Roots.IsListedInNewYork(underlying ?? "") ? Exchange.NewYork : Exchange.Unknown);
+        Exchange exchange =
+            inCoin ? Exchange.Crypto
+            : columns.Exchange == Exchange.Other ? ListedOptions.ExchangeOf(underlying)
+            : columns.Exchange;
         var (spot, stamp) = columns.Layout.HasTitle ? ChainTitle.Read(rows) : (null, ChainTitle.Footnote(rows));
-        var dates = new MarketDates(exchange, Roots.TradesAtNight(underlying), options.Date, warn);
+        var dates = new MarketDates(exchange, Roots.TradesAtNight(underlying), options, warn);
         var days = dates.Split(listings, stamp, parser.Trades);
         bool LacksDate() =>
             days.Exists(day =>
@@ -78,7 +79,7 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
         );
 
         if (
-            exchange == Exchange.Unknown
+            exchange == Exchange.Other
             && listings.Exists(listing =>
                 (listing.Series.Stamp ?? listing.Series.Date) is { Hour: not null, Offset: not null }
             )
@@ -94,7 +95,7 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
                     new Snapshot(day.Listings, day.Taken, exchange)
                     {
                         Layout = columns.Layout,
-                        Underlying = underlying,
+                        Underlying = NameOf(underlying, listings),
                         TitleSpot = spot,
                         IsDatedByTrades = day.ByTrades,
                         IsInCoin = inCoin,
@@ -108,6 +109,16 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
         ];
     }
 
+    /// <summary>A fit to an adjusted root is of that root alone. A vendor's number gives way to the symbols' name.</summary>
+    private static string? NameOf(string? underlying, List<Listing> listings) =>
+        listings.Select(listing => listing.Series.Root).Distinct().ToArray() switch
+        {
+            [var only] when Roots.IsAdjusted(only) => only,
+            [[_, ..] first, ..] when underlying?.Any(char.IsLetter) == false && first.Any(char.IsLetter) =>
+                Roots.Underlying(first),
+            _ => underlying,
+        };
+
     /// <summary>A column of names is the root if it has several, since the rows that were kept are of one underlying.</summary>
     private int RootColumn(ChainRows rows, IReadOnlyCollection<Row> loaded)
     {
@@ -120,7 +131,7 @@ internal sealed class ChainReader(Table table, ChainColumns columns, ChainOption
                 .Distinct()
                 .ToArray()
                 is [var first, _, ..] names
-            && Array.TrueForAll(names, name => Roots.Underlying(name) == Roots.Underlying(first));
+            && Array.TrueForAll(names, name => Roots.Unadjusted(name) == Roots.Unadjusted(first));
         return columns.NameColumns.Prepend(columns[Field.Root]).FirstOrDefault(HasRoots, columns[Field.Root]);
     }
 

@@ -72,7 +72,7 @@ internal sealed class ChainRows(Table table, IEnumerable<int> used, Action<strin
             return !isNote && !row.IsTotal;
         }
 
-        foreach (Row row in table.Rows([], 0).Where(row => IsData(row) && isWanted(row)))
+        foreach (Row row in table.Rows().Where(row => IsData(row) && isWanted(row)))
         {
             lastLine = row.Line;
             Array.ForEach(numbers, at => table.Numbers.Observe(row[at]));

@@ -4,7 +4,7 @@ namespace Smfbmj.IO;
 /// <param name="Name">The vendor, in words.</param>
 /// <param name="Marks">The keys of the headers that give it away.</param>
 /// <param name="Exchange">Where it trades, if the vendor covers one place.</param>
-internal sealed record Layout(string Name, string Marks, Exchange? Exchange = null)
+internal sealed record Layout(string Name, string Marks, Exchange Exchange = Exchange.Other)
 {
     public static readonly Layout Other = new("quote table", "");
     public static readonly Layout Plain = new("plain", "");
@@ -36,10 +36,10 @@ internal sealed record Layout(string Name, string Marks, Exchange? Exchange = nu
         new("IVolatility", "optionsymbol callput style", Exchange.NewYork),
         new("Barchart", "strike last bid ask iv type time", Exchange.NewYork),
         new("Barchart", "strike latest bid ask iv", Exchange.NewYork),
-        new("NSE", "strikepr optiontyp", Exchange.India),
-        new("NSE", "strkpric optntp", Exchange.India),
-        new("NSE", "ltp chnginoi", Exchange.India),
-        new("NSE", "strikeprice underlyingvalue", Exchange.India),
+        new("NSE", "strikepr optiontyp", Exchange.Nse),
+        new("NSE", "strkpric optntp", Exchange.Nse),
+        new("NSE", "ltp chnginoi", Exchange.Nse),
+        new("NSE", "strikeprice underlyingvalue", Exchange.Nse),
         Deribit with
         {
             Marks = "markprice markiv",

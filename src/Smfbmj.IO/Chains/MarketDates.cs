@@ -1,12 +1,15 @@
 namespace Smfbmj.IO;
 
 /// <summary>Finds when a file's quotes were taken, from the best evidence that it has.</summary>
-internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnly? given, Action<string> warn)
+internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, ChainOptions options, Action<string> warn)
 {
     private const double RecentHours = 0.5;
 
     /// <summary>How long after the last trade a file may have been made, delayed quotes included.</summary>
     private static readonly TimeSpan Delay = TimeSpan.FromMinutes(45);
+
+    /// <summary>Years with the hours in them agree on those to within this many, whatever the length of their year.</summary>
+    private const double SameHour = 0.5;
 
     private bool stampsInUtc;
 
@@ -18,6 +21,7 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
         IReadOnlyCollection<Stamp> trades
     )
     {
+        DateOnly? given = options.Date;
         stampsInUtc = AreInUtc(listings, trades);
         Dictionary<Series, QuoteTime?> stated = listings
             .Select(listing => listing.Series)
@@ -56,16 +60,51 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
 
         return days.ConvertAll(day =>
         {
-            Listing[] latest = Latest([.. day]);
+            Listing[] latest = Latest(UpToGivenTime([.. day], stated));
             QuoteTime? firm = latest.Max(listing => stated[listing.Series])
-                ?? (title is { } stamp ? exchange.At(stamp) : Commonest(latest, FromDays));
+                ?? (title is { } stamp ? exchange.Quoted(stamp) : Commonest(latest, FromDays));
             QuoteTime? taken = firm ?? FromTrades(trades) ?? Commonest(latest, FromYears);
+            taken = given is { } date && date != taken?.Date ? new QuoteTime(date) : taken;
             return (
-                given is { } date && date != taken?.Date ? new QuoteTime(date) : taken,
+                taken is { } known ? GivenTime(known.Date) ?? WithHourOfYears(known, latest) : taken,
                 given is null && firm is null && trades.Count > 0,
                 latest
             );
         });
+    }
+
+    private QuoteTime? GivenTime(DateOnly date) =>
+        options.Time is { } time
+            ? exchange.Given(new(date, time.ToTimeSpan().TotalHours, options.UtcOffset?.TotalHours))
+            : null;
+
+    /// <summary>All of a day's quotes, unless a time is given and most of its options were quoted by then too.</summary>
+    private Listing[] UpToGivenTime(Listing[] day, Dictionary<Series, QuoteTime?> stated)
+    {
+        Listing[] earlier = Array.FindAll(day, listing =>
+            stated[listing.Series] is { } time && GivenTime(time.Date)?.CompareTo(time) >= 0
+        );
+        static int Count(Listing[] some) => some.DistinctBy(listing => listing.Identity).Count();
+        return earlier.Length > 0 && Count(day) < 0.75 * day.Length && 2 * Count(earlier) > Count(day) ? earlier : day;
+    }
+
+    /// <summary>A file with a date alone may count the day's remaining hours in its years.</summary>
+    private QuoteTime WithHourOfYears(QuoteTime taken, Listing[] listings)
+    {
+        double[] hours =
+        [
+            .. from series in listings.Select(listing => listing.Series).Distinct()
+            where series is { Years: > 0 and < 0.05, Expiry: not null }
+            let toClose = ListedOptions.Maturity(exchange, taken, series.Expiry!.Value, series.SettlesAtOpen)
+            select 24 * 365 * (series.Years!.Value - toClose),
+        ];
+        return
+            taken.HoursLeft == 0
+            && hours.Length > 0
+            && hours.Min() > Math.Max(SameHour, hours.Max() - SameHour)
+            && hours.Max() <= exchange.Settles() - exchange.Opens()
+            ? new(taken.Date, Math.Round(60 * hours.Max()) / 60)
+            : taken;
     }
 
     private static DateOnly? FromDays(Series series) =>
@@ -96,7 +135,7 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
                 .OfType<Stamp>(),
         ];
         if (
-            exchange is not { Zone: not null, Opens: not null }
+            exchange is not (Exchange.NewYork or Exchange.Nse)
             || stamps.DefaultIfEmpty().MaxBy(stamp => stamp.Clock) is not { Hour: not null, Offset: null } last
             || !trades.Any(trade => trade.Hour is not null)
         )
@@ -105,8 +144,9 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
         }
 
         Stamp inUtc = last with { Offset = 0 };
-        TimeSpan wait = exchange.Local(inUtc) - trades.Where(trade => trade.Hour is not null).Max(exchange.Local);
-        if (wait < TimeSpan.Zero || wait > Delay || exchange.At(inUtc) == exchange.At(last))
+        TimeSpan wait =
+            exchange.Local(inUtc) - trades.Where(trade => trade.Hour is not null).Max(trade => exchange.Local(trade));
+        if (wait < TimeSpan.Zero || wait > Delay || exchange.Quoted(inUtc) == exchange.Quoted(last))
         {
             return false;
         }
@@ -118,12 +158,13 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
     /// <summary>A date column outranks a stamp, which may be that of the download.</summary>
     private QuoteTime? Stated(Series series)
     {
-        QuoteTime At(Stamp time) => exchange.At(stampsInUtc && time.Offset is null ? time with { Offset = 0 } : time);
+        QuoteTime At(Stamp time) =>
+            exchange.Quoted(stampsInUtc && time.Offset is null ? time with { Offset = 0 } : time);
 
         // Where trading never stops, a stamp at midnight is a time like any other.
         QuoteTime? date = series.Date is { } day ? At(day) : null,
             stamp = series.Stamp is { } time
-                ? At(time.IsMidnight && exchange.Opens is null ? time with { Hour = 0 } : time)
+                ? At(time.IsMidnight && exchange.Opens() is null ? time with { Hour = 0 } : time)
                 : null;
         return date is null || (stamp?.Date == date.Value.Date && series.Date!.Value.Hour is null) ? stamp : date;
     }
@@ -134,12 +175,12 @@ internal sealed class MarketDates(Exchange exchange, bool tradesAtNight, DateOnl
         QuoteTime[] moments =
         [
             .. trades
-                .Select(trade => exchange.At(trade, tradesAtNight && trade.Offset is not null))
+                .Select(trade => exchange.Quoted(trade, tradesAtNight && trade.Offset is not null))
                 .OrderDescending()
                 .Take(10),
         ];
         return moments is not [var last, ..] ? null
-            : last.HoursLeft < 0 || last.HoursLeft > exchange.Settles - exchange.Opens ? last
+            : last.HoursLeft < 0 || last.HoursLeft > exchange.Settles() - exchange.Opens() ? last
             : moments.Count(moment => moment.Date == last.Date && moment.HoursLeft < last.HoursLeft + RecentHours) == 10
             && last.HoursLeft > 2 * RecentHours
                 ? last

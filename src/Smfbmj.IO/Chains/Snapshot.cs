@@ -4,7 +4,6 @@ namespace Smfbmj.IO;
 internal sealed record Snapshot(Listing[] Listings, QuoteTime? Taken, Exchange Exchange)
 {
     private const double DaysInYear = 365;
-    private const double TradingDay = 6.5 / 24;
 
     public required Layout Layout { get; init; }
 
@@ -28,28 +27,17 @@ internal sealed record Snapshot(Listing[] Listings, QuoteTime? Taken, Exchange E
 
     public double? YieldUnit { get; init; }
 
-    /// <summary>In years. A file's own years stand, unless its dates disagree with them.</summary>
+    /// <summary>In years. Dates win over a file's own years, so that a book finds the same.</summary>
     public double Maturity(Series series)
     {
-        double? byDates =
-            series.Expiry is { } expiry && Taken is { } taken
-                ? Days(taken, Exchange.Traded(expiry), series.SettlesAtOpen) / DaysInYear
-                : null;
         double years =
-            series.Years is { } own && !(Math.Abs(own - byDates ?? 0) > (1.5 / DaysInYear) + (0.02 * own))
-                ? own
-                : byDates ?? series.Days!.Value / DaysInYear;
+            series.Expiry is { } expiry && Taken is { } taken
+                ? ListedOptions.Maturity(Exchange, taken, expiry, series.SettlesAtOpen)
+                : series.Years ?? series.Days!.Value / DaysInYear;
         return years < 1e-9 ? 0 : Math.Min(200, years);
     }
 
-    /// <summary>An early close shortens the life of what expires then, and is when that day's last quotes were made.</summary>
-    private double Days(QuoteTime taken, DateOnly expiry, bool settlesAtOpen)
-    {
-        double hoursLeft =
-            taken.HoursLeft < 0 ? taken.HoursLeft : Math.Max(taken.HoursLeft, Exchange.HoursEarly(taken.Date));
-        return expiry.DayNumber
-            - taken.Date.DayNumber
-            + (hoursLeft / 24)
-            - (settlesAtOpen ? TradingDay : Exchange.HoursEarly(expiry) / 24);
-    }
+    /// <summary>Whether a file's own years are those of its dates, under some day count.</summary>
+    public bool HasFittingYears(Series series) =>
+        series.Years is { } own && Math.Abs(own - Maturity(series)) <= (1.5 / DaysInYear) + (0.02 * own);
 }

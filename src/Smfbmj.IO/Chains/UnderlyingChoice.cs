@@ -4,7 +4,10 @@ namespace Smfbmj.IO;
 internal sealed class UnderlyingChoice(ChainColumns columns, string? asked)
 {
     private readonly Dictionary<string, string> spellings = [];
-    private readonly string? wanted = asked is null ? null : Roots.Underlying(Roots.Tidy(asked));
+
+    /// <summary>The first two names as they stand. A digit in the only one is no adjustment, as in PETR4.</summary>
+    private readonly HashSet<string> names = [];
+    private readonly string? wanted = asked is null ? null : Roots.Unadjusted(Roots.Tidy(asked));
     private readonly bool isCoin = columns.Exchange == Exchange.Crypto && columns.Has(Field.Symbol);
 
     private string? first,
@@ -44,6 +47,8 @@ internal sealed class UnderlyingChoice(ChainColumns columns, string? asked)
                     $"{chosen} options are options on futures: each expiry has an underlying of its own, so one model of one spot cannot be fitted to them."
                 )
             : isCoin && chosen is not null ? Roots.Coin(chosen)
+            : spellings.Count == 0 ? (asked is null ? null : Roots.Underlying(asked))
+            : names.ToArray() is [var only] && Roots.IsAdjusted(only) ? only
             : chosen;
     }
 
@@ -66,7 +71,8 @@ internal sealed class UnderlyingChoice(ChainColumns columns, string? asked)
             );
         string key = Numbers.IsPlain(name, out double number)
             ? Numbers.Text(number)
-            : Roots.Underlying(Roots.Tidy(name));
+            : Roots.Unadjusted(Roots.Tidy(name));
+        names.UnionWith(names.Count < 2 && key.Length > 0 && Matches(key) ? [Roots.Underlying(name)] : []);
         return (key, isCoin ? name : key);
     }
 }

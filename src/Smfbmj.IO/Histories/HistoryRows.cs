@@ -133,7 +133,7 @@ internal sealed partial class HistoryRows(
     private List<Cells> ReadCells()
     {
         List<Cells> rows = [];
-        foreach (Row row in table.Rows([], 0).Where(row => row.Line >= columns.FirstLine))
+        foreach (Row row in table.Rows().Where(row => row.Line >= columns.FirstLine))
         {
             rows.Add(
                 new(row.Line, DateText(row), row[columns.Close], row[columns.Ticker], row.Cells.Length, row.Fault)

@@ -13,6 +13,9 @@ internal sealed partial class Numbers(bool pointByDefault)
     private bool sawPoint;
     private bool sawComma;
 
+    /// <summary>What the columns that are not read show. It counts only where a number would otherwise be refused.</summary>
+    private Numbers? elsewhere;
+
     public static string Text(double value) => value.ToString("R", CultureInfo.InvariantCulture);
 
     /// <summary>Text that reads the same under either convention: 4.125 becomes 4.1250.</summary>
@@ -52,6 +55,9 @@ internal sealed partial class Numbers(bool pointByDefault)
             sawComma |= CommaDecimal().IsMatch(tidy);
         }
     }
+
+    /// <summary>The same for a cell of a column that is not read, which may hold anything.</summary>
+    public void ObserveElsewhere(string text) => (elsewhere ??= new(false)).Observe(IsOne(text) ? text : "");
 
     /// <exception cref="FormatException">It is no finite number, or could be two.</exception>
     public double Parse(string text)
@@ -122,6 +128,7 @@ internal sealed partial class Numbers(bool pointByDefault)
 
         return sawPoint != sawComma ? sawPoint
             : pointByDefault && tidy[^4] == '.' ? true
+            : !sawPoint && elsewhere is not null && elsewhere.sawPoint != elsewhere.sawComma ? elsewhere.sawPoint
             : throw new FormatException(
                 $"{Names.Quote(text)} may have a decimal mark or a thousands separator, and the other numbers do not "
                     + $"settle which; write {tidy.Remove(tidy.Length - 4, 1)} or {tidy}0."

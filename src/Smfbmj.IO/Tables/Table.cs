@@ -25,13 +25,15 @@ internal sealed class Table : IDisposable
     /// <param name="warn">Takes each warning.</param>
     /// <param name="isCommon">Whether it names a column, but is a word that title rows use too.</param>
     /// <param name="isChain">Whether the file may be JSON, and a workbook's percent format shows in the cell's text.</param>
+    /// <param name="section">Picks the rows of the table out of text that holds several.</param>
     public Table(
         Stream stream,
         Func<string, bool> isKnown,
         string expected,
         Action<string> warn,
         Func<string, bool>? isCommon = null,
-        bool isChain = false
+        bool isChain = false,
+        Func<IEnumerable<Row>, IEnumerable<Row>>? section = null
     )
     {
         int Weight(string key) =>
@@ -61,7 +63,7 @@ internal sealed class Table : IDisposable
         {
             var text = new DelimitedText(lines = new Lines(this.stream, DelimitedText.LongestLine), warn);
             text.FindDelimiter(Score, Convincing);
-            (source, commas) = (text.Rows().GetEnumerator(), text.Delimiter == ',');
+            (source, commas) = ((section?.Invoke(text.Rows()) ?? text.Rows()).GetEnumerator(), text.Delimiter == ',');
         }
 
         List<Row> top = [];
@@ -93,7 +95,7 @@ internal sealed class Table : IDisposable
     {
         (stream, warn, Title, Numbers, IsJson) = (whole.stream, whole.warn, whole.Title, whole.Numbers, whole.IsJson);
         (Header, Keys, Dates) = (header, [.. header.Select(Names.Key)], whole.Dates);
-        source = whole.Rows([], 0).SelectMany(reshape).GetEnumerator();
+        source = whole.Rows().SelectMany(reshape).GetEnumerator();
     }
 
     /// <summary>The rows above the header.</summary>
@@ -125,15 +127,9 @@ internal sealed class Table : IDisposable
         return held;
     }
 
-    /// <summary>The rows with anything in them. The first <paramref name="sample"/> show the number format of the columns.</summary>
-    public IEnumerable<Row> Rows(int[] numericColumns, int sample, Action<Row>? observe = null)
+    /// <summary>The rows with anything in them.</summary>
+    public IEnumerable<Row> Rows()
     {
-        foreach (Row row in Peek(sample))
-        {
-            Array.ForEach(numericColumns, column => Numbers.Observe(row[column]));
-            observe?.Invoke(row);
-        }
-
         while (held.Count > 0 || source.MoveNext())
         {
             Row row = held.Count > 0 ? held.Dequeue() : source.Current;

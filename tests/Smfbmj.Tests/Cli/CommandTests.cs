@@ -89,6 +89,7 @@ public class CommandTests
         var fit = Smf([
             "calibrate",
             "samples/paper-chain.csv",
+            "--preset=paper",
             "--output",
             scratch["m.json"],
             "--report",

@@ -47,7 +47,7 @@ public class RiskCommandTests
     [Fact]
     public void A_warning_that_many_rows_share_is_said_once()
     {
-        ToolRun run = Smf("risk - --spot 100 --sigma0 4", Book);
+        ToolRun run = Smf("risk - --model model-version-1.json --spot 100 --date 2025-01-06", Book);
         Assert.Contains("and 2 more: ", Assert.Single(run.Errors.Trim().Split('\n')));
     }
 

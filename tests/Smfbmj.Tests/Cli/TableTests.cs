@@ -43,8 +43,8 @@ public class TableTests
     }
 
     [Theory]
-    [InlineData("", true)]
-    [InlineData(" --rate 0.02", true)]
+    [InlineData(" --expiry 2025-12-19", true)]
+    [InlineData(" --expiry 2025-12-19 --rate 0.02", true)]
     [InlineData(" --maturity 0.211", false)]
     public void A_price_beyond_the_last_fitted_expiry_says_so(string flags, bool isBeyond)
     {
@@ -52,9 +52,7 @@ public class TableTests
         new ModelFile(BaseModel(), Market.FromCurve(100, [new(76.7 / 365, 101, 0.99)]), new(2025, 1, 3)).Save(
             scratch["m.json"]
         );
-        var row = Smf(
-            $"price --model {scratch["m.json"]} --type call --strike 100 --expiry 2025-12-19 --format json{flags}"
-        ).Rows[0];
+        var row = Smf($"price --model {scratch["m.json"]} --type call --strike 100 --format json{flags}").Rows[0];
         Assert.Equal(("ok", isBeyond), (row.Text("status"), row.Text("message").Contains("at 77 days")));
     }
 

@@ -130,7 +130,10 @@ public sealed class ClusterTests : IDisposable
         using X509Certificate2 theirs = Authority("theirs");
         using var coordinator = new Coordinator("0", new() { Certificate = theirs, Authorities = [theirs] });
         var refused = new TaskCompletionSource();
-        ActorSystem system = Node.Start(new(IPAddress.Loopback, 0), MutualTls.Setup(new(), _ => refused.TrySetResult()));
+        ActorSystem system = Node.Start(
+            new(IPAddress.Loopback, 0),
+            MutualTls.Setup(new(), _ => refused.TrySetResult())
+        );
         Akka.Cluster.Cluster.Get(system).JoinSeedNodes([Node.AddressOf(IPEndPoint.Parse(coordinator.Address), system)]);
         await refused.Task.WaitAsync(TimeSpan.FromMinutes(1));
         await Assert.ThrowsAsync<TimeoutException>(() => system.WhenTerminated.WaitAsync(TimeSpan.FromSeconds(3)));

@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace Smfbmj.Tests;
 
 public class ModelFileTests
@@ -13,7 +15,7 @@ public class ModelFileTests
             (file.Model.Dynamics, file.Date, file.Market.Curve.Count)
         );
         Assert.Equal(0.353498, file.Model.Hurst, 1e-6);
-        Assert.Equal(VersionOne, file.ToJson());
+        AssertKeepsAll(VersionOne);
     }
 
     [Fact]
@@ -23,7 +25,33 @@ public class ModelFileTests
         Assert.Equal([0.3, 0.2], file.Model.StepsOf(Parameter.Sigma0).Levels);
         Assert.Equal([new(0.5, 0.02), new ZeroRate(2, 0.035)], file.Market.Rates.Points);
         Assert.Equal([new CashDividend(0.4, 1.5)], file.Market.CashDividends);
-        Assert.Equal(File.ReadAllText("model-version-2.json"), file.ToJson());
+        AssertKeepsAll(File.ReadAllText("model-version-2.json"));
+    }
+
+    [Fact]
+    public void A_version_3_file_opens_whole_at_the_close_of_its_date()
+    {
+        ModelFile file = ModelFile.Load("model-version-3.json");
+        Assert.Equal(
+            (null, null, Exchange.Other, ExerciseStyle.Auto),
+            (file.Underlying, file.Time, file.Exchange, file.Exercise)
+        );
+        AssertKeepsAll(File.ReadAllText("model-version-3.json"));
+    }
+
+    [Fact]
+    public void A_version_4_file_opens_whole()
+    {
+        ModelFile file = ModelFile.Load("model-version-4.json");
+        Assert.Equal(
+            ("XYZ", new DateTime(2025, 7, 1, 10, 30, 0), Exchange.NewYork, ExerciseStyle.American),
+            (file.Underlying, file.Time, file.Exchange, file.Exercise)
+        );
+        Assert.Equal(File.ReadAllText("model-version-4.json"), file.ToJson());
+
+        // The day before Independence Day ends at 13:00.
+        Assert.Equal((2 + (2.5 / 24)) / 365, file.YearsTo(new(2025, 7, 3)), 1e-15);
+        Assert.Equal(file, ModelFile.Parse(file.ToJson().Replace("10:30:00-04:00", "14:30:00Z")));
     }
 
     [Fact]
@@ -58,7 +86,7 @@ public class ModelFileTests
     }
 
     [Theory]
-    [InlineData("\"version\": 1", "\"version\": 4", "needs a newer Smfbmj")]
+    [InlineData("\"version\": 1", "\"version\": 5", "needs a newer Smfbmj")]
     [InlineData("\"hurst\"", "\"hurts\"", "the key 'hurts'")]
     [InlineData("\"hurst\": 0", "\"hurst\": 7", "hurst is 7.35")]
     [InlineData("\"hurst\"", "\"extra\": 1, \"hurst\"", "must be just")]
@@ -68,4 +96,24 @@ public class ModelFileTests
             message,
             Assert.Throws<InvalidDataException>(() => ModelFile.Parse(VersionOne.Replace(old, changed))).Message
         );
+
+    /// <summary>Saved again, it has every key as it was, but for the version.</summary>
+    private static void AssertKeepsAll(string json)
+    {
+        JsonObject old = JsonNode.Parse(json)!.AsObject();
+        old.Remove("version");
+        AssertHolds(old, JsonNode.Parse(ModelFile.Parse(json).ToJson()));
+
+        static void AssertHolds(JsonNode? part, JsonNode? whole)
+        {
+            if (part is JsonObject keys)
+            {
+                Assert.All(keys, pair => AssertHolds(pair.Value, whole![pair.Key]));
+            }
+            else
+            {
+                Assert.True(JsonNode.DeepEquals(part, whole), $"{part} became {whole}");
+            }
+        }
+    }
 }

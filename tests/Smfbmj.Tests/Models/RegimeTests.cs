@@ -39,7 +39,7 @@ public class RegimeTests
         string text = new ModelFile(Switching, Flat).ToJson();
         JsonElement file = JsonDocument.Parse(text).RootElement;
         Assert.Equal(
-            (3, 2.0),
+            (4, 2.0),
             (file.GetProperty("version").GetInt32(), file.GetProperty("parameters").Number("regime"))
         );
         Assert.Equal(
@@ -49,7 +49,7 @@ public class RegimeTests
         Assert.Equal(Switching, ModelFile.Parse(text).Model);
         Assert.Equal(Switching, JsonSerializer.Deserialize<Model>(JsonSerializer.Serialize(Switching)));
         Assert.Equal(Switching, ModelFile.Load("model-version-3.json").Model);
-        string older = text.Replace("\"version\": 3", "\"version\": 2");
+        string older = text.Replace("\"version\": 4", "\"version\": 2");
         Assert.Contains("the key 'regime'", Assert.Throws<InvalidDataException>(() => ModelFile.Parse(older)).Message);
     }
 
@@ -72,7 +72,7 @@ public class RegimeTests
     [InlineData("--local-vol 100=0", "factor of knot 1 is 0")]
     [InlineData("--local-vol 100=1 --variance0 0.04", "does not go with stochastic variance")]
     [InlineData("--local-vol 1.2", "is not spot=factor")]
-    [InlineData("--sigma0-2 0.3", "sigma0_2 is not used")]
+    [InlineData("--sigma0-2 0.3", "column sigma0_2: a model with no switch")]
     public void Bad_input_is_named(string flags, string words) =>
         Assert.Contains(words, Smf($"{Option} {flags}").Errors);
 
@@ -89,11 +89,11 @@ public class RegimeTests
     }
 
     [Fact]
-    public void An_old_book_keeps_its_own_columns()
+    public void A_book_keeps_its_own_columns()
     {
         const string Book =
             "type,spot,strike,maturity,sigma0,regime,sigma0_2,local_vol,vega\ncall,100,100,1,0.2,bull,x,0.21,37\n";
-        JsonElement row = Smf("price - --greeks --format json", Book).Rows[0];
+        JsonElement row = Smf("price - --greeks --format json --own-columns regime,sigma0_2,local_vol", Book).Rows[0];
         Assert.Equal(("ok", "37", ""), (row.Text("status"), row.Text("vega"), row.Text("d_sigma0_2")));
         Assert.Equal(Black.Price(OptionType.Call, 100, 100, 1, 0.2), row.Number("price"), 1e-10);
     }
@@ -105,7 +105,7 @@ public class RegimeTests
             "price - --format json",
             "type,spot,strike,maturity,sigma0,switch_1_5\ncall,100,100,1,0.2,3\n"
         ).Rows[0];
-        Assert.Equal("inexact", row.Text("status"));
+        Assert.Equal("failed", row.Text("status"));
         Assert.Contains("switch_1_5", row.Text("message"));
     }
 

@@ -42,7 +42,7 @@ public class VarianceTests
     }
 
     [Fact]
-    public void The_model_file_keeps_it_as_version_2()
+    public void The_model_file_keeps_it()
     {
         Model stepped = Rough
             .ToBuilder()
@@ -51,7 +51,6 @@ public class VarianceTests
         Assert.All([Rough, stepped], model =>
             Assert.Equal(model, ModelFile.Parse(new ModelFile(model, Market).ToJson()).Model)
         );
-        Assert.Contains("\"version\": 2", new ModelFile(Rough, Market).ToJson());
     }
 
     [Fact]
@@ -75,7 +74,7 @@ public class VarianceTests
         using var scratch = new Scratch();
         JsonElement Fit(params string[] flags) =>
             Smf(["calibrate", "samples/chain.csv", "--format", "json", .. flags]).Json;
-        JsonElement paper = Fit("--output", scratch["paper.json"], "--dynamics", "fractional");
+        JsonElement paper = Fit("--preset", "paper", "--output", scratch["paper.json"], "--dynamics", "fractional");
         JsonElement cold = Fit(
             "--preset",
             "market",
@@ -85,7 +84,7 @@ public class VarianceTests
             scratch["fit.html"]
         );
 
-        Assert.Contains("--preset surface", paper.Text("warnings"));
+        Assert.Contains("preset, surface", paper.Text("warnings"));
         Assert.All(
             [
                 cold,
@@ -149,12 +148,12 @@ public class VarianceTests
         var noJumps = new Dictionary<Parameter, Bounds> { [Parameter.Intensity] = Bounds.Fixed(0) };
         Assert.Contains(
             "paths still move",
-            Calibrator.Calibrate([MadeUpChain(truth)], new() { Bounds = noJumps }).Warnings.Single()
+            Calibrator.Calibrate([MadeUpChain(truth)], PaperPreset with { Bounds = noJumps }).Warnings.Single()
         );
 
         noJumps[Parameter.SigmaH] = Bounds.Fixed(0);
         Model fitted = Calibrator
-            .Calibrate([MadeUpChain(truth)], new() { Bounds = noJumps, TermStructure = true })
+            .Calibrate([MadeUpChain(truth)], PaperPreset with { Bounds = noJumps, TermStructure = true })
             .Model;
         Assert.All(truth.StepsOf(Parameter.Sigma0).Levels.Zip(fitted.StepsOf(Parameter.Sigma0).Levels), pair =>
             Assert.Equal(pair.First, pair.Second, 1e-3)

@@ -72,7 +72,7 @@ public class AwkwardBookTests
         Assert.Contains("cash_dividends", Smf("price - --dividend $0.25", Header + Call).Errors);
         Assert.Contains("is money", Smf("price -", $"{Header.Replace("note", "dividend")}{Call}$0.25").Errors);
         Assert.Contains(
-            "if it means cash_dividends",
+            "If it means cash_dividends",
             Smf("price -", $"{Header.Replace("note", "cash_dividend")}{Call}1").Errors
         );
     }

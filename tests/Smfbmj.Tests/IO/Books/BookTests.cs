@@ -64,6 +64,9 @@ public class BookTests
     [InlineData("put,4050,4200,-1,0.02,0.14,", "line 2, column maturity: maturity is -1")]
     [InlineData("put,,4200,1,0.02,0.14,", "line 2, column spot: it needs a value")]
     [InlineData("swap,4050,4200,1,0.02,0.14,", "line 2, column type: 'swap' is not one of call")]
+    [InlineData("put,4050,4200,1,2,0.14,", "column rate: 2 may be in percent")]
+    [InlineData("put,4050,4200,1,0.02,14,", "column sigma0: 14 may be in percent")]
+    [InlineData("put,4050,4200,1,0.02,,", "column sigma0: nothing gives a volatility")]
     [InlineData("put,4050,4200,0,5,0,02,0,14,", "line 2: it has 10 cells")]
     [InlineData("put,4050,4200,1,0.02,0.14,\"open", "line 2: a quote is never closed")]
     public void A_bad_row_fails_alone(string row, string message)
@@ -88,27 +91,12 @@ public class BookTests
         Assert.Equal([(2L, "two\n\"lines\""), (4L, "5\" pipe")], rows.Select(row => (row.Line, row.Cells[^1])));
     }
 
-    [Theory]
-    [InlineData("put,4050,4200,1,2,0.14,", "rate is 2 and may be in percent")]
-    [InlineData("put,4050,4200,1,0.02,14,", "sigma0 is 14 and may be in percent")]
-    [InlineData("put,4050,4200,1,0.02", "only 5 of 7 cells")]
-    public void A_suspicious_row_is_priced_with_a_warning(string row, string warning)
+    [Fact]
+    public void A_short_row_is_priced_with_a_warning()
     {
-        BookRow read = Assert.Single(Read(Utf8(Header + row)));
+        BookRow read = Assert.Single(Read(Utf8("type,spot,strike,maturity,sigma0,rate\nput,4050,4200,1,0.14")));
         Assert.NotNull(read.Trade);
-        Assert.Contains(warning, read.Message);
-    }
-
-    [Theory]
-    [InlineData("hrust", "hurst")]
-    [InlineData("Dividend yield", "dividend")]
-    [InlineData("jump_volatility", "jump_vol")]
-    [InlineData("lambda", "intensity")]
-    public void A_header_that_is_nearly_known_gets_a_warning(string name, string meant)
-    {
-        List<string> warnings = [];
-        new BookReader(Utf8(Plain.Replace("note", name)), new() { Warn = warnings.Add }).Dispose();
-        Assert.Contains($"if it means {meant},", Assert.Single(warnings));
+        Assert.Contains("only 5 of 6 cells", read.Message);
     }
 
     [Theory]

@@ -71,19 +71,29 @@ public class NoteBookTests
     [InlineData("autocall", "knock_in_level=0.6 knock_in_dates=1.5", "failed", "after the expiry")]
     [InlineData("variance-swap", "strike=0.2 fixings=99 reference=100", "failed", "per_year")]
     [InlineData("forward-start", "type=call strike=1 start=2", "failed", "column start")]
-    [InlineData("forward-start", "type=call strike=1 start=0.5", "inexact", "dates is not used")]
-    [InlineData("cliquet", "coupon=0.02", "inexact", "coupon is not used")]
-    [InlineData("autocall", "global_floor=0", "inexact", "global_floor is not used")]
-    [InlineData("autocall", "strike=100", "inexact", "strike is not used")]
-    [InlineData("asian", "type=call strike=100 knock_in_level=0.6 notional=5", "inexact", "knock_in_level is not used")]
-    [InlineData("autocall", "type=put", "ok", "type is not used")]
-    [InlineData("autocall", "missed_coupons=2 reference=100", "ok", "coupon_memory is no")]
-    [InlineData("autocall", "put_level=0.9", "ok", "put_level is not used")]
-    [InlineData("autocall", "knock_in_dates=expiry", "ok", "knock_in_dates is not used")]
-    [InlineData("autocall", "call_level=100", "ok", "fractions of the reference")]
+    [InlineData(
+        "forward-start",
+        "type=call strike=1 start=0.5",
+        "failed",
+        "column dates: this forward-start has no use"
+    )]
+    [InlineData("cliquet", "coupon=0.02", "failed", "column coupon")]
+    [InlineData("autocall", "global_floor=0", "failed", "column global_floor")]
+    [InlineData("autocall", "strike=100", "failed", "column strike")]
+    [InlineData("asian", "type=call strike=100 knock_in_level=0.6", "failed", "column knock_in_level")]
+    [InlineData("autocall", "type=put", "failed", "is no put")]
+    [InlineData("autocall", "missed_coupons=2 reference=100", "failed", "needs coupon_memory")]
+    [InlineData("autocall", "put_level=0.9", "failed", "needs a knock_in_level")]
+    [InlineData("autocall", "knock_in_dates=expiry", "failed", "column knock_in_dates")]
+    [InlineData("autocall", "call_level=100", "failed", "for 100% write 1")]
+    [InlineData("autocall", "coupon=2", "failed", "may be in percent")]
+    [InlineData("autocall", "reference=1", "failed", "must be a price")]
+    [InlineData("cliquet", "local_floor=-5", "failed", "may be in percent")]
+    [InlineData("range-accrual", "coupon=4% lower=0.9 upper=1.1", "failed", "bounds are prices")]
+    [InlineData("range-accrual", "coupon=4% lower=90% upper=110%", "failed", "must be a price")]
+    [InlineData("variance-swap", "strike=20", "failed", "for 20% write 0.2")]
     [InlineData("autocall", "call_level=0.7 knock_in_level=0.8", "ok", "knock_in_level is above call_level")]
     [InlineData("autocall", "call_level=1 coupon_level=1.2", "ok", "coupon_level is above call_level")]
-    [InlineData("variance-swap", "strike=20", "ok", "may be in percent")]
     public void A_term_that_is_wrong_or_idle_is_named(string payoff, string terms, string status, string message)
     {
         string[][] cells = [.. terms.Split(' ').Select(term => term.Split('='))];
@@ -92,15 +102,6 @@ public class NoteBookTests
         JsonElement row = Smf("price -" + Flags, book).Rows.Single();
         Assert.Contains(message, row.Text("message"));
         Assert.Equal(status, row.Text("status"));
-    }
-
-    [Fact]
-    public void An_options_row_keeps_the_new_names_for_its_own_data()
-    {
-        const string book =
-            "type,strike,maturity,notional,reference,start,per_year,coupon,payoff_file\ncall,100,1,1e6 USD,T-17,Monday,4,n/a,old.xlsx";
-        JsonElement row = Smf("price -" + Flags, book).Rows.Single();
-        Assert.Equal(("ok", ""), (row.Text("status"), row.Text("message")));
     }
 
     [Fact]

@@ -6,6 +6,16 @@ public class PositionTests
 {
     private const string Flags = "--spot 80 --sigma0 0.3 --date 2025-03-14";
 
+    private static readonly BookOptions Defaults = new()
+    {
+        Defaults = new Dictionary<string, string>
+        {
+            ["spot"] = "80",
+            ["sigma0"] = "0.3",
+            ["date"] = "2025-03-14",
+        },
+    };
+
     private static readonly double Call = Black.Price(OptionType.Call, 80, 85, 98.0 / 365, 0.3),
         Put = Black.Price(OptionType.Put, 80, 75, 98.0 / 365, 0.3);
 
@@ -44,7 +54,8 @@ public class PositionTests
         ToolRun run = Risk($"Symbol,Qty (Quantity)\n{call},-2\n{put},3\nQRS,50\n");
         Assert.Equal((300 * Put) - (200 * Call) + 4000, Total(run), 1e-9);
         Assert.Contains("100 shares", Assert.Single(run.Json.GetProperty("warnings").EnumerateArray()).GetString());
-        Assert.Contains("are American", run.Errors);
+        using var book = new BookReader(Utf8($"Symbol\n{put}"), Defaults);
+        Assert.True(book.Read().Single().Trade!.Value.Contract.IsAmerican);
     }
 
     [Fact]
@@ -66,16 +77,30 @@ public class PositionTests
     [InlineData("Sell to Open", "", -1)]
     [InlineData("buy", "2", 2)]
     [InlineData("", "-2", -2)]
-    [InlineData("client", "-2", -2)]
+    [InlineData("SS", "2", -2)]
+    [InlineData("Verkauf", "2", -2)]
+    [InlineData("-1", "2", -2)]
     public void The_side_signs_the_quantity(string side, string quantity, double units)
     {
         ToolRun run = Risk($"type,strike,expiry,side,quantity\ncall,85,2025-06-20,{side},{quantity}\n");
         Assert.Equal(units * Call, Total(run), 1e-9);
-        Assert.Equal(side == "client", run.Errors.Contains("'side'"));
     }
 
     [Theory]
     [InlineData("side,quantity", "long,-2", "column side: 'long' contradicts the quantity -2")]
+    [InlineData("side", "client", "'client' is not one of buy")]
+    [InlineData("direction", "pay", "'direction' could be a size")]
+    [InlineData("notional", "1000000", "column notional: this vanilla has no use")]
+    [InlineData("long_qty", "5", "'long_qty' could be a size")]
+    [InlineData("quantity,units", "2,200", "If it means multiplier")]
+    [InlineData("Point Value", "50", "If it means multiplier")]
+    [InlineData("multiplier", "high", "column multiplier: 'high'")]
+    [InlineData("ticker", "QRS", "--multiplier")]
+    [InlineData("symbol", "QRS250620P00085000", "that of a put")]
+    [InlineData("symbol", "QRS250620C00080000", "an option at 80")]
+    [InlineData("symbol", "QRS250919C00085000", "expires on 2025-09-19")]
+    [InlineData("symbol", "QRS1250620C00085000", "adjusted root")]
+    [InlineData("symbol,underlying", "QRS250620C00085000,XYZ", "not the symbol's underlying")]
     [InlineData("multiplier", "0", "column multiplier: it must be above 0")]
     [InlineData("multiplier,quantity", "1e9,1e9", "within ±1e15")]
     public void A_position_that_cannot_be_fails_its_row(string header, string cells, string words)
@@ -86,8 +111,8 @@ public class PositionTests
     }
 
     [Fact]
-    public void A_future_is_not_taken_for_stock() =>
-        Assert.Equal(1, Risk("Symbol,AssetClass,Quantity\nQRS250620C85,OPT,1\nQRS,FUT,2\n").Exit);
+    public void Two_currencies_are_not_added_up() =>
+        Assert.Contains("split the book", Risk("type,quantity,ccy\nstock,1,USD\nstock,1,EUR\n").Errors);
 
     [Fact]
     public void Each_underlying_needs_a_spot()
@@ -95,7 +120,9 @@ public class PositionTests
         ToolRun shared = Smf("risk inputs/books/two-underlyings.csv --spot 4700 --sigma0 0.2");
         Assert.Equal(2, shared.Exit);
         Assert.Matches("'SPX', 'AAPL'.*spot column", shared.Errors);
-        Assert.Contains("'SPX', 'AAPL'", Smf("price inputs/books/two-underlyings.csv --spot 4700").Errors);
+        Assert.All(Smf("price inputs/books/two-underlyings.csv --spot 4700 --sigma0 0.2 --format json").Rows, row =>
+            Assert.Equal(("failed", true), (row.Text("status"), row.Text("message").Contains("'SPX', 'AAPL'")))
+        );
         Assert.Contains("'QRS', 'XYZ'", Risk("symbol\nQRS250620C85\nXYZ250620C85\n").Errors);
         Assert.Equal(0, Risk("symbol\nSPX250620C85\nSPXW250620C85\n").Exit);
         Assert.Equal(
@@ -103,57 +130,21 @@ public class PositionTests
             Total(Risk("symbol,underlying,type,spot\nQRS250620C85,,,\n,AAPL,stock,190\n")),
             1e-9
         );
-        Assert.Equal("inexact", Status(Risk("ticker,type,strike,maturity\nSPX,call,85,1\nAAPL,call,85,1\n")));
-    }
-
-    [Theory]
-    [InlineData("cap", "120")]
-    [InlineData("Floor (%)", "5%")]
-    [InlineData("autocall", "yes")]
-    [InlineData("barrier", "70")]
-    [InlineData("knock_in", "70")]
-    [InlineData("BarrierType", "down-and-out")]
-    [InlineData("uper", "120")]
-    [InlineData("strike2", "95")]
-    public void A_term_that_is_not_read_keeps_its_row_from_being_ok(string header, string cell)
-    {
-        string book = $"type,strike,maturity,{header}\ncall,85,1,{cell}\ncall,85,1,\ncall,85,1,0\n";
-        JsonElement[] rows = Smf($"price - {Flags} --format json", book).Rows;
-        Assert.Equal(["inexact", "ok", "ok"], rows.Select(row => row.Text("status")));
-        Assert.Contains($"'{header}'", rows[0].Text("message"));
-    }
-
-    [Theory]
-    [InlineData("notional", "1000000", "'notional' looks like a quantity")]
-    [InlineData("long_qty", "5", "'long_qty' looks like a quantity")]
-    [InlineData("multiplier", "high", "multiplier is 'high'")]
-    [InlineData("symbol", "QRS250620P00085000", "that of a put at 85")]
-    [InlineData("symbol", "QRS1250620C00085000", "adjusted root")]
-    public void A_position_that_may_be_another_is_inexact(string header, string cell, string words)
-    {
-        ToolRun run = Risk($"type,strike,expiry,{header}\ncall,85,2025-06-20,{cell}\n");
-        Assert.Equal("inexact", Status(run));
-        Assert.Contains(words, run.Errors);
+        Assert.Equal(2, Risk("ticker,type,strike,maturity\nSPX,call,85,1\nAAPL,call,85,1\n").Exit);
     }
 
     [Fact]
-    public void A_books_own_data_changes_nothing()
-    {
-        ToolRun run = Risk(
-            "type,strike,expiry,quantity,market_cap,cap,floor,notional,asset_class,position,symbol,description,style,underlying_price\n"
-                + "call,85,2025-06-20,3,2e12,large,3rd,1e6,equity,hedge,t-1,was QRS 250620P00070000,growth,79\n"
+    public void A_size_that_restates_the_position_changes_nothing() =>
+        Assert.Equal(
+            300 * Call,
+            Total(Risk("symbol,quantity,Shares Equivalent,Qty Available,Bid Size\nQRS250620C85,3,300,3,17\n")),
+            1e-9
         );
-        Assert.Equal(3 * Call, Total(run), 1e-9);
-        Assert.Equal("ok", Status(run));
-    }
 
     [Fact]
-    public void A_variance_counts_as_a_volatility() =>
-        Assert.DoesNotContain("volatility is 0", Smf("price inputs/books/heston-book.csv").Errors);
+    public void A_variance_counts_as_a_volatility() => Assert.Equal(0, Smf("price inputs/books/heston-book.csv").Exit);
 
     private static ToolRun Risk(string book) => Smf($"risk - {Flags} --format json", book);
 
     private static double Total(ToolRun run) => run.Json.GetProperty("total").Number("value");
-
-    private static string Status(ToolRun run) => run.Json.GetProperty("total").Text("status");
 }

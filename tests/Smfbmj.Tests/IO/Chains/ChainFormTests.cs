@@ -183,7 +183,8 @@ public class ChainFormTests
     [Fact]
     public void A_yield_of_zero_that_is_given_wins_over_the_files()
     {
-        const string Chain = "date,expiry,type,strike,bid,ask,spot,dividend_yield\n2025-01-03,2025-02-07,C,100,1,2,100,2%";
+        const string Chain =
+            "date,expiry,type,strike,bid,ask,spot,dividend_yield\n2025-01-03,2025-02-07,C,100,1,2,100,2%";
         Assert.Equal(0.02, ChainFile.Read(Utf8(Chain)).Chains[0].Dividend);
         Assert.Equal(0, ChainFile.Read(Utf8(Chain), new() { Dividend = 0 }).Chains[0].Dividend);
     }

@@ -70,9 +70,9 @@ public class VendorChainTests
         Assert.Equal(count, Fit(call).Json.GetProperty("dropped").Number("non_standard"));
 
     [Theory]
-    [InlineData("optionmetrics_one_pair.csv", 0, "assumed to be 0")]
+    [InlineData("optionmetrics_one_pair.csv", 0, "Nothing gives the interest rate")]
     [InlineData("deribit_web.csv --expiry 2024-06-28" + Date, 0, "rate is taken as 0")]
-    [InlineData("hod_am_pm.csv", 0, "poorly determined")]
+    [InlineData("hod_am_pm.csv", 0, "growth of the forwards")]
     [InlineData("om_strike_divided.csv", 0, "not in thousandths")]
     [InlineData("hod_two_underlyings.csv", 2, "several underlyings, 'AAA', 'BBB'; choose one with --underlying")]
     [InlineData("hod_two_underlyings.csv --underlying CCC", 2, "no underlying 'CCC'")]
@@ -96,7 +96,7 @@ public class VendorChainTests
 
     internal static ToolRun Fit(string call) =>
         Smf([
-            .. "calibrate --format json --fix sigma_h=0 --fix hurst=0.5 --fix intensity=0".Split(' '),
+            .. "calibrate --preset paper --format json --fix sigma_h=0 --fix hurst=0.5 --fix intensity=0".Split(' '),
             .. call.Split(' ').Select(word => File.Exists($"inputs/chains/{word}") ? $"inputs/chains/{word}" : word),
         ]);
 

@@ -16,6 +16,8 @@ internal static partial class Roots
         ["RUTQ"] = "RUT",
         ["DJXW"] = "DJX",
         ["VIXW"] = "VIX",
+        ["CBTXW"] = "CBTX",
+        ["MBTXW"] = "MBTX",
     };
 
     /// <summary>A name in capitals, without the marks that vendors put on an index or a class of shares.</summary>
@@ -25,10 +27,13 @@ internal static partial class Roots
     public static bool IsAdjusted(string root) =>
         root is [>= 'A', .., >= '1' and <= '9'] or [>= '1' and <= '9', >= 'A', ..] && root.Count(char.IsDigit) == 1;
 
-    public static string Underlying(string root) =>
-        (IsAdjusted(root) ? string.Concat(root.Where(char.IsLetter)) : root) is var plain
-            ? Families.GetValueOrDefault(plain, plain)
-            : root;
+    /// <summary>The underlying that a name or a root stands for, as SPXW does for SPX. A digit stays: PETR3 is not PETR4.</summary>
+    public static string Underlying(string name) =>
+        Tidy(name) is { Length: > 0 } root ? Families.GetValueOrDefault(root, root) : name;
+
+    /// <summary>The same within one chain, where a root with a digit is an adjusted one of the others.</summary>
+    public static string Unadjusted(string root) =>
+        Underlying(IsAdjusted(root) ? string.Concat(root.Where(char.IsLetter)) : root);
 
     /// <summary>The root of the weekly options, for a vendor that marks them and keeps the monthlies' root.</summary>
     public static string Weekly(string root) =>
@@ -40,16 +45,32 @@ internal static partial class Roots
         };
 
     /// <summary>These settle at the opening of their expiry day; all others at its close.</summary>
-    public static bool SettlesAtOpen(string root) => root is "SPX" or "NDX" or "RUT" or "DJX" or "MNX";
+    public static bool SettlesAtOpen(string root) =>
+        root
+            is "SPX"
+                or "NDX"
+                or "RUT"
+                or "DJX"
+                or "MNX"
+                or "RUI"
+                or "RLG"
+                or "RLV"
+                or "SPESG"
+                or "CBTX"
+                or "MBTX"
+                or "SOX";
 
     /// <summary>A coin's name, without the currency that tells one of its markets from another.</summary>
     public static string Coin(string market) => Currency().Replace(market, "");
 
-    public static bool IsListedInNewYork(string underlying) =>
-        underlying is "SPX" or "XSP" or "NDX" or "XND" or "MNX" or "RUT" or "MRUT" or "DJX" or "XEO";
+    /// <summary>Those whose options are European, which OEX's are not.</summary>
+    public static bool IsIndexInNewYork(string underlying) =>
+        SettlesAtOpen(underlying)
+        || underlying is "XSP" or "NANOS" or "XND" or "NQX" or "MRUT" or "XEO"
+        || underlying is "MXEA" or "MXEF" or "MXUSA" or "MXWLD" or "MXACW";
 
     public static bool IsEuropean(string underlying) =>
-        IsListedInNewYork(underlying)
+        IsIndexInNewYork(underlying)
         || underlying
             is "NIFTY"
                 or "BANKNIFTY"
@@ -75,6 +96,6 @@ internal static partial class Roots
     private static partial Regex Currency();
 
     // An accented letter may be one character or two, and invariant globalization cannot normalise them.
-    [GeneratedRegex(@"\.X$|\p{L}\p{M}+|[\u00C0-\u024F]")]
+    [GeneratedRegex(@"\.X$|( [A-Z]{2})? (?i:Equity|Index)$|\p{L}\p{M}+|[\u00C0-\u024F]")]
     private static partial Regex Marks();
 }
