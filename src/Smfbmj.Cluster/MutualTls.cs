@@ -15,7 +15,9 @@ internal static class MutualTls
         options = options is { Certificate: null, Authorities: [] } ? OnLoopback(options, addresses) : options;
         if (options is not { Certificate: { } own, Authorities: [_, ..] })
         {
-            throw new ArgumentException("Mutual TLS needs both a certificate (--certificate) and its authority (--ca).");
+            throw new ArgumentException(
+                "Mutual TLS needs both a certificate (--certificate) and its authority (--ca)."
+            );
         }
 
         if ((own.HasPrivateKey ? Fault(own, options) : "it has no private key") is { } fault)

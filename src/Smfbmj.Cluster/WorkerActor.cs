@@ -41,7 +41,8 @@ internal sealed class WorkerActor(
     private string Place => Node.Describe(coordinator);
 
     /// <summary>A coordinator that is silent on an open connection may only be paused.</summary>
-    private bool IsAbandoned => unanswered > MostUnanswered && (isDisconnected || unanswered * Node.Tick > options.Wait);
+    private bool IsAbandoned =>
+        unanswered > MostUnanswered && (isDisconnected || unanswered * Node.Tick > options.Wait);
 
     protected override void PreStart()
     {
@@ -50,7 +51,8 @@ internal sealed class WorkerActor(
         Self.Tell(MessageKind.Status);
     }
 
-    protected override void PostStop() => end.TrySetException(new IOException("This worker's connection has shut down."));
+    protected override void PostStop() =>
+        end.TrySetException(new IOException("This worker's connection has shut down."));
 
     protected override void OnReceive(object message)
     {
