@@ -15,22 +15,31 @@ let private SpreadShare = 0.15
 
 /// An expiry's own forward, and how far its quotes let the logarithm of that move.
 [<NoEquality; NoComparison>]
-type Observed = { Own: Term; Margin: float }
+type Observed = { Own: Term; Margin: float; ReplacesStated: bool }
 
 [<NoEquality; NoComparison>]
 type Reading = { Observed: Observed[]; Price: float; Style: ExerciseStyles.Finding; Remarks: string list }
 
 let private observe
     (chain: RawChain)
+    (trustsStated: bool)
     (rate: float -> float)
     (byParity: Slice -> float -> float)
     (slice: Slice)
     : Observed option =
     let discount = if slice.StatedDiscount > 0.0 then slice.StatedDiscount else exp (-rate slice.Years * slice.Years)
 
+    let halfSpreads = Parity.nearest slice |> Array.map _.HalfSpread
+
+    let isStale =
+        slice.StatedForward > 0.0
+        && not trustsStated
+        && AmericanParity.Serves slice
+        && Parity.isStale (discount * (slice.StatedForward - byParity slice discount)) halfSpreads
+
     let forward, margin =
         match Option.orElse chain.HeaderSpot chain.KnownSpot with
-        | _ when slice.StatedForward > 0.0 ->
+        | _ when slice.StatedForward > 0.0 && not isStale ->
             let near =
                 slice.Listed
                 |> Array.sortBy (fun quote -> abs (quote.Level - slice.StatedForward))
@@ -42,7 +51,7 @@ let private observe
             / slice.StatedForward
         | _ when AmericanParity.Serves slice ->
             let forward = byParity slice discount
-            forward, SpreadShare * Samples.median (Parity.nearest slice |> Array.map _.HalfSpread) / forward
+            forward, SpreadShare * Samples.median halfSpreads / forward
         | Some spot when chain.ZeroRate.IsSome || chain.QuotedRate.IsSome ->
             Markets.forward
                 { Markets.flat spot (-log discount / slice.Years) chain.DividendYield with Cash = chain.Dividends }
@@ -51,9 +60,19 @@ let private observe
         | _ -> 0.0, 0.0
 
     if forward > 1e-12 && forward < 1e15 && discount > 1e-12 && discount < 1e6 then
-        Some { Own = { Time = slice.Years; Forward = forward; Discount = discount }; Margin = margin }
+        Some
+            {
+                Own = { Time = slice.Years; Forward = forward; Discount = discount }
+                Margin = margin
+                ReplacesStated = isStale
+            }
     else
         None
+
+let private staleForwards (observed: Observed[]) : string list =
+    match observed |> Array.filter _.ReplacesStated |> Array.length with
+    | 0 -> []
+    | count -> [ $"The quotes contradict {count} of the file's forwards, so put-call parity gives those." ]
 
 let private unknownDividends (chain: RawChain) (spot: float) (observed: Observed[]) : string list =
     match Array.tryLast observed with
@@ -80,7 +99,9 @@ let private readAmerican
         let byParity (slice: Slice) (discount: float) =
             AmericanParity(slice, Deamericanisation.rule spot chain.Dividends).Forward(-log discount / slice.Years)
 
-        let observed = slices |> Controls.map control (observe chain rates.Zero byParity) |> Array.choose id
+        let observed =
+            slices |> Controls.map control (observe chain chain.AsGiven rates.Zero byParity) |> Array.choose id
+
         let terms, last = observed |> Array.map _.Own, (Array.last slices).Years
         let nextSpot, nextRates = SpotChoice.choose chain true slices terms, ratesOf terms
         let move = max (abs (nextSpot / spot - 1.0)) (abs (nextRates.Zero last - rates.Zero last) * last)
@@ -92,7 +113,11 @@ let private readAmerican
                 Observed = observed
                 Price = nextSpot
                 Style = style
-                Remarks = rates.Warnings @ unknownDividends chain nextSpot observed @ SpotChoice.warnings chain nextSpot
+                Remarks =
+                    rates.Warnings
+                    @ staleForwards observed
+                    @ unknownDividends chain nextSpot observed
+                    @ SpotChoice.warnings chain nextSpot
             }
 
     improve spot (ratesOf european) MostPasses
@@ -117,10 +142,12 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
     let estimates = slopes |> Array.choose (fun (years, slope) -> Parity.rate years slope)
     let rates = RateChoice.choose chain false slices estimates (Array.choose roughForward slices)
 
-    let european =
+    let asEuropean (trustsStated: bool) =
         slices
-        |> Array.choose (observe chain rates.Zero (fun slice discount -> Parity.forward discount slice))
+        |> Array.choose (observe chain trustsStated rates.Zero (fun slice discount -> Parity.forward discount slice))
 
+    // Early exercise bends parity too, so a stated forward is doubted only once the style is known.
+    let european = asEuropean true
     let terms = european |> Array.map _.Own
     let americanSpot = SpotChoice.choose chain true slices terms
 
@@ -140,13 +167,14 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
         readAmerican control chain wanted style (americanSpot, terms)
     else
         Option.iter Require.refuse rates.Refusal
-        let spot = SpotChoice.choose chain false slices terms
+        let observed = asEuropean chain.AsGiven
+        let spot = SpotChoice.choose chain false slices (observed |> Array.map _.Own)
 
         {
-            Observed = european
+            Observed = observed
             Price = spot
             Style = style
-            Remarks = rates.Warnings @ SpotChoice.warnings chain spot
+            Remarks = rates.Warnings @ staleForwards observed @ SpotChoice.warnings chain spot
         }
 
 /// The forwards that are as smooth as their margins allow, apart from the drops of known dividends.

@@ -112,3 +112,7 @@ module internal Parity =
 
     let forward (factor: float) (slice: Slice) : float =
         nearest slice |> Array.map (fun pair -> pair.Strike + pair.Gap / factor) |> Samples.median
+
+    /// Whether a stated forward misses parity's by more than most pairs' half spreads allow, as if it were of another time.
+    let isStale (miss: float) (halfSpreads: float[]) : bool =
+        halfSpreads.Length >= 3 && Array.min halfSpreads > 0.0 && abs miss > Samples.median halfSpreads

@@ -2,6 +2,10 @@
 /// and rough where `Parity` is exact.
 module internal Smfbmj.Core.ParityLines
 
+/// Call less put at a strike, and how far the bids and asks let it be from its middle.
+[<Struct; NoEquality; NoComparison>]
+type Gap = { At: float; Mid: float; Width: float }
+
 /// Beyond this gap a strike is too deep in the money to give a forward in coin.
 [<Literal>]
 let private DeepestCoinGap = 0.9
@@ -15,29 +19,36 @@ let private CoinStrikes = 9
 let private ShortestGrowth = 0.02
 
 /// The level and the slope of gap = level − slope · strike, by Theil's method of pairs half the strikes apart.
-let fit (gaps: struct (float * float)[]) : struct (float * float) option =
+let fit (pairs: Gap[]) : struct (float * float) option =
     let slopes =
         Seq.map2
-            (fun struct (low, first) struct (high, second) -> (first - second) / (high - low))
-            gaps
-            (Seq.skip ((gaps.Length + 1) / 2) gaps)
+            (fun low high -> (low.Mid - high.Mid) / (high.At - low.At))
+            pairs
+            (Seq.skip ((pairs.Length + 1) / 2) pairs)
         |> Seq.toArray
 
     if slopes.Length = 0 then
         None
     else
         let slope = Samples.upperMedian slopes
-        Some(struct (Samples.upperMedian (gaps |> Array.map (fun struct (strike, gap) -> gap + slope * strike)), slope))
+        Some(struct (Samples.upperMedian (pairs |> Array.map (fun pair -> pair.Mid + slope * pair.At)), slope))
 
-/// For prices in the underlying coin, whose parity is C − P = 1 − K/F.
-let coinForward (gaps: struct (float * float)[]) : float option =
-    gaps
-    |> Array.filter (fun struct (_, gap) -> gap < DeepestCoinGap)
-    |> Seq.sortBy (fun struct (_, gap) -> abs gap)
-    |> Seq.truncate CoinStrikes
-    |> Seq.map (fun struct (strike, gap) -> strike / (1.0 - gap))
-    |> Seq.toArray
-    |> fun forwards -> if forwards.Length = 0 then None else Some(Samples.upperMedian forwards)
+/// For prices in the underlying coin, whose parity is C − P = 1 − K/F. The file's own forward stands unless it is stale.
+let coinForward (pairs: Gap[]) (stated: System.Nullable<float>) : float option =
+    let near =
+        pairs
+        |> Array.filter (fun pair -> pair.Mid < DeepestCoinGap)
+        |> Array.sortBy (fun pair -> abs pair.Mid)
+        |> Array.truncate CoinStrikes
+
+    if near.Length = 0 then
+        Option.ofNullable stated
+    else
+        let byParity = near |> Array.map (fun pair -> pair.At / (1.0 - pair.Mid)) |> Samples.upperMedian
+
+        Option.ofNullable stated
+        |> Option.filter (fun own -> not (Parity.isStale (own / byParity - 1.0) (near |> Array.map _.Width)))
+        |> Option.orElse (Some byParity)
 
 /// The rate at which the first of some forwards grows to a later one, at increasing times.
 let growth (forwards: struct (float * float)[]) : float option =

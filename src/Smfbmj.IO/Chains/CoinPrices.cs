@@ -23,9 +23,8 @@ internal static class CoinPrices
                 .Where(expiry => expiry.Key > 0)
         )
         {
-            double? forward = Medians.Of(expiry.Select(listing => listing.Series.Forward).OfType<double>())
-                ?? Forward(expiry);
-            if (forward is { } known)
+            double? stated = Medians.Of(expiry.Select(listing => listing.Series.Forward).OfType<double>());
+            if (Forward(expiry, stated) is { } known)
             {
                 forwards[expiry.Key] = known;
             }
@@ -51,8 +50,8 @@ internal static class CoinPrices
         });
     }
 
-    public static double? Forward(IEnumerable<Listing> expiry) =>
-        Core.ParityLines.coinForward(ParityLine.Gaps(expiry))?.Value;
+    public static double? Forward(IEnumerable<Listing> expiry, double? stated = null) =>
+        Core.ParityLines.coinForward(ParityLine.Gaps(expiry), stated)?.Value;
 
     /// <summary>The nearest forward, carried back to today.</summary>
     private static double Implied((double Time, double Forward)[] forwards, double? rate, Action<string> warn)

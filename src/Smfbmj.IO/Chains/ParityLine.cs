@@ -44,7 +44,7 @@ internal readonly record struct ParityLine(double Level, double Slope)
         ).FirstOrDefault();
 
     /// <summary>Call less put at each strike that has both.</summary>
-    public static (double Strike, double Gap)[] Gaps(IEnumerable<Listing> expiry) =>
+    public static Core.ParityLines.Gap[] Gaps(IEnumerable<Listing> expiry) =>
         [
             .. from both in expiry
                 .Where(listing => listing.Bid > 0 && listing.Ask >= listing.Bid)
@@ -53,7 +53,7 @@ internal readonly record struct ParityLine(double Level, double Slope)
             let put = both.FirstOrDefault(listing => listing.Type == OptionType.Put)
             where call.Bid > 0 && put.Bid > 0
             orderby both.Key
-            select (both.Key, call.Mid - put.Mid),
+            select new Core.ParityLines.Gap(both.Key, call.Mid - put.Mid, call.Ask - call.Mid + put.Ask - put.Mid),
         ];
 
     private static ParityLine? OfExpiry(IEnumerable<Listing> expiry) =>

@@ -108,6 +108,23 @@ public sealed class ListedOptionTests : IDisposable
         Assert.Equal(100, Calibrator.Calibrate([chain], new() { WarmStart = model }).Market.Spot);
     }
 
+    [Theory]
+    [InlineData(false, 1.00001, 1.00001)]
+    [InlineData(false, 1.005, 1)]
+    [InlineData(true, 1.00001, 1.00001)]
+    [InlineData(true, 1.005, 1)]
+    public void A_files_forward_stands_unless_its_quotes_contradict_it(bool inCoin, double stated, double used)
+    {
+        IEnumerable<string> rows =
+            from strike in Enumerable.Range(0, 9).Select(step => 4600 + (100 * step))
+            from type in new[] { OptionType.Call, OptionType.Put }
+            let price = Black.Price(type, 5000, strike, 0.25, 0.2)
+            let unit = inCoin ? 5000 : 1
+            select Invariant($"\n{type},{strike},0.25,{(price - 1) / unit},{(price + 1) / unit},{5000 * stated},5000");
+        ChainFile file = ChainFile.Read(Utf8($"type,strike,maturity,bid,ask,forward,spot{string.Concat(rows)}"));
+        Assert.Equal(5000 * used, Calibrator.Calibrate(file.Chains).Market.Curve[0].Forward, 0.06);
+    }
+
     [Fact]
     public void Far_expiries_do_not_make_a_spot_stale_and_a_noisy_rate_gives_no_curve()
     {
