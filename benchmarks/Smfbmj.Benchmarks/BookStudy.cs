@@ -94,8 +94,7 @@ internal static class BookStudy
         }
     }
 
-    private static CalibrationResult Fit(string path) =>
-        Calibrator.Calibrate(ChainFile.Read(path).Chains, new() { Preset = Preset.Surface });
+    private static CalibrationResult Fit(string path) => Calibrator.Calibrate(ChainFile.Read(path).Chains);
 
     /// <summary>A process of one thread, which ends with the coordinator.</summary>
     private static void AddWorker(Coordinator coordinator)

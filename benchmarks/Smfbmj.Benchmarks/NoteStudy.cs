@@ -16,7 +16,7 @@ internal static class NoteStudy
     /// <summary>Under the surface that is fitted to a chain of the caller's own.</summary>
     public static void Time(string path)
     {
-        CalibrationResult fit = Calibrator.Calibrate(ChainFile.Read(path).Chains, new() { Preset = Preset.Surface });
+        CalibrationResult fit = Calibrator.Calibrate(ChainFile.Read(path).Chains);
         static double Best(Action work) => Enumerable.Range(0, 3).Min(_ => Clock.Once(work));
         void Row(string name, Contract contract, PricingOptions options)
         {

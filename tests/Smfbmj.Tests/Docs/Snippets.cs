@@ -259,7 +259,7 @@ public class Snippets
     public void Walk_through()
     {
         var chains = ChainFile.Read("samples/chain.csv").Chains;
-        CalibrationResult fit = Calibrator.Calibrate(chains, new() { Preset = Preset.Surface });
+        CalibrationResult fit = Calibrator.Calibrate(chains);
         using var book = BookReader.Open("samples/trades.csv", new() { Model = ModelFile.From(fit) });
         BookRisk risk = Pricer.Risk(book.ReadPositions(), new() { SpotShifts = [-0.05, 0.05], VolShifts = [0] });
         Greeks? total = risk.Total.OfAll;
