@@ -9,15 +9,23 @@ internal static class Names
     /// <summary>Lower-case letters and digits only, so that case, spacing and punctuation do not matter.</summary>
     public static string Key(string text)
     {
-        var key = new StringBuilder(text.Length);
+        // A book asks this of several cells in each row, and most are keys already.
+        if (!text.AsSpan().ContainsAnyExceptInRange('a', 'z'))
+        {
+            return text;
+        }
+
+        Span<char> key = text.Length <= 256 ? stackalloc char[text.Length] : new char[text.Length];
+        int length = 0;
         foreach (char written in text)
         {
             // East Asian keyboards type full-width forms of the Latin letters.
             char c = written is >= '！' and <= '～' ? (char)(written - '！' + '!') : written;
-            key.Append(char.ToLowerInvariant(c), char.IsLetterOrDigit(c) ? 1 : 0);
+            key[length] = char.ToLowerInvariant(c);
+            length += char.IsLetterOrDigit(c) ? 1 : 0;
         }
 
-        return key.ToString();
+        return new(key[..length]);
     }
 
     /// <summary>A member's name in files: SigmaH is sigma_h. Members must count up from 0.</summary>

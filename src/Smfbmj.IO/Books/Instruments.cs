@@ -112,7 +112,9 @@ internal sealed partial class Instruments(BookHeader header, BookOptions options
 
     public string? AssetClass(Row row) =>
         First(classes, row, text => text)
-        ?? First(types, row, text => AssetClasses.IsKnown(text) && !AssetClasses.IsCash(text) ? text : null);
+        ?? First(types, row, text =>
+            Names.Type(text) is null && AssetClasses.IsKnown(text) && !AssetClasses.IsCash(text) ? text : null
+        );
 
     public Instrument Read(Row row, Section section)
     {

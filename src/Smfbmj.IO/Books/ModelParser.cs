@@ -79,11 +79,11 @@ internal sealed class ModelParser(BookCells cells, RowClock clock, Model? saved)
                 info.Family is null
                 || info.IsOfRegimes
                 || (info.Family == JumpFamily.Kou) == (fallback.Jumps is KouJumps);
+            Column column = Column.Of(info.Parameter);
             builder =
-                cells.Number(Column.Of(info.Parameter)) is { } value ? builder.With(info.Parameter, value)
-                : clock.Pairs(Column.Of(info.Parameter)) is { } steps
-                    ? builder.With(info.Parameter, PiecewiseConstant.Until(steps))
-                : inherited || info.Default is not null ? builder
+                cells.Text(column) is null && (inherited || info.Default is not null) ? builder
+                : cells.Number(column) is { } value ? builder.With(info.Parameter, value)
+                : clock.Pairs(column) is { } steps ? builder.With(info.Parameter, PiecewiseConstant.Until(steps))
                 : throw BookCells.Missing();
         }
 
