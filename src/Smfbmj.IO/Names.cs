@@ -32,6 +32,8 @@ internal static class Names
     public static string Of<T>(T value)
         where T : struct, Enum => Spelling<T>.Names[Unsafe.BitCast<T, int>(value)];
 
+    public static string? Of(MessageCode? code) => code is { } known ? Of<MessageCode>(known) : null;
+
     public static string Of(Parameter parameter) => ParameterInfo.Of(parameter).Name;
 
     public static Parameter ParseParameter(string text) =>

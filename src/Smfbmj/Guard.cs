@@ -128,7 +128,11 @@ internal static class Guard
     }
 
     public static ArgumentException OutOfRange(string name, double value, FormattableString range) =>
-        new(FormattableString.Invariant($"{name} is {value}; it must be {FormattableString.Invariant(range)}."), name);
+        Refusal($"{name} is {value}; it must be {FormattableString.Invariant(range)}.", name);
+
+    /// <summary>A book's line that meets this fails alone.</summary>
+    public static ArgumentException Refusal(FormattableString reason, string? name = null) =>
+        new Core.RefusalException(new(Core.Code.InvalidInput, reason), name);
 
     public static FSharpOption<T>? ToOption<T>(this T? value)
         where T : struct => value is { } some ? FSharpOption<T>.Some(some) : null;

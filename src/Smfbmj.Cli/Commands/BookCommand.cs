@@ -6,8 +6,6 @@ namespace Smfbmj.Cli;
 /// <summary>A subcommand that reads a book.</summary>
 internal abstract class BookCommand : ToolCommand
 {
-    private const int RowsAtOnce = 2048;
-    private const int CharactersAtOnce = 4_000_000;
     private const int MostMessages = 20;
 
     private int messages;
@@ -85,11 +83,7 @@ internal abstract class BookCommand : ToolCommand
     }
 
     /// <summary>Prints the rows' results a batch at a time, and gives the exit code.</summary>
-    protected int Stream(
-        IEnumerable<(BookRow Row, double Number)> book,
-        ResultColumns columns,
-        Func<List<(BookRow Row, double Number)>, List<PricedRow>> work
-    )
+    protected int Stream(IEnumerable<IReadOnlyList<PricedRow>> batches, ResultColumns columns)
     {
         ResultWriter writer = Word("format", Format.Table) switch
         {
@@ -99,12 +93,12 @@ internal abstract class BookCommand : ToolCommand
         };
 
         bool failed = false;
-        foreach (List<PricedRow> done in Batches(book).Select(work))
+        foreach (List<PricedRow> done in batches.Select(batch => batch.ToList()))
         {
             Terminal.ClearProgress();
             writer.Write(done);
             Terminal.Output.Flush();
-            done.ForEach(row => Mention(!row.HasPrice, row.Message));
+            done.ForEach(row => Mention(!row.HasPrice, row.Valuation.Message));
             failed |= done.Exists(row => !row.HasPrice);
         }
 
@@ -129,41 +123,6 @@ internal abstract class BookCommand : ToolCommand
         }
     }
 
-    /// <summary>One result for each item, in order, on the threads that are allowed.</summary>
-    protected List<PricedRow> OnAllThreads<T>(List<T> items, Func<T, PricedRow> work)
-    {
-        var (results, done) = (new PricedRow[items.Count], 0);
-        Parallel.For(
-            0,
-            items.Count,
-            new()
-            {
-                MaxDegreeOfParallelism = new PricingOptions { Threads = Count("threads") }.Threads
-                    ?? Environment.ProcessorCount,
-                CancellationToken = Terminal.Cancellation,
-            },
-            i =>
-            {
-                results[i] = work(items[i]);
-                Terminal.Report((double)Interlocked.Increment(ref done) / items.Count);
-            }
-        );
-        return [.. results];
-    }
-
-    /// <summary>A refusal is one more reason that there is no volatility.</summary>
-    protected ImpliedVolatility Imply(Trade trade, double price, double error)
-    {
-        try
-        {
-            return Pricer.Implied(trade.Contract, trade.Market, price, error, Terminal.Cancellation);
-        }
-        catch (ArgumentException refusal)
-        {
-            return new(null, Names.Reason(refusal).TrimEnd('.'));
-        }
-    }
-
     /// <summary>Flags that give a strike, a symbol, stock, a note, or a whole option whose strike floats, need no book.</summary>
     private static bool DescribesOneOption(IReadOnlyDictionary<string, string> flags) =>
         flags.ContainsKey(Column.Strike.Name)
@@ -180,23 +139,4 @@ internal abstract class BookCommand : ToolCommand
             && flags.ContainsKey(Column.Type.Name)
             && (flags.ContainsKey(Column.Maturity.Name) || flags.ContainsKey(Column.Expiry.Name))
         );
-
-    private IEnumerable<List<(BookRow Row, double Number)>> Batches(IEnumerable<(BookRow Row, double Number)> book)
-    {
-        List<(BookRow, double)> rows = [];
-        int characters = 0;
-        foreach (var (row, number) in book)
-        {
-            Terminal.Cancellation.ThrowIfCancellationRequested();
-            rows.Add((row, number));
-            characters += row.Cells.Sum(cell => cell.Length + 16);
-            if (rows.Count == RowsAtOnce || characters > CharactersAtOnce)
-            {
-                yield return rows;
-                (rows, characters) = ([], 0);
-            }
-        }
-
-        yield return rows;
-    }
 }

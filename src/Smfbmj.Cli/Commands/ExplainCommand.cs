@@ -107,12 +107,19 @@ internal sealed class ExplainCommand : BookCommand
         return days;
     }
 
-    private static JsonObject Record(JsonObject start, ProfitAndLoss? change, PricingStatus status, string? message)
+    private static JsonObject Record(
+        JsonObject start,
+        ProfitAndLoss? change,
+        PricingStatus status,
+        string? message,
+        MessageCode? code = null
+    )
     {
         Array.ForEach(ExplanationSummary.Figures, figure =>
             start[figure.Name] = change is null ? null : figure.Read(change) + 0.0
         );
-        (start["error"], start["status"], start["message"]) = (change?.Error, Names.Of(status), message);
+        (start["error"], start["status"]) = (change?.Error, Names.Of(status));
+        (start["message"], start["code"]) = (message, Names.Of(code));
         return start;
     }
 
@@ -152,7 +159,8 @@ internal sealed class ExplainCommand : BookCommand
                 },
                 line.Change,
                 line.Status,
-                line.Message
+                line.Message,
+                line.Code
             );
         var records = new SectionedRecords(
             total,

@@ -45,31 +45,18 @@ internal sealed class ImpliedCommand : BookCommand
     {
         double? price = Number("price");
         using BookReader book = OpenBook(ReadColumnFlags(Flags, ReadModels()) with { NeedsVolatility = false });
-        return price is null && !book.HasPrices
-            ? throw new InvalidDataException("No column or flag gives the price.")
-            : Stream(
-                book.ReadQuotes(price),
-                new(book.Header, [.. ResultColumn.Implied, .. ResultColumn.Verdict])
-                {
-                    IsNumeric =
-                    [
-                        .. book.Columns.Zip(book.Header, (column, name) =>
-                            column?.IsNumeric ?? Names.Key(name) == Column.Price.Key
-                        ),
-                    ],
-                },
-                rows => OnAllThreads(rows, Solve)
-            );
-    }
-
-    private PricedRow Solve((BookRow Row, double Price) quote)
-    {
-        ImpliedVolatility? found = quote.Row.Trade is { } trade ? Imply(trade, quote.Price, 0) : null;
-        var verdict = new Valuation
-        {
-            Status = found?.Volatility is null ? PricingStatus.Failed : PricingStatus.Ok,
-            Message = found?.Reason is { } reason ? $"There is no implied volatility: {reason}." : null,
-        };
-        return new(quote.Row, verdict, null) { Implied = found };
+        var pricer = new BookPricer { Options = new() { Threads = Count("threads") } };
+        return Stream(
+            pricer.Implied(book, price, Terminal, Terminal.Cancellation),
+            new(book.Header, [.. ResultColumn.Implied, .. ResultColumn.Verdict])
+            {
+                IsNumeric =
+                [
+                    .. book.Columns.Zip(book.Header, (column, name) =>
+                        column?.IsNumeric ?? Names.Key(name) == Column.Price.Key
+                    ),
+                ],
+            }
+        );
     }
 }

@@ -105,6 +105,7 @@ internal sealed class SurfaceCommand : ToolCommand
             ["message"] = point.Implied.Reason is { } reason
                 ? $"{point.Message} There is no implied volatility: {reason}.".TrimStart()
                 : point.Message,
+            ["code"] = Names.Of(point.Code ?? (point.Implied.Reason is null ? null : MessageCode.NoSolution)),
         };
 
     private double[]? Times(string name, ModelFile file)

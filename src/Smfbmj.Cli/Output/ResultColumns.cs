@@ -12,7 +12,8 @@ internal sealed record ResultColumn(
     public static readonly ResultColumn[] Verdict =
     [
         new("status", null, row => Names.Of(row.Valuation.Status)),
-        new("message", null, row => row.Message),
+        new("message", null, row => row.Valuation.Message),
+        new("code", null, row => Names.Of(row.Valuation.Code)),
     ];
 
     public static readonly ResultColumn[] Prices =

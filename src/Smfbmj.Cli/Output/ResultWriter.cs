@@ -1,3 +1,5 @@
+using Smfbmj.IO;
+
 namespace Smfbmj.Cli;
 
 /// <summary>Prints priced rows as they come.</summary>

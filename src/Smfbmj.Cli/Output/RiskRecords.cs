@@ -83,7 +83,14 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             total.Failed > 0
                 ? $"{total.Failed} of {total.Positions} positions failed."
                 : total.OfPriced.Valuation.Message;
-        JsonObject record = Valued(start, total.OfAll, 1, total.Status, message);
+        JsonObject record = Valued(
+            start,
+            total.OfAll,
+            1,
+            total.Status,
+            message,
+            total.Failed > 0 ? null : total.OfPriced.Valuation.Code
+        );
         foreach (
             GreekName greek in GreekName.All.Where(greek => !greek.AddsUpIn(total) && record.ContainsKey(greek.Name))
         )
@@ -113,19 +120,27 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             value.Status == PricingStatus.Failed ? null : line.PerUnit,
             position.Quantity,
             value.Status,
-            value.Message
+            value.Message,
+            value.Code
         );
         record["underlying"] = position.Underlying;
         return InCash(record, line.Cash, position.Quantity);
     }
 
-    private JsonObject Valued(JsonObject record, Greeks? result, double times, PricingStatus status, string? message)
+    private JsonObject Valued(
+        JsonObject record,
+        Greeks? result,
+        double times,
+        PricingStatus status,
+        string? message,
+        MessageCode? code
+    )
     {
         (record["value"], record["error"]) = (
             (times * result?.Valuation.Price) + 0.0,
             Math.Abs(times) * result?.Valuation.Error
         );
-        (record["status"], record["message"]) = (Names.Of(status), message);
+        (record["status"], record["message"], record["code"]) = (Names.Of(status), message, Names.Of(code));
         foreach (GreekName[] greeks in new[] { GreekName.OfOneRegime, ofRegimes, ofMarket })
         {
             Greeks? Having(GreekName greek) => result is not null && greek.IsIn(result) ? result : null;
@@ -154,6 +169,7 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             ["failed"] = outcome.Failed,
             ["status"] = Names.Of(outcome.Status),
             ["message"] = outcome.Message,
+            ["code"] = Names.Of(outcome.Code),
             ["vol_points"] = outcome.Scenario.VolPoints,
         };
 }

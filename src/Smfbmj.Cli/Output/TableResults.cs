@@ -61,7 +61,7 @@ internal sealed class TableResults(Terminal terminal, ResultColumns columns) : R
                         || Varies(i)
                         || Names.Key(input.Name) is "type" or "strike" or "maturity" or "expiry" or "price"
                 ),
-            .. Filled(column => column is { Greek: null, Name: not ("message" or "greeks_method") }),
+            .. Filled(column => column is { Greek: null, Name: not ("message" or "code" or "greeks_method") }),
             .. Greeks(rows, whole),
             .. Filled(column => column.Name == "message"),
         ];

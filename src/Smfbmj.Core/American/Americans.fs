@@ -186,7 +186,7 @@ type internal Americans() =
 
             Some(
                 Outcomes.withGreeks
-                    (if settled then estimate else Estimates.withWarning GreekScales.Unsettled estimate)
+                    (if settled then estimate else Estimates.withWarning GreeksUnsettled estimate)
                     (risk, errors)
             )
         else

@@ -133,7 +133,9 @@ let run (control: Control) (request: Request) (quotes: CleanQuote[]) : LeastSqua
             (Array.append found (Array.map (Unknowns.values request.Template) request.Starts)))[0]
 
     if best.Cost = infinity then
-        Require.refuse "No parameters within the bounds give a valid model: under fractional, let sigma_h go lower."
+        refuse
+            Code.NoSolution
+            $"No parameters within the bounds give a valid model: under fractional, let sigma_h go lower."
 
     control.Report.Invoke 1.0
     best

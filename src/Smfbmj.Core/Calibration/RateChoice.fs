@@ -19,7 +19,7 @@ let private ShortestGrowth = 0.025
 
 /// The zero rate at each maturity. A refusal says why it serves only to look at the quotes, and not to fit them.
 [<NoEquality; NoComparison>]
-type Choice = { Zero: float -> float; Warnings: string list; Refusal: string option }
+type Choice = { Zero: float -> float; Warnings: string list; Refusal: System.FormattableString option }
 
 /// The curve that parity gives, its standard error, and the maturity at which it is surest.
 [<NoEquality; NoComparison>]
@@ -28,7 +28,7 @@ type private Parity = { Curve: float -> float; Error: float; Surest: float }
 let private using (zero: float -> float) (warnings: string list) : Choice =
     { Zero = zero; Warnings = warnings; Refusal = None }
 
-let private refused (zero: float -> float) (reason: string) : Choice =
+let private refused (zero: float -> float) (reason: System.FormattableString) : Choice =
     { Zero = zero; Warnings = []; Refusal = Some reason }
 
 let private byParity (american: bool) (estimates: RateEstimate[]) : Parity option =
@@ -84,8 +84,7 @@ let private withoutQuoted (growth: float option) (parity: Parity) : Choice =
     | None ->
         refused
             (fun _ -> 0.0)
-            (say
-                $"Put-call parity gives the rate only as {describe parity}, which is too noisy to build a curve on; {ask}.")
+            $"Put-call parity gives the rate only as {describe parity}, which is too noisy to build a curve on; {ask}."
 
 /// The file's rates stand unless parity clearly shows others. Parity also says whether they are in percent.
 let private withQuoted
@@ -100,8 +99,7 @@ let private withQuoted
     let ambiguous (at: float) =
         refused
             quoted
-            (say
-                $"The file's rate {quoted at:G6} may be in percent or a fraction, and put-call parity does not show which; say so with --rate-unit percent or --rate-unit fraction, or give --rate.")
+            $"The file's rate {quoted at:G6} may be in percent or a fraction, and put-call parity does not show which; say so with --rate-unit percent or --rate-unit fraction, or give --rate."
 
     match parity with
     | None -> if readings.Length = 1 then using quoted [] else ambiguous 1.0

@@ -28,9 +28,9 @@ type internal Europeans() =
         let isProcess = expiry.SmallJumpRate >= 0.0
         let estimate = judge Engine.Transform tolerance trade (if isProcess then max 0.0 price else price) error
 
-        if not isProcess then Estimates.withWarning Expiries.NoProcess estimate
+        if not isProcess then Estimates.withWarning NoProcess estimate
         elif transform.Value.GreeksSettled then estimate
-        else Estimates.withWarning "Gamma did not converge within the work limit." estimate
+        else Estimates.withWarning GammaUnconverged estimate
 
     /// At a correlation of ±1 the characteristic function may hardly decay, and the integral converges only by its
     /// oscillation. A smooth window then ends it after so many radians, and one twice as long shows the error.
@@ -59,7 +59,7 @@ type internal Europeans() =
             Method = GreeksMethod.Analytic
             MarketRisks = None
             Estimate =
-                if isNull estimate.Warning then
+                if estimate.IsTrusted then
                     judge Engine.Transform tolerance trade estimate.Price error
                 else
                     { estimate with Error = error }
@@ -158,11 +158,7 @@ type internal Europeans() =
                     let trade = &trades[index]
                     estimates[index] <- estimateOf tolerance lane trade
 
-                    if
-                        lead.Model.HasVariance
-                        && tolerance <= Transform.Checked
-                        && not (isNull estimates[index].Warning)
-                    then
+                    if lead.Model.HasVariance && tolerance <= Transform.Checked && not estimates[index].IsTrusted then
                         unconverged <- (index, transform.Oscillation lane) :: unconverged
 
                     if not depth.IsPriceOnly then
@@ -175,7 +171,7 @@ type internal Europeans() =
                 // The window's kernel has fallen to 1e-10 after 100 radians. More are for a price that bends sharply.
                 [ 100.0; 1600.0 ]
                 |> Seq.map (windowed tolerance depth trades[index] oscillation)
-                |> Seq.tryFind (_.Estimate.Warning >> isNull)
+                |> Seq.tryFind _.Estimate.IsTrusted
                 |> Option.iter (fun outcome ->
                     estimates[index] <- outcome.Estimate
 

@@ -4,10 +4,6 @@ module internal Smfbmj.Core.MarketGreeks
 
 open System.Runtime.CompilerServices
 
-[<Literal>]
-let private NoForwardEquation =
-    "There are no market Greeks: with memory under the process dynamics, Europeans have no forward equation."
-
 /// What the least squares leave, as measured on Europeans against Black's formula: a share of vega, or of a quarter of
 /// its buckets' sizes where those cancel.
 [<Literal>]
@@ -175,4 +171,4 @@ let complete (trade: Trade) (outcome: Outcome) : Outcome =
     elif Gaussian.isMarkov trade.Model then
         { outcome with MarketRisks = Some(ofShifts trade outcome) }
     else
-        { outcome with Estimate = Estimates.withNote NoForwardEquation outcome.Estimate }
+        { outcome with Estimate = Estimates.withWarning NoForwardEquation outcome.Estimate }

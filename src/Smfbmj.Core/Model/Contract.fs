@@ -131,10 +131,9 @@ module internal Contracts =
     let requireAllFixings (contract: Contract) : unit =
         match contract.Passed with
         | Some passed when passed > 0 && passed <> contract.Fixings.Length && not (lacksTodaysFixing contract) ->
-            Require.refuse (
-                say
-                    $"The number of fixings is {contract.Fixings.Length}, but that of the dates up to today is {passed}."
-            )
+            refuse
+                Code.InvalidInput
+                $"The number of fixings is {contract.Fixings.Length}, but that of the dates up to today is {passed}."
         | _ -> ()
 
     let hasBarrier (contract: Contract) : bool =

@@ -1,7 +1,5 @@
 namespace Smfbmj.Core
 
-open System
-
 /// The façade's `PricingMethod` has the same values.
 type internal Engine =
     | Auto = 0
@@ -21,10 +19,20 @@ type internal GreeksMethod =
     | CommonRandomNumbers = 3
     | Differences = 4
 
-/// A price and its absolute error. `Warning` says why it should not be trusted, and is null if it can be.
-/// `Note` says how an input was read, where a user might expect otherwise.
+/// A price and its absolute error.
 [<Struct>]
-type internal Estimate = { Price: float; Error: float; Engine: Engine; Warning: string | null; Note: string | null }
+type internal Estimate =
+    {
+        Price: float
+        Error: float
+        Engine: Engine
+        Warnings: Warning list
+    }
+
+    /// The warnings that make it inexact.
+    member estimate.Doubts: Warning list = List.filter Warnings.isDoubt estimate.Warnings
+
+    member estimate.IsTrusted: bool = not (List.exists Warnings.isDoubt estimate.Warnings)
 
 /// A price with its derivatives. All of it is linear in the price, so risks add and extrapolate as prices do.
 [<Struct; NoEquality; NoComparison>]
@@ -113,30 +121,16 @@ module internal Outcomes =
 
 module internal Estimates =
     let certain (price: float) : Estimate =
-        { Price = price; Error = 0.0; Engine = Engine.Exact; Warning = null; Note = null }
+        { Price = price; Error = 0.0; Engine = Engine.Exact; Warnings = [] }
 
-    let withWarning (reason: string) (estimate: Estimate) : Estimate =
-        match estimate.Warning with
-        | null -> { estimate with Warning = reason }
-        | earlier -> { estimate with Warning = $"{earlier} {reason}" }
+    let withWarnings (warnings: Warning list) (estimate: Estimate) : Estimate =
+        { estimate with Warnings = List.distinct (estimate.Warnings @ warnings) }
 
-    let withNote (remark: string) (estimate: Estimate) : Estimate =
-        match estimate.Note with
-        | null -> { estimate with Note = remark }
-        | earlier -> { estimate with Note = $"{earlier} {remark}" }
+    let withWarning (warning: Warning) : Estimate -> Estimate = withWarnings [ warning ]
 
-    let private missed (allowed: float) (error: float) : string =
-        let reason: FormattableString = $"The error {error:G2} is above the target {allowed:G2} at the work limit."
-        FormattableString.Invariant reason
-
-    /// What is wrong with a part of a price, but for its own target, which means nothing to the caller.
-    let otherWarnings (estimate: Estimate) : string list =
-        match estimate.Warning with
-        | null -> []
-        | reasons when reasons.StartsWith("The error ", StringComparison.Ordinal) ->
-            [ reasons[reasons.IndexOf("limit.", StringComparison.Ordinal) + 6 ..].Trim() ]
-            |> List.filter ((<>) "")
-        | reasons -> [ reasons ]
+    /// The doubts of the first of some estimates that has any.
+    let firstDoubts (estimates: Estimate seq) : Warning list =
+        estimates |> Seq.map _.Doubts |> Seq.tryFind (List.isEmpty >> not) |> Option.defaultValue []
 
     /// An estimate that is in doubt unless its error is within `allowed`.
     let judged (engine: Engine) (allowed: float) (price: float) (error: float) : Estimate =
@@ -144,8 +138,7 @@ module internal Estimates =
             Price = price
             Error = error
             Engine = engine
-            Warning = (if error <= allowed then null else missed allowed error)
-            Note = null
+            Warnings = (if error <= allowed then [] else [ MissedTarget(error, allowed) ])
         }
 
     /// Delta, gamma, vanna, then the derivative by each of the inputs.

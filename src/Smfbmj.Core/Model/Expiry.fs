@@ -3,11 +3,6 @@ namespace Smfbmj.Core
 open System.Numerics
 
 module internal Expiries =
-    [<Literal>]
-    let NoProcess =
-        "With these parameters the fractional equation describes no process (its jump rate R is negative), \
-         so prices may be negative; lower sigma_h or the intensity."
-
     /// A maturity with its derivatives.
     let maturity (years: float) : Dual =
         Dual.Variable(Input.Maturity, years) + Dual.Variable(Input.Calendar, 0.0)
@@ -130,7 +125,9 @@ type internal Expiry() =
             steps <- steps + 1
 
         if System.Double.IsNaN move || abs move > 1e-9 * (1.0 + abs z) then
-            Require.refuse "No rate makes the fractional model match this forward: rate × maturity is too large."
+            refuse
+                Code.NoSolution
+                $"No rate makes the fractional model match this forward: rate × maturity is too large."
 
         let slope = this.Relax(Complex(z, 0.0)).ByArgument.Real
         z - (this.Relax(Dual.Constant z) - Dual.exp target) / slope

@@ -59,6 +59,3 @@ let settled (tolerance: float) (trade: Trade) (risk: Risk) (errors: Risk) : bool
     |> Array.forall (fun (greek, error, scale) -> error <= share * (abs greek + NegligibleShare * usual * scale))
     && shiftHasSettled ImpliedShifts.parallelShift (scales.PresentValue.By Input.Sigma0)
     && shiftHasSettled ImpliedShifts.stickyStrike scales.Delta
-
-[<Literal>]
-let Unsettled = "The Greeks did not settle within the work limit; see their errors."

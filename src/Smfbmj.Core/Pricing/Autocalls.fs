@@ -14,13 +14,13 @@ let private termsOf (asked: Trade) : Trade * Note * Autocall =
     | Some({ Product = Autocall terms } as note) ->
         let contract = NoteTerms.complete asked note
         { asked with Contract = contract }, (Contracts.noteOf contract).Value, terms
-    | _ -> Require.refuse "This contract is no autocall."
+    | _ -> refuse Code.InvalidInput $"This contract is no autocall."
 
 let private changed (trade: Trade) (change: Autocall -> Autocall) : Trade =
     { trade with Contract = Contracts.mapNote (Notes.mapAutocall change) trade.Contract }
 
 let private withWarnings (parts: Estimate[]) (estimate: Estimate) : Estimate =
-    { estimate with Warning = parts |> Array.tryPick (_.Warning >> Option.ofObj) |> Option.toObj }
+    { estimate with Warnings = Estimates.firstDoubts parts }
 
 let redemption (settings: Settings) (asked: Trade) : Redemption =
     let trade, note, terms = termsOf asked
@@ -39,7 +39,7 @@ let redemption (settings: Settings) (asked: Trade) : Redemption =
         |]
 
     if claims.Length > MostDates + 1 then
-        Require.refuse (say $"The probabilities of a call are given for at most {MostDates} dates.")
+        refuse Code.OverLimit $"The probabilities of a call are given for at most {MostDates} dates."
 
     let prices =
         claims
@@ -86,8 +86,8 @@ let parCoupon (settings: Settings) (asked: Trade) : Estimate =
     let bare, annuity = found[0], found[1]
 
     if annuity.Price <= 2.0 * annuity.Error then
-        Require.refuse "No coupon prices this autocall at par, since it is almost certain to pay none."
+        refuse Code.NoSolution $"No coupon prices this autocall at par, since it is almost certain to pay none."
 
     let units = (note.Notional - bare.Price) / annuity.Price
     let error = (bare.Error + abs units * annuity.Error) / (annuity.Price - annuity.Error)
-    { bare with Price = unit * units; Error = unit * error; Note = null } |> withWarnings found
+    { bare with Price = unit * units; Error = unit * error } |> withWarnings found

@@ -11,7 +11,7 @@ type internal IBook =
     abstract Line: index: int -> struct (Trade * Engine)
     abstract Priced: index: int * estimate: Estimate -> unit
     abstract PricedWithGreeks: index: int * outcome: Outcome -> unit
-    abstract Failed: index: int * reason: string -> unit
+    abstract Failed: index: int * refusal: Refusal -> unit
 
 /// A line that is priced by itself, with the engine and the contract that were chosen for it.
 [<Struct; NoEquality; NoComparison>]
@@ -40,8 +40,8 @@ type private Chunk(book: IBook, settings: Settings, greeks: bool, capacity: int,
                 book.PricedWithGreeks(start + i, Outcomes.withGreeks estimate (risks[i], errors[i]))
             else
                 book.Priced(start + i, estimate)
-        with :? ArgumentException as refusal ->
-            book.Failed(start + i, refusal.Message)
+        with :? RefusalException as refused ->
+            book.Failed(start + i, refused.Refusal)
 
     let priceRuns (start: int) (engine: Engine) (order: int[]) (count: int) =
         let mutable first = 0
@@ -69,9 +69,9 @@ type private Chunk(book: IBook, settings: Settings, greeks: bool, capacity: int,
 
                 for place in first .. first + length - 1 do
                     publish start order[place]
-            with :? ArgumentException as refusal ->
+            with :? RefusalException as refused ->
                 for place in first .. first + length - 1 do
-                    book.Failed(start + order[place], refusal.Message)
+                    book.Failed(start + order[place], refused.Refusal)
 
             settings.Control.Cancellation.ThrowIfCancellationRequested()
             first <- first + length
@@ -127,8 +127,8 @@ type private Chunk(book: IBook, settings: Settings, greeks: bool, capacity: int,
 
                     byTransform[transforms] <- i
                     transforms <- transforms + 1
-            with :? ArgumentException as refusal ->
-                book.Failed(start + i, refusal.Message)
+            with :? RefusalException as refused ->
+                book.Failed(start + i, refused.Refusal)
 
         Array.Sort(keys, byTransform, 0, transforms)
         priceRuns start Engine.Series bySeries series
@@ -190,8 +190,8 @@ module internal Batch =
                     book.PricedWithGreeks(line.Index, outcome)
                 else
                     book.Priced(line.Index, outcome.Estimate)
-            with :? ArgumentException as refusal ->
-                book.Failed(line.Index, refusal.Message)
+            with :? RefusalException as refused ->
+                book.Failed(line.Index, refused.Refusal)
 
             advance 1
 
@@ -203,7 +203,7 @@ module internal Batch =
             try
                 Engines.priceTogether (using control.Threads) greeks (lines |> Array.map _.Chosen)
                 |> Array.iter2 publish lines
-            with :? ArgumentException ->
+            with :? RefusalException ->
                 Array.iter (priceOne control.Threads) lines
 
         // Threads share the paths of one simulation, but take whole grids.
@@ -244,5 +244,5 @@ module internal Batch =
                 member _.Failed(_, reason) = refusal.Value <- Some reason
             }
 
-        refusal.Value |> Option.iter Require.refuse
+        refusal.Value |> Option.iter (Error >> orRaise)
         estimates

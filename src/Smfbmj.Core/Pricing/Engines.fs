@@ -26,14 +26,15 @@ module internal Engines =
                 0.0
 
         if not (Double.IsFinite(estimate.Price + estimate.Error)) then
-            Require.refuse
-                "The price overflows with these inputs: check the rates, volatilities and jumps against the maturity."
+            refuse
+                Code.Overflow
+                $"The price overflows with these inputs: check the rates, volatilities and jumps against the maturity."
         elif estimate.Price >= least then
             estimate
         elif least - estimate.Price <= estimate.Error then
             { estimate with Price = least }
         else
-            Estimates.withWarning "The price is below its lower bound." estimate
+            Estimates.withWarning BelowLowerBound estimate
 
     let requireFinite (risk: Risk) : unit =
         let points = risk.PresentValue.Points |> Option.ofObj |> Option.defaultValue [||]
@@ -44,7 +45,7 @@ module internal Engines =
                 && Array.forall Double.IsFinite points
             )
         then
-            Require.refuse "A Greek overflows with these inputs."
+            refuse Code.Overflow $"A Greek overflows with these inputs."
 
     let private withCashDue (trade: Trade) (estimate: Estimate) : Estimate =
         { estimate with Price = estimate.Price + Contracts.cashDue trade.Contract }
@@ -78,7 +79,7 @@ module internal Engines =
         if not (trade.Model.Dynamics.IsProcess && trade.Model.SigmaH > 0.0) || Trades.isPlainEuropean &trade then
             outcome
         elif not trade.Contract.Exercise.IsAtExpiry then
-            { outcome with Estimate = Estimates.withWarning Simulations.MarkovHurst outcome.Estimate }
+            { outcome with Estimate = Estimates.withWarning MarkovHurst outcome.Estimate }
         else
             let effort, leg = GreekRefinement.first, knockOut.Leg
 
@@ -184,18 +185,17 @@ module internal Engines =
             onGrid settings greeks knockOut knockOut.Allowed
 
         let isGood (estimate: Estimate) =
-            isNull estimate.Warning
+            estimate.IsTrusted
             || estimate.Error < 1e-7 * Contracts.scale trade.Contract trade.Market.Spot estimate.Price
 
         match Americans.Own.Price(trade, Selection.tolerance settings Engine.Integral trade, greeks) with
         | Some outcome when isGood outcome.Estimate && settings.Scheme = Schemes.standard ->
             if greeks && (trade.Model.SigmaH > 0.0 || trade.Model.Law <> Parameters.plain.Law) then
                 let other = grid ()
-                let withWarning = other.Estimate.Warning |> Option.ofObj |> Option.foldBack Estimates.withWarning
 
                 List.fold
                     (Outcomes.borrow other)
-                    { outcome with Estimate = withWarning outcome.Estimate }
+                    { outcome with Estimate = Estimates.withWarnings other.Estimate.Warnings outcome.Estimate }
                     [ Input.Hurst; Input.Intensity ]
             else
                 outcome
@@ -254,17 +254,10 @@ module internal Engines =
         |> Array.mapi (fun i outcome () -> completions[i](knockOuts[i].Restore outcome))
 
     /// Prices Europeans with one model and market by the forward equation, and gives the function that finishes each.
-    /// One that gets none must be priced by itself, as must all if the equation is refused.
+    /// One that gets none must be priced by itself.
     let priceForward (settings: Settings) (trades: Trade[]) : (unit -> Outcome) option[] =
-        try
-            ForwardEquation.prices
-                trades
-                (Selection.tolerance settings Engine.Grid trades[0])
-                settings.Control.Cancellation
-            |> Array.mapi (fun i ->
-                Option.map (fun estimate () -> finished false trades[i] (Outcomes.priceOnly estimate)))
-        with :? ArgumentException ->
-            Array.create trades.Length None
+        ForwardEquation.prices trades (Selection.tolerance settings Engine.Grid trades[0]) settings.Control.Cancellation
+        |> Array.mapi (fun i -> Option.map (fun estimate () -> finished false trades[i] (Outcomes.priceOnly estimate)))
 
     let price (settings: Settings) (greeks: bool) (asked: Trade) : Outcome =
         let struct (engine, contract) = Selection.choose settings.Method &asked
@@ -316,7 +309,7 @@ module internal Engines =
                     |> Array.exists (fun part ->
                         Array.map Array.length part <> Array.map (Estimators.empty >> Array.length) estimators)
                 then
-                    Require.refuse "A part is damaged."
+                    refuse Code.InvalidInput $"A part is damaged."
 
                 let estimate = conclude (Array.reduce (Array.map2 Tally.merge) parts) |> Array.head
                 let priced = knockOut.Trade
@@ -325,6 +318,8 @@ module internal Engines =
 
             Func<_, _, _>(fun first last -> MonteCarlo.range settings.Run paths (first, last) estimators),
             Func<_, _> merge
-        | _, None -> Require.refuse "A run that is split into parts needs a fixed number of paths."
+        | _, None -> refuse Code.InvalidInput $"A run that is split into parts needs a fixed number of paths."
         | _ ->
-            Require.refuse "This option has expired or its barrier is already crossed, so there is nothing to simulate."
+            refuse
+                Code.Unsupported
+                $"This option has expired or its barrier is already crossed, so there is nothing to simulate."

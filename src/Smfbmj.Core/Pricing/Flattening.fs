@@ -43,11 +43,7 @@ let widen (allowed: float) (alongCurve: Outcome) (onFlat: Outcome) (outcome: Out
     let cost = Margin * abs (alongCurve.Estimate.Price - onFlat.Estimate.Price)
     let estimate = { outcome.Estimate with Error = outcome.Estimate.Error + cost }
 
-    let remark =
-        say
-            $"The fractional dynamics has one clock for rates and returns, so it took the curve as the flat rates to maturity, which adds {cost:G2} to the error."
-
     { outcome with
-        Estimate = (if estimate.Error > allowed then Estimates.withWarning else Estimates.withNote) remark estimate
+        Estimate = Estimates.withWarning (FlattenedCurve(cost, estimate.Error > allowed)) estimate
         Errors = outcome.Errors.Plus(alongCurve.Risk.Distance(onFlat.Risk).Times Margin)
     }

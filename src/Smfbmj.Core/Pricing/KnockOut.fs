@@ -24,10 +24,12 @@ type internal KnockOut(trade: Trade, tolerance: float, greeks: bool, vanilla: Ou
 
     member _.Pde(settings: Settings) : Pde =
         if settings.Scheme.HermiteJumps && trade.Model.Law.IsKouJumps then
-            Require.refuse "Gauss-Hermite quadrature is for normal jumps; use the default jump rule for Kou's."
+            refuse
+                Code.Unsupported
+                $"Gauss-Hermite quadrature is for normal jumps; use the default jump rule for Kou's."
 
         if settings.Scheme.HighestSpot |> Option.exists (fun highest -> highest <= max spot contract.Strike) then
-            Require.refuse "The grid's highest spot must be above both the spot and the strike."
+            refuse Code.InvalidInput $"The grid's highest spot must be above both the spot and the strike."
 
         { Pde.Create({ trade with Contract = terms }, tolerance, settings.Control.Cancellation) with
             Scheme = settings.Scheme

@@ -186,9 +186,8 @@ let price (create: Trade -> Pde) (tolerance: float) (trade: Trade) (note: Note) 
 
     let value, error = shares * List.sumBy _.Estimate.Price found, shares * List.sumBy _.Estimate.Error found
 
-    let warnings = found |> List.collect (_.Estimate >> Estimates.otherWarnings) |> List.distinct
+    let warnings = found |> List.collect _.Estimate.Warnings |> List.filter (_.IsMissedTarget >> not)
 
-    let estimate =
-        List.foldBack Estimates.withWarning warnings (Estimates.judged Engine.Grid (allowed value) value error)
+    let estimate = Estimates.withWarnings warnings (Estimates.judged Engine.Grid (allowed value) value error)
 
     Outcomes.withGreeks estimate (sum _.Risk, sum _.Errors)

@@ -67,25 +67,33 @@ module internal Selection =
             Contracts.hasBarrier contract && not contract.Schedule.IsContinuous, not contract.Exercise.IsAtExpiry
 
         if hasTooManyJumps model contract.Maturity then
-            Require.refuse "intensity × maturity (times the mean jump factor, if above 1) is over the limit of 100000."
+            refuse
+                Code.OverLimit
+                $"intensity × maturity (times the mean jump factor, if above 1) is over the limit of 100000."
 
         if not model.Dynamics.IsFractional then
             if contract.American && not (Gaussian.isMarkov model) then
-                Require.refuse
-                    "With memory the price can be foreseen a little, so the right to exercise gains value without limit as dates are added. Give the dates, with bermudan exercise."
+                refuse
+                    Code.Unsupported
+                    $"With memory the price can be foreseen a little, so the right to exercise gains value without limit as dates are added. Give the dates, with bermudan exercise."
             elif early && Contracts.hasBarrier contract && not discrete && not (Gaussian.isMarkov model) then
-                Require.refuse "With memory, a Bermudan's barrier must be monitored on dates; give them."
+                refuse Code.Unsupported $"With memory, a Bermudan's barrier must be monitored on dates; give them."
         elif not contract.Underlying.IsLastPrice then
-            Require.refuse $"Asian and lookback options have no meaning under the fractional dynamics; {Refit}."
+            refuse
+                Code.Unsupported
+                $"Asian and lookback options have no meaning under the fractional dynamics; {Refit}."
         elif contract.Exercise.IsOnSchedule || discrete then
-            Require.refuse
+            refuse
+                Code.Unsupported
                 $"The fractional dynamics has no calendar time for dates; monitor the barrier or allow exercise all the time, or {Refit}."
         elif early && contract.Upper < infinity && model.SigmaH > 0.0 then
-            Require.refuse
+            refuse
+                Code.Unsupported
                 $"Under the fractional dynamics an American with an upper barrier needs sigma_h = 0; fit the model with that, or {Refit}."
         elif Trades.hasCash &trade then
-            Require.refuse
-                "The fractional dynamics has no calendar time for cash dividends to fall in; give them as a yield."
+            refuse
+                Code.Unsupported
+                $"The fractional dynamics has no calendar time for cash dividends to fall in; give them as a yield."
 
     let private forNote (trade: Trade) (note: Note) : Engine =
         if NoteGrids.applies trade.Model note then Engine.Grid
@@ -172,9 +180,9 @@ module internal Selection =
                 else
                     ""
 
-            Require.refuse (
-                say $"The {name requested} method does not price this option under this model; use {name best}{hint}."
-            )
+            refuse
+                Code.Unsupported
+                $"The {name requested} method does not price this option under this model; use {name best}{hint}."
 
     /// The engine, and the contract that it prices. `Exact` means that nothing is left to chance.
     let private chooseInGeneral (requested: Engine) (asked: Trade) : struct (Engine * Contract) =
@@ -214,10 +222,9 @@ module internal Selection =
                         { priced with Schedule = Continuous }
 
                 if max (Contracts.dates solved).Length (Contracts.earlyDates solved).Length > MostGridDates then
-                    Require.refuse (
-                        say
-                            $"The grid takes at most {MostGridDates} monitoring dates, and as many exercise dates; monitor the barrier or allow exercise continuously, or use simulation."
-                    )
+                    refuse
+                        Code.OverLimit
+                        $"The grid takes at most {MostGridDates} monitoring dates, and as many exercise dates; monitor the barrier or allow exercise continuously, or use simulation."
 
                 struct (engine, solved)
 

@@ -90,10 +90,7 @@ let private simulate (settings: Settings) (legs: Leg[]) : Estimate[] =
 /// Each gain, or None where the caller must take the difference of two prices, which also gives the cause of a refusal.
 let find (settings: Settings) (requests: Request[]) : Estimate option[] =
     let attempt (work: unit -> 'T option) =
-        try
-            work ()
-        with :? System.ArgumentException ->
-            None
+        attempt work |> Result.defaultValue None
 
     let parts = requests |> Array.mapi (fun row request -> attempt (fun () -> split settings row request))
     let gains = parts |> Array.map (Option.map snd)
@@ -104,7 +101,7 @@ let find (settings: Settings) (requests: Request[]) : Estimate option[] =
             Error = sum.Error + found.Error
             Engine = Engine.Simulation
         }
-        |> Option.foldBack Estimates.withWarning (Option.ofObj found.Warning)
+        |> Estimates.withWarnings found.Warnings
 
     for keys, legs in
         parts

@@ -1,10 +1,6 @@
 /// Joins a simulated trade to its process, its payoff and its Greeks, as `Selection` chose them.
 module internal Smfbmj.Core.Simulations
 
-[<Literal>]
-let MarkovHurst =
-    "d_hurst is that of the markov dynamics: with early exercise the process has no derivative at H = 0.5."
-
 /// The rows that share one set of paths, which bounds the memory of their tallies.
 [<Literal>]
 let MostTogether = 256
@@ -116,7 +112,8 @@ let prepare (settings: Settings) (tolerance: float) (trades: Trade[]) (allowed: 
     | Conditioned ->
         let simulation = ConditionedPaths.simulation settings.Control (isLong settings tolerance) trades[0] allowed[0]
         { Simulation = simulation; Greeks = fun results -> pathwise results settings.Run }
-    | WithExercise -> Require.refuse "Early exercise fits one policy to all its paths, so its run cannot be split."
+    | WithExercise ->
+        refuse Code.Unsupported $"Early exercise fits one policy to all its paths, so its run cannot be split."
 
 /// Refuses Greeks that cannot be had, before any work is spent on the price. Each input holds a law of its own in
 /// memory, and with common random numbers paths too.
@@ -128,11 +125,13 @@ let private requireGreeks (trade: Trade) : unit =
 
     let require (limit: float) (kind: string) =
         if float (Trades.inputs trade.Model trade.Market).Length * float (dates + 64) > limit then
-            Require.refuse (say $"{kind} allow {limit:N0} dates times inputs; give fewer dates, or fewer points.")
+            refuse Code.OverLimit $"{kind} allow {limit:N0} dates times inputs; give fewer dates, or fewer points."
 
     match Selection.sampling trade with
     | OnProcess StableClock ->
-        Require.refuse "Greeks of the fractional dynamics come from the grid or the transform, not from simulation."
+        refuse
+            Code.Unsupported
+            $"Greeks of the fractional dynamics come from the grid or the transform, not from simulation."
     | OnProcess(SteppedVariance | RegimeSwitching)
     | WithExercise -> require 5e5 "Greeks by differences"
     | OnProcess ExactGaussian
@@ -161,9 +160,7 @@ let private withShifts
 /// A payoff of the caller's own may have no scale for events that were not sampled.
 let private unlessAllZero (estimate: Estimate) : Estimate =
     if estimate.Price = 0.0 && estimate.Error = 0.0 then
-        Estimates.withWarning
-            "The payoff was 0 on every path, so a rare one may have been missed; give more paths."
-            estimate
+        Estimates.withWarning ZeroOnEveryPath estimate
     else
         estimate
 

@@ -75,7 +75,7 @@ let private onGrid (settings: Settings) (book: IBook) (index: int) : Trade optio
                     Contract = if contract.Underlying.IsOfNote then contract else { contract with Hit = None }
                 }
         | _ -> None
-    with :? System.ArgumentException ->
+    with :? RefusalException ->
         None
 
 let private forTrade (settings: Settings) (trade: Trade) : Settings =
@@ -116,7 +116,7 @@ let private priceLadder (settings: Settings) (book: IBook) (lines: (int * Trade)
                         yield index
             |]
         // Its own price gives each line the cause.
-        with :? System.ArgumentException ->
+        with :? RefusalException ->
             [||]
 
     Batch.price own false (partOf book (Array.except priced (Array.map fst lines)))

@@ -5,16 +5,19 @@ open System
 
 let private prepare (settings: Settings) (trade: Trade) : Pde * GridFamily =
     if trade.Contract.Underlying.IsOfNote then
-        Require.refuse "A note is solved on several grids at once, so it has no single one to study."
+        refuse Code.Unsupported $"A note is solved on several grids at once, so it has no single one to study."
 
     let struct (engine, contract) = Selection.choose Engine.Grid &trade
 
     if engine <> Engine.Grid then
-        Require.refuse "This option has expired or its barrier is already crossed, so there is no grid to study."
+        refuse
+            Code.Unsupported
+            $"This option has expired or its barrier is already crossed, so there is no grid to study."
 
     if contract.KnockIn && (Trades.hasCash &trade || trade.Model.Leverage.IsSome) then
-        Require.refuse
-            "With cash dividends or a local volatility a knock-in takes two grids; study its vanilla and its knock-out."
+        refuse
+            Code.Unsupported
+            $"With cash dividends or a local volatility a knock-in takes two grids; study its vanilla and its knock-out."
 
     let pde =
         KnockOut({ trade with Contract = contract }, Selection.tolerance settings engine trade, false, None).Pde
@@ -27,7 +30,7 @@ let private checkedValues (values: float[]) : float[] =
     if Array.forall Double.IsFinite values then
         values
     else
-        Require.refuse "The solution overflows with these inputs."
+        refuse Code.Overflow $"The solution overflows with these inputs."
 
 let private atNodes (mesh: Mesh) (state: float[]) : float[] =
     checkedValues state[State.FirstNode .. State.lastNode mesh]
@@ -57,8 +60,9 @@ let convergence (settings: Settings) (trade: Trade) (inTime: bool) (count: int) 
     let cells, steps = grids.Fixed
 
     if float (Array.sum cells) * float (Array.sum steps) * pown 2.0 (count - 1) > 1.2e8 then
-        Require.refuse
-            "The finest grid of this study would have over 120 million cells × steps; start coarser or double less often."
+        refuse
+            Code.OverLimit
+            $"The finest grid of this study would have over 120 million cells × steps; start coarser or double less often."
 
     Array.init count (fun doublings ->
         let cells, steps =
@@ -75,7 +79,7 @@ let convergence (settings: Settings) (trade: Trade) (inTime: bool) (count: int) 
 /// The times to maturity, the norm at each, and the constant that bounds its growth.
 let stability (settings: Settings) (trade: Trade) (weight: EnergyNorm.Weight) : float[] * float[] * float =
     if trade.Model.IsStateDependent then
-        Require.refuse "The stability bound is for a model with one regime and no local volatility."
+        refuse Code.Unsupported $"The stability bound is for a model with one regime and no local volatility."
 
     let pde, grids = prepare settings trade
     let cells, steps = grids.Fixed
@@ -101,7 +105,7 @@ let boundary (settings: Settings) (trade: Trade) : (float * float option)[] =
     let contract, (cells, steps), found = pde.Contract, grids.Fixed, ResizeArray()
 
     if contract.Exercise.IsAtExpiry then
-        Require.refuse "Only an American or Bermudan call or put has an exercise boundary."
+        refuse Code.Unsupported $"Only an American or Bermudan call or put has an exercise boundary."
 
     let dates = Contracts.earlyDates contract
 

@@ -11,7 +11,7 @@ type Point =
         Volatility: Result<float * float, string>
         Density: Estimate
         /// Why a price behind it should not be trusted.
-        Warning: string | null
+        Doubts: Warning list
     }
 
 /// Half the width, in deviations, of the spreads of digitals that give a density. Their truncation is 1e-4 of it.
@@ -65,7 +65,7 @@ let today (settings: Settings) (model: Model) (market: Market) (places: (float *
                     Price = max 0.0 (near + (near - far) / 3.0)
                     Error = (abs (near - far) + 4.0 * nearError + farError) / 3.0
                 }
-            Warning = found |> Array.tryPick (_.Warning >> Option.ofObj) |> Option.toObj
+            Doubts = Estimates.firstDoubts found
         }
 
     Batch.priceAll settings (Array.concat trades)
@@ -82,7 +82,9 @@ let forward
     (shares: float[])
     : Point[] =
     if model.Dynamics.IsFractional then
-        Require.refuse "The fractional dynamics has no calendar time for a forward start; use process or markov."
+        refuse
+            Code.Unsupported
+            $"The fractional dynamics has no calendar time for a forward start; use process or markov."
 
     let trade = { Contract = Contracts.european 1.0 false market.Spot maturity; Model = model; Market = market }
     let observation = { Dates = [| start; maturity |]; IsContinuous = false; Horizon = maturity }
@@ -142,5 +144,5 @@ let forward
                     Price = max 0.0 density.Price
                     Error = density.Error + ButterflyTruncation * abs density.Price
                 }
-            Warning = null
+            Doubts = []
         })

@@ -176,7 +176,4 @@ let byLogFactor (settings: Settings) (model: Model) (market: Market) : float =
     let at (change: float) =
         atTheMoney settings (withVarianceTimes (exp change) model) market
 
-    try
-        (at 0.01 - at -0.01) / 0.02
-    with :? System.ArgumentException ->
-        0.0
+    attempt (fun () -> (at 0.01 - at -0.01) / 0.02) |> Result.defaultValue 0.0

@@ -29,5 +29,5 @@ module internal Workloads =
             | struct ((Engine.Grid | Engine.Analytic), _) ->
                 struct ((if trade.Model.IsStateDependent then Workload.CoupledGrid else Workload.Grid), null)
             | _ -> struct (Workload.Formula, null)
-        with :? System.ArgumentException ->
+        with :? RefusalException ->
             struct (Workload.Formula, null)

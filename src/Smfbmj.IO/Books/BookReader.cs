@@ -140,12 +140,15 @@ public sealed class BookReader : IDisposable
 
     internal bool Has(Column column) => header.Has(column);
 
-    internal bool HasPrices => header.PlaceOf(Column.Price.Key) >= 0;
-
     /// <summary>Each row with the number in its price column. A row that has none fails.</summary>
     internal IEnumerable<(BookRow Row, double Number)> ReadQuotes(double? otherwise)
     {
         int place = header.PlaceOf(Column.Price.Key);
+        if (place < 0 && otherwise is null)
+        {
+            throw new InvalidDataException("No column or flag gives the price.");
+        }
+
         Sample().ToList().ForEach(row => lists.Numbers.Observe(row[place]));
         double Quote(Row row, Contract _)
         {

@@ -60,7 +60,12 @@ public sealed record PositionExplanation(
     ProfitAndLoss? Change,
     PricingStatus Status,
     string? Message
-);
+)
+{
+    /// <inheritdoc cref="Valuation.Code"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public MessageCode? Code { get; init; }
+}
 
 /// <summary>A book's profit and loss between two days.</summary>
 /// <param name="Positions">In the order in which they were given.</param>

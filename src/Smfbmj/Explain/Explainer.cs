@@ -28,15 +28,15 @@ internal sealed class Explainer(
         return new(lines);
     }
 
-    private static PositionExplanation Failure(Position position, string? reason) =>
-        new(position, null, PricingStatus.Failed, reason);
+    private static PositionExplanation Failure(Position position, Valuation failure) =>
+        new(position, null, PricingStatus.Failed, failure.Message) { Code = failure.Code };
 
     private static PositionExplanation Line(Row row, Greeks greeks, Valuation[] prices, double predicted)
     {
         Valuation[] all = [row.Position.Noting(greeks).Valuation, .. prices];
         if (Array.FindIndex(all, price => price.Status == PricingStatus.Failed) is >= 0 and var failed)
         {
-            return Failure(row.Position, all[failed].Message);
+            return Failure(row.Position, all[failed]);
         }
 
         double cash = Core.MarketScenarios.paidBefore(row.Next.Market.Spot, row.Next.Days / 365, row.Trade.ToCore());
@@ -56,7 +56,10 @@ internal sealed class Explainer(
             error
         );
         Valuation worst = all.FirstOrDefault(price => price.Status == PricingStatus.Inexact, all[0]);
-        return new(row.Position, ProfitAndLoss.Zero.Plus(row.Position.Quantity, unit), worst.Status, worst.Message);
+        return new(row.Position, ProfitAndLoss.Zero.Plus(row.Position.Quantity, unit), worst.Status, worst.Message)
+        {
+            Code = worst.Code,
+        };
     }
 
     private PositionExplanation[] Explain(Position[] positions)
@@ -71,9 +74,9 @@ internal sealed class Explainer(
             {
                 rows.Add((place, Prepare(position, next)));
             }
-            catch (ArgumentException refusal)
+            catch (Core.RefusalException refused)
             {
-                lines[place] = Failure(position, refusal.Message);
+                lines[place] = Failure(position, Valuation.Failure(refused.Refusal));
             }
         }
 
@@ -100,10 +103,10 @@ internal sealed class Explainer(
 
     private Row Prepare(Position position, NextDay? next)
     {
-        Trade trade = position.Trade ?? throw new ArgumentException(position.Message ?? "There is no trade.");
+        Trade trade = position.Trade ?? throw Guard.Refusal($"{position.Unread.Message}");
         if (next is not { Model: not null, Market: not null })
         {
-            throw new ArgumentException(
+            throw Guard.Refusal(
                 $"There is no model of the second day for {position.Underlying ?? "a position with no underlying"}."
             );
         }

@@ -103,7 +103,7 @@ internal static class RiskBasedPrediction
                     (to?.Value - from?.Value) ?? 0
                 );
         }
-        catch (ArgumentException)
+        catch (Core.RefusalException)
         {
             // The trades' own prices name a model that no engine takes.
             return new double[places.Length];

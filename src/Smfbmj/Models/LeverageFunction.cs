@@ -36,7 +36,7 @@ public sealed record LeverageFunction
         LeverageSlice[] all = [.. Guard.NotNull(slices).Take(Limits.Slices + 1)];
         if (all.Length is 0 or > Limits.Slices)
         {
-            throw new ArgumentException($"A local volatility needs from 1 to {Limits.Slices} slices.", nameof(slices));
+            throw Guard.Refusal($"A local volatility needs from 1 to {Limits.Slices} slices.", nameof(slices));
         }
 
         Core.LeverageSlice[] inner =

@@ -183,14 +183,12 @@ public sealed record Market
     /// <summary>Says so if a maturity lies beyond the forwards, where a fit to the same chain ends too.</summary>
     internal Valuation Noting(double maturity, Valuation value) =>
         forwards is [.., var last] && maturity > last.Maturity + LastExpirySlack
-            ? value with
-            {
-                Message = FormattableString
-                    .Invariant(
-                        $"{value.Message} The market's forwards, and any fit to them, end at {365 * last.Maturity:F0} days, so this price is extrapolated."
-                    )
-                    .TrimStart(),
-            }
+            ? value.With(
+                MessageCode.Extrapolated,
+                FormattableString.Invariant(
+                    $"The market's forwards, and any fit to them, end at {365 * last.Maturity:F0} days, so this price is extrapolated."
+                )
+            )
             : value;
 
     internal static CurvePoint[] PointsOf(Core.Market market) =>

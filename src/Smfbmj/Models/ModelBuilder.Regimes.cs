@@ -60,19 +60,19 @@ public sealed partial class ModelBuilder
             $"the model has {count} regime{(count == 1 ? "" : "s")}: the highest that a switch such as switch_1_2 names is their number";
         if (draft.Regimes.Start >= count)
         {
-            throw new ArgumentException($"regime is {draft.Regimes.Start + 1}, but {Has()}.", "regime");
+            throw Guard.Refusal($"regime is {draft.Regimes.Start + 1}, but {Has()}.", "regime");
         }
 
         foreach (Core.Parameter given in Core.Parameters.givenOfRegimes(draft))
         {
             if (Core.Parameters.regimesNeeded(given) is var needed && needed > count)
             {
-                throw new ArgumentException($"{given.Name} is of regime {needed}, but {Has()}.", given.Name);
+                throw Guard.Refusal($"{given.Name} is of regime {needed}, but {Has()}.", given.Name);
             }
 
             if (!Core.Parameters.belongs(draft.Law.IsKouJumps, given))
             {
-                throw new ArgumentException(
+                throw Guard.Refusal(
                     $"{given.Name} is of another jump law than the first regime's, and all regimes use one family.",
                     given.Name
                 );
@@ -81,16 +81,16 @@ public sealed partial class ModelBuilder
 
         if (draft.Dynamics.IsFractional && draft.IsStateDependent)
         {
-            throw new ArgumentException(
-                "The fractional dynamics has no regimes or local volatility; use process or markov.",
+            throw Guard.Refusal(
+                $"The fractional dynamics has no regimes or local volatility; use process or markov.",
                 "dynamics"
             );
         }
 
         if (draft.HasVariance && draft.Leverage is not null)
         {
-            throw new ArgumentException(
-                "A local volatility does not go with stochastic variance; drop one of them.",
+            throw Guard.Refusal(
+                $"A local volatility does not go with stochastic variance; drop one of them.",
                 "local_vol"
             );
         }

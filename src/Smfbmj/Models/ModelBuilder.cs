@@ -99,7 +99,7 @@ public sealed partial class ModelBuilder
     {
         if (draft.Law is Core.JumpLaw.KouJumps kou && double.IsNaN(kou.upProbability + kou.upRate + kou.downRate))
         {
-            throw new ArgumentException("Kou jumps need all of jump_up_prob, jump_up_rate and jump_down_rate.");
+            throw Guard.Refusal($"Kou jumps need all of jump_up_prob, jump_up_rate and jump_down_rate.");
         }
 
         bool fractional = draft.Dynamics.IsFractional;
@@ -110,16 +110,16 @@ public sealed partial class ModelBuilder
 
         if (fractional && draft.HasVariance)
         {
-            throw new ArgumentException(
-                "The fractional dynamics has no stochastic variance; use process or markov.",
+            throw Guard.Refusal(
+                $"The fractional dynamics has no stochastic variance; use process or markov.",
                 "dynamics"
             );
         }
 
         if (fractional && (draft.Sigma0.Varies || draft.Intensity.Varies))
         {
-            throw new ArgumentException(
-                "The fractional dynamics has no calendar time for steps to fall in; give one value.",
+            throw Guard.Refusal(
+                $"The fractional dynamics has no calendar time for steps to fall in; give one value.",
                 draft.Sigma0.Varies ? "sigma0" : "intensity"
             );
         }

@@ -63,6 +63,4 @@ public sealed record Greeks : Sensitivities
             Errors = errors with { Theta = Math.Abs(errors.Theta), CalendarTheta = Math.Abs(errors.CalendarTheta) },
         };
     }
-
-    internal static Greeks Failure(string reason) => new(Valuation.Failure(reason));
 }

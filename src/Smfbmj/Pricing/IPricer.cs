@@ -108,11 +108,5 @@ public sealed class DefaultPricer(PricingOptions? defaults = null) : IPricer
         CancellationToken cancellationToken = default
     ) => Pricer.Implied(contract, market, price, 0, cancellationToken);
 
-    private PricingOptions? For(Trade trade, PricingOptions? options) =>
-        trade.Method == PricingMethod.Auto
-            ? options ?? defaults
-            : (options ?? defaults ?? new()) with
-            {
-                Method = trade.Method,
-            };
+    private PricingOptions For(Trade trade, PricingOptions? options) => (options ?? defaults ?? new()).For(trade);
 }

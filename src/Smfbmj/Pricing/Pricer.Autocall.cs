@@ -50,7 +50,7 @@ public static partial class Pricer
             PricingOptions.Settings(options, null, cancellationToken),
             new Trade(contract, model, market).ToCore()
         );
-        string? warning = found.Loss.Warning ?? found.Life.Warning;
+        Valuation verdict = Valuation.Verdict(Core.Estimates.firstDoubts([found.Loss, found.Life]));
         return new(
             found
                 .Times.Zip(found.Calls, (time, call) => new CallProbability(time, EstimatedNumber.From(call)))
@@ -58,8 +58,8 @@ public static partial class Pricer
                 .ByValue(),
             EstimatedNumber.From(found.Loss),
             EstimatedNumber.From(found.Life),
-            warning is null ? PricingStatus.Ok : PricingStatus.Inexact,
-            warning
+            verdict.Status,
+            verdict.Message
         );
     }
 
@@ -77,6 +77,7 @@ public static partial class Pricer
             PricingOptions.Settings(options, null, cancellationToken),
             new Trade(contract, model, market).ToCore()
         );
-        return new(EstimatedNumber.From(found), Valuation.From(found).Status, found.Warning);
+        Valuation verdict = Valuation.From(found);
+        return new(EstimatedNumber.From(found), verdict.Status, verdict.Message);
     }
 }

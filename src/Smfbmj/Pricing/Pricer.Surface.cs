@@ -21,6 +21,18 @@ public sealed record SurfacePoint(
 
     /// <summary>Why it did not, or that the point lies beyond a fit.</summary>
     public string? Message { get; init; }
+
+    /// <inheritdoc cref="Valuation.Code"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public MessageCode? Code { get; init; }
+
+    internal SurfacePoint With(Valuation verdict) =>
+        this with
+        {
+            Status = verdict.Status,
+            Message = verdict.Message,
+            Code = verdict.Code,
+        };
 }
 
 // A model's implied volatilities.
@@ -94,11 +106,7 @@ public static partial class Pricer
                     ImpliedVolatility.From(point.Volatility),
                     unit * point.Density.Price,
                     unit * point.Density.Error
-                )
-                {
-                    Status = point.Warning is null ? PricingStatus.Ok : PricingStatus.Inexact,
-                    Message = market.Noting(place.Item1, new() { Message = point.Warning }).Message,
-                }
+                ).With(market.Noting(place.Item1, Valuation.Verdict(point.Doubts)))
             ),
         ];
     }

@@ -83,4 +83,8 @@ public sealed record PricingOptions
             options?.SkipMarketGreeks != true,
             Control(options?.Threads, progress, cancellation, sharing)
         );
+
+    /// <summary>A trade's own method wins.</summary>
+    internal PricingOptions For(Trade trade) =>
+        trade.Method == PricingMethod.Auto ? this : this with { Method = trade.Method };
 }

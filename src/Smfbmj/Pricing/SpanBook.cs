@@ -46,9 +46,9 @@ internal sealed unsafe class SpanBook<TItem, TResult>(
     public void PricedWithGreeks(int index, Core.Outcome outcome) =>
         (*results)[index] = (TResult)(object)Greeks.From(outcome, toTrade((*items)[index]));
 
-    public void Failed(int index, string reason) =>
+    public void Failed(int index, Core.Refusal refusal) =>
         (*results)[index] =
             typeof(TResult) == typeof(Greeks)
-                ? (TResult)(object)Greeks.Failure(reason)
-                : (TResult)(object)Valuation.Failure(reason);
+                ? (TResult)(object)new Greeks(Valuation.Failure(refusal))
+                : (TResult)(object)Valuation.Failure(refusal);
 }

@@ -63,18 +63,60 @@ public readonly record struct Valuation
     /// <summary>Why the status is not <see cref="PricingStatus.Ok"/>. If it is, null, or a note on how an input was taken.</summary>
     public string? Message { get; init; }
 
-    internal static Valuation From(in Core.Estimate estimate) =>
-        new()
+    /// <summary>The kind of the message, or of its first reason if it has several.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public MessageCode? Code { get; init; }
+
+    internal static Valuation From(in Core.Estimate estimate)
+    {
+        var value = new Valuation
         {
             Price = estimate.Price,
             Error = estimate.Error,
             Method = (PricingMethod)estimate.Engine,
-            Status = estimate.Warning is null ? PricingStatus.Ok : PricingStatus.Inexact,
-            Message = estimate.Note is null ? estimate.Warning : $"{estimate.Warning} {estimate.Note}".TrimStart(),
+            Status = PricingStatus.Ok,
         };
+        return estimate.Warnings.IsEmpty ? value : value.With(estimate.Warnings);
+    }
 
     internal static Valuation From(in Core.Estimate estimate, in Trade trade) =>
         trade.Market.Noting(trade.Contract.Maturity, From(estimate));
 
-    internal static Valuation Failure(string reason) => new() { Error = double.PositiveInfinity, Message = reason };
+    /// <summary>The status and the message that some warnings give a result which is no price.</summary>
+    internal static Valuation Verdict(IEnumerable<Core.Warning> warnings) =>
+        new Valuation { Status = PricingStatus.Ok }.With(warnings);
+
+    internal static Valuation Failure(MessageCode code, string reason) =>
+        new()
+        {
+            Error = double.PositiveInfinity,
+            Code = code,
+            Message = reason,
+        };
+
+    internal static Valuation Failure(Core.Refusal refusal) =>
+        Failure(MessageCodes.From(refusal.Code), FormattableString.Invariant(refusal.Reason));
+
+    /// <summary>With one more sentence in its message. The first doubt makes it inexact, and gives the code.</summary>
+    internal Valuation With(MessageCode code, string sentence, bool isDoubt = false)
+    {
+        bool isFirstDoubt = isDoubt && Status == PricingStatus.Ok;
+        return this with
+        {
+            Status = isFirstDoubt ? PricingStatus.Inexact : Status,
+            Code = isFirstDoubt ? code : Code ?? code,
+            Message = Message is null ? sentence : $"{Message} {sentence}",
+        };
+    }
+
+    private Valuation With(IEnumerable<Core.Warning> warnings) =>
+        warnings
+            .OrderByDescending(Core.Warnings.isDoubt)
+            .Aggregate(this, (value, warning) =>
+                value.With(
+                    MessageCodes.From(Core.Warnings.code(warning)),
+                    Core.Warnings.describe(warning),
+                    Core.Warnings.isDoubt(warning)
+                )
+            );
 }

@@ -33,6 +33,10 @@ public sealed record RiskTotal(int Positions, int Failed, Greeks OfPriced)
             Price = priced.Sum(line => line.Quantity * line.PerUnit.Valuation.Price),
             Error = priced.Sum(line => Math.Abs(line.Quantity) * line.PerUnit.Valuation.Error),
             Status = inexact == 0 ? PricingStatus.Ok : PricingStatus.Inexact,
+            Code = priced
+                .Select(line => line.PerUnit.Valuation)
+                .FirstOrDefault(one => one.Status == PricingStatus.Inexact)
+                .Code,
             Message =
                 inexact == 0 ? null : $"{inexact} of {lines.Count} positions {(inexact == 1 ? "is" : "are")} inexact.",
         };
@@ -126,6 +130,10 @@ public sealed record LadderRung(
     string? Message
 )
 {
+    /// <inheritdoc cref="Valuation.Code"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public MessageCode? Code { get; init; }
+
     /// <summary>The gain of the whole book; null if a position failed.</summary>
     public double? ProfitAndLoss => Failed == 0 ? OfPriced : null;
 }

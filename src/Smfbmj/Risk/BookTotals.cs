@@ -70,7 +70,7 @@ internal static class BookTotals
                 ? [.. shifts.Select(shift => new VolatilityMove(same.Key, shift, before, At(shift)))]
                 : [];
         }
-        catch (ArgumentException)
+        catch (Core.RefusalException)
         {
             // The ladder itself names a model that no engine takes.
             return [];

@@ -4,8 +4,11 @@ namespace Smfbmj;
 /// <param name="Count">How many they are.</param>
 /// <param name="First">Its place in the book.</param>
 /// <param name="Message">What it has to say of that.</param>
-internal sealed record Affected(int Count, int First, string? Message)
+/// <param name="Code">The kind of that.</param>
+internal sealed record Affected(int Count, int First, string? Message, MessageCode? Code)
 {
+    public static Affected One(int place, Valuation value) => new(1, place, value.Message, value.Code);
+
     public static Affected? Join(Affected? a, Affected? b) =>
         a is null || b is null ? a ?? b : (a.First < b.First ? a : b) with { Count = a.Count + b.Count };
 }
@@ -96,9 +99,9 @@ internal sealed class Ladder(Piece piece, Scenario[] scenarios, Core.Settings se
                     moves.Add((i, markets.Move(line.Trade)));
                 }
             }
-            catch (ArgumentException refusal)
+            catch (Core.RefusalException refused)
             {
-                Set(s, i, Valuation.Failure(refusal.Message), null);
+                Set(s, i, Valuation.Failure(refused.Refusal), null);
             }
         }
 
@@ -108,14 +111,12 @@ internal sealed class Ladder(Piece piece, Scenario[] scenarios, Core.Settings se
     private void Set(int s, int i, Valuation gain, string? doubt)
     {
         PieceLine line = piece.Lines[i];
-        bool isOk = gain.Status == PricingStatus.Ok && line.Today.Status == PricingStatus.Ok && doubt is null;
-        Affected? own = isOk
-            ? null
-            : new(
-                1,
-                line.Place,
-                (gain.Status == PricingStatus.Failed ? null : doubt) ?? gain.Message ?? line.Today.Message
-            );
+        Valuation worst =
+            gain.Status != PricingStatus.Failed && doubt is not null
+                ? Valuation.Verdict([]).With(MessageCode.Approximation, doubt, isDoubt: true)
+            : gain.Status != PricingStatus.Ok ? gain
+            : line.Today;
+        Affected? own = worst.Status == PricingStatus.Ok ? null : Affected.One(line.Place, worst);
         gains[s, i] =
             gain.Status == PricingStatus.Failed
                 ? new(0, 0, Failed: own)

@@ -22,6 +22,9 @@ public sealed record Position(
     /// <summary>Whether the trade may lack a term, so that its value counts as inexact.</summary>
     public bool IsDoubtful { get; init; }
 
+    /// <summary>Its failure, if it has no trade.</summary>
+    internal Valuation Unread => Valuation.Failure(MessageCode.InvalidInput, Message ?? "There is no trade.");
+
     /// <summary>A book whose quantities are checked, and whose positions all have names.</summary>
     internal static Position[] Named(IEnumerable<Position> positions)
     {
@@ -46,14 +49,11 @@ public sealed record Position(
     /// <summary>Its trade's Greeks, with what is known of how it was read.</summary>
     internal Greeks Noting(Greeks greeks)
     {
-        Valuation value = greeks.Valuation with
-        {
-            Status =
-                IsDoubtful && greeks.Valuation.Status == PricingStatus.Ok
-                    ? PricingStatus.Inexact
-                    : greeks.Valuation.Status,
-            Message = Message is null ? greeks.Valuation.Message : $"{Message} {greeks.Valuation.Message}".TrimEnd(),
-        };
+        Valuation value =
+            IsDoubtful
+                ? greeks.Valuation.With(MessageCode.DoubtfulTerms, Message ?? "It may lack a term.", isDoubt: true)
+            : Message is null ? greeks.Valuation
+            : greeks.Valuation.With(MessageCode.Assumption, Message);
         return value == greeks.Valuation
             ? greeks
             : new(greeks, value) { Method = greeks.Method, Errors = greeks.Errors };

@@ -54,6 +54,9 @@ public sealed class RiskRun(IEnumerable<Position> positions, RiskOptions? option
             { Inexact: { } inexact } => (PricingStatus.Inexact, Describe(inexact, "Inexact for")),
             _ => (PricingStatus.Ok, null),
         };
-        return new(scenario, gain.Value, gain.Error, status, gain.Failed?.Count ?? 0, message);
+        return new(scenario, gain.Value, gain.Error, status, gain.Failed?.Count ?? 0, message)
+        {
+            Code = (gain.Failed ?? gain.Inexact)?.Code,
+        };
     }
 }

@@ -24,7 +24,7 @@ let ``series and transform are Merton's sum with the process's variance`` () =
         let expected = Oracles.merton trade
         near (1e-12 * scale trade expected) expected (price trade)
         let transformed = estimate byTransform trade
-        Assert.Null transformed.Warning
+        Assert.Empty transformed.Doubts
         near (transformed.Error + 1e-13) expected transformed.Price)
 
 [<Fact>]
@@ -41,7 +41,7 @@ let ``the transform finds the narrow peaks of many jumps of one size`` () =
                 })
 
         let result = estimate byTransform trade
-        Assert.Null result.Warning
+        Assert.Empty result.Doubts
         near (1e-9 * scale trade (price trade)) (price trade) result.Price)
 
 [<Fact>]
@@ -133,8 +133,8 @@ let ``a fractional model that is no process is marked`` () =
         baseBarrier Fractional
         |> withModel (fun model -> { model with SigmaH = 0.9; Intensity = Piecewise.Flat 5.0 })
 
-    Assert.Contains("no process", (estimate standard trade).Warning)
-    Assert.Contains("no process", (estimate standard (withTerms Contracts.vanilla trade)).Warning)
+    Assert.Contains(NoProcess, (estimate standard trade).Doubts)
+    Assert.Contains(NoProcess, (estimate standard (withTerms Contracts.vanilla trade)).Doubts)
 
 [<Fact>]
 let ``Greeks are the derivatives of the price`` () =

@@ -52,7 +52,7 @@ let private tight = { standard with Tolerance = Some 1e-10 }
 let ``the default tolerance is met, and the error covers the truth`` () =
     forAll 120 trades (fun trade ->
         let found, truth = estimate standard trade, estimate tight trade
-        Assert.Null found.Warning
+        Assert.Empty found.Doubts
         atMost (1e-7 * scale trade found.Price) found.Error
         near (found.Error + truth.Error) truth.Price found.Price)
 

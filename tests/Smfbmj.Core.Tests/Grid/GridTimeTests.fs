@@ -93,7 +93,7 @@ let ``one dividend is an integral of Black prices`` () =
             * overLognormal (100.0 * exp (0.04 * share * t)) (0.09 * share * t) [ amount; terms.Strike + amount ] after
 
         let result = estimate standard trade
-        Assert.Null result.Warning
+        Assert.Empty result.Doubts
         near (2e-6 * scale trade expected) expected result.Price)
 
 [<Fact>]
@@ -163,7 +163,7 @@ let ``a Bermudan lies between its European and its American`` () =
             estimate standard (withTerms (fun terms -> { terms with Exercise = exercise }) trade)
 
         let european, bermudan, american = priced AtExpiry, estimate standard trade, priced AnyTime
-        Assert.Null bermudan.Warning
+        Assert.Empty bermudan.Doubts
         atMost (bermudan.Price + bermudan.Error + european.Error) european.Price
         atMost (american.Price + american.Error + bermudan.Error) bermudan.Price)
 

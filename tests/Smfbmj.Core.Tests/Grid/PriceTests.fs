@@ -36,7 +36,7 @@ let ``the error covers the true one, and is not far too large`` () =
         |]
         |> Array.map (fun (trade, truth) ->
             let result = estimate onGrid trade
-            Assert.Null result.Warning
+            Assert.Empty result.Doubts
             near (2e-6 * scale trade truth) truth result.Price
             result.Error / abs (result.Price - truth))
         |> Array.sort
@@ -104,7 +104,7 @@ let ``scaling spot, strike and barriers scales the price`` () =
 let ``an American option is worth its European and its intrinsic value`` () =
     forAll 40 americans (fun trade ->
         let result = estimate onGrid trade
-        Assert.Null result.Warning
+        Assert.Empty result.Doubts
 
         atMost
             (result.Price + 10.0 * tolerance trade)
@@ -137,7 +137,7 @@ let ``the fractional barrier of order 1 is the Markov one with no memory`` () =
 let ``a tolerance beyond the work limit is reported`` () =
     let trade = baseBarrier Markov |> withModel (fun model -> { model with Intensity = Piecewise.Flat 0.0 })
     let result = estimate { standard with Tolerance = Some 1e-14 } trade
-    Assert.Contains("above the target", result.Warning)
+    Assert.True result.Doubts.Head.IsMissedTarget
     near 1e-4 (price trade) result.Price
 
 /// The expected value is that of a uniform mesh, which shares no clustering with the default one.

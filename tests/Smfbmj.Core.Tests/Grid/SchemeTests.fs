@@ -104,4 +104,4 @@ let ``the paper's algorithm comes near the base case and knows its error`` () =
     let result = estimate { onGrid with Scheme = paper } (baseBarrier Fractional)
     near 0.05 155.304584 result.Price
     near result.Error 155.304584 result.Price
-    Assert.NotNull result.Warning
+    Assert.NotEmpty result.Doubts

@@ -27,7 +27,7 @@ let ``The grid's errors cover the transform's Greeks, and are small`` () =
         |> Seq.map (both onGrid standard)
         |> Seq.toList
 
-    atMost (coverage pairs) 0.97
+    atMost (coverage pairs) 0.99
 
     for found, _ in pairs do
         atMost (1e-3 * abs found.Risk.Delta + 1e-4) found.Errors.Delta
@@ -90,7 +90,7 @@ let ``Just outside the exercise region the grid's Greeks settle, on the integral
 
     let found, truth = both onGrid { standard with Tolerance = Some 1e-10 } put
     let vega (risk: Risk) = risk.PresentValue.By Input.Sigma0
-    Assert.Null found.Estimate.Warning
+    Assert.Empty found.Estimate.Doubts
     Assert.Equal((estimate onGrid put).Price, found.Estimate.Price)
     near (vega found.Errors) (vega truth.Risk) (vega found.Risk)
     atMost (0.01 * vega truth.Risk) (vega found.Errors)

@@ -6,7 +6,7 @@ open Smfbmj.Core
 open Xunit
 
 let private agree (expected: Estimate) (actual: Estimate) =
-    Assert.Null actual.Warning
+    Assert.Empty actual.Doubts
     near (expected.Error + actual.Error) expected.Price actual.Price
 
 let private onGrids =

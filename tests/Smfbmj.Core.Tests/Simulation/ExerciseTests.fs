@@ -20,7 +20,7 @@ let ``On a variance that stands still the bounds hold the grid's price`` () =
         let dividends = paying [ 0.3, 3.0 ]
         let exact, sampled = estimate standard (dividends plain), estimate loose (dividends stepped)
         near sampled.Error exact.Price sampled.Price
-        Assert.Null sampled.Warning
+        Assert.Empty sampled.Doubts
 
 [<Fact>]
 let ``Its Greeks are the grid's`` () =
@@ -87,10 +87,10 @@ let ``With memory an American is refused, and the advice has a price`` () =
     let bermudan =
         estimate standard (trade |> withTerms (fun terms -> { terms with Exercise = OnSchedule(EqualSteps 12) }))
 
-    Assert.Null bermudan.Warning
+    Assert.Empty bermudan.Doubts
     atMost (bermudan.Price - bermudan.Error) (price (withTerms Contracts.vanilla trade))
 
 [<Fact>]
 let ``At H = 0.5 the derivative by H is flagged as markov's`` () =
     let trade = fst (still put) |> withModel (fun model -> { model with SigmaH = 0.1 })
-    Assert.Contains("d_hurst", string (Engines.price { loose with Paths = Some 512L } true trade).Estimate.Warning)
+    Assert.Contains(MarkovHurst, (Engines.price { loose with Paths = Some 512L } true trade).Estimate.Doubts)

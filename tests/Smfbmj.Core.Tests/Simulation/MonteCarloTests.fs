@@ -38,12 +38,12 @@ let ``A step bias above the tolerance brings in finer levels`` () =
     atMost 0.02 refined.Error
     let unrefined = MonteCarlo.price (simulated 100_000L).Run simulation
     Assert.InRange(unrefined.Price - 1.0, 0.1, unrefined.Error)
-    Assert.NotNull unrefined.Warning
+    Assert.NotEmpty unrefined.Doubts
 
 [<Fact>]
 let ``A tolerance beyond the work limit is flagged`` () =
     let estimate = MonteCarlo.price { standard.Run with MostWork = 1e7 } (squares Discretisations.exact 0.0 [| 1e-5 |])
-    Assert.Contains("work limit", string estimate.Warning)
+    Assert.True estimate.Doubts.Head.IsMissedTarget
     near estimate.Error 1.0 estimate.Price
     atMost 0.03 estimate.Error
 

@@ -168,4 +168,4 @@ let ``A variance too small for the transform leaves the paths without its contro
 
     let found = estimate standard trade
     near 1e-3 (100.0 - 90.0 * exp -0.015) found.Price
-    Assert.Null found.Warning
+    Assert.Empty found.Doubts

@@ -9,12 +9,16 @@ let private FreshSlice = 1e-3
 [<Literal>]
 let private CoarsestStep = 0.4
 
-/// Far enough for the lowest and the highest strike, at the last expiry.
-let private reach (pde: Pde) (strikes: float[]) : float * float =
+/// Far enough for the lowest and the highest strike, at the last expiry. None if no grid spans that.
+let private reach (pde: Pde) (strikes: float[]) : (float * float) option =
     let edge (strike: float) (side: Domain -> Boundary) =
-        (side (Domains.create { pde with Pde.Contract.Strike = strike })).At + log (strike / pde.Spot)
+        Domains.tryCreate { pde with Pde.Contract.Strike = strike }
+        |> Option.map (fun domain -> (side domain).At + log (strike / pde.Spot))
 
-    edge (min pde.Spot (Array.min strikes)) _.Below, edge (max pde.Spot (Array.max strikes)) _.Above
+    Option.map2
+        (fun low high -> low, high)
+        (edge (min pde.Spot (Array.min strikes)) _.Below)
+        (edge (max pde.Spot (Array.max strikes)) _.Above)
 
 /// The state prices start as a point mass and grow smoother, so the time between two expiries takes steps for its
 /// share of the later one's life, or of its variance.
@@ -61,19 +65,15 @@ let private solve (equation: Equation) (steps: TimeStep[][]) (contracts: Contrac
 
     prices, march.Converged
 
-/// Europeans with one model and one market. Grids are refined until each has met the tolerance; one that has not at
-/// the work limit, or whose strike is out of any path's reach, gets no estimate.
-let prices (trades: Trade[]) (tolerance: float) (cancellation: System.Threading.CancellationToken) : Estimate option[] =
-    let contracts = trades |> Array.map _.Contract
-    let expiries = contracts |> Array.map _.Maturity |> Array.distinct |> Array.sort
-    let pde = ForwardProblem.create trades[0].Model trades[0].Market expiries tolerance cancellation
+let private refine (pde: Pde) (contracts: Contract[]) (ends: float * float) : Estimate option[] =
+    let tolerance, first = pde.Tolerance, contracts |> Array.map _.Maturity |> Array.min
     let firstBreak = pde.Model.Leverage |> Option.bind (_.Breaks >> Array.tryHead) |> Option.defaultValue infinity
-    let width = max 1e-9 (sqrt (Gaussian.variance pde.Expiry.Model (clamp (0.01 * expiries[0]) expiries[0] firstBreak)))
-    let meshAt = ForwardProblem.mesh width (reach pde (contracts |> Array.map _.Strike)) CoarsestStep
+    let width = max 1e-9 (sqrt (Gaussian.variance pde.Expiry.Model (clamp (0.01 * first) first firstBreak)))
+    let meshAt = ForwardProblem.mesh width ends CoarsestStep
     let domain, cells = ForwardProblem.domainOf (meshAt 1), (meshAt 1).Nodes.Length
     let grids = GridFamily(pde, pde, domain)
     let steps = coarsestSteps pde grids
-    let estimates = Array.create trades.Length None
+    let estimates = Array.create contracts.Length None
 
     let isInside (row: int) =
         let x = log (contracts[row].Strike / pde.Spot)
@@ -89,7 +89,7 @@ let prices (trades: Trade[]) (tolerance: float) (cancellation: System.Threading.
 
         if error <= allowed then Some(Estimates.judged Engine.Grid allowed (max 0.0 price) error) else None
 
-    let mutable index, waiting, levels, limits = 0, Array.filter isInside [| 0 .. trades.Length - 1 |], [], []
+    let mutable index, waiting, levels, limits = 0, Array.filter isInside [| 0 .. contracts.Length - 1 |], [], []
 
     let work (scale: int) =
         grids.StepCost(cells * scale) * float (Array.sum steps * scale)
@@ -111,3 +111,14 @@ let prices (trades: Trade[]) (tolerance: float) (cancellation: System.Threading.
         waiting <- waiting |> Array.filter (fun row -> converged && estimates[row].IsNone)
 
     estimates
+
+/// Europeans with one model and one market. Grids are refined until each has met the tolerance; one that has not at
+/// the work limit, or whose strike is out of any path's reach, gets no estimate.
+let prices (trades: Trade[]) (tolerance: float) (cancellation: System.Threading.CancellationToken) : Estimate option[] =
+    let contracts = trades |> Array.map _.Contract
+    let expiries = contracts |> Array.map _.Maturity |> Array.distinct |> Array.sort
+    let pde = ForwardProblem.create trades[0].Model trades[0].Market expiries tolerance cancellation
+
+    match reach pde (contracts |> Array.map _.Strike) with
+    | Some ends -> refine pde contracts ends
+    | None -> Array.create trades.Length None

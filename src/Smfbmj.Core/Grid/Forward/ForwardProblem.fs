@@ -29,7 +29,9 @@ let private LinearShare = 0.5
 /// `step` has `fineness` cells in each of its cells.
 let mesh (width: float) (low: float, high: float) (step: float) (fineness: int) : Mesh =
     let cells (reach: float) =
-        fineness * int (ceil ((System.Math.Asinh(reach / width) + LinearShare * reach) / step))
+        // Prices are interpolated through that many nodes, however little the spot moves.
+        fineness
+        * max (LocalPoints / 2) (int (ceil ((System.Math.Asinh(reach / width) + LinearShare * reach) / step)))
 
     // Newton's method on a convex function of the sinh's argument, from above.
     let place (target: float) =

@@ -41,12 +41,9 @@ let fewestGrids (pde: Pde) : int =
 
 let private conclude (pde: Pde) (allowed: float -> float) (converged: bool) (price: float) (error: float) : Estimate =
     let estimate = Estimates.judged Engine.Grid (allowed price) price error
-    let estimate = if converged then estimate else Estimates.withWarning "A linear solve did not converge." estimate
+    let estimate = if converged then estimate else Estimates.withWarning LinearSolveFailed estimate
 
-    if pde.Expiry.SmallJumpRate < 0.0 then
-        Estimates.withWarning Expiries.NoProcess estimate
-    else
-        estimate
+    if pde.Expiry.SmallJumpRate < 0.0 then Estimates.withWarning NoProcess estimate else estimate
 
 let private unseenOf (pde: Pde) (allowed: float) (price: float) : float =
     let widened = pde.LeastScale / Contracts.scale pde.Contract pde.Spot 0.0
@@ -139,12 +136,9 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
                 // The price stays the one that is given without Greeks.
                 let clustered = refine { pde with ExtraCluster = finest.ExtraCluster.Value } allowed
 
-                { clustered with
-                    Estimate =
-                        Option.foldBack Estimates.withWarning (Option.ofObj clustered.Estimate.Warning) (estimate ())
-                }
+                { clustered with Estimate = Estimates.withWarnings clustered.Estimate.Warnings (estimate ()) }
             elif spent || work (index + 1) > MostGreeksWork then
-                Outcomes.withGreeks (Estimates.withWarning GreekScales.Unsettled (estimate ())) (stated ())
+                Outcomes.withGreeks (Estimates.withWarning GreeksUnsettled (estimate ())) (stated ())
             elif sweepsHaveSettled (risk, errors) then
                 next (index + 1, unswept + 1) levels prices
             else

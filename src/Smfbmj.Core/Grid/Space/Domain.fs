@@ -151,7 +151,7 @@ module internal Domains =
         else
             None
 
-    let create (pde: Pde) : Domain =
+    let tryCreate (pde: Pde) : Domain option =
         let contract, origin = pde.Contract, pde.Origin
         let largest = if contract.Digital then 1.0 else max pde.Spot contract.Strike
 
@@ -242,7 +242,7 @@ module internal Domains =
             let barrier, matters = log (level / contract.Strike), matters direction level oneWay
 
             if matters && contract.Schedule.IsContinuous then
-                { At = barrier; Absorbing = true; Barrier = Some barrier }
+                Some { At = barrier; Absorbing = true; Barrier = Some barrier }
             else
                 let feature =
                     features
@@ -258,20 +258,27 @@ module internal Domains =
 
                 let distance = max shortest needed
 
-                if Double.IsNaN distance || distance > WidestDomain then
-                    Require.refuse
-                        "The model's tails are too wide for a grid: it would span over 150 units of log price."
+                if distance <= WidestDomain then
+                    let unit = coarsen distance / 8.0
+                    let at = direction * unit * ceil ((direction * origin + distance) / unit)
+                    Some { At = at; Absorbing = false; Barrier = if matters then Some barrier else None }
+                else
+                    None
 
-                let unit = coarsen distance / 8.0
-                let at = direction * unit * ceil ((direction * origin + distance) / unit)
-                { At = at; Absorbing = false; Barrier = if matters then Some barrier else None }
+        let between (below: Boundary) (above: Boundary) =
+            match pde.Scheme.HighestSpot with
+            | Some spot when above.Barrier.IsNone ->
+                { Below = below; Above = { above with At = log (spot / contract.Strike) } }
+            | _ -> { Below = below; Above = above }
 
-        let above = edge 1.0 contract.Upper reachUp up backDown
+        Option.map2
+            between
+            (edge -1.0 contract.Lower reachDown down backUp)
+            (edge 1.0 contract.Upper reachUp up backDown)
 
-        {
-            Below = edge -1.0 contract.Lower reachDown down backUp
-            Above =
-                match pde.Scheme.HighestSpot with
-                | Some spot when above.Barrier.IsNone -> { above with At = log (spot / contract.Strike) }
-                | _ -> above
-        }
+    let create (pde: Pde) : Domain =
+        tryCreate pde
+        |> Option.defaultWith (fun () ->
+            refuse
+                Code.OverLimit
+                $"The model's tails are too wide for a grid: it would span over {WidestDomain} units of log price.")

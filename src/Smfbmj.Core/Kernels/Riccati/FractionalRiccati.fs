@@ -62,8 +62,9 @@ let internal solveWith
         let points = times |> Array.map (fun t -> solution.At t RiccatiInput.Value)
 
         if not solution.Converged then
-            Require.refuse
-                "The Riccati equation was not solved: the times are too far apart, or a power is too near 1 for this correlation."
+            refuse
+                Code.NoSolution
+                $"The Riccati equation was not solved: the times are too far apart, or a power is too near 1 for this correlation."
 
         some
         |> Array.mapi (fun lane w ->

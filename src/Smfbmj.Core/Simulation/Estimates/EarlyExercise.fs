@@ -73,7 +73,7 @@ let private european (run: Run) (depth: GreeksWanted) (trade: Trade) : Outcome o
         None
     else
         SimulatedTrades.european (Europeans()) run.Control.Cancellation depth trade
-        |> Option.filter (_.Estimate.Warning >> isNull)
+        |> Option.filter _.Estimate.IsTrusted
 
 /// A policy, and the most that the upper bound lies above its value.
 let private fit (run: Run) (allowed: float -> float) (law: ExerciseLaw) : (ExerciseLaw * Regression[]) * float =
@@ -98,10 +98,9 @@ let price (run: Run) (allowed: float -> float) (trade: Trade) : Estimate * (Gree
     let steps = Array.sum fine
 
     if steps > MostSteps then
-        Require.refuse (
-            say
-                $"Early exercise by simulation takes at most {MostSteps} steps, and these dates need {steps}; give fewer."
-        )
+        refuse
+            Code.OverLimit
+            $"Early exercise by simulation takes at most {MostSteps} steps, and these dates need {steps}; give fewer."
 
     let policy, gap = fit (run.Aside 0UL) allowed (ExerciseLaw(trade, fine, None))
     let coarser = lazy (train (run.Aside 0UL) (0.4 * FirstTraining) (ExerciseLaw(trade, coarse, None)))

@@ -124,12 +124,6 @@ module internal GreekRefinement =
         match unsettled trade outcome with
         | [] -> outcome
         | unfit ->
-            let listed = String.concat " and of " (List.map fst unfit)
-
             { outcome with
-                Estimate =
-                    Estimates.withWarning
-                        (say
-                            $"The error of {listed} is over {100.0 * MostRelativeError:F0}%% of it, and would be at the work limit too.")
-                        outcome.Estimate
+                Estimate = Estimates.withWarning (NoisyGreeks(List.map fst unfit, MostRelativeError)) outcome.Estimate
             }

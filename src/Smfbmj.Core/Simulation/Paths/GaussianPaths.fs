@@ -7,10 +7,9 @@ let private MostIrregularDates = 2500
 
 let factor (model: Model) (times: float[]) : Cholesky =
     if times.Length > MostIrregularDates then
-        Require.refuse (
-            say
-                $"There are {times.Length} dates; densities, and steps under the process that are neither equal nor whole days, allow {MostIrregularDates}."
-        )
+        refuse
+            Code.OverLimit
+            $"There are {times.Length} dates; densities, and steps under the process that are neither equal nor whole days, allow {MostIrregularDates}."
 
     Cholesky(times.Length, (fun i j -> Gaussian.covariance model times[i] times[j]))
 

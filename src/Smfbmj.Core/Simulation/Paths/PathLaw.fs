@@ -29,7 +29,9 @@ type internal PathLaw
                 "Paths with stochastic variance, regimes or a local volatility need their own law."
 
         if model.Dynamics.IsFractional then
-            Require.refuse "The fractional dynamics has no paths in calendar time; use the process or markov dynamics."
+            refuse
+                Code.Unsupported
+                $"The fractional dynamics has no paths in calendar time; use the process or markov dynamics."
 
         Require.that
             (expectedJumps <= 1e4)

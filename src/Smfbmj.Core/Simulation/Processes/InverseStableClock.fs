@@ -41,8 +41,9 @@ let create (trade: Trade) : StochasticProcess =
     let varianceRate = if cross > 0.0 then 0.0 else 2.0 * diffusion
 
     if model.Tempering > 0.0 || expiry.SmallJumpRate < 0.0 || events * expiry.Clock.Value > 1e4 then
-        Require.refuse
-            "Simulating the fractional dynamics needs no tempering, a jump rate R of at least 0 and under 10000 jumps a path \
+        refuse
+            Code.Unsupported
+            $"Simulating the fractional dynamics needs no tempering, a jump rate R of at least 0 and under 10000 jumps a path \
              (a tiny sigma_h gives many); use the grid method."
 
     /// The growth, the discount factor, the probability of survival and the discounted one of a hit.

@@ -55,7 +55,8 @@ type internal PathSource(model: Model, market: Market, times: float[]) =
 
             for price in path do
                 if not (Double.IsFinite price) then
-                    Require.refuse
-                        "A simulated price overflows: the growth, volatility or jumps are too large for this horizon."
+                    refuse
+                        Code.Overflow
+                        $"A simulated price overflows: the growth, volatility or jumps are too large for this horizon."
 
         spare.Add paths

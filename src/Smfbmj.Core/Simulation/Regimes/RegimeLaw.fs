@@ -29,9 +29,9 @@ type internal RegimeLaw(model: Model, times: float[]) =
 
     do
         if jumps > MostJumps then
-            Require.refuse (
-                say $"Simulation allows {MostJumps} jumps and switches over the maturity, and a regime has {jumps:G3}."
-            )
+            refuse
+                Code.OverLimit
+                $"Simulation allows {MostJumps} jumps and switches over the maturity, and a regime has {jumps:G3}."
 
     let byRegime (values: float[]) =
         let sums = Array.zeroCreate chain.Count

@@ -40,11 +40,7 @@ module internal LogContracts =
 
         let trades = [| for place in -reach .. reach -> { trade with Contract = option place } |]
 
-        let prices =
-            try
-                ForwardEquation.prices trades Tolerance cancellation
-            with :? System.ArgumentException ->
-                Array.create trades.Length None
+        let prices = ForwardEquation.prices trades Tolerance cancellation
 
         // Each side ends where its options are worth less than their errors.
         let side (places: int[]) =

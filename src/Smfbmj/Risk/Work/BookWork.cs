@@ -33,8 +33,8 @@ internal sealed class BookWork(
         Gain unread = Gain.None;
         foreach (var (place, position) in book.Index().Where(pair => pair.Item.Trade is null))
         {
-            lines[place] = new(position, Greeks.Failure(position.Message ?? "There is no trade."));
-            unread = unread.Plus(new(0, 0, Failed: new(1, place, lines[place].PerUnit.Valuation.Message)));
+            lines[place] = new(position, new(position.Unread));
+            unread = unread.Plus(new(0, 0, Failed: Affected.One(place, position.Unread)));
         }
 
         (runner.Workers is { } workers ? OnWorkers(groups, workers, cancellation) : Here(groups, cancellation))
