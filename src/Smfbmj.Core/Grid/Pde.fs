@@ -41,10 +41,6 @@ module internal Schemes =
         | None, Some steps when steps < 100 -> max 40 (4 * steps)
         | None, steps -> min 400 (100_000_000 / defaultArg steps 1)
 
-/// What a date does from a price upward. With V the value and M that of one more missed coupon, just after the date,
-///     V ← Kept · V + Paid + Carried · M,      M ← Owed + Carried · M.
-type internal Band = { From: float; Kept: float; Paid: float; Carried: float; Owed: float }
-
 /// A note's payments, which are constant between levels. The last date is the expiry.
 [<NoEquality; NoComparison>]
 type internal DatedPayments =

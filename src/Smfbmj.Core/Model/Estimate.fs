@@ -90,35 +90,6 @@ type internal Outcome =
         MarketRisks: (MarketRisk * MarketRisk) option
     }
 
-module internal Outcomes =
-    let priceOnly (estimate: Estimate) : Outcome =
-        {
-            Estimate = estimate
-            Risk = Risk.Zero
-            Errors = Risk.Zero
-            Method = GreeksMethod.Analytic
-            MarketRisks = None
-        }
-
-    let withGreeks (estimate: Estimate) (risk: Risk, errors: Risk) : Outcome =
-        { priceOnly estimate with Risk = risk; Errors = errors }
-
-    /// Takes the derivative by one input, and its error, from another outcome.
-    let borrow (other: Outcome) (outcome: Outcome) (input: Input) : Outcome =
-        let replace (own: Risk) (theirs: Risk) =
-            { own with
-                PresentValue =
-                    own.PresentValue.Following(
-                        theirs.PresentValue.By input - own.PresentValue.By input,
-                        Dual.Variable(input, 0.0)
-                    )
-            }
-
-        { outcome with
-            Risk = replace outcome.Risk other.Risk
-            Errors = replace outcome.Errors other.Errors
-        }
-
 module internal Estimates =
     let certain (price: float) : Estimate =
         { Price = price; Error = 0.0; Engine = Engine.Exact; Warnings = [] }
@@ -127,6 +98,17 @@ module internal Estimates =
         { estimate with Warnings = List.distinct (estimate.Warnings @ warnings) }
 
     let withWarning (warning: Warning) : Estimate -> Estimate = withWarnings [ warning ]
+
+    let plus (weight: float) (own: Estimate) (others: Estimate) : Estimate =
+        { own with
+            Price = others.Price + weight * own.Price
+            Error = others.Error + abs weight * own.Error
+        }
+        |> withWarnings others.Warnings
+
+    /// Without the miss of its own target, which means nothing once it is part of a sum with a target of its own.
+    let asPart (estimate: Estimate) : Estimate =
+        { estimate with Warnings = estimate.Warnings |> List.filter (_.IsMissedTarget >> not) }
 
     /// The doubts of the first of some estimates that has any.
     let firstDoubts (estimates: Estimate seq) : Warning list =
@@ -151,4 +133,43 @@ module internal Estimates =
             Delta = greeks[0]
             Gamma = greeks[1]
             Vanna = greeks[2]
+        }
+
+module internal Outcomes =
+    let priceOnly (estimate: Estimate) : Outcome =
+        {
+            Estimate = estimate
+            Risk = Risk.Zero
+            Errors = Risk.Zero
+            Method = GreeksMethod.Analytic
+            MarketRisks = None
+        }
+
+    let zero: Outcome = priceOnly (Estimates.certain 0.0)
+
+    let withGreeks (estimate: Estimate) (risk: Risk, errors: Risk) : Outcome =
+        { priceOnly estimate with Risk = risk; Errors = errors }
+
+    /// So many of one outcome, plus another. It has the first one's engine, and the warnings of both.
+    let plus (weight: float) (own: Outcome) (others: Outcome) : Outcome =
+        { own with
+            Estimate = Estimates.plus weight own.Estimate others.Estimate
+            Risk = Risk.Mix(1.0, others.Risk, weight, own.Risk)
+            Errors = Risk.Mix(1.0, others.Errors, abs weight, own.Errors)
+        }
+
+    /// Takes the derivative by one input, and its error, from another outcome.
+    let borrow (other: Outcome) (outcome: Outcome) (input: Input) : Outcome =
+        let replace (own: Risk) (theirs: Risk) =
+            { own with
+                PresentValue =
+                    own.PresentValue.Following(
+                        theirs.PresentValue.By input - own.PresentValue.By input,
+                        Dual.Variable(input, 0.0)
+                    )
+            }
+
+        { outcome with
+            Risk = replace outcome.Risk other.Risk
+            Errors = replace outcome.Errors other.Errors
         }

@@ -11,7 +11,17 @@ let LeastPrice = 1e-6
 let dates (contract: Contract) (note: Note) : float[] =
     Array.append (Contracts.dates contract) (if note.Product.IsForwardStart then [| contract.Maturity |] else [||])
 
-let private autocall (schedule: AutocallSchedule) (prices: Expression[]) : (int * Expression)[] =
+/// Gives any number of a date's bands as a step function of its price. They all share one comparison for each level.
+let private steps (bands: Band[]) (price: Expression) : (Band -> float) -> Expression =
+    let rises = Array.pairwise bands |> Array.map (fun (below, band) -> below, band, reaches band.From price)
+
+    fun read ->
+        (constant (read bands[0]), rises)
+        ||> Array.fold (fun sum (below, band, reached) ->
+            let rise = read band - read below
+            if rise < 0.0 then sum -. reached *. constant -rise else sum +. reached *. constant rise)
+
+let private autocall (schedule: AutocallEvents) (prices: Expression[]) : (int * Expression)[] =
     let mutable alive, missed = one, constant (float (defaultArg schedule.Missed 0))
 
     let mutable safe =
@@ -25,12 +35,11 @@ let private autocall (schedule: AutocallSchedule) (prices: Expression[]) : (int 
         if date.IsMonitored then
             safe <- safe *. exceeds schedule.Barrier prices[index]
 
-        for terms in Option.toList date.Observed do
-            let called, earned = reaches terms.CallLevel prices[index], reaches terms.CouponLevel prices[index]
-            let coupons = earned *. ((one +. missed) *. constant terms.Coupon)
-            payments.Add(index, alive *. (coupons +. called *. constant terms.Redemption))
-            missed <- if schedule.Missed.IsSome then (one -. earned) *. (one +. missed) else zero
-            alive <- alive *. (one -. called)
+        for bands in Option.toList date.Observed do
+            let step = steps bands prices[index]
+            payments.Add(index, alive *. (step _.Paid +. missed *. step _.Owed))
+            missed <- if schedule.Missed.IsSome then step _.Carried *. (one +. missed) else zero
+            alive <- alive *. step _.Kept
 
     let puts = constant schedule.Puts *. floored 0.0 (constant schedule.PutStrike -. last)
     let digitals = constant schedule.DigitalPuts *. (one -. reaches schedule.PutStrike last)
@@ -67,7 +76,7 @@ let payments (contract: Contract) (note: Note) : (int * Expression)[] =
         [| prices.Length - 1, constant note.Notional *. share |]
 
     match note.Product with
-    | Autocall terms -> autocall (AutocallSchedules.create contract note terms) prices
+    | Autocall terms -> autocall (AutocallRules.events contract note terms) prices
     | Cliquet(each, whole) ->
         growths note.Reference.Value prices
         |> Array.map (fun growth -> clipped each (growth -. one))

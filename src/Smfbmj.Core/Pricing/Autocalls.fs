@@ -34,7 +34,7 @@ let redemption (settings: Settings) (asked: Trade) : Redemption =
         [|
             AnyLoss
             for time in times do
-                if AutocallSchedules.levelOn time terms.CallLevel < infinity then
+                if AutocallRules.levelOn time terms.CallLevel < infinity then
                     CalledOn time
         |]
 

@@ -7,58 +7,31 @@ let applies (model: Model) (note: Note) : bool =
     && Gaussian.isMarkov model
     && not model.HasVariance
 
-/// A date's bands between some levels, from what it does at each price.
-let private bandsOf (levels: float list) (at: float -> Band) : Band[] =
-    let differs (below: Band) (band: Band) =
-        { band with From = below.From } <> below
-
-    0.0 :: List.filter (fun level -> level > 0.0 && level < infinity) levels
-    |> List.sort
-    |> List.map at
-    |> List.fold
-        (fun kept band ->
-            if List.forall (fun below -> differs below band) (List.truncate 1 kept) then band :: kept else kept)
-        []
-    |> List.rev
-    |> List.toArray
-
-let private nothing: Band = { From = 0.0; Kept = 0.0; Paid = 0.0; Carried = 0.0; Owed = 0.0 }
-
-let private isCalled (date: AutocallDate) (price: float) : bool =
-    date.Observed |> Option.exists (fun terms -> price >= terms.CallLevel)
-
-let private digitals (schedule: AutocallSchedule) (price: float) : float =
+let private digitals (schedule: AutocallEvents) (price: float) : float =
     if price < schedule.PutStrike then schedule.DigitalPuts else 0.0
 
-let private knockedIn (schedule: AutocallSchedule) : DatedPayments =
-    // A claim on an early call needs no later dates.
-    let pays (terms: CouponDate) =
-        terms.Coupon <> 0.0 || terms.Redemption <> 0.0
+/// What a date does, with more levels at which it may change.
+let private refined (levels: float list) (date: AutocallDate) (change: float -> Band -> Band) : Band[] =
+    let bands = defaultArg date.Observed [| { PriceBands.ends with Kept = 1.0 } |]
 
+    PriceBands.between (Seq.append levels (bands |> Seq.map _.From)) (fun price ->
+        change price (PriceBands.at price bands))
+
+let private knockedIn (schedule: AutocallEvents) : DatedPayments =
     let expiry = Array.last schedule.Dates
 
+    // A claim on an early call needs no later dates.
     let isNeeded (date: AutocallDate) =
-        date.Observed |> Option.exists pays || (date = expiry && schedule.DigitalPuts <> 0.0)
+        date.Observed |> Option.exists (Array.exists (fun band -> band.Paid <> 0.0))
+        || (date = expiry && (schedule.DigitalPuts <> 0.0 || schedule.Principal <> 0.0))
 
     let last = schedule.Dates |> Array.tryFindIndexBack isNeeded |> Option.defaultValue 0
     let dates = schedule.Dates[..last] |> Array.filter _.Observed.IsSome
 
     let bands (date: AutocallDate) =
-        let terms = date.Observed.Value
-
-        bandsOf [ terms.CallLevel; terms.CouponLevel; schedule.PutStrike ] (fun price ->
-            let coupon = if price >= terms.CouponLevel then terms.Coupon else 0.0
-
-            if isCalled date price then
-                { nothing with From = price; Paid = coupon + terms.Redemption; Owed = coupon }
-            else
-                {
-                    From = price
-                    Kept = 1.0
-                    Paid = coupon + (if date = expiry then schedule.Principal + digitals schedule price else 0.0)
-                    Carried = if price >= terms.CouponLevel then 0.0 else 1.0
-                    Owed = coupon
-                })
+        refined [ schedule.PutStrike ] date (fun price band ->
+            let atExpiry = if date = expiry then schedule.Principal + digitals schedule price else 0.0
+            { band with Paid = band.Paid + band.Kept * atExpiry })
 
     {
         Times = dates |> Array.map _.Time
@@ -69,22 +42,19 @@ let private knockedIn (schedule: AutocallSchedule) : DatedPayments =
         LeastScale = 0.0
     }
 
-let private spared (schedule: AutocallSchedule) : DatedPayments =
+let private spared (schedule: AutocallEvents) : DatedPayments =
     let expiry = Array.last schedule.Dates
 
     let bands (date: AutocallDate) =
         let barrier = if date.IsMonitored || schedule.IsContinuous then schedule.Barrier else 0.0
-        let call = date.Observed |> Option.fold (fun _ terms -> terms.CallLevel) infinity
 
-        bandsOf [ barrier; call; schedule.PutStrike ] (fun price ->
-            if price < barrier || isCalled date price then
-                { nothing with From = price }
-            else
-                { nothing with
-                    From = price
-                    Kept = 1.0
-                    Paid = if date = expiry then -(digitals schedule price) else 0.0
-                })
+        refined [ barrier; schedule.PutStrike ] date (fun price band ->
+            let kept = if price < barrier then 0.0 else band.Kept
+
+            { PriceBands.ends with
+                Kept = kept
+                Paid = if date = expiry then -kept * digitals schedule price else 0.0
+            })
 
     {
         Times = schedule.Dates |> Array.map _.Time
@@ -105,9 +75,8 @@ let private accruing (contract: Contract) (amount: float) (range: Interval) : Da
            |> Array.sumBy (fun price -> if range.Least <= price && price <= range.Most then 1.0 else 0.0))
 
     let bands (besides: float) =
-        bandsOf [ range.Least; range.Most ] (fun price ->
-            { nothing with
-                From = price
+        PriceBands.between [ range.Least; range.Most ] (fun price ->
+            { PriceBands.ends with
                 Kept = 1.0
                 Paid = besides + (if range.Least <= price && price < range.Most then each else 0.0)
             })
@@ -125,7 +94,7 @@ let private accruing (contract: Contract) (amount: float) (range: Interval) : Da
 let private legs (trade: Trade) (note: Note) : (DatedPayments * float * float) list =
     match note.Product with
     | Autocall terms ->
-        let schedule = AutocallSchedules.create trade.Contract note terms
+        let schedule = AutocallRules.events trade.Contract note terms
 
         [
             knockedIn schedule, schedule.PutStrike, 0.0
@@ -176,18 +145,17 @@ let price (create: Trade -> Pde) (tolerance: float) (trade: Trade) (note: Note) 
     let allowed (value: float) =
         tolerance * Contracts.scale trade.Contract trade.Market.Spot value
 
-    let found =
-        all
-        |> List.map (fun leg ->
-            Refinement.price leg (fun value -> allowed (shares * value) / shares / float all.Length))
+    let add (sum: Outcome) (leg: Pde) =
+        Outcomes.plus
+            shares
+            (Refinement.price leg (fun value -> allowed (shares * value) / shares / float all.Length))
+            sum
 
-    let sum (read: Outcome -> Risk) =
-        found |> List.fold (fun total leg -> Risk.Mix(1.0, total, shares, read leg)) Risk.Zero
+    let whole = List.fold add Outcomes.zero all
+    let sum = Estimates.asPart whole.Estimate
 
-    let value, error = shares * List.sumBy _.Estimate.Price found, shares * List.sumBy _.Estimate.Error found
-
-    let warnings = found |> List.collect _.Estimate.Warnings |> List.filter (_.IsMissedTarget >> not)
-
-    let estimate = Estimates.withWarnings warnings (Estimates.judged Engine.Grid (allowed value) value error)
-
-    Outcomes.withGreeks estimate (sum _.Risk, sum _.Errors)
+    { whole with
+        Estimate =
+            Estimates.judged Engine.Grid (allowed sum.Price) sum.Price sum.Error
+            |> Estimates.withWarnings sum.Warnings
+    }

@@ -11,7 +11,7 @@ let ended: Contract =
 let private autocall
     (hasPassed: float -> bool)
     (spot: float)
-    (schedule: AutocallSchedule)
+    (schedule: AutocallEvents)
     (later: Contract)
     : Contract * float =
     let passed = schedule.Dates[.. schedule.Dates.Length - 2] |> Array.filter (_.Time >> hasPassed)
@@ -20,12 +20,12 @@ let private autocall
         schedule.IsContinuous
         || schedule.Dates |> Array.exists (fun date -> date.IsMonitored && hasPassed date.Time)
 
-    let observe (paid: float, missed: int option) (terms: CouponDate) =
-        match missed with
-        | None -> paid, None
-        | Some count when spot < terms.CouponLevel -> paid, Some(if schedule.Missed.IsSome then count + 1 else 0)
-        | Some count when spot < terms.CallLevel -> paid + float (1 + count) * terms.Coupon, Some 0
-        | Some count -> paid + float (1 + count) * terms.Coupon + terms.Redemption, None
+    let observe (paid: float, missed: int option) (bands: Band[]) =
+        match missed, PriceBands.at spot bands with
+        | None, _ -> paid, None
+        | Some count, band ->
+            let left = if schedule.Missed.IsSome then int band.Carried * (count + 1) else 0
+            paid + band.Paid + float count * band.Owed, (if band.Kept = 0.0 then None else Some left)
 
     match passed |> Array.choose _.Observed |> Array.fold observe (0.0, Some(defaultArg schedule.Missed 0)) with
     | paid, None -> ended, paid
@@ -49,10 +49,6 @@ let private paidSince (before: Contract) (later: Contract) (note: Note) : float 
 let settle (hasPassed: float -> bool) (spot: float) (before: Contract) (later: Contract) : Contract * float =
     match Contracts.noteOf before with
     | Some({ Product = Autocall terms } as note) ->
-        autocall
-            hasPassed
-            spot
-            (AutocallSchedules.create before note terms)
-            { later with Hit = before.Hit; Fixings = [||] }
+        autocall hasPassed spot (AutocallRules.events before note terms) { later with Hit = before.Hit; Fixings = [||] }
     | Some({ Product = Recorded _ } as note) -> later, paidSince before later note
     | _ -> later, 0.0

@@ -32,7 +32,10 @@ public class CommandTests
         );
         string[] lines = run.Output.Split('\n');
         Assert.Equal(1, run.Exit);
-        Assert.Equal("id,type,spot,strike,maturity,sigma0,input_price,price,error,engine,status,message", lines[0]);
+        Assert.Equal(
+            "id,type,spot,strike,maturity,sigma0,input_price,price,error,engine,status,message,code",
+            lines[0]
+        );
         Assert.StartsWith("\"a,b\",call,100,100,1,0.2,3,7.96556745540", lines[1]);
         Assert.EndsWith(",,,,failed,\"line 3, column strike: 'x' is not a finite number.\"", lines[2]);
         Assert.Contains("line 3, column strike", run.Errors);

@@ -57,7 +57,7 @@ let private logContracts (trade: Trade) (note: Note) : float =
 let continuousBarrier (contract: Contract) (note: Note) : float option =
     match note.Product with
     | Autocall terms when terms.KnockInDates.IsContinuous ->
-        Some(AutocallSchedules.create contract note terms)
+        Some(AutocallRules.events contract note terms)
         |> Option.filter _.IsContinuous
         |> Option.map _.Barrier
     | _ -> None

@@ -1,14 +1,11 @@
 namespace Smfbmj.Core
 
-/// An observation date of an autocall. Levels are prices, and amounts are money.
-type internal CouponDate = { CallLevel: float; CouponLevel: float; Coupon: float; Redemption: float }
+/// A date on which an autocall is observed, or its knock-in barrier monitored, or both. Levels are prices, and amounts are money.
+type internal AutocallDate = { Time: float; Observed: Band[] option; IsMonitored: bool }
 
-/// A date on which an autocall is observed, or its knock-in barrier monitored, or both.
-type internal AutocallDate = { Time: float; Observed: CouponDate option; IsMonitored: bool }
-
-/// An autocall written out date by date, for the grid and the simulation alike.
+/// An autocall's rules as dated events. The grid, the paths and the ageing of a trade all read these, and know none of its terms.
 [<NoEquality; NoComparison>]
-type internal AutocallSchedule =
+type internal AutocallEvents =
     {
         Dates: AutocallDate[]
         /// The coupons that are still owed, if they have a memory.
@@ -24,7 +21,7 @@ type internal AutocallSchedule =
         IsContinuous: bool
     }
 
-module internal AutocallSchedules =
+module internal AutocallRules =
     /// A level holds through its date, though the two may have been rounded differently.
     [<Literal>]
     let private SameDate = 1e-9
@@ -32,7 +29,7 @@ module internal AutocallSchedules =
     let levelOn (time: float) (levels: Piecewise) : float = levels.At(time - SameDate)
 
     /// For a contract that `NoteTerms` has completed.
-    let create (contract: Contract) (note: Note) (terms: Autocall) : AutocallSchedule =
+    let events (contract: Contract) (note: Note) (terms: Autocall) : AutocallEvents =
         let reference, notional, isHit = note.Reference.Value, note.Notional, contract.Hit = Some true
         let observed = Contracts.timesOf contract.Maturity contract.Schedule
         let monitored = if isHit then [||] else Contracts.timesOf contract.Maturity terms.KnockInDates
@@ -45,23 +42,28 @@ module internal AutocallSchedules =
             else
                 None
 
-        let couponDate (index: int) =
+        let observation (index: int) =
             let level (steps: Piecewise) =
                 reference * levelOn observed[index] steps
 
-            {
-                CallLevel = level terms.CallLevel
-                CouponLevel = min (level terms.CallLevel) (level terms.CouponLevel)
-                Coupon = if terms.Claim.IsWholeNote || terms.Claim.IsCouponsAlone then notional * terms.Coupon else 0.0
-                Redemption = if terms.Claim.IsWholeNote || terms.Claim = CalledOn observed[index] then notional else 0.0
-            }
+            let callLevel, couponLevel = level terms.CallLevel, level terms.CouponLevel
+            let coupon = if terms.Claim.IsWholeNote || terms.Claim.IsCouponsAlone then notional * terms.Coupon else 0.0
+            let redemption = if terms.Claim.IsWholeNote || terms.Claim = CalledOn observed[index] then notional else 0.0
+
+            PriceBands.between [ callLevel; couponLevel ] (fun price ->
+                if price >= callLevel then { PriceBands.ends with Paid = coupon + redemption; Owed = coupon }
+                elif price >= couponLevel then { PriceBands.ends with Kept = 1.0; Paid = coupon; Owed = coupon }
+                else { PriceBands.ends with Kept = 1.0; Carried = 1.0 })
 
         let mayLose = (isHit || terms.KnockInLevel > 0.0) && (terms.Claim.IsWholeNote || terms.Claim.IsAnyLoss)
-        let dates = Contracts.dates contract |> Array.map (fun t -> t, Option.map couponDate (among observed t))
+        let dates = Contracts.dates contract |> Array.map (fun t -> t, Option.map observation (among observed t))
 
-        let pays =
-            dates
-            |> Array.exists (snd >> Option.exists (fun date -> date.Coupon <> 0.0 && date.CouponLevel > 0.0))
+        let mayMiss (bands: Band[]) =
+            bands[0].Carried > 0.0
+            && terms.Coupon <> 0.0
+            && (terms.Claim.IsWholeNote || terms.Claim.IsCouponsAlone)
+
+        let pays = dates |> Array.exists (snd >> Option.exists mayMiss)
 
         {
             Dates =
