@@ -19,7 +19,7 @@ let onGrid (trade: Trade) : float =
             Control = Controls.serial
         }
 
-    let grids = GridFamily(KnockOut(trade, 1e-4, false, None).Pde settings)
+    let grids = GridFamily(settings.Pde(trade, 1e-4, false))
 
     let price (scale: int) =
         grids

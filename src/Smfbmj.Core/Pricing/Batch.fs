@@ -13,9 +13,9 @@ type internal IBook =
     abstract PricedWithGreeks: index: int * outcome: Outcome -> unit
     abstract Failed: index: int * refusal: Refusal -> unit
 
-/// A line that is priced by itself, with the engine and the contract that were chosen for it.
+/// A line that needs more than a formula.
 [<Struct; NoEquality; NoComparison>]
-type private DeferredLine = { Index: int; Engine: Engine; Chosen: Trade }
+type private DeferredLine = { Index: int; Plan: Plan }
 
 /// Prices the Europeans in one chunk of a book, sorted into runs that share an expiry, and sets the rest aside.
 [<Sealed>]
@@ -87,48 +87,55 @@ type private Chunk(book: IBook, settings: Settings, greeks: bool, capacity: int,
             trades[i] <- line
             let trade = &trades[i]
 
-            try
-                let struct (engine, contract) = Selection.choose requested &trade
+            let contract = trade.Contract
 
-                if
-                    not (
-                        obj.ReferenceEquals(contract, trade.Contract)
-                        && (engine = Engine.Series || engine = Engine.Transform)
-                    )
-                then
-                    others.Enqueue { Index = start + i; Engine = engine; Chosen = { trade with Contract = contract } }
-                    deferred <- deferred + 1
-                elif engine = Engine.Series then
-                    bySeries[series] <- i
-                    series <- series + 1
+            let engine =
+                if Plans.isDirect requested &trade then
+                    Europeans.EngineFor trade.Model
                 else
-                    let band = Transform.Band(contract, trade.Market.Spot)
+                    match Plans.create requested line with
+                    | Ok plan when
+                        obj.ReferenceEquals(contract, plan.Trade.Contract)
+                        && (plan.Engine = Engine.Series || plan.Engine = Engine.Transform)
+                        ->
+                        plan.Engine
+                    | Ok plan ->
+                        others.Enqueue { Index = start + i; Plan = plan }
+                        deferred <- deferred + 1
+                        Engine.Auto
+                    | Error refused ->
+                        book.Failed(start + i, refused)
+                        Engine.Auto
 
-                    if not (obj.ReferenceEquals(trade.Model, hashed)) then
-                        hashed <- trade.Model
-                        modelKey <- int64 (hash trade.Model) <<< 32
+            if engine = Engine.Series then
+                bySeries[series] <- i
+                series <- series + 1
+            elif engine = Engine.Transform then
+                let band = Transform.Band(contract, trade.Market.Spot)
 
-                    // By model first, so that its expiries share one solution of the variance's equation.
-                    keys[transforms] <-
-                        modelKey
-                        + int64 (
-                            HashCode.Combine(
-                                contract.Maturity,
-                                trade.Market.Rate.To contract.Maturity,
-                                trade.Market.Yield.To contract.Maturity,
-                                contract.Digital,
-                                band
-                            )
+                if not (obj.ReferenceEquals(trade.Model, hashed)) then
+                    hashed <- trade.Model
+                    modelKey <- int64 (hash trade.Model) <<< 32
+
+                // By model first, so that its expiries share one solution of the variance's equation.
+                keys[transforms] <-
+                    modelKey
+                    + int64 (
+                        HashCode.Combine(
+                            contract.Maturity,
+                            trade.Market.Rate.To contract.Maturity,
+                            trade.Market.Yield.To contract.Maturity,
+                            contract.Digital,
+                            band
                         )
+                    )
 
-                    if trade.Model.HasVariance then
-                        longest <- max longest contract.Maturity
-                        europeans.Expect longest
+                if trade.Model.HasVariance then
+                    longest <- max longest contract.Maturity
+                    europeans.Expect longest
 
-                    byTransform[transforms] <- i
-                    transforms <- transforms + 1
-            with :? RefusalException as refused ->
-                book.Failed(start + i, refused.Refusal)
+                byTransform[transforms] <- i
+                transforms <- transforms + 1
 
         Array.Sort(keys, byTransform, 0, transforms)
         priceRuns start Engine.Series bySeries series
@@ -143,31 +150,33 @@ module internal Batch =
     [<Literal>]
     let private FewestForForward = 3
 
-    /// The groups of Europeans that share a solve of the forward equation, and the other lines.
-    let private forwardGroups
-        (settings: Settings)
-        (greeks: bool)
-        (lines: DeferredLine[])
-        : DeferredLine[][] * DeferredLine[] =
-        let mayShare, others =
-            lines
-            |> Array.partition (fun line ->
-                line.Engine = Engine.Grid
-                && line.Chosen.Model.IsStateDependent
-                && Contracts.isEuropean line.Chosen.Contract
-                && not greeks
-                && settings.Scheme = Schemes.standard)
+    /// From so many Europeans on, a forward solve at each of five spots costs less than a backward one for each of them.
+    [<Literal>]
+    let private FewestForForwardInScenarios = 16
 
-        let large, small =
-            mayShare
-            |> Array.sortBy _.Index
-            |> Array.groupBy (fun line -> line.Chosen.Model, line.Chosen.Market)
-            |> Array.map snd
-            |> Array.partition (fun group -> group.Length >= FewestForForward)
+    /// Under regimes or a local volatility. A gain needs fewer digits than a mark, and there a grid costs a hundred times more.
+    [<Literal>]
+    let private ScenarioTolerance = 1e-4
 
-        large, Array.append others (Array.concat small)
+    /// An American's error falls more slowly, and its estimate is several times the truth.
+    [<Literal>]
+    let private AmericanScenarioTolerance = 5e-4
 
-    let price (settings: Settings) (greeks: bool) (book: IBook) : unit =
+    let private inScenario (plan: Plan) (settings: Settings) : Settings =
+        if plan.Engine = Engine.Grid && plan.Trade.Model.IsStateDependent && settings.Tolerance.IsNone then
+            { settings with
+                Tolerance = Some(if plan.Trade.Contract.American then AmericanScenarioTolerance else ScenarioTolerance)
+            }
+        else
+            settings
+
+    let sharesForwardSolve (plan: Plan) : bool =
+        plan.Engine = Engine.Grid
+        && plan.Trade.Model.IsStateDependent
+        && Contracts.isEuropean plan.Trade.Contract
+
+    /// Lines share a forward solve, then a rollback, then paths. One that a shared solve does not settle goes on to the next.
+    let private execute (settings: Settings) (greeks: bool) (areScenarios: bool) (book: IBook) : unit =
         let control, others, finished = settings.Control, ConcurrentQueue<DeferredLine>(), ref 0
 
         let advance (count: int) =
@@ -179,55 +188,103 @@ module internal Batch =
         Controls.forEach control ((book.Count + ChunkLength - 1) / ChunkLength) newChunk (fun chunk index ->
             advance (chunk.Price(index * ChunkLength)))
 
-        let using (threads: int) =
+        let using (threads: int) (plan: Plan) =
             { settings with Control = { control with Threads = threads; Report = Controls.serial.Report } }
+            |> if areScenarios then inScenario plan else id
 
         let publish (line: DeferredLine) (price: unit -> Outcome) =
-            try
-                let outcome = price ()
-
-                if greeks then
-                    book.PricedWithGreeks(line.Index, outcome)
-                else
-                    book.Priced(line.Index, outcome.Estimate)
-            with :? RefusalException as refused ->
-                book.Failed(line.Index, refused.Refusal)
+            match attempt price with
+            | Ok outcome when greeks -> book.PricedWithGreeks(line.Index, outcome)
+            | Ok outcome -> book.Priced(line.Index, outcome.Estimate)
+            | Error refused -> book.Failed(line.Index, refused)
 
             advance 1
 
         let priceOne (threads: int) (line: DeferredLine) =
-            publish line (fun () -> Engines.priceWith line.Engine (using threads) greeks line.Chosen)
+            publish line (fun () -> Engines.run (using threads line.Plan) greeks line.Plan)
 
         /// A refusal may be one line's alone, so then each is priced by itself, to the same digits.
         let priceTogether (lines: DeferredLine[]) =
-            try
-                Engines.priceTogether (using control.Threads) greeks (lines |> Array.map _.Chosen)
-                |> Array.iter2 publish lines
-            with :? RefusalException ->
-                Array.iter (priceOne control.Threads) lines
+            match
+                attempt (fun () ->
+                    Engines.runTogether (using control.Threads lines[0].Plan) greeks (lines |> Array.map _.Plan))
+            with
+            | Ok outcomes -> Array.iter2 publish lines outcomes
+            | Error _ -> Array.iter (priceOne control.Threads) lines
+
+        /// Solves each large enough group of lines with one key, and gives the lines that are left.
+        let share
+            (fewest: int)
+            (key: Plan -> obj option)
+            (solve: Settings -> Plan[] -> Estimate option[])
+            (lines: DeferredLine[])
+            =
+            let groups =
+                lines
+                |> Array.groupBy (fun line ->
+                    if greeks || settings.Scheme <> Schemes.standard then None else key line.Plan)
+
+            let left = Array.map snd groups
+
+            Controls.forEach control groups.Length ignore (fun () i ->
+                let shared, group = groups[i]
+
+                if shared.IsSome && group.Length >= fewest then
+                    for found in
+                        Result.toList (attempt (fun () -> solve (using 1 group[0].Plan) (group |> Array.map _.Plan))) do
+                        left[i] <-
+                            [|
+                                for line, estimate in Array.zip group found do
+                                    match estimate with
+                                    | Some own ->
+                                        publish line (fun () ->
+                                            Engines.finished false line.Plan.Trade (Outcomes.priceOnly own))
+                                    | None -> yield line
+                            |])
+
+            Array.concat left
+
+        let forward (own: Settings) (plans: Plan[]) =
+            ForwardEquation.prices
+                (plans |> Array.map _.Trade)
+                (Selection.tolerance own Engine.Grid plans[0].Trade)
+                control.Cancellation
 
         // Threads share the paths of one simulation, but take whole grids.
-        let simulated, solved = others.ToArray() |> Array.partition (fun line -> line.Engine = Engine.Simulation)
-        let groups, alone = forwardGroups settings greeks solved
-        let backward = ConcurrentQueue alone
+        let simulated, solved =
+            others
+            |> Seq.sortBy _.Index
+            |> Seq.toArray
+            |> Array.partition (fun line -> line.Plan.Engine = Engine.Simulation)
 
-        Controls.forEach control groups.Length ignore (fun () i ->
-            Engines.priceForward (using 1) (groups[i] |> Array.map _.Chosen)
-            |> Array.iter2
-                (fun line found ->
-                    match found with
-                    | Some outcome -> publish line outcome
-                    | None -> backward.Enqueue line)
-                groups[i])
+        let alone =
+            solved
+            |> share
+                (if areScenarios then FewestForForwardInScenarios else FewestForForward)
+                (fun plan ->
+                    if sharesForwardSolve plan then Some((plan.Trade.Model, plan.Trade.Market) :> obj) else None)
+                forward
+            |> share
+                1
+                (fun plan ->
+                    if areScenarios && plan.Engine = Engine.Grid && not plan.Trade.Model.Dynamics.IsFractional then
+                        Some(SpotLadders.key plan :> obj)
+                    else
+                        None)
+                SpotLadders.prices
 
-        let backward = backward.ToArray()
-        Controls.forEach control backward.Length ignore (fun () i -> priceOne 1 backward[i])
+        Controls.forEach control alone.Length ignore (fun () i -> priceOne 1 alone[i])
 
-        for key, lines in simulated |> Array.groupBy (fun line -> Simulations.pathsKey line.Chosen) do
+        for key, lines in simulated |> Array.groupBy (fun line -> Simulations.pathsKey line.Plan.Trade) do
             if key.IsSome then
                 lines |> Array.chunkBySize Simulations.MostTogether |> Array.iter priceTogether
             else
                 lines |> Array.iter (priceOne control.Threads)
+
+    let price (settings: Settings) (greeks: bool) (book: IBook) : unit = execute settings greeks false book
+
+    /// For a book that holds the same trades at several spots.
+    let priceScenarios (settings: Settings) (book: IBook) : unit = execute settings false true book
 
     /// The prices of some trades, none of which may be refused.
     let priceAll (settings: Settings) (trades: Trade[]) : Estimate[] =

@@ -22,6 +22,26 @@ type internal Settings =
             MostWork = MonteCarlo.MostWork
         }
 
+    /// The grid's problem for a knock-out, or for an option with no barrier.
+    member settings.Pde(trade: Trade, tolerance: float, greeks: bool) : Pde =
+        let highest = defaultArg settings.Scheme.HighestSpot infinity
+
+        if settings.Scheme.HermiteJumps && trade.Model.Law.IsKouJumps then
+            refuse
+                Code.Unsupported
+                $"Gauss-Hermite quadrature is for normal jumps; use the default jump rule for Kou's."
+        elif highest <= max trade.Market.Spot trade.Contract.Strike then
+            refuse Code.InvalidInput $"The grid's highest spot must be above both the spot and the strike."
+
+        { Pde.Create(trade, tolerance, settings.Control.Cancellation) with
+            Scheme = settings.Scheme
+            WantsGreeks = greeks
+        }
+
+    /// For a price that only serves another: the standard scheme, and no progress.
+    member settings.Quiet: Settings =
+        { settings with Scheme = Schemes.standard; Control = Controls.silent settings.Control }
+
 /// How a trade is simulated.
 type internal Sampling =
     | OnProcess of ProcessKind
@@ -185,7 +205,7 @@ module internal Selection =
                 $"The {name requested} method does not price this option under this model; use {name best}{hint}."
 
     /// The engine, and the contract that it prices. `Exact` means that nothing is left to chance.
-    let private chooseInGeneral (requested: Engine) (asked: Trade) : struct (Engine * Contract) =
+    let choose (requested: Engine) (asked: Trade) : struct (Engine * Contract) =
         let simple = { asked with Contract = Reduction.simplify &asked }
         let hit = Contracts.isHit simple.Contract asked.Market.Spot
         let knockedIn = asked.Contract.KnockIn && not simple.Contract.KnockIn
@@ -227,22 +247,6 @@ module internal Selection =
                         $"The grid takes at most {MostGridDates} monitoring dates, and as many exercise dates; monitor the barrier or allow exercise continuously, or use simulation."
 
                 struct (engine, solved)
-
-    /// The same, with the common case of a big book first.
-    let choose (requested: Engine) (trade: inref<Trade>) : struct (Engine * Contract) =
-        let contract = trade.Contract
-
-        if
-            requested = Engine.Auto
-            && Trades.isPlainEuropean &trade
-            && contract.Hit.IsNone
-            && contract.Fixings.Length = 0
-            && contract.Maturity > 0.0
-            && not (hasTooManyJumps trade.Model contract.Maturity)
-        then
-            struct (Europeans.EngineFor trade.Model, contract)
-        else
-            chooseInGeneral requested trade
 
     let tolerance (settings: Settings) (engine: Engine) (trade: Trade) : float =
         match settings.Tolerance, engine with

@@ -13,9 +13,9 @@ let private MostWork = 1e9
 [<Literal>]
 let private Tolerances = 2.0
 
-/// One term of a request's gain: a knock-out or a vanilla, today and then, with the error that it is allowed.
+/// One leg of a request, today and then, with the error that it is allowed.
 [<NoEquality; NoComparison>]
-type private Leg = { Row: int; Sign: float; Before: Trade; After: Trade; Allowed: float -> float }
+type private Change = { Row: int; Sign: float; Before: Trade; After: Trade; Allowed: float -> float }
 
 /// Whether two trades' estimators have the same levels. Early exercise fits a policy for each price, so it has none.
 let private areAlike (before: Trade) (after: Trade) : bool =
@@ -26,52 +26,47 @@ let private areAlike (before: Trade) (after: Trade) : bool =
     && Selection.isBridgedNote before.Contract = Selection.isBridgedNote after.Contract
     && Contracts.hasContinuousBarrier before.Contract = Contracts.hasContinuousBarrier after.Contract
 
-/// The simulated legs, and the gain of any other. None if the two prices have nothing in common.
-let private split (settings: Settings) (row: int) (request: Request) : (Leg list * Estimate) option =
-    let chosen (trade: Trade) =
-        let struct (engine, contract) = Selection.choose request.Method &trade
-        engine, { trade with Contract = contract }
+/// The difference of two plans: the legs that are simulated in both, and the gain of the others. None if they have nothing in common.
+let private split (settings: Settings) (row: int) (request: Request) : (Change list * Estimate) option =
+    let areSimulated (today: Leg, later: Leg) =
+        today.Engine = Engine.Simulation && later.Engine = Engine.Simulation
 
-    let (first, before), (second, after) = chosen request.Today, chosen request.Then
+    match Plans.create request.Method request.Today, Plans.create request.Method request.Then with
+    | Ok before, Ok after when
+        areSimulated (before.Main, after.Main)
+        && before.Others.Length = after.Others.Length
+        && areAlike before.Trade after.Trade
+        ->
+        let simulated, others = List.zip before.Legs after.Legs |> List.partition areSimulated
 
-    let leg (sign: float) (share: float) (term: Trade -> Trade) =
-        let allowed (gain: float) =
-            share
-            * Tolerances
-            * Selection.tolerance settings first before
-            * Contracts.scale before.Contract before.Market.Spot (request.Price + max 0.0 (sign * gain))
+        let tolerance =
+            Tolerances * Selection.tolerance settings Engine.Simulation before.Trade / float simulated.Length
 
-        { Row = row; Sign = sign; Before = term before; After = term after; Allowed = allowed }
+        let change (today: Leg, later: Leg) =
+            let allowed (gain: float) =
+                tolerance
+                * Contracts.scale
+                    before.Trade.Contract
+                    before.Trade.Market.Spot
+                    (request.Price + max 0.0 (today.Weight * gain))
 
-    if
-        first <> Engine.Simulation
-        || second <> first
-        || before.Contract.KnockIn <> after.Contract.KnockIn
-        || not (areAlike before after)
-    then
-        None
-    elif not before.Contract.KnockIn then
-        Some([ leg 1.0 1.0 id ], Estimates.certain -(Contracts.cashDue before.Contract))
-    else
-        let knockOut (trade: Trade) = KnockOut(trade, 0.0, false, None).Leg
-        let vanilla = leg 1.0 0.5 (fun trade -> { trade with Contract = Contracts.vanilla trade.Contract })
+            { Row = row; Sign = today.Weight; Before = today.Terms; After = later.Terms; Allowed = allowed }
 
-        match Selection.natural vanilla.Before, Selection.natural vanilla.After with
-        | Engine.Simulation, Engine.Simulation -> Some([ vanilla; leg -1.0 0.5 knockOut ], Estimates.certain 0.0)
-        | _ ->
-            let price (trade: Trade) =
-                (Engines.price { settings with Method = Engine.Auto; Scheme = Schemes.standard } false trade).Estimate
+        let add (sign: float) (leg: Leg) =
+            (Engines.run settings.Quiet false (Plans.onEngine leg.Engine leg.Terms)).Estimate
+            |> Estimates.plus (sign * leg.Weight)
 
-            let today, later = price vanilla.Before, price vanilla.After
+        let known = Estimates.certain -(Contracts.cashDue before.Trade.Contract)
 
-            Some(
-                [ leg -1.0 1.0 knockOut ],
-                { later with Price = later.Price - today.Price; Error = later.Error + today.Error }
-            )
+        Some(
+            List.map change simulated,
+            others |> List.fold (fun sum (today, later) -> sum |> add 1.0 later |> add -1.0 today) known
+        )
+    | _ -> None
 
 /// Legs whose trades share their paths, both today and then.
-let private simulate (settings: Settings) (legs: Leg[]) : Estimate[] =
-    let prepare (trade: Leg -> Trade) =
+let private simulate (settings: Settings) (legs: Change[]) : Estimate[] =
+    let prepare (trade: Change -> Trade) =
         let allowed = legs |> Array.map _.Allowed
         (Simulations.prepare settings Selection.SimulationTolerance (Array.map trade legs) allowed).Simulation
 
@@ -95,14 +90,6 @@ let find (settings: Settings) (requests: Request[]) : Estimate option[] =
     let parts = requests |> Array.mapi (fun row request -> attempt (fun () -> split settings row request))
     let gains = parts |> Array.map (Option.map snd)
 
-    let add (leg: Leg) (found: Estimate) (sum: Estimate) =
-        { sum with
-            Price = sum.Price + leg.Sign * found.Price
-            Error = sum.Error + found.Error
-            Engine = Engine.Simulation
-        }
-        |> Estimates.withWarnings found.Warnings
-
     for keys, legs in
         parts
         |> Array.collect (Option.fold (fun _ (legs, _) -> Array.ofList legs) [||])
@@ -112,6 +99,7 @@ let find (settings: Settings) (requests: Request[]) : Estimate option[] =
 
             together
             |> Array.iteri (fun i leg ->
-                gains[leg.Row] <- Option.map2 (fun (all: Estimate[]) -> add leg all[i]) found gains[leg.Row])
+                gains[leg.Row] <-
+                    Option.map2 (fun (all: Estimate[]) -> Estimates.plus leg.Sign all[i]) found gains[leg.Row])
 
     gains

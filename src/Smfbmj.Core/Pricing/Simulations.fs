@@ -164,9 +164,9 @@ let private unlessAllZero (estimate: Estimate) : Estimate =
     else
         estimate
 
-/// The knock-out legs of trades with one `pathsKey`, or of one with none.
-let price (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowed: (float -> float)[]) : Outcome[] =
-    let trades, model = knockOuts |> Array.map _.Leg, knockOuts[0].Leg.Model
+/// The legs of trades with one `pathsKey`, or of one with none.
+let price (settings: Settings) (greeks: bool) (legs: MainLeg[]) (allowed: (float -> float)[]) : Outcome[] =
+    let trades, model = legs |> Array.map _.Terms, legs[0].Terms.Model
 
     if greeks then
         Array.iter requireGreeks trades
@@ -181,7 +181,7 @@ let price (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowed: 
             [| if isBorrowed then Estimates.withWarning MarkovHurst estimate else estimate |],
             fun effort _ -> [| find effort |]
         else
-            let prepared = prepare settings knockOuts[0].Tolerance trades allowed
+            let prepared = prepare settings legs[0].Tolerance trades allowed
             let results = MonteCarlo.run settings.Run prepared.Simulation
             Array.map fst results, prepared.Greeks results
 
@@ -190,7 +190,7 @@ let price (settings: Settings) (greeks: bool) (knockOuts: KnockOut[]) (allowed: 
         ||> Array.map2 (fun trade own -> if trade.Contract.Underlying.IsOfNote then unlessAllZero own else own)
 
     let final (row: int) (outcome: Outcome) =
-        knockOuts[row].Trade, knockOuts[row].Restore outcome
+        legs[row].Trade, legs[row].Whole outcome
 
     if greeks then
         GreekRefinement.refine settings.Paths.IsSome final findGreeks estimates

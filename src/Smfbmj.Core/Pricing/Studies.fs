@@ -3,28 +3,24 @@ module internal Smfbmj.Core.Studies
 
 open System
 
-let private prepare (settings: Settings) (trade: Trade) : Pde * GridFamily =
+let private prepare (settings: Settings) (trade: Trade) : Plan * Pde * GridFamily =
     if trade.Contract.Underlying.IsOfNote then
         refuse Code.Unsupported $"A note is solved on several grids at once, so it has no single one to study."
 
-    let struct (engine, contract) = Selection.choose Engine.Grid &trade
+    let plan = orRaise (Plans.create Engine.Grid trade)
 
-    if engine <> Engine.Grid then
+    if plan.Engine <> Engine.Grid then
         refuse
             Code.Unsupported
             $"This option has expired or its barrier is already crossed, so there is no grid to study."
-
-    if contract.KnockIn && (Trades.hasCash &trade || trade.Model.Leverage.IsSome) then
+    elif plan.Others |> List.exists (fun leg -> leg.Engine = Engine.Grid) then
         refuse
             Code.Unsupported
             $"With cash dividends or a local volatility a knock-in takes two grids; study its vanilla and its knock-out."
 
-    let pde =
-        KnockOut({ trade with Contract = contract }, Selection.tolerance settings engine trade, false, None).Pde
-            settings
-
+    let pde = settings.Pde(plan.Main.Terms, Selection.tolerance settings Engine.Grid trade, false)
     let sized = { pde with Scheme = { pde.Scheme with Cells = Some(Schemes.fixedCells pde.Scheme) } }
-    sized, GridFamily sized
+    plan, sized, GridFamily sized
 
 let private checkedValues (values: float[]) : float[] =
     if Array.forall Double.IsFinite values then
@@ -35,28 +31,27 @@ let private checkedValues (values: float[]) : float[] =
 let private atNodes (mesh: Mesh) (state: float[]) : float[] =
     checkedValues state[State.FirstNode .. State.lastNode mesh]
 
-/// Undoes the knock-out form of a knock-in, at each of the spots.
-let private restoreAll (trade: Trade) (spots: float[]) (values: float[]) : float[] =
-    if trade.Contract.KnockIn then
-        Array.map2 (-) (Europeans.AtSpots({ trade with Contract = Contracts.vanilla trade.Contract }, spots)) values
-    else
-        values
+/// The whole trade's values at some spots, from those of its main leg.
+let private wholeAt (plan: Plan) (spots: float[]) (values: float[]) : float[] =
+    (Array.map ((*) plan.Main.Weight) values, plan.Others)
+    ||> List.fold (fun sums leg ->
+        Array.map2 (fun sum own -> sum + leg.Weight * own) sums (Europeans.AtSpots(leg.Terms, spots)))
 
-let private restore (trade: Trade) (spot: float) (value: float) : float =
-    (restoreAll trade [| spot |] [| value |])[0]
+let private whole (plan: Plan) (value: float) : float =
+    (wholeAt plan [| plan.Trade.Market.Spot |] [| value |])[0]
 
 /// The spots and values of one fixed grid, and the price at the market's spot.
 let curve (settings: Settings) (trade: Trade) : float[] * float[] * float =
-    let pde, grids = prepare settings trade
+    let plan, pde, grids = prepare settings trade
     let cells, steps = grids.Fixed
     let level = grids.Solve(cells, steps, pde.AbsoluteTolerance)
     let spots = level.Mesh.Nodes |> Array.map (fun x -> trade.Contract.Strike * exp x)
-    let values = restoreAll trade spots (atNodes level.Mesh level.State)
-    spots, checkedValues values, restore trade trade.Market.Spot level.AtSpot.PresentValue.Value
+    let values = wholeAt plan spots (atNodes level.Mesh level.State)
+    spots, checkedValues values, whole plan level.AtSpot.PresentValue.Value
 
 /// Cells, steps and price on grids that double in space or in time, the other staying as the scheme fixes it.
 let convergence (settings: Settings) (trade: Trade) (inTime: bool) (count: int) : (int * int * float)[] =
-    let pde, grids = prepare settings trade
+    let plan, pde, grids = prepare settings trade
     let cells, steps = grids.Fixed
 
     if float (Array.sum cells) * float (Array.sum steps) * pown 2.0 (count - 1) > 1.2e8 then
@@ -74,14 +69,14 @@ let convergence (settings: Settings) (trade: Trade) (inTime: bool) (count: int) 
         let price =
             (checkedValues [| grids.Solve(cells, steps, 0.01 * pde.AbsoluteTolerance).AtSpot.PresentValue.Value |])[0]
 
-        Array.sum cells, Array.sum steps, restore trade trade.Market.Spot price)
+        Array.sum cells, Array.sum steps, whole plan price)
 
 /// The times to maturity, the norm at each, and the constant that bounds its growth.
 let stability (settings: Settings) (trade: Trade) (weight: EnergyNorm.Weight) : float[] * float[] * float =
     if trade.Model.IsStateDependent then
         refuse Code.Unsupported $"The stability bound is for a model with one regime and no local volatility."
 
-    let pde, grids = prepare settings trade
+    let _, pde, grids = prepare settings trade
     let cells, steps = grids.Fixed
 
     let norm (mesh: Mesh) (state: float[]) =
@@ -101,7 +96,7 @@ let stability (settings: Settings) (trade: Trade) (weight: EnergyNorm.Weight) : 
 
 /// The times to maturity, and at each the spot where exercise starts: after every step, or on a Bermudan's dates.
 let boundary (settings: Settings) (trade: Trade) : (float * float option)[] =
-    let pde, grids = prepare settings trade
+    let _, pde, grids = prepare settings trade
     let contract, (cells, steps), found = pde.Contract, grids.Fixed, ResizeArray()
 
     if contract.Exercise.IsAtExpiry then

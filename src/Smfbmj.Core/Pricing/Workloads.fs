@@ -18,16 +18,13 @@ type internal Workload =
 module internal Workloads =
     /// The workload, and for trades that can share paths an object that is equal for just those.
     let classify (requested: Engine) (trade: Trade) : struct (Workload * (obj | null)) =
-        try
-            match Selection.choose requested &trade with
-            | struct (Engine.Simulation, contract) when not contract.Exercise.IsAtExpiry ->
-                struct (Workload.Exercise, null)
-            | struct (Engine.Simulation, contract) ->
-                struct (Workload.Simulation, box (Simulations.pathsKey { trade with Contract = contract }))
-            | struct (Engine.Grid, contract) when trade.Model.IsStateDependent && Contracts.isEuropean contract ->
-                struct (Workload.Forward, null)
-            | struct ((Engine.Grid | Engine.Analytic), _) ->
-                struct ((if trade.Model.IsStateDependent then Workload.CoupledGrid else Workload.Grid), null)
-            | _ -> struct (Workload.Formula, null)
-        with :? RefusalException ->
-            struct (Workload.Formula, null)
+        match Plans.create requested trade with
+        | Ok plan when plan.Engine = Engine.Simulation && not plan.Trade.Contract.Exercise.IsAtExpiry ->
+            struct (Workload.Exercise, null)
+        | Ok plan when plan.Engine = Engine.Simulation ->
+            struct (Workload.Simulation, box (Simulations.pathsKey plan.Trade))
+        | Ok plan when Batch.sharesForwardSolve plan -> struct (Workload.Forward, null)
+        | Ok plan when plan.Engine = Engine.Grid || plan.Engine = Engine.Analytic ->
+            struct ((if trade.Model.IsStateDependent then Workload.CoupledGrid else Workload.Grid), null)
+        | Ok _
+        | Error _ -> struct (Workload.Formula, null)

@@ -26,7 +26,7 @@ internal sealed unsafe class SpanBook<TItem, TResult>(
         var book = new SpanBook<TItem, TResult>(&items, &results, toTrade, settings.Method);
         if (isLadder)
         {
-            Core.SpotLadders.price(settings, book);
+            Core.Batch.priceScenarios(settings, book);
         }
         else
         {

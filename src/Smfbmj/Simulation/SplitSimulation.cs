@@ -65,7 +65,7 @@ public sealed class SplitSimulation
     {
         Guard.Between(firstPath, 0, (double)Paths);
         Guard.Between(count, 0, (double)(Paths - firstPath));
-        var (range, _) = Core.Engines.split(PricingOptions.Settings(options, progress, cancellationToken), trade);
+        var (range, _) = Core.SplitRuns.split(PricingOptions.Settings(options, progress, cancellationToken), trade);
         var stages = range(firstPath, firstPath + count).Select(PathRange.Write);
         string sums = $"{Hex(firstPath)} {Hex(firstPath + count)} {string.Join(' ', stages)}";
         return $"{Format} {run} {Digest(sums)} {sums}";
@@ -91,7 +91,7 @@ public sealed class SplitSimulation
             tallies.Add(stages);
         }
 
-        var (_, merge) = Core.Engines.split(PricingOptions.Settings(options, null, default), trade);
+        var (_, merge) = Core.SplitRuns.split(PricingOptions.Settings(options, null, default), trade);
         return covered == Paths
             ? Valuation.From(merge([.. tallies]))
             : throw new ArgumentException($"The parts end at path {covered} of {Paths}.", nameof(parts));
@@ -118,7 +118,7 @@ public sealed class SplitSimulation
             terms.Hit is { } hit ? [hit.Value ? 1 : 0] : [],
             terms.Exercise.IsAtExpiry ? [] : [terms.Exercise.Tag, .. Core.Contracts.earlyDates(terms)],
             model.HasVariance ? [.. model.Variance.Mean.Breaks, .. model.Variance.Mean.Levels] : [],
-            Core.Engines.partVersion(trade) is > 1 and var version ? [version] : [],
+            Core.SplitRuns.partVersion(trade) is > 1 and var version ? [version] : [],
             [.. Core.Parameters.givenOfRegimes(model).SelectMany(OfRegimes)],
             model.Leverage is { Value: var leverage }
                 ?
@@ -129,7 +129,7 @@ public sealed class SplitSimulation
                     ),
                 ]
                 : [],
-            Core.Engines.partTerms(trade),
+            Core.SplitRuns.partTerms(trade),
         ];
         return lists.SelectMany((list, kind) => list.Length == 0 ? [] : list.Prepend(list.Length).Prepend(kind));
     }

@@ -7,7 +7,7 @@ open Xunit
 /// The equation on the trade's own mesh, with the coefficients of another trade.
 let private solveOn (scheme: Scheme) (trade: Trade) (moved: Trade) =
     let pde terms =
-        KnockOut(terms, 1e-12, true, None).Pde { onGrid with Scheme = scheme }
+        { onGrid with Scheme = scheme }.Pde((Plans.onEngine Engine.Grid terms).Main.Terms, 1e-12, true)
 
     let grids = GridFamily(pde moved, pde trade)
     let cells, steps = grids.Fixed

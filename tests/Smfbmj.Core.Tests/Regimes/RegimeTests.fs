@@ -194,7 +194,7 @@ let ``the transform's Greeks are the differences of its prices`` () =
 let ``the adjoint by every parameter and knot is the difference on the same grid`` () =
     let solve (layout: Trade) (trade: Trade) =
         let pde terms =
-            KnockOut(terms, 1e-12, true, None).Pde(fixedGrid 50 8 2)
+            (fixedGrid 50 8 2).Pde((Plans.onEngine Engine.Grid terms).Main.Terms, 1e-12, true)
 
         let grids = GridFamily(pde trade, pde layout)
         let cells, steps = grids.Fixed

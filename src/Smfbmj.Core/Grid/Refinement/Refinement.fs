@@ -178,13 +178,13 @@ let price (pde: Pde) (allowed: float -> float) : Outcome =
 [<Literal>]
 let private MostFurtherGrids = 3
 
-/// The prices at some increasing spots, from one family of grids. `allowed` gives the error at a spot and a price. A spot
+/// The prices at some spots, from one family of grids. `allowed` gives the error at a spot and a price. A spot
 /// that does not meet it gets none.
 let atSpots (pde: Pde) (spots: float[]) (allowed: float -> float -> float) : Estimate option[] =
     let domain =
         {
-            Below = (Domains.create (pde.AtSpot spots[0])).Below
-            Above = (Domains.create (pde.AtSpot(Array.last spots))).Above
+            Below = (Domains.create (pde.AtSpot(Array.min spots))).Below
+            Above = (Domains.create (pde.AtSpot(Array.max spots))).Above
         }
 
     let solve, work = sequenceOf pde (GridFamily(pde, pde, domain))
