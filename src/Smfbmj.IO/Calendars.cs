@@ -15,12 +15,14 @@ public static class Calendars
     /// <exception cref="InvalidDataException">A line has no date, or there are none or over 100,000.</exception>
     public static BusinessCalendar Load(string path)
     {
-        using var lines = new Lines(File.OpenRead(path), 10_000);
         List<(long Number, string Text)> entries = [];
-        while (entries.Count <= MostHolidays && lines.Read()?.Trim(' ', '\t', ',', ';') is { } line)
+        foreach (
+            var (index, text) in Streams.ReadText(path, 100 * MostHolidays).ReplaceLineEndings("\n").Split('\n').Index()
+        )
         {
+            string line = text.Trim(' ', '\t', ',', ';');
             bool header = entries.Count == 0 && !line.Any(char.IsDigit);
-            entries.AddRange(line.Length == 0 || line[0] == '#' || header ? [] : [(lines.Number, line)]);
+            entries.AddRange(line.Length == 0 || line[0] == '#' || header ? [] : [(index + 1, line)]);
         }
 
         if (entries.Count is 0 or > MostHolidays)

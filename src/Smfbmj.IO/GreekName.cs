@@ -10,34 +10,28 @@ internal sealed record GreekName(string Name, Func<Sensitivities, double> Read, 
 {
     public const string VegaBuckets = "vega_buckets";
 
-    /// <summary>Those of every model. The two vegas stand among the market's Greeks.</summary>
-    public static readonly GreekName[] Usual =
+    public static readonly GreekName CalendarTheta = new("calendar_theta", g => g.CalendarTheta);
+    public static readonly GreekName CashDividends = new("d_cash_dividends", g => g.DCashDividends);
+
+    /// <summary>In the order of every table.</summary>
+    public static readonly GreekName[] All =
     [
         new("delta", g => g.Delta),
         new("gamma", g => g.Gamma),
-        .. ByParameters(IsCommon)[..2],
-        new("vanna", g => g.Vanna),
-        new("theta", g => g.Theta),
-        new("rho", g => g.Rho),
-        new("d_dividend", g => g.DDividend),
-        .. ByParameters(IsCommon)[2..],
-    ];
-
-    public static readonly GreekName CalendarTheta = new("calendar_theta", g => g.CalendarTheta);
-    public static readonly GreekName CashDividends = new("d_cash_dividends", g => g.DCashDividends);
-    public static readonly GreekName[] OfVariance = ByParameters(info => info.IsOfVariance);
-    public static readonly GreekName[] OfRegimes = ByParameters(info => info.IsOfRegimes && info.GreekName.Length > 0);
-    public static readonly GreekName[] OfOneRegime = [.. Usual, CalendarTheta, CashDividends, .. OfVariance];
-
-    public static readonly GreekName[] OfMarket =
-    [
         new("vega", g => g.Vega ?? 0) { IsOfMarket = true },
         new("sticky_strike_delta", g => g.StickyStrikeDelta ?? 0) { IsOfMarket = true },
+        new("vanna", g => g.Vanna),
+        new("theta", g => g.Theta),
+        CalendarTheta,
+        new("rho", g => g.Rho),
+        new("d_dividend", g => g.DDividend),
+        CashDividends,
+        .. from info in ParameterInfo.All
+        where info.GreekName.Length > 0
+        select new GreekName(info.GreekName, g => g.By(info.Parameter), info),
     ];
 
-    public static readonly GreekName[] All = [.. OfOneRegime[..2], .. OfMarket, .. OfOneRegime[2..], .. OfRegimes];
-
-    private bool IsOfMarket { get; init; }
+    public bool IsOfMarket { get; private init; }
 
     /// <summary>False for a market Greek that a result lacks, or one by a regime's parameter that its model does not set.</summary>
     public bool IsIn(Sensitivities result) =>
@@ -68,13 +62,4 @@ internal sealed record GreekName(string Name, Func<Sensitivities, double> Read, 
             Math.Abs(Read(one) - (this == CalendarTheta ? one.Theta : 0))
             > (this == CalendarTheta ? 1e-6 * Math.Abs(one.Theta) : 0)
         );
-
-    private static bool IsCommon(ParameterInfo info) => !info.IsOfVariance && !info.IsOfRegimes;
-
-    private static GreekName[] ByParameters(Func<ParameterInfo, bool> wanted) =>
-        [
-            .. ParameterInfo
-                .All.Where(wanted)
-                .Select(info => new GreekName(info.GreekName, g => g.By(info.Parameter), info)),
-        ];
 }

@@ -65,10 +65,9 @@ public sealed partial record ModelFile(
     /// <exception cref="InvalidDataException">It is damaged, or of a newer version than this library knows.</exception>
     public static ModelFile Load(string path)
     {
-        using var text = new Lines(File.OpenRead(path), MostCharacters);
         try
         {
-            return Parse(text.ReadAll(MostCharacters));
+            return Parse(Streams.ReadText(path, MostCharacters));
         }
         catch (InvalidDataException error)
         {

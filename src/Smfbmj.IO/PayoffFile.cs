@@ -13,10 +13,9 @@ public static partial class PayoffFile
     /// <exception cref="InvalidDataException">It is damaged, too large, or of a newer version than this library knows.</exception>
     public static RecordedPayoff Load(string path)
     {
-        using var text = new Lines(File.OpenRead(path), MostCharacters);
         try
         {
-            return JsonSerializer.Deserialize(text.ReadAll(MostCharacters), Payoffs.Default.RecordedPayoff)
+            return JsonSerializer.Deserialize(Streams.ReadText(path, MostCharacters), Payoffs.Default.RecordedPayoff)
                 ?? throw new InvalidDataException("This is null, and no payoff.");
         }
         catch (Exception error) when (error is JsonException or InvalidDataException or InvalidOperationException)

@@ -135,8 +135,10 @@ public class HostileInputTests
     [Fact]
     public void Paths_studies_and_curves_are_finite_or_refused() => ForSeeds(350, (draw, random, stop) =>
         {
+            // Paths need calendar time, and a grid needs a Markov model.
+            int kind = random.Next(5);
             var (model, market, times) = (
-                Builder(draw, random).Build(),
+                Builder(draw, random, kind < 2 ? Dynamics.Process : (Dynamics)random.Next(1, 3)).Build(),
                 new Market(draw(100), draw(0.03)),
                 new[] { draw(0.3), draw(1) }
             );
@@ -145,7 +147,7 @@ public class HostileInputTests
                 new GridOptions { Cells = 20, Steps = 4 }
             );
             var (prices, densities) = (new double[6], new double[3]);
-            switch (random.Next(5))
+            switch (kind)
             {
                 case 0:
                     new PathGenerator(model, market, times, draw(0.05)).Fill(prices, cancellationToken: stop);
@@ -349,9 +351,9 @@ public class HostileInputTests
             );
         });
 
-    private static ModelBuilder Builder(Func<double, double> draw, Random random)
+    private static ModelBuilder Builder(Func<double, double> draw, Random random, Dynamics? given = null)
     {
-        var dynamics = (Dynamics)random.Next(3);
+        Dynamics dynamics = given ?? (Dynamics)random.Next(3);
         return Model
             .Builder()
             .WithDynamics(dynamics)

@@ -85,9 +85,10 @@ internal abstract class BookCommand : ToolCommand
     /// <summary>Prints the rows' results a batch at a time, and gives the exit code.</summary>
     protected int Stream(IEnumerable<IReadOnlyList<PricedRow>> batches, ResultColumns columns)
     {
+        using var csv = new CsvOutput(Terminal.Output);
         ResultWriter writer = Word("format", Format.Table) switch
         {
-            Format.Csv => new CsvResults(Terminal.Output, columns),
+            Format.Csv => new CsvResults(csv, columns),
             Format.Json => new JsonResults(Terminal.Output, columns),
             _ => new TableResults(Terminal, columns),
         };

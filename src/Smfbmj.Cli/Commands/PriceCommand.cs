@@ -47,21 +47,22 @@ internal sealed class PriceCommand : BookCommand
             .. given.Select(column => column.Info).OfType<ParameterInfo>(),
             .. defaults.Files.SelectMany(file => file.Model.Parameters.Keys).Select(ParameterInfo.Of),
         ];
-        ResultColumn[] ofGreeks = ResultColumn.Greeks(
-            withCash: given.Contains(Column.CashDividends)
-                || defaults.Files.Any(file => file.Market.CashDividends.Count > 0),
-            withVariance: inUse.Any(info => info.IsOfVariance),
-            ofRegimes: inUse.Any(info => info.IsSwitch)
-                ? Array.FindAll(GreekName.OfRegimes, greek => inUse.Contains(greek.Of))
-                : [],
-            withMarket: given.Contains(Column.LocalVol)
-                || defaults.Files.Any(file => file.Model.LocalVolatility is not null)
-        );
+        bool Applies(GreekName greek) =>
+            greek switch
+            {
+                { IsOfMarket: true } => given.Contains(Column.LocalVol)
+                    || defaults.Files.Any(file => file.Model.LocalVolatility is not null),
+                { Of.IsOfVariance: true } => inUse.Any(info => info.IsOfVariance),
+                { Of.IsOfRegimes: true } => inUse.Contains(greek.Of) && inUse.Any(info => info.IsSwitch),
+                _ => greek != GreekName.CashDividends
+                    || given.Contains(Column.CashDividends)
+                    || defaults.Files.Any(file => file.Market.CashDividends.Count > 0),
+            };
         var columns = new ResultColumns(
             book.Header,
             [
                 .. ResultColumn.Prices,
-                .. greeks ? ofGreeks : [],
+                .. greeks ? ResultColumn.Greeks(GreekName.All.Where(Applies)) : [],
                 .. implied ? ResultColumn.Implied : [],
                 .. redemption ? ResultColumn.Redemption : [],
             ]

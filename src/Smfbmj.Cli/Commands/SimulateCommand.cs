@@ -72,18 +72,22 @@ internal sealed class SimulateCommand : ToolCommand
             );
         }
 
+        using var csv = new CsvOutput(Terminal.Output);
         double[] prices = new double[8 * times.Length];
         for (long done = 0; done < count; done += 8)
         {
             generator.Fill(prices, seed, first + done, Terminal.Cancellation);
             if (done == 0)
             {
-                WriteRow("path", 0, times);
+                csv.WriteRow(["path", "0", .. times.Select(Numbers.Text)]);
             }
 
             for (int i = 0; i < Math.Min(8, count - done); i++)
             {
-                WriteRow($"{first + done + i}", market.Spot, prices.AsSpan(i * times.Length, times.Length));
+                csv.Write($"{first + done + i}");
+                csv.Write(market.Spot);
+                Array.ForEach(prices[(i * times.Length)..((i + 1) * times.Length)], csv.Write);
+                csv.WriteRow();
             }
 
             Terminal.Report((double)done / count);
@@ -149,17 +153,5 @@ internal sealed class SimulateCommand : ToolCommand
         return times.Length == 0 ? throw new FormatException("none of them is after today.")
             : times[^1] > maturity ? throw new FormatException("the last is after the expiry.")
             : times;
-    }
-
-    private void WriteRow(string label, double start, ReadOnlySpan<double> values)
-    {
-        Terminal.Output.Write($"{label},{Numbers.Text(start)}");
-        foreach (double value in values)
-        {
-            Terminal.Output.Write(',');
-            Terminal.Output.Write(Numbers.Text(value));
-        }
-
-        Terminal.Output.WriteLine();
     }
 }

@@ -127,10 +127,9 @@ internal sealed class SurfaceCommand : ToolCommand
         }
         else if (format == Format.Csv)
         {
-            Terminal.Output.WriteLine(string.Join(',', records[0].Select(pair => pair.Key)));
-            Array.ForEach(records, record =>
-                Terminal.Output.WriteLine(string.Join(',', record.Select(pair => CsvResults.Cell($"{pair.Value}"))))
-            );
+            using var csv = new CsvOutput(Terminal.Output);
+            csv.WriteRow(records[0].Select(pair => pair.Key));
+            Array.ForEach(records, record => csv.WriteRow(record.Select(pair => pair.Value?.ToString())));
         }
         else
         {

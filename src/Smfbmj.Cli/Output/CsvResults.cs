@@ -1,50 +1,41 @@
-using System.Buffers;
 using Smfbmj.IO;
 
 namespace Smfbmj.Cli;
 
-/// <summary>Commas, decimal points and round-trip digits.</summary>
-internal sealed class CsvResults : ResultWriter
+internal sealed class CsvResults(CsvOutput csv, ResultColumns columns) : ResultWriter
 {
-    // Other locales split at semicolons and tabs, where a formula could start unless the cell is quoted.
-    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",\"\n;\t");
-
-    private readonly TextWriter output;
-    private readonly ResultColumns columns;
-
-    public CsvResults(TextWriter output, ResultColumns columns)
-    {
-        (this.output, this.columns) = (output, columns);
-        output.WriteLine(
-            string.Join(',', columns.Input.Concat(columns.Added.Select(column => column.Name)).Select(Cell))
-        );
-    }
+    private bool started;
 
     public override void Write(List<PricedRow> rows)
     {
+        if (!started)
+        {
+            csv.WriteRow([.. columns.Input, .. columns.Added.Select(column => column.Name)]);
+            started = true;
+        }
+
         foreach (PricedRow row in rows)
         {
-            output.Write(string.Join(',', row.Source.Cells.Select(Cell)));
-            foreach (ResultColumn column in columns.Added)
+            foreach (string cell in row.Source.Cells)
             {
-                output.Write(',');
-                output.Write(
-                    column.Number?.Invoke(row) is { } number
-                        ? Numbers.Text(number)
-                        : Cell(column.Word?.Invoke(row) ?? "")
-                );
+                csv.Write(cell);
             }
 
-            output.WriteLine();
-        }
-    }
+            foreach (ResultColumn column in columns.Added)
+            {
+                if (column.Number?.Invoke(row) is { } number)
+                {
+                    csv.Write(number);
+                }
+                else
+                {
+                    csv.Write(column.Word?.Invoke(row));
+                }
+            }
 
-    /// <summary>Text that a spreadsheet would run gets a leading apostrophe.</summary>
-    public static string Cell(string text)
-    {
-        text = Names.Printable(text, keepLayout: true);
-        bool formula = text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', _, ..] && !Numbers.IsOne(text);
-        text = formula ? "'" + text : text;
-        return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
+            csv.WriteRow();
+        }
+
+        csv.Flush();
     }
 }

@@ -55,29 +55,12 @@ internal sealed record ResultColumn(
     /// <summary>The Greek that it holds the value or the error of.</summary>
     public GreekName? Greek { get; init; }
 
-    /// <summary>Released columns keep their places, so later ones follow all of them.</summary>
-    public static ResultColumn[] Greeks(bool withCash, bool withVariance, GreekName[] ofRegimes, bool withMarket)
-    {
-        GreekName[] later = withCash ? [GreekName.CalendarTheta, GreekName.CashDividends] : [GreekName.CalendarTheta];
-        GreekName[] ofVariance = withVariance ? GreekName.OfVariance : [];
-        return
+    /// <summary>Each Greek, with its error beside it.</summary>
+    public static ResultColumn[] Greeks(IEnumerable<GreekName> greeks) =>
         [
-            .. GreekName.Usual.Select(Value),
+            .. greeks.SelectMany(greek => new[] { Of(greek, "", all => all), Of(greek, "_error", all => all.Errors!) }),
             new("greeks_method", null, row => row.HasPrice ? Names.Of(row.Greeks!.Method) : null),
-            .. GreekName.Usual.Select(Error),
-            .. later.Select(Value),
-            .. later.Select(Error),
-            .. ofVariance.Select(Value),
-            .. ofVariance.Select(Error),
-            .. ofRegimes.Select(Value),
-            .. ofRegimes.Select(Error),
-            .. withMarket ? GreekName.OfMarket.Select(Value).Concat(GreekName.OfMarket.Select(Error)) : [],
         ];
-    }
-
-    private static ResultColumn Value(GreekName greek) => Of(greek, "", greeks => greeks);
-
-    private static ResultColumn Error(GreekName greek) => Of(greek, "_error", greeks => greeks.Errors!);
 
     /// <summary>Empty for a row whose model has no variance to move, or does not set a regime's parameter.</summary>
     private static ResultColumn Of(GreekName greek, string suffix, Func<Greeks, Sensitivities> part) =>
@@ -98,7 +81,7 @@ internal sealed class ResultColumns
 {
     public ResultColumns(IReadOnlyList<string> header, ResultColumn[] added)
     {
-        (Added, HasVegaBuckets) = (added, added.Any(column => column.Greek == GreekName.OfMarket[0]));
+        (Added, HasVegaBuckets) = (added, added.Any(column => column.Greek?.IsOfMarket == true));
 
         // An earlier run's price, say, keeps its values under a name that cannot be taken for the new one.
         HashSet<string> taken =

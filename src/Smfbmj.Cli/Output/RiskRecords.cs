@@ -6,13 +6,9 @@ namespace Smfbmj.Cli;
 /// <summary>A book's risk for programs. A number that would leave out a failed position is empty.</summary>
 internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
 {
-    private readonly GreekName[] ofRegimes = Array.FindAll(GreekName.OfRegimes, greek =>
-        greek.IsIn(risk.Total.OfPriced)
+    private readonly GreekName[] greeks = Array.FindAll(GreekName.All, greek =>
+        greek.IsOfMarket ? risk.Positions.Any(line => greek.IsIn(line.PerUnit)) : greek.IsIn(risk.Total.OfPriced)
     );
-
-    private readonly GreekName[] ofMarket = risk.Positions.Any(line => line.PerUnit.Vega is not null)
-        ? GreekName.OfMarket
-        : [];
 
     public void Write(TextWriter output, Format format)
     {
@@ -26,30 +22,30 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
                     Total(new() { ["maturity"] = one.Maturity, ["expiry"] = RiskSummary.Expiry(one, today) }, one.Total)
                 )
             ),
-            new("ladder", "ladder", risk.Ladder.Select(ScenarioRecord)),
-            new("positions", "position", risk.Positions.Select(Line)),
-            new("warnings", null, risk.Warnings.Select(warning => (JsonNode)warning)),
             new(
                 "by_underlying",
                 risk.Total.HasSeveralUnderlyings ? "underlying" : null,
                 risk.ByUnderlying.Select(one => Total(new() { ["underlying"] = one.Underlying }, one.Total))
             ),
+            new("ladder", "ladder", risk.Ladder.Select(ScenarioRecord)),
+            new("positions", "position", risk.Positions.Select(Line)),
+            new("warnings", null, risk.Warnings.Select(warning => (JsonNode)warning)),
             new("volatility_moves", null, risk.VolatilityMoves.Select(MoveRecord)),
         ];
         string[] columns =
         [
             "name",
+            "underlying",
             "quantity",
             "maturity",
             "expiry",
             "spot_shift",
             "vol_shift",
+            "vol_points",
             "days",
             "pnl",
             "priced_pnl",
             .. total.Select(pair => pair.Key).Where(key => key != GreekName.VegaBuckets),
-            "underlying",
-            "vol_points",
         ];
         new SectionedRecords(total, sections).Write(output, format, columns);
     }
@@ -65,10 +61,12 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
 
     private static JsonObject InCash(JsonObject record, CashGreeks? cash, double times)
     {
-        Array.ForEach(CashGreekName.All, greek => record[greek.Name] = (times * greek.Read(cash)?.Value) + 0.0);
-        Array.ForEach(CashGreekName.All, greek =>
-            record[$"{greek.Name}_error"] = Math.Abs(times) * greek.Read(cash)?.Error
-        );
+        foreach (CashGreekName greek in CashGreekName.All)
+        {
+            record[greek.Name] = (times * greek.Read(cash)?.Value) + 0.0;
+            record[$"{greek.Name}_error"] = Math.Abs(times) * greek.Read(cash)?.Error;
+        }
+
         return record;
     }
 
@@ -91,14 +89,12 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             message,
             total.Failed > 0 ? null : total.OfPriced.Valuation.Code
         );
-        foreach (
-            GreekName greek in GreekName.All.Where(greek => !greek.AddsUpIn(total) && record.ContainsKey(greek.Name))
-        )
+        foreach (GreekName greek in greeks.Where(greek => !greek.AddsUpIn(total)))
         {
             (record[greek.Name], record[$"{greek.Name}_error"]) = (null, null);
         }
 
-        if (ofMarket.Length > 0)
+        if (Array.Exists(greeks, greek => greek.IsOfMarket))
         {
             record[GreekName.VegaBuckets] = GreekName.Buckets(total.OfAll, 1);
         }
@@ -112,6 +108,7 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
         var start = new JsonObject
         {
             ["name"] = position.Name,
+            ["underlying"] = position.Underlying,
             ["quantity"] = position.Trade is null ? null : position.Quantity,
             ["maturity"] = position.Trade?.Contract.Maturity,
         };
@@ -123,7 +120,6 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             value.Message,
             value.Code
         );
-        record["underlying"] = position.Underlying;
         return InCash(record, line.Cash, position.Quantity);
     }
 
@@ -141,17 +137,11 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             Math.Abs(times) * result?.Valuation.Error
         );
         (record["status"], record["message"], record["code"]) = (Names.Of(status), message, Names.Of(code));
-        foreach (GreekName[] greeks in new[] { GreekName.OfOneRegime, ofRegimes, ofMarket })
+        foreach (GreekName greek in greeks)
         {
-            Greeks? Having(GreekName greek) => result is not null && greek.IsIn(result) ? result : null;
-            Array.ForEach(greeks, greek =>
-                record[greek.Name] = Having(greek) is { } own ? (times * greek.Read(own)) + 0.0 : null
-            );
-            Array.ForEach(greeks, greek =>
-                record[$"{greek.Name}_error"] = Having(greek) is { } own
-                    ? Math.Abs(times) * greek.Read(own.Errors!)
-                    : null
-            );
+            Greeks? own = result is not null && greek.IsIn(result) ? result : null;
+            record[greek.Name] = own is null ? null : (times * greek.Read(own)) + 0.0;
+            record[$"{greek.Name}_error"] = own is null ? null : Math.Abs(times) * greek.Read(own.Errors!);
         }
 
         return record;
@@ -162,6 +152,7 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
         {
             ["spot_shift"] = outcome.Scenario.SpotShift,
             ["vol_shift"] = outcome.Scenario.VolShift,
+            ["vol_points"] = outcome.Scenario.VolPoints,
             ["days"] = outcome.Scenario.Days,
             ["pnl"] = outcome.ProfitAndLoss + 0.0,
             ["priced_pnl"] = outcome.OfPriced + 0.0,
@@ -170,6 +161,5 @@ internal sealed class RiskRecords(BookRisk risk, DateOnly? today)
             ["status"] = Names.Of(outcome.Status),
             ["message"] = outcome.Message,
             ["code"] = Names.Of(outcome.Code),
-            ["vol_points"] = outcome.Scenario.VolPoints,
         };
 }

@@ -20,7 +20,8 @@ internal sealed class SectionedRecords(JsonObject total, Section[] sections)
             return;
         }
 
-        output.WriteLine($"section,{string.Join(',', columns)}");
+        using var csv = new CsvOutput(output);
+        csv.WriteRow(["section", .. columns]);
         foreach (
             Section section in sections
                 .Prepend(new("total", "total", [total]))
@@ -29,9 +30,7 @@ internal sealed class SectionedRecords(JsonObject total, Section[] sections)
         {
             foreach (JsonNode record in section.Records)
             {
-                output.WriteLine(
-                    $"{section.Row},{string.Join(',', columns.Select(key => CsvResults.Cell($"{record[key]}")))}"
-                );
+                csv.WriteRow([section.Row, .. columns.Select(key => record[key]?.ToString())]);
             }
         }
     }

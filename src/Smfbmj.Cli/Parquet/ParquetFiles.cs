@@ -1,6 +1,7 @@
 using Apache.Arrow;
 using Apache.Arrow.Ipc;
 using Apache.Arrow.Types;
+using CsvHelper;
 using ParquetSharp;
 using ParquetSharp.Arrow;
 using Smfbmj.IO;
@@ -17,20 +18,17 @@ internal static class ParquetFiles
 
     /// <summary>Any other stream is passed on as it is.</summary>
     /// <exception cref="InvalidDataException">It cannot be read, or is too large.</exception>
-    public static Stream AsText(Stream stream)
-    {
-        PeekedStream peeked = PeekedStream.Of(stream);
-        return IO.Table.IsParquet(peeked.Start) ? Convert(peeked) : peeked;
-    }
+    public static Stream AsText(Stream stream) =>
+        IO.Table.IsParquet(Streams.Peek(ref stream)) ? Convert(stream) : stream;
 
-    private static FileStream Convert(PeekedStream file)
+    private static FileStream Convert(Stream file)
     {
-        FileStream text = PeekedStream.Temporary();
+        FileStream text = Streams.Temporary();
         try
         {
             using (file)
             {
-                using Stream whole = file.Whole(MostBytes, "Parquet file");
+                using Stream whole = Streams.Whole(file, MostBytes, "Parquet file");
                 Write(whole, text);
             }
 
@@ -76,9 +74,12 @@ internal static class ParquetFiles
         }
 
         using IArrowArrayStream batches = reader.GetRecordBatchReader();
-        using var csv = new StreamWriter(target, leaveOpen: true);
-        void WriteLine(IEnumerable<string> cells) =>
-            csv.WriteLine(string.Join(',', cells.Select(cell => $"\"{cell.Replace("\"", "\"\"")}\"")));
+        using var csv = CsvWriter.Create(target, new() { Quoting = CsvQuoting.Always }, leaveOpen: true);
+        void WriteLine(IEnumerable<string> cells)
+        {
+            cells.ToList().ForEach(csv.WriteField);
+            csv.EndRecord();
+        }
 
         WriteLine(batches.Schema.FieldsList.SelectMany(Headers));
         while (batches.ReadNextRecordBatchAsync().AsTask().GetAwaiter().GetResult() is { } next)

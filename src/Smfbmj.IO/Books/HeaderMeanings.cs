@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using F23.StringSimilarity;
 
 namespace Smfbmj.IO;
 
@@ -79,7 +80,8 @@ internal static partial class HeaderMeanings
             column.Info?.IsOfRegimes == true || column == Column.Symbol || column == Column.Underlying ? int.MaxValue
             : column.Key.Length > 5 && key.StartsWith(column.Key, StringComparison.Ordinal) ? 1
             : key.Length is < 4 or > 30 || key[0] != column.Key[0] || key is "size" or "data" ? int.MaxValue
-            : Names.Distance(key, column.Key) - (Math.Min(key.Length, column.Key.Length) > 6 ? 1 : 0);
+            : (int)new OptimalStringAlignment().Distance(key, column.Key)
+                - (Math.Min(key.Length, column.Key.Length) > 6 ? 1 : 0);
         return Column.All.Where(column => Distance(column) <= 1).MinBy(Distance);
     }
 

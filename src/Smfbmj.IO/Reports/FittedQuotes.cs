@@ -9,20 +9,33 @@ internal static class FittedQuotes
     public static string ToCsv(CalibrationResult result)
     {
         bool dated = result.Quotes.DistinctBy(quote => quote.Chain).Count() > 1;
-        IEnumerable<string> rows = result.Quotes.Select(one =>
-            string.Join(
-                ',',
-                [
+        var text = new StringWriter();
+        using (var csv = new CsvOutput(text))
+        {
+            csv.WriteRow([
+                "maturity",
+                "strike",
+                "type",
+                "exercise",
+                "bid",
+                "ask",
+                "model_price",
+                .. dated ? ["quote_date"] : Array.Empty<string>(),
+            ]);
+            foreach (var one in result.Quotes)
+            {
+                csv.WriteRow([
                     Numbers.Text(one.Quote.Maturity),
                     Numbers.Text(one.Quote.Strike),
                     Names.Of(one.Quote.Type),
                     Names.Of(result.Exercise),
                     .. Prices(one).Select(Numbers.Text),
                     .. dated ? [Invariant($"{result.Dates[one.Chain]:O}")] : Array.Empty<string>(),
-                ]
-            )
-        );
-        return $"maturity,strike,type,exercise,bid,ask,model_price{(dated ? ",quote_date" : "")}\n{string.Concat(rows.Select(row => row + "\n"))}";
+                ]);
+            }
+        }
+
+        return text.ToString();
     }
 
     /// <summary>Those whose model price is outside their spread, the farthest first. The first row is the header.</summary>

@@ -14,14 +14,13 @@ internal static class Archives
     /// <summary>The files in an archive, one open at a time. Anything else is its own one file, with no name.</summary>
     public static IEnumerable<(string Name, Stream Stream)> Files(Stream stream)
     {
-        PeekedStream outer = PeekedStream.Of(stream);
-        if (outer.Start is not [0x50, 0x4B, 3, 4, ..])
+        if (Streams.Peek(ref stream) is not [0x50, 0x4B, 3, 4, ..])
         {
-            yield return ("", Unpacked(outer));
+            yield return ("", Unpacked(stream));
             yield break;
         }
 
-        using Stream whole = outer.Whole(MostBytes, "archive");
+        using Stream whole = Streams.Whole(stream, MostBytes, "archive");
         using ZipArchive zip = Open(whole);
         if (zip.Entries.Any(entry => entry.FullName.StartsWith("xl/", StringComparison.Ordinal)))
         {
@@ -41,7 +40,7 @@ internal static class Archives
         RequireIntact(zip);
         foreach (ZipArchiveEntry entry in files)
         {
-            yield return (files.Length > 1 ? entry.FullName : "", Unpacked(PeekedStream.Of(entry.Open())));
+            yield return (files.Length > 1 ? entry.FullName : "", Unpacked(entry.Open()));
         }
     }
 
@@ -95,19 +94,19 @@ internal static class Archives
     }
 
     /// <summary>The runtime's own gzip stream takes a file that is cut short for a whole one.</summary>
-    private static Stream Unpacked(PeekedStream stream)
+    private static Stream Unpacked(Stream stream)
     {
-        if (stream.Start is not [0x1F, 0x8B, ..])
+        if (Streams.Peek(ref stream) is var start and not [0x1F, 0x8B, ..])
         {
-            return stream.Start is [0x37, 0x7A, 0xBC, 0xAF, ..]
+            return start is [0x37, 0x7A, 0xBC, 0xAF, ..]
                 ? throw new InvalidDataException("This is a 7z file; save what it holds as CSV, gzip or zip.")
                 : stream;
         }
 
         try
         {
-            using var gzip = PeekedStream.Of(new GZipInputStream(stream));
-            return gzip.Whole(MostBytes, "unpacked file");
+            using var gzip = new GZipInputStream(stream);
+            return Streams.Whole(gzip, MostBytes, "unpacked file");
         }
         catch (Exception error) when (error is SharpZipBaseException or EndOfStreamException)
         {

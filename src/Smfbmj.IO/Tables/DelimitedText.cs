@@ -1,142 +1,156 @@
 using System.Text;
+using System.Text.Unicode;
+using CsvHelper;
 
 namespace Smfbmj.IO;
 
-/// <summary>
-/// Splits delimited text. A quote that is never closed fails its own row; the CSV libraries tried (Sep and Sylvan)
-/// drop all the rows after it or stop the file.
-/// </summary>
-internal sealed class DelimitedText(Lines lines, Action<string> warn)
+/// <summary>The rows of delimited text.</summary>
+internal sealed class DelimitedText(char delimiter, Action<string> warn)
 {
-    public const int LongestLine = 1_000_000;
-    private const int MostTitleLines = 100;
+    private const int LongestRow = 1_000_000;
 
-    private readonly List<(long Number, string Text)> ahead = [];
-    private readonly List<string> cells = [];
-    private int taken;
+    /// <summary>What Excel saves plain CSV in, in Western Europe and the Americas.</summary>
+    private static readonly Lazy<Encoding> Windows = new(() => CodePagesEncodingProvider.Instance.GetEncoding(1252)!);
 
-    public char Delimiter { get; private set; } = ',';
+    private bool isMalformed;
+    private bool hasWarned;
 
-    /// <summary>Chooses the delimiter that makes the first header-like line look most like one.</summary>
-    public void FindDelimiter(Func<Row, int> headerScore, int convincing)
+    public char Delimiter => delimiter;
+
+    /// <summary>With the delimiter that makes one of the first rows look most like a header. Counting would be misled by titles and decimal commas.</summary>
+    /// <exception cref="InvalidDataException">It is UTF-16 that does not say so.</exception>
+    public static DelimitedText Of(byte[] start, Func<IEnumerable<Row>, int> headerScore, Action<string> warn)
     {
-        int best = 0;
-        for (int i = 0; i < MostTitleLines && best < convincing && Peek(i) is { } line; i++)
-        {
-            foreach (char candidate in ",;\t|")
-            {
-                int score = TrySplit(line, candidate) ? headerScore(new Row(0, [.. cells])) : 0;
-                (best, Delimiter) = score > best ? (score, candidate) : (best, Delimiter);
-            }
-        }
+        int Score(char candidate) => headerScore(new DelimitedText(candidate, _ => { }).Rows(new MemoryStream(start)));
+        return start is [not 0, 0, not 0, 0, ..] or [0, not 0, 0, not 0, ..]
+            ? throw new InvalidDataException("This looks like UTF-16 with no byte-order mark; save it as UTF-8.")
+            : new(",;\t|".MaxBy(Score), warn);
     }
 
-    public IEnumerable<Row> Rows()
+    /// <summary>A quoted cell may span lines, but a stray quote must fail its own line and no other. So lines are split first, and then joined.</summary>
+    /// <exception cref="InvalidDataException">A line is over the length limit.</exception>
+    public IEnumerable<Row> Rows(Stream stream)
     {
-        while (Peek(0) is { } first)
+        using CsvReader reader = Open(stream, spansLines: false);
+        (List<Row> held, var text) = ([], new MemoryStream());
+        while (Next(reader))
         {
-            long number = ahead[taken].Number;
-            int? used = TrySplit(first, Delimiter) ? 1 : SpanLines(first);
-            taken += used ?? 1;
-            if (2 * taken >= ahead.Count)
+            bool isOdd = reader.RawRecord.Count((byte)'"') % 2 == 1,
+                opens = isOdd && isMalformed;
+            var row = new Row(reader.LineNumber, Cells(reader), opens ? "a quote is never closed" : null);
+            if (held.Count > 0)
             {
-                ahead.RemoveRange(0, taken);
-                taken = 0;
+                text.Write([(byte)'\n', .. reader.RawRecord]);
+                if (!isOdd && text.Length < LongestRow)
+                {
+                    held.Add(row);
+                    continue;
+                }
+
+                Row? joined = Join(text.ToArray(), held[0].Line);
+                foreach (Row done in joined is { } whole ? [whole] : held)
+                {
+                    yield return done;
+                }
+
+                (held, text) = ([], new());
+                if (joined is not null)
+                {
+                    continue;
+                }
             }
 
-            yield return used is null
-                ? new Row(number, first.Split(Delimiter), "a quote is never closed")
-                : new Row(number, [.. cells]);
-        }
-    }
-
-    /// <summary>
-    /// Splits a row whose first line ends inside quotes, and returns how many lines it takes.
-    /// Null if it is not valid by RFC 4180: then its quote is a stray one, and the next lines are rows.
-    /// </summary>
-    private int? SpanLines(string first)
-    {
-        var text = new StringBuilder(first);
-        for (int used = 1; text.Length < LongestLine && Peek(used) is { } line; used++)
-        {
-            text.Append('\n').Append(line);
-            string rest = line.Replace("\"\"", "");
-            int closing = rest.IndexOf('"');
-            if (closing >= 0 && rest.AsSpan(closing + 1).TrimStart(' ') is [var next, ..] && next != Delimiter)
+            if (opens)
             {
-                return null;
+                held.Add(row);
+                text.Write(reader.RawRecord);
             }
-
-            if (closing >= 0 && !EndsInQuotes($"\"{line}") && TrySplit(text.ToString(), Delimiter))
+            else
             {
-                WarnIfLikeRows(first.Split(Delimiter), used);
-                return used + 1;
+                yield return row;
             }
         }
 
-        return null;
+        foreach (Row row in held)
+        {
+            yield return row;
+        }
     }
 
-    private bool EndsInQuotes(string line) => !TrySplit(line, Delimiter);
+    private CsvReader Open(Stream stream, bool spansLines) =>
+        CsvReader.Create(
+            stream,
+            new()
+            {
+                Separator = delimiter,
+                HasHeader = false,
+                SkipEmptyLines = false,
+                TrimWhitespace = true,
+                TrackLineNumbers = true,
+                MaxRecordSize = spansLines ? null : LongestRow,
+                AllowLineBreaksInQuotes = spansLines,
+                OnMalformedRecord = fault => isMalformed = fault.Reason != CsvMalformedReason.StrayQuote,
+            },
+            leaveOpen: true
+        );
 
-    private void WarnIfLikeRows(string[] opening, int last)
+    private bool Next(CsvReader reader)
     {
-        bool IsLikeOpening(string[] line) =>
-            line.Length == cells.Count
-            && line.Length > 2
-            && line.Zip(opening).Any(pair => pair.First.Length > 0 && pair.First == pair.Second);
-        if (Enumerable.Range(1, last).Any(i => IsLikeOpening(Peek(i)!.Split(Delimiter))))
+        try
         {
-            warn(
-                $"A quoted cell runs from line {ahead[taken].Number} to line {ahead[taken + last].Number}, over what look like rows; if they are, remove the stray quotes."
+            isMalformed = false;
+            return reader.Read();
+        }
+        catch (CsvFormatException error)
+        {
+            throw new InvalidDataException(
+                $"Line {error.LineNumber} is longer than the limit of {LongestRow} bytes.",
+                error
             );
         }
     }
 
-    private string? Peek(int index)
+    /// <summary>Null unless the lines are one valid row.</summary>
+    private Row? Join(byte[] text, long line)
     {
-        while (ahead.Count <= taken + index && lines.Read() is { } line)
+        using CsvReader reader = Open(new MemoryStream(text), spansLines: true);
+        if (!Next(reader) || isMalformed || reader.RawRecord.Length < text.Length)
         {
-            ahead.Add((lines.Number, line));
+            return null;
         }
 
-        return taken + index < ahead.Count ? ahead[taken + index].Text : null;
+        // Two stray quotes make one valid cell of the rows between them.
+        string[][] lines = Array.ConvertAll(reader.Current.ToString().Split('\n'), one => one.Split(delimiter));
+        bool IsLikeOpening(string[] cells) =>
+            cells.Length == reader.FieldCount
+            && cells.Length > 2
+            && cells.Zip(lines[0]).Any(pair => pair.First.Length > 0 && pair.First == pair.Second);
+        if (lines.Skip(1).Any(IsLikeOpening))
+        {
+            warn(
+                $"A quoted cell runs from line {line} to line {line + lines.Length - 1}, over what look like rows; if they are, remove the stray quotes."
+            );
+        }
+
+        return new(line, Cells(reader));
     }
 
-    /// <summary>Fills <see cref="cells"/>; false if the text ends inside quotes.</summary>
-    private bool TrySplit(string text, char delimiter)
+    private string[] Cells(CsvReader reader)
     {
-        cells.Clear();
-        for (int at = 0; at <= text.Length; at++)
+        Encoding encoding = Utf8.IsValid(reader.RawRecord) ? Encoding.UTF8 : Windows.Value;
+        if (encoding != Encoding.UTF8 && !hasWarned)
         {
-            string quoted = "";
-            int opening = at + Math.Max(0, text.AsSpan(at).IndexOfAnyExcept(' '));
-            if (opening < text.Length && text[opening] == '"')
-            {
-                var cell = new StringBuilder();
-                for (at = opening + 1; ; at++)
-                {
-                    if (at == text.Length)
-                    {
-                        return false;
-                    }
-
-                    if (text[at] == '"' && (++at == text.Length || text[at] != '"'))
-                    {
-                        break;
-                    }
-
-                    cell.Append(text[at]);
-                }
-
-                quoted = cell.ToString();
-            }
-
-            int end = text.IndexOf(delimiter, at) is var found and >= 0 ? found : text.Length;
-            cells.Add(quoted + text[at..end]);
-            at = end;
+            hasWarned = true;
+            warn("The file is not UTF-8, so its accented text was read as Windows-1252.");
         }
 
-        return true;
+        string[] cells = new string[reader.FieldCount];
+        for (int i = 0; i < cells.Length; i++)
+        {
+            // Joined files repeat the byte-order mark, and some old ones end in Ctrl-Z.
+            cells[i] = encoding.GetString(reader.GetSpan(i)).Trim('\uFEFF', '\u001A');
+        }
+
+        return cells;
     }
 }

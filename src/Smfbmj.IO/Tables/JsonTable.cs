@@ -17,12 +17,12 @@ internal sealed class JsonTable
     private JsonTable(Func<string, bool> isKnown) => this.isKnown = isKnown;
 
     public static bool StartsWith(ReadOnlySpan<byte> start) =>
-        start.ToArray().Where(value => value is > 0x20 and < 0x80).Take(2).ToArray()
+        start[..Math.Min(512, start.Length)].ToArray().Where(value => value is > 0x20 and < 0x80).Take(2).ToArray()
             is [(byte)'{', (byte)'"' or (byte)'}']
                 or [(byte)'[', (byte)'{' or (byte)'[' or (byte)']'];
 
     /// <summary>The header, then the rows, each numbered by its place.</summary>
-    public static IEnumerable<Row> Rows(PeekedStream stream, Func<string, bool> isKnown)
+    public static IEnumerable<Row> Rows(Stream stream, Func<string, bool> isKnown)
     {
         var table = new JsonTable(isKnown);
         table.Read(stream);
@@ -92,9 +92,9 @@ internal sealed class JsonTable
     private static bool IsMap(JsonElement item) =>
         item.GetPropertyCount() > 4 && Items(item).All(inner => Text(inner) is null);
 
-    private void Read(PeekedStream stream)
+    private void Read(Stream stream)
     {
-        using Stream whole = stream.Whole(MostBytes, "JSON file");
+        using Stream whole = Streams.Whole(stream, MostBytes, "JSON file");
         try
         {
             var options = new JsonReaderOptions { AllowMultipleValues = true, AllowTrailingCommas = true };

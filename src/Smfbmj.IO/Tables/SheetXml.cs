@@ -20,7 +20,7 @@ internal static class SheetXml
 
         Archives.RequireIntact(source);
         dates.CountsFrom1904 = IsSet(source, "workbookPr", "date1904");
-        FileStream copy = PeekedStream.Temporary();
+        FileStream copy = Streams.Temporary();
         try
         {
             Copy(source, copy);

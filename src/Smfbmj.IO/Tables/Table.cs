@@ -1,7 +1,7 @@
 namespace Smfbmj.IO;
 
 /// <summary>
-/// A table as people save it: text in any encoding with any delimiter, or a workbook, with title and empty rows.
+/// A table as people save it: text with any delimiter, or a workbook, with title and empty rows.
 /// Rows stream; only the first ones are held, to learn how the file writes its numbers.
 /// </summary>
 internal sealed class Table : IDisposable
@@ -13,11 +13,9 @@ internal sealed class Table : IDisposable
     private const int Known = 1000;
     private const int MostTitleRows = 100;
 
-    private readonly PeekedStream stream;
-    private readonly Lines? lines;
+    private readonly Stream stream;
     private readonly IEnumerator<Row> source;
     private readonly Queue<Row> held = new();
-    private readonly Action<string> warn;
 
     /// <param name="stream">The file, which the table owns.</param>
     /// <param name="isKnown">Whether a <see cref="Names.Key"/> names a column of this kind of file.</param>
@@ -41,29 +39,33 @@ internal sealed class Table : IDisposable
             : isCommon?.Invoke(key) == true ? 1
             : 0;
         int Score(Row row) => row.Cells.Sum(cell => cell.Length < 100 ? Weight(Names.Key(cell)) : 0);
-        this.warn = warn;
-        this.stream = PeekedStream.Of(stream);
+        byte[] start = Streams.Peek(ref stream);
+        this.stream = stream;
         bool commas = false;
-        if (IsParquet(this.stream.Start))
+        if (IsParquet(start))
         {
             throw new InvalidDataException(
                 "This is a Parquet file. The smfbmj tool reads one that is not in an archive; for the library, save it as CSV."
             );
         }
 
-        if (Workbook.StartsWith(this.stream.Start))
+        if (Workbook.StartsWith(start))
         {
-            source = Workbook.Rows(this.stream, Score, Convincing, isChain, Dates, warn).GetEnumerator();
+            source = Workbook.Rows(stream, start, Score, Convincing, isChain, Dates, warn).GetEnumerator();
         }
-        else if (isChain && JsonTable.StartsWith(this.stream.Start))
+        else if (isChain && JsonTable.StartsWith(start))
         {
-            (source, commas, IsJson) = (JsonTable.Rows(this.stream, isKnown).GetEnumerator(), true, true);
+            (source, commas, IsJson) = (JsonTable.Rows(stream, isKnown).GetEnumerator(), true, true);
         }
         else
         {
-            var text = new DelimitedText(lines = new Lines(this.stream, DelimitedText.LongestLine), warn);
-            text.FindDelimiter(Score, Convincing);
-            (source, commas) = ((section?.Invoke(text.Rows()) ?? text.Rows()).GetEnumerator(), text.Delimiter == ',');
+            var text = DelimitedText.Of(
+                start,
+                rows => rows.Take(MostTitleRows).Select(Score).DefaultIfEmpty().Max(),
+                warn
+            );
+            IEnumerable<Row> rows = text.Rows(stream);
+            (source, commas) = ((section?.Invoke(rows) ?? rows).GetEnumerator(), text.Delimiter == ',');
         }
 
         List<Row> top = [];
@@ -93,7 +95,7 @@ internal sealed class Table : IDisposable
     /// <summary>The same file under another header, with each row made into any number of others.</summary>
     public Table(Table whole, string[] header, Func<Row, IEnumerable<Row>> reshape)
     {
-        (stream, warn, Title, Numbers, IsJson) = (whole.stream, whole.warn, whole.Title, whole.Numbers, whole.IsJson);
+        (stream, Title, Numbers, IsJson) = (whole.stream, whole.Title, whole.Numbers, whole.IsJson);
         (Header, Keys, Dates) = (header, [.. header.Select(Names.Key)], whole.Dates);
         source = whole.Rows().SelectMany(reshape).GetEnumerator();
     }
@@ -145,11 +147,6 @@ internal sealed class Table : IDisposable
                     }
                     : row;
             }
-        }
-
-        if (lines is { UsedLegacyCodePage: true })
-        {
-            warn("The file is not UTF-8, so its accented text was read as Windows-1252.");
         }
     }
 

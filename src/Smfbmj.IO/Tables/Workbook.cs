@@ -20,7 +20,8 @@ internal static partial class Workbook
     /// It tells <paramref name="dates"/> which year the workbook counts its days from.
     /// </summary>
     public static IEnumerable<Row> Rows(
-        PeekedStream stream,
+        Stream stream,
+        byte[] start,
         Func<Row, int> headerScore,
         int convincing,
         bool keepsPercent,
@@ -29,8 +30,8 @@ internal static partial class Workbook
     )
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        bool zipped = stream.Start[0] == 0x50;
-        using Stream whole = stream.Whole(MostBytes, "workbook");
+        bool zipped = start[0] == 0x50;
+        using Stream whole = Streams.Whole(stream, MostBytes, "workbook");
         XlsRecords? records = zipped ? null : new(whole);
         using Stream plain = zipped ? Guarded(() => SheetXml.Clean(whole, 2L * MostBytes, dates)) : whole;
         dates.CountsFrom1904 |= records?.CountsFrom1904 == true;

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Smfbmj;
 
 /// <summary>
@@ -71,7 +69,6 @@ public sealed partial record Contract
     public Contract OnDates(int dates) => Observed(EqualSteps(dates));
 
     /// <summary>Monitors barriers, or observes prices, at increasing times after today and up to expiry.</summary>
-    [OverloadResolutionPriority(1)]
     public Contract OnDates(ReadOnlySpan<double> times) =>
         Observed(Core.Schedule.NewOnDates(Guard.Times(times, Maturity)));
 

@@ -37,7 +37,7 @@ public class CommandTests
             lines[0]
         );
         Assert.StartsWith("\"a,b\",call,100,100,1,0.2,3,7.96556745540", lines[1]);
-        Assert.EndsWith(",,,,failed,\"line 3, column strike: 'x' is not a finite number.\"", lines[2]);
+        Assert.EndsWith(",,,,failed,\"line 3, column strike: 'x' is not a finite number.\",invalid_input", lines[2]);
         Assert.Contains("line 3, column strike", run.Errors);
     }
 

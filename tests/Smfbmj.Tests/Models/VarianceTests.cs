@@ -54,7 +54,7 @@ public class VarianceTests
     }
 
     [Fact]
-    public void Its_Greeks_follow_the_released_columns_where_a_book_has_it()
+    public void Its_Greeks_are_columns_where_a_book_has_it()
     {
         const string Flags = "price - --greeks --type call --spot 100 --strike 100 --maturity 1 --format ";
         Assert.DoesNotContain("variance", Smf(Flags + "csv", "sigma0\n0.2").Output);
@@ -62,10 +62,7 @@ public class VarianceTests
 
         // With no reversion or volatility, V_0 is the square of a Black-Scholes volatility.
         Assert.Equal(rows[1].Number("vega0") / (2 * 0.2), rows[0].Number("d_variance0"), 1e-5);
-        Assert.Equal(
-            ("d_variance_hurst_error", ""),
-            (rows[0].EnumerateObject().Last().Name, rows[1].Text("d_variance0"))
-        );
+        Assert.Equal("", rows[1].Text("d_variance0"));
     }
 
     [Fact]

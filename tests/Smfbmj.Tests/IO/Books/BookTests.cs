@@ -28,7 +28,6 @@ public class BookTests
     [Theory]
     [InlineData(65001, true)]
     [InlineData(1200, true)]
-    [InlineData(1200, false)]
     [InlineData(1201, true)]
     [InlineData(12000, true)]
     [InlineData(28591, false)]
@@ -106,6 +105,27 @@ public class BookTests
     [InlineData("type,spot,strike,maturity,Spot\n", "twice")]
     public void A_file_that_is_no_book_is_refused(string text, string message) =>
         Assert.Contains(message, Assert.Throws<InvalidDataException>(() => Read(Utf8(text))).Message);
+
+    [Fact]
+    public void UTF_16_with_no_mark_is_named() =>
+        Assert.Contains(
+            "UTF-16",
+            Assert.Throws<InvalidDataException>(() => Read(new MemoryStream(Encoding.Unicode.GetBytes(Plain)))).Message
+        );
+
+    [Theory]
+    [InlineData(3)]
+    [InlineData(40_000)]
+    public void A_stray_quote_fails_its_own_row_however_many_follow(int count)
+    {
+        const string Row = "call,100,100,1,0.2,";
+        string others = string.Concat(Enumerable.Repeat($"{Row}some words\n", count));
+        BookRow[] rows = Read(
+            Utf8($"type,spot,strike,maturity,sigma0,note\n{Row}\"open\n{others}{Row}\"two,\r\n\"\"lines\"\"\"\n")
+        );
+        Assert.Equal((count + 2, 2), (rows.Length, Assert.Single(rows, row => row.Trade is null).Line));
+        Assert.Equal(("two,\n\"lines\"", count + 3), (rows[^1].Cells[^1], rows[^1].Line));
+    }
 
     [Fact]
     public void An_endless_line_is_refused() =>
