@@ -72,6 +72,15 @@ internal sealed class BookCells(int[] places, ListText fileLists, string?[] defa
 
     public void Warn(string warning) => Warning = Warning is null ? warning : $"{Warning} {warning}";
 
+    /// <summary>Those of some parameters that the header or the defaults have. No row gives the others.</summary>
+    public ParameterInfo[] InUse(Func<ParameterInfo, bool> wanted) =>
+        [
+            .. from info in ParameterInfo.All
+            let index = Column.Of(info.Parameter).Index
+            where wanted(info) && (places[index] >= 0 || defaults[index] is not null)
+            select info,
+        ];
+
     public bool HasCell(Column column) => Cell(column).Length > 0;
 
     /// <summary>The text, without counting it as read.</summary>

@@ -3,11 +3,8 @@ namespace Smfbmj.IO;
 /// <summary>Reads a row's model. Each step takes one new value, so that an error belongs to the column last read.</summary>
 internal sealed class ModelParser(BookCells cells, RowClock clock, Model? saved)
 {
-    private static readonly ParameterInfo[] Common = OfFamily(null);
     private static readonly ParameterInfo[] Normal = OfFamily(JumpFamily.Normal);
     private static readonly ParameterInfo[] Kou = OfFamily(JumpFamily.Kou);
-
-    private static readonly ParameterInfo[] Variance = [.. ParameterInfo.All.Where(info => info.IsOfVariance)];
 
     /// <summary>What can make the price move.</summary>
     private static readonly Column[] Sources = Array.ConvertAll(
@@ -15,6 +12,11 @@ internal sealed class ModelParser(BookCells cells, RowClock clock, Model? saved)
         Column.Of
     );
 
+    private readonly ParameterInfo[] common = cells.InUse(info =>
+        info is { Family: null, IsOfVariance: false, IsOfRegimes: false }
+    );
+    private readonly ParameterInfo[] variance = cells.InUse(info => info.IsOfVariance);
+    private readonly bool mayGiveLaw = cells.InUse(info => info.Family is not null).Length > 0;
     private readonly RegimeParser regimes = new(cells, saved);
     private readonly Model fallback = saved ?? Model.Builder().Build();
     private readonly bool savedJumps = saved?.StepsOf(Parameter.Intensity).Levels.Max() > 0;
@@ -47,9 +49,9 @@ internal sealed class ModelParser(BookCells cells, RowClock clock, Model? saved)
         }
 
         ModelBuilder builder = fallback.ToBuilder().WithDynamics(dynamics).WithMatchedForward(MatchesForward());
-        builder = WithValues(builder, Common);
+        builder = WithValues(builder, common);
         builder = WithValues(builder, JumpParameters());
-        builder = regimes.Read(WithValues(builder, Variance), WithValues);
+        builder = regimes.Read(WithValues(builder, variance), WithValues);
         builder = builder.WithTempering(cells.Number(Column.Tempering) ?? fallback.Tempering);
         try
         {
@@ -66,8 +68,8 @@ internal sealed class ModelParser(BookCells cells, RowClock clock, Model? saved)
         }
     }
 
-    private static ParameterInfo[] OfFamily(JumpFamily? family) =>
-        [.. ParameterInfo.All.Where(info => info.Family == family && !info.IsOfVariance && !info.IsOfRegimes)];
+    private static ParameterInfo[] OfFamily(JumpFamily family) =>
+        [.. ParameterInfo.All.Where(info => info.Family == family && !info.IsOfRegimes)];
 
     private bool MatchesForward() => cells.Flag(Column.MatchForward) ?? fallback.MatchForward;
 
@@ -108,7 +110,7 @@ internal sealed class ModelParser(BookCells cells, RowClock clock, Model? saved)
             : cells.More(intensity) is { } list
                 ? Array.Exists(cells.Lists(intensity).Pairs(list), step => step.Value > 0)
             : savedJumps;
-        var (normal, kou) = (Claim(Normal), Claim(Kou));
+        var (normal, kou) = mayGiveLaw ? (Claim(Normal), Claim(Kou)) : (0, 0);
         if (normal == kou && needed && (normal > 0 || saved is null))
         {
             cells.Current = Column.Of(Parameter.JumpMean);
@@ -117,10 +119,10 @@ internal sealed class ModelParser(BookCells cells, RowClock clock, Model? saved)
             );
         }
 
-        bool placeholders =
+        bool ArePlaceholders() =>
             !needed && fallback.Jumps is not KouJumps && Array.Exists(Kou, info => Value(info) is null or 0);
         return normal > kou ? Normal
-            : normal == kou || placeholders ? []
+            : normal == kou || ArePlaceholders() ? []
             : Kou;
     }
 }

@@ -3,19 +3,17 @@ namespace Smfbmj.IO;
 /// <summary>Reads a row's regimes and local volatility.</summary>
 internal sealed class RegimeParser(BookCells cells, Model? saved)
 {
-    private static readonly ParameterInfo[] Switches = [.. ParameterInfo.All.Where(info => info.IsSwitch)];
-
-    private static readonly ParameterInfo[] Others =
+    private static readonly ParameterInfo[] Intensities =
     [
-        .. ParameterInfo.All.Where(info => info.IsOfRegimes && !info.IsSwitch),
+        .. ParameterInfo.All.Where(info =>
+            info.IsOfRegimes && info.Name.StartsWith(Names.Of(Parameter.Intensity), StringComparison.Ordinal)
+        ),
     ];
-
-    private static readonly ParameterInfo[] Intensities = Array.FindAll(Others, info =>
-        info.Name.StartsWith(Names.Of(Parameter.Intensity), StringComparison.Ordinal)
-    );
 
     private static readonly ParameterInfo[] Laws = [.. ParameterInfo.All.Where(info => info.Family is not null)];
 
+    private readonly ParameterInfo[] switches = cells.InUse(info => info.IsSwitch);
+    private readonly ParameterInfo[] others = cells.InUse(info => info.IsOfRegimes && !info.IsSwitch);
     private (string Text, LeverageFunction Leverage)? last;
 
     public void CheckDefaults() => _ = cells.Text(Column.LocalVol) is { } text ? Knots(text) : null;
@@ -24,10 +22,10 @@ internal sealed class RegimeParser(BookCells cells, Model? saved)
     /// <param name="withValues">Sets those of some parameters that the row gives. The builder is the same if there are none.</param>
     public ModelBuilder Read(ModelBuilder builder, Func<ModelBuilder, ParameterInfo[], ModelBuilder> withValues)
     {
-        ModelBuilder switching = withValues(builder, Switches);
+        ModelBuilder switching = withValues(builder, switches);
         if (switching != builder || saved?.Regimes > 1)
         {
-            builder = withValues(switching, Others);
+            builder = withValues(switching, others);
             Array.ForEach(Intensities, RequireLaw);
         }
 

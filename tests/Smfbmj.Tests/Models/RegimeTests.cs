@@ -110,7 +110,7 @@ public class RegimeTests
     }
 
     [Fact]
-    public void The_Greeks_of_the_regime_columns_in_use_follow_the_released_ones()
+    public void The_Greeks_of_the_regime_columns_in_use_stand_beside_their_errors()
     {
         const string Book =
             "type,spot,strike,maturity,sigma0,switch_1_2,sigma0_2\ncall,100,100,1,0.1,2,0.3\ncall,100,100,1,0.1,2,\n";
@@ -119,10 +119,10 @@ public class RegimeTests
             .. Smf("price - --greeks --format csv", Book).Output.TrimEnd().Split('\n').Select(line => line.Split(',')),
         ];
         Assert.Equal(
-            ["calendar_theta_error", "d_sigma0_2", "d_switch_1_2", "d_sigma0_2_error", "d_switch_1_2_error"],
+            ["d_sigma0_2", "d_sigma0_2_error", "d_switch_1_2", "d_switch_1_2_error", "greeks_method"],
             lines[0][^5..]
         );
-        Assert.Equal((true, ""), (double.Parse(lines[1][^4]) > 10, lines[2][^4]));
+        Assert.Equal((true, ""), (double.Parse(lines[1][^5]) > 10, lines[2][^5]));
     }
 
     [Fact]
