@@ -43,6 +43,43 @@ public interface IPricer
         double price,
         CancellationToken cancellationToken = default
     );
+
+    /// <summary>Explains the profit and loss of a book on one underlying.</summary>
+    BookExplanation Explain(
+        IEnumerable<Position> positions,
+        NextDay to,
+        PricingOptions? options = null,
+        CancellationToken cancellationToken = default
+    );
+
+    /// <summary>Explains the profit and loss of a book, with the next day of each underlying.</summary>
+    BookExplanation Explain(
+        IEnumerable<Position> positions,
+        IReadOnlyDictionary<string, NextDay> to,
+        PricingOptions? options = null,
+        CancellationToken cancellationToken = default
+    );
+
+    /// <summary>An autocall's probability of a call on each date, that of a loss, and its expected life.</summary>
+    AutocallRedemption Redemption(
+        Trade trade,
+        PricingOptions? options = null,
+        CancellationToken cancellationToken = default
+    );
+
+    /// <summary>The coupon that prices an autocall at par.</summary>
+    ParCoupon ParCoupon(Trade trade, PricingOptions? options = null, CancellationToken cancellationToken = default);
+
+    /// <summary>A model's implied volatility and density at each maturity and strike, or with a start its forward smile.</summary>
+    IReadOnlyList<SurfacePoint> Surface(
+        Model model,
+        Market market,
+        IReadOnlyList<double> maturities,
+        IReadOnlyList<double> strikes,
+        double? start = null,
+        PricingOptions? options = null,
+        CancellationToken cancellationToken = default
+    );
 }
 
 /// <summary>The calls of <see cref="Pricer"/>. One instance can serve all threads.</summary>
@@ -107,6 +144,47 @@ public sealed class DefaultPricer(PricingOptions? defaults = null) : IPricer
         double price,
         CancellationToken cancellationToken = default
     ) => Pricer.Implied(contract, market, price, 0, cancellationToken);
+
+    /// <inheritdoc/>
+    public BookExplanation Explain(
+        IEnumerable<Position> positions,
+        NextDay to,
+        PricingOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => Pricer.Explain(positions, to, options ?? defaults, null, cancellationToken);
+
+    /// <inheritdoc/>
+    public BookExplanation Explain(
+        IEnumerable<Position> positions,
+        IReadOnlyDictionary<string, NextDay> to,
+        PricingOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => Pricer.Explain(positions, to, options ?? defaults, null, cancellationToken);
+
+    /// <inheritdoc/>
+    public AutocallRedemption Redemption(
+        Trade trade,
+        PricingOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => Pricer.Redemption(trade.Contract, trade.Model, trade.Market, For(trade, options), cancellationToken);
+
+    /// <inheritdoc/>
+    public ParCoupon ParCoupon(
+        Trade trade,
+        PricingOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => Pricer.ParCoupon(trade.Contract, trade.Model, trade.Market, For(trade, options), cancellationToken);
+
+    /// <inheritdoc/>
+    public IReadOnlyList<SurfacePoint> Surface(
+        Model model,
+        Market market,
+        IReadOnlyList<double> maturities,
+        IReadOnlyList<double> strikes,
+        double? start = null,
+        PricingOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => Pricer.Surface(model, market, maturities, strikes, start, options ?? defaults, cancellationToken);
 
     private PricingOptions For(Trade trade, PricingOptions? options) => (options ?? defaults ?? new()).For(trade);
 }
