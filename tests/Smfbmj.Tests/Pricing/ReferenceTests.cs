@@ -64,21 +64,21 @@ public class ReferenceTests
 
     [Theory]
     [Trait("Category", "Long")]
-    [InlineData("regimes")]
-    [InlineData("notes")]
-    public void The_grid_has_the_reference_Greeks(string table) =>
-        Assert.All(
-            Smf(
-                "price - --greeks --format json",
-                string.Join('\n', File.ReadLines($"reference/{table}.csv").Where(line => !line.EndsWith(',')))
-            )
-                .Rows.Where(row => row.Text("expected_delta") != ""),
-            row =>
-            {
-                Assert.Equal(row.Number("expected_delta"), row.Number("delta"), 1e-4);
-                Assert.Equal(1, row.Number("gamma") / row.Number("expected_gamma"), 1e-3);
-            }
+    [InlineData("regimes", 29)]
+    [InlineData("notes", 12)]
+    public void The_grid_has_the_reference_Greeks(string table, int count)
+    {
+        string book = string.Join('\n', File.ReadLines($"reference/{table}.csv").Where(line => !line.EndsWith(',')));
+        var rows = Array.FindAll(Smf("price - --greeks --format json", book).Rows, row =>
+            row.Text("expected_delta") != ""
         );
+        Assert.Equal(count, rows.Length);
+        Assert.All(rows, row =>
+        {
+            Assert.Equal(row.Number("expected_delta"), row.Number("delta"), 1e-4);
+            Assert.Equal(1, row.Number("gamma") / row.Number("expected_gamma"), 1e-3);
+        });
+    }
 
     [Fact]
     [Trait("Category", "Long")]
