@@ -2,7 +2,7 @@ namespace Smfbmj.Core
 
 open System
 
-/// What each price error is divided by. The façade's `Objective` has the same values.
+/// What each price error is divided by. The façade's `Objective` has the same names.
 type internal Weighting =
     | Price = 0
     | Relative = 1

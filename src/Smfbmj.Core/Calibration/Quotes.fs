@@ -44,7 +44,7 @@ type internal RawChain =
         DividendYield: float
     }
 
-/// Why a quote was left out. The façade's `DropReason` has the same values.
+/// Why a quote was left out. The façade's `DropReason` has the same names.
 type internal Dropped =
     | Unreadable = 0
     | Expired = 1

@@ -1,6 +1,6 @@
 namespace Smfbmj.Core
 
-/// The façade's `MeshKind` has the same values.
+/// The façade's `MeshKind` has the same names.
 type internal MeshKind =
     | Clustered = 0
     | Uniform = 1

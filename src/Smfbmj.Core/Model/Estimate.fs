@@ -1,6 +1,6 @@
 namespace Smfbmj.Core
 
-/// The façade's `PricingMethod` has the same values.
+/// The façade's `PricingMethod` has the same names.
 type internal Engine =
     | Auto = 0
     | Exact = 1
@@ -11,7 +11,7 @@ type internal Engine =
     | Integral = 6
     | Analytic = 7
 
-/// The façade's `GreeksMethod` has the same values.
+/// The façade's `GreeksMethod` has the same names.
 type internal GreeksMethod =
     | Analytic = 0
     | Adjoint = 1

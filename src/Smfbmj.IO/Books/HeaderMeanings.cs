@@ -49,6 +49,9 @@ internal static partial class HeaderMeanings
         return (meaning, column);
     }
 
+    /// <summary>Whether a cell names a kind of exotic or of early exercise, whatever its header.</summary>
+    public static bool NamesTerm(string cell) => cell.Length < 30 && TermWord().IsMatch(Names.Key(cell));
+
     private static Column? Resembled(string key, string words) =>
         BookHeader.AliasOf(key)
         ?? key switch
@@ -110,7 +113,7 @@ internal static partial class HeaderMeanings
 
     [GeneratedRegex(
         @"\b(cap|capped|floor|floored|barriers?|knock(in|out)?|ki|ko|auto ?call(able)?|callable|call level|put level|coupons?|participation|gearing|leverage|trigger|quanto|cliquet|payout|payoff"
-            + "|averaging|asian|lookback|american|bermudan|digital|binary|forward start|switch [0-9]+ [0-9]+|strikes?|rebate|fixings?|buffer|protection|issuer call|underlyings|basket|weights"
+            + "|worst|best of|ex (type|style)|averaging|asian|lookback|american|bermudan|digital|binary|forward start|switch [0-9]+ [0-9]+|strikes?|rebate|fixings?|buffer|protection|issuer call|underlyings|basket|weights"
             + @"|payment lag|vega notional|dividend adjusted|deliverable|(observation|monitoring) \w+)\b"
     )]
     private static partial Regex Term();
@@ -127,6 +130,11 @@ internal static partial class HeaderMeanings
         "^((underlying|underlier|und|ul|stock|share|index|spot) (spot|price|px|last|close|level|mark|mid|value|rate)( price)?|(current|ref) spot)$"
     )]
     private static partial Regex Spot();
+
+    [GeneratedRegex(
+        "^(amer(ican)?|bermud(a|an)|asian|lookback|(double)?barrier|knock(in|out)|(up|down)(and)?(in|out)|digital|binary|onetouch|quanto|(worst|best)of|autocall(able)?)(call|put|option)?$"
+    )]
+    private static partial Regex TermWord();
 
     [GeneratedRegex(@"\b(mult|multiplier|(contract|lot|point) (size|value)|(shares|units) per)\b")]
     private static partial Regex Multiplier();

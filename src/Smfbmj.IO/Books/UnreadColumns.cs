@@ -53,6 +53,9 @@ internal sealed class UnreadColumns
                 // Brokers list a share's yield and volatility beside it.
                 Meaning.MarketInput => IsValue(text) && (!contract.IsStock || column == Column.Spot),
                 Meaning.Size => false,
+                _ when IsPlain(contract) && HeaderMeanings.NamesTerm(text) => !(
+                    contract.IsAmerican && text is ['A' or 'a', 'M' or 'm', ..]
+                ),
                 _ => IsValue(text) && (meaning == Meaning.Quantity ? contract.Product is not null : !IsPlain(contract)),
             };
             if (matters)

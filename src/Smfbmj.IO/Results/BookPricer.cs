@@ -120,7 +120,10 @@ public sealed record BookPricer
         }
         catch (Core.RefusalException refused)
         {
-            (found, code) = (new(null, Names.Reason(refused).TrimEnd('.')), MessageCodes.From(refused.Refusal.Code));
+            (found, code) = (
+                new(null, Names.Reason(refused).TrimEnd('.')),
+                Mirror<Core.Code, MessageCode>.Of(refused.Refusal.Code)
+            );
         }
 
         return row with
@@ -182,7 +185,7 @@ public sealed record BookPricer
         }
         catch (Core.RefusalException refused)
         {
-            return Doubted(MessageCodes.From(refused.Refusal.Code), refused.Message);
+            return Doubted(Mirror<Core.Code, MessageCode>.Of(refused.Refusal.Code), refused.Message);
         }
 
         PricedRow Doubted(MessageCode code, string reason) =>

@@ -257,7 +257,7 @@ public sealed partial record CalibrationOptions
         return new(
             (stochastic ? template.With(Parameter.Variance0, 1) : template).Build().Inner,
             new Core.Box([.. box.Select(range => range.Low)], [.. box.Select(range => range.High)]),
-            (Core.Weighting)Guard.Defined(Objective),
+            Mirror<Objective, Core.Weighting>.Of(Guard.Defined(Objective)),
             [.. (IsWarm ? [WarmStart!] : starts).Select(start => start.Inner)],
             [],
             !IsWarm,

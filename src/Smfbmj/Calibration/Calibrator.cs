@@ -156,7 +156,7 @@ public static class Calibrator
     )
     {
         var dropped = new SortedDictionary<DropReason, int>(
-            cleaned.SelectMany(chain => chain.Reasons).CountBy(reason => (DropReason)reason).ToDictionary()
+            cleaned.SelectMany(chain => chain.Reasons).CountBy(Mirror<Core.Dropped, DropReason>.Of).ToDictionary()
         );
         void Add(DropReason reason, Func<OptionChain, int> count)
         {

@@ -7,7 +7,10 @@ public sealed record Model
     internal Model(Core.Model inner) => Inner = inner;
 
     /// <summary>Which model the parameters describe.</summary>
-    public Dynamics Dynamics => (Dynamics)Inner.Dynamics.Tag;
+    public Dynamics Dynamics =>
+        Inner.Dynamics.IsProcess ? Dynamics.Process
+        : Inner.Dynamics.IsMarkov ? Dynamics.Markov
+        : Dynamics.Fractional;
 
     /// <summary>The volatility σ0 of the Brownian part; today's, if it has steps.</summary>
     public double Sigma0 => Inner.Sigma0.Today;

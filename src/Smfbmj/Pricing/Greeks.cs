@@ -59,7 +59,7 @@ public sealed record Greeks : Sensitivities
 
         return new(values, Valuation.From(outcome.Estimate, trade))
         {
-            Method = (GreeksMethod)outcome.Method,
+            Method = Mirror<Core.GreeksMethod, GreeksMethod>.Of(outcome.Method),
             Errors = errors with { Theta = Math.Abs(errors.Theta), CalendarTheta = Math.Abs(errors.CalendarTheta) },
         };
     }

@@ -100,7 +100,7 @@ public sealed record GridOptions
                 Cells.ToOption(),
                 Steps.ToOption(),
                 TimeOrder,
-                (Core.MeshKind)Mesh,
+                Mirror<MeshKind, Core.MeshKind>.Of(Mesh),
                 GaussHermiteJumps,
                 AlwaysBiCgStab,
                 DirectHistory,

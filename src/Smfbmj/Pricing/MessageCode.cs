@@ -48,26 +48,3 @@ public enum MessageCode
     /// <summary>The message says how a book's row was read.</summary>
     Assumption,
 }
-
-internal static class MessageCodes
-{
-#pragma warning disable CS8524 // With no default case, the compiler names a code that is left out.
-    public static MessageCode From(Core.Code code) =>
-        code switch
-        {
-            Core.Code.InvalidInput => MessageCode.InvalidInput,
-            Core.Code.Unsupported => MessageCode.Unsupported,
-            Core.Code.OverLimit => MessageCode.OverLimit,
-            Core.Code.Overflow => MessageCode.Overflow,
-            Core.Code.NoSolution => MessageCode.NoSolution,
-            Core.Code.MissedTolerance => MessageCode.MissedTolerance,
-            Core.Code.InexactGreeks => MessageCode.InexactGreeks,
-            Core.Code.NotConverged => MessageCode.NotConverged,
-            Core.Code.NoProcess => MessageCode.NoProcess,
-            Core.Code.RareEvent => MessageCode.RareEvent,
-            Core.Code.Approximation => MessageCode.Approximation,
-            Core.Code.DoubtfulTerms => MessageCode.DoubtfulTerms,
-            Core.Code.NoMarketGreeks => MessageCode.NoMarketGreeks,
-        };
-#pragma warning restore CS8524
-}

@@ -75,7 +75,7 @@ public sealed record PricingOptions
         Core.ISampleSharing? sharing = null
     ) =>
         new(
-            (Core.Engine)(options?.Method ?? PricingMethod.Auto),
+            Mirror<PricingMethod, Core.Engine>.Of(options?.Method ?? PricingMethod.Auto),
             (options?.Tolerance).ToOption(),
             (options?.Paths).ToOption(),
             (ulong)(options?.Seed ?? 0),

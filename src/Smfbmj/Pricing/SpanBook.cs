@@ -37,7 +37,7 @@ internal sealed unsafe class SpanBook<TItem, TResult>(
     public (Core.Trade, Core.Engine) Line(int index)
     {
         Trade trade = toTrade((*items)[index]);
-        return (trade.ToCore(), trade.Method == PricingMethod.Auto ? method : (Core.Engine)trade.Method);
+        return (trade.ToCore(), trade.EngineOr(method));
     }
 
     public void Priced(int index, Core.Estimate estimate) =>

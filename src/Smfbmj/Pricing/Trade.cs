@@ -35,4 +35,7 @@ public readonly record struct Trade(
             Guard.NotNull(Model, "model").Inner,
             Guard.NotNull(Market, "market").Inner
         );
+
+    internal Core.Engine EngineOr(Core.Engine usual) =>
+        Method == PricingMethod.Auto ? usual : Mirror<PricingMethod, Core.Engine>.Of(Method);
 }

@@ -73,7 +73,7 @@ public readonly record struct Valuation
         {
             Price = estimate.Price,
             Error = estimate.Error,
-            Method = (PricingMethod)estimate.Engine,
+            Method = Mirror<Core.Engine, PricingMethod>.Of(estimate.Engine),
             Status = PricingStatus.Ok,
         };
         return estimate.Warnings.IsEmpty ? value : value.With(estimate.Warnings);
@@ -95,7 +95,7 @@ public readonly record struct Valuation
         };
 
     internal static Valuation Failure(Core.Refusal refusal) =>
-        Failure(MessageCodes.From(refusal.Code), FormattableString.Invariant(refusal.Reason));
+        Failure(Mirror<Core.Code, MessageCode>.Of(refusal.Code), FormattableString.Invariant(refusal.Reason));
 
     /// <summary>With one more sentence in its message. The first doubt makes it inexact, and gives the code.</summary>
     internal Valuation With(MessageCode code, string sentence, bool isDoubt = false)
@@ -114,7 +114,7 @@ public readonly record struct Valuation
             .OrderByDescending(Core.Warnings.isDoubt)
             .Aggregate(this, (value, warning) =>
                 value.With(
-                    MessageCodes.From(Core.Warnings.code(warning)),
+                    Mirror<Core.Code, MessageCode>.Of(Core.Warnings.code(warning)),
                     Core.Warnings.describe(warning),
                     Core.Warnings.isDoubt(warning)
                 )

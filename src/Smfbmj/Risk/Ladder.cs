@@ -131,12 +131,9 @@ internal sealed class Ladder(Piece piece, Scenario[] scenarios, Core.Settings se
                 [
                     .. from move in moves
                     let line = piece.Lines[move.Line]
-                    let method = line.Trade.Method == PricingMethod.Auto
-                        ? settings.Method
-                        : (Core.Engine)line.Trade.Method
                     select new Core.SimulatedGains.Request(
                         line.Trade.ToCore(),
-                        method,
+                        line.Trade.EngineOr(settings.Method),
                         line.Today.Price,
                         move.Moved.Trade.ToCore()
                     ),

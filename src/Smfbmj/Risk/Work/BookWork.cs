@@ -85,7 +85,7 @@ internal sealed class BookWork(
         {
             Trade trade = book[place].Trade!.Value;
             var (workload, paths) = Workloads.classify(
-                (Engine)(trade.Method == PricingMethod.Auto ? options.Pricing.Method : trade.Method),
+                Mirror<PricingMethod, Engine>.Of(options.Pricing.For(trade).Method),
                 trade.ToCore()
             );
             return (workload, workload == Workload.Simulation ? paths ?? place : null);
