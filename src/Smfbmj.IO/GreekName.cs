@@ -43,17 +43,23 @@ internal sealed record GreekName(string Name, Func<Sensitivities, double> Read, 
     public bool AddsUpIn(RiskTotal total) =>
         !total.HasSeveralUnderlyings || !(IsOfMarket || this == CashDividends || Name is "delta" or "gamma" or "vanna");
 
-    /// <summary>A result's vega by maturity and strike, with each bucket's error, times a quantity.</summary>
-    public static JsonArray? Buckets(Greeks? result, double times) =>
-        result?.VegaBuckets is { } buckets
-            ? new([.. buckets.Zip(result.Errors!.VegaBuckets!, (bucket, error) => new JsonObject
-                    {
-                        ["maturity"] = bucket.Maturity,
-                        ["strike"] = bucket.Strike,
-                        ["vega"] = (times * bucket.Vega) + 0.0,
-                        ["error"] = Math.Abs(times) * error.Vega,
-                    })])
-            : null;
+    /// <summary>The column of a result's vega by maturity and strike, with each bucket's error, if there are market Greeks.</summary>
+    public static ResultColumn<T>[] Buckets<T>(GreekName[] greeks, Func<T, Greeks?> of)
+    {
+        static JsonObject Record(VegaBucket bucket, VegaBucket error) =>
+            new()
+            {
+                ["maturity"] = bucket.Maturity,
+                ["strike"] = bucket.Strike,
+                ["vega"] = bucket.Vega + 0.0,
+                ["error"] = error.Vega,
+            };
+        Cell Read(T row) =>
+            of(row) is { VegaBuckets: { } buckets } own
+                ? new(List: new JsonArray([.. buckets.Zip(own.Errors!.VegaBuckets!, Record)]))
+                : default;
+        return Array.Exists(greeks, greek => greek.IsOfMarket) ? [new(VegaBuckets, Read)] : [];
+    }
 
     /// <summary>Whether a table needs it: delta always, and another if it ever says something.</summary>
     public bool Matters(IEnumerable<Greeks> results) =>

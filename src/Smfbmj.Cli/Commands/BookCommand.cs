@@ -83,27 +83,34 @@ internal abstract class BookCommand : ToolCommand
     }
 
     /// <summary>Prints the rows' results a batch at a time, and gives the exit code.</summary>
-    protected int Stream(IEnumerable<IReadOnlyList<PricedRow>> batches, ResultColumns columns)
+    protected int Stream(IEnumerable<IReadOnlyList<PricedRow>> batches, PriceColumns columns)
     {
-        using var csv = new CsvOutput(Terminal.Output);
-        ResultWriter writer = Word("format", Format.Table) switch
-        {
-            Format.Csv => new CsvResults(csv, columns),
-            Format.Json => new JsonResults(Terminal.Output, columns),
-            _ => new TableResults(Terminal, columns),
-        };
-
         bool failed = false;
-        foreach (List<PricedRow> done in batches.Select(batch => batch.ToList()))
+        IEnumerable<List<PricedRow>> WithMessages()
         {
-            Terminal.ClearProgress();
-            writer.Write(done);
-            Terminal.Output.Flush();
-            done.ForEach(row => Mention(!row.HasPrice, row.Valuation.Message));
-            failed |= done.Exists(row => !row.HasPrice);
+            foreach (List<PricedRow> done in batches.Select(batch => batch.ToList()))
+            {
+                Terminal.ClearProgress();
+                yield return done;
+                Terminal.Output.Flush();
+                done.ForEach(row => Mention(!row.HasPrice, row.Valuation.Message));
+                failed |= done.Exists(row => !row.HasPrice);
+            }
         }
 
-        writer.Finish();
+        if (Writer(Word("format", Format.Table)) is { } writer)
+        {
+            writer.Write(ResultTable.InBatches(WithMessages(), columns.All));
+        }
+        else
+        {
+            var table = new TableResults(Terminal, columns);
+            foreach (List<PricedRow> rows in WithMessages())
+            {
+                table.Write(rows);
+            }
+        }
+
         MentionTheRest("see the message column");
         return failed ? Tool.SomeRowsFailed : 0;
     }

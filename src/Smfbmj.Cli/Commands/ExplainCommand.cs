@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Smfbmj.IO;
 
 namespace Smfbmj.Cli;
@@ -107,68 +106,20 @@ internal sealed class ExplainCommand : BookCommand
         return days;
     }
 
-    private static JsonObject Record(
-        JsonObject start,
-        ProfitAndLoss? change,
-        PricingStatus status,
-        string? message,
-        MessageCode? code = null
-    )
-    {
-        Array.ForEach(ExplanationSummary.Figures, figure =>
-            start[figure.Name] = change is null ? null : figure.Read(change) + 0.0
-        );
-        (start["error"], start["status"]) = (change?.Error, Names.Of(status));
-        (start["message"], start["code"]) = (message, Names.Of(code));
-        return start;
-    }
-
     private void Print(BookExplanation book, List<string> warnings, Format format)
     {
-        if (format == Format.Table)
+        if (Writer(format) is { } writer)
         {
-            PrintLines(ExplanationSummary.Verdict(book));
-            PrintTables(ExplanationSummary.Totals(book), ExplanationSummary.Positions(book).Take(1 + MostPositions));
-            PrintLines(
-                book.Positions.Count > MostPositions
-                    ? [$"These are the {MostPositions} positions that moved most; --format csv has them all."]
-                    : []
-            );
+            writer.Write(book, warnings);
             return;
         }
 
-        string? message = book.Failed > 0 ? $"{book.Failed} of {book.Positions.Count} positions failed." : null;
-        JsonObject total = Record(
-            new()
-            {
-                ["positions"] = book.Positions.Count,
-                ["failed"] = book.Failed,
-                ["priced_pnl"] = book.OfPriced.Total + 0.0,
-            },
-            book.OfAll,
-            book.Status,
-            message
+        PrintLines(ExplanationSummary.Verdict(book));
+        PrintTables(ExplanationSummary.Totals(book), ExplanationSummary.Positions(book).Take(1 + MostPositions));
+        PrintLines(
+            book.Positions.Count > MostPositions
+                ? [$"These are the {MostPositions} positions that moved most; --format csv has them all."]
+                : []
         );
-        JsonObject Line(PositionExplanation line) =>
-            Record(
-                new()
-                {
-                    ["name"] = line.Position.Name,
-                    ["underlying"] = line.Position.Underlying,
-                    ["quantity"] = line.Position.Trade is null ? null : line.Position.Quantity,
-                },
-                line.Change,
-                line.Status,
-                line.Message,
-                line.Code
-            );
-        var records = new SectionedRecords(
-            total,
-            [
-                new("positions", "position", book.Positions.Select(Line)),
-                new("warnings", null, warnings.Select(warning => (JsonNode)warning)),
-            ]
-        );
-        records.Write(Terminal.Output, format, ["name", "underlying", "quantity", .. total.Select(pair => pair.Key)]);
     }
 }

@@ -46,17 +46,6 @@ internal sealed class ImpliedCommand : BookCommand
         double? price = Number("price");
         using BookReader book = OpenBook(ReadColumnFlags(Flags, ReadModels()) with { NeedsVolatility = false });
         var pricer = new BookPricer { Options = new() { Threads = Count("threads") } };
-        return Stream(
-            pricer.Implied(book, price, Terminal, Terminal.Cancellation),
-            new(book.Header, [.. ResultColumn.Implied, .. ResultColumn.Verdict])
-            {
-                IsNumeric =
-                [
-                    .. book.Columns.Zip(book.Header, (column, name) =>
-                        column?.IsNumeric ?? Names.Key(name) == Column.Price.Key
-                    ),
-                ],
-            }
-        );
+        return Stream(pricer.Implied(book, price, Terminal, Terminal.Cancellation), PriceColumns.OfImplied(book));
     }
 }

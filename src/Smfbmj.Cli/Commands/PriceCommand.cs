@@ -37,47 +37,14 @@ internal sealed class PriceCommand : BookCommand
 
     protected override int Run()
     {
-        var (options, defaults) = (ReadPricingFlags(), ReadColumnFlags(Column.OfTrade, ReadModels()));
-        var (greeks, implied) = (Call.GetValue<bool>("--greeks"), Call.GetValue<bool>("--implied"));
-        bool redemption = Call.GetValue<bool>("--redemption");
-        using BookReader book = OpenBook(defaults);
-        Column[] given = Array.FindAll(Column.OfTrade, column => book.Has(column) || defaults.Gives(column));
-        ParameterInfo[] inUse =
-        [
-            .. given.Select(column => column.Info).OfType<ParameterInfo>(),
-            .. defaults.Files.SelectMany(file => file.Model.Parameters.Keys).Select(ParameterInfo.Of),
-        ];
-        bool Applies(GreekName greek) =>
-            greek switch
-            {
-                { IsOfMarket: true } => given.Contains(Column.LocalVol)
-                    || defaults.Files.Any(file => file.Model.LocalVolatility is not null),
-                { Of.IsOfVariance: true } => inUse.Any(info => info.IsOfVariance),
-                { Of.IsOfRegimes: true } => inUse.Contains(greek.Of) && inUse.Any(info => info.IsSwitch),
-                _ => greek != GreekName.CashDividends
-                    || given.Contains(Column.CashDividends)
-                    || defaults.Files.Any(file => file.Market.CashDividends.Count > 0),
-            };
-        var columns = new ResultColumns(
-            book.Header,
-            [
-                .. ResultColumn.Prices,
-                .. greeks ? ResultColumn.Greeks(GreekName.All.Where(Applies)) : [],
-                .. implied ? ResultColumn.Implied : [],
-                .. redemption ? ResultColumn.Redemption : [],
-            ]
-        )
-        {
-            Given = inUse,
-            IsNumeric = Array.ConvertAll(book.Columns, column => column?.IsNumeric == true),
-        };
         var pricer = new BookPricer
         {
-            Options = options,
-            WithGreeks = greeks,
-            WithImplied = implied,
-            WithRedemption = redemption,
+            Options = ReadPricingFlags(),
+            WithGreeks = Call.GetValue<bool>("--greeks"),
+            WithImplied = Call.GetValue<bool>("--implied"),
+            WithRedemption = Call.GetValue<bool>("--redemption"),
         };
-        return Stream(pricer.Price(book, Terminal, Terminal.Cancellation), columns);
+        using BookReader book = OpenBook(ReadColumnFlags(Column.OfTrade, ReadModels()));
+        return Stream(pricer.Price(book, Terminal, Terminal.Cancellation), PriceColumns.Of(book, pricer));
     }
 }

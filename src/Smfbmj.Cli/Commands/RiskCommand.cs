@@ -134,9 +134,9 @@ internal sealed class RiskCommand : BookCommand
 
     private void Print(BookRisk risk, DateOnly? today, Format format)
     {
-        if (format != Format.Table)
+        if (Writer(format) is { } writer)
         {
-            new RiskRecords(risk, today).Write(Terminal.Output, format);
+            writer.Write(risk, today);
             return;
         }
 

@@ -86,7 +86,7 @@ internal sealed class SimulateCommand : ToolCommand
             {
                 csv.Write($"{first + done + i}");
                 csv.Write(market.Spot);
-                Array.ForEach(prices[(i * times.Length)..((i + 1) * times.Length)], csv.Write);
+                Array.ForEach(prices[(i * times.Length)..((i + 1) * times.Length)], price => csv.Write(price));
                 csv.WriteRow();
             }
 

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Smfbmj.IO;
 
 namespace Smfbmj.Cli;
@@ -91,23 +90,6 @@ internal sealed class SurfaceCommand : ToolCommand
         return 0;
     }
 
-    private static JsonObject Record(SurfacePoint point) =>
-        new()
-        {
-            ["maturity"] = point.Maturity,
-            ["strike"] = point.Strike,
-            ["forward"] = point.Forward,
-            ["implied_vol"] = point.Implied.Volatility,
-            ["density"] = point.Density,
-            ["implied_vol_error"] = point.Implied.Error,
-            ["density_error"] = point.DensityError,
-            ["status"] = Names.Of(point.Status),
-            ["message"] = point.Implied.Reason is { } reason
-                ? $"{point.Message} There is no implied volatility: {reason}.".TrimStart()
-                : point.Message,
-            ["code"] = Names.Of(point.Code ?? (point.Implied.Reason is null ? null : MessageCode.NoSolution)),
-        };
-
     private double[]? Times(string name, ModelFile file)
     {
         double Years(ListTime time) => time.Date is { } date ? file.YearsTo(date) : time.Years;
@@ -120,16 +102,9 @@ internal sealed class SurfaceCommand : ToolCommand
 
     private void Print(IReadOnlyList<SurfacePoint> points, Format format)
     {
-        JsonObject[] records = [.. points.Select(Record)];
-        if (format == Format.Json)
+        if (Writer(format) is { } writer)
         {
-            Terminal.Output.Write(ModelFile.Indented(new JsonArray(records)));
-        }
-        else if (format == Format.Csv)
-        {
-            using var csv = new CsvOutput(Terminal.Output);
-            csv.WriteRow(records[0].Select(pair => pair.Key));
-            Array.ForEach(records, record => csv.WriteRow(record.Select(pair => pair.Value?.ToString())));
+            writer.Write(points);
         }
         else
         {

@@ -242,6 +242,12 @@ internal abstract class ToolCommand : Command
         return columns;
     }
 
+    /// <summary>Null for the table, which each command lays out itself.</summary>
+    protected ResultWriter? Writer(Format format) =>
+        format == Format.Table
+            ? null
+            : new(Terminal.Output, format == Format.Csv ? ResultFormat.Csv : ResultFormat.Json);
+
     protected void PrintLines(IEnumerable<string> lines) =>
         lines.SelectMany(line => TextTable.Wrap(line, Terminal.Width)).ToList().ForEach(Terminal.Output.WriteLine);
 

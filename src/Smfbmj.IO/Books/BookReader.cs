@@ -138,6 +138,8 @@ public sealed class BookReader : IDisposable
     internal Column?[] Columns =>
         [.. Enumerable.Range(0, Header.Count).Select(place => Column.Find(header.Keys[place] ?? ""))];
 
+    internal BookOptions Options => options;
+
     internal bool Has(Column column) => header.Has(column);
 
     /// <summary>Each row with the number in its price column. A row that has none fails.</summary>

@@ -7,14 +7,24 @@ internal sealed class CsvOutput(TextWriter output) : IDisposable
 {
     private readonly CsvWriter writer = CsvWriter.Create(output, new() { NewLine = "\n" }, leaveOpen: true);
 
-    public void Write(double number) => writer.WriteField(Numbers.Text(number));
+    public void Write(Cell cell)
+    {
+        if (cell.Number is { } number)
+        {
+            writer.WriteField(Numbers.Text(number));
+        }
+        else
+        {
+            WriteText(cell.Text);
+        }
+    }
 
     /// <summary>Writes the cells that are left of a row, and ends it.</summary>
     public void WriteRow(params IEnumerable<string?> cells)
     {
         foreach (string? cell in cells)
         {
-            Write(cell);
+            WriteText(cell);
         }
 
         writer.EndRecord();
@@ -25,7 +35,7 @@ internal sealed class CsvOutput(TextWriter output) : IDisposable
     public void Dispose() => writer.Dispose();
 
     /// <summary>Text that a spreadsheet would run gets a leading apostrophe. The library's own rule would give −5 one too.</summary>
-    public void Write(string? cell)
+    private void WriteText(string? cell)
     {
         string text = Names.Printable(cell ?? "", keepLayout: true);
         bool isFormula = text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', _, ..] && !Numbers.IsOne(text);

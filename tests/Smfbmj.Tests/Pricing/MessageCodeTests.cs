@@ -40,6 +40,24 @@ public class MessageCodeTests
         Assert.Equal(rung, JsonSerializer.Deserialize<LadderRung>(JsonSerializer.Serialize(rung)));
     }
 
+    [Theory]
+    [InlineData(ResultFormat.Csv, "csv")]
+    [InlineData(ResultFormat.Json, "json")]
+    public void A_program_writes_what_the_tool_prints(ResultFormat format, string flag)
+    {
+        using var book = BookReader.Open(
+            "samples/positions.csv",
+            new() { Model = ModelFile.Load("model-version-1.json") }
+        );
+        var text = new StringWriter();
+        new ResultWriter(text, format).Write(book, new BookPricer { WithImplied = true });
+        Assert.Equal(
+            Smf($"price samples/positions.csv --model model-version-1.json --implied --format {flag}").Output,
+            text.ToString()
+        );
+        Assert.Contains("implied_vol_error", text.ToString());
+    }
+
     [Fact]
     public void A_program_prices_a_book_as_the_tool_does()
     {

@@ -50,7 +50,7 @@ public class SurfaceTests
     public void The_tool_prints_rows_and_refuses_a_start_after_a_maturity()
     {
         ToolRun run = Smf("surface --model model-version-3.json --maturities 0.5,1 --strikes 90,100,110 --format csv");
-        Assert.StartsWith("maturity,strike,forward,implied_vol,density,", run.Output);
+        Assert.StartsWith("maturity,strike,forward,implied_vol,implied_vol_error,density,", run.Output);
         Assert.Equal(7, run.Output.TrimEnd().Split('\n').Length);
         Assert.Contains(
             "after the start",
