@@ -135,7 +135,7 @@ let run (control: Control) (request: Request) (quotes: CleanQuote[]) : LeastSqua
     if best.Cost = infinity then
         refuse
             Code.NoSolution
-            $"No parameters within the bounds give a valid model: under fractional, let sigma_h go lower."
+            "No parameters within the bounds give a valid model: under fractional, let sigma_h go lower."
 
     control.Report.Invoke 1.0
     best

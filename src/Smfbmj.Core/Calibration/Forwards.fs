@@ -94,7 +94,7 @@ let private readAmerican
 
     // fsharplint:disable-next-line EnsureTailCallDiagnosticsInRecursiveFunctions
     let rec improve (spot: float) (rates: RateChoice.Choice) (left: int) =
-        Option.iter (refuse Code.InvalidInput) rates.Refusal
+        Option.iter (refusef Code.InvalidInput) rates.Refusal
 
         let byParity (slice: Slice) (discount: float) =
             AmericanParity(slice, Deamericanisation.rule spot chain.Dividends).Forward(-log discount / slice.Years)
@@ -166,7 +166,7 @@ let read (control: Control) (longest: float) (chain: RawChain) : Reading =
         let wanted = slices |> Array.filter (fun slice -> slice.Years <= max (max 0.5 longest) slices[0].Years)
         readAmerican control chain wanted style (americanSpot, terms)
     else
-        Option.iter (refuse Code.InvalidInput) rates.Refusal
+        Option.iter (refusef Code.InvalidInput) rates.Refusal
         let observed = asEuropean chain.AsGiven
         let spot = SpotChoice.choose chain false slices (observed |> Array.map _.Own)
 

@@ -38,7 +38,7 @@ let requireOneUnit (slopes: (float * float)[]) : unit =
     let wild = slopes |> Array.filter (fun (years, slope) -> slope <= 0.0 || abs (log slope) > 0.2 + years)
 
     if 2 * wild.Length > slopes.Length then
-        refuse
+        refusef
             Code.InvalidInput
             $"Put less call rises by {Samples.median (Array.map snd wild):G3} for each unit of strike, where a discount factor near 1 is due. \
               Prices and strikes are not in one unit (coin, cents, thousandths, a contract's size), calls and puts are exchanged, or these are several markets."
@@ -160,7 +160,7 @@ let ofQuotes (stops: bool) (spot: float) (quotes: (RawQuote * Term)[]) : string 
 
     [
         if stops && 2 * count priced > priced.Length then
-            refuse Code.InvalidInput $"{reason}"
+            refuse Code.InvalidInput reason
         elif 5 * count priced > priced.Length || 2 * count inside > inside.Length + 2 then
             reason
 
@@ -171,7 +171,7 @@ let ofQuotes (stops: bool) (spot: float) (quotes: (RawQuote * Term)[]) : string 
                 $"{clashing} of {priced.Length} quotes give one option two prices, so these are several underlyings or dates; name the column that tells them apart."
 
         if stops && 3 * clashing > priced.Length then
-            refuse Code.InvalidInput $"{mixed}"
+            refuse Code.InvalidInput mixed
         elif 20 * clashing > priced.Length then
             mixed
 

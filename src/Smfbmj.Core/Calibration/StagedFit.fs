@@ -209,7 +209,7 @@ let run (control: Control) (request: Fit.Request) (quotes: CleanQuote[]) : Fit.R
     let final, minima = stage 1.0 request quotes (1e-3, 60) (if request.Searches then searched () else warmed ())
 
     if minima[0].Cost = infinity then
-        refuse Code.NoSolution $"No parameters within the bounds give a valid model."
+        refuse Code.NoSolution "No parameters within the bounds give a valid model."
 
     final, minima[0]
 

@@ -42,7 +42,7 @@ let best (control: Control) (physical: Model) (quotes: CleanQuote[]) : Found =
         Array.append [| place, error |] (scan [| place - stride; place + stride |]) |> Array.minBy snd
 
     match scan (Array.map float [| -Reach .. Reach |]) with
-    | [||] -> refuse Code.NoSolution $"No tilt of these jumps gives a model that can be priced."
+    | [||] -> refuse Code.NoSolution "No tilt of these jumps gives a model that can be priced."
     | tried ->
         let start = Array.minBy snd tried
         let place, _ = List.fold closer start [ 1..20 ]

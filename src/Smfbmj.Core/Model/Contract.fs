@@ -131,7 +131,7 @@ module internal Contracts =
     let requireAllFixings (contract: Contract) : unit =
         match contract.Passed with
         | Some passed when passed > 0 && passed <> contract.Fixings.Length && not (lacksTodaysFixing contract) ->
-            refuse
+            refusef
                 Code.InvalidInput
                 $"The number of fixings is {contract.Fixings.Length}, but that of the dates up to today is {passed}."
         | _ -> ()

@@ -30,7 +30,7 @@ let root (law: JumpLaw) : float =
         let outer = inner + clamp -stride stride (0.5 * (edge - inner))
 
         if tries = 0 || abs (edge - outer) <= 1e-13 * abs edge then
-            refuse Code.NoSolution $"The jump law has no Esscher root: its jumps must be able to go both up and down."
+            refuse Code.NoSolution "The jump law has no Esscher root: its jumps must be able to go both up and down."
         elif growth inner * growth outer <= 0.0 then
             Brent.FindRoot(growth, min inner outer, max inner outer, 1e-14 * (1.0 + abs outer), 200)
         else

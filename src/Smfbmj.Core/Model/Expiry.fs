@@ -127,7 +127,7 @@ type internal Expiry() =
         if System.Double.IsNaN move || abs move > 1e-9 * (1.0 + abs z) then
             refuse
                 Code.NoSolution
-                $"No rate makes the fractional model match this forward: rate × maturity is too large."
+                "No rate makes the fractional model match this forward: rate × maturity is too large."
 
         let slope = this.Relax(Complex(z, 0.0)).ByArgument.Real
         z - (this.Relax(Dual.Constant z) - Dual.exp target) / slope

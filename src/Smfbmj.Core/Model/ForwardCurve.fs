@@ -18,7 +18,7 @@ let private growthBetween (first: float) (second: float) (drops: (float * float)
     if abs move < 1e-9 then
         growth
     else
-        refuse Code.NoSolution $"No yield keeps the curve's forwards with these cash dividends."
+        refuse Code.NoSolution "No yield keeps the curve's forwards with these cash dividends."
 
 /// Keeps the forward at each point of the yield curve, by solving for the yield between the points.
 let withCash (cash: CashDividends) (forwards: float[]) (market: Market) : Market =

@@ -130,37 +130,37 @@ module internal PayoffGraphs =
 
     let requireShallow (expression: Expression) : Expression =
         if expression.Depth > MostDepth then
-            refuse Code.OverLimit $"The payoff is over {MostDepth} operations deep, which is the limit."
+            refusef Code.OverLimit $"The payoff is over {MostDepth} operations deep, which is the limit."
 
         expression
 
     let requireDate (dateCount: int) (date: float) : unit =
         if not (date >= 0.0 && date < float dateCount && date = floor date) then
-            refuse Code.InvalidInput $"The payoff has no date {date}: its {dateCount} dates count from 0."
+            refusef Code.InvalidInput $"The payoff has no date {date}: its {dateCount} dates count from 0."
 
     let requireKnown (date: int) (amount: Expression) : unit =
         if amount.KnownOn > date then
-            refuse
+            refusef
                 Code.InvalidInput
                 $"The payment on date {date} uses the price on date {amount.KnownOn}, which is not yet known then."
 
     let private requireNode (graph: PayoffGraph) (index: int) (node: Node) : unit =
         for operand in operands node do
             if operand < 0 || operand >= graph.Nodes.Length then
-                refuse Code.InvalidInput $"Node {index} uses node {operand}, which does not exist."
+                refusef Code.InvalidInput $"Node {index} uses node {operand}, which does not exist."
             elif operand >= index then
-                refuse
+                refusef
                     Code.InvalidInput
                     $"Node {index} uses node {operand}, which is not an earlier one, so the graph may have a cycle."
 
         if node.Operation = Operation.Price then
             requireDate graph.DateCount node.Value
         elif System.Double.IsNaN node.Value || abs node.Value > 1e100 then
-            refuse Code.InvalidInput $"The payoff has the constant {node.Value}; it must be a number within ±1e100."
+            refusef Code.InvalidInput $"The payoff has the constant {node.Value}; it must be a number within ±1e100."
 
     let private isCondition (node: Node) (operands: bool[]) : bool =
         if node.Operation = Operation.If && not operands[0] then
-            refuse Code.InvalidInput $"An If chooses by node {node.First}, which is no condition."
+            refusef Code.InvalidInput $"An If chooses by node {node.First}, which is no condition."
 
         isComparison node
         || (node.Operation = Operation.Constant && (node.Value = 0.0 || node.Value = 1.0))
@@ -179,7 +179,7 @@ module internal PayoffGraphs =
             requireDate graph.DateCount (float payment.Date)
 
             if payment.Amount < 0 || payment.Amount >= all.Length then
-                refuse Code.InvalidInput $"A payment is of node {payment.Amount}, which does not exist."
+                refusef Code.InvalidInput $"A payment is of node {payment.Amount}, which does not exist."
 
             requireKnown payment.Date all[payment.Amount]
 

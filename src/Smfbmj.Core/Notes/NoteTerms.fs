@@ -5,11 +5,11 @@ module internal Smfbmj.Core.NoteTerms
 let requireOrdered (maturity: float) (note: Note) : unit =
     let require (range: Interval) (lower: string) (upper: string) =
         if range.Least > range.Most then
-            refuse Code.InvalidInput $"{lower} is {range.Least}, which is above the {upper} of {range.Most}."
+            refusef Code.InvalidInput $"{lower} is {range.Least}, which is above the {upper} of {range.Most}."
 
     match note.Product with
     | Autocall { KnockInDates = OnDates times } when Array.exists (fun t -> t > maturity) times ->
-        refuse
+        refusef
             Code.InvalidInput
             $"One of the knock_in_dates is {Array.last times:G6} years away, after the expiry at {maturity:G6}."
     | Cliquet(each, sum) ->
@@ -28,30 +28,30 @@ let private requireConsistent (trade: Trade) (note: Note) : unit =
     if trade.Model.Dynamics.IsFractional then
         refuse
             Code.Unsupported
-            $"The fractional dynamics has no calendar time for a note's dates; use process or markov."
+            "The fractional dynamics has no calendar time for a note's dates; use process or markov."
     elif not contract.Exercise.IsAtExpiry then
-        refuse Code.InvalidInput $"A note, a swap or a forward start has no early exercise; drop exercise."
+        refuse Code.InvalidInput "A note, a swap or a forward start has no early exercise; drop exercise."
     elif Contracts.hasBarrier contract then
         refuse
             Code.InvalidInput
-            $"A note, a swap or a forward start takes no lower or upper barrier; an autocall has knock_in_level."
+            "A note, a swap or a forward start takes no lower or upper barrier; an autocall has knock_in_level."
     elif contract.Schedule.IsContinuous then
-        refuse Code.InvalidInput $"A note, a swap or a recorded payoff needs its dates."
+        refuse Code.InvalidInput "A note, a swap or a recorded payoff needs its dates."
     elif contract.Hit.IsSome && not note.Product.IsAutocall then
-        refuse Code.InvalidInput $"Only an autocall can have been knocked in; drop hit from this payoff."
+        refuse Code.InvalidInput "Only an autocall can have been knocked in; drop hit from this payoff."
     elif not note.Product.IsAutocall then
         Contracts.requireAllFixings contract
     elif contract.Fixings.Length > (if contract.IsDueToday then 1 else 0) then
         refuse
             Code.InvalidInput
-            $"An autocall takes no fixings but that of an observation today; hit and missed_coupons say what has happened."
+            "An autocall takes no fixings but that of an observation today; hit and missed_coupons say what has happened."
 
 /// A term that needs another is a sign that the other was left out.
 let private requireNoIdleTerms (contract: Contract) (terms: Autocall) : unit =
     if terms.MissedCoupons > 0 && not terms.HasMemory then
-        refuse Code.InvalidInput $"missed_coupons needs coupon_memory, without which none is owed."
+        refuse Code.InvalidInput "missed_coupons needs coupon_memory, without which none is owed."
     elif terms.PutLevel <> 1.0 && terms.KnockInLevel = 0.0 && contract.Hit <> Some true then
-        refuse Code.InvalidInput $"put_level needs a knock_in_level; for a put that is always live, give hit as yes."
+        refuse Code.InvalidInput "put_level needs a knock_in_level; for a put that is always live, give hit as yes."
 
 /// A trade that has begun was fixed at another spot than today's.
 let private requireInitialTerms (contract: Contract) (note: Note) : unit =
@@ -62,7 +62,7 @@ let private requireInitialTerms (contract: Contract) (note: Note) : unit =
         | Autocall terms -> hasBegun || contract.Hit = Some true || terms.MissedCoupons > 0
         | VarianceSwap(_, None)
         | VolatilitySwap(_, None) when hasBegun && note.Reference.IsSome ->
-            refuse Code.InvalidInput $"A swap that has fixings needs per_year, since its whole life is not known."
+            refuse Code.InvalidInput "A swap that has fixings needs per_year, since its whole life is not known."
         | Cliquet _
         | VarianceSwap _
         | VolatilitySwap _ -> hasBegun
@@ -71,7 +71,7 @@ let private requireInitialTerms (contract: Contract) (note: Note) : unit =
         | RangeAccrual _ -> false
 
     if needsReference && note.Reference.IsNone then
-        refuse Code.InvalidInput $"This trade has begun, so it needs its initial fixing as reference."
+        refuse Code.InvalidInput "This trade has begun, so it needs its initial fixing as reference."
 
 /// The expiry is always one. On the day of expiry it is still to be observed, unless it is among the fixings.
 let private observationDates (contract: Contract) : Schedule =
@@ -89,7 +89,7 @@ let private isKnockedIn (trade: Trade) (reference: float) (terms: Autocall) : bo
     if isBelow && trade.Contract.Hit = Some false then
         refuse
             Code.InvalidInput
-            $"hit is no, but the spot is at or below a knock_in_level that is monitored all the time."
+            "hit is no, but the spot is at or below a knock_in_level that is monitored all the time."
 
     isBelow || trade.Contract.Hit = Some true
 
@@ -102,8 +102,8 @@ let private forwardStart (trade: Trade) : Contract =
     | [||], ([||] | [| _ |]) ->
         let struck = Array.tryHead contract.Fixings |> Option.defaultValue trade.Market.Spot
         Contracts.european contract.Sign false (contract.Strike * struck) contract.Maturity
-    | _, [||] -> refuse Code.InvalidInput $"A forward start needs one start, before its expiry."
-    | _ -> refuse Code.InvalidInput $"A forward start has one fixing once it has started, and none before."
+    | _, [||] -> refuse Code.InvalidInput "A forward start needs one start, before its expiry."
+    | _ -> refuse Code.InvalidInput "A forward start has one fixing once it has started, and none before."
 
 /// The contract with its reference, all its dates, and whether it is knocked in. These then stay as inputs move.
 let complete (trade: Trade) (note: Note) : Contract =
@@ -126,7 +126,7 @@ let complete (trade: Trade) (note: Note) : Contract =
     | VarianceSwap(strike, perYear) -> whole (VarianceSwap(strike, annualised perYear))
     | VolatilitySwap(strike, perYear) -> whole (VolatilitySwap(strike, annualised perYear))
     | Recorded graph when graph.DateCount <> count ->
-        refuse
+        refusef
             Code.InvalidInput
             $"The payoff has {graph.DateCount} dates, but the contract has {count}, with its fixings and its expiry."
     | Cliquet _

@@ -17,7 +17,7 @@ let private FarthestRange = 10.0
 
 let private requireFraction (name: string) (most: float) (meaning: string) (value: float) : unit =
     if value > most && value < infinity then
-        refuse Code.InvalidInput $"{name} is {value}, but it is {meaning}; for {value}%% write {value / 100.0:G12}."
+        refusef Code.InvalidInput $"{name} is {value}, but it is {meaning}; for {value}%% write {value / 100.0:G12}."
 
 let require (trade: Trade) (note: Note) : unit =
     let coupon = requireFraction "coupon" HighestCoupon "a fraction of the notional"
@@ -38,7 +38,7 @@ let require (trade: Trade) (note: Note) : unit =
         let name, highest = if range.Most < infinity then "upper", range.Most else "lower", range.Least
 
         if highest > 0.0 && FarthestRange * highest < initial then
-            refuse
+            refusef
                 Code.InvalidInput
                 $"{name} is {highest}, but a range accrual's bounds are prices, and the underlying is at {initial}."
     | VarianceSwap(strike, _)

@@ -31,15 +31,16 @@ type internal RefusalException(refusal: Refusal, argument: string | null) =
 
 [<AutoOpen>]
 module internal Refusals =
-    let refusal (code: Code) (reason: FormattableString) : Result<'T, Refusal> = Error { Code = code; Reason = reason }
-
     let orRaise (result: Result<'T, Refusal>) : 'T =
         match result with
         | Ok value -> value
         | Error refused -> raise (RefusalException(refused, null))
 
     /// For a fault that shows only while an engine runs, or in a call that has one result.
-    let refuse (code: Code) (reason: FormattableString) : 'T = orRaise (refusal code reason)
+    let refusef (code: Code) (reason: FormattableString) : 'T =
+        orRaise (Error { Code = code; Reason = reason })
+
+    let refuse (code: Code) (reason: string) : 'T = refusef code $"{reason}"
 
     let inline attempt ([<InlineIfLambda>] work: unit -> 'T) : Result<'T, Refusal> =
         try

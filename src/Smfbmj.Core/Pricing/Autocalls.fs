@@ -14,7 +14,7 @@ let private termsOf (asked: Trade) : Trade * Note * Autocall =
     | Some({ Product = Autocall terms } as note) ->
         let contract = NoteTerms.complete asked note
         { asked with Contract = contract }, (Contracts.noteOf contract).Value, terms
-    | _ -> refuse Code.InvalidInput $"This contract is no autocall."
+    | _ -> refuse Code.InvalidInput "This contract is no autocall."
 
 let private changed (trade: Trade) (change: Autocall -> Autocall) : Trade =
     { trade with Contract = Contracts.mapNote (Notes.mapAutocall change) trade.Contract }
@@ -39,7 +39,7 @@ let redemption (settings: Settings) (asked: Trade) : Redemption =
         |]
 
     if claims.Length > MostDates + 1 then
-        refuse Code.OverLimit $"The probabilities of a call are given for at most {MostDates} dates."
+        refusef Code.OverLimit $"The probabilities of a call are given for at most {MostDates} dates."
 
     let prices =
         claims
@@ -86,7 +86,7 @@ let parCoupon (settings: Settings) (asked: Trade) : Estimate =
     let bare, annuity = found[0], found[1]
 
     if annuity.Price <= 2.0 * annuity.Error then
-        refuse Code.NoSolution $"No coupon prices this autocall at par, since it is almost certain to pay none."
+        refuse Code.NoSolution "No coupon prices this autocall at par, since it is almost certain to pay none."
 
     let units = (note.Notional - bare.Price) / annuity.Price
     let error = (bare.Error + abs units * annuity.Error) / (annuity.Price - annuity.Error)

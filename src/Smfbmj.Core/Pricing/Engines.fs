@@ -27,7 +27,7 @@ module internal Engines =
         if not (Double.IsFinite(estimate.Price + estimate.Error)) then
             refuse
                 Code.Overflow
-                $"The price overflows with these inputs: check the rates, volatilities and jumps against the maturity."
+                "The price overflows with these inputs: check the rates, volatilities and jumps against the maturity."
         elif estimate.Price >= least then
             estimate
         elif least - estimate.Price <= estimate.Error then
@@ -44,7 +44,7 @@ module internal Engines =
                 && Array.forall Double.IsFinite points
             )
         then
-            refuse Code.Overflow $"A Greek overflows with these inputs."
+            refuse Code.Overflow "A Greek overflows with these inputs."
 
     let private withCashDue (trade: Trade) (estimate: Estimate) : Estimate =
         { estimate with Price = estimate.Price + Contracts.cashDue trade.Contract }

@@ -43,7 +43,7 @@ let private paidSince (before: Contract) (later: Contract) (note: Note) : float 
     |> Array.sumBy (fun (_, amount) ->
         match Expressions.valueOf amount with
         | Some value -> value
-        | None -> refuse Code.Overflow $"A payment on a date that passes divides by zero, or is otherwise no number.")
+        | None -> refuse Code.Overflow "A payment on a date that passes divides by zero, or is otherwise no number.")
 
 /// From the completed contract and the same with its dates brought nearer: what is left of it, and the cash it has paid.
 let settle (hasPassed: float -> bool) (spot: float) (before: Contract) (later: Contract) : Contract * float =

@@ -3,37 +3,37 @@ module internal Smfbmj.Core.Reduction
 
 let private requireFixings (contract: Contract) : unit =
     if contract.Schedule.IsContinuous then
-        refuse Code.InvalidInput $"An Asian or lookback option needs its dates."
+        refuse Code.InvalidInput "An Asian or lookback option needs its dates."
     elif not contract.Exercise.IsAtExpiry || Contracts.hasBarrier contract then
         refuse
             Code.Unsupported
-            $"Asian and lookback options are priced with European exercise and no barrier; drop those terms."
+            "Asian and lookback options are priced with European exercise and no barrier; drop those terms."
 
     Contracts.requireAllFixings contract
 
     if contract.Fixings.Length = 0 && contract.Schedule = OnDates [||] then
-        refuse Code.InvalidInput $"No date is still to come, and there are no fixings."
+        refuse Code.InvalidInput "No date is still to come, and there are no fixings."
 
 let private requireConsistent (contract: Contract) : unit =
     let early, barred = not contract.Exercise.IsAtExpiry, Contracts.hasBarrier contract
 
     if Contracts.isStock contract && contract <> Contracts.stock then
-        refuse Code.InvalidInput $"A stock has no barrier, dates, fixings or exercise; drop those terms."
+        refuse Code.InvalidInput "A stock has no barrier, dates, fixings or exercise; drop those terms."
     elif not contract.Underlying.IsLastPrice then
         requireFixings contract
     elif contract.Fixings.Length > 0 then
-        refuse Code.InvalidInput $"Fixings are for Asian and lookback options; drop them from this one."
+        refuse Code.InvalidInput "Fixings are for Asian and lookback options; drop them from this one."
     elif early && (contract.KnockIn || (contract.Digital && barred)) then
         refuse
             Code.Unsupported
-            $"Early exercise is for calls and puts, with or without a knock-out, and for digitals with no barrier; use European exercise."
+            "Early exercise is for calls and puts, with or without a knock-out, and for digitals with no barrier; use European exercise."
     elif early && not barred && not contract.Schedule.IsContinuous then
         refuse
             Code.InvalidInput
-            $"Dates monitor a barrier and do not limit exercise; drop them from an option with no barrier, or give them as a Bermudan's exercise dates."
+            "Dates monitor a barrier and do not limit exercise; drop them from an option with no barrier, or give them as a Bermudan's exercise dates."
 
     if contract.Hit.IsSome && not (barred || (early && contract.Digital)) then
-        refuse Code.InvalidInput $"Only a barrier or a one-touch can have been hit; drop that from this option."
+        refuse Code.InvalidInput "Only a barrier or a one-touch can have been hit; drop that from this option."
 
 /// A digital that may be exercised early pays 1 on touching its strike: a knock-out there, with that rebate.
 let private oneTouch (contract: Contract) : Contract =
@@ -87,7 +87,7 @@ let private simplifyOption (trade: Trade) : Contract =
         && contract.Schedule.IsContinuous
         && Contracts.isCrossed contract trade.Market.Spot
     then
-        refuse Code.InvalidInput $"The spot is past a barrier that is monitored all the time, so it has been hit."
+        refuse Code.InvalidInput "The spot is past a barrier that is monitored all the time, so it has been hit."
 
     if contract.KnockIn && Contracts.isHit contract trade.Market.Spot then
         Contracts.vanilla contract

@@ -27,11 +27,9 @@ type internal Settings =
         let highest = defaultArg settings.Scheme.HighestSpot infinity
 
         if settings.Scheme.HermiteJumps && trade.Model.Law.IsKouJumps then
-            refuse
-                Code.Unsupported
-                $"Gauss-Hermite quadrature is for normal jumps; use the default jump rule for Kou's."
+            refuse Code.Unsupported "Gauss-Hermite quadrature is for normal jumps; use the default jump rule for Kou's."
         elif highest <= max trade.Market.Spot trade.Contract.Strike then
-            refuse Code.InvalidInput $"The grid's highest spot must be above both the spot and the strike."
+            refuse Code.InvalidInput "The grid's highest spot must be above both the spot and the strike."
 
         { Pde.Create(trade, tolerance, settings.Control.Cancellation) with
             Scheme = settings.Scheme
@@ -89,31 +87,31 @@ module internal Selection =
         if hasTooManyJumps model contract.Maturity then
             refuse
                 Code.OverLimit
-                $"intensity × maturity (times the mean jump factor, if above 1) is over the limit of 100000."
+                "intensity × maturity (times the mean jump factor, if above 1) is over the limit of 100000."
 
         if not model.Dynamics.IsFractional then
             if contract.American && not (Gaussian.isMarkov model) then
                 refuse
                     Code.Unsupported
-                    $"With memory the price can be foreseen a little, so the right to exercise gains value without limit as dates are added. Give the dates, with bermudan exercise."
+                    "With memory the price can be foreseen a little, so the right to exercise gains value without limit as dates are added. Give the dates, with bermudan exercise."
             elif early && Contracts.hasBarrier contract && not discrete && not (Gaussian.isMarkov model) then
-                refuse Code.Unsupported $"With memory, a Bermudan's barrier must be monitored on dates; give them."
+                refuse Code.Unsupported "With memory, a Bermudan's barrier must be monitored on dates; give them."
         elif not contract.Underlying.IsLastPrice then
-            refuse
+            refusef
                 Code.Unsupported
                 $"Asian and lookback options have no meaning under the fractional dynamics; {Refit}."
         elif contract.Exercise.IsOnSchedule || discrete then
-            refuse
+            refusef
                 Code.Unsupported
                 $"The fractional dynamics has no calendar time for dates; monitor the barrier or allow exercise all the time, or {Refit}."
         elif early && contract.Upper < infinity && model.SigmaH > 0.0 then
-            refuse
+            refusef
                 Code.Unsupported
                 $"Under the fractional dynamics an American with an upper barrier needs sigma_h = 0; fit the model with that, or {Refit}."
         elif Trades.hasCash &trade then
             refuse
                 Code.Unsupported
-                $"The fractional dynamics has no calendar time for cash dividends to fall in; give them as a yield."
+                "The fractional dynamics has no calendar time for cash dividends to fall in; give them as a yield."
 
     let private forNote (trade: Trade) (note: Note) : Engine =
         if NoteGrids.applies trade.Model note then Engine.Grid
@@ -200,7 +198,7 @@ module internal Selection =
                 else
                     ""
 
-            refuse
+            refusef
                 Code.Unsupported
                 $"The {name requested} method does not price this option under this model; use {name best}{hint}."
 
@@ -242,7 +240,7 @@ module internal Selection =
                         { priced with Schedule = Continuous }
 
                 if max (Contracts.dates solved).Length (Contracts.earlyDates solved).Length > MostGridDates then
-                    refuse
+                    refusef
                         Code.OverLimit
                         $"The grid takes at most {MostGridDates} monitoring dates, and as many exercise dates; monitor the barrier or allow exercise continuously, or use simulation."
 

@@ -113,7 +113,7 @@ let prepare (settings: Settings) (tolerance: float) (trades: Trade[]) (allowed: 
         let simulation = ConditionedPaths.simulation settings.Control (isLong settings tolerance) trades[0] allowed[0]
         { Simulation = simulation; Greeks = fun results -> pathwise results settings.Run }
     | WithExercise ->
-        refuse Code.Unsupported $"Early exercise fits one policy to all its paths, so its run cannot be split."
+        refuse Code.Unsupported "Early exercise fits one policy to all its paths, so its run cannot be split."
 
 /// Refuses Greeks that cannot be had, before any work is spent on the price. Each input holds a law of its own in
 /// memory, and with common random numbers paths too.
@@ -125,13 +125,13 @@ let private requireGreeks (trade: Trade) : unit =
 
     let require (limit: float) (kind: string) =
         if float (Trades.inputs trade.Model trade.Market).Length * float (dates + 64) > limit then
-            refuse Code.OverLimit $"{kind} allow {limit:N0} dates times inputs; give fewer dates, or fewer points."
+            refusef Code.OverLimit $"{kind} allow {limit:N0} dates times inputs; give fewer dates, or fewer points."
 
     match Selection.sampling trade with
     | OnProcess StableClock ->
         refuse
             Code.Unsupported
-            $"Greeks of the fractional dynamics come from the grid or the transform, not from simulation."
+            "Greeks of the fractional dynamics come from the grid or the transform, not from simulation."
     | OnProcess(SteppedVariance | RegimeSwitching)
     | WithExercise -> require 5e5 "Greeks by differences"
     | OnProcess ExactGaussian

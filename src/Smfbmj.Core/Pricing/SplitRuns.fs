@@ -43,7 +43,7 @@ let split (settings: Settings) (trade: Trade) : Func<int64, int64, BigInteger[][
 
         let merge (parts: BigInteger[][][]) =
             if parts |> Array.exists (fun part -> Array.map Array.length part <> sizes) then
-                refuse Code.InvalidInput $"A part is damaged."
+                refuse Code.InvalidInput "A part is damaged."
 
             conclude (Array.reduce (Array.map2 Tally.merge) parts)
             |> Array.head
@@ -54,8 +54,8 @@ let split (settings: Settings) (trade: Trade) : Func<int64, int64, BigInteger[][
             |> _.Estimate
 
         Func<_, _, _>(fun first last -> MonteCarlo.range settings.Run paths (first, last) estimators), Func<_, _> merge
-    | _, None -> refuse Code.InvalidInput $"A run that is split into parts needs a fixed number of paths."
+    | _, None -> refuse Code.InvalidInput "A run that is split into parts needs a fixed number of paths."
     | _ ->
         refuse
             Code.Unsupported
-            $"This option has expired or its barrier is already crossed, so there is nothing to simulate."
+            "This option has expired or its barrier is already crossed, so there is nothing to simulate."

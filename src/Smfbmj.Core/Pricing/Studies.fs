@@ -5,18 +5,18 @@ open System
 
 let private prepare (settings: Settings) (trade: Trade) : Plan * Pde * GridFamily =
     if trade.Contract.Underlying.IsOfNote then
-        refuse Code.Unsupported $"A note is solved on several grids at once, so it has no single one to study."
+        refuse Code.Unsupported "A note is solved on several grids at once, so it has no single one to study."
 
     let plan = orRaise (Plans.create Engine.Grid trade)
 
     if plan.Engine <> Engine.Grid then
         refuse
             Code.Unsupported
-            $"This option has expired or its barrier is already crossed, so there is no grid to study."
+            "This option has expired or its barrier is already crossed, so there is no grid to study."
     elif plan.Others |> List.exists (fun leg -> leg.Engine = Engine.Grid) then
         refuse
             Code.Unsupported
-            $"With cash dividends or a local volatility a knock-in takes two grids; study its vanilla and its knock-out."
+            "With cash dividends or a local volatility a knock-in takes two grids; study its vanilla and its knock-out."
 
     let pde = settings.Pde(plan.Main.Terms, Selection.tolerance settings Engine.Grid trade, false)
     let sized = { pde with Scheme = { pde.Scheme with Cells = Some(Schemes.fixedCells pde.Scheme) } }
@@ -26,7 +26,7 @@ let private checkedValues (values: float[]) : float[] =
     if Array.forall Double.IsFinite values then
         values
     else
-        refuse Code.Overflow $"The solution overflows with these inputs."
+        refuse Code.Overflow "The solution overflows with these inputs."
 
 let private atNodes (mesh: Mesh) (state: float[]) : float[] =
     checkedValues state[State.FirstNode .. State.lastNode mesh]
@@ -57,7 +57,7 @@ let convergence (settings: Settings) (trade: Trade) (inTime: bool) (count: int) 
     if float (Array.sum cells) * float (Array.sum steps) * pown 2.0 (count - 1) > 1.2e8 then
         refuse
             Code.OverLimit
-            $"The finest grid of this study would have over 120 million cells × steps; start coarser or double less often."
+            "The finest grid of this study would have over 120 million cells × steps; start coarser or double less often."
 
     Array.init count (fun doublings ->
         let cells, steps =
@@ -74,7 +74,7 @@ let convergence (settings: Settings) (trade: Trade) (inTime: bool) (count: int) 
 /// The times to maturity, the norm at each, and the constant that bounds its growth.
 let stability (settings: Settings) (trade: Trade) (weight: EnergyNorm.Weight) : float[] * float[] * float =
     if trade.Model.IsStateDependent then
-        refuse Code.Unsupported $"The stability bound is for a model with one regime and no local volatility."
+        refuse Code.Unsupported "The stability bound is for a model with one regime and no local volatility."
 
     let _, pde, grids = prepare settings trade
     let cells, steps = grids.Fixed
@@ -100,7 +100,7 @@ let boundary (settings: Settings) (trade: Trade) : (float * float option)[] =
     let contract, (cells, steps), found = pde.Contract, grids.Fixed, ResizeArray()
 
     if contract.Exercise.IsAtExpiry then
-        refuse Code.Unsupported $"Only an American or Bermudan call or put has an exercise boundary."
+        refuse Code.Unsupported "Only an American or Bermudan call or put has an exercise boundary."
 
     let dates = Contracts.earlyDates contract
 

@@ -84,7 +84,7 @@ let forward
     if model.Dynamics.IsFractional then
         refuse
             Code.Unsupported
-            $"The fractional dynamics has no calendar time for a forward start; use process or markov."
+            "The fractional dynamics has no calendar time for a forward start; use process or markov."
 
     let trade = { Contract = Contracts.european 1.0 false market.Spot maturity; Model = model; Market = market }
     let observation = { Dates = [| start; maturity |]; IsContinuous = false; Horizon = maturity }

@@ -279,6 +279,6 @@ module internal Domains =
     let create (pde: Pde) : Domain =
         tryCreate pde
         |> Option.defaultWith (fun () ->
-            refuse
+            refusef
                 Code.OverLimit
                 $"The model's tails are too wide for a grid: it would span over {WidestDomain} units of log price.")

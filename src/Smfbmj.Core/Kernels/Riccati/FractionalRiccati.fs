@@ -64,7 +64,7 @@ let internal solveWith
         if not solution.Converged then
             refuse
                 Code.NoSolution
-                $"The Riccati equation was not solved: the times are too far apart, or a power is too near 1 for this correlation."
+                "The Riccati equation was not solved: the times are too far apart, or a power is too near 1 for this correlation."
 
         some
         |> Array.mapi (fun lane w ->

@@ -98,7 +98,7 @@ let price (run: Run) (allowed: float -> float) (trade: Trade) : Estimate * (Gree
     let steps = Array.sum fine
 
     if steps > MostSteps then
-        refuse
+        refusef
             Code.OverLimit
             $"Early exercise by simulation takes at most {MostSteps} steps, and these dates need {steps}; give fewer."
 

@@ -38,7 +38,7 @@ type internal GraphEvaluator(graph: PayoffGraph, dates: float[]) =
 
         let time = payment |> Option.bind (fun own -> Array.tryItem own.Date dates) |> Option.defaultValue 0.0
 
-        refuse
+        refusef
             Code.Overflow
             $"The payoff {fault} on a path, in the payment at {time:G4} years; guard that with a condition or a floor."
 

@@ -7,7 +7,7 @@ let private MostIrregularDates = 2500
 
 let factor (model: Model) (times: float[]) : Cholesky =
     if times.Length > MostIrregularDates then
-        refuse
+        refusef
             Code.OverLimit
             $"There are {times.Length} dates; densities, and steps under the process that are neither equal nor whole days, allow {MostIrregularDates}."
 

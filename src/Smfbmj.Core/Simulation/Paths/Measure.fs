@@ -39,7 +39,7 @@ type internal Measure
             else
                 refuse
                     Code.InvalidInput
-                    $"With sigma0 = 0 the memory must carry the whole excess drift: give sigma_h above 0 and no price of its risk."
+                    "With sigma0 = 0 the memory must carry the whole excess drift: give sigma_h above 0 and no price of its risk."
 
         memoryRisk.Map level
 
@@ -76,7 +76,7 @@ type internal Measure
         Func<_, _, _, _>(fun w s jumpSum ->
             let jumps = Esscher.logDensity tilt physical.Intensity.Today physical.Law (Array.last times) jumpSum
             let density = exp (byBrownian w + byMemory s + jumps)
-            if density < infinity then density else refuse Code.Overflow $"The density overflows on this path.")
+            if density < infinity then density else refuse Code.Overflow "The density overflows on this path.")
 
     /// Physical paths, each with its density. The two drivers are drawn apart, as the density needs them so.
     member this.Sample
@@ -123,4 +123,4 @@ type internal Measure
                 let price = spot * exp (drift + physical.Sigma0.Today * w[i] + physical.SigmaH * s[i] + jumps[i])
 
                 prices[index * times.Length + i] <-
-                    if price < infinity then price else refuse Code.Overflow $"A simulated price overflows."
+                    if price < infinity then price else refuse Code.Overflow "A simulated price overflows."

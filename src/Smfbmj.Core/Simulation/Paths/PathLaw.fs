@@ -31,7 +31,7 @@ type internal PathLaw
         if model.Dynamics.IsFractional then
             refuse
                 Code.Unsupported
-                $"The fractional dynamics has no paths in calendar time; use the process or markov dynamics."
+                "The fractional dynamics has no paths in calendar time; use the process or markov dynamics."
 
         Require.that
             (expectedJumps <= 1e4)

@@ -43,7 +43,7 @@ let create (trade: Trade) : StochasticProcess =
     if model.Tempering > 0.0 || expiry.SmallJumpRate < 0.0 || events * expiry.Clock.Value > 1e4 then
         refuse
             Code.Unsupported
-            $"Simulating the fractional dynamics needs no tempering, a jump rate R of at least 0 and under 10000 jumps a path \
+            "Simulating the fractional dynamics needs no tempering, a jump rate R of at least 0 and under 10000 jumps a path \
              (a tiny sigma_h gives many); use the grid method."
 
     /// The growth, the discount factor, the probability of survival and the discounted one of a hit.

@@ -57,6 +57,6 @@ type internal PathSource(model: Model, market: Market, times: float[]) =
                 if not (Double.IsFinite price) then
                     refuse
                         Code.Overflow
-                        $"A simulated price overflows: the growth, volatility or jumps are too large for this horizon."
+                        "A simulated price overflows: the growth, volatility or jumps are too large for this horizon."
 
         spare.Add paths

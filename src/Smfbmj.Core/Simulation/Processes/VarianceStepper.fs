@@ -185,7 +185,7 @@ module internal VarianceStepping =
             let own = if law.HasMemory then square responses[0] else whole
 
             if jumps > MostJumps then
-                refuse Code.OverLimit $"Early exercise by simulation allows at most 100 jumps between two dates."
+                refuse Code.OverLimit "Early exercise by simulation allows at most 100 jumps between two dates."
 
             {
                 Discount = rest.Discounts[step]

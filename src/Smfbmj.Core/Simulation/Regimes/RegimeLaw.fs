@@ -29,7 +29,7 @@ type internal RegimeLaw(model: Model, times: float[]) =
 
     do
         if jumps > MostJumps then
-            refuse
+            refusef
                 Code.OverLimit
                 $"Simulation allows {MostJumps} jumps and switches over the maturity, and a regime has {jumps:G3}."
 

@@ -25,7 +25,7 @@ module internal Tally =
 
     let private toExact (x: float) : BigInteger =
         if Double.IsNaN x || abs x > 1e150 then
-            refuse Code.Overflow $"A simulated payoff is not a finite number below 1e70."
+            refuse Code.Overflow "A simulated payoff is not a finite number below 1e70."
 
         BigInteger(Math.ScaleB(x, FractionBits))
 
