@@ -34,6 +34,14 @@ internal sealed class NamedModels
 
     public List<string> Paths { get; } = [];
 
+    /// <summary>Each under the name that it goes by.</summary>
+    public ModelFile[] Files =>
+        [
+            .. new BookOptions { Model = Unnamed, Models = Named }
+                .NamedFiles()
+                .Select(one => one.File with { Underlying = one.Name }),
+        ];
+
     /// <summary>Repeats the flag before each further file, so that a book's path may still follow it.</summary>
     public static IEnumerable<string> WithFlagRepeated(string[] args)
     {
@@ -57,13 +65,6 @@ internal sealed class NamedModels
             yield return arg;
         }
     }
-
-    /// <summary>The file of an underlying, or for the empty name the one that rows with none take.</summary>
-    public ModelFile? Of(string name) =>
-        Underlyings.Find(name, Named.Keys) is { } own ? Named[own]
-        : name.Length == 0 ? Unnamed ?? (Named.Count == 1 ? Named.Values.Single() : null)
-        : Unnamed?.Underlying is { } only && Underlyings.Find(name, [only]) is not null ? Unnamed
-        : null;
 
     /// <summary>A file's own name may hold an equals sign.</summary>
     private static (string? Name, string Path) Split(string text) =>

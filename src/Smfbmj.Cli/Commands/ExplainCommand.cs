@@ -6,9 +6,6 @@ internal sealed class ExplainCommand : BookCommand
 {
     private const int MostPositions = 20;
 
-    /// <summary>A two-for-one split halves the spot, and few days move it by anything near that.</summary>
-    private const double LargestLikelyRatio = 1.8;
-
     /// <summary>The two days' files give the rest.</summary>
     private static readonly Column[] Terms = [.. Column.All.Except([.. Column.OfModelAndMarket, Column.Date])];
 
@@ -50,7 +47,7 @@ internal sealed class ExplainCommand : BookCommand
         Position[] positions = ReadPositions(book, "report");
         BookExplanation explained = Pricer.Explain(
             positions,
-            Pair(positions, from, to, warn),
+            NextDays.Between(from.Files, to.Files, warn),
             ReadPricingFlags(),
             Terminal,
             Terminal.Cancellation
@@ -73,37 +70,6 @@ internal sealed class ExplainCommand : BookCommand
         }
 
         return explained.Failed > 0 ? Tool.SomeRowsFailed : 0;
-    }
-
-    /// <summary>One file on each side makes a pair, unless they name two underlyings.</summary>
-    private static Dictionary<string, NextDay> Pair(
-        Position[] book,
-        NamedModels from,
-        NamedModels to,
-        Action<string> warn
-    )
-    {
-        Dictionary<string, NextDay> days = [];
-        foreach (string name in book.Select(position => position.Underlying ?? "").Distinct())
-        {
-            ModelFile? first = from.Of(name),
-                second = to.Of(name) ?? (first == from.Unnamed || from.Paths.Count == 1 ? to.Unnamed : null);
-            if (first is not null && second is not null)
-            {
-                days[name] = NextDays.Between(first, second);
-                var (before, after) = (first.Market.Spot, second.Market.Spot);
-                if (Math.Max(before / after, after / before) > LargestLikelyRatio)
-                {
-                    warn(
-                        FormattableString.Invariant(
-                            $"The spot goes from {before:G7} to {after:G7}, so the two files may be of different underlyings, or on either side of a split."
-                        )
-                    );
-                }
-            }
-        }
-
-        return days;
     }
 
     private void Print(BookExplanation book, List<string> warnings, Format format)

@@ -3,6 +3,46 @@ namespace Smfbmj.IO;
 /// <summary>Pairs two days' model files for an explanation of profit and loss.</summary>
 public static class NextDays
 {
+    /// <summary>A two-for-one split halves the spot, and few days move it by anything near that.</summary>
+    private const double LargestLikelyRatio = 1.8;
+
+    /// <summary>The next day of each underlying that both days have, by its name. That of a first file with no name is empty.</summary>
+    /// <param name="from">The first day's files.</param>
+    /// <param name="to">The second day's. One file on each side makes a pair.</param>
+    /// <param name="warn">Takes a warning of a spot that nearly halves or doubles.</param>
+    /// <exception cref="ArgumentException">A pair is refused, as by the other overload.</exception>
+    public static IReadOnlyDictionary<string, NextDay> Between(
+        IReadOnlyCollection<ModelFile> from,
+        IReadOnlyCollection<ModelFile> to,
+        Action<string>? warn = null
+    )
+    {
+        ArgumentNullException.ThrowIfNull(from);
+        ArgumentNullException.ThrowIfNull(to);
+        Dictionary<string, NextDay> days = [];
+        foreach (ModelFile first in from)
+        {
+            ModelFile? second = to.FirstOrDefault(file =>
+                Roots.Underlying(file.Underlying ?? "") == Roots.Underlying(first.Underlying ?? "")
+            ) ?? (from.Count == 1 ? to.FirstOrDefault(file => to.Count == 1 || file.Underlying is null) : null);
+            if (second is not null)
+            {
+                days[first.Underlying ?? ""] = Between(first, second);
+                var (before, after) = (first.Market.Spot, second.Market.Spot);
+                if (Math.Max(before / after, after / before) > LargestLikelyRatio)
+                {
+                    warn?.Invoke(
+                        FormattableString.Invariant(
+                            $"The spot goes from {before:G7} to {after:G7}, so the two files may be of different underlyings, or on either side of a split."
+                        )
+                    );
+                }
+            }
+        }
+
+        return days;
+    }
+
     /// <summary>The second file as an instant that follows the first's.</summary>
     /// <exception cref="ArgumentException">A file has no date, the second is the earlier, or they name two underlyings.</exception>
     public static NextDay Between(ModelFile from, ModelFile to)

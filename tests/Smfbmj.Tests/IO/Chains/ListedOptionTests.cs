@@ -170,6 +170,12 @@ public sealed class ListedOptionTests : IDisposable
             NextDays.Between(morning, morning with { Date = new(2025, 7, 2), Time = null }).Days,
             1e-12
         );
+        ModelFile other = morning with { Underlying = "AAPL" },
+            later = other with { Date = new(2025, 7, 3), Time = new(2025, 7, 3, 10, 30, 0) };
+        Assert.Equal(
+            [("XYZ", 0), ("AAPL", 2.0)],
+            NextDays.Between([morning, other], [later, morning]).Select(pair => (pair.Key, pair.Value.Days))
+        );
         Refuses("'AAPL'", () => NextDays.Between(morning, morning with { Underlying = "AAPL" }));
     }
 
