@@ -86,7 +86,6 @@ type private Chunk(book: IBook, settings: Settings, greeks: bool, capacity: int,
             let struct (line, requested) = book.Line(start + i)
             trades[i] <- line
             let trade = &trades[i]
-
             let contract = trade.Contract
 
             let engine =
@@ -226,21 +225,22 @@ module internal Batch =
 
             let left = Array.map snd groups
 
+            let settle (line: DeferredLine) (estimate: Estimate) =
+                publish line (fun () -> Engines.finished false line.Plan.Trade (Outcomes.priceOnly estimate))
+
             Controls.forEach control groups.Length ignore (fun () i ->
                 let shared, group = groups[i]
 
                 if shared.IsSome && group.Length >= fewest then
-                    for found in
-                        Result.toList (attempt (fun () -> solve (using 1 group[0].Plan) (group |> Array.map _.Plan))) do
-                        left[i] <-
-                            [|
-                                for line, estimate in Array.zip group found do
-                                    match estimate with
-                                    | Some own ->
-                                        publish line (fun () ->
-                                            Engines.finished false line.Plan.Trade (Outcomes.priceOnly own))
-                                    | None -> yield line
-                            |])
+                    // After a refusal each line is left to give its own cause.
+                    let found =
+                        attempt (fun () -> solve (using 1 group[0].Plan) (group |> Array.map _.Plan))
+                        |> Result.defaultValue (Array.create group.Length None)
+
+                    Array.iter2 (settle >> Option.iter) group found
+
+                    left[i] <-
+                        group |> Array.indexed |> Array.filter (fun (row, _) -> found[row].IsNone) |> Array.map snd)
 
             Array.concat left
 

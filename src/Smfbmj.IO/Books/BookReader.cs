@@ -184,11 +184,13 @@ public sealed class BookReader : IDisposable
     private IEnumerable<(Row Row, Instrument Held)> SampledLines()
     {
         Statement statement = NewStatement();
-        return from row in Sample()
+        return (
+            from row in Sample()
             where !row.IsEmpty && !row.Cells.AsSpan().StartsWith(table?.Header ?? [""])
             let held = statement.Read(row)
             where held is not null
-            select (row, held.Value);
+            select (row, held.Value)
+        );
     }
 
     /// <summary>The lines that are positions. The first are looked at beforehand, since each may show that a spot is shared.</summary>

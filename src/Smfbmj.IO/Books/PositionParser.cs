@@ -62,10 +62,10 @@ internal sealed class PositionParser(BookHeader header, BookCells cells, double 
     private double Signed(double quantity) =>
         (Sign(cells), cells.Instrument.IsShort) switch
         {
-            (> 0, _) when quantity < 0 => throw new FormatException(
+            (1, _) when quantity < 0 => throw new FormatException(
                 $"{Names.Quote(cells.Text(Column.Side)!)} contradicts the quantity {Numbers.Text(quantity)}."
             ),
-            (< 0, _) or (null, true) => -Math.Abs(quantity),
+            (-1, _) or (null, true) => -Math.Abs(quantity),
             _ => quantity,
         };
 

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.IO.Pipelines;
+using System.Text;
 
 namespace Smfbmj.IO;
 
@@ -54,9 +55,14 @@ internal static class Streams
     public static string ReadText(string path, int most)
     {
         using var reader = new StreamReader(path);
-        char[] text = GC.AllocateUninitializedArray<char>(most + 1);
-        return reader.ReadBlock(text) is var length && length <= most
-            ? new(text, 0, length)
+        var (text, chunk) = (new StringBuilder(), new char[4096]);
+        while (text.Length <= most && reader.Read(chunk) is var count and > 0)
+        {
+            text.Append(chunk, 0, count);
+        }
+
+        return text.Length <= most
+            ? text.ToString()
             : throw new InvalidDataException($"The file is longer than the limit of {most} characters.");
     }
 
