@@ -11,7 +11,7 @@ internal sealed class CsvOutput(TextWriter output) : IDisposable
     {
         if (cell.Number is { } number)
         {
-            writer.WriteField(Numbers.Text(number));
+            writer.WriteField(number);
         }
         else
         {

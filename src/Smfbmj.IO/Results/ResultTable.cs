@@ -22,16 +22,26 @@ internal sealed record ResultColumn<T>(string Name, Func<T, Cell> Read)
 
 /// <summary>Results under their names. Rows are made as they are written, since together they can be far larger than the book.</summary>
 /// <param name="Columns">The names.</param>
-/// <param name="Batches">The output is flushed after each.</param>
+/// <param name="Batches">The output is flushed after each. A row lasts only until the next is asked for.</param>
 internal sealed record ResultTable(string[] Columns, IEnumerable<IEnumerable<Cell[]>> Batches)
 {
     public static ResultTable Of<T>(IEnumerable<T> rows, ResultColumn<T>[] columns) => InBatches([rows], columns);
 
-    public static ResultTable InBatches<T>(IEnumerable<IEnumerable<T>> batches, ResultColumn<T>[] columns) =>
-        new(
-            Array.ConvertAll(columns, column => column.Name),
-            batches.Select(rows => rows.Select(row => Array.ConvertAll(columns, column => column.Read(row))))
-        );
+    public static ResultTable InBatches<T>(IEnumerable<IEnumerable<T>> batches, ResultColumn<T>[] columns)
+    {
+        var cells = new Cell[columns.Length];
+        Cell[] Read(T row)
+        {
+            for (int i = 0; i < cells.Length; i++)
+            {
+                cells[i] = columns[i].Read(row);
+            }
+
+            return cells;
+        }
+
+        return new(Array.ConvertAll(columns, column => column.Name), batches.Select(rows => rows.Select(Read)));
+    }
 
     public static ResultColumn<T>[] Verdict<T>(
         Func<T, (PricingStatus Status, string? Message, MessageCode? Code)> of

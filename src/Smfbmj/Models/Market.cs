@@ -180,13 +180,16 @@ public sealed record Market
         );
     }
 
+    internal bool EndsBefore(double maturity) =>
+        forwards is [.., var last] && maturity > last.Maturity + LastExpirySlack;
+
     /// <summary>Says so if a maturity lies beyond the forwards, where a fit to the same chain ends too.</summary>
     internal Valuation Noting(double maturity, Valuation value) =>
-        forwards is [.., var last] && maturity > last.Maturity + LastExpirySlack
+        EndsBefore(maturity)
             ? value.With(
                 MessageCode.Extrapolated,
                 FormattableString.Invariant(
-                    $"The market's forwards, and any fit to them, end at {365 * last.Maturity:F0} days, so this price is extrapolated."
+                    $"The market's forwards, and any fit to them, end at {365 * forwards![^1].Maturity:F0} days, so this price is extrapolated."
                 )
             )
             : value;

@@ -67,20 +67,13 @@ public readonly record struct Valuation
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public MessageCode? Code { get; init; }
 
-    internal static Valuation From(in Core.Estimate estimate)
-    {
-        var value = new Valuation
-        {
-            Price = estimate.Price,
-            Error = estimate.Error,
-            Method = Mirror<Core.Engine, PricingMethod>.Of(estimate.Engine),
-            Status = PricingStatus.Ok,
-        };
-        return estimate.Warnings.IsEmpty ? value : value.With(estimate.Warnings);
-    }
+    internal static Valuation From(in Core.Estimate estimate) => Bare(estimate).With(estimate.Warnings);
 
+    /// <summary>Most of a large book has nothing to say, and adding a message costs copies.</summary>
     internal static Valuation From(in Core.Estimate estimate, in Trade trade) =>
-        trade.Market.Noting(trade.Contract.Maturity, From(estimate));
+        estimate.Warnings.IsEmpty && !trade.Market.EndsBefore(trade.Contract.Maturity)
+            ? Bare(estimate)
+            : trade.Market.Noting(trade.Contract.Maturity, From(estimate));
 
     /// <summary>The status and the message that some warnings give a result which is no price.</summary>
     internal static Valuation Verdict(IEnumerable<Core.Warning> warnings) =>
@@ -108,6 +101,15 @@ public readonly record struct Valuation
             Message = Message is null ? sentence : $"{Message} {sentence}",
         };
     }
+
+    private static Valuation Bare(in Core.Estimate estimate) =>
+        new()
+        {
+            Price = estimate.Price,
+            Error = estimate.Error,
+            Method = Mirror<Core.Engine, PricingMethod>.Of(estimate.Engine),
+            Status = PricingStatus.Ok,
+        };
 
     private Valuation With(IEnumerable<Core.Warning> warnings) =>
         warnings
