@@ -42,12 +42,13 @@ module internal AutocallRules =
             else
                 None
 
+        let coupon = if terms.Claim.IsWholeNote || terms.Claim.IsCouponsAlone then notional * terms.Coupon else 0.0
+
         let observation (index: int) =
             let level (steps: Piecewise) =
                 reference * levelOn observed[index] steps
 
             let callLevel, couponLevel = level terms.CallLevel, level terms.CouponLevel
-            let coupon = if terms.Claim.IsWholeNote || terms.Claim.IsCouponsAlone then notional * terms.Coupon else 0.0
             let redemption = if terms.Claim.IsWholeNote || terms.Claim = CalledOn observed[index] then notional else 0.0
 
             PriceBands.between [ callLevel; couponLevel ] (fun price ->
@@ -58,11 +59,7 @@ module internal AutocallRules =
         let mayLose = (isHit || terms.KnockInLevel > 0.0) && (terms.Claim.IsWholeNote || terms.Claim.IsAnyLoss)
         let dates = Contracts.dates contract |> Array.map (fun t -> t, Option.map observation (among observed t))
 
-        let mayMiss (bands: Band[]) =
-            bands[0].Carried > 0.0
-            && terms.Coupon <> 0.0
-            && (terms.Claim.IsWholeNote || terms.Claim.IsCouponsAlone)
-
+        let mayMiss (bands: Band[]) = bands[0].Carried > 0.0 && coupon <> 0.0
         let pays = dates |> Array.exists (snd >> Option.exists mayMiss)
 
         {

@@ -93,12 +93,10 @@ public sealed record BookPricer
 
     /// <summary>Other contracts have none to miss, so only a call or a put gets a message.</summary>
     private static PricedRow AddImplied(PricedRow row, CancellationToken cancellation) =>
-        row is { HasPrice: true, Source.Trade: { } trade } && IsCallOrPut(trade.Contract)
+        row is { HasPrice: true, Source.Trade: { Contract.IsStock: false } trade }
+        && Core.Implied.applies(trade.Contract.Inner)
             ? Imply(row, trade, cancellation)
             : row;
-
-    private static bool IsCallOrPut(Contract contract) =>
-        contract is { Type: <= OptionType.Put, Payoff: PayoffKind.Vanilla, IsStock: false, Lower: null, Upper: null };
 
     private static PricedRow Imply(PricedRow row, Trade trade, CancellationToken cancellation)
     {

@@ -14,9 +14,10 @@ internal static class Archives
     /// <summary>The files in an archive, one open at a time. Anything else is its own one file, with no name.</summary>
     public static IEnumerable<(string Name, Stream Stream)> Files(Stream stream)
     {
-        if (Streams.Peek(ref stream) is not [0x50, 0x4B, 3, 4, ..])
+        byte[] start = Streams.Peek(ref stream);
+        if (start is not [0x50, 0x4B, 3, 4, ..])
         {
-            yield return ("", Unpacked(stream));
+            yield return ("", Unpacked(start, stream));
             yield break;
         }
 
@@ -40,7 +41,8 @@ internal static class Archives
         RequireIntact(zip);
         foreach (ZipArchiveEntry entry in files)
         {
-            yield return (files.Length > 1 ? entry.FullName : "", Unpacked(entry.Open()));
+            Stream content = entry.Open();
+            yield return (files.Length > 1 ? entry.FullName : "", Unpacked(Streams.Peek(ref content), content));
         }
     }
 
@@ -94,9 +96,9 @@ internal static class Archives
     }
 
     /// <summary>The runtime's own gzip stream takes a file that is cut short for a whole one.</summary>
-    private static Stream Unpacked(Stream stream)
+    private static Stream Unpacked(byte[] start, Stream stream)
     {
-        if (Streams.Peek(ref stream) is var start and not [0x1F, 0x8B, ..])
+        if (start is not [0x1F, 0x8B, ..])
         {
             return start is [0x37, 0x7A, 0xBC, 0xAF, ..]
                 ? throw new InvalidDataException("This is a 7z file; save what it holds as CSV, gzip or zip.")

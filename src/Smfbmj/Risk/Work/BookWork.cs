@@ -85,7 +85,7 @@ internal sealed class BookWork(
         {
             Trade trade = book[place].Trade!.Value;
             var (workload, paths) = Workloads.classify(
-                Mirror<PricingMethod, Engine>.Of(options.Pricing.For(trade).Method),
+                trade.EngineOr(Mirror<PricingMethod, Engine>.Of(options.Pricing.Method)),
                 trade.ToCore()
             );
             return (workload, workload == Workload.Simulation ? paths ?? place : null);
