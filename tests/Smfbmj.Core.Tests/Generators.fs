@@ -32,7 +32,7 @@ let models dynamics =
             }
     }
 
-let isProcess (trade: Trade) =
+let isProcess (trade: OptionTrade) =
     Expiry(trade.Model, trade.Market, trade.Contract.Maturity).SmallJumpRate > 0.5
 
 /// Calls, puts and digitals on a spot of 100, under one of the given dynamics; some fractional ones are tempered.
@@ -46,7 +46,7 @@ let europeans (choices: Dynamics list) =
 
         return
             {
-                Contract = Contracts.european sign digital strike maturity
+                Contract = Options.european sign digital strike maturity
                 Model = { model with Tempering = tempering }
                 Market = flat 100.0 rate dividend
             }
@@ -75,7 +75,7 @@ let barriers choices =
 
 let onDates (counts: int list) trades =
     Gen.map2
-        (fun count -> withTerms (fun terms -> { terms with Schedule = EqualSteps count }))
+        (fun count -> withTerms (fun terms -> { terms with Dates.Schedule = EqualSteps count }))
         (Gen.elements counts)
         trades
 
@@ -108,7 +108,7 @@ let private steps (maturity: float) low high =
 /// The trades, with curves of rates and yields and with steps in σ0 and λ.
 let withCurves trades =
     gen {
-        let! (trade: Trade) = trades
+        let! (trade: OptionTrade) = trades
         let maturity = trade.Contract.Maturity
         let! rate, dividend = Gen.zip (curves maturity -0.02 0.12) (curves maturity 0.0 0.08)
         let! sigma0, intensity = Gen.zip (steps maturity 0.1 0.4) (steps maturity 0.0 3.0)
@@ -122,7 +122,7 @@ let withCurves trades =
 
 let withCash trades =
     gen {
-        let! (trade: Trade) = trades
+        let! (trade: OptionTrade) = trades
         let! times = increasing 3 (0.03 * trade.Contract.Maturity) (1.1 * trade.Contract.Maturity)
         let! amounts = Gen.arrayOfLength times.Length (between 0.3 4.0)
         return trade |> paying (Array.zip times amounts)
@@ -130,7 +130,7 @@ let withCash trades =
 
 let bermudans trades =
     gen {
-        let! (trade: Trade) = trades
+        let! (trade: OptionTrade) = trades
         let! times = increasing 4 (0.05 * trade.Contract.Maturity) trade.Contract.Maturity
 
         return
@@ -144,7 +144,7 @@ let withTerm term level (model: Model) =
 /// The trades, with a second regime and sometimes a third, and jumps at the switches upward.
 let withRegimes trades =
     gen {
-        let! (trade: Trade) = trades
+        let! (trade: OptionTrade) = trades
         let! count = Gen.elements [ 2; 2; 3 ]
         let! draws = Gen.arrayOfLength (6 * count) (between 0.0 1.0)
 
@@ -167,7 +167,7 @@ let withRegimes trades =
 /// The trades, with a skewed leverage function in two slices.
 let withLeverage trades =
     gen {
-        let! (trade: Trade) = trades
+        let! (trade: OptionTrade) = trades
         let! noise = Gen.arrayOfLength 10 (between 0.85 1.15)
         let! until = between (0.05 * trade.Contract.Maturity) trade.Contract.Maturity
 

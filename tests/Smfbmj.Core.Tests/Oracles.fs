@@ -12,7 +12,7 @@ let variance (model: Model) t =
     + model.SigmaH ** 2.0 * (2.0 - 2.0 ** (2.0 * model.Hurst - 1.0)) * t ** (2.0 * model.Hurst)
 
 /// The undiscounted value of a lognormal price.
-let black (terms: Contract) forward variance =
+let black (terms: OptionTerms) forward variance =
     let d2 = (log (forward / terms.Strike) - 0.5 * variance) / sqrt variance
     let exercised = cdf (terms.Sign * d2)
 
@@ -21,7 +21,7 @@ let black (terms: Contract) forward variance =
     else
         terms.Sign * (forward * cdf (terms.Sign * (d2 + sqrt variance)) - terms.Strike * exercised)
 
-let merton (trade: Trade) =
+let merton (trade: OptionTrade) =
     let t, market, model = trade.Contract.Maturity, trade.Market, trade.Model
     let jump = Jumps.parameters model.Law
     let growth, expected = jump[0] + 0.5 * jump[1] ** 2.0, model.Intensity.Today * t
@@ -41,7 +41,7 @@ let merton (trade: Trade) =
 
 /// A down-and-out call with its barrier below its strike and no jumps, by reflection.
 /// With memory it holds under `markov` when r = q, where memory only changes the clock.
-let downAndOutCall (trade: Trade) =
+let downAndOutCall (trade: OptionTrade) =
     let terms, market = trade.Contract, trade.Market
 
     let total, carry =

@@ -45,24 +45,34 @@ let fixedGrid cells steps order =
 let simulated paths =
     { standard with Method = Engine.Simulation; Paths = Some paths }
 
+let outcomeOf settings greeks trade =
+    Engines.price settings greeks (Trades.ofOption trade)
+
 let estimate settings trade =
-    (Engines.price settings false trade).Estimate
+    (outcomeOf settings false trade).Estimate
 
 let price trade = (estimate standard trade).Price
 
-let risk settings trade =
-    (Engines.price settings true trade).Risk
+let risk settings trade = (outcomeOf settings true trade).Risk
 
-let scale (trade: Trade) value =
-    Contracts.scale trade.Contract trade.Market.Spot value
+/// What the grid solves for it: a knock-in's knock-out.
+let mainLeg trade =
+    Trades.asOption (Plans.onEngine Engine.Grid (Trades.ofOption trade)).Main.Terms
 
-let withTerms change (trade: Trade) =
+/// With one input moved as a simulation moves it.
+let bumped input by trade =
+    Trades.asOption (Bumps.move input by (Trades.ofOption trade))
+
+let scale (trade: OptionTrade) value =
+    Options.scale trade.Contract trade.Market.Spot value
+
+let withTerms change (trade: OptionTrade) =
     { trade with Contract = change trade.Contract }
 
-let withModel change (trade: Trade) =
+let withModel change (trade: OptionTrade) =
     { trade with Model = change trade.Model }
 
-let atSpot spot (trade: Trade) =
+let atSpot spot (trade: OptionTrade) =
     { trade with Market = { trade.Market with Spot = spot } }
 
 let flat = Markets.flat
@@ -85,20 +95,20 @@ let baseModel =
 
 let baseBarrier dynamics =
     {
-        Contract = { Contracts.european 1.0 false 4200.0 0.5 with Lower = 3800.0 }
+        Contract = { Options.european 1.0 false 4200.0 0.5 with Lower = 3800.0 }
         Model = { baseModel with Dynamics = dynamics }
         Market = flat 4050.0 0.02 0.0
     }
 
 /// The trade with its expiry and its dates moved.
-let retimed (move: float -> float) (trade: Trade) =
+let retimed (move: float -> float) (trade: OptionTrade) =
     let terms = trade.Contract
 
     let moved schedule =
         if schedule = Continuous then
             schedule
         else
-            OnDates(Contracts.timesOf terms.Maturity schedule |> Array.map move)
+            OnDates(Schedules.timesOf terms.Maturity schedule |> Array.map move)
 
     let exercise =
         match terms.Exercise with
@@ -106,11 +116,16 @@ let retimed (move: float -> float) (trade: Trade) =
         | other -> other
 
     { trade with
-        Contract = { terms with Maturity = move terms.Maturity; Schedule = moved terms.Schedule; Exercise = exercise }
+        Contract =
+            { terms with
+                Maturity = move terms.Maturity
+                Dates.Schedule = moved terms.Schedule
+                Exercise = exercise
+            }
     }
 
 /// The trade with one input moved.
-let bump (input: Input) (step: float) (trade: Trade) =
+let bump (input: Input) (step: float) (trade: OptionTrade) =
     let market, model, terms = trade.Market, trade.Model, trade.Contract
 
     let shifted (curve: ZeroCurve) =
@@ -146,14 +161,14 @@ let slope (step: float) (f: float -> float) =
 let forwardSlope (step: float) (f: float -> float) =
     (-11.0 * f 0.0 + 18.0 * f step - 9.0 * f (2.0 * step) + 2.0 * f (3.0 * step)) / (6.0 * step)
 
-let paying (dividends: (float * float) seq) (trade: Trade) =
+let paying (dividends: (float * float) seq) (trade: OptionTrade) =
     let times, amounts = Array.unzip (Seq.toArray dividends)
 
     { trade with
         Market = { trade.Market with Cash = { Markets.noCash with ExTimes = times; Amounts = amounts } }
     }
 
-let blackScholes sigma rate (terms: Contract) =
+let blackScholes sigma rate (terms: OptionTerms) =
     {
         Contract = terms
         Model = { Parameters.plain with Sigma0 = Piecewise.Flat sigma }
@@ -161,18 +176,18 @@ let blackScholes sigma rate (terms: Contract) =
     }
 
 /// The spread of a typical payoff: a digital's 1, or the spot times the deviation of its logarithm.
-let private typical (trade: Trade) =
+let private typical (trade: OptionTrade) =
     let model, maturity = trade.Model, trade.Contract.Maturity
     let variance = model.Variance.Initial * maturity + model.Intensity.Integral maturity * Jumps.meanSquare model.Law
     let deviation = sqrt (Gaussian.variance model maturity + variance)
     trade.Contract.Rebate + (if trade.Contract.Digital then 1.0 else trade.Market.Spot * deviation)
 
 /// Three standard errors of plain Monte Carlo, and as much again for the bias. No stated error should be larger.
-let largestError (settings: Settings) (trade: Trade) =
+let largestError (settings: Settings) (trade: OptionTrade) =
     6.0 * typical trade / sqrt (float settings.Paths.Value)
 
 /// The errors of delta, vega and rho must be small beside those Greeks of an at-the-money option.
-let capGreeks (trade: Trade) (outcome: Outcome) =
+let capGreeks (trade: OptionTrade) (outcome: Outcome) =
     let usual = (GreekScales.perUnitPrice trade.Model trade.Market trade.Contract.Maturity).Times(typical trade)
     let flatten = Estimates.flatten [| Input.Sigma0; Input.Rate |]
 

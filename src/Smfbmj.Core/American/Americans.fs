@@ -58,7 +58,7 @@ type internal Americans() =
         else
             { Deviation = deviation; Interest = payout; Payout = interest }
 
-    static let normalisedPutOf (trade: Trade) =
+    static let normalisedPutOf (trade: OptionTrade) =
         let maturity, market = trade.Contract.Maturity, trade.Market
 
         normalisedPut
@@ -72,7 +72,7 @@ type internal Americans() =
         if sign < 0.0 then struct (strike, spot / strike) else struct (spot, strike / spot)
 
     /// Differences of one collocation, whose solution is smooth in the three numbers that it depends on.
-    let risk (trade: Trade) (level: int) =
+    let risk (trade: OptionTrade) (level: int) =
         let put, spot, sign = normalisedPutOf trade, trade.Market.Spot, trade.Contract.Sign
         let struct (unit, moneyness) = exchanged sign spot trade.Contract.Strike
         let expiry, step = Expiry(trade.Model, trade.Market, trade.Contract.Maturity), Bump * put.Deviation
@@ -122,7 +122,7 @@ type internal Americans() =
         }
 
     /// The Greeks and their errors, from the first level that agrees with the one before it. `priceError` is the price's error.
-    let settledRisk (trade: Trade) (tolerance: float) (priceError: float) (first: int) =
+    let settledRisk (trade: OptionTrade) (tolerance: float) (priceError: float) (first: int) =
         let scales = GreekScales.perUnitPrice trade.Model trade.Market trade.Contract.Maturity
         let mutable level, current, errors, settled = first - 1, risk trade (first - 1), Risk.Zero, false
 
@@ -130,7 +130,7 @@ type internal Americans() =
             level <- level + 1
             let finer = risk trade level
             // The differences magnify what the solves left undone.
-            let noise = priceError + 1e-8 * Contracts.scale trade.Contract trade.Market.Spot finer.PresentValue.Value
+            let noise = priceError + 1e-8 * Options.scale trade.Contract trade.Market.Spot finer.PresentValue.Value
             errors <- Risk.Mix(1.0, finer.Distance current, noise, scales)
             settled <- GreekScales.settled (max tolerance 1e-8) trade finer errors
             current <- finer
@@ -144,7 +144,7 @@ type internal Americans() =
         Americans.own
 
     /// Whether a trade is an American with one boundary, and no jumps, memory, barrier or change before its expiry.
-    static member Applies(trade: Trade) : bool =
+    static member Applies(trade: OptionTrade) : bool =
         let contract, model, market = trade.Contract, trade.Model, trade.Market
 
         let holds (changes: float[]) =
@@ -153,10 +153,10 @@ type internal Americans() =
         contract.American
         && not (
             contract.Digital
-            || Contracts.hasBarrier contract
+            || Options.hasBarrier contract
             || model.Dynamics.IsFractional
             || model.IsStateDependent
-            || Trades.hasCash &trade
+            || Trades.hasCash trade
         )
         && model.Intensity.Today = 0.0
         && (model.SigmaH = 0.0 || model.Hurst = 0.5)
@@ -167,12 +167,12 @@ type internal Americans() =
         && (let put = normalisedPutOf trade in put.Deviation > leastDeviation && not put.HasTwoBoundaries)
 
     /// None if the equation was not solved. The derivatives by the intensity and the Hurst index are left to the caller.
-    member _.Price(trade: Trade, tolerance: float, greeks: bool) : Outcome option =
+    member _.Price(trade: OptionTrade, tolerance: float, greeks: bool) : Outcome option =
         let contract, spot = trade.Contract, trade.Market.Spot
         let struct (unit, moneyness) = exchanged contract.Sign spot contract.Strike
 
         let struct (value, error, level) =
-            refine (normalisedPutOf trade) moneyness tolerance (Contracts.scale contract spot 0.0 / unit)
+            refine (normalisedPutOf trade) moneyness tolerance (Options.scale contract spot 0.0 / unit)
 
         let risk, errors, settled =
             if greeks && Double.IsFinite error then
@@ -181,7 +181,7 @@ type internal Americans() =
                 Risk.Zero, Risk.Zero, true
 
         if Double.IsFinite(error + errors.Vanna + errors.PresentValue.By Input.Maturity) then
-            let allowed = tolerance * Contracts.scale contract spot (unit * value)
+            let allowed = tolerance * Options.scale contract spot (unit * value)
             let estimate = Estimates.judged Engine.Integral allowed (unit * value) (unit * error)
 
             Some(

@@ -2,16 +2,16 @@
 /// to steady its second derivatives.
 module internal Smfbmj.Core.ZeroVolatilityAmerican
 
-let applies (trade: Trade) : bool =
+let applies (trade: OptionTrade) : bool =
     let contract, model = trade.Contract, trade.Model
 
     contract.American
-    && not (contract.Digital || Contracts.hasBarrier contract || Trades.hasCash &trade)
+    && not (contract.Digital || Options.hasBarrier contract || Trades.hasCash trade)
     && not (model.Dynamics.IsFractional || model.HasVariance || model.IsStateDependent)
     && Gaussian.variance model contract.Maturity = 0.0
     && Jumps.meanSquare model.Law = 0.0
 
-let risk (trade: Trade) : Risk =
+let risk (trade: OptionTrade) : Risk =
     let contract, market = trade.Contract, trade.Market
 
     let share (t: Dual) =

@@ -7,7 +7,7 @@ type Rule = RawQuote -> float -> float
 let none: Rule = fun _ _ -> 0.0
 
 /// Two coarse grids, extrapolated.
-let onGrid (trade: Trade) : float =
+let onGrid (trade: OptionTrade) : float =
     let settings =
         {
             Method = Engine.Grid
@@ -45,7 +45,7 @@ let private withDrops (market: Market) (term: Term) : Rule =
 
         let european =
             {
-                Contract = Contracts.european quote.Side false quote.Level term.Time
+                Contract = Options.european quote.Side false quote.Level term.Time
                 Model = model
                 Market = market
             }

@@ -6,7 +6,7 @@ module internal Smfbmj.Core.DividendAdjustments
 let private priced (control: Control) (model: Model) (market: Market) (quote: CleanQuote) : float =
     let trade =
         {
-            Contract = Contracts.european quote.Raw.Side false quote.Raw.Level quote.Term.Time
+            Contract = Options.european quote.Raw.Side false quote.Raw.Level quote.Term.Time
             Model = model
             Market = market
         }
@@ -22,7 +22,7 @@ let private priced (control: Control) (model: Model) (market: Market) (quote: Cl
             Control = { Controls.serial with Cancellation = control.Cancellation }
         }
 
-    (Engines.price settings false trade).Estimate.Price
+    (Engines.price settings false (Trades.ofOption trade)).Estimate.Price
 
 /// One expiry's quotes, in order of strike. The effect is interpolated as a change of Black's deviation.
 let private ofExpiry (control: Control) (model: Model) (market: Market) (quotes: CleanQuote[]) : CleanQuote[] =

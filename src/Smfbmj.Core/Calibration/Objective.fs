@@ -64,7 +64,7 @@ type internal Objective(template: Model, quotes: CleanQuote[], weights: float[],
         quotes
         |> Array.map (fun quote ->
             {
-                Contract = Contracts.european quote.Raw.Side false quote.Raw.Level quote.Term.Time
+                Contract = Options.european quote.Raw.Side false quote.Raw.Level quote.Term.Time
                 Model = template
                 Market = Fitted.market quote
             })

@@ -63,7 +63,7 @@ let ofSeries (expiry: Expiry) (spot: float) (priceError: float) (risk: Risk) : R
     ofRisk expiry spot 0.0 priceError risk
 
 /// Under `Fractional` the derivatives jump at the strike, and the smoothing blurs that jump for a spot beside it.
-let ofTransform (expiry: Expiry) (trade: Trade) (smoothing: float) (priceError: float) (risk: Risk) : Risk =
+let ofTransform (expiry: Expiry) (trade: OptionTrade) (smoothing: float) (priceError: float) (risk: Risk) : Risk =
     let distance, spot = abs (log (trade.Market.Spot / trade.Contract.Strike)), trade.Market.Spot
     let usual = ofRisk expiry spot smoothing priceError risk
 

@@ -10,10 +10,10 @@ type internal Europeans() =
     let mutable moneyness: float[] = [||]
     let transform = lazy Transform(expiry)
 
-    let judge (engine: Engine) (tolerance: float) (trade: Trade) (price: float) (error: float) =
-        Estimates.judged engine (tolerance * Contracts.scale trade.Contract trade.Market.Spot price) price error
+    let judge (engine: Engine) (tolerance: float) (trade: OptionTrade) (price: float) (error: float) =
+        Estimates.judged engine (tolerance * Options.scale trade.Contract trade.Market.Spot price) price error
 
-    let fit (tolerance: float) (depth: GreeksWanted) (cutoff: float) (trade: Trade) =
+    let fit (tolerance: float) (depth: GreeksWanted) (cutoff: float) (trade: OptionTrade) =
         transform.Value.Fit(
             trade.Contract.Digital,
             Transform.Band(trade.Contract, trade.Market.Spot),
@@ -23,7 +23,7 @@ type internal Europeans() =
         )
 
     /// A lane's price, once the transform has integrated for it.
-    let estimateOf (tolerance: float) (lane: int) (trade: Trade) =
+    let estimateOf (tolerance: float) (lane: int) (trade: OptionTrade) =
         let struct (price, error) = transform.Value.Price(lane, trade.Contract, trade.Market.Spot)
         let isProcess = expiry.SmallJumpRate >= 0.0
         let estimate = judge Engine.Transform tolerance trade (if isProcess then max 0.0 price else price) error
@@ -37,7 +37,7 @@ type internal Europeans() =
     let windowed
         (tolerance: float)
         (depth: GreeksWanted)
-        (trade: Trade)
+        (trade: OptionTrade)
         (oscillation: float)
         (radians: float)
         : Outcome =
@@ -90,7 +90,7 @@ type internal Europeans() =
     member _.Expect(longest: float) : unit = transform.Value.Expect longest
 
     /// Whether one call of `Run` can price both.
-    static member ShareExpiry(engine: Engine, a: inref<Trade>, b: inref<Trade>) : bool =
+    static member ShareExpiry(engine: Engine, a: inref<OptionTrade>, b: inref<OptionTrade>) : bool =
         a.Contract.Maturity = b.Contract.Maturity
         && (obj.ReferenceEquals(a.Market, b.Market)
             || (a.Market.Rate.Equals b.Market.Rate && a.Market.Yield.Equals b.Market.Yield))
@@ -106,7 +106,7 @@ type internal Europeans() =
             engine: Engine,
             tolerance: float,
             depth: GreeksWanted,
-            trades: Trade[],
+            trades: OptionTrade[],
             order: ReadOnlySpan<int>,
             estimates: Estimate[],
             risks: Risk[],
@@ -181,13 +181,13 @@ type internal Europeans() =
                     if depth.IsAllGreeks then
                         errors[index] <- outcome.Errors)
 
-    member this.One(trade: Trade, depth: GreeksWanted, engine: Engine, tolerance: float) : Outcome =
+    member this.One(trade: OptionTrade, depth: GreeksWanted, engine: Engine, tolerance: float) : Outcome =
         let estimates, risks, errors = Array.zeroCreate 1, [| Risk.Zero |], [| Risk.Zero |]
         this.Run(engine, tolerance, depth, [| trade |], ReadOnlySpan [| 0 |], estimates, risks, errors)
         Outcomes.withGreeks estimates[0] (risks[0], errors[0])
 
     /// One option's price at each of many spots.
-    static member AtSpots(trade: Trade, spots: float[]) : float[] =
+    static member AtSpots(trade: OptionTrade, spots: float[]) : float[] =
         let engine, europeans = Europeans.EngineFor trade.Model, Europeans()
         let trades = spots |> Array.map (fun spot -> { trade with Market = { trade.Market with Spot = spot } })
         let estimates = Array.zeroCreate spots.Length
@@ -206,6 +206,6 @@ type internal Europeans() =
 
         estimates |> Array.map _.Price
 
-    member this.One(trade: Trade, depth: GreeksWanted) : Outcome =
+    member this.One(trade: OptionTrade, depth: GreeksWanted) : Outcome =
         let engine = Europeans.EngineFor trade.Model
         this.One(trade, depth, engine, Europeans.DefaultTolerance(engine, trade.Model))

@@ -230,17 +230,17 @@ type internal Series() =
         struct (max 0.0 (sign * net), rounding * (gross + 0.01 * spot))
 
     /// The logarithm of the forward with no jumps over the strike.
-    member _.Moneyness(contract: Contract, spot: float) : float = log (spot / contract.Strike) + drift
+    member _.Moneyness(contract: OptionTerms, spot: float) : float = log (spot / contract.Strike) + drift
 
     /// The price and its error, which is all rounding.
-    member this.Price(contract: Contract, spot: float, moneyness: float) : struct (float * float) =
+    member this.Price(contract: OptionTerms, spot: float, moneyness: float) : struct (float * float) =
         if contract.Digital then
             this.Digital(contract.Sign, moneyness)
         else
             this.Vanilla(contract.Sign, moneyness, spot, contract.Strike)
 
     /// The derivatives. Each term is a function U of its log forward y and its variance, and U_v = (U_yy − U_y)/2.
-    member this.Risk(expiry: Expiry, contract: Contract, spot: float) : Risk =
+    member this.Risk(expiry: Expiry, contract: OptionTerms, spot: float) : Risk =
         let moneyness, sign = this.Moneyness(contract, spot), contract.Sign
         let share, strike = sign * spot * shareDiscount, sign * contract.Strike * discount
         let mutable value, oneMoreJump, slope, slopeByCount = Pack.Zero, Pack.Zero, Pack.Zero, Pack.Zero

@@ -24,14 +24,14 @@ type internal Transform(expiry: Expiry) =
     let mutable bond = Dual.Zero
     let mutable share = Dual.Zero
 
-    let factor (contract: Contract) (spot: float) =
+    let factor (contract: OptionTerms) (spot: float) =
         if contract.Digital then
             sqrt (spot / contract.Strike) / Math.PI
         else
             sqrt spot * sqrt contract.Strike / Math.PI
 
     /// The price is this much of the integral, plus so many bonds and shares.
-    let holdings (contract: Contract) (spot: float) =
+    let holdings (contract: OptionTerms) (spot: float) =
         match contract.Digital, contract.Sign > 0.0 with
         | true, true -> struct (factor contract spot, 0.0, 0.0)
         | true, false -> struct (-factor contract spot, 1.0, 0.0)
@@ -98,7 +98,7 @@ type internal Transform(expiry: Expiry) =
     static member Checked: float = 1e-7
 
     /// Options far from the money magnify the integral's error, so each band of moneyness has its own fit.
-    static member Band(contract: Contract, spot: float) : int =
+    static member Band(contract: OptionTerms, spot: float) : int =
         int (abs (log (spot / contract.Strike)) / log 16.0)
 
     /// Says how long the expiries still to come are, so that one solve serves them all.
@@ -132,7 +132,7 @@ type internal Transform(expiry: Expiry) =
         bond <- expiry.Bond
         share <- expiry.Share
 
-    member _.Place(lane: int, contract: Contract, spot: float) : unit =
+    member _.Place(lane: int, contract: OptionTerms, spot: float) : unit =
         moneyness[lane] <- log (spot / contract.Strike) + integrands.Drift
 
     /// The rate at which a lane's integrand turns, far out.
@@ -161,7 +161,7 @@ type internal Transform(expiry: Expiry) =
                     integrals[gamma * Lanes + lane] <- above * right + (1.0 - above) * aside[gamma * Lanes]
 
     /// The price and its error.
-    member _.Price(lane: int, contract: Contract, spot: float) : struct (float * float) =
+    member _.Price(lane: int, contract: OptionTerms, spot: float) : struct (float * float) =
         let struct (weight, bonds, shares) = holdings contract spot
         let held = bonds * bond.Value + shares * share.Value
 
@@ -173,7 +173,7 @@ type internal Transform(expiry: Expiry) =
         not integrands.GreeksWanted.IsAllGreeks
         || filon.Error gamma <= 10.0 * (integrands :> IIntegrands).Tolerance gamma
 
-    member _.Risk(lane: int, contract: Contract, spot: float) : Risk =
+    member _.Risk(lane: int, contract: OptionTerms, spot: float) : Risk =
         let struct (weight, bonds, shares) = holdings contract spot
 
         let own = chain integrals lane
@@ -186,7 +186,7 @@ type internal Transform(expiry: Expiry) =
         }
 
     /// The errors of a risk whose price has the error `priceError`.
-    member _.Errors(lane: int, trade: Trade, priceError: float, risk: Risk) : Risk =
+    member _.Errors(lane: int, trade: OptionTrade, priceError: float, risk: Risk) : Risk =
         let spot = trade.Market.Spot
         let smoothed = if expiry.Model.HasVariance then (chain smoothing lane).Absolute else Risk.Zero
         let own = integralErrors.Plus(smoothed).Times(factor trade.Contract spot)

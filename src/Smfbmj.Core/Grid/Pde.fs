@@ -62,7 +62,7 @@ type internal DatedPayments =
 [<NoEquality; NoComparison>]
 type internal Pde =
     {
-        Contract: Contract
+        Contract: OptionTerms
         /// With regimes or a local volatility it is that of `Proxies.calmest`, and only shapes the grid.
         Expiry: Expiry
         Timeline: Timeline
@@ -76,7 +76,7 @@ type internal Pde =
     }
 
     /// For the price alone, on the standard scheme.
-    static member Create(trade: Trade, tolerance: float, cancellation: System.Threading.CancellationToken) : Pde =
+    static member Create(trade: OptionTrade, tolerance: float, cancellation: System.Threading.CancellationToken) : Pde =
         let maturity = trade.Contract.Maturity
 
         {
@@ -116,7 +116,7 @@ type internal Pde =
     member pde.LeastScale: float =
         match pde.Payments with
         | Some payments -> payments.LeastScale
-        | None -> Contracts.scale pde.Contract pde.Spot 0.0
+        | None -> Options.scale pde.Contract pde.Spot 0.0
 
     /// The absolute error that meets the tolerance whatever the price.
     member pde.AbsoluteTolerance: float = pde.Tolerance * pde.LeastScale

@@ -46,8 +46,8 @@ let jacobianOf (model: Model) (market: Market) : MarketJacobian =
             known[known.Count - 1])
 
 /// The shifts are defined by such options' prices, so their market Greeks are Black's.
-let private isListed (contract: Contract) : bool =
-    Contracts.isEuropean contract && not contract.Digital
+let private isListed: Contract -> bool =
+    Contracts.isOptionThat (fun option -> Options.isEuropean option && not option.Digital)
 
 /// The same trade, with derivatives by the shifts if it needs them.
 let attach (control: Control) (engine: Engine) (trade: Trade) : Trade =
@@ -67,11 +67,11 @@ let attach (control: Control) (engine: Engine) (trade: Trade) : Trade =
                     (jacobianOf trade.Model trade.Market).Responses(trade.Contract.Maturity, control.Cancellation)
             }
 
-        { trade with Trade.Model.Leverage = Some(leverage.WithShifts shifts) }
+        { trade with Model = Models.withLeverage (Some(leverage.WithShifts shifts)) trade.Model }
     | _ -> trade
 
-let private ofBlack (trade: Trade) (estimate: Estimate) : MarketRisk * MarketRisk =
-    let { Sign = sign; Strike = strike; Maturity = maturity } = trade.Contract
+let private ofBlack (trade: OptionTrade) (estimate: Estimate) : MarketRisk * MarketRisk =
+    let { Sign = sign; Strike = strike; Maturity = maturity }: OptionTerms = trade.Contract
     let forward, discount = max 1e-300 (Markets.forward trade.Market maturity), Markets.discount trade.Market maturity
 
     let at (price: float) =
@@ -167,7 +167,7 @@ let complete (trade: Trade) (outcome: Outcome) : Outcome =
     elif outcome.Estimate.Engine = Engine.Exact then
         { outcome with MarketRisks = Some(still outcome.Risk.Delta, still outcome.Errors.Delta) }
     elif isListed trade.Contract then
-        { outcome with MarketRisks = Some(ofBlack trade outcome.Estimate) }
+        { outcome with MarketRisks = Some(ofBlack (Trades.asOption trade) outcome.Estimate) }
     elif Gaussian.isMarkov trade.Model then
         { outcome with MarketRisks = Some(ofShifts trade outcome) }
     else

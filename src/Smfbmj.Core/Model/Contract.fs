@@ -1,216 +1,144 @@
 namespace Smfbmj.Core
 
-open System
-
-type internal Exercise =
-    | AtExpiry
-    | AnyTime
-    /// On these dates, and at expiry.
-    | OnSchedule of Schedule
-    /// What `AnyTime` comes to for a call that gains nothing else by it.
-    | BeforeDividends
-
-/// What the strike is set against, or for a floating strike what the last price is.
-type internal Underlying =
-    | LastPrice
-    | MeanPrice
-    | BestPrice
-    /// A product with terms of its own, in place of a strike.
-    | OfNote of note: Note
-
-/// An option's terms, already validated. An absent barrier is 0 or infinity.
+/// What can be held. It is a struct, so that a book of options allocates nothing for it.
+[<Struct>]
 type internal Contract =
-    {
-        /// 1 for a call, −1 for a put.
-        Sign: float
-        Digital: bool
-        Strike: float
-        Maturity: float
-        Lower: float
-        Upper: float
-        KnockIn: bool
-        Rebate: float
-        /// What is owed at expiry if no barrier was hit. In-out parity makes this of a knock-in's rebate.
-        Deduction: float
-        /// Whether a barrier has been hit. None if the spot decides.
-        Hit: bool option
-        Schedule: Schedule
-        Exercise: Exercise
-        Underlying: Underlying
-        /// The mean price, or the best to have traded at, takes the place of the strike.
-        Floating: bool
-        /// The prices on dates that have passed.
-        Fixings: float[]
-        /// How many dates have passed, if the schedule listed them.
-        Passed: int option
-        /// Whether the last date to have passed is today's close. `Hit` and a note's state are as they were before it.
-        IsDueToday: bool
-    }
+    | OfOption of option: OptionTerms
+    | OfNote of note: Note
+    /// One unit of the underlying.
+    | Stock
 
-    member contract.American: bool = contract.Exercise.IsAnyTime
+    member contract.Maturity: float =
+        match contract with
+        | OfOption option -> option.Maturity
+        | OfNote note -> note.Maturity
+        | Stock -> 0.0
+
+    member contract.Dates: ObservationDates =
+        match contract with
+        | OfOption option -> option.Dates
+        | OfNote note -> note.Dates
+        | Stock -> Schedules.noDates
+
+    member contract.AsOption: OptionTerms option =
+        match contract with
+        | OfOption option -> Some option
+        | OfNote _
+        | Stock -> None
+
+    member contract.AsNote: Note option =
+        match contract with
+        | OfNote note -> Some note
+        | OfOption _
+        | Stock -> None
+
+    member contract.Exercise: Exercise = contract.AsOption |> Option.map _.Exercise |> Option.defaultValue AtExpiry
+
+    /// Whether a barrier has been hit. None if the spot decides.
+    member contract.Hit: bool option =
+        match contract with
+        | OfOption option -> option.Hit
+        | OfNote note -> Notes.autocall note |> Option.bind _.Hit
+        | Stock -> None
+
+    interface IMaturing with
+        member contract.Maturity = contract.Maturity
 
 module internal Contracts =
-    /// Dates this close, as a share of the maturity, differ by rounding alone.
-    [<Literal>]
-    let SameDate = 1e-12
-
-    let european (sign: float) (digital: bool) (strike: float) (maturity: float) : Contract =
-        {
-            Sign = sign
-            Digital = digital
-            Strike = strike
-            Maturity = maturity
-            Lower = 0.0
-            Upper = infinity
-            KnockIn = false
-            Rebate = 0.0
-            Deduction = 0.0
-            Hit = None
-            Schedule = Continuous
-            Exercise = AtExpiry
-            Underlying = LastPrice
-            Floating = false
-            Fixings = [||]
-            Passed = None
-            IsDueToday = false
-        }
-
-    let floating (sign: float) (maturity: float) : Contract =
-        { european sign false 0.0 maturity with Floating = true }
-
-    let ofNote (note: Note) (maturity: float) : Contract =
-        { european 1.0 false 0.0 maturity with Underlying = OfNote note }
-
-    let forwardStart (sign: float) (share: float) (maturity: float) : Contract =
-        { ofNote (Notes.create ForwardStart 1.0 None) maturity with Sign = sign; Strike = share }
-
-    let noteOf (contract: Contract) : Note option =
-        match contract.Underlying with
-        | OfNote note -> Some note
-        | LastPrice
-        | MeanPrice
-        | BestPrice -> None
-
-    let mapNote (change: Note -> Note) (contract: Contract) : Contract =
-        noteOf contract
-        |> Option.fold (fun _ note -> { contract with Underlying = OfNote(change note) }) contract
-
-    /// The cash that today's observation pays, once `TodaysClose` has made it.
-    let cashDue (contract: Contract) : float =
-        match noteOf contract with
-        | Some note -> note.Due
-        | None -> 0.0
-
-    /// A unit of the underlying: a call that is struck at 0 and settled now.
-    let stock: Contract = european 1.0 false 0.0 0.0
-
-    let isStock (contract: Contract) : bool =
-        contract.Strike = 0.0 && not (contract.Floating || contract.Underlying.IsOfNote)
-
-    // C# has no expression that copies a record, so the façade's builders call these three.
-    let barred (lower: float) (upper: float) (knockIn: bool) (rebate: float) (contract: Contract) : Contract =
-        { contract with Lower = lower; Upper = upper; KnockIn = knockIn; Rebate = rebate }
-
-    let observed (schedule: Schedule) (passed: int option) (isDueToday: bool) (contract: Contract) : Contract =
-        { contract with Schedule = schedule; Passed = passed; IsDueToday = isDueToday }
-
-    let amended
-        (exercise: Exercise)
-        (underlying: Underlying)
-        (hit: bool option)
-        (fixings: float[])
-        (contract: Contract)
-        : Contract =
-        { contract with Exercise = exercise; Underlying = underlying; Hit = hit; Fixings = fixings }
-
-    /// Whether the dates were listed, and only today's has no fixing.
-    let lacksTodaysFixing (contract: Contract) : bool =
-        contract.IsDueToday && contract.Passed = Some(contract.Fixings.Length + 1)
-
-    /// A list with no past date says nothing of how many there were.
-    let requireAllFixings (contract: Contract) : unit =
-        match contract.Passed with
-        | Some passed when passed > 0 && passed <> contract.Fixings.Length && not (lacksTodaysFixing contract) ->
-            refusef
-                Code.InvalidInput
-                $"The number of fixings is {contract.Fixings.Length}, but that of the dates up to today is {passed}."
-        | _ -> ()
-
-    let hasBarrier (contract: Contract) : bool =
-        contract.Lower > 0.0 || contract.Upper < infinity
-
-    let hasContinuousBarrier (contract: Contract) : bool =
-        hasBarrier contract && contract.Schedule.IsContinuous
-
-    let isEuropean (contract: Contract) : bool =
-        not (hasBarrier contract) && contract.Exercise.IsAtExpiry && contract.Underlying.IsLastPrice
-
-    /// The European option with the same payoff.
-    let vanilla (contract: Contract) : Contract =
-        european contract.Sign contract.Digital contract.Strike contract.Maturity
-
-    let isCrossed (contract: Contract) (spot: float) : bool =
-        spot <= contract.Lower || spot >= contract.Upper
-
-    let isHit (contract: Contract) (spot: float) : bool =
-        hasBarrier contract && defaultArg contract.Hit (isCrossed contract spot)
-
-    /// At the strike itself a digital pays a half, which keeps parity.
-    let payoff (contract: Contract) (price: float) : float =
-        let gain = contract.Sign * (price - contract.Strike)
-        if contract.Digital then 0.5 + 0.5 * float (Math.Sign gain) else max 0.0 gain
-
-    /// 1 if a lookback takes the highest price, and −1 if the lowest.
-    let bestSide (contract: Contract) : float =
-        if contract.Floating then -contract.Sign else contract.Sign
-
-    /// The best of the past fixings; with none, worse than any price.
-    let bestFixing (contract: Contract) : float =
-        let side = bestSide contract
-        side * Array.fold (fun most price -> max most (side * price)) -infinity contract.Fixings
-
-    let timesOf (maturity: float) (schedule: Schedule) : float[] =
-        match schedule with
-        | Continuous -> [||]
-        | EqualSteps count -> Array.init count (fun i -> float (i + 1) / float count * maturity)
-        | OnDates times -> times
+    let isOptionThat (holds: OptionTerms -> bool) (contract: Contract) : bool = Option.exists holds contract.AsOption
 
     /// When the barriers are monitored, or prices observed.
     let dates (contract: Contract) : float[] =
-        let own, rounding = timesOf contract.Maturity contract.Schedule, SameDate * contract.Maturity
+        match contract with
+        | OfOption option -> Options.dates option
+        | OfNote note -> Notes.dates note
+        | Stock -> [||]
 
-        let isOwn (t: float) =
-            Array.tryItem (Sorted.rank own (t - rounding)) own
-            |> Option.exists (fun date -> date <= t + rounding)
+    /// Those, and then the dates of early exercise.
+    let allDates (contract: Contract) : float[] =
+        match contract with
+        | OfOption option -> Array.append (Options.dates option) (Options.earlyDates option)
+        | OfNote _
+        | Stock -> dates contract
 
-        match contract.Underlying with
-        | OfNote { Product = Autocall terms } when terms.KnockInLevel > 0.0 && contract.Hit <> Some true ->
-            timesOf contract.Maturity terms.KnockInDates
-            |> Array.filter (isOwn >> not)
-            |> Array.append own
-            |> Array.sort
-        | _ -> own
-
-    /// A swap's weight on each squared return, given how many of them make a year.
-    let perReturn (contract: Contract) (perYear: float) : float =
-        perYear / float (contract.Fixings.Length + (dates contract).Length)
-
-    /// The dates of a Bermudan before its expiry.
-    let earlyDates (contract: Contract) : float[] =
-        match contract.Exercise with
-        | OnSchedule schedule -> timesOf contract.Maturity schedule |> Array.filter (fun t -> t < contract.Maturity)
-        | _ -> [||]
+    /// The cash that today's observation pays, once `TodaysClose` has made it.
+    let cashDue (contract: Contract) : float =
+        contract.AsNote |> Option.map _.Due |> Option.defaultValue 0.0
 
     /// The number of shares that it is about as large as.
     let shares (contract: Contract) (spot: float) : float =
-        noteOf contract |> Option.fold (fun _ note -> Notes.size note spot / spot) 1.0
+        match contract with
+        | OfNote note -> Notes.size note spot / spot
+        | OfOption _
+        | Stock -> 1.0
 
-    /// What a tolerance is a share of: the price, or 1% of the spot (of the payout, for a digital) if that is more.
-    /// A note has its notional in place of the spot, and an autocall's scale is its notional.
+    /// What a tolerance is a share of.
     let scale (contract: Contract) (spot: float) (price: float) : float =
-        match contract.Underlying with
-        | OfNote note when note.Product.IsAutocall -> note.Notional
-        | OfNote note -> max (abs price) (0.01 * Notes.size note spot)
-        | LastPrice
-        | MeanPrice
-        | BestPrice -> max (abs price) (if contract.Digital then 0.01 else 0.01 * spot)
+        match contract with
+        | OfOption option -> Options.scale option spot price
+        | OfNote note -> Notes.scale note spot price
+        | Stock -> spot
+
+    /// With another maturity, and all its other times moved.
+    let retimed
+        (maturity: float)
+        (move: float -> float, moveDates: Schedule -> Schedule)
+        (contract: Contract)
+        : Contract =
+        let dates = { contract.Dates with Schedule = moveDates contract.Dates.Schedule }
+
+        let moveLevels (levels: Piecewise) =
+            Piecewise(Array.map move levels.Breaks, levels.Levels)
+
+        match contract with
+        | OfOption({ Exercise = OnSchedule schedule } as option) ->
+            OfOption { option with Maturity = maturity; Dates = dates; Exercise = OnSchedule(moveDates schedule) }
+        | OfOption option -> OfOption { option with Maturity = maturity; Dates = dates }
+        | OfNote note ->
+            { note with Maturity = maturity; Dates = dates }
+            |> Notes.mapAutocall (fun terms ->
+                { terms with
+                    CallLevel = moveLevels terms.CallLevel
+                    CouponLevel = moveLevels terms.CouponLevel
+                    KnockInDates = moveDates terms.KnockInDates
+                })
+            |> OfNote
+        | Stock -> Stock
+
+/// Adds one term to a contract, or refuses a term that its kind does not have.
+module internal ContractTerms =
+    let private noStockTerms () : Contract =
+        refuse Code.InvalidInput "A stock has no barrier, dates, fixings or exercise; drop those terms."
+
+    let private ofOption (lacking: string) (change: OptionTerms -> OptionTerms) (contract: Contract) : Contract =
+        match contract with
+        | OfOption option -> OfOption(change option)
+        | OfNote _ -> refusef Code.InvalidInput $"A note, a swap or a forward start {lacking}."
+        | Stock -> noStockTerms ()
+
+    let barred (lower: float) (upper: float) (knockIn: bool) (rebate: float) (contract: Contract) : Contract =
+        contract
+        |> ofOption "takes no lower or upper barrier; an autocall has knock_in_level" (fun option ->
+            { option with Lower = lower; Upper = upper; KnockIn = knockIn; Rebate = rebate })
+
+    let exercised (exercise: Exercise) (contract: Contract) : Contract =
+        contract
+        |> ofOption "has no early exercise; drop exercise" (fun option -> { option with Exercise = exercise })
+
+    let setAgainst (underlying: Underlying) (contract: Contract) : Contract =
+        contract
+        |> ofOption "cannot also be an Asian or a lookback" (fun option -> { option with Underlying = underlying })
+
+    let hit (isHit: bool) (contract: Contract) : Contract =
+        match contract with
+        | OfOption option -> OfOption { option with Hit = Some isHit }
+        | OfNote note when note.Product.IsAutocall ->
+            OfNote(Notes.mapAutocall (fun terms -> { terms with Hit = Some isHit }) note)
+        | OfNote _ -> refuse Code.InvalidInput "Only an autocall can have been knocked in; drop hit from this payoff."
+        | Stock -> noStockTerms ()
+
+    let observed (dates: ObservationDates) (contract: Contract) : Contract =
+        match contract with
+        | OfOption option -> OfOption { option with Dates = dates }
+        | OfNote note -> OfNote { note with Dates = dates }
+        | Stock -> noStockTerms ()

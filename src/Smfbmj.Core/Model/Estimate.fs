@@ -150,6 +150,9 @@ module internal Outcomes =
     let withGreeks (estimate: Estimate) (risk: Risk, errors: Risk) : Outcome =
         { priceOnly estimate with Risk = risk; Errors = errors }
 
+    let exact (risk: Risk) : Outcome =
+        withGreeks (Estimates.certain risk.PresentValue.Value) (risk, Risk.Zero)
+
     /// So many of one outcome, plus another. It has the first one's engine, and the warnings of both.
     let plus (weight: float) (own: Outcome) (others: Outcome) : Outcome =
         { own with

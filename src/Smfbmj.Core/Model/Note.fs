@@ -19,7 +19,9 @@ type internal Autocall =
         CouponLevel: Piecewise
         KnockInLevel: float
         KnockInDates: Schedule
-        /// Whether today's close was one of those, and `Hit` is as it was before.
+        /// Whether it has knocked in. None if the spot decides.
+        Hit: bool option
+        /// Whether today's close was a knock-in date, and `Hit` is as it was before.
         IsMonitoredToday: bool
         PutLevel: float
         Claim: AutocallClaim
@@ -29,8 +31,8 @@ type internal Product =
     | Autocall of terms: Autocall
     /// The bounds on each return, and on their sum.
     | Cliquet of each: Interval * sum: Interval
-    /// The contract's strike is a share of the price on its one date.
-    | ForwardStart
+    /// A call or a put, struck at a share of the price on its one date.
+    | ForwardStart of sign: float * share: float
     | VarianceSwap of strike: float * perYear: float option
     | VolatilitySwap of strike: float * perYear: float option
     | RangeAccrual of coupon: float * range: Interval
@@ -43,20 +45,70 @@ type internal Note =
         Notional: float
         /// The initial fixing. None stands for today's spot, and is filled in before anything moves that.
         Reference: float option
+        Maturity: float
+        Dates: ObservationDates
         /// For a recorded payoff, which may be in any unit: the notional of a note that is as large. Pricing sets it.
         Size: float
         /// The cash that today's observation pays, which is in the price. Pricing sets it.
         Due: float
     }
 
+    member note.Schedule: Schedule = note.Dates.Schedule
+    member note.Fixings: float[] = note.Dates.Fixings
+
+    interface IMaturing with
+        member note.Maturity = note.Maturity
+
 module internal Notes =
-    let create (product: Product) (notional: float) (reference: float option) : Note =
-        { Product = product; Notional = notional; Reference = reference; Size = 0.0; Due = 0.0 }
+    let create (product: Product) (notional: float) (reference: float option) (maturity: float) : Note =
+        {
+            Product = product
+            Notional = notional
+            Reference = reference
+            Maturity = maturity
+            Dates = Schedules.noDates
+            Size = 0.0
+            Due = 0.0
+        }
+
+    let autocall (note: Note) : Autocall option =
+        match note.Product with
+        | Autocall terms -> Some terms
+        | Cliquet _
+        | ForwardStart _
+        | VarianceSwap _
+        | VolatilitySwap _
+        | RangeAccrual _
+        | Recorded _ -> None
+
+    let mapAutocall (change: Autocall -> Autocall) (note: Note) : Note =
+        match autocall note with
+        | Some terms -> { note with Product = Autocall(change terms) }
+        | None -> note
+
+    let observationDates (note: Note) : float[] =
+        Schedules.timesOf note.Maturity note.Schedule
+
+    /// When prices are observed, or a knock-in barrier is monitored.
+    let dates (note: Note) : float[] =
+        let own = observationDates note
+
+        match autocall note with
+        | Some terms when terms.KnockInLevel > 0.0 && terms.Hit <> Some true ->
+            Schedules.timesOf note.Maturity terms.KnockInDates
+            |> Array.filter (Schedules.placeOf note.Maturity own >> Option.isNone)
+            |> Array.append own
+            |> Array.sort
+        | _ -> own
+
+    /// A swap's weight on each squared return, given how many of them make a year.
+    let perReturn (note: Note) (perYear: float) : float =
+        perYear / float (note.Fixings.Length + (dates note).Length)
 
     /// The amount that gains about 1% as the spot does.
     let size (note: Note) (spot: float) : float =
         match note.Product with
-        | ForwardStart -> spot
+        | ForwardStart _ -> spot
         | Recorded _ -> note.Size
         | Autocall _
         | Cliquet _
@@ -67,26 +119,13 @@ module internal Notes =
     let isNeverNegative (note: Note) : bool =
         match note.Product with
         | Autocall _
-        | ForwardStart
+        | ForwardStart _
         | RangeAccrual _ -> true
         | Cliquet(each, sum) -> sum.Most >= 0.0 && max each.Least sum.Least >= 0.0
         | VarianceSwap _
         | VolatilitySwap _
         | Recorded _ -> false
 
-    let mapAutocall (change: Autocall -> Autocall) (note: Note) : Note =
-        match note.Product with
-        | Autocall terms -> { note with Product = Autocall(change terms) }
-        | _ -> note
-
-    /// Moves the times that a note holds beside its contract's dates.
-    let mapTimes (moveTime: float -> float) (moveDates: Schedule -> Schedule) : Note -> Note =
-        let move (levels: Piecewise) =
-            Piecewise(Array.map moveTime levels.Breaks, levels.Levels)
-
-        mapAutocall (fun terms ->
-            { terms with
-                CallLevel = move terms.CallLevel
-                CouponLevel = move terms.CouponLevel
-                KnockInDates = moveDates terms.KnockInDates
-            })
+    /// What a tolerance is a share of: an autocall's notional, or else the price, or 1% of the size if that is more.
+    let scale (note: Note) (spot: float) (price: float) : float =
+        if note.Product.IsAutocall then note.Notional else max (abs price) (0.01 * size note spot)

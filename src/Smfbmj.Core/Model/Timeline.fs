@@ -101,7 +101,7 @@ type internal Timeline
         let early =
             match exercise with
             | OnSchedule schedule ->
-                Contracts.timesOf maturity schedule |> Array.filter (fun t -> t < maturity - tolerance)
+                Schedules.timesOf maturity schedule |> Array.filter (fun t -> t < maturity - tolerance)
             | _ -> [||]
 
         let dividend (index: int) =
@@ -174,6 +174,8 @@ type internal Timeline
             TradeDates(Contracts.dates trade.Contract),
             trade.Contract.Exercise
         )
+
+    new(trade: OptionTrade) = Timeline(Trades.ofOption trade)
 
     member _.Model: Model = model
     member _.Market: Market = market

@@ -1,23 +1,40 @@
 namespace Smfbmj.Core
 
-/// One option to price.
+/// One contract to price. An engine for one kind of contract takes the trade with that kind's terms.
 [<Struct; NoEquality; NoComparison>]
-type internal Trade = { Contract: Contract; Model: Model; Market: Market }
+type internal Trade<'Terms> = { Contract: 'Terms; Model: Model; Market: Market }
+
+type internal Trade = Trade<Contract>
+type internal OptionTrade = Trade<OptionTerms>
+type internal NoteTrade = Trade<Note>
 
 module internal Trades =
-    let hasCash (trade: inref<Trade>) : bool =
+    /// Other terms, on the same model and market.
+    let inline withTerms (terms: 'Terms) (trade: Trade<'Other>) : Trade<'Terms> =
+        { Contract = terms; Model = trade.Model; Market = trade.Market }
+
+    let ofOption (trade: OptionTrade) : Trade =
+        withTerms (OfOption trade.Contract) trade
+
+    let ofNote (trade: NoteTrade) : Trade = withTerms (OfNote trade.Contract) trade
+
+    /// For a trade that is known to be an option, such as one whose inputs were bumped.
+    let asOption (trade: Trade) : OptionTrade =
+        withTerms trade.Contract.AsOption.Value trade
+
+    let hasCash (trade: Trade<#IMaturing>) : bool =
         trade.Market.Cash.ExTimes.Length > 0 && Markets.cashBefore trade.Market trade.Contract.Maturity > 0
 
     /// Whether the characteristic function of the log price gives the price.
-    let isPlainEuropean (trade: inref<Trade>) : bool =
-        Contracts.isEuropean trade.Contract && not (hasCash &trade) && trade.Model.Leverage.IsNone
+    let isPlainEuropean (trade: OptionTrade) : bool =
+        Options.isEuropean trade.Contract && not (hasCash trade) && trade.Model.Leverage.IsNone
 
     /// A model with one regime and no local volatility whose moves are about as large.
-    let typicalModel (trade: Trade) : Model =
+    let typicalModel (trade: Trade<#IMaturing>) : Model =
         Proxies.typical trade.Market.Spot trade.Contract.Maturity trade.Model
 
     /// The same trade, with derivatives by each point of its curves, steps and dividends, and by each knot.
-    let bucketed (trade: Trade) : Trade =
+    let bucketed (trade: Trade<'Terms>) : Trade<'Terms> =
         let model, market = trade.Model, trade.Market
 
         let counts =
@@ -65,5 +82,13 @@ module internal Trades =
                 Markets.cashPoints market
                 (if model.HasVariance then Array.append Inputs.variance model.Variance.Mean.Points else [||])
                 RegimeChains.inputs model
-                model.Leverage |> Option.fold (fun _ leverage -> leverage.Points) [||]
+                model.Leverage |> Option.map _.Points |> Option.defaultValue [||]
             ]
+
+[<AutoOpen>]
+module internal TradeKinds =
+    let (|OptionTrade|NoteTrade|StockTrade|) (trade: Trade) : Choice<OptionTrade, NoteTrade, unit> =
+        match trade.Contract with
+        | OfOption option -> OptionTrade(Trades.withTerms option trade)
+        | OfNote note -> NoteTrade(Trades.withTerms note trade)
+        | Stock -> StockTrade

@@ -28,20 +28,11 @@ module internal AutocallRules =
 
     let levelOn (time: float) (levels: Piecewise) : float = levels.At(time - SameDate)
 
-    /// For a contract that `NoteTerms` has completed.
-    let events (contract: Contract) (note: Note) (terms: Autocall) : AutocallEvents =
-        let reference, notional, isHit = note.Reference.Value, note.Notional, contract.Hit = Some true
-        let observed = Contracts.timesOf contract.Maturity contract.Schedule
-        let monitored = if isHit then [||] else Contracts.timesOf contract.Maturity terms.KnockInDates
-
-        let among (times: float[]) (t: float) =
-            let index = Sorted.rank times (t - Contracts.SameDate * contract.Maturity)
-
-            if index < times.Length && times[index] <= t + Contracts.SameDate * contract.Maturity then
-                Some index
-            else
-                None
-
+    /// For a note that `NoteTerms` has completed.
+    let events (note: Note) (terms: Autocall) : AutocallEvents =
+        let reference, notional, isHit = note.Reference.Value, note.Notional, terms.Hit = Some true
+        let observed, among = Notes.observationDates note, Schedules.placeOf note.Maturity
+        let monitored = if isHit then [||] else Schedules.timesOf note.Maturity terms.KnockInDates
         let coupon = if terms.Claim.IsWholeNote || terms.Claim.IsCouponsAlone then notional * terms.Coupon else 0.0
 
         let observation (index: int) =
@@ -57,7 +48,7 @@ module internal AutocallRules =
                 else { PriceBands.ends with Kept = 1.0; Carried = 1.0 })
 
         let mayLose = (isHit || terms.KnockInLevel > 0.0) && (terms.Claim.IsWholeNote || terms.Claim.IsAnyLoss)
-        let dates = Contracts.dates contract |> Array.map (fun t -> t, Option.map observation (among observed t))
+        let dates = Notes.dates note |> Array.map (fun t -> t, Option.map observation (among observed t))
 
         let mayMiss (bands: Band[]) = bands[0].Carried > 0.0 && coupon <> 0.0
         let pays = dates |> Array.exists (snd >> Option.exists mayMiss)

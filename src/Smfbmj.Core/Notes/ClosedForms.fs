@@ -50,15 +50,15 @@ let private times (factor: Dual) (term: Term) : Term =
         Error = abs factor.Value * term.Error
     }
 
-let private clocks (trade: Trade) : Dual[] =
-    let timeline = Timeline trade
+let private clocks (trade: NoteTrade) : Dual[] =
+    let timeline = Timeline(Trades.ofNote trade)
     timeline.EventTimes |> Array.map timeline.Clock
 
 let private growthTo (market: Market) (t: Dual) : Dual =
     market.Rate.Accrued(Input.Rate, t) - market.Yield.Accrued(Input.Dividend, t)
 
 /// With `byShare` it is weighted by the price at its start, which undoes what the memory foretells.
-let private growthOver (trade: Trade) (byShare: bool) (start: Dual, finish: Dual) : Growth =
+let private growthOver (trade: NoteTrade) (byShare: bool) (start: Dual, finish: Dual) : Growth =
     let model, foretold = trade.Model, Gaussian.foretoldDual trade.Model start finish
 
     let change (accrued: Dual -> Dual) =
@@ -72,8 +72,8 @@ let private growthOver (trade: Trade) (byShare: bool) (start: Dual, finish: Dual
     }
 
 /// Those of the fixings, and the laws of those to come.
-let private growths (trade: Trade) (note: Note) : float[] * Growth[] =
-    let reference, spot = note.Reference.Value, trade.Market.Spot
+let private growths (trade: NoteTrade) : float[] * Growth[] =
+    let reference, spot = trade.Contract.Reference.Value, trade.Market.Spot
     let past = Array.append [| reference |] (Array.map (max (NoteGraphs.LeastPrice * reference)) trade.Contract.Fixings)
     let ahead = Array.append [| Dual.Zero |] (clocks trade) |> Array.pairwise |> Array.map (growthOver trade false)
     ahead[0] <- { ahead[0] with Mean = ahead[0].Mean * (spot / Array.last past); BySpot = 1.0 / spot }
@@ -100,7 +100,7 @@ let private optionOn
                 Law = law
             }
 
-        let contract, market = Contracts.european sign false strike 1.0, Markets.flat growth.Mean.Value 0.0 0.0
+        let contract, market = Options.european sign false strike 1.0, Markets.flat growth.Mean.Value 0.0 0.0
 
         let { Estimate = estimate; Risk = risk } =
             europeans.One({ Contract = contract; Model = model; Market = market }, depth)
@@ -126,8 +126,8 @@ let private optionOn
             Error = estimate.Error
         }
 
-let private cliquet (option: Growth -> float * float -> Term) (trade: Trade) (note: Note) (each: Interval) : Term =
-    let past, ahead = growths trade note
+let private cliquet (option: Growth -> float * float -> Term) (trade: NoteTrade) (each: Interval) : Term =
+    let past, ahead = growths trade
 
     total
         [
@@ -155,8 +155,8 @@ let private squaredReturn (law: JumpLaw) (growth: Growth) : Term =
         Error = 0.0
     }
 
-let private varianceSwap (trade: Trade) (note: Note) (strike: float) (perYear: float) : Term =
-    let past, ahead = growths trade note
+let private varianceSwap (trade: NoteTrade) (strike: float) (perYear: float) : Term =
+    let past, ahead = growths trade
     let weight = perYear / float (past.Length + ahead.Length)
 
     total
@@ -166,9 +166,9 @@ let private varianceSwap (trade: Trade) (note: Note) (strike: float) (perYear: f
                 weight, squaredReturn trade.Model.Law growth
         ]
 
-let private forwardStart (option: Growth -> float * float -> Term) (trade: Trade) : Term =
+let private forwardStart (option: Growth -> Term) (trade: NoteTrade) : Term =
     let ends, spot = clocks trade, trade.Market.Spot
-    let each = option (growthOver trade true (ends[0], Array.last ends)) (trade.Contract.Sign, trade.Contract.Strike)
+    let each = option (growthOver trade true (ends[0], Array.last ends))
     let whole = times (spot * Dual.exp (growthTo trade.Market ends[0])) each
     let value = whole.Risk.PresentValue
 
@@ -177,14 +177,14 @@ let private forwardStart (option: Growth -> float * float -> Term) (trade: Trade
     }
 
 /// The expected share of the dates that are in the range.
-let private rangeAccrual (europeans: Europeans, depth: GreeksWanted) (trade: Trade) (range: Interval) : Term =
+let private rangeAccrual (europeans: Europeans, depth: GreeksWanted) (trade: NoteTrade) (range: Interval) : Term =
     let contract, ends = trade.Contract, clocks trade
 
     let above (level: float) (t: Dual) =
         if level <= 0.0 || level = infinity then
             known (if level <= 0.0 then 1.0 else 0.0)
         else
-            let found = europeans.One({ trade with Contract = Contracts.european 1.0 true level t.Value }, depth)
+            let found = europeans.One(Trades.withTerms (Options.european 1.0 true level t.Value) trade, depth)
             let own = { found.Risk.PresentValue with Value = found.Estimate.Price }
             // Its date keeps its share of the note's maturity.
             let value =
@@ -206,9 +206,9 @@ let private rangeAccrual (europeans: Europeans, depth: GreeksWanted) (trade: Tra
         ]
 
 /// By Chernoff's bound on the last price.
-let private staysAboveFloor (trade: Trade) (note: Note) : bool =
+let private staysAboveFloor (trade: NoteTrade) : bool =
     let model, maturity = trade.Model, trade.Contract.Maturity
-    let room = log (Markets.forward trade.Market maturity / (NoteGraphs.LeastPrice * note.Reference.Value))
+    let room = log (Markets.forward trade.Market maturity / (NoteGraphs.LeastPrice * trade.Contract.Reference.Value))
 
     let logBound (u: float) =
         0.5 * u * (u + 1.0) * Gaussian.variance model maturity
@@ -219,37 +219,37 @@ let private staysAboveFloor (trade: Trade) (note: Note) : bool =
     [ 2.5; 4.0; 8.0 ]
     |> List.exists (fun u -> -u > fst (Jumps.strip model.Law) && logBound u < log Negligible)
 
-let applies (trade: Trade) (note: Note) : bool =
-    let hasTransform = not (Trades.hasCash &trade) && trade.Model.Leverage.IsNone
+let applies (trade: NoteTrade) : bool =
+    let hasTransform = not (Trades.hasCash trade) && trade.Model.Leverage.IsNone
     let isGaussian = hasTransform && not (trade.Model.HasRegimes || trade.Model.HasVariance)
 
-    match note.Product with
-    | Cliquet(_, sum) -> sum = { Least = -infinity; Most = infinity } && isGaussian && staysAboveFloor trade note
-    | VarianceSwap _ -> isGaussian && staysAboveFloor trade note
-    | ForwardStart -> isGaussian
+    match trade.Contract.Product with
+    | Cliquet(_, sum) -> sum = { Least = -infinity; Most = infinity } && isGaussian && staysAboveFloor trade
+    | VarianceSwap _ -> isGaussian && staysAboveFloor trade
+    | ForwardStart _ -> isGaussian
     | RangeAccrual _ -> hasTransform
     | Autocall _
     | VolatilitySwap _
     | Recorded _ -> false
 
 /// For a completed note that one applies to.
-let price (europeans: Europeans) (depth: GreeksWanted) (trade: Trade) (note: Note) : Outcome =
-    let contract, option = trade.Contract, optionOn (europeans, depth) trade.Model.Law
+let price (europeans: Europeans) (depth: GreeksWanted) (trade: NoteTrade) : Outcome =
+    let note, option = trade.Contract, optionOn (europeans, depth) trade.Model.Law
 
     let amount, expected =
         match note.Product with
-        | Cliquet(each, _) -> note.Notional, cliquet option trade note each
-        | VarianceSwap(strike, perYear) -> note.Notional, varianceSwap trade note strike perYear.Value
-        | ForwardStart -> 1.0, forwardStart option trade
+        | Cliquet(each, _) -> note.Notional, cliquet option trade each
+        | VarianceSwap(strike, perYear) -> note.Notional, varianceSwap trade strike perYear.Value
+        | ForwardStart(sign, share) -> 1.0, forwardStart (fun growth -> option growth (sign, share)) trade
         | RangeAccrual(coupon, range) -> note.Notional * coupon, rangeAccrual (europeans, depth) trade range
         | Autocall _
         | VolatilitySwap _
-        | Recorded _ -> invalidArg (nameof note) "This product has no closed form."
+        | Recorded _ -> invalidArg (nameof trade) "This product has no closed form."
 
-    let found = times (amount * Markets.discountDual trade.Market (Expiries.maturity contract.Maturity)) expected
+    let found = times (amount * Markets.discountDual trade.Market (Expiries.maturity note.Maturity)) expected
     let value = found.Risk.PresentValue.Value
     let error = found.Error + Rounding * max (abs value) (Notes.size note trade.Market.Spot)
-    let scales = GreekScales.perUnitPrice trade.Model trade.Market contract.Maturity
+    let scales = GreekScales.perUnitPrice trade.Model trade.Market note.Maturity
 
     Outcomes.withGreeks
         (Estimates.judged Engine.Analytic infinity value error)

@@ -8,8 +8,8 @@ open Expressions
 let LeastPrice = 1e-6
 
 /// The times of the prices that the graph needs.
-let dates (contract: Contract) (note: Note) : float[] =
-    Array.append (Contracts.dates contract) (if note.Product.IsForwardStart then [| contract.Maturity |] else [||])
+let dates (note: Note) : float[] =
+    Array.append (Notes.dates note) (if note.Product.IsForwardStart then [| note.Maturity |] else [||])
 
 /// Gives any number of a date's bands as a step function of its price. They all share one comparison for each level.
 let private steps (bands: Band[]) (price: Expression) : (Band -> float) -> Expression =
@@ -68,25 +68,22 @@ let private recorded (note: Note) (graph: PayoffGraph) (prices: Expression[]) : 
     let values = PayoffGraphs.scan bind graph
     graph.Payments |> Array.map (fun payment -> payment.Date, values[payment.Amount])
 
-/// Each with the index of its date, where the fixings come first. For a contract that `NoteTerms` has completed.
-let payments (contract: Contract) (note: Note) : (int * Expression)[] =
-    let prices = Array.append (Array.map constant contract.Fixings) (Array.init (dates contract note).Length price)
+/// Each with the index of its date, where the fixings come first. For a note that `NoteTerms` has completed.
+let payments (note: Note) : (int * Expression)[] =
+    let prices = Array.append (Array.map constant note.Fixings) (Array.init (dates note).Length price)
 
     let atExpiry (share: Expression) =
         [| prices.Length - 1, constant note.Notional *. share |]
 
     match note.Product with
-    | Autocall terms -> autocall (AutocallRules.events contract note terms) prices
+    | Autocall terms -> autocall (AutocallRules.events note terms) prices
     | Cliquet(each, whole) ->
         growths note.Reference.Value prices
         |> Array.map (fun growth -> clipped each (growth -. one))
         |> sum
         |> clipped whole
         |> atExpiry
-    | ForwardStart ->
-        [|
-            1, floored 0.0 (constant contract.Sign *. (prices[1] -. constant contract.Strike *. prices[0]))
-        |]
+    | ForwardStart(sign, share) -> [| 1, floored 0.0 (constant sign *. (prices[1] -. constant share *. prices[0])) |]
     | VarianceSwap(strike, perYear) ->
         atExpiry (realisedVariance note.Reference.Value perYear.Value prices -. constant (square strike))
     | VolatilitySwap(strike, perYear) ->
@@ -100,10 +97,10 @@ let payments (contract: Contract) (note: Note) : (int * Expression)[] =
     | Recorded graph -> recorded note graph prices
 
 /// What is still to be paid. A payment at an expiry that is today has the date −1.
-let create (contract: Contract) (note: Note) : PayoffGraph =
-    let past, ahead = contract.Fixings.Length, (dates contract note).Length
+let create (note: Note) : PayoffGraph =
+    let past, ahead = note.Fixings.Length, (dates note).Length
 
-    payments contract note
+    payments note
     |> Array.filter (fun (date, amount) -> date >= min past (past + ahead - 1) && valueOf amount <> Some 0.0)
     |> Array.map (fun (date, amount) -> date - past, amount)
     |> PayoffGraphs.ofPayments ahead

@@ -19,7 +19,7 @@ let private requireFraction (name: string) (most: float) (meaning: string) (valu
     if value > most && value < infinity then
         refusef Code.InvalidInput $"{name} is {value}, but it is {meaning}; for {value}%% write {value / 100.0:G12}."
 
-let require (trade: Trade) (note: Note) : unit =
+let require (note: Note) (spot: float) : unit =
     let coupon = requireFraction "coupon" HighestCoupon "a fraction of the notional"
 
     let levels (name: string) =
@@ -34,7 +34,7 @@ let require (trade: Trade) (note: Note) : unit =
         levels "put_level" [| terms.PutLevel |]
     | RangeAccrual(paid, range) ->
         coupon paid
-        let initial = defaultArg note.Reference trade.Market.Spot
+        let initial = defaultArg note.Reference spot
         let name, highest = if range.Most < infinity then "upper", range.Most else "lower", range.Least
 
         if highest > 0.0 && FarthestRange * highest < initial then
@@ -43,6 +43,6 @@ let require (trade: Trade) (note: Note) : unit =
                 $"{name} is {highest}, but a range accrual's bounds are prices, and the underlying is at {initial}."
     | VarianceSwap(strike, _)
     | VolatilitySwap(strike, _) -> requireFraction "strike" HighestVolatility "a volatility" strike
-    | ForwardStart -> requireFraction "strike" HighestLevel "a fraction of the price at the start" trade.Contract.Strike
+    | ForwardStart(_, share) -> requireFraction "strike" HighestLevel "a fraction of the price at the start" share
     | Cliquet _
     | Recorded _ -> ()

@@ -9,15 +9,15 @@ type Redemption = { Times: float[]; Calls: Estimate[]; Loss: Estimate; Life: Est
 [<Literal>]
 let private MostDates = 1000
 
-let private termsOf (asked: Trade) : Trade * Note * Autocall =
-    match Contracts.noteOf asked.Contract with
-    | Some({ Product = Autocall terms } as note) ->
-        let contract = NoteTerms.complete asked note
-        { asked with Contract = contract }, (Contracts.noteOf contract).Value, terms
+let private termsOf (asked: Trade) : NoteTrade * Note * Autocall =
+    match asked with
+    | NoteTrade trade when trade.Contract.Product.IsAutocall ->
+        let note = NoteTerms.complete trade
+        { trade with Contract = note }, note, (Notes.autocall note).Value
     | _ -> refuse Code.InvalidInput "This contract is no autocall."
 
-let private changed (trade: Trade) (change: Autocall -> Autocall) : Trade =
-    { trade with Contract = Contracts.mapNote (Notes.mapAutocall change) trade.Contract }
+let private changed (trade: NoteTrade) (change: Autocall -> Autocall) : Trade =
+    Trades.withTerms (OfNote(Notes.mapAutocall change trade.Contract)) trade
 
 let private withWarnings (parts: Estimate[]) (estimate: Estimate) : Estimate =
     { estimate with Warnings = Estimates.firstDoubts parts }
@@ -26,9 +26,7 @@ let redemption (settings: Settings) (asked: Trade) : Redemption =
     let trade, note, terms = termsOf asked
     let maturity, isDue = trade.Contract.Maturity, TodaysClose.isObserved trade
 
-    let times =
-        Contracts.timesOf maturity trade.Contract.Schedule
-        |> Array.append (if isDue && maturity > 0.0 then [| 0.0 |] else [||])
+    let times = Notes.observationDates note |> Array.append (if isDue && maturity > 0.0 then [| 0.0 |] else [||])
 
     let claims =
         [|
@@ -73,7 +71,7 @@ let redemption (settings: Settings) (asked: Trade) : Redemption =
 let parCoupon (settings: Settings) (asked: Trade) : Estimate =
     let trade, note, _ = termsOf asked
     // These coupons add up to about the notional, so their price is as exact as the note's.
-    let unit = 1.0 / float (Contracts.timesOf trade.Contract.Maturity trade.Contract.Schedule).Length
+    let unit = 1.0 / float (Notes.observationDates note).Length
 
     let found =
         Batch.priceAll

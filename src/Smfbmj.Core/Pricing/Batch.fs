@@ -21,7 +21,7 @@ type private DeferredLine = { Index: int; Plan: Plan }
 [<Sealed>]
 type private Chunk(book: IBook, settings: Settings, greeks: bool, capacity: int, others: ConcurrentQueue<DeferredLine>)
     =
-    let trades, estimates = Array.zeroCreate<Trade> capacity, Array.zeroCreate<Estimate> capacity
+    let trades, estimates = Array.zeroCreate<OptionTrade> capacity, Array.zeroCreate<Estimate> capacity
     let risks = Array.zeroCreate<Risk>(if greeks then capacity else 0)
     let errors = Array.zeroCreate<Risk> risks.Length
 
@@ -32,7 +32,7 @@ type private Chunk(book: IBook, settings: Settings, greeks: bool, capacity: int,
 
     let publish (start: int) (i: int) =
         try
-            let estimate = Engines.finish &trades[i] estimates[i]
+            let estimate = Engines.finish (OfOption trades[i].Contract) trades[i].Market.Spot estimates[i]
 
             if greeks then
                 Engines.requireFinite risks[i]
@@ -54,7 +54,7 @@ type private Chunk(book: IBook, settings: Settings, greeks: bool, capacity: int,
                 length <- length + 1
 
             try
-                let tolerance = Selection.tolerance settings engine trades[order[first]]
+                let tolerance = Selection.tolerance settings engine (Trades.ofOption trades[order[first]])
 
                 europeans.Run(
                     engine,
@@ -84,19 +84,23 @@ type private Chunk(book: IBook, settings: Settings, greeks: bool, capacity: int,
 
         for i in 0 .. count - 1 do
             let struct (line, requested) = book.Line(start + i)
-            trades[i] <- line
             let trade = &trades[i]
-            let contract = trade.Contract
+
+            let isDirect =
+                match line.Contract with
+                | OfOption option ->
+                    trade <- Trades.withTerms option line
+                    Plans.isDirect requested trade
+                | OfNote _
+                | Stock -> false
 
             let engine =
-                if Plans.isDirect requested &trade then
-                    Europeans.EngineFor trade.Model
+                if isDirect then
+                    Europeans.EngineFor line.Model
                 else
                     match Plans.create requested line with
-                    | Ok plan when
-                        obj.ReferenceEquals(contract, plan.Trade.Contract)
-                        && (plan.Engine = Engine.Series || plan.Engine = Engine.Transform)
-                        ->
+                    | Ok plan when plan.Engine = Engine.Series || plan.Engine = Engine.Transform ->
+                        trade <- Trades.asOption plan.Trade
                         plan.Engine
                     | Ok plan ->
                         others.Enqueue { Index = start + i; Plan = plan }
@@ -110,6 +114,7 @@ type private Chunk(book: IBook, settings: Settings, greeks: bool, capacity: int,
                 bySeries[series] <- i
                 series <- series + 1
             elif engine = Engine.Transform then
+                let contract = trade.Contract
                 let band = Transform.Band(contract, trade.Market.Spot)
 
                 if not (obj.ReferenceEquals(trade.Model, hashed)) then
@@ -164,7 +169,10 @@ module internal Batch =
     let private inScenario (plan: Plan) (settings: Settings) : Settings =
         if plan.Engine = Engine.Grid && plan.Trade.Model.IsStateDependent && settings.Tolerance.IsNone then
             { settings with
-                Tolerance = Some(if plan.Trade.Contract.American then AmericanScenarioTolerance else ScenarioTolerance)
+                Tolerance =
+                    Some(
+                        if plan.Trade.Contract.Exercise.IsAnyTime then AmericanScenarioTolerance else ScenarioTolerance
+                    )
             }
         else
             settings
@@ -172,7 +180,7 @@ module internal Batch =
     let sharesForwardSolve (plan: Plan) : bool =
         plan.Engine = Engine.Grid
         && plan.Trade.Model.IsStateDependent
-        && Contracts.isEuropean plan.Trade.Contract
+        && Contracts.isOptionThat Options.isEuropean plan.Trade.Contract
 
     /// Lines share a forward solve, then a rollback, then paths. One that a shared solve does not settle goes on to the next.
     let private execute (settings: Settings) (greeks: bool) (areScenarios: bool) (book: IBook) : unit =
@@ -246,7 +254,7 @@ module internal Batch =
 
         let forward (own: Settings) (plans: Plan[]) =
             ForwardEquation.prices
-                (plans |> Array.map _.Trade)
+                (plans |> Array.map (_.Trade >> Trades.asOption))
                 (Selection.tolerance own Engine.Grid plans[0].Trade)
                 control.Cancellation
 

@@ -12,17 +12,14 @@ module internal Engines =
     let private OtherGridTolerance = 1e-4
 
     /// Moves a price that its own error took past a bound back onto it, and lets no overflow through.
-    let finish (trade: inref<Trade>) (estimate: Estimate) : Estimate =
+    let finish (contract: Contract) (spot: float) (estimate: Estimate) : Estimate =
         let least =
-            if trade.Contract.American && estimate.Engine <> Engine.Exact then
-                Contracts.payoff trade.Contract trade.Market.Spot
-            elif
-                trade.Contract.Underlying.IsOfNote
-                && not (Notes.isNeverNegative (Contracts.noteOf trade.Contract).Value)
-            then
-                -infinity
-            else
-                0.0
+            match contract with
+            | OfOption option when option.American && estimate.Engine <> Engine.Exact -> Options.payoff option spot
+            | OfNote note when not (Notes.isNeverNegative note) -> -infinity
+            | OfOption _
+            | OfNote _
+            | Stock -> 0.0
 
         if not (Double.IsFinite(estimate.Price + estimate.Error)) then
             refuse
@@ -46,26 +43,31 @@ module internal Engines =
         then
             refuse Code.Overflow "A Greek overflows with these inputs."
 
-    let private withCashDue (trade: Trade) (estimate: Estimate) : Estimate =
-        { estimate with Price = estimate.Price + Contracts.cashDue trade.Contract }
+    let private withNoteTerms (trade: Trade) (estimate: Estimate) : Estimate =
+        match trade.Contract.AsNote with
+        | Some note ->
+            { estimate with Price = estimate.Price + note.Due }
+            |> Estimates.withWarnings (NoteTerms.remarks trade.Model note)
+        | None -> estimate
+
+    /// A knock-out that loses nothing as the spot moves its way has a delta of that sign; noise may not overturn it.
+    let private hasBackwardDelta (outcome: Outcome) (option: OptionTerms) : bool =
+        Options.hasBarrier option
+        && (if option.Sign > 0.0 then option.Upper = infinity else option.Lower = 0.0)
+        && not (option.KnockIn || option.Rebate > 0.0)
+        && option.Sign * outcome.Risk.Delta < 0.0
+        && abs outcome.Risk.Delta <= outcome.Errors.Delta
 
     let finished (greeks: bool) (trade: Trade) (outcome: Outcome) : Outcome =
-        let estimate, contract, delta = finish &trade outcome.Estimate, trade.Contract, outcome.Risk.Delta
-
-        // A knock-out that loses nothing as the spot moves its way has a delta of that sign; noise may not overturn it.
-        let isBackward =
-            Contracts.hasBarrier contract
-            && (if contract.Sign > 0.0 then contract.Upper = infinity else contract.Lower = 0.0)
-            && not (contract.KnockIn || contract.Rebate > 0.0)
-            && contract.Sign * delta < 0.0
-            && abs delta <= outcome.Errors.Delta
+        let estimate = finish trade.Contract trade.Market.Spot outcome.Estimate
+        let isBackward = Contracts.isOptionThat (hasBackwardDelta outcome) trade.Contract
 
         if greeks then
             requireFinite outcome.Risk
             requireFinite outcome.Errors
 
         { outcome with
-            Estimate = estimate |> withCashDue trade |> NoteTerms.remark trade
+            Estimate = withNoteTerms trade estimate
             Method = Selection.greeksMethod estimate.Engine trade
             Risk = if isBackward then { outcome.Risk with Delta = 0.0 } else outcome.Risk
         }
@@ -74,13 +76,13 @@ module internal Engines =
     /// At H = ½ the process is Markov, but a step away from ½ it is not, so the grid has the wrong derivative by H.
     let private withSimulatedHurst (settings: Settings) (trade: Trade) (outcome: Outcome) : Outcome =
 
-        if not (trade.Model.Dynamics.IsProcess && trade.Model.SigmaH > 0.0) || Trades.isPlainEuropean &trade then
+        if not (trade.Model.Dynamics.IsProcess && trade.Model.SigmaH > 0.0) || Selection.isPlainEuropean trade then
             outcome
         elif not trade.Contract.Exercise.IsAtExpiry then
             { outcome with Estimate = Estimates.withWarning MarkovHurst outcome.Estimate }
         else
             let sampled =
-                if trade.Model.IsStateDependent || trade.Contract.Underlying.IsOfNote then
+                if trade.Model.IsStateDependent || trade.Contract.IsOfNote then
                     SharedPaths(settings.Control, RegimeSwitching, [| trade |])
                         .Greeks(
                             settings.Run,
@@ -95,12 +97,13 @@ module internal Engines =
             Outcomes.borrow (Outcomes.withGreeks outcome.Estimate sampled) outcome Input.Hurst
 
     let private onGrid (settings: Settings) (greeks: bool) (leg: MainLeg) (allowed: float -> float) : Outcome =
-        let create (terms: Trade) =
+        let create (terms: OptionTrade) =
             settings.Pde(terms, leg.Tolerance, greeks)
 
-        match Contracts.noteOf leg.Terms.Contract with
-        | Some note -> NoteGrids.price create leg.Tolerance leg.Terms note
-        | None -> Refinement.price (create leg.Terms) allowed
+        match leg.Terms with
+        | NoteTrade note -> NoteGrids.price create leg.Tolerance note
+        | OptionTrade option -> Refinement.price (create option) allowed
+        | StockTrade -> invalidArg (nameof leg) "A stock has no grid."
         |> if greeks then withSimulatedHurst settings leg.Terms else id
 
     let private solve
@@ -127,9 +130,9 @@ module internal Engines =
                 if leg.Engine = Engine.Grid || leg.Engine = Engine.Simulation then
                     solve leg.Engine settings.Quiet greeks (MainLeg(leg.Engine, leg.Terms, own)) (fun _ -> allowed)
                 else
-                    Europeans().One(leg.Terms, (if greeks then AllGreeks else PriceOnly))
+                    Europeans().One(Trades.asOption leg.Terms, (if greeks then AllGreeks else PriceOnly))
 
-            Outcomes.plus leg.Weight { found with Estimate = { found.Estimate with Warnings = [] } } sum
+            Outcomes.plus leg.Weight { found with Estimate = Estimates.asPart found.Estimate } sum
 
         MainLeg(plan, tolerance, List.fold add Outcomes.zero plan.Others)
 
@@ -145,14 +148,10 @@ module internal Engines =
             Flattening.widen (leg.Allowed outcome.Estimate.Price) (twin alongCurve) (twin onFlat) outcome
 
     /// Where the right to exercise is worth less than the error, that error must not take the price below the European's.
-    let private atLeastEuropean (trade: Trade) (estimate: Estimate) : Estimate =
-        let european = { trade with Contract = Contracts.vanilla trade.Contract }
+    let private atLeastEuropean (trade: OptionTrade) (estimate: Estimate) : Estimate =
+        let european = { trade with Contract = Options.vanilla trade.Contract }
 
-        if
-            trade.Contract.Exercise.IsAtExpiry
-            || Contracts.hasBarrier trade.Contract
-            || not (Trades.isPlainEuropean &european)
-        then
+        if Options.hasBarrier trade.Contract || not (Trades.isPlainEuropean european) then
             estimate
         else
             let least = Europeans().One(european, PriceOnly).Estimate.Price
@@ -173,7 +172,9 @@ module internal Engines =
             estimate.IsTrusted
             || estimate.Error < 1e-7 * Contracts.scale trade.Contract trade.Market.Spot estimate.Price
 
-        match Americans.Own.Price(trade, Selection.tolerance settings Engine.Integral trade, greeks) with
+        match
+            Americans.Own.Price(Trades.asOption trade, Selection.tolerance settings Engine.Integral trade, greeks)
+        with
         | Some outcome when isGood outcome.Estimate && settings.Scheme = Schemes.standard ->
             if greeks && (trade.Model.SigmaH > 0.0 || trade.Model.Law <> Parameters.plain.Law) then
                 let other = grid ()
@@ -201,22 +202,27 @@ module internal Engines =
         let trade, depth = plan.Trade, (if greeks then AllGreeks else PriceOnly)
 
         let outcome =
-            match plan.Engine with
-            | Engine.Exact ->
-                let isOpen = trade.Contract.Maturity > 0.0 && ZeroVolatilityAmerican.applies trade
-                let risk = if isOpen then ZeroVolatilityAmerican.risk trade else Settlement.risk trade
-                Outcomes.withGreeks (Estimates.certain risk.PresentValue.Value) (risk, Risk.Zero)
-            | Engine.Integral -> byIntegral settings greeks trade
-            | Engine.Analytic -> ClosedForms.price (Europeans()) depth trade (Contracts.noteOf trade.Contract).Value
-            | Engine.Grid
-            | Engine.Simulation ->
+            match plan.Engine, trade with
+            | Engine.Exact, OptionTrade option when
+                option.Contract.Maturity > 0.0 && ZeroVolatilityAmerican.applies option
+                ->
+                Outcomes.exact (ZeroVolatilityAmerican.risk option)
+            | Engine.Exact, _
+            | _, StockTrade -> Outcomes.exact (Settlement.risk trade)
+            | (Engine.Grid | Engine.Simulation), _ ->
                 let leg = mainLeg settings greeks plan
 
                 let solved =
                     solve plan.Engine settings greeks leg leg.Allowed |> withFlatteningError settings greeks leg
 
-                leg.Whole { solved with Estimate = atLeastEuropean trade solved.Estimate }
-            | engine -> Europeans().One(trade, depth, engine, Selection.tolerance settings engine trade)
+                if trade.Contract.Exercise.IsAtExpiry then
+                    leg.Whole solved
+                else
+                    leg.Whole { solved with Estimate = atLeastEuropean (Trades.asOption trade) solved.Estimate }
+            | _, NoteTrade note -> ClosedForms.price (Europeans()) depth note
+            | Engine.Integral, OptionTrade _ -> byIntegral settings greeks trade
+            | engine, OptionTrade option ->
+                Europeans().One(option, depth, engine, Selection.tolerance settings engine trade)
 
         settings.Control.Report.Invoke 1.0
         complete outcome

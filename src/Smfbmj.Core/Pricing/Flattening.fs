@@ -21,7 +21,7 @@ let twins (trade: Trade) : (Trade * Trade) option =
 
     if
         model.Dynamics.IsFractional
-        && not (Contracts.isEuropean trade.Contract)
+        && not (Contracts.isOptionThat Options.isEuropean trade.Contract)
         && (bends market.Rate || bends market.Yield)
     then
         // The mean of the inverse stable clock, for each year.

@@ -13,14 +13,14 @@ let private Most = 20.0
 [<Literal>]
 let private Unsure = "the price is within its error of a bound"
 
-let private european (trade: Trade) (price: float) : Result<float, string> =
+let private european (trade: OptionTrade) (price: float) : Result<float, string> =
     let contract, market = trade.Contract, trade.Market
     let forward = max 1e-300 (Markets.forward market contract.Maturity)
 
     Black.impliedDeviation contract.Sign forward contract.Strike (price / Markets.discount market contract.Maturity)
     |> Result.map (fun deviation -> deviation / sqrt contract.Maturity)
 
-let inClosedForm (trade: Trade) (price: float) (error: float) : Result<float * float, string> =
+let inClosedForm (trade: OptionTrade) (price: float) (error: float) : Result<float * float, string> =
     let uncertainty = error + 8.0 * Roundoff * price
 
     match european trade price, european trade (price - uncertainty), european trade (price + uncertainty) with
@@ -29,23 +29,23 @@ let inClosedForm (trade: Trade) (price: float) (error: float) : Result<float * f
     | _ -> Error Unsure
 
 /// With the flat rates that give the same forward and discount factor.
-let private flattened (trade: Trade) : Trade =
+let private flattened (trade: OptionTrade) : OptionTrade =
     let market, maturity = trade.Market, trade.Contract.Maturity
     let rate = -log(Markets.discount market maturity) / maturity
     let growth = log (max 1e-12 (Markets.forward market maturity / market.Spot)) / maturity
     { trade with Market = Markets.flat market.Spot rate (rate - growth) }
 
-let private withVolatility (volatility: float) (trade: Trade) : Trade =
+let private withVolatility (volatility: float) (trade: OptionTrade) : OptionTrade =
     { trade with Model = { Parameters.plain with Sigma0 = Piecewise.Flat volatility } }
 
 /// The integral equation takes microseconds, where the grid takes milliseconds.
-let private isQuick (trade: Trade) : bool =
-    Selection.natural (withVolatility 0.2 trade) = Engine.Integral
+let private isQuick (trade: OptionTrade) : bool =
+    Selection.forOption (withVolatility 0.2 trade) = Engine.Integral
 
 /// Brent's method between two volatilities that are found by walking out from a guess.
 let private bySearch
     (settings: Settings)
-    (trade: Trade)
+    (trade: OptionTrade)
     (price: float)
     (error: float)
     (guess: float)
@@ -56,7 +56,11 @@ let private bySearch
     let at (volatility: float) =
         if not (known.ContainsKey volatility) then
             known[volatility] <-
-                (Engines.price { settings with Tolerance = tolerance } false (withVolatility volatility trade)).Estimate
+                (Engines.price
+                    { settings with Tolerance = tolerance }
+                    false
+                    (Trades.ofOption (withVolatility volatility trade)))
+                    .Estimate
 
         known[volatility]
 
@@ -92,7 +96,7 @@ let private bySearch
         |> Option.fold (fun _ (step, fall) -> Ok(root, 1.5 * uncertainty * step / fall)) (Error Unsure)
 
 /// The European's volatility. Before a search on the grid, the one on flat rates is nearer, and is cheap beside it.
-let private firstGuess (settings: Settings) (trade: Trade) (price: float) : float =
+let private firstGuess (settings: Settings) (trade: OptionTrade) (price: float) : float =
     let asEuropean, flat = european trade price |> Result.defaultValue 1.0, flattened trade
 
     if not (isQuick trade) && isQuick flat then
@@ -101,7 +105,9 @@ let private firstGuess (settings: Settings) (trade: Trade) (price: float) : floa
         asEuropean
 
 let applies (contract: Contract) : bool =
-    not (contract.Digital || Contracts.hasBarrier contract) && contract.Underlying.IsLastPrice
+    contract
+    |> Contracts.isOptionThat (fun option ->
+        not (option.Digital || Options.hasBarrier option) && option.Underlying.IsLastPrice)
 
 /// `error` is that of the price.
 let volatility
@@ -111,15 +117,14 @@ let volatility
     (price: float)
     (error: float)
     : Result<float * float, string> =
-    let trade = { Contract = contract; Model = Parameters.plain; Market = market }
-
-    if not (applies contract) then
-        Error "only calls and puts with no barrier and no average or lookback have one"
-    elif contract.Maturity = 0.0 then
-        Error "the option has expired"
-    elif contract.American && price <= Contracts.payoff contract market.Spot then
-        Error "the price is not above what exercise pays"
-    elif Trades.isPlainEuropean &trade then
-        inClosedForm trade price error
-    else
-        bySearch settings trade price error (firstGuess settings trade price)
+    match { Contract = contract; Model = Parameters.plain; Market = market } with
+    | OptionTrade trade when applies contract ->
+        if contract.Maturity = 0.0 then
+            Error "the option has expired"
+        elif trade.Contract.American && price <= Options.payoff trade.Contract market.Spot then
+            Error "the price is not above what exercise pays"
+        elif Trades.isPlainEuropean trade then
+            inClosedForm trade price error
+        else
+            bySearch settings trade price error (firstGuess settings trade price)
+    | _ -> Error "only calls and puts with no barrier and no average or lookback have one"

@@ -7,26 +7,26 @@ open CalendarShift
 [<NoEquality; NoComparison>]
 type Moved = { Later: Contract; Floor: float; Paid: float }
 
-/// The dates that are left, and how many passed.
-let private aged (years: float) (maturity: float) (schedule: Schedule) : Schedule * int =
+let private aged (years: float) (maturity: float) (schedule: Schedule) : Schedule =
     if years = 0.0 || schedule.IsContinuous then
-        schedule, 0
+        schedule
     else
-        let all = Contracts.timesOf maturity schedule
-        let left = nearer years all
-        OnDates left, all.Length - left.Length
+        OnDates(nearer years (Schedules.timesOf maturity schedule))
+
+let private countPassed (years: float) (times: float[]) : int =
+    if years = 0.0 then 0 else times.Length - (nearer years times).Length
 
 /// What has been hit stays so. Otherwise the new spot decides, but only when the barrier is monitored.
-let private hitAfter (contract: Contract) (before: float) (after: float) (datesPassed: int) : bool option =
+let private hitAfter (contract: OptionTerms) (before: float) (after: float) (datesPassed: int) : bool option =
     let isTouch = contract.Digital && contract.American
 
     let touches (spot: float) =
         isTouch && contract.Sign * (spot - contract.Strike) >= 0.0
 
-    if Contracts.isHit contract before || defaultArg contract.Hit (touches before) then Some true
+    if Options.isHit contract before || defaultArg contract.Hit (touches before) then Some true
     elif contract.Schedule.IsContinuous then None
-    elif datesPassed > 0 && Contracts.isCrossed contract after then Some true
-    elif Contracts.isCrossed contract after then Some false
+    elif datesPassed > 0 && Options.isCrossed contract after then Some true
+    elif Options.isCrossed contract after then Some false
     else contract.Hit
 
 /// Cash dividends come nearer. The curves keep their tenors, unless they hold their dates.
@@ -47,72 +47,68 @@ let yieldEarned (spot: float) (years: float) (market: Market) : float =
     spot * (exp (market.Yield.Accrued years) - 1.0)
 
 let private moveLive (spot: float) (years: float) (trade: Trade) : Moved =
-    let contract = trade.Contract
-    let schedule, passed = aged years contract.Maturity contract.Schedule
-    let observes = not contract.Underlying.IsLastPrice
+    let contract, maturity = trade.Contract, trade.Contract.Maturity
+    let left = if years > 0.0 && maturity - years <= Instant then 0.0 else maturity - years
+    let passed = countPassed years (Schedules.timesOf maturity contract.Dates.Schedule)
 
-    let exercise, chances =
-        match contract.Exercise with
-        | OnSchedule dates -> aged years contract.Maturity dates |> fun (left, gone) -> OnSchedule left, gone
-        | other -> other, 0
+    let withFixings (count: int) (dates: ObservationDates) =
+        { dates with Fixings = Array.append dates.Fixings (Array.create count spot); Passed = None }
 
-    let later =
-        { contract with
-            Maturity = (if years > 0.0 && contract.Maturity - years <= Instant then 0.0 else contract.Maturity - years)
-            Schedule = schedule
-            Exercise = exercise
-            Hit = hitAfter contract trade.Market.Spot spot passed
-            Fixings = Array.append contract.Fixings (Array.create (if observes then passed else 0) spot)
-            Passed = None
+    match contract, Contracts.retimed left ((fun t -> t - years), aged years maturity) contract with
+    | OfOption option, OfOption retimed ->
+        let dividends = dividendsPassed years trade.Market
+
+        let later =
+            { retimed with
+                Hit = hitAfter option trade.Market.Spot spot passed
+                Dates = withFixings (if option.Underlying.IsLastPrice then 0 else passed) retimed.Dates
+            }
+
+        let mayExercise =
+            match option.Exercise with
+            | OnSchedule dates -> countPassed years (Schedules.timesOf maturity dates) > 0
+            // An American's holder may exercise just before an ex-date.
+            | other -> other.IsAnyTime && dividends > 0.0
+
+        let paid = Options.payoff option (if option.American then spot + dividends else spot)
+
+        {
+            Later = OfOption later
+            Floor = (if mayExercise && not (Options.isHit later spot) then paid else 0.0)
+            Paid = 0.0
         }
+    | OfNote note, OfNote retimed ->
+        let later, payments =
+            { retimed with Dates = withFixings passed retimed.Dates }
+            |> NoteScenarios.settle (fun t -> years > 0.0 && t - years <= Instant) spot note
 
-    let later, payments =
-        later
-        |> Contracts.mapNote (Notes.mapTimes (fun t -> t - years) (aged years contract.Maturity >> fst))
-        |> NoteScenarios.settle (fun t -> years > 0.0 && t - years <= Instant) spot contract
-
-    let dividends = dividendsPassed years trade.Market
-
-    // An American's holder may exercise just before an ex-date.
-    let floor =
-        if Contracts.isHit later spot then 0.0
-        elif contract.American && dividends > 0.0 then Contracts.payoff contract (spot + dividends)
-        elif chances > 0 then Contracts.payoff contract spot
-        else 0.0
-
-    {
-        Later = Contracts.mapNote (fun note -> { note with Due = 0.0 }) later
-        Floor = floor
-        Paid = Contracts.cashDue contract + payments
-    }
+        { Later = OfNote { later with Due = 0.0 }; Floor = 0.0; Paid = note.Due + payments }
+    | _ ->
+        {
+            Later = Stock
+            Floor = 0.0
+            Paid = dividendsPassed years trade.Market + yieldEarned spot years trade.Market
+        }
 
 /// `spot` has already fallen by the dividends that pass.
 let moveContract (spot: float) (years: float) (asked: Trade) : Moved =
-    let observed = { asked with Contract = TodaysClose.observe asked }
+    let observed =
+        match asked with
+        | OptionTrade option -> OfOption(TodaysClose.ofOption option.Contract asked.Market.Spot)
+        | NoteTrade note -> NoteTerms.completeContract { note with Contract = TodaysClose.ofNote note }
+        | StockTrade -> Stock
 
-    if Contracts.isStock asked.Contract then
-        {
-            Later = asked.Contract
-            Floor = 0.0
-            Paid = dividendsPassed years asked.Market + yieldEarned spot years asked.Market
-        }
-    elif observed.Contract.Maturity = 0.0 && years > 0.0 then
+    if observed.Maturity = 0.0 && years > 0.0 && not observed.IsStock then
         // It was settled at today's close, whatever the spot does later.
-        let settled = { asked with Contract = Reduction.simplify &asked }
-
-        {
-            Later = NoteScenarios.ended
-            Floor = 0.0
-            Paid = Contracts.cashDue settled.Contract + (Settlement.risk settled).PresentValue.Value
-        }
+        let settled = Reduction.simplify asked
+        let paid = Contracts.cashDue settled.Contract + (Settlement.risk settled).PresentValue.Value
+        { Later = OfNote NoteScenarios.ended; Floor = 0.0; Paid = paid }
     else
-        match Contracts.noteOf observed.Contract with
-        | Some note -> moveLive spot years { asked with Contract = NoteTerms.complete observed note }
-        | None -> moveLive spot years observed
+        moveLive spot years { asked with Contract = observed }
 
 /// The part of `Paid` whose day has passed. What falls due at the very end is still in that day's price.
 let paidBefore (spot: float) (years: float) (trade: Trade) : float =
     if years > 2.0 * Instant then
-        (moveContract spot (if Contracts.isStock trade.Contract then years else years - 2.0 * Instant) trade).Paid
+        (moveContract spot (if trade.Contract.IsStock then years else years - 2.0 * Instant) trade).Paid
     else
         0.0

@@ -65,13 +65,13 @@ let private spared (schedule: AutocallEvents) : DatedPayments =
         LeastScale = 0.0
     }
 
-let private accruing (contract: Contract) (amount: float) (range: Interval) : DatedPayments =
-    let dates = Contracts.dates contract
-    let each = amount / float (dates.Length + contract.Fixings.Length)
+let private accruing (note: Note) (amount: float) (range: Interval) : DatedPayments =
+    let dates = Notes.dates note
+    let each = amount / float (dates.Length + note.Fixings.Length)
 
     let earned =
         each
-        * (contract.Fixings
+        * (note.Fixings
            |> Array.sumBy (fun price -> if range.Least <= price && price <= range.Most then 1.0 else 0.0))
 
     let bands (besides: float) =
@@ -91,10 +91,10 @@ let private accruing (contract: Contract) (amount: float) (range: Interval) : Da
     }
 
 /// Each leg's payments, the strike of its puts and its continuously monitored barrier.
-let private legs (trade: Trade) (note: Note) : (DatedPayments * float * float) list =
+let private legs (note: Note) (spot: float) : (DatedPayments * float * float) list =
     match note.Product with
     | Autocall terms ->
-        let schedule = AutocallRules.events trade.Contract note terms
+        let schedule = AutocallRules.events note terms
 
         [
             knockedIn schedule, schedule.PutStrike, 0.0
@@ -102,13 +102,11 @@ let private legs (trade: Trade) (note: Note) : (DatedPayments * float * float) l
                 spared schedule, schedule.PutStrike, (if schedule.IsContinuous then schedule.Barrier else 0.0)
         ]
     | RangeAccrual(coupon, range) ->
-        let level =
-            [ range.Least; range.Most; trade.Market.Spot ]
-            |> List.find (fun price -> price > 0.0 && price < infinity)
+        let level = [ range.Least; range.Most; spot ] |> List.find (fun price -> price > 0.0 && price < infinity)
 
-        [ accruing trade.Contract (note.Notional * coupon) range, level, 0.0 ]
+        [ accruing note (note.Notional * coupon) range, level, 0.0 ]
     | Cliquet _
-    | ForwardStart
+    | ForwardStart _
     | VarianceSwap _
     | VolatilitySwap _
     | Recorded _ -> invalidArg (nameof note) "This product has no grid."
@@ -124,14 +122,14 @@ let private perShare (shares: float) (payments: DatedPayments) : DatedPayments =
     }
 
 /// Each leg's equation, where `create` makes an option's, and the number of each that the note is.
-let equations (create: Trade -> Pde) (trade: Trade) (note: Note) : Pde list * float =
-    let all, shares = legs trade note, note.Notional / trade.Market.Spot
-    let leastScale = Contracts.scale trade.Contract trade.Market.Spot 0.0 / shares / float all.Length
+let equations (create: OptionTrade -> Pde) (trade: NoteTrade) : Pde list * float =
+    let all, shares = legs trade.Contract trade.Market.Spot, trade.Contract.Notional / trade.Market.Spot
+    let leastScale = Notes.scale trade.Contract trade.Market.Spot 0.0 / shares / float all.Length
 
     let equation (payments: DatedPayments, strike: float, barrier: float) =
-        let put = { Contracts.european -1.0 false strike (Array.last payments.Times) with Lower = barrier }
+        let put = { Options.european -1.0 false strike (Array.last payments.Times) with Lower = barrier }
 
-        { create { trade with Contract = put } with
+        { create (Trades.withTerms put trade) with
             Timeline = Timeline(trade.Model, trade.Market, put.Maturity, TradeDates payments.Times, AtExpiry)
             Payments = Some { perShare shares payments with LeastScale = leastScale }
         }
@@ -139,11 +137,11 @@ let equations (create: Trade -> Pde) (trade: Trade) (note: Note) : Pde list * fl
     List.map equation all, shares
 
 /// The price is judged by the whole tolerance, which the legs share equally.
-let price (create: Trade -> Pde) (tolerance: float) (trade: Trade) (note: Note) : Outcome =
-    let all, shares = equations create trade note
+let price (create: OptionTrade -> Pde) (tolerance: float) (trade: NoteTrade) : Outcome =
+    let all, shares = equations create trade
 
     let allowed (value: float) =
-        tolerance * Contracts.scale trade.Contract trade.Market.Spot value
+        tolerance * Notes.scale trade.Contract trade.Market.Spot value
 
     let add (sum: Outcome) (leg: Pde) =
         Outcomes.plus

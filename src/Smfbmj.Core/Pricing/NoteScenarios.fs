@@ -2,18 +2,13 @@
 module internal Smfbmj.Core.NoteScenarios
 
 /// A trade that has been called or has expired is worth nothing more.
-let ended: Contract =
-    { Contracts.ofNote (Notes.create (RangeAccrual(0.0, { Least = 0.0; Most = infinity })) 1.0 None) 0.0 with
-        Schedule = EqualSteps 1
+let ended: Note =
+    { Notes.create (RangeAccrual(0.0, { Least = 0.0; Most = infinity })) 1.0 None 0.0 with
+        Dates.Schedule = EqualSteps 1
     }
 
-/// The expiry is left for the later contract to observe.
-let private autocall
-    (hasPassed: float -> bool)
-    (spot: float)
-    (schedule: AutocallEvents)
-    (later: Contract)
-    : Contract * float =
+/// The expiry is left for the later note to observe.
+let private autocall (hasPassed: float -> bool) (spot: float) (schedule: AutocallEvents) (later: Note) : Note * float =
     let passed = schedule.Dates[.. schedule.Dates.Length - 2] |> Array.filter (_.Time >> hasPassed)
 
     let isMonitored =
@@ -30,25 +25,26 @@ let private autocall
     match passed |> Array.choose _.Observed |> Array.fold observe (0.0, Some(defaultArg schedule.Missed 0)) with
     | paid, None -> ended, paid
     | paid, Some missed ->
-        { later with Hit = Some(later.Hit = Some true || (isMonitored && spot <= schedule.Barrier)) }
-        |> Contracts.mapNote (Notes.mapAutocall (fun terms -> { terms with MissedCoupons = missed })),
+        let knocksIn = isMonitored && spot <= schedule.Barrier
+
+        { later with Dates.Fixings = [||] }
+        |> Notes.mapAutocall (fun terms ->
+            { terms with MissedCoupons = missed; Hit = Some(terms.Hit = Some true || knocksIn) }),
         paid
 
 /// The payments on the dates that have become fixings, but for the expiry's.
-let private paidSince (before: Contract) (later: Contract) (note: Note) : float =
-    let last = later.Fixings.Length + (Contracts.dates later).Length - 1
+let private paidSince (before: Note) (later: Note) : float =
+    let last = later.Fixings.Length + (Notes.dates later).Length - 1
 
-    NoteGraphs.payments later note
+    NoteGraphs.payments later
     |> Array.filter (fun (date, _) -> date >= before.Fixings.Length && date < min last later.Fixings.Length)
     |> Array.sumBy (fun (_, amount) ->
         match Expressions.valueOf amount with
         | Some value -> value
         | None -> refuse Code.Overflow "A payment on a date that passes divides by zero, or is otherwise no number.")
 
-/// From the completed contract and the same with its dates brought nearer: what is left of it, and the cash it has paid.
-let settle (hasPassed: float -> bool) (spot: float) (before: Contract) (later: Contract) : Contract * float =
-    match Contracts.noteOf before with
-    | Some({ Product = Autocall terms } as note) ->
-        autocall hasPassed spot (AutocallRules.events before note terms) { later with Hit = before.Hit; Fixings = [||] }
-    | Some({ Product = Recorded _ } as note) -> later, paidSince before later note
-    | _ -> later, 0.0
+/// From the completed note and the same with its dates brought nearer: what is left of it, and the cash it has paid.
+let settle (hasPassed: float -> bool) (spot: float) (before: Note) (later: Note) : Note * float =
+    match Notes.autocall before with
+    | Some terms -> autocall hasPassed spot (AutocallRules.events before terms) later
+    | None -> later, (if before.Product.IsRecorded then paidSince before later else 0.0)

@@ -20,36 +20,31 @@ type internal Plan =
 module internal Plans =
     /// For a trade in its simplest form. A knock-in is its vanilla, less the knock-out of its payoff less its rebate.
     let onEngine (engine: Engine) (trade: Trade) : Plan =
-        let contract = trade.Contract
-
-        if contract.KnockIn && engine <> Engine.Exact then
-            let vanilla = { trade with Contract = Contracts.vanilla contract }
-            let knockOut = { contract with KnockIn = false; Rebate = 0.0; Deduction = contract.Rebate }
+        match trade.Contract.AsOption with
+        | Some option when option.KnockIn && engine <> Engine.Exact ->
+            let vanilla = Trades.withTerms (Options.vanilla option) trade
+            let knockOut = { option with KnockIn = false; Rebate = 0.0; Deduction = option.Rebate }
 
             {
                 Trade = trade
-                Main = { Weight = -1.0; Engine = engine; Terms = { trade with Contract = knockOut } }
-                Others = [ { Weight = 1.0; Engine = Selection.natural vanilla; Terms = vanilla } ]
+                Main = { Weight = -1.0; Engine = engine; Terms = { trade with Contract = OfOption knockOut } }
+                Others = [ { Weight = 1.0; Engine = Selection.forOption vanilla; Terms = Trades.ofOption vanilla } ]
             }
-        else
-            { Trade = trade; Main = { Weight = 1.0; Engine = engine; Terms = trade }; Others = [] }
+        | _ -> { Trade = trade; Main = { Weight = 1.0; Engine = engine; Terms = trade }; Others = [] }
 
     /// Whether `create` would give it to the Europeans' engine as it is. A large book is mostly such trades, which then allocate nothing.
-    let isDirect (requested: Engine) (trade: inref<Trade>) : bool =
+    let isDirect (requested: Engine) (trade: OptionTrade) : bool =
         requested = Engine.Auto
-        && Trades.isPlainEuropean &trade
+        && Trades.isPlainEuropean trade
         && trade.Contract.Hit.IsNone
         && trade.Contract.Fixings.Length = 0
         && trade.Contract.Maturity > 0.0
         && not (Selection.hasTooManyJumps trade.Model trade.Contract.Maturity)
 
     let create (requested: Engine) (asked: Trade) : Result<Plan, Refusal> =
-        if isDirect requested &asked then
-            Ok(onEngine (Europeans.EngineFor asked.Model) asked)
-        else
-            attempt (fun () ->
-                let struct (engine, contract) = Selection.choose requested asked
-                onEngine engine { asked with Contract = contract })
+        attempt (fun () ->
+            let engine, contract = Selection.choose requested asked
+            onEngine engine { asked with Contract = contract })
 
 /// A plan's main leg, once the others have been priced and summed.
 [<Sealed>]

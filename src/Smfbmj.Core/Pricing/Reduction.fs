@@ -1,25 +1,23 @@
 /// Rewrites a contract as a simpler one of the same value, or refuses terms that do not go together.
 module internal Smfbmj.Core.Reduction
 
-let private requireFixings (contract: Contract) : unit =
+let private requireFixings (contract: OptionTerms) : unit =
     if contract.Schedule.IsContinuous then
         refuse Code.InvalidInput "An Asian or lookback option needs its dates."
-    elif not contract.Exercise.IsAtExpiry || Contracts.hasBarrier contract then
+    elif not contract.Exercise.IsAtExpiry || Options.hasBarrier contract then
         refuse
             Code.Unsupported
             "Asian and lookback options are priced with European exercise and no barrier; drop those terms."
 
-    Contracts.requireAllFixings contract
+    Schedules.requireAllFixings contract.Dates
 
     if contract.Fixings.Length = 0 && contract.Schedule = OnDates [||] then
         refuse Code.InvalidInput "No date is still to come, and there are no fixings."
 
-let private requireConsistent (contract: Contract) : unit =
-    let early, barred = not contract.Exercise.IsAtExpiry, Contracts.hasBarrier contract
+let private requireConsistent (contract: OptionTerms) : unit =
+    let early, barred = not contract.Exercise.IsAtExpiry, Options.hasBarrier contract
 
-    if Contracts.isStock contract && contract <> Contracts.stock then
-        refuse Code.InvalidInput "A stock has no barrier, dates, fixings or exercise; drop those terms."
-    elif not contract.Underlying.IsLastPrice then
+    if not contract.Underlying.IsLastPrice then
         requireFixings contract
     elif contract.Fixings.Length > 0 then
         refuse Code.InvalidInput "Fixings are for Asian and lookback options; drop them from this one."
@@ -36,25 +34,25 @@ let private requireConsistent (contract: Contract) : unit =
         refuse Code.InvalidInput "Only a barrier or a one-touch can have been hit; drop that from this option."
 
 /// A digital that may be exercised early pays 1 on touching its strike: a knock-out there, with that rebate.
-let private oneTouch (contract: Contract) : Contract =
-    let dates = Array.append (Contracts.earlyDates contract) [| contract.Maturity |]
+let private oneTouch (contract: OptionTerms) : OptionTerms =
+    let dates = Array.append (Options.earlyDates contract) [| contract.Maturity |]
 
     { contract with
         Exercise = AtExpiry
         Rebate = 1.0
         Lower = (if contract.Sign < 0.0 then contract.Strike else 0.0)
         Upper = (if contract.Sign > 0.0 then contract.Strike else infinity)
-        Schedule = (if contract.American then Continuous else OnDates dates)
+        Dates.Schedule = (if contract.American then Continuous else OnDates dates)
         // Today is not one of a Bermudan's dates.
         Hit = (if contract.American then contract.Hit else Option.orElse (Some false) contract.Hit)
     }
 
-let private withoutIdleTerms (contract: Contract) : Contract =
+let private withoutIdleTerms (contract: OptionTerms) : OptionTerms =
     let isPast = contract.Schedule = OnDates [||]
 
     if
         contract.Exercise.IsOnSchedule
-        && (Contracts.earlyDates contract).Length = 0
+        && (Options.earlyDates contract).Length = 0
         && contract.Hit <> Some true
     then
         { contract with Exercise = AtExpiry }
@@ -65,45 +63,36 @@ let private withoutIdleTerms (contract: Contract) : Contract =
             if contract.Underlying.IsMeanPrice then
                 Array.average contract.Fixings
             else
-                Contracts.bestFixing contract
+                Options.bestFixing contract
 
-        Contracts.european contract.Sign contract.Digital strike contract.Maturity
+        Options.european contract.Sign contract.Digital strike contract.Maturity
     else
         contract
 
-let private simplifyNote (trade: Trade) (note: Note) : Contract =
-    let whole = { trade with Contract = NoteTerms.complete trade note }
+let private simplifyNote (trade: NoteTrade) : Contract =
+    match NoteTerms.completeContract { trade with Contract = TodaysClose.ofNote trade } with
+    | OfNote note when note.Product.IsRecorded ->
+        OfNote { note with Size = GraphSample.size { trade with Contract = note } }
+    | whole -> whole
 
-    whole.Contract
-    |> Contracts.mapNote (fun own ->
-        if own.Product.IsRecorded then { own with Size = GraphSample.size whole own } else own)
+let private simplifyOption (asked: OptionTerms) (spot: float) : OptionTerms =
+    let observed = TodaysClose.ofOption asked spot
+    requireConsistent observed
+    let contract = withoutIdleTerms observed
 
-let private simplifyOption (trade: Trade) : Contract =
-    requireConsistent trade.Contract
-    let contract = withoutIdleTerms trade.Contract
-
-    if
-        contract.Hit = Some false
-        && contract.Schedule.IsContinuous
-        && Contracts.isCrossed contract trade.Market.Spot
-    then
+    if contract.Hit = Some false && contract.Schedule.IsContinuous && Options.isCrossed contract spot then
         refuse Code.InvalidInput "The spot is past a barrier that is monitored all the time, so it has been hit."
 
-    if contract.KnockIn && Contracts.isHit contract trade.Market.Spot then
-        Contracts.vanilla contract
-    else
-        contract
+    if contract.KnockIn && Options.isHit contract spot then Options.vanilla contract else contract
 
-/// The same contract if nothing simpler is known, so that a caller can tell by reference.
-let simplify (asked: inref<Trade>) : Contract =
-    let trade = { asked with Contract = TodaysClose.observe asked }
-
-    match Contracts.noteOf trade.Contract with
-    | Some note -> simplifyNote trade note
-    | None -> simplifyOption trade
+let simplify (trade: Trade) : Trade =
+    match trade with
+    | OptionTrade option -> { trade with Contract = OfOption(simplifyOption option.Contract trade.Market.Spot) }
+    | NoteTrade note -> { trade with Contract = simplifyNote note }
+    | StockTrade -> trade
 
 /// An American that only loses by exercise between dividends is a European, or a call exercised just before them.
-let exerciseThatPays (trade: Trade) : Contract =
+let exerciseThatPays (trade: OptionTrade) : OptionTerms =
     let contract = trade.Contract
 
     let waitsAt (rate: float) (payout: float) =
@@ -116,7 +105,7 @@ let exerciseThatPays (trade: Trade) : Contract =
             waitsAt (trade.Market.Rate.At 0.0) (trade.Market.Yield.At 0.0)
             && (Timeline trade).Spans |> Array.forall (fun (_, held) -> waitsAt held.Rate.Value held.Yield.Value)
 
-    if not contract.American || Contracts.hasBarrier contract || not (waits ()) then contract
-    elif not (Trades.hasCash &trade) then Contracts.vanilla contract
+    if not contract.American || Options.hasBarrier contract || not (waits ()) then contract
+    elif not (Trades.hasCash trade) then Options.vanilla contract
     elif contract.Sign > 0.0 then { contract with Exercise = BeforeDividends }
     else contract

@@ -23,7 +23,7 @@ type internal Settings =
         }
 
     /// The grid's problem for a knock-out, or for an option with no barrier.
-    member settings.Pde(trade: Trade, tolerance: float, greeks: bool) : Pde =
+    member settings.Pde(trade: OptionTrade, tolerance: float, greeks: bool) : Pde =
         let highest = defaultArg settings.Scheme.HighestSpot infinity
 
         if settings.Scheme.HermiteJumps && trade.Model.Law.IsKouJumps then
@@ -78,23 +78,18 @@ module internal Selection =
         else
             tooMany model.Intensity model.Law
 
-    let private requireSupported (trade: Trade) : unit =
+    let private requireSupported (trade: OptionTrade) : unit =
         let contract, model = trade.Contract, trade.Model
 
         let discrete, early =
-            Contracts.hasBarrier contract && not contract.Schedule.IsContinuous, not contract.Exercise.IsAtExpiry
-
-        if hasTooManyJumps model contract.Maturity then
-            refuse
-                Code.OverLimit
-                "intensity × maturity (times the mean jump factor, if above 1) is over the limit of 100000."
+            Options.hasBarrier contract && not contract.Schedule.IsContinuous, not contract.Exercise.IsAtExpiry
 
         if not model.Dynamics.IsFractional then
             if contract.American && not (Gaussian.isMarkov model) then
                 refuse
                     Code.Unsupported
                     "With memory the price can be foreseen a little, so the right to exercise gains value without limit as dates are added. Give the dates, with bermudan exercise."
-            elif early && Contracts.hasBarrier contract && not discrete && not (Gaussian.isMarkov model) then
+            elif early && Options.hasBarrier contract && not discrete && not (Gaussian.isMarkov model) then
                 refuse Code.Unsupported "With memory, a Bermudan's barrier must be monitored on dates; give them."
         elif not contract.Underlying.IsLastPrice then
             refusef
@@ -108,48 +103,57 @@ module internal Selection =
             refusef
                 Code.Unsupported
                 $"Under the fractional dynamics an American with an upper barrier needs sigma_h = 0; fit the model with that, or {Refit}."
-        elif Trades.hasCash &trade then
+        elif Trades.hasCash trade then
             refuse
                 Code.Unsupported
                 "The fractional dynamics has no calendar time for cash dividends to fall in; give them as a yield."
 
-    let private forNote (trade: Trade) (note: Note) : Engine =
-        if NoteGrids.applies trade.Model note then Engine.Grid
-        elif ClosedForms.applies trade note then Engine.Analytic
+    let private forNote (trade: NoteTrade) : Engine =
+        if NoteGrids.applies trade.Model trade.Contract then Engine.Grid
+        elif ClosedForms.applies trade then Engine.Analytic
         else Engine.Simulation
 
-    let private forOption (trade: Trade) : Engine =
-        if Trades.isPlainEuropean &trade then Europeans.EngineFor trade.Model
+    let forOption (trade: OptionTrade) : Engine =
+        if Trades.isPlainEuropean trade then Europeans.EngineFor trade.Model
         elif trade.Model.HasVariance || not trade.Contract.Underlying.IsLastPrice then Engine.Simulation
         elif Americans.Applies trade then Engine.Integral
         elif trade.Model.Dynamics.IsFractional || Gaussian.isMarkov trade.Model then Engine.Grid
         else Engine.Simulation
 
-    /// For a trade that has been simplified, as are the next three.
-    let natural (trade: Trade) : Engine =
-        match Contracts.noteOf trade.Contract with
-        | Some note -> forNote trade note
-        | None -> forOption trade
+    let isPlainEuropean (trade: Trade) : bool =
+        trade.Contract.IsOfOption && Trades.isPlainEuropean (Trades.asOption trade)
 
-    /// Whether it is a note whose knock-in is monitored all the time, beside its dates.
-    let isBridgedNote (contract: Contract) : bool =
-        Contracts.noteOf contract |> Option.bind (GraphPayoff.continuousBarrier contract) |> Option.isSome
+    /// For a trade that has been simplified, as are the next three.
+    let private natural (trade: Trade) : Engine =
+        match trade with
+        | OptionTrade option -> forOption option
+        | NoteTrade note -> forNote note
+        | StockTrade -> Engine.Exact
+
+    /// Whether a barrier is monitored all the time.
+    let isBridged (contract: Contract) : bool =
+        match contract with
+        | OfOption option -> Options.hasContinuousBarrier option
+        | OfNote note -> (GraphPayoff.continuousBarrier note).IsSome
+        | Stock -> false
 
     let sampling (trade: Trade) : Sampling =
         let contract, model = trade.Contract, trade.Model
         // Under `Markov` the variance of a rough memory comes so early that only a bridge can monitor a barrier through it.
-        let needsBridge =
-            model.Dynamics.IsMarkov
-            && model.SigmaH > 0.0
-            && model.Hurst <> 0.5
-            && Contracts.hasContinuousBarrier contract
+        let needsBridge = model.Dynamics.IsMarkov && model.SigmaH > 0.0 && model.Hurst <> 0.5 && isBridged contract
 
-        if not contract.Exercise.IsAtExpiry then WithExercise
-        elif model.Dynamics.IsFractional then OnProcess StableClock
-        elif model.IsStateDependent || isBridgedNote contract then OnProcess RegimeSwitching
-        elif model.HasVariance || needsBridge then OnProcess SteppedVariance
-        elif contract.Underlying.IsLastPrice && not (Trades.isPlainEuropean &trade) then Conditioned
-        else OnProcess ExactGaussian
+        if not contract.Exercise.IsAtExpiry then
+            WithExercise
+        elif model.Dynamics.IsFractional then
+            OnProcess StableClock
+        elif model.IsStateDependent || (contract.IsOfNote && isBridged contract) then
+            OnProcess RegimeSwitching
+        elif model.HasVariance || needsBridge then
+            OnProcess SteppedVariance
+        elif Contracts.isOptionThat _.Underlying.IsLastPrice contract && not (isPlainEuropean trade) then
+            Conditioned
+        else
+            OnProcess ExactGaussian
 
     /// How an engine finds such a trade's Greeks.
     let greeksMethod (engine: Engine) (trade: Trade) : GreeksMethod =
@@ -159,13 +163,13 @@ module internal Selection =
         | Engine.Simulation ->
             match sampling trade with
             | OnProcess kind when
-                (kind.IsRegimeSwitching || trade.Contract.Underlying.IsOfNote)
-                && (Payoffs.ofTrade trade).Graph.IsSome
+                (kind.IsRegimeSwitching || trade.Contract.IsOfNote) && (Payoffs.ofTrade trade).Graph.IsSome
                 ->
                 GreeksMethod.Adjoint
             | Conditioned -> GreeksMethod.Pathwise
             // A digital's are those of a narrow call spread, which is a difference in the strike.
-            | OnProcess ExactGaussian when not trade.Contract.Digital -> GreeksMethod.Pathwise
+            | OnProcess ExactGaussian when not (Contracts.isOptionThat _.Digital trade.Contract) ->
+                GreeksMethod.Pathwise
             | OnProcess(ExactGaussian | SteppedVariance | RegimeSwitching | StableClock)
             | WithExercise -> GreeksMethod.CommonRandomNumbers
         | _ -> GreeksMethod.Analytic
@@ -175,10 +179,11 @@ module internal Selection =
 
         let fits =
             match requested with
+            | Engine.Auto -> true
             | Engine.Series
             | Engine.Analytic
             | Engine.Integral -> best = requested
-            | Engine.Transform -> Trades.isPlainEuropean &trade
+            | Engine.Transform -> isPlainEuropean trade
             | Engine.Grid -> best <> Engine.Simulation && best <> Engine.Analytic && not trade.Model.HasVariance
             | _ ->
                 requested = Engine.Simulation
@@ -190,7 +195,7 @@ module internal Selection =
             let hint =
                 if
                     requested = Engine.Grid
-                    && trade.Contract.Underlying.IsLastPrice
+                    && Contracts.isOptionThat _.Underlying.IsLastPrice trade.Contract
                     && not trade.Model.HasVariance
                     && trade.Model.Leverage.IsNone
                 then
@@ -202,49 +207,64 @@ module internal Selection =
                 Code.Unsupported
                 $"The {name requested} method does not price this option under this model; use {name best}{hint}."
 
-    /// The engine, and the contract that it prices. `Exact` means that nothing is left to chance.
-    let choose (requested: Engine) (asked: Trade) : struct (Engine * Contract) =
-        let simple = { asked with Contract = Reduction.simplify &asked }
-        let hit = Contracts.isHit simple.Contract asked.Market.Spot
-        let knockedIn = asked.Contract.KnockIn && not simple.Contract.KnockIn
+    let private chooseForOption (requested: Engine) (asked: Trade) (simple: OptionTrade) : Engine * OptionTerms =
+        let option, isAuto = simple.Contract, requested = Engine.Auto
+        let knockedIn = Contracts.isOptionThat _.KnockIn asked.Contract && not option.KnockIn
         // A knock-in that is already in takes the methods that it would have taken before.
-        let judged = if knockedIn then asked else simple
-        let hasEnded = simple.Contract.Underlying.IsOfNote && simple.Contract.Maturity = 0.0
+        let judged = if knockedIn then Trades.asOption asked else simple
         requireSupported judged
-
-        if requested <> Engine.Auto && not (Contracts.isStock asked.Contract || hasEnded) then
-            requireFits requested judged
-
-        let isFixed = not simple.Contract.Underlying.IsLastPrice && simple.Contract.Schedule = OnDates [||]
+        requireFits requested (Trades.ofOption judged)
 
         if
-            simple.Contract.Maturity = 0.0
-            || hit
-            || isFixed
-            || (requested = Engine.Auto && ZeroVolatilityAmerican.applies simple)
+            option.Maturity = 0.0
+            || Options.isHit option simple.Market.Spot
+            || (not option.Underlying.IsLastPrice && option.Schedule = OnDates [||])
+            || (isAuto && ZeroVolatilityAmerican.applies simple)
         then
-            struct (Engine.Exact, simple.Contract)
+            Engine.Exact, option
         else
-            let priced = if requested = Engine.Auto then Reduction.exerciseThatPays simple else simple.Contract
+            let priced = if isAuto then Reduction.exerciseThatPays simple else option
 
-            let engine =
-                if requested = Engine.Auto || knockedIn then natural { asked with Contract = priced } else requested
+            match (if isAuto || knockedIn then forOption { simple with Contract = priced } else requested) with
+            | Engine.Grid when not (Options.hasBarrier priced) -> Engine.Grid, Options.observedOn Continuous priced
+            | engine -> engine, priced
 
-            if engine <> Engine.Grid then
-                struct (engine, priced)
-            else
-                let solved =
-                    if Contracts.hasBarrier priced || priced.Underlying.IsOfNote then
-                        priced
-                    else
-                        { priced with Schedule = Continuous }
+    let private chooseForNote (requested: Engine) (trade: NoteTrade) : Engine =
+        if trade.Contract.Maturity > 0.0 then
+            requireFits requested (Trades.ofNote trade)
 
-                if max (Contracts.dates solved).Length (Contracts.earlyDates solved).Length > MostGridDates then
-                    refusef
-                        Code.OverLimit
-                        $"The grid takes at most {MostGridDates} monitoring dates, and as many exercise dates; monitor the barrier or allow exercise continuously, or use simulation."
+        if trade.Contract.Maturity = 0.0 || trade.Contract.Schedule = OnDates [||] then Engine.Exact
+        elif requested = Engine.Auto then forNote trade
+        else requested
 
-                struct (engine, solved)
+    /// The engine, and the contract that it prices. `Exact` means that nothing is left to chance.
+    let choose (requested: Engine) (asked: Trade) : Engine * Contract =
+        let simple = Reduction.simplify asked
+
+        if hasTooManyJumps simple.Model simple.Contract.Maturity then
+            refuse
+                Code.OverLimit
+                "intensity × maturity (times the mean jump factor, if above 1) is over the limit of 100000."
+
+        let engine, contract =
+            match simple with
+            | OptionTrade option ->
+                chooseForOption requested asked option |> fun (engine, terms) -> engine, OfOption terms
+            | NoteTrade note -> chooseForNote requested note, simple.Contract
+            | StockTrade -> Engine.Exact, Stock
+
+        let hasTooMany (dates: float[]) = dates.Length > MostGridDates
+
+        if
+            engine = Engine.Grid
+            && (hasTooMany (Contracts.dates contract)
+                || Contracts.isOptionThat (Options.earlyDates >> hasTooMany) contract)
+        then
+            refusef
+                Code.OverLimit
+                $"The grid takes at most {MostGridDates} monitoring dates, and as many exercise dates; monitor the barrier or allow exercise continuously, or use simulation."
+
+        engine, contract
 
     let tolerance (settings: Settings) (engine: Engine) (trade: Trade) : float =
         match settings.Tolerance, engine with
@@ -252,12 +272,12 @@ module internal Selection =
         // Europeans cost the same at any looser tolerance, so they keep their digits.
         | Some given, _ -> min given (Europeans.DefaultTolerance(engine, trade.Model))
         | None, Engine.Simulation ->
-            if Contracts.noteOf trade.Contract |> Option.exists _.Product.IsAutocall then
+            if trade.Contract.AsNote |> Option.exists _.Product.IsAutocall then
                 AutocallTolerance
             else
                 SimulationTolerance
         | None, (Engine.Grid | Engine.Integral) ->
-            if trade.Contract.American || trade.Model.IsStateDependent || trade.Contract.Underlying.IsOfNote then
+            if trade.Contract.Exercise.IsAnyTime || trade.Model.IsStateDependent || trade.Contract.IsOfNote then
                 1e-5
             else
                 1e-6

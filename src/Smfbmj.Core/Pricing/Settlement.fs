@@ -1,4 +1,4 @@
-/// Options with nothing left to chance: expired, knocked out, or with every price fixed.
+/// Contracts with nothing left to chance: expired, knocked out, or with every price fixed.
 module internal Smfbmj.Core.Settlement
 
 /// The payoff where every date that is left sees this price.
@@ -17,29 +17,35 @@ let private atPrice (trade: Trade) (price: float) : float =
     paths.Prices.Packs.Fill(splat price)
     (payoff.Create 0.0 paths)[0]
 
+/// The value and its slopes on both sides. The payoff is linear between its kinks, and a power of two leaves the least rounding.
+let private withSlopes (trade: Trade) : float * float list =
+    let spot = trade.Market.Spot
+    let value, step = atPrice trade spot, System.Math.ScaleB(1.0, System.Math.ILogB spot - 16)
+    value, [ (value - atPrice trade (spot - step)) / step; (atPrice trade (spot + step) - value) / step ]
+
 let risk (trade: Trade) : Risk =
-    let contract, spot = trade.Contract, trade.Market.Spot
+    let maturity, spot = trade.Contract.Maturity, trade.Market.Spot
 
-    if Contracts.hasBarrier contract && (Contracts.isHit contract spot <> contract.KnockIn) then
-        { Risk.Zero with PresentValue = Dual.Constant contract.Rebate }
-    else
-        let paid, slope =
-            if contract.Underlying.IsLastPrice then
-                Contracts.payoff contract spot, contract.Sign * Contracts.payoff { contract with Digital = true } spot
-            else
-                // The payoff is linear between its kinks, and a power of two leaves the least rounding.
-                let step = System.Math.ScaleB(1.0, System.Math.ILogB spot - 16)
-                let value = atPrice trade spot
-
-                let below, above =
-                    (value - atPrice trade (spot - step)) / step, (atPrice trade (spot + step) - value) / step
-                // At a note's level the payoff jumps, and that is no slope.
-                value, (if contract.Underlying.IsOfNote then List.minBy abs [ below; above ] else 0.5 * (below + above))
-
+    let atExpiry (paid: float) (slope: float) =
         let discount =
-            if contract.Maturity > 0.0 then
-                Markets.discountDual trade.Market (Expiries.maturity contract.Maturity)
+            if maturity > 0.0 then
+                Markets.discountDual trade.Market (Expiries.maturity maturity)
             else
                 Dual.Constant 1.0
 
-        { Risk.Zero with PresentValue = paid * discount; Delta = (if contract.Digital then 0.0 else slope) }
+        { Risk.Zero with PresentValue = paid * discount; Delta = slope }
+
+    match trade.Contract with
+    | Stock -> atExpiry spot 1.0
+    // At a note's level the payoff jumps, and that is no slope.
+    | OfNote _ -> withSlopes trade |> fun (paid, slopes) -> atExpiry paid (List.minBy abs slopes)
+    | OfOption option when Options.hasBarrier option && Options.isHit option spot <> option.KnockIn ->
+        { Risk.Zero with PresentValue = Dual.Constant option.Rebate }
+    | OfOption option ->
+        let paid, slope =
+            if option.Underlying.IsLastPrice then
+                Options.payoff option spot, option.Sign * Options.payoff { option with Digital = true } spot
+            else
+                withSlopes trade |> fun (paid, slopes) -> paid, List.average slopes
+
+        atExpiry paid (if option.Digital then 0.0 else slope)

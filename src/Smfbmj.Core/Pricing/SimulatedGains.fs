@@ -23,8 +23,7 @@ let private areAlike (before: Trade) (after: Trade) : bool =
 
     sampling = Selection.sampling after
     && not sampling.IsWithExercise
-    && Selection.isBridgedNote before.Contract = Selection.isBridgedNote after.Contract
-    && Contracts.hasContinuousBarrier before.Contract = Contracts.hasContinuousBarrier after.Contract
+    && Selection.isBridged before.Contract = Selection.isBridged after.Contract
 
 /// The difference of two plans: the legs that are simulated in both, and the gain of the others. None if they have nothing in common.
 let private split (settings: Settings) (row: int) (request: Request) : (Change list * Estimate) option =

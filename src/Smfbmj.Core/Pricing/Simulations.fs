@@ -59,7 +59,7 @@ let private ofGraph
     (estimate: Estimate, paths: int64)
     : Risk * Risk =
     // An Asian's control variates leave its price too few paths to go by.
-    let isShort = run.Paths.IsNone && not trade.Contract.Underlying.IsOfNote
+    let isShort = run.Paths.IsNone && not trade.Contract.IsOfNote
     let fewest = if effort.Only.IsSome || isShort then FewestToRefine else min FewestAdjointPaths (float paths)
     let wanted = effort.Work * effort.MorePaths * max fewest (AdjointShare * float paths)
 
@@ -110,7 +110,8 @@ let prepare (settings: Settings) (tolerance: float) (trades: Trade[]) (allowed: 
             Greeks = if isAdjoint trades[0] then adjoint else fun results -> usual results settings.Run
         }
     | Conditioned ->
-        let simulation = ConditionedPaths.simulation settings.Control (isLong settings tolerance) trades[0] allowed[0]
+        let option = Trades.asOption trades[0]
+        let simulation = ConditionedPaths.simulation settings.Control (isLong settings tolerance) option allowed[0]
         { Simulation = simulation; Greeks = fun results -> pathwise results settings.Run }
     | WithExercise ->
         refuse Code.Unsupported "Early exercise fits one policy to all its paths, so its run cannot be split."
@@ -118,7 +119,7 @@ let prepare (settings: Settings) (tolerance: float) (trades: Trade[]) (allowed: 
 /// Refuses Greeks that cannot be had, before any work is spent on the price. Each input holds a law of its own in
 /// memory, and with common random numbers paths too.
 let private requireGreeks (trade: Trade) : unit =
-    let dates = (Contracts.dates trade.Contract).Length + (Contracts.earlyDates trade.Contract).Length
+    let dates = (Contracts.allDates trade.Contract).Length
     let slices = trade.Model.Leverage |> Option.fold (fun _ leverage -> leverage.IndexAt trade.Contract.Maturity) 0
     // Under a local volatility each date and each slice takes several steps.
     let dates = if trade.Model.Leverage.IsSome then Discretisations.Ratio * (dates + slices) else dates
@@ -175,7 +176,10 @@ let price (settings: Settings) (greeks: bool) (legs: MainLeg[]) (allowed: (float
         if (Selection.sampling trades[0]).IsWithExercise then
             // At H = ½ the process is Markov, and stays so as H is bumped for its Greek.
             let own = if Gaussian.isMarkov model then { model with Dynamics = Markov } else model
-            let estimate, find = EarlyExercise.price settings.Run allowed[0] { trades[0] with Model = own }
+
+            let estimate, find =
+                EarlyExercise.price settings.Run allowed[0] { Trades.asOption trades[0] with Model = own }
+
             let isBorrowed = greeks && model.SigmaH > 0.0 && own.Dynamics <> model.Dynamics
 
             [| if isBorrowed then Estimates.withWarning MarkovHurst estimate else estimate |],
@@ -187,7 +191,7 @@ let price (settings: Settings) (greeks: bool) (legs: MainLeg[]) (allowed: (float
 
     let estimates =
         (trades, estimates)
-        ||> Array.map2 (fun trade own -> if trade.Contract.Underlying.IsOfNote then unlessAllZero own else own)
+        ||> Array.map2 (fun trade own -> if trade.Contract.IsOfNote then unlessAllZero own else own)
 
     let final (row: int) (outcome: Outcome) =
         legs[row].Trade, legs[row].Whole outcome

@@ -6,24 +6,24 @@ open System.Numerics
 
 /// Rises whenever the sums in such a trade's parts come to mean something else, so that older parts are refused.
 let partVersion (asked: Trade) : int =
-    let trade = { asked with Contract = Reduction.simplify &asked }
+    let trade = Reduction.simplify asked
 
     match Selection.sampling trade with
     | OnProcess(ExactGaussian | StableClock) -> 3
-    | OnProcess SteppedVariance when Contracts.isEuropean trade.Contract -> 3
+    | OnProcess SteppedVariance when Contracts.isOptionThat Options.isEuropean trade.Contract -> 3
     | OnProcess(SteppedVariance | RegimeSwitching)
     | Conditioned
-    | WithExercise -> if Contracts.hasContinuousBarrier asked.Contract then 2 else 1
+    | WithExercise -> if Contracts.isOptionThat Options.hasContinuousBarrier asked.Contract then 2 else 1
 
 /// Numbers that tell a note's parts from those of any other; none for an option.
 let partTerms (asked: Trade) : float[] =
-    let trade = { asked with Contract = Reduction.simplify &asked }
+    let trade = Reduction.simplify asked
 
     [|
-        for note in Option.toList (Contracts.noteOf trade.Contract) do
-            let compiled = GraphPayoff.compile trade note
+        for note in Option.toList trade.Contract.AsNote do
+            let compiled = GraphPayoff.compile (Trades.withTerms note trade)
             yield! compiled.Dates
-            yield! Option.toList (GraphPayoff.continuousBarrier trade.Contract note)
+            yield! Option.toList (GraphPayoff.continuousBarrier note)
 
             for node in compiled.Graph.Nodes do
                 yield! [ float node.Operation; node.Value; float node.First; float node.Second; float node.Third ]

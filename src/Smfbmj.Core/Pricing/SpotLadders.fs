@@ -3,18 +3,19 @@ module internal Smfbmj.Core.SpotLadders
 
 /// Equal for plans that can share it. What a trade knows of past hits makes no difference there.
 let key (plan: Plan) : Contract * Model * Market =
-    let contract = plan.Trade.Contract
+    let contract =
+        match plan.Trade.Contract.AsOption with
+        | Some option -> OfOption { option with Hit = None }
+        | None -> plan.Trade.Contract
 
-    (if contract.Underlying.IsOfNote then contract else { contract with Hit = None }),
-    plan.Trade.Model,
-    Markets.atSpot 1.0 plan.Trade.Market
+    contract, plan.Trade.Model, Markets.atSpot 1.0 plan.Trade.Market
 
 /// None at a spot whose price is in doubt.
 let prices (settings: Settings) (plans: Plan[]) : Estimate option[] =
     let spots = plans |> Array.map _.Trade.Market.Spot
     let middle = (Array.sortBy (fun (plan: Plan) -> plan.Trade.Market.Spot) plans)[plans.Length / 2]
     let tolerance = Selection.tolerance settings Engine.Grid middle.Trade
-    let create (terms: Trade) = settings.Pde(terms, tolerance, false)
+    let create (terms: OptionTrade) = settings.Pde(terms, tolerance, false)
 
     // Legs that offset each other cannot tell the size of their sum.
     let allowed (spot: float) (price: float) =
@@ -23,9 +24,9 @@ let prices (settings: Settings) (plans: Plan[]) : Estimate option[] =
         / float middle.Legs.Length
 
     let solve (leg: Leg) =
-        match Contracts.noteOf leg.Terms.Contract with
-        | Some note ->
-            let equations, shares = NoteGrids.equations create leg.Terms note
+        match leg.Terms with
+        | NoteTrade note ->
+            let equations, shares = NoteGrids.equations create note
 
             [
                 for pde in equations ->
@@ -33,17 +34,16 @@ let prices (settings: Settings) (plans: Plan[]) : Estimate option[] =
                     Refinement.atSpots pde spots (fun spot value ->
                         allowed spot (shares * value) / shares / float equations.Length)
             ]
-        | None when leg.Engine = Engine.Grid -> [ leg.Weight, Refinement.atSpots (create leg.Terms) spots allowed ]
-        | None ->
+        | OptionTrade option when leg.Engine = Engine.Grid ->
+            [ leg.Weight, Refinement.atSpots (create option) spots allowed ]
+        | OptionTrade option ->
             let europeans = Europeans()
 
-            [
-                leg.Weight,
-                [|
-                    for spot in spots ->
-                        Some(europeans.One({ leg.Terms with Trade.Market.Spot = spot }, PriceOnly).Estimate)
-                |]
-            ]
+            let at (spot: float) =
+                Some(europeans.One({ option with Market = Markets.atSpot spot option.Market }, PriceOnly).Estimate)
+
+            [ leg.Weight, Array.map at spots ]
+        | StockTrade -> invalidArg (nameof leg) "A stock has no grid."
 
     (Array.create spots.Length (Some(Estimates.certain 0.0)), List.collect solve middle.Legs)
     ||> List.fold (fun sums (weight, found) -> Array.map2 (Option.map2 (Estimates.plus weight)) found sums)

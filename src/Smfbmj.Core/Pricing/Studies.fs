@@ -4,7 +4,7 @@ module internal Smfbmj.Core.Studies
 open System
 
 let private prepare (settings: Settings) (trade: Trade) : Plan * Pde * GridFamily =
-    if trade.Contract.Underlying.IsOfNote then
+    if trade.Contract.IsOfNote then
         refuse Code.Unsupported "A note is solved on several grids at once, so it has no single one to study."
 
     let plan = orRaise (Plans.create Engine.Grid trade)
@@ -18,7 +18,7 @@ let private prepare (settings: Settings) (trade: Trade) : Plan * Pde * GridFamil
             Code.Unsupported
             "With cash dividends or a local volatility a knock-in takes two grids; study its vanilla and its knock-out."
 
-    let pde = settings.Pde(plan.Main.Terms, Selection.tolerance settings Engine.Grid trade, false)
+    let pde = settings.Pde(Trades.asOption plan.Main.Terms, Selection.tolerance settings Engine.Grid trade, false)
     let sized = { pde with Scheme = { pde.Scheme with Cells = Some(Schemes.fixedCells pde.Scheme) } }
     plan, sized, GridFamily sized
 
@@ -35,7 +35,7 @@ let private atNodes (mesh: Mesh) (state: float[]) : float[] =
 let private wholeAt (plan: Plan) (spots: float[]) (values: float[]) : float[] =
     (Array.map ((*) plan.Main.Weight) values, plan.Others)
     ||> List.fold (fun sums leg ->
-        Array.map2 (fun sum own -> sum + leg.Weight * own) sums (Europeans.AtSpots(leg.Terms, spots)))
+        Array.map2 (fun sum own -> sum + leg.Weight * own) sums (Europeans.AtSpots(Trades.asOption leg.Terms, spots)))
 
 let private whole (plan: Plan) (value: float) : float =
     (wholeAt plan [| plan.Trade.Market.Spot |] [| value |])[0]
@@ -45,7 +45,7 @@ let curve (settings: Settings) (trade: Trade) : float[] * float[] * float =
     let plan, pde, grids = prepare settings trade
     let cells, steps = grids.Fixed
     let level = grids.Solve(cells, steps, pde.AbsoluteTolerance)
-    let spots = level.Mesh.Nodes |> Array.map (fun x -> trade.Contract.Strike * exp x)
+    let spots = level.Mesh.Nodes |> Array.map (fun x -> pde.Contract.Strike * exp x)
     let values = wholeAt plan spots (atNodes level.Mesh level.State)
     spots, checkedValues values, whole plan level.AtSpot.PresentValue.Value
 
@@ -102,7 +102,7 @@ let boundary (settings: Settings) (trade: Trade) : (float * float option)[] =
     if contract.Exercise.IsAtExpiry then
         refuse Code.Unsupported "Only an American or Bermudan call or put has an exercise boundary."
 
-    let dates = Contracts.earlyDates contract
+    let dates = Options.earlyDates contract
 
     let isDate (time: float) =
         dates

@@ -35,16 +35,16 @@ let today (settings: Settings) (model: Model) (market: Market) (places: (float *
         places
         |> Array.map (fun (maturity, strike) ->
             let sign = if strike < Markets.forward market maturity then -1.0 else 1.0
-            let vanilla = { Contract = Contracts.european sign false strike maturity; Model = model; Market = market }
+            let vanilla = { Contract = Options.european sign false strike maturity; Model = model; Market = market }
             let step = DigitalSpread * strike * Bumps.deviation vanilla maturity
 
             [|
                 vanilla
                 for steps in [ -1.0; 1.0; -2.0; 2.0 ] do
-                    { vanilla with Contract = Contracts.european sign true (strike + steps * step) maturity }
+                    { vanilla with Contract = Options.european sign true (strike + steps * step) maturity }
             |])
 
-    let point (own: Trade[]) (found: Estimate[]) =
+    let point (own: OptionTrade[]) (found: Estimate[]) =
         let contract = own[0].Contract
 
         let slope (below: int) =
@@ -68,7 +68,7 @@ let today (settings: Settings) (model: Model) (market: Market) (places: (float *
             Doubts = Estimates.firstDoubts found
         }
 
-    Batch.priceAll settings (Array.concat trades)
+    Batch.priceAll settings (Array.collect (Array.map Trades.ofOption) trades)
     |> Array.splitInto places.Length
     |> Array.map2 point trades
 
@@ -86,7 +86,13 @@ let forward
             Code.Unsupported
             "The fractional dynamics has no calendar time for a forward start; use process or markov."
 
-    let trade = { Contract = Contracts.european 1.0 false market.Spot maturity; Model = model; Market = market }
+    let trade =
+        {
+            Contract = OfOption(Options.european 1.0 false market.Spot maturity)
+            Model = model
+            Market = market
+        }
+
     let observation = { Dates = [| start; maturity |]; IsContinuous = false; Horizon = maturity }
     let first = max 1e-300 (Markets.forward market start)
 
@@ -106,7 +112,7 @@ let forward
         }
 
     let termsOf (share: float) =
-        Contracts.european (if share < growth then -1.0 else 1.0) false share (maturity - start)
+        Options.european (if share < growth then -1.0 else 1.0) false share (maturity - start)
 
     let option (share: float) =
         let sign = (termsOf share).Sign / first
@@ -134,7 +140,7 @@ let forward
     shares
     |> Array.mapi (fun i share ->
         let density = found[shares.Length + i]
-        let normalised = { trade with Contract = termsOf share; Market = Markets.flat growth 0.0 0.0 }
+        let normalised = { Contract = termsOf share; Model = model; Market = Markets.flat growth 0.0 0.0 }
 
         {
             Forward = growth

@@ -1,67 +1,65 @@
 /// An observation that is due at today's close has happened. It takes the spot, unless the trade gives its fixing.
 module internal Smfbmj.Core.TodaysClose
 
-let private owing (cash: float) (contract: Contract) : Contract =
-    Contracts.mapNote (fun note -> { note with Due = cash }) contract
-
 /// Dates that were counted back do not say when a note began. One whose reference is the spot itself began today.
-let private beganToday (trade: Trade) (note: Note) : bool =
-    trade.Contract.Passed.IsNone && note.Reference = Some trade.Market.Spot
+let isObserved (trade: NoteTrade) : bool =
+    let note = trade.Contract
+    note.Dates.IsDueToday && not (note.Dates.Passed.IsNone && note.Reference = Some trade.Market.Spot)
 
-let isObserved (trade: Trade) : bool =
-    trade.Contract.IsDueToday
-    && not (Contracts.noteOf trade.Contract |> Option.exists (beganToday trade))
-
-let private autocall (trade: Trade) (note: Note) (terms: Autocall) : Contract =
-    let whole = NoteTerms.complete trade note
+let private autocall (trade: NoteTrade) (terms: Autocall) : Note =
+    let whole = NoteTerms.complete trade
     let price = Array.tryExactlyOne whole.Fixings |> Option.defaultValue trade.Market.Spot
 
     let fromToday (isDue: bool) (schedule: Schedule) =
         if isDue then
-            OnDates(Array.append [| 0.0 |] (Contracts.timesOf whole.Maturity schedule) |> Array.distinct)
+            OnDates(Array.append [| 0.0 |] (Schedules.timesOf whole.Maturity schedule) |> Array.distinct)
         else
             schedule
 
     let before =
-        { whole with Schedule = fromToday (isObserved trade) whole.Schedule }
-        |> Contracts.mapNote (
-            Notes.mapAutocall (fun own -> { own with KnockInDates = fromToday terms.IsMonitoredToday own.KnockInDates })
-        )
+        { whole with Dates.Schedule = fromToday (isObserved trade) whole.Schedule }
+        |> Notes.mapAutocall (fun own -> { own with KnockInDates = fromToday terms.IsMonitoredToday own.KnockInDates })
 
     let later, cash =
-        { whole with IsDueToday = false }
-        |> Contracts.mapNote (Notes.mapAutocall (fun own -> { own with IsMonitoredToday = false }))
+        { whole with Dates.IsDueToday = false }
+        |> Notes.mapAutocall (fun own -> { own with IsMonitoredToday = false })
         |> NoteScenarios.settle (fun t -> t <= 0.0) price before
 
     if whole.Maturity = 0.0 && whole.Fixings.Length > 0 then
-        let atFixing = { trade with Contract = later; Trade.Market.Spot = price }
-        owing (Settlement.risk atFixing).PresentValue.Value NoteScenarios.ended
+        let atFixing = { Contract = OfNote later; Model = trade.Model; Market = Markets.atSpot price trade.Market }
+        { NoteScenarios.ended with Due = (Settlement.risk atFixing).PresentValue.Value }
     else
-        owing cash later
+        { later with Due = cash }
 
 /// Counted-back dates do not say how many have passed, so there the fixings are taken to include today's.
-let private withFixing (trade: Trade) : Contract =
-    let contract = trade.Contract
-    let today = if Contracts.lacksTodaysFixing contract then [| trade.Market.Spot |] else [||]
-    { contract with Fixings = Array.append contract.Fixings today; IsDueToday = false }
+let private withFixing (spot: float) (dates: ObservationDates) : ObservationDates =
+    let today = if Schedules.lacksTodaysFixing dates then [| spot |] else [||]
+    { dates with Fixings = Array.append dates.Fixings today; IsDueToday = false }
 
-let private recorded (trade: Trade) (note: Note) : Contract =
-    let later = NoteTerms.complete { trade with Contract = withFixing trade } note
-    let before = { later with Fixings = later.Fixings[.. later.Fixings.Length - 2] }
-    owing (snd (NoteScenarios.settle (fun t -> t <= 0.0) trade.Market.Spot before later)) later
+let private recorded (trade: NoteTrade) : Note =
+    let later = NoteTerms.complete trade
+    let before = { later with Dates.Fixings = later.Fixings[.. later.Fixings.Length - 2] }
+    { later with Due = snd (NoteScenarios.settle (fun t -> t <= 0.0) trade.Market.Spot before later) }
 
-/// What is left of the contract. A note keeps the cash that is due. It is the same contract if nothing is observed today.
-let observe (trade: Trade) : Contract =
-    let contract = trade.Contract
+/// What is left of the note. It keeps the cash that is due.
+let ofNote (trade: NoteTrade) : Note =
+    let note = trade.Contract
 
-    match contract.Underlying with
-    | OfNote({ Product = Autocall terms } as note) when contract.IsDueToday || terms.IsMonitoredToday ->
-        autocall trade note terms
-    | _ when not contract.IsDueToday -> contract
-    | OfNote({ Product = Recorded _ } as note) -> recorded trade note
-    | OfNote _
-    | MeanPrice
-    | BestPrice -> withFixing trade
-    | LastPrice ->
-        let isCrossed = Contracts.isCrossed contract trade.Market.Spot
-        { contract with Hit = (if isCrossed then Some true else contract.Hit); IsDueToday = false }
+    match Notes.autocall note with
+    | Some terms when note.Dates.IsDueToday || terms.IsMonitoredToday -> autocall trade terms
+    | _ when not note.Dates.IsDueToday -> note
+    | _ ->
+        let observed = { note with Dates = withFixing trade.Market.Spot note.Dates }
+        if note.Product.IsRecorded then recorded { trade with Contract = observed } else observed
+
+/// What is left of the option. It is the same one if nothing is observed today.
+let ofOption (option: OptionTerms) (spot: float) : OptionTerms =
+    if not option.Dates.IsDueToday then
+        option
+    elif option.Underlying.IsLastPrice then
+        { option with
+            Hit = (if Options.isCrossed option spot then Some true else option.Hit)
+            Dates.IsDueToday = false
+        }
+    else
+        { option with Dates = withFixing spot option.Dates }

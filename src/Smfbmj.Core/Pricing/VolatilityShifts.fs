@@ -48,14 +48,15 @@ let implied (settings: Settings) (model: Model) (market: Market) (places: (float
         let dynamics = if model.Dynamics.IsProcess then Markov else model.Dynamics
 
         {
-            Contract = Contracts.european sign false strike maturity
+            Contract = Options.european sign false strike maturity
             Model = { model with Dynamics = dynamics }
             Market = own
         }
 
     let trades = Array.map trade places
 
-    Batch.priceAll { settings with Method = Engine.Auto; Tolerance = None; Scheme = Schemes.standard } trades
+    Array.map Trades.ofOption trades
+    |> Batch.priceAll { settings with Method = Engine.Auto; Tolerance = None; Scheme = Schemes.standard }
     |> Array.map2
         (fun own (found: Estimate) ->
             match Implied.inClosedForm own found.Price found.Error with

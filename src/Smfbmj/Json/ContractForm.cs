@@ -37,9 +37,9 @@ internal sealed record ContractForm(
             contract.Hit
         )
         {
-            DateCount = (contract.Inner.Schedule as Core.Schedule.EqualSteps)?.count,
-            Dates = (contract.Inner.Schedule as Core.Schedule.OnDates)?.times,
-            PassedDates = contract.Inner.Passed?.Value,
+            DateCount = (contract.Inner.Dates.Schedule as Core.Schedule.EqualSteps)?.count,
+            Dates = (contract.Inner.Dates.Schedule as Core.Schedule.OnDates)?.times,
+            PassedDates = contract.Inner.Dates.Passed?.Value,
             Fixings = contract.Fixings.Count > 0 ? contract.Fixings : null,
             IsAmerican = contract.IsAmerican,
             ExerciseDateCount = (contract.ExerciseSchedule as Core.Schedule.EqualSteps)?.count,
@@ -47,7 +47,7 @@ internal sealed record ContractForm(
             Today = contract.Today,
             IsStock = contract.IsStock,
             Product = contract.Product,
-            IsDueToday = contract.Inner.IsDueToday,
+            IsDueToday = contract.Inner.Dates.IsDueToday,
             Expiry = contract.Expiry,
         };
 

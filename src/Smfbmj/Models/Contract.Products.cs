@@ -9,7 +9,7 @@ public sealed partial record Contract
     /// <summary>The terms of a note, a swap or a recorded payoff; null for an option.</summary>
     public StructuredProduct? Product => Note is { } note ? StructuredProduct.From(note) : null;
 
-    private Core.Note? Note => (Inner.Underlying as Core.Underlying.OfNote)?.note;
+    private Core.Note? Note => Inner.IsOfNote ? Inner.note : null;
 
     /// <summary>The dates with their stub, for a note that fixings may yet show to be live.</summary>
     private Schedule? ScheduleIfLive { get; init; }
@@ -18,9 +18,9 @@ public sealed partial record Contract
     /// <exception cref="ArgumentException">A floor is above its cap, or a knock-in date is after the expiry.</exception>
     public static Contract Of(StructuredProduct product, double maturity)
     {
-        Core.Contract inner = Core.Contracts.ofNote(Guard.NotNull(product).ToCore(), Guard.Time(maturity));
-        Core.NoteTerms.requireOrdered(inner.Maturity, product.ToCore());
-        return new(inner);
+        Core.Note note = Guard.NotNull(product).ToCore(Guard.Time(maturity));
+        Core.NoteTerms.requireOrdered(note);
+        return new(Core.Contract.NewOfNote(note));
     }
 
     /// <inheritdoc cref="Of(StructuredProduct, double)"/>
@@ -49,12 +49,13 @@ public sealed partial record Contract
         DateOnly today
     ) => ForwardStart(type, strike, DayCount.Years(today, start), Guard.Maturity(expiry, today)).Dated(today, expiry);
 
-    internal static Contract Unstarted(OptionType type, double strike, double maturity) =>
-        type is OptionType.Call or OptionType.Put
-            ? new(
-                Core.Contracts.forwardStart(type == OptionType.Call ? 1 : -1, Guard.Price(strike), Guard.Time(maturity))
-            )
+    internal static Contract Unstarted(OptionType type, double strike, double maturity)
+    {
+        Core.Product terms = type is OptionType.Call or OptionType.Put
+            ? Core.Product.NewForwardStart(type == OptionType.Call ? 1 : -1, Guard.Price(strike))
             : throw new ArgumentException($"A forward start is a call or a put, not a {type}.", nameof(type));
+        return new(Core.Contract.NewOfNote(Core.Notes.create(terms, 1, null, Guard.Time(maturity))));
+    }
 
     /// <summary>A note's dates end on its expiry. Those counted back from it may have rolled it onto a business day.</summary>
     private Core.Schedule EndingOnExpiry(Core.Schedule schedule, bool isCountedBack)

@@ -46,43 +46,49 @@ public enum PayoffKind
 public sealed partial record Contract
 {
     /// <summary>What the option pays. A <see cref="Product"/> has no type, and counts as a call.</summary>
-    public OptionType Type => (OptionType)((Inner.Digital ? 2 : 0) + (Inner.Sign < 0 ? 1 : 0));
+    public OptionType Type =>
+        (Option?.Sign ?? Start?.sign) < 0
+            ? (Option is { Digital: true } ? OptionType.DigitalPut : OptionType.Put)
+            : (Option is { Digital: true } ? OptionType.DigitalCall : OptionType.Call);
 
     /// <summary>Whether this is <see cref="Stock"/>.</summary>
-    public bool IsStock => Core.Contracts.isStock(Inner);
+    public bool IsStock => Inner.IsStock;
 
     /// <summary>The strike; 0 if it floats, or for a <see cref="Product"/>.</summary>
-    public double Strike => Inner.Strike;
+    public double Strike => Option?.Strike ?? Start?.share ?? 0;
 
     /// <summary>The time to expiry, in years.</summary>
     public double Maturity => Inner.Maturity;
 
     /// <summary>The lower barrier, if there is one.</summary>
-    public double? Lower => Inner.Lower > 0 ? Inner.Lower : null;
+    public double? Lower => Option is { Lower: > 0 and var level } ? level : null;
 
     /// <summary>The upper barrier, if there is one.</summary>
-    public double? Upper => double.IsFinite(Inner.Upper) ? Inner.Upper : null;
+    public double? Upper => Option is { Upper: < double.PositiveInfinity and var level } ? level : null;
 
     /// <summary>Whether a hit starts the option rather than ends it.</summary>
-    public bool IsKnockIn => Inner.KnockIn;
+    public bool IsKnockIn => Option is { KnockIn: true };
 
     /// <summary>What a knock-out pays at the hit, or a knock-in at expiry if it was never hit.</summary>
-    public double Rebate => Inner.Rebate;
+    public double Rebate => Option?.Rebate ?? 0;
 
     /// <summary>Whether the option can be exercised at any time.</summary>
-    public bool IsAmerican => Inner.American;
+    public bool IsAmerican => Inner.Exercise.IsAnyTime;
 
     /// <summary>Whether the option can be exercised on given dates.</summary>
     public bool IsBermudan => Inner.Exercise.IsOnSchedule;
 
     /// <summary>What the strike is set against.</summary>
     public PayoffKind Payoff =>
-        Note is null
-            ? (PayoffKind)(Inner.Underlying.Tag + (Inner.Floating ? 2 : 0))
-            : Product?.Kind ?? PayoffKind.ForwardStart;
+        Option switch
+        {
+            { Underlying.IsMeanPrice: true } own => own.Floating ? PayoffKind.AverageStrike : PayoffKind.Asian,
+            { Underlying.IsBestPrice: true } own => own.Floating ? PayoffKind.FloatingLookback : PayoffKind.Lookback,
+            _ => Note is null ? PayoffKind.Vanilla : Product?.Kind ?? PayoffKind.ForwardStart,
+        };
 
     /// <summary>The times still to come at which barriers are monitored or prices observed; null if that is all the time.</summary>
-    public IReadOnlyList<double>? Dates => Inner.Schedule.IsContinuous ? null : TimesOf(Inner.Schedule);
+    public IReadOnlyList<double>? Dates => Inner.Dates.Schedule.IsContinuous ? null : TimesOf(Inner.Dates.Schedule);
 
     /// <summary>A Bermudan's times of exercise, beside the expiry; otherwise null.</summary>
     public IReadOnlyList<double>? ExerciseDates => ExerciseSchedule is { } schedule ? TimesOf(schedule) : null;
@@ -91,9 +97,13 @@ public sealed partial record Contract
     public bool? Hit => Inner.Hit?.Value;
 
     /// <summary>The prices on the dates that have passed.</summary>
-    public IReadOnlyList<double> Fixings => Inner.Fixings.ByValue();
+    public IReadOnlyList<double> Fixings => Inner.Dates.Fixings.ByValue();
 
     internal Core.Schedule? ExerciseSchedule => (Inner.Exercise as Core.Exercise.OnSchedule)?.Item;
+
+    private Core.OptionTerms? Option => Inner.IsOfOption ? Inner.option : null;
+
+    private Core.Product.ForwardStart? Start => Note?.Product as Core.Product.ForwardStart;
 
     /// <summary>Whether the terms are the same, in years from today.</summary>
     public bool Equals(Contract? other) => other is not null && Inner.Equals(other.Inner);
@@ -109,7 +119,7 @@ public sealed partial record Contract
         string knock = IsKnockIn ? "in" : "out";
         string?[] terms =
         [
-            Inner.Floating ? null
+            Option is { Floating: true } ? null
             : Product is { } product ? Invariant($"{product}")
             : Invariant($"strike {Strike}"),
             Invariant($"maturity {Maturity}"),
@@ -118,7 +128,7 @@ public sealed partial record Contract
             Upper is null ? null : Invariant($"{knock} above {Upper}"),
             Rebate == 0 ? null : Invariant($"rebate {Rebate}"),
             Hit is { } hit ? (hit ? "hit" : "not hit") : null,
-            Inner.Schedule.IsContinuous ? null : $"on {Describe(Inner.Schedule)}",
+            Inner.Dates.Schedule.IsContinuous ? null : $"on {Describe(Inner.Dates.Schedule)}",
             Fixings.Count == 0 ? null : $"fixings {Fixings}",
             IsAmerican ? "American" : null,
             ExerciseSchedule is { } schedule ? $"Bermudan on {Describe(schedule)}" : null,
@@ -129,5 +139,5 @@ public sealed partial record Contract
     }
 
     private IReadOnlyList<double> TimesOf(Core.Schedule schedule) =>
-        Core.Contracts.timesOf(Maturity, schedule).ByValue();
+        Core.Schedules.timesOf(Maturity, schedule).ByValue();
 }

@@ -1,24 +1,26 @@
 namespace Smfbmj;
 
 /// <summary>
-/// An option's terms. Immutable: each method returns a new contract. Times are in years from today.
+/// An option, a note or a stock. Immutable: each method returns a new contract. Times are in years from today.
 /// Barriers are monitored continuously unless dates are given, and a spot at or past a barrier counts as a hit
-/// unless <see cref="WithHit"/> says otherwise.
+/// unless <see cref="WithHit"/> says otherwise. A term that a note or a stock does not have throws an <see cref="ArgumentException"/>.
 /// </summary>
 [JsonConverter(typeof(SmfbmjJsonConverter))]
 public sealed partial record Contract
 {
     internal Contract(Core.Contract inner) => Inner = inner;
 
+    private Contract(Core.OptionTerms option) => Inner = Core.Contract.NewOfOption(option);
+
     internal Core.Contract Inner { get; private init; }
 
-    /// <summary>One unit of the underlying, for a book's hedge. It is a call that is struck at 0 and settled now.</summary>
-    public static Contract Stock { get; } = new(Core.Contracts.stock);
+    /// <summary>One unit of the underlying, for a book's hedge.</summary>
+    public static Contract Stock { get; } = new(Core.Contract.Stock);
 
     /// <summary>A European option of any type.</summary>
     public static Contract European(OptionType type, double strike, double maturity) =>
         new(
-            Core.Contracts.european(
+            Core.Options.european(
                 Guard.Defined(type) is OptionType.Call or OptionType.DigitalCall ? 1 : -1,
                 type is OptionType.DigitalCall or OptionType.DigitalPut,
                 Guard.Price(strike),
@@ -79,7 +81,7 @@ public sealed partial record Contract
     public Contract OnDates(Schedule schedule) =>
         Guard.NotNull(schedule).HasBegun && Product is { NeedsReference: true, Reference: null }
             ? throw new ArgumentException("It was issued before today, so it needs its initial fixing as reference.")
-        : schedule.Stub > 0 && Product is { Reference: null } && Inner.Fixings.Length == 0
+        : schedule.Stub > 0 && Product is { Reference: null } && Inner.Dates.Fixings.Length == 0
             ? Observed(schedule.WithoutStub(), isCountedBack: true) with
             {
                 ScheduleIfLive = schedule,
@@ -87,7 +89,7 @@ public sealed partial record Contract
         : Observed(schedule, isCountedBack: schedule.Passed is null);
 
     /// <summary>Says whether a barrier has been hit. If not, the spot may be past a barrier that is monitored on dates.</summary>
-    public Contract WithHit(bool hit) => With(hit: hit);
+    public Contract WithHit(bool hit) => With(Core.ContractTerms.hit(hit, Inner));
 
     /// <summary>
     /// The prices of an Asian, a lookback or a note on the dates that have passed. Where their number is known, today's may be
@@ -97,10 +99,12 @@ public sealed partial record Contract
     public Contract WithFixings(ReadOnlySpan<double> fixings)
     {
         Guard.Between(fixings.Length, 0, Limits.Dates, "The number of fixings");
-        Contract live = With(fixings: Array.ConvertAll(fixings.ToArray(), price => Guard.Price(price, "A fixing")));
+        double[] prices = Array.ConvertAll(fixings.ToArray(), price => Guard.Price(price, "A fixing"));
+        Core.ObservationDates dates = new(Inner.Dates.Schedule, prices, Inner.Dates.Passed, Inner.Dates.IsDueToday);
+        Contract live = With(Core.ContractTerms.observed(dates, Inner));
         if (Product is not Autocall)
         {
-            Core.Contracts.requireAllFixings(live.Inner);
+            Core.Schedules.requireAllFixings(dates);
         }
 
         return ScheduleIfLive is null ? live : live.OnDates(ScheduleIfLive);
@@ -110,30 +114,30 @@ public sealed partial record Contract
     /// Allows exercise at any time. For calls and puts, with or without a knock-out. A digital becomes a one-touch,
     /// which pays 1 as soon as the price reaches the strike.
     /// </summary>
-    public Contract AsAmerican() => With(exercise: Core.Exercise.AnyTime);
+    public Contract AsAmerican() => Exercised(Core.Exercise.AnyTime);
 
     /// <summary>Allows exercise on this many equally spaced dates, the last at expiry.</summary>
-    public Contract AsBermudan(int dates) => With(exercise: Core.Exercise.NewOnSchedule(EqualSteps(dates)));
+    public Contract AsBermudan(int dates) => Exercised(Core.Exercise.NewOnSchedule(EqualSteps(dates)));
 
     /// <summary>Allows exercise at increasing times, and at expiry.</summary>
     public Contract AsBermudan(ReadOnlySpan<double> times) => AsBermudan(Schedule.AtTimes(times));
 
     /// <summary>Allows exercise on a schedule's dates, and at expiry.</summary>
     public Contract AsBermudan(Schedule schedule) =>
-        With(exercise: Core.Exercise.NewOnSchedule(Guard.NotNull(schedule).UpTo(Maturity)));
+        Exercised(Core.Exercise.NewOnSchedule(Guard.NotNull(schedule).UpTo(Maturity)));
 
     /// <summary>Sets the strike against the arithmetic mean of the prices on the option's dates.</summary>
-    public Contract AsAsian() => With(underlying: Core.Underlying.MeanPrice);
+    public Contract AsAsian() => With(Core.ContractTerms.setAgainst(Core.Underlying.MeanPrice, Inner));
 
     /// <summary>Sets the strike against the best price on the option's dates: a call's highest, a put's lowest.</summary>
-    public Contract AsLookback() => With(underlying: Core.Underlying.BestPrice);
+    public Contract AsLookback() => With(Core.ContractTerms.setAgainst(Core.Underlying.BestPrice, Inner));
 
     private static Core.Schedule EqualSteps(int dates) =>
         Core.Schedule.NewEqualSteps(Guard.Between(dates, 1, Limits.Dates));
 
     private static Contract Floating(OptionType type, double maturity) =>
         type is OptionType.Call or OptionType.Put
-            ? new(Core.Contracts.floating(type == OptionType.Call ? 1 : -1, Guard.Time(maturity)))
+            ? new(Core.Options.floating(type == OptionType.Call ? 1 : -1, Guard.Time(maturity)))
             : throw new ArgumentException($"A floating strike is for calls and puts, not for a {type}.", nameof(type));
 
     internal Contract Observed(Schedule schedule, bool isCountedBack) =>
@@ -147,10 +151,8 @@ public sealed partial record Contract
     ) =>
         this with
         {
-            Inner = Core.Contracts.observed(
-                EndingOnExpiry(schedule, isCountedBack),
-                passed.ToOption(),
-                isDueToday,
+            Inner = Core.ContractTerms.observed(
+                new(EndingOnExpiry(schedule, isCountedBack), Inner.Dates.Fixings, passed.ToOption(), isDueToday),
                 Inner
             ),
             ScheduleIfLive = null,
@@ -175,28 +177,10 @@ public sealed partial record Contract
             );
         }
 
-        return this with
-        {
-            Inner = Core.Contracts.barred(low, high, knockIn, Guard.Between(rebate, 0, 1e15), Inner),
-        };
+        return With(Core.ContractTerms.barred(low, high, knockIn, Guard.Between(rebate, 0, 1e15), Inner));
     }
 
-    private Contract With(
-        Core.Exercise? exercise = null,
-        Core.Underlying? underlying = null,
-        bool? hit = null,
-        double[]? fixings = null
-    ) =>
-        this with
-        {
-            Inner = Core.Contracts.amended(
-                exercise ?? Inner.Exercise,
-                underlying is null || Note is null
-                    ? underlying ?? Inner.Underlying
-                    : throw new ArgumentException($"A {Payoff} cannot also be an Asian or a lookback."),
-                hit.ToOption() ?? Inner.Hit,
-                fixings ?? Inner.Fixings,
-                Inner
-            ),
-        };
+    private Contract Exercised(Core.Exercise exercise) => With(Core.ContractTerms.exercised(exercise, Inner));
+
+    private Contract With(Core.Contract inner) => this with { Inner = inner };
 }

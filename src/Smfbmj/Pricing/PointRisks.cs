@@ -24,7 +24,7 @@ public sealed class PointRisks
     /// <summary>Greeks whose lists are empty until they are set, as for a mock.</summary>
     public PointRisks(Greeks greeks) => Greeks = Guard.NotNull(greeks);
 
-    internal PointRisks(Core.Outcome outcome, Core.Trade bucketed, Greeks greeks)
+    internal PointRisks(Core.Outcome outcome, CoreTrade bucketed, Greeks greeks)
     {
         PointRisk[] Read(IEnumerable<double> times, Core.Input[] points) =>
             [

@@ -59,7 +59,7 @@ public static partial class Pricer
     )
     {
         var trade = new Trade(contract, model, market);
-        Core.Trade bucketed = Core.Trades.bucketed(trade.ToCore());
+        CoreTrade bucketed = Core.Trades.bucketed(trade.ToCore());
         int points = Core.Trades.inputs(bucketed.Model, bucketed.Market).Length - Core.Inputs.whole.Length;
         Guard.Between(
             points - (bucketed.Model.Leverage?.Value.KnotCount ?? 0),

@@ -34,7 +34,7 @@ internal sealed unsafe class SpanBook<TItem, TResult>(
         }
     }
 
-    public (Core.Trade, Core.Engine) Line(int index)
+    public (CoreTrade, Core.Engine) Line(int index)
     {
         Trade trade = toTrade((*items)[index]);
         return (trade.ToCore(), trade.EngineOr(method));

@@ -29,7 +29,7 @@ public readonly record struct Trade(
         }
     }
 
-    internal Core.Trade ToCore() =>
+    internal CoreTrade ToCore() =>
         new(
             Guard.NotNull(Contract, "contract").Inner,
             Guard.NotNull(Model, "model").Inner,

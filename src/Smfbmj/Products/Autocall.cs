@@ -71,6 +71,7 @@ public sealed record Autocall : StructuredProduct
                 CouponLevel.Inner,
                 KnockInLevel ?? 0,
                 KnockInDates.Inner,
+                null,
                 KnockInDates.IsDueToday,
                 PutLevel,
                 Core.AutocallClaim.WholeNote

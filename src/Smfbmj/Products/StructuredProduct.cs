@@ -57,7 +57,7 @@ public abstract record StructuredProduct
         return terms is null ? null : terms with { Notional = note.Notional, Reference = note.Reference?.Value };
     }
 
-    internal Core.Note ToCore() => Core.Notes.create(Terms, Notional, Reference.ToOption());
+    internal Core.Note ToCore(double maturity) => Core.Notes.create(Terms, Notional, Reference.ToOption(), maturity);
 
     /// <summary>A coupon, a return or a volatility, which are all fractions.</summary>
     private protected static double Fraction(double value, double least, string name) =>

@@ -13,7 +13,10 @@ public sealed class SplitSimulation
 {
     private const string Format = "smfbmj-part-1";
 
-    private readonly Core.Trade trade;
+    /// <summary>In a run's digest, the number after those of an option's three underlyings.</summary>
+    private const int NoteMark = 3;
+
+    private readonly CoreTrade trade;
     private readonly PricingOptions options;
     private readonly string run;
 
@@ -29,15 +32,15 @@ public sealed class SplitSimulation
         double[] inputs =
         [
             (int)contract.Type,
-            terms.Strike,
+            contract.Strike,
             terms.Maturity,
-            terms.Lower,
-            terms.Upper,
-            terms.KnockIn ? 1 : 0,
-            terms.Rebate,
-            terms.Underlying.Tag,
-            .. terms.Schedule is Core.Schedule.EqualSteps equal
-                ? Core.Contracts.timesOf(1, equal)
+            contract.Lower ?? 0,
+            contract.Upper ?? double.PositiveInfinity,
+            contract.IsKnockIn ? 1 : 0,
+            contract.Rebate,
+            terms.IsOfNote ? NoteMark : terms.AsOption?.Value.Underlying.Tag ?? 0,
+            .. terms.Dates.Schedule is Core.Schedule.EqualSteps equal
+                ? Core.Schedules.timesOf(1, equal)
                 : Core.Contracts.dates(terms).Select(time => time / terms.Maturity),
             (int)model.Dynamics,
             .. model.Parameters.Values,
@@ -98,7 +101,7 @@ public sealed class SplitSimulation
     }
 
     /// <summary>Nothing for a trade that every version samples alike, so that all its parts belong to one run.</summary>
-    private static IEnumerable<double> TermsInTime(Core.Trade trade)
+    private static IEnumerable<double> TermsInTime(CoreTrade trade)
     {
         var (terms, model, market) = (trade.Contract, trade.Model, trade.Market);
         double[] OfRegimes(Core.Parameter given)
@@ -114,9 +117,9 @@ public sealed class SplitSimulation
             model.Sigma0.Breaks.Length > 0 ? [.. model.Sigma0.Breaks, .. model.Sigma0.Levels] : [],
             model.Intensity.Breaks.Length > 0 ? [.. model.Intensity.Breaks, .. model.Intensity.Levels] : [],
             [.. market.Cash.ExTimes, .. market.Cash.Amounts],
-            terms.Fixings,
+            terms.Dates.Fixings,
             terms.Hit is { } hit ? [hit.Value ? 1 : 0] : [],
-            terms.Exercise.IsAtExpiry ? [] : [terms.Exercise.Tag, .. Core.Contracts.earlyDates(terms)],
+            terms.Exercise.IsAtExpiry ? [] : [terms.Exercise.Tag, .. Core.Options.earlyDates(terms.option!)],
             model.HasVariance ? [.. model.Variance.Mean.Breaks, .. model.Variance.Mean.Levels] : [],
             Core.SplitRuns.partVersion(trade) is > 1 and var version ? [version] : [],
             [.. Core.Parameters.givenOfRegimes(model).SelectMany(OfRegimes)],

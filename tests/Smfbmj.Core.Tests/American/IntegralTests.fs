@@ -5,7 +5,7 @@ open Smfbmj.Core
 open Xunit
 
 let private american sign strike maturity sigma rate dividend =
-    { blackScholes sigma rate { Contracts.european sign false strike maturity with Exercise = AnyTime } with
+    { blackScholes sigma rate { Options.european sign false strike maturity with Exercise = AnyTime } with
         Market = flat 100.0 rate dividend
     }
 
@@ -45,7 +45,7 @@ let ``its Greeks are the differences of its prices, and solve the equation`` () 
         let found = risk standard trade
         let priced moved = (estimate tight moved).Price
 
-        if found.Gamma > 0.0 && found.PresentValue.Value - Contracts.payoff trade.Contract 100.0 > 0.01 then
+        if found.Gamma > 0.0 && found.PresentValue.Value - Options.payoff trade.Contract 100.0 > 0.01 then
             let bySpot read =
                 slope 0.01 (fun h -> read (atSpot (100.0 + h) trade))
 

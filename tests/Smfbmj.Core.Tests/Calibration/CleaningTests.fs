@@ -10,7 +10,7 @@ let private quote rate dividend maturity sign strike =
     let mid =
         exp (-rate * maturity)
         * Oracles.black
-            (Contracts.european sign false strike maturity)
+            (Options.european sign false strike maturity)
             (100.0 * exp ((rate - dividend) * maturity))
             (0.09 * maturity)
 
@@ -96,7 +96,7 @@ let private americanQuotes (market: Market) =
         for maturity in [ 0.3; 0.8 ] do
             for sign in [ 1.0; -1.0 ] do
                 for strike in 85.0..5.0..120.0 do
-                    let terms = { Contracts.european sign false strike maturity with Exercise = AnyTime }
+                    let terms = { Options.european sign false strike maturity with Exercise = AnyTime }
 
                     let mid =
                         (estimate
@@ -116,7 +116,7 @@ let ``American quotes give their style, rate, forwards and European prices`` () 
             let market =
                 (paying
                     cash
-                    { blackScholes 0.3 0.0 (Contracts.european 1.0 false 1.0 1.0) with
+                    { blackScholes 0.3 0.0 (Options.european 1.0 false 1.0 1.0) with
                         Market = flat 100.0 rate dividend
                     })
                     .Market
@@ -129,7 +129,7 @@ let ``American quotes give their style, rate, forwards and European prices`` () 
                 near 0.03 (Markets.forward market term.Time) term.Forward
 
             for kept in cleaned.Kept do
-                let terms = Contracts.european kept.Raw.Side false kept.Raw.Level kept.Term.Time
+                let terms = Options.european kept.Raw.Side false kept.Raw.Level kept.Term.Time
                 near 0.02 (price { blackScholes 0.3 0.0 terms with Market = market }) kept.Raw.Mid)
 
 [<Fact>]

@@ -134,7 +134,7 @@ let ``a fractional model that is no process is marked`` () =
         |> withModel (fun model -> { model with SigmaH = 0.9; Intensity = Piecewise.Flat 5.0 })
 
     Assert.Contains(NoProcess, (estimate standard trade).Doubts)
-    Assert.Contains(NoProcess, (estimate standard (withTerms Contracts.vanilla trade)).Doubts)
+    Assert.Contains(NoProcess, (estimate standard (withTerms Options.vanilla trade)).Doubts)
 
 [<Fact>]
 let ``Greeks are the derivatives of the price`` () =
@@ -151,7 +151,7 @@ let ``Greeks are the derivatives of the price`` () =
         (fun trade ->
             let greeks, unit = risk standard trade, scale trade (price trade)
 
-            let delta (trade: Trade) =
+            let delta (trade: OptionTrade) =
                 slope 0.05 (fun h -> price (atSpot (trade.Market.Spot + h) trade))
 
             near (1e-6 * unit) (delta trade) greeks.Delta
@@ -164,7 +164,7 @@ let ``Greeks are the derivatives of the price`` () =
 [<Fact>]
 let ``at the strike a gamma that jumps is the mean of its sides`` () =
     for digital in [ false; true ] do
-        let trade = baseBarrier Fractional |> withTerms (fun _ -> Contracts.european 1.0 digital 4050.0 0.5)
+        let trade = baseBarrier Fractional |> withTerms (fun _ -> Options.european 1.0 digital 4050.0 0.5)
 
         let gamma spot =
             (risk standard (atSpot spot trade)).Gamma

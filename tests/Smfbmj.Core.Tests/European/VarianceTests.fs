@@ -40,7 +40,7 @@ let private trades =
 
         return
             {
-                Contract = Contracts.european sign digital strike maturity
+                Contract = Options.european sign digital strike maturity
                 Model = Models.withVariance (fun _ -> variance) model
                 Market = flat 100.0 0.03 0.01
             }

@@ -5,15 +5,15 @@ open Smfbmj.Core
 open Xunit
 
 /// The equation on the trade's own mesh, with the coefficients of another trade.
-let private solveOn (scheme: Scheme) (trade: Trade) (moved: Trade) =
+let private solveOn (scheme: Scheme) (trade: OptionTrade) (moved: OptionTrade) =
     let pde terms =
-        { onGrid with Scheme = scheme }.Pde((Plans.onEngine Engine.Grid terms).Main.Terms, 1e-12, true)
+        { onGrid with Scheme = scheme }.Pde(mainLeg terms, 1e-12, true)
 
     let grids = GridFamily(pde moved, pde trade)
     let cells, steps = grids.Fixed
     grids.Solve(cells, steps, 1e-12)
 
-let private checkAgainstDifferences scheme (trade: Trade) =
+let private checkAgainstDifferences scheme (trade: OptionTrade) =
     let level = solveOn scheme trade trade
     let found, unit = level.Sensitivities.Value, scale trade level.AtSpot.PresentValue.Value
 
@@ -119,7 +119,7 @@ let ``gamma has no saw-tooth near a barrier or a strike`` () =
 let ``an American put's gamma is zero, then one smooth hump`` () =
     let trade =
         baseBarrier Markov
-        |> withTerms (fun _ -> { Contracts.european -1.0 false 4200.0 0.5 with Exercise = AnyTime })
+        |> withTerms (fun _ -> { Options.european -1.0 false 4200.0 0.5 with Exercise = AnyTime })
 
     let values = gammas { trade with Market = flat 0.0 0.06 0.0 } [| 3000.0..20.0..4400.0 |]
     let held = values |> Array.skipWhile ((=) 0.0)
@@ -132,11 +132,10 @@ let ``at one half the process's derivative by H is not the Markov one`` () =
     let trade =
         baseBarrier Process
         |> withModel (fun model -> { model with Hurst = 0.5 })
-        |> withTerms (fun terms -> { terms with Schedule = EqualSteps 16 })
+        |> withTerms (fun terms -> { terms with Dates.Schedule = EqualSteps 16 })
 
     let outcome, markov =
-        Engines.price standard true trade,
-        risk standard (withModel (fun model -> { model with Dynamics = Markov }) trade)
+        outcomeOf standard true trade, risk standard (withModel (fun model -> { model with Dynamics = Markov }) trade)
 
     let found, error = outcome.Risk.PresentValue.By Input.Hurst, outcome.Errors.PresentValue.By Input.Hurst
 

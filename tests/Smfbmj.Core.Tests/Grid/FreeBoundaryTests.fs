@@ -5,10 +5,10 @@ open Smfbmj.Core
 open Xunit
 
 let private american sign strike maturity =
-    { Contracts.european sign false strike maturity with Exercise = AnyTime }
+    { Options.european sign false strike maturity with Exercise = AnyTime }
 
 let private boundary trade =
-    Studies.boundary onGrid trade |> Array.last |> snd |> Option.get
+    Studies.boundary onGrid (Trades.ofOption trade) |> Array.last |> snd |> Option.get
 
 [<Fact>]
 let ``At H = 1 the fractional American is Merton's, barriers and all`` () =
@@ -30,7 +30,7 @@ let ``A fractional American is worth its European and its payoff, and less than 
     forAll 20 (callsAndPuts (europeans [ Fractional ])) (fun european ->
         let terms, spot = european.Contract, european.Market.Spot
         let found = price (european |> withTerms (fun terms -> { terms with Exercise = AnyTime }))
-        atMost (found + 1e-7) (max (price european) (Contracts.payoff terms spot))
+        atMost (found + 1e-7) (max (price european) (Options.payoff terms spot))
         atMost (1.1 * (if terms.Sign > 0.0 then spot else terms.Strike)) found)
 
 /// McKean's perpetual put: with r = 15% and σ = 20% its boundary is K γ/(1 + γ), where γ = 2r/σ² = 7.5.
@@ -55,7 +55,7 @@ let ``The price is the payoff just inside the boundary, and above it just outsid
 
         let waiting multiple =
             let spot = boundary trade * multiple ** sign
-            price (atSpot spot trade) - Contracts.payoff trade.Contract spot
+            price (atSpot spot trade) - Options.payoff trade.Contract spot
 
         near 1e-3 0.0 (waiting 1.01)
         atMost (waiting 0.99) 0.01
@@ -64,7 +64,7 @@ let ``The price is the payoff just inside the boundary, and above it just outsid
 let ``A Bermudan's last boundary is where the European meets the payoff`` () =
     let put = blackScholes 0.2 0.05 { american -1.0 100.0 1.0 with Exercise = OnSchedule(EqualSteps 2) }
     let level = boundary put
-    near 2e-3 (100.0 - level) (price (blackScholes 0.2 0.05 (Contracts.european -1.0 false 100.0 0.5) |> atSpot level))
+    near 2e-3 (100.0 - level) (price (blackScholes 0.2 0.05 (Options.european -1.0 false 100.0 0.5) |> atSpot level))
     refuses "American or Bermudan" (fun () -> boundary (baseBarrier Markov))
 
 [<Fact>]

@@ -19,7 +19,7 @@ let private inTime trades = trades |> withCurves |> withCash
 
 [<Fact>]
 let ``a flat list equals its number`` () =
-    let asian = withTerms (fun terms -> { terms with Underlying = MeanPrice; Schedule = EqualSteps 6 })
+    let asian = withTerms (fun terms -> { terms with Underlying = MeanPrice; Dates.Schedule = EqualSteps 6 })
 
     forAll
         30
@@ -99,7 +99,7 @@ let ``one dividend is an integral of Black prices`` () =
 [<Fact>]
 let ``a drop can cross a continuous barrier`` () =
     forAll 20 (Gen.zip3 (between 80.0 99.0) (between 0.05 0.95) (between 0.5 10.0)) (fun (lower, time, amount) ->
-        let terms = { Contracts.european 1.0 false 100.0 1.0 with Lower = lower }
+        let terms = { Options.european 1.0 false 100.0 1.0 with Lower = lower }
         let variance, carry = 0.04 * time, 0.03 * time
 
         let after spot =
@@ -117,7 +117,7 @@ let ``one early date is an integral of the better of exercise and Black's price`
         (Gen.zip3 (between 85.0 120.0) (between 0.05 0.95) (Gen.elements [ 1.0; -1.0 ]))
         (fun (strike, time, sign) ->
             let terms, amount, rest =
-                Contracts.european sign false strike 1.0, (if sign > 0.0 then 8.0 else 0.2), 1.0 - time
+                Options.european sign false strike 1.0, (if sign > 0.0 then 8.0 else 0.2), 1.0 - time
 
             let held spot =
                 exp (-0.06 * rest)
@@ -181,18 +181,18 @@ let ``a one-touch is the mean discount factor at the first passage`` () =
         near
             2e-6
             expected
-            (price (blackScholes 0.25 rate { Contracts.european sign true strike 1.0 with Exercise = AnyTime })))
+            (price (blackScholes 0.25 rate { Options.european sign true strike 1.0 with Exercise = AnyTime })))
 
 [<Fact>]
 let ``a barrier that has not been hit lets the spot be past it on dates`` () =
-    let terms = { Contracts.european 1.0 false 100.0 1.0 with Lower = 95.0; Schedule = EqualSteps 12 }
+    let terms = { Options.european 1.0 false 100.0 1.0 with Lower = 95.0; Dates.Schedule = EqualSteps 12 }
 
-    let priced (terms: Contract) =
+    let priced (terms: OptionTerms) =
         blackScholes 0.2 0.03 terms |> atSpot 94.9
 
     near 5e-5 3.2452 (price (priced { terms with Hit = Some false }))
     near 0.0 0.0 (price (priced terms))
-    refuses "has been hit" (fun () -> price (priced { terms with Hit = Some false; Schedule = Continuous }))
+    refuses "has been hit" (fun () -> price (priced { terms with Hit = Some false; Dates.Schedule = Continuous }))
 
 [<Fact>]
 let ``the adjoint is the derivative of the price, along curves and across dividends`` () =
@@ -212,7 +212,7 @@ let ``the adjoint is the derivative of the price, along curves and across divide
 [<Fact>]
 let ``theta looks back from a date that falls on a step`` () =
     let trade =
-        blackScholes 0.2 0.03 { Contracts.european 1.0 false 100.0 1.0 with Lower = 92.0; Schedule = EqualSteps 4 }
+        blackScholes 0.2 0.03 { Options.european 1.0 false 100.0 1.0 with Lower = 92.0; Dates.Schedule = EqualSteps 4 }
         |> withModel (fun model -> { model with Sigma0 = Piecewise([| 0.25; 1.0 |], [| 0.5; 0.15; 0.9 |]) })
 
     for input in [ Input.Maturity; Input.Calendar ] do
@@ -228,7 +228,9 @@ let ``the risks to the points add up to the parallel ones`` () =
             [
                 barriers [ Process ] |> onDates [ 5 ]
                 europeans [ Process ]
-                |> Gen.map (withTerms (fun terms -> { terms with Underlying = MeanPrice; Schedule = EqualSteps 16 }))
+                |> Gen.map (
+                    withTerms (fun terms -> { terms with Underlying = MeanPrice; Dates.Schedule = EqualSteps 16 })
+                )
             ]
 
     forAll
@@ -251,5 +253,5 @@ let ``the risks to the points add up to the parallel ones`` () =
                     Input.CashDividends, Markets.cashPoints market
                 ] do
                 // A simulation's perturbations leave a truncation, which the adjoint does not.
-                let share = if Selection.natural trade = Engine.Simulation then 2e-6 else 1e-8
+                let share = if Selection.forOption trade = Engine.Simulation then 2e-6 else 1e-8
                 near (share * (1.0 + abs (worth.By whole))) (worth.By whole) (points |> Array.sumBy worth.By))

@@ -5,7 +5,7 @@ open Smfbmj.Core
 open Xunit
 
 let private tolerance trade =
-    3e-6 * scale trade (price (withTerms Contracts.vanilla trade))
+    3e-6 * scale trade (price (withTerms Options.vanilla trade))
 
 let private anyKnockOut = Gen.oneof [ knockOuts onGrids; knockOuts [ Markov ] |> onDates [ 1; 4; 12 ] ]
 
@@ -53,7 +53,7 @@ let ``narrow jumps and jumps of one size agree with the transform`` () =
 [<Fact>]
 let ``in plus out is the vanilla, and each lies between nothing and it`` () =
     forAll 60 anyKnockOut (fun trade ->
-        let out, vanilla = price trade, price (withTerms Contracts.vanilla trade)
+        let out, vanilla = price trade, price (withTerms Options.vanilla trade)
         near (tolerance trade) vanilla (out + price (withTerms (fun terms -> { terms with KnockIn = true }) trade))
         Assert.InRange(out, 0.0, vanilla + tolerance trade))
 
@@ -61,13 +61,14 @@ let ``in plus out is the vanilla, and each lies between nothing and it`` () =
 let ``a barrier monitored only at expiry cuts off the payoff`` () =
     forAll 40 (callsAndPuts (europeans [ Markov ])) (fun trade ->
         let call digital strike =
-            price (withTerms (fun terms -> Contracts.european 1.0 digital strike terms.Maturity) trade)
+            price (withTerms (fun terms -> Options.european 1.0 digital strike terms.Maturity) trade)
 
         let strike = trade.Contract.Strike
 
         let barred =
             trade
-            |> withTerms (fun terms -> { terms with Sign = 1.0; Upper = 130.0; Rebate = 3.0; Schedule = EqualSteps 1 })
+            |> withTerms (fun terms ->
+                { terms with Sign = 1.0; Upper = 130.0; Rebate = 3.0; Dates.Schedule = EqualSteps 1 })
 
         near
             (tolerance barred)
@@ -110,11 +111,11 @@ let ``an American option is worth its European and its intrinsic value`` () =
             (result.Price + 10.0 * tolerance trade)
             (price (withTerms (fun terms -> { terms with Exercise = AtExpiry }) trade))
 
-        atMost result.Price (Contracts.payoff trade.Contract 100.0))
+        atMost result.Price (Options.payoff trade.Contract 100.0))
 
 [<Fact>]
 let ``an American call is the American put with spot and strike, and the rates, exchanged`` () =
-    forAll 20 (americans |> Gen.where (fun trade -> not (Contracts.hasBarrier trade.Contract))) (fun plain ->
+    forAll 20 (americans |> Gen.where (fun trade -> not (Options.hasBarrier trade.Contract))) (fun plain ->
         let trade = plain |> withModel (fun model -> { model with Intensity = Piecewise.Flat 0.0 })
 
         let mirrored =
@@ -146,7 +147,7 @@ let ``a thin exercise layer beside a barrier is not missed`` () =
     let trade =
         {
             Contract =
-                { Contracts.european 1.0 false 78.435 1.64375 with
+                { Options.european 1.0 false 78.435 1.64375 with
                     Lower = 73.638
                     Upper = 104.826
                     Rebate = 1.143
@@ -165,5 +166,8 @@ let ``a thin exercise layer beside a barrier is not missed`` () =
         }
 
     let fine = fixedGrid 3000 1000 2
-    let _, _, expected = Studies.curve { fine with Scheme = { fine.Scheme with Mesh = MeshKind.Uniform } } trade
+
+    let _, _, expected =
+        Studies.curve { fine with Scheme = { fine.Scheme with Mesh = MeshKind.Uniform } } (Trades.ofOption trade)
+
     near (1e-5 * expected) expected (price trade)

@@ -5,10 +5,12 @@ open Smfbmj.Core
 open Xunit
 
 /// The orders that random barriers show. A leading error term can vanish by chance, so claims are about most of them.
-let private orders settings inTime (trades: Trade[]) =
+let private orders settings inTime (trades: OptionTrade[]) =
     trades
     |> Array.map (fun trade ->
-        Studies.observedOrder [| for _, _, value in Studies.convergence settings trade inTime 3 -> value |] 2
+        Studies.observedOrder
+            [| for _, _, value in Studies.convergence settings (Trades.ofOption trade) inTime 3 -> value |]
+            2
         |> Option.get)
 
 let private live choices =
@@ -42,7 +44,7 @@ let ``the paper's hypothesis of order 1 + H is rejected`` () =
         ))
 
 let private growth settings trade weight =
-    let _, norms, bound = Studies.stability settings trade weight
+    let _, norms, bound = Studies.stability settings (Trades.ofOption trade) weight
     Array.max norms / norms[0], bound
 
 let private corridors =
@@ -61,7 +63,7 @@ let ``the energy norm stays within the model's bound at any ratio of step to cel
 
 [<Fact>]
 let ``the paper's constant of 1 fails for both of its weights`` () =
-    let corridor = { Contracts.european -1.0 true 100.0 2.0 with Lower = 4.0; Upper = 2500.0 }
+    let corridor = { Options.european -1.0 true 100.0 2.0 with Lower = 4.0; Upper = 2500.0 }
 
     for dynamics in onGrids do
         let trade = { Contract = corridor; Model = { baseModel with Dynamics = dynamics }; Market = flat 100.0 0.0 0.4 }
@@ -85,9 +87,11 @@ let ``the fast history and plain iteration give what the direct sum and BiCGStab
         let fast = fixedGrid 37 steps 2
 
         let _, expected, _ =
-            Studies.curve { fast with Scheme = { fast.Scheme with DirectHistory = true; AlwaysKrylov = true } } trade
+            Studies.curve
+                { fast with Scheme = { fast.Scheme with DirectHistory = true; AlwaysKrylov = true } }
+                (Trades.ofOption trade)
 
-        let _, found, _ = Studies.curve fast trade
+        let _, found, _ = Studies.curve fast (Trades.ofOption trade)
         Array.iter2 (fun a b -> near (1e-6 * (1.0 + abs a)) a b) expected found)
 
 [<Fact>]

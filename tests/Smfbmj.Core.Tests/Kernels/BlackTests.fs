@@ -24,7 +24,7 @@ let ``the price is Black's`` () =
         (fun (sign, strike, deviation) ->
             near
                 2e-12
-                (Oracles.black (Contracts.european sign false strike 1.0) 100.0 (deviation * deviation))
+                (Oracles.black (Options.european sign false strike 1.0) 100.0 (deviation * deviation))
                 (Black.price sign 100.0 strike deviation))
 
 [<Fact>]

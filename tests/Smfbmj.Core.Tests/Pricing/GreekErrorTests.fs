@@ -18,7 +18,7 @@ let private coverage (pairs: (Outcome * Outcome) seq) =
     |> List.average
 
 let private both first second trade =
-    Engines.price first true trade, Engines.price second true trade
+    outcomeOf first true trade, outcomeOf second true trade
 
 [<Fact>]
 let ``The grid's errors cover the transform's Greeks, and are small`` () =
@@ -50,18 +50,23 @@ let ``The transform's errors cover the series's Greeks`` () =
 [<Fact>]
 let ``Beside the exercise boundary vega is right, or its error says that it is not`` () =
     let put =
-        blackScholes 0.2 0.05 { Contracts.european -1.0 false 100.0 1.0 with Exercise = AnyTime }
+        blackScholes 0.2 0.05 { Options.european -1.0 false 100.0 1.0 with Exercise = AnyTime }
         |> atSpot 80.9
 
     // QuantLib's QdFpAmericanEngine at high precision gives 0.115.
     for settings in [ standard; { onGrid with Tolerance = Some 1e-3 } ] do
-        let found = Engines.price settings true put
+        let found = outcomeOf settings true put
         near (found.Errors.PresentValue.By Input.Sigma0 + 1e-3) 0.115 (found.Risk.PresentValue.By Input.Sigma0)
 
 [<Fact>]
 let ``A calm Asian's gamma is that of its nearly normal mean`` () =
-    let terms = { Contracts.european 1.0 false 100.0 0.00274 with Underlying = MeanPrice; Schedule = EqualSteps 8 }
-    let found = Engines.price (simulated 200_000L) true (blackScholes 0.02 0.0 terms)
+    let terms =
+        { Options.european 1.0 false 100.0 0.00274 with
+            Underlying = MeanPrice
+            Dates.Schedule = EqualSteps 8
+        }
+
+    let found = outcomeOf (simulated 200_000L) true (blackScholes 0.02 0.0 terms)
     let deviation = 100.0 * 0.02 * sqrt (0.00274 * 9.0 * 17.0 / (6.0 * 64.0))
     near found.Errors.Gamma (1.0 / (deviation * sqrt System.Math.Tau)) found.Risk.Gamma
     atMost 0.3 found.Errors.Gamma
@@ -75,9 +80,9 @@ let ``The continuity correction of a Brownian motion is Broadie, Glasserman and 
 [<Fact>]
 let ``A barrier within the gap of a very rough path leaves almost nothing, and no negative delta`` () =
     let found =
-        blackScholes 0.01 0.0 { Contracts.european 1.0 false 100.0 0.25 with Lower = 99.0 }
+        blackScholes 0.01 0.0 { Options.european 1.0 false 100.0 0.25 with Lower = 99.0 }
         |> withModel (fun model -> { model with SigmaH = 0.17; Hurst = 0.135 })
-        |> Engines.price (simulated 8192L) true
+        |> outcomeOf (simulated 8192L) true
 
     atMost 0.1 (found.Estimate.Price + found.Estimate.Error)
     atMost found.Risk.Delta 0.0
@@ -85,7 +90,7 @@ let ``A barrier within the gap of a very rough path leaves almost nothing, and n
 [<Fact>]
 let ``Just outside the exercise region the grid's Greeks settle, on the integral equation's`` () =
     let put =
-        blackScholes 0.2 0.05 { Contracts.european -1.0 false 100.0 1.0 with Exercise = AnyTime }
+        blackScholes 0.2 0.05 { Options.european -1.0 false 100.0 1.0 with Exercise = AnyTime }
         |> atSpot 81.5
 
     let found, truth = both onGrid { standard with Tolerance = Some 1e-10 } put
@@ -96,7 +101,7 @@ let ``Just outside the exercise region the grid's Greeks settle, on the integral
     atMost (0.01 * vega truth.Risk) (vega found.Errors)
 
 let private americanPut sigma maturity market =
-    { blackScholes sigma 0.0 { Contracts.european -1.0 false 100.0 maturity with Exercise = AnyTime } with
+    { blackScholes sigma 0.0 { Options.european -1.0 false 100.0 maturity with Exercise = AnyTime } with
         Market = market
     }
 
@@ -115,7 +120,7 @@ let ``A spot that the grid exercises at has an error for the time value that it 
 [<Fact>]
 let ``Rho is within its error while a gamma beside the barrier takes many more grids`` () =
     let call =
-        { Contracts.european 1.0 false 122.35 0.3667 with Lower = 99.82; Rebate = 1.0 }
+        { Options.european 1.0 false 122.35 0.3667 with Lower = 99.82; Rebate = 1.0 }
         |> blackScholes 0.3223 0.05
         |> withModel (fun model ->
             { model with
@@ -126,7 +131,7 @@ let ``Rho is within its error while a gamma beside the barrier takes many more g
                 Law = NormalJumps(-0.1466, 0.098)
             })
 
-    let found = Engines.price standard true call
+    let found = outcomeOf standard true call
 
     let moved h =
         (estimate { standard with Tolerance = Some 1e-9 } (bump Input.Rate h call)).Price
@@ -139,7 +144,7 @@ let ``Rho is within its error while a gamma beside the barrier takes many more g
 [<Fact>]
 let ``A digital's errors count the jumps into its call spread that no path showed`` () =
     let digital =
-        Contracts.european 1.0 true 99.53 0.003
+        Options.european 1.0 true 99.53 0.003
         |> blackScholes 0.33 0.03
         |> withModel (fun model -> { model with Intensity = Piecewise.Flat 1.8; Law = NormalJumps(-0.1, 0.2) })
 

@@ -40,8 +40,8 @@ let ``equal regimes are one regime`` () =
 [<Fact>]
 let ``a regime that follows the first follows it in the Greeks too`` () =
     forAll 6 (Gen.oneof [ europeans [ Markov ]; knockOuts [ Markov ] ]) (fun trade ->
-        let one = Engines.price standard true trade
-        let two = Engines.price standard true (trade |> withModel (withTerm (SwitchIntensity(0, 1)) 3.0))
+        let one = outcomeOf standard true trade
+        let two = outcomeOf standard true (trade |> withModel (withTerm (SwitchIntensity(0, 1)) 3.0))
         let flatten = Estimates.flatten Inputs.whole
 
         for expected, actual, error in
@@ -60,12 +60,12 @@ let ``a flat factor only scales the volatility`` () =
 /// Many slices let the reverse sweeps leave out the finest grids, and a put's domain ends where it is always exercised.
 [<Theory; InlineData(0.0); InlineData(0.09)>]
 let ``an American under many flat slices has the integral equation's Greeks`` (payout: float) =
-    let put = { Contracts.european -1.0 false 104.0 1.0 with Exercise = AnyTime }
+    let put = { Options.european -1.0 false 104.0 1.0 with Exercise = AnyTime }
     let plain = { blackScholes 0.3 0.05 put with Market = flat 100.0 0.05 payout }
     let slices = Leverage([| 0.08..0.08..0.9 |], Array.create 12 (LeverageSlice([| 100.0 |], [| 1.0 |])))
 
     let expected, found =
-        Engines.price standard true plain, Engines.price standard true { plain with Trade.Model.Leverage = Some slices }
+        outcomeOf standard true plain, outcomeOf standard true { plain with Trade.Model.Leverage = Some slices }
 
     let flatten = Estimates.flatten [| Input.Sigma0; Input.Rate; Input.Dividend; Input.Maturity |]
     agree expected.Estimate found.Estimate
@@ -111,7 +111,7 @@ let ``forward and backward solves agree`` () =
                 for share in [ 0.03; 0.4; 1.0 ] do
                     for sign, digital, strike in [ -1.0, false, 83.0; 1.0, false, 100.0; 1.0, true, 104.0 ] ->
                         { trade with
-                            Contract = Contracts.european sign digital strike (share * trade.Contract.Maturity)
+                            Contract = Options.european sign digital strike (share * trade.Contract.Maturity)
                         }
             |]
 
@@ -139,7 +139,10 @@ let ``the observed order is 2 in space and in time`` () =
     let trade = samples 1 (knockOuts [ Markov ] |> withRegimes |> withLeverage) |> Array.head
 
     for inTime, settings in [ false, fixedGrid 60 60 2; true, fixedGrid 100 12 2 ] do
-        let prices = Studies.convergence settings trade inTime 4 |> Array.map (fun (_, _, value) -> value)
+        let prices =
+            Studies.convergence settings (Trades.ofOption trade) inTime 4
+            |> Array.map (fun (_, _, value) -> value)
+
         near 0.15 2.0 (Studies.observedOrder prices 3).Value
 
 /// Schroder's formula for dS = r S dt + δ √S dW, with the noncentral χ² as a Poisson mixture.
@@ -165,7 +168,7 @@ let ``the square-root CEV model has its closed form`` () =
         let expected = 100.0 * above y 4.0 x - strike * exp (-rate * maturity) * (1.0 - above x 2.0 y)
 
         let trade =
-            { blackScholes 0.25 rate (Contracts.european 1.0 false strike maturity) with
+            { blackScholes 0.25 rate (Options.european 1.0 false strike maturity) with
                 Trade.Model.Leverage = Some leverage
             }
 
@@ -174,7 +177,7 @@ let ``the square-root CEV model has its closed form`` () =
             near found.Error expected found.Price
             atMost (cap * scale trade found.Price) found.Error
 
-let private inputsOf (trade: Trade) =
+let private inputsOf (trade: OptionTrade) =
     Trades.inputs trade.Model trade.Market
     |> Array.filter (fun input -> input <> Input.ThirdJump || trade.Model.Law.IsKouJumps)
 
@@ -184,7 +187,7 @@ let ``the transform's Greeks are the differences of its prices`` () =
         let found, tight = risk standard trade, { standard with Tolerance = Some 1e-11 }
 
         for input in inputsOf trade |> Array.filter (fun one -> one <> Input.Calendar && one <> Input.Maturity) do
-            let expected = forwardSlope 1e-4 (fun by -> (estimate tight (Bumps.move input by trade)).Price)
+            let expected = forwardSlope 1e-4 (fun by -> (estimate tight (bumped input by trade)).Price)
             near (1e-5 * (abs expected + scale trade 0.0)) expected (found.PresentValue.By input)
 
         let byMaturity = slope 1e-5 (fun by -> (estimate tight (bump Input.Maturity by trade)).Price)
@@ -192,9 +195,9 @@ let ``the transform's Greeks are the differences of its prices`` () =
 
 [<Fact>]
 let ``the adjoint by every parameter and knot is the difference on the same grid`` () =
-    let solve (layout: Trade) (trade: Trade) =
+    let solve (layout: OptionTrade) (trade: OptionTrade) =
         let pde terms =
-            (fixedGrid 50 8 2).Pde((Plans.onEngine Engine.Grid terms).Main.Terms, 1e-12, true)
+            (fixedGrid 50 8 2).Pde(mainLeg terms, 1e-12, true)
 
         let grids = GridFamily(pde trade, pde layout)
         let cells, steps = grids.Fixed
@@ -223,7 +226,7 @@ let ``the adjoint by every parameter and knot is the difference on the same grid
                 |> Array.filter (fun one -> one >= Input.FirstOfRegimes || one <= Input.Dividend)
                 |> Array.filter isSmooth do
                 let moved by =
-                    (solve trade (Bumps.move input by trade)).AtSpot.PresentValue.Value
+                    (solve trade (bumped input by trade)).AtSpot.PresentValue.Value
 
                 let expected = (moved 1e-5 - moved -1e-5) / 2e-5
                 near (1e-5 * (abs expected + scale trade 0.0)) expected (found.By input))
@@ -238,7 +241,7 @@ let ``simulation agrees with the grid, and so do its Greeks`` () =
             ]
 
     forAll 3 (callsAndPuts trades) (fun trade ->
-        let exact, sampled = Engines.price standard true trade, Engines.price (simulated 4096L) true trade
+        let exact, sampled = outcomeOf standard true trade, outcomeOf (simulated 4096L) true trade
         let flatten = Estimates.flatten (inputsOf trade)
         near sampled.Estimate.Error exact.Estimate.Price sampled.Estimate.Price
 
@@ -273,7 +276,7 @@ let ``paths with regimes, memory and variance have the transform's prices`` () =
 
 [<Fact>]
 let ``an Asian under equal regimes and a flat factor is the plain one`` () =
-    let asian = { Contracts.european 1.0 false 100.0 1.0 with Underlying = MeanPrice; Schedule = EqualSteps 6 }
+    let asian = { Options.european 1.0 false 100.0 1.0 with Underlying = MeanPrice; Dates.Schedule = EqualSteps 6 }
     let plain = { Contract = asian; Model = baseModel; Market = flat 100.0 0.03 0.0 } |> paying [ 0.4, 2.0 ]
     let flatFactor = Leverage([| 0.3 |], Array.create 2 (LeverageSlice([| 100.0 |], [| 2.0 |])))
 

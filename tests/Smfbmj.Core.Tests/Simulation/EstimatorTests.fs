@@ -27,7 +27,7 @@ let ``irregular dates that end before expiry agree with the grid`` () =
         let trade =
             plain
             |> withTerms (fun terms ->
-                { terms with Schedule = OnDates(Array.map ((*) terms.Maturity) [| 0.02; 0.3; 0.35; 0.8 |]) })
+                { terms with Dates.Schedule = OnDates(Array.map ((*) terms.Maturity) [| 0.02; 0.3; 0.35; 0.8 |]) })
 
         agrees (simulated 100_000L) (price trade) trade)
 
@@ -56,7 +56,7 @@ let ``the stated error covers the truth as three standard errors should`` (dates
     let trade =
         baseBarrier Process
         |> memoryless
-        |> withTerms (fun terms -> { terms with Schedule = (if dates = 0 then Continuous else EqualSteps dates) })
+        |> withTerms (fun terms -> { terms with Dates.Schedule = (if dates = 0 then Continuous else EqualSteps dates) })
 
     let truth, runs = price trade, (if dates = 0 then 40UL else 400UL)
 
@@ -69,7 +69,7 @@ let ``the stated error covers the truth as three standard errors should`` (dates
 
 [<Fact>]
 let ``the Merton control narrows the error and keeps the price`` () =
-    let trade = baseBarrier Process |> withTerms (fun terms -> { terms with Schedule = EqualSteps 26 })
+    let trade = baseBarrier Process |> withTerms (fun terms -> { terms with Dates.Schedule = EqualSteps 26 })
     let plain, controlled = estimate (simulated 199_999L) trade, estimate (simulated 200_000L) trade
     atMost (0.6 * plain.Error) controlled.Error
     atMost 0.3 controlled.Error
@@ -82,7 +82,7 @@ let ``Asians and lookbacks match what can be known of them`` () =
 
         let observed underlying sign dates =
             { trade with
-                Contract = { terms with Sign = sign; Underlying = underlying; Schedule = EqualSteps dates }
+                Contract = { terms with Sign = sign; Underlying = underlying; Dates.Schedule = EqualSteps dates }
             }
 
         let run underlying sign dates =
@@ -109,7 +109,7 @@ let ``Asians and lookbacks match what can be known of them`` () =
 let ``a lookback is the integral of one-touch options`` () =
     let trade =
         baseBarrier Markov
-        |> withTerms (fun terms -> { Contracts.vanilla terms with Schedule = EqualSteps 4 })
+        |> withTerms (fun terms -> { Options.vanilla terms with Dates.Schedule = EqualSteps 4 })
 
     let touch level =
         price (
@@ -125,11 +125,12 @@ let ``simulated Greeks agree with the adjoint within their errors`` (dates: int)
     let trades =
         barriers [ Markov ]
         |> Gen.map (
-            withTerms (fun terms -> { terms with Schedule = (if dates = 0 then Continuous else EqualSteps dates) })
+            withTerms (fun terms ->
+                { terms with Dates.Schedule = (if dates = 0 then Continuous else EqualSteps dates) })
         )
 
     forAll (if dates = 0 then 2 else 10) trades (fun trade ->
-        let outcome = Engines.price (simulated 20_000L) true trade
+        let outcome = outcomeOf (simulated 20_000L) true trade
 
         let found, errors = Estimates.flatten Inputs.whole outcome.Risk, Estimates.flatten Inputs.whole outcome.Errors
 
@@ -143,9 +144,9 @@ let ``with no jumps the simulated derivative by the intensity is still right`` (
     let trade =
         baseBarrier Markov
         |> withModel (fun model -> { model with Intensity = Piecewise.Flat 0.0 })
-        |> withTerms (fun terms -> { terms with Schedule = EqualSteps 5 })
+        |> withTerms (fun terms -> { terms with Dates.Schedule = EqualSteps 5 })
 
-    let outcome = Engines.price (simulated 50_000L) true trade
+    let outcome = outcomeOf (simulated 50_000L) true trade
     let error = outcome.Errors.PresentValue.By Input.Intensity
     near error ((risk standard trade).PresentValue.By Input.Intensity) (outcome.Risk.PresentValue.By Input.Intensity)
     atMost 3.0 error
@@ -167,8 +168,8 @@ let ``pathwise Greeks under the process are the differences of its prices`` () =
             (europeans [ Process ])
 
     forAll 8 (Gen.zip (Gen.oneof [ barriers [ Process ]; observed ]) schedules) (fun (plain, schedule) ->
-        let dated = withTerms (fun terms -> { terms with Schedule = schedule terms.Maturity })
-        let outcome = Engines.price (simulated 40_000L) true (dated plain)
+        let dated = withTerms (fun terms -> { terms with Dates.Schedule = schedule terms.Maturity })
+        let outcome = outcomeOf (simulated 40_000L) true (dated plain)
         capGreeks plain outcome
 
         for input in [ Input.Sigma0; Input.SigmaH; Input.Hurst; Input.FirstJump; Input.Rate; Input.Maturity ] do

@@ -4,7 +4,7 @@ open Smfbmj.Core
 open Smfbmj.Core.Tests.SteppedTests
 open Xunit
 
-let private put = { Contracts.european -1.0 false 105.0 0.5 with Exercise = AnyTime }
+let private put = { Options.european -1.0 false 105.0 0.5 with Exercise = AnyTime }
 let private loose = { standard with Tolerance = Some 0.01 }
 
 [<Fact>]
@@ -14,7 +14,7 @@ let ``On a variance that stands still the bounds hold the grid's price`` () =
             put
             { put with Sign = 1.0; Strike = 90.0; Exercise = OnSchedule(EqualSteps 3) }
             { put with Lower = 85.0; Upper = 110.0; Rebate = 1.0 }
-            { put with Lower = 85.0; Schedule = EqualSteps 4 }
+            { put with Lower = 85.0; Dates.Schedule = EqualSteps 4 }
         ] do
         let stepped, plain = still terms
         let dividends = paying [ 0.3, 3.0 ]
@@ -25,7 +25,7 @@ let ``On a variance that stands still the bounds hold the grid's price`` () =
 [<Fact>]
 let ``Its Greeks are the grid's`` () =
     let stepped, plain = still put
-    let exact, sampled = risk standard plain, Engines.price { loose with Paths = Some 8192L } true stepped
+    let exact, sampled = risk standard plain, outcomeOf { loose with Paths = Some 8192L } true stepped
 
     let flatten (risk: Risk) =
         Estimates.flatten Inputs.whole[3..] risk |> Array.removeAt 2
@@ -48,7 +48,7 @@ let ``With a variance that moves, its Greeks are those of a two-dimensional grid
         }
 
     let trade = blackScholes 0.0 0.05 put |> withModel (Models.withVariance (fun _ -> heston))
-    let outcome = Engines.price { loose with Paths = Some 16384L } true trade
+    let outcome = outcomeOf { loose with Paths = Some 16384L } true trade
     let flatten = Estimates.flatten [| Input.Rate; Input.Variance0; Input.VarianceVol |] >> Array.removeAt 2
     near (outcome.Estimate.Error + 0.005) 6.805 outcome.Estimate.Price
     atMost 0.1 outcome.Estimate.Error
@@ -61,7 +61,7 @@ let ``With a variance that moves, its Greeks are those of a two-dimensional grid
 
 [<Fact>]
 let ``Deep in the money it is exercised today`` () =
-    let outcome = Engines.price { loose with Paths = Some 2048L } true (fst (still { put with Strike = 200.0 }))
+    let outcome = outcomeOf { loose with Paths = Some 2048L } true (fst (still { put with Strike = 200.0 }))
     Assert.Equal((100.0, -1.0, 0.0), (outcome.Estimate.Price, outcome.Risk.Delta, outcome.Risk.Gamma))
 
 [<Fact>]
@@ -75,7 +75,7 @@ let ``The dual bound sees what a poor policy gives up`` () =
         |> Array.map (fun rule -> { rule with Coefficients = rule.Coefficients |> Array.map (Array.updateAt 5 1e9) })
 
     let gap = DualityGap.measure { standard.Run with MostWork = 1e8 } 0.02 (law, never)
-    let premium = price plain - price (withTerms Contracts.vanilla plain)
+    let premium = price plain - price (withTerms Options.vanilla plain)
     atMost (gap.Price + gap.Error) premium
     atMost (2.0 * premium) gap.Price
 
@@ -88,9 +88,9 @@ let ``With memory an American is refused, and the advice has a price`` () =
         estimate standard (trade |> withTerms (fun terms -> { terms with Exercise = OnSchedule(EqualSteps 12) }))
 
     Assert.Empty bermudan.Doubts
-    atMost (bermudan.Price - bermudan.Error) (price (withTerms Contracts.vanilla trade))
+    atMost (bermudan.Price - bermudan.Error) (price (withTerms Options.vanilla trade))
 
 [<Fact>]
 let ``At H = 0.5 the derivative by H is flagged as markov's`` () =
     let trade = fst (still put) |> withModel (fun model -> { model with SigmaH = 0.1 })
-    Assert.Contains(MarkovHurst, (Engines.price { loose with Paths = Some 512L } true trade).Estimate.Doubts)
+    Assert.Contains(MarkovHurst, (outcomeOf { loose with Paths = Some 512L } true trade).Estimate.Doubts)

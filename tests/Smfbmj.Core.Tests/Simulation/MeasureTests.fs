@@ -53,7 +53,7 @@ let ``weighted physical paths have mass one, the forward and the risk-neutral pr
 
         let put =
             {
-                Contract = Contracts.european -1.0 false 102.0 0.6
+                Contract = Options.european -1.0 false 102.0 0.6
                 Model = measure.RiskNeutral
                 Market = flat 100.0 0.02 0.0
             }

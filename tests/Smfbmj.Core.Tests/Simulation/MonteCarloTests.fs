@@ -69,15 +69,15 @@ let ``A payoff that is written once works on every process with dates`` () =
             Create = fun _ paths -> Vector512.Max(paths.Last - paths.Prices.Packs[0], Pack.Zero) * paths.Discount
         }
 
-    let call = Contracts.european 1.0 false 100.0 0.5
+    let call = Options.european 1.0 false 100.0 0.5
     let constant = { Models.noVariance with Initial = 0.04 }
     let stepped = blackScholes 0.0 0.05 call |> withModel (Models.withVariance (fun _ -> constant))
     // Rubinstein's formula: so many at-the-money calls for the time that is left.
     let expected = exp (-0.05 * 0.3) * Oracles.black call (100.0 * exp (0.05 * 0.3)) (0.04 * 0.3)
 
     for trade in [ blackScholes 0.2 0.05 call; stepped ] do
-        let dynamics = Processes.create (Processes.onDates trade.Model) trade forwardStart.Observation
-        let paths = SharedPaths(Controls.serial, dynamics, [| trade |], [| forwardStart |])
+        let dynamics = Processes.create (Processes.onDates trade.Model) (Trades.ofOption trade) forwardStart.Observation
+        let paths = SharedPaths(Controls.serial, dynamics, [| Trades.ofOption trade |], [| forwardStart |])
         let found = MonteCarlo.price standard.Run (paths.Prices([| 10.0 |], [| fun _ -> 0.05 |]))
         near found.Error expected found.Price
         atMost 0.05 found.Error

@@ -35,7 +35,7 @@ let private dailyLaws =
         let times = businessDays days
 
         let trade =
-            blackScholes 0.0 0.0 (Contracts.european 1.0 false 1.0 1.0)
+            blackScholes 0.0 0.0 (Options.european 1.0 false 1.0 1.0)
             |> paying [ for day in exDays -> (day - 6.5 / 24.0) / 365.0, 1.0 ]
 
         return PathLaw({ model with Hurst = hurst; Sigma0 = sigma0 }, trade.Market, times)
@@ -63,17 +63,12 @@ let ``perturbed, they give the covariance's derivatives`` () =
         let inputs, model, maturity =
             [| Input.Hurst; Input.Sigma0; Input.Maturity; Input.Calendar |], law.Model, Array.last law.Times
 
-        let trade =
-            {
-                Contract = Contracts.european 1.0 false 1.0 maturity
-                Model = model
-                Market = law.Timeline.Market
-            }
+        let trade = { Contract = Options.european 1.0 false 1.0 maturity; Model = model; Market = law.Timeline.Market }
 
         let plain = PathTests.loadings law.GaussianPart law.Times.Length
 
         let tangent input =
-            let perturbed = law.Perturbed(Bumps.move input 1e-9 trade, input, 1e-9)
+            let perturbed = law.Perturbed(Bumps.move input 1e-9 (Trades.ofOption trade), input, 1e-9)
 
             Array.map2
                 (Array.map2 (fun a b -> (a - b) / 1e-9))
@@ -108,7 +103,7 @@ let ``the mean price is the curve's forward at every date`` () =
 
     forAll 8 trades (fun trade ->
         let market, count = trade.Market, 100_000
-        let times = Contracts.timesOf trade.Contract.Maturity (EqualSteps 8)
+        let times = Schedules.timesOf trade.Contract.Maturity (EqualSteps 8)
         let prices = Array.zeroCreate (count * 8)
         PathSource(trade.Model, market, times).Fill(3UL, 0L, prices.AsSpan(), Controls.serial)
 
@@ -156,10 +151,10 @@ let ``both see the price before the drop on a shared date, and stop it at zero``
     for sign in [ 1.0; -1.0 ] do
         for amount in [ 6.0; 70.0 ] do
             let terms =
-                { Contracts.european sign false 60.0 1.0 with
+                { Options.european sign false 60.0 1.0 with
                     Upper = 103.0
                     Rebate = 2.0
-                    Schedule = OnDates [| 0.25; 0.5 |]
+                    Dates.Schedule = OnDates [| 0.25; 0.5 |]
                 }
 
             let trade = blackScholes 0.4 0.05 terms |> paying [ 0.25, amount; 0.7, 20.0 ]
@@ -181,7 +176,7 @@ let ``simulated Greeks and bucketed sensitivities agree with the adjoint`` () =
         let trade = Trades.bucketed plain
 
         let flatten, outcome =
-            Estimates.flatten (Trades.inputs trade.Model trade.Market), Engines.price (simulated 8000L) true trade
+            Estimates.flatten (Trades.inputs trade.Model trade.Market), outcomeOf (simulated 8000L) true trade
 
         let found, errors = flatten outcome.Risk, flatten outcome.Errors
         capGreeks trade outcome
@@ -194,8 +189,8 @@ let private observed underlying floating fixings =
         { terms with
             Underlying = underlying
             Floating = floating
-            Fixings = fixings
-            Schedule = EqualSteps 5
+            Dates.Fixings = fixings
+            Dates.Schedule = EqualSteps 5
         })
 
 /// The expected value takes its own path from the normals: independent lognormal steps, with the drop applied in turn.
@@ -225,7 +220,7 @@ let ``live Asians and lookbacks are a plain simulation's`` () =
         let values = paths |> Array.map (fun path -> exp -0.05 * max 0.0 (gain path))
 
         let trade =
-            blackScholes 0.3 0.05 (Contracts.european sign false 100.0 1.0)
+            blackScholes 0.3 0.05 (Options.european sign false 100.0 1.0)
             |> observed underlying floating fixings
             |> paying [ 0.4, 4.0 ]
 
@@ -242,9 +237,9 @@ let ``their Greeks under the process are the differences of their prices`` () =
             (Gen.elements [ true; false ])
 
     forAll 8 (Gen.map2 id kinds (inTime (callsAndPuts (europeans [ Process ])))) (fun trade ->
-        let outcome = Engines.price (simulated 40_000L) true trade
+        let outcome = outcomeOf (simulated 40_000L) true trade
 
-        let check (error: float) (found: float) (step: float) (moved: float -> Trade) =
+        let check (error: float) (found: float) (step: float) (moved: float -> OptionTrade) =
             let expected =
                 ((estimate (simulated 150_000L) (moved step)).Price
                  - (estimate (simulated 150_000L) (moved -step)).Price)
@@ -261,14 +256,14 @@ let ``their Greeks under the process are the differences of their prices`` () =
 [<Fact>]
 let ``with every date past an option is worth its discounted payoff, or a vanilla`` () =
     let settled floating =
-        blackScholes 0.2 0.05 (Contracts.european 1.0 false 100.0 0.5)
+        blackScholes 0.2 0.05 (Options.european 1.0 false 100.0 0.5)
         |> observed MeanPrice floating [| 101.0; 107.0 |]
-        |> withTerms (fun terms -> { terms with Schedule = OnDates [||] })
+        |> withTerms (fun terms -> { terms with Dates.Schedule = OnDates [||] })
 
     near 1e-12 (4.0 * exp -0.025) (price (settled false))
     near 1e-12 (-2.0 * exp -0.025) ((risk standard (settled false)).PresentValue.By Input.Rate)
 
     near
         1e-10
-        (exp -0.025 * Oracles.black (Contracts.european 1.0 false 104.0 0.5) (100.0 * exp 0.025) 0.02)
+        (exp -0.025 * Oracles.black (Options.european 1.0 false 104.0 0.5) (100.0 * exp 0.025) 0.02)
         (price (settled true))

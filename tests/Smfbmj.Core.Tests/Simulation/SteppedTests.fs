@@ -4,7 +4,7 @@ open FsCheck.FSharp
 open Smfbmj.Core
 open Xunit
 
-let private call = Contracts.european 1.0 false 100.0 0.5
+let private call = Options.european 1.0 false 100.0 0.5
 
 /// Like the fit to the S&P 500 in March 2020: the variance is often 0, and the price can hardly rise against it.
 let internal crash =
@@ -59,7 +59,7 @@ let ``A step's expected variance is the integral of the forward variance`` () =
         near
             1e-4
             expected
-            (Array.last (VarianceSteps(variance, Contracts.timesOf 1.0 (EqualSteps 64)).ExpectedVariance(0, 63))))
+            (Array.last (VarianceSteps(variance, Schedules.timesOf 1.0 (EqualSteps 64)).ExpectedVariance(0, 63))))
 
 [<Fact>]
 let ``The chance of clearing a barrier has the known limits`` () =
@@ -87,7 +87,7 @@ let ``The chance of clearing a barrier has the known limits`` () =
 [<InlineData(0.05)>]
 let ``Simulated Europeans and their Greeks are the transform's`` hurst =
     let trade = under { crash with Roughness = hurst } { call with Strike = 108.0 }
-    let exact, sampled = Engines.price standard true trade, Engines.price (simulated 30_000L) true trade
+    let exact, sampled = outcomeOf standard true trade, outcomeOf (simulated 30_000L) true trade
     agree exact.Estimate sampled.Estimate
     let flatten = Estimates.flatten (Trades.inputs trade.Model trade.Market)
 
@@ -105,11 +105,15 @@ let ``A variance that stands still prices every trade as the plain model does`` 
             { call with Upper = 125.0; KnockIn = true; Rebate = 1.0 }
             { call with Lower = 80.0; Upper = 130.0 }
             { call with Maturity = 0.02; Lower = 98.0; Upper = 102.0; Rebate = 5.0 }
-            { call with Lower = 95.0; Schedule = EqualSteps 100; Rebate = 2.0 }
-            { call with Lower = 101.0; Schedule = EqualSteps 5; Hit = Some false }
-            { call with Underlying = MeanPrice; Schedule = OnDates [| 0.1; 0.25; 0.4 |]; Fixings = [| 104.0 |] }
-            { call with Underlying = BestPrice; Schedule = EqualSteps 10; Sign = -1.0 }
-            { Contracts.floating 1.0 0.5 with Underlying = BestPrice; Schedule = EqualSteps 10 }
+            { call with Lower = 95.0; Dates.Schedule = EqualSteps 100; Rebate = 2.0 }
+            { call with Lower = 101.0; Dates.Schedule = EqualSteps 5; Hit = Some false }
+            { call with
+                Underlying = MeanPrice
+                Dates.Schedule = OnDates [| 0.1; 0.25; 0.4 |]
+                Dates.Fixings = [| 104.0 |]
+            }
+            { call with Underlying = BestPrice; Dates.Schedule = EqualSteps 10; Sign = -1.0 }
+            { Options.floating 1.0 0.5 with Underlying = BestPrice; Dates.Schedule = EqualSteps 10 }
             call
         ] do
         let stepped, plain = still terms
@@ -119,7 +123,7 @@ let ``A variance that stands still prices every trade as the plain model does`` 
 [<Fact>]
 let ``A barrier's Greeks on such a variance are the grid's`` () =
     let stepped, plain = still { call with Lower = 90.0; Rebate = 1.0 }
-    let exact, sampled = risk standard plain, Engines.price (simulated 20_000L) true stepped
+    let exact, sampled = risk standard plain, outcomeOf (simulated 20_000L) true stepped
     capGreeks stepped sampled
 
     let flatten (risk: Risk) =
@@ -133,7 +137,7 @@ let ``With memory too it is the process's own price`` () =
     let remembering = withModel (fun model -> { model with SigmaH = 0.1; Hurst = 0.35 })
 
     for schedule in [ Continuous; EqualSteps 12 ] do
-        let stepped, plain = still { call with Lower = 90.0; Schedule = schedule }
+        let stepped, plain = still { call with Lower = 90.0; Dates.Schedule = schedule }
         agree (estimate standard (remembering plain)) (estimate (simulated 200_000L) (remembering stepped))
 
 /// With ρ = −1, no reversion and no drift, log S = (V_0 − V)/ν − ½∫V dt never passes V_0/ν.
@@ -146,9 +150,7 @@ let ``A barrier that the price cannot reach is all but never hit`` () =
         }
         |> withModel (fun model -> { model with Sigma0 = Piecewise.Flat 0.0; Intensity = Piecewise.Flat 0.0 })
 
-    agree
-        (estimate standard (withTerms Contracts.vanilla trade))
-        (estimate { standard with Tolerance = Some 0.02 } trade)
+    agree (estimate standard (withTerms Options.vanilla trade)) (estimate { standard with Tolerance = Some 0.02 } trade)
 
 [<Fact>]
 let ``A rough memory under markov is monitored through its first instants`` () =

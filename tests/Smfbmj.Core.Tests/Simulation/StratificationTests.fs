@@ -4,18 +4,20 @@ open Smfbmj.Core
 open Xunit
 
 let private trade =
-    let asian = { Contracts.european 1.0 false 100.0 1.0 with Underlying = MeanPrice; Schedule = EqualSteps 2 }
+    let asian = { Options.european 1.0 false 100.0 1.0 with Underlying = MeanPrice; Dates.Schedule = EqualSteps 2 }
 
     { blackScholes 0.2 0.0 asian with
         Trade.Model.Leverage = Some(Leverage([||], [| LeverageSlice.Flat |]))
     }
     |> withModel (withTerm (SwitchIntensity(0, 1)) 2.0)
 
-let private rest = (RegimeProcess.restForAdjoint -1 (trade, (Payoffs.ofTrade trade).Observation)).Rest
+let private rest = (RegimeProcess.restForAdjoint -1 (Trades.ofOption trade, (Asian.payoff trade).Observation)).Rest
 
 /// Each step's normal and uniform number on many paths.
 let private sampled =
-    let steps, strata = rest.Times.Length, Stratification(trade, rest, RegimeLaw(trade.Model, rest.Times))
+    let steps, strata =
+        rest.Times.Length, Stratification(Trades.ofOption trade, rest, RegimeLaw(trade.Model, rest.Times))
+
     let noise, draws = RegimeNoise(steps, steps, trade.Model, strata), Draws(5UL, 1, 1024)
 
     [|

@@ -69,7 +69,7 @@ type private DynamicsResiduals(template: Model, parameters: Parameter[], smiles:
                 Array.map2
                     (fun (quote: CleanQuote) owner ->
                         {
-                            Contract = Contracts.european quote.Raw.Side false quote.Raw.Level quote.Term.Time
+                            Contract = Options.european quote.Raw.Side false quote.Raw.Level quote.Term.Time
                             Model = models[owner]
                             Market = markets[owner]
                         })

@@ -32,7 +32,7 @@ let private ofSide (model: Model) (market: Market) (smile: Smile) (europeans: fl
 
     let share (i: int) =
         let raw = smile.Quotes[i].Raw
-        let american = { Contracts.european raw.Side false raw.Level smile.Time with Exercise = AnyTime }
+        let american = { Options.european raw.Side false raw.Level smile.Time with Exercise = AnyTime }
         let early = Reduction.exerciseThatPays { Contract = american; Model = model; Market = market }
 
         if early.Exercise.IsAtExpiry || europeans[i] < Worthless * market.Spot then

@@ -37,7 +37,12 @@ let private coarsestSteps (pde: Pde) (grids: GridFamily) : int[] =
         pde.Timeline.Periods
 
 /// The prices of the wanted contracts on one grid, and whether its linear solves converged. The others are left at 0.
-let private solve (equation: Equation) (steps: TimeStep[][]) (contracts: Contract[]) (wanted: int[]) : float[] * bool =
+let private solve
+    (equation: Equation)
+    (steps: TimeStep[][])
+    (contracts: OptionTerms[])
+    (wanted: int[])
+    : float[] * bool =
     let pde, byExpiry = equation.Pde, wanted |> Array.groupBy (fun row -> contracts[row].Maturity) |> Map
 
     let periods =
@@ -65,7 +70,7 @@ let private solve (equation: Equation) (steps: TimeStep[][]) (contracts: Contrac
 
     prices, march.Converged
 
-let private refine (pde: Pde) (contracts: Contract[]) (ends: float * float) : Estimate option[] =
+let private refine (pde: Pde) (contracts: OptionTerms[]) (ends: float * float) : Estimate option[] =
     let tolerance, first = pde.Tolerance, contracts |> Array.map _.Maturity |> Array.min
     let firstBreak = pde.Model.Leverage |> Option.bind (_.Breaks >> Array.tryHead) |> Option.defaultValue infinity
     let width = max 1e-9 (sqrt (Gaussian.variance pde.Expiry.Model (clamp (0.01 * first) first firstBreak)))
@@ -81,7 +86,7 @@ let private refine (pde: Pde) (contracts: Contract[]) (ends: float * float) : Es
 
     let judge (mesh: Mesh) (limits: float[] list) (row: int) =
         let price = limits.Head[row]
-        let allowed = tolerance * Contracts.scale contracts[row] pde.Spot price
+        let allowed = tolerance * Options.scale contracts[row] pde.Spot price
 
         let error =
             Extrapolation.error pde mesh (limits |> List.map (fun all -> all[row]))
@@ -114,7 +119,11 @@ let private refine (pde: Pde) (contracts: Contract[]) (ends: float * float) : Es
 
 /// Europeans with one model and one market. Grids are refined until each has met the tolerance; one that has not at
 /// the work limit, or whose strike is out of any path's reach, gets no estimate.
-let prices (trades: Trade[]) (tolerance: float) (cancellation: System.Threading.CancellationToken) : Estimate option[] =
+let prices
+    (trades: OptionTrade[])
+    (tolerance: float)
+    (cancellation: System.Threading.CancellationToken)
+    : Estimate option[] =
     let contracts = trades |> Array.map _.Contract
     let expiries = contracts |> Array.map _.Maturity |> Array.distinct |> Array.sort
     let pde = ForwardProblem.create trades[0].Model trades[0].Market expiries tolerance cancellation

@@ -11,7 +11,7 @@ let create
     : Pde =
     let longest =
         {
-            Contract = Contracts.european 1.0 false market.Spot (Array.last expiries)
+            Contract = Options.european 1.0 false market.Spot (Array.last expiries)
             Model = model
             Market = market
         }

@@ -55,7 +55,7 @@ type internal StrikeCurves(mesh: Mesh, spot: float) =
                 sum)
 
     /// `slice` is the one that holds just before the expiry. A digital is the slope in the strike.
-    member _.Price(slice: LeverageSlice, contract: Contract) : float =
+    member _.Price(slice: LeverageSlice, contract: OptionTerms) : float =
         let x = log (contract.Strike / spot)
         let cell = max 0 (min (last - 1) (Sorted.rank nodes x - 1))
         let segment = mesh.Breaks |> Array.findIndex (fun node -> node > cell)

@@ -169,7 +169,7 @@ let private greeksOn (pde: Pde) (unswept: int) (levels: (int * GridSolution) lis
         finest.AtSpot
     elif pde.Contract.American then
         // Extrapolation would mix grids that place the exercise boundary differently, and ripple gamma.
-        let convex = not (Contracts.hasBarrier pde.Contract)
+        let convex = not (Options.hasBarrier pde.Contract)
         let gamma = if convex then max 0.0 finest.AtSpot.Gamma else finest.AtSpot.Gamma
         { finest.AtSpot with PresentValue = best.PresentValue; Gamma = gamma }.Plus (snd swept.Head).Sensitivities.Value
     else

@@ -132,10 +132,7 @@ type internal GridFamily(pde: Pde, layout: Pde, domain: Domain) =
             AtSpot =
                 match interpolation with
                 | None ->
-                    { Risk.Zero with
-                        PresentValue = Dual.Constant(Contracts.payoff contract spot)
-                        Delta = contract.Sign
-                    }
+                    { Risk.Zero with PresentValue = Dual.Constant(Options.payoff contract spot); Delta = contract.Sign }
                 | Some weights ->
                     let slope = Vectors.dot weights.Slope rollback.Final
 
@@ -148,7 +145,7 @@ type internal GridFamily(pde: Pde, layout: Pde, domain: Domain) =
                 fun other ->
                     match SpotInterpolation.create (pde.AtSpot other) mesh rollback.Exercised with
                     | Some weights -> Vectors.dot weights.Level rollback.Final
-                    | None -> Contracts.payoff contract other
+                    | None -> Options.payoff contract other
             BoundaryError = lazy (if contract.American then FreeBoundary.boundaryError pde mesh rollback else Risk.Zero)
             ExtraCluster =
                 lazy (if contract.American then FreeBoundary.extraCluster pde mesh rollback.Exercised else None)

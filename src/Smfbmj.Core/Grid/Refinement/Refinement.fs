@@ -26,9 +26,9 @@ let fineness (pde: Pde) (index: int) : int =
     ((2 + index % 2) <<< (index / 2)) - (if pde.Contract.American && index >= 5 then 1 else 0)
 
 /// What truncating the domain and stopping the iterations may leave, unseen by any comparison of grids.
-let unseenError (tolerance: float) (contract: Contract) (spot: float) (allowed: float) (price: float) : float =
-    UnseenShare * (tolerance * Contracts.scale contract spot 0.0 + allowed)
-    + Rounding * Contracts.scale contract spot price
+let unseenError (tolerance: float) (contract: OptionTerms) (spot: float) (allowed: float) (price: float) : float =
+    UnseenShare * (tolerance * Options.scale contract spot 0.0 + allowed)
+    + Rounding * Options.scale contract spot price
 
 /// The less regular a family is, the more grids it takes before their agreement means anything.
 let fewestGrids (pde: Pde) : int =
@@ -46,7 +46,7 @@ let private conclude (pde: Pde) (allowed: float -> float) (converged: bool) (pri
     if pde.Expiry.SmallJumpRate < 0.0 then Estimates.withWarning NoProcess estimate else estimate
 
 let private unseenOf (pde: Pde) (allowed: float) (price: float) : float =
-    let widened = pde.LeastScale / Contracts.scale pde.Contract pde.Spot 0.0
+    let widened = pde.LeastScale / Options.scale pde.Contract pde.Spot 0.0
     unseenError (widened * pde.Tolerance) pde.Contract pde.Spot allowed price
 
 /// The means to solve a family's grid of an index to an accuracy, which also give its fineness, and each grid's work.

@@ -21,10 +21,10 @@ let private beforeDrop (pde: Pde) (amount: float) (x: float) : float =
     log (exp x + amount / pde.Contract.Strike)
 
 /// A kink that needs a node: where exercise, on a date of a knock-out, starts to pay more than the rebate.
-let exerciseKink (contract: Contract) : float option =
+let exerciseKink (contract: OptionTerms) : float option =
     let level, monitored = contract.Strike + contract.Sign * contract.Rebate, not contract.Schedule.IsContinuous
 
-    if monitored && not contract.Exercise.IsAtExpiry && level > 0.0 && Contracts.isCrossed contract level then
+    if monitored && not contract.Exercise.IsAtExpiry && level > 0.0 && Options.isCrossed contract level then
         Some(log (level / contract.Strike))
     else
         None
@@ -121,7 +121,7 @@ let find (pde: Pde) (domain: Domain) : (float * float)[] =
     let sharp (length: float) =
         Domains.coarsen (max 1e-9 (min length (2.0 * diffusion / (drift + 1e-300))))
 
-    let dates = max 1 (Contracts.dates contract).Length
+    let dates = max 1 (Options.dates contract).Length
     let spotWidth = Domains.coarsen (max spread (1e-3 * (high - low)))
 
     // Where σ0 has steps, the thinnest layer is that of the calmest one.
@@ -140,7 +140,7 @@ let find (pde: Pde) (domain: Domain) : (float * float)[] =
             for barrier in barriers do
                 // A holder who would lose by the knock-out exercises in a layer beside the barrier, which can be thin.
                 let forfeits =
-                    contract.American && Contracts.payoff contract (contract.Strike * exp barrier) > contract.Rebate
+                    contract.American && Options.payoff contract (contract.Strike * exp barrier) > contract.Rebate
 
                 let local = spread * narrowing pde spread barrier
                 barrier, sharp (local / sqrt (float dates) * (if forfeits && dates = 1 then layer else 1.0))

@@ -53,7 +53,7 @@ let locate (pde: Pde) (mesh: Mesh) (state: float[]) : float option =
     let nodes, contract, toward = mesh.Nodes, pde.Contract, -(int pde.Contract.Sign)
 
     let payoff (node: int) =
-        Contracts.payoff contract (contract.Strike * exp nodes[node])
+        Options.payoff contract (contract.Strike * exp nodes[node])
 
     let gain (node: int) =
         state[State.FirstNode + node] - payoff node

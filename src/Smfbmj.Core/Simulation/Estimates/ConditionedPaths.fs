@@ -16,35 +16,35 @@ let private FixedLevel = 4
 /// The one term of a barrier on dates.
 let onDates: BarrierTerms = [ 1.0, 1, (fun _ -> 0.0) ]
 
-let private lawOf (trade: Trade) : PathLaw =
-    GaussianProcess.law (trade, (Vanilla.payoff trade).Observation)
+let private lawOf (trade: OptionTrade) : PathLaw =
+    GaussianProcess.law (Trades.ofOption trade, (Vanilla.payoff trade).Observation)
 
 /// The same contract under Merton's model with the same terminal variance, driven by the same draws.
 /// The grid gives its mean, so it is a control variate that follows the barrier as well as the payoff.
-let private mertonControl (control: Control) (tolerance: float) (trade: Trade) : (Trade * Estimate) option =
+let private mertonControl (control: Control) (tolerance: float) (trade: OptionTrade) : (OptionTrade * Estimate) option =
     let contract, model, maturity = trade.Contract, trade.Model, trade.Contract.Maturity
     let sigma0 = model.Sigma0.Map(fun level -> sqrt (square level + Gaussian.memoryVariance model maturity / maturity))
-    let terms = if Contracts.hasBarrier contract then contract else Contracts.vanilla contract
+    let terms = if Options.hasBarrier contract then contract else Options.vanilla contract
     let merton = { trade with Contract = terms; Model = { model with Sigma0 = sigma0; SigmaH = 0.0 } }
 
     if Gaussian.isMarkov model || Gaussian.variance model maturity <= 1e-4 * maturity then
         None
     else
         let pde = Pde.Create(merton, tolerance, control.Cancellation)
-        Some(merton, (Refinement.price pde (fun price -> tolerance * Contracts.scale contract pde.Spot price)).Estimate)
+        Some(merton, (Refinement.price pde (fun price -> tolerance * Options.scale contract pde.Spot price)).Estimate)
 
 /// That of a continuous barrier's first level: on its dates, with the barriers where they stand at expiry.
-let private onFirstGrid (control: Control) (trade: Trade) (grids: NestedGrids) : (Trade * Estimate) option =
+let private onFirstGrid (control: Control) (trade: OptionTrade) (grids: NestedGrids) : (OptionTrade * Estimate) option =
     let move = exp (grids.Correction 0 trade.Contract.Maturity)
     let inward = { trade.Contract with Lower = trade.Contract.Lower * move; Upper = trade.Contract.Upper / move }
-    let dated = { trade with Contract = { inward with Schedule = OnDates(grids.Dates 0); Hit = Some false } }
+    let dated = { trade with Contract = { inward with Dates.Schedule = OnDates(grids.Dates 0); Hit = Some false } }
 
-    if Contracts.isCrossed inward trade.Market.Spot then
+    if Options.isCrossed inward trade.Market.Spot then
         None
     else
         mertonControl control (2.5 * MertonTolerance) dated
 
-let private uncontrolled (trade: Trade) (law: PathLaw) (terms: BarrierTerms) : Estimator =
+let private uncontrolled (trade: OptionTrade) (law: PathLaw) (terms: BarrierTerms) : Estimator =
     let sampler = BarrierSampler(trade, law, terms)
 
     Estimators.create 1 0 (law.Cost + BarrierSampler.Cost law) (fun () ->
@@ -55,9 +55,9 @@ let private uncontrolled (trade: Trade) (law: PathLaw) (terms: BarrierTerms) : E
             values[0] <- sampler.Value(paths, draws))
 
 let private controlled
-    (trade: Trade, law: PathLaw, terms: BarrierTerms)
+    (trade: OptionTrade, law: PathLaw, terms: BarrierTerms)
     (vanilla: float)
-    (merton: (Trade * Estimate) option)
+    (merton: (OptionTrade * Estimate) option)
     : Estimator =
     let sampler, models = BarrierSampler(trade, law, terms), 1 + Option.count merton
     let other = merton |> Option.map (fun (its, known) -> uncontrolled its (lawOf its) onDates, known.Price)
@@ -75,21 +75,21 @@ let private controlled
             values[1] <- sampler.Vanilla paths - splat vanilla)
 
 /// What the price would lose if the first level's correction were twice as wide, at the rate at which it starts to.
-let byCorrection (trade: Trade) : float =
+let byCorrection (trade: OptionTrade) : float =
     let grids = NestedGrids trade
     let terms = [ 5.0, 1, grids.Correction 0 >> (*) 0.9; -5.0, 1, grids.Correction 0 >> (*) 1.1 ]
     let run = { Control = Controls.serial; Seed = 0UL; Paths = None; MostWork = MonteCarlo.MostWork }
     abs (MonteCarlo.pilot run 4096.0 (uncontrolled trade (grids.Law 0) terms))
 
 /// `isLong` says that the run is long enough to repay a grid price for Merton's control.
-let simulation (control: Control) (isLong: bool) (trade: Trade) (allowed: float -> float) : Simulation =
+let simulation (control: Control) (isLong: bool) (trade: OptionTrade) (allowed: float -> float) : Simulation =
     let vanilla = SimulatedTrades.vanilla trade trade.Contract
 
-    let target (merton: (Trade * Estimate) option) =
+    let target (merton: (OptionTrade * Estimate) option) =
         let biasBound = merton |> Option.fold (fun sum (_, known) -> sum + 1.5 * known.Error) vanilla.Error
-        Target.Create(RareJumps.priceScale trade, biasBound, allowed)
+        Target.Create(RareJumps.priceScale (Trades.ofOption trade), biasBound, allowed)
 
-    if Contracts.hasContinuousBarrier trade.Contract then
+    if Options.hasContinuousBarrier trade.Contract then
         let grids, slope = NestedGrids trade, byCorrection trade
         let merton = onFirstGrid control trade grids
 
@@ -112,7 +112,7 @@ let simulation (control: Control) (isLong: bool) (trade: Trade) (allowed: float 
             onLevel
         )
     else
-        let helps = isLong && (Contracts.dates trade.Contract).Length <= MostMertonDates
+        let helps = isLong && (Options.dates trade.Contract).Length <= MostMertonDates
         let merton = if helps then mertonControl control MertonTolerance trade else None
         let estimator = controlled (trade, lawOf trade, onDates) vanilla.Price merton
         Simulation.OneRow(Discretisations.exact, target merton, fun _ -> estimator)

@@ -34,15 +34,15 @@ let private GapPrecision = 0.15
 let private GapWork = 400.0
 
 /// Whether steps between the events are needed, and leave a bias.
-let private hasStepBias (trade: Trade) : bool =
+let private hasStepBias (trade: OptionTrade) : bool =
     trade.Model.HasVariance
     || trade.Model.Leverage.IsSome
     || trade.Contract.American
-    || Contracts.hasContinuousBarrier trade.Contract
+    || Options.hasContinuousBarrier trade.Contract
 
 /// The cells before each event on the coarser level. An American takes as many as make its wait for a step's end
 /// cost a small part of the tolerance.
-let private coarseCells (trade: Trade) (allowed: float -> float) : int[] =
+let private coarseCells (trade: OptionTrade) (allowed: float -> float) : int[] =
     let contract, market = trade.Contract, trade.Market
     let maturity, times = contract.Maturity, (Timeline trade).EventTimes |> Array.map _.Time
 
@@ -66,13 +66,13 @@ let private train (run: Run) (size: float) (law: ExerciseLaw) : ExerciseLaw * Re
     law, LongstaffSchwartz.regressions run (int (clamp 4000.0 (0.06 * size) (size / float law.Steps.Length))) law
 
 /// The European with the same payoff, where another engine prices it.
-let private european (run: Run) (depth: GreeksWanted) (trade: Trade) : Outcome option =
-    let trade = { trade with Contract = Contracts.vanilla trade.Contract }
+let private european (run: Run) (depth: GreeksWanted) (trade: OptionTrade) : Outcome option =
+    let trade = { trade with Contract = Options.vanilla trade.Contract }
 
-    if Trades.hasCash &trade then
+    if Trades.hasCash trade then
         None
     else
-        SimulatedTrades.european (Europeans()) run.Control.Cancellation depth trade
+        SimulatedTrades.european (Europeans()) run.Control.Cancellation depth (Trades.ofOption trade)
         |> Option.filter _.Estimate.IsTrusted
 
 /// A policy, and the most that the upper bound lies above its value.
@@ -83,7 +83,7 @@ let private fit (run: Run) (allowed: float -> float) (law: ExerciseLaw) : (Exerc
         let rough =
             MonteCarlo.pilot run PilotPaths (LowerBound.estimator policy LowerBound.credited Differences.price None)
 
-        let target = max (allowed rough) (LeastGap * Contracts.scale law.Trade.Contract law.Trade.Market.Spot rough)
+        let target = max (allowed rough) (LeastGap * Options.scale law.Trade.Contract law.Trade.Market.Spot rough)
         let gap = DualityGap.measure { run with MostWork = GapWork * size } (GapPrecision * target) policy
         (policy, gap.Price + gap.Error), target
 
@@ -92,7 +92,7 @@ let private fit (run: Run) (allowed: float -> float) (law: ExerciseLaw) : (Exerc
     | first, _ -> first
 
 /// The price, and the means to find its Greeks with their errors.
-let price (run: Run) (allowed: float -> float) (trade: Trade) : Estimate * (GreeksEffort -> Risk * Risk) =
+let price (run: Run) (allowed: float -> float) (trade: OptionTrade) : Estimate * (GreeksEffort -> Risk * Risk) =
     let coarse = coarseCells trade allowed
     let fine = if hasStepBias trade then coarse |> Array.map ((*) Discretisations.Ratio) else coarse
     let steps = Array.sum fine
@@ -119,7 +119,10 @@ let price (run: Run) (allowed: float -> float) (trade: Trade) : Estimate * (Gree
     let known = european run PriceOnly trade |> Option.map _.Estimate
     let unknown = known |> Option.fold (fun sum some -> sum + some.Error) biasBound
     // With the hedges taken off, rare paths are worth far less than a payoff.
-    let target = { Target.Create(0.1 * RareJumps.priceScale trade, unknown, allowed) with FewestPaths = FewestPaths }
+    let target =
+        { Target.Create(0.1 * RareJumps.priceScale (Trades.ofOption trade), unknown, allowed) with
+            FewestPaths = FewestPaths
+        }
 
     let simulation =
         Simulation.OneRow(
@@ -132,7 +135,7 @@ let price (run: Run) (allowed: float -> float) (trade: Trade) : Estimate * (Gree
     let price, error = ExerciseBounds.between trade lower (0.5 * gap) |> ExerciseBounds.withinBounds trade known
 
     let greeks (effort: GreeksEffort) =
-        let stencils, held = GreekStencils(trade, effort), european run AllGreeks trade
+        let stencils, held = GreekStencils(Trades.ofOption trade, effort), european run AllGreeks trade
         let estimator = onLevel stencils.Differences (held |> Option.map (_.Risk >> stencils.Exact))
         let found = CommonRandomNumbers.greeks (run, effort) (scheme, estimator) [| stencils, price, biasBound |]
         let risk, errors = found[0]

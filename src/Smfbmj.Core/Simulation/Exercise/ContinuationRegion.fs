@@ -52,7 +52,7 @@ let boundaries (law: ExerciseLaw) : float[] =
             index = 0
             || not steps[index - 1].MayExercise
             || not (Gaussian.isMarkov model)
-            || Contracts.hasBarrier contract
+            || Options.hasBarrier contract
             || steps[index - 1].Cash <> 0.0
             || period |> Array.exists (fun step -> step.Cash <> 0.0)
         then

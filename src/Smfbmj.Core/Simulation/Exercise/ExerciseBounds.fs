@@ -2,8 +2,8 @@
 module internal Smfbmj.Core.ExerciseBounds
 
 /// The middle of the bounds, given the lower one and half their gap. An American may also be exercised today.
-let between (trade: Trade) (lower: Estimate) (half: float) : float * float =
-    let now = if trade.Contract.American then Contracts.payoff trade.Contract trade.Market.Spot else 0.0
+let between (trade: OptionTrade) (lower: Estimate) (half: float) : float * float =
+    let now = if trade.Contract.American then Options.payoff trade.Contract trade.Market.Spot else 0.0
 
     if lower.Price > now then
         lower.Price + half, lower.Error
@@ -12,7 +12,7 @@ let between (trade: Trade) (lower: Estimate) (half: float) : float * float =
 
 /// What no arbitrage leaves of a price's interval. Exercise gains no more than the carry on the strike and the share,
 /// unless memory or a dividend's drop is foreseen.
-let withinBounds (trade: Trade) (european: Estimate option) (price: float, error: float) : float * float =
+let withinBounds (trade: OptionTrade) (european: Estimate option) (price: float, error: float) : float * float =
     let contract, market = trade.Contract, trade.Market
 
     let carry (length: float, held: Coefficients) =
@@ -30,9 +30,9 @@ let withinBounds (trade: Trade) (european: Estimate option) (price: float, error
     let least, most =
         match european with
         | Some held when Gaussian.isMarkov trade.Model ->
-            (if Contracts.hasBarrier contract then 0.0 else held.Price - held.Error),
+            (if Options.hasBarrier contract then 0.0 else held.Price - held.Error),
             held.Price + held.Error + growth * (Array.sumBy carry spans + contract.Rebate)
-        | Some held when not (Contracts.hasBarrier contract) -> held.Price - held.Error, infinity
+        | Some held when not (Options.hasBarrier contract) -> held.Price - held.Error, infinity
         | _ -> 0.0, infinity
 
     let bounded = clamp least most price

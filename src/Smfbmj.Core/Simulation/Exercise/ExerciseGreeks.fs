@@ -8,23 +8,23 @@ let private LossInGap = 0.25
 
 /// What a policy that is not the best leaves in the Greeks. One that exercises a share ε too much or too little loses
 /// ε² of the early-exercise premium, but moves the premium's derivatives by ε.
-let policyBias (trade: Trade) (european: Outcome option) (dualityGap: float) (price: float) (risk: Risk) : Risk =
+let policyBias (trade: OptionTrade) (european: Outcome option) (dualityGap: float) (price: float) (risk: Risk) : Risk =
     let gap = LossInGap * dualityGap
 
     match european with
-    | Some held when not (Contracts.hasBarrier trade.Contract) ->
+    | Some held when not (Options.hasBarrier trade.Contract) ->
         (risk.Distance held.Risk).Times(sqrt (gap / max (gap + 1e-300) (price - held.Estimate.Price)))
-    | _ -> risk.Absolute.Times(sqrt (gap / Contracts.scale trade.Contract trade.Market.Spot price))
+    | _ -> risk.Absolute.Times(sqrt (gap / Options.scale trade.Contract trade.Market.Spot price))
 
 /// Where the differences straddle the exercise boundary, or may do, either side's Greeks may be the true ones.
 let nearBoundary
-    (trade: Trade)
+    (trade: OptionTrade)
     (spotStep: float)
     (price: float, biasBound: float)
     (risk: Risk, errors: Risk)
     : Risk * Risk =
     let contract, market, soon = trade.Contract, trade.Market, trade.Contract.Maturity / 16.0
-    let now, exercised = Contracts.payoff contract market.Spot, { Risk.Zero with Delta = contract.Sign }
+    let now, exercised = Options.payoff contract market.Spot, { Risk.Zero with Delta = contract.Sign }
 
     let flow =
         contract.Sign

@@ -16,11 +16,11 @@ type internal ExerciseStep =
 
 /// A trade with early exercise on steps, with `cells` of them before each event of its timeline. Immutable.
 [<Sealed>]
-type internal ExerciseLaw(unbumped: Trade, cells: int[], shift: (Input * float) option) =
-    let trade = Differences.bumped shift unbumped
+type internal ExerciseLaw(unbumped: OptionTrade, cells: int[], shift: (Input * float) option) =
+    let trade = Trades.ofOption unbumped |> Differences.bumped shift |> Trades.asOption
     let contract, market = trade.Contract, trade.Market
 
-    let timesOf (one: Trade) =
+    let timesOf (one: OptionTrade) =
         StepMesh.steps ((Timeline one).EventTimes |> Array.map _.Time) cells 0
 
     let times, events =
@@ -40,13 +40,13 @@ type internal ExerciseLaw(unbumped: Trade, cells: int[], shift: (Input * float) 
             Time = time
             Discount = Markets.discount market time
             Cash = if has Events.Dividend then market.Cash.Amounts[events[step].Dividend] else 0.0
-            Monitored = Contracts.hasBarrier contract && (contract.Schedule.IsContinuous || has Events.Observation)
+            Monitored = Options.hasBarrier contract && (contract.Schedule.IsContinuous || has Events.Observation)
             MayExercise = step < times.Length - 1 && (contract.American || has Events.Exercise)
             Interest = waiting market.Rate
             Payout = waiting market.Yield
         }
 
-    member _.Trade: Trade = trade
+    member _.Trade: OptionTrade = trade
     member val Steps: ExerciseStep[] = Array.mapi stepAt times
     member val Process: Stepping = Processes.stepping (trade, times) (unbumped, timesOf unbumped)
 

@@ -36,7 +36,7 @@ module internal PathState =
 [<Sealed>]
 type internal ExercisePaths(law: ExerciseLaw) =
     let contract, steps, stepper = law.Trade.Contract, law.Steps, law.Process.Create()
-    let bridged, barriers, normals = Contracts.hasContinuousBarrier contract, Barriers.Of contract, law.Process.Normals
+    let bridged, barriers, normals = Options.hasContinuousBarrier contract, Barriers.Of contract, law.Process.Normals
     let gains, regressors, errors = PackBuffer PathState.Hedges, PackBuffer law.Process.Regressors, PackBuffer 2
     do errors.Packs.Fill Pack.One
 

@@ -100,7 +100,7 @@ let private solve (products: float[][]) (priors: float[]) : float[] =
 let private fitStep
     (data: Record)
     (priors: float[])
-    (contract: Contract)
+    (contract: OptionTerms)
     (boundary: float)
     (rows: float32[])
     (flows: float[])

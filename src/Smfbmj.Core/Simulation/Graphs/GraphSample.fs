@@ -56,9 +56,9 @@ let deviation (values: float[]) : float =
 let private SizePerPayoff = 10.0
 
 /// The notional of a note that is about as large as a recorded payoff.
-let size (trade: Trade) (note: Note) : float =
-    let graph = NoteGraphs.create trade.Contract note, NoteGraphs.dates trade.Contract note
-    let totals = collect trade graph [| fun evaluator paths -> evaluator.Total paths |] |> Array.head
+let size (trade: NoteTrade) : float =
+    let graph = NoteGraphs.create trade.Contract, NoteGraphs.dates trade.Contract
+    let totals = collect (Trades.ofNote trade) graph [| fun evaluator paths -> evaluator.Total paths |] |> Array.head
 
     if totals.Length = 0 then
         0.0

@@ -16,7 +16,7 @@ module internal Bumps =
     let private TimeShare = 0.02
 
     /// The deviation of the log price at t, less the jumps'.
-    let deviation (trade: Trade) (t: float) : float =
+    let deviation (trade: Trade<#IMaturing>) (t: float) : float =
         let model = Trades.typicalModel trade
 
         let stochastic =
@@ -49,7 +49,7 @@ module internal Bumps =
     let private moveTime (input: Input) (by: float) (trade: Trade) : Trade =
         let contract, cash = trade.Contract, trade.Market.Cash
         let maturity, calendar = contract.Maturity, input = Input.Calendar
-        let dates = Array.append (Contracts.dates contract) (Contracts.earlyDates contract)
+        let dates = Contracts.allDates contract
 
         let move (t: float) =
             if calendar || t = maturity then t + by else t * (1.0 + by / maturity)
@@ -58,7 +58,7 @@ module internal Bumps =
             if schedule.IsContinuous then
                 schedule
             else
-                OnDates(Array.map move (Contracts.timesOf maturity schedule))
+                OnDates(Array.map move (Schedules.timesOf maturity schedule))
 
         let counted = Markets.cashBefore trade.Market maturity
 
@@ -67,16 +67,7 @@ module internal Bumps =
             if calendar || onDate then move t else t
 
         { trade with
-            Contract =
-                { contract with
-                    Maturity = maturity + by
-                    Schedule = moveAll contract.Schedule
-                    Exercise =
-                        match contract.Exercise with
-                        | OnSchedule schedule -> OnSchedule(moveAll schedule)
-                        | other -> other
-                }
-                |> Contracts.mapNote (Notes.mapTimes move moveAll)
+            Contract = Contracts.retimed (maturity + by) (move, moveAll) contract
             Market =
                 { trade.Market with
                     Cash =
@@ -237,7 +228,7 @@ module internal Bumps =
             | None when input = Input.Maturity ->
                 { either (min (timeSize trade) (0.4 * (maturity - Array.fold max 0.0 cash))) with Direction = -1.0 }
             | None when input = Input.Calendar ->
-                let first = Array.concat [ cash; Contracts.dates trade.Contract; Contracts.earlyDates trade.Contract ]
+                let first = Array.append cash (Contracts.allDates trade.Contract)
                 { either (min (timeSize trade) (0.25 * Array.fold min maturity first)) with Direction = -1.0 }
             | None when input = Input.CashDividends || Array.contains input (Markets.cashPoints market) ->
                 either (if cash.Length = 0 then 0.0 else Share * spread * market.Spot / float cash.Length)

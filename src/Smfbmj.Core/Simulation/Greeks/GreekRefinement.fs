@@ -50,13 +50,18 @@ module internal GreekRefinement =
         let deviation = Bumps.deviation trade contract.Maturity
         // A note on returns bends over its first one.
         let bending =
-            if contract.Underlying.IsOfNote then
+            if contract.IsOfNote then
                 Bumps.deviation trade (Array.head (Contracts.dates contract))
             else
                 deviation
 
         let width, density = spot * bending, 1.0 / sqrt (2.0 * System.Math.PI)
-        let delta = if contract.Digital then density / width else Contracts.shares contract spot
+
+        let delta =
+            if Contracts.isOptionThat _.Digital contract then
+                density / width
+            else
+                Contracts.shares contract spot
 
         [
             for name, read, natural in

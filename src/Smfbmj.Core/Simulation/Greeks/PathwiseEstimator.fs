@@ -11,9 +11,9 @@ let perturbation (step: float) : float =
 /// Values paths under a perturbed trade and its law. It is given one thread's monitor, and then that thread's paths.
 type Valuer = Trade -> PathLaw -> IPathMonitor -> Paths -> Draws -> Pack
 
-let conditioned (terms: Trade -> BarrierTerms) : Valuer =
+let conditioned (terms: OptionTrade -> BarrierTerms) : Valuer =
     fun trade law ->
-        let sampler = BarrierSampler(trade, law, terms trade)
+        let sampler = BarrierSampler(Trades.asOption trade, law, terms (Trades.asOption trade))
         fun _ paths draws -> sampler.Value(paths, draws)
 
 let observed (payoff: Payoff) (halfWidth: float) : Valuer =

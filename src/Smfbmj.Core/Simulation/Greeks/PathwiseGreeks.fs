@@ -41,15 +41,15 @@ let private offTheLattice (trade: Trade) : Trade =
             let room = min (time - (if i = 0 then 0.0 else eventTimes[i - 1].Time)) (eventTimes[i + 1].Time - time)
             times[eventTimes[i].Dividend] <- time - min (1e-4 * trade.Contract.Maturity) (0.01 * room)
 
-    { trade with Trade.Market.Cash.ExTimes = times }
+    { trade with Market = { trade.Market with Cash.ExTimes = times } }
 
 /// A continuous barrier on one grid, and its correction on the next. Finer ones add more noise than they take off bias.
 let private twoGrids (trade: Trade) (first: int) (wanted: Difference[]) : Discretisation * Estimator[] =
-    let grids = NestedGrids trade
+    let grids = NestedGrids(Trades.asOption trade)
     let stage = Discretisations.corrections [| grids.Remainder(first + 1) |] 0.0
 
     let onLevel (level: int) =
-        let valuer = PathwiseEstimator.conditioned (fun moved -> (NestedGrids moved).Terms(first, level))
+        let valuer = PathwiseEstimator.conditioned (fun moved -> NestedGrids(moved).Terms(first, level))
         PathwiseEstimator.create trade wanted valuer (grids.Law level)
 
     { Discretisations.exact with Fixed = stage }, [| onLevel first; onLevel (first + 1) |]
@@ -87,7 +87,11 @@ let private perPathInSpread (trade: Trade) (inputs: Input[]) (step: float) : Ris
 /// The Greeks and their errors, on no fewer paths than the price took if the work allows.
 let run (run: Run, effort: GreeksEffort) (pricePaths: int64) (isConditioned: bool) (asked: Trade) : Risk * Risk =
     let trade, contract, inputs = offTheLattice asked, asked.Contract, effort.Inputs asked
-    let step = SimulatedTrades.spotStep trade * (if Contracts.hasBarrier contract then 1.0 else effort.Widening)
+    let isSpread = Contracts.isOptionThat _.Digital contract && not isConditioned
+
+    let step =
+        SimulatedTrades.spotStep trade
+        * (if Contracts.isOptionThat Options.hasBarrier contract then 1.0 else effort.Widening)
 
     let wanted =
         differences trade inputs step
@@ -110,10 +114,11 @@ let run (run: Run, effort: GreeksEffort) (pricePaths: int64) (isConditioned: boo
         |]
 
     let scheme, levels =
-        if payoff.Observation.IsContinuous then twoGrids trade 0 wanted
-        elif isConditioned then onDates (PathwiseEstimator.conditioned (fun _ -> ConditionedPaths.onDates))
-        elif contract.Underlying.IsOfNote then smoothed ()
-        else onDates (PathwiseEstimator.observed payoff (0.5 * step * contract.Strike))
+        match contract.AsOption with
+        | None -> smoothed ()
+        | Some _ when payoff.Observation.IsContinuous -> twoGrids trade 0 wanted
+        | Some _ when isConditioned -> onDates (PathwiseEstimator.conditioned (fun _ -> ConditionedPaths.onDates))
+        | Some option -> onDates (PathwiseEstimator.observed payoff (0.5 * step * option.Strike))
 
     let affordable = FirstWork / float levels.Length / (levels |> Array.sumBy _.Cost)
     let paths = max 512.0 (effort.Work * min affordable (effort.MorePaths * max UsualPaths (float pricePaths)))
@@ -122,7 +127,7 @@ let run (run: Run, effort: GreeksEffort) (pricePaths: int64) (isConditioned: boo
 
     // Gamma and vanna miss the curvature over the step in the spot, and a digital's Greeks that over its call spread.
     let error (output: int) (total: Total) =
-        let isWide = output = 1 || output = 2 || (contract.Digital && not isConditioned)
+        let isWide = output = 1 || output = 2 || isSpread
         total.Noise + total.Bias + (Truncation + (if isWide then curvature else 0.0)) * abs total.Value
 
     let found =
@@ -133,13 +138,15 @@ let run (run: Run, effort: GreeksEffort) (pricePaths: int64) (isConditioned: boo
 
     let (risk, errors), unseen =
         if payoff.Observation.IsContinuous then
+            let option = Trades.asOption trade
+
             ofContinuousBarrier (run, effort) trade found,
-            rare + ConditionedPaths.byCorrection trade * (NestedGrids trade).Uncertainty 1
+            rare + ConditionedPaths.byCorrection option * (NestedGrids option).Uncertainty 1
         else
             found, rare
 
     let errors =
-        if contract.Digital && not isConditioned then
+        if isSpread then
             errors.Plus((perPathInSpread trade inputs step).Times(StoppingRule.RareEvent * rare))
         else
             errors

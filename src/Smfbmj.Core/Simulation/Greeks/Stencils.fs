@@ -23,7 +23,9 @@ type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
         let first = Array.tryHead (Contracts.dates contract)
         let smooth = first |> Option.fold (fun _ time -> 0.3 * Bumps.deviation trade time) 1e-9
 
-        let usual = (if contract.Underlying.IsMeanPrice then 0.08 else 0.12) * Bumps.deviation trade contract.Maturity
+        let usual =
+            (if Contracts.isOptionThat _.Underlying.IsMeanPrice contract then 0.08 else 0.12)
+            * Bumps.deviation trade contract.Maturity
 
         min (effort.Widening * usual) (max smooth (0.4 * SimulatedTrades.barrierDistance trade))
         |> min (Bumps.widestSpotStep trade)

@@ -12,7 +12,7 @@ type internal Barriers =
 
     static member None: Barriers = { Below = 0.0; Above = infinity }
 
-    static member Of(contract: Contract) : Barriers =
+    static member Of(contract: OptionTerms) : Barriers =
         { Below = contract.Lower; Above = contract.Upper }
 
     member barriers.IsAny: bool = barriers.Below > 0.0 || barriers.Above < infinity

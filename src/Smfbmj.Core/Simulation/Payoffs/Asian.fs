@@ -1,9 +1,9 @@
 /// An option on the arithmetic mean of the fixings and the prices to come, or struck at it.
 module internal Smfbmj.Core.Asian
 
-let payoff (trade: Trade) : Payoff =
+let payoff (trade: OptionTrade) : Payoff =
     let strike, fixings = trade.Contract.Strike, trade.Contract.Fixings
-    let ahead, past, sum = float (Contracts.dates trade.Contract).Length, float fixings.Length, Array.sum fixings
+    let ahead, past, sum = float (Options.dates trade.Contract).Length, float fixings.Length, Array.sum fixings
 
     let strikeAhead =
         if past = 0.0 then

@@ -1,84 +1,79 @@
 /// A note, a swap or a recorded payoff, which is an expression graph.
 module internal Smfbmj.Core.GraphPayoff
 
-let compile (trade: Trade) (note: Note) : CompiledGraph =
-    CompiledGraph(trade, NoteGraphs.create trade.Contract note, NoteGraphs.dates trade.Contract note)
+let compile (trade: NoteTrade) : CompiledGraph =
+    CompiledGraph(Trades.ofNote trade, NoteGraphs.create trade.Contract, NoteGraphs.dates trade.Contract)
 
 /// Strikes on both sides of the spot, which roughly make up a log contract.
-let private strangles (trade: Trade) : Contract list =
+let private strangles (trade: NoteTrade) : Contract list =
+    let spread = SimulatedTrades.spread trade
+
     [
-        for deviations in [ -2.5; -1.2; -0.3; 0.8 ] ->
-            Contracts.european
-                (float (sign deviations))
-                false
-                (trade.Market.Spot * exp (deviations * SimulatedTrades.spread trade))
-                trade.Contract.Maturity
+        for deviations in [ -2.5; -1.2; -0.3; 0.8 ] do
+            let strike = trade.Market.Spot * exp (deviations * spread)
+            OfOption(Options.european (float (sign deviations)) false strike trade.Contract.Maturity)
     ]
 
 /// Options that nearly replicate it, or else a like note that has a closed form.
-let private controls (trade: Trade) (note: Note) : Contract list =
-    let contract = trade.Contract
+let private controls (trade: NoteTrade) : Contract list =
+    let note = trade.Contract
 
     let likeOr (others: Contract list) (product: Product) =
         let like = { note with Product = product }
 
-        if product <> note.Product && ClosedForms.applies trade like then
-            [ { contract with Underlying = OfNote like } ]
+        if product <> note.Product && ClosedForms.applies { trade with Contract = like } then
+            [ OfNote like ]
         else
             others
 
     match note.Product with
-    | Autocall terms when terms.KnockInLevel > 0.0 || contract.Hit = Some true ->
+    | Autocall terms when terms.KnockInLevel > 0.0 || terms.Hit = Some true ->
         [
             for level in List.filter ((<) 0.0) [ terms.PutLevel; terms.KnockInLevel ] do
                 for digital in [ false; true ] ->
-                    Contracts.european -1.0 digital (level * note.Reference.Value) contract.Maturity
+                    OfOption(Options.european -1.0 digital (level * note.Reference.Value) note.Maturity)
         ]
     | Cliquet(each, _) -> likeOr [] (Cliquet(each, { Least = -infinity; Most = infinity }))
     | VarianceSwap(strike, perYear)
     | VolatilitySwap(strike, perYear) -> likeOr (strangles trade) (VarianceSwap(strike, perYear))
     | Autocall _
-    | ForwardStart
+    | ForwardStart _
     | RangeAccrual _
     | Recorded _ -> []
 
-let private logContracts (trade: Trade) (note: Note) : float =
+let private logContracts (trade: NoteTrade) : float =
+    let note = trade.Contract
+
     let ofVariance (perYear: float) =
-        2.0 * note.Notional * Contracts.perReturn trade.Contract perYear
+        2.0 * note.Notional * Notes.perReturn note perYear
 
     match note.Product with
-    | _ when trade.Contract.Maturity = 0.0 -> 0.0
-    | VarianceSwap(_, Some perYear) -> ofVariance perYear
-    | VolatilitySwap(_, Some perYear) ->
-        ofVariance perYear * 0.5 * sqrt trade.Contract.Maturity / SimulatedTrades.spread trade
+    | VarianceSwap(_, Some perYear) when note.Maturity > 0.0 -> ofVariance perYear
+    | VolatilitySwap(_, Some perYear) when note.Maturity > 0.0 ->
+        ofVariance perYear * 0.5 * sqrt note.Maturity / SimulatedTrades.spread trade
     | _ -> 0.0
 
 /// The barrier that is monitored all the time, if there is one.
-let continuousBarrier (contract: Contract) (note: Note) : float option =
-    match note.Product with
-    | Autocall terms when terms.KnockInDates.IsContinuous ->
-        Some(AutocallRules.events contract note terms)
-        |> Option.filter _.IsContinuous
-        |> Option.map _.Barrier
-    | _ -> None
+let continuousBarrier (note: Note) : float option =
+    Notes.autocall note
+    |> Option.filter _.KnockInDates.IsContinuous
+    |> Option.map (AutocallRules.events note)
+    |> Option.filter _.IsContinuous
+    |> Option.map _.Barrier
 
 /// For its conditions, the half width that `Create` gets is a multiple of their own widths.
-let payoff (trade: Trade) (note: Note) : Payoff =
-    let compiled, barrier = lazy (compile trade note), continuousBarrier trade.Contract note
+let payoff (trade: NoteTrade) : Payoff =
+    let note = trade.Contract
+    let compiled, barrier = lazy (compile trade), continuousBarrier note
 
     {
-        Observation =
-            {
-                Dates = NoteGraphs.dates trade.Contract note
-                IsContinuous = barrier.IsSome
-                Horizon = trade.Contract.Maturity
-            }
+        Observation = { Dates = NoteGraphs.dates note; IsContinuous = barrier.IsSome; Horizon = note.Maturity }
         Barriers = { Barriers.None with Below = defaultArg barrier 0.0 }
-        ReplicatingOptions = if trade.Contract.Maturity > 0.0 then controls trade note else []
+        ReplicatingOptions = if note.Maturity > 0.0 then controls trade else []
         GeometricOption = None
         Graph = if barrier.IsSome then None else Some compiled
         IsOnReturns = not (note.Product.IsAutocall || note.Product.IsRangeAccrual)
-        LogContracts = logContracts trade note
+        LogContracts = logContracts trade
         Create =
             fun widening ->
                 if widening > 0.0 then compiled.Value.Smoothed(widening).Value else compiled.Value.Exact().Value

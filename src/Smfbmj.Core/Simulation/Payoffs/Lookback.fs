@@ -1,8 +1,8 @@
 /// An option on the best of the fixings and the prices to come, or struck at it.
 module internal Smfbmj.Core.Lookback
 
-let payoff (trade: Trade) : Payoff =
-    let side, past = Contracts.bestSide trade.Contract, Contracts.bestFixing trade.Contract
+let payoff (trade: OptionTrade) : Payoff =
+    let side, past = Options.bestSide trade.Contract, Options.bestFixing trade.Contract
 
     let best: Expression[] -> Expression =
         Array.reduce (fun a b -> Expressions.apply (if side > 0.0 then Operation.Max else Operation.Min) [| a; b |])

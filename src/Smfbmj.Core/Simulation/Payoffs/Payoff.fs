@@ -11,7 +11,7 @@ type internal Payoff =
         /// Europeans or notes in closed form that nearly replicate it, as control variates. They expire at the paths' horizon.
         ReplicatingOptions: Contract list
         /// The same on the geometric mean of the prices.
-        GeometricOption: Contract option
+        GeometricOption: OptionTerms option
         /// Whether the sum of the returns between its dates is a control too.
         IsOnReturns: bool
         /// About how many log contracts hedge it, if it pays on the realised variance.
@@ -25,7 +25,7 @@ type internal Payoff =
 
 module internal Intrinsic =
     /// What a call, a put or a digital pays on a price that is above its strike by `excess`.
-    let smoothed (halfWidth: float) (contract: Contract) (excess: Pack) : Pack =
+    let smoothed (halfWidth: float) (contract: OptionTerms) (excess: Pack) : Pack =
         if contract.Digital then
             Vector512.Clamp(
                 madd excess (splat (contract.Sign * 0.5 / max 1e-300 halfWidth)) (splat 0.5),
@@ -35,5 +35,5 @@ module internal Intrinsic =
         else
             Vector512.Max(excess * contract.Sign, Pack.Zero)
 
-    let value (contract: Contract) (price: Pack) : Pack =
+    let value (contract: OptionTerms) (price: Pack) : Pack =
         smoothed 0.0 contract (price - splat contract.Strike)

@@ -7,11 +7,14 @@ type internal PathFunction = delegate of ReadOnlySpan<float> -> float
 
 module internal Payoffs =
     let ofTrade (trade: Trade) : Payoff =
-        match trade.Contract.Underlying with
-        | LastPrice -> Vanilla.payoff trade
-        | MeanPrice -> Asian.payoff trade
-        | BestPrice -> Lookback.payoff trade
-        | OfNote note -> GraphPayoff.payoff trade note
+        match trade with
+        | NoteTrade note -> GraphPayoff.payoff note
+        | OptionTrade option ->
+            match option.Contract.Underlying with
+            | LastPrice -> Vanilla.payoff option
+            | MeanPrice -> Asian.payoff option
+            | BestPrice -> Lookback.payoff option
+        | StockTrade -> invalidArg (nameof trade) "A stock has no payoff to simulate."
 
     /// It is paid at the last date.
     let ofFunction (observation: Observation) (pay: PathFunction) : Payoff =

@@ -3,28 +3,28 @@ module internal Smfbmj.Core.Statistic
 
 open Expressions
 
-let private graph (trade: Trade) (statistic: Expression[] -> Expression) : CompiledGraph =
-    let contract, observed = trade.Contract, Contracts.dates trade.Contract
+let private graph (trade: OptionTrade) (statistic: Expression[] -> Expression) : CompiledGraph =
+    let contract, observed = trade.Contract, Options.dates trade.Contract
     let dates = Array.append observed [| contract.Maturity |] |> Array.distinct
     let level = statistic (Array.append (Array.map constant contract.Fixings) (Array.init observed.Length price))
     let excess = if contract.Floating then price (dates.Length - 1) -. level else level -. constant contract.Strike
     let gain = constant contract.Sign *. excess
     let paid = if contract.Digital then exceeds 0.0 gain else floored 0.0 gain
-    CompiledGraph(trade, PayoffGraphs.ofPayments dates.Length [| dates.Length - 1, paid |], dates)
+    CompiledGraph(Trades.ofOption trade, PayoffGraphs.ofPayments dates.Length [| dates.Length - 1, paid |], dates)
 
 /// `strikeAhead` is the fixed strike that the prices still to come must beat, given the fixings. The statistic comes as
 /// an expression of all the prices, for the adjoint, and as the quicker code that prices it.
 let payoff
-    (trade: Trade)
+    (trade: OptionTrade)
     (strikeAhead: float)
     (expression: Expression[] -> Expression)
     (statistic: ObservedPaths -> Pack)
     : Payoff =
-    let contract, spot, dates = trade.Contract, trade.Market.Spot, Contracts.dates trade.Contract
+    let contract, spot, dates = trade.Contract, trade.Market.Spot, Options.dates trade.Contract
     let strike = if contract.Floating then spot else strikeAhead
 
     let european (digital: bool) (level: float) =
-        Contracts.european contract.Sign digital level contract.Maturity
+        Options.european contract.Sign digital level contract.Maturity
 
     {
         Observation =
@@ -38,8 +38,8 @@ let payoff
             [
                 // A mean moves about half as far as the last price, so the strikes reach twice as far out.
                 for power in [ 0.0; 1.0; 2.0 ] do
-                    european false (clamp (0.2 * spot) (5.0 * spot) (spot * (strike / spot) ** power))
-                european true strike
+                    OfOption(european false (clamp (0.2 * spot) (5.0 * spot) (spot * (strike / spot) ** power)))
+                OfOption(european true strike)
             ]
         GeometricOption = Some(european contract.Digital strike)
         IsOnReturns = false

@@ -2,11 +2,11 @@
 module internal Smfbmj.Core.Vanilla
 
 /// The rebate at a hit, less what is owed at expiry if there is none.
-let rebates (contract: Contract) (discount: Pack) (survival: Pack) (hitDiscount: Pack) : Pack =
+let rebates (contract: OptionTerms) (discount: Pack) (survival: Pack) (hitDiscount: Pack) : Pack =
     hitDiscount * contract.Rebate - survival * discount * contract.Deduction
 
 /// The option itself, then options that cut it off at each barrier and one that reflects it there.
-let private options (trade: Trade) : Contract list =
+let private options (trade: OptionTrade) : OptionTerms list =
     let contract = trade.Contract
 
     let barriers =
@@ -15,33 +15,33 @@ let private options (trade: Trade) : Contract list =
 
     [
         // A European that is simulated on request is not its own control.
-        if not (Contracts.isEuropean contract) || Trades.hasCash &trade then
-            Contracts.vanilla contract
+        if not (Options.isEuropean contract) || Trades.hasCash trade then
+            Options.vanilla contract
 
         for sign, level in barriers do
-            Contracts.european sign false level contract.Maturity
-            Contracts.european sign true level contract.Maturity
+            Options.european sign false level contract.Maturity
+            Options.european sign true level contract.Maturity
 
             if barriers.Length = 1 then
-                Contracts.european
+                Options.european
                     sign
                     false
                     (clamp (0.2 * level) (5.0 * level) (square level / contract.Strike))
                     contract.Maturity
     ]
 
-let payoff (trade: Trade) : Payoff =
+let payoff (trade: OptionTrade) : Payoff =
     let contract = trade.Contract
 
     {
         Observation =
             {
-                Dates = if Contracts.hasBarrier contract then Contracts.dates contract else [||]
-                IsContinuous = Contracts.hasContinuousBarrier contract
+                Dates = if Options.hasBarrier contract then Options.dates contract else [||]
+                IsContinuous = Options.hasContinuousBarrier contract
                 Horizon = contract.Maturity
             }
         Barriers = Barriers.Of contract
-        ReplicatingOptions = options trade
+        ReplicatingOptions = List.map OfOption (options trade)
         GeometricOption = None
         IsOnReturns = false
         LogContracts = 0.0

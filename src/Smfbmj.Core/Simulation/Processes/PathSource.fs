@@ -9,8 +9,8 @@ type internal PathSource(model: Model, market: Market, times: float[]) =
     [<Literal>]
     let FewestSteps = 250
 
-    let contract = Contracts.european 1.0 false market.Spot (Array.last times)
-    let trade = { Contract = contract; Model = model; Market = market }
+    let contract = Options.european 1.0 false market.Spot (Array.last times)
+    let trade = { Contract = OfOption contract; Model = model; Market = market }
     let observation = { Dates = times; IsContinuous = false; Horizon = Array.last times }
     let dynamics = Processes.create (Processes.onDates model) trade observation
 

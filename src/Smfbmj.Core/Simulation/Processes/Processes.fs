@@ -22,7 +22,7 @@ module internal Processes =
         | StableClock -> InverseStableClock.create trade
 
     /// On steps that end at the times, for early exercise. The forecasts stay those of the second, unbumped trade.
-    let stepping (trade: Trade, times: float[]) (unbumped: Trade * float[]) : Stepping =
+    let stepping (trade: OptionTrade, times: float[]) (unbumped: OptionTrade * float[]) : Stepping =
         (if trade.Model.IsStateDependent then RegimeStepping.create else VarianceStepping.create)
             (trade, times)
             unbumped

@@ -75,7 +75,7 @@ module internal RegimeStepping =
             later |> Array.mapi (fun j value -> probabilities[i * count + j].Real * value) |> Array.sum)
 
     /// The variance ahead of each step and of the expiry, with the leverage function at the strike.
-    let private varianceAhead (trade: Trade) (law: RegimeLaw) : float[][] =
+    let private varianceAhead (trade: OptionTrade) (law: RegimeLaw) : float[][] =
         let add (piece: RegimePiece) (later: float[]) =
             let local = piece.Slice |> Option.fold (fun _ slice -> square (slice.At trade.Contract.Strike)) 1.0
             let half = piece.Variances |> Array.map ((*) (0.5 * local * piece.Length))
@@ -84,8 +84,8 @@ module internal RegimeStepping =
         Array.scanBack (Array.foldBack add) law.Pieces (Array.zeroCreate law.Chain.Count)
 
     /// As `VarianceStepping.create`, whose steps are those of the rest.
-    let create (trade: Trade, times: float[]) (unbumped: Trade, usual: float[]) : Stepping =
-        let restOf (one: Trade) =
+    let create (trade: OptionTrade, times: float[]) (unbumped: OptionTrade, usual: float[]) : Stepping =
+        let restOf (one: OptionTrade) =
             { one with Model = Models.rest one.Model }
 
         let rest, law =

@@ -21,7 +21,7 @@ let private lawOf
     : VarianceLaw =
     if observation.IsContinuous then
         let count = StepMesh.plainSteps first.Contract.Maturity * pown Discretisations.Ratio (level + 1)
-        let times = Contracts.timesOf trade.Contract.Maturity (EqualSteps(count / Discretisations.Ratio))
+        let times = Schedules.timesOf trade.Contract.Maturity (EqualSteps(count / Discretisations.Ratio))
         VarianceLaw(SimulatedTrades.timeline trade (MeshDates times), id)
     else
         let eventTimes = (SimulatedTrades.timeline first (TradeDates usual.Dates)).EventTimes

@@ -158,7 +158,7 @@ module internal VarianceStepping =
     let private MostJumps = 100.0
 
     /// On steps that end at the times. The part of a forecast that is not stochastic stays that of `unbumped`.
-    let create (trade: Trade, times: float[]) (unbumped: Trade, usual: float[]) : Stepping =
+    let create (trade: OptionTrade, times: float[]) (unbumped: OptionTrade, usual: float[]) : Stepping =
         let law = VarianceLaw(SimulatedTrades.timeline trade (TradeDates times), id)
         let model, rest, count = trade.Model, law.Rest, times.Length
         let rows = if law.HasMemory then (GaussianPaths.factor model times).Rows else [||]

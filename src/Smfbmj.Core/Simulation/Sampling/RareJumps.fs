@@ -17,13 +17,15 @@ let private size (jump: Transition) : float = sqrt (Jumps.meanSquare jump.Law)
 let private gain (trade: Trade) (jump: Transition) : float =
     let contract, size = trade.Contract, size jump
 
-    match contract.Underlying with
-    | OfNote { Product = VarianceSwap(_, Some perYear); Notional = notional } ->
-        notional * Contracts.perReturn contract perYear * square size
-    | OfNote { Product = VolatilitySwap(_, Some perYear); Notional = notional } ->
-        notional * sqrt (Contracts.perReturn contract perYear) * size
-    | _ when contract.Digital -> 1.0
-    | _ -> trade.Market.Spot * Contracts.shares contract trade.Market.Spot * min 1.0 size
+    match contract with
+    | OfNote({ Product = VarianceSwap(_, Some perYear) } as note) ->
+        note.Notional * Notes.perReturn note perYear * square size
+    | OfNote({ Product = VolatilitySwap(_, Some perYear) } as note) ->
+        note.Notional * sqrt (Notes.perReturn note perYear) * size
+    | OfOption { Digital = true } -> 1.0
+    | OfOption _
+    | OfNote _
+    | Stock -> trade.Market.Spot * Contracts.shares contract trade.Market.Spot * min 1.0 size
 
 /// What events too rare to have been sampled may add to one path's payoff.
 let priceScale (trade: Trade) : float =

@@ -7,7 +7,7 @@ type internal BarrierTerms = (float * int * (float -> float)) list
 /// each barrier is a bound on G, and the payoff integrates in closed form. With no dates it prices a European with cash
 /// dividends.
 [<Sealed>]
-type internal BarrierSampler(trade: Trade, law: PathLaw, terms: BarrierTerms) =
+type internal BarrierSampler(trade: OptionTrade, law: PathLaw, terms: BarrierTerms) =
     let contract, terminal, discount = trade.Contract, TerminalValue law, splat law.Discount
     let equalForward = SimulatedTrades.equalForwardSpot trade contract.Maturity
 

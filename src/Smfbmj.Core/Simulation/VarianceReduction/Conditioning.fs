@@ -15,7 +15,7 @@ type internal BarrierDates =
     }
 
     /// Both barriers move inward by the continuity correction at each time.
-    static member Create(trade: Trade, law: PathLaw, stride: int, correction: float -> float) : BarrierDates =
+    static member Create(trade: OptionTrade, law: PathLaw, stride: int, correction: float -> float) : BarrierDates =
         let dates = Array.init (law.Observed.Length / stride) (fun k -> law.Observed[(k + 1) * stride - 1])
         let moves = dates |> Array.map (fun i -> correction law.Times[i])
 
@@ -59,7 +59,7 @@ type internal IConditioning =
 
 /// With no cash dividends each bound is explicit, and the last price is lognormal.
 [<Sealed>]
-type internal PlainConditioning(trade: Trade, terminal: TerminalValue) =
+type internal PlainConditioning(trade: OptionTrade, terminal: TerminalValue) =
     let inverseLoadings = terminal.Loadings |> Array.map (fun loading -> 1.0 / loading)
 
     interface IConditioning with

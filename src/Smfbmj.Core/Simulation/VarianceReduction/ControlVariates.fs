@@ -29,7 +29,10 @@ type internal ControlVariates
     let options: Contract[] =
         // Paths on the inverse stable clock end at a hit, so they have no last price for a European.
         (if trade.Model.Dynamics.IsFractional then [||] else Array.ofList payoff.ReplicatingOptions)
-        |> Array.map (fun vanilla -> { vanilla with Strike = vanilla.Strike / kept; Maturity = horizon })
+        |> Array.map (fun control ->
+            match control.AsOption with
+            | Some vanilla -> OfOption { vanilla with Strike = vanilla.Strike / kept; Maturity = horizon }
+            | None -> control)
         |> Array.distinct
         |> Array.filter (fun vanilla ->
             priced vanilla PriceOnly
@@ -47,7 +50,7 @@ type internal ControlVariates
                 - Lognormal.european vanilla deviation (paths.MeanJump + splat (logSpot + drift)))
 
     /// A dividend, or a local volatility beside the memory, ties a return to the price before it.
-    let usesReturns = payoff.IsOnReturns && not (Trades.hasCash &trade || (hasMemory && trade.Model.Leverage.IsSome))
+    let usesReturns = payoff.IsOnReturns && not (Trades.hasCash trade || (hasMemory && trade.Model.Leverage.IsSome))
 
     let excessReturns (paths: ObservedPaths) =
         let prices = paths.Prices.Packs
@@ -71,17 +74,12 @@ type internal ControlVariates
             None
 
     /// A generous bound on how much of a control the regression takes.
-    let weight (vanilla: Contract) =
-        if vanilla.Underlying.IsOfNote then
-            100.0
-        elif contract.Underlying.IsOfNote then
-            2.0 * Notes.size (Contracts.noteOf contract).Value spot / (if vanilla.Digital then 2.0 else spot)
-        elif vanilla.Digital = contract.Digital then
-            2.0
-        elif vanilla.Digital then
-            0.5 * max spot contract.Strike
-        else
-            20.0 / spot
+    let weight (control: Contract) =
+        match control.AsOption, contract.AsOption with
+        | None, _ -> 100.0
+        | Some vanilla, None -> 2.0 * Contracts.shares contract spot * (if vanilla.Digital then 0.5 * spot else 1.0)
+        | Some vanilla, Some option when vanilla.Digital = option.Digital -> 2.0
+        | Some vanilla, Some option -> if vanilla.Digital then 0.5 * max spot option.Strike else 20.0 / spot
 
     /// Every payoff has as many, so that rows can share an estimator. Those that it lacks are 0.
     static member Count: int = 7
@@ -117,11 +115,12 @@ type internal ControlVariates
     member _.Create(depth: GreeksWanted) : ObservedPaths -> Pack[] -> unit =
         let logContract = if depth.IsPriceOnly then logContract () else None
 
-        let notes =
+        let payers =
             options
             |> Array.map (fun own ->
-                Contracts.noteOf own
-                |> Option.map (fun _ -> (Payoffs.ofTrade { trade with Contract = own }).Create 0.0))
+                match own.AsOption with
+                | Some vanilla -> fun (paths: ObservedPaths) -> Intrinsic.value vanilla paths.PureLast * paths.Discount
+                | None -> (Payoffs.ofTrade { trade with Contract = own }).Create 0.0)
 
         fun paths features ->
             features[ControlVariates.Forward] <- paths.LastExcess
@@ -134,10 +133,7 @@ type internal ControlVariates
                 features[2] <- paths.Stopped
 
             for k in 0 .. options.Length - 1 do
-                features[3 + k] <-
-                    match notes[k] with
-                    | Some pay -> pay paths
-                    | None -> Intrinsic.value options[k] paths.PureLast * paths.Discount
+                features[3 + k] <- payers[k] paths
 
             match geometric with
             | Some control -> features[3 + options.Length] <- control paths

@@ -6,7 +6,7 @@ open System.Runtime.Intrinsics
 /// Each h falls as G rises, so barriers and the strike are still bounds on G, now roots of the extreme h.
 /// The last price is a sum of lognormals in G, so the payoff still integrates in closed form.
 [<Sealed>]
-type internal DividendConditioning(trade: Trade, law: PathLaw, terminal: TerminalValue) =
+type internal DividendConditioning(trade: OptionTrade, law: PathLaw, terminal: TerminalValue) =
     /// Enough for bisection alone to reach rounding.
     [<Literal>]
     let MostIterations = 80

@@ -36,9 +36,9 @@ module internal LogContracts =
         let forward, reach = Markets.forward trade.Market maturity, int (min MostStrikes (Farthest / step))
 
         let option (place: int) =
-            Contracts.european (if place > 0 then 1.0 else -1.0) false (forward * exp (float place * step)) maturity
+            Options.european (if place > 0 then 1.0 else -1.0) false (forward * exp (float place * step)) maturity
 
-        let trades = [| for place in -reach .. reach -> { trade with Contract = option place } |]
+        let trades = [| for place in -reach .. reach -> Trades.withTerms (option place) trade |]
 
         let prices = ForwardEquation.prices trades Tolerance cancellation
 

@@ -16,7 +16,7 @@ module internal Lognormal =
         Vector512.Exp(centre + tilt * (0.5 * power)) * probability deviation (low - tilt) (high - tilt)
 
     /// E[payoff; low < G < high]
-    let payoff (contract: Contract) (deviation: float) (centre: Pack) (low: Pack) (high: Pack) : Pack =
+    let payoff (contract: OptionTerms) (deviation: float) (centre: Pack) (low: Pack) (high: Pack) : Pack =
         let strike = splat (log contract.Strike) - centre
         let low = if contract.Sign > 0.0 then Vector512.Max(low, strike) else low
         let high = if contract.Sign > 0.0 then high else Vector512.Min(high, strike)
@@ -30,5 +30,5 @@ module internal Lognormal =
     /// Stands in for an infinite bound on G.
     let unbounded: float = 1e9
 
-    let european (contract: Contract) (deviation: float) (centre: Pack) : Pack =
+    let european (contract: OptionTerms) (deviation: float) (centre: Pack) : Pack =
         payoff contract deviation centre (splat -unbounded) (splat unbounded)

@@ -3,7 +3,7 @@ namespace Smfbmj.Core
 /// The grids that stand in for a continuous barrier: 64 dates, 256, and so on to 65,536. Each moves the barriers
 /// inward by its continuity correction. Today is no date, so they may pass the spot.
 [<Sealed>]
-type internal NestedGrids(trade: Trade) =
+type internal NestedGrids(trade: OptionTrade) =
     let model, maturity = trade.Model, trade.Contract.Maturity
     let dates (level: int) = 64 * pown Discretisations.Ratio level
 
@@ -29,7 +29,7 @@ type internal NestedGrids(trade: Trade) =
     static member Finest: int = 5
 
     member _.Dates(level: int) : float[] =
-        Contracts.timesOf maturity (EqualSteps(dates level))
+        Schedules.timesOf maturity (EqualSteps(dates level))
 
     member this.Law(level: int) : PathLaw =
         PathLaw(SimulatedTrades.timeline trade (MeshDates(this.Dates level)), true)
