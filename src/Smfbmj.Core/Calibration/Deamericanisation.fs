@@ -85,7 +85,8 @@ let settle (rule: Rule) (term: Term) (quote: RawQuote) : (float * float) option 
         | Some(found, premium) ->
             let slope =
                 earlier
-                |> Option.fold (fun _ (before, was) -> clamp -20.0 0.5 ((premium - was) / (taken - before))) 0.0
+                |> Option.map (fun (before, was) -> clamp -20.0 0.5 ((premium - was) / (taken - before)))
+                |> Option.defaultValue 0.0
 
             let next = min (0.5 * (taken + quote.Mid)) (taken + (premium - taken) / (1.0 - slope))
 

@@ -63,7 +63,8 @@ let private ofExpiry (control: Control) (model: Model) (market: Market) (quotes:
         price (deviation + shift quote.Raw.Level) - price deviation
 
     Array.map2
-        (fun quote deviation -> { quote with DividendAdjustment = Option.fold (fun _ -> effect quote) 0.0 deviation })
+        (fun quote deviation ->
+            { quote with DividendAdjustment = defaultArg (Option.map (effect quote) deviation) 0.0 })
         quotes
         deviations
 

@@ -60,7 +60,8 @@ let addTo (events: Event[]) (template: Model) (model: Model) : Model =
     let level (i: int) =
         let added =
             ofLevel events breaks i
-            |> Option.fold (fun _ event -> event.Variance / (event.Until - event.From)) 0.0
+            |> Option.map (fun event -> event.Variance / (event.Until - event.From))
+            |> Option.defaultValue 0.0
 
         sqrt (square model.Sigma0.Today + added)
 

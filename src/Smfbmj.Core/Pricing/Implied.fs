@@ -93,7 +93,8 @@ let private bySearch
         [ 0.01; 0.1; 0.5 ]
         |> Seq.map (fun share -> share * root, here.Price - (at ((1.0 - share) * root)).Price)
         |> Seq.tryFind (fun (_, fall) -> fall > 3.0 * uncertainty)
-        |> Option.fold (fun _ (step, fall) -> Ok(root, 1.5 * uncertainty * step / fall)) (Error Unsure)
+        |> Option.map (fun (step, fall) -> Ok(root, 1.5 * uncertainty * step / fall))
+        |> Option.defaultValue (Error Unsure)
 
 /// The European's volatility. Before a search on the grid, the one on flat rates is nearer, and is cheap beside it.
 let private firstGuess (settings: Settings) (trade: OptionTrade) (price: float) : float =

@@ -91,7 +91,8 @@ let find (settings: Settings) (requests: Request[]) : Estimate option[] =
 
     for keys, legs in
         parts
-        |> Array.collect (Option.fold (fun _ (legs, _) -> Array.ofList legs) [||])
+        |> Array.choose id
+        |> Array.collect (fst >> Array.ofList)
         |> Array.groupBy (fun leg -> Simulations.pathsKey leg.Before, Simulations.pathsKey leg.After) do
         for together in legs |> Array.chunkBySize (if (fst keys).IsSome then Simulations.MostTogether else 1) do
             let found = attempt (fun () -> Some(simulate settings together))

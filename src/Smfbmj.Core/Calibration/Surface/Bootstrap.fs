@@ -57,7 +57,9 @@ let private factorOf (request: SurfaceRequest) (dynamics: Model) (input: Input) 
     | None -> scale
 
 let private startOf (earlier: Done option) : float * float =
-    earlier |> Option.fold (fun _ own -> own.Smile.Time, own.Smile.Variance) (0.0, 0.0)
+    earlier
+    |> Option.map (fun own -> own.Smile.Time, own.Smile.Variance)
+    |> Option.defaultValue (0.0, 0.0)
 
 /// The periods of a slice, each with its steps on the coarser grid: for its share of the time or the variance so far,
 /// and for its jumps.
@@ -159,7 +161,8 @@ let run
                     Smile = smile
                     Widths = Array.map (Smiles.halfWidth request.UsesSpreads) smile.Quotes
                     Prior = priorOf chain earlier smile rate
-                    PriorScale = earlier |> Option.fold (fun _ own -> log own.Slice.Scale) (usualScale - 0.5)
+                    PriorScale =
+                        earlier |> Option.map (fun own -> log own.Slice.Scale) |> Option.defaultValue (usualScale - 0.5)
                     UsualScale = usualScale
                     Warm = request.WarmStart |> Option.bind (sliceOf dynamics (0.5 * (from + smile.Time)))
                     Prices =

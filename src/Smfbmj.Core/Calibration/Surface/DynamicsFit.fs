@@ -209,7 +209,8 @@ module internal DynamicsFit =
 
         let calm =
             request.BoundsOf(named "sigma0")
-            |> Option.fold (fun _ range -> clamp range.Least range.Most usual) usual
+            |> Option.map (fun range -> clamp range.Least range.Most usual)
+            |> Option.defaultValue usual
 
         let parameters, ranges = Array.unzip (unknowns request calm)
         let quotes, warm = sample smiles, request.WarmStart |> Option.map dynamicsOf

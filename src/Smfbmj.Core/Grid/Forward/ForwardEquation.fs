@@ -56,7 +56,8 @@ let private solve
     let read (expiry: float) (rows: int[]) =
         let slice =
             pde.Model.Leverage
-            |> Option.fold (fun _ leverage -> leverage.SliceAt((1.0 - FreshSlice) * expiry)) LeverageSlice.Flat
+            |> Option.map (fun leverage -> leverage.SliceAt((1.0 - FreshSlice) * expiry))
+            |> Option.defaultValue LeverageSlice.Flat
 
         curves.Set state
         rows |> Array.iter (fun row -> prices[row] <- curves.Price(slice, contracts[row]))

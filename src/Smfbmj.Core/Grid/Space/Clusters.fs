@@ -157,6 +157,6 @@ let find (pde: Pde) (domain: Domain) : (float * float)[] =
         else
             Array.append clusters [| width * System.Math.Round(x / width), width |]
 
-    let levels = pde.Payments |> Option.fold (fun _ -> paymentLevels pde spread) [||]
+    let levels = pde.Payments |> Option.map (paymentLevels pde spread) |> Option.defaultValue [||]
     let kinks = barriers @ List.ofArray (Array.map fst levels)
     Array.fold add own (if pde.Timeline.HasCash then Array.append levels (carriedKinks pde kinks spread) else levels)

@@ -71,7 +71,7 @@ module internal Domains =
                 2.0
                 * length
                 * (regimes |> Array.map _.Diffusion.Value |> Array.max)
-                * square (model.Leverage |> Option.fold (fun _ -> highest) 1.0)
+                * square (model.Leverage |> Option.map highest |> Option.defaultValue 1.0)
 
             let gaussian = Gaussian.memoryVariance model maturity + Array.sumBy variance spans
             let excesses = Array.zeroCreate transitions.Length

@@ -52,7 +52,8 @@ type internal CoupledEquation(equation: Equation) =
     member _.ConditionsOf(held: Coefficients) : Conditions =
         if not (latest |> Option.exists (fun (known, _) -> obj.ReferenceEquals(known, held))) then
             let intensities, slice =
-                timeline.Intensities held, leverage |> Option.fold (fun _ own -> own.IndexAt held.Time) 0
+                timeline.Intensities held,
+                leverage |> Option.map (fun own -> own.IndexAt held.Time) |> Option.defaultValue 0
 
             latest <-
                 Some(

@@ -81,7 +81,7 @@ let run (equation: Equation) (steps: int) (accuracy: float) (observe: float -> f
                 multipliers
                 |> Option.iter (fun own -> exercises.Add(Array.copy own.Exercised, Array.copy own.Multipliers)))
 
-    let exercised = multipliers |> Option.fold (fun _ own -> Array.copy own.Exercised) [||]
+    let exercised = multipliers |> Option.map (fun own -> Array.copy own.Exercised) |> Option.defaultValue [||]
 
     /// The derivative of each step's Mass Σ ω_k V^{n−k} through the weights alone.
     let throughWeights (input: Input) =

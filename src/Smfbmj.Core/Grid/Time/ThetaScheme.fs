@@ -7,7 +7,7 @@ module internal Smfbmj.Core.ThetaScheme
 type private Tape = { Conditions: Conditions; Steps: (TimeStep * float[][] * bool[]) list; Dates: DateRecord[][] }
 
 let private weightsOf (payments: PaymentDates option) : float[] =
-    payments |> Option.fold (fun _ own -> own.Weights) [| 1.0 |]
+    payments |> Option.map _.Weights |> Option.defaultValue [| 1.0 |]
 
 /// Each step's residual, paired with its adjoint, differentiated with both held fixed.
 let private adjoint
@@ -29,7 +29,7 @@ let private adjoint
         |> Option.filter (fun _ -> everything)
         |> Option.map (fun own -> LeverageAdjoint(pde, mesh, own))
 
-    let cuts = Array.append (local |> Option.fold (fun _ own -> own.Cuts) [||]) [| infinity |]
+    let cuts = Array.append (local |> Option.map _.Cuts |> Option.defaultValue [||]) [| infinity |]
     let forms = weights |> Array.map (fun _ -> Array.create transitions.Length Dual.Zero)
     let byJumps = Array.create transitions.Length Dual.Zero
     let mutable total, earlierMemory, cut = Dual.Zero, Dual.Zero, 0

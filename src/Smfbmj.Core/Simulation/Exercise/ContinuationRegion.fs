@@ -42,7 +42,8 @@ let boundaries (law: ExerciseLaw) : float[] =
         |> Seq.map (fun ratio -> contract.Strike * ratio ** contract.Sign)
         |> Seq.pairwise
         |> Seq.tryFind (fun (_, deeper) -> lossByWaiting deeper > 0.0)
-        |> Option.fold (fun _ (shallower, _) -> shallower) (contract.Strike * Farthest ** contract.Sign)
+        |> Option.map (fun (shallower, _) -> shallower)
+        |> Option.defaultValue (contract.Strike * Farthest ** contract.Sign)
 
     Array.init steps.Length (fun index ->
         let next = seq { index .. steps.Length - 1 } |> Seq.tryFind (fun i -> steps[i].MayExercise)

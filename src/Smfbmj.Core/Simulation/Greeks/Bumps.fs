@@ -168,9 +168,8 @@ module internal Bumps =
 
         let leverage =
             model.Leverage
-            |> Option.fold
-                (fun _ own -> sqrt ((own.Steps _.At(trade.Market.Spot)).SquareIntegral maturity / maturity))
-                1.0
+            |> Option.map (fun own -> sqrt ((own.Steps _.At(trade.Market.Spot)).SquareIntegral maturity / maturity))
+            |> Option.defaultValue 1.0
 
         match input with
         | _ when sigmas.Length > 0 -> onlyIf (Array.max sigmas[0].Steps.Levels > 0.0) (Share * sqrt level / leverage)

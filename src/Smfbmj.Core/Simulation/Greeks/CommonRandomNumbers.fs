@@ -21,7 +21,7 @@ let greeks
         effort.Work
         * clamp 2048.0 (effort.MorePaths * MostPaths) (FirstWork / (levels |> Array.sumBy _.Cost))
 
-    let rare = StoppingRule.RareEvent / (run.Paths |> Option.fold (fun _ -> float) paths)
+    let rare = StoppingRule.RareEvent / (run.Paths |> Option.map float |> Option.defaultValue paths)
 
     let conclude (stencils: GreekStencils, price: float, biasBound: float) (totals: Total[]) =
         let risk, errors =

@@ -40,7 +40,7 @@ type private Perturbed =
 let create (trade: Trade) (wanted: Difference[]) (valuer: Valuer) (law: PathLaw) : Estimator =
     let perturb (shift: (Input * float) option, spots: (Scenario * (int * float)[])[]) =
         let moved = Differences.bumped shift trade
-        let own = shift |> Option.fold (fun _ (input, by) -> law.Perturbed(moved, input, by)) law
+        let own = shift |> Option.map (fun (input, by) -> law.Perturbed(moved, input, by)) |> Option.defaultValue law
 
         let probability (i: int) =
             (law.Times[i] - (if i = 0 then 0.0 else law.Times[i - 1])) / Array.last law.Times

@@ -77,7 +77,11 @@ module internal RegimeStepping =
     /// The variance ahead of each step and of the expiry, with the leverage function at the strike.
     let private varianceAhead (trade: OptionTrade) (law: RegimeLaw) : float[][] =
         let add (piece: RegimePiece) (later: float[]) =
-            let local = piece.Slice |> Option.fold (fun _ slice -> square (slice.At trade.Contract.Strike)) 1.0
+            let local =
+                piece.Slice
+                |> Option.map (fun slice -> square (slice.At trade.Contract.Strike))
+                |> Option.defaultValue 1.0
+
             let half = piece.Variances |> Array.map ((*) (0.5 * local * piece.Length))
             Array.map2 (+) half (expectation law.Chain piece (Array.map2 (+) half later))
 

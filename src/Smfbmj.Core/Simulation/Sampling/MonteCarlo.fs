@@ -50,7 +50,10 @@ type private RowRun(scheme: Discretisation, target: Target, mostWork: float) =
         if sampled.ContainsKey level then Tally.blocks (snd sampled[level]) else 0L
 
     let work (estimator: Estimator, tally: BigInteger[]) =
-        float (Tally.paths tally), estimator.MeasuredCost |> Option.fold (fun _ measured -> measured ()) estimator.Cost
+        float (Tally.paths tally),
+        estimator.MeasuredCost
+        |> Option.map (fun measured -> measured ())
+        |> Option.defaultValue estimator.Cost
 
     /// Up to four binary digits, so that rows often want the same blocks.
     let roundUp (count: float) =
