@@ -59,7 +59,7 @@ internal static class EstimationStudy
                 model.SigmaH > 0 ? Covered(Parameter.Hurst) : "",
                 Covered(Parameter.Intensity),
                 model.Intensity > 0
-                    ? Covered([.. model.Parameters.Keys.Where(key => ParameterInfo.Of(key).Family is not null)])
+                    ? Covered([.. model.Parameters.Keys.Where(key => key.Name.StartsWith("jump_"))])
                     : "",
                 Share(one => one.Converged),
             ];

@@ -18,7 +18,7 @@ internal static class GreekAccuracy
         g => g.Rho,
         g => g.DDividend,
         g => g.DCashDividends,
-        .. Enum.GetValues<Parameter>().Select(parameter => (Func<Sensitivities, double>)(g => g.By(parameter))),
+        .. Parameter.All.Select(parameter => (Func<Sensitivities, double>)(g => g.By(parameter))),
     ];
 
     private static readonly PricingOptions OnGrid = new() { Method = PricingMethod.Grid, Threads = 1 };

@@ -49,10 +49,10 @@ internal static class SurfaceStudy
         [
             ("Pure local volatility", Fixing((Parameter.Intensity, 0)) with { Regimes = 1 }),
             ("The default surface", Options),
-            ("Brief regimes", Fixing((Parameter.Switch21, 20), (Parameter.Switch12Mean, -0.01))),
+            ("Brief regimes", Fixing((Parameter.Switch(2, 1), 20), (Parameter.SwitchMean(1, 2), -0.01))),
             (
                 "Lasting regimes",
-                Fixing((Parameter.Switch21, 0.7), (Parameter.Sigma0, 0.08), (Parameter.Sigma0Regime2, 0.24))
+                Fixing((Parameter.Switch(2, 1), 0.7), (Parameter.Sigma0, 0.08), (Parameter.Sigma0.InRegime(2), 0.24))
             ),
             ("`--preset market`", new() { Preset = Preset.Market }),
         ];

@@ -56,15 +56,15 @@ public sealed partial record ModelFile
             ? new DateTimeOffset(clock, offset).ToString("yyyy-MM-dd'T'HH:mm:sszzz", CultureInfo.InvariantCulture)
         : clock.ToString("s", CultureInfo.InvariantCulture);
 
-    private ModelFile WithListing(Func<string, string?> text)
+    private ModelFile WithListing(ModelJson stored)
     {
-        Exchange exchange = Names.Parse<Exchange>(text("exchange") ?? nameof(Exchange.Other));
+        Exchange exchange = Names.Parse<Exchange>(stored.Exchange ?? nameof(Exchange.Other));
         return this with
         {
-            Underlying = string.IsNullOrWhiteSpace(text("underlying")) ? null : text("underlying"),
+            Underlying = string.IsNullOrWhiteSpace(stored.Underlying) ? null : stored.Underlying,
             Exchange = exchange,
-            Exercise = Names.Parse<ExerciseStyle>(text("exercise") ?? nameof(ExerciseStyle.Auto)),
-            Time = text("time") is { } time ? ReadTime(time, exchange) : null,
+            Exercise = Names.Parse<ExerciseStyle>(stored.Exercise ?? nameof(ExerciseStyle.Auto)),
+            Time = stored.Time is { } time ? ReadTime(time, exchange) : null,
         };
     }
 

@@ -1,7 +1,5 @@
-using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using static Smfbmj.IO.ListJson;
 
 namespace Smfbmj.IO;
 
@@ -17,21 +15,9 @@ public sealed partial record ModelFile(
 )
 {
     private const string Format = "smfbmj-model";
+    private const string PhysicalMeasure = "physical";
     private const int LatestVersion = 4;
     private const int MostCharacters = 16_000_000;
-
-    /// <summary>Those of every version.</summary>
-    private static readonly string[] Keys =
-    [
-        "format",
-        "version",
-        "dynamics",
-        "parameters",
-        "tempering",
-        "match_forward",
-        "date",
-        "spot",
-    ];
 
     /// <summary>The physical model that <see cref="Model"/> is the Esscher transform of; null if there is none.</summary>
     public PhysicalModel? Physical
@@ -82,16 +68,8 @@ public sealed partial record ModelFile(
         ArgumentNullException.ThrowIfNull(json);
         try
         {
-            using var document = JsonDocument.Parse(
-                json,
-                new()
-                {
-                    AllowTrailingCommas = true,
-                    CommentHandling = JsonCommentHandling.Skip,
-                    AllowDuplicateProperties = false,
-                }
-            );
-            return Read(document.RootElement);
+            RequireKnownVersion(JsonSerializer.Deserialize(json, ModelJson.Json.ModelHeader));
+            return Read(JsonSerializer.Deserialize(json, ModelJson.Json.ModelJson)!);
         }
         catch (Exception error)
             when (error is JsonException or FormatException or ArgumentException or InvalidOperationException)
@@ -106,47 +84,33 @@ public sealed partial record ModelFile(
     /// <summary>The text of the file, with every number in round-trip digits.</summary>
     public string ToJson()
     {
-        var root = new JsonObject
+        var stored = new ModelJson
         {
-            ["format"] = Format,
-            ["version"] = LatestVersion,
-            ["dynamics"] = Names.Of(Model.Dynamics),
-            ["parameters"] = ParametersJson(Stored),
-            ["tempering"] = Model.Tempering,
-            ["match_forward"] = Model.MatchForward,
-            ["date"] = Date?.ToString("O", CultureInfo.InvariantCulture),
-            ["time"] = TimeText(),
-            ["exchange"] = Exchange == Exchange.Other ? null : Names.Of(Exchange),
-            ["underlying"] = Underlying,
-            ["exercise"] = Exercise == ExerciseStyle.Auto ? null : Names.Of(Exercise),
-            ["spot"] = Market.Spot,
+            Format = Format,
+            Version = LatestVersion,
+            Measure = Physical is null ? null : PhysicalMeasure,
+            Dynamics = Names.Of(Model.Dynamics),
+            Parameters = ModelJson.Of(Stored),
+            Tempering = Model.Tempering,
+            MatchForward = Model.MatchForward,
+            Date = Date,
+            Time = TimeText(),
+            Exchange = Exchange == Exchange.Other ? null : Names.Of(Exchange),
+            Underlying = Underlying,
+            Exercise = Exercise == ExerciseStyle.Auto ? null : Names.Of(Exercise),
+            Spot = Market.Spot,
+            Growth = Physical?.Growth,
+            Tilt = Physical?.Tilt,
+            Expiries = Market.IsFromForwards ? ModelJson.Of(Market) : null,
+            Rate = Market.IsFromForwards ? null : ModelJson.Of(Market.Rates),
+            Dividend = Market.IsFromForwards ? null : ModelJson.Of(Market.Yields),
+            CashDividends =
+                Market.CashDividends.Count == 0
+                    ? null
+                    : [.. Market.CashDividends.Select(one => new ModelJson.Payment(one.ExTime, one.Amount))],
+            LocalVol = Model.LocalVolatility is { } leverage ? ModelJson.Of(leverage) : null,
         };
-        if (Physical is not null)
-        {
-            root.Insert(2, "measure", "physical");
-            (root["growth"], root["tilt"]) = (Physical.Growth, Physical.Tilt);
-        }
-
-        if (Market.IsFromForwards)
-        {
-            root["expiries"] = CurveJson(Market);
-        }
-        else
-        {
-            (root["rate"], root["dividend"]) = (ListJson.Of(Market.Rates), ListJson.Of(Market.Yields));
-        }
-
-        if (Market.CashDividends.Count > 0)
-        {
-            root["cash_dividends"] = ListJson.Of(Market.CashDividends);
-        }
-
-        if (Model.LocalVolatility is { } leverage)
-        {
-            root[Column.LocalVol.Name] = ListJson.Of(leverage);
-        }
-
-        return Indented(root);
+        return Indented(JsonSerializer.SerializeToNode(stored, ModelJson.Json.ModelJson)!);
     }
 
     /// <summary>The parameters that the file holds: the physical ones, if there are any.</summary>
@@ -157,40 +121,15 @@ public sealed partial record ModelFile(
     internal static string Indented(JsonNode node) =>
         node.ToJsonString(new() { WriteIndented = true, NewLine = "\n" }) + "\n";
 
-    internal static JsonObject ParametersJson(Model model) =>
-        new(
-            model.Parameters.Keys.Select(key =>
-                KeyValuePair.Create(Names.Of(key), (JsonNode?)ListJson.Of(model.StepsOf(key)))
-            )
-        );
-
-    internal static JsonArray CurveJson(Market market) =>
-        new([
-            .. market.Curve.Select(point => new JsonObject
-            {
-                ["maturity"] = point.Maturity,
-                ["forward"] = point.Forward,
-                ["discount"] = point.Discount,
-            }),
-        ]);
-
-    private static ModelFile Read(JsonElement root)
+    private static void RequireKnownVersion(ModelHeader? header)
     {
-        if (
-            root.ValueKind == JsonValueKind.Object
-            && !root.TryGetProperty("format", out _)
-            && root.TryGetProperty("Version", out _)
-        )
+        if (header is not { Format: Format, Version: { } version })
         {
-            throw new FormatException("it is the JSON form of a C# type, which JsonSerializer reads.");
+            throw new FormatException(
+                $"it needs the format {Format} and a version. The JSON form of a C# type has neither, and JsonSerializer reads that."
+            );
         }
 
-        if (Member(root, "format", JsonValueKind.String).GetString() != Format)
-        {
-            throw new FormatException($"its format is not {Format}.");
-        }
-
-        double version = Number(root, "version");
         if (version is not (1 or 2 or 3 or LatestVersion))
         {
             throw new InvalidDataException(
@@ -199,78 +138,23 @@ public sealed partial record ModelFile(
                 )
             );
         }
-
-        JsonElement parameters = Member(root, "parameters", JsonValueKind.Object);
-        bool lists = version >= 2;
-        bool variance = lists && parameters.TryGetProperty(Names.Of(Parameter.Variance0), out _);
-        bool kou = parameters.TryGetProperty(Names.Of(Parameter.JumpUpProb), out _);
-        bool flat = root.TryGetProperty("rate", out _) && !root.TryGetProperty("expiries", out _);
-        ParameterInfo[] expected =
-        [
-            .. ParameterInfo.All.Where(info =>
-                info.IsOfRegimes
-                    ? version >= 3 && parameters.TryGetProperty(info.Name, out _)
-                    : info.Family != (kou ? JumpFamily.Normal : JumpFamily.Kou) && (variance || !info.IsOfVariance)
-            ),
-        ];
-        bool local = version >= 3 && root.TryGetProperty(Column.LocalVol.Name, out _);
-        Only(parameters, [.. expected.Select(info => info.Name)]);
-        Only(
-            root,
-            [
-                .. Keys,
-                .. flat ? ["rate", "dividend"] : new[] { "expiries" },
-                .. lists ? ["cash_dividends", "measure"] : Array.Empty<string>(),
-                .. version >= 3 ? [Column.LocalVol.Name] : Array.Empty<string>(),
-                .. version >= 4 ? ["time", "exchange", "underlying", "exercise"] : Array.Empty<string>(),
-                .. lists && IsPhysical(root) ? ["growth", "tilt"] : Array.Empty<string>(),
-            ]
-        );
-        Model model = expected
-            .Aggregate(Model.Builder(), (builder, info) =>
-                lists && info.AllowsSteps
-                    ? builder.With(info.Parameter, ListJson.Steps(parameters, info.Name))
-                    : builder.With(info.Parameter, Number(parameters, info.Name))
-            )
-            .WithDynamics(Names.Parse<Dynamics>(Member(root, "dynamics", JsonValueKind.String).GetString()!))
-            .WithLocalVolatility(local ? Leverage(root, Column.LocalVol.Name) : null)
-            .WithTempering(Number(root, "tempering"))
-            .WithMatchedForward(Member(root, "match_forward", JsonValueKind.True, JsonValueKind.False).GetBoolean())
-            .Build();
-        ZeroCurve Curve(string name) => lists ? ListJson.Curve(root, name) : ZeroCurve.Flat(Number(root, name));
-        Market market = flat
-            ? new Market(Number(root, "spot"), Curve("rate"), Curve("dividend"))
-            : Market.FromCurve(
-                Number(root, "spot"),
-                Records(
-                        Member(root, "expiries", JsonValueKind.Array).EnumerateArray(),
-                        "maturity",
-                        "forward",
-                        "discount"
-                    )
-                    .Select(point => new CurvePoint(point[0], point[1], point[2]))
-            );
-        market =
-            lists && root.TryGetProperty("cash_dividends", out _)
-                ? market.WithCashDividends(ListJson.Dividends(root, "cash_dividends"))
-                : market;
-        string? date = root.TryGetProperty("date", out var stamp) ? stamp.GetString() : null;
-        DateOnly? day = date is null ? null : DateOnly.ParseExact(date, "O", CultureInfo.InvariantCulture);
-        ModelFile file =
-            lists && IsPhysical(root)
-                ? FromPhysical(new(model, Number(root, "growth"), Tilt(root)), market, day)
-                : new(model, market, day);
-        return file.WithListing(name => root.TryGetProperty(name, out JsonElement value) ? value.GetString() : null);
     }
 
-    private static bool IsPhysical(JsonElement root) =>
-        root.TryGetProperty("measure", out var measure)
-        && (
-            measure.ToString() == "physical"
-                ? true
-                : throw new FormatException("its measure must be physical, or left out.")
-        );
-
-    private static double? Tilt(JsonElement root) =>
-        root.TryGetProperty("tilt", out var tilt) && tilt.ValueKind != JsonValueKind.Null ? Number(root, "tilt") : null;
+    private static ModelFile Read(ModelJson stored)
+    {
+        var (model, market) = (stored.ReadModel(), stored.ReadMarket());
+        ModelFile file = stored switch
+        {
+            { Measure: null, Growth: null, Tilt: null } => new(model, market, stored.Date),
+            { Measure: PhysicalMeasure, Growth: { } growth } => FromPhysical(
+                new(model, growth, stored.Tilt),
+                market,
+                stored.Date
+            ),
+            _ => throw new FormatException(
+                "its 'measure' must be physical, with a 'growth', or be left out with the 'growth' and the 'tilt'."
+            ),
+        };
+        return file.WithListing(stored);
+    }
 }

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using System.Text;
+using System.Text.Json;
 
 namespace Smfbmj.IO;
 
@@ -28,18 +28,16 @@ internal static class Names
         return new(key[..length]);
     }
 
-    /// <summary>A member's name in files: SigmaH is sigma_h. Members must count up from 0.</summary>
+    /// <summary>A member's name in files: DigitalCall is digital_call. Members must count up from 0.</summary>
     public static string Of<T>(T value)
         where T : struct, Enum => Spelling<T>.Names[Unsafe.BitCast<T, int>(value)];
 
     public static string? Of(MessageCode? code) => code is { } known ? Of<MessageCode>(known) : null;
 
-    public static string Of(Parameter parameter) => ParameterInfo.Of(parameter).Name;
-
     public static Parameter ParseParameter(string text) =>
-        ParameterInfo.All.FirstOrDefault(info => Key(info.Name) == Key(text))?.Parameter
+        Parameter.All.FirstOrDefault(parameter => Key(parameter.Name) == Key(text))
         ?? throw new FormatException(
-            $"{Quote(text)} is not one of {string.Join(", ", ParameterInfo.All.Where(info => !info.IsOfRegimes).Select(info => info.Name))}, or a regime's parameter such as switch_1_2."
+            $"{Quote(text)} is not one of {string.Join(", ", Parameter.All.Where(parameter => !parameter.IsOfRegimes).Select(parameter => parameter.Name))}, or a regime's parameter such as switch_1_2."
         );
 
     public static T Parse<T>(string text)
@@ -109,21 +107,13 @@ internal static class Names
             ? error.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal)
             : error.Message;
 
-    private static string SnakeCase(string name)
-    {
-        var text = new StringBuilder();
-        foreach (char c in name)
-        {
-            text.Append('_', char.IsUpper(c) && text.Length > 0 ? 1 : 0).Append(char.ToLowerInvariant(c));
-        }
-
-        return text.ToString();
-    }
-
     // Arrays of strings need no code compiled for each enum, which would slow the tool's start.
     private static class Spelling<T>
     {
-        public static readonly string[] Names = Array.ConvertAll(Enum.GetNames(typeof(T)), SnakeCase);
+        public static readonly string[] Names = Array.ConvertAll(
+            Enum.GetNames(typeof(T)),
+            JsonNamingPolicy.SnakeCaseLower.ConvertName
+        );
         public static readonly string[] Keys = Array.ConvertAll(Names, Key);
     }
 }

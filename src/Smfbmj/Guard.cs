@@ -30,7 +30,7 @@ internal static class Guard
     ) =>
         parameter == Parameter.Regime && !double.IsInteger(value)
             ? throw OutOfRange(name, value, $"a whole number")
-            : Between(value, ParameterInfo.Of(parameter).Range.Low, ParameterInfo.Of(parameter).Range.High, name);
+            : Between(value, parameter.Range.Low, parameter.Range.High, name);
 
     public static double Price(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         value >= 1e-12 && value <= 1e15 ? value : throw OutOfRange(name, value, $"positive, from 1e-12 to 1e15");

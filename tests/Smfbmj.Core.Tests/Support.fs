@@ -189,7 +189,7 @@ let largestError (settings: Settings) (trade: OptionTrade) =
 /// The errors of delta, vega and rho must be small beside those Greeks of an at-the-money option.
 let capGreeks (trade: OptionTrade) (outcome: Outcome) =
     let usual = (GreekScales.perUnitPrice trade.Model trade.Market trade.Contract.Maturity).Times(typical trade)
-    let flatten = Estimates.flatten [| Input.Sigma0; Input.Rate |]
+    let flatten = Risks.flatten [| Input.Sigma0; Input.Rate |]
 
     let sizes, errors = flatten usual, flatten outcome.Errors
 

@@ -309,12 +309,7 @@ public class HostileInputTests
                 .Build();
             Contract contract = Contract.European((OptionType)random.Next(4), draw(100), draw(0.5));
             Greeks greeks = Pricer.Greeks(contract, model, new Market(100), null, null, stop);
-            Finite([
-                greeks.Valuation.Price,
-                greeks.Valuation.Error,
-                greeks.Gamma,
-                .. Enum.GetValues<Parameter>().Select(greeks.By),
-            ]);
+            Finite([greeks.Valuation.Price, greeks.Valuation.Error, greeks.Gamma, .. Parameter.All.Select(greeks.By)]);
             Assert.InRange(
                 greeks.Valuation.Price,
                 0,

@@ -86,15 +86,18 @@ internal abstract class BookCommand : ToolCommand
     protected int Stream(IEnumerable<IReadOnlyList<PricedRow>> batches, PriceColumns columns)
     {
         bool failed = false;
-        IEnumerable<List<PricedRow>> WithMessages()
+        IEnumerable<IReadOnlyList<PricedRow>> WithMessages()
         {
-            foreach (List<PricedRow> done in batches.Select(batch => batch.ToList()))
+            foreach (IReadOnlyList<PricedRow> done in batches)
             {
                 Terminal.ClearProgress();
                 yield return done;
                 Terminal.Output.Flush();
-                done.ForEach(row => Mention(!row.HasPrice, row.Valuation.Message));
-                failed |= done.Exists(row => !row.HasPrice);
+                foreach (PricedRow row in done)
+                {
+                    Mention(!row.HasPrice, row.Valuation.Message);
+                    failed |= !row.HasPrice;
+                }
             }
         }
 
@@ -104,8 +107,8 @@ internal abstract class BookCommand : ToolCommand
         }
         else
         {
-            var table = new TableResults(Terminal, columns);
-            foreach (List<PricedRow> rows in WithMessages())
+            var table = new PriceTable(Terminal.Output, Terminal.Width, columns);
+            foreach (IReadOnlyList<PricedRow> rows in WithMessages())
             {
                 table.Write(rows);
             }

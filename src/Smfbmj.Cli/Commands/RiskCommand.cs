@@ -124,11 +124,7 @@ internal sealed class RiskCommand : BookCommand
     {
         double[]? shifts = List(name);
         return shifts?.FirstOrDefault(shift => shift > 1) is > 1 and var large && !Text(name)!.Contains('%')
-            ? throw new ArgumentException(
-                FormattableString.Invariant(
-                    $"--{name}: {large} may be in percent; write {large}% if it is, and {100 * large}% if it is not."
-                )
-            )
+            ? throw new ArgumentException($"--{name}: {Units.MayBePercent(large)}")
             : shifts;
     }
 

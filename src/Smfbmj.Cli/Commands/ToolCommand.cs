@@ -194,9 +194,7 @@ internal abstract class ToolCommand : Command
                 {
                     Description = column.Description,
                     HelpName = column.Form,
-
-                    // The flags of the later regimes are named as the second one's are.
-                    Hidden = column.Info?.RegimesNeeded > 2,
+                    Hidden = column.IsOfLaterRegime,
                     Arity = column == Column.MatchForward ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne,
                 }
             );

@@ -34,7 +34,7 @@ internal static class PaperFit
         static double Ratio(CalibrationResult fit) => fit.Fit.RmsePercent / fit.Merton.RmsePercent;
         static bool Identified(CalibrationResult fit) =>
             fit
-                .Fit.Parameters.Where(p => p.Parameter is Parameter.Hurst or Parameter.Intensity)
+                .Fit.Parameters.Where(p => p.Parameter == Parameter.Hurst || p.Parameter == Parameter.Intensity)
                 .All(p => p.Identified && !p.OnBound);
         return new(
             "Calibration and the RMSE surface",

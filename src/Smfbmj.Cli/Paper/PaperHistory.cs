@@ -28,7 +28,7 @@ internal static class PaperHistory
                 .. estimate.Parameters.Select(pair =>
                     new[]
                     {
-                        Names.Of(pair.Key),
+                        pair.Key.Name,
                         Invariant($"{paper[pair.Key]}"),
                         Invariant($"{pair.Value.Value:G4}"),
                         Invariant($"{pair.Value.Low:G3}"),

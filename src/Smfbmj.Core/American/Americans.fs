@@ -180,7 +180,7 @@ type internal Americans() =
             else
                 Risk.Zero, Risk.Zero, true
 
-        if Double.IsFinite(error + errors.Vanna + errors.PresentValue.By Input.Maturity) then
+        if Double.IsFinite(error + errors.Vanna + errors.By Input.Maturity) then
             let allowed = tolerance * Options.scale contract spot (unit * value)
             let estimate = Estimates.judged Engine.Integral allowed (unit * value) (unit * error)
 

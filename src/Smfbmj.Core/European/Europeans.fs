@@ -57,7 +57,7 @@ type internal Europeans() =
 
         {
             Method = GreeksMethod.Analytic
-            MarketRisks = None
+            Shifts = [||]
             Estimate =
                 if estimate.IsTrusted then
                     judge Engine.Transform tolerance trade estimate.Price error

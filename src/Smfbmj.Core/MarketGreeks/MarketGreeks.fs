@@ -49,6 +49,11 @@ let jacobianOf (model: Model) (market: Market) : MarketJacobian =
 let private isListed: Contract -> bool =
     Contracts.isOptionThat (fun option -> Options.isEuropean option && not option.Digital)
 
+/// The point after the trade's own inputs.
+let private firstShift (trade: Trade) : int =
+    int (Trades.inputs trade.Model trade.Market |> Array.fold max Input.FirstOfRegimes) + 1
+    - Inputs.FirstPoint
+
 /// The same trade, with derivatives by the shifts if it needs them.
 let attach (control: Control) (engine: Engine) (trade: Trade) : Trade =
     match trade.Model.Leverage with
@@ -57,11 +62,9 @@ let attach (control: Control) (engine: Engine) (trade: Trade) : Trade =
         Gaussian.isMarkov trade.Model
         && (engine = Engine.Simulation || (engine = Engine.Grid && not (isListed trade.Contract)))
         ->
-        let taken = Trades.inputs trade.Model trade.Market |> Array.fold max Input.FirstOfRegimes
-
         let shifts =
             {
-                FirstShift = int taken + 1 - Inputs.FirstPoint
+                FirstShift = firstShift trade
                 ShiftCount = ImpliedShifts.count
                 Responses =
                     (jacobianOf trade.Model trade.Market).Responses(trade.Contract.Maturity, control.Cancellation)
@@ -70,7 +73,7 @@ let attach (control: Control) (engine: Engine) (trade: Trade) : Trade =
         { trade with Model = Models.withLeverage (Some(leverage.WithShifts shifts)) trade.Model }
     | _ -> trade
 
-let private ofBlack (trade: OptionTrade) (estimate: Estimate) : MarketRisk * MarketRisk =
+let private ofBlack (trade: OptionTrade) (estimate: Estimate) : float[] * float[] =
     let { Sign = sign; Strike = strike; Maturity = maturity }: OptionTerms = trade.Contract
     let forward, discount = max 1e-300 (Markets.forward trade.Market maturity), Markets.discount trade.Market maturity
 
@@ -89,11 +92,7 @@ let private ofBlack (trade: OptionTrade) (estimate: Estimate) : MarketRisk * Mar
         let share (bucket: int) =
             ImpliedShifts.bucket bucket maturity (strike / trade.Market.Spot)
 
-        {
-            Vega = vega
-            VegaBuckets = Array.init ImpliedShifts.bucketCount (share >> (*) vega)
-            StickyStrikeDelta = delta
-        }
+        Array.append (Array.init ImpliedShifts.bucketCount (share >> (*) vega)) [| vega; delta |]
 
     let (vega, delta), ends =
         at estimate.Price, [ at (estimate.Price - estimate.Error); at (estimate.Price + estimate.Error) ]
@@ -119,9 +118,9 @@ let private coarseness (trade: Trade) (bucket: int) : float =
     (knots[next] - knots[max 0 (next - 1)]) * float (above - below)
     / log (strikes[above] / strikes[below])
 
-let private ofShifts (trade: Trade) (outcome: Outcome) : MarketRisk * MarketRisk =
+let private ofShifts (trade: Trade) (outcome: Outcome) : float[] * float[] =
     let inputs = ImpliedShifts.inputs trade.Model
-    let values, errors = Array.map outcome.Risk.PresentValue.By inputs, Array.map outcome.Errors.PresentValue.By inputs
+    let values, errors = Array.map outcome.Risk.By inputs, Array.map outcome.Errors.By inputs
     let buckets, noises = values[.. ImpliedShifts.bucketCount - 1], errors[.. ImpliedShifts.bucketCount - 1]
     let vega, keeping = values[ImpliedShifts.parallelShift], values[ImpliedShifts.stickyStrike]
     let sizes = Array.map abs buckets
@@ -142,33 +141,36 @@ let private ofShifts (trade: Trade) (outcome: Outcome) : MarketRisk * MarketRisk
     // A simulation finds the parallel shift far better than the buckets' sum, so the noisiest take up the difference.
     let gap = (vega - Array.sum buckets) / max 1e-300 (Array.sumBy square noises)
 
-    {
-        Vega = vega
-        VegaBuckets = Array.map2 (fun bucket noise -> bucket + gap * square noise) buckets noises
-        StickyStrikeDelta = outcome.Risk.Delta + keeping
-    },
-    {
-        Vega = errors[ImpliedShifts.parallelShift] + VegaResidual * size
-        VegaBuckets = noises |> Array.mapi (fun i noise -> noise + residual i)
-        StickyStrikeDelta =
-            outcome.Errors.Delta
-            + errors[ImpliedShifts.stickyStrike]
-            + DeltaResidual * abs keeping
-            + DeltaResidualOfVega * size / trade.Market.Spot
-    }
+    [|
+        yield! Array.map2 (fun bucket noise -> bucket + gap * square noise) buckets noises
+        vega
+        outcome.Risk.Delta + keeping
+    |],
+    [|
+        yield! noises |> Array.mapi (fun i noise -> noise + residual i)
+        errors[ImpliedShifts.parallelShift] + VegaResidual * size
+        outcome.Errors.Delta
+        + errors[ImpliedShifts.stickyStrike]
+        + DeltaResidual * abs keeping
+        + DeltaResidualOfVega * size / trade.Market.Spot
+    |]
 
 /// Adds the market Greeks to the result of a trade that `attach` has seen.
 let complete (trade: Trade) (outcome: Outcome) : Outcome =
-    let still (delta: float) =
-        { Vega = 0.0; VegaBuckets = Array.zeroCreate ImpliedShifts.bucketCount; StickyStrikeDelta = delta }
+    let holding (greeks: float[], errors: float[]) =
+        let shifts = Inputs.points (firstShift trade) ImpliedShifts.count
 
-    if trade.Model.Leverage.IsNone then
-        outcome
-    elif outcome.Estimate.Engine = Engine.Exact then
-        { outcome with MarketRisks = Some(still outcome.Risk.Delta, still outcome.Errors.Delta) }
-    elif isListed trade.Contract then
-        { outcome with MarketRisks = Some(ofBlack (Trades.asOption trade) outcome.Estimate) }
-    elif Gaussian.isMarkov trade.Model then
-        { outcome with MarketRisks = Some(ofShifts trade outcome) }
-    else
-        { outcome with Estimate = Estimates.withWarning NoForwardEquation outcome.Estimate }
+        { outcome with
+            Risk = outcome.Risk.With(shifts, greeks)
+            Errors = outcome.Errors.With(shifts, errors)
+            Shifts = shifts
+        }
+
+    let still (risk: Risk) =
+        Array.append (Array.zeroCreate ImpliedShifts.stickyStrike) [| risk.Delta |]
+
+    if trade.Model.Leverage.IsNone then outcome
+    elif outcome.Estimate.Engine = Engine.Exact then holding (still outcome.Risk, still outcome.Errors)
+    elif isListed trade.Contract then holding (ofBlack (Trades.asOption trade) outcome.Estimate)
+    elif Gaussian.isMarkov trade.Model then holding (ofShifts trade outcome)
+    else { outcome with Estimate = Estimates.withWarning NoForwardEquation outcome.Estimate }

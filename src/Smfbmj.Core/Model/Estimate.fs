@@ -34,50 +34,6 @@ type internal Estimate =
 
     member estimate.IsTrusted: bool = not (List.exists Warnings.isDoubt estimate.Warnings)
 
-/// A price with its derivatives. All of it is linear in the price, so risks add and extrapolate as prices do.
-[<Struct; NoEquality; NoComparison>]
-type internal Risk =
-    {
-        PresentValue: Dual
-        Delta: float
-        Gamma: float
-        Vanna: float
-    }
-
-    static member Zero: Risk = Unchecked.defaultof<Risk>
-
-    /// p·a + q·b
-    static member Mix(p: float, a: Risk, q: float, b: Risk) : Risk =
-        {
-            PresentValue = p * a.PresentValue + q * b.PresentValue
-            Delta = p * a.Delta + q * b.Delta
-            Gamma = p * a.Gamma + q * b.Gamma
-            Vanna = p * a.Vanna + q * b.Vanna
-        }
-
-    member a.Plus(b: Risk) : Risk = Risk.Mix(1.0, a, 1.0, b)
-
-    /// The greater of each pair of numbers.
-    member a.AtLeast(b: Risk) : Risk =
-        {
-            PresentValue = Dual.greater a.PresentValue b.PresentValue
-            Delta = max a.Delta b.Delta
-            Gamma = max a.Gamma b.Gamma
-            Vanna = max a.Vanna b.Vanna
-        }
-
-    member a.Times(factor: float) : Risk = Risk.Mix(factor, a, 0.0, Risk.Zero)
-
-    /// The size of each number.
-    member a.Absolute: Risk = a.AtLeast(a.Times -1.0)
-
-    /// How far each number is from the other's.
-    member a.Distance(b: Risk) : Risk = Risk.Mix(1.0, a, -1.0, b).Absolute
-
-/// A value's derivatives by the shifts of `ImpliedShifts`, or their errors.
-[<NoEquality; NoComparison>]
-type internal MarketRisk = { Vega: float; VegaBuckets: float[]; StickyStrikeDelta: float }
-
 /// A price with its Greeks and their errors. Both are 0 if they were not asked for.
 [<NoEquality; NoComparison>]
 type internal Outcome =
@@ -86,8 +42,8 @@ type internal Outcome =
         Risk: Risk
         Errors: Risk
         Method: GreeksMethod
-        /// Under a local volatility: the market Greeks, and their errors.
-        MarketRisks: (MarketRisk * MarketRisk) option
+        /// The inputs that hold the market Greeks, in the order of `ImpliedShifts`. There are none without a local volatility.
+        Shifts: Input[]
     }
 
 module internal Estimates =
@@ -123,18 +79,6 @@ module internal Estimates =
             Warnings = (if error <= allowed then [] else [ MissedTarget(error, allowed) ])
         }
 
-    /// Delta, gamma, vanna, then the derivative by each of the inputs.
-    let flatten (inputs: Input[]) (risk: Risk) : float[] =
-        Array.append [| risk.Delta; risk.Gamma; risk.Vanna |] (Array.map risk.PresentValue.By inputs)
-
-    let unflatten (inputs: Input[]) (greeks: float[]) : Risk =
-        {
-            PresentValue = Dual.OfInputs(inputs, greeks[3..])
-            Delta = greeks[0]
-            Gamma = greeks[1]
-            Vanna = greeks[2]
-        }
-
 module internal Outcomes =
     let priceOnly (estimate: Estimate) : Outcome =
         {
@@ -142,7 +86,7 @@ module internal Outcomes =
             Risk = Risk.Zero
             Errors = Risk.Zero
             Method = GreeksMethod.Analytic
-            MarketRisks = None
+            Shifts = [||]
         }
 
     let zero: Outcome = priceOnly (Estimates.certain 0.0)
@@ -161,18 +105,9 @@ module internal Outcomes =
             Errors = Risk.Mix(1.0, others.Errors, abs weight, own.Errors)
         }
 
-    /// Takes the derivative by one input, and its error, from another outcome.
-    let borrow (other: Outcome) (outcome: Outcome) (input: Input) : Outcome =
-        let replace (own: Risk) (theirs: Risk) =
-            { own with
-                PresentValue =
-                    own.PresentValue.Following(
-                        theirs.PresentValue.By input - own.PresentValue.By input,
-                        Dual.Variable(input, 0.0)
-                    )
-            }
-
+    /// Takes the derivatives by some inputs, and their errors, from another run.
+    let taking (inputs: Input[]) (risk: Risk, errors: Risk) (outcome: Outcome) : Outcome =
         { outcome with
-            Risk = replace outcome.Risk other.Risk
-            Errors = replace outcome.Errors other.Errors
+            Risk = outcome.Risk.With(inputs, Array.map risk.By inputs)
+            Errors = outcome.Errors.With(inputs, Array.map errors.By inputs)
         }

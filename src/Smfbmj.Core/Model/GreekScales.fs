@@ -37,9 +37,7 @@ let perUnitPrice (model: Model) (market: Market) (maturity: float) : Risk =
         | Input.CashDividends -> bySpot
         | _ -> max maturity (sqrt maturity) / deviation
 
-    Estimates.unflatten
-        inputs
-        (Array.append [| bySpot; square bySpot; bySpot * byVolatility |] (Array.map scale inputs))
+    Risks.unflatten inputs (Array.append [| bySpot; square bySpot; bySpot * byVolatility |] (Array.map scale inputs))
 
 /// Whether the Greeks that are hedged with have settled: to the root of the price's tolerance, as a share of
 /// themselves plus a tenth of their usual size. The market's vega and sticky-strike delta need less.
@@ -47,15 +45,14 @@ let settled (tolerance: float) (trade: OptionTrade) (risk: Risk) (errors: Risk) 
     let scales, spot = perUnitPrice trade.Model trade.Market trade.Contract.Maturity, trade.Market.Spot
     let timeValue = if trade.Contract.Digital then 1.0 else 0.4 / scales.Delta
     let usual = min timeValue (Options.scale trade.Contract spot risk.PresentValue.Value)
-    let hedged = Estimates.flatten [| Input.Sigma0; Input.Maturity; Input.Rate |]
+    let hedged = Risks.flatten [| Input.Sigma0; Input.Maturity; Input.Rate |]
     let share, shifts = sqrt (max tolerance TightestTolerance), ImpliedShifts.inputs trade.Model
 
     let shiftHasSettled (shift: int) (scale: float) =
         shifts.Length = 0
-        || errors.PresentValue.By shifts[shift]
-           <= MarketTolerance * (abs (risk.PresentValue.By shifts[shift]) + usual * scale)
+        || errors.By shifts[shift] <= MarketTolerance * (abs (risk.By shifts[shift]) + usual * scale)
 
     Array.zip3 (hedged risk) (hedged errors) (hedged scales)
     |> Array.forall (fun (greek, error, scale) -> error <= share * (abs greek + NegligibleShare * usual * scale))
-    && shiftHasSettled ImpliedShifts.parallelShift (scales.PresentValue.By Input.Sigma0)
+    && shiftHasSettled ImpliedShifts.parallelShift (scales.By Input.Sigma0)
     && shiftHasSettled ImpliedShifts.stickyStrike scales.Delta

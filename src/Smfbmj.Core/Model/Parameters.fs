@@ -36,203 +36,133 @@ type internal Parameter =
 module internal Parameters =
     let private between (least: float) (most: float) : Interval = { Least = least; Most = most }
 
+    /// With the default 0. Its bounds are its range, and those of a calibration: the usual and the widest.
+    let private create
+        (name: string, meaning: string)
+        (place: Place)
+        (range: float * float, usual: float * float, widest: float * float)
+        (crowding: int)
+        : Parameter =
+        {
+            Name = name
+            Meaning = meaning
+            Greek = "d_" + name
+            Place = place
+            Range = range ||> between
+            Default = Some 0.0
+            Usual = usual ||> between
+            Widest = widest ||> between
+            Crowding = crowding
+        }
+
+    let private ofVariance (input: Input) (read: Variance -> float) (write: float -> Variance -> Variance) : Place =
+        Number(input, _.Variance >> read, write >> Models.withVariance)
+
     let private ofOneRegime: Parameter[] =
+        let named (greek: string) (parameter: Parameter) = { parameter with Greek = greek }
+        let byDefault (value: float option) (parameter: Parameter) = { parameter with Default = value }
+
         [|
-            {
-                Name = "sigma0"
-                Meaning = "The Brownian volatility"
-                Greek = "vega0"
-                Place = Steps(Input.Sigma0, _.Sigma0, (fun x model -> { model with Sigma0 = x }))
-                Range = between 0.0 100.0
-                Default = Some 0.0
-                Usual = between 0.01 1.0
-                Widest = between 0.0 10.0
-                Crowding = 2
-            }
-            {
-                Name = "sigma_h"
-                Meaning = "The volatility of the part with memory"
-                Greek = "vega_h"
-                Place = Number(Input.SigmaH, _.SigmaH, (fun x model -> { model with SigmaH = x }))
-                Range = between 0.0 100.0
-                Default = Some 0.0
-                Usual = between 0.0 1.0
-                Widest = between 0.0 10.0
-                Crowding = 2
-            }
-            {
-                Name = "hurst"
-                Meaning = "The Hurst index"
-                Greek = "d_hurst"
-                Place = Number(Input.Hurst, _.Hurst, (fun x model -> { model with Hurst = x }))
-                Range = between 0.01 1.0
-                Default = Some 0.5
-                Usual = between 0.05 0.95
-                Widest = between 0.01 0.999
-                Crowding = 1
-            }
-            {
-                Name = "intensity"
-                Meaning = "Jumps a year"
-                Greek = "d_intensity"
-                Place = Steps(Input.Intensity, _.Intensity, (fun x model -> { model with Intensity = x }))
-                Range = between 0.0 1e7
-                Default = Some 0.0
-                Usual = between 0.0 20.0
-                Widest = between 0.0 1000.0
-                Crowding = 3
-            }
-            {
-                Name = "jump_mean"
-                Meaning = "The mean of a normal log jump"
-                Greek = "d_jump_mean"
-                Place = JumpField(false, 0)
-                Range = between -20.0 5.0
-                Default = Some 0.0
-                Usual = between -1.0 0.5
-                Widest = between -5.0 2.0
-                Crowding = 1
-            }
-            {
-                Name = "jump_vol"
-                Meaning = "The standard deviation of a normal log jump"
-                Greek = "d_jump_vol"
-                Place = JumpField(false, 1)
-                Range = between 0.0 3.0
-                Default = Some 0.0
-                Usual = between 0.01 1.0
-                Widest = between 0.0 2.0
-                Crowding = 2
-            }
-            {
-                Name = "jump_up_prob"
-                Meaning = "The probability that a Kou jump is upward"
-                Greek = "d_jump_up_prob"
-                Place = JumpField(true, 0)
-                Range = between 0.0 1.0
-                Default = None
-                Usual = between 0.0 1.0
-                Widest = between 0.0 1.0
-                Crowding = 1
-            }
-            {
-                Name = "jump_up_rate"
-                Meaning = "The rate of an upward Kou jump, above 1"
-                Greek = "d_jump_up_rate"
-                Place = JumpField(true, 1)
-                Range = between 1.000001 1e6
-                Default = None
-                Usual = between 1.5 100.0
-                Widest = between 1.01 1e4
-                Crowding = 3
-            }
-            {
-                Name = "jump_down_rate"
-                Meaning = "The rate of a downward Kou jump"
-                Greek = "d_jump_down_rate"
-                Place = JumpField(true, 2)
-                Range = between 0.01 1e6
-                Default = None
-                Usual = between 0.5 100.0
-                Widest = between 0.01 1e4
-                Crowding = 3
-            }
-            {
-                Name = "variance0"
-                Meaning = "The stochastic variance today"
-                Greek = "d_variance0"
-                Place =
-                    Number(
-                        Input.Variance0,
-                        _.Variance.Initial,
-                        (fun x -> Models.withVariance (fun v -> { v with Initial = x }))
-                    )
-                Range = between 0.0 100.0
-                Default = Some 0.0
-                Usual = between 0.0001 2.0
-                Widest = between 0.0 100.0
-                Crowding = 3
-            }
-            {
-                Name = "variance_mean"
-                Meaning = "The level that the variance reverts to"
-                Greek = "d_variance_mean"
-                Place =
-                    Steps(
-                        Input.VarianceMean,
-                        _.Variance.Mean,
-                        (fun x -> Models.withVariance (fun v -> { v with Mean = x }))
-                    )
-                Range = between 0.0 1e4
-                Default = Some 0.0
-                Usual = between 0.0 2.0
-                Widest = between 0.0 100.0
-                Crowding = 3
-            }
-            {
-                Name = "variance_reversion"
-                Meaning = "The rate at which it reverts"
-                Greek = "d_variance_reversion"
-                Place =
-                    Number(
-                        Input.VarianceReversion,
-                        _.Variance.Reversion,
-                        (fun x -> Models.withVariance (fun v -> { v with Reversion = x }))
-                    )
-                Range = between 0.0 1000.0
-                Default = Some 0.0
-                Usual = between 0.05 20.0
-                Widest = between 0.0 1000.0
-                Crowding = 3
-            }
-            {
-                Name = "variance_vol"
-                Meaning = "The volatility of the variance"
-                Greek = "d_variance_vol"
-                Place =
-                    Number(
-                        Input.VarianceVol,
-                        _.Variance.Volatility,
-                        (fun x -> Models.withVariance (fun v -> { v with Volatility = x }))
-                    )
-                Range = between 0.0 100.0
-                Default = Some 0.0
-                Usual = between 0.01 5.0
-                Widest = between 0.0 100.0
-                Crowding = 2
-            }
-            {
-                Name = "variance_corr"
-                Meaning = "The variance's correlation with the price"
-                Greek = "d_variance_corr"
-                Place =
-                    Number(
-                        Input.VarianceCorr,
-                        _.Variance.Correlation,
-                        (fun x -> Models.withVariance (fun v -> { v with Correlation = x }))
-                    )
-                Range = between -1.0 1.0
-                Default = Some 0.0
-                Usual = between -0.999 0.999
-                Widest = between -1.0 1.0
-                Crowding = 2
-            }
-            {
-                Name = "variance_hurst"
-                Meaning = "The Hurst index of the variance: 0.5 is Heston's model, and less is rough"
-                Greek = "d_variance_hurst"
-                Place =
-                    Number(
-                        Input.VarianceHurst,
-                        _.Variance.Roughness,
-                        (fun x -> Models.withVariance (fun v -> { v with Roughness = x }))
-                    )
-                Range = between 1e-6 0.5
-                Default = Some 0.5
-                Usual = between 0.03 0.5
-                Widest = between 0.001 0.5
-                Crowding = 1
-            }
+            create
+                ("sigma0", "The Brownian volatility")
+                (Steps(Input.Sigma0, _.Sigma0, (fun x model -> { model with Sigma0 = x })))
+                ((0.0, 100.0), (0.01, 1.0), (0.0, 10.0))
+                2
+            |> named "vega0"
+
+            create
+                ("sigma_h", "The volatility of the part with memory")
+                (Number(Input.SigmaH, _.SigmaH, (fun x model -> { model with SigmaH = x })))
+                ((0.0, 100.0), (0.0, 1.0), (0.0, 10.0))
+                2
+            |> named "vega_h"
+
+            create
+                ("hurst", "The Hurst index")
+                (Number(Input.Hurst, _.Hurst, (fun x model -> { model with Hurst = x })))
+                ((0.01, 1.0), (0.05, 0.95), (0.01, 0.999))
+                1
+            |> byDefault (Some 0.5)
+
+            create
+                ("intensity", "Jumps a year")
+                (Steps(Input.Intensity, _.Intensity, (fun x model -> { model with Intensity = x })))
+                ((0.0, 1e7), (0.0, 20.0), (0.0, 1000.0))
+                3
+
+            create
+                ("jump_mean", "The mean of a normal log jump")
+                (JumpField(false, 0))
+                ((-20.0, 5.0), (-1.0, 0.5), (-5.0, 2.0))
+                1
+
+            create
+                ("jump_vol", "The standard deviation of a normal log jump")
+                (JumpField(false, 1))
+                ((0.0, 3.0), (0.01, 1.0), (0.0, 2.0))
+                2
+
+            create
+                ("jump_up_prob", "The probability that a Kou jump is upward")
+                (JumpField(true, 0))
+                ((0.0, 1.0), (0.0, 1.0), (0.0, 1.0))
+                1
+            |> byDefault None
+
+            create
+                ("jump_up_rate", "The rate of an upward Kou jump, above 1")
+                (JumpField(true, 1))
+                ((1.000001, 1e6), (1.5, 100.0), (1.01, 1e4))
+                3
+            |> byDefault None
+
+            create
+                ("jump_down_rate", "The rate of a downward Kou jump")
+                (JumpField(true, 2))
+                ((0.01, 1e6), (0.5, 100.0), (0.01, 1e4))
+                3
+            |> byDefault None
+
+            create
+                ("variance0", "The stochastic variance today")
+                (ofVariance Input.Variance0 _.Initial (fun x v -> { v with Initial = x }))
+                ((0.0, 100.0), (0.0001, 2.0), (0.0, 100.0))
+                3
+
+            create
+                ("variance_mean", "The level that the variance reverts to")
+                (Steps(
+                    Input.VarianceMean,
+                    _.Variance.Mean,
+                    (fun x -> Models.withVariance (fun v -> { v with Mean = x }))
+                ))
+                ((0.0, 1e4), (0.0, 2.0), (0.0, 100.0))
+                3
+
+            create
+                ("variance_reversion", "The rate at which it reverts")
+                (ofVariance Input.VarianceReversion _.Reversion (fun x v -> { v with Reversion = x }))
+                ((0.0, 1000.0), (0.05, 20.0), (0.0, 1000.0))
+                3
+
+            create
+                ("variance_vol", "The volatility of the variance")
+                (ofVariance Input.VarianceVol _.Volatility (fun x v -> { v with Volatility = x }))
+                ((0.0, 100.0), (0.01, 5.0), (0.0, 100.0))
+                2
+
+            create
+                ("variance_corr", "The variance's correlation with the price")
+                (ofVariance Input.VarianceCorr _.Correlation (fun x v -> { v with Correlation = x }))
+                ((-1.0, 1.0), (-0.999, 0.999), (-1.0, 1.0))
+                2
+
+            create
+                ("variance_hurst", "The Hurst index of the variance: 0.5 is Heston's model, and less is rough")
+                (ofVariance Input.VarianceHurst _.Roughness (fun x v -> { v with Roughness = x }))
+                ((1e-6, 0.5), (0.03, 0.5), (0.001, 0.5))
+                1
+            |> byDefault (Some 0.5)
         |]
 
     /// A later regime's copy of a parameter, if it has one.
@@ -268,37 +198,23 @@ module internal Parameters =
             }
 
         [
-            {
-                Name = name
-                Meaning = "Switches a year " + switch
-                Greek = "d_" + name
-                Place = OfRegimes(SwitchIntensity(from, into))
-                Range = between 0.0 1e4
-                Default = Some 0.0
-                Usual = between 0.0 20.0
-                Widest = between 0.0 1000.0
-                Crowding = 2
-            }
+            create
+                (name, "Switches a year " + switch)
+                (OfRegimes(SwitchIntensity(from, into)))
+                ((0.0, 1e4), (0.0, 20.0), (0.0, 1000.0))
+                2
             jumpField 0 "_mean" "mean"
             jumpField 1 "_vol" "standard deviation"
         ]
 
     let private startingRegime: Parameter =
-        let range = between 1.0 (float RegimeChains.MostRegimes)
+        let range = 1.0, float RegimeChains.MostRegimes
 
-        {
-            Name = "regime"
-            Meaning = "Today's regime"
-            Greek = ""
-            Place = StartingRegime
-            Range = range
+        { create ("regime", "Today's regime") StartingRegime (range, range, range) 1 with
             Default = Some 1.0
-            Usual = range
-            Widest = range
-            Crowding = 1
         }
 
-    /// The façade's `Parameter` numbers them in this order.
+    /// Saved JSON may number them in this order.
     let all: Parameter[] =
         [|
             yield! ofOneRegime

@@ -105,7 +105,7 @@ let private optionOn
         let { Estimate = estimate; Risk = risk } =
             europeans.One({ Contract = contract; Model = model; Market = market }, depth)
 
-        let by = risk.PresentValue.By
+        let by = risk.By
 
         {
             Risk =

@@ -3,6 +3,10 @@ namespace Smfbmj.Core
 /// What a price is differentiated by. For a curve or a list it is the move of all values together;
 /// single points take the numbers after the last of these.
 type internal Input =
+    /// The spot, the spot twice, and the spot and σ0. A `Risk` has these three beside the derivatives of its `Dual`.
+    | Delta = -3
+    | Gamma = -2
+    | Vanna = -1
     | Sigma0 = 0
     | SigmaH = 1
     | Hurst = 2
@@ -37,7 +41,9 @@ module internal Inputs =
     [<Literal>]
     let Unbucketed = -1
 
-    /// Those that every risk reports.
+    let ofSpot: Input[] = [| Input.Delta; Input.Gamma; Input.Vanna |]
+
+    /// The others that every risk reports.
     let whole: Input[] = Array.init (int Input.CashDividends + 1) enum<Input>
 
     let variance: Input[] = Array.init 6 (fun i -> Input.Variance0 + enum i)

@@ -37,7 +37,7 @@ module internal Engines =
 
         if
             not (
-                Array.forall Double.IsFinite (Estimates.flatten Inputs.whole risk)
+                Array.forall Double.IsFinite (Risks.flatten Inputs.whole risk)
                 && Array.forall Double.IsFinite points
             )
         then
@@ -94,7 +94,7 @@ module internal Engines =
                 else
                     PathwiseGreeks.run (settings.Run, GreekRefinement.first) 1_000_000L true trade
 
-            Outcomes.borrow (Outcomes.withGreeks outcome.Estimate sampled) outcome Input.Hurst
+            Outcomes.taking [| Input.Hurst |] sampled outcome
 
     let private onGrid (settings: Settings) (greeks: bool) (leg: MainLeg) (allowed: float -> float) : Outcome =
         let create (terms: OptionTrade) =
@@ -179,10 +179,8 @@ module internal Engines =
             if greeks && (trade.Model.SigmaH > 0.0 || trade.Model.Law <> Parameters.plain.Law) then
                 let other = grid ()
 
-                List.fold
-                    (Outcomes.borrow other)
-                    { outcome with Estimate = Estimates.withWarnings other.Estimate.Warnings outcome.Estimate }
-                    [ Input.Hurst; Input.Intensity ]
+                { outcome with Estimate = Estimates.withWarnings other.Estimate.Warnings outcome.Estimate }
+                |> Outcomes.taking [| Input.Hurst; Input.Intensity |] (other.Risk, other.Errors)
             else
                 outcome
         | _ -> grid ()

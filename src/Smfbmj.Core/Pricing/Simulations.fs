@@ -7,7 +7,9 @@ let MostTogether = 256
 
 /// Merton's control costs a grid price, which only a run of this many paths or this tolerance repays.
 let private isLong (settings: Settings) (tolerance: float) : bool =
-    settings.Paths |> Option.fold (fun _ paths -> paths >= 200_000L) (tolerance <= 2e-3)
+    settings.Paths
+    |> Option.map (fun paths -> paths >= 200_000L)
+    |> Option.defaultValue (tolerance <= 2e-3)
 
 let private isAdjoint (trade: Trade) : bool =
     Selection.greeksMethod Engine.Simulation trade = GreeksMethod.Adjoint
@@ -75,10 +77,8 @@ let private ofGraph
         let inputs = AdjointGreeks.otherInputs trade
         let count = max 1024.0 (OthersShare * float taken / float (1 + 2 * inputs.Length))
 
-        let found =
-            Outcomes.withGreeks estimate (others { run with Paths = Some(int64 count) } (GreekRefinement.only inputs))
-
-        let whole = Array.fold (Outcomes.borrow found) (Outcomes.withGreeks estimate swept) inputs
+        let found = others { run with Paths = Some(int64 count) } (GreekRefinement.only inputs)
+        let whole = Outcomes.taking inputs found (Outcomes.withGreeks estimate swept)
         whole.Risk, whole.Errors
 
 /// For trades with one `pathsKey`, or for one with none.
@@ -120,7 +120,11 @@ let prepare (settings: Settings) (tolerance: float) (trades: Trade[]) (allowed: 
 /// memory, and with common random numbers paths too.
 let private requireGreeks (trade: Trade) : unit =
     let dates = (Contracts.allDates trade.Contract).Length
-    let slices = trade.Model.Leverage |> Option.fold (fun _ leverage -> leverage.IndexAt trade.Contract.Maturity) 0
+
+    let slices =
+        trade.Model.Leverage
+        |> Option.map (fun leverage -> leverage.IndexAt trade.Contract.Maturity)
+        |> Option.defaultValue 0
     // Under a local volatility each date and each slice takes several steps.
     let dates = if trade.Model.Leverage.IsSome then Discretisations.Ratio * (dates + slices) else dates
 
@@ -145,18 +149,14 @@ let private withShifts
     (find: GreeksEffort -> int[] -> (Risk * Risk)[])
     (outcomes: Outcome[])
     : Outcome[] =
-    let borrow (sofar: Outcome[]) (inputs: Input[]) =
-        find (GreekRefinement.only inputs) [| 0 .. outcomes.Length - 1 |]
-        |> Array.map2
-            (fun (own: Outcome) found ->
-                Array.fold (Outcomes.borrow (Outcomes.withGreeks own.Estimate found)) own inputs)
-            sofar
+    let add (sofar: Outcome[]) (inputs: Input[]) =
+        Array.map2 (Outcomes.taking inputs) (find (GreekRefinement.only inputs) [| 0 .. outcomes.Length - 1 |]) sofar
 
     match ImpliedShifts.inputs model with
     | [||] -> outcomes
     | inputs ->
         [ inputs[ImpliedShifts.bucketCount ..]; inputs[.. ImpliedShifts.bucketCount - 1] ]
-        |> List.fold borrow outcomes
+        |> List.fold add outcomes
 
 /// A payoff of the caller's own may have no scale for events that were not sampled.
 let private unlessAllZero (estimate: Estimate) : Estimate =

@@ -73,12 +73,12 @@ internal sealed class BookCells(int[] places, ListText fileLists, string?[] defa
     public void Warn(string warning) => Warning = Warning is null ? warning : $"{Warning} {warning}";
 
     /// <summary>Those of some parameters that the header or the defaults have. No row gives the others.</summary>
-    public ParameterInfo[] InUse(Func<ParameterInfo, bool> wanted) =>
+    public Parameter[] InUse(Func<Parameter, bool> wanted) =>
         [
-            .. from info in ParameterInfo.All
-            let index = Column.Of(info.Parameter).Index
-            where wanted(info) && (places[index] >= 0 || defaults[index] is not null)
-            select info,
+            .. from parameter in Parameter.All
+            let index = Column.Of(parameter).Index
+            where wanted(parameter) && (places[index] >= 0 || defaults[index] is not null)
+            select parameter,
         ];
 
     public bool HasCell(Column column) => Cell(column).Length > 0;
@@ -146,7 +146,7 @@ internal sealed class BookCells(int[] places, ListText fileLists, string?[] defa
         if (Array.Find(present, column => readIn[column.Index] != count && !IsIdle(column)) is { } unread)
         {
             string user =
-                unread.Info is not null ? "a model with no switch, such as switch_1_2,"
+                unread.Parameter is not null ? "a model with no switch, such as switch_1_2,"
                 : contract.IsStock ? "a stock"
                 : $"this {Names.Of(contract.Payoff).Replace('_', '-')}";
             throw new FormatException(

@@ -33,7 +33,7 @@ internal sealed class Column(string name, string form, string description)
         "X|LIST",
         "The continuous dividend yield, or a list of maturity=zero yield (0)."
     );
-    public static readonly Column[] Parameters = [.. ParameterInfo.All.Select(OfParameter)];
+    public static readonly Column[] Parameters = [.. Parameter.All.Select(OfParameter)];
     public static readonly Column LocalVol = Text(
         "local_vol",
         "LIST",
@@ -236,13 +236,16 @@ internal sealed class Column(string name, string form, string description)
     public bool TakesMore { get; private init; }
 
     /// <summary>The model's parameter that it holds, if it holds one.</summary>
-    public ParameterInfo? Info => ParameterInfo.All.ElementAtOrDefault(Index - Parameters[0].Index);
+    public Parameter? Parameter => Parameter.All.ElementAtOrDefault(Index - Parameters[0].Index);
+
+    /// <summary>Help leaves those out, since they are named as the second regime's are.</summary>
+    public bool IsOfLaterRegime => Parameter?.RegimesNeeded > 2;
 
     /// <summary>Those that a model file can stand in for.</summary>
     public static Column[] OfModelAndMarket =>
         [Spot, Rate, Dividend, CashDividends, .. Parameters, LocalVol, Tempering, Dynamics, MatchForward];
 
-    public static Column Of(Parameter parameter) => Parameters[(int)parameter];
+    public static Column Of(Parameter parameter) => Parameters[parameter.Index];
 
     /// <summary>The column that a <see cref="Names.Key"/> stands for, if any.</summary>
     public static Column? Find(string key) => ByKey.GetValueOrDefault(key);
@@ -267,15 +270,17 @@ internal sealed class Column(string name, string form, string description)
     private static Column NumberOrMore(string name, string form, string description) =>
         Declare(new(name, form, description) { IsNumeric = true, TakesMore = true });
 
-    private static Column OfParameter(ParameterInfo info)
+    private static Column OfParameter(Parameter parameter)
     {
         string usual =
-            info.Default is { } value ? $" ({Numbers.Text(value)})"
-            : info.IsOfRegimes ? " (regime 1's)"
+            parameter.Inner.Default is { Value: var value } ? $" ({Numbers.Text(value)})"
+            : parameter.IsOfRegimes ? " (regime 1's)"
             : "";
-        var (form, description) = info.AllowsSteps
-            ? ("X|LIST", $"{info.Description}, or a list of until=value{usual}.")
-            : ("X", $"{info.Description}{usual}.");
-        return info.AllowsSteps ? NumberOrMore(info.Name, form, description) : Number(info.Name, form, description);
+        var (form, description) = parameter.AllowsSteps
+            ? ("X|LIST", $"{parameter.Description}, or a list of until=value{usual}.")
+            : ("X", $"{parameter.Description}{usual}.");
+        return parameter.AllowsSteps
+            ? NumberOrMore(parameter.Name, form, description)
+            : Number(parameter.Name, form, description);
     }
 }

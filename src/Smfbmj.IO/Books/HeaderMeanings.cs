@@ -80,7 +80,8 @@ internal static partial class HeaderMeanings
     private static Column? Misspelt(string key)
     {
         int Distance(Column column) =>
-            column.Info?.IsOfRegimes == true || column == Column.Symbol || column == Column.Underlying ? int.MaxValue
+            column.Parameter?.IsOfRegimes == true || column == Column.Symbol || column == Column.Underlying
+                ? int.MaxValue
             : column.Key.Length > 5 && key.StartsWith(column.Key, StringComparison.Ordinal) ? 1
             : key.Length is < 4 or > 30 || key[0] != column.Key[0] || key is "size" or "data" ? int.MaxValue
             : (int)new OptimalStringAlignment().Distance(key, column.Key)

@@ -3,8 +3,8 @@ namespace Smfbmj.IO;
 /// <summary>Reads a row's model. Each step takes one new value, so that an error belongs to the column last read.</summary>
 internal sealed class ModelParser(BookCells cells, RowClock clock, Model? saved)
 {
-    private static readonly ParameterInfo[] Normal = OfFamily(JumpFamily.Normal);
-    private static readonly ParameterInfo[] Kou = OfFamily(JumpFamily.Kou);
+    private static readonly Parameter[] Normal = OfFamily(JumpFamily.Normal);
+    private static readonly Parameter[] Kou = OfFamily(JumpFamily.Kou);
 
     /// <summary>What can make the price move.</summary>
     private static readonly Column[] Sources = Array.ConvertAll(
@@ -12,11 +12,11 @@ internal sealed class ModelParser(BookCells cells, RowClock clock, Model? saved)
         Column.Of
     );
 
-    private readonly ParameterInfo[] common = cells.InUse(info =>
-        info is { Family: null, IsOfVariance: false, IsOfRegimes: false }
+    private readonly Parameter[] common = cells.InUse(parameter =>
+        parameter is { Family: null, IsOfVariance: false, IsOfRegimes: false }
     );
-    private readonly ParameterInfo[] variance = cells.InUse(info => info.IsOfVariance);
-    private readonly bool mayGiveLaw = cells.InUse(info => info.Family is not null).Length > 0;
+    private readonly Parameter[] variance = cells.InUse(parameter => parameter.IsOfVariance);
+    private readonly bool mayGiveLaw = cells.InUse(parameter => parameter.Family is not null).Length > 0;
     private readonly RegimeParser regimes = new(cells, saved);
     private readonly Model fallback = saved ?? Model.Builder().Build();
     private readonly bool savedJumps = saved?.StepsOf(Parameter.Intensity).Levels.Max() > 0;
@@ -68,24 +68,24 @@ internal sealed class ModelParser(BookCells cells, RowClock clock, Model? saved)
         }
     }
 
-    private static ParameterInfo[] OfFamily(JumpFamily family) =>
-        [.. ParameterInfo.All.Where(info => info.Family == family && !info.IsOfRegimes)];
+    private static Parameter[] OfFamily(JumpFamily family) =>
+        [.. Parameter.All.Where(parameter => parameter.Family == family && !parameter.IsOfRegimes)];
 
     private bool MatchesForward() => cells.Flag(Column.MatchForward) ?? fallback.MatchForward;
 
-    private ModelBuilder WithValues(ModelBuilder builder, ParameterInfo[] parameters)
+    private ModelBuilder WithValues(ModelBuilder builder, Parameter[] parameters)
     {
-        foreach (ParameterInfo info in parameters)
+        foreach (Parameter parameter in parameters)
         {
             bool inherited =
-                info.Family is null
-                || info.IsOfRegimes
-                || (info.Family == JumpFamily.Kou) == (fallback.Jumps is KouJumps);
-            Column column = Column.Of(info.Parameter);
+                parameter.Family is null
+                || parameter.IsOfRegimes
+                || (parameter.Family == JumpFamily.Kou) == (fallback.Jumps is KouJumps);
+            Column column = Column.Of(parameter);
             builder =
-                cells.Text(column) is null && (inherited || info.Default is not null) ? builder
-                : cells.Number(column) is { } value ? builder.With(info.Parameter, value)
-                : clock.Pairs(column) is { } steps ? builder.With(info.Parameter, PiecewiseConstant.Until(steps))
+                cells.Text(column) is null && (inherited || parameter.Inner.Default?.Value is not null) ? builder
+                : cells.Number(column) is { } value ? builder.With(parameter, value)
+                : clock.Pairs(column) is { } steps ? builder.With(parameter, PiecewiseConstant.Until(steps))
                 : throw BookCells.Missing();
         }
 
@@ -93,15 +93,15 @@ internal sealed class ModelParser(BookCells cells, RowClock clock, Model? saved)
     }
 
     /// <summary>Those of the law that the row asks for; none if it keeps the model file's.</summary>
-    private ParameterInfo[] JumpParameters()
+    private Parameter[] JumpParameters()
     {
-        double? Value(ParameterInfo info) => cells.Number(Column.Of(info.Parameter));
+        double? Value(Parameter parameter) => cells.Number(Column.Of(parameter));
 
         // The row's own cells choose the family before the defaults do.
-        int Claim(ParameterInfo[] family) =>
-            family.Max(info =>
-                cells.HasCell(Column.Of(info.Parameter)) ? 2
-                : Value(info) is null ? 0
+        int Claim(Parameter[] family) =>
+            family.Max(parameter =>
+                cells.HasCell(Column.Of(parameter)) ? 2
+                : Value(parameter) is null ? 0
                 : 1
             );
         Column intensity = Column.Of(Parameter.Intensity);
@@ -120,7 +120,7 @@ internal sealed class ModelParser(BookCells cells, RowClock clock, Model? saved)
         }
 
         bool ArePlaceholders() =>
-            !needed && fallback.Jumps is not KouJumps && Array.Exists(Kou, info => Value(info) is null or 0);
+            !needed && fallback.Jumps is not KouJumps && Array.Exists(Kou, parameter => Value(parameter) is null or 0);
         return normal > kou ? Normal
             : normal == kou || ArePlaceholders() ? []
             : Kou;

@@ -3,24 +3,24 @@ namespace Smfbmj.IO;
 /// <summary>Reads a row's regimes and local volatility.</summary>
 internal sealed class RegimeParser(BookCells cells, Model? saved)
 {
-    private static readonly ParameterInfo[] Intensities =
+    private static readonly Parameter[] Intensities =
     [
-        .. ParameterInfo.All.Where(info =>
-            info.IsOfRegimes && info.Name.StartsWith(Names.Of(Parameter.Intensity), StringComparison.Ordinal)
+        .. Parameter.All.Where(parameter =>
+            parameter.IsOfRegimes && parameter.Name.StartsWith(Parameter.Intensity.Name, StringComparison.Ordinal)
         ),
     ];
 
-    private static readonly ParameterInfo[] Laws = [.. ParameterInfo.All.Where(info => info.Family is not null)];
+    private static readonly Parameter[] Laws = [.. Parameter.All.Where(parameter => parameter.Family is not null)];
 
-    private readonly ParameterInfo[] switches = cells.InUse(info => info.IsSwitch);
-    private readonly ParameterInfo[] others = cells.InUse(info => info.IsOfRegimes && !info.IsSwitch);
+    private readonly Parameter[] switches = cells.InUse(parameter => parameter.IsSwitch);
+    private readonly Parameter[] others = cells.InUse(parameter => parameter.IsOfRegimes && !parameter.IsSwitch);
     private (string Text, LeverageFunction Leverage)? last;
 
     public void CheckDefaults() => _ = cells.Text(Column.LocalVol) is { } text ? Knots(text) : null;
 
     /// <param name="builder">The model so far.</param>
     /// <param name="withValues">Sets those of some parameters that the row gives. The builder is the same if there are none.</param>
-    public ModelBuilder Read(ModelBuilder builder, Func<ModelBuilder, ParameterInfo[], ModelBuilder> withValues)
+    public ModelBuilder Read(ModelBuilder builder, Func<ModelBuilder, Parameter[], ModelBuilder> withValues)
     {
         ModelBuilder switching = withValues(builder, switches);
         if (switching != builder || saved?.Regimes > 1)
@@ -47,20 +47,16 @@ internal sealed class RegimeParser(BookCells cells, Model? saved)
         return builder.WithLocalVolatility(last.Value.Leverage);
     }
 
-    private bool IsGiven(ParameterInfo info) => cells.Text(Column.Of(info.Parameter)) is not null;
+    private bool IsGiven(Parameter parameter) => cells.Text(Column.Of(parameter)) is not null;
 
-    private void RequireLaw(ParameterInfo intensity)
+    private void RequireLaw(Parameter intensity)
     {
         bool hasLaw =
             saved is not null
             || Array.Exists(Laws, field =>
                 (field.RegimesNeeded == 1 || field.RegimesNeeded == intensity.RegimesNeeded) && IsGiven(field)
             );
-        if (
-            !hasLaw
-            && cells.Text(Column.Of(intensity.Parameter)) is { } text
-            && text.AsSpan().ContainsAnyInRange('1', '9')
-        )
+        if (!hasLaw && cells.Text(Column.Of(intensity)) is { } text && text.AsSpan().ContainsAnyInRange('1', '9'))
         {
             throw new FormatException(
                 "jumps need either jump_mean and jump_vol, or jump_up_prob, jump_up_rate and jump_down_rate."

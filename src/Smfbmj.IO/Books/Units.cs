@@ -30,11 +30,7 @@ internal static class Units
     {
         if (!text.Contains('%') && NeedsSign(column, value))
         {
-            throw new FormatException(
-                FormattableString.Invariant(
-                    $"{value} may be in percent; write {value}% if it is, and {100 * value:G12}% if it is not."
-                )
-            );
+            throw new FormatException(MayBePercent(value));
         }
 
         if (column == Column.Spot || column == Column.Lower || column == Column.Upper || column == Column.Reference)
@@ -86,4 +82,9 @@ internal static class Units
             throw new FormatException($"{Names.Quote(text)} is a percentage, but this must be a price.");
         }
     }
+
+    public static string MayBePercent(double value) =>
+        FormattableString.Invariant(
+            $"{value} may be in percent; write {value}% if it is, and {100 * value:G12}% if it is not."
+        );
 }

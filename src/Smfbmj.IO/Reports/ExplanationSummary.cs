@@ -14,17 +14,6 @@ internal static class ExplanationSummary
         ("volatility", change => change.Volatility),
     ];
 
-    public static readonly (string Name, Func<ProfitAndLoss, double> Read)[] Figures =
-    [
-        ("value_from", change => change.ValueFrom),
-        ("value_to", change => change.ValueTo),
-        ("cash_paid", change => change.CashPaid),
-        ("pnl", change => change.Total),
-        .. Causes,
-        ("predicted", change => change.Predicted),
-        ("unexplained", change => change.Unexplained),
-    ];
-
     public static IEnumerable<string> Verdict(BookExplanation book)
     {
         var (sum, count) = (book.OfPriced, book.Positions.Count);
@@ -36,30 +25,21 @@ internal static class ExplanationSummary
         yield return $"Its largest part is {name}, with {Show(read(sum), sum)}. The first day's Greeks predict {Show(sum.Predicted, sum)}, which leaves {Show(sum.Unexplained, sum)} unexplained.";
     }
 
-    public static IEnumerable<string[]> Totals(BookExplanation book)
-    {
-        ProfitAndLoss sum = book.OfPriced;
-        return
+    public static IEnumerable<string[]> Totals(BookExplanation book) =>
         [
             [book.Failed > 0 ? "priced positions only" : "total", "value"],
-            .. Figures.Select(figure => new[] { figure.Name, Show(figure.Read(sum), sum) }),
+            .. ExplanationTables
+                .Figures<ProfitAndLoss>(sum => sum)[..^1]
+                .Select(figure => new[] { figure.Name, figure.Text(book.OfPriced) }),
         ];
-    }
 
     /// <summary>Those that failed come first, and then those that moved most.</summary>
     public static IEnumerable<string[]> Positions(BookExplanation book) =>
-        book
-            .Positions.OrderByDescending(line => Math.Abs(line.Change?.Total ?? double.PositiveInfinity))
-            .Select(line =>
-                (string[])
-                    [
-                        line.Position.Name!,
-                        .. Figures[3..].Select(figure => line.Change is { } own ? Show(figure.Read(own), own) : ""),
-                        Invariant($"{line.Change?.Error:0.0e+0}"),
-                        Names.Of(line.Status),
-                    ]
-            )
-            .Prepend(["position", .. Figures[3..].Select(figure => figure.Name), "error", "status"]);
+        ResultTable.Lines(
+            book.Positions.OrderByDescending(line => Math.Abs(line.Change?.Total ?? double.PositiveInfinity)),
+            ExplanationTables.OfPosition,
+            ["name", "pnl", .. Causes.Select(cause => cause.Name), "predicted", "unexplained", "error", "status"]
+        );
 
     public static IEnumerable<(bool IsError, string Text)> Messages(BookExplanation book) =>
         from line in book.Positions
@@ -69,9 +49,5 @@ internal static class ExplanationSummary
         select (alike.Key.Failed, $"{RiskSummary.Named([.. alike], all: alike.Key.Failed)}: {alike.Key.Message}");
 
     private static string Show(double value, ProfitAndLoss change) =>
-        SignificantDigits.Of(
-            value,
-            Math.Max(change.Error, 1e-14 * Math.Abs(change.ValueFrom)),
-            Math.Clamp(1 + (int)Math.Log10(1 + Math.Abs(value)), 6, 15)
-        );
+        SignificantDigits.Of(value, ExplanationTables.Uncertainty(change), SignificantDigits.Whole(value));
 }

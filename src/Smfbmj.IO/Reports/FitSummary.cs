@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using static System.FormattableString;
 
@@ -57,12 +58,13 @@ internal static class FitSummary
     public static IEnumerable<string[]> Parameters(CalibrationResult result) =>
         result
             .Fit.Parameters.Where(fitted =>
-                result.Model.LocalVolatility is null || fitted.Parameter is not (Parameter.SigmaH or Parameter.Hurst)
+                result.Model.LocalVolatility is null
+                || (fitted.Parameter != Parameter.SigmaH && fitted.Parameter != Parameter.Hurst)
             )
             .Select(fitted =>
                 new[]
                 {
-                    Names.Of(fitted.Parameter),
+                    fitted.Parameter.Name,
                     SignificantDigits.Of(fitted.Value, fitted.OnBound ? 0 : fitted.StandardError, 6),
                     Invariant($"{fitted.StandardError:G2}"),
                     Invariant($"{fitted.Bounds.Low:G6} to {fitted.Bounds.High:G6}"),
@@ -100,7 +102,7 @@ internal static class FitSummary
         return ends.Select(
                 (end, i) => (string[])[end, .. stepped.Select(key => Invariant($"{model.StepsOf(key).Levels[i]:G4}"))]
             )
-            .Prepend(["until day", .. stepped.Select(Names.Of)]);
+            .Prepend(["until day", .. stepped.Select(parameter => parameter.Name)]);
     }
 
     public static IEnumerable<string[]> Dropped(CalibrationResult result) =>
@@ -138,7 +140,7 @@ internal static class FitSummary
         root["layouts"] = new JsonArray([.. layouts.Select(layout => (JsonNode)layout)]);
         root["date"] = result.Date?.ToString("O", CultureInfo.InvariantCulture);
         root["spot"] = result.Market.Spot;
-        root["expiries"] = ModelFile.CurveJson(result.Market);
+        root["expiries"] = JsonSerializer.SerializeToNode(ModelJson.Of(result.Market), ModelJson.Json.ForwardArray);
         root["dropped"] = new JsonObject(
             result.Dropped.Select(pair => KeyValuePair.Create(Names.Of(pair.Key), (JsonNode?)pair.Value))
         );
@@ -161,7 +163,7 @@ internal static class FitSummary
     private static JsonObject FitJson(ModelFit fit)
     {
         JsonArray Those(Func<FittedParameter, bool> test) =>
-            new([.. fit.Parameters.Where(test).Select(p => (JsonNode)Names.Of(p.Parameter))]);
+            new([.. fit.Parameters.Where(test).Select(p => (JsonNode)p.Parameter.Name)]);
         return new()
         {
             ["rmse"] = fit.Rmse,
@@ -169,9 +171,9 @@ internal static class FitSummary
             ["rmse_vol_points"] = fit.RmseVolatilityPoints,
             ["inside_spread"] = fit.InsideSpread,
             ["converged"] = fit.Converged,
-            ["parameters"] = ModelFile.ParametersJson(fit.Model),
+            ["parameters"] = ModelJson.Of(fit.Model),
             ["standard_errors"] = new JsonObject(
-                fit.Parameters.Select(p => KeyValuePair.Create(Names.Of(p.Parameter), (JsonNode?)p.StandardError))
+                fit.Parameters.Select(p => KeyValuePair.Create(p.Parameter.Name, (JsonNode?)p.StandardError))
             ),
             ["on_bound"] = Those(p => p.OnBound && !IsFixed(p)),
             ["not_identified"] = Those(p => !p.Identified),

@@ -13,7 +13,7 @@ internal static class HistorySummary
     public static IEnumerable<string[]> Parameters(HistoryEstimate estimate)
     {
         bool IsIdle(Parameter parameter) =>
-            ParameterInfo.Of(parameter).Family is not null
+            parameter.Family is not null
                 ? estimate.Parameters[Parameter.Intensity].Value == 0
                 : parameter == Parameter.Hurst && estimate.Parameters[Parameter.SigmaH].Value == 0;
         static string[] Line(string name, EstimatedValue found, bool isIdle) =>
@@ -24,7 +24,7 @@ internal static class HistorySummary
         [
             ["parameter", "estimate", "95% from", "to", "note"],
             Line("growth", estimate.Growth, false),
-            .. estimate.Parameters.Select(pair => Line(Names.Of(pair.Key), pair.Value, IsIdle(pair.Key))),
+            .. estimate.Parameters.Select(pair => Line(pair.Key.Name, pair.Value, IsIdle(pair.Key))),
         ];
     }
 
@@ -73,11 +73,11 @@ internal static class HistorySummary
             ["to"] = estimate.History.Dates?[^1].ToString("O", CultureInfo.InvariantCulture),
             ["growth"] = estimate.Growth.Value,
             ["parameters"] = new JsonObject(
-                estimate.Parameters.Select(pair => KeyValuePair.Create(Names.Of(pair.Key), (JsonNode?)pair.Value.Value))
+                estimate.Parameters.Select(pair => KeyValuePair.Create(pair.Key.Name, (JsonNode?)pair.Value.Value))
             ),
             ["intervals"] = new JsonObject([
                 Interval("growth", estimate.Growth),
-                .. estimate.Parameters.Select(pair => Interval(Names.Of(pair.Key), pair.Value)),
+                .. estimate.Parameters.Select(pair => Interval(pair.Key.Name, pair.Value)),
             ]),
             ["log_likelihood"] = estimate.LogLikelihood,
             ["memory_p_value"] = estimate.MemoryPValue,
@@ -97,7 +97,7 @@ internal static class HistorySummary
                 ["memory_risk"] = fit.Change.MemoryRisk.Levels[0],
                 ["diffusion_risk_premium"] = fit.Change.ExcessDrift,
                 ["jump_risk_premium"] = fit.JumpRiskPremium,
-                ["risk_neutral"] = ModelFile.ParametersJson(fit.Change.RiskNeutral),
+                ["risk_neutral"] = ModelJson.Of(fit.Change.RiskNeutral),
                 ["rmse"] = fit.Rmse,
                 ["free_rmse"] = fit.Free.Fit.Rmse,
             };

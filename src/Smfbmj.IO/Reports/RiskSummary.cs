@@ -5,6 +5,8 @@ namespace Smfbmj.IO;
 /// <summary>A book's risk in words and tables. The first row of each table is its header.</summary>
 internal static class RiskSummary
 {
+    private static readonly string[] InCash = ["cash_delta", "cash_gamma", "cash_vega"];
+
     public static IEnumerable<string> Verdict(BookRisk risk)
     {
         var (total, value) = (risk.Total, risk.Total.OfPriced.Valuation);
@@ -26,33 +28,14 @@ internal static class RiskSummary
     /// <summary>The totals down the page, where each Greek has room for its error.</summary>
     public static IEnumerable<string[]> Totals(BookRisk risk)
     {
-        Greeks sum = risk.Total.OfPriced;
+        var (priced, columns) = (risk.Total with { Failed = 0 }, new RiskTables(risk, null).OfTotal);
         return
         [
             [risk.Total.Failed > 0 ? "priced positions only" : "total", "value", "error"],
-            [
-                "value",
-                SignificantDigits.Of(sum.Valuation.Price, sum.Valuation.Error, 9),
-                Invariant($"{sum.Valuation.Error:0.0e+0}"),
-            ],
-            .. from greek in CashGreekName.All
-            let cash = greek.Read(risk.Total.Cash)
-            where cash is not null
-            select new[]
-            {
-                greek.Name,
-                SignificantDigits.Of(cash.Value.Value, cash.Value.Error, 6),
-                Invariant($"{cash.Value.Error:0.0e+0}"),
-            },
-            .. Shown(risk, greek => greek.IsIn(sum) && greek.AddsUpIn(risk.Total))
-                .Select(greek =>
-                    new[]
-                    {
-                        greek.Name,
-                        SignificantDigits.Of(greek.Read(sum), greek.Read(sum.Errors!), 6),
-                        Invariant($"{greek.Read(sum.Errors!):0.0e+0}"),
-                    }
-                ),
+            .. from name in (string[])["value", .. InCash, .. Shown(risk, _ => true)]
+            let place = Array.FindIndex(columns, column => column.Name == name)
+            where place >= 0 && columns[place].Text(priced).Length > 0
+            select new[] { name, columns[place].Text(priced), columns[place + 1].Text(priced) },
         ];
     }
 
@@ -62,54 +45,43 @@ internal static class RiskSummary
             expiry.IsStock
                 ? "stock"
                 : Expiry(expiry, today) ?? (expiry.Maturity is { } years ? Invariant($"{years:G6}") : "unknown");
-        bool isSeveral = risk.Total.HasSeveralUnderlyings;
-        return Subtotals(
-            "expiry",
-            risk.ByExpiry.Select(expiry => (Label(expiry), expiry.Total)),
-            Array.FindAll(Main(risk), greek => !isSeveral || greek.Name == "theta"),
-            isSeveral
+        return ResultTable.Lines(
+            risk.ByExpiry,
+            [
+                new("expiry", one => Label(one)),
+                .. new RiskTables(risk, today).OfExpiry.Where(column => column.Name != "expiry"),
+            ],
+            Subtotals(
+                risk,
+                "expiry",
+                risk.Total.HasSeveralUnderlyings ? [.. Shown(risk, Greek.Theta.Equals), .. InCash] : Main(risk)
+            )
         );
     }
 
     /// <summary>Only the header for a book on one.</summary>
     public static IEnumerable<string[]> ByUnderlying(BookRisk risk) =>
-        Subtotals(
-            "underlying",
+        ResultTable.Lines(
             risk.Total.HasSeveralUnderlyings
-                ? risk.ByUnderlying.Select(one => (one.Underlying ?? "none", one.Total))
+                ? risk.ByUnderlying.Select(one => one with { Underlying = one.Underlying ?? "none" })
                 : [],
-            Shown(risk, greek => greek.Name is "delta" or "theta"),
-            inCash: true
+            new RiskTables(risk, null).OfUnderlying,
+            Subtotals(
+                risk,
+                "underlying",
+                [.. Shown(risk, greek => greek == Greek.Delta || greek == Greek.Theta), .. InCash]
+            )
         );
 
     /// <summary>Those that failed or are inexact come first.</summary>
-    public static IEnumerable<string[]> Positions(BookRisk risk)
-    {
-        GreekName[] greeks = Main(risk);
-        return risk
-            .Positions.OrderBy(line =>
-                line.PerUnit.Valuation.Status switch
-                {
-                    PricingStatus.Failed => 0,
-                    PricingStatus.Inexact => 1,
-                    _ => 2,
-                }
-            )
-            .Select(line =>
-                (string[])
-                    [
-                        line.Position.Name!,
-                        line.Position.Trade is null ? "" : Invariant($"{line.Position.Quantity}"),
-                        .. Cells(
-                            line.PerUnit.Valuation.Status == PricingStatus.Failed ? null : line.PerUnit,
-                            line.Position.Quantity,
-                            greeks
-                        ),
-                        Names.Of(line.PerUnit.Valuation.Status),
-                    ]
-            )
-            .Prepend(["position", "quantity", "value", "error", .. greeks.Select(greek => greek.Name), "status"]);
-    }
+    public static IEnumerable<string[]> Positions(BookRisk risk) =>
+        ResultTable.Lines(
+            risk.Positions.OrderBy(line =>
+                (line.PerUnit.Errors is not null, line.PerUnit.Valuation.Status == PricingStatus.Ok)
+            ),
+            new RiskTables(risk, null).OfPosition,
+            ["name", "quantity", "value", "error", .. Main(risk), "status"]
+        );
 
     /// <summary>A row for each shift of the spot, and a column for each of the volatility.</summary>
     public static IEnumerable<(string Title, IEnumerable<string[]> Rows)> Ladders(BookRisk risk)
@@ -179,71 +151,31 @@ internal static class RiskSummary
     private static string Describe(Scenario scenario, BookRisk risk) =>
         $"spot {Percent(scenario.SpotShift)} and {Volatility(scenario, risk)} {When(scenario.Days)}";
 
-    private static IEnumerable<string[]> Subtotals(
-        string by,
-        IEnumerable<(string Label, RiskTotal Total)> totals,
-        GreekName[] greeks,
-        bool inCash
-    )
-    {
-        CashGreekName[] cash = inCash ? CashGreekName.All : [];
-        string[] Line(string label, RiskTotal total) =>
-            [
-                label,
-                $"{total.Positions}",
-                .. Cells(total.OfAll, 1, greeks),
-                .. cash.Select(greek =>
-                    total.Failed == 0 && greek.Read(total.Cash) is { } own
-                        ? SignificantDigits.Of(own.Value, own.Error, 6)
-                        : ""
-                ),
-                total.Failed > 0 ? $"{total.Failed} failed" : Names.Of(total.Status),
-            ];
-        return
-        [
-            [
-                by,
-                "positions",
-                "value",
-                "error",
-                .. greeks.Select(greek => greek.Name),
-                .. cash.Select(greek => greek.Name),
-                "status",
-            ],
-            .. totals.Select(one => Line(one.Label, one.Total)),
-        ];
-    }
-
     /// <summary>A large book's total keeps its whole units, where its error allows.</summary>
     public static string WithError(double value, double error) =>
-        SignificantDigits.WithError(value, error, Math.Clamp(1 + (int)Math.Log10(1 + Math.Abs(value)), 6, 15));
+        SignificantDigits.WithError(value, error, SignificantDigits.Whole(value));
 
-    private static GreekName[] Shown(BookRisk risk, Predicate<GreekName> wanted) =>
-        Array.FindAll(GreekName.All, greek =>
-            wanted(greek) && greek.Matters(risk.Positions.Select(line => line.PerUnit))
-        );
+    private static string[] Subtotals(BookRisk risk, string by, string[] greeks) =>
+        [
+            by,
+            "positions",
+            .. risk.Total.Failed > 0 ? ["failed"] : Array.Empty<string>(),
+            "value",
+            "error",
+            .. greeks,
+            "status",
+        ];
 
-    private static GreekName[] Main(BookRisk risk) =>
+    private static string[] Shown(BookRisk risk, Predicate<Greek> wanted) =>
+        [
+            .. from greek in Greek.All
+            where wanted(greek) && greek.Matters(risk.Positions.Select(line => line.PerUnit))
+            select greek.Name,
+        ];
+
+    private static string[] Main(BookRisk risk) =>
         Shown(risk, greek =>
             greek.Name is "delta" or "gamma" or "vega" or "sticky_strike_delta" or "vega_h" or "theta" or "d_variance0"
             || (greek.Name == "vega0" && risk.Total.OfPriced.Vega is null)
         );
-
-    private static IEnumerable<string> Cells(Greeks? result, double times, GreekName[] greeks) =>
-        result is null
-            ? Enumerable.Repeat("", 2 + greeks.Length)
-            :
-            [
-                SignificantDigits.Of(times * result.Valuation.Price, Math.Abs(times) * result.Valuation.Error, 7),
-                Invariant($"{Math.Abs(times) * result.Valuation.Error:0.0e+0}"),
-                .. greeks.Select(greek =>
-                    greek.IsIn(result)
-                        ? SignificantDigits.Of(
-                            times * greek.Read(result),
-                            Math.Abs(times) * greek.Read(result.Errors!),
-                            5
-                        )
-                        : ""
-                ),
-            ];
 }

@@ -37,4 +37,7 @@ internal static class SignificantDigits
 
     /// <summary>The power of ten of the error's second digit, as it is printed: 0.0999 is 0.10.</summary>
     private static int LastPlace(double error) => Exponent(error / 0.995) - 1;
+
+    /// <summary>Six, or as many as a larger number has whole units.</summary>
+    public static int Whole(double value) => Math.Clamp(1 + (int)Math.Log10(1 + Math.Abs(value)), 6, 15);
 }

@@ -9,7 +9,7 @@ internal static class TimeCharts
         {
             PiecewiseConstant steps = model.StepsOf(parameter);
             double[] ends = [0, .. steps.Breaks, Math.Max(horizon, steps.Breaks[^1])];
-            yield return new Chart($"Steps of {Names.Of(parameter)}", "days", Names.Of(parameter), width: 385).Line(
+            yield return new Chart($"Steps of {parameter.Name}", "days", parameter.Name, width: 385).Line(
                 "fit",
                 0,
                 steps.Levels.SelectMany((level, i) => new[] { (365 * ends[i], level), (365 * ends[i + 1], level) })

@@ -11,26 +11,22 @@ internal sealed class PriceColumns
 
     private static readonly ResultColumn<PricedRow>[] Prices =
     [
-        new("price", row => row.HasPrice ? row.Valuation.Price : default(Cell)),
-        new("error", row => row.HasPrice ? row.Valuation.Error : default(Cell)),
+        .. ResultTable.WithError<PricedRow>("price", row =>
+            row.HasPrice ? new(row.Valuation.Price, row.Valuation.Error) : null
+        ),
         new("engine", row => row.HasPrice ? Names.Of(row.Valuation.Method) : null),
     ];
 
-    private static readonly ResultColumn<PricedRow>[] Implied =
-    [
-        new("implied_vol", row => row.Implied?.Volatility),
-        new("implied_vol_error", row => row.Implied?.Error),
-    ];
+    private static readonly ResultColumn<PricedRow>[] Implied = ResultTable.WithError<PricedRow>("implied_vol", row =>
+        row.Implied is { Volatility: { } volatility, Error: { } error } ? new(volatility, error) : null
+    );
 
     /// <summary>The probabilities of a call are a list of time=value, and their error is the largest.</summary>
     private static readonly ResultColumn<PricedRow>[] Redemption =
     [
-        new("loss_probability", row => row.Redemption?.Loss.Value),
-        new("loss_probability_error", row => row.Redemption?.Loss.Error),
-        new("expected_life", row => row.Redemption?.ExpectedLife.Value),
-        new("expected_life_error", row => row.Redemption?.ExpectedLife.Error),
-        new("par_coupon", row => row.ParCoupon?.Coupon.Value),
-        new("par_coupon_error", row => row.ParCoupon?.Coupon.Error),
+        .. ResultTable.WithError<PricedRow>("loss_probability", row => row.Redemption?.Loss),
+        .. ResultTable.WithError<PricedRow>("expected_life", row => row.Redemption?.ExpectedLife),
+        .. ResultTable.WithError<PricedRow>("par_coupon", row => row.ParCoupon?.Coupon),
         new("call_probabilities", row =>
             row.Redemption is { } found
                 ? string.Join(
@@ -39,15 +35,18 @@ internal sealed class PriceColumns
                 )
                 : null
         ),
-        new("call_probabilities_error", row => row.Redemption?.Calls.Max(call => call.Probability.Error) + 5e-8),
+        new("call_probabilities_error", row => row.Redemption?.Calls.Max(call => call.Probability.Error) + 5e-8)
+        {
+            IsError = true,
+        },
     ];
 
-    private ParameterInfo[] inUse = [];
+    private Parameter[] inUse = [];
 
     private PriceColumns(BookReader book, ResultColumn<PricedRow>[] added, bool readsPrices)
     {
         // An earlier run's price, say, keeps its values under a name that cannot be taken for the new one.
-        HashSet<string> taken = [GreekName.VegaBuckets, .. added.Select(column => column.Name)];
+        HashSet<string> taken = [Greek.VegaBucket.Name, .. added.Select(column => column.Name)];
         ResultColumn<PricedRow> Repeat(Column? known, int place)
         {
             string name = book.Header[place];
@@ -76,19 +75,19 @@ internal sealed class PriceColumns
     {
         ModelFile[] files = book.Options.Files;
         Column[] given = Array.FindAll(Column.OfTrade, column => book.Has(column) || book.Options.Gives(column));
-        ParameterInfo[] inUse =
+        Parameter[] inUse =
         [
-            .. given.Select(column => column.Info).OfType<ParameterInfo>(),
-            .. files.SelectMany(file => file.Model.Parameters.Keys).Select(ParameterInfo.Of),
+            .. given.Select(column => column.Parameter).OfType<Parameter>(),
+            .. files.SelectMany(file => file.Model.Parameters.Keys),
         ];
-        bool Applies(GreekName greek) =>
+        bool Applies(Greek greek) =>
             greek switch
             {
                 { IsOfMarket: true } => given.Contains(Column.LocalVol)
                     || files.Any(file => file.Model.LocalVolatility is not null),
-                { Of.IsOfVariance: true } => inUse.Any(info => info.IsOfVariance),
-                { Of.IsOfRegimes: true } => inUse.Contains(greek.Of) && inUse.Any(info => info.IsSwitch),
-                _ => greek != GreekName.CashDividends
+                { Of.IsOfVariance: true } => inUse.Any(parameter => parameter.IsOfVariance),
+                { Of.IsOfRegimes: true } => inUse.Contains(greek.Of) && inUse.Any(parameter => parameter.IsSwitch),
+                _ => greek != Greek.CashDividends
                     || given.Contains(Column.CashDividends)
                     || files.Any(file => file.Market.CashDividends.Count > 0),
             };
@@ -96,7 +95,7 @@ internal sealed class PriceColumns
         [
             .. Prices,
             .. Verdict,
-            .. pricer.WithGreeks ? Greeks(Array.FindAll(GreekName.All, Applies)) : [],
+            .. pricer.WithGreeks ? Greeks(Array.FindAll(Greek.All, Applies)) : [],
             .. pricer.WithImplied ? Implied : [],
             .. pricer.WithRedemption ? Redemption : [],
         ];
@@ -104,18 +103,15 @@ internal sealed class PriceColumns
     }
 
     /// <summary>Whether a row that is still to be read could have this Greek.</summary>
-    public bool MayApply(GreekName greek) =>
-        greek.Of?.Family is not { } family || inUse.Any(info => info.Family == family);
+    public bool MayApply(Greek greek) =>
+        greek.Of?.Family is not { } family || inUse.Any(parameter => parameter.Family == family);
 
-    private static ResultColumn<PricedRow>[] Greeks(GreekName[] greeks) =>
+    private static ResultColumn<PricedRow>[] Greeks(Greek[] greeks) =>
         [
-            .. ResultTable.Greeks<PricedRow>(
-                greeks,
-                (row, greek) =>
-                    greek.Of?.IsOfVariance == true && row.Source.Trade?.Model.HasVariance != true ? null : row.Greeks,
-                _ => 1
+            .. ResultTable.Greeks<PricedRow>(greeks, (row, greek) =>
+                greek.Of?.IsOfVariance == true && row.Source.Trade?.Model.HasVariance != true ? null : row.Greeks
             ),
             new("greeks_method", row => row.HasPrice ? Names.Of(row.Greeks!.Method) : null),
-            .. GreekName.Buckets<PricedRow>(greeks, row => row.Greeks),
+            .. GreekColumns.Buckets<PricedRow>(greeks, row => row.Greeks),
         ];
 }

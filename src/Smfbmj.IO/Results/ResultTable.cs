@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 
 namespace Smfbmj.IO;
@@ -17,7 +18,26 @@ internal readonly record struct Cell(double? Number = null, string? Text = null,
 internal sealed record ResultColumn<T>(string Name, Func<T, Cell> Read)
 {
     /// <summary>The Greek that it holds the value or the error of.</summary>
-    public GreekName? Greek { get; init; }
+    public Greek? Greek { get; init; }
+
+    /// <summary>Its number's error, which decides the digits that a reader is shown.</summary>
+    public Func<T, double?>? Error { get; init; }
+
+    /// <summary>The most digits that a reader is shown; 0 for six, or all the whole units.</summary>
+    public int Digits { get; init; } = 6;
+
+    public bool IsError { get; init; }
+
+    /// <summary>For the terminal and the reports.</summary>
+    public string Text(T row) =>
+        Read(row) switch
+        {
+            { Number: null } cell => cell.Text ?? "",
+            { Number: { } error } when IsError => error.ToString("0.0e+0", CultureInfo.InvariantCulture),
+            { Number: { } number } => Error is null
+                ? Numbers.Text(number)
+                : SignificantDigits.Of(number, Error(row) ?? 0, Digits > 0 ? Digits : SignificantDigits.Whole(number)),
+        };
 }
 
 /// <summary>Results under their names. Rows are made as they are written, since together they can be far larger than the book.</summary>
@@ -43,6 +63,40 @@ internal sealed record ResultTable(string[] Columns, IEnumerable<IEnumerable<Cel
         return new(Array.ConvertAll(columns, column => column.Name), batches.Select(rows => rows.Select(Read)));
     }
 
+    /// <summary>For reading: a header, and the rows under the columns of these names that there are.</summary>
+    public static IEnumerable<string[]> Lines<T>(
+        IEnumerable<T> rows,
+        ResultColumn<T>[] columns,
+        IEnumerable<string> names
+    )
+    {
+        ResultColumn<T>[] shown = [.. names.SelectMany(name => columns.Where(column => column.Name == name))];
+        return rows.Select(row => Array.ConvertAll(shown, column => column.Text(row)))
+            .Prepend(Array.ConvertAll(shown, column => column.Name));
+    }
+
+    /// <summary>A number times a quantity, and its error beside it. A price or a value has more digits, and the plain name for its error.</summary>
+    public static ResultColumn<T>[] WithError<T>(
+        string name,
+        Func<T, EstimatedNumber?> of,
+        Func<T, double>? times = null,
+        Greek? greek = null
+    )
+    {
+        bool isValue = name is "price" or "value";
+        double? Error(T row) => Math.Abs(times?.Invoke(row) ?? 1) * of(row)?.Error;
+        return
+        [
+            new(name, row => (times?.Invoke(row) ?? 1) * of(row)?.Value)
+            {
+                Error = Error,
+                Digits = isValue ? 9 : 6,
+                Greek = greek,
+            },
+            new(isValue ? "error" : $"{name}_error", row => Error(row)) { IsError = true, Greek = greek },
+        ];
+    }
+
     public static ResultColumn<T>[] Verdict<T>(
         Func<T, (PricingStatus Status, string? Message, MessageCode? Code)> of
     ) =>
@@ -54,27 +108,21 @@ internal sealed record ResultTable(string[] Columns, IEnumerable<IEnumerable<Cel
 
     /// <summary>Each Greek times a quantity, with its error beside it. Both are empty in a row that lacks it.</summary>
     public static IEnumerable<ResultColumn<T>> Greeks<T>(
-        IEnumerable<GreekName> greeks,
-        Func<T, GreekName, Greeks?> of,
-        Func<T, double> times
+        IEnumerable<Greek> greeks,
+        Func<T, Greek, Greeks?> of,
+        Func<T, double>? times = null
     ) =>
         greeks.SelectMany(greek =>
-        {
-            Greeks? Having(T row) => of(row, greek) is { Errors: not null } own && greek.IsIn(own) ? own : null;
-            return new ResultColumn<T>[]
-            {
-                new(greek.Name, row => Having(row) is { } own ? times(row) * greek.Read(own) : default(Cell))
-                {
-                    Greek = greek,
-                },
-                new($"{greek.Name}_error", row =>
-                    Having(row) is { } own ? Math.Abs(times(row)) * greek.Read(own.Errors!) : default(Cell)
-                )
-                {
-                    Greek = greek,
-                },
-            };
-        });
+            WithError(
+                greek.Name,
+                row =>
+                    of(row, greek) is { Errors: { } errors } own && greek.IsIn(own)
+                        ? new(greek.Read(own), greek.Read(errors))
+                        : null,
+                times,
+                greek
+            )
+        );
 }
 
 /// <summary>One of the tables that follow a total.</summary>

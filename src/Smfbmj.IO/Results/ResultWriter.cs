@@ -120,7 +120,7 @@ public sealed class ResultWriter(TextWriter output, ResultFormat format)
     private void WriteCsv(string[] all, (string? RowName, ResultTable Table)[] tables)
     {
         using var csv = new CsvOutput(output);
-        string[] columns = Array.FindAll(all, name => name != GreekName.VegaBuckets);
+        string[] columns = Array.FindAll(all, name => name != Greek.VegaBucket.Name);
         csv.WriteRow(tables[0].RowName is null ? columns : columns.Prepend("section"));
         foreach (var (rowName, table) in tables)
         {

@@ -1,35 +1,45 @@
 namespace Smfbmj.IO;
 
-/// <summary>A book's risk for programs. A number that would leave out a failed position is empty.</summary>
+/// <summary>A book's risk as tables. A number that would leave out a failed position is empty.</summary>
 internal sealed class RiskTables(BookRisk risk, DateOnly? today)
 {
-    private readonly GreekName[] greeks = Array.FindAll(GreekName.All, greek =>
+    private readonly Greek[] greeks = Array.FindAll(Greek.All, greek =>
         greek.IsOfMarket ? risk.Positions.Any(line => greek.IsIn(line.PerUnit)) : greek.IsIn(risk.Total.OfPriced)
     );
 
-    public ResultTable Total => ResultTable.Of([risk.Total], Totals<RiskTotal>(total => total));
+    public ResultTable Total => ResultTable.Of([risk.Total], OfTotal);
+
+    public ResultColumn<RiskTotal>[] OfTotal => Totals<RiskTotal>(total => total);
+
+    public ResultColumn<ExpiryRisk>[] OfExpiry =>
+        [
+            new("maturity", one => one.Maturity),
+            new("expiry", one => RiskSummary.Expiry(one, today)),
+            .. Totals<ExpiryRisk>(one => one.Total),
+        ];
+
+    public ResultColumn<UnderlyingRisk>[] OfUnderlying =>
+        [new("underlying", one => one.Underlying), .. Totals<UnderlyingRisk>(one => one.Total)];
+
+    public ResultColumn<PositionRisk>[] OfPosition =>
+        [
+            .. Holding<PositionRisk>(line => line.Position),
+            new("maturity", line => line.Position.Trade?.Contract.Maturity),
+            .. Value<PositionRisk>(line => line.PerUnit, Quantity),
+            .. ResultTable.Verdict<PositionRisk>(line =>
+                (line.PerUnit.Valuation.Status, line.PerUnit.Valuation.Message, line.PerUnit.Valuation.Code)
+            ),
+            .. ResultTable.Greeks<PositionRisk>(greeks, (line, _) => line.PerUnit, Quantity),
+            .. InCash<PositionRisk>(line => line.Cash, Quantity),
+        ];
 
     public ResultSection[] Sections =>
         [
-            new(
-                "by_expiry",
-                "expiry",
-                ResultTable.Of(
-                    risk.ByExpiry,
-                    [
-                        new("maturity", one => one.Maturity),
-                        new("expiry", one => RiskSummary.Expiry(one, today)),
-                        .. Totals<ExpiryRisk>(one => one.Total),
-                    ]
-                )
-            ),
+            new("by_expiry", "expiry", ResultTable.Of(risk.ByExpiry, OfExpiry)),
             new(
                 "by_underlying",
                 risk.Total.HasSeveralUnderlyings ? "underlying" : null,
-                ResultTable.Of(
-                    risk.ByUnderlying,
-                    [new("underlying", one => one.Underlying), .. Totals<UnderlyingRisk>(one => one.Total)]
-                )
+                ResultTable.Of(risk.ByUnderlying, OfUnderlying)
             ),
             new(
                 "ladder",
@@ -49,30 +59,7 @@ internal sealed class RiskTables(BookRisk risk, DateOnly? today)
                     ]
                 )
             ),
-            new(
-                "positions",
-                "position",
-                ResultTable.Of(
-                    risk.Positions,
-                    [
-                        .. Holding<PositionRisk>(line => line.Position),
-                        new("maturity", line => line.Position.Trade?.Contract.Maturity),
-                        .. Value<PositionRisk>(
-                            line => line.PerUnit.Errors is null ? null : line.PerUnit,
-                            line => line.Position.Quantity
-                        ),
-                        .. ResultTable.Verdict<PositionRisk>(line =>
-                            (line.PerUnit.Valuation.Status, line.PerUnit.Valuation.Message, line.PerUnit.Valuation.Code)
-                        ),
-                        .. ResultTable.Greeks<PositionRisk>(
-                            greeks,
-                            (line, _) => line.PerUnit,
-                            line => line.Position.Quantity
-                        ),
-                        .. InCash<PositionRisk>(line => line.Cash, line => line.Position.Quantity),
-                    ]
-                )
-            ),
+            new("positions", "position", ResultTable.Of(risk.Positions, OfPosition)),
             new(
                 "volatility_moves",
                 null,
@@ -95,20 +82,21 @@ internal sealed class RiskTables(BookRisk risk, DateOnly? today)
             new("quantity", row => of(row).Trade is null ? default(Cell) : of(row).Quantity),
         ];
 
-    private static ResultColumn<T>[] Value<T>(Func<T, Greeks?> of, Func<T, double> times) =>
-        [
-            new("value", row => times(row) * of(row)?.Valuation.Price),
-            new("error", row => Math.Abs(times(row)) * of(row)?.Valuation.Error),
-        ];
+    private static double Quantity(PositionRisk line) => line.Position.Quantity;
 
-    private static IEnumerable<ResultColumn<T>> InCash<T>(Func<T, CashGreeks?> of, Func<T, double> times) =>
-        CashGreekName.All.SelectMany(greek =>
-            new ResultColumn<T>[]
-            {
-                new(greek.Name, row => times(row) * greek.Read(of(row))?.Value),
-                new($"{greek.Name}_error", row => Math.Abs(times(row)) * greek.Read(of(row))?.Error),
-            }
+    private static ResultColumn<T>[] Value<T>(Func<T, Greeks?> of, Func<T, double>? times = null) =>
+        ResultTable.WithError(
+            "value",
+            row => of(row) is { Errors: not null, Valuation: var own } ? new(own.Price, own.Error) : null,
+            times
         );
+
+    private static ResultColumn<T>[] InCash<T>(Func<T, CashGreeks?> of, Func<T, double>? times = null) =>
+        [
+            .. ResultTable.WithError("cash_delta", row => of(row)?.Delta, times),
+            .. ResultTable.WithError("cash_gamma", row => of(row)?.Gamma, times),
+            .. ResultTable.WithError("cash_vega", row => of(row)?.Vega, times),
+        ];
 
     private static (PricingStatus, string?, MessageCode?) Verdict(RiskTotal total) =>
         total.Failed > 0
@@ -120,10 +108,10 @@ internal sealed class RiskTables(BookRisk risk, DateOnly? today)
             new("positions", row => of(row).Positions),
             new("failed", row => of(row).Failed),
             new("priced_value", row => of(row).OfPriced.Valuation.Price),
-            .. Value<T>(row => of(row).OfAll, _ => 1),
+            .. Value<T>(row => of(row).OfAll),
             .. ResultTable.Verdict<T>(row => Verdict(of(row))),
-            .. ResultTable.Greeks<T>(greeks, (row, greek) => greek.AddsUpIn(of(row)) ? of(row).OfAll : null, _ => 1),
-            .. GreekName.Buckets<T>(greeks, row => of(row).OfAll),
-            .. InCash<T>(row => of(row).Failed > 0 ? null : of(row).Cash, _ => 1),
+            .. ResultTable.Greeks<T>(greeks, (row, greek) => greek.AddsUpIn(of(row)) ? of(row).OfAll : null),
+            .. GreekColumns.Buckets<T>(greeks, row => of(row).OfAll),
+            .. InCash<T>(row => of(row).Failed > 0 ? null : of(row).Cash),
         ];
 }

@@ -50,7 +50,7 @@ public sealed partial record CalibrationOptions
             [
                 .. Guard
                     .NotNull(Bounds)
-                    .OrderBy(pair => pair.Key)
+                    .OrderBy(pair => pair.Key.Index)
                     .Select(pair => SurfaceBounds(pair.Key, pair.Value, regimes, kou)),
             ],
             WarmStart is null ? null : new(WarmStart.Inner),
@@ -68,26 +68,29 @@ public sealed partial record CalibrationOptions
         bool kou
     )
     {
-        ParameterInfo info = ParameterInfo.Of(parameter);
         string? elsewhere =
-            info.IsOfVariance ? ButIn(Preset.Market)
-            : parameter is Parameter.SigmaH or Parameter.Hurst ? ButIn(Preset.Paper)
+            parameter.IsOfVariance ? ButIn(Preset.Market)
+            : parameter == Parameter.SigmaH || parameter == Parameter.Hurst ? ButIn(Preset.Paper)
             : null;
-        if (elsewhere is not null || info.RegimesNeeded > regimes || !Core.Parameters.belongs(kou, info.Inner))
+        if (
+            elsewhere is not null
+            || parameter.RegimesNeeded > regimes
+            || !Core.Parameters.belongs(kou, parameter.Inner)
+        )
         {
             throw new ArgumentException(
-                $"{info.Name} is not a parameter of a surface with {regimes} regime{(regimes == 1 ? "" : "s")} and {(kou ? "Kou" : "normal")} jumps{elsewhere}.",
+                $"{parameter.Name} is not a parameter of a surface with {regimes} regime{(regimes == 1 ? "" : "s")} and {(kou ? "Kou" : "normal")} jumps{elsewhere}.",
                 nameof(Bounds)
             );
         }
 
         // The leverage function multiplies σ0, so it cannot make up for one of 0.
-        double least = parameter == Parameter.Sigma0 ? 1e-3 : info.Inner.Widest.Least;
-        double most = parameter == Parameter.Regime ? regimes : info.Inner.Widest.Most;
-        Guard.Between(range.Low, least, most, $"The lower bound of {info.Name}");
-        Guard.Between(range.High, range.Low, most, $"The upper bound of {info.Name}");
-        Guard.Within(parameter, range.Low, info.Name);
-        return Tuple.Create(info.Inner, new Core.Interval(range.Low, range.High));
+        double least = parameter == Parameter.Sigma0 ? 1e-3 : parameter.Inner.Widest.Least;
+        double most = parameter == Parameter.Regime ? regimes : parameter.Inner.Widest.Most;
+        Guard.Between(range.Low, least, most, $"The lower bound of {parameter.Name}");
+        Guard.Between(range.High, range.Low, most, $"The upper bound of {parameter.Name}");
+        Guard.Within(parameter, range.Low, parameter.Name);
+        return Tuple.Create(parameter.Inner, new Core.Interval(range.Low, range.High));
     }
 
     private void RequireDynamicsToKeep(int regimes, bool kou)

@@ -231,7 +231,7 @@ public sealed partial record CalibrationOptions
             Guard.Defined(Jumps) == JumpFamily.Kou,
             Guard.Defined(Variance) != VarianceFamily.None
         );
-        Parameter[] parameters = [.. ParameterInfo.OfKind(kou, stochastic).Select(info => info.Parameter)];
+        Parameter[] parameters = [.. Parameter.OfKind(kou, stochastic)];
         if (Guard.NotNull(Bounds).Keys.Except(parameters).ToArray() is [var stray, ..])
         {
             throw new ArgumentException(
@@ -269,27 +269,25 @@ public sealed partial record CalibrationOptions
 
     private Bounds Range(Parameter parameter)
     {
-        ParameterInfo info = ParameterInfo.Of(parameter);
         bool noMemory = Preset == Preset.Market && !Bounds.ContainsKey(Parameter.SigmaH);
+        Bounds usual = parameter.CalibrationBounds;
         Bounds range = Bounds.GetValueOrDefault(
             parameter,
-            parameter switch
-            {
-                Parameter.SigmaH when noMemory => new(0, 0),
-                Parameter.Hurst when noMemory => new(0.5, 0.5),
-                Parameter.VarianceHurst when Variance == VarianceFamily.Heston => new(0.5, 0.5),
-
+            noMemory && parameter == Parameter.SigmaH ? new(0, 0)
+                : noMemory && parameter == Parameter.Hurst ? new(0.5, 0.5)
+                : Variance == VarianceFamily.Heston && parameter == Parameter.VarianceHurst ? new(0.5, 0.5)
                 // Beside a variance, a free tail turns into a rare ruin or windfall that no quote sees.
-                Parameter.JumpUpRate when Variance != VarianceFamily.None => info.CalibrationBounds with { Low = 4 },
-                Parameter.JumpDownRate when Variance != VarianceFamily.None => info.CalibrationBounds with
-                {
-                    Low = 1.5,
-                },
-                _ => info.CalibrationBounds,
-            }
+                : Variance != VarianceFamily.None && parameter == Parameter.JumpUpRate ? usual with { Low = 4 }
+                : Variance != VarianceFamily.None && parameter == Parameter.JumpDownRate ? usual with { Low = 1.5 }
+                : usual
         );
-        Guard.Between(range.Low, info.Inner.Widest.Least, info.Inner.Widest.Most, $"The lower bound of {parameter}");
-        Guard.Between(range.High, range.Low, info.Inner.Widest.Most, $"The upper bound of {parameter}");
+        Guard.Between(
+            range.Low,
+            parameter.Inner.Widest.Least,
+            parameter.Inner.Widest.Most,
+            $"The lower bound of {parameter}"
+        );
+        Guard.Between(range.High, range.Low, parameter.Inner.Widest.Most, $"The upper bound of {parameter}");
         return range;
     }
 }

@@ -32,7 +32,7 @@ public sealed class ModelFit
         ) =>
         Parameters = [
             .. surface.Values.Select(value => new FittedParameter(
-                ParameterInfo.Of([value.Fitted])[0].Parameter,
+                Parameter.Of(value.Fitted),
                 value.Estimate,
                 value.Certainty.StandardError,
                 new(value.Within.Least, value.Within.Most),
@@ -51,7 +51,7 @@ public sealed class ModelFit
             where unknown.Item.Level == 0
             let i = unknown.Index
             select new FittedParameter(
-                ParameterInfo.Of([unknown.Item.Of])[0].Parameter,
+                Parameter.Of(unknown.Item.Of),
                 minimum.Point[i],
                 certainty[i].StandardError,
                 new(request.Bounds.Low[i], request.Bounds.High[i]),

@@ -27,21 +27,21 @@ public sealed record EstimationOptions
     internal bool IsKou =>
         Jumps is { } family
             ? Guard.Defined(family, nameof(Jumps)) == JumpFamily.Kou
-            : Fixed.Keys.Any(key => ParameterInfo.Of(key).Family == JumpFamily.Kou);
+            : Fixed.Keys.Any(key => key.Family == JumpFamily.Kou);
 
     /// <summary>The parameters that are asked for, each with its place in the core's candidate.</summary>
     internal Dictionary<Parameter, Core.Estimand> Estimands =>
-        ParameterInfo
+        Parameter
             .OfKind(IsKou, variance: false)
             .Index()
-            .ToDictionary(info => info.Item.Parameter, info => Core.Estimand.Sigma0 + info.Index);
+            .ToDictionary(parameter => parameter.Item, parameter => Core.Estimand.Sigma0 + parameter.Index);
 
     internal Tuple<Core.Estimand, double>[] FixedValues(double step, double deviation)
     {
         Dictionary<Parameter, Core.Estimand> estimands = Estimands;
         foreach (var (parameter, value) in Fixed)
         {
-            string name = ParameterInfo.Of(parameter).Name;
+            string name = parameter.Name;
             _ = estimands.ContainsKey(parameter)
                 ? Guard.Within(parameter, value, name)
                 : throw new ArgumentException(
@@ -68,7 +68,7 @@ public sealed record EstimationOptions
             if (Fixed.GetValueOrDefault(rate) * deviation > 10)
             {
                 throw Guard.OutOfRange(
-                    ParameterInfo.Of(rate).Name,
+                    rate.Name,
                     Fixed[rate],
                     $"at most {10 / deviation:G3}, since smaller jumps are lost in these returns"
                 );

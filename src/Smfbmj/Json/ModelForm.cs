@@ -34,7 +34,7 @@ internal sealed record ModelForm(
         ];
         if (
             all.DistinctBy(pair => pair.Key).Count() < all.Length
-            || all.Select(pair => ParameterInfo.Of(pair.Key).Family).OfType<JumpFamily>().Distinct().Count() > 1
+            || all.Select(pair => pair.Key.Family).OfType<JumpFamily>().Distinct().Count() > 1
         )
         {
             throw new ArgumentException("Give each parameter once, and those of only one jump law.");

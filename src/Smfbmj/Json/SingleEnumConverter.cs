@@ -45,7 +45,6 @@ internal sealed class NamedEnums : JsonConverterFactory
         Named<OptionType>(),
         Named<PayoffKind>(),
         Named<Dynamics>(),
-        Named<Parameter>(),
         Named<Preset>(),
         Named<JumpFamily>(),
         Named<Objective>(),

@@ -45,6 +45,7 @@ public sealed class SmfbmjJsonConverter : JsonConverterFactory
         new FormConverter<PriceHistory, HistoryForm>(),
         new FormConverter<HistoryEstimate, EstimateForm>(),
         new FormConverter<TiltFit, TiltForm>(),
+        new ParameterConverter(),
         // The enums of plain records keep the caller's way of writing them.
         AsCallers<OptionType>(),
         AsCallers<PricingMethod>(),

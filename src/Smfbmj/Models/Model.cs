@@ -50,11 +50,7 @@ public sealed record Model
     /// regimes that are set.
     /// </summary>
     public IReadOnlyDictionary<Parameter, double> Parameters =>
-        ParameterInfo
-            .Of(Core.Parameters.ofModel(Inner))
-            .Select(info => info.Parameter)
-            .Zip(Core.Parameters.values(Inner))
-            .ToDictionary();
+        Core.Parameters.ofModel(Inner).Select(Parameter.Of).Zip(Core.Parameters.values(Inner)).ToDictionary();
 
     internal Core.Model Inner { get; }
 
@@ -67,7 +63,7 @@ public sealed record Model
     /// <summary>A parameter over time: one level, unless it has steps.</summary>
     /// <exception cref="ArgumentException">It belongs to the other jump law.</exception>
     public PiecewiseConstant StepsOf(Parameter parameter) =>
-        ParameterInfo.Of(parameter).Inner is var known && Core.Parameters.belongs(Inner.Law.IsKouJumps, known)
+        Guard.NotNull(parameter).Inner is var known && Core.Parameters.belongs(Inner.Law.IsKouJumps, known)
             ? new(Core.Parameters.read(known, Inner))
             : throw new ArgumentException(
                 $"{known.Name} is not a parameter of this model's jump law.",

@@ -3,46 +3,39 @@ namespace Smfbmj;
 // Regimes and local volatility.
 public sealed partial class ModelBuilder
 {
-    private const int MostRegimes = Core.RegimeChains.MostRegimes;
-
     /// <summary>Adds a switch between two regimes. The highest regime that a switch names is their number.</summary>
     /// <param name="from">From 1 to 4.</param>
     /// <param name="to">Another of them.</param>
-    /// <param name="intensity">Switches a year. <see cref="Parameter.Switch12"/> and its like also take steps.</param>
+    /// <param name="intensity">Switches a year. <see cref="Parameter.Switch"/> also takes steps.</param>
     /// <param name="jumpMean">The mean of the normal log jump that the price makes at the switch.</param>
     /// <param name="jumpVolatility">That jump's standard deviation.</param>
-    public ModelBuilder WithSwitch(int from, int to, double intensity, double jumpMean = 0, double jumpVolatility = 0)
-    {
-        if (Guard.Between(from, 1, MostRegimes) == Guard.Between(to, 1, MostRegimes))
-        {
-            throw Guard.OutOfRange(nameof(to), to, $"another regime than {nameof(from)}");
-        }
-
-        string name = $"switch_{from}_{to}";
-        return Set(ParameterInfo.Named(name), intensity)
-            .Set(ParameterInfo.Named($"{name}_mean"), jumpMean)
-            .Set(ParameterInfo.Named($"{name}_vol"), jumpVolatility);
-    }
+    public ModelBuilder WithSwitch(
+        int from,
+        int to,
+        double intensity,
+        double jumpMean = 0,
+        double jumpVolatility = 0
+    ) =>
+        Set(Parameter.Switch(from, to), intensity)
+            .Set(Parameter.SwitchMean(from, to), jumpMean)
+            .Set(Parameter.SwitchVol(from, to), jumpVolatility);
 
     /// <summary>Sets a regime's own parameters. Those that are never set follow the first regime's, in Greeks too.</summary>
     /// <param name="regime">From 2 to 4.</param>
-    /// <param name="sigma">Its σ0. <see cref="Parameter.Sigma0Regime2"/> and its like also take steps.</param>
+    /// <param name="sigma">Its σ0. It also takes steps, by <see cref="Parameter.InRegime"/>.</param>
     /// <param name="intensity">Its jumps a year.</param>
     /// <param name="jumps">Their law, of the same family as the first regime's.</param>
     public ModelBuilder WithRegime(int regime, double? sigma = null, double? intensity = null, JumpLaw? jumps = null)
     {
-        Guard.Between(regime, 2, MostRegimes);
+        Guard.Between(regime, 2, Core.RegimeChains.MostRegimes);
         Model first = new(With(law: jumps?.Inner).draft);
         double? Given(Parameter parameter) =>
             parameter == Parameter.Sigma0 ? sigma
             : parameter == Parameter.Intensity ? intensity
-            : jumps is not null && ParameterInfo.Of(parameter) is { Family: not null, IsOfRegimes: false }
-                ? first.Parameters[parameter]
+            : jumps is not null && parameter is { Family: not null, IsOfRegimes: false } ? first.Parameters[parameter]
             : null;
         return first.Parameters.Keys.Aggregate(this, (builder, parameter) =>
-            Given(parameter) is { } value
-                ? builder.With(ParameterInfo.Named($"{ParameterInfo.Of(parameter).Name}_{regime}"), value)
-                : builder
+            Given(parameter) is { } value ? builder.With(parameter.InRegime(regime), value) : builder
         );
     }
 

@@ -59,19 +59,23 @@ public sealed partial class ModelBuilder
             .Set(Parameter.VarianceCorr, correlation)
             .Set(Parameter.VarianceHurst, hurst);
 
-    /// <summary>Sets a parameter that <see cref="ParameterInfo.AllowsSteps"/>, to up to 1,000 levels.</summary>
+    /// <summary>Sets a parameter that <see cref="Parameter.AllowsSteps"/>, to up to 1,000 levels.</summary>
     public ModelBuilder With(Parameter parameter, PiecewiseConstant steps)
     {
-        ParameterInfo info = ParameterInfo.Of(parameter);
+        Guard.NotNull(parameter);
         double[] levels = Guard.NotNull(steps).Inner.Levels;
-        Guard.Between(levels.Length, 1, info.AllowsSteps ? Limits.Points : 1, $"The number of levels of {info.Name}");
-        Array.ForEach(levels, level => Guard.Within(parameter, level, info.Name));
-        return new(Core.Parameters.write(info.Inner, steps.Inner, draft));
+        Guard.Between(
+            levels.Length,
+            1,
+            parameter.AllowsSteps ? Limits.Points : 1,
+            $"The number of levels of {parameter.Name}"
+        );
+        Array.ForEach(levels, level => Guard.Within(parameter, level, parameter.Name));
+        return new(Core.Parameters.write(parameter.Inner, steps.Inner, draft));
     }
 
     /// <summary>Sets any one parameter. One that belongs to the other jump law brings that law in.</summary>
-    public ModelBuilder With(Parameter parameter, double value) =>
-        Set(parameter, value, ParameterInfo.Of(parameter).Name);
+    public ModelBuilder With(Parameter parameter, double value) => Set(parameter, value, Guard.NotNull(parameter).Name);
 
     /// <summary>Sets which model the parameters describe.</summary>
     public ModelBuilder WithDynamics(Dynamics dynamics) =>
@@ -143,14 +147,7 @@ public sealed partial class ModelBuilder
         Parameter parameter,
         double value,
         [CallerArgumentExpression(nameof(value))] string name = ""
-    ) =>
-        new(
-            Core.Parameters.write(
-                ParameterInfo.Of(parameter).Inner,
-                Core.Piecewise.Flat(Guard.Within(parameter, value, name)),
-                draft
-            )
-        );
+    ) => new(Core.Parameters.write(parameter.Inner, Core.Piecewise.Flat(Guard.Within(parameter, value, name)), draft));
 
     private ModelBuilder With(
         Core.Dynamics? dynamics = null,

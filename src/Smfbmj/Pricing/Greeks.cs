@@ -51,16 +51,11 @@ public sealed record Greeks : Sensitivities
 
     internal static Greeks From(Core.Outcome outcome, Trade trade)
     {
-        var (values, errors) = (From(outcome.Risk, trade.Model.Inner), From(outcome.Errors, trade.Model.Inner));
-        if (outcome.MarketRisks is { Value: var (risk, error) })
-        {
-            (values, errors) = (values.With(risk, trade.Market.Spot), errors.With(error, trade.Market.Spot));
-        }
-
-        return new(values, Valuation.From(outcome.Estimate, trade))
+        GreekLayout layout = GreekLayout.Of(trade, outcome.Shifts);
+        return new(layout.Read(outcome.Risk, isError: false), Valuation.From(outcome.Estimate, trade))
         {
             Method = Mirror<Core.GreeksMethod, GreeksMethod>.Of(outcome.Method),
-            Errors = errors with { Theta = Math.Abs(errors.Theta), CalendarTheta = Math.Abs(errors.CalendarTheta) },
+            Errors = layout.Read(outcome.Errors, isError: true),
         };
     }
 }

@@ -42,9 +42,11 @@ public sealed class PointRisks
         Intensity = ReadSteps(bucketed.Model.Intensity);
         VarianceMean = ReadSteps(bucketed.Model.Variance.Mean);
         CashDividends = Read(market.Cash.ExTimes, Core.Markets.cashPoints(market));
-        RegimeSteps = ParameterInfo
-            .Of(Core.Parameters.givenOfRegimes(bucketed.Model))
-            .Select(info => (info.Parameter, Steps: ReadSteps(Core.Parameters.read(info.Inner, bucketed.Model))))
+        RegimeSteps = Core
+            .Parameters.givenOfRegimes(bucketed.Model)
+            .Select(known =>
+                (Parameter: Parameter.Of(known), Steps: ReadSteps(Core.Parameters.read(known, bucketed.Model)))
+            )
             .Where(one => one.Steps.Length > 0)
             .ToDictionary(one => one.Parameter, IReadOnlyList<PointRisk> (one) => one.Steps);
         if (bucketed.Model.Leverage is { Value: var leverage })

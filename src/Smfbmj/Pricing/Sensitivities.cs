@@ -1,84 +1,182 @@
 namespace Smfbmj;
 
+/// <summary>The derivative by the implied volatilities around one maturity and strike.</summary>
+/// <param name="Maturity">In years: from a week to 10 years. The outer buckets extend flat.</param>
+/// <param name="Strike">A price: from 50% to 150% of the spot.</param>
+/// <param name="Vega">Per unit of volatility, for a shift that falls linearly to 0 at the neighbouring buckets.</param>
+public readonly record struct VegaBucket(double Maturity, double Strike, double Vega);
+
 /// <summary>
 /// The derivatives of a price, each per unit of its input. Those by the other jump law's parameters are 0,
 /// and so are those by the variance's in a model without one.
 /// With a matched forward, rates are the market's and not the solved ones. The derivative by a curve or by steps
 /// is that of moving all their values together.
 /// </summary>
-public partial record Sensitivities
+public record Sensitivities
 {
     /// <summary>∂/∂S</summary>
-    public double Delta { get; init; }
+    public double Delta
+    {
+        get => Vector[Greek.Delta] ?? 0;
+        init => Vector = Vector.With(Greek.Delta, value);
+    }
 
     /// <summary>∂²/∂S². Where it jumps, as it can at the strike under fractional, the mean of both sides.</summary>
-    public double Gamma { get; init; }
+    public double Gamma
+    {
+        get => Vector[Greek.Gamma] ?? 0;
+        init => Vector = Vector.With(Greek.Gamma, value);
+    }
 
     /// <summary>∂/∂σ0</summary>
-    public double Vega0 { get; init; }
+    public double Vega0
+    {
+        get => Vector[Greek.By(Parameter.Sigma0)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.Sigma0), value);
+    }
 
     /// <summary>∂/∂σH</summary>
-    public double VegaH { get; init; }
+    public double VegaH
+    {
+        get => Vector[Greek.By(Parameter.SigmaH)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.SigmaH), value);
+    }
 
     /// <summary>∂²/∂S∂σ0</summary>
-    public double Vanna { get; init; }
+    public double Vanna
+    {
+        get => Vector[Greek.Vanna] ?? 0;
+        init => Vector = Vector.With(Greek.Vanna, value);
+    }
 
     /// <summary>−∂/∂T, a year. The trade's dates keep their share of the maturity, and dividends stay.</summary>
-    public double Theta { get; init; }
+    public double Theta
+    {
+        get => Vector[Greek.Theta] ?? 0;
+        init => Vector = Vector.With(Greek.Theta, value);
+    }
 
     /// <summary>
     /// The change a year as days pass: the expiry, the trade's dates and the dividends all come nearer, while the
     /// model's steps and the curves keep their tenors.
     /// </summary>
-    public double CalendarTheta { get; init; }
+    public double CalendarTheta
+    {
+        get => Vector[Greek.CalendarTheta] ?? 0;
+        init => Vector = Vector.With(Greek.CalendarTheta, value);
+    }
 
     /// <summary>The derivative by the amounts of all cash dividends together, at the same yield.</summary>
-    public double DCashDividends { get; init; }
+    public double DCashDividends
+    {
+        get => Vector[Greek.CashDividends] ?? 0;
+        init => Vector = Vector.With(Greek.CashDividends, value);
+    }
 
     /// <summary>∂/∂r</summary>
-    public double Rho { get; init; }
+    public double Rho
+    {
+        get => Vector[Greek.Rho] ?? 0;
+        init => Vector = Vector.With(Greek.Rho, value);
+    }
 
     /// <summary>∂/∂q</summary>
-    public double DDividend { get; init; }
+    public double DDividend
+    {
+        get => Vector[Greek.Dividend] ?? 0;
+        init => Vector = Vector.With(Greek.Dividend, value);
+    }
 
     /// <summary>∂/∂H</summary>
-    public double DHurst { get; init; }
+    public double DHurst
+    {
+        get => Vector[Greek.By(Parameter.Hurst)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.Hurst), value);
+    }
 
     /// <summary>∂/∂λ</summary>
-    public double DIntensity { get; init; }
+    public double DIntensity
+    {
+        get => Vector[Greek.By(Parameter.Intensity)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.Intensity), value);
+    }
 
     /// <summary>The derivative by the mean of normal jumps.</summary>
-    public double DJumpMean { get; init; }
+    public double DJumpMean
+    {
+        get => Vector[Greek.By(Parameter.JumpMean)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.JumpMean), value);
+    }
 
     /// <summary>The derivative by the volatility of normal jumps.</summary>
-    public double DJumpVol { get; init; }
+    public double DJumpVol
+    {
+        get => Vector[Greek.By(Parameter.JumpVol)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.JumpVol), value);
+    }
 
     /// <summary>The derivative by the upward probability of Kou's jumps.</summary>
-    public double DJumpUpProb { get; init; }
+    public double DJumpUpProb
+    {
+        get => Vector[Greek.By(Parameter.JumpUpProb)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.JumpUpProb), value);
+    }
 
     /// <summary>The derivative by the upward rate of Kou's jumps.</summary>
-    public double DJumpUpRate { get; init; }
+    public double DJumpUpRate
+    {
+        get => Vector[Greek.By(Parameter.JumpUpRate)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.JumpUpRate), value);
+    }
 
     /// <summary>The derivative by the downward rate of Kou's jumps.</summary>
-    public double DJumpDownRate { get; init; }
+    public double DJumpDownRate
+    {
+        get => Vector[Greek.By(Parameter.JumpDownRate)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.JumpDownRate), value);
+    }
 
     /// <summary>The derivative by <see cref="Parameter.Variance0"/>.</summary>
-    public double DVariance0 { get; init; }
+    public double DVariance0
+    {
+        get => Vector[Greek.By(Parameter.Variance0)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.Variance0), value);
+    }
 
     /// <summary>The derivative by <see cref="Parameter.VarianceMean"/>.</summary>
-    public double DVarianceMean { get; init; }
+    public double DVarianceMean
+    {
+        get => Vector[Greek.By(Parameter.VarianceMean)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.VarianceMean), value);
+    }
 
     /// <summary>The derivative by <see cref="Parameter.VarianceReversion"/>.</summary>
-    public double DVarianceReversion { get; init; }
+    public double DVarianceReversion
+    {
+        get => Vector[Greek.By(Parameter.VarianceReversion)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.VarianceReversion), value);
+    }
 
     /// <summary>The derivative by <see cref="Parameter.VarianceVol"/>.</summary>
-    public double DVarianceVol { get; init; }
+    public double DVarianceVol
+    {
+        get => Vector[Greek.By(Parameter.VarianceVol)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.VarianceVol), value);
+    }
 
     /// <summary>The derivative by <see cref="Parameter.VarianceCorr"/>.</summary>
-    public double DVarianceCorr { get; init; }
+    public double DVarianceCorr
+    {
+        get => Vector[Greek.By(Parameter.VarianceCorr)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.VarianceCorr), value);
+    }
 
     /// <summary>The derivative by <see cref="Parameter.VarianceHurst"/>.</summary>
-    public double DVarianceHurst { get; init; }
+    public double DVarianceHurst
+    {
+        get => Vector[Greek.By(Parameter.VarianceHurst)] ?? 0;
+        init => Vector = Vector.With(Greek.By(Parameter.VarianceHurst), value);
+    }
 
     /// <summary>
     /// The derivatives by the regimes' parameters that the model sets; null with one regime. One that follows the
@@ -87,104 +185,81 @@ public partial record Sensitivities
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyDictionary<Parameter, double>? DRegimes
     {
-        get;
-        init => field = value.ByValue();
+        get => Some(IsOfRegimes)?.ToDictionary(one => one.Key.Of!, one => one.Value).ByValue();
+        init => Vector = Vector.Replacing(IsOfRegimes, value?.Select(one => (Greek.By(one.Key), one.Value)));
     }
+
+    /// <summary>
+    /// The derivative by a parallel shift of all implied volatilities, which the local volatility follows. A European's
+    /// is Black's. Null without a local volatility.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Vega
+    {
+        get => Vector[Greek.Vega];
+        init => Vector = Vector.With(Greek.Vega, value);
+    }
+
+    /// <summary>The parts of <see cref="Vega"/>, by maturity and then by strike. They add up to it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<VegaBucket>? VegaBuckets
+    {
+        get =>
+            Some(IsBucket)
+                ?.OrderBy(one => one.Key.Bucket)
+                .Select(one => new VegaBucket(one.Key.Bucket!.Value.Maturity, one.Key.Bucket.Value.Strike, one.Value))
+                .ToArray()
+                .ByValue();
+        init =>
+            Vector = Vector.Replacing(
+                IsBucket,
+                value?.Select(one => (Greek.VegaBucket with { Bucket = (one.Maturity, one.Strike) }, one.Vega))
+            );
+    }
+
+    /// <summary>
+    /// The derivative by the spot while the implied volatility stays at every strike. <see cref="Delta"/> holds the
+    /// local volatility instead. Null without a local volatility.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? StickyStrikeDelta
+    {
+        get => Vector[Greek.StickyStrikeDelta];
+        init => Vector = Vector.With(Greek.StickyStrikeDelta, value);
+    }
+
+    /// <summary>
+    /// With several underlyings, each one's Greeks by its spot, its cash dividends and its implied volatilities. Those do
+    /// not add up, so here they are 0 or null. Null with one underlying.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, Sensitivities>? ByUnderlying
+    {
+        get =>
+            Some(IsNamed)
+                ?.GroupBy(one => one.Key.Underlying!, one => (one.Key.Unnamed, one.Value))
+                .ToDictionary(same => same.Key, same => new Sensitivities { Vector = GreekVector.Of(same) })
+                .ByValue();
+        init =>
+            Vector = Vector.Replacing(
+                IsNamed,
+                value is null
+                    ? null
+                    : GreekVector.Sum(value.Select(one => (1.0, one.Value.Vector, (string?)one.Key))).Entries
+            );
+    }
+
+    internal GreekVector Vector { get; init; } = GreekVector.Empty;
 
     /// <summary>The derivative by a parameter; if that has steps, by all of them together.</summary>
-    public double By(Parameter parameter) =>
-        Guard.Defined(parameter) switch
-        {
-            Parameter.Sigma0 => Vega0,
-            Parameter.SigmaH => VegaH,
-            Parameter.Hurst => DHurst,
-            Parameter.Intensity => DIntensity,
-            Parameter.JumpMean => DJumpMean,
-            Parameter.JumpVol => DJumpVol,
-            Parameter.JumpUpProb => DJumpUpProb,
-            Parameter.JumpUpRate => DJumpUpRate,
-            Parameter.JumpDownRate => DJumpDownRate,
-            Parameter.Variance0 => DVariance0,
-            Parameter.VarianceMean => DVarianceMean,
-            Parameter.VarianceReversion => DVarianceReversion,
-            Parameter.VarianceVol => DVarianceVol,
-            Parameter.VarianceCorr => DVarianceCorr,
-            Parameter.VarianceHurst => DVarianceHurst,
-            _ => DRegimes?.GetValueOrDefault(parameter) ?? 0,
-        };
+    public double By(Parameter parameter) => Vector[Greek.By(Guard.NotNull(parameter))] ?? 0;
 
-    /// <summary>These, plus so many times the others, without the market Greeks.</summary>
-    internal Sensitivities Plus(double times, Sensitivities other) =>
-        new()
-        {
-            Delta = Delta + (times * other.Delta),
-            Gamma = Gamma + (times * other.Gamma),
-            Vega0 = Vega0 + (times * other.Vega0),
-            VegaH = VegaH + (times * other.VegaH),
-            Vanna = Vanna + (times * other.Vanna),
-            Theta = Theta + (times * other.Theta),
-            CalendarTheta = CalendarTheta + (times * other.CalendarTheta),
-            DCashDividends = DCashDividends + (times * other.DCashDividends),
-            Rho = Rho + (times * other.Rho),
-            DDividend = DDividend + (times * other.DDividend),
-            DHurst = DHurst + (times * other.DHurst),
-            DIntensity = DIntensity + (times * other.DIntensity),
-            DJumpMean = DJumpMean + (times * other.DJumpMean),
-            DJumpVol = DJumpVol + (times * other.DJumpVol),
-            DJumpUpProb = DJumpUpProb + (times * other.DJumpUpProb),
-            DJumpUpRate = DJumpUpRate + (times * other.DJumpUpRate),
-            DJumpDownRate = DJumpDownRate + (times * other.DJumpDownRate),
-            DVariance0 = DVariance0 + (times * other.DVariance0),
-            DVarianceMean = DVarianceMean + (times * other.DVarianceMean),
-            DVarianceReversion = DVarianceReversion + (times * other.DVarianceReversion),
-            DVarianceVol = DVarianceVol + (times * other.DVarianceVol),
-            DVarianceCorr = DVarianceCorr + (times * other.DVarianceCorr),
-            DVarianceHurst = DVarianceHurst + (times * other.DVarianceHurst),
-            DRegimes = other.DRegimes is null
-                ? DRegimes
-                : other
-                    .DRegimes.Keys.Union(DRegimes?.Keys ?? [])
-                    .ToDictionary(key => key, key => By(key) + (times * other.By(key))),
-        };
+    private static bool IsOfRegimes(Greek key) => key.Of is { IsOfRegimes: true };
 
-    internal static Sensitivities From(Core.Risk risk, Core.Model model)
-    {
-        bool kou = model.Law.IsKouJumps;
-        double Of(Parameter parameter) =>
-            ParameterInfo.Of(parameter).Inner is var known && Core.Parameters.belongs(kou, known)
-                ? risk.PresentValue.By(Core.Parameters.input(known))
-                : 0;
-        return new()
-        {
-            Delta = risk.Delta,
-            Gamma = risk.Gamma,
-            Vanna = risk.Vanna,
-            Theta = 0 - risk.PresentValue.By(Core.Input.Maturity),
-            CalendarTheta = 0 - risk.PresentValue.By(Core.Input.Calendar),
-            DCashDividends = risk.PresentValue.By(Core.Input.CashDividends),
-            Rho = risk.PresentValue.By(Core.Input.Rate),
-            DDividend = risk.PresentValue.By(Core.Input.Dividend),
-            Vega0 = Of(Parameter.Sigma0),
-            VegaH = Of(Parameter.SigmaH),
-            DHurst = Of(Parameter.Hurst),
-            DIntensity = Of(Parameter.Intensity),
-            DJumpMean = Of(Parameter.JumpMean),
-            DJumpVol = Of(Parameter.JumpVol),
-            DJumpUpProb = Of(Parameter.JumpUpProb),
-            DJumpUpRate = Of(Parameter.JumpUpRate),
-            DJumpDownRate = Of(Parameter.JumpDownRate),
-            DVariance0 = Of(Parameter.Variance0),
-            DVarianceMean = Of(Parameter.VarianceMean),
-            DVarianceReversion = Of(Parameter.VarianceReversion),
-            DVarianceVol = Of(Parameter.VarianceVol),
-            DVarianceCorr = Of(Parameter.VarianceCorr),
-            DVarianceHurst = Of(Parameter.VarianceHurst),
-            DRegimes = model.HasRegimes
-                ? ParameterInfo
-                    .Of(Core.Parameters.givenOfRegimes(model))
-                    .Select(info => info.Parameter)
-                    .ToDictionary(key => key, Of)
-                : null,
-        };
-    }
+    private static bool IsBucket(Greek key) => key is { Bucket: not null, Underlying: null };
+
+    private static bool IsNamed(Greek key) => key.Underlying is not null;
+
+    private (Greek Key, double Value)[]? Some(Func<Greek, bool> isWanted) =>
+        Vector.Entries.Where(one => isWanted(one.Key)).ToArray() is [_, ..] some ? some : null;
 }

@@ -14,7 +14,7 @@ public sealed record RiskTotal(int Positions, int Failed, Greeks OfPriced)
 
     /// <summary>
     /// Whether the positions are on several underlyings. Their Greeks by the spot do not add up then, so
-    /// <see cref="OfPriced"/> leaves delta, gamma, vanna and the market Greeks at 0 or null: read <see cref="Cash"/>.
+    /// <see cref="OfPriced"/> has them in <see cref="Sensitivities.ByUnderlying"/>, and <see cref="Cash"/> adds them in money.
     /// </summary>
     public bool HasSeveralUnderlyings { get; init; }
 
@@ -25,7 +25,7 @@ public sealed record RiskTotal(int Positions, int Failed, Greeks OfPriced)
     {
         var priced = lines
             .Where(line => line.PerUnit.Valuation.Status != PricingStatus.Failed)
-            .Select(line => (line.Position.Quantity, line.PerUnit))
+            .Select(line => (line.Position.Quantity, line.Position.Underlying, line.PerUnit))
             .ToArray();
         int inexact = priced.Count(line => line.PerUnit.Valuation.Status == PricingStatus.Inexact);
         var value = new Valuation
@@ -40,30 +40,23 @@ public sealed record RiskTotal(int Positions, int Failed, Greeks OfPriced)
             Message =
                 inexact == 0 ? null : $"{inexact} of {lines.Count} positions {(inexact == 1 ? "is" : "are")} inexact.",
         };
-        Sensitivities sum = priced.Aggregate(new Sensitivities(), (total, line) =>
-            total.Plus(line.Quantity, line.PerUnit)
-        );
-        Sensitivities errors = priced.Aggregate(new Sensitivities(), (total, line) =>
-            total.Plus(Math.Abs(line.Quantity), line.PerUnit.Errors!)
-        );
         bool isSeveral = Position.AreOnSeveralUnderlyings(lines.Select(line => line.Position));
-        Sensitivities Finish(Sensitivities total, Func<double, double> times, Func<Greeks, Sensitivities> part) =>
-            isSeveral
-                ? total with
-                {
-                    Delta = 0,
-                    Gamma = 0,
-                    Vanna = 0,
-                    DCashDividends = 0,
-                }
-                : total.WithMarketSum([.. priced.Select(line => (times(line.Quantity), part(line.PerUnit)))]);
+        bool lacksMarketGreeks = priced.Any(line => line.PerUnit.Vega is null);
+        Sensitivities Sum(Func<double, double> times, Func<Greeks, Sensitivities> part) =>
+            new()
+            {
+                Vector = GreekVector
+                    .Sum(
+                        priced.Select(line =>
+                            (times(line.Quantity), part(line.PerUnit).Vector, isSeveral ? line.Underlying ?? "" : null)
+                        )
+                    )
+                    .Replacing(key => key.IsOfMarket && lacksMarketGreeks, null),
+            };
         return new(
             lines.Count,
             lines.Count - priced.Length,
-            new(Finish(sum, quantity => quantity, greeks => greeks), value)
-            {
-                Errors = Finish(errors, Math.Abs, greeks => greeks.Errors!),
-            }
+            new(Sum(quantity => quantity, greeks => greeks), value) { Errors = Sum(Math.Abs, greeks => greeks.Errors!) }
         )
         {
             HasSeveralUnderlyings = isSeveral,

@@ -54,7 +54,7 @@ internal sealed class CashGreeksOfTrades
                 Core.Piecewise steps = Core.Parameters.read(parameter, model.Inner);
                 double[] levels = steps.Levels[..(1 + Core.Sorted.rank(steps.Breaks, maturity))];
                 double mean = maturity > 0 ? steps.Integral(maturity) / maturity : steps.Today;
-                Parameter own = ParameterInfo.Of([parameter])[0].Parameter;
+                Parameter own = Parameter.Of(parameter);
                 value += power * mean * greeks.By(own);
                 error +=
                     power

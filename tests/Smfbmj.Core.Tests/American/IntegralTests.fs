@@ -54,7 +54,7 @@ let ``its Greeks are the differences of its prices, and solve the equation`` () 
             near 1e-3 (bySpot (fun moved -> (risk standard moved).PresentValue.By Input.Sigma0)) found.Vanna
 
             for input in [ Input.Sigma0; Input.Rate; Input.Dividend; Input.Maturity; Input.Calendar ] do
-                near 2e-3 (slope 2e-4 (fun h -> priced (bump input h trade))) (found.PresentValue.By input)
+                near 2e-3 (slope 2e-4 (fun h -> priced (bump input h trade))) (found.By input)
 
             let rate, dividend = trade.Market.Rate.To 1.0, trade.Market.Yield.To 1.0
 
@@ -62,7 +62,7 @@ let ``its Greeks are the differences of its prices, and solve the equation`` () 
                 0.5 * pown (100.0 * trade.Model.Sigma0.Today) 2 * found.Gamma
                 + 100.0 * (rate - dividend) * found.Delta
 
-            near 1e-3 (local - rate * found.PresentValue.Value) (found.PresentValue.By Input.Maturity))
+            near 1e-3 (local - rate * found.PresentValue.Value) (found.By Input.Maturity))
 
 [<Fact>]
 let ``what lies outside Black-Scholes is left to the grid`` () =

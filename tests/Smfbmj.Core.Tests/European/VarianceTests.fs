@@ -102,7 +102,7 @@ let ``every Greek is the difference of prices`` () =
             Array.append
                 Inputs.variance
                 [| Input.Sigma0; Input.Hurst; Input.Intensity; Input.FirstJump; Input.Rate; Input.Maturity |] do
-            check (slope 1e-4 (fun h -> priced (bump input h trade))) (found.PresentValue.By input))
+            check (slope 1e-4 (fun h -> priced (bump input h trade))) (found.By input))
 
 [<Fact>]
 let ``the risk to each step of the mean is the difference of prices`` () =

@@ -29,7 +29,7 @@ let private checkAgainstDifferences scheme (trade: OptionTrade) =
     agree Input.Sigma0 _.Delta found.Vanna
 
     for input in Inputs.whole do
-        agree input _.PresentValue.Value (found.PresentValue.By input)
+        agree input _.PresentValue.Value (found.By input)
 
 let private rebated trades =
     trades |> Gen.map (withTerms (fun terms -> { terms with Rebate = 0.7 }))
@@ -77,8 +77,8 @@ let ``grid Greeks of Europeans are the transform's`` () =
 
         Array.iter2
             (fun a b -> near (1e-3 * abs a + 1e-5 * unit) a b)
-            (Estimates.flatten Inputs.whole (risk standard trade))
-            (Estimates.flatten Inputs.whole (risk onGrid trade)))
+            (Risks.flatten Inputs.whole (risk standard trade))
+            (Risks.flatten Inputs.whole (risk onGrid trade)))
 
 [<Fact>]
 let ``Greeks are right where the model loses a term`` () =
@@ -137,7 +137,7 @@ let ``at one half the process's derivative by H is not the Markov one`` () =
     let outcome, markov =
         outcomeOf standard true trade, risk standard (withModel (fun model -> { model with Dynamics = Markov }) trade)
 
-    let found, error = outcome.Risk.PresentValue.By Input.Hurst, outcome.Errors.PresentValue.By Input.Hurst
+    let found, error = outcome.Risk.By Input.Hurst, outcome.Errors.By Input.Hurst
 
     let moved h =
         (estimate (simulated 1_000_000L) (bump Input.Hurst h trade)).Price

@@ -77,6 +77,6 @@ let ``With no noise the holder picks the best time`` () =
             25.0, found.PresentValue.Value
             -0.25, found.Delta
             0.005, found.Gamma
-            0.0, found.PresentValue.By Input.Maturity
+            0.0, found.By Input.Maturity
         ] do
         near 1e-12 expected actual

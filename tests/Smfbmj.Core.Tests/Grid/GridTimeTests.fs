@@ -55,8 +55,8 @@ let ``along curves and steps the grid gives the series' Europeans and their Gree
 
         Array.iter2
             (fun a b -> near (1e-3 * abs a + 2e-5 * unit) a b)
-            (Estimates.flatten Inputs.whole (risk standard trade))
-            (Estimates.flatten Inputs.whole (risk onGrid trade)))
+            (Risks.flatten Inputs.whole (risk standard trade))
+            (Risks.flatten Inputs.whole (risk onGrid trade)))
 
 /// The mean of f over a lognormal price, on panels that meet at the kinks given.
 let private overLognormal forward (variance: float) (kinks: float list) (f: float -> float) =

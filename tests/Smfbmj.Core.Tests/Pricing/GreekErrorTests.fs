@@ -4,7 +4,7 @@ open FsCheck.FSharp
 open Smfbmj.Core
 open Xunit
 
-let private flatten = Estimates.flatten Inputs.whole
+let private flatten = Risks.flatten Inputs.whole
 
 /// The share of the Greeks, but for those that are 0, whose two errors together cover their difference.
 let private coverage (pairs: (Outcome * Outcome) seq) =
@@ -56,7 +56,7 @@ let ``Beside the exercise boundary vega is right, or its error says that it is n
     // QuantLib's QdFpAmericanEngine at high precision gives 0.115.
     for settings in [ standard; { onGrid with Tolerance = Some 1e-3 } ] do
         let found = outcomeOf settings true put
-        near (found.Errors.PresentValue.By Input.Sigma0 + 1e-3) 0.115 (found.Risk.PresentValue.By Input.Sigma0)
+        near (found.Errors.By Input.Sigma0 + 1e-3) 0.115 (found.Risk.By Input.Sigma0)
 
 [<Fact>]
 let ``A calm Asian's gamma is that of its nearly normal mean`` () =
@@ -94,7 +94,7 @@ let ``Just outside the exercise region the grid's Greeks settle, on the integral
         |> atSpot 81.5
 
     let found, truth = both onGrid { standard with Tolerance = Some 1e-10 } put
-    let vega (risk: Risk) = risk.PresentValue.By Input.Sigma0
+    let vega (risk: Risk) = risk.By Input.Sigma0
     Assert.Empty found.Estimate.Doubts
     Assert.Equal((estimate onGrid put).Price, found.Estimate.Price)
     near (vega found.Errors) (vega truth.Risk) (vega found.Risk)
@@ -136,10 +136,7 @@ let ``Rho is within its error while a gamma beside the barrier takes many more g
     let moved h =
         (estimate { standard with Tolerance = Some 1e-9 } (bump Input.Rate h call)).Price
 
-    near
-        (min (found.Errors.PresentValue.By Input.Rate + 1e-6) 1e-4)
-        ((moved 1e-3 - moved -1e-3) / 2e-3)
-        (found.Risk.PresentValue.By Input.Rate)
+    near (min (found.Errors.By Input.Rate + 1e-6) 1e-4) ((moved 1e-3 - moved -1e-3) / 2e-3) (found.Risk.By Input.Rate)
 
 [<Fact>]
 let ``A digital's errors count the jumps into its call spread that no path showed`` () =

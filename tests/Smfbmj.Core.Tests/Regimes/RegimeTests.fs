@@ -42,7 +42,7 @@ let ``a regime that follows the first follows it in the Greeks too`` () =
     forAll 6 (Gen.oneof [ europeans [ Markov ]; knockOuts [ Markov ] ]) (fun trade ->
         let one = outcomeOf standard true trade
         let two = outcomeOf standard true (trade |> withModel (withTerm (SwitchIntensity(0, 1)) 3.0))
-        let flatten = Estimates.flatten Inputs.whole
+        let flatten = Risks.flatten Inputs.whole
 
         for expected, actual, error in
             Array.zip3 (flatten one.Risk) (flatten two.Risk) (flatten (one.Errors.Plus two.Errors)) do
@@ -67,7 +67,7 @@ let ``an American under many flat slices has the integral equation's Greeks`` (p
     let expected, found =
         outcomeOf standard true plain, outcomeOf standard true { plain with Trade.Model.Leverage = Some slices }
 
-    let flatten = Estimates.flatten [| Input.Sigma0; Input.Rate; Input.Dividend; Input.Maturity |]
+    let flatten = Risks.flatten [| Input.Sigma0; Input.Rate; Input.Dividend; Input.Maturity |]
     agree expected.Estimate found.Estimate
 
     for exact, actual, error in
@@ -188,10 +188,10 @@ let ``the transform's Greeks are the differences of its prices`` () =
 
         for input in inputsOf trade |> Array.filter (fun one -> one <> Input.Calendar && one <> Input.Maturity) do
             let expected = forwardSlope 1e-4 (fun by -> (estimate tight (bumped input by trade)).Price)
-            near (1e-5 * (abs expected + scale trade 0.0)) expected (found.PresentValue.By input)
+            near (1e-5 * (abs expected + scale trade 0.0)) expected (found.By input)
 
         let byMaturity = slope 1e-5 (fun by -> (estimate tight (bump Input.Maturity by trade)).Price)
-        near (1e-5 * (abs byMaturity + scale trade 0.0)) byMaturity (found.PresentValue.By Input.Maturity))
+        near (1e-5 * (abs byMaturity + scale trade 0.0)) byMaturity (found.By Input.Maturity))
 
 [<Fact>]
 let ``the adjoint by every parameter and knot is the difference on the same grid`` () =
@@ -242,7 +242,7 @@ let ``simulation agrees with the grid, and so do its Greeks`` () =
 
     forAll 3 (callsAndPuts trades) (fun trade ->
         let exact, sampled = outcomeOf standard true trade, outcomeOf (simulated 4096L) true trade
-        let flatten = Estimates.flatten (inputsOf trade)
+        let flatten = Risks.flatten (inputsOf trade)
         near sampled.Estimate.Error exact.Estimate.Price sampled.Estimate.Price
 
         atMost

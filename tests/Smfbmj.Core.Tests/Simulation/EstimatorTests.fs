@@ -132,11 +132,11 @@ let ``simulated Greeks agree with the adjoint within their errors`` (dates: int)
     forAll (if dates = 0 then 2 else 10) trades (fun trade ->
         let outcome = outcomeOf (simulated 20_000L) true trade
 
-        let found, errors = Estimates.flatten Inputs.whole outcome.Risk, Estimates.flatten Inputs.whole outcome.Errors
+        let found, errors = Risks.flatten Inputs.whole outcome.Risk, Risks.flatten Inputs.whole outcome.Errors
 
         capGreeks trade outcome
 
-        Estimates.flatten Inputs.whole (risk standard trade)
+        Risks.flatten Inputs.whole (risk standard trade)
         |> Array.iteri (fun i expected -> near (1.5 * errors[i] + 1e-6) expected found[i]))
 
 [<Fact>]
@@ -147,8 +147,8 @@ let ``with no jumps the simulated derivative by the intensity is still right`` (
         |> withTerms (fun terms -> { terms with Dates.Schedule = EqualSteps 5 })
 
     let outcome = outcomeOf (simulated 50_000L) true trade
-    let error = outcome.Errors.PresentValue.By Input.Intensity
-    near error ((risk standard trade).PresentValue.By Input.Intensity) (outcome.Risk.PresentValue.By Input.Intensity)
+    let error = outcome.Errors.By Input.Intensity
+    near error ((risk standard trade).PresentValue.By Input.Intensity) (outcome.Risk.By Input.Intensity)
     atMost 3.0 error
 
 /// With memory nothing else prices these, so the check is a difference of prices on the same paths.
@@ -179,6 +179,6 @@ let ``pathwise Greeks under the process are the differences of its prices`` () =
             let expected = (moved 0.012 - moved -0.012) / 0.024
 
             near
-                (2.0 * outcome.Errors.PresentValue.By input + 0.02 * (abs expected + outcome.Estimate.Price))
+                (2.0 * outcome.Errors.By input + 0.02 * (abs expected + outcome.Estimate.Price))
                 expected
-                (outcome.Risk.PresentValue.By input))
+                (outcome.Risk.By input))

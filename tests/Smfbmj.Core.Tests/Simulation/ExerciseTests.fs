@@ -28,7 +28,7 @@ let ``Its Greeks are the grid's`` () =
     let exact, sampled = risk standard plain, outcomeOf { loose with Paths = Some 8192L } true stepped
 
     let flatten (risk: Risk) =
-        Estimates.flatten Inputs.whole[3..] risk |> Array.removeAt 2
+        Risks.flatten Inputs.whole[3..] risk |> Array.removeAt 2
 
     for expected, actual, error in Array.zip3 (flatten exact) (flatten sampled.Risk) (flatten sampled.Errors) do
         near error expected actual
@@ -49,7 +49,7 @@ let ``With a variance that moves, its Greeks are those of a two-dimensional grid
 
     let trade = blackScholes 0.0 0.05 put |> withModel (Models.withVariance (fun _ -> heston))
     let outcome = outcomeOf { loose with Paths = Some 16384L } true trade
-    let flatten = Estimates.flatten [| Input.Rate; Input.Variance0; Input.VarianceVol |] >> Array.removeAt 2
+    let flatten = Risks.flatten [| Input.Rate; Input.Variance0; Input.VarianceVol |] >> Array.removeAt 2
     near (outcome.Estimate.Error + 0.005) 6.805 outcome.Estimate.Price
     atMost 0.1 outcome.Estimate.Error
 

@@ -176,7 +176,7 @@ let ``simulated Greeks and bucketed sensitivities agree with the adjoint`` () =
         let trade = Trades.bucketed plain
 
         let flatten, outcome =
-            Estimates.flatten (Trades.inputs trade.Model trade.Market), outcomeOf (simulated 8000L) true trade
+            Risks.flatten (Trades.inputs trade.Model trade.Market), outcomeOf (simulated 8000L) true trade
 
         let found, errors = flatten outcome.Risk, flatten outcome.Errors
         capGreeks trade outcome
@@ -250,8 +250,7 @@ let ``their Greeks under the process are the differences of their prices`` () =
         check outcome.Errors.Delta outcome.Risk.Delta 0.5 (fun h -> atSpot (100.0 + h) trade)
 
         for input, step in [ Input.Sigma0, 0.01; Input.Hurst, 0.01; Input.Rate, 0.01; Input.CashDividends, 0.2 ] do
-            check (outcome.Errors.PresentValue.By input) (outcome.Risk.PresentValue.By input) step (fun h ->
-                bump input h trade))
+            check (outcome.Errors.By input) (outcome.Risk.By input) step (fun h -> bump input h trade))
 
 [<Fact>]
 let ``with every date past an option is worth its discounted payoff, or a vanilla`` () =

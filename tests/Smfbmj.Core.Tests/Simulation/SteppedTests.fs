@@ -89,7 +89,7 @@ let ``Simulated Europeans and their Greeks are the transform's`` hurst =
     let trade = under { crash with Roughness = hurst } { call with Strike = 108.0 }
     let exact, sampled = outcomeOf standard true trade, outcomeOf (simulated 30_000L) true trade
     agree exact.Estimate sampled.Estimate
-    let flatten = Estimates.flatten (Trades.inputs trade.Model trade.Market)
+    let flatten = Risks.flatten (Trades.inputs trade.Model trade.Market)
 
     for expected, actual, error in Array.zip3 (flatten exact.Risk) (flatten sampled.Risk) (flatten sampled.Errors) do
         near error expected actual
@@ -127,7 +127,7 @@ let ``A barrier's Greeks on such a variance are the grid's`` () =
     capGreeks stepped sampled
 
     let flatten (risk: Risk) =
-        Estimates.flatten Inputs.whole[3..] risk |> Array.removeAt 2
+        Risks.flatten Inputs.whole[3..] risk |> Array.removeAt 2
 
     for expected, actual, error in Array.zip3 (flatten exact) (flatten sampled.Risk) (flatten sampled.Errors) do
         near error expected actual

@@ -76,11 +76,11 @@ public class SurfaceFitTests
         var held = new Dictionary<Parameter, Bounds>
         {
             [Parameter.Switch12] = Bounds.Fixed(1),
-            [Parameter.Switch21] = new(6, 7),
+            [Parameter.Switch(2, 1)] = new(6, 7),
         };
         Model first = Fit(Chain(), Options with { Bounds = held }).Model;
         Assert.Equal([1.0], first.StepsOf(Parameter.Switch12).Levels);
-        Assert.InRange(first.Parameters[Parameter.Switch21], 6, 7);
+        Assert.InRange(first.Parameters[Parameter.Switch(2, 1)], 6, 7);
 
         CalibrationResult next = Fit(
             Chain((t, k) => Volatility(t, k) + 0.02),
@@ -93,9 +93,9 @@ public class SurfaceFitTests
         Parameter[] kept =
         [
             Parameter.Sigma0,
-            Parameter.Sigma0Regime2,
-            Parameter.Switch21,
-            Parameter.Switch12Mean,
+            Parameter.Sigma0.InRegime(2),
+            Parameter.Switch(2, 1),
+            Parameter.SwitchMean(1, 2),
             Parameter.JumpMean,
         ];
         Assert.Equal(kept.Select(first.StepsOf), kept.Select(next.Model.StepsOf));

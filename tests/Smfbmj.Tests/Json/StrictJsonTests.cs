@@ -101,7 +101,6 @@ public partial class StrictJsonTests
     [InlineData(2, "\"amount\"", "\"currency\": 1, \"amount\"", "'currency'")]
     [InlineData(2, "\"hurst\"", "\"hurts\": 1, \"hurst\"", "'hurts'")]
     [InlineData(2, "\"spot\"", "\"growth\": 1, \"spot\"", "'growth'")]
-    [InlineData(1, "\"spot\"", "\"cash_dividends\": [], \"spot\"", "'cash_dividends'")]
     [InlineData(1, "\"spot\"", "\"rate\": 0.1, \"spot\"", "'rate'")]
     public void A_model_files_key_that_would_be_skipped_is_refused(
         int version,

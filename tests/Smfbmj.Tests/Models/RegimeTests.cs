@@ -19,19 +19,11 @@ public class RegimeTests
         .WithDiffusion(0.12)
         .WithNormalJumps(0.2, -0.1, 0.1)
         .WithSwitch(1, 2, 2, jumpMean: -0.05, jumpVolatility: 0.03)
-        .With(Parameter.Switch21, PiecewiseConstant.Until([(0.4, 5), (1, 8)]))
+        .With(Parameter.Switch(2, 1), PiecewiseConstant.Until([(0.4, 5), (1, 8)]))
         .WithRegime(2, sigma: 0.3, jumps: new NormalJumps(-0.15, 0.1))
         .WithStartingRegime(2)
         .WithLocalVolatility(Skew)
         .Build();
-
-    [Fact]
-    public void Every_parameter_has_the_name_of_its_member() =>
-        Assert.Equal(
-            Enum.GetNames<Parameter>()
-                .Select(name => name == "Regime" ? "regime" : name.Replace("Regime", "").ToLowerInvariant()),
-            ParameterInfo.All.Select(info => info.Name.Replace("_", ""))
-        );
 
     [Fact]
     public void A_model_comes_back_from_its_file_and_from_JSON()
@@ -49,8 +41,6 @@ public class RegimeTests
         Assert.Equal(Switching, ModelFile.Parse(text).Model);
         Assert.Equal(Switching, JsonSerializer.Deserialize<Model>(JsonSerializer.Serialize(Switching)));
         Assert.Equal(Switching, ModelFile.Load("model-version-3.json").Model);
-        string older = text.Replace("\"version\": 4", "\"version\": 2");
-        Assert.Contains("the key 'regime'", Assert.Throws<InvalidDataException>(() => ModelFile.Parse(older)).Message);
     }
 
     [Fact]
@@ -58,7 +48,7 @@ public class RegimeTests
     {
         Greeks greeks = Pricer.Greeks(Contract.Call(100, 0.5), Switching, Flat);
         Assert.Equal(greeks, JsonSerializer.Deserialize<Greeks>(JsonSerializer.Serialize(greeks)));
-        Assert.Equal(greeks.DRegimes![Parameter.Sigma0Regime2], greeks.By(Parameter.Sigma0Regime2));
+        Assert.Equal(greeks.DRegimes![Parameter.Sigma0.InRegime(2)], greeks.By(Parameter.Sigma0.InRegime(2)));
     }
 
     [Theory]
@@ -149,8 +139,8 @@ public class RegimeTests
         Assert.Equal((At(1.11) - At(1.09)) / 0.02, knot.Risk, knot.Error + 1e-4);
         Assert.InRange(knot.Error, 0, 1e-3 * knot.Risk);
         Assert.Equal(
-            risks.Greeks.By(Parameter.Switch21),
-            risks.RegimeSteps[Parameter.Switch21].Sum(step => step.Risk),
+            risks.Greeks.By(Parameter.Switch(2, 1)),
+            risks.RegimeSteps[Parameter.Switch(2, 1)].Sum(step => step.Risk),
             1e-9
         );
     }

@@ -130,7 +130,7 @@ public class VarianceTests
         };
         CalibrationResult result = Calibrator.Calibrate([MadeUpChain(truth)], options);
         Assert.Equal(Objective.Vega, result.Objective);
-        Assert.All(truth.Parameters.Where(known => ParameterInfo.Of(known.Key).IsOfVariance), known =>
+        Assert.All(truth.Parameters.Where(known => known.Key.Name.StartsWith("variance")), known =>
             Assert.Equal(1, result.Model.Parameters[known.Key] / known.Value, 5e-3)
         );
     }

@@ -5,7 +5,7 @@ namespace Smfbmj.Core
 [<Sealed>]
 type internal LeverageAdjoint(pde: Pde, mesh: Mesh, leverage: Leverage) =
     let shift, isBucketed = log pde.Contract.Strike, leverage.FirstPoint <> Inputs.Unbucketed
-    let responses = leverage.Shifts |> Option.fold (fun _ shifts -> shifts.Responses) [||]
+    let responses = leverage.Shifts |> Option.map _.Responses |> Option.defaultValue [||]
     let byFactors = Array.zeroCreate (if isBucketed then leverage.KnotCount else 0)
 
     // In each slice of the shifts: by each node's log ℓ², and by the intensities' factor.
@@ -39,4 +39,4 @@ type internal LeverageAdjoint(pde: Pde, mesh: Mesh, leverage: Leverage) =
 
     member _.Total: Dual =
         (if isBucketed then Dual.OfPoints(leverage.FirstPoint, byFactors) else Dual.Zero)
-        + (leverage.Shifts |> Option.fold (fun _ -> byShifts) Dual.Zero)
+        + (leverage.Shifts |> Option.map byShifts |> Option.defaultValue Dual.Zero)

@@ -51,7 +51,7 @@ let private spotStep (trade: Trade) (dates: float[]) : float =
     let first, last = Bumps.deviation trade dates[0], Bumps.deviation trade trade.Contract.Maturity
     clamp (FirstDateShare * first) first (ExpiryShare * last)
 
-/// Its outputs are those of `Estimates.flatten`. All but the first three come at the end of a block, unless σ0 is the only
+/// Its outputs are those of `Risks.flatten`. All but the first three come at the end of a block, unless σ0 is the only
 /// input: the sweep itself gives that derivative, so nothing is gathered.
 let private estimator
     (trade: Trade, price: float)
@@ -132,4 +132,4 @@ let run
 
     let scaled = (GreekScales.perUnitPrice trade.Model trade.Market trade.Contract.Maturity).Times rare
     let unseen = scaled.Plus(RareJumps.greekErrors trade (StoppingRule.RareEvent / float count))
-    (Estimates.unflatten inputs (totals |> Array.map _.Value), (Estimates.unflatten inputs errors).Plus unseen), count
+    (Risks.unflatten inputs (totals |> Array.map _.Value), (Risks.unflatten inputs errors).Plus unseen), count

@@ -36,7 +36,8 @@ type internal AdjointLaw(trade: Trade, rest: VarianceLaw) =
         let own = transition.IntensityAt t
 
         responseAt t
-        |> Option.fold (fun _ slice -> own.Following(own.By Input.JumpScale, byShifts (Array.last slice.Moves))) own
+        |> Option.map (fun slice -> own.Following(own.By Input.JumpScale, byShifts (Array.last slice.Moves)))
+        |> Option.defaultValue own
 
     /// A time within each piece.
     let pieceTimes =

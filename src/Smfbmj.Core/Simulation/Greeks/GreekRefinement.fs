@@ -64,36 +64,25 @@ module internal GreekRefinement =
                 Contracts.shares contract spot
 
         [
-            for name, read, natural in
+            for name, input, natural in
                 [
-                    "delta", (fun (risk: Risk) -> risk.Delta), delta
-                    "gamma", _.Gamma, delta * density / width
-                    "vega0", _.PresentValue.By(Input.Sigma0), delta * density * spot * sqrt contract.Maturity
+                    "delta", Input.Delta, delta
+                    "gamma", Input.Gamma, delta * density / width
+                    "vega0", Input.Sigma0, delta * density * spot * sqrt contract.Maturity
                 ] do
-                let allowed = max (MostRelativeError * abs (read outcome.Risk)) (Negligible * natural)
+                let allowed = max (MostRelativeError * abs (outcome.Risk.By input)) (Negligible * natural)
 
-                if read outcome.Errors > allowed then
-                    name, read outcome.Errors / allowed
+                if outcome.Errors.By input > allowed then
+                    name, outcome.Errors.By input / allowed
         ]
 
     /// Each of the hedges' Greeks from whichever run has the smaller error.
     let private better (outcome: Outcome) (risk: Risk, errors: Risk) : Outcome =
-        let pick (read: Risk -> float) (own: Risk) (theirs: Risk) =
-            read (if read errors < read outcome.Errors then theirs else own)
+        let closer =
+            Array.append Inputs.ofSpot [| Input.Sigma0 |]
+            |> Array.filter (fun input -> errors.By input < outcome.Errors.By input)
 
-        let spotGreeks (own: Risk) (theirs: Risk) =
-            { own with
-                Delta = pick _.Delta own theirs
-                Gamma = pick _.Gamma own theirs
-                Vanna = pick _.Vanna own theirs
-            }
-
-        let merged = { outcome with Risk = spotGreeks outcome.Risk risk; Errors = spotGreeks outcome.Errors errors }
-
-        if errors.PresentValue.By Input.Sigma0 < outcome.Errors.PresentValue.By Input.Sigma0 then
-            Outcomes.borrow (Outcomes.withGreeks outcome.Estimate (risk, errors)) merged Input.Sigma0
-        else
-            merged
+        Outcomes.taking closer (risk, errors) outcome
 
     /// `run` gives the Greeks of some of the rows, and `final` turns a row's outcome into its trade's.
     /// A fixed number of paths is not added to.

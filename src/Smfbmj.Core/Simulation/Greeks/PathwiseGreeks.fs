@@ -13,7 +13,7 @@ let private UsualPaths = 4e5
 [<Literal>]
 let private Truncation = 1e-3
 
-/// The Greeks in the order of `Estimates.flatten`.
+/// The Greeks in the order of `Risks.flatten`.
 let private differences (trade: Trade) (inputs: Input[]) (step: float) : Difference[] =
     let spot, tiny, at = trade.Market.Spot, PathwiseEstimator.perturbation step, Differences.at
 
@@ -81,8 +81,7 @@ let private perPathInSpread (trade: Trade) (inputs: Input[]) (step: float) : Ris
 
     let usual = GreekScales.perUnitPrice trade.Model trade.Market trade.Contract.Maturity
 
-    (usual.Times(SimulatedTrades.spotScale trade / step))
-        .AtLeast(Estimates.unflatten inputs (Array.append [| 0.0; 0.0; 0.0 |] (Array.map byJump inputs)))
+    (usual.Times(SimulatedTrades.spotScale trade / step)).AtLeast(Risk.Of(inputs, Array.map byJump inputs))
 
 /// The Greeks and their errors, on no fewer paths than the price took if the work allows.
 let run (run: Run, effort: GreeksEffort) (pricePaths: int64) (isConditioned: bool) (asked: Trade) : Risk * Risk =
@@ -130,10 +129,9 @@ let run (run: Run, effort: GreeksEffort) (pricePaths: int64) (isConditioned: boo
         let isWide = output = 1 || output = 2 || isSpread
         total.Noise + total.Bias + (Truncation + (if isWide then curvature else 0.0)) * abs total.Value
 
-    let found =
-        Estimates.unflatten inputs (totals |> Array.map _.Value), Estimates.unflatten inputs (Array.mapi error totals)
+    let found = Risks.unflatten inputs (totals |> Array.map _.Value), Risks.unflatten inputs (Array.mapi error totals)
 
-    let taken = run.Paths |> Option.fold (fun _ -> float) paths
+    let taken = run.Paths |> Option.map float |> Option.defaultValue paths
     let rare = SimulatedTrades.payoffScale trade / taken
 
     let (risk, errors), unseen =

@@ -21,7 +21,7 @@ type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
     /// An eighth of a deviation, but narrower near a barrier. One on dates is as smooth as the first of them makes it.
     let step =
         let first = Array.tryHead (Contracts.dates contract)
-        let smooth = first |> Option.fold (fun _ time -> 0.3 * Bumps.deviation trade time) 1e-9
+        let smooth = first |> Option.map (fun time -> 0.3 * Bumps.deviation trade time) |> Option.defaultValue 1e-9
 
         let usual =
             (if Contracts.isOptionThat _.Underlying.IsMeanPrice contract then 0.08 else 0.12)
@@ -54,7 +54,7 @@ type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
     /// As a share of the spot.
     member _.SpotStep: float = step
 
-    /// Those of `Estimates.flatten`, then how delta and gamma change on a step twice as wide.
+    /// Those of `Risks.flatten`, then how delta and gamma change on a step twice as wide.
     member val Differences: Difference[] =
         [|
             yield! inSpot [ delta step; gamma step; derivative bySigma0 (delta step) ]
@@ -65,12 +65,12 @@ type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
 
     /// What the differences come to for a price whose derivatives are known.
     member _.Exact(risk: Risk) : float[] =
-        Array.append (Estimates.flatten inputs risk) [| 0.0; 0.0 |]
+        Array.append (Risks.flatten inputs risk) [| 0.0; 0.0 |]
 
     /// The Greeks and their errors, from the differences' estimates. In the spot the truncation is measured.
     member _.Conclude(price: float, biasBound: float, totals: Total[]) : Risk * Risk =
         let count, steep = 3 + inputs.Length, 1.0 / (step * spot)
-        let over = Option.fold (fun _ (bump: Bump) -> 1.0 / bump.Size) 0.0
+        let over = Option.map (fun (bump: Bump) -> 1.0 / bump.Size) >> Option.defaultValue 0.0
         let sizes = Array.append [| steep; 0.3 * steep * steep; 0.2 * steep * over bySigma0 |] (Array.map over bumps)
         let unseen = LeastTruncation * Contracts.scale contract spot price + BiasSlope * biasBound
 
@@ -78,5 +78,5 @@ type internal GreekStencils(trade: Trade, effort: GreeksEffort) =
             let measured = if i < 2 then 0.5 * abs totals[count + i].Value else 0.0
             totals[i].Noise + totals[i].Bias + Truncation * abs totals[i].Value + unseen * sizes[i] + measured
 
-        Estimates.unflatten inputs (Array.init count (fun i -> totals[i].Value)),
-        Estimates.unflatten inputs (Array.init count error)
+        Risks.unflatten inputs (Array.init count (fun i -> totals[i].Value)),
+        Risks.unflatten inputs (Array.init count error)

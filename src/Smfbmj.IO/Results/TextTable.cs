@@ -1,6 +1,4 @@
-using Smfbmj.IO;
-
-namespace Smfbmj.Cli;
+namespace Smfbmj.IO;
 
 /// <summary>
 /// Aligned columns of plain text. Those that do not fit the width go on below, each time after the first column again.
