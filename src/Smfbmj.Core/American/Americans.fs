@@ -132,7 +132,7 @@ type internal Americans() =
             // The differences magnify what the solves left undone.
             let noise = priceError + 1e-8 * Options.scale trade.Contract trade.Market.Spot finer.PresentValue.Value
             errors <- Risk.Mix(1.0, finer.Distance current, noise, scales)
-            settled <- GreekScales.settled (max tolerance 1e-8) trade finer errors
+            settled <- GreekScales.settled (max tolerance 1e-8) trade scales finer errors
             current <- finer
 
         current, errors, settled

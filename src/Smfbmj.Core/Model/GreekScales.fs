@@ -41,8 +41,8 @@ let perUnitPrice (model: Model) (market: Market) (maturity: float) : Risk =
 
 /// Whether the Greeks that are hedged with have settled: to the root of the price's tolerance, as a share of
 /// themselves plus a tenth of their usual size. The market's vega and sticky-strike delta need less.
-let settled (tolerance: float) (trade: OptionTrade) (risk: Risk) (errors: Risk) : bool =
-    let scales, spot = perUnitPrice trade.Model trade.Market trade.Contract.Maturity, trade.Market.Spot
+let settled (tolerance: float) (trade: OptionTrade) (scales: Risk) (risk: Risk) (errors: Risk) : bool =
+    let spot = trade.Market.Spot
     let timeValue = if trade.Contract.Digital then 1.0 else 0.4 / scales.Delta
     let usual = min timeValue (Options.scale trade.Contract spot risk.PresentValue.Value)
     let hedged = Risks.flatten [| Input.Sigma0; Input.Maturity; Input.Rate |]

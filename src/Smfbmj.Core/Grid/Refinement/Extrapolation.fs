@@ -45,7 +45,7 @@ let limit (pde: Pde) (read: GridSolution -> Risk) (levels: (int * GridSolution) 
         (used |> List.map (snd >> read))
         [ for power in powers -> [ for level in used -> pown (fineness level) -power ] ]
 
-/// The same for many European prices at once, each grid's with its fineness.
+/// The same for many numbers at once, each grid's with its fineness.
 let limits (pde: Pde) (levels: (int * float[]) list) : float[] =
     let powers = errorPowers pde
     let used = List.truncate (powers.Length + 1) levels
@@ -130,11 +130,8 @@ let error (pde: Pde) (finest: Mesh) (prices: float list) : float =
 
 /// Every grid may exercise at a spot that is within a cell of the boundary, and agree on the payoff. The true price
 /// could then be above that by a parabola over the cell.
-let missedTimeValue (finest: GridSolution) : float =
-    if finest.Exercised && finest.BoundaryError.Value.Gamma > 0.0 then
-        0.5 * square finest.BoundaryError.Value.Delta / finest.BoundaryError.Value.Gamma
-    else
-        0.0
+let missedTimeValue (boundaryError: Risk) : float =
+    if boundaryError.Gamma > 0.0 then 0.5 * square boundaryError.Delta / boundaryError.Gamma else 0.0
 
 /// The refinement stops at the first small move, so it favours those that were small by chance. These factors widen an
 /// error once it has stopped. Each is about the largest miss in the accuracy study.

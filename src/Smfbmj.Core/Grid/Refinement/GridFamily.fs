@@ -122,31 +122,25 @@ type internal GridFamily(pde: Pde, layout: Pde, domain: Domain) =
             else
                 ThetaScheme.run equation (Array.mapi this.TimeSteps steps) accuracy (observe mesh)
 
-        let interpolation, spot = SpotInterpolation.create pde mesh rollback.Exercised, pde.Spot
+        let interpolation, spot = SpotInterpolation.create pde mesh rollback.Exercised pde.Spot, pde.Spot
 
         {
             Mesh = mesh
             State = rollback.Final
             Converged = rollback.Converged
             Exercised = interpolation.IsNone
-            AtSpot =
-                match interpolation with
-                | None ->
-                    { Risk.Zero with PresentValue = Dual.Constant(Options.payoff contract spot); Delta = contract.Sign }
-                | Some weights ->
-                    let slope = Vectors.dot weights.Slope rollback.Final
-
-                    { Risk.Zero with
-                        PresentValue = Dual.Constant(Vectors.dot weights.Level rollback.Final)
-                        Delta = slope / spot
-                        Gamma = (Vectors.dot weights.Curvature rollback.Final - slope) / spot / spot
-                    }
+            AtSpot = SpotInterpolation.risk pde rollback.Final spot interpolation
             PriceAt =
                 fun other ->
-                    match SpotInterpolation.create (pde.AtSpot other) mesh rollback.Exercised with
-                    | Some weights -> Vectors.dot weights.Level rollback.Final
-                    | None -> Options.payoff contract other
-            BoundaryError = lazy (if contract.American then FreeBoundary.boundaryError pde mesh rollback else Risk.Zero)
+                    (SpotInterpolation.create pde mesh rollback.Exercised other
+                     |> SpotInterpolation.risk pde rollback.Final other)
+                        .PresentValue.Value
+            BoundaryError =
+                lazy
+                    (if contract.American then
+                         FreeBoundary.boundaryError pde mesh (rollback.Final, rollback.Exercised) spot
+                     else
+                         Risk.Zero)
             ExtraCluster =
                 lazy (if contract.American then FreeBoundary.extraCluster pde mesh rollback.Exercised else None)
             Sensitivities =

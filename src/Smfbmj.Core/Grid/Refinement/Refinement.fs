@@ -83,12 +83,13 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
     let grids = GridFamily pde
     let solve, work = sequenceOf pde grids
 
+    let scales = lazy (GreekScales.perUnitPrice trade.Model trade.Market trade.Contract.Maturity)
     let floor (price: float) = unseenOf pde (allowed price) price
 
     let haveSettled (risk: Risk, errors: Risk) =
         // A note's leg may be worth little, but its Greeks count beside those of the whole note, which is one share.
         let value = if pde.Payments.IsSome then Dual.atLeast pde.Spot risk.PresentValue else risk.PresentValue
-        GreekScales.settled pde.Tolerance trade { risk with PresentValue = value } errors
+        GreekScales.settled pde.Tolerance trade scales.Value { risk with PresentValue = value } errors
 
     // Delta and gamma need no sweep.
     let sweepsHaveSettled (risk: Risk, errors: Risk) =
@@ -103,7 +104,8 @@ let rec private refine (pde: Pde) (allowed: float -> float) : Outcome =
         let finest = snd levels.Head
         let price = (Extrapolation.limit pde _.AtSpot levels).PresentValue.Value
         let prices = price :: prices
-        let moving = max (Extrapolation.error pde finest.Mesh prices) (Extrapolation.missedTimeValue finest)
+        let missed = if finest.Exercised then Extrapolation.missedTimeValue finest.BoundaryError.Value else 0.0
+        let moving = max (Extrapolation.error pde finest.Mesh prices) missed
         let met = index + 1 >= fewestGrids pde && moving <= max (allowed price - floor price) (floor price)
         let spent = (index >= 2 && work (index + 1) > MostWork) || (index >= 5 && not (Double.IsFinite price))
 

@@ -151,6 +151,18 @@ module internal Domains =
         else
             None
 
+    /// How far a path gets. A growing payoff is weighed by the share, which takes one off the exponent.
+    let private reach (budget: float) (side: struct (float * float)[]) (growth: float) : float =
+        side
+        |> Array.fold (fun least (struct (u, bound)) -> min least ((budget + bound) / (u - growth))) infinity
+
+    /// The least and the greatest log return that matter to any payoff, whatever its strike and barriers.
+    let oneWay (pde: Pde) : float * float =
+        let towards (side: float) =
+            reach -(log (0.01 * TruncationShare * pde.Tolerance)) (tail pde (logMoment pde side) side) (max 0.0 side)
+
+        -(towards -1.0), towards 1.0
+
     let tryCreate (pde: Pde) : Domain option =
         let contract, origin = pde.Contract, pde.Origin
         let largest = if contract.Digital then 1.0 else max pde.Spot contract.Strike
@@ -169,11 +181,6 @@ module internal Domains =
         let cash, (up, backDown) = pde.Timeline.Cash, tails 1.0
         let down, backUp = if pde.Model.Leverage.IsSome then tails -1.0 else backDown, up
 
-        /// How far a path gets. A growing payoff is weighed by the share, which takes one off the exponent.
-        let reach (side: struct (float * float)[]) (growth: float) =
-            side
-            |> Array.fold (fun least (struct (u, bound)) -> min least ((budget + bound) / (u - growth))) infinity
-
         /// How far a path gets that must then come back to `feature` for the edge's value to be wrong.
         let roundTrip (out: struct (float * float)[]) (back: struct (float * float)[]) (feature: float) =
             let mutable least = infinity
@@ -185,7 +192,7 @@ module internal Domains =
             least
 
         let grows = contract.Sign > 0.0 && not contract.Digital && contract.Upper < infinity
-        let reachUp, reachDown = reach up (if grows then 1.0 else 0.0), reach down 0.0
+        let reachUp, reachDown = reach budget up (if grows then 1.0 else 0.0), reach budget down 0.0
         let shortest = 1e-5 + 0.02 * min 1.0 (max reachUp reachDown)
 
         let paidOut = Array.sum cash / pde.Spot

@@ -34,13 +34,14 @@ module internal SpotInterpolation =
     let private addLocal
         (pde: Pde)
         (mesh: Mesh)
+        (origin: float)
         (share: float)
         (first: int)
         (last: int)
         (interpolation: SpotWeights)
         : unit =
         let local = LocalInterpolation(mesh.Nodes, log pde.Contract.Strike)
-        local.Set(pde.Model.Leverage.Value.Slices[0], pde.Origin, first, last)
+        local.Set(pde.Model.Leverage.Value.Slices[0], origin, first, last)
 
         for order, weights in List.indexed [ interpolation.Level; interpolation.Slope; interpolation.Curvature ] do
             for node in first..last do
@@ -48,8 +49,8 @@ module internal SpotInterpolation =
                 weights[i] <- weights[i] + share * local.Weight(order, node - first)
 
     /// None if the spot is inside the exercise region.
-    let create (pde: Pde) (mesh: Mesh) (exercised: bool[]) : SpotWeights option =
-        let nodes, origin = mesh.Nodes, pde.Origin
+    let create (pde: Pde) (mesh: Mesh) (exercised: bool[]) (spot: float) : SpotWeights option =
+        let nodes, origin = mesh.Nodes, log (spot / pde.Contract.Strike)
         let interpolation = { Level = State.create mesh; Slope = State.create mesh; Curvature = State.create mesh }
 
         let segments =
@@ -85,7 +86,24 @@ module internal SpotInterpolation =
                 elif canRise then
                     last <- last + 1
 
-            let add = if isLocal then addLocal pde mesh else addLagrange mesh origin
+            let add = if isLocal then addLocal pde mesh origin else addLagrange mesh origin
             add (1.0 / float segments.Length) first last interpolation
 
         if held then Some interpolation else None
+
+    /// The price, delta and gamma at a spot, from what `create` gave for it.
+    let risk (pde: Pde) (state: float[]) (spot: float) (interpolation: SpotWeights option) : Risk =
+        match interpolation with
+        | None ->
+            { Risk.Zero with
+                PresentValue = Dual.Constant(Options.payoff pde.Contract spot)
+                Delta = pde.Contract.Sign
+            }
+        | Some weights ->
+            let slope = Vectors.dot weights.Slope state
+
+            { Risk.Zero with
+                PresentValue = Dual.Constant(Vectors.dot weights.Level state)
+                Delta = slope / spot
+                Gamma = (Vectors.dot weights.Curvature state - slope) / spot / spot
+            }

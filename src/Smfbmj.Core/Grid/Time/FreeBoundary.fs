@@ -6,15 +6,15 @@ let private isExercised (mesh: Mesh) (exercised: bool[]) (node: int) : bool =
 
 /// Gamma jumps at the boundary, and a mesh places that only to a cell or so. If the spot is that near, this is what
 /// its Greeks would differ by on the other side.
-let boundaryError (pde: Pde) (mesh: Mesh) (rollback: Rollback) : Risk =
-    let nodes, isExercised = mesh.Nodes, isExercised mesh rollback.Exercised
-    let above = Sorted.rank nodes pde.Origin
+let boundaryError (pde: Pde) (mesh: Mesh) (state: float[], exercised: bool[]) (spot: float) : Risk =
+    let nodes, isExercised = mesh.Nodes, isExercised mesh exercised
+    let above = Sorted.rank nodes (log (spot / pde.Contract.Strike))
 
     let around (reach: int) =
         [ max 1 (above - reach) .. min (nodes.Length - 2) (above + reach - 1) ]
 
     let slope (node: int) =
-        (rollback.Final[State.FirstNode + node + 1] - rollback.Final[State.FirstNode + node])
+        (state[State.FirstNode + node + 1] - state[State.FirstNode + node])
         / (nodes[node + 1] - nodes[node])
 
     let curvature (node: int) =
@@ -23,9 +23,9 @@ let boundaryError (pde: Pde) (mesh: Mesh) (rollback: Rollback) : Risk =
     if (around 2 |> List.distinctBy isExercised).Length < 2 then
         Risk.Zero
     else
-        let gamma, market = (around 3 |> List.map curvature |> List.max) / square pde.Spot, pde.Timeline.Market
+        let gamma, market = (around 3 |> List.map curvature |> List.max) / square spot, pde.Timeline.Market
         let scales = GreekScales.perUnitPrice pde.Model market pde.Contract.Maturity
-        let delta = gamma * pde.Spot * State.weight mesh (min above (nodes.Length - 1))
+        let delta = gamma * spot * State.weight mesh (min above (nodes.Length - 1))
 
         { scales.Times(2.0 * delta / scales.Delta) with
             Delta = delta
