@@ -13,6 +13,14 @@ type internal IBook =
     abstract PricedWithGreeks: index: int * outcome: Outcome -> unit
     abstract Failed: index: int * refusal: Refusal -> unit
 
+/// What a book's prices are for.
+type internal Purpose =
+    | Marks = 0
+    /// Today's values in a book's risk.
+    | Risk = 1
+    /// The book holds the same trades at several spots.
+    | Scenarios = 2
+
 /// A line that needs more than a formula.
 [<Struct; NoEquality; NoComparison>]
 type private DeferredLine = { Index: int; Plan: Plan }
@@ -150,6 +158,10 @@ module internal Batch =
     [<Literal>]
     let private ChunkLength = 1024
 
+    /// The trades that one thread takes through the same meshes, which repays making those.
+    [<Literal>]
+    let private MostOnOneMesh = 64
+
     /// A forward solve costs about as much as this many backward ones.
     [<Literal>]
     let private FewestForForward = 3
@@ -158,21 +170,23 @@ module internal Batch =
     [<Literal>]
     let private FewestForForwardInScenarios = 16
 
-    /// Under regimes or a local volatility. A gain needs fewer digits than a mark, and there a grid costs a hundred times more.
+    /// Under regimes or a local volatility. Risk needs fewer digits than a mark, and there a grid costs far more.
     [<Literal>]
-    let private ScenarioTolerance = 1e-4
+    let private RiskTolerance = 1e-4
 
-    /// An American's error falls more slowly, and its estimate is several times the truth.
+    /// A gain in a scenario needs fewer still.
     [<Literal>]
-    let private AmericanScenarioTolerance = 5e-4
+    let private ScenarioTolerance = 5e-4
 
-    let private inScenario (plan: Plan) (settings: Settings) : Settings =
-        if plan.Engine = Engine.Grid && plan.Trade.Model.IsStateDependent && settings.Tolerance.IsNone then
+    let private forRisk (purpose: Purpose) (plan: Plan) (settings: Settings) : Settings =
+        if
+            purpose <> Purpose.Marks
+            && plan.Engine = Engine.Grid
+            && plan.Trade.Model.IsStateDependent
+            && settings.Tolerance.IsNone
+        then
             { settings with
-                Tolerance =
-                    Some(
-                        if plan.Trade.Contract.Exercise.IsAnyTime then AmericanScenarioTolerance else ScenarioTolerance
-                    )
+                Tolerance = Some(if purpose = Purpose.Risk then RiskTolerance else ScenarioTolerance)
             }
         else
             settings
@@ -183,7 +197,8 @@ module internal Batch =
         && Contracts.isOptionThat Options.isEuropean plan.Trade.Contract
 
     /// Lines share a forward solve, then a rollback, then paths. One that a shared solve does not settle goes on to the next.
-    let private execute (settings: Settings) (greeks: bool) (areScenarios: bool) (book: IBook) : unit =
+    let price (settings: Settings) (greeks: bool) (purpose: Purpose) (book: IBook) : unit =
+        let areScenarios = purpose = Purpose.Scenarios
         let control, others, finished = settings.Control, ConcurrentQueue<DeferredLine>(), ref 0
 
         let advance (count: int) =
@@ -197,7 +212,7 @@ module internal Batch =
 
         let using (threads: int) (plan: Plan) =
             { settings with Control = { control with Threads = threads; Report = Controls.serial.Report } }
-            |> if areScenarios then inScenario plan else id
+            |> forRisk purpose plan
 
         let publish (line: DeferredLine) (price: unit -> Outcome) =
             match attempt price with
@@ -211,13 +226,14 @@ module internal Batch =
             publish line (fun () -> Engines.run (using threads line.Plan) greeks line.Plan)
 
         /// A refusal may be one line's alone, so then each is priced by itself, to the same digits.
-        let priceTogether (lines: DeferredLine[]) =
-            match
-                attempt (fun () ->
-                    Engines.runTogether (using control.Threads lines[0].Plan) greeks (lines |> Array.map _.Plan))
-            with
+        let priceTogether
+            (threads: int)
+            (run: Settings -> bool -> Plan[] -> (unit -> Outcome)[])
+            (lines: DeferredLine[])
+            =
+            match attempt (fun () -> run (using threads lines[0].Plan) greeks (lines |> Array.map _.Plan)) with
             | Ok outcomes -> Array.iter2 publish lines outcomes
-            | Error _ -> Array.iter (priceOne control.Threads) lines
+            | Error _ -> Array.iter (priceOne threads) lines
 
         /// Solves each large enough group of lines with one key, and gives the lines that are left.
         let share
@@ -265,7 +281,15 @@ module internal Batch =
             |> Seq.toArray
             |> Array.partition (fun line -> line.Plan.Engine = Engine.Simulation)
 
-        let alone =
+        /// Each trade's scenarios come from one rollback.
+        let ladders (own: Settings) (plans: Plan[]) =
+            let places =
+                [| 0 .. plans.Length - 1 |] |> Array.groupBy (fun i -> SpotLadders.key plans[i]) |> Array.map snd
+
+            let found = SharedGrids.atSpots own (places |> Array.map (Array.map (Array.get plans)))
+            Array.zip (Array.concat places) (Array.concat found) |> Array.sortBy fst |> Array.map snd
+
+        let onSharedGrids, alone =
             solved
             |> share
                 (if areScenarios then FewestForForwardInScenarios else FewestForForward)
@@ -275,24 +299,49 @@ module internal Batch =
             |> share
                 1
                 (fun plan ->
-                    if areScenarios && plan.Engine = Engine.Grid && not plan.Trade.Model.Dynamics.IsFractional then
+                    if
+                        areScenarios
+                        && plan.Engine = Engine.Grid
+                        && not (plan.Trade.Model.Dynamics.IsFractional || SharedGrids.applies settings plan)
+                    then
                         Some(SpotLadders.key plan :> obj)
                     else
                         None)
                 SpotLadders.prices
+            |> share
+                1
+                (fun plan ->
+                    if areScenarios && SharedGrids.applies settings plan then
+                        let model, market, horizon = SharedGrids.key plan
 
+                        Some(
+                            (model, Markets.atSpot 1.0 market, horizon, plan.Trade.Contract.Exercise.IsAnyTime) :> obj
+                        )
+                    else
+                        None)
+                ladders
+            |> Array.partition (_.Plan >> SharedGrids.applies settings)
+
+        let packs =
+            onSharedGrids
+            |> Array.groupBy (fun line -> SharedGrids.key line.Plan, (using 1 line.Plan).Tolerance)
+            |> Array.collect (fun (_, same) ->
+                same
+                |> Array.sortByDescending _.Plan.Trade.Contract.Maturity
+                |> Array.chunkBySize (
+                    max Lanes (min MostOnOneMesh (padded (onSharedGrids.Length / (2 * control.Threads))))
+                ))
+
+        Controls.forEach control packs.Length ignore (fun () i -> priceTogether 1 Engines.runOnSharedGrids packs[i])
         Controls.forEach control alone.Length ignore (fun () i -> priceOne 1 alone[i])
 
         for key, lines in simulated |> Array.groupBy (fun line -> Simulations.pathsKey line.Plan.Trade) do
             if key.IsSome then
-                lines |> Array.chunkBySize Simulations.MostTogether |> Array.iter priceTogether
+                lines
+                |> Array.chunkBySize Simulations.MostTogether
+                |> Array.iter (priceTogether control.Threads Engines.runTogether)
             else
                 lines |> Array.iter (priceOne control.Threads)
-
-    let price (settings: Settings) (greeks: bool) (book: IBook) : unit = execute settings greeks false book
-
-    /// For a book that holds the same trades at several spots.
-    let priceScenarios (settings: Settings) (book: IBook) : unit = execute settings false true book
 
     /// The prices of some trades, none of which may be refused.
     let priceAll (settings: Settings) (trades: Trade[]) : Estimate[] =
@@ -301,6 +350,7 @@ module internal Batch =
         price
             settings
             false
+            Purpose.Marks
             { new IBook with
                 member _.Count = trades.Length
                 member _.Line index = struct (trades[index], settings.Method)

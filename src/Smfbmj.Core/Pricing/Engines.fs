@@ -148,13 +148,17 @@ module internal Engines =
             Flattening.widen (leg.Allowed outcome.Estimate.Price) (twin alongCurve) (twin onFlat) outcome
 
     /// Where the right to exercise is worth less than the error, that error must not take the price below the European's.
-    let private atLeastEuropean (trade: OptionTrade) (estimate: Estimate) : Estimate =
-        let european = { trade with Contract = Options.vanilla trade.Contract }
+    let private atLeastEuropean (trade: Trade) (estimate: Estimate) : Estimate =
+        let european = lazy (Trades.withTerms (Options.vanilla trade.Contract.AsOption.Value) trade)
 
-        if Options.hasBarrier trade.Contract || not (Trades.isPlainEuropean european) then
+        if
+            trade.Contract.Exercise.IsAtExpiry
+            || Contracts.isOptionThat Options.hasBarrier trade.Contract
+            || not (Trades.isPlainEuropean european.Value)
+        then
             estimate
         else
-            let least = Europeans().One(european, PriceOnly).Estimate.Price
+            let least = Europeans().One(european.Value, PriceOnly).Estimate.Price
 
             if least > estimate.Price && least - estimate.Price <= estimate.Error then
                 { estimate with Price = least }
@@ -193,37 +197,58 @@ module internal Engines =
         else
             plan, finished greeks plan.Trade
 
+    /// By the general method of its engine.
+    let private solveAlone (settings: Settings) (greeks: bool) (plan: Plan) : Outcome =
+        let trade, depth = plan.Trade, (if greeks then AllGreeks else PriceOnly)
+
+        match plan.Engine, trade with
+        | Engine.Exact, OptionTrade option when option.Contract.Maturity > 0.0 && ZeroVolatilityAmerican.applies option ->
+            Outcomes.exact (ZeroVolatilityAmerican.risk option)
+        | Engine.Exact, _
+        | _, StockTrade -> Outcomes.exact (Settlement.risk trade)
+        | (Engine.Grid | Engine.Simulation), _ ->
+            let leg = mainLeg settings greeks plan
+
+            let solved = solve plan.Engine settings greeks leg leg.Allowed |> withFlatteningError settings greeks leg
+
+            leg.Whole { solved with Estimate = atLeastEuropean trade solved.Estimate }
+        | _, NoteTrade note -> ClosedForms.price (Europeans()) depth note
+        | Engine.Integral, OptionTrade _ -> byIntegral settings greeks trade
+        | engine, OptionTrade option ->
+            Europeans().One(option, depth, engine, Selection.tolerance settings engine trade)
+
+    /// Prices plans with one `SharedGrids.key`. Each function finishes one of them, by the general scheme where it must.
+    let runOnSharedGrids (settings: Settings) (greeks: bool) (planned: Plan[]) : (unit -> Outcome)[] =
+        let plans, completions = planned |> Array.map (prepare settings greeks) |> Array.unzip
+
+        let outcome (plan: Plan) (estimate: Estimate option, found: (Risk * Risk) option) =
+            match estimate |> Option.map (atLeastEuropean plan.Trade), found with
+            | Some price, Some risks -> Outcomes.withGreeks price risks
+            | Some price, None when not greeks -> Outcomes.priceOnly price
+            | Some price, None ->
+                let general = solveAlone settings greeks plan
+
+                { general with
+                    Estimate = Estimates.withWarnings (Estimates.asPart general.Estimate).Warnings price
+                }
+            | None, _ -> solveAlone settings greeks plan
+
+        SharedGrids.price settings greeks plans
+        |> Array.mapi (fun i found () -> completions[i](outcome plans[i] found))
+
     /// Prices a plan that shares no work with others.
     let run (settings: Settings) (greeks: bool) (planned: Plan) : Outcome =
         settings.Control.Cancellation.ThrowIfCancellationRequested()
-        let plan, complete = prepare settings greeks planned
-        let trade, depth = plan.Trade, (if greeks then AllGreeks else PriceOnly)
 
         let outcome =
-            match plan.Engine, trade with
-            | Engine.Exact, OptionTrade option when
-                option.Contract.Maturity > 0.0 && ZeroVolatilityAmerican.applies option
-                ->
-                Outcomes.exact (ZeroVolatilityAmerican.risk option)
-            | Engine.Exact, _
-            | _, StockTrade -> Outcomes.exact (Settlement.risk trade)
-            | (Engine.Grid | Engine.Simulation), _ ->
-                let leg = mainLeg settings greeks plan
-
-                let solved =
-                    solve plan.Engine settings greeks leg leg.Allowed |> withFlatteningError settings greeks leg
-
-                if trade.Contract.Exercise.IsAtExpiry then
-                    leg.Whole solved
-                else
-                    leg.Whole { solved with Estimate = atLeastEuropean (Trades.asOption trade) solved.Estimate }
-            | _, NoteTrade note -> ClosedForms.price (Europeans()) depth note
-            | Engine.Integral, OptionTrade _ -> byIntegral settings greeks trade
-            | engine, OptionTrade option ->
-                Europeans().One(option, depth, engine, Selection.tolerance settings engine trade)
+            if SharedGrids.applies settings planned then
+                Array.head (runOnSharedGrids settings greeks [| planned |]) ()
+            else
+                let plan, complete = prepare settings greeks planned
+                complete (solveAlone settings greeks plan)
 
         settings.Control.Report.Invoke 1.0
-        complete outcome
+        outcome
 
     let price (settings: Settings) (greeks: bool) (asked: Trade) : Outcome =
         Plans.create settings.Method asked |> orRaise |> run settings greeks

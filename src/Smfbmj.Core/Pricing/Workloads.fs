@@ -8,7 +8,7 @@ type internal Workload =
     | Grid = 1
     /// Europeans under regimes or a local volatility, which share the forward equation.
     | Forward = 2
-    /// A tenth of a second, under regimes or a local volatility.
+    /// Milliseconds each, under regimes or a local volatility, if those of one horizon share their rollbacks.
     | CoupledGrid = 3
     /// Seconds, and its paths can be dealt out.
     | Simulation = 4
@@ -16,7 +16,7 @@ type internal Workload =
     | Exercise = 5
 
 module internal Workloads =
-    /// The workload, and for trades that can share paths an object that is equal for just those.
+    /// The workload, and for trades that can share paths or meshes an object that is equal for just those.
     let classify (requested: Engine) (trade: Trade) : struct (Workload * (obj | null)) =
         match Plans.create requested trade with
         | Ok plan when plan.Engine = Engine.Simulation && not plan.Trade.Contract.Exercise.IsAtExpiry ->
@@ -24,7 +24,8 @@ module internal Workloads =
         | Ok plan when plan.Engine = Engine.Simulation ->
             struct (Workload.Simulation, box (Simulations.pathsKey plan.Trade))
         | Ok plan when Batch.sharesForwardSolve plan -> struct (Workload.Forward, null)
-        | Ok plan when plan.Engine = Engine.Grid || plan.Engine = Engine.Analytic ->
-            struct ((if trade.Model.IsStateDependent then Workload.CoupledGrid else Workload.Grid), null)
+        | Ok plan when plan.Engine = Engine.Grid && trade.Model.IsStateDependent ->
+            struct (Workload.CoupledGrid, box (SharedGrids.key plan, trade.Contract.Exercise.IsAnyTime))
+        | Ok plan when plan.Engine = Engine.Grid || plan.Engine = Engine.Analytic -> struct (Workload.Grid, null)
         | Ok _
         | Error _ -> struct (Workload.Formula, null)

@@ -19,19 +19,12 @@ internal sealed unsafe class SpanBook<TItem, TResult>(
         Func<TItem, Trade> toTrade,
         Span<TResult> results,
         Core.Settings settings,
-        bool isLadder = false
+        Core.Purpose purpose = Core.Purpose.Marks
     )
     {
         Guard.SameLength(results.Length, items.Length, nameof(results));
         var book = new SpanBook<TItem, TResult>(&items, &results, toTrade, settings.Method);
-        if (isLadder)
-        {
-            Core.Batch.priceScenarios(settings, book);
-        }
-        else
-        {
-            Core.Batch.price(settings, typeof(TResult) == typeof(Greeks), book);
-        }
+        Core.Batch.price(settings, typeof(TResult) == typeof(Greeks), purpose, book);
     }
 
     public (CoreTrade, Core.Engine) Line(int index)

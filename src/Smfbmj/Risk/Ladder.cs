@@ -56,7 +56,7 @@ internal sealed class Ladder(Piece piece, Scenario[] scenarios, Core.Settings se
             trade => trade,
             prices,
             settings,
-            isLadder: true
+            Core.Purpose.Scenarios
         );
         foreach (var ((s, line, moved), then) in direct.Zip(prices))
         {

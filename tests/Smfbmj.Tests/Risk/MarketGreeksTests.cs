@@ -124,7 +124,7 @@ public class MarketGreeksTests
         const string Book = "type,strike,maturity,lower,quantity\ncall,100,0.5,90,2\nput,95,0.25,,-3\nstock,,,,1\n";
         JsonElement[] rows = Smf($"price - --model {scratch["m.json"]} --greeks --format json", Book).Rows;
         JsonElement total = Smf(
-            $"risk - --model {scratch["m.json"]} --format json --spot-shifts 0 --vol-shifts 0 --report {scratch["r.html"]}",
+            $"risk - --model {scratch["m.json"]} --format json --tolerance 1e-5 --spot-shifts 0 --vol-shifts 0 --report {scratch["r.html"]}",
             Book
         )
             .Json.GetProperty("total");

@@ -53,8 +53,7 @@ internal sealed class BookWork(
         {
             Workload.Formula => 128,
             Workload.Grid => 32,
-            Workload.CoupledGrid => 4,
-            Workload.Forward or Workload.Simulation => 64,
+            Workload.CoupledGrid or Workload.Forward or Workload.Simulation => 64,
             _ => 1,
         };
 
@@ -69,6 +68,12 @@ internal sealed class BookWork(
             new ParallelOptions { MaxDegreeOfParallelism = most, CancellationToken = cancellation },
             async (item, _) => await work(item).ConfigureAwait(false)
         );
+
+    /// <summary>Trades share the steps of a rollback as far as their lives overlap.</summary>
+    private IEnumerable<int> ByExpiry(IEnumerable<int> places, Workload workload) =>
+        workload is Workload.CoupledGrid or Workload.Forward
+            ? places.OrderByDescending(place => book[place].Trade!.Value.Contract.Maturity)
+            : places;
 
     /// <summary>The longest come first, so that threads and workers end together.</summary>
     private Group[] Groups()
@@ -88,7 +93,7 @@ internal sealed class BookWork(
                 trade.EngineOr(Mirror<PricingMethod, Engine>.Of(options.Pricing.Method)),
                 trade.ToCore()
             );
-            return (workload, workload == Workload.Simulation ? paths ?? place : null);
+            return (workload, workload == Workload.Simulation ? paths ?? place : paths);
         }
 
         return
@@ -99,7 +104,7 @@ internal sealed class BookWork(
                 .GroupBy(Classify)
                 .OrderByDescending(same => same.Key.Workload)
                 .SelectMany(
-                    same => same.Chunk(RowsOf(same.Key.Workload)),
+                    same => ByExpiry(same, same.Key.Workload).Chunk(RowsOf(same.Key.Workload)),
                     (same, places) => (same.Key.Workload, places)
                 )
                 .Select(

@@ -18,7 +18,7 @@ internal sealed record Piece(PieceLine[] Lines, Scenario[]? Scenarios, bool Hold
         }
 
         var greeks = new Greeks[Lines.Length];
-        SpanBook<PieceLine, Greeks>.Price(Lines, line => line.Trade, greeks, settings);
+        SpanBook<PieceLine, Greeks>.Price(Lines, line => line.Trade, greeks, settings, Core.Purpose.Risk);
         return new(Greeks: greeks);
     }
 }

@@ -1,0 +1,51 @@
+/// Plans on the grid that go through shared rollbacks, under regimes or a local volatility.
+module internal Smfbmj.Core.SharedGrids
+
+let applies (settings: Settings) (plan: Plan) : bool =
+    plan.Engine = Engine.Grid
+    && SharedRefinement.takesModel plan.Trade.Model
+    && settings.Scheme = Schemes.standard
+    && settings.Tolerance
+       |> Option.forall (fun tolerance -> tolerance >= SharedRefinement.TightestTolerance)
+
+/// Equal for plans that share their meshes.
+let key (plan: Plan) : Model * Market * float =
+    plan.Trade.Model, plan.Trade.Market, SharedRefinement.horizon plan.Trade.Contract.Maturity
+
+/// The legs are refined together, so the error is that of their sum.
+let private request (settings: Settings) (greeks: bool) (plan: Plan) (market: Market) (spots: float[]) : SharedRequest =
+    let tolerance = Selection.tolerance settings Engine.Grid plan.Trade
+
+    let create (terms: OptionTrade) = settings.Pde(terms, tolerance, greeks)
+
+    let equations (leg: Leg) =
+        match { leg.Terms with Market = market } with
+        | NoteTrade note -> NoteGrids.equations create note |> fun (all, shares) -> [ for pde in all -> shares, pde ]
+        | OptionTrade option -> [ leg.Weight, create option ]
+        | StockTrade -> invalidArg (nameof leg) "A stock has no grid."
+
+    {
+        Legs = List.collect equations (plan.Main :: plan.Others)
+        Spots = spots
+        Allowed = fun spot price -> tolerance * Contracts.scale plan.Trade.Contract spot price
+        Shares = Contracts.shares plan.Trade.Contract market.Spot
+    }
+
+/// For plans with one `key`. One that is left to the general scheme gets no outcome. If only its Greeks are, it gets the price.
+let price (settings: Settings) (greeks: bool) (plans: Plan[]) : (Estimate option * (Risk * Risk) option)[] =
+    let _, market, horizon = key plans[0]
+
+    plans
+    |> Array.map (fun plan -> request settings greeks plan market [| market.Spot |])
+    |> SharedRefinement.solve horizon
+    |> Array.map (fun (estimates, found) -> estimates[0], found)
+
+/// For trades with one `key` but for their spots, as in a book's scenarios. Each has a plan for each of its spots.
+let atSpots (settings: Settings) (trades: Plan[][]) : Estimate option[][] =
+    let spots = trades |> Array.map (Array.map _.Trade.Market.Spot)
+    let all, (_, market, horizon) = Array.concat spots |> Array.distinct |> Array.sort, key trades[0].[0]
+    let middle = Markets.atSpot all[all.Length / 2] market
+
+    Array.map2 (fun (plans: Plan[]) -> request settings false plans[0] middle) trades spots
+    |> SharedRefinement.solve horizon
+    |> Array.map fst
