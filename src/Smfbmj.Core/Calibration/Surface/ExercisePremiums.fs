@@ -25,20 +25,30 @@ let private chosen (smile: Smile) (side: int[]) : int[] =
         side |> Array.minBy (fun i -> abs (place i - low - (high - low) * float k / float (Strikes - 1))))
     |> Array.distinctBy place
 
-/// One side's premiums, given the model's European prices of the smile.
-let private ofSide (model: Model) (market: Market) (smile: Smile) (europeans: float[]) (side: int[]) : (int * float)[] =
+/// A quote whose premium is computed: its smile, its place there, and its option as it would be exercised.
+[<NoEquality; NoComparison>]
+type private Sample = { Smile: int; Quote: int; Trade: OptionTrade }
+
+/// Each American over its European, less 1, for samples that share their meshes. On the same meshes most of the error cancels.
+let private sharesOf (control: Control) (europeans: float[][]) (horizon: float) (samples: Sample[]) : float[] =
+    let found =
+        samples
+        |> Array.collect (fun one -> [| one.Trade; { one.Trade with Contract = Options.vanilla one.Trade.Contract } |])
+        |> Array.map (fun trade -> Pde.Create(trade, 1e-4, control.Cancellation))
+        |> SharedRefinement.roughly horizon
+
+    samples
+    |> Array.mapi (fun i one ->
+        let european = europeans[one.Smile][one.Quote]
+
+        match found[2 * i], found[2 * i + 1] with
+        | Some early, Some atExpiry -> (early - atExpiry) / max (0.5 * european) atExpiry
+        | _ -> Deamericanisation.onGrid one.Trade / european - 1.0)
+
+/// One side's premiums, given the model's European prices of the smile and the shares of its chosen quotes.
+let private ofSide (smile: Smile) (europeans: float[]) (share: int -> float) (side: int[]) : (int * float)[] =
     let place (i: int) =
         System.Math.Asinh(smile.Place smile.Quotes[i].Raw.Level)
-
-    let share (i: int) =
-        let raw = smile.Quotes[i].Raw
-        let american = { Options.european raw.Side false raw.Level smile.Time with Exercise = AnyTime }
-        let early = Reduction.exerciseThatPays { Contract = american; Model = model; Market = market }
-
-        if early.Exercise.IsAtExpiry || europeans[i] < Worthless * market.Spot then
-            0.0
-        else
-            Deamericanisation.onGrid { Contract = early; Model = model; Market = market } / europeans[i] - 1.0
 
     let known = chosen smile side
     let shares = Array.map (share >> max 0.0) known
@@ -53,24 +63,42 @@ let private ofSide (model: Model) (market: Market) (smile: Smile) (europeans: fl
 
 /// Each smile's premiums, given the model's European prices.
 let under (control: Control) (model: Model) (market: Market) (smiles: Smile[]) (europeans: float[][]) : float[][] =
-    let premiums = europeans |> Array.map (Array.map (fun _ -> 0.0))
+    let sides (smile: Smile) =
+        [| 0 .. smile.Quotes.Length - 1 |]
+        |> Array.groupBy (fun i -> smile.Quotes[i].Raw.Side)
+        |> Array.map snd
 
     // The longest first, so that the threads end together.
-    let sides =
+    let groups =
         [|
             for index in smiles.Length - 1 .. -1 .. 0 do
-                for _, side in
-                    [| 0 .. smiles[index].Quotes.Length - 1 |]
-                    |> Array.groupBy (fun i -> smiles[index].Quotes[i].Raw.Side) -> index, side
+                for i in sides smiles[index] |> Array.collect (chosen smiles[index]) do
+                    let raw = smiles[index].Quotes[i].Raw
+
+                    let american =
+                        { Options.european raw.Side false raw.Level smiles[index].Time with Exercise = AnyTime }
+
+                    let early = Reduction.exerciseThatPays { Contract = american; Model = model; Market = market }
+
+                    if not early.Exercise.IsAtExpiry && europeans[index][i] >= Worthless * market.Spot then
+                        { Smile = index; Quote = i; Trade = { Contract = early; Model = model; Market = market } }
         |]
+        |> Array.groupBy (fun one -> SharedRefinement.horizon one.Trade.Contract.Maturity)
 
-    Controls.forEach control sides.Length ignore (fun () job ->
-        let index, side = sides[job]
+    let shares = europeans |> Array.map (Array.map (fun _ -> 0.0))
 
-        for i, premium in ofSide model market smiles[index] europeans[index] side do
-            premiums[index][i] <- premium)
+    Controls.forEach control groups.Length ignore (fun () job ->
+        let horizon, samples = groups[job]
 
-    premiums
+        sharesOf control europeans horizon samples
+        |> Array.iter2 (fun one share -> shares[one.Smile][one.Quote] <- share) samples)
+
+    smiles
+    |> Array.mapi (fun index smile ->
+        sides smile
+        |> Array.collect (ofSide smile europeans[index] (Array.get shares[index]))
+        |> Array.sortBy fst
+        |> Array.map snd)
 
 /// The same quotes, less other premiums.
 let replace (premiums: float[]) (smile: Smile) : Smile =
