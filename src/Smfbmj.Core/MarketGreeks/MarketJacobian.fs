@@ -105,8 +105,7 @@ type internal MarketJacobian(model: Model, market: Market) =
         let periods, ahead = stretch from until, Array.copy state
 
         periods
-        |> Array.iter (fun (period, steps, conditions) ->
-            march.Advance(period, steps, conditions, ahead, false) |> ignore)
+        |> Array.iter (fun (period, steps, conditions) -> march.Advance(period, steps, conditions, ahead))
 
         let deviation = if Markets.forward market until > 0.0 then atTheMoney until ahead else 0.0
         updateBuckets from until

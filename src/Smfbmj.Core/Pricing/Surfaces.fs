@@ -29,6 +29,19 @@ let private ButterflyTruncation = 0.01
 [<Literal>]
 let private ForwardPaths = 100_000L
 
+/// None under a model that has a formula of its own, or that the grid does not take.
+let implied (settings: Settings) (model: Model) (market: Market) (horizon: float) : ImpliedSurface option =
+    let longest = { Contract = Options.european 1.0 false market.Spot horizon; Model = model; Market = market }
+    let plan = orRaise (Plans.create settings.Method (Trades.ofOption longest))
+
+    if Batch.sharesForwardSolve plan && settings.Scheme = Schemes.standard then
+        ForwardEquation.surface
+            longest
+            (Selection.tolerance settings Engine.Grid plan.Trade)
+            settings.Control.Cancellation
+    else
+        None
+
 /// At each maturity and strike: the option out of the money, and the digitals a step or two to either side.
 let today (settings: Settings) (model: Model) (market: Market) (places: (float * float)[]) : Point[] =
     let trades =

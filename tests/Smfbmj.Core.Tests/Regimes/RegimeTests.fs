@@ -121,6 +121,23 @@ let ``forward and backward solves agree`` () =
             atMost (1e-5 * scale one forward.Value.Price) forward.Value.Error)
 
 [<Fact>]
+let ``the implied surface agrees with backward solves between its dates`` () =
+    let markets = Gen.oneof [ europeans [ Markov ]; europeans [ Markov ] |> withCurves |> withCash ]
+
+    forAll 4 (markets |> withRegimes |> withLeverage) (fun trade ->
+        let longest = { trade with Contract = Options.european 1.0 false 100.0 trade.Contract.Maturity }
+        let surface = (ForwardEquation.surface longest 1e-4 System.Threading.CancellationToken.None).Value
+
+        for share in [ 0.11; 0.43; 0.87 ] do
+            for sign, digital, strike in [ -1.0, false, 88.0; 1.0, false, 100.3; 1.0, true, 103.0 ] do
+                let one =
+                    { trade with Contract = Options.european sign digital strike (share * trade.Contract.Maturity) }
+
+                let found = surface.Price(OfOption one.Contract, 1e-3).Value
+                agree (estimate standard one) found
+                atMost ((if digital then 1e-3 else 1e-4) * scale one found.Price) found.Error)
+
+[<Fact>]
 let ``parity holds, so the mean price is the forward`` () =
     forAll 8 (europeans [ Markov ] |> callsAndPuts |> withCurves |> withRegimes |> withLeverage) (fun trade ->
         let side sign =

@@ -44,7 +44,7 @@ type internal SliceGrid(pde: Pde, mesh: Mesh, fineness: int, scales: float -> fl
 
         stretch periods slice
         |> Array.map (fun (period, steps, conditions) ->
-            march.Advance(period, steps, conditions, state, false) |> ignore
+            march.Advance(period, steps, conditions, state)
             Array.copy state)
 
     /// The last of those's derivatives by each knot's log ℓ, and then by the logarithm of the scale.

@@ -1,9 +1,19 @@
 /// The forward (Fokker-Planck) equation, as the transpose of the θ-scheme: one solve prices every European of a model.
 module internal Smfbmj.Core.ForwardEquation
 
-/// A slice that starts within this share of an expiry has not yet bent its prices.
+open System.Threading
+
+/// A surface's dates halve from its horizon down to about six hours. Between two of them prices are smooth in time.
 [<Literal>]
-let private FreshSlice = 1e-3
+let private ShortestExpiry = 7e-4
+
+/// Up to so many expiries are made dates, which is more exact than interpolation and costs no more.
+[<Literal>]
+let private MostDates = 100
+
+/// The numbers in one grid's table: 32 MB.
+[<Literal>]
+let private LargestTable = 4e6
 
 /// The coarsest mesh's step in its smooth coordinate.
 [<Literal>]
@@ -36,99 +46,142 @@ let private coarsestSteps (pde: Pde) (grids: GridFamily) : int[] =
         (grids.StepsOver 1)
         pde.Timeline.Periods
 
-/// The prices of the wanted contracts on one grid, and whether its linear solves converged. The others are left at 0.
-let private solve
-    (equation: Equation)
-    (steps: TimeStep[][])
-    (contracts: OptionTerms[])
-    (wanted: int[])
-    : float[] * bool =
-    let pde, byExpiry = equation.Pde, wanted |> Array.groupBy (fun row -> contracts[row].Maturity) |> Map
-
-    let periods =
-        pde.Timeline.Periods
-        |> Array.filter (fun period -> period.End.Time <= fst (Map.maxKeyValue byExpiry))
-
+/// One grid's prices, if its linear solves converged.
+let private solve (equation: Equation) (fineness: int) (steps: TimeStep[][]) (isDense: bool[]) : ForwardTable option =
+    let pde, mesh = equation.Pde, equation.Mesh
     let accuracy = Rollbacks.IterationShare * pde.AbsoluteTolerance / pde.Spot
     let march = ForwardMarch(equation, accuracy / float (steps |> Array.sumBy _.Length))
-    let state, curves, prices = march.Start(), StrikeCurves(equation.Mesh, pde.Spot), Array.zeroCreate contracts.Length
+    let state, curves = march.Start(), StrikeCurves(mesh, pde.Spot)
 
-    let read (expiry: float) (rows: int[]) =
-        let slice =
-            pde.Model.Leverage
-            |> Option.map (fun leverage -> leverage.SliceAt((1.0 - FreshSlice) * expiry))
-            |> Option.defaultValue LeverageSlice.Flat
+    let through (index: int) (period: Period) =
+        let times, rows = ResizeArray(), ResizeArray()
 
-        curves.Set state
-        rows |> Array.iter (fun row -> prices[row] <- curves.Price(slice, contracts[row]))
+        let keep (share: float) (statePrices: float[]) =
+            curves.Set statePrices
+            times.Add(period.Start.Time + share * period.Length)
+            rows.Add(curves.AtNodes())
 
-    for index, period in Array.indexed periods do
-        march.Advance(period, steps[index], march.Coupled.ConditionsOf period.Coefficients, state, false)
-        |> ignore
+        // A pair of steps is of second order only as a whole, and ends with the implicit one.
+        let observe (step: TimeStep voption) (statePrices: float[]) =
+            match step with
+            | ValueNone when isDense[index] -> keep 0.0 statePrices
+            | ValueSome own when isDense[index] && own.Implicit = 1.0 && own.From < 1.0 -> keep own.From statePrices
+            | _ -> ()
 
-        if period.End.Has Events.Observation then
-            byExpiry.TryFind period.End.Time |> Option.iter (read period.End.Time)
+        pde.Cancellation.ThrowIfCancellationRequested()
+        march.Advance(period, steps[index], march.Coupled.ConditionsOf period.Coefficients, state, observe)
+        keep 1.0 state
+        { Times = times.ToArray(); Rows = rows.ToArray() }
 
-    prices, march.Converged
+    let periods = Array.mapi through pde.Timeline.Periods
 
-let private refine (pde: Pde) (contracts: OptionTerms[]) (ends: float * float) : Estimate option[] =
-    let tolerance, first = pde.Tolerance, contracts |> Array.map _.Maturity |> Array.min
+    if march.Converged then
+        Some(ForwardTable(periods, mesh.Nodes, float fineness / CoarsestStep))
+    else
+        None
+
+/// Ever finer surfaces, up to the work limit. They can be read on the dates, and with `isDense` after the first too.
+let private surfaces (pde: Pde) (first: float) (isDense: bool) (ends: float * float) : ImpliedSurface seq =
     let firstBreak = pde.Model.Leverage |> Option.bind (_.Breaks >> Array.tryHead) |> Option.defaultValue infinity
     let width = max 1e-9 (sqrt (Gaussian.variance pde.Expiry.Model (clamp (0.01 * first) first firstBreak)))
     let meshAt = ForwardProblem.mesh width ends CoarsestStep
     let domain, cells = ForwardProblem.domainOf (meshAt 1), (meshAt 1).Nodes.Length
     let grids = GridFamily(pde, pde, domain)
     let steps = coarsestSteps pde grids
-    let estimates = Array.create contracts.Length None
 
-    let isInside (row: int) =
-        let x = log (contracts[row].Strike / pde.Spot)
-        domain.Below.At < x && x < domain.Above.At
+    let dense =
+        pde.Timeline.Periods
+        |> Array.map (fun period -> isDense && period.Start.Time >= first && period.Length > 0.0)
 
-    let judge (mesh: Mesh) (limits: float[] list) (row: int) =
-        let price = limits.Head[row]
-        let allowed = tolerance * Options.scale contracts[row] pde.Spot price
+    let refined (found: (int * ForwardTable) list) =
+        let scale = Refinement.fineness pde found.Length
+        let count = float (Array.sum steps * scale)
 
-        let error =
-            Extrapolation.error pde mesh (limits |> List.map (fun all -> all[row]))
-            + Refinement.unseenError tolerance contracts[row] pde.Spot allowed price
+        if
+            grids.StepCost(cells * scale) * count > Refinement.MostWork
+            || (isDense && float (2 * cells * scale) * count > LargestTable)
+        then
+            None
+        else
+            let own = steps |> Array.mapi (fun i count -> grids.TimeSteps i (scale * count))
 
-        if error <= allowed then Some(Estimates.judged Engine.Grid allowed (max 0.0 price) error) else None
+            solve (grids.Equation(meshAt scale)) scale own dense
+            |> Option.map (fun table -> (scale, table) :: found, (scale, table) :: found)
 
-    let mutable index, waiting, levels, limits = 0, Array.filter isInside [| 0 .. contracts.Length - 1 |], [], []
+    Seq.unfold refined []
+    |> Seq.filter (fun found -> found.Length >= Refinement.fewestGrids pde)
+    |> Seq.map (fun found -> ImpliedSurface(pde, domain, width, dense, found))
 
-    let work (scale: int) =
-        grids.StepCost(cells * scale) * float (Array.sum steps * scale)
+/// The same for some options of one model and market, whose strikes and expiries the surfaces span.
+let private spanning
+    (first: OptionTrade)
+    (options: OptionTerms[])
+    (tolerance: float)
+    (cancellation: CancellationToken)
+    (isDense: bool)
+    : ImpliedSurface seq =
+    let expiries = options |> Array.map _.Maturity |> Array.distinct |> Array.sort
 
-    while waiting.Length > 0 && work (Refinement.fineness pde index) <= Refinement.MostWork do
-        let scale = Refinement.fineness pde index
-        let equation = grids.Equation(meshAt scale)
+    let dates =
+        if isDense then
+            let halvings = ceil (System.Math.Log2(Array.last expiries / max ShortestExpiry expiries[0]))
+            [| for count in max 0.0 halvings .. -1.0 .. 0.0 -> Array.last expiries / 2.0 ** count |]
+        else
+            expiries
 
-        let found, converged =
-            solve equation (steps |> Array.mapi (fun i count -> grids.TimeSteps i (scale * count))) contracts waiting
+    let pde = ForwardProblem.create first.Model first.Market dates tolerance cancellation
 
-        levels <- (scale, found) :: levels
-        limits <- Extrapolation.limits pde levels :: limits
-        index <- index + 1
-
-        for row in (if converged && index >= Refinement.fewestGrids pde then waiting else [||]) do
-            estimates[row] <- judge equation.Mesh limits row
-
-        waiting <- waiting |> Array.filter (fun row -> converged && estimates[row].IsNone)
-
-    estimates
+    match reach pde (options |> Array.map _.Strike) with
+    | Some ends -> surfaces pde dates[0] isDense ends
+    | None -> Seq.empty
 
 /// Europeans with one model and one market. Grids are refined until each has met the tolerance; one that has not at
 /// the work limit, or whose strike is out of any path's reach, gets no estimate.
-let prices
-    (trades: OptionTrade[])
-    (tolerance: float)
-    (cancellation: System.Threading.CancellationToken)
-    : Estimate option[] =
-    let contracts = trades |> Array.map _.Contract
-    let expiries = contracts |> Array.map _.Maturity |> Array.distinct |> Array.sort
-    let pde = ForwardProblem.create trades[0].Model trades[0].Market expiries tolerance cancellation
+let prices (trades: OptionTrade[]) (tolerance: float) (cancellation: CancellationToken) : Estimate option[] =
+    let options, estimates = trades |> Array.map _.Contract, Array.create trades.Length None
+    let isDense = (options |> Array.distinctBy _.Maturity).Length > MostDates
 
-    match reach pde (contracts |> Array.map _.Strike) with
-    | Some ends -> refine pde contracts ends
-    | None -> Array.create trades.Length None
+    let settlesAll (surface: ImpliedSurface) =
+        for row in 0 .. options.Length - 1 do
+            if estimates[row].IsNone then
+                estimates[row] <- ValueOption.toOption (surface.Price(&options[row], tolerance))
+
+        Array.forall2 (fun option estimate -> Option.isSome estimate || not (surface.Spans option)) options estimates
+
+    spanning trades[0] options tolerance cancellation isDense |> Seq.exists settlesAll |> ignore
+    estimates
+
+/// The share of a lattice of calls and puts that a surface must settle. Any other option is then solved by itself.
+[<Literal>]
+let private Settled = 0.99
+
+/// The surface up to a trade's expiry, for its model and market. None if no grid spans that.
+let surface (longest: OptionTrade) (tolerance: float) (cancellation: CancellationToken) : ImpliedSurface option =
+    let market, horizon = longest.Market, longest.Contract.Maturity
+
+    let lattice =
+        [|
+            for step in 0.0 .. 40.0 do
+                let time = horizon * (min 1.0 (ShortestExpiry / horizon)) ** (step / 40.0)
+                let deviation = sqrt (Gaussian.variance (Proxies.typical market.Spot time longest.Model) time)
+
+                for place in -4.0 .. 0.5..3.0 do
+                    Options.european
+                        (if place > 0.0 then 1.0 else -1.0)
+                        false
+                        (market.Spot * exp (clamp -1.5 1.0 (place * deviation)))
+                        time
+        |]
+
+    let mutable finest = None
+    use all = (spanning longest lattice tolerance cancellation true).GetEnumerator()
+
+    let isSettled (surface: ImpliedSurface) =
+        lattice
+        |> Array.averageBy (fun option -> if surface.Price(&option, tolerance).IsSome then 1.0 else 0.0)
+        >= Settled
+
+    while not (Option.exists isSettled finest) && all.MoveNext() do
+        finest <- Some all.Current
+
+    finest

@@ -99,28 +99,31 @@ type internal ForwardMarch(equation: Equation, allowed: float) =
 
         { Regimes = pde.Timeline.InRegimes(held, intensities); Intensities = intensities; Local = local }
 
-    /// Moves a state through a period, whose steps are given from its end back. It returns each step's solution, if
-    /// that is to be kept for the tangents.
+    /// Moves a state through a period, whose steps are given from its end back. `observe` sees it after any drop, and
+    /// after each step with that step.
     member _.Advance
-        (period: Period, steps: TimeStep[], conditions: Conditions, state: float[], keeps: bool)
-        : float[][] =
+        (
+            period: Period,
+            steps: TimeStep[],
+            conditions: Conditions,
+            state: float[],
+            observe: TimeStep voption -> float[] -> unit
+        ) : unit =
         drop period state
+        observe ValueNone state
         Vectors.copy state stepper.Right
         stepper.Enter conditions
 
-        let solutions =
-            [|
-                for step in Array.rev steps do
-                    stepper.Assemble(period, step)
-                    stepper.Solve(step, solved)
-                    stepper.Carry(step, solved)
-
-                    if keeps then
-                        Array.copy solved
-            |]
+        for step in Array.rev steps do
+            stepper.Assemble(period, step)
+            stepper.Solve(step, solved)
+            stepper.Carry(step, solved)
+            observe (ValueSome step) stepper.Right
 
         Vectors.copy stepper.Right state
-        solutions
+
+    member this.Advance(period: Period, steps: TimeStep[], conditions: Conditions, state: float[]) : unit =
+        this.Advance(period, steps, conditions, state, (fun _ _ -> ()))
 
     /// Moves a state and its tangents through a period.
     member this.Advance
@@ -132,7 +135,19 @@ type internal ForwardMarch(equation: Equation, allowed: float) =
             sources: TangentSources,
             tangents: float[][]
         ) : unit =
-        let solutions, forward = this.Advance(period, steps, conditions, state, true), Array.rev steps
+        let kept = ResizeArray()
+
+        this.Advance(
+            period,
+            steps,
+            conditions,
+            state,
+            (fun step _ ->
+                if step.IsSome then
+                    kept.Add(Array.copy solved))
+        )
+
+        let solutions, forward = kept.ToArray(), Array.rev steps
         let ofScale = sources.Doubled |> Option.map (fun doubled -> scaleSources conditions doubled solutions)
         let weights = vector ()
         tangentStepper.Value.Enter conditions

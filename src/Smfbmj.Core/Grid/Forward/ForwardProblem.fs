@@ -24,6 +24,11 @@ let create
 [<Literal>]
 let private LinearShare = 0.5
 
+/// The coordinate in which a mesh of this width is uniform, and its slope.
+let coordinate (width: float) (x: float) : struct (float * float) =
+    let root = sqrt (x * x + width * width)
+    struct (System.Math.CopySign(log ((abs x + root) / width), x) + LinearShare * x, 1.0 / root + LinearShare)
+
 /// State prices spread from a point, so at every time they want cells in proportion to the distance from the spot.
 /// This mesh is uniform in asinh(x / width) + x / 2, and reaches just past the given ends. A finer one of the same
 /// `step` has `fineness` cells in each of its cells.

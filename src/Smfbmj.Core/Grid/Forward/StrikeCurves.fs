@@ -7,7 +7,7 @@ type internal StrikeCurves(mesh: Mesh, spot: float) =
     let nodes, last = mesh.Nodes, mesh.Nodes.Length - 1
     let strikes = nodes |> Array.map (fun x -> spot * exp x)
     let calls, puts = Array.zeroCreate<float> nodes.Length, Array.zeroCreate<float> nodes.Length
-    let interpolation, summed = LocalInterpolation(nodes, log spot), State.create mesh
+    let summed = State.create mesh
 
     /// Each option is the next one out of the money, plus the distance between them on all the states beyond.
     let accumulate (statePrices: float[]) (side: int) (values: float[]) =
@@ -31,6 +31,10 @@ type internal StrikeCurves(mesh: Mesh, spot: float) =
         accumulate summed 1 calls
         accumulate summed -1 puts
 
+    /// The calls struck at the nodes, and then the puts, with room to load a pack at any of them.
+    member _.AtNodes() : float[] =
+        Array.concat [| calls; puts; Vectors.create Lanes |]
+
     /// The means to read some calls and puts again and again, to within the cube of a cell whatever the slice.
     member _.Reader(options: (float * float)[]) : (unit -> float[]) =
         let firsts, weights, points =
@@ -53,19 +57,3 @@ type internal StrikeCurves(mesh: Mesh, spot: float) =
                     sum <- sum + weights[Lanes * i + point] * values[firsts[i] + point]
 
                 sum)
-
-    /// `slice` is the one that holds just before the expiry. A digital is the slope in the strike.
-    member _.Price(slice: LeverageSlice, contract: OptionTerms) : float =
-        let x = log (contract.Strike / spot)
-        let cell = max 0 (min (last - 1) (Sorted.rank nodes x - 1))
-        let segment = mesh.Breaks |> Array.findIndex (fun node -> node > cell)
-        let low, high = mesh.Breaks[segment - 1], mesh.Breaks[segment]
-        let first = max low (min (high + 1 - LocalPoints) (cell + 1 - LocalPoints / 2))
-        let values, count = (if contract.Sign > 0.0 then calls else puts), min LocalPoints (high + 1 - first)
-        let mutable sum = 0.0
-        interpolation.Set(slice, x, first, first + count - 1)
-
-        for point in 0 .. count - 1 do
-            sum <- sum + interpolation.Weight((if contract.Digital then 1 else 0), point) * values[first + point]
-
-        if contract.Digital then -contract.Sign * sum / contract.Strike else sum

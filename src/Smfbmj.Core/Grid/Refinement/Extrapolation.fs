@@ -46,7 +46,7 @@ let limit (pde: Pde) (read: GridSolution -> Risk) (levels: (int * GridSolution) 
         [ for power in powers -> [ for level in used -> pown (fineness level) -power ] ]
 
 /// The same for many numbers at once, each grid's with its fineness.
-let limits (pde: Pde) (levels: (int * float[]) list) : float[] =
+let private limits (pde: Pde) (levels: (int * float[]) list) : float[] =
     let powers = errorPowers pde
     let used = List.truncate (powers.Length + 1) levels
 
@@ -127,6 +127,20 @@ let error (pde: Pde) (finest: Mesh) (prices: float list) : float =
         | _ -> MoveWeights.early
 
     Seq.map2 (*) weights moves |> Seq.fold max 0.0
+
+/// For each of three grids or more, its weight in a European's extrapolated price, and in the two moves of that price
+/// whose larger is its error.
+let weights (pde: Pde) (finenesses: int list) : struct (float * float * float) list =
+    let units =
+        finenesses
+        |> List.mapi (fun i own -> own, Array.init finenesses.Length (fun j -> if i = j then 1.0 else 0.0))
+
+    let found = List.init 3 (fun back -> limits pde (List.skip back units))
+
+    let move (back: int) (grid: int) =
+        MoveWeights.localVolatility[back] * (found[back][grid] - found[back + 1][grid])
+
+    List.init finenesses.Length (fun grid -> struct (found[0][grid], move 0 grid, move 1 grid))
 
 /// Every grid may exercise at a spot that is within a cell of the boundary, and agree on the payoff. The true price
 /// could then be above that by a parabola over the cell.
