@@ -9,7 +9,7 @@ internal static class BookStudy
 {
     public static void Time(string path)
     {
-        CalibrationResult fit = Fit(path);
+        ModelFile fit = Fit(path);
         Pricer.Risk(Mixed(fit, 10));
         Console.WriteLine("| Mixed trades | Time | Not ok |\n|---|---|---|");
         foreach (int count in new[] { 100, 1000 })
@@ -71,7 +71,7 @@ internal static class BookStudy
             Console.WriteLine($"| {name} | {Clock.Show(one[i])} | {Clock.Show(two[i])} | {one[i] / two[i]:F2} |");
         }
 
-        CalibrationResult fit = Fit(path);
+        ModelFile fit = Fit(path);
         Console.WriteLine(
             "\n| Pieces | Their number | A worker's time for each | The coordinator's |\n|---|---|---|---|"
         );
@@ -94,7 +94,11 @@ internal static class BookStudy
         }
     }
 
-    private static CalibrationResult Fit(string path) => Calibrator.Calibrate(ChainFile.Read(path).Chains);
+    /// <summary>A chain's fit, or a model file.</summary>
+    public static ModelFile Fit(string path) =>
+        path.EndsWith(".json", StringComparison.Ordinal)
+            ? ModelFile.Load(path)
+            : ModelFile.From(Calibrator.Calibrate(ChainFile.Read(path).Chains));
 
     /// <summary>A process of one thread, which ends with the coordinator.</summary>
     private static void AddWorker(Coordinator coordinator)
@@ -108,7 +112,7 @@ internal static class BookStudy
     }
 
     /// <summary>Three in ten are Europeans, three Americans, three barriers, and one is an autocall. No two are alike.</summary>
-    private static Position[] Mixed(CalibrationResult fit, int count)
+    private static Position[] Mixed(ModelFile fit, int count)
     {
         var (random, spot) = (new Random(5), fit.Market.Spot);
         double[] expiries = [.. fit.Market.Curve.Select(point => point.Maturity).Where(maturity => maturity <= 1)];

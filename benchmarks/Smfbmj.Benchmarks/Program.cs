@@ -18,6 +18,7 @@ const string Usage = """
       extremes SEED                     the same for the hardest inputs
       estimates [COUNT|time]            the estimator's intervals
       continuity [PATHS]                the continuity correction's table
+      rollbacks [COUNT] CHAIN [WORD...] books on the grid under a fitted surface
       engines, surface, model-risk, notes, book or cluster CHAIN, and stability CHAIN...
     """;
 
@@ -46,6 +47,8 @@ Action? study = (args.FirstOrDefault(), numbers, words) switch
     ("model-risk", [], [var chain]) => () => SurfaceStudy.ModelRisk(chain),
     ("stability", [], [_, ..]) => () => SurfaceStability.Run(words),
     ("notes", [], [var chain]) => () => NoteStudy.Time(chain),
+    ("rollbacks", [] or [_], [var chain, .. var rest]) => () =>
+        SharedRollbacks.Time(chain, numbers.Length > 0 ? numbers[0] : 10_000, rest),
     ("book", [], [var chain]) => () => BookStudy.Time(chain),
     ("cluster", [], [var chain]) => () => BookStudy.Cluster(chain),
     ("worker", [], [var coordinator]) => () =>

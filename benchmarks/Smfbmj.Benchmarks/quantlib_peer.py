@@ -1,6 +1,7 @@
 """Times QuantLib on the base down-and-out call with no jumps or memory, on American puts, and under Heston's model.
 
-Each argument is "fd:STEPS:NODES", "local:STEPS:NODES" for the local-volatility grid, "surface:STRIKES:REACH:FILE" for Andreasen and
+Each argument is "fd:STEPS:NODES", "local:STEPS:NODES" for the local-volatility grid, "local_american:STEPS:NODES" for an American put on it,
+"surface:STRIKES:REACH:FILE" for Andreasen and
 Huge's calibration, whose "price" is the share inside the spreads, "mc:DATES:PATHS", "heston:STRIKES:DAYS", "heston_paths:STEPS:PATHS",
 or "fast:STRIKE:DAYS" for an American put, with "accurate" or
 "highPrecision" for the other schemes. Each answer is a line: the price and the best time in seconds.
@@ -28,6 +29,14 @@ def american(scheme, strike, days):
     for _ in range(repeats):
         option.recalculate()
     return option.NPV(), (time.perf_counter() - start) / repeats
+
+
+def local_american(steps, nodes):
+    """A one-year put at the money. A flat local volatility is the quickest that QuantLib reads."""
+    option = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Put, 4050), ql.AmericanExercise(today, today + 360))
+    option.setPricingEngine(ql.FdBlackScholesVanillaEngine(process, steps, nodes, 0, ql.FdmSchemeDesc.Douglas(), True))
+    start = time.perf_counter()
+    return option.NPV(), time.perf_counter() - start
 
 
 def heston(strikes, days):
@@ -104,6 +113,8 @@ def surface(strikes, reach, path):
 def timed(kind, first, second):
     if kind == "heston_paths":
         return heston_paths(first, second)
+    if kind == "local_american":
+        return local_american(first, second)
     if kind == "heston":
         return heston(first, second)
     if kind not in ("fd", "local", "mc"):
