@@ -51,10 +51,6 @@ type internal Convergence(request: SharedRequest, equation: SharedEquation) =
     [<Literal>]
     let AmericanSweepsTolerance = 9.0
 
-    /// Reverse sweeps that have not settled by this level are left to the general scheme, which clusters its nodes for them.
-    [<Literal>]
-    let FinestSwept = 6
-
     let pde = snd request.Legs.Head
     let readings = Array.create request.Spots.Length []
     let estimates: Estimate option[] = Array.create request.Spots.Length None
@@ -64,8 +60,6 @@ type internal Convergence(request: SharedRequest, equation: SharedEquation) =
     /// The derivatives that take reverse sweeps, and then all, once they have settled. Each comes with its errors.
     let mutable swept: (Risk * Risk) option = None
     let mutable greeks: (Risk * Risk) option = None
-
-    let mutable wantsGreeks = pde.WantsGreeks
 
     let limit (fine: Reading, coarse: Reading) =
         let share = 1.0 / (1.0 - square (float coarse.Level / float fine.Level))
@@ -145,8 +139,6 @@ type internal Convergence(request: SharedRequest, equation: SharedEquation) =
                 |> List.tryFind (fun (own, ownErrors) ->
                     haveSettled tolerance own { ownErrors with Delta = 0.0; Gamma = 0.0 })
 
-            wantsGreeks <- swept.IsSome || levels.Head.Level < FinestSwept
-
         if haveSettled pde.Tolerance risk { Risk.Zero with Delta = errors.Delta; Gamma = errors.Gamma } then
             greeks <-
                 swept
@@ -155,14 +147,14 @@ type internal Convergence(request: SharedRequest, equation: SharedEquation) =
                     { ownErrors with Delta = errors.Delta; Gamma = errors.Gamma })
 
     member val Claims: Claim list = request.Legs |> List.map (fun (_, leg) -> Claim(leg, equation))
-    member _.NeedsSweeps: bool = wantsGreeks && swept.IsNone
-    member _.IsDone: bool = (greeks.IsSome || not wantsGreeks) && Array.forall Option.isSome estimates
+    member _.NeedsSweeps: bool = pde.WantsGreeks && swept.IsNone
+    member _.IsDone: bool = (greeks.IsSome || not pde.WantsGreeks) && Array.forall Option.isSome estimates
     member _.Estimates: Estimate option[] = estimates
     member _.Greeks: (Risk * Risk) option = greeks
 
     /// The price stays the first that met its tolerance, so it is the same with and without Greeks.
     member _.Add(level: int, solutions: ClaimSolution list) : unit =
-        let needsGreeks = wantsGreeks && greeks.IsNone
+        let needsGreeks = pde.WantsGreeks && greeks.IsNone
 
         for i, spot in Array.indexed request.Spots do
             if estimates[i].IsNone || needsGreeks then
