@@ -50,6 +50,17 @@ let ``the adjoint equals differences of the same fixed grid`` (order: int) =
 
     forAll 30 trades (checkAgainstDifferences (fixedGrid 50 12 order).Scheme)
 
+/// Its tape would take 10 MB, so the sweeps start from checkpoints, some of them inside a period.
+[<Fact>]
+let ``so it does on a grid too large for one tape`` () =
+    forAll 1 (knockOuts [ Markov ] |> rebated |> onDates [ 3 ]) (fun trade ->
+        let scheme = (fixedGrid 1500 400 2).Scheme
+        let found = (solveOn scheme trade trade).Sensitivities.Value
+
+        for input in [ Input.Sigma0; Input.Rate; Input.Maturity ] do
+            let expected = slope 1e-5 (fun h -> (solveOn scheme trade (bump input h trade)).AtSpot.PresentValue.Value)
+            near (1e-5 * (abs expected + 1.0)) expected (found.By input))
+
 [<Fact>]
 let ``so it does for Americans under fractional`` () =
     let trades =

@@ -1,10 +1,22 @@
 /// The θ-scheme for `Markov`, from expiry back to today, and its adjoint.
 module internal Smfbmj.Core.ThetaScheme
 
-/// What the adjoint needs of one period: each step's θ-mean of its two states and its exercise region, in the order of
-/// time, and what the date at its end did in each regime. A note may have two value functions, and then two of each.
+/// The steps whose tape is kept at one time, in bytes. A longer rollback keeps checkpoints, and computes each stretch again.
+[<Literal>]
+let private MostTapeBytes = 6e6
+
+/// What the adjoint needs of one step: the θ-mean of its two states, and its exercise region. The last step of a period also
+/// has what the date at its end did in each regime. A note may have two value functions, and then two of each.
 [<NoEquality; NoComparison>]
-type private Tape = { Conditions: Conditions; Steps: (TimeStep * float[][] * bool[]) list; Dates: DateRecord[][] }
+type private Tape =
+    {
+        Period: int
+        Step: TimeStep
+        Conditions: Conditions
+        Means: float[][]
+        Exercised: bool[]
+        Dates: DateRecord[][] option
+    }
 
 let private weightsOf (payments: PaymentDates option) : float[] =
     payments |> Option.map _.Weights |> Option.defaultValue [| 1.0 |]
@@ -13,13 +25,12 @@ let private weightsOf (payments: PaymentDates option) : float[] =
 let private adjoint
     (coupled: CoupledEquation)
     (events: DateEvents, payments: PaymentDates option)
-    (tapes: Tape[])
+    (count: int, tapes: Tape seq)
     (seed: float[])
     (everything: bool)
     : Dual =
     let pde, mesh, size = coupled.Equation.Pde, coupled.Equation.Mesh, coupled.Size
     let timeline, transitions = pde.Timeline, pde.Timeline.Chain.Transitions
-    let count = tapes |> Array.sumBy _.Steps.Length
     let accuracy, weights = Rollbacks.adjointAccuracy pde everything / float count, weightsOf payments
     let steppers = weights |> Array.map (fun _ -> ThetaStepper(coupled, true, accuracy))
     let ys, spare, products = weights |> Array.map (fun _ -> Vectors.create size), Vectors.create size, Tridiagonal size
@@ -61,51 +72,58 @@ let private adjoint
         System.Array.Clear byJumps
         sum
 
-    for period, tape in Array.zip timeline.Periods tapes do
-        let start = timeline.Clock period.Start
-        let length = timeline.Clock period.End - start
-        steppers |> Array.iter _.Enter(tape.Conditions)
+    let mutable entered, start, length = -1, Dual.Zero, Dual.Zero
 
-        for step, means, exercised in tape.Steps do
-            let mutable from = step.Until
+    for { Step = step; Means = means; Exercised = exercised } as tape in tapes do
+        let period = timeline.Periods[tape.Period]
 
-            for f in 0 .. steppers.Length - 1 do
-                steppers[f].Exercise exercised
-                steppers[f].Assemble(period, step)
-                steppers[f].Solve(step, ys[f])
-                steppers[f].Carry(step, ys[f])
+        if tape.Period > entered then
+            entered <- tape.Period
+            start <- timeline.Clock period.Start
+            length <- timeline.Clock period.End - start
+            steppers |> Array.iter _.Enter(tape.Conditions)
 
-                if everything then
-                    coupled.Jumps.Bilinears(ys[f], means[f], forms[f])
+        let mutable from = step.Until
 
-            while cuts[cut] < start.Value + step.From * length.Value do
-                let until = if length.Value > 0.0 then max from ((cuts[cut] - start.Value) / length.Value) else from
-                gather (until - from) means
-                total <- total + length * flush period tape.Conditions cut
-                from <- until
-                cut <- cut + 1
+        for f in 0 .. steppers.Length - 1 do
+            steppers[f].Exercise exercised
+            steppers[f].Assemble(period, step)
+            steppers[f].Solve(step, ys[f])
+            steppers[f].Carry(step, ys[f])
 
-            gather (step.From - from) means
+            if everything then
+                coupled.Jumps.Bilinears(ys[f], means[f], forms[f])
 
-            if everything && pde.Model.SigmaH > 0.0 then
-                let memory = Gaussian.memoryVarianceDual pde.Model (start + step.From * length)
+        while cuts[cut] < start.Value + step.From * length.Value do
+            let until = if length.Value > 0.0 then max from ((cuts[cut] - start.Value) / length.Value) else from
+            gather (until - from) means
+            total <- total + length * flush period tape.Conditions cut
+            from <- until
+            cut <- cut + 1
 
-                for f in 0 .. means.Length - 1 do
-                    coupled.Diffusion.Multiply(means[f], spare)
-                    total <- total + 0.5 * Vectors.dot ys[f] spare * (memory - earlierMemory)
+        gather (step.From - from) means
 
-                earlierMemory <- memory
+        if everything && pde.Model.SigmaH > 0.0 then
+            let memory = Gaussian.memoryVarianceDual pde.Model (start + step.From * length)
 
-        total <- total + length * flush period tape.Conditions cut
+            for f in 0 .. means.Length - 1 do
+                coupled.Diffusion.Multiply(means[f], spare)
+                total <- total + 0.5 * Vectors.dot ys[f] spare * (memory - earlierMemory)
 
-        if payments.IsSome && period.End.Has Events.Observation then
-            total <- total + payments.Value.Reverse(period.End, steppers |> Array.map _.Right)
+            earlierMemory <- memory
 
-        for f in 0 .. tape.Dates.Length - 1 do
-            let reverse (regime: int) (own: float[]) =
-                events.Reverse(period.End, tape.Dates[f][regime], own)
+        if tape.Dates.IsSome then
+            let dates = tape.Dates.Value
+            total <- total + length * flush period tape.Conditions cut
 
-            total <- Array.fold (+) total (State.changeEach mesh steppers[f].Right reverse)
+            if payments.IsSome && period.End.Has Events.Observation then
+                total <- total + payments.Value.Reverse(period.End, steppers |> Array.map _.Right)
+
+            for f in 0 .. dates.Length - 1 do
+                let reverse (regime: int) (own: float[]) =
+                    events.Reverse(period.End, dates[f][regime], own)
+
+                total <- Array.fold (+) total (State.changeEach mesh steppers[f].Right reverse)
 
     local |> Option.fold (fun sum own -> sum + own.Total) total
 
@@ -114,46 +132,106 @@ let run (equation: Equation) (steps: TimeStep[][]) (accuracy: float) (observe: f
     let pde, mesh, coupled = equation.Pde, equation.Mesh, CoupledEquation equation
     let periods, events = pde.Timeline.Periods, DateEvents(pde, equation.Domain, mesh)
     let payments = pde.Payments |> Option.map (fun own -> PaymentDates(pde, equation.Domain, mesh, own))
-    let weights, allowed = weightsOf payments, accuracy / float (steps |> Array.sumBy _.Length)
-    let steppers = weights |> Array.map (fun _ -> ThetaStepper(coupled, false, allowed))
-    let payoff = State.repeated pde (GridPayoff.initial pde equation.Domain mesh)
+
+    let order =
+        steps
+        |> Array.mapi (fun index own -> Array.init own.Length (fun k -> struct (index, k)))
+        |> Array.rev
+        |> Array.concat
+
+    let weights, allowed, today = weightsOf payments, accuracy / float order.Length, pde.Model.Regimes.Start
+
+    let newSteppers () =
+        weights |> Array.map (fun _ -> ThetaStepper(coupled, false, allowed))
+
+    let steppers, payoff = newSteppers (), State.repeated pde (GridPayoff.initial pde equation.Domain mesh)
     let states = weights |> Array.mapi (fun f _ -> if f = 0 then payoff else Array.zeroCreate payoff.Length)
-    let tapes, today = Array.zeroCreate<Tape> periods.Length, pde.Model.Regimes.Start
     pde.Payments |> Option.iter (fun own -> Vectors.combine own.Options payoff 0.0 payoff payoff)
 
-    for index in periods.Length - 1 .. -1 .. 0 do
-        let period, conditions = periods[index], coupled.ConditionsOf periods[index].Coefficients
-        let mutable taped = []
-        steppers |> Array.iter _.Enter(conditions)
+    let stretch =
+        if pde.WantsGreeks then
+            max 16 (int (MostTapeBytes / float (weights.Length * payoff.Length * sizeof<float>)))
+        else
+            order.Length
 
-        let dates =
-            if index = periods.Length - 1 || period.End.Events = Events.Nothing then
+    let crossDate (states: float[][]) (index: int) =
+        let date = periods[index].End
+
+        let records =
+            if index = periods.Length - 1 || date.Events = Events.Nothing then
                 [||]
             else
                 states
-                |> Array.map (fun state -> State.changeEach mesh state (fun _ own -> events.Apply(period.End, own)))
+                |> Array.map (fun state -> State.changeEach mesh state (fun _ own -> events.Apply(date, own)))
 
-        if payments.IsSome && period.End.Has Events.Observation then
-            payments.Value.Apply(period.End, states)
+        if payments.IsSome && date.Has Events.Observation then
+            payments.Value.Apply(date, states)
 
-        for step in steps[index] do
-            let before = if pde.WantsGreeks then Array.map Array.copy states else states
+        records
+
+    /// Takes the states through the stretch from a step on, and gives any tape in the order of time.
+    let march
+        (steppers: ThetaStepper[])
+        (states: float[][])
+        (first: int)
+        (isTaped: bool)
+        (observe: float -> float[] -> unit)
+        =
+        let mutable taped = []
+
+        for place in first .. min order.Length (first + stretch) - 1 do
+            let struct (index, k) = order[place]
+            let period, step = periods[index], steps[index][k]
+            let conditions = coupled.ConditionsOf period.Coefficients
+
+            if k = 0 || place = first then
+                steppers |> Array.iter _.Enter(conditions)
+
+            let dates = if k = 0 then Some(crossDate states index) else None
+            let means = if isTaped then Array.map Array.copy states else states
 
             for f in 0 .. states.Length - 1 do
                 steppers[f].Assemble(period, step)
                 steppers[f].Carry(step, states[f])
                 steppers[f].Solve(step, states[f])
 
-                if pde.WantsGreeks then
-                    Vectors.combine (1.0 - step.Implicit) before[f] step.Implicit states[f] before[f]
+                if isTaped then
+                    Vectors.combine (1.0 - step.Implicit) means[f] step.Implicit states[f] means[f]
 
             observe (pde.Timeline.Maturity - period.Start.Time - step.Until * period.Length) states[0]
 
-            if pde.WantsGreeks then
+            if isTaped then
                 let exercised = if pde.Contract.American then Array.copy steppers[0].Solver.ActiveSet else [||]
-                taped <- (step, before, exercised) :: taped
 
-        tapes[index] <- { Conditions = conditions; Steps = taped; Dates = dates }
+                taped <-
+                    {
+                        Period = index
+                        Step = step
+                        Conditions = conditions
+                        Means = means
+                        Exercised = exercised
+                        Dates = dates
+                    }
+                    :: taped
+
+        taped
+
+    let tapes: Tape seq =
+        if stretch >= order.Length then
+            march steppers states 0 pde.WantsGreeks observe
+        else
+            let checkpoints =
+                [|
+                    for first in 0..stretch .. order.Length - 1 do
+                        yield first, Array.map Array.copy states, Array.copy steppers[0].Solver.ActiveSet
+                        march steppers states first false observe |> ignore
+                |]
+
+            Array.rev checkpoints
+            |> Seq.collect (fun (first, saved, exercised) ->
+                let again = newSteppers ()
+                again[0].Exercise exercised
+                march again (Array.map Array.copy saved) first true (fun _ _ -> ()))
 
     for f in 1 .. states.Length - 1 do
         Vectors.addTo weights[f] states[f] states[0]
@@ -162,5 +240,5 @@ let run (equation: Equation) (steps: TimeStep[][]) (accuracy: float) (observe: f
         Final = State.inRegime mesh today states[0]
         Exercised = State.inRegime mesh today steppers[0].Solver.ActiveSet
         Converged = steppers |> Array.forall _.Solver.Converged
-        Adjoint = adjoint coupled (events, payments) tapes
+        Adjoint = adjoint coupled (events, payments) (order.Length, tapes)
     }
