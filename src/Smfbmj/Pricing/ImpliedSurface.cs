@@ -37,7 +37,7 @@ public sealed class ImpliedSurface
     /// <summary>The market.</summary>
     public Market Market { get; }
 
-    /// <summary>The last maturity that was solved for, in years.</summary>
+    /// <summary>The last maturity that it was made for, in years.</summary>
     public double Horizon { get; }
 
     /// <summary>Solves for the surface. A model whose Europeans have a formula needs no solve, and keeps that formula.</summary>

@@ -147,6 +147,14 @@ public class Snippets
         double At(double intensity) =>
             Pricer.Price(contract, regimes.ToBuilder().With(Parameter.Switch12, intensity).Build(), market).Price;
         Assert.Equal((At(2.1) - At(1.9)) / 0.2, bySwitch, 0.02);
+
+        ImpliedSurface surface = ImpliedSurface.Create(regimes, market, horizon: 2);
+        Valuation mark = surface.Price(Contract.Put(3900, 0.37));
+        ImpliedVolatility skew = surface.Volatility(maturity: 0.37, strike: 3900);
+
+        Valuation alone = Pricer.Price(Contract.Put(3900, 0.37), regimes, market);
+        Assert.Equal(alone.Price, mark.Price, alone.Error + mark.Error);
+        Assert.InRange(skew.Volatility!.Value, 0.12, 0.25);
     }
 
     [Fact]

@@ -48,12 +48,14 @@ internal sealed class BookWork(
     }
 
     /// <summary>As many as make a piece take about a second, or as share their paths well. More formulas at once would outlive the young heap.</summary>
-    private static int RowsOf(Workload workload) =>
+    private static int RowsOf(Workload workload, int rows) =>
         workload switch
         {
             Workload.Formula => 128,
             Workload.Grid => 32,
-            Workload.CoupledGrid or Workload.Forward or Workload.Simulation => 64,
+            Workload.CoupledGrid or Workload.Simulation => 64,
+            // A scenario's forward solve serves any number of rows, but the threads need a few pieces.
+            Workload.Forward => Math.Clamp((rows + 3) / 4, 64, 1024),
             _ => 1,
         };
 
@@ -104,7 +106,7 @@ internal sealed class BookWork(
                 .GroupBy(Classify)
                 .OrderByDescending(same => same.Key.Workload)
                 .SelectMany(
-                    same => ByExpiry(same, same.Key.Workload).Chunk(RowsOf(same.Key.Workload)),
+                    same => ByExpiry(same, same.Key.Workload).Chunk(RowsOf(same.Key.Workload, same.Count())),
                     (same, places) => (same.Key.Workload, places)
                 )
                 .Select(
