@@ -30,6 +30,8 @@ internal static class SharedRollbacks
                 {
                     foreach (Contract[] part in book.Chunk(count))
                     {
+                        // A new spot each time, or the last call's forward solve would be used again.
+                        where = greeks ? where : where.WithSpot(Math.BitIncrement(where.Spot));
                         if (greeks)
                         {
                             Pricer.Greeks(part, model, where, risks, options);

@@ -1,9 +1,19 @@
 /// Plans on the grid that go through shared rollbacks, under regimes or a local volatility.
 module internal Smfbmj.Core.SharedGrids
 
+/// With fewer slices the general scheme converges at a higher order, and a trade by itself takes a tenth of the time there.
+/// An exercise boundary allows no such order.
+[<Literal>]
+let private FewestSlices = 8
+
+let private gains (trade: Trade) : bool =
+    trade.Model.Leverage |> Option.exists (fun own -> own.Slices.Length >= FewestSlices)
+    || trade.Contract.Exercise.IsAnyTime
+
 let applies (settings: Settings) (plan: Plan) : bool =
     plan.Engine = Engine.Grid
     && SharedRefinement.takesModel plan.Trade.Model
+    && gains plan.Trade
     && settings.Scheme = Schemes.standard
     && settings.Tolerance
        |> Option.forall (fun tolerance -> tolerance >= SharedRefinement.TightestTolerance)

@@ -1,5 +1,6 @@
 namespace Smfbmj.Core
 
+open System.Runtime.CompilerServices
 open System.Runtime.Intrinsics
 
 /// The calls and puts struck at a mesh's nodes, at some times of one period. The last time is its end.
@@ -23,6 +24,7 @@ type internal ForwardTable(periods: PeriodPrices[], nodes: float[], cells: float
         Array.init LocalPoints (fun power ->
             load (Array.init Lanes (fun lane -> if lane < LocalPoints then all[lane].Coefficients[power] else 0.0)) 0)
 
+    let slopes = Array.init (LocalPoints - 1) (fun power -> cells * float (power + 1) * polynomials[power + 1])
     let origin = float (Sorted.rank nodes 0.0)
 
     /// The first of the six nodes around a place in the coordinate.
@@ -30,13 +32,17 @@ type internal ForwardTable(periods: PeriodPrices[], nodes: float[], cells: float
         max 0 (min (nodes.Length - LocalPoints) (int (place * cells + origin) - 2))
 
     /// The weights of a polynomial through them, in the price or in its slope by the coordinate.
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
     member _.Weights(first: int, place: float, isSlope: bool) : Pack =
-        let s, p = Vector512.Create(place * cells + origin - float (first + 2)), polynomials
+        let share, coefficients =
+            splat (place * cells + origin - float (first + 2)), if isSlope then slopes else polynomials
 
-        if isSlope then
-            cells * (p[1] + s * (2.0 * p[2] + s * (3.0 * p[3] + s * (4.0 * p[4] + s * (5.0 * p[5])))))
-        else
-            p[0] + s * (p[1] + s * (p[2] + s * (p[3] + s * (p[4] + s * p[5]))))
+        let mutable sum = coefficients[coefficients.Length - 1]
+
+        for power in coefficients.Length - 2 .. -1 .. 0 do
+            sum <- madd sum share coefficients[power]
+
+        sum
 
     /// Weights that follow the slice's knots, in the price or in its slope by x. They take far longer.
     member _.LocalWeights(first: int, slice: LeverageSlice, spot: float, x: float, isSlope: bool) : Pack =
@@ -45,24 +51,23 @@ type internal ForwardTable(periods: PeriodPrices[], nodes: float[], cells: float
         load (Array.init Lanes (fun point -> if point < LocalPoints then interpolation.Weight(order, point) else 0.0)) 0
 
     /// The weighted sum of the calls or the puts from a node on. It is cubic in time.
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
     member _.At(period: int, time: float, isCall: bool, node: int, weights: Pack) : float =
         let { Times = times; Rows = rows }, first = periods[period], if isCall then node else nodes.Length + node
 
-        if time >= times[times.Length - 1] then
-            Vector512.Dot(weights, load rows[times.Length - 1] first)
-        else
-            let low = max 0 (min (times.Length - 4) (Sorted.rank times time - 2))
-            let high = min (times.Length - 1) (low + 3)
-            let mutable sum = Pack.Zero
+        let last = times.Length - 1
+        let low = if time >= times[last] then last else max 0 (min (last - 3) (Sorted.rank times time - 2))
+        let high = min last (low + 3)
+        let mutable sum = Pack.Zero
 
-            for i in low..high do
-                let mutable above, below = 1.0, 1.0
+        for i in low..high do
+            let mutable above, below = 1.0, 1.0
 
-                for j in low..high do
-                    if j <> i then
-                        above <- above * (time - times[j])
-                        below <- below * (times[i] - times[j])
+            for j in low..high do
+                if j <> i then
+                    above <- above * (time - times[j])
+                    below <- below * (times[i] - times[j])
 
-                sum <- sum + (above / below) * load rows[i] first
+            sum <- madd (splat (above / below)) (load rows[i] first) sum
 
-            Vector512.Dot(weights, sum)
+        Vector512.Dot(weights, sum)
