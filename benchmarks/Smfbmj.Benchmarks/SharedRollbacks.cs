@@ -5,7 +5,7 @@ namespace Smfbmj.Benchmarks;
 /// <summary>Trades on the grid under a fitted surface, on one core, by themselves and in books.</summary>
 internal static class SharedRollbacks
 {
-    /// <summary>Runs the rows whose names contain the words, on one trade, on 100 and on the most.</summary>
+    /// <summary>Runs the rows whose names contain the words, on one trade, on 100 and, without Greeks, on the most.</summary>
     public static void Time(string path, int most, string[] words)
     {
         var (model, market, _) = BookStudy.Fit(path);
@@ -50,7 +50,7 @@ internal static class SharedRollbacks
                 return time / book.Length;
             }
 
-            string[] times = [Show(Each(1)), Show(Each(100)), Show(Each(most))];
+            string[] times = [Show(Each(1)), Show(Each(100)), greeks ? "" : Show(Each(most))];
             Console.WriteLine($"| {name} | {tolerance:0e0} | {string.Join(" | ", times)} | {doubtful} |");
         }
 
@@ -67,6 +67,7 @@ internal static class SharedRollbacks
             Contract.Call(Near(random), 1).AsAmerican()
         );
         Row("One-year down-and-out calls", 1e-5, market, DownAndOut);
+        Row("The same with all Greeks", 1e-5, market, DownAndOut, greeks: true);
         Row("One-year up-and-out calls", 1e-5, market, random =>
             Contract.Call(Near(random), 1).KnockOutAbove(Near(random, 1.12, 1.3))
         );

@@ -70,11 +70,15 @@ module internal SharedRefinement =
     /// Each claim's solution, given with whether it needs the reverse sweeps.
     let private rollBack (equation: SharedEquation) (level: int) (claims: (bool * Claim)[]) : Claim -> ClaimSolution =
         let rollback = SharedRollback(SharedMesh(equation, level))
-        let found = System.Collections.Generic.Dictionary<Claim, ClaimSolution>(HashIdentity.Reference)
 
-        for (greeks, _), same in claims |> Array.groupBy (fun (greeks, claim) -> greeks, LaneSet.GoesUp claim) do
-            for pack in inPacks (Array.map snd same) do
-                Array.iter2 (fun claim solution -> found[claim] <- solution) pack (rollback.Solve(pack, greeks))
+        let found =
+            readOnlyDict
+                [
+                    for (greeks, _), same in
+                        claims |> Array.groupBy (fun (greeks, claim) -> greeks, LaneSet.GoesUp claim) do
+                        for pack in inPacks (Array.map snd same) do
+                            yield! Array.zip pack (rollback.Solve(pack, greeks))
+                ]
 
         fun claim -> found[claim]
 
