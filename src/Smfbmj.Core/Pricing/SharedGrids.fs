@@ -6,14 +6,14 @@ module internal Smfbmj.Core.SharedGrids
 [<Literal>]
 let private FewestSlices = 8
 
-let private gains (trade: Trade) : bool =
+let private isFasterShared (trade: Trade) : bool =
     trade.Model.Leverage |> Option.exists (fun own -> own.Slices.Length >= FewestSlices)
     || trade.Contract.Exercise.IsAnyTime
 
 let applies (settings: Settings) (plan: Plan) : bool =
     plan.Engine = Engine.Grid
     && SharedRefinement.takesModel plan.Trade.Model
-    && gains plan.Trade
+    && isFasterShared plan.Trade
     && settings.Scheme = Schemes.standard
     && settings.Tolerance
        |> Option.forall (fun tolerance -> tolerance >= SharedRefinement.TightestTolerance)

@@ -14,11 +14,13 @@ let private Worthless = 1e-6
 [<Literal>]
 let private NearTheMoney = 0.5
 
-/// Strikes spread evenly in asinh(moneyness in deviations), as places among the quotes.
-let private chosen (smile: Smile) (side: int[]) : int[] =
-    let place (i: int) =
-        System.Math.Asinh(smile.Place smile.Quotes[i].Raw.Level)
+/// A quote's asinh(moneyness in deviations).
+let private placeIn (smile: Smile) (i: int) : float =
+    System.Math.Asinh(smile.Place smile.Quotes[i].Raw.Level)
 
+/// Strikes spread evenly in that, as places among the quotes.
+let private chosen (smile: Smile) (side: int[]) : int[] =
+    let place = placeIn smile
     let low, high = place side[0], place (Array.last side)
 
     Array.init Strikes (fun k ->
@@ -47,9 +49,7 @@ let private sharesOf (control: Control) (europeans: float[][]) (horizon: float) 
 
 /// One side's premiums, given the model's European prices of the smile and the shares of its chosen quotes.
 let private ofSide (smile: Smile) (europeans: float[]) (share: int -> float) (side: int[]) : (int * float)[] =
-    let place (i: int) =
-        System.Math.Asinh(smile.Place smile.Quotes[i].Raw.Level)
-
+    let place = placeIn smile
     let known = chosen smile side
     let shares = Array.map (share >> max 0.0) known
 

@@ -137,9 +137,9 @@ type internal SharedMesh(equation: SharedEquation, level: int) =
     member _.Count: int = nodes.Length
     member val Spots: float[] = nodes |> Array.map (fun x -> spot * exp x)
 
-    /// Each node's ℓ² in a slice, as a state.
     member _.Slices: LeverageSlice[] = slices
 
+    /// Each node's ℓ² in a slice, as a state.
     member _.LocalVariances(slice: int) : float[] = localVariances[slice].Value
 
     member _.Jump(transition: int, transposed: bool) : BandMatrix[] =

@@ -139,7 +139,7 @@ module internal SharedRefinement =
     /// Prices from the two coarsest meshes, with no error, for equations with one model, market and horizon. A fit needs
     /// no more. Those that the scheme does not take get none.
     let roughly (horizon: float) (pdes: Pde[]) : float option[] =
-        match equationOf horizon pdes[0] 0.0 |> Option.filter (fun _ -> takesModel pdes[0].Model) with
+        match (if takesModel pdes[0].Model then equationOf horizon pdes[0] 0.0 else None) with
         | Some equation ->
             let claims = pdes |> Array.map (fun pde -> Some(Claim(pde, equation)) |> Option.filter (takes equation))
 
