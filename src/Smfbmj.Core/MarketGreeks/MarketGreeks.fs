@@ -2,8 +2,6 @@
 /// shifts that a model carries, and this attaches those to a trade and reads them from its result.
 module internal Smfbmj.Core.MarketGreeks
 
-open System.Runtime.CompilerServices
-
 /// What the least squares leave, as measured on Europeans against Black's formula: a share of vega, or of a quarter of
 /// its buckets' sizes where those cancel.
 [<Literal>]
@@ -28,26 +26,13 @@ let private DeltaResidual = 0.1
 let private DeltaResidualOfVega = 0.025
 
 /// A book has few markets for one leverage function, and each Jacobian holds megabytes.
-[<Literal>]
-let private MostKept = 8
-
-/// By the leverage function's slices, so that they live as long as it does.
-let private jacobians = ConditionalWeakTable<LeverageSlice[], ResizeArray<MarketJacobian>>()
+let private jacobians = LeverageCache<Model * Market, MarketJacobian> 8
 
 let jacobianOf (model: Model) (market: Market) : MarketJacobian =
-    let known = jacobians.GetOrCreateValue model.Leverage.Value.Slices
-
-    lock known (fun () ->
-        match known |> Seq.tryFind (fun one -> one.Model = model && one.Market = market) with
-        | Some found -> found
-        | None ->
-            known.RemoveRange(0, max 0 (known.Count + 1 - MostKept))
-            known.Add(MarketJacobian(model, market))
-            known[known.Count - 1])
+    jacobians.Get(model.Leverage.Value, (model, market), fun () -> MarketJacobian(model, market))
 
 /// The shifts are defined by such options' prices, so their market Greeks are Black's.
-let private isListed: Contract -> bool =
-    Contracts.isOptionThat (fun option -> Options.isEuropean option && not option.Digital)
+let isListed: Contract -> bool = Contracts.isOptionThat (fun option -> Options.isEuropean option && not option.Digital)
 
 /// The point after the trade's own inputs.
 let private firstShift (trade: Trade) : int =
@@ -73,6 +58,18 @@ let attach (control: Control) (engine: Engine) (trade: Trade) : Trade =
         { trade with Model = Models.withLeverage (Some(leverage.WithShifts shifts)) trade.Model }
     | _ -> trade
 
+/// Shares out a vega that lies at an option's own maturity and strike.
+let bucketsOfListed (trade: OptionTrade) : float -> float[] =
+    let shares (points: float[]) (x: float) =
+        Array.init points.Length (fun index -> ImpliedShifts.hat points index x)
+
+    let rows = shares ImpliedShifts.maturities trade.Contract.Maturity
+    let columns = shares ImpliedShifts.strikes (trade.Contract.Strike / trade.Market.Spot)
+
+    fun vega ->
+        Array.init ImpliedShifts.bucketCount (fun bucket ->
+            vega * rows[bucket / columns.Length] * columns[bucket % columns.Length])
+
 let private ofBlack (trade: OptionTrade) (estimate: Estimate) : float[] * float[] =
     let { Sign = sign; Strike = strike; Maturity = maturity }: OptionTerms = trade.Contract
     let forward, discount = max 1e-300 (Markets.forward trade.Market maturity), Markets.discount trade.Market maturity
@@ -89,10 +86,7 @@ let private ofBlack (trade: OptionTrade) (estimate: Estimate) : float[] * float[
         sign * Normal.cdf (sign * d1) * discount * exp (Markets.growth trade.Market maturity)
 
     let risk (vega: float, delta: float) =
-        let share (bucket: int) =
-            ImpliedShifts.bucket bucket maturity (strike / trade.Market.Spot)
-
-        Array.append (Array.init ImpliedShifts.bucketCount (share >> (*) vega)) [| vega; delta |]
+        Array.append (bucketsOfListed trade vega) [| vega; delta |]
 
     let (vega, delta), ends =
         at estimate.Price, [ at (estimate.Price - estimate.Error); at (estimate.Price + estimate.Error) ]
@@ -155,16 +149,24 @@ let private ofShifts (trade: Trade) (outcome: Outcome) : float[] * float[] =
         + DeltaResidualOfVega * size / trade.Market.Spot
     |]
 
+/// Gives a result its market Greeks, in the order of `ImpliedShifts`.
+let holding (trade: Trade) (greeks: float[], errors: float[]) (outcome: Outcome) : Outcome =
+    let first = firstShift trade
+    let shifts = Inputs.points first ImpliedShifts.count
+
+    let replaced (risk: Risk) (own: float[]) =
+        let changes = Array.map2 (fun input value -> value - risk.By input) shifts own
+        { risk with PresentValue = risk.PresentValue + Dual.OfPoints(first, changes) }
+
+    { outcome with
+        Risk = replaced outcome.Risk greeks
+        Errors = replaced outcome.Errors errors
+        Shifts = shifts
+    }
+
 /// Adds the market Greeks to the result of a trade that `attach` has seen.
 let complete (trade: Trade) (outcome: Outcome) : Outcome =
-    let holding (greeks: float[], errors: float[]) =
-        let shifts = Inputs.points (firstShift trade) ImpliedShifts.count
-
-        { outcome with
-            Risk = outcome.Risk.With(shifts, greeks)
-            Errors = outcome.Errors.With(shifts, errors)
-            Shifts = shifts
-        }
+    let holding (greeks: float[] * float[]) = holding trade greeks outcome
 
     let still (risk: Risk) =
         Array.append (Array.zeroCreate ImpliedShifts.stickyStrike) [| risk.Delta |]

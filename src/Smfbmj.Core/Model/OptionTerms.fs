@@ -80,6 +80,10 @@ module internal Options =
     let isEuropean (option: OptionTerms) : bool =
         not (hasBarrier option) && option.Exercise.IsAtExpiry && option.Underlying.IsLastPrice
 
+    /// A European that is still to expire, and has no term that it would be refused for.
+    let isPlain (option: OptionTerms) : bool =
+        isEuropean option && option.Maturity > 0.0 && option.Hit.IsNone && option.Fixings.Length = 0
+
     /// The European option with the same payoff.
     let vanilla (option: OptionTerms) : OptionTerms =
         european option.Sign option.Digital option.Strike option.Maturity

@@ -22,6 +22,10 @@ module internal Trades =
     let asOption (trade: Trade) : OptionTrade =
         withTerms trade.Contract.AsOption.Value trade
 
+    /// A call struck at the spot, which stands for a model and a market up to a horizon.
+    let atTheMoney (model: Model) (market: Market) (horizon: float) : OptionTrade =
+        { Contract = Options.european 1.0 false market.Spot horizon; Model = model; Market = market }
+
     let hasCash (trade: Trade<#IMaturing>) : bool =
         trade.Market.Cash.ExTimes.Length > 0 && Markets.cashBefore trade.Market trade.Contract.Maturity > 0
 

@@ -45,6 +45,17 @@ type internal ZeroCurve(times: float[], rates: float[], firstPoint: int) =
     member this.Bucketed(first: int) : ZeroCurve =
         if times.Length = 0 then this else ZeroCurve(times, rates, first)
 
+    /// With all zero rates moved together.
+    member _.Plus(shift: float) : ZeroCurve =
+        ZeroCurve(times, rates |> Array.map ((+) shift))
+
+    /// The same zero rates at these times, unless it has only a few points.
+    member this.Through(others: float[]) : ZeroCurve =
+        if varies && times.Length > others.Length / 2 then
+            ZeroCurve(others, others |> Array.map (fun (t: float) -> this.To t))
+        else
+            this
+
     /// The zero rate to t.
     member _.To(t: float) : float =
         if varies then

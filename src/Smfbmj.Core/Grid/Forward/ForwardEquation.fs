@@ -7,18 +7,19 @@ open System.Threading
 
 /// A surface's dates halve from its horizon down to about six hours. Between two of them prices are smooth in time.
 [<Literal>]
-let private ShortestExpiry = 7e-4
+let ShortestExpiry = 7e-4
 
 /// Up to so many expiries are made dates, which is more exact than interpolation and costs no more.
 [<Literal>]
 let private MostDates = 100
 
-/// A problem, as all that decides its tables, and those of them that have been solved for.
-type private Solved =
-    (Model * Market * float * float[] * bool * (float * float)) * ConcurrentDictionary<int, ForwardTable option>
-
-/// A long book comes in batches that pose the same problem. The latest is kept for as long as its leverage function lives.
-let private latest = Runtime.CompilerServices.ConditionalWeakTable<LeverageSlice[], Solved>()
+/// A long book comes in batches that pose the same problem. Its key is all that decides its tables.
+let private latest =
+    LeverageCache<
+        Model * Market * float * float[] * bool * (float * float),
+        ConcurrentDictionary<int, ForwardTable option>
+     >
+        1
 
 /// Ever finer surfaces for one model and market that span some options.
 let private spanning
@@ -48,18 +49,10 @@ let private spanning
     let strikes = [| spot * Double.Exp2(floor (Array.min octaves)); spot * Double.Exp2(ceil (Array.max octaves)) |]
 
     let known (ends: float * float) =
-        let problem = first.Model, first.Market, tolerance, dates, isDense, ends
-
-        match
-            first.Model.Leverage
-            |> Option.filter (fun _ -> isKept)
-            |> Option.map (fun own -> own.Slices, latest.TryGetValue own.Slices)
-        with
-        | Some(_, (true, (same, tables))) when same = problem -> tables
-        | found ->
-            let tables = ConcurrentDictionary()
-            found |> Option.iter (fun (slices, _) -> latest.AddOrUpdate(slices, (problem, tables)))
-            tables
+        match first.Model.Leverage with
+        | Some leverage when isKept ->
+            latest.Get(leverage, (first.Model, first.Market, tolerance, dates, isDense, ends), ConcurrentDictionary)
+        | _ -> ConcurrentDictionary()
 
     match ForwardGrids.reach pde strikes with
     | Some ends -> ForwardGrids.surfaces pde dates[0] isDense ends (known ends)

@@ -9,14 +9,7 @@ let create
     (tolerance: float)
     (cancellation: System.Threading.CancellationToken)
     : Pde =
-    let longest =
-        {
-            Contract = Options.european 1.0 false market.Spot (Array.last expiries)
-            Model = model
-            Market = market
-        }
-
-    { Pde.Create(longest, tolerance, cancellation) with
+    { Pde.Create(Trades.atTheMoney model market (Array.last expiries), tolerance, cancellation) with
         Timeline = Timeline(model, market, Array.last expiries, TradeDates expiries, AtExpiry)
     }
 
