@@ -22,20 +22,25 @@ let applies (settings: Settings) (plan: Plan) : bool =
 let key (plan: Plan) : Model * Market * float =
     plan.Trade.Model, plan.Trade.Market, SharedRefinement.horizon plan.Trade.Contract.Maturity
 
-/// The legs are refined together, so the error is that of their sum.
-let private request (settings: Settings) (greeks: bool) (plan: Plan) (market: Market) (spots: float[]) : SharedRequest =
-    let tolerance = Selection.tolerance settings Engine.Grid plan.Trade
+/// A plan's price in a market, as a sum of equations.
+let equations (settings: Settings) (greeks: bool) (plan: Plan) (market: Market) : (float * Pde) list =
+    let create (terms: OptionTrade) =
+        settings.Pde(terms, Selection.tolerance settings Engine.Grid plan.Trade, greeks)
 
-    let create (terms: OptionTrade) = settings.Pde(terms, tolerance, greeks)
-
-    let equations (leg: Leg) =
+    let ofLeg (leg: Leg) =
         match { leg.Terms with Market = market } with
         | NoteTrade note -> NoteGrids.equations create note |> fun (all, shares) -> [ for pde in all -> shares, pde ]
         | OptionTrade option -> [ leg.Weight, create option ]
         | StockTrade -> invalidArg (nameof leg) "A stock has no grid."
 
+    List.collect ofLeg (plan.Main :: plan.Others)
+
+/// The legs are refined together, so the error is that of their sum.
+let private request (settings: Settings) (greeks: bool) (plan: Plan) (market: Market) (spots: float[]) : SharedRequest =
+    let tolerance = Selection.tolerance settings Engine.Grid plan.Trade
+
     {
-        Legs = List.collect equations (plan.Main :: plan.Others)
+        Legs = equations settings greeks plan market
         Spots = spots
         Allowed = fun spot price -> tolerance * Contracts.scale plan.Trade.Contract spot price
         Shares = Contracts.shares plan.Trade.Contract market.Spot

@@ -33,11 +33,21 @@ type private Sample = { Smile: int; Quote: int; Trade: OptionTrade }
 
 /// Each American over its European, less 1, for samples that share their meshes. On the same meshes most of the error cancels.
 let private sharesOf (control: Control) (europeans: float[][]) (horizon: float) (samples: Sample[]) : float[] =
-    let found =
+    let levels =
         samples
         |> Array.collect (fun one -> [| one.Trade; { one.Trade with Contract = Options.vanilla one.Trade.Contract } |])
-        |> Array.map (fun trade -> Pde.Create(trade, 1e-4, control.Cancellation))
-        |> SharedRefinement.roughly horizon
+        |> Array.map (fun trade -> horizon, [ 1.0, Pde.Create(trade, 1e-4, control.Cancellation) ])
+        |> SharedLevels
+
+    // A fit needs no more than the two coarsest meshes.
+    let onLevel (level: int) =
+        levels.On({ control with Threads = 1 }, level, fun row -> levels.Takes(row, 2))
+
+    let found =
+        Array.mapi2
+            (fun row coarse fine -> if levels.Takes(row, 2) then Some((4.0 * fine - coarse) / 3.0) else None)
+            (onLevel 1)
+            (onLevel 2)
 
     samples
     |> Array.mapi (fun i one ->

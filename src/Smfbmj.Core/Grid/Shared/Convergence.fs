@@ -14,11 +14,11 @@ type internal SharedRequest =
 
 /// A value on one mesh.
 [<NoEquality; NoComparison>]
-type private Reading = { Level: int; Risk: Risk; IsExercised: bool; BoundaryError: Risk }
+type internal Reading = { Level: int; Risk: Risk; IsExercised: bool; BoundaryError: Risk }
 
 /// An error is the largest of the last two moves of the extrapolated value, and of the extrapolation's own correction, each
 /// times its weight. The weights were tuned on random trades under eight real fits.
-module private ErrorWeights =
+module internal ErrorWeights =
     /// An exercise boundary falls anywhere between the nodes, and a call's jumps to a new place before each dividend.
     let ofMoves (pde: Pde) : float list =
         if not pde.Contract.American then [ 1.5; 0.35 ]
@@ -40,6 +40,24 @@ module private ErrorWeights =
     [<Literal>]
     let AmericanSweepsMargin = 2.0
 
+/// Extrapolation of readings, which come finest first, to zero cell size and step.
+[<AutoOpen>]
+module internal LevelLimits =
+    let private limit (fine: Reading, coarse: Reading) : Risk =
+        let share = 1.0 / (1.0 - square (float coarse.Level / float fine.Level))
+        if fine.IsExercised then fine.Risk else Risk.Mix(share, fine.Risk, 1.0 - share, coarse.Risk)
+
+    let largestMove (weights: float list) (least: Risk) (values: Risk list) : Risk =
+        List.pairwise values
+        |> Seq.map2 (fun (weight: float) (finer: Risk, coarser) -> (finer.Distance coarser).Times weight) weights
+        |> Seq.fold (fun (most: Risk) move -> most.AtLeast move) least
+
+    /// The extrapolated numbers and their errors, from three levels at least.
+    let extrapolated (weights: float list) (levels: Reading list) : Risk * Risk =
+        let limits = List.truncate 4 levels |> List.pairwise |> List.map limit
+        let correction = (limits.Head.Distance levels.Head.Risk).Times(ErrorWeights.ofCorrection levels.Length)
+        limits.Head, largestMove weights correction limits
+
 /// What the levels so far say of one request.
 [<Sealed>]
 type internal Convergence(request: SharedRequest, equation: SharedEquation) =
@@ -60,21 +78,6 @@ type internal Convergence(request: SharedRequest, equation: SharedEquation) =
     /// The derivatives that take reverse sweeps, and then all, once they have settled. Each comes with its errors.
     let mutable swept: (Risk * Risk) option = None
     let mutable greeks: (Risk * Risk) option = None
-
-    let limit (fine: Reading, coarse: Reading) =
-        let share = 1.0 / (1.0 - square (float coarse.Level / float fine.Level))
-        if fine.IsExercised then fine.Risk else Risk.Mix(share, fine.Risk, 1.0 - share, coarse.Risk)
-
-    let largestMove (weights: float list) (least: Risk) (values: Risk list) =
-        List.pairwise values
-        |> Seq.map2 (fun (weight: float) (finer: Risk, coarser) -> (finer.Distance coarser).Times weight) weights
-        |> Seq.fold (fun (most: Risk) move -> most.AtLeast move) least
-
-    /// The extrapolated numbers and their errors, from three levels at least.
-    let extrapolated (weights: float list) (levels: Reading list) =
-        let limits = List.truncate 4 levels |> List.pairwise |> List.map limit
-        let correction = (limits.Head.Distance levels.Head.Risk).Times(ErrorWeights.ofCorrection levels.Length)
-        limits.Head, largestMove weights correction limits
 
     let read (level: int) (solutions: ClaimSolution list) (spot: float) =
         let add (sum: Reading) (weight: float, leg: Pde) (own: ClaimSolution) =

@@ -3,7 +3,7 @@ namespace Smfbmj.Core
 /// Refines shared meshes until each request has met its tolerance, extrapolating to zero cell size and step.
 module internal SharedRefinement =
     /// Beyond the last, a trade by itself is quicker on the general scheme.
-    let private levels: int list = [ 1; 2; 3; 4; 6; 8; 12 ]
+    let levels: int list = [ 1; 2; 3; 4; 6; 8; 12 ]
 
     /// A spot that one mesh for many has not settled by this level is better served by a mesh around itself.
     [<Literal>]
@@ -36,7 +36,7 @@ module internal SharedRefinement =
     let takesModel (model: Model) : bool =
         model.IsStateDependent && model.SigmaH = 0.0 && model.Law.IsNormalJumps
 
-    let private takes (equation: SharedEquation) (claim: Claim) : bool =
+    let takes (equation: SharedEquation) (claim: Claim) : bool =
         let pde, periods = claim.Pde, claim.Periods
         let contract, spans = pde.Contract, claim.Spans |> Array.map (Array.get equation.Spans)
 
@@ -57,6 +57,10 @@ module internal SharedRefinement =
         && accrued (_.Carries >> Array.map abs >> Array.max) <
             MostTravel * sqrt (2.0 * accrued (fun span -> span.AtSpot * Array.min span.Diffusions))
 
+    /// On a mesh whose coarsest level has so many nodes.
+    let isAffordable (nodes: int) (level: int) (claim: Claim) : bool =
+        float nodes * float claim.CoarsestSteps * float (level * level) <= MostWork
+
     /// Claims in the order of their expiries fill the lanes, so that few steps are idle.
     let private inPacks (claims: Claim[]) : Claim[] list =
         let add (packs: Claim[] list) (claim: Claim) =
@@ -68,7 +72,7 @@ module internal SharedRefinement =
         claims |> Array.sortBy _.Pde.Contract.Maturity |> Array.fold add []
 
     /// Each claim's solution, given with whether it needs the reverse sweeps.
-    let private rollBack (equation: SharedEquation) (level: int) (claims: (bool * Claim)[]) : Claim -> ClaimSolution =
+    let rollBack (equation: SharedEquation) (level: int) (claims: (bool * Claim)[]) : Claim -> ClaimSolution =
         let rollback = SharedRollback(SharedMesh(equation, level))
 
         let found =
@@ -92,13 +96,8 @@ module internal SharedRefinement =
             one.Add(level, List.map solutionOf one.Claims)
 
     /// None if no mesh spans it.
-    let private equationOf (horizon: float) (first: Pde) (room: float) : SharedEquation option =
-        let longest =
-            {
-                Contract = Options.european 1.0 false first.Spot horizon
-                Model = first.Model
-                Market = first.Timeline.Market
-            }
+    let equationOf (horizon: float) (first: Pde) (room: float) : SharedEquation option =
+        let longest = Trades.atTheMoney first.Model first.Timeline.Market horizon
 
         Some(SharedEquation(Pde.Create(longest, TightestTolerance, first.Cancellation), room))
         |> Option.filter (fun equation -> equation.Width > 0.0 && equation.Extent < WidestDomain)
@@ -125,33 +124,12 @@ module internal SharedRefinement =
             let mutable waiting = all |> Array.filter (_.Claims >> List.forall (takes equation))
 
             for level in levels |> List.filter (fun level -> room = 0.0 || level <= FinestForManySpots) do
-                let isAffordable (claim: Claim) =
-                    float nodes * float claim.CoarsestSteps * float (level * level) <= MostWork
-
-                waiting <- waiting |> Array.filter (fun one -> not one.IsDone && List.forall isAffordable one.Claims)
+                waiting <-
+                    waiting
+                    |> Array.filter (fun one -> not one.IsDone && List.forall (isAffordable nodes level) one.Claims)
 
                 if waiting.Length > 0 then
                     solveLevel equation level waiting
 
             all |> Array.map (fun one -> one.Estimates, one.Greeks)
         | None -> requests |> Array.map (fun request -> Array.create request.Spots.Length None, None)
-
-    /// Prices from the two coarsest meshes, with no error, for equations with one model, market and horizon. A fit needs
-    /// no more. Those that the scheme does not take get none.
-    let roughly (horizon: float) (pdes: Pde[]) : float option[] =
-        match (if takesModel pdes[0].Model then equationOf horizon pdes[0] 0.0 else None) with
-        | Some equation ->
-            let claims = pdes |> Array.map (fun pde -> Some(Claim(pde, equation)) |> Option.filter (takes equation))
-
-            let onLevel (level: int) =
-                let solutionOf =
-                    claims |> Array.choose (Option.map (fun claim -> false, claim)) |> rollBack equation level
-
-                fun (claim: Claim) ->
-                    let own, pde = solutionOf claim, claim.Pde
-                    let weights = SpotInterpolation.create pde own.Mesh own.Exercised pde.Spot
-                    (SpotInterpolation.risk pde own.State pde.Spot weights).PresentValue.Value
-
-            let coarse, fine = onLevel 1, onLevel 2
-            claims |> Array.map (Option.map (fun claim -> (4.0 * fine claim - coarse claim) / 3.0))
-        | None -> Array.create pdes.Length None
