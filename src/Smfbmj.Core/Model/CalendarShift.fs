@@ -47,3 +47,10 @@ let pushedPast (years: float) (maturity: float) (model: Model) : float option =
     |> Array.filter (fun t -> t < (1.0 - Markets.SameTime) * maturity && t >= maturity - years && years < maturity)
     |> Array.sort
     |> Array.tryLast
+
+/// The model that has no anchor, and is otherwise as this one is today.
+let unanchored (model: Model) : Model =
+    match model.Anchor with
+    | Some anchor when anchor.Age > 0.0 -> ofModel anchor.Age { model with Anchor = None }
+    | Some _ -> { model with Anchor = None }
+    | None -> model

@@ -31,6 +31,16 @@ type internal RegimeTerm =
 /// A regime's parameter that is not among the terms follows the first regime's. A switch that is not never happens.
 type internal Regimes = { Count: int; Start: int; Terms: Map<RegimeTerm, Piecewise> }
 
+/// What makes a model's implied surface the state of its market. The parameters describe that surface only in this
+/// market, `Age` years ago. In any other the surface moves by its rule, and the model follows it.
+type internal Anchor =
+    {
+        /// Whether each volatility stays with its strike's share of the spot, and not with the strike.
+        IsByMoneyness: bool
+        Market: Market
+        Age: float
+    }
+
 /// Risk-neutral parameters, already validated.
 type internal Model =
     {
@@ -47,6 +57,8 @@ type internal Model =
         HasVariance: bool
         Regimes: Regimes
         Leverage: Leverage option
+        /// Only with a leverage function. The engines never read it.
+        Anchor: Anchor option
     }
 
     member model.HasRegimes: bool = model.Regimes.Count > 1
@@ -82,10 +94,13 @@ module internal Models =
             Intensity = Piecewise.Flat 0.0
             Regimes = oneRegime
             Leverage = None
+            Anchor = None
         }
 
-    // C# has no expression that copies a record, so the façade's builder calls these two.
+    // C# has no expression that copies a record, so the façade's builder calls these.
     let withLeverage (leverage: Leverage option) (model: Model) : Model = { model with Leverage = leverage }
+
+    let withAnchor (anchor: Anchor option) (model: Model) : Model = { model with Anchor = anchor }
 
     let amended (dynamics: Dynamics) (law: JumpLaw) (tempering: float) (matchForward: bool) (model: Model) : Model =
         { model with Dynamics = dynamics; Law = law; Tempering = tempering; MatchForward = matchForward }

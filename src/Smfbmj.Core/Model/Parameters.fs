@@ -345,6 +345,7 @@ module internal Parameters =
                 HasVariance = false
                 Regimes = Models.oneRegime
                 Leverage = None
+                Anchor = None
             }
 
         withValues (ofKind false false |> Array.map _.Default.Value) blank
