@@ -46,7 +46,7 @@ public sealed partial record ModelFile
     internal ModelFile After(double days) =>
         this with
         {
-            Model = new(Core.CalendarShift.ofModel(days / 365, Model.Inner)),
+            Model = Model.After(days / 365),
             Market = Market.After(days / 365),
         };
 

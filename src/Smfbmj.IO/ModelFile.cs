@@ -98,6 +98,9 @@ public sealed partial record ModelFile(
             Exchange = Exchange == Exchange.Other ? null : Names.Of(Exchange),
             Underlying = Underlying,
             Exercise = Exercise == ExerciseStyle.Auto ? null : Names.Of(Exercise),
+            Smile = Names.Of(Model.Smile).Replace('_', '-'),
+            FittedMarket = Model.FittedMarket is { } fitted && !fitted.Inner.Equals(Market.Inner) ? fitted : null,
+            Age = Model.Age > 0 ? Model.Age : null,
             Spot = Market.Spot,
             Growth = Physical?.Growth,
             Tilt = Physical?.Tilt,
@@ -145,7 +148,7 @@ public sealed partial record ModelFile(
         var (model, market) = (stored.ReadModel(), stored.ReadMarket());
         ModelFile file = stored switch
         {
-            { Measure: null, Growth: null, Tilt: null } => new(model, market, stored.Date),
+            { Measure: null, Growth: null, Tilt: null } => new(stored.WithSmile(model, market), market, stored.Date),
             { Measure: PhysicalMeasure, Growth: { } growth } => FromPhysical(
                 new(model, growth, stored.Tilt),
                 market,

@@ -27,6 +27,11 @@ internal sealed record ModelJson : ModelHeader
     public string? Exchange { get; init; }
     public string? Underlying { get; init; }
     public string? Exercise { get; init; }
+    public string? Smile { get; init; }
+
+    /// <summary>These two are for a sticky model that is saved in another market than its fit's, or years after it.</summary>
+    public Market? FittedMarket { get; init; }
+    public double? Age { get; init; }
     public required double Spot { get; init; }
     public double? Growth { get; init; }
     public double? Tilt { get; init; }
@@ -84,6 +89,16 @@ internal sealed record ModelJson : ModelHeader
                 .WithTempering(Tempering)
                 .WithMatchedForward(MatchForward)
                 .Build();
+    }
+
+    /// <summary>A file that names no rule has that of a surface fit if it looks like one.</summary>
+    public Model WithSmile(Model model, Market market)
+    {
+        bool isSurface = LocalVol is not null && Expiries is not null && Core.Gaussian.isMarkov(model.Inner);
+        SmileRule rule = Smile is null
+            ? (isSurface ? SmileRule.StickyStrike : SmileRule.Model)
+            : Names.Parse<SmileRule>(Smile);
+        return model.WithSmile(rule, FittedMarket ?? market).After(Age ?? 0);
     }
 
     public Market ReadMarket()

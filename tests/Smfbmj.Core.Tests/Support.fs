@@ -32,6 +32,8 @@ let standard =
         Seed = 1UL
         Scheme = Schemes.standard
         MarketGreeks = false
+        ModelGreeks = false
+        HoldsDates = true
         Control = Controls.serial
     }
 
@@ -91,6 +93,7 @@ let baseModel =
         HasVariance = false
         Regimes = Models.oneRegime
         Leverage = None
+        Anchor = None
     }
 
 let baseBarrier dynamics =

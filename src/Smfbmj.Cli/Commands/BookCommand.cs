@@ -55,6 +55,22 @@ internal abstract class BookCommand : ToolCommand
         Flag("seed", "N", "The seed of simulations (0).");
     }
 
+    protected void GreeksFlags()
+    {
+        Switch("model-greeks", "Under a sticky smile, add the derivatives by the model's parameters.");
+        Switch("hold-dates", "Keep smiles, steps and curves on their dates as days pass, which is the default.");
+        Switch("hold-tenors", "Keep them at their tenors instead, to show the roll-down.");
+    }
+
+    protected PricingOptions ReadGreeksFlags() =>
+        IsSet("hold-dates") && IsSet("hold-tenors")
+            ? throw new ArgumentException("Give either --hold-dates or --hold-tenors.")
+            : ReadPricingFlags() with
+            {
+                ModelGreeks = IsSet("model-greeks"),
+                HoldTenors = IsSet("hold-tenors"),
+            };
+
     protected PricingOptions ReadPricingFlags() =>
         new()
         {

@@ -8,7 +8,7 @@ internal sealed class PriceCommand : BookCommand
     public PriceCommand(Terminal terminal)
         : base("price", "Price a book, or one option from flags. A column's flag fills the cells left empty.", terminal)
     {
-        Add(new Option<bool>("--greeks") { Description = "Add every derivative." });
+        Add(new Option<bool>("--greeks") { Description = "Add the Greeks." });
         Add(
             new Option<bool>("--implied")
             {
@@ -22,6 +22,7 @@ internal sealed class PriceCommand : BookCommand
                     "Add each autocall's probabilities of a call and of a loss, its expected life and its par coupon.",
             }
         );
+        GreeksFlags();
         PricingFlags();
         ModelFlag();
         ColumnFlags(Column.OfTrade);
@@ -39,8 +40,8 @@ internal sealed class PriceCommand : BookCommand
     {
         var pricer = new BookPricer
         {
-            Options = ReadPricingFlags(),
-            WithGreeks = Call.GetValue<bool>("--greeks"),
+            Options = ReadGreeksFlags(),
+            WithGreeks = Call.GetValue<bool>("--greeks") || IsSet("model-greeks"),
             WithImplied = Call.GetValue<bool>("--implied"),
             WithRedemption = Call.GetValue<bool>("--redemption"),
         };

@@ -16,6 +16,8 @@ let onGrid (trade: OptionTrade) : float =
             Seed = 0UL
             Scheme = Schemes.standard
             MarketGreeks = false
+            ModelGreeks = false
+            HoldsDates = true
             Control = Controls.serial
         }
 

@@ -19,6 +19,8 @@ let private priced (control: Control) (model: Model) (market: Market) (quote: Cl
             Seed = 0UL
             Scheme = Schemes.standard
             MarketGreeks = false
+            ModelGreeks = false
+            HoldsDates = true
             Control = { Controls.serial with Cancellation = control.Cancellation }
         }
 

@@ -58,6 +58,7 @@ type internal Europeans() =
         {
             Method = GreeksMethod.Analytic
             Shifts = [||]
+            HasModelGreeks = true
             Estimate =
                 if estimate.IsTrusted then
                     judge Engine.Transform tolerance trade estimate.Price error

@@ -44,6 +44,8 @@ type internal Outcome =
         Method: GreeksMethod
         /// The inputs that hold the market Greeks, in the order of `ImpliedShifts`. There are none without a local volatility.
         Shifts: Input[]
+        /// Whether it has the derivatives by the model's parameters.
+        HasModelGreeks: bool
     }
 
 module internal Estimates =
@@ -87,6 +89,7 @@ module internal Outcomes =
             Errors = Risk.Zero
             Method = GreeksMethod.Analytic
             Shifts = [||]
+            HasModelGreeks = true
         }
 
     let zero: Outcome = priceOnly (Estimates.certain 0.0)

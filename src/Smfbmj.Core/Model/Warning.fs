@@ -17,6 +17,7 @@ type internal Warning =
     | CouponAboveCall
     | InfiniteVariation
     | NoForwardEquation
+    | UnreachedShift of wanted: float * moved: float
 
 module internal Warnings =
     let code (warning: Warning) : Code =
@@ -30,6 +31,7 @@ module internal Warnings =
         | MarkovHurst -> Code.InexactGreeks
         | NoProcess -> Code.NoProcess
         | ZeroOnEveryPath -> Code.RareEvent
+        | UnreachedShift _
         | FlattenedCurve _ -> Code.Approximation
         | KnockInAboveCall
         | CouponAboveCall
@@ -62,6 +64,9 @@ module internal Warnings =
         | FlattenedCurve(cost, _) ->
             say
                 $"The fractional dynamics has one clock for rates and returns, so it took the curve as the flat rates to maturity, which adds {cost:G2} to the error."
+        | UnreachedShift(wanted, moved) ->
+            say
+                $"A shift of {100.0 * wanted:G4} points of volatility cannot be reached: the three-month volatility at the money moves by {100.0 * moved:F2}."
         | KnockInAboveCall ->
             "knock_in_level is above call_level, so the note can be knocked in at a price that calls it."
         | CouponAboveCall ->

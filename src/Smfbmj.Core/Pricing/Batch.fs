@@ -21,14 +21,31 @@ type internal Purpose =
     /// The book holds the same trades at several spots.
     | Scenarios = 2
 
+type internal Taken =
+    | Declined = 0
+    | Finished = 1
+    /// It is to be finished after the batch.
+    | Kept = 2
+
+/// Is offered each line of a batch whose model has an anchor. One thread at a time.
+type internal ILineTaker =
+    abstract Take: index: int * trade: Trade * method: Engine -> Taken
+
 /// A line that needs more than a formula.
 [<Struct; NoEquality; NoComparison>]
 type private DeferredLine = { Index: int; Plan: Plan }
 
 /// Prices the Europeans in one chunk of a book, sorted into runs that share an expiry, and sets the rest aside.
 [<Sealed>]
-type private Chunk(book: IBook, settings: Settings, greeks: bool, capacity: int, others: ConcurrentQueue<DeferredLine>)
-    =
+type private Chunk
+    (
+        book: IBook,
+        settings: Settings,
+        greeks: bool,
+        capacity: int,
+        others: ConcurrentQueue<DeferredLine>,
+        taker: ILineTaker
+    ) =
     let trades, estimates = Array.zeroCreate<OptionTrade> capacity, Array.zeroCreate<Estimate> capacity
     let risks = Array.zeroCreate<Risk>(if greeks then capacity else 0)
     let errors = Array.zeroCreate<Risk> risks.Length
@@ -102,9 +119,14 @@ type private Chunk(book: IBook, settings: Settings, greeks: bool, capacity: int,
                 | OfNote _
                 | Stock -> false
 
+            let taken = if line.Model.Anchor.IsSome then taker.Take(start + i, line, requested) else Taken.Declined
+
             let engine =
                 if isDirect then
                     Europeans.EngineFor line.Model
+                elif taken <> Taken.Declined then
+                    deferred <- deferred + (if taken = Taken.Kept then 1 else 0)
+                    Engine.Auto
                 else
                     match Plans.create requested line with
                     | Ok plan when plan.Engine = Engine.Series || plan.Engine = Engine.Transform ->
@@ -197,7 +219,13 @@ module internal Batch =
         && Contracts.isOptionThat Options.isEuropean plan.Trade.Contract
 
     /// Lines share a forward solve, then a rollback, then paths. One that a shared solve does not settle goes on to the next.
-    let price (settings: Settings) (greeks: bool) (purpose: Purpose) (book: IBook) : unit =
+    let priceExcept
+        (createTaker: unit -> ILineTaker)
+        (settings: Settings)
+        (greeks: bool)
+        (purpose: Purpose)
+        (book: IBook)
+        : unit =
         let areScenarios = purpose = Purpose.Scenarios
         let control, others, finished = settings.Control, ConcurrentQueue<DeferredLine>(), ref 0
 
@@ -205,7 +233,7 @@ module internal Batch =
             control.Report.Invoke(float (Interlocked.Add(&finished.contents, count)) / float book.Count)
 
         let newChunk () =
-            Chunk(book, settings, greeks, min ChunkLength book.Count, others)
+            Chunk(book, settings, greeks, min ChunkLength book.Count, others, createTaker ())
 
         Controls.forEach control ((book.Count + ChunkLength - 1) / ChunkLength) newChunk (fun chunk index ->
             advance (chunk.Price(index * ChunkLength)))
@@ -343,21 +371,39 @@ module internal Batch =
             else
                 lines |> Array.iter (priceOne control.Threads)
 
-    /// The prices of some trades, none of which may be refused.
-    let priceAll (settings: Settings) (trades: Trade[]) : Estimate[] =
-        let estimates, refusal = Array.zeroCreate trades.Length, ref None
+    /// The results that a way of pricing gives for some trades, each with the engine that is asked for.
+    let collect (price: IBook -> unit) (lines: (Trade * Engine)[]) : Result<Outcome, Refusal>[] =
+        let found = Array.create lines.Length (Ok Outcomes.zero)
 
-        price
-            settings
-            false
-            Purpose.Marks
-            { new IBook with
-                member _.Count = trades.Length
-                member _.Line index = struct (trades[index], settings.Method)
-                member _.Priced(index, estimate) = estimates[index] <- estimate
-                member _.PricedWithGreeks(_, _) = ()
-                member _.Failed(_, reason) = refusal.Value <- Some reason
+        if lines.Length > 0 then
+            price
+                { new IBook with
+                    member _.Count = lines.Length
+
+                    member _.Line index =
+                        struct (fst lines[index], snd lines[index])
+
+                    member _.Priced(index, estimate) =
+                        found[index] <- Ok(Outcomes.priceOnly estimate)
+
+                    member _.PricedWithGreeks(index, outcome) = found[index] <- Ok outcome
+                    member _.Failed(index, reason) = found[index] <- Error reason
+                }
+
+        found
+
+    /// Under each model's own parameters, whatever its anchor.
+    let outcomes
+        (settings: Settings)
+        (greeks: bool)
+        (purpose: Purpose)
+        : (Trade * Engine)[] -> Result<Outcome, Refusal>[] =
+        let declines () =
+            { new ILineTaker with
+                member _.Take(_, _, _) = Taken.Declined
             }
 
-        refusal.Value |> Option.iter (Error >> orRaise)
-        estimates
+        collect (priceExcept declines settings greeks purpose)
+
+    let estimates (settings: Settings) (purpose: Purpose) : (Trade * Engine)[] -> Result<Estimate, Refusal>[] =
+        outcomes settings false purpose >> Array.map (Result.map _.Estimate)

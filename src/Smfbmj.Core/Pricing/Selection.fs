@@ -11,6 +11,10 @@ type internal Settings =
         Scheme: Scheme
         /// Whether Greeks include those in implied volatilities, where the model has them.
         MarketGreeks: bool
+        /// Whether they include those by the parameters of an anchored model.
+        ModelGreeks: bool
+        /// Whether steps, slices and curves stay on their dates as time passes, and not at their tenors.
+        HoldsDates: bool
         Control: Control
     }
 

@@ -62,6 +62,11 @@ internal sealed class Column(string name, string form, string description)
         "true|false",
         "Make the fractional model reprice the bond and the forward (false)."
     );
+    public static readonly Column Smile = Text(
+        "smile",
+        "sticky-strike|sticky-moneyness|model",
+        "What stays fixed as the market moves (sticky-strike for a surface fit, or else model)."
+    );
     public static readonly Column Exercise = Text(
         "exercise",
         "european|american|bermudan",

@@ -13,7 +13,7 @@ internal sealed class MarketParser(BookCells cells, RowClock clock, Market? save
 
     public double Spot() => new Market(cells.Required(Column.Spot, saved?.Spot)).Spot;
 
-    public Market Parse()
+    public Market Parse(SmileRule rule)
     {
         double spot = Spot();
         ZeroCurve? rates = Curve(Column.Rate),
@@ -31,7 +31,7 @@ internal sealed class MarketParser(BookCells cells, RowClock clock, Market? save
                 ? AtSpot(saved, spot)
                 : saved.WithCashDividends([]).WithSpot(spot);
         market = yields is null ? market : market.WithYields(yields);
-        market = cash is null ? market : WithCash(market, cash);
+        market = cash is null ? market : WithCash(market, cash, rule);
         return rates is null ? market : market.WithRates(rates);
     }
 
@@ -59,11 +59,15 @@ internal sealed class MarketParser(BookCells cells, RowClock clock, Market? save
         return cash;
     }
 
-    private Market WithCash(Market market, CashDividend[] cash)
+    private Market WithCash(Market market, CashDividend[] cash, SmileRule rule)
     {
         cells.Current = Column.CashDividends;
         Market paying = market.WithCashDividends(cash);
-        if (market.IsFromForwards && !paying.CashDividends.SequenceEqual(saved!.CashDividends))
+        if (
+            rule == SmileRule.Model
+            && market.IsFromForwards
+            && !paying.CashDividends.SequenceEqual(saved!.CashDividends)
+        )
         {
             cells.Warn(
                 "The model was fitted without these cash dividends. Its forwards are kept, but its option prices move."

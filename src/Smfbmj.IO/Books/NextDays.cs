@@ -28,15 +28,7 @@ public static class NextDays
             if (second is not null)
             {
                 days[first.Underlying ?? ""] = Between(first, second);
-                var (before, after) = (first.Market.Spot, second.Market.Spot);
-                if (Math.Max(before / after, after / before) > LargestLikelyRatio)
-                {
-                    warn?.Invoke(
-                        FormattableString.Invariant(
-                            $"The spot goes from {before:G7} to {after:G7}, so the two files may be of different underlyings, or on either side of a split."
-                        )
-                    );
-                }
+                WarnOfSplit(first, second, warn);
             }
         }
 
@@ -65,5 +57,18 @@ public static class NextDays
             : throw new ArgumentException(
                 $"The second day, {exchange.Clock(second):s}, is before the first, {exchange.Clock(first):s}."
             );
+    }
+
+    internal static void WarnOfSplit(ModelFile from, ModelFile to, Action<string>? warn)
+    {
+        var (before, after) = (from.Market.Spot, to.Market.Spot);
+        if (Math.Max(before / after, after / before) > LargestLikelyRatio)
+        {
+            warn?.Invoke(
+                FormattableString.Invariant(
+                    $"The spot goes from {before:G7} to {after:G7}, so the two files may be of different underlyings, or on either side of a split."
+                )
+            );
+        }
     }
 }

@@ -43,14 +43,14 @@ internal sealed class TradeParser
                     : null;
         }
 
-        _ = Cells.Word(Column.Method, PricingMethod.Auto);
+        _ = (Cells.Word(Column.Method, PricingMethod.Auto), Cells.Word(Column.Smile, SmileRule.Model));
     }
 
     /// <summary>The model and the market that the defaults give with no contract.</summary>
     public (Model Model, Market Market) ParseDefaults()
     {
         Source source = Start(new(0, []), default);
-        return (source.Models.Parse(), source.Markets.Parse());
+        return source.Parse();
     }
 
     /// <summary>Also rewrites the row's numbers with decimal points and no separators.</summary>
@@ -64,12 +64,9 @@ internal sealed class TradeParser
             Cells.Warn(note);
         }
 
-        var trade = new Trade(
-            contracts.Parse(source.Markets.Spot, Underlyings.Current, source.Exercise),
-            source.Models.Parse(),
-            source.Markets.Parse(),
-            Cells.Word(Column.Method, PricingMethod.Auto)
-        );
+        Contract contract = contracts.Parse(source.Markets.Spot, Underlyings.Current, source.Exercise);
+        var (model, market) = source.Parse();
+        var trade = new Trade(contract, model, market, Cells.Word(Column.Method, PricingMethod.Auto));
         Cells.RequireAllRead(trade.Contract);
         Units.RequirePrices(Cells, trade.Contract, trade.Market.Spot);
 
@@ -139,6 +136,8 @@ internal sealed class TradeParser
     /// <summary>The parsers that fall back on one model file, or on none.</summary>
     private sealed class Source(BookCells cells, RowClock clock, ModelFile? file)
     {
+        private Model? last;
+
         public ModelParser Models { get; } = new(cells, clock, file?.Model);
 
         public MarketParser Markets { get; } = new(cells, clock, file?.Market);
@@ -150,5 +149,21 @@ internal sealed class TradeParser
 
         public string? MeasureNote { get; } =
             file?.Physical is { } physical ? DescribeTilt(physical, file.Model) : null;
+
+        /// <summary>A model that is made sticky here has its surface in the file's market, or with no file in the row's.</summary>
+        public (Model Model, Market Market) Parse()
+        {
+            Model model = Models.Parse();
+            SmileRule rule = cells.Word(Column.Smile, model.Smile);
+            Market market = Markets.Parse(rule);
+            if (rule != model.Smile)
+            {
+                cells.Current = Column.Smile;
+                Model changed = model.WithSmile(rule, model.FittedMarket ?? file?.Market ?? market);
+                model = last = changed.Equals(last) ? last : changed;
+            }
+
+            return (model, market);
+        }
     }
 }

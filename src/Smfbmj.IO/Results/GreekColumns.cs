@@ -8,9 +8,9 @@ internal static class GreekColumns
     /// <summary>Takes it from a result, or from that result's errors.</summary>
     public static double Read(this Greek greek, Sensitivities result) => result.Vector[greek] ?? 0;
 
-    /// <summary>False for a market Greek that a result lacks, or one by a regime's parameter that its model does not set.</summary>
+    /// <summary>False for a market Greek that a result lacks, one by a regime's parameter that its model does not set, or any by a parameter if none were computed.</summary>
     public static bool IsIn(this Greek greek, Sensitivities result) =>
-        !greek.IsOptional || result.Vector[greek] is not null;
+        greek.IsOptional ? result.Vector[greek] is not null : greek.Of is null || !result.LacksModelGreeks;
 
     public static bool AddsUpIn(this Greek greek, RiskTotal total) => !(total.HasSeveralUnderlyings && greek.IsBySpot);
 

@@ -80,9 +80,15 @@ internal sealed class PriceColumns
             .. given.Select(column => column.Parameter).OfType<Parameter>(),
             .. files.SelectMany(file => file.Model.Parameters.Keys),
         ];
+        bool hasModelGreeks =
+            pricer.Options.ModelGreeks
+            || given.Contains(Column.Smile)
+            || files.Length == 0
+            || files.Any(file => file.Model.Smile == SmileRule.Model);
         bool Applies(Greek greek) =>
             greek switch
             {
+                { Of: not null } when !hasModelGreeks => false,
                 { IsOfMarket: true } => given.Contains(Column.LocalVol)
                     || files.Any(file => file.Model.LocalVolatility is not null),
                 { Of.IsOfVariance: true } => inUse.Any(parameter => parameter.IsOfVariance),

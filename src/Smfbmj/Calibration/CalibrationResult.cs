@@ -25,7 +25,7 @@ public sealed class CalibrationResult
         IEnumerable<string> warnings
     )
     {
-        (Fit, Merton, Dropped, Cleaned, Options) = (fit, merton, dropped, cleaned, options);
+        (Merton, Dropped, Cleaned, Options) = (merton, dropped, cleaned, options);
         Kept = [.. cleaned.SelectMany(chain => chain.Kept)];
         Dates = [.. chains.Select(chain => chain.Date)];
         int[] owners = [.. cleaned.SelectMany((chain, index) => chain.Kept.Select(_ => index))];
@@ -40,6 +40,7 @@ public sealed class CalibrationResult
                     .Select(term => new CurvePoint(term.Time, term.Forward, term.Discount))
             )
             .WithCashDividends(last.CashDividends);
+        Fit = fit.In(Market);
         Exercise = cleaned[latest].WasAmerican ? ExerciseStyle.American : ExerciseStyle.European;
         bool isTold = last.Exercise != ExerciseStyle.Auto || cleaned[latest].StyleShown || cleaned[latest].WasAmerican;
         ListedExercise = isTold && !last.IsFromVolatilities ? Exercise : ExerciseStyle.Auto;
@@ -73,7 +74,13 @@ public sealed class CalibrationResult
 
     internal CalibrationResult(CalibrationForm form, Core.CleanChain[] cleaned)
     {
-        (Fit, Merton, Market, Date, Exercise) = (form.Fit, form.Merton, form.Market, form.Date, form.Exercise);
+        (Fit, Merton, Market, Date, Exercise) = (
+            form.Fit.In(form.Market),
+            form.Merton,
+            form.Market,
+            form.Date,
+            form.Exercise
+        );
         (ExerciseReason, Warnings, Options) = (form.ExerciseReason, form.Warnings, form.Options);
         (Quotes, Dropped, Time, Exchange) = (form.Quotes, form.Dropped, form.Time, form.Exchange);
         (Underlying, ListedExercise) = (form.Underlying, form.ListedExercise);

@@ -26,7 +26,7 @@ public sealed class ModelFit
 {
     internal ModelFit(Core.SurfaceFit.Surface surface)
         : this(
-            new Model(surface.Model),
+            new Model(Core.Models.withAnchor(null, surface.Model)),
             surface.Converged,
             Core.FitQuality.ofPrices(surface.Chain.Kept, surface.Prices)
         ) =>
@@ -101,4 +101,10 @@ public sealed class ModelFit
 
     /// <summary>Its price for each of <see cref="CalibrationResult.Quotes"/>.</summary>
     public IReadOnlyList<double> Prices { get; }
+
+    /// <summary>The state of a market with a fitted surface is that surface.</summary>
+    internal ModelFit In(Market market) =>
+        Model.Inner.Leverage is not null && Core.Gaussian.isMarkov(Model.Inner)
+            ? new(ModelFitForm.From(this) with { Model = Model.WithSmile(SmileRule.StickyStrike, market) })
+            : this;
 }

@@ -8,9 +8,6 @@ internal sealed class Explainer(
     CancellationToken cancellation
 )
 {
-    /// <summary>After time, spot, rates and volatility.</summary>
-    private const int Steps = 4;
-
     /// <summary>The rows that are in memory with all their steps at once.</summary>
     private const int RowsAtOnce = 512;
 
@@ -31,29 +28,38 @@ internal sealed class Explainer(
     private static PositionExplanation Failure(Position position, Valuation failure) =>
         new(position, null, PricingStatus.Failed, failure.Message) { Code = failure.Code };
 
-    private static PositionExplanation Line(Row row, Greeks greeks, Valuation[] prices, double predicted)
+    /// <summary>The gains after time, after the spot too, and after the rates too.</summary>
+    private static Core.MarketScenario[] Steps(NextDay next)
     {
-        Valuation[] all = [row.Position.Noting(greeks).Valuation, .. prices];
+        var (years, still) = (next.Days / 365, Core.VolatilityShift.Parallel(0));
+        return
+        [
+            new(years, 0, null, 0, null, still),
+            new(years, 0, next.Market.Spot, 0, null, still),
+            new(years, 0, null, 0, next.Market.Inner, still),
+        ];
+    }
+
+    private static PositionExplanation Line(Row row, Greeks greeks, Valuation[] gains, Valuation last, double predicted)
+    {
+        Valuation[] all = [row.Position.Noting(greeks).Valuation, .. gains, last];
         if (Array.FindIndex(all, price => price.Status == PricingStatus.Failed) is >= 0 and var failed)
         {
             return Failure(row.Position, all[failed]);
         }
 
         double cash = Core.MarketScenarios.paidBefore(row.Next.Market.Spot, row.Next.Days / 365, row.Trade.ToCore());
-        double[] worth = [all[0].Price, .. row.Steps.Zip(prices, (step, price) => step.Worth(price.Price))];
-        double error = all.Zip(all.Skip(1), (before, after) => before.Error + after.Error)
-            .Append(all[0].Error + all[^1].Error)
-            .Max();
+        var (first, worth, ends) = (all[0].Price, row.Left.Worth(last.Price), all[0].Error + last.Error);
         var unit = new ProfitAndLoss(
-            worth[0],
-            worth[4] - cash,
+            first,
+            worth - cash,
             cash,
-            worth[1] - worth[0],
-            worth[2] - worth[1],
-            worth[3] - worth[2],
-            worth[4] - worth[3],
+            gains[0].Price,
+            gains[1].Price - gains[0].Price,
+            gains[2].Price - gains[1].Price,
+            worth - first - gains[2].Price,
             predicted,
-            error
+            Math.Max(gains[1].Error + Math.Max(gains[0].Error, gains[2].Error), ends + gains[2].Error)
         );
         Valuation worst = all.FirstOrDefault(price => price.Status == PricingStatus.Inexact, all[0]);
         return new(row.Position, ProfitAndLoss.Zero.Plus(row.Position.Quantity, unit), worst.Status, worst.Message)
@@ -62,17 +68,33 @@ internal sealed class Explainer(
         };
     }
 
+    private static Row Prepare(int place, Position position, NextDay? next)
+    {
+        Trade trade = position.Trade ?? throw Guard.Refusal($"{position.Unread.Message}");
+        return next is { Model: not null, Market: not null }
+            ? new(
+                place,
+                position,
+                trade,
+                next,
+                Core.MarketScenarios.moveContract(next.Market.Spot, next.Days / 365, trade.ToCore())
+            )
+            : throw Guard.Refusal(
+                $"There is no model of the second day for {position.Underlying ?? "a position with no underlying"}."
+            );
+    }
+
     private PositionExplanation[] Explain(Position[] positions)
     {
         var lines = new PositionExplanation[positions.Length];
-        List<(int Place, Row Row)> rows = [];
+        List<Row> rows = [];
         foreach (var (place, position) in positions.Index())
         {
             NextDay? next = position.Trade is null ? null : nextDay(position);
             Guard.Between(next?.Days ?? 0, 0, 365 * Limits.Years, "The number of days");
             try
             {
-                rows.Add((place, Prepare(position, next)));
+                rows.Add(Prepare(place, position, next));
             }
             catch (Core.RefusalException refused)
             {
@@ -80,48 +102,35 @@ internal sealed class Explainer(
             }
         }
 
-        var (greeks, prices) = (new Greeks[rows.Count], new Valuation[Steps * rows.Count]);
-        Pricer.Greeks([.. rows.Select(one => one.Row.Trade)], greeks, options, null, cancellation);
-        Pricer.Price(
-            [.. rows.SelectMany(one => one.Row.Steps).Select(step => step.Trade)],
-            prices,
-            options,
-            null,
-            cancellation
-        );
-        double[] predicted = RiskBasedPrediction.Of(
-            [.. rows.Zip(greeks, (one, own) => (one.Row.Trade, one.Row.Next, own))],
-            settings
-        );
-        foreach (var (i, (place, row)) in rows.Index())
+        foreach (Row[] same in rows.GroupBy(row => row.Next, (_, own) => own.ToArray()))
         {
-            lines[place] = Line(row, greeks[i], prices[(Steps * i)..(Steps * (i + 1))], predicted[i]);
+            var (next, greeks, last) = (same[0].Next, new Greeks[same.Length], new Valuation[same.Length]);
+            Pricer.Greeks([.. same.Select(row => row.Trade)], greeks, options, null, cancellation);
+            Pricer.Price(
+                [.. same.Select(row => new Trade(new(row.Left.Later), next.Model, next.Market, row.Trade.Method))],
+                last,
+                options,
+                null,
+                cancellation
+            );
+            var gains = Core.ScenarioGains.gains(
+                settings,
+                Core.Purpose.Marks,
+                Steps(next),
+                [.. same.Zip(greeks, (row, own) => row.Trade.Holding(settings, own.Valuation))]
+            );
+            Valuation[] GainsOf(int i) => Array.ConvertAll(gains, step => Valuation.From(step[i]));
+            double[] predicted = new RiskBasedPrediction(next, settings).Of([
+                .. same.Select((row, i) => (row.Trade, greeks[i], GainsOf(i)[0].Price)),
+            ]);
+            foreach (var (i, row) in same.Index())
+            {
+                lines[row.Place] = Line(row, greeks[i], GainsOf(i), last[i], predicted[i]);
+            }
         }
 
         return lines;
     }
 
-    private Row Prepare(Position position, NextDay? next)
-    {
-        Trade trade = position.Trade ?? throw Guard.Refusal($"{position.Unread.Message}");
-        if (next is not { Model: not null, Market: not null })
-        {
-            throw Guard.Refusal(
-                $"There is no model of the second day for {position.Underlying ?? "a position with no underlying"}."
-            );
-        }
-
-        var markets = new ScenarioMarkets(new(0, 0, next.Days), holdsDates: true, 0, settings);
-        MovedTrade aged = markets.Move(trade),
-            moved = markets.Move(trade, next.Market.Spot);
-        MovedTrade inMarket = moved with { Trade = moved.Trade with { Market = next.Market } };
-        return new(
-            position,
-            trade,
-            next,
-            [aged, moved, inMarket, inMarket with { Trade = inMarket.Trade with { Model = next.Model } }]
-        );
-    }
-
-    private sealed record Row(Position Position, Trade Trade, NextDay Next, MovedTrade[] Steps);
+    private sealed record Row(int Place, Position Position, Trade Trade, NextDay Next, Core.MarketScenarios.Moved Left);
 }

@@ -1,27 +1,26 @@
 namespace Smfbmj;
 
 /// <summary>
-/// The profit and loss that a first day's Greeks predict. The calendar theta keeps the model's tenors and delta holds the
-/// local volatility, so the other changes are measured from the first day's model at the same tenors and the second day's spot.
+/// The profit and loss that a first day's Greeks predict. The other changes are measured from what those expect: the first
+/// day's model and curves as they are on the second day, at its spot.
 /// </summary>
-internal static class RiskBasedPrediction
+internal sealed class RiskBasedPrediction(NextDay next, Core.Settings settings)
 {
-    /// <summary>For one unit of each trade; 0 for one that has no Greeks.</summary>
-    public static double[] Of((Trade Trade, NextDay Next, Greeks Greeks)[] rows, Core.Settings settings)
+    private readonly double years = next.Days / 365;
+
+    /// <summary>For one unit of each trade, given with what it gains by time alone; 0 for one that has no Greeks.</summary>
+    public double[] Of((Trade Trade, Greeks Greeks, double ByTime)[] rows)
     {
-        double[] found = Array.ConvertAll(rows, row =>
-            row.Greeks.Errors is null
-                ? 0
-                : OfMarket(row.Trade, row.Next, row.Greeks) + OfParameters(row.Trade, row.Next, row.Greeks)
-        );
+        double[] found = new double[rows.Length];
         foreach (
             var same in rows.Index()
-                .Where(row => row.Item.Greeks.Vega is not null)
-                .GroupBy(row => (row.Item.Trade.Model, row.Item.Next))
+                .Where(row => row.Item.Greeks.Errors is not null)
+                .GroupBy(row => row.Item.Trade.Model)
         )
         {
+            Model expected = settings.HoldsDates ? same.Key.After(years) : same.Key;
             var vegas = same.SelectMany(
-                    row => Vegas(row.Item.Trade, row.Item.Next, row.Item.Greeks),
+                    row => Vegas(row.Item.Trade, row.Item.Greeks),
                     (row, bucket) => (row.Index, bucket)
                 )
                 .ToArray();
@@ -29,9 +28,12 @@ internal static class RiskBasedPrediction
             [
                 .. vegas.Select(one => Tuple.Create(one.bucket.Maturity, one.bucket.Strike)).Distinct(),
             ];
-            Dictionary<Tuple<double, double>, double> changes = places
-                .Zip(Changes(same.Key.Model, same.Key.Next, places, settings))
-                .ToDictionary();
+            Dictionary<Tuple<double, double>, double> changes = places.Zip(Changes(expected, places)).ToDictionary();
+            foreach (var (index, (trade, greeks, byTime)) in same)
+            {
+                found[index] = OfMarket(trade, greeks, byTime) + OfParameters(trade, expected, greeks);
+            }
+
             foreach (var (index, bucket) in vegas)
             {
                 found[index] += bucket.Vega * changes[Tuple.Create(bucket.Maturity, bucket.Strike)];
@@ -41,65 +43,78 @@ internal static class RiskBasedPrediction
         return found;
     }
 
-    /// <summary>The rates' changes are those to the trade's expiry, with cash dividends as the yield that they come to.</summary>
-    private static double OfMarket(Trade trade, NextDay next, Greeks greeks)
-    {
-        var (before, after) = (trade.Market, next.Market);
+    /// <summary>The Greeks already expect the drop on an ex-date, which a share's holder is paid.</summary>
+    private double SpotMove(Market before) =>
+        next.Market.Spot - before.Spot + Core.MarketScenarios.dividendsPassed(years, before.Inner);
 
-        // The Greeks already expect the drop on an ex-date, which a share's holder is paid.
-        double move = after.Spot - before.Spot + Core.MarketScenarios.dividendsPassed(next.Days / 365, before.Inner),
-            years = Math.Min(next.Days / 365, trade.Contract.Maturity),
-            left = trade.Contract.Maturity - years;
-        double usual = (greeks.CalendarTheta * years) + (greeks.Delta * move) + (0.5 * greeks.Gamma * move * move);
+    /// <summary>The rates' changes are those to the trade's expiry, with cash dividends as the yield that they come to.</summary>
+    private double OfMarket(Trade trade, Greeks greeks, double byTime)
+    {
+        var (before, move, left) = (trade.Market, SpotMove(trade.Market), trade.Contract.Maturity - years);
+
+        // Under a sticky rule theta is the gain over the next day, so over several days it is the gain over those.
+        double ofTime =
+            trade.Model.Smile != SmileRule.Model ? byTime
+            : trade.Contract.IsStock ? Core.MarketScenarios.yieldEarned(before.Spot, years, before.Inner)
+            : greeks.CalendarTheta * Math.Min(years, trade.Contract.Maturity);
+        double usual = ofTime + (greeks.Delta * move) + (0.5 * greeks.Gamma * move * move);
         if (left < Core.CalendarShift.Instant)
         {
-            return trade.Contract.IsStock
-                    ? usual + Core.MarketScenarios.yieldEarned(before.Spot, next.Days / 365, before.Inner)
-                : trade.Contract.Maturity == 0 && next.Days > 0 ? 0
-                : usual;
+            return trade.Contract is { Maturity: 0, IsStock: false } && years > 0 ? 0 : usual;
         }
 
         double Yield(Core.Market market) =>
             market.Rate.To(left) - (Math.Log(Math.Max(1e-12, Core.Markets.forward(market, left) / market.Spot)) / left);
-        Core.Market expected = Core.MarketScenarios.moveMarket(after.Spot, years, false, before.Inner);
+        Core.Market expected = Core.MarketScenarios.moveMarket(
+            next.Market.Spot,
+            years,
+            settings.HoldsDates,
+            before.Inner
+        );
         return usual
-            + (greeks.Rho * (after.RateTo(left) - before.RateTo(left)))
-            + (greeks.DDividend * (Yield(after.Inner) - Yield(expected)));
+            + (greeks.Rho * (next.Market.RateTo(left) - expected.Rate.To(left)))
+            + (greeks.DDividend * (Yield(next.Market.Inner) - Yield(expected)));
     }
 
     /// <summary>With no market Greeks, those by the parameters that both days' models have. Steps count by their means.</summary>
-    private static double OfParameters(Trade trade, NextDay next, Greeks greeks)
+    private double OfParameters(Trade trade, Model expected, Greeks greeks)
     {
-        double left = trade.Contract.Maturity - (next.Days / 365);
+        double left = trade.Contract.Maturity - years;
         double Mean(Model model, Parameter parameter) => model.StepsOf(parameter).Inner.Integral(left) / left;
         return greeks.Vega is not null || left < Core.CalendarShift.Instant
             ? 0
-            : trade
-                .Model.Parameters.Keys.Intersect(next.Model.Parameters.Keys)
-                .Sum(parameter => greeks.By(parameter) * (Mean(next.Model, parameter) - Mean(trade.Model, parameter)));
+            : expected
+                .Parameters.Keys.Intersect(next.Model.Parameters.Keys)
+                .Sum(parameter => greeks.By(parameter) * (Mean(next.Model, parameter) - Mean(expected, parameter)));
     }
 
-    /// <summary>A listed option has its vega at its own strike and expiry, where the buckets would blur a short smile.</summary>
-    private static IEnumerable<VegaBucket> Vegas(Trade trade, NextDay next, Greeks greeks) =>
+    /// <summary>
+    /// A listed option has its vega at its own strike and expiry, where the buckets would blur a short smile. Under a sticky rule
+    /// its vanna takes that vega to the new spot.
+    /// </summary>
+    private IEnumerable<VegaBucket> Vegas(Trade trade, Greeks greeks) =>
         (
-            Core.Implied.applies(trade.Contract.Inner)
-                ? [new(trade.Contract.Maturity - (next.Days / 365), trade.Contract.Strike, greeks.Vega!.Value)]
-                : greeks.VegaBuckets!
+            greeks.Vega is not { } vega ? []
+            : Core.Implied.applies(trade.Contract.Inner)
+                ?
+                [
+                    new(
+                        trade.Contract.Maturity - years,
+                        trade.Contract.Strike,
+                        vega + (trade.Model.Smile == SmileRule.Model ? 0 : greeks.Vanna * SpotMove(trade.Market))
+                    ),
+                ]
+            : greeks.VegaBuckets!
         ).Where(bucket => bucket.Vega != 0 && bucket.Maturity > Core.CalendarShift.Instant);
 
     /// <summary>A place so far out that either day has no volatility there counts as unchanged.</summary>
-    private static IEnumerable<double> Changes(
-        Model before,
-        NextDay next,
-        Tuple<double, double>[] places,
-        Core.Settings settings
-    )
+    private IEnumerable<double> Changes(Model expected, Tuple<double, double>[] places)
     {
         try
         {
             return Core
-                .VolatilityShifts.implied(settings, before.Inner, next.Market.Inner, places)
-                .Zip(Core.VolatilityShifts.implied(settings, next.Model.Inner, next.Market.Inner, places), (from, to) =>
+                .Scenarios.volatilities(settings, expected.Inner, next.Market.Inner, places)
+                .Zip(Core.Scenarios.volatilities(settings, next.Model.Inner, next.Market.Inner, places), (from, to) =>
                     (to?.Value - from?.Value) ?? 0
                 );
         }

@@ -7,7 +7,10 @@ internal sealed record ModelForm(
     IReadOnlyDictionary<Parameter, PiecewiseConstant>? Steps = null,
     double Tempering = 0,
     bool MatchForward = false,
-    [property: JsonIgnore(Condition = Form.Unset)] LeverageFunction? LocalVolatility = null
+    [property: JsonIgnore(Condition = Form.Unset)] LeverageFunction? LocalVolatility = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] SmileRule Smile = SmileRule.Model,
+    [property: JsonIgnore(Condition = Form.Unset)] Market? FittedMarket = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] double Age = 0
 ) : Form, IForm<Model, ModelForm>
 {
     public static ModelForm From(Model model)
@@ -21,7 +24,10 @@ internal sealed record ModelForm(
             steps.Count > 0 ? steps : null,
             model.Tempering,
             model.MatchForward,
-            model.LocalVolatility
+            model.LocalVolatility,
+            model.Smile,
+            model.FittedMarket,
+            model.Age
         );
     }
 
@@ -46,7 +52,10 @@ internal sealed record ModelForm(
             .WithTempering(Tempering)
             .WithMatchedForward(MatchForward)
             .WithLocalVolatility(LocalVolatility);
-        return all.Aggregate(start, (builder, pair) => builder.With(pair.Key, pair.Value)).Build();
+        return all.Aggregate(start, (builder, pair) => builder.With(pair.Key, pair.Value))
+            .Build()
+            .WithSmile(Smile, FittedMarket)
+            .After(Age);
     }
 }
 

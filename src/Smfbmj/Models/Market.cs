@@ -135,6 +135,21 @@ public sealed record Market
             : new(Core.ForwardCurve.withCash(cash, [.. forwards.Select(point => point.Forward)], Inner), forwards);
     }
 
+    /// <summary>The same curves and dividends on their dates, some years later. The spot has fallen by those that went ex.</summary>
+    public Market After(double years)
+    {
+        double spot = Guard.Price(
+            Spot - Core.MarketScenarios.dividendsPassed(Guard.Time(years), Inner),
+            "The spot less its dividends"
+        );
+        Core.Market later = Core.MarketScenarios.moveMarket(spot, years, true, Inner);
+        double last = forwards is null ? 0 : forwards[^1].Maturity - years;
+        return new(
+            later,
+            Array.FindAll(PointsOf(later), point => point.Maturity <= last) is [_, ..] left ? left : null
+        );
+    }
+
     /// <summary>The continuously compounded zero rate to a maturity.</summary>
     public double RateTo(double maturity) => Inner.Rate.To(Guard.Time(maturity));
 
@@ -163,21 +178,6 @@ public sealed record Market
         ];
         return FormattableString.Invariant($"Market(spot {Spot}, rate {Rates}, yield {Yields}")
             + (cash.Length > 0 ? $", cash dividends {cash.ByValue()})" : ")");
-    }
-
-    /// <summary>The same curves and dividends on their dates, some years later. The spot has fallen by those that went ex.</summary>
-    internal Market After(double years)
-    {
-        double spot = Guard.Price(
-            Spot - Core.MarketScenarios.dividendsPassed(years, Inner),
-            "The spot less its dividends"
-        );
-        Core.Market later = Core.MarketScenarios.moveMarket(spot, years, true, Inner);
-        double last = forwards is null ? 0 : forwards[^1].Maturity - years;
-        return new(
-            later,
-            Array.FindAll(PointsOf(later), point => point.Maturity <= last) is [_, ..] left ? left : null
-        );
     }
 
     internal bool EndsBefore(double maturity) =>

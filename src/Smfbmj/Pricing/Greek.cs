@@ -16,6 +16,9 @@ internal sealed record Greek(string Name)
     public static readonly Greek Dividend = new("d_dividend");
     public static readonly Greek CashDividends = new("d_cash_dividends") { IsBySpot = true };
 
+    /// <summary>Marks a result whose derivatives by the parameters were not computed. Its value is 0.</summary>
+    public static readonly Greek NoModelGreeks = new("no_model_greeks");
+
     private static readonly Greek[] OfParameters =
     [
         .. Parameter.All.Select(one => new Greek(one.Inner.Greek) { Of = one }),
@@ -50,7 +53,8 @@ internal sealed record Greek(string Name)
     public (double Maturity, double Strike)? Bucket { get; init; }
 
     /// <summary>Whether a result may lack it, which is not the same as its being 0.</summary>
-    public bool IsOptional => IsOfMarket || Of is { IsOfRegimes: true } || Underlying is not null;
+    public bool IsOptional =>
+        IsOfMarket || Of is { IsOfRegimes: true } || Underlying is not null || this == NoModelGreeks;
 
     public Greek Unnamed => Array.Find(All, usual => usual.Name == Name) ?? this with { Underlying = null };
 

@@ -28,6 +28,9 @@ internal sealed class GreekLayout
         (Greek Key, Core.Input Input)[] all =
         [
             .. OfEveryTrade,
+            .. kind.Parameters is []
+                ? [(Greek.NoModelGreeks, Core.Input.JumpScale)]
+                : Array.Empty<(Greek, Core.Input)>(),
             .. from known in kind.Parameters
             where !known.Place.IsStartingRegime
             select (Greek.By(Parameter.Of(known)), Core.Parameters.input(known)),
@@ -45,9 +48,10 @@ internal sealed class GreekLayout
         (this.kind, keys, inputs) = (kind, [.. all.Select(one => one.Key)], [.. all.Select(one => one.Input)]);
     }
 
-    public static GreekLayout Of(Trade trade, Core.Input[] shifts)
+    public static GreekLayout Of(Trade trade, Core.Outcome outcome)
     {
-        Core.Parameter[] parameters = Core.Parameters.ofModel(trade.Model.Inner);
+        Core.Input[] shifts = outcome.Shifts;
+        Core.Parameter[] parameters = outcome.HasModelGreeks ? Core.Parameters.ofModel(trade.Model.Inner) : [];
         var (spot, first) = shifts is [var shift, ..] ? (trade.Market.Spot, shift) : default;
         return last =
             last is { kind: var own }

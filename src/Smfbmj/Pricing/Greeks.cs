@@ -51,7 +51,7 @@ public sealed record Greeks : Sensitivities
 
     internal static Greeks From(Core.Outcome outcome, Trade trade)
     {
-        GreekLayout layout = GreekLayout.Of(trade, outcome.Shifts);
+        GreekLayout layout = GreekLayout.Of(trade, outcome);
         return new(layout.Read(outcome.Risk, isError: false), Valuation.From(outcome.Estimate, trade))
         {
             Method = Mirror<Core.GreeksMethod, GreeksMethod>.Of(outcome.Method),

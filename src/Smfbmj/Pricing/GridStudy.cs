@@ -67,7 +67,7 @@ public static class GridStudy
     {
         var (spots, values, price) = Core.Studies.curve(
             Settings(grid, cancellationToken),
-            new Trade(contract, model, market).ToCore()
+            new Trade(contract, model, market).ToCoreToday()
         );
         return new(spots, values, price);
     }
@@ -89,7 +89,7 @@ public static class GridStudy
         grid ??= new GridOptions();
         var points = Core.Studies.convergence(
             Settings(grid with { Cells = grid.Cells ?? 60, Steps = grid.Steps ?? 16 }, cancellationToken),
-            new Trade(contract, model, market).ToCore(),
+            new Trade(contract, model, market).ToCoreToday(),
             Guard.Defined(direction) == Refinement.Time,
             Guard.Between(grids, 3, 12)
         );
@@ -122,7 +122,7 @@ public static class GridStudy
     ) =>
         [
             .. Core
-                .Studies.boundary(Settings(grid, cancellationToken), new Trade(contract, model, market).ToCore())
+                .Studies.boundary(Settings(grid, cancellationToken), new Trade(contract, model, market).ToCoreToday())
                 .Select(point => new BoundaryPoint(point.Item1, point.Item2.ToNullable())),
         ];
 
@@ -138,7 +138,7 @@ public static class GridStudy
     {
         var (times, norms, bound) = Core.Studies.stability(
             Settings(grid, cancellationToken),
-            new Trade(contract, model, market).ToCore(),
+            new Trade(contract, model, market).ToCoreToday(),
             Guard.Defined(weight) == NormWeight.Growing
                 ? Core.EnergyNorm.Weight.Growing
                 : Core.EnergyNorm.Weight.Decaying

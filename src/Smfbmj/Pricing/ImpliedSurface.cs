@@ -2,7 +2,8 @@ namespace Smfbmj;
 
 /// <summary>
 /// Every European price of one model in one market, from one solve of the forward equation. A service can keep it, and
-/// read it from many threads. It never changes, so a new spot, curve or fit needs a new one.
+/// read it from many threads. It never changes, so a new spot, curve or fit needs a new one. Under a sticky
+/// <see cref="SmileRule"/> all markets share the solve of the fitted one, so that takes microseconds.
 /// </summary>
 public sealed class ImpliedSurface
 {
@@ -12,7 +13,7 @@ public sealed class ImpliedSurface
     /// <summary>A digital is a slope in the strike, so the same grids give it one digit fewer.</summary>
     private const double UsualDigitalTolerance = 1e-3;
 
-    private readonly Core.ImpliedSurface? inner;
+    private readonly Core.IEuropeans? inner;
     private readonly double digitalTolerance;
     private readonly PricingOptions options;
 

@@ -17,7 +17,7 @@ public static partial class Pricer
         CancellationToken cancellationToken = default
     ) =>
         Valuation.From(
-            Core.Engines.price(
+            Core.Books.priceOne(
                 PricingOptions.Settings(options, progress, cancellationToken),
                 false,
                 new Trade(contract, model, market).ToCore()
@@ -36,7 +36,7 @@ public static partial class Pricer
         CancellationToken cancellationToken = default
     ) =>
         Smfbmj.Greeks.From(
-            Core.Engines.price(
+            Core.Books.priceOne(
                 PricingOptions.Settings(options, progress, cancellationToken),
                 true,
                 new Trade(contract, model, market).ToCore()
@@ -46,7 +46,7 @@ public static partial class Pricer
 
     /// <summary>
     /// The Greeks, and the risk to each point of the curves, each step, each dividend and each knot. On the grid one
-    /// reverse sweep gives them all.
+    /// reverse sweep gives them all. They are those of the rule <see cref="SmileRule.Model"/>, whatever the model's own is.
     /// </summary>
     /// <exception cref="ArgumentException">No engine prices this, or there are over 5,000 points beside the knots.</exception>
     public static PointRisks PointRisks(
@@ -59,7 +59,7 @@ public static partial class Pricer
     )
     {
         var trade = new Trade(contract, model, market);
-        CoreTrade bucketed = Core.Trades.bucketed(trade.ToCore());
+        CoreTrade bucketed = Core.Trades.bucketed(trade.ToCoreToday());
         int points = Core.Trades.inputs(bucketed.Model, bucketed.Market).Length - Core.Inputs.whole.Length;
         Guard.Between(
             points - (bucketed.Model.Leverage?.Value.KnotCount ?? 0),
@@ -67,7 +67,7 @@ public static partial class Pricer
             Limits.TrackedPoints,
             "The number of points"
         );
-        Core.Outcome outcome = Core.Engines.price(
+        Core.Outcome outcome = Core.Books.priceOne(
             PricingOptions.Settings(options, progress, cancellationToken),
             true,
             bucketed

@@ -52,6 +52,17 @@ public sealed record PricingOptions
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public bool SkipMarketGreeks { get; init; }
 
+    /// <summary>Under a sticky <see cref="SmileRule"/>, adds the derivatives by the model's parameters, which cost more than the others.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool ModelGreeks { get; init; }
+
+    /// <summary>
+    /// Keeps smiles, steps and curves at their tenors as time passes, to show the roll-down. By default they stay on their dates.
+    /// It decides <see cref="Sensitivities.CalendarTheta"/> and the scenarios.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool HoldTenors { get; init; }
+
     /// <summary>Expert choices within the grid engine.</summary>
     public GridOptions? Grid { get; init; }
 
@@ -81,6 +92,8 @@ public sealed record PricingOptions
             (ulong)(options?.Seed ?? 0),
             options?.Grid?.ToScheme() ?? Core.Schemes.standard,
             options?.SkipMarketGreeks != true,
+            options?.ModelGreeks == true,
+            options?.HoldTenors != true,
             Control(options?.Threads, progress, cancellation, sharing)
         );
 

@@ -10,7 +10,8 @@ public readonly record struct VegaBucket(double Maturity, double Strike, double 
 /// The derivatives of a price, each per unit of its input. Those by the other jump law's parameters are 0,
 /// and so are those by the variance's in a model without one.
 /// With a matched forward, rates are the market's and not the solved ones. The derivative by a curve or by steps
-/// is that of moving all their values together.
+/// is that of moving all their values together. Under a sticky <see cref="SmileRule"/> the implied surface stays as the
+/// spot, the curves and the dividends move.
 /// </summary>
 public record Sensitivities
 {
@@ -42,14 +43,17 @@ public record Sensitivities
         init => Vector = Vector.With(Greek.By(Parameter.SigmaH), value);
     }
 
-    /// <summary>∂²/∂S∂σ0</summary>
+    /// <summary>∂²/∂S∂σ0. Under a sticky rule it is the derivative of <see cref="Vega"/> by the spot.</summary>
     public double Vanna
     {
         get => Vector[Greek.Vanna] ?? 0;
         init => Vector = Vector.With(Greek.Vanna, value);
     }
 
-    /// <summary>−∂/∂T, a year. The trade's dates keep their share of the maturity, and dividends stay.</summary>
+    /// <summary>
+    /// −∂/∂T, a year. The trade's dates keep their share of the maturity, and dividends stay. Under a sticky rule it is
+    /// <see cref="CalendarTheta"/>.
+    /// </summary>
     public double Theta
     {
         get => Vector[Greek.Theta] ?? 0;
@@ -57,8 +61,8 @@ public record Sensitivities
     }
 
     /// <summary>
-    /// The change a year as days pass: the expiry, the trade's dates and the dividends all come nearer, while the
-    /// model's steps and the curves keep their tenors.
+    /// The change a year as days pass: the expiry, the trade's dates and the dividends all come nearer, and so do steps and
+    /// curves unless <see cref="PricingOptions.HoldTenors"/> is set. Under a sticky rule it is 365 times the next day's gain.
     /// </summary>
     public double CalendarTheta
     {
@@ -218,8 +222,8 @@ public record Sensitivities
     }
 
     /// <summary>
-    /// The derivative by the spot while the implied volatility stays at every strike. <see cref="Delta"/> holds the
-    /// local volatility instead. Null without a local volatility.
+    /// The derivative by the spot while the implied volatility stays at every strike. Under a sticky rule it is
+    /// <see cref="Delta"/>, which otherwise holds the local volatility. Null without a local volatility.
     /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? StickyStrikeDelta
@@ -247,6 +251,17 @@ public record Sensitivities
                     ? null
                     : GreekVector.Sum(value.Select(one => (1.0, one.Value.Vector, (string?)one.Key))).Entries
             );
+    }
+
+    /// <summary>
+    /// Whether the derivatives by the model's parameters, such as <see cref="Vega0"/>, were left out and read 0. That is so
+    /// under a sticky <see cref="SmileRule"/>, unless <see cref="PricingOptions.ModelGreeks"/> is set.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool LacksModelGreeks
+    {
+        get => Vector[Greek.NoModelGreeks] is not null;
+        init => Vector = Vector.With(Greek.NoModelGreeks, value ? 0 : null);
     }
 
     internal GreekVector Vector { get; init; } = GreekVector.Empty;

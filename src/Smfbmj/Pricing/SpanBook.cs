@@ -24,7 +24,7 @@ internal sealed unsafe class SpanBook<TItem, TResult>(
     {
         Guard.SameLength(results.Length, items.Length, nameof(results));
         var book = new SpanBook<TItem, TResult>(&items, &results, toTrade, settings.Method);
-        Core.Batch.price(settings, typeof(TResult) == typeof(Greeks), purpose, book);
+        Core.Books.price(settings, typeof(TResult) == typeof(Greeks), purpose, book);
     }
 
     public (CoreTrade, Core.Engine) Line(int index)

@@ -36,6 +36,16 @@ public readonly record struct Trade(
             Guard.NotNull(Market, "market").Inner
         );
 
+    /// <summary>For an engine that reads only the model's parameters.</summary>
+    internal CoreTrade ToCoreToday() => new(ToCore().Contract, Model.In(Market, Contract.Maturity), Market.Inner);
+
+    internal Core.Holding Holding(Core.Settings settings, Valuation today) =>
+        new(
+            ToCore(),
+            EngineOr(settings.Method),
+            new(today.Price, today.Error, Mirror<PricingMethod, Core.Engine>.Of(today.Method), [])
+        );
+
     internal Core.Engine EngineOr(Core.Engine usual) =>
         Method == PricingMethod.Auto ? usual : Mirror<PricingMethod, Core.Engine>.Of(Method);
 }

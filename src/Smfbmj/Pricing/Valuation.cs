@@ -79,6 +79,9 @@ public readonly record struct Valuation
     internal static Valuation Verdict(IEnumerable<Core.Warning> warnings) =>
         new Valuation { Status = PricingStatus.Ok }.With(warnings);
 
+    internal static Valuation From(Microsoft.FSharp.Core.FSharpResult<Core.Estimate, Core.Refusal> result) =>
+        result.IsOk ? From(result.ResultValue) : Failure(result.ErrorValue);
+
     internal static Valuation Failure(MessageCode code, string reason) =>
         new()
         {

@@ -42,6 +42,7 @@ public sealed record RiskTotal(int Positions, int Failed, Greeks OfPriced)
         };
         bool isSeveral = Position.AreOnSeveralUnderlyings(lines.Select(line => line.Position));
         bool lacksMarketGreeks = priced.Any(line => line.PerUnit.Vega is null);
+        bool lacksModelGreeks = priced.Any(line => line.PerUnit.LacksModelGreeks);
         Sensitivities Sum(Func<double, double> times, Func<Greeks, Sensitivities> part) =>
             new()
             {
@@ -51,7 +52,10 @@ public sealed record RiskTotal(int Positions, int Failed, Greeks OfPriced)
                             (times(line.Quantity), part(line.PerUnit).Vector, isSeveral ? line.Underlying ?? "" : null)
                         )
                     )
-                    .Replacing(key => key.IsOfMarket && lacksMarketGreeks, null),
+                    .Replacing(
+                        key => key.IsOfMarket ? lacksMarketGreeks : key.Of is not null && lacksModelGreeks,
+                        null
+                    ),
             };
         return new(
             lines.Count,
@@ -81,7 +85,7 @@ public sealed record PositionRisk(Position Position, Greeks PerUnit)
 /// <param name="Total">Their sum.</param>
 public sealed record UnderlyingRisk(string? Underlying, RiskTotal Total);
 
-/// <summary>What a relative shift of the model's volatilities does to the three-month implied volatility at the money.</summary>
+/// <summary>What a relative shift of the implied volatilities does to the three-month implied volatility at the money.</summary>
 /// <param name="Underlying">It is measured under the model of this one's first position.</param>
 /// <param name="VolShift">As in a <see cref="Scenario"/>.</param>
 /// <param name="From">Before the shift.</param>
@@ -111,7 +115,7 @@ public sealed record ExpiryRisk(double? Maturity, RiskTotal Total)
 /// <param name="Scenario">The moves.</param>
 /// <param name="OfPriced">The gain of the positions that have a price both today and then.</param>
 /// <param name="Error">The absolute error of that.</param>
-/// <param name="Status">That of the worst position.</param>
+/// <param name="Status">That of the worst position, but under a local volatility it is the total's error that must be small enough.</param>
 /// <param name="Failed">How many positions are left out.</param>
 /// <param name="Message">Why the status is not <see cref="PricingStatus.Ok"/>.</param>
 public sealed record LadderRung(
@@ -131,10 +135,41 @@ public sealed record LadderRung(
     public double? ProfitAndLoss => Failed == 0 ? OfPriced : null;
 }
 
-/// <summary>A book's value and Greeks, and its profit and loss over a ladder of scenarios.</summary>
+/// <summary>What one position loses in a scenario.</summary>
+/// <param name="Name">The position's.</param>
+/// <param name="Loss">Above 0.</param>
+public sealed record PositionLoss(string Name, double Loss);
+
+/// <summary>What a book gains in a <see cref="NamedScenario"/>.</summary>
+/// <param name="Scenario">Its name.</param>
+/// <param name="OfPriced">The gain of the positions that have a price both today and then.</param>
+/// <param name="Error">The absolute error of that.</param>
+/// <param name="Status">That of the worst position, but under a local volatility it is the total's error that must be small enough.</param>
+/// <param name="Failed">How many positions are left out.</param>
+/// <param name="Message">Why the status is not <see cref="PricingStatus.Ok"/>.</param>
+/// <param name="LargestLosses">Up to three, the largest first.</param>
+public sealed record ScenarioGain(
+    string Scenario,
+    double OfPriced,
+    double Error,
+    PricingStatus Status,
+    int Failed,
+    string? Message,
+    IReadOnlyList<PositionLoss> LargestLosses
+)
+{
+    /// <inheritdoc cref="Valuation.Code"/>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public MessageCode? Code { get; init; }
+
+    /// <summary>The gain of the whole book; null if a position failed.</summary>
+    public double? ProfitAndLoss => Failed == 0 ? OfPriced : null;
+}
+
+/// <summary>A book's value and Greeks, and its profit and loss in scenarios.</summary>
 /// <param name="Total">Of the whole book.</param>
 /// <param name="ByExpiry">The nearest first.</param>
-/// <param name="Ladder">By days, then volatility, then spot.</param>
+/// <param name="Ladder">By days, then volatility, then spot. Named scenarios and a history leave it empty.</param>
 /// <param name="Positions">In the order in which they were given.</param>
 /// <param name="Warnings">What makes the totals hard to read.</param>
 public sealed record BookRisk(
@@ -151,6 +186,17 @@ public sealed record BookRisk(
         get;
         init => field = value ?? field;
     } = [];
+
+    /// <summary>The named scenarios, and then the days of the history.</summary>
+    public IReadOnlyList<ScenarioGain> Scenarios
+    {
+        get;
+        init => field = value ?? field;
+    } = [];
+
+    /// <summary>The value at risk and the expected shortfall; null with no history.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public TailRisk? TailRisk { get; init; }
 
     /// <summary>For each underlying and each relative shift of the volatility.</summary>
     public IReadOnlyList<VolatilityMove> VolatilityMoves

@@ -5,10 +5,7 @@ namespace Smfbmj;
 /// <summary>Adds a book's positions up, and says what makes the totals hard to read.</summary>
 internal static class BookTotals
 {
-    /// <summary>A shift of the model's volatilities that moves the implied one by less than this share of it gets a warning.</summary>
-    private const double FollowedShare = 0.75;
-
-    public static BookRisk Of(PositionRisk[] lines, LadderRung[] ladder, RiskOptions options, Core.Settings settings)
+    public static BookRisk Of(PositionRisk[] lines, LadderRung[] ladder, Core.Settings settings)
     {
         IGrouping<string?, PositionRisk>[] underlyings = [.. lines.GroupBy(line => line.Position.Underlying)];
         VolatilityMove[] moves = [.. underlyings.SelectMany(same => Moves(same, ladder, settings))];
@@ -17,7 +14,7 @@ internal static class BookTotals
             ByExpiry(lines),
             ladder,
             lines,
-            [.. Warnings(lines, options), .. moves.Select(Warning).OfType<string>()]
+            [.. Warnings(lines, settings.HoldsDates ? [] : ladder)]
         )
         {
             ByUnderlying = [.. underlyings.Select(same => new UnderlyingRisk(same.Key, RiskTotal.Of([.. same])))],
@@ -58,17 +55,15 @@ internal static class BookTotals
             return [];
         }
 
-        double At(double shift) =>
-            Core.VolatilityShifts.atTheMoney(
-                settings,
-                Core.VolatilityShifts.scaled(1 + shift, trade.Model.Inner),
-                trade.Market.Inner
-            );
         try
         {
-            return At(0) is > 0 and var before
-                ? [.. shifts.Select(shift => new VolatilityMove(same.Key, shift, before, At(shift)))]
-                : [];
+            var (before, after) = Core.Scenarios.atTheMoney(
+                settings,
+                trade.Model.Inner,
+                trade.Market.Inner,
+                Array.ConvertAll(shifts, shift => 1 + shift)
+            );
+            return before > 0 ? shifts.Zip(after, (shift, to) => new VolatilityMove(same.Key, shift, before, to)) : [];
         }
         catch (Core.RefusalException)
         {
@@ -77,12 +72,7 @@ internal static class BookTotals
         }
     }
 
-    private static string? Warning(VolatilityMove move) =>
-        ((move.To / move.From) - 1) / move.VolShift < FollowedShare
-            ? $"{move} The shift leaves the jumps alone; --vol-points moves implied volatility itself."
-            : null;
-
-    private static IEnumerable<string> Warnings(PositionRisk[] lines, RiskOptions options)
+    private static IEnumerable<string> Warnings(PositionRisk[] lines, LadderRung[] atTenors)
     {
         PositionRisk[] read = Array.FindAll(lines, line => line.Position.Trade is not null);
         bool isSeveral = Position.AreOnSeveralUnderlyings(lines.Select(line => line.Position));
@@ -103,10 +93,11 @@ internal static class BookTotals
             yield return "Only some positions have market Greeks, which need a local volatility, so a total with the others has none.";
         }
 
-        double[] passing = options.HoldDates ? [] : [.. options.Days.Where(days => days > 0).Distinct()];
+        double[] passing = [.. atTenors.Select(rung => rung.Scenario.Days).Where(days => days > 0).Distinct()];
         var pushed = (
             from line in read
             let trade = line.Position.Trade!.Value
+            where trade.Model.Smile == SmileRule.Model
             from days in passing
             let step = Core.CalendarShift.pushedPast(days / 365, trade.Contract.Maturity, trade.Model.Inner)
             where step is not null
@@ -117,7 +108,7 @@ internal static class BookTotals
         if (pushed is [var first, ..])
         {
             yield return Invariant(
-                $"The model keeps its tenors as days pass, so after {first.Days} days its step of volatility at {first.Step:0.#} days is past the expiry of {first.Name}{(pushed.Length > 1 ? $", and likewise for {pushed.Length - 1} more" : "")}. --hold-dates keeps steps on their calendar dates."
+                $"The model keeps its tenors as days pass, so after {first.Days} days its step of volatility at {first.Step:0.#} days is past the expiry of {first.Name}{(pushed.Length > 1 ? $", and likewise for {pushed.Length - 1} more" : "")}. Without --hold-tenors, steps stay on their calendar dates."
             );
         }
     }

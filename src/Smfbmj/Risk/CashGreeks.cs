@@ -38,7 +38,9 @@ internal sealed class CashGreeksOfTrades
         return new(
             new(spot * greeks.Delta, spot * errors.Delta),
             new(Point * spot * spot * greeks.Gamma, Point * spot * spot * errors.Gamma),
-            greeks.Vega is { } vega ? new(Point * vega, Point * errors.Vega!.Value) : ByFactor(trade, greeks)
+            greeks.Vega is { } vega ? new(Point * vega, Point * errors.Vega!.Value)
+                : trade.Model.Smile == SmileRule.Model ? ByFactor(trade, greeks)
+                : null
         );
     }
 

@@ -5,9 +5,11 @@ namespace Smfbmj;
 /// processes. The digits are the same either way, on processors of one kind.
 /// </summary>
 /// <param name="positions">The book.</param>
-/// <param name="options">Its ladder, and how to price.</param>
+/// <param name="options">Its scenarios, and how to price.</param>
 public sealed class RiskRun(IEnumerable<Position> positions, RiskOptions? options = null)
 {
+    private const double UsualConfidence = 0.99;
+
     private readonly RiskOptions options = options ?? new();
 
     /// <summary>
@@ -24,39 +26,55 @@ public sealed class RiskRun(IEnumerable<Position> positions, RiskOptions? option
     /// <exception cref="InvalidDataException">The checkpoint is none, or of another book, model, option or version. It is left as it is.</exception>
     public BookRisk Run(IProgress<double>? progress = null, CancellationToken cancellationToken = default)
     {
-        Scenario[] scenarios = options.Scenarios();
+        var (ladder, named, pricing) = (options.Ladder(), options.Named(), options.PricingWithDates);
+        NamedScenario[] scenarios = [.. ladder.Select(rung => new NamedScenario("", [rung.ToShift()])), .. named];
         Position[] book = Position.Named(positions);
         Checkpoint? saved = Checkpoint is null ? null : new(Checkpoint, Fingerprint.Of(book, options));
+        int firstDay = scenarios.Length - (options.History?.Count ?? 0);
         var work = new BookWork(
             book,
             scenarios,
-            options,
-            new PieceRunner(saved, Workers, options.Pricing, cancellationToken),
+            firstDay,
+            pricing,
+            new PieceRunner(saved, Workers, pricing, cancellationToken),
             progress
         );
         var (lines, gains) = work.Run(cancellationToken);
-        Core.Settings settings = PricingOptions.Settings(options.Pricing, null, cancellationToken);
-        return BookTotals.Of(
+        ScenarioGain[] found = [.. scenarios.Zip(gains, (scenario, gain) => Described(scenario.Name, gain, book))];
+        LadderRung Rung(Scenario scenario, ScenarioGain own) =>
+            new(scenario, own.OfPriced, own.Error, own.Status, own.Failed, own.Message) { Code = own.Code };
+        BookRisk risk = BookTotals.Of(
             lines,
-            [.. scenarios.Zip(gains, (scenario, gain) => Rung(scenario, gain, book))],
-            options,
-            settings
+            [.. ladder.Zip(found, Rung)],
+            PricingOptions.Settings(pricing, null, cancellationToken)
         );
+        TailRisk? tail = options.History is null
+            ? null
+            : TailRisk.Of(found[firstDay..], options.Confidence ?? UsualConfidence);
+        return risk with
+        {
+            Scenarios = found[ladder.Length..],
+            TailRisk = tail,
+            Warnings = tail is { Status: PricingStatus.Inexact }
+                ? [.. risk.Warnings, $"The value at risk is inexact. {tail.Message}"]
+                : risk.Warnings,
+        };
     }
 
-    private static LadderRung Rung(Scenario scenario, Gain gain, Position[] book)
+    private static ScenarioGain Described(string name, Gain gain, Position[] book)
     {
         string Describe(Affected those, string what) =>
             $"{what} {book[those.First].Name}{(those.Count > 1 ? $" and {those.Count - 1} more" : "")}: {those.Message}";
         var (status, message) = gain switch
         {
             { Failed: { } failed } => (PricingStatus.Failed, Describe(failed, "No price for")),
-            { Inexact: { } inexact } => (PricingStatus.Inexact, Describe(inexact, "Inexact for")),
+            { Doubt: { } inexact } => (PricingStatus.Inexact, Describe(inexact, "Inexact for")),
             _ => (PricingStatus.Ok, null),
         };
-        return new(scenario, gain.Value, gain.Error, status, gain.Failed?.Count ?? 0, message)
+        PositionLoss[] losses = Array.ConvertAll(gain.Losers, one => new PositionLoss(book[one.Place].Name!, one.Loss));
+        return new(name, gain.Value, gain.Error, status, gain.Failed?.Count ?? 0, message, losses)
         {
-            Code = (gain.Failed ?? gain.Inexact)?.Code,
+            Code = (gain.Failed ?? gain.Doubt)?.Code,
         };
     }
 }

@@ -23,7 +23,7 @@ public sealed class PathGenerator
         double[] dates = Guard.Times(times);
         Guard.NotNull(market);
         source = new Core.PathSource(
-            Guard.NotNull(model).Inner,
+            Guard.NotNull(model).In(market, dates.LastOrDefault()),
             growth is { } physical
                 ? Core.Markets.growingAt(Guard.Rate(physical, nameof(growth)), market.Inner)
                 : market.Inner,

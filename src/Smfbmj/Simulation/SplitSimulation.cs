@@ -23,7 +23,7 @@ public sealed class SplitSimulation
     /// <summary>Describes the run. The options must set <see cref="PricingOptions.Paths"/>.</summary>
     public SplitSimulation(Contract contract, Model model, Market market, PricingOptions options)
     {
-        trade = new Trade(contract, model, market).ToCore();
+        trade = new Trade(contract, model, market).ToCoreToday();
         this.options = Guard.NotNull(options);
         Paths = options.Paths
             ?? throw new ArgumentException("A split run needs a fixed number of Paths.", nameof(options));

@@ -133,7 +133,7 @@ let ``the implied surface agrees with backward solves between its dates`` () =
                 let one =
                     { trade with Contract = Options.european sign digital strike (share * trade.Contract.Maturity) }
 
-                let found = surface.Price(OfOption one.Contract, 1e-3).Value
+                let found = (surface :> IEuropeans).Price(OfOption one.Contract, 1e-3).Value
                 agree (estimate standard one) found
                 atMost ((if digital then 1e-3 else 1e-4) * scale one found.Price) found.Error)
 

@@ -7,6 +7,10 @@ internal static class MadeUpSurface
     public static readonly double[] Expiries = [4 / 365.0, 18 / 365.0, 46 / 365.0, 0.25, 0.5, 0.75, 1, 1.5];
     public static readonly CalibrationOptions Options = new();
 
+    private static readonly Lazy<CalibrationResult> Fitted = new(() => Calibrator.Calibrate([Chain()], Options));
+
+    public static CalibrationResult SurfaceFit => Fitted.Value;
+
     public static double Volatility(double maturity, double strike)
     {
         double variance = 0.18 * 0.18 * maturity;

@@ -146,16 +146,13 @@ public class RegimeTests
     }
 
     [Fact]
-    public void A_shift_of_the_volatility_scales_every_regime()
+    public void A_shift_of_the_volatility_scales_the_implied_one_at_three_months()
     {
-        Contract put = Contract.Put(100, 0.5);
-        Model doubled = Switching.ToBuilder().WithDiffusion(0.24).WithRegime(2, sigma: 0.6).Build();
+        Contract put = Contract.Put(Flat.Forward(0.25), 0.25);
         BookRisk risk = Pricer.Risk([new(new(put, Switching, Flat))], new() { SpotShifts = [0], VolShifts = [1] });
-        Assert.Equal(
-            Pricer.Price(put, doubled, Flat).Price - Pricer.Price(put, Switching, Flat).Price,
-            risk.Ladder[0].OfPriced,
-            1e-3
-        );
+        double Implied(double gain) =>
+            Pricer.Implied(put, Flat, risk.Total.OfPriced.Valuation.Price + gain).Volatility!.Value;
+        Assert.Equal(2 * Implied(0), Implied(risk.Ladder[0].OfPriced), 1e-5);
     }
 
     [Fact]

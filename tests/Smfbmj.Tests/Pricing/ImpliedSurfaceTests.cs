@@ -4,9 +4,10 @@ namespace Smfbmj.Tests;
 
 public class ImpliedSurfaceTests
 {
-    private static readonly CalibrationResult Fit = Calibrator.Calibrate([Chain()], Options);
+    private static readonly CalibrationResult Fit = SurfaceFit;
     private static readonly Market Paying = Fit.Market.WithCashDividends([new(0.2, 1.5), new(0.7, 1.5)]);
-    private static readonly ImpliedSurface Surface = ImpliedSurface.Create(Fit.Model, Paying, horizon: 1);
+    private static readonly Model Fixed = Fit.Model.WithSmile(SmileRule.Model);
+    private static readonly ImpliedSurface Surface = ImpliedSurface.Create(Fixed, Paying, horizon: 1);
 
     /// <summary>The last three are off the surface: too soon, too late and too far.</summary>
     [Theory]
@@ -20,7 +21,7 @@ public class ImpliedSurfaceTests
     public void A_European_has_the_price_of_its_own_rollback(OptionType type, double strike, double maturity)
     {
         var option = Contract.European(type, strike, maturity);
-        var (expected, found) = (Pricer.Price(option, Fit.Model, Paying), Surface.Price(option));
+        var (expected, found) = (Pricer.Price(option, Fixed, Paying), Surface.Price(option));
         Assert.Equal(PricingStatus.Ok, found.Status);
         Assert.Equal(expected.Price, found.Price, expected.Error + found.Error);
         Assert.InRange(found.Error, 0, 1e-3 * Math.Max(found.Price, 0.1));
@@ -31,7 +32,7 @@ public class ImpliedSurfaceTests
     {
         Contract put = Contract.Put(105, 0.9);
         Assert.All([put.AsAmerican(), put.KnockOutBelow(80), put.KnockInBelow(80), Contract.Stock], contract =>
-            Assert.Equal(Pricer.Price(contract, Fit.Model, Paying, new() { Tolerance = 1e-4 }), Surface.Price(contract))
+            Assert.Equal(Pricer.Price(contract, Fixed, Paying, new() { Tolerance = 1e-4 }), Surface.Price(contract))
         );
     }
 
@@ -59,11 +60,11 @@ public class ImpliedSurfaceTests
     {
         Contract[] book = [.. Enumerable.Range(1, 150).Select(i => Contract.Put(85 + (0.2 * i), 0.006 * i))];
         var found = new Valuation[book.Length];
-        Pricer.Price(book, Fit.Model, Paying, found);
+        Pricer.Price(book, Fixed, Paying, found);
         Assert.All(found, one => Assert.InRange(one.Error, 0, 1e-5 * Math.Max(one.Price, 0.01 * Paying.Spot)));
         Assert.All([0, 33, 70, 149], i =>
         {
-            Valuation alone = Pricer.Price(book[i], Fit.Model, Paying);
+            Valuation alone = Pricer.Price(book[i], Fixed, Paying);
             Assert.Equal(alone.Price, found[i].Price, alone.Error + found[i].Error);
         });
     }

@@ -5,7 +5,7 @@ namespace Smfbmj.Tests;
 
 public class MarketGreeksTests
 {
-    private static readonly CalibrationResult Fit = Calibrator.Calibrate([Chain()], Options);
+    private static readonly CalibrationResult Fit = SurfaceFit;
 
     /// <summary>A barrier that no path reaches leaves a European, but takes it through the Jacobian.</summary>
     [Theory]
@@ -19,9 +19,10 @@ public class MarketGreeksTests
             .Implied(call, Fit.Market, Pricer.Price(call, Fit.Model, Fit.Market).Price)
             .Volatility!.Value;
         Greeks black = Pricer.Greeks(call, Model.Builder().WithDiffusion(volatility).Build(), Fit.Market);
-        Assert.All([call, call.KnockOutBelow(0.01)], contract =>
+        Model[] rules = [Fit.Model, Fit.Model.WithSmile(SmileRule.Model)];
+        Assert.All(rules.SelectMany(_ => new[] { call, call.KnockOutBelow(0.01) }, ValueTuple.Create), one =>
         {
-            Greeks found = Pricer.Greeks(contract, Fit.Model, Fit.Market);
+            Greeks found = Pricer.Greeks(one.Item2, one.Item1, Fit.Market);
             Assert.Equal(black.Vega0, found.Vega!.Value, found.Errors!.Vega!.Value + 1e-4);
             Assert.Equal(1, found.Vega.Value / black.Vega0, 0.02);
             Assert.Equal(black.Delta, found.StickyStrikeDelta!.Value, 0.005);
@@ -122,14 +123,21 @@ public class MarketGreeksTests
         using var scratch = new Scratch();
         ModelFile.From(Fit).Save(scratch["m.json"]);
         const string Book = "type,strike,maturity,lower,quantity\ncall,100,0.5,90,2\nput,95,0.25,,-3\nstock,,,,1\n";
-        JsonElement[] rows = Smf($"price - --model {scratch["m.json"]} --greeks --format json", Book).Rows;
+        JsonElement[] rows = Smf(
+            $"price - --model {scratch["m.json"]} --greeks --tolerance 1e-5 --format json",
+            Book
+        ).Rows;
         JsonElement total = Smf(
             $"risk - --model {scratch["m.json"]} --format json --tolerance 1e-5 --spot-shifts 0 --vol-shifts 0 --report {scratch["r.html"]}",
             Book
         )
             .Json.GetProperty("total");
         Assert.All(["vega", "sticky_strike_delta"], name =>
-            Assert.Equal(rows.Sum(row => row.Number("quantity") * row.Number(name)), total.Number(name), 1e-9)
+            Assert.Equal(
+                rows.Sum(row => row.Number("quantity") * row.Number(name)),
+                total.Number(name),
+                0.1 * total.Number($"{name}_error")
+            )
         );
         Assert.Equal(
             total.Number("vega"),

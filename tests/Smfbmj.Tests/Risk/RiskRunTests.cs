@@ -87,7 +87,7 @@ public class RiskRunTests
             Options
         );
         Refused("other options", whole, Book, Options with { Pricing = Options.Pricing with { Seed = 1 } });
-        Refused("another ladder", whole, Book, Options with { HoldDates = true });
+        Refused("another set of scenarios", whole, Book, Options with { HoldDates = true });
         Refused("another version", File.ReadAllBytes("checkpoint-version-1.txt"), Book, Options);
         Refused("something else", "type,strike\ncall,100\n"u8.ToArray(), Book, Options);
     }
@@ -125,7 +125,7 @@ public class RiskRunTests
             call = $"risk {book} --spot 100 --sigma0 0.2 --checkpoint";
         Assert.Contains("would be overwritten", Smf($"{call} {book}").Errors);
         Assert.Equal(Smf($"{call} {scratch["saved"]}"), Smf($"{call} {scratch["saved"]} --threads 1"));
-        Assert.Contains("another ladder", Smf($"{call} {scratch["saved"]} --days 1").Errors);
+        Assert.Contains("another set of scenarios", Smf($"{call} {scratch["saved"]} --days 1").Errors);
     }
 
     private sealed class CountingWorkers(int threads) : IRiskWorkers

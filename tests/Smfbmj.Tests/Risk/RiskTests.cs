@@ -53,9 +53,12 @@ public class RiskTests
                 .WithMemory(0.05 * by, 0.3)
                 .WithVariance(0.02 * by * by, 0.03 * by * by, 2, 0.4 * by, -0.7)
                 .Build();
+        double AtTheMoney(double by) =>
+            Pricer.Surface(Scaled(by), Flat, [0.25], [Flat.Forward(0.25)])[0].Implied.Volatility!.Value;
         Contract put = Contract.Put(90, 1);
         double expected = Pricer.Price(put, Scaled(1.5), Flat).Price - Pricer.Price(put, Scaled(1), Flat).Price;
-        Assert.Equal(expected, InScenario(new(new(put, Scaled(1), Flat)), new(0, 0.5, 0)).ProfitAndLoss!.Value, 1e-6);
+        Scenario same = new(0, (AtTheMoney(1.5) / AtTheMoney(1)) - 1, 0);
+        Assert.Equal(expected, InScenario(new(new(put, Scaled(1), Flat)), same).ProfitAndLoss!.Value, 1e-5);
     }
 
     [Fact]

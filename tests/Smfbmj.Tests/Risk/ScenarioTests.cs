@@ -12,19 +12,20 @@ public class ScenarioTests
     private static readonly Market Flat = new(100);
 
     [Fact]
-    public void An_earnings_day_stays_on_its_date_only_when_asked_and_otherwise_warns()
+    public void An_earnings_day_stays_on_its_date_and_at_its_tenor_gets_a_warning()
     {
         static double Value(double years) =>
             Black.Price(OptionType.Call, 100, 100, years, Math.Sqrt(((0.04 * (years - 0.003)) + 0.003) / years));
         string[] call = [.. Earnings.Split(' '), "--sigma0", "0.09=0.2 0.093=1 1=0.2"];
-        ToolRun held = Smf([.. call, "--hold-dates"]);
+        ToolRun held = Smf(call);
         Assert.Equal(Value(0.1 - (7 / 365.0)) - Value(0.1), held.Json.GetProperty("ladder")[0].Number("pnl"), 1e-8);
         Assert.Equal("", held.Errors);
-        Assert.Contains("--hold-dates", Smf(call).Errors);
+        Assert.Equal(held.Output, Smf([.. call, "--hold-dates"]).Output);
+        Assert.Contains("past the expiry", Smf([.. call, "--hold-tenors"]).Errors);
     }
 
     [Fact]
-    public void A_relative_shift_says_how_far_the_implied_volatility_moved()
+    public void A_relative_shift_scales_the_implied_volatility_of_a_model_with_jumps()
     {
         ToolRun run = Smf($"{Jumps} --maturity 0.25 --vol-shifts 20%");
         JsonElement move = run.Json.GetProperty("volatility_moves")[0];
@@ -35,7 +36,7 @@ public class ScenarioTests
             Black.Price(OptionType.Put, 100, 100, 0.25, move.Number("to")),
             1e-6
         );
-        Assert.Contains("leaves the jumps alone", run.Errors);
+        Assert.Equal(1.2, move.Number("to") / move.Number("from"), 1e-5);
     }
 
     [Fact]
@@ -61,7 +62,7 @@ public class ScenarioTests
     [Fact]
     public void Points_move_a_whole_surface()
     {
-        CalibrationResult fit = Calibrator.Calibrate([MadeUpSurface.Chain()], MadeUpSurface.Options);
+        CalibrationResult fit = MadeUpSurface.SurfaceFit;
         Assert.All([Contract.Put(85, 0.5), Contract.Call(101, 0.1), Contract.Call(115, 1)], contract =>
         {
             BookRisk risk = Pricer.Risk(

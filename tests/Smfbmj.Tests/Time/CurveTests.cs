@@ -84,13 +84,28 @@ public class CurveTests
                 Forwards
                     .WithYields(ZeroCurve.Flat(0))
                     .WithRates(new([new(0.5, 0.01), new(2, 0.04)]))
-                    .WithCashDividends([new(0.4 - years, 2)])
+                    .WithCashDividends([new(0.4 - years, 2)]),
+                new() { HoldTenors = true }
             );
         Assert.Equal(
             1,
             After(0).CalendarTheta / ((After(2e-3).Valuation.Price - After(-2e-3).Valuation.Price) / 4e-3),
             1e-3
         );
+    }
+
+    [Fact]
+    public void With_dates_held_the_calendar_theta_is_that_of_todays_volatility_and_rate()
+    {
+        Model stepped = Model.Builder().WithDiffusion(PiecewiseConstant.Until([(0.2, 0.1), (1, 0.4)])).Build();
+        var market = new Market(100, new ZeroCurve([new(0.5, 0.01), new(2, 0.04)]));
+        Assert.All([Contract.Call(100, 1), Contract.Call(100, 1).KnockOutBelow(90)], contract =>
+        {
+            Greeks found = Pricer.Greeks(contract, stepped, market);
+            double byThePde = (0.01 * (found.Valuation.Price - (100 * found.Delta))) - (0.5 * 0.01 * 1e4 * found.Gamma);
+            Assert.Equal(byThePde, found.CalendarTheta, found.Errors!.CalendarTheta + (50 * found.Errors.Gamma));
+            Assert.InRange(found.Errors.CalendarTheta, 0, 0.05);
+        });
     }
 
     [Theory]

@@ -1,5 +1,9 @@
 namespace Smfbmj.Core
 
+/// Calls, puts and digitals that are read and not solved for. One that misses its tolerance gets no estimate.
+type internal IEuropeans =
+    abstract Price: contract: Contract * forDigitals: float -> Estimate voption
+
 /// Every European of one model and market up to a horizon, extrapolated from the tables of its grids. It never changes.
 /// The grids come finest first, each with its fineness. `isDense` says of each period whether its inner times can be read.
 [<Sealed>]
@@ -39,7 +43,7 @@ type internal ImpliedSurface(pde: Pde, domain: Domain, width: float, isDense: bo
     /// A digital is the slope in the strike.
     member private _.Read
         (option: inref<OptionTerms>, wanted: float, x: float, period: int, followsKnots: bool)
-        : Estimate voption =
+        : Estimate =
         let struct (place, slope) = ForwardProblem.coordinate width x
         let time = if option.Maturity >= ends[period] - sameTime then infinity else option.Maturity
         let mutable price, last, before = 0.0, 0.0, 0.0
@@ -68,10 +72,7 @@ type internal ImpliedSurface(pde: Pde, domain: Domain, width: float, isDense: bo
             margin * abs unit * max (abs last) (abs before)
             + Refinement.unseenError tolerance option spot allowed (unit * price)
 
-        if error <= allowed then
-            ValueSome(Estimates.judged Engine.Grid allowed (max 0.0 (unit * price)) error)
-        else
-            ValueNone
+        Estimates.judged Engine.Grid allowed (max 0.0 (unit * price)) error
 
     /// Whether the strike and the expiry can be read, to any accuracy.
     member _.Spans(option: OptionTerms) : bool =
@@ -81,19 +82,25 @@ type internal ImpliedSurface(pde: Pde, domain: Domain, width: float, isDense: bo
     member this.Price(option: inref<OptionTerms>, wanted: float) : Estimate voption =
         let x, period = log (option.Strike / spot), Sorted.rank ends (option.Maturity - sameTime)
 
-        if
-            spans x period option.Maturity
-            && Options.isEuropean option
-            && option.Hit.IsNone
-            && option.Fixings.Length = 0
-        then
+        if spans x period option.Maturity && Options.isPlain option then
             let quick = this.Read(&option, wanted, x, period, false)
-            if quick.IsSome then quick else this.Read(&option, wanted, x, period, true)
+            let found = if quick.Warnings.IsEmpty then quick else this.Read(&option, wanted, x, period, true)
+            if found.Warnings.IsEmpty then ValueSome found else ValueNone
         else
             ValueNone
 
-    member this.Price(contract: Contract, forDigitals: float) : Estimate voption =
-        match contract with
-        | OfOption option -> this.Price(&option, (if option.Digital then forDigitals else tolerance))
-        | OfNote _
-        | Stock -> ValueNone
+    /// A call or a put with whatever error it has. It is continuous in the strike, so it can be differenced.
+    member this.Nearest(option: inref<OptionTerms>) : Estimate voption =
+        let x, period = log (option.Strike / spot), Sorted.rank ends (option.Maturity - sameTime)
+
+        if spans x period option.Maturity then
+            ValueSome(this.Read(&option, tolerance, x, period, false))
+        else
+            ValueNone
+
+    interface IEuropeans with
+        member this.Price(contract, forDigitals) =
+            match contract with
+            | OfOption option -> this.Price(&option, (if option.Digital then forDigitals else tolerance))
+            | OfNote _
+            | Stock -> ValueNone

@@ -4,18 +4,22 @@ namespace Smfbmj;
 
 /// <summary>
 /// Cuts a book's risk into pieces, runs them, and adds their gains up. The pieces and the order of the sums depend on the book
-/// and the ladder alone, so neither threads, workers nor a checkpoint change a digit.
+/// and the scenarios alone, so neither threads, workers nor a checkpoint change a digit.
 /// </summary>
 internal sealed class BookWork(
     Position[] book,
-    Scenario[] scenarios,
-    RiskOptions options,
+    NamedScenario[] scenarios,
+    int firstDay,
+    PricingOptions options,
     PieceRunner runner,
     IProgress<double>? progress
 )
 {
     /// <summary>Scenarios that differ only in the spot share their solves, up to so many.</summary>
     private const int MostSpots = 64;
+
+    /// <summary>A day of history brings two models with it, which a request to a worker must hold.</summary>
+    private const int MostDays = 16;
 
     /// <summary>A ladder's pieces of one group that may wait for workers at once.</summary>
     private const int MostWaiting = 16;
@@ -34,7 +38,7 @@ internal sealed class BookWork(
         foreach (var (place, position) in book.Index().Where(pair => pair.Item.Trade is null))
         {
             lines[place] = new(position, new(position.Unread));
-            unread = unread.Plus(new(0, 0, Failed: Affected.One(place, position.Unread)));
+            unread = unread.Plus(Gain.None with { Failed = Affected.One(place, position.Unread) });
         }
 
         (runner.Workers is { } workers ? OnWorkers(groups, workers, cancellation) : Here(groups, cancellation))
@@ -80,22 +84,19 @@ internal sealed class BookWork(
     /// <summary>The longest come first, so that threads and workers end together.</summary>
     private Group[] Groups()
     {
-        int[][] bySpots =
-        [
-            .. Enumerable
-                .Range(0, scenarios.Length)
-                .GroupBy(s => scenarios[s] with { SpotShift = 0 })
-                .SelectMany(same => same.Chunk(MostSpots)),
-        ];
-        int[][] singly = [.. Enumerable.Range(0, scenarios.Length).Select(s => new[] { s })];
-        (Workload Workload, object? Paths) Classify(int place)
+        (Workload Workload, object? Paths, string? Underlying, bool IsSticky) Classify(int place)
         {
             Trade trade = book[place].Trade!.Value;
             var (workload, paths) = Workloads.classify(
-                trade.EngineOr(Mirror<PricingMethod, Engine>.Of(options.Pricing.Method)),
+                trade.EngineOr(Mirror<PricingMethod, Engine>.Of(options.Method)),
                 trade.ToCore()
             );
-            return (workload, workload == Workload.Simulation ? paths ?? place : paths);
+            return (
+                workload,
+                workload == Workload.Simulation ? paths ?? place : paths,
+                book[place].Underlying,
+                trade.Model.Smile != SmileRule.Model
+            );
         }
 
         return
@@ -107,20 +108,45 @@ internal sealed class BookWork(
                 .OrderByDescending(same => same.Key.Workload)
                 .SelectMany(
                     same => ByExpiry(same, same.Key.Workload).Chunk(RowsOf(same.Key.Workload, same.Count())),
-                    (same, places) => (same.Key.Workload, places)
+                    (same, places) => (same.Key, places)
                 )
                 .Select(
                     (one, index) =>
                         new Group(
                             index,
-                            one.Workload,
+                            one.Key.Workload,
                             one.places,
-                            one.Workload >= Workload.Simulation ? singly : bySpots,
+                            Blocks(one.Key.Workload, one.Key.Underlying, one.Key.IsSticky),
                             new Gain[scenarios.Length]
                         )
                 ),
         ];
     }
+
+    /// <summary>Under a sticky rule all scenarios share today's value, and under the other those that differ only in the spot share their solves.</summary>
+    private int[][] Blocks(Workload workload, string? underlying, bool isSticky) =>
+        [
+            .. Enumerable
+                .Range(0, scenarios.Length)
+                .GroupBy(s =>
+                    (
+                        IsDay: s >= firstDay,
+                        Others: isSticky || scenarios[s].For(underlying) is not { } own
+                            ? null
+                            : own with
+                            {
+                                SpotShift = 0,
+                            }
+                    )
+                )
+                .SelectMany(same =>
+                    same.Chunk(
+                        workload >= Workload.Simulation ? 1
+                        : same.Key.IsDay ? MostDays
+                        : MostSpots
+                    )
+                ),
+        ];
 
     /// <summary>Threads share the paths of one simulation, but take whole pieces of the rest.</summary>
     private async Task Here(Group[] groups, CancellationToken cancellation)
@@ -186,20 +212,26 @@ internal sealed class BookWork(
 
     private async Task FindGains(Group group, int[] block, Where where)
     {
-        PieceResult result = await Find(
-                $"{group.Index}.{block[0]}",
-                group,
-                Array.ConvertAll(block, s => scenarios[s]),
-                where
-            )
-            .ConfigureAwait(false);
+        string? underlying = book[group.Places[0]].Underlying;
+        MarketShift[] shifts = Array.ConvertAll(block, s => scenarios[s].For(underlying) ?? new());
+        PieceResult result = await Find($"{group.Index}.{block[0]}", group, shifts, where).ConfigureAwait(false);
+        Valuation unknown = Valuation.Failure(
+            MessageCode.InvalidInput,
+            $"The history has no fit of {underlying ?? "its underlying"}."
+        );
         foreach (var (s, gain) in block.Zip(result.Gains!))
         {
-            group.Gains[s] = gain;
+            group.Gains[s] =
+                s >= firstDay && scenarios[s].For(underlying) is null
+                    ? Gain.None with
+                    {
+                        Failed = Affected.One(group.Places.Min(), unknown) with { Count = group.Places.Length },
+                    }
+                    : gain;
         }
     }
 
-    private async Task<PieceResult> Find(string key, Group group, Scenario[]? some, Where where)
+    private async Task<PieceResult> Find(string key, Group group, MarketShift[]? some, Where where)
     {
         PieceLine Line(int place) =>
             new(
@@ -209,7 +241,7 @@ internal sealed class BookWork(
                 some is null ? default : lines[place].PerUnit.Valuation
             );
         PieceResult result = await runner
-            .Run(key, new(Array.ConvertAll(group.Places, Line), some, options.HoldDates, horizon), where)
+            .Run(key, new(Array.ConvertAll(group.Places, Line), some, horizon), where)
             .ConfigureAwait(false);
         lock (gate)
         {

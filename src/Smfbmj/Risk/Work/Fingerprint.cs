@@ -31,7 +31,7 @@ internal sealed record Fingerprint(
         foreach (Position position in book)
         {
             string own = FormattableString.Invariant(
-                $"{position.Quantity:R} {position.Trade?.Method} {position.IsDoubtful} {position.Message}"
+                $"{position.Quantity:R} {position.Trade?.Method} {position.IsDoubtful} {position.Underlying} {position.Message}"
             );
             terms.AppendData(Json(own, WorkJson.Default.String));
             if (position.Trade is { } trade)
@@ -62,6 +62,6 @@ internal sealed record Fingerprint(
         (saved.Version, saved.Library) != (Version, Library) ? $"version, {saved.Library}, and this is {Library}"
         : saved.Book != Book ? "book"
         : saved.Models != Models ? "model or market"
-        : saved.Options != Options ? "ladder, or other options of pricing"
+        : saved.Options != Options ? "set of scenarios, or other options of pricing"
         : null;
 }

@@ -21,15 +21,14 @@ internal sealed record RequestForm(
     Model[] Models,
     Market[] Markets,
     LineForm[] Lines,
-    Scenario[]? Scenarios,
-    bool HoldDates,
+    MarketShift[]? Scenarios,
     double Horizon,
     PathRange? Range
 )
 {
-    private const int MostKept = 32;
+    private const int MostKept = 1024;
 
-    /// <summary>A surface's Jacobian is kept with its model, so equal models must be one object.</summary>
+    /// <summary>A surface is kept with its model, so equal models must be one object.</summary>
     private static readonly ConcurrentDictionary<Model, Model> Surfaces = [];
 
     public static RequestForm From(Piece piece, PricingOptions pricing, PathRange? range)
@@ -50,7 +49,6 @@ internal sealed record RequestForm(
             [.. markets.Keys],
             lines,
             piece.Scenarios,
-            piece.HoldDates,
             piece.Horizon,
             range
         );
@@ -63,9 +61,7 @@ internal sealed record RequestForm(
             Surfaces.Clear();
         }
 
-        Model?[] models = Array.ConvertAll(Models, model =>
-            model?.Inner.Leverage is null ? model : Surfaces.GetOrAdd(model, model)
-        );
+        Model?[] models = Array.ConvertAll(Models, model => model is null ? null : Known(model));
         PieceLine Line(LineForm? line) =>
             line is not null
             && models.ElementAtOrDefault(line.Model) is { } model
@@ -73,9 +69,24 @@ internal sealed record RequestForm(
                 ? new(new(line.Contract, model, market, line.Method), line.Place, line.Quantity, line.Today)
                 : throw new JsonException("A line of the request has no model or no market.");
         return Lines.Length > 0
-            ? new(Array.ConvertAll(Lines, Line), Scenarios, HoldDates, Horizon)
+            ? new(
+                Array.ConvertAll(Lines, Line),
+                Scenarios is null ? null : Array.ConvertAll(Scenarios, Interned),
+                Horizon
+            )
             : throw new JsonException("The request has no lines.");
     }
+
+    private static Model Known(Model model) => model.Inner.Leverage is null ? model : Surfaces.GetOrAdd(model, model);
+
+    private static MarketShift Interned(MarketShift? shift) =>
+        shift is null ? throw new JsonException("A scenario of the request is null.")
+        : shift.History is { } day
+            ? shift with
+            {
+                History = day with { FromModel = Known(day.FromModel), ToModel = Known(day.ToModel) },
+            }
+        : shift;
 }
 
 /// <summary>Requests, answers and what a checkpoint is of. They are read only by the version that wrote them.</summary>

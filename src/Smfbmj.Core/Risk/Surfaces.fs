@@ -30,17 +30,35 @@ let private ButterflyTruncation = 0.01
 let private ForwardPaths = 100_000L
 
 /// None under a model that has a formula of its own, or that the grid does not take.
-let implied (settings: Settings) (model: Model) (market: Market) (horizon: float) : ImpliedSurface option =
-    let longest = { Contract = Options.european 1.0 false market.Spot horizon; Model = model; Market = market }
+let implied (settings: Settings) (model: Model) (market: Market) (horizon: float) : IEuropeans option =
+    let longest, cancellation = Trades.atTheMoney model market horizon, settings.Control.Cancellation
     let plan = orRaise (Plans.create settings.Method (Trades.ofOption longest))
 
-    if Batch.sharesForwardSolve plan && settings.Scheme = Schemes.standard then
-        ForwardEquation.surface
-            longest
-            (Selection.tolerance settings Engine.Grid plan.Trade)
-            settings.Control.Cancellation
-    else
-        None
+    match model.Anchor with
+    | Some anchor when FittedMarkets.hasMoved anchor market ->
+        let surface =
+            FittedMarkets.today (FittedMarkets.ofModel settings.Tolerance cancellation model horizon) anchor market
+
+        let tolerance = Selection.tolerance settings Engine.Grid plan.Trade
+
+        Some
+            { new IEuropeans with
+                member _.Price(contract, forDigitals) =
+                    match contract with
+                    | OfOption option when Options.isPlain option && option.Maturity <= horizon ->
+                        let found = SurfaceEuropeans.price surface option
+
+                        let allowed =
+                            (if option.Digital then forDigitals else tolerance)
+                            * Options.scale option market.Spot found.Price
+
+                        if found.Error <= allowed then ValueSome found else ValueNone
+                    | _ -> ValueNone
+            }
+    | _ when Batch.sharesForwardSolve plan && settings.Scheme = Schemes.standard ->
+        ForwardEquation.surface longest (Selection.tolerance settings Engine.Grid plan.Trade) cancellation
+        |> Option.map (fun own -> upcast own)
+    | _ -> None
 
 /// At each maturity and strike: the option out of the money, and the digitals a step or two to either side.
 let today (settings: Settings) (model: Model) (market: Market) (places: (float * float)[]) : Point[] =
@@ -81,7 +99,7 @@ let today (settings: Settings) (model: Model) (market: Market) (places: (float *
             Doubts = Estimates.firstDoubts found
         }
 
-    Batch.priceAll settings (Array.collect (Array.map Trades.ofOption) trades)
+    Books.priceAll settings (Array.collect (Array.map Trades.ofOption) trades)
     |> Array.splitInto places.Length
     |> Array.map2 point trades
 

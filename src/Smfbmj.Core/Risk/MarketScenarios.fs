@@ -5,7 +5,16 @@ open CalendarShift
 
 /// A moved contract, what exercise on a date that passed would have paid, and the cash that it has paid from today's close on.
 [<NoEquality; NoComparison>]
-type Moved = { Later: Contract; Floor: float; Paid: float }
+type Moved =
+    {
+        Later: Contract
+        Floor: float
+        Paid: float
+    }
+
+    /// What the holder has, at a price of what is left.
+    member moved.Worth(price: float) : float =
+        (if moved.Floor > 0.0 then max moved.Floor price else price) + moved.Paid
 
 let private aged (years: float) (maturity: float) (schedule: Schedule) : Schedule =
     if years = 0.0 || schedule.IsContinuous then

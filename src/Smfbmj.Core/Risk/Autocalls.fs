@@ -42,7 +42,7 @@ let redemption (settings: Settings) (asked: Trade) : Redemption =
     let prices =
         claims
         |> Array.map (fun claim -> changed trade (fun own -> { own with Claim = claim }))
-        |> Batch.priceAll settings
+        |> Books.priceAll settings
         |> Array.zip claims
         |> dict
 
@@ -74,7 +74,7 @@ let parCoupon (settings: Settings) (asked: Trade) : Estimate =
     let unit = 1.0 / float (Notes.observationDates note).Length
 
     let found =
-        Batch.priceAll
+        Books.priceAll
             settings
             [|
                 changed trade (fun terms -> { terms with Coupon = 0.0 })
