@@ -45,21 +45,28 @@ internal sealed class NamedModels
     /// <summary>Repeats the flag before each further file, so that a book's path may still follow it.</summary>
     public static IEnumerable<string> WithFlagRepeated(string[] args)
     {
-        static bool IsModel(string arg) =>
+        static bool IsModel(string arg, string flag) =>
             !arg.StartsWith('-')
-            && (Split(arg).Name is not null || arg.EndsWith(".json", StringComparison.OrdinalIgnoreCase));
+            && (
+                Split(arg).Name is not null
+                || (
+                    flag == "--history"
+                        ? Directory.Exists(arg)
+                        : arg.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+                )
+            );
         string? flag = null;
         foreach (var (i, arg) in args.Index())
         {
             bool isFirst = i > 0 && args[i - 1] == flag,
-                isMore = flag is not null && !isFirst && IsModel(arg);
+                isMore = flag is not null && !isFirst && IsModel(arg, flag);
             if (isMore)
             {
                 yield return flag!;
             }
 
             flag =
-                arg is "--model" or "--from" or "--to" ? arg
+                arg is "--model" or "--from" or "--to" or "--history" ? arg
                 : isFirst || isMore ? flag
                 : null;
             yield return arg;
@@ -67,8 +74,8 @@ internal sealed class NamedModels
     }
 
     /// <summary>A file's own name may hold an equals sign.</summary>
-    private static (string? Name, string Path) Split(string text) =>
-        !File.Exists(text) && text.Split('=', 2) is [{ Length: > 0 } name, { Length: > 0 } path]
+    public static (string? Name, string Path) Split(string text) =>
+        !Path.Exists(text) && text.Split('=', 2) is [{ Length: > 0 } name, { Length: > 0 } path]
             ? (name.Trim(), path)
             : (null, text);
 }

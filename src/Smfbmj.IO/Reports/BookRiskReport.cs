@@ -1,6 +1,6 @@
 namespace Smfbmj.IO;
 
-/// <summary>A book's risk as one self-contained HTML page: its value, the ladder, and the Greeks by expiry and position.</summary>
+/// <summary>A book's risk as one self-contained HTML page: its value and Greeks, its scenarios, and the Greeks by expiry and position.</summary>
 public static class BookRiskReport
 {
     private const int MostMessages = 20;
@@ -19,30 +19,43 @@ public static class BookRiskReport
         Html page = new Html(title)
             .Verdict(RiskSummary.Verdict(risk))
             .Warnings(RiskSummary.Messages(risk).Select(message => message.Text), MostMessages)
-            .Heading("The ladder")
-            .Charts(Charts(risk).Take(MostCharts));
+            .Table(RiskFigures.Headline(risk))
+            .Heading(risk.Ladder.Count > 0 ? "The ladder" : "Scenarios")
+            .Charts(Charts(risk).Take(MostCharts).Concat(Distribution(risk)));
         page = RiskSummary
-            .Ladders(risk)
-            .Aggregate(page, (start, ladder) => start.Paragraph(ladder.Title).Table(ladder.Rows));
+            .Scenarios(risk)
+            .Aggregate(page, (start, table) => start.Paragraph(table.Title).Table(table.Rows));
         page = risk
             .VolatilityMoves.Take(MostMessages)
             .Aggregate(page, (start, move) => start.Paragraph(move.ToString()));
         page = risk.Total.HasSeveralUnderlyings
-            ? page.Heading("By underlying").Table(RiskSummary.ByUnderlying(risk))
+            ? page.Heading("By underlying").Table(RiskFigures.ByUnderlying(risk))
             : page;
         page = VegaMap.Rows(risk) is [_, _, ..] vegas ? page.Heading(VegaMap.Title).HeatMap(vegas) : page;
         return page.Heading("By expiry")
-            .Table(RiskSummary.ByExpiry(risk, today))
-            .Heading("All Greeks")
-            .Table(RiskSummary.Totals(risk))
+            .Table(RiskFigures.ByExpiry(risk, today))
+            .Heading("Other Greeks")
+            .Table(RiskFigures.OtherGreeks(risk))
             .Heading(
                 risk.Positions.Count > MostPositions
                     ? $"{MostPositions} of the {risk.Positions.Count} positions"
                     : "Positions"
             )
-            .Table(RiskSummary.Positions(risk).Take(1 + MostPositions))
+            .Table(RiskFigures.Positions(risk).Take(1 + MostPositions))
             .ToString();
     }
+
+    /// <summary>How the history's days fall, with the two measures marked.</summary>
+    private static Chart[] Distribution(BookRisk risk) =>
+        risk.TailRisk is { ValueAtRisk: { } least, ExpectedShortfall: { } mean }
+            ?
+            [
+                new Chart("Profit and loss on past days", "profit and loss", "days").Histogram(
+                    Array.ConvertAll(RiskSummary.Days(risk), day => day.OfPriced),
+                    [("value at risk", -least.Value), ("expected shortfall", -mean.Value)]
+                ),
+            ]
+            : [];
 
     /// <summary>Against the spot, or against whichever of the others is all that moves.</summary>
     private static IEnumerable<Chart> Charts(BookRisk risk)

@@ -121,6 +121,30 @@ internal sealed class Chart
         return this;
     }
 
+    /// <summary>The counts of some values in about twice the root of as many bins, and a line up at each mark.</summary>
+    public Chart Histogram(double[] values, IEnumerable<(string Name, double At)> marks)
+    {
+        var (low, high, count) = (values.Min(), values.Max(), (int)Math.Ceiling(2 * Math.Sqrt(values.Length)));
+        double width = high > low ? (high - low) / count : 1;
+        var bins = values.CountBy(value => Math.Min(count - 1, (int)((value - low) / width))).ToArray();
+        var series = new RectangleBarSeries { StrokeThickness = 0.5, FillColor = Palette[0] };
+        Array.ForEach(bins, bin =>
+            series.Items.Add(new(low + (bin.Key * width), 0, low + ((bin.Key + 1) * width), bin.Value))
+        );
+        plot.Series.Add(series);
+        (plot.Axes[1].Minimum, plot.Axes[1].MinimumMajorStep, plot.Axes[1].MinimumMinorStep) = (0, 1, 1);
+        return marks
+            .Index()
+            .Aggregate(this, (chart, mark) =>
+                chart.Line(
+                    mark.Item.Name,
+                    1 + mark.Index,
+                    [(mark.Item.At, 0), (mark.Item.At, 1.1 * bins.Max(bin => bin.Value))],
+                    dashed: mark.Index > 0
+                )
+            );
+    }
+
     /// <summary>Bars that each start where the one before ends, and then their sum from 0. Gains are green and losses red.</summary>
     public Chart Waterfall(IReadOnlyList<(string Name, double Change)> steps, string sum)
     {

@@ -2,10 +2,11 @@ using static System.FormattableString;
 
 namespace Smfbmj.IO;
 
-/// <summary>A book's risk in words and tables. The first row of each table is its header.</summary>
+/// <summary>A book's value and scenarios in words and tables. The first row of each table is its header.</summary>
 internal static class RiskSummary
 {
-    private static readonly string[] InCash = ["cash_delta", "cash_gamma", "cash_vega"];
+    /// <summary>Of a history, which has too many days to list.</summary>
+    private const int MostDays = 10;
 
     public static IEnumerable<string> Verdict(BookRisk risk)
     {
@@ -23,85 +24,80 @@ internal static class RiskSummary
             yield return $"{(total.Failed > 0 ? "Their" : "Its")} worst result in the ladder is {WithError(worst.OfPriced, worst.Error)}, at {Describe(worst.Scenario, risk)}."
                 + (unpriced > 0 ? $" That leaves out {unpriced} scenarios in which a position has no price." : "");
         }
+
+        if (risk.TailRisk is { ValueAtRisk: { } least, ExpectedShortfall: { } mean } tail)
+        {
+            yield return Invariant(
+                $"Over {tail.Scenarios} past day{(tail.Scenarios == 1 ? "" : "s")}, its one-day value at risk at {100 * tail.Confidence:0.####}% is {WithError(least.Value, least.Error)}, and its expected shortfall is {WithError(mean.Value, mean.Error)}."
+            );
+        }
+
+        if (Given(risk).Where(one => one.Failed == total.Failed).MinBy(one => one.OfPriced) is { } lowest)
+        {
+            yield return $"{(total.Failed > 0 ? "Their" : "Its")} worst result in the scenarios is {WithError(lowest.OfPriced, lowest.Error)}, in {Names.Quote(lowest.Scenario)}.";
+        }
     }
 
-    /// <summary>The totals down the page, where each Greek has room for its error.</summary>
-    public static IEnumerable<string[]> Totals(BookRisk risk)
+    /// <summary>The days of the history, the worst first.</summary>
+    public static ScenarioGain[] Days(BookRisk risk) =>
+        [.. risk.Scenarios.TakeLast(risk.TailRisk?.Scenarios ?? 0).OrderBy(day => day.OfPriced)];
+
+    /// <summary>The ladder for each number of days, the named scenarios, and the worst days of the history.</summary>
+    public static IEnumerable<(string Title, IEnumerable<string[]> Rows)> Scenarios(BookRisk risk)
     {
-        var (priced, columns) = (risk.Total with { Failed = 0 }, new RiskTables(risk, null).OfTotal);
+        string title = $"Profit and loss{(risk.Total.Failed > 0 ? " of the priced positions only," : "")}";
+        IEnumerable<string[]> Rows(string by, IEnumerable<ScenarioGain> gains) =>
+            gains
+                .Select(one =>
+                    new[]
+                    {
+                        one.Scenario,
+                        Cell(risk, one.Failed, one.OfPriced, one.Error, one.Status),
+                        string.Join("; ", one.LargestLosses.Select(Describe)),
+                    }
+                )
+                .Prepend([by, "Profit and loss", "Largest losses"]);
         return
         [
-            [risk.Total.Failed > 0 ? "priced positions only" : "total", "value", "error"],
-            .. from name in (string[])["value", .. InCash, .. Shown(risk, _ => true)]
-            let place = Array.FindIndex(columns, column => column.Name == name)
-            where place >= 0 && columns[place].Text(priced).Length > 0
-            select new[] { name, columns[place].Text(priced), columns[place + 1].Text(priced) },
+            .. Ladders(risk, title),
+            .. Given(risk).Any()
+                ? [($"{title} in each scenario", Rows("Scenario", Given(risk)))]
+                : Array.Empty<(string, IEnumerable<string[]>)>(),
+            .. risk.TailRisk is null
+                ? Array.Empty<(string, IEnumerable<string[]>)>()
+                : [($"{title} on the worst days", Rows("Day", Days(risk).Take(MostDays)))],
         ];
     }
 
-    public static IEnumerable<string[]> ByExpiry(BookRisk risk, DateOnly? today)
-    {
-        string Label(ExpiryRisk expiry) =>
-            expiry.IsStock
-                ? "stock"
-                : Expiry(expiry, today) ?? (expiry.Maturity is { } years ? Invariant($"{years:G6}") : "unknown");
-        return ResultTable.Lines(
-            risk.ByExpiry,
-            [
-                new("expiry", one => Label(one)),
-                .. new RiskTables(risk, today).OfExpiry.Where(column => column.Name != "expiry"),
-            ],
-            Subtotals(
-                risk,
-                "expiry",
-                risk.Total.HasSeveralUnderlyings ? [.. Shown(risk, Greek.Theta.Equals), .. InCash] : Main(risk)
-            )
-        );
-    }
+    private static IEnumerable<ScenarioGain> Given(BookRisk risk) =>
+        risk.Scenarios.SkipLast(risk.TailRisk?.Scenarios ?? 0);
 
-    /// <summary>Only the header for a book on one.</summary>
-    public static IEnumerable<string[]> ByUnderlying(BookRisk risk) =>
-        ResultTable.Lines(
-            risk.Total.HasSeveralUnderlyings
-                ? risk.ByUnderlying.Select(one => one with { Underlying = one.Underlying ?? "none" })
-                : [],
-            new RiskTables(risk, null).OfUnderlying,
-            Subtotals(
-                risk,
-                "underlying",
-                [.. Shown(risk, greek => greek == Greek.Delta || greek == Greek.Theta), .. InCash]
-            )
-        );
+    private static string Describe(PositionLoss one) =>
+        $"{one.Name} {SignificantDigits.Of(one.Loss, 0, Math.Max(4, 1 + (int)Math.Log10(1 + one.Loss)))}";
 
-    /// <summary>Those that failed or are inexact come first.</summary>
-    public static IEnumerable<string[]> Positions(BookRisk risk) =>
-        ResultTable.Lines(
-            risk.Positions.OrderBy(line =>
-                (line.PerUnit.Errors is not null, line.PerUnit.Valuation.Status == PricingStatus.Ok)
-            ),
-            new RiskTables(risk, null).OfPosition,
-            ["name", "quantity", "value", "error", .. Main(risk), "status"]
-        );
+    private static string Cell(BookRisk risk, int failed, double gain, double error, PricingStatus status) =>
+        failed > risk.Total.Failed
+            ? "failed"
+            : WithError(gain, error) + (status == PricingStatus.Inexact ? " inexact" : "");
 
     /// <summary>A row for each shift of the spot, and a column for each of the volatility.</summary>
-    public static IEnumerable<(string Title, IEnumerable<string[]> Rows)> Ladders(BookRisk risk)
-    {
-        string Cell(LadderRung outcome) =>
-            outcome.Failed > risk.Total.Failed
-                ? "failed"
-                : WithError(outcome.OfPriced, outcome.Error)
-                    + (outcome.Status == PricingStatus.Inexact ? " inexact" : "");
-        return risk
+    private static IEnumerable<(string Title, IEnumerable<string[]> Rows)> Ladders(BookRisk risk, string title) =>
+        risk
             .Ladder.GroupBy(outcome => outcome.Scenario.Days)
             .Select(day =>
                 (
-                    $"Profit and loss {(risk.Total.Failed > 0 ? "of the priced positions only, " : "")}{When(day.Key)}",
+                    $"{title} {When(day.Key)}",
                     day.GroupBy(outcome => outcome.Scenario.SpotShift)
-                        .Select(row => (string[])[Percent(row.Key), .. row.Select(Cell)])
+                        .Select(row =>
+                            (string[])
+                                [
+                                    Percent(row.Key),
+                                    .. row.Select(one => Cell(risk, one.Failed, one.OfPriced, one.Error, one.Status)),
+                                ]
+                        )
                         .Prepend(["spot", .. day.Select(outcome => Volatility(outcome.Scenario, risk)).Distinct()])
                 )
             );
-    }
 
     /// <summary>Of the positions, and of the scenarios that have a cause of their own.</summary>
     public static IEnumerable<(bool IsError, string Text)> Messages(BookRisk risk) =>
@@ -113,14 +109,19 @@ internal static class RiskSummary
             group line.Position.Name by (Failed: value.Status == PricingStatus.Failed, value.Message) into alike
             orderby !alike.Key.Failed
             select (alike.Key.Failed, $"{Named([.. alike], all: alike.Key.Failed)}: {alike.Key.Message}"),
-            .. from outcome in risk.Ladder
+            .. from one in risk
+                .Ladder.Select(rung =>
+                    (Where: $"At {Describe(rung.Scenario, risk)}", rung.Failed, rung.Status, rung.Message)
+                )
+                .Concat(
+                    risk.Scenarios.Select(gain =>
+                        (Where: $"In {Names.Quote(gain.Scenario)}", gain.Failed, gain.Status, gain.Message)
+                    )
+                )
             where
-                outcome.Failed > risk.Total.Failed
-                || (outcome.Status == PricingStatus.Inexact && risk.Total.Status == PricingStatus.Ok)
-            select (
-                outcome.Status == PricingStatus.Failed,
-                $"At {Describe(outcome.Scenario, risk)}: {outcome.Message}"
-            ),
+                one.Failed > risk.Total.Failed
+                || (one.Status == PricingStatus.Inexact && risk.Total.Status == PricingStatus.Ok)
+            select (one.Status == PricingStatus.Failed, $"{one.Where}: {one.Message}"),
         ];
 
     public static string Named(string?[] names, bool all) =>
@@ -154,28 +155,4 @@ internal static class RiskSummary
     /// <summary>A large book's total keeps its whole units, where its error allows.</summary>
     public static string WithError(double value, double error) =>
         SignificantDigits.WithError(value, error, SignificantDigits.Whole(value));
-
-    private static string[] Subtotals(BookRisk risk, string by, string[] greeks) =>
-        [
-            by,
-            "positions",
-            .. risk.Total.Failed > 0 ? ["failed"] : Array.Empty<string>(),
-            "value",
-            "error",
-            .. greeks,
-            "status",
-        ];
-
-    private static string[] Shown(BookRisk risk, Predicate<Greek> wanted) =>
-        [
-            .. from greek in Greek.All
-            where wanted(greek) && greek.Matters(risk.Positions.Select(line => line.PerUnit))
-            select greek.Name,
-        ];
-
-    private static string[] Main(BookRisk risk) =>
-        Shown(risk, greek =>
-            greek.Name is "delta" or "gamma" or "vega" or "sticky_strike_delta" or "vega_h" or "theta" or "d_variance0"
-            || (greek.Name == "vega0" && risk.Total.OfPriced.Vega is null)
-        );
 }

@@ -126,7 +126,7 @@ internal sealed record ResultTable(string[] Columns, IEnumerable<IEnumerable<Cel
 }
 
 /// <summary>One of the tables that follow a total.</summary>
-/// <param name="Key">Its name in JSON.</param>
+/// <param name="Key">Its name in JSON; null if that leaves it out.</param>
 /// <param name="RowName">What each row is called in CSV; null if that leaves them out.</param>
 /// <param name="Table">Its rows.</param>
-internal sealed record ResultSection(string Key, string? RowName, ResultTable Table);
+internal sealed record ResultSection(string? Key, string? RowName, ResultTable Table);

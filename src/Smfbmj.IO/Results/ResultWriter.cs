@@ -34,7 +34,7 @@ public sealed class ResultWriter(TextWriter output, ResultFormat format)
     {
         ArgumentNullException.ThrowIfNull(risk);
         var tables = new RiskTables(risk, today);
-        Write(tables.Total, tables.Sections, risk.Warnings);
+        Write(tables.Total, tables.Sections, risk.Warnings, tables.Figures);
     }
 
     /// <summary>A day's profit and loss, in total and by position.</summary>
@@ -46,7 +46,8 @@ public sealed class ResultWriter(TextWriter output, ResultFormat format)
         Write(
             ExplanationTables.Total(book),
             [new("positions", "position", ExplanationTables.Positions(book))],
-            warnings ?? []
+            warnings ?? [],
+            []
         );
     }
 
@@ -89,7 +90,12 @@ public sealed class ResultWriter(TextWriter output, ResultFormat format)
     }
 
     /// <summary>As one JSON object, or as one table whose first column says what each row is.</summary>
-    private void Write(ResultTable total, ResultSection[] sections, IEnumerable<string> warnings)
+    private void Write(
+        ResultTable total,
+        ResultSection[] sections,
+        IEnumerable<string> warnings,
+        (string Key, Cell Value)[] figures
+    )
     {
         if (format == ResultFormat.Csv)
         {
@@ -105,7 +111,19 @@ public sealed class ResultWriter(TextWriter output, ResultFormat format)
         }
 
         output.Write($"{{\n  \"total\": {JsonObjects(total.Columns, total.Batches.Single()).Single()},\n");
-        foreach (ResultSection section in sections)
+        if (figures.Length > 0)
+        {
+            string members = JsonObjects(
+                    [.. figures.Select(one => one.Key)],
+                    [
+                        [.. figures.Select(one => one.Value)],
+                    ]
+                )
+                .Single();
+            output.Write($"  {members[1..^1]},\n");
+        }
+
+        foreach (ResultSection section in sections.Where(section => section.Key is not null))
         {
             output.Write($"  \"{section.Key}\": ");
             WriteJsonList(section.Table, "  ");

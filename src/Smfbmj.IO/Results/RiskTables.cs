@@ -9,19 +9,19 @@ internal sealed class RiskTables(BookRisk risk, DateOnly? today)
 
     public ResultTable Total => ResultTable.Of([risk.Total], OfTotal);
 
-    public ResultColumn<RiskTotal>[] OfTotal => Totals<RiskTotal>(total => total);
+    private ResultColumn<RiskTotal>[] OfTotal => Totals<RiskTotal>(total => total);
 
-    public ResultColumn<ExpiryRisk>[] OfExpiry =>
+    private ResultColumn<ExpiryRisk>[] OfExpiry =>
         [
             new("maturity", one => one.Maturity),
             new("expiry", one => RiskSummary.Expiry(one, today)),
             .. Totals<ExpiryRisk>(one => one.Total),
         ];
 
-    public ResultColumn<UnderlyingRisk>[] OfUnderlying =>
+    private ResultColumn<UnderlyingRisk>[] OfUnderlying =>
         [new("underlying", one => one.Underlying), .. Totals<UnderlyingRisk>(one => one.Total)];
 
-    public ResultColumn<PositionRisk>[] OfPosition =>
+    private ResultColumn<PositionRisk>[] OfPosition =>
         [
             .. Holding<PositionRisk>(line => line.Position),
             new("maturity", line => line.Position.Trade?.Contract.Maturity),
@@ -41,24 +41,8 @@ internal sealed class RiskTables(BookRisk risk, DateOnly? today)
                 risk.Total.HasSeveralUnderlyings ? "underlying" : null,
                 ResultTable.Of(risk.ByUnderlying, OfUnderlying)
             ),
-            new(
-                "ladder",
-                "ladder",
-                ResultTable.Of(
-                    risk.Ladder,
-                    [
-                        new("spot_shift", rung => rung.Scenario.SpotShift),
-                        new("vol_shift", rung => rung.Scenario.VolShift),
-                        new("vol_points", rung => rung.Scenario.VolPoints),
-                        new("days", rung => rung.Scenario.Days),
-                        new("pnl", rung => rung.ProfitAndLoss),
-                        new("priced_pnl", rung => rung.OfPriced),
-                        new("error", rung => rung.Error),
-                        new("failed", rung => rung.Failed),
-                        .. ResultTable.Verdict<LadderRung>(rung => (rung.Status, rung.Message, rung.Code)),
-                    ]
-                )
-            ),
+            risk.Scenarios.Count > 0 ? Scenarios : Ladder,
+            .. TailRisk,
             new("positions", "position", ResultTable.Of(risk.Positions, OfPosition)),
             new(
                 "volatility_moves",
@@ -75,11 +59,88 @@ internal sealed class RiskTables(BookRisk risk, DateOnly? today)
             ),
         ];
 
+    /// <summary>What JSON has beside its tables.</summary>
+    public (string Key, Cell Value)[] Figures =>
+        risk.TailRisk is { } tail
+            ?
+            [
+                ("confidence", tail.Confidence),
+                .. Measures(tail)
+                    .SelectMany(one =>
+                        new (string, Cell)[]
+                        {
+                            (one.Name, one.Loss?.Value),
+                            ($"{one.Name}_error", one.Loss?.Error),
+                            ($"{one.Name}_status", Names.Of(tail.Status)),
+                        }
+                    ),
+            ]
+            : [];
+
+    private ResultSection Ladder =>
+        new(
+            "ladder",
+            "ladder",
+            ResultTable.Of(
+                risk.Ladder,
+                [
+                    new("spot_shift", rung => rung.Scenario.SpotShift),
+                    new("vol_shift", rung => rung.Scenario.VolShift),
+                    new("vol_points", rung => rung.Scenario.VolPoints),
+                    new("days", rung => rung.Scenario.Days),
+                    .. Gain<LadderRung>(rung => (rung.OfPriced, rung.Error, rung.Failed)),
+                    .. ResultTable.Verdict<LadderRung>(rung => (rung.Status, rung.Message, rung.Code)),
+                ]
+            )
+        );
+
+    private ResultSection Scenarios =>
+        new(
+            "scenarios",
+            "scenario",
+            ResultTable.Of(
+                risk.Scenarios,
+                [
+                    new("scenario", one => one.Scenario),
+                    .. Gain<ScenarioGain>(one => (one.OfPriced, one.Error, one.Failed)),
+                    .. ResultTable.Verdict<ScenarioGain>(one => (one.Status, one.Message, one.Code)),
+                ]
+            )
+        );
+
+    /// <summary>CSV has a row for each measure.</summary>
+    private IEnumerable<ResultSection> TailRisk =>
+        risk.TailRisk is { } tail
+            ? Measures(tail)
+                .Select(one => new ResultSection(
+                    null,
+                    one.Name,
+                    ResultTable.Of(
+                        [tail],
+                        [
+                            .. ResultTable.WithError<TailRisk>("value", _ => one.Loss),
+                            .. ResultTable.Verdict<TailRisk>(own => (own.Status, own.Message, null)),
+                        ]
+                    )
+                ))
+            : [];
+
     public static ResultColumn<T>[] Holding<T>(Func<T, Position> of) =>
         [
             new("name", row => of(row).Name),
             new("underlying", row => of(row).Underlying),
             new("quantity", row => of(row).Trade is null ? default(Cell) : of(row).Quantity),
+        ];
+
+    private static (string Name, EstimatedNumber? Loss)[] Measures(TailRisk tail) =>
+        [("value_at_risk", tail.ValueAtRisk), ("expected_shortfall", tail.ExpectedShortfall)];
+
+    private static ResultColumn<T>[] Gain<T>(Func<T, (double OfPriced, double Error, int Failed)> of) =>
+        [
+            new("pnl", row => of(row).Failed == 0 ? of(row).OfPriced : default(Cell)),
+            new("priced_pnl", row => of(row).OfPriced),
+            new("error", row => of(row).Error),
+            new("failed", row => of(row).Failed),
         ];
 
     private static double Quantity(PositionRisk line) => line.Position.Quantity;

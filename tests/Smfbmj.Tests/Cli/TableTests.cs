@@ -22,7 +22,7 @@ public class TableTests
     [Theory]
     [InlineData("price", 1, @"  [6-9]\.[0-9]  [1-9]\.[0-9]e\+0 ")]
     [InlineData("risk", 1e5, @"worth [6-9][0-9]0000 ± [1-9][0-9]0000\.")]
-    [InlineData("risk", 1e5, @"\ndelta +5[0-9]{2}00  [1-9]\.[0-9]e\+3")]
+    [InlineData("risk", 1e5, @"\nDelta +5[0-9]{2}00 ± [1-9][0-9]00  in units")]
     public void No_digit_is_printed_beyond_the_error(string command, double quantity, string pattern) =>
         Assert.Matches(
             pattern,
