@@ -35,9 +35,8 @@ let jacobianOf (model: Model) (market: Market) : MarketJacobian =
 let isListed: Contract -> bool = Contracts.isOptionThat (fun option -> Options.isEuropean option && not option.Digital)
 
 /// The point after the trade's own inputs.
-let private firstShift (trade: Trade) : int =
-    int (Trades.inputs trade.Model trade.Market |> Array.fold max Input.FirstOfRegimes) + 1
-    - Inputs.FirstPoint
+let firstShift (model: Model) (market: Market) : int =
+    int (Trades.inputs model market |> Array.fold max Input.FirstOfRegimes) + 1 - Inputs.FirstPoint
 
 /// The same trade, with derivatives by the shifts if it needs them.
 let attach (control: Control) (engine: Engine) (trade: Trade) : Trade =
@@ -49,7 +48,7 @@ let attach (control: Control) (engine: Engine) (trade: Trade) : Trade =
         ->
         let shifts =
             {
-                FirstShift = firstShift trade
+                FirstShift = firstShift trade.Model trade.Market
                 ShiftCount = ImpliedShifts.count
                 Responses =
                     (jacobianOf trade.Model trade.Market).Responses(trade.Contract.Maturity, control.Cancellation)
@@ -150,8 +149,7 @@ let private ofShifts (trade: Trade) (outcome: Outcome) : float[] * float[] =
     |]
 
 /// Gives a result its market Greeks, in the order of `ImpliedShifts`.
-let holding (trade: Trade) (greeks: float[], errors: float[]) (outcome: Outcome) : Outcome =
-    let first = firstShift trade
+let holding (first: int) (greeks: float[], errors: float[]) (outcome: Outcome) : Outcome =
     let shifts = Inputs.points first ImpliedShifts.count
 
     let replaced (risk: Risk) (own: float[]) =
@@ -166,7 +164,8 @@ let holding (trade: Trade) (greeks: float[], errors: float[]) (outcome: Outcome)
 
 /// Adds the market Greeks to the result of a trade that `attach` has seen.
 let complete (trade: Trade) (outcome: Outcome) : Outcome =
-    let holding (greeks: float[] * float[]) = holding trade greeks outcome
+    let holding (greeks: float[] * float[]) =
+        holding (firstShift trade.Model trade.Market) greeks outcome
 
     let still (risk: Risk) =
         Array.append (Array.zeroCreate ImpliedShifts.stickyStrike) [| risk.Delta |]

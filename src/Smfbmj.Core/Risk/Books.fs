@@ -24,50 +24,22 @@ let private publish (book: IBook) (greeks: bool) (index: int) (result: Result<Ou
 /// Takes the lines of anchored models from a batch. It prices Europeans off the surface at once, and keeps the others for later.
 [<Sealed>]
 type private SurfaceLines(settings: Settings, greeks: bool, purpose: Purpose, book: IBook, kept: ConcurrentQueue<int>) =
-    let mutable last: (Model * Market * FittedMarket * MovedSurface * bool) option = None
-
-    /// Lines mostly follow others with the same model and market.
-    let surfaceOf (trade: Trade) =
-        match last with
-        | Some(model, market, fit, _, _) when
-            obj.ReferenceEquals(model, trade.Model)
-            && obj.ReferenceEquals(market, trade.Market)
-            && trade.Contract.Maturity + model.Anchor.Value.Age <= fit.Horizon
-            ->
-            ()
-        | _ ->
-            let anchor, fit =
-                trade.Model.Anchor.Value,
-                FittedMarkets.ofModel
-                    settings.Tolerance
-                    settings.Control.Cancellation
-                    trade.Model
-                    trade.Contract.Maturity
-
-            last <-
-                Some(
-                    trade.Model,
-                    trade.Market,
-                    fit,
-                    FittedMarkets.today fit anchor trade.Market,
-                    FittedMarkets.hasMoved anchor trade.Market
-                )
-
-        last.Value
+    let markets = StickyMarkets settings
 
     /// Where nothing has moved, a mark keeps the digits of the model's own engine.
-    let priceOf (trade: Trade) (option: OptionTerms) : Estimate voption =
-        let _, _, fit, surface, hasMoved = surfaceOf trade
+    let priceOf (market: StickyMarket) (trade: Trade) (option: OptionTerms) : Estimate voption =
+        let surface = market.Today
         let found = SurfaceEuropeans.price surface option
         let scale = Options.scale option trade.Market.Spot found.Price
 
-        if not hasMoved then
+        if not market.HasMoved then
             let allowed = defaultArg settings.Tolerance FittedMarkets.SurfaceTolerance * scale
             if purpose <> Purpose.Marks && found.Error <= allowed then ValueSome found else ValueNone
         elif found.Error <= defaultArg settings.Tolerance MovedTolerance * scale then
             ValueSome found
         else
-            let fitted = SurfaceEuropeans.price fit.Unmoved { option with Maturity = option.Maturity + surface.Age }
+            let fitted =
+                SurfaceEuropeans.price market.Fit.Unmoved { option with Maturity = option.Maturity + surface.Age }
 
             ValueSome(
                 Estimates.judged
@@ -79,21 +51,21 @@ type private SurfaceLines(settings: Settings, greeks: bool, purpose: Purpose, bo
 
     interface ILineTaker with
         member _.Take(index: int, trade: Trade, method: Engine) : Taken =
-            match trade.Contract with
+            match StickyTrades.asPlain method trade with
             | _ when not (greeks || FittedMarkets.hasMoved trade.Model.Anchor.Value trade.Market) -> Taken.Declined
-            | OfOption option when
-                Options.isPlain option
-                && (method = Engine.Auto || method = Engine.Grid)
-                && (not greeks || (StickyGreeks.isBlack trade.Model trade.Contract && not settings.ModelGreeks))
+            | ValueSome option when
+                not greeks || (StickyGreeks.isBlack trade.Model trade.Contract && not settings.ModelGreeks)
                 ->
                 try
-                    match priceOf trade option with
+                    let market = markets.Of trade
+
+                    match priceOf market trade option with
                     | ValueSome found when greeks ->
                         publish
                             book
                             true
                             index
-                            (Ok(StickyGreeks.ofBlack settings (StickyTrades.create settings method trade) found))
+                            (Ok(StickyGreeks.ofBlack settings market (Trades.withTerms option trade) found))
 
                         Taken.Finished
                     | ValueSome found ->
@@ -164,7 +136,8 @@ let private stickyOutcomes
             | Ok plan when plan.Engine = Engine.Exact ->
                 found[row] <- attempt (fun () -> { Engines.run settings.Quiet true plan with HasModelGreeks = false })
             | Ok plan when StickyGreeks.isBlack own.Trade.Model plan.Trade.Contract ->
-                found[row] <- attempt (fun () -> StickyGreeks.ofBlack settings { own with Trade = plan.Trade } price)
+                found[row] <-
+                    attempt (fun () -> StickyGreeks.ofBlack settings own.Market (Trades.asOption plan.Trade) price)
             | Ok _ -> others.Add(row, (own, revaluation, price))
         | _ -> ()
 
@@ -177,12 +150,14 @@ let private stickyOutcomes
 let private MostAtOnce = 512
 
 let private priceKept (settings: Settings) (greeks: bool) (purpose: Purpose) (book: IBook) (indices: int[]) : unit =
+    let markets = StickyMarkets settings
+
     let trades =
         indices
         |> Array.choose (fun index ->
             let struct (trade, method) = book.Line index
 
-            match attempt (fun () -> StickyTrades.create settings method trade) with
+            match attempt (fun () -> StickyTrades.create markets method trade) with
             | Ok own -> Some(index, own)
             | Error refused ->
                 book.Failed(index, refused)

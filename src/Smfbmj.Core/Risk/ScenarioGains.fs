@@ -33,46 +33,59 @@ module internal ScenarioGains =
         (rows: int[])
         (set: int -> int -> Result<Estimate, Refusal> -> unit)
         : unit =
-        let asked =
-            [|
-                for run in runs holdings rows do
-                    let markets =
-                        scenarios
-                        |> Array.map (fun one ->
-                            attempt (fun () ->
-                                Scenarios.marketIn settings.HoldsDates one holdings[run[0]].Trade.Market))
+        let markets, asked = StickyMarkets settings, ResizeArray()
+        let mutable last: (StickyMarket * Result<MovedSurface, Refusal>[]) option = None
 
-                    for row in run do
-                        let situation (own: StickyTrade) (index: int) =
-                            let scenario = scenarios[index]
+        let surfacesOf (market: StickyMarket) =
+            let surface (scenario: MarketScenario) =
+                let later = Scenarios.marketIn settings.HoldsDates scenario market.Today.Market
 
-                            attempt (fun () ->
-                                let moved =
-                                    StickyTrades.moved
-                                        own
-                                        (scenario.Years, settings.HoldsDates)
-                                        scenario.Volatility.Days.IsSome
-                                        (orRaise markets[index])
+                { market.Moved(scenario.Years, scenario.Volatility.Days.IsSome, later) with
+                    Shift = scenario.Volatility
+                }
 
-                                { moved with Surface.Shift = scenario.Volatility })
+            market, scenarios |> Array.map (fun scenario -> attempt (fun () -> surface scenario))
 
-                        match
-                            attempt (fun () -> StickyTrades.create settings holdings[row].Method holdings[row].Trade)
-                        with
-                        | Ok own ->
-                            let situations = Array.init scenarios.Length (situation own)
+        /// Both prices are Black's, so their difference needs no more.
+        let ofEuropean (own: StickyTrade) (option: OptionTerms) (surfaces: Result<MovedSurface, Refusal>[]) (row: int) =
+            let today = SurfaceEuropeans.price own.Today.Surface option
 
-                            situations
-                            |> Array.iteri (fun index -> Result.map (fun _ -> Estimates.certain 0.0) >> set index row)
+            for index in 0 .. scenarios.Length - 1 do
+                surfaces[index]
+                |> Result.map (fun surface ->
+                    let later = SurfaceEuropeans.priceAfter scenarios[index].Years surface option
+                    let gain = later.Price - today.Price
 
-                            row,
-                            own,
-                            situations
-                            |> Array.indexed
-                            |> Array.choose (fun (index, one) ->
-                                Result.toOption one |> Option.map (fun found -> index, found))
-                        | Error refused -> scenarios |> Array.iteri (fun index _ -> set index row (Error refused))
-            |]
+                    Estimates.judged
+                        Engine.Grid
+                        (StickyTrades.allowedGain settings own.Trade today gain)
+                        gain
+                        (later.Error + today.Error))
+                |> set index row
+
+        let ofOther (own: StickyTrade) (surfaces: Result<MovedSurface, Refusal>[]) (row: int) =
+            let situations =
+                [|
+                    for index, surface in Array.indexed surfaces do
+                        match attempt (fun () -> own.On(scenarios[index].Years, orRaise surface)) with
+                        | Ok situation -> index, situation
+                        | Error refused -> set index row (Error refused)
+                |]
+
+            asked.Add((row, own, situations))
+
+        for row in rows do
+            match attempt (fun () -> StickyTrades.create markets holdings[row].Method holdings[row].Trade) with
+            | Ok own ->
+                if not (last |> Option.exists (fun (market, _) -> obj.ReferenceEquals(market, own.Market))) then
+                    last <- Some(surfacesOf own.Market)
+
+                match StickyTrades.asPlain own.Method own.Trade with
+                | ValueSome option -> ofEuropean own option (snd last.Value) row
+                | ValueNone -> ofOther own (snd last.Value) row
+            | Error refused -> scenarios |> Array.iteri (fun index _ -> set index row (Error refused))
+
+        let asked = asked.ToArray()
 
         asked
         |> Array.map (fun (row, own, _) -> own, Some holdings[row].Today)
@@ -82,7 +95,7 @@ module internal ScenarioGains =
                 Result.map (fun (prepared: Revaluation) ->
                     { prepared with Situations = Array.append [| own.Today |] (Array.map snd situations) }))
             asked
-        |> StickyTrades.gains settings (rows.Length <= MostRefined)
+        |> StickyTrades.gains settings (asked.Length <= MostRefined)
         |> Array.iter2
             (fun (row, _, situations) gains ->
                 situations |> Array.iteri (fun i (index, _) -> set index row (gains |> Result.map (Array.item i))))
@@ -198,7 +211,7 @@ module internal ScenarioGains =
                 holdings[move.Row], { move.Then with Model = Models.withAnchor (Some anchor) move.Then.Model }
 
             attempt (fun () ->
-                StickyTrades.create settings today.Method trade,
+                StickyTrades.create (StickyMarkets settings) today.Method trade,
                 Some { gain with Price = today.Today.Price + gain.Price - move.Moved.Paid })
 
         let trades = Array.map anchored all

@@ -34,14 +34,16 @@ let private slicing (input: Input) : float * float * float =
 /// `byStrike` is the sticky-strike delta, where that is not the delta itself.
 let private outcome
     (settings: Settings)
-    (trade: Trade)
+    (market: StickyMarket)
     (estimate: Estimate)
     (risk: Risk, errors: Risk)
     (vega: float * float, byStrike: (float * float) option)
     (buckets: unit -> float[] * float[])
     : Outcome =
     let withTheta (own: Risk) =
-        own.Plus(Risk.Of([| Input.Maturity |], [| own.By Input.Calendar |]))
+        { own with
+            PresentValue = own.PresentValue + own.By Input.Calendar * Dual.Variable(Input.Maturity, 0.0)
+        }
 
     let found = { Outcomes.withGreeks estimate (withTheta risk, withTheta errors) with HasModelGreeks = false }
 
@@ -50,7 +52,7 @@ let private outcome
         let delta, deltaError = defaultArg byStrike (risk.Delta, errors.Delta)
 
         MarketGreeks.holding
-            trade
+            market.FirstShift
             (Array.append values [| fst vega; delta |], Array.append ownErrors [| snd vega; deltaError |])
             found
     else
@@ -61,15 +63,10 @@ let isBlack (model: Model) (contract: Contract) : bool =
     MarketGreeks.isListed contract && contract.Maturity > 0.0 && not model.Anchor.Value.IsByMoneyness
 
 /// For such an option, at a price that is known.
-let ofBlack (settings: Settings) (own: StickyTrade) (estimate: Estimate) : Outcome =
-    let option, surface = own.Trade.Contract.AsOption.Value, own.Today.Surface
-    let (risk, vega), (errors, vegaError) = SurfaceEuropeans.greeks surface option
-    let today, next = SurfaceEuropeans.price surface option, nextDay settings.HoldsDates own
-
-    let later =
-        match next.Moved.Later with
-        | OfOption left when left.Maturity > 0.0 -> SurfaceEuropeans.price next.Surface left
-        | _ -> Estimates.certain (Options.payoff option next.Surface.Market.Spot)
+let ofBlack (settings: Settings) (market: StickyMarket) (trade: OptionTrade) (estimate: Estimate) : Outcome =
+    let option = trade.Contract
+    let (risk, vega), (errors, vegaError) = SurfaceEuropeans.greeks market.Today option
+    let today, later = SurfaceEuropeans.price market.Today option, SurfaceEuropeans.priceAfter Day market.NextDay option
 
     // Both prices rest on one reading of the surface, so only the share of its error that the day takes counts.
     let thetaError =
@@ -79,13 +76,13 @@ let ofBlack (settings: Settings) (own: StickyTrade) (estimate: Estimate) : Outco
           * (if settings.HoldsDates then min 1.0 (Day / option.Maturity) else 1.0)
 
     let ofTheta (change: float) =
-        Risk.Of([| Input.Calendar |], [| change / Day |])
+        { Risk.Zero with PresentValue = change / Day * Dual.Variable(Input.Calendar, 0.0) }
 
-    let buckets = MarketGreeks.bucketsOfListed (Trades.asOption own.Trade)
+    let buckets = MarketGreeks.bucketsOfListed trade
 
     outcome
         settings
-        own.Trade
+        market
         estimate
         (risk.Plus(ofTheta (today.Price - later.Price)), errors.Plus(ofTheta thetaError))
         ((vega, vegaError), None)
@@ -226,7 +223,7 @@ let private assemble
 
     { outcome
           settings
-          own.Trade
+          own.Market
           judged
           (Risk.Of(inputs, values), Risk.Of(inputs, errors))
           (snd vegas.Head, byStrike)
@@ -240,7 +237,7 @@ let private assemble
 
 /// For any trades that are not settled, each with its revaluation and its price today.
 let byDifferences (settings: Settings) (trades: (StickyTrade * Revaluation * Estimate)[]) : Result<Outcome, Refusal>[] =
-    let stencils = trades |> Array.map (fun (own, _, _) -> attempt (fun () -> stencil settings.HoldsDates own))
+    let stencils = trades |> Array.map (fun (own, _, _) -> attempt (fun () -> stencil own))
 
     let tightening = sqrt (min 1.0 (defaultArg settings.Tolerance 1.0 / FittedMarkets.SurfaceTolerance))
 

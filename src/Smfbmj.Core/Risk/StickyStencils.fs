@@ -28,8 +28,7 @@ let private CashStep = 5e-4
 [<Literal>]
 let private SimulatedSteps = 20.0
 
-[<Literal>]
-let Day = 1.0 / 365.0
+let Day: float = StickyMarket.Day
 
 /// Each Greek as weights on the situations, with the share of it that the grids may miss. Vega's input is that of σ0.
 [<NoEquality; NoComparison>]
@@ -53,19 +52,12 @@ let spotStep (own: StickyTrade) : float =
     let step = SpotStep * System.Double.Exp2(min 0.0 (floor (System.Math.Log2(most / SpotStep))))
     if Contracts.isOptionThat Options.isEuropean own.Trade.Contract then EuropeanShare * step else step
 
-let nextDay (holdsDates: bool) (own: StickyTrade) : Situation =
-    let market = own.Trade.Market
-    let spot = max (1e-9 * market.Spot) (market.Spot - MarketScenarios.dividendsPassed Day market)
-
-    MarketScenarios.moveMarket spot (Day, holdsDates) market
-    |> StickyTrades.moved own (Day, holdsDates) false
-
 let isSimulated (own: StickyTrade) : bool =
     not (Contracts.isOptionThat Options.isEuropean own.Trade.Contract)
     && Plans.create own.Method own.Trade |> Result.exists (fun plan -> plan.Engine = Engine.Simulation)
 
 /// Today, the next day, four corners in spot and volatility, and a step in each of the market's other inputs.
-let stencil (holdsDates: bool) (own: StickyTrade) : Situation[] * Difference list =
+let stencil (own: StickyTrade) : Situation[] * Difference list =
     let market, situations, sampled = own.Trade.Market, ResizeArray [ own.Today ], isSimulated own
     let step, longer = spotStep own * market.Spot, (if sampled then SimulatedSteps else 1.0)
     let shift, rateStep = longer * VolatilityStep, longer * RateStep
@@ -75,7 +67,8 @@ let stencil (holdsDates: bool) (own: StickyTrade) : Situation[] * Difference lis
         situations.Add situation
         situations.Count - 1
 
-    let inMarket = StickyTrades.moved own (0.0, true) false
+    let inMarket (other: Market) =
+        own.On(0.0, own.Market.Moved(0.0, false, other))
 
     /// Each with its place, and its sides in the spot and in the volatility.
     let around (signs: float list) =
@@ -109,7 +102,7 @@ let stencil (holdsDates: bool) (own: StickyTrade) : Situation[] * Difference lis
                 Weights = mean corners (fun (side, sign) -> side * sign / (step * shift))
                 Share = infinity
             }
-            nextDay holdsDates own |> oneSided Input.Calendar -Day 0.03
+            own.On(Day, own.Market.NextDay) |> oneSided Input.Calendar -Day 0.03
             inMarket { market with Rate = market.Rate.Plus rateStep } |> oneSided Input.Rate rateStep infinity
             inMarket { market with Yield = market.Yield.Plus rateStep }
             |> oneSided Input.Dividend rateStep infinity

@@ -6,11 +6,16 @@ type internal StickyTrade =
     {
         Trade: Trade
         Method: Engine
-        Fit: FittedMarket
+        Market: StickyMarket
         Today: Situation
     }
 
-    member own.HasMoved: bool = FittedMarkets.hasMoved own.Trade.Model.Anchor.Value own.Trade.Market
+    member own.Fit: FittedMarket = own.Market.Fit
+    member own.HasMoved: bool = own.Market.HasMoved
+
+    /// The trade some years on, on that day's surface.
+    member own.On(years: float, surface: MovedSurface) : Situation =
+        { Moved = MarketScenarios.moveContract surface.Market.Spot years own.Trade; Surface = surface }
 
 /// Prices and gains under a sticky rule.
 module internal StickyTrades =
@@ -45,37 +50,17 @@ module internal StickyTrades =
     [<Literal>]
     let private AloneTolerance = 1e-4
 
-    let create (settings: Settings) (method: Engine) (trade: Trade) : StickyTrade =
-        let fit =
-            FittedMarkets.ofModel settings.Tolerance settings.Control.Cancellation trade.Model trade.Contract.Maturity
+    let create (markets: StickyMarkets) (method: Engine) (trade: Trade) : StickyTrade =
+        let market = markets.Of trade
+        let today = { Moved = MarketScenarios.moveContract trade.Market.Spot 0.0 trade; Surface = market.Today }
+        { Trade = trade; Method = method; Market = market; Today = today }
 
-        {
-            Trade = trade
-            Method = method
-            Fit = fit
-            Today =
-                {
-                    Moved = MarketScenarios.moveContract trade.Market.Spot 0.0 trade
-                    Surface = FittedMarkets.today fit trade.Model.Anchor.Value trade.Market
-                }
-        }
-
-    /// The trade some years on, in a market whose spot has fallen by the dividends that pass.
-    let moved (own: StickyTrade) (years: float, holdsDates: bool) (byMoneyness: bool) (market: Market) : Situation =
-        let today, trade = own.Today.Surface, own.Trade
-        let expected = max 1e-300 (trade.Market.Spot - MarketScenarios.dividendsPassed years trade.Market)
-
-        {
-            Moved = MarketScenarios.moveContract market.Spot years trade
-            Surface =
-                { today with
-                    Market = market
-                    Age = today.Age + (if holdsDates then years else 0.0)
-                    Stretch =
-                        today.Stretch
-                        * (if byMoneyness || trade.Model.Anchor.Value.IsByMoneyness then market.Spot / expected else 1.0)
-                }
-        }
+    /// A European that needs no engine but the surface.
+    let asPlain (method: Engine) (trade: Trade) : OptionTerms voption =
+        match trade.Contract with
+        | OfOption option when Options.isPlain option && (method = Engine.Auto || method = Engine.Grid) ->
+            ValueSome option
+        | _ -> ValueNone
 
     /// What is left of the trade today, as it would have been on the fit's date and in its market.
     let private asFitted (own: StickyTrade) : Trade =

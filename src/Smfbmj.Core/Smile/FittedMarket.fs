@@ -7,9 +7,13 @@ open System.Threading
 /// Safe to share.
 [<Sealed>]
 type internal FittedMarket(model: Model, surface: VolatilitySurface, horizon: float, fineness: int) =
-    /// A history has a model for each of its days, and each takes about 30 kB.
+    /// Enough for a book's Greeks and a block of its scenarios. A past day's model keeps that day's surfaces alive, so it has a
+    /// place of its own.
     [<Literal>]
-    let MostKept = 2048
+    let MostKept = 512
+
+    [<Literal>]
+    let MostKeptOfHistory = 24
 
     let unmoved =
         {
@@ -22,7 +26,7 @@ type internal FittedMarket(model: Model, surface: VolatilitySurface, horizon: fl
 
     let dynamics = lazy CoarseDynamics(model, surface.Market, fineness)
     let origin = lazy FollowingModel(dynamics.Value, unmoved, None)
-    let followers = ConcurrentDictionary<MovedSurface, FollowingModel>()
+    let usual, ofHistory = ConcurrentDictionary<MovedSurface, FollowingModel>(), ConcurrentDictionary()
 
     let finer = lazy FittedMarket(model, surface, horizon, 2 * fineness)
 
@@ -35,7 +39,9 @@ type internal FittedMarket(model: Model, surface: VolatilitySurface, horizon: fl
     member _.Finer: FittedMarket = finer.Value
 
     member _.Following(moved: MovedSurface) : FollowingModel =
-        if followers.Count > MostKept then
+        let followers, most = if moved.Shift.Days.IsSome then ofHistory, MostKeptOfHistory else usual, MostKept
+
+        if followers.Count > most then
             followers.Clear()
 
         if moved = unmoved then
@@ -59,11 +65,11 @@ module internal FittedMarkets =
     /// A ladder under the rule `model` has a market for each of its spots.
     let private known = LeverageCache<Model * Market * float * float, FittedMarket> 16
 
-    /// A past day's surface only gives a change, which is far larger than this.
+    /// A surface takes megabytes, and a history is gone through a few days at a time.
     [<Literal>]
-    let private PastTolerance = 2e-3
+    let private MostDays = 32
 
-    let private pastDays = LeverageCache<Model * Market * float, VolatilitySurface> 2
+    let private pastDays = ConcurrentDictionary<Model * Market * float, VolatilitySurface option ref>()
 
     /// For a model that has a forward equation.
     let requireLeverage (model: Model) : Leverage =
@@ -90,7 +96,7 @@ module internal FittedMarkets =
         | Some prices -> VolatilitySurface(prices, market, horizon)
         | None -> refuse Code.Unsupported "No grid spans this model's implied surface, so it cannot be moved."
 
-    /// The surface of a day in a history.
+    /// The surface of a day in a history. It only gives a change, so it can be rough.
     let ofPastDay
         (cancellation: CancellationToken)
         (model: Model, market: Market)
@@ -99,13 +105,25 @@ module internal FittedMarkets =
         let own, horizon =
             { model with Anchor = None }, SharedRefinement.horizon (max ForwardEquation.ShortestExpiry maturity)
 
-        pastDays.Get(
-            requireLeverage model,
-            (own, market, horizon),
-            fun () -> surfaceOf PastTolerance cancellation (own, market) horizon
-        )
+        if pastDays.Count > MostDays then
+            pastDays.Clear()
 
-    /// All maturities within the fit get the same one.
+        // A lock and not a Lazy, which would keep one caller's cancellation for all.
+        let entry = pastDays.GetOrAdd((own, market, horizon), fun _ -> ref None)
+
+        lock entry (fun () ->
+            if entry.Value.IsNone then
+                entry.Value <- Some(surfaceOf ForwardGrids.RoughTolerance cancellation (own, market) horizon)
+
+            entry.Value.Value)
+
+    /// All maturities within the fit have the same one.
+    let horizonOf (anchored: Model) (maturity: float) : float =
+        Array.append (requireLeverage anchored).Breaks anchored.Anchor.Value.Market.Rate.Times
+        |> Array.filter (fun time -> time <= UsualYears)
+        |> Array.fold max (max 1.0 (maturity + anchored.Anchor.Value.Age))
+        |> SharedRefinement.horizon
+
     let ofModel
         (tolerance: float option)
         (cancellation: CancellationToken)
@@ -115,11 +133,7 @@ module internal FittedMarkets =
         let leverage, anchor, model = requireLeverage anchored, anchored.Anchor.Value, { anchored with Anchor = None }
         let own = clamp TightestTolerance SurfaceTolerance (defaultArg tolerance SurfaceTolerance)
 
-        let horizon =
-            Array.append leverage.Breaks anchor.Market.Rate.Times
-            |> Array.filter (fun time -> time <= UsualYears)
-            |> Array.fold max (max 1.0 (maturity + anchor.Age))
-            |> SharedRefinement.horizon
+        let horizon = horizonOf anchored maturity
 
         known.Get(
             leverage,

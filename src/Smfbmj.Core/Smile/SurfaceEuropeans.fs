@@ -84,3 +84,10 @@ let greeks (surface: MovedSurface) (option: OptionTerms) : (Risk * float) * (Ris
     (risk, vega),
     ((risk.Distance above).AtLeast(risk.Distance below).Plus(risk.Absolute.Times 1e-12),
      max (abs (vegaAbove - vega)) (abs (vegaBelow - vega)) + 1e-12 * vega)
+
+/// The same some years later, on that day's surface. By then it may be worth its payoff.
+let priceAfter (years: float) (surface: MovedSurface) (option: OptionTerms) : Estimate =
+    if option.Maturity - years > CalendarShift.Instant then
+        price surface { option with Maturity = option.Maturity - years }
+    else
+        Estimates.certain (Options.payoff option surface.Market.Spot)

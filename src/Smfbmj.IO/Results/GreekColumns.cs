@@ -35,8 +35,8 @@ internal static class GreekColumns
                 ["error"] = error.Vega,
             };
         Cell Read(T row) =>
-            of(row) is { VegaBuckets: { } buckets } own
-                ? new(List: new JsonArray([.. buckets.Zip(own.Errors!.VegaBuckets!, Record)]))
+            of(row) is { Vega: not null } own
+                ? new(List: () => new JsonArray([.. own.VegaBuckets!.Zip(own.Errors!.VegaBuckets!, Record)]))
                 : default;
         return Array.Exists(greeks, greek => greek.IsOfMarket) ? [new(Greek.VegaBucket.Name, Read)] : [];
     }

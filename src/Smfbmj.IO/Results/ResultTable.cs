@@ -3,8 +3,8 @@ using System.Text.Json.Nodes;
 
 namespace Smfbmj.IO;
 
-/// <summary>A number, a text, a list that only JSON can hold, or nothing.</summary>
-internal readonly record struct Cell(double? Number = null, string? Text = null, JsonNode? List = null)
+/// <summary>A number, a text, a list that only JSON can hold and so is made on demand, or nothing.</summary>
+internal readonly record struct Cell(double? Number = null, string? Text = null, Func<JsonNode>? List = null)
 {
     /// <summary>Whether the text is a book's own number, which CSV repeats as it is.</summary>
     public bool IsNumeral { get; init; }

@@ -212,7 +212,7 @@ public sealed class ResultWriter(TextWriter output, ResultFormat format)
         }
         else if (cell.List is { } list)
         {
-            list.WriteTo(json);
+            list().WriteTo(json);
         }
         else
         {

@@ -249,7 +249,7 @@ public record Sensitivities
                 IsNamed,
                 value is null
                     ? null
-                    : GreekVector.Sum(value.Select(one => (1.0, one.Value.Vector, (string?)one.Key))).Entries
+                    : GreekVector.Sum([.. value.Select(one => (1.0, one.Value.Vector, (string?)one.Key))]).Entries
             );
     }
 

@@ -48,7 +48,7 @@ public sealed record RiskTotal(int Positions, int Failed, Greeks OfPriced)
             {
                 Vector = GreekVector
                     .Sum(
-                        priced.Select(line =>
+                        Array.ConvertAll(priced, line =>
                             (times(line.Quantity), part(line.PerUnit).Vector, isSeveral ? line.Underlying ?? "" : null)
                         )
                     )

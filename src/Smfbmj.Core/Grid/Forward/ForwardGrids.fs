@@ -11,6 +11,10 @@ let private LargestTable = 4e6
 [<Literal>]
 let private CoarsestStep = 0.4
 
+/// From this tolerance on, the agreement of three grids is enough.
+[<Literal>]
+let RoughTolerance = 2e-3
+
 /// Far enough for the lowest and the highest strike, at the last expiry. None if no grid spans that.
 let reach (pde: Pde) (strikes: float[]) : (float * float) option =
     let edge (strike: float) (side: Domain -> Boundary) =
@@ -108,5 +112,6 @@ let surfaces
             |> Option.map (fun table -> (scale, table) :: found, (scale, table) :: found)
 
     Seq.unfold refined []
-    |> Seq.filter (fun found -> found.Length >= Refinement.fewestGrids pde)
+    |> Seq.filter (fun found ->
+        found.Length >= (if pde.Tolerance >= RoughTolerance then 3 else Refinement.fewestGrids pde))
     |> Seq.map (fun found -> ImpliedSurface(pde, domain, width, dense, found))

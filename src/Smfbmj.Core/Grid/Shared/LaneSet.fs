@@ -3,12 +3,12 @@ namespace Smfbmj.Core
 open System
 
 /// The claims in the lanes of a pack. A claim with two value functions has two lanes, and any lanes that are left stay at 0.
-/// A state has a pack for each node of the first regime, then for those of the next.
+/// A state has a pack for each node of the first regime, then for those of the next. It takes over a buffer
+/// from `CreateBuffer`, since pinned memory is slow to come by.
 [<Sealed>]
-type internal LaneSet(shared: SharedMesh, meshes: ClaimMesh[]) =
+type internal LaneSet(shared: SharedMesh, meshes: ClaimMesh[], buffer: PackBuffer) =
     let count = shared.Count
     let firstLanes = meshes |> Array.scan (fun lane mesh -> lane + mesh.Claim.Weights.Length) 0
-    let buffer = PackBuffer(7 * count)
     let mutable slice = -1
 
     let ghosts =
@@ -28,6 +28,7 @@ type internal LaneSet(shared: SharedMesh, meshes: ClaimMesh[]) =
 
     do
         let all = buffer.Doubles
+        all.Clear()
         all.Slice(5 * count * Lanes, count * Lanes).Fill -infinity
 
         for place in 0 .. meshes.Length - 1 do
@@ -47,6 +48,8 @@ type internal LaneSet(shared: SharedMesh, meshes: ClaimMesh[]) =
 
                     if isAmerican then
                         all[at + 5 * part] <- exercised.Paid + exercised.Shares * mesh.Spots[node]
+
+    static member CreateBuffer(shared: SharedMesh) : PackBuffer = PackBuffer(7 * shared.Count)
 
     member _.Shared: SharedMesh = shared
     member _.Meshes: ClaimMesh[] = meshes

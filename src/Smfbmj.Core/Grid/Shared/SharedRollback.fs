@@ -24,7 +24,7 @@ type internal SharedRollback(shared: SharedMesh) =
 
     let equation, count, stepper = shared.Equation, shared.Count, ImexStepper shared
     let regimes, pool = equation.Chain.Count, ResizeArray<PackBuffer>()
-    let adjoint = lazy ImexAdjoint(shared, stepper)
+    let adjoint, ofLanes = lazy ImexAdjoint(shared, stepper), LaneSet.CreateBuffer shared
 
     let buffer (index: int) =
         while pool.Count <= index do
@@ -122,7 +122,9 @@ type internal SharedRollback(shared: SharedMesh) =
 
     /// Claims with at most eight value functions, whose eliminations go the same way.
     member _.Solve(claims: Claim[], wantsGreeks: bool) : ClaimSolution[] =
-        let lanes, steps = LaneSet(shared, claims |> Array.map (fun claim -> ClaimMesh(claim, shared))), schedule claims
+        let lanes, steps =
+            LaneSet(shared, claims |> Array.map (fun claim -> ClaimMesh(claim, shared)), ofLanes), schedule claims
+
         let dates = Dictionary<int * int * int, ClaimDates.DateTape>()
         let segment = max 16 (int (MostTapeBytes / float (3 * stepper.Size * Lanes * sizeof<float>)))
         let tapes = Array.zeroCreate<StepTape>(if wantsGreeks then min segment steps.Length else 0)

@@ -19,7 +19,7 @@ internal sealed class BookWork(
     private const int MostSpots = 64;
 
     /// <summary>A day of history brings two models with it, which a request to a worker must hold.</summary>
-    private const int MostDays = 16;
+    private const int MostDays = 8;
 
     /// <summary>A ladder's pieces of one group that may wait for workers at once.</summary>
     private const int MostWaiting = 16;
@@ -155,7 +155,10 @@ internal sealed class BookWork(
         await ForEach(solved, runner.Threads, group => FindGreeks(group, Where.OnOneThread), cancellation)
             .ConfigureAwait(false);
         await ForEach(
-                solved.SelectMany(group => group.Blocks, (group, block) => (group, block)),
+                // Groups take a scenario together, while its surfaces and its model are kept.
+                solved
+                    .SelectMany(group => group.Blocks, (group, block) => (group, block))
+                    .OrderBy(one => one.block[0]),
                 runner.Threads,
                 one => FindGains(one.group, one.block, Where.OnOneThread),
                 cancellation

@@ -27,7 +27,9 @@ internal sealed record Piece(PieceLine[] Lines, MarketShift[]? Scenarios, double
         static Gain Sum(IEnumerable<Gain> parts) => parts.Aggregate(Gain.None, (sum, gain) => sum.Plus(gain));
         Gain Alike(Valuation unit) => Sum(priced.Select(line => Gain.Of(line, unit)));
         var (gains, moving) = (new Gain[shifts.Length], new List<(int Place, Core.MarketScenario Scenario)>());
-        foreach (var (s, shift) in shifts.Index())
+
+        // Pieces start on different days, so that their threads do not wait for the same surface.
+        foreach (var (s, shift) in shifts.Index().OrderBy(one => (one.Index + Lines[0].Place) % shifts.Length))
         {
             try
             {
@@ -41,6 +43,7 @@ internal sealed record Piece(PieceLine[] Lines, MarketShift[]? Scenarios, double
             }
         }
 
+        moving.Sort((a, b) => a.Place.CompareTo(b.Place));
         Core.Holding[] holdings = Array.ConvertAll(priced, line => line.Trade.Holding(settings, line.Today));
         Gain Of(Valuation unit, int i) =>
             Gain.Of(

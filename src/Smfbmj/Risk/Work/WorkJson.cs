@@ -26,7 +26,7 @@ internal sealed record RequestForm(
     PathRange? Range
 )
 {
-    private const int MostKept = 1024;
+    private const int MostKept = 32;
 
     /// <summary>A surface is kept with its model, so equal models must be one object.</summary>
     private static readonly ConcurrentDictionary<Model, Model> Surfaces = [];
@@ -61,32 +61,19 @@ internal sealed record RequestForm(
             Surfaces.Clear();
         }
 
-        Model?[] models = Array.ConvertAll(Models, model => model is null ? null : Known(model));
+        Model?[] models = Array.ConvertAll(Models, model =>
+            model?.Inner.Leverage is null ? model : Surfaces.GetOrAdd(model, model)
+        );
         PieceLine Line(LineForm? line) =>
             line is not null
             && models.ElementAtOrDefault(line.Model) is { } model
             && Markets.ElementAtOrDefault(line.Market) is { } market
                 ? new(new(line.Contract, model, market, line.Method), line.Place, line.Quantity, line.Today)
                 : throw new JsonException("A line of the request has no model or no market.");
-        return Lines.Length > 0
-            ? new(
-                Array.ConvertAll(Lines, Line),
-                Scenarios is null ? null : Array.ConvertAll(Scenarios, Interned),
-                Horizon
-            )
-            : throw new JsonException("The request has no lines.");
+        return Lines.Length > 0 && Scenarios?.Contains(null) != true
+            ? new(Array.ConvertAll(Lines, Line), Scenarios, Horizon)
+            : throw new JsonException("The request has no lines, or a scenario that is null.");
     }
-
-    private static Model Known(Model model) => model.Inner.Leverage is null ? model : Surfaces.GetOrAdd(model, model);
-
-    private static MarketShift Interned(MarketShift? shift) =>
-        shift is null ? throw new JsonException("A scenario of the request is null.")
-        : shift.History is { } day
-            ? shift with
-            {
-                History = day with { FromModel = Known(day.FromModel), ToModel = Known(day.ToModel) },
-            }
-        : shift;
 }
 
 /// <summary>Requests, answers and what a checkpoint is of. They are read only by the version that wrote them.</summary>
