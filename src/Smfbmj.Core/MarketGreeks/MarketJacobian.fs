@@ -129,7 +129,7 @@ type internal MarketJacobian(model: Model, market: Market) =
                 let sources =
                     {
                         LocalSlopes = hats |> Array.map (Array.map2 (*) conditions.Local)
-                        Doubled = Some(march.Conditions(period.Coefficients, doubled, conditions.Local))
+                        Doubled = [| march.Conditions(period.Coefficients, doubled, conditions.Local) |]
                     }
 
                 march.Advance(

@@ -45,8 +45,10 @@ let private meshes (spot: float) (smiles: Smile[]) : Mesh list =
     [ 1; 2 ]
     |> List.map (ForwardProblem.mesh (smiles |> Array.map _.Deviation |> Array.min) (reach -1.0, reach 1.0) MeshStep)
 
-/// An intensity's factor, from the slice's scale. One that the caller has bounded stays within its bounds.
-let private factorOf (request: SurfaceRequest) (dynamics: Model) (input: Input) (scale: float) : float =
+/// An intensity's factor, from the slice's scales. One that the caller has bounded stays within its bounds.
+let private factorOf (request: SurfaceRequest) (dynamics: Model) (input: Input) (scales: float[]) : float =
+    let scale = scales[if input = RegimeChains.input (SwitchIntensity(0, 1)) then 1 else 0]
+
     match
         request.Given
         |> Array.tryFind (fun (one, _) -> not one.Place.IsStartingRegime && Parameters.input one = input)
@@ -88,9 +90,9 @@ let private priorOf (chain: RegimeChain) (earlier: Done option) (smile: Smile) (
 
 /// What an earlier surface holds at a time, as a slice on these dynamics.
 let private sliceOf (dynamics: Model) (time: float) (earlier: Model) : FittedSlice option =
-    let scaled (model: Model) =
+    let scaled (isSwitch: bool) (model: Model) =
         (RegimeChains.ofModel model).Transitions
-        |> Array.filter _.IsScaled
+        |> Array.filter (fun one -> one.IsScaled && one.IsSwitch = isSwitch)
         |> Array.sumBy _.Intensity.Steps.At(time)
 
     earlier.Leverage
@@ -100,18 +102,22 @@ let private sliceOf (dynamics: Model) (time: float) (earlier: Model) : FittedSli
 
         {
             Leverage = LeverageSlice(slice.Spots, slice.Factors |> Array.map ((*) ratio))
-            Scale = (scaled earlier + 1e-9) / (scaled dynamics + 1e-9)
+            Scales =
+                [|
+                    for isSwitch in [ false; true ] ->
+                        (scaled isSwitch earlier + 1e-9) / (scaled isSwitch dynamics + 1e-9)
+                |]
         })
 
 let private modelOf
-    (factor: Input -> float -> float)
+    (factor: Input -> float[] -> float)
     (dynamics: Model)
     (breaks: float[])
     (slices: FittedSlice[])
     : Model =
     { dynamics with Leverage = Some(Leverage(breaks, slices |> Array.map _.Leverage)) }
     |> RegimeChains.mapScaled (fun input steps ->
-        let factors = Piecewise(breaks, slices |> Array.map (_.Scale >> factor input))
+        let factors = Piecewise(breaks, slices |> Array.map (_.Scales >> factor input))
         let scaled = steps.Combine(factors, (*))
         if scaled.Varies then scaled else Piecewise.Flat scaled.Today)
 
@@ -126,9 +132,9 @@ let run
     let chain, factor, typical = pde.Timeline.Chain, factorOf request dynamics, Proxies.typical market.Spot 1.0 dynamics
     let jumpVariance = max 1e-12 (typical.Intensity.Today * Jumps.meanSquare typical.Law)
 
-    let factors (scale: float) =
+    let factors (scales: float[]) =
         chain.Transitions
-        |> Array.map (fun one -> if one.IsScaled then factor one.Intensity.Input scale else 1.0)
+        |> Array.map (fun one -> if one.IsScaled then factor one.Intensity.Input scales else 1.0)
 
     let grids = meshes market.Spot smiles |> List.mapi (fun i mesh -> SliceGrid(pde, mesh, i + 1, factors))
     let prices, places = Array.zeroCreate smiles.Length, smiles |> Array.mapi (fun i smile -> smile.Time, i) |> Map
@@ -161,8 +167,10 @@ let run
                     Smile = smile
                     Widths = Array.map (Smiles.halfWidth request.UsesSpreads) smile.Quotes
                     Prior = priorOf chain earlier smile rate
-                    PriorScale =
-                        earlier |> Option.map (fun own -> log own.Slice.Scale) |> Option.defaultValue (usualScale - 0.5)
+                    PriorScales =
+                        earlier
+                        |> Option.map (_.Slice.Scales >> Array.map log)
+                        |> Option.defaultValue (Array.create 2 (usualScale - 0.5))
                     UsualScale = usualScale
                     Warm = request.WarmStart |> Option.bind (sliceOf dynamics (0.5 * (from + smile.Time)))
                     Prices =

@@ -1,5 +1,5 @@
 /// The second stage of a surface's fit: one slice, to the quotes at its end, by Levenberg-Marquardt on a robust loss.
-/// The unknowns are log ℓ at the knots, and then the logarithm of the scale on the intensities.
+/// The unknowns are log ℓ at the knots, and then the logarithms of the scales on the jumps and on the switch.
 module internal Smfbmj.Core.SliceFit
 
 [<Literal>]
@@ -28,6 +28,17 @@ module private Weights =
     [<Literal>]
     let Scale = 1.0
 
+    /// Draws the two scales together. A quiet weekend needs few switches but still its crashes, or ℓ has to price the far puts.
+    [<Literal>]
+    let Apart = 0.3
+
+    /// On the slope of log ℓ in the first slices. It falls by e in these years, and three times as much costs quotes.
+    [<Literal>]
+    let Slope = 2.0
+
+    [<Literal>]
+    let SlopeTime = 0.02
+
 /// Far quotes of one tick would take the outer factors anywhere.
 let private factors: Interval = { Least = 0.05; Most = 20.0 }
 
@@ -55,9 +66,9 @@ type Problem =
     {
         Smile: Smile
         Widths: float[]
-        /// The logarithm of the factor that is expected at a strike, and of the scale.
+        /// The logarithm of the factor that is expected at a strike, and of the scales.
         Prior: float -> float
-        PriorScale: float
+        PriorScales: float[]
         /// The logarithm of the scale where the quotes say nothing of it.
         UsualScale: float
         /// An earlier fit's slice, to start from if that is nearer.
@@ -76,10 +87,11 @@ let private knotsOf (smile: Smile) : float[] =
     Array.init count (fun k ->
         smile.Strike(sinh (low + (high - low) * (if count = 1 then 0.5 else float k / float (count - 1)))))
 
-/// Rows of weights on the unknowns, each with the value that it should come to: the second differences of log ℓ, its
-/// distance from the prior's shape at any level, and the scale's from the slice before and from its usual one.
-let private penaltiesOf (usualScale: float) (prior: float[]) : (float[] * float)[] =
-    let knots = prior.Length - 1
+/// Rows of weights on the unknowns, each with the value that it should come to: the first and second differences of log ℓ, its
+/// distance from the prior's shape at any level, and each scale's from the slice before and from its usual one.
+let private penaltiesOf (problem: Problem) (prior: float[]) : (float[] * float)[] =
+    let knots = prior.Length - problem.PriorScales.Length
+    let steepness = Weights.Slope * exp (-problem.Smile.Time / Weights.SlopeTime)
 
     let row (weight: float) (entries: (int * float) list) =
         let dense = Vectors.create prior.Length
@@ -87,7 +99,7 @@ let private penaltiesOf (usualScale: float) (prior: float[]) : (float[] * float)
         dense
 
     let near (weights: float[]) =
-        weights, Array.fold2 (fun sum weight value -> sum + weight * value) 0.0 weights[..knots] prior
+        weights, Array.fold2 (fun sum weight value -> sum + weight * value) 0.0 weights[.. prior.Length - 1] prior
 
     [|
         for k in 1 .. knots - 2 do
@@ -96,22 +108,28 @@ let private penaltiesOf (usualScale: float) (prior: float[]) : (float[] * float)
         for k in 0 .. knots - 1 do
             near (row Weights.Shape ((k, 1.0) :: List.init knots (fun j -> j, -Weights.FreeLevel / float knots)))
 
-        near (row Weights.ScaleChange [ knots, 1.0 ])
-        row Weights.Scale [ knots, 1.0 ], Weights.Scale * usualScale
+        for k in 1 .. knots - 1 do
+            row steepness [ k - 1, 1.0; k, -1.0 ], 0.0
+
+        for k in knots .. prior.Length - 1 do
+            near (row (Weights.ScaleChange * sqrt 0.5) [ k, 1.0 ])
+            row (Weights.Scale * sqrt 0.5) [ k, 1.0 ], Weights.Scale * sqrt 0.5 * problem.UsualScale
+
+        row Weights.Apart [ knots, 1.0; knots + 1, -1.0 ], 0.0
     |]
 
 /// The slice, and whether its steps came to rest.
 let run (cancellation: System.Threading.CancellationToken) (problem: Problem) : FittedSlice * bool =
     let knots, quotes = knotsOf problem.Smile, problem.Smile.Quotes
-    let prior = Array.append (Array.map problem.Prior knots) [| problem.PriorScale |]
-    let rows, targets = Array.unzip (penaltiesOf problem.UsualScale prior)
-    let low = Array.append (Array.create knots.Length (log factors.Least)) [| log scales.Least |]
-    let high = Array.append (Array.create knots.Length (log factors.Most)) [| log scales.Most |]
+    let prior = Array.append (Array.map problem.Prior knots) problem.PriorScales
+    let rows, targets = Array.unzip (penaltiesOf problem prior)
+    let low = Array.append (Array.create knots.Length (log factors.Least)) (Array.create 2 (log scales.Least))
+    let high = Array.append (Array.create knots.Length (log factors.Most)) (Array.create 2 (log scales.Most))
 
     let sliceAt (x: float[]) =
         {
             Leverage = LeverageSlice(knots, Array.map exp x[.. knots.Length - 1])
-            Scale = exp x[knots.Length]
+            Scales = Array.map exp x[knots.Length .. prior.Length - 1]
         }
 
     let residualsAt (x: float[]) =
@@ -137,7 +155,7 @@ let run (cancellation: System.Threading.CancellationToken) (problem: Problem) : 
     let warm =
         problem.Warm
         |> Option.map (fun own ->
-            startAt (Array.append (knots |> Array.map (log >> own.Leverage.LogAt)) [| log own.Scale |]))
+            startAt (Array.append (knots |> Array.map (log >> own.Leverage.LogAt)) (Array.map log own.Scales)))
 
     let isInBasin = warm |> Option.exists (fun (_, _, cost) -> cost < InBasin * float quotes.Length)
 

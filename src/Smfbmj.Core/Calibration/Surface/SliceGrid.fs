@@ -1,13 +1,13 @@
 namespace Smfbmj.Core
 
-/// What a slice of the fit holds: the leverage function, and one factor on the scaled intensities.
+/// What a slice of the fit holds: the leverage function, and the factors on the intensities of the jumps and of the switch.
 [<NoEquality; NoComparison>]
-type internal FittedSlice = { Leverage: LeverageSlice; Scale: float }
+type internal FittedSlice = { Leverage: LeverageSlice; Scales: float[] }
 
 /// The forward equation on one grid, at the start of the slice that is being fitted. `scales` gives each transition's
-/// factor, from the slice's. A workspace: one thread at a time.
+/// factor, from the slice's two. A workspace: one thread at a time.
 [<Sealed>]
-type internal SliceGrid(pde: Pde, mesh: Mesh, fineness: int, scales: float -> float[]) =
+type internal SliceGrid(pde: Pde, mesh: Mesh, fineness: int, scales: float[] -> float[]) =
     /// What the iterations may leave of the state prices in a step: far below any spread, as a share of the spot.
     [<Literal>]
     let Accuracy = 1e-8
@@ -26,7 +26,7 @@ type internal SliceGrid(pde: Pde, mesh: Mesh, fineness: int, scales: float -> fl
 
             period,
             grids.TimeSteps index (fineness * count),
-            march.Conditions(period.Coefficients, scales slice.Scale, local))
+            march.Conditions(period.Coefficients, scales slice.Scales, local))
 
     member _.Converged: bool = march.Converged
 
@@ -47,24 +47,31 @@ type internal SliceGrid(pde: Pde, mesh: Mesh, fineness: int, scales: float -> fl
             march.Advance(period, steps, conditions, state)
             Array.copy state)
 
-    /// The last of those's derivatives by each knot's log ℓ, and then by the logarithm of the scale.
+    /// The last of those's derivatives by each knot's log ℓ, and then by the logarithm of each scale.
     member _.Tangents(periods: (int * int)[], slice: FittedSlice) : float[][] =
         let state, own = Array.copy start, stretch periods slice
-        let tangents = Array.init (slice.Leverage.Spots.Length + 1) (fun _ -> Array.zeroCreate state.Length)
+
+        let tangents =
+            Array.init (slice.Leverage.Spots.Length + slice.Scales.Length) (fun _ -> Array.zeroCreate state.Length)
+
         let slopes = LocalDiffusion.slopes mesh shift slice.Leverage (LocalDiffusion.weights mesh shift slice.Leverage)
 
         // A factor that is held, or at its bound, does not follow the scale.
         let doubled =
-            Array.map2
-                (fun factor nearby -> if factor = nearby then factor else 2.0 * factor)
-                (scales slice.Scale)
-                (scales (1.001 * slice.Scale))
+            slice.Scales
+            |> Array.mapi (fun index scale ->
+                Array.map2
+                    (fun factor nearby -> if factor = nearby then factor else 2.0 * factor)
+                    (scales slice.Scales)
+                    (scales (Array.updateAt index (1.001 * scale) slice.Scales)))
 
         for period, steps, conditions in own do
             let sources =
                 {
                     LocalSlopes = slopes
-                    Doubled = Some(march.Conditions(period.Coefficients, doubled, conditions.Local))
+                    Doubled =
+                        doubled
+                        |> Array.map (fun factors -> march.Conditions(period.Coefficients, factors, conditions.Local))
                 }
 
             march.Advance(period, steps, conditions, state, sources, tangents)

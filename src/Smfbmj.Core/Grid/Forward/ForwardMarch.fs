@@ -1,9 +1,9 @@
 namespace Smfbmj.Core
 
 /// What the leading tangents of a march are derivatives by: first some moves of each node's ℓ², and then the logarithm
-/// of a factor on some intensities, if the conditions with those doubled are given.
+/// of a factor on each of some sets of intensities, whose conditions are given with that set doubled.
 [<NoEquality; NoComparison>]
-type internal TangentSources = { LocalSlopes: float[][]; Doubled: Conditions option }
+type internal TangentSources = { LocalSlopes: float[][]; Doubled: Conditions[] }
 
 /// Takes state prices forward in time, by the transpose of the θ-scheme, and their tangents with them. A state price is
 /// today's value of a unit in one entry of the stacked state. A workspace: one thread at a time.
@@ -148,7 +148,7 @@ type internal ForwardMarch(equation: Equation, allowed: float) =
         )
 
         let solutions, forward = kept.ToArray(), Array.rev steps
-        let ofScale = sources.Doubled |> Option.map (fun doubled -> scaleSources conditions doubled solutions)
+        let ofScale = sources.Doubled |> Array.map (fun doubled -> scaleSources conditions doubled solutions)
         let weights = vector ()
         tangentStepper.Value.Enter conditions
 
@@ -166,7 +166,7 @@ type internal ForwardMarch(equation: Equation, allowed: float) =
                 |> ignore
 
                 carryTangent period forward (Some ofLocal) tangent
-            elif k = sources.LocalSlopes.Length && ofScale.IsSome then
-                carryTangent period forward (Some(Array.get ofScale.Value)) tangent
+            elif k < sources.LocalSlopes.Length + ofScale.Length then
+                carryTangent period forward (Some(Array.get ofScale[k - sources.LocalSlopes.Length])) tangent
             else
                 carryTangent period forward None tangent
