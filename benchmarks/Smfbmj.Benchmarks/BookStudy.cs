@@ -23,6 +23,54 @@ internal static class BookStudy
         }
     }
 
+    /// <summary>Every tick and every scenario is a new one, so that none finds its model kept.</summary>
+    public static void Scenarios(string path)
+    {
+        var (fit, random) = (Fit(path), new Random(6));
+        Market Tick() => fit.Market.WithSpot(fit.Market.Spot * random.Between(0.99, 1.01));
+        Contract[] europeans =
+        [
+            .. Enumerable
+                .Range(0, 10_000)
+                .Select(_ => Contract.Put(fit.Market.Spot * random.Between(0.8, 1.2), random.Between(0.02, 2))),
+        ];
+        var marks = new Valuation[europeans.Length];
+        NamedScenario Draw(int place) =>
+            new(
+                $"{place}",
+                [
+                    new()
+                    {
+                        SpotShift = random.Between(-0.05, 0.05),
+                        VolPoints = [new(0, random.Between(-2, 4))],
+                        SkewPoints = random.Between(-0.5, 1),
+                        Days = random.Next(2),
+                    },
+                ]
+            );
+        double InScenarios(IEnumerable<Position> book) =>
+            Clock.Once(() => Pricer.Risk(book, new() { Scenarios = [.. Enumerable.Range(0, 250).Select(Draw)] }));
+        Console.WriteLine("| Work | Time |\n|---|---|");
+        foreach (
+            var (name, time) in new (string, Func<double>)[]
+            {
+                ("10,000 Europeans, marked again after a tick", () =>
+                    Clock.Race(() => Pricer.Price(europeans, fit.Model, Tick(), marks))[0]
+                ),
+                ("A model that follows a tick, for all maturities", () =>
+                    Clock.Race(() => _ = new PathGenerator(fit.Model, Tick(), [1.0]))[0]
+                ),
+                ("250 scenarios on 1,000 Europeans", () =>
+                    InScenarios(europeans[..1000].Select(one => new Position(new(one, fit.Model, fit.Market))))
+                ),
+                ("250 scenarios on 1,000 mixed trades", () => InScenarios(Mixed(fit, 1000))),
+            }
+        )
+        {
+            Console.WriteLine($"| {name} | {Clock.Show(time())} |");
+        }
+    }
+
     public static void Cluster(string path)
     {
         Model rough = Model

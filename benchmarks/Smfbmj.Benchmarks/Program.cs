@@ -19,7 +19,8 @@ const string Usage = """
       estimates [COUNT|time]            the estimator's intervals
       continuity [PATHS]                the continuity correction's table
       rollbacks [COUNT] CHAIN [WORD...] books on the grid under a fitted surface
-      engines, surface, model-risk, notes, book or cluster CHAIN, and stability CHAIN...
+      engines, surface, model-risk, notes, book, scenarios or cluster CHAIN
+      stability or next-day CHAIN...
     """;
 
 // The numbers that follow a study's name. A seed has no default, so that each published run names its own.
@@ -50,6 +51,8 @@ Action? study = (args.FirstOrDefault(), numbers, words) switch
     ("rollbacks", [] or [_], [var chain, .. var rest]) => () =>
         SharedRollbacks.Time(chain, numbers.Length > 0 ? numbers[0] : 10_000, rest),
     ("book", [], [var chain]) => () => BookStudy.Time(chain),
+    ("scenarios", [], [var chain]) => () => BookStudy.Scenarios(chain),
+    ("next-day", [], [_, ..]) => () => NextDayStudy.Run(words),
     ("cluster", [], [var chain]) => () => BookStudy.Cluster(chain),
     ("worker", [], [var coordinator]) => () =>
         Smfbmj.Cluster.Worker.RunAsync(coordinator, new() { Threads = 1 }).Wait(),

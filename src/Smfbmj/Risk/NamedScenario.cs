@@ -82,8 +82,8 @@ public sealed record MarketShift
         Core.VolatilitySurface Surface(Model model, Market market) =>
             Core.FittedMarkets.ofPastDay(
                 cancellation,
-                Guard.NotNull(model).Inner,
-                Guard.NotNull(market).Inner,
+                Guard.NotNull(model).In(Guard.NotNull(market), horizon),
+                market.Inner,
                 horizon
             );
         MaturityPoints[] points = VolPoints.Count == 0 ? [default] : [.. VolPoints];

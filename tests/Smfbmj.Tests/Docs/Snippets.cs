@@ -285,6 +285,45 @@ public class Snippets
     }
 
     [Fact]
+    public void The_smile_rule()
+    {
+        var (fit, call, day) = (
+            Calibrator.Calibrate(ChainFile.Read("samples/chain.csv").Chains),
+            Contract.Call(4200, 0.5),
+            1 / 365.0
+        );
+
+        Market tick = fit.Market.WithSpot(4010);
+        Valuation mark = Pricer.Price(call, fit.Model, tick);
+        Valuation tomorrow = Pricer.Price(Contract.Call(4200, 0.5 - day), fit.Model.After(day), tick.After(day));
+        Greeks floating = Pricer.Greeks(call, fit.Model.WithSmile(SmileRule.StickyMoneyness), fit.Market);
+
+        Assert.Equal(Pricer.Greeks(call, fit.Model, tick).Theta * day, tomorrow.Price - mark.Price, 1e-9);
+        Assert.True(floating.Delta > floating.StickyStrikeDelta);
+    }
+
+    [Fact]
+    public void Value_at_risk()
+    {
+        using var scratch = new Scratch();
+        var (fit, folder) = (ModelFile.From(MadeUpSurface.SurfaceFit), scratch[""]);
+        (fit with { Date = new(2025, 1, 6) }).Save(scratch["a.json"]);
+        (fit with { Date = new(2025, 1, 7), Market = fit.Market.WithSpot(101) }).Save(scratch["b.json"]);
+        using var book = new BookReader(Utf8("type,strike,maturity\nput,100,0.25\n"), new() { Model = fit });
+
+        Position[] positions = [.. book.ReadPositions()];
+        var days = HistoricalScenarios.From(HistoricalScenarios.FilesIn(folder).Select(ModelFile.Load), positions);
+        BookRisk past = Pricer.Risk(
+            positions,
+            new() { History = days, Scenarios = ScenarioFile.Load("samples/scenarios.csv", positions) }
+        );
+        EstimatedNumber? valueAtRisk = past.TailRisk!.ValueAtRisk;
+
+        Assert.Equal(-past.Scenarios[3].OfPriced, valueAtRisk!.Value.Value);
+        Assert.True(past.Scenarios[0].OfPriced > 10);
+    }
+
+    [Fact]
     public void In_a_service()
     {
         IPricer pricer = new DefaultPricer(new PricingOptions { Threads = 1 });
