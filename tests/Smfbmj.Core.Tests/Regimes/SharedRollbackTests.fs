@@ -171,3 +171,49 @@ let ``a jump's matrices give the mean of a smooth value, and of a line exactly``
 
             near 1e-12 (2.0 + exp (mean + 0.5 * volatility * volatility)) (after (fun x -> 2.0 + exp x))
             near 2e-4 (cos (3.0 * mean) * exp (-4.5 * volatility * volatility)) (after (fun x -> cos (3.0 * x))))
+
+/// With no dividend it is never exercised. The last slice is too short to smooth the payoff's correction away.
+[<Fact>]
+let ``an American call has no false premium on the coarsest mesh`` () =
+    for strike in 120.0..3.0..150.0 do
+        let price (option: OptionTerms) =
+            let trade = { Contract = option; Model = skewed; Market = flat 100.0 0.04 0.0 }
+            0.5, [ 1.0, loose.Pde(trade, 1e-4, false) ]
+
+        let american = { call strike 0.451 with Exercise = AnyTime }
+        let levels = SharedLevels [| price american; price (call strike 0.451) |]
+
+        let premium (level: int) =
+            levels.On(Controls.serial, level, fun _ -> true) |> Array.reduce (-)
+
+        // The two take other steps, whose errors differ by a little.
+        near 3e-4 0.0 ((4.0 * premium 2 - premium 1) / 3.0)
+
+[<Fact>]
+let ``a gain's error covers what twice the slices and knots give`` () =
+    let anchored = { skewed with Anchor = Some { IsByMoneyness = false; Market = withDividends; Age = 0.0 } }
+
+    for contract in contracts |> Array.removeAt 7 do
+        let own =
+            StickyTrades.create
+                (StickyMarkets standard)
+                Engine.Auto
+                { Contract = contract; Model = anchored; Market = withDividends }
+
+        let prepared = orRaise (StickyTrades.prepare standard Purpose.Risk [| own, None |]).[0]
+
+        let lower =
+            { own.Market.Moved(0.0, false, Markets.atSpot 93.0 withDividends) with
+                Shift = VolatilityShift.Parallel 0.03
+            }
+
+        let gain (fit: FittedMarket) =
+            [| Ok { prepared with Fit = fit; Situations = [| own.Today; own.On(0.0, lower) |] } |]
+            |> StickyTrades.gains standard false
+            |> Array.head
+            |> orRaise
+            |> Array.head
+
+        let found = gain own.Fit
+        near found.Error (gain own.Fit.Finer).Price found.Price
+        atMost (0.1 * abs found.Price + 0.02 * prepared.Price.Price) found.Error

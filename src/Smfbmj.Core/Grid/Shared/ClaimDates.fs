@@ -62,6 +62,19 @@ let private applyBands (mesh: ClaimMesh) (bands: Band[]) (deferral: float) (valu
         if hasMemory then
             values[1][target] <- values[1][target] + weight * (band.Owed + carried))
 
+/// What exercise pays at each node. Beside the strike it is no more than the corrected payoff, which can be lower: otherwise
+/// a short first step would lose that correction, and leave an error that no extrapolation removes.
+let obstacle (mesh: ClaimMesh) : float[] =
+    let claim, corrected = mesh.Claim, Array.zeroCreate mesh.Spots.Length
+    let paid = mesh.Spots |> Array.map (fun spot -> claim.Exercised.Paid + claim.Exercised.Shares * spot)
+    applyBands mesh (claim.BandsOn((Array.last claim.Periods).End)) 1.0 [| corrected |]
+    let above = Sorted.rank mesh.Spots claim.Pde.Contract.Strike
+
+    for node in max mesh.FirstLive (above - 1) .. min mesh.LastLive above do
+        paid[node] <- min paid[node] corrected[node]
+
+    paid
+
 /// Returns the derivative by the deferral.
 let private reverseBands (mesh: ClaimMesh) (bands: Band[]) (adjoints: float[][]) : float =
     let after, paid = Array.map Array.copy adjoints, [| 0.0 |]

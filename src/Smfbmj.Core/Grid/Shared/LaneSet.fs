@@ -33,7 +33,7 @@ type internal LaneSet(shared: SharedMesh, meshes: ClaimMesh[], buffer: PackBuffe
 
         for place in 0 .. meshes.Length - 1 do
             let mesh = meshes[place]
-            let exercised, isAmerican = mesh.Claim.Exercised, mesh.Claim.Pde.Contract.American
+            let obstacle = if mesh.Claim.Pde.Contract.American then ClaimDates.obstacle mesh else [||]
 
             for node in mesh.FirstLive .. mesh.LastLive do
                 let pace, differences = mesh.Pace node, ClaimMesh.DifferencesAt(mesh.Spots, node)
@@ -46,8 +46,8 @@ type internal LaneSet(shared: SharedMesh, meshes: ClaimMesh[], buffer: PackBuffe
                     all[at + 3 * part] <- pace * differences.SlopeAbove
                     all[at + 4 * part] <- pace
 
-                    if isAmerican then
-                        all[at + 5 * part] <- exercised.Paid + exercised.Shares * mesh.Spots[node]
+                    if obstacle.Length > 0 then
+                        all[at + 5 * part] <- obstacle[node]
 
     static member CreateBuffer(shared: SharedMesh) : PackBuffer = PackBuffer(7 * shared.Count)
 
