@@ -8,7 +8,10 @@ internal static class SharedRollbacks
     /// <summary>Runs the rows whose names contain the words, on one trade, on 100 and, without Greeks, on the most.</summary>
     public static void Time(string path, int most, string[] words)
     {
-        var (model, market, _) = BookStudy.Fit(path);
+        var (sticky, market, _) = BookStudy.Fit(path);
+
+        // Under a sticky rule each new market would add a gain to the price.
+        Model model = sticky.WithSmile(SmileRule.Model);
         Market paying = market.WithCashDividends(
             Enumerable.Range(0, 8).Select(i => new CashDividend(0.1 + (0.25 * i), 0.005 * market.Spot))
         );
@@ -34,7 +37,7 @@ internal static class SharedRollbacks
                         where = greeks ? where : where.WithSpot(Math.BitIncrement(where.Spot));
                         if (greeks)
                         {
-                            Pricer.Greeks(part, model, where, risks, options);
+                            Pricer.Greeks(part, sticky, where, risks, options);
                         }
                         else
                         {

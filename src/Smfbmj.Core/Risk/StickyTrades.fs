@@ -118,15 +118,17 @@ module internal StickyTrades =
                     Some(SurfaceEuropeans.price own.Fit.Unmoved option)
                 | _ -> None)
 
-        let rows = [| 0 .. trades.Length - 1 |] |> Array.filter (fun row -> given[row].IsNone)
+        let prices = given |> Array.map (fun known -> Ok(defaultArg known (Estimates.certain 0.0)))
 
-        let found =
+        // In a moved market a gain is added to the price, which then needs no more digits than risk does.
+        for hasMoved, rows in
+            [| 0 .. trades.Length - 1 |]
+            |> Array.filter (fun row -> given[row].IsNone)
+            |> Array.groupBy (fun row -> (fst trades[row]).HasMoved) do
             rows
             |> Array.map (fun row -> fitted[row], (fst trades[row]).Method)
-            |> Batch.estimates settings purpose
-
-        let prices = given |> Array.map (fun known -> Ok(defaultArg known (Estimates.certain 0.0)))
-        Array.iter2 (Array.set prices) rows found
+            |> Batch.estimates settings (if hasMoved then Purpose.Risk else purpose)
+            |> Array.iter2 (Array.set prices) rows
 
         prices
         |> Array.mapi (fun row ->

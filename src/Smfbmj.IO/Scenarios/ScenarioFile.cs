@@ -58,7 +58,7 @@ public static class ScenarioFile
             warn ?? (_ => { })
         );
         int[] places = Places(table, keys);
-        Row[] rows = [.. table.Rows().Take(MostRows + 1)];
+        Row[] rows = [.. table.Rows().Take(MostRows + 1).Where(row => !IsTotal(row, places[0], warn))];
         if (rows.Length is 0 or > MostRows)
         {
             throw new InvalidDataException($"It must have from 1 to {MostRows} rows of scenarios.");
@@ -74,6 +74,18 @@ public static class ScenarioFile
         Entry[] entries = [.. rows.SelectMany(row => Entries(row, places, names))];
         names.WarnOfOthers(warn, "The scenarios move");
         return [.. entries.GroupBy(entry => entry.Scenario).Select(same => Merge(same.Key, [.. same], lists))];
+    }
+
+    /// <summary>A spreadsheet's sum of the shifts is no scenario.</summary>
+    private static bool IsTotal(Row row, int place, Action<string>? warn)
+    {
+        bool isTotal = Names.Key(row[place]) == "total";
+        if (isTotal)
+        {
+            warn?.Invoke($"Line {row.Line} of the scenarios is a total, and is skipped.");
+        }
+
+        return isTotal;
     }
 
     /// <summary>A misspelt header would leave its shift out, so only a column with no numbers may be another.</summary>

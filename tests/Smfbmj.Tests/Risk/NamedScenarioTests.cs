@@ -50,7 +50,7 @@ public class NamedScenarioTests
         using var scratch = new Scratch();
         string table = scratch.Write(
             "s.csv",
-            "scenario,underlying,spot_shift\ncrash,,-10%\ncalm,,\ncrash,BBB,-0.2\n<b>one,AAA,0.01\n<b>one,CCC,0.5\n"
+            "scenario,underlying,spot_shift\ncrash,,-10%\ncalm,,\ncrash,BBB,-0.2\n<b>one,AAA,0.01\n<b>one,CCC,0.5\nTotal,,0.21\n"
         );
         ToolRun run = Smf($"risk - --scenarios {table} --format json --report {scratch["r.html"]}", TwoStocks);
         Assert.Equal(
