@@ -52,7 +52,7 @@ type internal ZeroCurve(times: float[], rates: float[], firstPoint: int) =
     /// The same zero rates at these times, unless it has only a few points.
     member this.Through(others: float[]) : ZeroCurve =
         if varies && times.Length > others.Length / 2 then
-            ZeroCurve(others, others |> Array.map (fun (t: float) -> this.To t))
+            ZeroCurve(others, [| for time in others -> this.To time |])
         else
             this
 

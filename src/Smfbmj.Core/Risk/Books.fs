@@ -142,7 +142,10 @@ let private stickyOutcomes
         | _ -> ()
 
     let rows, asked = others.ToArray() |> Array.unzip
-    StickyGreeks.byDifferences settings asked |> Array.iter2 (Array.set found) rows
+
+    StickyGreeks.byDifferences settings asked
+    |> Array.iteri (fun i outcome -> found[rows[i]] <- outcome)
+
     if greeks && settings.ModelGreeks then withModelGreeks settings purpose trades found else found
 
 /// So many anchored lines are in memory with their equations at once.

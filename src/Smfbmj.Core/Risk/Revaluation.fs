@@ -39,6 +39,10 @@ module internal Revaluations =
     [<Literal>]
     let private LeastElasticity = 1.0
 
+    /// An early-exercise premium also depends on when the rates and yields fall, which fewer slices blur.
+    [<Literal>]
+    let private ExerciseWidening = 2.5
+
     /// A situation as it is to be priced.
     [<NoEquality; NoComparison>]
     type private Part =
@@ -116,6 +120,8 @@ module internal Revaluations =
             let uses = [| plan.Main.Terms; vanilla |] |> Array.map (Plans.onEngine Engine.Grid >> add)
             let most, least = mostExposure plan surface, intrinsic plan.Trade
 
+            let widening = if plan.Trade.Contract.Exercise.IsAtExpiry then 1.0 else ExerciseWidening
+
             let ownOf (price: int -> float) =
                 plan.Main.Weight * price uses[0] + float plan.Others.Length * price uses[1]
 
@@ -138,7 +144,7 @@ module internal Revaluations =
                   * (european.Price - modelled)),
             combination uses (fun price ->
                 let part = max (1e-9 * most) (min (abs (ownOf price - least)) (abs (ownOf price - price uses[1])))
-                min most (part * (LeastElasticity + 2.0 * max 0.0 (log (most / part)))))
+                min most (widening * part * (LeastElasticity + 2.0 * max 0.0 (log (most / part)))))
 
     /// The share of the fitted price's lead over the coarser model's that a situation keeps. It is smooth and flat where
     /// nothing has moved, and vanishes with an option's time value.

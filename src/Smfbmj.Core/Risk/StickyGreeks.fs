@@ -15,6 +15,10 @@ let private Paths = 131_072L
 [<Literal>]
 let private AloneTolerance = 1e-5
 
+/// Of itself: the least error of a Greek that needs a model.
+[<Literal>]
+let private LeastShare = 1e-3
+
 /// A Greek that is hedged with is inexact if its error is over this many times what the grids aim for, and is not negligible.
 [<Literal>]
 let private Leeway = 10.0
@@ -158,7 +162,10 @@ let private assemble
                 elif known.IsSome then 0.5 * square step * (modelled + today.Exposure * unit)
                 else square step * (abs found.Price + 5.0 * negligible own estimate.Price one.Input)
 
-            let ofModel = ofItself * modelled + (ofExposure * today.Exposure + ofBasis * today.Basis) * unit
+            let ofModel =
+                ofItself * modelled
+                + (if today.Exposure > 0.0 then LeastShare * abs found.Price else 0.0)
+                + (ofExposure * today.Exposure + ofBasis * today.Basis) * unit
 
             // Where a step ends the need for a model, the price's own error no longer cancels.
             let uncancelled =

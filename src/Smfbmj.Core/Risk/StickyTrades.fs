@@ -128,7 +128,7 @@ module internal StickyTrades =
             rows
             |> Array.map (fun row -> fitted[row], (fst trades[row]).Method)
             |> Batch.estimates settings (if hasMoved then Purpose.Risk else purpose)
-            |> Array.iter2 (Array.set prices) rows
+            |> Array.iteri (fun i price -> prices[rows[i]] <- price)
 
         prices
         |> Array.mapi (fun row ->
@@ -282,7 +282,7 @@ module internal StickyTrades =
             Estimates.judged gain.Engine (allowed row gain) gain.Price gain.Error
             |> Estimates.withWarnings gain.Warnings
 
-        found |> Array.mapi (fun row -> Result.map (Array.map (judged row)))
+        found |> Array.mapi (judged >> Array.map >> Result.map)
 
     /// Today's prices, in markets that may have moved, from their prepared revaluations.
     let prices

@@ -48,8 +48,8 @@ let implied (settings: Settings) (model: Model) (market: Market) (places: (float
 
     let trades = Array.map trade places
 
-    Array.map Trades.ofOption trades
-    |> Array.map (fun trade -> trade, Engine.Auto)
+    trades
+    |> Array.map (fun trade -> Trades.ofOption trade, Engine.Auto)
     |> Batch.estimates { settings with Method = Engine.Auto; Tolerance = None; Scheme = Schemes.standard } Purpose.Marks
     |> Array.map orRaise
     |> Array.map2

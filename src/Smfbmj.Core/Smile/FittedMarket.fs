@@ -44,10 +44,8 @@ type internal FittedMarket(model: Model, surface: VolatilitySurface, horizon: fl
         if followers.Count > most then
             followers.Clear()
 
-        if moved = unmoved then
-            origin.Value
-        else
-            followers.GetOrAdd(moved, fun own -> FollowingModel(dynamics.Value, own, Some origin.Value))
+        // The unmoved surface has a follower too, since the origin may differ from the limit of ever smaller moves.
+        followers.GetOrAdd(moved, fun own -> FollowingModel(dynamics.Value, own, Some origin.Value))
 
 module internal FittedMarkets =
     /// Of a price, or of 1% of the spot. That is far inside any listed option's spread.

@@ -45,7 +45,7 @@ type internal ForwardMesh(mesh: Mesh, chain: RegimeChain) =
         let row (price: float) =
             let count = if price < prices[0] || price > Array.last prices then 2 else 4
             let first = max 0 (min (prices.Length - count) (Sorted.rank prices price - count / 2))
-            Array.blit prices first points 0 count
+            Array.Copy(prices, first, points, 0, count)
             let struct (level, _) = Stencil.weights points count price
             first, Array.init count (fun k -> level[k])
 
